@@ -1,0 +1,112 @@
+import { dirname } from "node:path";
+
+const encoder = new TextEncoder();
+
+export const toBytes = (data: string | Uint8Array): Uint8Array =>
+  typeof data === "string" ? encoder.encode(data) : data;
+
+export function concat(chunks: Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    whole.set(chunk, at);
+    at += chunk.length;
+  }
+  return whole;
+}
+
+/** Runs a file operation whose failure only means "nothing there". */
+export function orNothing<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch {
+    return undefined;
+  }
+}
+
+/** What is at `path`, without following a link. */
+export const lstat = (path: string): Deno.FileInfo | undefined => orNothing(() => Deno.lstatSync(path));
+
+export const stat = (path: string): Deno.FileInfo | undefined => orNothing(() => Deno.statSync(path));
+
+export const listFolder = (path: string): Deno.DirEntry[] => orNothing(() => [...Deno.readDirSync(path)]) ?? [];
+
+/** Removes a file, link or tree if it can. For clean-ups, which must not hide the result that they follow. */
+export function discard(path: string): void {
+  orNothing(() => Deno.removeSync(path, { recursive: true }));
+}
+
+export function makePrivateFolder(path: string): void {
+  Deno.mkdirSync(path, { recursive: true, mode: 0o700 });
+}
+
+export function writeAll(target: { writeSync(bytes: Uint8Array): number }, data: string | Uint8Array): void {
+  const bytes = toBytes(data);
+  for (let at = 0; at < bytes.length;) at += target.writeSync(bytes.subarray(at));
+}
+
+/** Gives `path` the content that `fill` writes. A reader sees the old file or the new one, never a part. */
+export function replaceFileWith(path: string, fill: (file: Deno.FsFile) => void, mode = 0o666): void {
+  const draft = `${path}.${Deno.pid}.tmp`;
+  try {
+    Deno.mkdirSync(dirname(path), { recursive: true });
+    discard(draft);
+    {
+      using file = Deno.openSync(draft, { write: true, createNew: true, mode });
+      fill(file);
+    }
+    Deno.renameSync(draft, path);
+  } catch (error) {
+    discard(draft);
+    throw error;
+  }
+}
+
+export function replaceFile(path: string, data: string | Uint8Array, mode?: number): void {
+  replaceFileWith(path, (file) => writeAll(file, data), mode);
+}
+
+/** Writes a file only if nothing is there, and says whether it did. */
+export function createFile(path: string, text: string): boolean {
+  if (lstat(path)) return false;
+  replaceFile(path, text);
+  return true;
+}
+
+/** Reads up to `length` bytes from `offset`. */
+export function readAt(file: Deno.FsFile, offset: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  file.seekSync(offset, Deno.SeekMode.Start);
+  let filled = 0;
+  while (filled < length) {
+    const count = file.readSync(bytes.subarray(filled));
+    if (!count) break;
+    filled += count;
+  }
+  return bytes.subarray(0, filled);
+}
+
+export type Reading =
+  | { bytes: Uint8Array }
+  | { fault: "missing" | "link" | "folder" | "special" | "large" | "unreadable" };
+
+/** Reads a regular file of at most `limit` bytes. It never opens a pipe or device, which could block for ever. */
+export function readRegular(path: string, limit: number, links: "follow" | "refuse" = "refuse"): Reading {
+  try {
+    const info = links === "follow" ? Deno.statSync(path) : Deno.lstatSync(path);
+    if (info.isSymlink) return { fault: "link" };
+    if (!info.isFile) return { fault: info.isDirectory ? "folder" : "special" };
+    if (info.size > limit) return { fault: "large" };
+    using file = Deno.openSync(path);
+    return { bytes: readAt(file, 0, info.size) };
+  } catch (error) {
+    const missing = error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
+    return { fault: missing ? "missing" : "unreadable" };
+  }
+}
+
+/** The UTF-8 text of a regular file of a sane size, or nothing. */
+export function readText(path: string, links?: "follow" | "refuse"): string | undefined {
+  const reading = readRegular(path, 256 << 20, links);
+  return "bytes" in reading ? new TextDecoder().decode(reading.bytes) : undefined;
+}

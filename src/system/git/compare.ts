@@ -1,0 +1,81 @@
+import { discard } from "../files.ts";
+import { type Git, nulJoined } from "./git.ts";
+import type { Entry } from "./snapshot.ts";
+
+/** One file's difference between two moments. */
+export type FileDiff = {
+  path: string;
+  change: "created" | "modified" | "deleted" | "renamed";
+  /** The earlier path of a renamed file. */
+  from?: string;
+  /** Null for a binary file. */
+  lines: { insertions: number; deletions: number } | null;
+  /** Its part of a binary patch. */
+  patch: Uint8Array;
+  /** The ids of its contents, before and after. */
+  objects: string[];
+};
+
+const CHANGES: Record<string, FileDiff["change"]> = { A: "created", D: "deleted", R: "renamed" };
+
+async function writeTree(git: Git, index: string, entries: [string, Entry][]): Promise<string> {
+  const env = { GIT_INDEX_FILE: index };
+  discard(index);
+  const input = nulJoined(entries.flatMap(([path, entry]) => entry ? [`${entry}\t${path}`] : []));
+  if (input) await git.bytes(["update-index", "-z", "--index-info"], { env, input });
+  return (await git.text(["write-tree"], { env })).trim();
+}
+
+/** Cuts a patch before each file's header. No other line can start so: content is always behind a sign. */
+export function splitPatch(patch: Uint8Array): Uint8Array[] {
+  // In a single-byte encoding, positions in the text are positions in the bytes.
+  const starts = [...new TextDecoder("latin1").decode(patch).matchAll(/(?<=^|\n)diff --git /g)].map(({ index }) =>
+    index
+  );
+  return starts.map((start, n) => patch.subarray(start, starts[n + 1]));
+}
+
+/** Diffs the given files. Two small trees are built for that, so the cost does not depend on the repository's size. */
+export async function diffEntries(
+  git: Git,
+  draftIndex: string,
+  pairs: { path: string; before: Entry; after: Entry }[],
+  prefix: string,
+): Promise<FileDiff[]> {
+  if (pairs.length === 0) return [];
+  const trees = await Promise.all(
+    (["before", "after"] as const).map((side) =>
+      writeTree(git, `${draftIndex}.${side}`, pairs.map((pair) => [pair.path.slice(prefix.length), pair[side]]))
+    ),
+  );
+  const diff = ["diff-tree", "-r", "-M", "--no-ext-diff", "--no-textconv", ...trees];
+  const [fields, patch] = await Promise.all([
+    git.fields([...diff, "-z", "--raw", "--numstat"]),
+    git.bytes(["-c", "core.quotepath=false", ...diff, "--patch", "--binary", "--full-index"]),
+  ]);
+
+  const sections = splitPatch(patch);
+  const files: FileDiff[] = [];
+  let [at, section] = [0, 0];
+  while (fields[at]?.startsWith(":")) {
+    const [, , before = "", after = "", [status = ""] = ""] = fields[at++]!.split(" ");
+    const from = status === "R" ? { from: fields[at++]! } : {};
+    // A file that became a link, or the reverse, is written as a deletion and a creation.
+    const parts = sections.slice(section, section += status === "T" ? 2 : 1);
+    const start = parts[0]!.byteOffset - patch.byteOffset;
+    files.push({
+      path: fields[at++]!,
+      change: CHANGES[status] ?? "modified",
+      ...from,
+      lines: null,
+      patch: patch.subarray(start, start + parts.reduce((sum, part) => sum + part.length, 0)),
+      objects: [before, after].filter((id) => /[^0]/.test(id)),
+    });
+  }
+  for (const file of files) {
+    const [insertions, deletions] = fields[at]!.split("\t").map(Number) as [number, number];
+    if (!Number.isNaN(insertions)) file.lines = { insertions, deletions };
+    at += file.from ? 3 : 1;
+  }
+  return files;
+}

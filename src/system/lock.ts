@@ -1,0 +1,19 @@
+import { sleep } from "./stop.ts";
+
+/** Takes the lock on a file, or returns nothing if it is held. Closing the file, or dying, lets it go. */
+export function tryLock(path: string): Deno.FsFile | undefined {
+  const file = Deno.openSync(path, { write: true, create: true });
+  if (file.tryLockSync(true)) return file;
+  file.close();
+  return undefined;
+}
+
+/** Waits for the lock. It polls, because a blocking wait could not be given up. */
+export async function waitForLock(path: string, limitMs: number): Promise<Deno.FsFile | undefined> {
+  const deadline = performance.now() + limitMs;
+  for (;;) {
+    const file = tryLock(path);
+    if (file || performance.now() > deadline) return file;
+    await sleep(2 + Math.random() * 10);
+  }
+}

@@ -1,0 +1,35 @@
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+
+/** Whether `path` is `folder` or lies below it, by spelling alone. */
+export function isInside(folder: string, path: string): boolean {
+  const rest = relative(folder, path);
+  return rest !== ".." && !rest.startsWith(`..${sep}`) && !isAbsolute(rest);
+}
+
+/** `path` relative to `folder`, with forward slashes on every system. */
+export function relativeTo(folder: string, path: string): string {
+  return relative(folder, path).replaceAll(sep, "/");
+}
+
+/** Resolves the links in as much of an absolute path as exists. */
+export function realPath(path: string): string {
+  try {
+    return Deno.realPathSync(path);
+  } catch {
+    const parent = dirname(path);
+    return parent === path ? path : join(realPath(parent), basename(path));
+  }
+}
+
+export function homeFolder(): string {
+  return Deno.env.get("HOME") || Deno.env.get("USERPROFILE") || sep;
+}
+
+/** Makes a path that a person typed absolute: `~` is their home, and the rest is relative to `base`. */
+export function expandPath(base: string, path: string): string {
+  return /^~(?:[\\/]|$)/.test(path) ? join(homeFolder(), path.slice(1)) : resolve(base, path);
+}
+
+export function temporaryFolders(): string[] {
+  return [...new Set(["/tmp", Deno.env.get("TMPDIR") || "/tmp"].map(realPath))];
+}

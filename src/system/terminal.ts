@@ -1,0 +1,64 @@
+import { concat, orNothing, toBytes } from "./files.ts";
+
+/** One of the standard output streams. Once it cannot be written to, it swallows what it is given. */
+export class Output {
+  readonly isTerminal: boolean;
+  #closed = false;
+
+  constructor(private stream: typeof Deno.stdout) {
+    this.isTerminal = stream.isTerminal();
+  }
+
+  /** Whether the other end understands cursor movement and links. */
+  get isCapable(): boolean {
+    return this.isTerminal && Deno.env.get("TERM") !== "dumb";
+  }
+
+  get hasColor(): boolean {
+    return this.isCapable && !Deno.env.get("NO_COLOR");
+  }
+
+  write(data: string | Uint8Array): void {
+    const bytes = toBytes(data);
+    for (let at = 0; at < bytes.length && !this.#closed;) {
+      try {
+        at += this.stream.writeSync(bytes.subarray(at));
+      } catch (error) {
+        // A parent may hand us a pipe that does not block; a full one then asks us to come back.
+        const full = error instanceof Deno.errors.WouldBlock || error instanceof Deno.errors.Interrupted;
+        if (full) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+        else this.#closed = true;
+      }
+    }
+  }
+}
+
+export const stdout = new Output(Deno.stdout);
+export const stderr = new Output(Deno.stderr);
+
+/** Whether there is a person to ask. */
+export const isInteractive = (): boolean => Deno.stdin.isTerminal() && stdout.isTerminal;
+
+export function terminalSize(): { columns: number; rows: number } {
+  const size = orNothing(() => Deno.consoleSize());
+  return { columns: size?.columns || 80, rows: size?.rows || 24 };
+}
+
+/** Reads what is typed up to Enter, leaving the terminal's mode alone. Nothing if `signal` aborts first. */
+export function readTypedLine(signal: AbortSignal): Promise<string | undefined> {
+  async function read(): Promise<string> {
+    const chunks: Uint8Array[] = [];
+    while (chunks.at(-1)?.at(-1) !== 10) {
+      const buffer = new Uint8Array(1024);
+      const count = await Deno.stdin.read(buffer).catch(() => null);
+      if (!count) break;
+      chunks.push(buffer.subarray(0, count));
+    }
+    return new TextDecoder().decode(concat(chunks));
+  }
+  return new Promise((resolve) => {
+    if (signal.aborted) return resolve(undefined);
+    signal.addEventListener("abort", () => resolve(undefined), { once: true });
+    read().then(resolve);
+  });
+}
