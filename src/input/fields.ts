@@ -1,0 +1,62 @@
+import * as v from "valibot";
+import { isNull, type Node, nodeAt, plainValue } from "./node.ts";
+import type { Problems } from "./problems.ts";
+import { suggest } from "./suggest.ts";
+
+/** The keys that a mapping may have. Each schema's messages finish the sentence `"key" …`, then give the fix. */
+export type Fields = Record<string, v.GenericSchema>;
+
+export type Values<F extends Fields> = { [K in keyof F]?: v.InferOutput<F[K]> };
+
+/** Text, where YAML's `5` or `true` is as good as `"5"`. */
+export const text = v.pipe(
+  v.union([v.string(), v.number(), v.boolean()], "must be text. Put the value in quotes."),
+  v.transform(String),
+);
+
+export const word = v.pipe(text, v.trim(), v.nonEmpty("is empty. Give it a value, or remove it."));
+
+export const flag = v.boolean("must be true or false. Write it in lower case, without quotes.");
+
+export const listOf = <S extends v.GenericSchema>(item: S): v.ArraySchema<S, string> =>
+  v.array(item, `must be a list. Write it as ["one", "two"].`);
+
+export const oneOf = <const T extends readonly string[]>(choices: T): v.GenericSchema<T[number]> =>
+  v.picklist(choices, ({ input }) => `cannot be ${JSON.stringify(input)}. ${suggest(String(input), choices)}`);
+
+/** A mapping whose entries the caller checks, so that one bad entry does not hide the next. */
+export const mapping = v.unknown();
+
+/** Adds what the JSON Schema says about a key. */
+export const about = <S extends v.GenericSchema>(
+  schema: S,
+  description: string,
+): v.GenericSchema<unknown, v.InferOutput<S>> => v.pipe(schema, v.description(description));
+
+/** The entries of a mapping. A key with nothing after it has none; anything else is a problem. */
+export function entriesOf(node: Node | undefined, what: string, example: string, problems: Problems): [string, Node][] {
+  if (node?.kind === "mapping") return [...node.entries];
+  if (node && !isNull(node)) problems.add(node.place, `${what} must be keys with values`, `Write it as: ${example}`);
+  return [];
+}
+
+/** Checks a mapping key by key, and returns the values that are right. A null stands for a list or text left out. */
+export function checkFields<F extends Fields>(entries: [string, Node][], fields: F, problems: Problems): Values<F> {
+  const values: Record<string, unknown> = {};
+  for (const [key, node] of entries) {
+    const schema = Object.hasOwn(fields, key) ? fields[key] : undefined;
+    if (!schema) {
+      const fix = key.includes(":") ? "Put a space after the colon." : suggest(key, Object.keys(fields));
+      problems.add(node.keyPlace, `unknown key "${key}"`, fix);
+    } else if (!isNull(node)) {
+      const result = v.safeParse(schema, plainValue(node));
+      if (result.success) values[key] = result.output;
+      for (const { message, path = [] } of result.issues ?? []) {
+        const [, fault, fix] = message.match(/^(.*?)(?:\. (.*))?$/s)!;
+        const { place } = nodeAt(node, ...path.map((step) => step.key)) ?? node;
+        problems.add(place, `${path.length ? "an entry of " : ""}"${key}" ${fault}`, fix);
+      }
+    }
+  }
+  return values as Values<F>;
+}

@@ -1,0 +1,64 @@
+import { createScanner, type Node as JsonNode, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
+import type { Problems } from "./problems.ts";
+import type { Source } from "./source.ts";
+
+const EXPLANATIONS: Record<string, [string, string]> = {
+  CommaExpected: ["a comma is missing before this", "Add one."],
+  ColonExpected: ["a colon is missing after the key", "Add one."],
+  CloseBraceExpected: [`a "}" is missing`, "Close the object."],
+  CloseBracketExpected: [`a "]" is missing`, "Close the list."],
+  EndOfFileExpected: ["there is more text after the JSON value", "Remove it, or check the braces above."],
+  InvalidEscapeCharacter: ["a backslash in this text starts no known escape", "Double the backslash."],
+  UnexpectedEndOfString: ["this text has no closing quote on its line", "Add one."],
+  ValueExpected: ["a value is missing", "Add one."],
+};
+
+/** Where the nesting first goes too deep. Found before parsing, which recurses. */
+function findTooDeep(text: string): number | undefined {
+  const scanner = createScanner(text, true);
+  for (let depth = 0; scanner.getPosition() < text.length;) {
+    scanner.scan();
+    const first = text[scanner.getTokenOffset()];
+    if (first === "]" || first === "}") depth = Math.max(0, depth - 1);
+    else if ((first === "[" || first === "{") && ++depth > MAX_DEPTH) return scanner.getTokenOffset();
+  }
+  return undefined;
+}
+
+function convert(item: JsonNode, source: Source, problems: Problems): Node {
+  const place = source.placeAt(item.offset);
+  const children = item.children ?? [];
+  if (item.type === "array") {
+    return {
+      kind: "list",
+      place,
+      items: children.map((one) => convert(one, source, problems)),
+    };
+  }
+  if (item.type !== "object") {
+    const typed = source.text.slice(item.offset, item.offset + item.length);
+    return { kind: "scalar", place, value: item.type === "number" ? spelled(item.value, typed) : item.value };
+  }
+  const entries = new Map<string, Node>();
+  for (const property of children) {
+    const [key, value] = property.children as [JsonNode, JsonNode];
+    const keyPlace = source.placeAt(key.offset);
+    if (entries.has(key.value)) problems.add(keyPlace, `"${key.value}" is given twice`, "Keep one.");
+    else entries.set(key.value, { ...convert(value, source, problems), keyPlace });
+  }
+  return { kind: "mapping", place, entries };
+}
+
+/** Parses JSON that may have comments and trailing commas. Nothing if its syntax is wrong. */
+export function parseJsonc(source: Source, problems: Problems): Node | undefined {
+  const deep = findTooDeep(source.text);
+  if (deep !== undefined) return problems.add(source.placeAt(deep), ...TOO_DEEP);
+  const errors: ParseError[] = [];
+  const tree = parseTree(source.text, errors, { allowTrailingComma: true });
+  const [error] = errors;
+  if (tree && !error) return convert(tree, source, problems);
+  const [message, fix] = EXPLANATIONS[error ? printParseErrorCode(error.error) : "ValueExpected"] ??
+    ["this is not valid JSON", `Put keys and text in straight double quotes ("), and separate entries with commas.`];
+  return problems.add(source.placeAt(error?.offset ?? 0), message, fix);
+}

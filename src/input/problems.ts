@@ -1,0 +1,46 @@
+/** Where something stands in a file. Lines and columns count from 1. */
+export type Place = { file: string; line?: number; column?: number };
+
+/** One thing that is wrong, and what to do about it. */
+export type Problem = Partial<Place> & { message: string; fix?: string };
+
+/** Ends a command without doing its work. `usage` is for a command line that makes no sense. */
+export class Refusal extends Error {
+  constructor(readonly problems: Problem[], readonly kind: "refused" | "usage" = "refused") {
+    super(problems.map(({ message }) => message).join("\n"));
+  }
+}
+
+export const refusal = (message: string, fix?: string): Refusal => new Refusal([{ message, fix }]);
+
+export const usageError = (message: string, fix?: string): Refusal => new Refusal([{ message, fix }], "usage");
+
+/** Piles up what is wrong with the input, so that all of it can be shown at once. */
+export class Problems {
+  #errors = new Map<string, Problem>();
+  readonly notices: Problem[] = [];
+
+  get count(): number {
+    return this.#errors.size;
+  }
+
+  add(place: Partial<Place> | undefined, message: string, fix?: string): undefined {
+    const problem = { ...place, message, fix };
+    this.#errors.set(JSON.stringify(problem), problem);
+  }
+
+  /** Something to know that does not stop the command. */
+  notice(place: Partial<Place> | undefined, message: string, fix?: string): void {
+    this.notices.push({ ...place, message, fix });
+  }
+
+  /** File by file, from the top down. */
+  list(): Problem[] {
+    const byFile = Map.groupBy(this.#errors.values(), ({ file }) => file);
+    return [...byFile.values()].flatMap((group) => group.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)));
+  }
+
+  throwIfAny(): void {
+    if (this.count > 0) throw new Refusal(this.list());
+  }
+}

@@ -1,0 +1,110 @@
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type YAMLError } from "yaml";
+import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
+import type { Problems } from "./problems.ts";
+import type { Source } from "./source.ts";
+
+const MAX_ALIASES = 100;
+
+const QUOTE_IT = "Put the value in quotes.";
+
+// The parser's own messages quote the input, which may be a secret, and speak of the YAML grammar.
+const EXPLANATIONS: Partial<Record<YAMLError["code"], [string, string]>> = {
+  TAB_AS_INDENT: ["YAML does not allow tabs for indentation", "Indent with spaces."],
+  BLOCK_AS_IMPLICIT_KEY: [
+    `this value holds ": ", or the next line is indented too far`,
+    `${QUOTE_IT} Or line the keys up.`,
+  ],
+  BAD_INDENT: ["the indentation is uneven, or a bracket is not closed", "Line up the keys of one level."],
+  BAD_SCALAR_START: ["a value cannot start with this character", QUOTE_IT],
+  BAD_DQ_ESCAPE: ["a backslash in double quotes starts an escape", "Use single quotes, or double the backslash."],
+  MISSING_CHAR: ["a quote, bracket, colon or space is missing here", `Write "key: value", and close what was opened.`],
+  MULTILINE_IMPLICIT_KEY: [`this line is not "key: value"`, "Put a colon and a space after the key."],
+  MULTIPLE_DOCS: ["a second YAML document starts here", "Keep one."],
+  TAG_RESOLVE_FAILED: [`a value that starts with "!" is a YAML tag`, QUOTE_IT],
+};
+
+/** Where brackets or indentation first go too deep. Found before parsing, which would need memory for each level. */
+function findTooDeep(text: string): number | undefined {
+  let depth = 0;
+  for (const { 0: token, index } of text.matchAll(/"(?:[^"\\\n]|\\.){0,9999}"|[[\]{}]|^ *(?:[-?] +){33}/gm)) {
+    if (token === "[" || token === "{") depth++;
+    else if (token === "]" || token === "}") depth = Math.max(0, depth - 1);
+    else if (!token.startsWith('"')) return index;
+    if (depth > MAX_DEPTH * 4) return index;
+  }
+  return undefined;
+}
+
+class Converter {
+  #aliases = 0;
+  /** Set once a limit has been passed, after which nothing more is converted. */
+  stopped = false;
+
+  constructor(private source: Source, private start: number, private document: Document, private problems: Problems) {}
+
+  convert(item: unknown, depth: number, near: number): Node {
+    const offset = (isNode(item) ? item.range?.[0] : undefined) ?? near;
+    const place = this.source.placeAt(this.start + offset);
+    const nothing: Node = { kind: "scalar", value: null, place };
+    const stop = (message: string, fix: string): Node => {
+      this.problems.add(place, message, fix);
+      this.stopped = true;
+      return nothing;
+    };
+    if (this.stopped) return nothing;
+    if (isAlias(item)) {
+      if (++this.#aliases > MAX_ALIASES) {
+        return stop(`more than ${MAX_ALIASES} aliases are used`, "Write the values out.");
+      }
+      const target = item.resolve(this.document);
+      return target
+        ? this.convert(target, depth, offset)
+        : stop(`a value that starts with "*" is a YAML alias`, QUOTE_IT);
+    }
+    if (isScalar(item)) {
+      const { value, source = "" } = item;
+      if (value === null && source === "" && /^\S/.test(item.comment ?? "")) {
+        this.problems.add(place, `"#" starts a comment, so this value is empty`, QUOTE_IT);
+      }
+      if (typeof value === "number" || typeof value === "boolean") return { ...nothing, value: spelled(value, source) };
+      return { ...nothing, value: value === null || typeof value === "string" ? value : source };
+    }
+    if (!isSeq(item) && !isMap(item)) return nothing;
+    if (depth >= MAX_DEPTH) return stop(...TOO_DEEP);
+    if (isSeq(item)) {
+      return {
+        kind: "list",
+        place,
+        items: item.items.map((one) => this.convert(one, depth + 1, offset)),
+      };
+    }
+
+    const entries = new Map<string, Node>();
+    for (const pair of item.items) {
+      const keyOffset = (isNode(pair.key) ? pair.key.range?.[0] : undefined) ?? offset;
+      const keyPlace = this.source.placeAt(this.start + keyOffset);
+      const key = isScalar(pair.key) ? pair.key.source : undefined;
+      if (key === undefined) this.problems.add(keyPlace, "a key must be plain text", `If this is a value: ${QUOTE_IT}`);
+      else if (entries.has(key)) this.problems.add(keyPlace, `"${key}" is given twice`, "Keep one.");
+      else entries.set(key, { ...this.convert(pair.value, depth + 1, keyOffset), keyPlace });
+    }
+    return { kind: "mapping", place, entries };
+  }
+}
+
+/** Parses the YAML between two offsets of a source. Nothing if its syntax is wrong. */
+export function parseYaml(source: Source, problems: Problems, start = 0, end = source.text.length): Node | undefined {
+  const text = source.text.slice(start, end);
+  const deep = findTooDeep(text);
+  if (deep !== undefined) return problems.add(source.placeAt(start + deep), ...TOO_DEEP);
+  const document = parseDocument(text, { uniqueKeys: false, prettyErrors: false });
+  // Later errors tend to be echoes of the first.
+  const error = document.errors[0] ?? document.warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");
+  if (error) {
+    const [message, fix] = EXPLANATIONS[error.code] ?? ["this is not valid YAML", `Check the indentation. ${QUOTE_IT}`];
+    return problems.add(source.placeAt(start + error.pos[0]), message, fix);
+  }
+  const converter = new Converter(source, start, document, problems);
+  const node = converter.convert(document.contents, 0, 0);
+  return converter.stopped ? undefined : node;
+}

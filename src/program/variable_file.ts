@@ -1,0 +1,63 @@
+import { entriesOf } from "../input/fields.ts";
+import { parseJsonc } from "../input/jsonc.ts";
+import type { Place, Problems } from "../input/problems.ts";
+import { readSource, type Source } from "../input/source.ts";
+import { parseYaml } from "../input/yaml.ts";
+
+/** A value for a variable, and where it came from. No message about one may quote the value: it could be a secret. */
+export type Assignment = { name: string; value: string; place?: Place };
+
+// One statement of a .env file, which a quoted value may carry over several lines.
+const STATEMENT =
+  /[^\S\n]*(?:export[^\S\n]+)?([\w.-]+)[^\S\n]*=[^\S\n]*(?:(["'`])(?:\\\2|(?!\2)[^])*\2[^\S\n]*(?:#.*)?$|(.*))/my;
+
+/** dotenv decides what each value is. It passes over a line that it cannot read, so those are looked for here. */
+async function readEnvFile(source: Source, problems: Problems): Promise<Assignment[]> {
+  const { parse } = await import("dotenv");
+  const { text } = source;
+  const assignments: Assignment[] = [];
+  for (let at = 0; at < text.length;) {
+    STATEMENT.lastIndex = at;
+    const [statement, name = "", , unquoted = ""] = STATEMENT.exec(text) ?? [];
+    const lineEnd = text.indexOf("\n", at);
+    const whole = statement ?? text.slice(at, lineEnd === -1 ? undefined : lineEnd);
+    const place = source.placeAt(at);
+    at += whole.length + 1;
+    if (statement === undefined) {
+      if (!/^\s*(#|$)/.test(whole)) {
+        problems.add(place, "this line is not NAME=VALUE", "Correct it, or start it with #.");
+      }
+    } else if (/^["'`]/.test(unquoted)) {
+      problems.add(
+        place,
+        `the quoted value of ${name} does not end properly`,
+        "Close the quote at the end of the value.",
+      );
+    } else {
+      if (/^[^#]*\S#|^#\S/.test(unquoted)) {
+        problems.notice(
+          place,
+          `"#" starts a comment in the value of ${name}`,
+          "Put the value in quotes to keep all of it.",
+        );
+      }
+      assignments.push({ name, value: parse(`VALUE${statement.slice(statement.indexOf("="))}`).VALUE ?? "", place });
+    }
+  }
+  return assignments;
+}
+
+/** Reads a `.env`, YAML or JSON file of values. The extension decides which. */
+export async function readVariableFile(path: string, problems: Problems): Promise<Assignment[]> {
+  const source = readSource(path, path, problems);
+  if (!source) return [];
+  const parse = /\.jsonc?$/i.test(path) ? parseJsonc : /\.ya?ml$/i.test(path) ? parseYaml : undefined;
+  if (!parse) return await readEnvFile(source, problems);
+  return entriesOf(parse(source, problems), "a variable file", `"NAME": "value"`, problems).flatMap(([name, node]) => {
+    if (node.kind === "scalar" && node.value !== null) {
+      return [{ name, value: String(node.value), place: node.keyPlace }];
+    }
+    problems.add(node.place, `the value of ${name} must be text`, `Put it in quotes; "" is the empty text.`);
+    return [];
+  });
+}
