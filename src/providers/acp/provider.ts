@@ -1,0 +1,42 @@
+import { knownAgentOf } from "../../config/agents.ts";
+import { confine, sandboxFault } from "../../system/confine.ts";
+import type { CommandLine } from "../../system/executable.ts";
+import { expandPath } from "../../system/paths.ts";
+import { sandboxFailure } from "../failures.ts";
+import type { Provider, Request } from "../provider.ts";
+import { checkServer } from "./servers.ts";
+
+function stateFolders({ agent: { config }, workspace }: Request): string[] {
+  return (config.state_dirs ?? knownAgentOf(config)?.config.state_dirs ?? []).map((path) =>
+    expandPath(workspace, path)
+  );
+}
+
+/** ACP confines nothing, so the whole process goes into the sandbox. It keeps the network, to reach its model. */
+function place(line: CommandLine, request: Request): CommandLine {
+  const { access, workspace } = request;
+  if (access.mode === "full-access") return line;
+  const { writable, readOnly } = access.mode === "workspace"
+    ? access.confinement
+    : { writable: [], readOnly: [workspace] };
+  return confine(line, { writable: [...writable, ...stateFolders(request)], readOnly, network: true }, workspace);
+}
+
+export const acp: Provider = {
+  caveat: "the agent and its commands keep the network",
+  launch(request) {
+    const { executable: command, config: { args = [] } } = request.agent;
+    return { ...place({ command, args }, request), folders: stateFolders(request) };
+  },
+  async preflight(request, signal) {
+    const { access, workspace, mcp } = request;
+    const fault = access.mode === "full-access" ? undefined : await sandboxFault(workspace, signal);
+    if (fault !== undefined) return sandboxFailure(fault);
+    const failures = await Promise.all(
+      mcp.map((server) => checkServer(server, (line) => place(line, request), workspace, signal)),
+    );
+    return failures.find(Boolean);
+  },
+  // Loaded here, so that other runs do not pay for the SDK.
+  open: async (request, channel) => (await import("./dialogue.ts")).openAcp(request, channel),
+};

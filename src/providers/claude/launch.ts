@@ -1,0 +1,84 @@
+import { isRoot } from "../../system/executable.ts";
+import type { Launch, Request } from "../provider.ts";
+import { SecretEnv } from "../secret_env.ts";
+import { type ModeLaunch, QUIET, sandboxed } from "./sandbox.ts";
+
+// The default set has tools that leave the workspace or outlive the run, and lacks search and planning.
+const READING = ["Read", "Glob", "Grep", "Skill"];
+const WORKING = [
+  ...READING,
+  "Bash",
+  "Write",
+  "Edit",
+  "NotebookEdit",
+  "Agent",
+  "TaskCreate",
+  "TaskUpdate",
+  "TaskList",
+  "TaskGet",
+];
+const WEB = ["WebFetch", "WebSearch"];
+
+function modeLaunch(request: Request): ModeLaunch & { tools: string[] } {
+  const { access } = request;
+  const allow = ["Bash", "Read", "Skill", ...request.mcp.map(({ name }) => `mcp__${name}`)];
+  if (access.mode === "workspace") {
+    const web = access.confinement.network ? WEB : [];
+    return { ...sandboxed(request, access, [...allow, ...web]), tools: [...WORKING, ...web] };
+  }
+  if (access.mode === "read-only") {
+    const settings = JSON.stringify({ ...QUIET, permissions: { allow: ["Read"] } });
+    return { args: ["--permission-mode", "dontAsk", "--strict-mcp-config", "--settings", settings], tools: READING };
+  }
+  // Claude refuses bypassPermissions to root, so there each tool is allowed by name.
+  const settings = { sandbox: { enabled: false }, permissions: { allow: [...allow, "Edit", "Write", ...WEB] } };
+  const mode = isRoot() ? "acceptEdits" : "bypassPermissions";
+  return { args: ["--permission-mode", mode, "--settings", JSON.stringify(settings)], tools: [...WORKING, ...WEB] };
+}
+
+function mcpArgs({ mcp }: Request, secrets: SecretEnv): string[] {
+  const carry = (entries: Record<string, string>): Record<string, string> =>
+    secrets.carry(entries, (name) => `\${${name}}`);
+  const servers = mcp.map((server) => [
+    server.name,
+    "url" in server
+      ? { type: "http", url: server.url, headers: carry(server.headers) }
+      : { command: server.command, args: server.args, env: carry(server.env) },
+  ]);
+  return servers.length ? ["--mcp-config", JSON.stringify({ mcpServers: Object.fromEntries(servers) })] : [];
+}
+
+export function launchClaude(request: Request): Launch {
+  const { agent, resume } = request;
+  const { tools, ...mode } = modeLaunch(request);
+  const secrets = new SecretEnv();
+  const args = [
+    ...["-p", "--output-format", "stream-json", "--verbose", "--permission-prompts", "none"],
+    ...(request.skills.length > 0 ? ["--input-format", "stream-json"] : []),
+    ...["--tools", tools.join(",")],
+    ...mode.args,
+    ...mcpArgs(request, secrets),
+    // Bare mode finds a project's skills only through --add-dir.
+    ...(agent.config.bare ? ["--add-dir", request.workspace, "--bare"] : []),
+    ...(agent.model ? [`--model=${agent.model}`] : []),
+    ...(agent.effort ? [`--effort=${agent.effort}`] : []),
+    ...(resume ? [`--resume=${resume.conversation}`] : []),
+    ...(agent.config.args ?? []),
+  ];
+  // A background task would keep Claude alive after its result.
+  const env = { ...mode.env, ...secrets.values, CLAUDE_CODE_DISABLE_BACKGROUND_TASKS: "1" };
+  return { ...mode, command: agent.executable, args, env };
+}
+
+/** What goes to standard input. */
+export function claudeInput({ prompt, skills }: Request): string {
+  if (skills.length === 0) return prompt;
+  // Claude expands one `/name` a message, and repeats what follows it. So each skill's line is a message of its
+  // own that asks for no answer, and the task follows as another.
+  const lines = prompt.split("\n");
+  const messages = [...lines.slice(0, skills.length), lines.slice(skills.length).join("\n")];
+  return messages.map((content, n) => {
+    const silent = n < skills.length ? { shouldQuery: false } : {};
+    return `${JSON.stringify({ type: "user", message: { role: "user", content }, ...silent })}\n`;
+  }).join("");
+}

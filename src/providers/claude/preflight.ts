@@ -1,0 +1,33 @@
+import { probe } from "../../system/child.ts";
+import { sandboxFault } from "../../system/confine.ts";
+import { findTool } from "../../system/executable.ts";
+import { asObject, parseJson } from "../../system/json.ts";
+import type { Failure } from "../events.ts";
+import { sandboxFailure } from "../failures.ts";
+import type { Request } from "../provider.ts";
+import { launchClaude } from "./launch.ts";
+import { checkStartup } from "./startup.ts";
+
+/** Claude stops by itself if bubblewrap is missing, but calls the model if it is there and cannot start. */
+async function checkSandbox({ access, workspace }: Request, signal: AbortSignal): Promise<Failure | undefined> {
+  if (access.mode !== "workspace" || Deno.build.os !== "linux" || !findTool("bwrap", workspace)) return undefined;
+  const fault = await sandboxFault(workspace, signal);
+  return fault === undefined ? undefined : sandboxFailure(fault);
+}
+
+/** The prompt `/clear` makes Claude start up, list its skills and servers, and leave without a model request. */
+async function checkTools(request: Request, signal: AbortSignal): Promise<Failure | undefined> {
+  const { skills, mcp, agent, workspace } = request;
+  if (skills.length + mcp.length === 0) return undefined;
+  const dry = { ...request, skills: [], access: { mode: "read-only" } as const };
+  const { command, args, env } = launchClaude(dry);
+  const line = { command, args: [...args, "--no-session-persistence"], env: { ...agent.config.env, ...env } };
+  const { stdout } = await probe(line, workspace, signal, "/clear");
+  const init = stdout.split("\n").map((text) => asObject(parseJson(text))).find(({ subtype }) => subtype === "init");
+  return init && checkStartup(init, { ...dry, skills });
+}
+
+export async function preflightClaude(request: Request, signal: AbortSignal): Promise<Failure | undefined> {
+  const [sandbox, tools] = await Promise.all([checkSandbox(request, signal), checkTools(request, signal)]);
+  return sandbox ?? tools;
+}

@@ -1,0 +1,17 @@
+import type { Provider } from "../provider.ts";
+import { launchCodex } from "./launch.ts";
+import { preflightCodex } from "./preflight.ts";
+import { translateCodex } from "./translate.ts";
+
+export const codex: Provider = {
+  skillCall: (name) => `$${name}`,
+  quirk: "`rm -f` and `rm -rf` are always refused here. That is not the sandbox: use `rm` or `rm -r`.",
+  loginArgs: ["login", "status"],
+  launch: launchCodex,
+  preflight: preflightCodex,
+  open({ prompt }, channel) {
+    channel.send(prompt);
+    channel.close();
+    return { receive: (message) => translateCodex(message).forEach(channel.emit) };
+  },
+};
