@@ -1,0 +1,105 @@
+import { join } from "node:path";
+import { decodeText } from "../system/decode.ts";
+import { makePrivateFolder, readRegular, readText, replaceFile, writeAll } from "../system/files.ts";
+import { asObject, isObject, parseJson, prettyJson } from "../system/json.ts";
+import { readLines } from "../system/lines.ts";
+import type { Store } from "./layout.ts";
+import { type ChangeRecord, noChanges } from "./outcome.ts";
+import type { Facts } from "./record.ts";
+
+const NAMES = {
+  outcome: "outcome.json",
+  summary: "output.md",
+  program: "program.md",
+  variables: "variables.json",
+  basis: "basis.json",
+  changes: "changes.json",
+  patch: "changes.patch",
+  unreportedPatch: "unreported.patch",
+  events: "events.ndjson",
+  plan: "plan.md",
+  memory: "memory.md",
+  replacedMemory: "memory.replaced.md",
+};
+
+export type Part = keyof typeof NAMES;
+
+/** The files of one session's folder. A file that is missing, or is not a regular file, reads as nothing. */
+export class SessionFiles {
+  #counts = new Map<string, number>();
+
+  constructor(readonly folder: string) {}
+
+  static of(store: Store, { program_id, session_id }: Pick<Facts, "program_id" | "session_id">): SessionFiles {
+    return new SessionFiles(store.sessionFolder(program_id, session_id ?? ""));
+  }
+
+  path(part: Part): string {
+    return join(this.folder, NAMES[part]);
+  }
+
+  bytes(part: Part): Uint8Array | undefined {
+    const reading = readRegular(this.path(part), 1 << 30);
+    return "bytes" in reading ? reading.bytes : undefined;
+  }
+
+  /** Decoded like any file that a person may have written: 0.0.11 kept a program's exact bytes, and plans get edited. */
+  text(part: Part): string | undefined {
+    const bytes = this.bytes(part);
+    return bytes && (decodeText(bytes)?.text ?? new TextDecoder().decode(bytes));
+  }
+
+  json(part: Part): Record<string, unknown> | undefined {
+    const value = parseJson(readText(this.path(part)));
+    return isObject(value) ? value : undefined;
+  }
+
+  /** Nothing for a session of 0.0.11, or one whose folder is gone. */
+  changes(): ChangeRecord | undefined {
+    const stored = this.json("changes");
+    return Array.isArray(stored?.files) ? { ...noChanges(null), ...stored } : undefined;
+  }
+
+  write(part: Part, data: string | Uint8Array | object): void {
+    const isRaw = typeof data === "string" || data instanceof Uint8Array;
+    replaceFile(this.path(part), isRaw ? data : prettyJson(data), 0o600);
+  }
+
+  writeProtocolCopy(name: string, text: string): void {
+    replaceFile(join(this.folder, "protocol", name), text, 0o600);
+  }
+
+  /** Stores a command or a check with its output, and returns the path. */
+  addCommand(folder: "commands" | "checks", command: string, output: string): string {
+    return this.#add(folder, "txt", `# command\n${command}\n\n# output\n${output}`);
+  }
+
+  addMessage(type: string, text: string): string {
+    return this.#add("messages", "md", `# type\n${type}\n\n# message\n${text}\n`);
+  }
+
+  /** Files are numbered in order. A provider's own ids repeat between attempts, and may look like paths. */
+  #add(folder: string, extension: string, text: string): string {
+    const count = (this.#counts.get(folder) ?? 0) + 1;
+    if (count === 1) makePrivateFolder(join(this.folder, folder));
+    this.#counts.set(folder, count);
+    const path = `${this.folder}/${folder}/${String(count).padStart(4, "0")}.${extension}`;
+    Deno.writeTextFileSync(path, text);
+    return path;
+  }
+
+  /** Opens the trace for writing. Each call of `add` is one line. */
+  openTrace(): { add(entry: object): void } & Disposable {
+    const file = Deno.openSync(this.path("events"), { append: true, create: true, mode: 0o600 });
+    return { add: (entry) => writeAll(file, `${JSON.stringify(entry)}\n`), [Symbol.dispose]: () => file.close() };
+  }
+
+  /** Streams the trace, and says whether there is one. */
+  readTrace(visit: (entry: Record<string, unknown>) => void): boolean {
+    const reading = readRegular(this.path("events"), 0);
+    if ("fault" in reading && reading.fault !== "large") return false;
+    using file = Deno.openSync(this.path("events"));
+    readLines(file, { line: (text) => visit(asObject(parseJson(text))) }, 256 << 20);
+    return true;
+  }
+}
