@@ -40,7 +40,7 @@ export type Launch = CommandLine & {
   folders?: string[];
   /** What the user should know about this launch. */
   notices?: string[];
-  /** Empty files that the provider leaves behind if it is killed. */
+  /** What the run may leave behind, to be removed if it is empty. */
   litter?: string[];
 };
 
@@ -55,6 +55,8 @@ export type Dialogue = {
   end?(): Promise<void>;
 };
 
+export type OpenDialogue = (request: Request, channel: Channel) => Dialogue;
+
 export interface Provider {
   /** How a prompt calls up a skill. Missing where there is no such syntax. */
   skillCall?(name: string): string;
@@ -65,7 +67,12 @@ export interface Provider {
   launch(request: Request): Launch;
   /** Finds what would go wrong silently, before any token is spent. */
   preflight(request: Request, signal: AbortSignal): Promise<Failure | undefined>;
-  open(request: Request, channel: Channel): Dialogue | Promise<Dialogue>;
+  /** Gets the code that talks to the process, which a provider may keep off the start-up path. */
+  load(): Promise<OpenDialogue>;
+  /** The programs that its sandbox needs on Linux. */
+  sandboxTools?: string[];
+  /** Names of empty files that come and go in the workspace while it runs. */
+  placeholders?: string[];
   /** Arguments that exit 0 if the user is logged in, without a model request. */
   loginArgs?: string[];
 }

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { refusal } from "../input/problems.ts";
 import { shortHash } from "../system/digest.ts";
-import { createFile, lstat, makePrivateFolder } from "../system/files.ts";
+import { createFile, discard, listFolder, lstat, makePrivateFolder } from "../system/files.ts";
 
 export const STORE_FOLDER = ".clawform";
 
@@ -69,6 +69,18 @@ export class Store {
     const names = [legacyName(id, "program"), "sessions", legacyName(session, "session")];
     if (lstat(own) || !names.every(isSafeName) || !lstat(join(this.programs, ...names))) return own;
     return this.#unlinked(this.programs, ...names);
+  }
+
+  /** The folder of a session of this release, whichever program it belongs to and whether or not it has a record. */
+  findSessionFolder(session: string): string | undefined {
+    const name = folderName(session, "session");
+    return listFolder(this.programs).map((program) => join(this.programs, program.name, "sessions", name)).find(lstat);
+  }
+
+  /** A folder for working files outside any session. A sandboxed agent cannot write there, as it can in `/tmp`. */
+  borrowScratch(): { path: string } & Disposable {
+    const path = Deno.makeTempDirSync({ dir: this.#unlinked(this.history), prefix: "scratch-" });
+    return { path, [Symbol.dispose]: () => discard(path) };
   }
 
   /** Makes the folders that every session needs, and moves an index out of an older layout. */

@@ -21,12 +21,12 @@ function rules({ writable, readOnly }: Confinement): { path: string; write: bool
 
 /** Arguments for bubblewrap. A path can be closed only if it exists. */
 export function bubblewrapArgs(confinement: Confinement): string[] {
-  const present = rules(confinement).filter(({ path }) => stat(path));
+  const all = rules(confinement);
   return [
     ...["--ro-bind", "/", "/", "--dev", "/dev", "--proc", "/proc"],
     // Daemons listen under /run, and a read-only mount does not stop a connection to a socket.
-    ...(confinement.network || present.some(({ path }) => isInside("/run", path)) ? [] : hiddenSockets()),
-    ...present.flatMap(({ path, write }) => [write ? "--bind" : "--ro-bind", path, path]),
+    ...(confinement.network || all.some(({ path }) => isInside("/run", path)) ? [] : hiddenSockets()),
+    ...all.flatMap(({ path, write }) => [write ? "--bind-try" : "--ro-bind-try", path, path]),
     // Root would otherwise keep the right to mount things writable again.
     ...["--unshare-user", "--unshare-pid", "--unshare-ipc", "--cap-drop", "ALL", "--die-with-parent"],
     ...(confinement.network ? [] : ["--unshare-net"]),
@@ -49,6 +49,11 @@ export function seatbeltArgs(confinement: Confinement): string[] {
     ...(confinement.network ? [] : ["(deny network*)"]),
   ];
   return ["-p", profile.join("\n"), ...all.flatMap(({ path }, n) => ["-D", `P${n}=${path}`])];
+}
+
+/** The closed paths that do not exist. They must be made, as empty folders, or the process could make them itself. */
+export function unclosable({ readOnly }: Confinement): string[] {
+  return readOnly.filter((path) => !stat(path) && !readOnly.some((other) => other !== path && isInside(other, path)));
 }
 
 /** The same command inside the operating system's sandbox. `sandboxFault` tells whether that will start. */

@@ -36,6 +36,14 @@ export function discard(path: string): void {
   orNothing(() => Deno.removeSync(path, { recursive: true }));
 }
 
+/** Removes those of `paths` that are empty files or empty folders, the deepest first. */
+export function discardEmpty(paths: string[]): void {
+  for (const path of paths.toSorted((a, b) => b.length - a.length)) {
+    const info = lstat(path);
+    if (info?.isDirectory || info?.size === 0) orNothing(() => Deno.removeSync(path));
+  }
+}
+
 export function makePrivateFolder(path: string): void {
   Deno.mkdirSync(path, { recursive: true, mode: 0o700 });
 }

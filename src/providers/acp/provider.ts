@@ -1,5 +1,5 @@
 import { knownAgentOf } from "../../config/agents.ts";
-import { confine, sandboxFault } from "../../system/confine.ts";
+import { confine, sandboxFault, unclosable } from "../../system/confine.ts";
 import type { CommandLine } from "../../system/executable.ts";
 import { expandPath } from "../../system/paths.ts";
 import { sandboxFailure } from "../failures.ts";
@@ -26,7 +26,9 @@ export const acp: Provider = {
   caveat: "the agent and its commands keep the network",
   launch(request) {
     const { executable: command, config: { args = [] } } = request.agent;
-    return { ...place({ command, args }, request), folders: stateFolders(request) };
+    const litter = request.access.mode === "workspace" ? unclosable(request.access.confinement) : [];
+    const folders = [...stateFolders(request), ...litter];
+    return { ...place({ command, args }, request), folders, litter };
   },
   async preflight(request, signal) {
     const { access, workspace, mcp } = request;
@@ -38,5 +40,5 @@ export const acp: Provider = {
     return failures.find(Boolean);
   },
   // Loaded here, so that other runs do not pay for the SDK.
-  open: async (request, channel) => (await import("./dialogue.ts")).openAcp(request, channel),
+  load: async () => (await import("./dialogue.ts")).openAcp,
 };

@@ -17,7 +17,9 @@ export function ignorePlaceholders(request: Request, closed: string[]): Pick<Lau
   const ours = closed.filter((path) => isInside(workspace, path)).map((path) => relativeTo(workspace, path));
   // An empty file may be the placeholder of another session.
   const absent = [...PLACEHOLDERS, ...ours].filter((name) => !lstat(join(workspace, name))?.size);
-  const litter = [...absent, ".git/config.lock"].map((name) => join(workspace, name)).filter((path) => !lstat(path));
+  const litter = [...absent, ".git/config.lock", ".claude/.cc-writes"].map((name) => join(workspace, name)).filter((
+    path,
+  ) => !lstat(path));
   if (!gitExcludes) return { litter };
 
   // Git does not look inside an ignored folder, so this also beats a `!name` in the folder's own .gitignore.

@@ -1,17 +1,22 @@
-import type { Provider } from "../provider.ts";
+import type { OpenDialogue, Provider } from "../provider.ts";
 import { claudeInput, launchClaude } from "./launch.ts";
+import { PLACEHOLDERS } from "./placeholders.ts";
 import { preflightClaude } from "./preflight.ts";
 import { ClaudeTranslator } from "./translate.ts";
 
+const open: OpenDialogue = (request, channel) => {
+  const translator = new ClaudeTranslator(request);
+  channel.send(claudeInput(request));
+  channel.close();
+  return { receive: (message) => translator.translate(message).forEach(channel.emit) };
+};
+
 export const claude: Provider = {
   skillCall: (name) => `/${name}`,
+  sandboxTools: ["bwrap", "socat"],
+  placeholders: PLACEHOLDERS,
   loginArgs: ["auth", "status"],
   launch: launchClaude,
   preflight: preflightClaude,
-  open(request, channel) {
-    const translator = new ClaudeTranslator(request);
-    channel.send(claudeInput(request));
-    channel.close();
-    return { receive: (message) => translator.translate(message).forEach(channel.emit) };
-  },
+  load: () => Promise.resolve(open),
 };

@@ -1,7 +1,13 @@
-import type { Provider } from "../provider.ts";
+import type { OpenDialogue, Provider } from "../provider.ts";
 import { launchCodex } from "./launch.ts";
 import { preflightCodex } from "./preflight.ts";
 import { translateCodex } from "./translate.ts";
+
+const open: OpenDialogue = ({ prompt }, channel) => {
+  channel.send(prompt);
+  channel.close();
+  return { receive: (message) => translateCodex(message).forEach(channel.emit) };
+};
 
 export const codex: Provider = {
   skillCall: (name) => `$${name}`,
@@ -9,9 +15,5 @@ export const codex: Provider = {
   loginArgs: ["login", "status"],
   launch: launchCodex,
   preflight: preflightCodex,
-  open({ prompt }, channel) {
-    channel.send(prompt);
-    channel.close();
-    return { receive: (message) => translateCodex(message).forEach(channel.emit) };
-  },
+  load: () => Promise.resolve(open),
 };

@@ -26,12 +26,12 @@ async function writeTree(git: Git, index: string, entries: [string, Entry][]): P
   return (await git.text(["write-tree"], { env })).trim();
 }
 
-/** Cuts a patch before each file's header. No other line can start so: content is always behind a sign. */
+/** Cuts a patch into one part for each file. No other line starts like a header: content is always behind a sign. */
 export function splitPatch(patch: Uint8Array): Uint8Array[] {
   // In a single-byte encoding, positions in the text are positions in the bytes.
-  const starts = [...new TextDecoder("latin1").decode(patch).matchAll(/(?<=^|\n)diff --git /g)].map(({ index }) =>
-    index
-  );
+  const headers = [...new TextDecoder("latin1").decode(patch).matchAll(/(?<=^|\n)diff --git [^\n]*/g)];
+  // A file that became a link, or the reverse, is written as a deletion and a creation under the same header.
+  const starts = headers.filter(([header], n) => header !== headers[n - 1]?.[0]).map(({ index }) => index);
   return starts.map((start, n) => patch.subarray(start, starts[n + 1]));
 }
 
@@ -56,19 +56,16 @@ export async function diffEntries(
 
   const sections = splitPatch(patch);
   const files: FileDiff[] = [];
-  let [at, section] = [0, 0];
+  let at = 0;
   while (fields[at]?.startsWith(":")) {
     const [, , before = "", after = "", [status = ""] = ""] = fields[at++]!.split(" ");
     const from = status === "R" ? { from: fields[at++]! } : {};
-    // A file that became a link, or the reverse, is written as a deletion and a creation.
-    const parts = sections.slice(section, section += status === "T" ? 2 : 1);
-    const start = parts[0]!.byteOffset - patch.byteOffset;
     files.push({
       path: fields[at++]!,
       change: CHANGES[status] ?? "modified",
       ...from,
       lines: null,
-      patch: patch.subarray(start, start + parts.reduce((sum, part) => sum + part.length, 0)),
+      patch: sections[files.length]!,
       objects: [before, after].filter((id) => /[^0]/.test(id)),
     });
   }

@@ -13,8 +13,8 @@ export type TreeChanges = {
   files: FileDiff[];
   /** The permission bits that changed files had before, where they are known. */
   permissions: Map<string, number>;
-  /** What could not be compared, and whether it seems to have changed. */
-  skipped: { path: string; why: string; changed: boolean }[];
+  /** What could not be compared. */
+  skipped: { path: string; why: string }[];
 };
 
 export type TrackerOptions = {
@@ -74,7 +74,7 @@ export class Tracker {
       files: await diffEntries(git, scope.draftIndex, pairs, prefix),
       permissions: new Map([...before.permissions].map(([path, bits]) => [local(path), bits])),
       skipped: [...new Map([...after.skipped, ...before.skipped])].map(([path, { why }]) => (
-        { path: local(path), why, changed: before.skipped.get(path)?.stamp !== after.skipped.get(path)?.stamp }
+        { path: local(path), why }
       )),
     };
   }

@@ -1,0 +1,128 @@
+// An apply: attempts in one conversation, until a success holds or nothing is left to try.
+import { MEMORY_LIMIT, readMemory, replaceMemory } from "../store/memory.ts";
+import { PROTOCOL } from "../store/protocol.ts";
+import { sandboxFault } from "../system/confine.ts";
+import { toBytes } from "../system/files.ts";
+import { relativeTo } from "../system/paths.ts";
+import { type Attempt, runAttempt } from "./attempt.ts";
+import { plainVariables } from "./basis.ts";
+import { NO_CHECK_SANDBOX } from "./checks.ts";
+import { type Conclusion, providerFailed } from "./conclusion.ts";
+import type { ResultEvent } from "./events.ts";
+import type { Job, Needs } from "./job.ts";
+import { judgeSuccess, reviewRequest } from "./judge.ts";
+import type { Preview } from "./preview.ts";
+import { applyPrompt, type Briefing, escalationPrompt, retryPrompt } from "./prompt.ts";
+import { firstMode } from "./request.ts";
+import { runSession, type Session, type Surroundings } from "./session.ts";
+import { parseOutputs, parseVerdict, type Verdict } from "./verdict.ts";
+
+export function briefingFor(job: Job, preview: Preview, needs: Needs, session: string): Briefing {
+  const { store, program } = job;
+  const memory = program.memory ? readMemory(store, program.id) : "";
+  return { preview, needs, memory, folder: relativeTo(store.workspace, store.protocolFolder(session)) };
+}
+
+async function getReady(session: Session): Promise<Conclusion | undefined> {
+  const { job, signal } = session;
+  const requests = [
+    session.request(firstMode(job), ""),
+    ...(job.reviewer ? [reviewRequest(session, job.reviewer, "")] : []),
+  ];
+  const confinesChecks = job.sandbox === "workspace" && job.program.checks.length > 0;
+  const [fault, why] = await Promise.all([
+    session.getReady(requests),
+    confinesChecks && sandboxFault(job.store.workspace, signal),
+  ]);
+  if (fault || !why) return fault;
+  return { result: "provider_error", error: `the sandbox for checks cannot start: ${why}`, fix: NO_CHECK_SANDBOX };
+}
+
+/** Takes in what the attempt left in the protocol folder. Its files and summary count even without a verdict. */
+function readReport(
+  { job, live: { protocol }, journal, reported, findings }: Session,
+  attempt: Attempt,
+): Verdict | Conclusion {
+  const outputs = parseOutputs(protocol.read(PROTOCOL.outputs));
+  const summary = protocol.read(PROTOCOL.summary);
+  reported.add(outputs.changes);
+  if (outputs.fault) journal.warn(outputs.fault);
+  if (summary && "fault" in summary) journal.warn(`${PROTOCOL.summary} ${summary.fault}`);
+  findings.summary = summary && "text" in summary && summary.text.trim() || attempt.lastMessage;
+  Object.assign(findings, { agent_status: null, agent_message: null });
+  if (attempt.cutShort) return attempt.cutShort;
+
+  const reading = protocol.read(PROTOCOL.result);
+  if (!reading && attempt.suspicion?.cause === "skill") return providerFailed(attempt.suspicion, job.agent);
+  const verdict = parseVerdict(reading);
+  if ("fault" in verdict) {
+    return { result: "no_verdict", error: verdict.fault, fix: `Run it again. "cf show" has what the agent said.` };
+  }
+  Object.assign(findings, { agent_status: verdict.status, agent_message: verdict.message || null });
+  return verdict;
+}
+
+/** Stores the notes that the agent wrote, if any. Returns the notes that the session has now seen. */
+async function keepNotes({ job, live, journal }: Session, seen: string): Promise<string> {
+  const reading = job.program.memory ? live.protocol.read(PROTOCOL.memory) : undefined;
+  if (!reading) return seen;
+  const notes = "text" in reading ? job.secrets.mask(reading.text) : "";
+  const fault = "fault" in reading ? reading.fault : toBytes(notes).length > MEMORY_LIMIT && "is over 16 KiB";
+  if (fault) {
+    journal.warn(`${PROTOCOL.memory} ${fault}, so the old notes stay`);
+    return seen;
+  }
+  const copy = await replaceMemory(job.store, job.program.id, live.files, notes, seen);
+  if (copy) {
+    journal.warn(`replaced notes that this session had not seen; they are in ${relativeTo(job.store.workspace, copy)}`);
+  }
+  return notes;
+}
+
+async function converge(session: Session, preview: Preview): Promise<Conclusion> {
+  const { job, live, journal, findings } = session;
+  const fault = await getReady(session);
+  if (fault) return fault;
+
+  const briefing = briefingFor(job, preview, session.needs, live.id);
+  const first = applyPrompt(job, briefing);
+  let [mode, notes, tries] = [firstMode(job), briefing.memory, 1];
+  let conversation: string | undefined;
+  let followUp = "";
+  for (findings.attempts = 1;; findings.attempts++) {
+    live.protocol.reset(plainVariables(job));
+    const request = conversation
+      ? { ...session.request(mode, followUp), skills: [], resume: { conversation, recap: first } }
+      : session.request(mode, followUp ? `${first}\n${followUp}` : first);
+    const attempt = await runAttempt(session, request);
+    conversation = attempt.conversation ?? conversation;
+    const verdict = readReport(session, attempt);
+    if ("result" in verdict) return verdict;
+    notes = await keepNotes(session, notes);
+
+    if (verdict.status === "success") {
+      const rejection = await judgeSuccess(session);
+      if (!rejection) return { result: "success" };
+      if (!rejection.objection || tries >= job.program.attempts) return rejection.conclusion;
+      journal.emit({ type: "retry", attempt: ++tries, of: job.program.attempts });
+      followUp = retryPrompt(rejection.objection);
+    } else if (verdict.reason === "sandbox_blocked" && job.sandbox === "auto" && mode === "workspace") {
+      journal.emit({ type: "escalation", message: verdict.message });
+      [mode, followUp, findings.escalated] = ["full-access", escalationPrompt(), true];
+    } else {
+      const walled = verdict.reason === "sandbox_blocked" && mode === "workspace";
+      const fix = walled ? "Widen the sandbox with --allow-network or --allow-write DIR, or pass --auto." : null;
+      return {
+        result: verdict.status,
+        reason: verdict.reason,
+        error: verdict.message || `the agent reported ${verdict.status}`,
+        fix,
+      };
+    }
+  }
+}
+
+export function apply(job: Job, preview: Preview, needs: Needs, surroundings: Surroundings): Promise<ResultEvent> {
+  const kind = { kind: "apply", sandbox: job.sandbox, subject: preview.plan?.session_id ?? null } as const;
+  return runSession(job, needs, kind, surroundings, (session) => converge(session, preview));
+}

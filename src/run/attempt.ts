@@ -1,0 +1,180 @@
+// One run of a provider process, from its launch to the last of its output.
+import { dirname } from "node:path";
+import { toEnv } from "../program/variables.ts";
+import type { Failure, ProviderEvent } from "../providers/events.ts";
+import { failureFrom } from "../providers/failures.ts";
+import type { Dialogue, Launch, Request } from "../providers/provider.ts";
+import { providerOf } from "../providers/table.ts";
+import { type Child, type Ending, startChild } from "../system/child.ts";
+import { messageOf } from "../system/errors.ts";
+import { discardEmpty, lstat, makePrivateFolder, replaceFile } from "../system/files.ts";
+import { parseJson } from "../system/json.ts";
+import { LineSplitter } from "../system/lines.ts";
+import { stopOf } from "../system/stop.ts";
+import { Tail } from "../system/tail.ts";
+import { type Conclusion, providerFailed, stopped, wentSilent } from "./conclusion.ts";
+import type { AttemptEvent } from "./events.ts";
+import type { Session } from "./session.ts";
+import type { Spending } from "./tally.ts";
+
+/** How long a provider may take to exit after its last event. With the grace of a stop, this stays under 5 s. */
+const LINGER_MS = 1500;
+
+export type Attempt = Spending & {
+  /** Set if the provider did not get to the end of its turn. */
+  cutShort?: Conclusion;
+  lastMessage?: string;
+  /** What may explain a missing verdict. */
+  suspicion?: Failure;
+  finished?: { failure?: Failure };
+};
+
+function setUp({ files = {}, links = {}, folders = [] }: Launch): void {
+  folders.forEach(makePrivateFolder);
+  for (const [path, text] of Object.entries(files)) replaceFile(path, text, 0o600);
+  for (const [path, target] of Object.entries(links)) {
+    makePrivateFolder(dirname(path));
+    if (!lstat(path)) Deno.symlinkSync(target, path);
+  }
+}
+
+function take(event: ProviderEvent, attempt: Attempt, { journal, reported }: Session, child: Child): void {
+  switch (event.type) {
+    case "conversation":
+      // It goes into a launch argument later.
+      if (/^\w[\w.:-]{0,200}$/.test(event.id)) attempt.conversation = event.id;
+      return journal.emit({ type: "notice", level: "detail", message: `conversation ${event.id}` });
+    case "started":
+      return journal.itemStarted(event.item);
+    case "completed": {
+      const { kind, text, changes, failed } = event.item;
+      if (kind === "text" && text.trim()) attempt.lastMessage = text;
+      if (changes && !failed) reported.add(changes);
+      return journal.itemCompleted(event.item);
+    }
+    case "notice":
+      return journal.emit({ ...event, level: event.level === "warning" ? "info" : "detail" });
+    case "usage":
+      Object.assign(attempt, { usage: event.usage, covers: event.covers });
+      return journal.emit({
+        type: "notice",
+        level: "detail",
+        message: `tokens: in=${event.usage.input} out=${event.usage.output}`,
+      });
+    case "suspicion":
+      attempt.suspicion = event.failure;
+      return;
+    case "finished":
+      // The first failure stands, and more final events do not put off the stop.
+      if (!attempt.finished || event.urgent) child.stop(event.urgent ? 0 : LINGER_MS);
+      if (!attempt.finished?.failure) attempt.finished = event;
+  }
+}
+
+/** A final event stands whatever happened after it. Without one, the way the process ended is the story. */
+function judge(
+  attempt: Attempt,
+  ending: Ending,
+  stderr: string,
+  session: Session,
+  { agent }: Request,
+): Conclusion | undefined {
+  const stop = stopOf(session.signal);
+  const { finished, suspicion } = attempt;
+  // A provider that is told to stop may answer with a failure of its own making.
+  if (stop && (!finished || finished.failure)) return stopped(stop);
+  if (finished) return finished.failure && providerFailed(finished.failure, agent);
+  if (ending.cause !== "exit") return wentSilent(agent.config.name, session.job.idleMs);
+  const said = stderr.trim().split("\n").slice(-8).join("\n");
+  const failure = suspicion ?? failureFrom(`exited with code ${ending.code} before finishing${said && `: ${said}`}`);
+  return providerFailed(failure, agent);
+}
+
+async function converse(
+  session: Session,
+  request: Request,
+  launch: Launch,
+  attempt: Attempt,
+): Promise<Conclusion | undefined> {
+  const { job, journal, signal } = session;
+  const open = await providerOf(request.agent).load();
+  const lines = new LineSplitter({
+    line(text) {
+      if (!text.trim()) return;
+      const message = parseJson(text);
+      journal.rawLine = text;
+      if (message === undefined) journal.itemCompleted({ id: "", kind: "unknown", text });
+      else dialogue.receive(message);
+      journal.rawLine = undefined;
+    },
+    skipped: (bytes) => journal.warn(`a line of ${Math.round(bytes / 2 ** 20)} MiB from the provider was skipped`),
+  });
+  const stderr = new Tail(1 << 14);
+  const env = {
+    ...request.agent.config.env,
+    ...launch.env,
+    ...toEnv(job.variables.filter(({ sensitive }) => sensitive)),
+    CLAWFORM_PROTOCOL_DIR: session.live.protocol.path,
+  };
+  const child = startChild({ ...launch, env }, {
+    cwd: request.workspace,
+    signal,
+    idleMs: job.idleMs,
+    stdout: (chunk) => lines.push(chunk),
+    stderr: (chunk) => stderr.push(chunk),
+  });
+  const dialogue: Dialogue = open(request, {
+    send: child.write,
+    close: child.closeInput,
+    // What a provider says while it is being stopped is of no use to anyone, except for what it cost and changed.
+    emit: (event) => signal.aborted && !outlastsStop(event) ? undefined : take(event, attempt, session, child),
+  });
+  const ending = await child.ended;
+  lines.end();
+  await dialogue.end?.();
+  return judge(attempt, ending, stderr.text(), session, request);
+}
+
+function outlastsStop(event: ProviderEvent): boolean {
+  return event.type === "usage" ||
+    event.type === "completed" && event.item.kind === "file_change" && !event.item.failed;
+}
+
+export async function runAttempt(
+  session: Session,
+  request: Request,
+  role: AttemptEvent["role"] = "agent",
+): Promise<Attempt> {
+  const { job, journal, live, signal } = session;
+  const { agent, access: { mode }, skills } = request;
+  const stop = stopOf(signal);
+  if (stop) return { cutShort: stopped(stop) };
+
+  const launch = providerOf(agent).launch(request);
+  const shownSkills = role === "agent" ? job.program.skills : skills;
+  journal.emit({
+    type: "attempt",
+    session_id: live.id,
+    role,
+    mode,
+    provider: agent.config.name,
+    model: agent.model ?? null,
+    skills: shownSkills,
+  });
+  if (job.trace === "raw") journal.emit({ type: "launch", command: [launch.command, ...launch.args] });
+  for (const message of request.resume ? [] : launch.notices ?? []) {
+    journal.emit({ type: "notice", level: "info", message });
+  }
+
+  const attempt: Attempt = {};
+  session.spending.push(attempt);
+  try {
+    setUp(launch);
+    attempt.cutShort = await converse(session, request, launch, attempt);
+  } catch (error) {
+    attempt.cutShort = providerFailed({ cause: "other", message: messageOf(error) }, agent);
+  }
+  // Another session's sandbox may be standing on the same placeholders.
+  if (live.isOnlyOne()) discardEmpty(launch.litter ?? []);
+  return attempt;
+}

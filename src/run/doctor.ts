@@ -1,0 +1,124 @@
+// Checking that this machine can run programs. No model is called.
+import { commandOf, INSTALL_AN_AGENT, KNOWN_AGENTS, knownAgentOf } from "../config/agents.ts";
+import { availableProviders, defaultProvider, locate, notInstalled } from "../config/choose.ts";
+import { type Config, CONFIG_FILE, loadConfig, type ProviderConfig } from "../config/config.ts";
+import { type Problem, Problems } from "../input/problems.ts";
+import { adviceFor, sandboxFailure } from "../providers/failures.ts";
+import type { Agent, Request } from "../providers/provider.ts";
+import { providerOf } from "../providers/table.ts";
+import { type Probe, probe } from "../system/child.ts";
+import { messageOf } from "../system/errors.ts";
+import { findTool } from "../system/executable.ts";
+import { redirection } from "../system/git/repository.ts";
+import { readGitFacts } from "./tracking.ts";
+
+export type Finding = Problem & { subject: string; level: "ok" | "warning" | "error" };
+
+type Unnamed = Omit<Finding, "subject">;
+
+async function examineSandbox(agent: Agent, workspace: string, signal: AbortSignal): Promise<Unnamed> {
+  const { sandboxTools = [], preflight } = providerOf(agent);
+  const missing = Deno.build.os === "linux" ? sandboxTools.filter((name) => !findTool(name, workspace)) : [];
+  const access = {
+    mode: "workspace",
+    confinement: { writable: [], readOnly: [], network: false },
+    granted: [],
+  } satisfies Request["access"];
+  const request = { agent, workspace, access, prompt: "", skills: [], mcp: [], session: "", scratch: "" };
+  const failure = missing.length > 0
+    ? sandboxFailure(`${missing.join(" and ")} not found`)
+    : await preflight(request, signal);
+  return failure
+    ? { level: "error", message: failure.message, fix: adviceFor(failure, agent.config) }
+    : { level: "ok", message: "its sandbox starts" };
+}
+
+async function examineProvider(config: ProviderConfig, workspace: string, signal: AbortSignal): Promise<Unnamed[]> {
+  const executable = locate(config, workspace);
+  if (!executable) return [{ level: "error", ...notInstalled(config) }];
+  const agent = { config, executable };
+  const ask = (args: string[]): Promise<Probe> =>
+    probe({ command: executable, args, env: config.env }, workspace, signal).catch((error) => ({
+      code: 1,
+      stdout: "",
+      stderr: messageOf(error),
+    }));
+  const { loginArgs } = providerOf(agent);
+  const [version, login] = await Promise.all([ask(["--version"]), loginArgs && ask(loginArgs)]);
+  if (version.code !== 0) {
+    return [{
+      level: "error",
+      message: `${executable} does not run: ${version.stderr.trim()}`,
+      fix: notInstalled(config).fix,
+    }];
+  }
+  const how = knownAgentOf(config)?.login;
+  return [
+    { level: "ok", message: `${version.stdout.trim().split("\n")[0]} at ${executable}` },
+    // A key in the environment or a custom endpoint works without a login, so this is only ever a hint.
+    !login
+      ? { level: "warning", message: "its login cannot be checked", fix: how && `If a run is refused: ${how}` }
+      : login.code === 0
+      ? { level: "ok", message: "logged in (the key itself was not tried)" }
+      : { level: "warning", message: "not logged in, which is fine if it has a key some other way", fix: how },
+    await examineSandbox(agent, workspace, signal),
+  ];
+}
+
+async function examineGit(workspace: string, signal: AbortSignal): Promise<Unnamed> {
+  const { repository, settings, why } = await readGitFacts(workspace, signal);
+  const redirected = repository && redirection(repository);
+  if (redirected) return { level: "error", message: `${redirected} points git at another config`, fix: "Delete it." };
+  if (settings) return { level: "ok", message: `changes are tracked in ${repository?.root}` };
+  const fix = !findTool("git", workspace)
+    ? "Install git."
+    : repository
+    ? `Check that "git status" works.`
+    : `Run "git init".`;
+  return { level: "warning", message: `${why}: no line counts, diff or undo`, fix };
+}
+
+/** With no config, a built-in provider that is missing is no fault as long as the other is there. */
+function providersToExamine(config: Config, workspace: string): ProviderConfig[] {
+  return availableProviders(config).filter((provider) => config.providers.length > 0 || locate(provider, workspace));
+}
+
+export async function diagnose(workspace: string, signal: AbortSignal): Promise<Finding[]> {
+  const problems = new Problems();
+  const config = loadConfig(workspace, problems);
+  if (config.providers.length > 0) defaultProvider(config, workspace, problems);
+  const about = (subject: string, findings: Unnamed[]): Finding[] => findings.map((one) => ({ subject, ...one }));
+  const providers = providersToExamine(config, workspace);
+  const unused = KNOWN_AGENTS.map((agent) => agent.config)
+    .filter((known) =>
+      known.type === "acp" && locate(known, workspace) && !providers.some((one) => commandOf(one) === known.name)
+    );
+  const healthy = config.providers.length > 0
+    ? `${CONFIG_FILE} is valid`
+    : "no providers are configured, so claude and codex are looked for on PATH";
+
+  return [
+    ...about(
+      "config",
+      problems.count > 0
+        ? problems.list().map((one) => ({ level: "error", ...one }))
+        : [{ level: "ok", message: healthy }],
+    ),
+    ...about(
+      "agents",
+      providers.length > 0
+        ? []
+        : [{ level: "error", message: "neither claude nor codex is on PATH", fix: INSTALL_AN_AGENT }],
+    ),
+    ...(await Promise.all(providers.map(async (one) => about(one.name, await examineProvider(one, workspace, signal)))))
+      .flat(),
+    ...unused.flatMap(({ name, ...entry }) =>
+      about(name, [{
+        level: "warning",
+        message: "installed, but not in the config",
+        fix: `Add under "providers": "${name}": ${JSON.stringify(entry)}`,
+      }])
+    ),
+    ...about("git", [await examineGit(workspace, signal)]),
+  ];
+}

@@ -1,0 +1,24 @@
+import { providerOf } from "../providers/table.ts";
+import { newSessionId } from "../store/layout.ts";
+import { briefingFor } from "./apply.ts";
+import type { EventBody } from "./events.ts";
+import type { Job, Needs } from "./job.ts";
+import type { Preview } from "./preview.ts";
+import { applyPrompt, planPrompt } from "./prompt.ts";
+import { buildRequest, firstMode } from "./request.ts";
+import { readGitFacts } from "./tracking.ts";
+
+/** The launch line and the prompt of a first attempt, made by the code that makes the real ones. */
+export async function dryRun(job: Job, preview: Preview, needs: Needs, signal: AbortSignal): Promise<EventBody[]> {
+  const session = newSessionId();
+  const planning = preview.sandbox === "read-only";
+  const prompt = (planning ? planPrompt : applyPrompt)(job, briefingFor(job, preview, needs, session));
+  const git = await readGitFacts(job.store.workspace, signal);
+  const request = buildRequest(job, session, git, planning ? "read-only" : firstMode(job), prompt);
+  const { command, args, notices = [] } = providerOf(job.agent).launch(request);
+  return [
+    ...notices.map((message) => ({ type: "notice", level: "info", message } as const)),
+    { type: "dry_run", command: [command, ...args], prompt },
+    { type: "result", result: "dry_run", message: "nothing was started or written" },
+  ];
+}

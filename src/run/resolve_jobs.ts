@@ -1,0 +1,83 @@
+// Finding the agents and servers for each program.
+import { commandOf } from "../config/agents.ts";
+import { defaultProvider, locate, namedProvider, notInstalled } from "../config/choose.ts";
+import { type Config, CONFIG_FILE, loadConfig, type ProviderConfig } from "../config/config.ts";
+import { type McpEntry, resolveMcpServer } from "../config/mcp.ts";
+import type { Problems } from "../input/problems.ts";
+import { suggest } from "../input/suggest.ts";
+import { loadGraph } from "../program/graph.ts";
+import type { Program } from "../program/program.ts";
+import type { Agent } from "../providers/provider.ts";
+import { providerOf } from "../providers/table.ts";
+import type { Store } from "../store/layout.ts";
+import type { Job } from "./job.ts";
+import { resolveTasks, type Wishes } from "./resolve_tasks.ts";
+
+/** What a program names in the config. */
+export function lookUpNames(
+  program: Program,
+  config: Config,
+  problems: Problems,
+  provider?: string,
+): { provider?: ProviderConfig; reviewer?: ProviderConfig; mcp: McpEntry[] } {
+  const named = (key: "provider" | "review"): ProviderConfig | undefined =>
+    program[key] === undefined ? undefined : namedProvider(config, program[key], program.placeOf(key), problems);
+  const mcp = program.mcp.flatMap((name, n) => {
+    const entry = config.mcpServers.get(name);
+    const fix = suggest(name, [...config.mcpServers.keys()], `Add it under "mcp_servers" in ${CONFIG_FILE}.`);
+    if (!entry && config.sound) problems.add(program.placeOf("mcp", n), `unknown MCP server "${name}"`, fix);
+    return entry ?? [];
+  });
+  return {
+    provider: provider === undefined ? named("provider") : namedProvider(config, provider, undefined, problems),
+    reviewer: named("review"),
+    mcp,
+  };
+}
+
+type Staff = Pick<Job, "agent" | "guessed" | "reviewer" | "mcp">;
+
+function findStaff(
+  program: Program,
+  config: Config,
+  { workspace }: Store,
+  wishes: Wishes,
+  problems: Problems,
+): Staff | undefined {
+  const hire = (provider: ProviderConfig, model?: string, effort?: string): Agent => {
+    const executable = locate(provider, workspace);
+    if (!executable) {
+      const { message, fix, ...place } = notInstalled(provider);
+      problems[wishes.dryRun ? "notice" : "add"](place, message, fix);
+    }
+    return {
+      config: provider,
+      executable: executable ?? commandOf(provider),
+      model: model ?? provider.default_model,
+      effort: effort ?? provider.effort,
+    };
+  };
+  const names = lookUpNames(program, config, problems, wishes.provider);
+  const unnamed = (wishes.provider ?? program.provider) === undefined;
+  const provider = unnamed ? defaultProvider(config, workspace, problems) : names.provider;
+  const mcp = names.mcp.map((entry) => resolveMcpServer(entry, problems));
+  const reviewer = names.reviewer && hire(names.reviewer);
+  if (!provider) return undefined;
+  const agent = hire(provider, wishes.model ?? program.model, program.effort);
+  if (program.skills.length > 0 && !providerOf(agent).skillCall) {
+    const fix = "Use codex or claude, or ask for the skill in the task's own words.";
+    problems.add(program.placeOf("skills"), `provider "${provider.name}" has no way to call up a skill`, fix);
+  }
+  return { agent, guessed: unnamed && config.providers.length === 0, reviewer, mcp };
+}
+
+/** The jobs for the programs and what they need, dependencies first. Throws all the problems together. */
+export async function resolveJobs(store: Store, wishes: Wishes, problems: Problems): Promise<Job[]> {
+  const steps = loadGraph(store.workspace, wishes.files, problems);
+  const config = loadConfig(store.workspace, problems);
+  const staff = steps.map(({ program }) => findStaff(program, config, store, wishes, problems));
+  const secrets = staff.flatMap((one) => one?.mcp.flatMap((server) => server.secrets) ?? []);
+  const tasks = await resolveTasks({ store, config, steps, secrets }, wishes, problems);
+  const trace = wishes.trace ?? (config.trace ? "events" : "off");
+  return tasks.map((task, n) => ({ ...task, ...staff[n]!, trace, ignoreHistory: Boolean(wishes.ignoreHistory) }));
+}

@@ -1,0 +1,146 @@
+// The frame round every run of an agent: a session begins, its work is done, and it is recorded whatever happened.
+import type { Access, Request } from "../providers/provider.ts";
+import { providerOf } from "../providers/table.ts";
+import { LiveSession } from "../store/live.ts";
+import type { Closing, Opening } from "../store/outcome.ts";
+import { messageOf } from "../system/errors.ts";
+import { redirection } from "../system/git/repository.ts";
+import type { Tracker } from "../system/git/tracker.ts";
+import { stopAfter, stopOf } from "../system/stop.ts";
+import { clip } from "../system/text.ts";
+import { saveBasis } from "./basis.ts";
+import { type Changes, collectChanges } from "./changes.ts";
+import { type Conclusion, providerFailed, stopped } from "./conclusion.ts";
+import type { Emit, ResultEvent } from "./events.ts";
+import type { Job, Needs } from "./job.ts";
+import { Journal } from "./journal.ts";
+import { Reported } from "./reported.ts";
+import { buildRequest } from "./request.ts";
+import { type Spending, totalSpending } from "./tally.ts";
+import { type GitFacts, readGitFacts, startTracking } from "./tracking.ts";
+
+export type Surroundings = { signal: AbortSignal; emit: Emit };
+
+/** What the work of a session has found out, kept where it survives that work being cut short. */
+export type Findings = Pick<Closing, "agent_status" | "agent_message" | "escalated" | "attempts" | "checks"> & {
+  summary?: string;
+};
+
+export class Session {
+  readonly reported: Reported;
+  readonly spending: Spending[] = [];
+  readonly findings: Findings = {};
+  git: GitFacts = { why: "" };
+  /** Or why there is none. */
+  tracker: Tracker | string = "the session ended before it had started";
+  /** The work tree that a plan was made for. */
+  plannedTree: Record<string, string> | undefined;
+
+  constructor(
+    readonly job: Job,
+    readonly needs: Needs,
+    readonly live: LiveSession,
+    readonly journal: Journal,
+    readonly signal: AbortSignal,
+  ) {
+    this.reported = new Reported(job.store.workspace);
+  }
+
+  request(mode: Access["mode"], prompt: string): Request {
+    return buildRequest(this.job, this.live.id, this.git, mode, prompt);
+  }
+
+  /** Takes the snapshot of the work tree while the providers are probed. Returns what stops the session, if anything. */
+  async getReady(requests: Request[]): Promise<Conclusion | undefined> {
+    const { job: { store: { workspace } }, live, signal } = this;
+    const tracking = readGitFacts(workspace, signal).then(async (git) => {
+      this.git = git;
+      this.tracker = await startTracking(git, workspace, live.scratch, signal);
+    });
+    const probes = requests.map(async (request) => {
+      const failure = await providerOf(request.agent).preflight(request, signal)
+        .catch((error) => ({ cause: "other", message: messageOf(error) } as const));
+      return failure && providerFailed(failure, request.agent);
+    });
+    const [, ...faults] = await Promise.all([tracking, ...probes]);
+    const stop = stopOf(signal);
+    return stop ? stopped(stop) : faults.find((fault) => fault !== undefined);
+  }
+
+  changes(signal: AbortSignal): Promise<Changes> {
+    const { tracker, reported, job: { secrets }, live } = this;
+    return collectChanges(tracker, { reported, secrets, overlapped: live.overlapped() }, signal);
+  }
+}
+
+async function close(session: Session, conclusion: Conclusion): Promise<ResultEvent> {
+  const { job, journal, live, signal } = session;
+  const { files } = live;
+  const { summary: said, ...findings } = job.secrets.maskAll(session.findings);
+  const ending = job.secrets.maskAll(conclusion);
+  const stop = stopOf(signal);
+  // A stopped run gets its change record too. Only a second Ctrl+C gives up on it.
+  const { record, patch, unreportedPatch } = await session.changes(
+    stop?.kind === "signal" ? stop.hurry : new AbortController().signal,
+  );
+
+  const redirected = session.git.repository && redirection(session.git.repository);
+  if (redirected) {
+    journal.warn(
+      `DANGER: ${redirected} points git at another config, which can run commands. Delete it before you run git here.`,
+    );
+  }
+  for (
+    const [part, bytes, list] of [["patch", patch, record.files], [
+      "unreportedPatch",
+      unreportedPatch,
+      record.unreported,
+    ]] as const
+  ) {
+    const stored = !bytes?.length || journal.keep(() => (files.write(part, bytes), true));
+    if (!stored) list.forEach((file) => file.irreversible = "its patch could not be stored");
+  }
+  live.releaseReserve();
+  const summary = said?.trim() || findings.agent_message || undefined;
+  journal.keep(() => files.write("summary", `${summary ?? ending.error ?? conclusion.result}\n`));
+  journal.keep(() => live.protocol.copyTo(files, job.secrets.mask));
+  if (conclusion.result === "success") {
+    await saveBasis(job, files, session.needs, session.plannedTree)
+      .catch((error) => journal.warn(`the snapshots could not be stored: ${messageOf(error)}`));
+  }
+
+  const error = ending.error ? clip(ending.error, 2000) : null;
+  const outcome = await live.finish({
+    ...findings,
+    ...ending,
+    error,
+    ...totalSpending(session.spending),
+    changes: record,
+  }, summary);
+  return { type: "result", ...outcome, summary: summary ?? null, folder: files.folder };
+}
+
+export async function runSession(
+  job: Job,
+  needs: Needs,
+  kind: Pick<Opening, "kind" | "sandbox" | "subject">,
+  { signal, emit }: Surroundings,
+  work: (session: Session) => Promise<Conclusion>,
+): Promise<ResultEvent> {
+  const { program, agent } = job;
+  const opening = {
+    program_id: program.id,
+    model: agent.model ?? null,
+    provider: agent.config.name,
+    program_path: program.source.file,
+    ...kind,
+  };
+  using live = await LiveSession.begin(job.store, opening, job.secrets.any);
+  using limit = stopAfter(signal, job.timeoutMs);
+  using journal = new Journal(job, live.files, emit);
+  const session = new Session(job, needs, live, journal, limit.signal);
+  const conclusion = await work(session).catch((error): Conclusion => ({ result: "crashed", error: messageOf(error) }));
+  const result = await close(session, conclusion);
+  journal.emit(result);
+  return result;
+}
