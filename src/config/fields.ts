@@ -1,10 +1,7 @@
 import * as v from "valibot";
 import { about, flag, listOf, mapping, oneOf, text, word } from "../input/fields.ts";
 import { isObject } from "../system/json.ts";
-
-export const SANDBOX_MODES = ["auto", "workspace", "full-access"] as const;
-
-export type SandboxMode = typeof SANDBOX_MODES[number];
+import { SANDBOX_MODES } from "./modes.ts";
 
 export const PROVIDER_TYPES = ["codex", "claude", "acp"] as const;
 

@@ -6,7 +6,7 @@ export type Problem = Partial<Place> & { message: string; fix?: string };
 
 /** Ends a command without doing its work. `usage` is for a command line that makes no sense. */
 export class Refusal extends Error {
-  constructor(readonly problems: Problem[], readonly kind: "refused" | "usage" = "refused") {
+  constructor(readonly problems: Problem[], readonly kind: "refused" | "usage" | "cancelled" = "refused") {
     super(problems.map(({ message }) => message).join("\n"));
   }
 }

@@ -1,4 +1,4 @@
-import type { SandboxMode } from "../config/fields.ts";
+import type { SandboxMode } from "../config/modes.ts";
 import type { McpServer } from "../config/mcp.ts";
 import type { Step } from "../program/graph.ts";
 import type { Variable } from "../program/variables.ts";

@@ -1,4 +1,4 @@
-import type { SandboxMode } from "../config/fields.ts";
+import type { SandboxMode } from "../config/modes.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/table.ts";
 import { readLatest } from "../store/latest.ts";

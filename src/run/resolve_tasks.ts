@@ -1,6 +1,6 @@
 // From what the command line asks for to tasks. Everything that is wrong is collected, and nothing is written.
 import { type Config, CONFIG_FILE } from "../config/config.ts";
-import type { SandboxMode } from "../config/fields.ts";
+import type { SandboxMode } from "../config/modes.ts";
 import type { Problems } from "../input/problems.ts";
 import type { Declaration } from "../program/declarations.ts";
 import type { Step } from "../program/graph.ts";

@@ -1,0 +1,7 @@
+import { main, reportError } from "./src/cli/main.ts";
+
+// Whatever slips past a command still ends as a message. The next `cf` records a session that it cuts off.
+addEventListener("unhandledrejection", ({ reason }) => Deno.exit(reportError(reason, Deno.args)));
+addEventListener("error", ({ error }) => Deno.exit(reportError(error, Deno.args)));
+
+main(Deno.args).then(Deno.exit);

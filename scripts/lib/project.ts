@@ -1,0 +1,38 @@
+import { join } from "node:path";
+import manifest from "../../deno.json" with { type: "json" };
+
+export const ROOT = join(import.meta.dirname!, "..", "..");
+export const DIST = join(ROOT, "dist");
+export const BUNDLE = join(DIST, "cf.js");
+export const { name: NAME, version: VERSION } = manifest;
+
+/** The permissions that `cf` ships with and is tested under, from the set of that name in deno.json. */
+export const PERMISSIONS: string[] = Object.entries(manifest.permissions.cf)
+  .map(([name, scope]) => `--allow-${name}${Array.isArray(scope) ? `=${scope.join(",")}` : ""}`);
+
+/** How to run the bundle so that it takes nothing from the user's folder, and leaves nothing there. */
+export const RUN_FLAGS: string[] = [
+  "run",
+  "--quiet",
+  "--no-prompt",
+  "--no-config",
+  "--no-lock",
+  "--no-npm",
+  ...PERMISSIONS,
+];
+
+/** Runs a command in the foreground, and throws if it fails. */
+export async function exec(command: string, args: string[], options: Deno.CommandOptions = {}): Promise<void> {
+  const { code } = await new Deno.Command(command, { args, cwd: ROOT, ...options }).spawn().status;
+  if (code !== 0) throw new Error(`${command} ${args[0]} exited with ${code}`);
+}
+
+/** Runs a script's work, and turns a failure into a message. */
+export async function script(work: () => Promise<unknown>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    console.error(`error: ${error instanceof Error ? error.message : error}`);
+    Deno.exit(1);
+  }
+}

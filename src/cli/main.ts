@@ -1,0 +1,62 @@
+import { Command, CommanderError } from "@commander-js/extra-typings";
+import { type Problem, Refusal, usageError } from "../input/problems.ts";
+import { isSystemError, messageOf } from "../system/errors.ts";
+import { stdout } from "../system/terminal.ts";
+import { Printer } from "../views/printer.ts";
+import { addCommands } from "./commands.ts";
+import { EXIT } from "./exit_codes.ts";
+import { looksLikeProgram } from "./flags.ts";
+
+/** `apply` is implied by a flag or a program in first place. */
+function withCommand(args: string[]): string[] {
+  const [first] = args;
+  if (first === undefined) return ["--help"];
+  const implied = first.startsWith("-")
+    ? !["-h", "--help", "-V", "--version"].includes(first)
+    : looksLikeProgram(first);
+  return implied ? ["apply", ...args] : args;
+}
+
+function usageProblem({ code, message }: CommanderError, command = ""): Refusal {
+  if (code === "commander.help") return usageError("there is no help for that", `"cf --help" lists the commands.`);
+  const [fault = "", ...rest] = message.replace(/^error: /, "").split("\n");
+  const help = code === "commander.unknownCommand"
+    ? `"cf --help" lists the commands. To run a program, use -f.`
+    : `See "cf help ${command}".`;
+  return usageError(fault.trim(), rest.join(" ").replace(/^\((.*)\)$/, "$1") || help);
+}
+
+/** Resolves to the command's work, or to nothing if help or the version was all that was asked for. */
+function parse(args: string[]): (() => Promise<number>) | undefined {
+  let chosen: (() => Promise<number>) | undefined;
+  const root = new Command().exitOverride().configureOutput({ writeOut: (text) => stdout.write(text), writeErr() {} });
+  try {
+    addCommands(root, (work) => chosen = work).parse(args, { from: "user" });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode !== 0) throw usageProblem(error, args[0]);
+  }
+  return chosen;
+}
+
+function unexpected(error: unknown): Problem {
+  const fix = isSystemError(error)
+    ? "Check that this folder can be written to and that the disk has room."
+    : "This is a fault in Clawform. Please report it with the command that you ran.";
+  return { message: messageOf(error), fix };
+}
+
+/** Shows any error as a message, never as a stack trace, and returns its exit code. */
+export function reportError(error: unknown, args: string[]): number {
+  const { problems, kind } = error instanceof Refusal ? error : new Refusal([unexpected(error)]);
+  new Printer("", args.includes("--json")).errors(problems, EXIT[kind]);
+  return EXIT[kind];
+}
+
+export async function main(args: string[]): Promise<number> {
+  try {
+    return await parse(withCommand(args))?.() ?? EXIT.success;
+  } catch (error) {
+    return reportError(error, args);
+  }
+}

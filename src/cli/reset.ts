@@ -1,0 +1,25 @@
+import { usageError } from "../input/problems.ts";
+import { forget } from "../store/prune.ts";
+import { stopOnSignals } from "../system/stop.ts";
+import { isInteractive } from "../system/terminal.ts";
+import { plural } from "../system/text.ts";
+import { confirm } from "../views/questions.ts";
+import { safeName } from "../views/safe.ts";
+import { enter } from "./context.ts";
+import { EXIT, signalCode } from "./exit_codes.ts";
+
+export async function run({ program, all, yes }: { program?: string; all?: true; yes?: true }): Promise<number> {
+  if ((program === undefined) === !all) {
+    throw usageError("reset needs exactly one of --program and --all", "Pass --program ID, or --all.");
+  }
+  const { store, printer } = await enter();
+  const whose = program === undefined ? "all programs" : `"${safeName(program)}"`;
+  using stopper = stopOnSignals();
+  // Off a terminal it goes ahead, as 0.0.11 does.
+  if (!yes && isInteractive()) {
+    printer.say([`This forgets the history of ${whose}. Session folders stay.`]);
+    if (!await confirm(stopper.signal)) return signalCode(stopper.signal) ?? EXIT.success;
+  }
+  printer.say([`Forgot ${plural(await forget(store, program), "session")} of ${whose}.`]);
+  return EXIT.success;
+}

@@ -1,0 +1,25 @@
+// Measuring text in terminal cells. Loading this takes a while, so only terminals and tables do.
+import stringWidth from "string-width";
+
+export { stringWidth as widthOf };
+
+const graphemes = new Intl.Segmenter();
+
+/** Cuts plain text to a width, with an ellipsis if it does. */
+export function fit(text: string, width: number): string {
+  if (stringWidth(text) <= width) return text;
+  let [kept, used] = ["", 1];
+  for (const { segment } of graphemes.segment(text)) {
+    used += stringWidth(segment);
+    if (used > width) break;
+    kept += segment;
+  }
+  return width < 1 ? "" : `${kept}…`;
+}
+
+/** Fits text to exactly this width. */
+export function pad(text: string, width: number, align: "left" | "right" = "left"): string {
+  const cut = fit(text, width);
+  const space = " ".repeat(Math.max(0, width - stringWidth(cut)));
+  return align === "left" ? cut + space : space + cut;
+}

@@ -1,0 +1,64 @@
+import type { Problem } from "../input/problems.ts";
+import { stderr, stdout } from "../system/terminal.ts";
+import { clip } from "../system/text.ts";
+import { jsonLine, safe, safeName } from "./safe.ts";
+import { Style } from "./style.ts";
+
+const MOST_PROBLEMS = 50;
+
+export function describeProblem({ file, line, column, message }: Problem): string {
+  const place = [file && safeName(file), line, column].filter(Boolean).join(":");
+  return `${place && `${place}: `}${safe(clip(message, 2000))}`;
+}
+
+/** Prints what a command has to say outside a run, for people or as JSON. */
+export class Printer {
+  readonly style: Style;
+  #errorStyle: Style;
+
+  constructor(workspace: string, readonly json: boolean) {
+    this.style = new Style(stdout, workspace);
+    this.#errorStyle = new Style(stderr, workspace);
+  }
+
+  /** One fact: its JSON object, or its lines. */
+  report<T extends { type: string }>(data: T, render: (style: Style) => string[]): void {
+    if (this.json) stdout.write(jsonLine(data));
+    else this.say(render(this.style));
+  }
+
+  /** Lines that only people need. */
+  say(lines: string[]): void {
+    if (!this.json && lines.length > 0) stdout.write(`${lines.join("\n")}\n`);
+  }
+
+  /** Output that is meant for another program, such as a patch. Only a terminal gets it made safe. */
+  pass(data: string | Uint8Array, paint: (line: string, style: Style) => string = String): void {
+    if (!stdout.isTerminal) return stdout.write(data);
+    const text = typeof data === "string" ? data : new TextDecoder().decode(data);
+    stdout.write(safe(text).split("\n").map((line) => paint(line, this.style)).join("\n"));
+  }
+
+  notices(problems: Problem[]): void {
+    if (!this.json) return this.#problems("note", problems);
+    for (const problem of problems) stdout.write(jsonLine({ type: "notice", level: "warning", ...problem }));
+  }
+
+  errors(problems: Problem[], exit_code: number): void {
+    if (!this.json) return this.#problems("error", problems);
+    const shown = problems.slice(0, MOST_PROBLEMS);
+    stdout.write(
+      jsonLine({ type: "error", message: shown.map(describeProblem).join("\n"), problems: shown, exit_code }),
+    );
+  }
+
+  #problems(heading: "note" | "error", problems: Problem[]): void {
+    const start = this.#errorStyle.paint(heading === "error" ? "red" : "yellow", `${heading}:`);
+    for (const problem of problems.slice(0, MOST_PROBLEMS)) {
+      stderr.write(
+        `${start} ${describeProblem(problem)}\n${problem.fix ? `  ${safe(clip(problem.fix, 2000))}\n` : ""}`,
+      );
+    }
+    if (problems.length > MOST_PROBLEMS) stderr.write(`and ${problems.length - MOST_PROBLEMS} more\n`);
+  }
+}

@@ -1,0 +1,23 @@
+import type { Declaration } from "../program/declarations.ts";
+import { readTypedLine, stdout } from "../system/terminal.ts";
+import { oneLine, safeName } from "./safe.ts";
+
+/** A plain line of input, so that the `y` and its Enter are both used up. Anything but yes is no. */
+export async function confirm(signal: AbortSignal): Promise<boolean> {
+  stdout.write("Proceed? [y/N] ");
+  const answer = await readTypedLine(signal);
+  const agreed = /^y(es)?$/i.test(answer?.trim() ?? "");
+  stdout.write(`${answer?.endsWith("\n") ? "" : "\n"}${agreed ? "\n" : "Nothing was done.\n"}`);
+  return agreed;
+}
+
+/** Nothing if the person gives up. */
+export async function askForValue({ name, description, options, sensitive }: Declaration): Promise<string | undefined> {
+  const { password, select, text } = await import("@clack/prompts");
+  const message = description ? `${name}: ${oneLine(description)}` : name;
+  const answer =
+    await (options
+      ? select({ message, options: options.map((value) => ({ value, label: safeName(value) })) })
+      : (sensitive ? password : text)({ message }));
+  return typeof answer === "symbol" ? undefined : answer ?? "";
+}
