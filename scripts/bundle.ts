@@ -4,7 +4,9 @@ import { BUNDLE, DIST, exec, script } from "./lib/project.ts";
 // As an ES module, the bundle would load every `node:` module that any library names before its first line, at tens
 // of milliseconds each. In CommonJS form each is loaded where it is first used. The browser platform picks the builds
 // of yaml and jsonc-parser that can be bundled.
-const FLAGS = ["--quiet", "--minify", "--format=cjs", "--platform=browser", "--external=node:*"];
+//
+// Do not add --minify: it inlines a `using` variable that is read once, and so drops the release of a lock.
+const FLAGS = ["--quiet", "--format=cjs", "--platform=browser", "--external=node:*"];
 
 const PRELUDE = "const require = (id) => process.getBuiltinModule(id);\n";
 

@@ -1,0 +1,53 @@
+// The real CLIs that the tests and the demo drive. They are pinned here, fetched into `.cache/`, and never
+// looked for on the machine. The platform packages are used directly, so Node is not needed.
+import { join } from "node:path";
+import { ROOT } from "../../scripts/lib/project.ts";
+
+const arch = Deno.build.arch === "aarch64" ? "arm64" : "x64";
+const platform = `${Deno.build.os}-${arch}`;
+const triple = `${Deno.build.arch}-${Deno.build.os === "darwin" ? "apple-darwin" : "unknown-linux-musl"}`;
+
+const TOOLS = {
+  codex: { package: `@openai/codex@0.177.3-${platform}`, entry: `vendor/${triple}/bin/codex` },
+  claude: { package: `@anthropic-ai/claude-code-${platform}@2.1.353`, entry: "claude" },
+  opencode: { package: `opencode-${platform}@1.19.5`, entry: "bin/opencode" },
+  mcp: { package: "@modelcontextprotocol/server-everything@2026.8.31", entry: "dist/index.js" },
+};
+
+export type Tool = keyof typeof TOOLS;
+
+const folderOf = (tool: Tool): string => join(ROOT, ".cache", "tools", TOOLS[tool].package.replace(/\W+/g, "-"));
+
+/** Where a tool's executable is once it has been installed. */
+export const pathOf = (tool: Tool): string => join(folderOf(tool), "node_modules", "tool", TOOLS[tool].entry);
+
+/** The command line that starts the MCP SDK's example server. */
+export const mcpServer = (transport: "stdio" | "streamableHttp"): { command: string; args: string[] } => ({
+  command: Deno.execPath(),
+  args: [
+    "run",
+    "-A",
+    "--node-modules-dir=manual",
+    "--config",
+    join(folderOf("mcp"), "deno.json"),
+    pathOf("mcp"),
+    transport,
+  ],
+});
+
+/** Fetches the tools that are not there yet. */
+export async function install(tools = Object.keys(TOOLS) as Tool[]): Promise<void> {
+  for (const tool of tools) {
+    const cwd = folderOf(tool);
+    const done = join(cwd, "installed");
+    if (await Deno.stat(done).catch(() => false)) continue;
+    console.log(`Fetching ${TOOLS[tool].package}`);
+    await Deno.mkdir(cwd, { recursive: true });
+    const dependencies = { tool: `npm:${TOOLS[tool].package}` };
+    await Deno.writeTextFile(join(cwd, "package.json"), JSON.stringify({ private: true, dependencies }));
+    await Deno.writeTextFile(join(cwd, "deno.json"), JSON.stringify({ nodeModulesDir: "auto", lock: false }));
+    const { success } = await new Deno.Command(Deno.execPath(), { args: ["install", "--quiet"], cwd }).spawn().status;
+    if (!success) throw new Error(`Could not fetch ${TOOLS[tool].package}`);
+    await Deno.writeTextFile(done, "");
+  }
+}

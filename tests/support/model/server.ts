@@ -1,0 +1,59 @@
+// A scripted model on loopback. Every answer costs 1,000 tokens in (400 of them cached) and 50 out.
+import { chat } from "./chat.ts";
+import { messages } from "./messages.ts";
+import { responses } from "./responses.ts";
+import type { Step, Turn } from "./script.ts";
+
+const FORMATS = { "/v1/responses": responses, "/v1/messages": messages, "/v1/chat/completions": chat };
+
+/** Every string in a request, one after another, so that tests need not think about JSON escapes. */
+function textOf(value: unknown): string {
+  if (typeof value === "string") return `${value}\n`;
+  return value && typeof value === "object" ? Object.values(value).map(textOf).join("") : "";
+}
+
+export class ScriptedModel {
+  /** The requests that used a turn. `text` is the conversation, without tools and system prompt. */
+  requests: { text: string; body: Record<string, unknown> }[] = [];
+  #lanes: Record<string, Turn[]> = {};
+  #serial = 0;
+  #server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, (request) => this.#answer(request));
+  url = `http://127.0.0.1:${this.#server.addr.port}`;
+
+  constructor(private workspace: string) {}
+
+  /** Sets what comes next and forgets earlier requests. A lane plays for conversations that hold its key. */
+  play(script: Turn[] | Record<string, Turn[]>): void {
+    const lanes = Array.isArray(script) ? { "": script } : script;
+    this.#lanes = Object.fromEntries(Object.entries(lanes).map(([key, turns]) => [key, [...turns]]));
+    this.requests = [];
+  }
+
+  close(): Promise<void> {
+    return this.#server.shutdown();
+  }
+
+  async #answer(request: Request): Promise<Response> {
+    const path = new URL(request.url).pathname;
+    const format = FORMATS[path as keyof typeof FORMATS];
+    if (!format || request.method !== "POST") return new Response("{}", { status: 404 });
+    const body = await request.json();
+    // A request without tools is the CLI's own side call, for a title or the like.
+    let steps: Step[] = [{ say: "ok" }];
+    if (body.tools?.length || format === responses) {
+      const text = textOf(body.input ?? body.messages);
+      this.requests.push({ text, body });
+      const lane = Object.entries(this.#lanes).find(([key]) => text.includes(key))?.[1] ?? [];
+      const turn = lane[0] ?? [{ say: "The script has ended." }];
+      if ("status" in turn) {
+        const error = { type: turn.code, code: turn.code, message: turn.message };
+        return Response.json({ type: "error", error }, { status: turn.status });
+      }
+      lane.shift();
+      steps = typeof turn === "function" ? await turn(text) : turn;
+    }
+    const events = format(steps, `r${++this.#serial}`, this.workspace, body.model)
+      .map((event) => `${"type" in event ? `event: ${event.type}\n` : ""}data: ${JSON.stringify(event)}\n\n`);
+    return new Response(events.join(""), { headers: { "content-type": "text/event-stream" } });
+  }
+}

@@ -1,0 +1,99 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { BUNDLE, RUN_FLAGS } from "../../scripts/lib/project.ts";
+import { findExecutable } from "../../src/system/executable.ts";
+import { pathOf } from "./agents.ts";
+import { quote } from "./model/script.ts";
+import { World } from "./world.ts";
+
+export const NATIVE = ["codex", "claude"];
+export const EVERY_AGENT = [...NATIVE, "opencode"];
+
+export const isLinux = Deno.build.os === "linux";
+export const isRoot = Deno.uid() === 0;
+
+const SANDBOX_TOOLS = { claude: ["bwrap", "socat"], opencode: ["bwrap"] };
+
+/** A test in a world of its own. It is skipped, and says why, where a tool that it `needs` is missing or `unless` holds. */
+export function scenario(name, options, body) {
+  if (!body) [options, body] = [{}, options];
+  const needs = [...options.needs ?? [], ...(isLinux && SANDBOX_TOOLS[options.agent] || [])];
+  const missing = needs.filter((tool) => (isLinux || tool !== "bwrap") && !findExecutable(tool, "/"));
+  const why = missing.length > 0 ? `needs ${missing.join(" and ")}` : options.unless;
+  Deno.test({
+    name: why ? `${name} (skipped: ${why})` : name,
+    ignore: Boolean(why),
+    async fn() {
+      await using world = new World(options);
+      await body(world);
+    },
+  });
+}
+
+/** The same scenario once for each agent. */
+export function onEach(agents, name, options, body) {
+  if (!body) [options, body] = [{}, options];
+  for (const agent of agents) scenario(`${agent}: ${name}`, { ...options, agent }, body);
+}
+
+/** Waits for a condition. The limit only keeps a broken run from hanging the suite. */
+export async function until(what, condition) {
+  for (const deadline = Date.now() + 90_000; !await condition();) {
+    assert.ok(Date.now() < deadline, `gave up waiting for ${typeof what === "function" ? what() : what}`);
+    await new Promise((done) => setTimeout(done, 25));
+  }
+}
+
+/** The command lines of the processes that were started in this world and are still there. */
+export function survivors(world) {
+  const list = isLinux
+    ? `for f in $(grep -lsF "$0" /proc/[0-9]*/environ); do tr '\\0' ' ' < "\${f%environ}cmdline"; echo; done`
+    : `ps -AEww -o command= | grep -F "$0" | grep -v grep`;
+  const { stdout } = new Deno.Command("/bin/sh", { args: ["-c", list, `WORLD=${world.root}`] }).outputSync();
+  return new TextDecoder().decode(stdout).split("\n").filter(Boolean);
+}
+
+/** Hands the world to an ordinary user, who may not be able to read the checkout. Does nothing for one already. */
+export function dropRoot(world) {
+  if (!isRoot) return;
+  const tools = join(world.root, "tools");
+  const agent = world.agent === "codex" ? join(pathOf("codex"), "../..") : pathOf(world.agent);
+  world.sh(`chown -R 4242:4242 ${quote(world.root)}; mkdir ${quote(tools)}`);
+  for (const [from, name] of [[agent, "agent"], [Deno.execPath(), "deno"], [BUNDLE, "cf.js"]]) {
+    const paths = `${quote(Deno.realPathSync(from))} ${quote(join(tools, name))}`;
+    world.sh(`cp -al ${paths} 2>/dev/null || cp -aT ${paths}`);
+  }
+  world.script(world.agent, `exec ${tools}/agent${world.agent === "codex" ? "/bin/codex" : ""} "$@"`);
+  world.script("cf", `exec ${tools}/deno ${RUN_FLAGS.join(" ")} ${tools}/cf.js "$@"`);
+  world.uid = 4242;
+}
+
+/** A second port on loopback, which counts its visitors. */
+export function openPort() {
+  const port = { visits: 0 };
+  const server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    () => new Response(`visit ${++port.visits}`),
+  );
+  return Object.assign(port, {
+    url: `http://127.0.0.1:${server.addr.port}/`,
+    [Symbol.asyncDispose]: () => server.shutdown(),
+  });
+}
+
+/** Every file below a folder with its mode and content, to compare before and after. */
+export function picture(world, folder = ".", skip = [".git", ".clawform"]) {
+  const entries = [...Deno.readDirSync(world.path(folder))].filter(({ name }) => !skip.includes(name));
+  return Object.fromEntries(entries.map(({ name, isDirectory, isSymlink }) => {
+    const path = world.path(folder, name);
+    if (isDirectory) return [name, picture(world, path, skip)];
+    return [
+      name,
+      isSymlink
+        ? `-> ${Deno.readLinkSync(path)}`
+        : `${Deno.statSync(path).mode.toString(8)} ${Deno.readFileSync(path).toBase64()}`,
+    ];
+  }));
+}
+
+export const occurrences = (text, part) => text.split(part).length - 1;
