@@ -5,11 +5,10 @@ import { type BatchOptions, runBatch } from "../run/batch.ts";
 import type { Job } from "../run/job.ts";
 import { resolveJobs } from "../run/resolve_jobs.ts";
 import type { Ended } from "../run/schedule.ts";
-import { stopOnSignals } from "../system/stop.ts";
 import { isInteractive } from "../system/terminal.ts";
 import { askForValue, confirm } from "../views/questions.ts";
 import { openRunView, type Progress } from "../views/run_view.ts";
-import { type Context, openContext, recordCrashes } from "./context.ts";
+import { catchSignals, type Context, openContext, recordCrashes } from "./context.ts";
 import { EXIT, signalCode } from "./exit_codes.ts";
 import { looksLikeProgram, type SandboxFlags, type TaskFlags, wishesFrom } from "./flags.ts";
 
@@ -91,7 +90,7 @@ export async function run(goal: BatchOptions["goal"], programs: string[], flags:
   if (!dryRun) await recordCrashes(context);
 
   const several = goal === "apply" && jobs.length > 1;
-  using stopper = stopOnSignals();
+  using stopper = catchSignals();
   const { signal } = stopper;
   using view = await openRunView({
     ...{ workspace: store.workspace, json, verbose, progress: progressOf(flags), needsPreview: asks || dryRun },

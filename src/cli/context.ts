@@ -2,6 +2,7 @@ import { refusal } from "../input/problems.ts";
 import { Store } from "../store/layout.ts";
 import { LiveSession } from "../store/live.ts";
 import { messageOf } from "../system/errors.ts";
+import { stopOnSignals, type Stopper } from "../system/stop.ts";
 import { isInteractive } from "../system/terminal.ts";
 import { Printer } from "../views/printer.ts";
 import { confirm } from "../views/questions.ts";
@@ -13,6 +14,9 @@ export function openContext(json = false): Context {
   const workspace = Deno.realPathSync(".");
   return { store: new Store(workspace), printer: new Printer(workspace, json) };
 }
+
+/** The npm package's launcher names itself in this variable. */
+export const catchSignals = (): Stopper => stopOnSignals(Number(Deno.env.get("CLAWFORM_LAUNCHER")));
 
 /** Records the sessions whose process died. A store that cannot be written to must still be readable. */
 export async function recordCrashes({ store, printer }: Context): Promise<void> {

@@ -1,12 +1,11 @@
 import { diagnose } from "../run/doctor.ts";
-import { stopOnSignals } from "../system/stop.ts";
 import { findingLines } from "../views/reports.ts";
-import { enter } from "./context.ts";
+import { catchSignals, enter } from "./context.ts";
 import { EXIT, signalCode } from "./exit_codes.ts";
 
 export async function run({ json }: { json?: true }): Promise<number> {
   const { store, printer } = await enter(json);
-  using stopper = stopOnSignals();
+  using stopper = catchSignals();
   const findings = await diagnose(store.workspace, stopper.signal);
   for (const finding of stopper.signal.aborted ? [] : findings) {
     printer.report({ type: "finding", ...finding }, (style) => findingLines(finding, style));

@@ -1,9 +1,8 @@
 import { usageError } from "../input/problems.ts";
 import { findPrunable, prune } from "../store/prune.ts";
-import { stopOnSignals } from "../system/stop.ts";
 import { plural } from "../system/text.ts";
 import { bytes } from "../views/format.ts";
-import { confirmOrRefuse, enter } from "./context.ts";
+import { catchSignals, confirmOrRefuse, enter } from "./context.ts";
 import { EXIT, signalCode } from "./exit_codes.ts";
 
 export async function run(flags: { keep?: number; olderThan?: number; yes?: true; json?: true }): Promise<number> {
@@ -22,7 +21,7 @@ export async function run(flags: { keep?: number; olderThan?: number; yes?: true
     printer.report(result, () => ["Nothing to prune."]);
     return EXIT.success;
   }
-  using stopper = stopOnSignals();
+  using stopper = catchSignals();
   if (!flags.yes) printer.say([`This deletes ${what}.`]);
   if (!await confirmOrRefuse(flags.yes, stopper.signal)) return signalCode(stopper.signal) ?? EXIT.success;
   await prune(store, found);

@@ -1,11 +1,10 @@
 import { usageError } from "../input/problems.ts";
 import { forget } from "../store/prune.ts";
-import { stopOnSignals } from "../system/stop.ts";
 import { isInteractive } from "../system/terminal.ts";
 import { plural } from "../system/text.ts";
 import { confirm } from "../views/questions.ts";
 import { safeName } from "../views/safe.ts";
-import { enter } from "./context.ts";
+import { catchSignals, enter } from "./context.ts";
 import { EXIT, signalCode } from "./exit_codes.ts";
 
 export async function run({ program, all, yes }: { program?: string; all?: true; yes?: true }): Promise<number> {
@@ -14,7 +13,7 @@ export async function run({ program, all, yes }: { program?: string; all?: true;
   }
   const { store, printer } = await enter();
   const whose = program === undefined ? "all programs" : `"${safeName(program)}"`;
-  using stopper = stopOnSignals();
+  using stopper = catchSignals();
   // Off a terminal it goes ahead, as 0.0.11 does.
   if (!yes && isInteractive()) {
     printer.say([`This forgets the history of ${whose}. Session folders stay.`]);

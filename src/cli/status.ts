@@ -3,9 +3,8 @@ import { Problems } from "../input/problems.ts";
 import { loadGraph } from "../program/graph.ts";
 import { resolveTasks } from "../run/resolve_tasks.ts";
 import { statusOf } from "../run/status.ts";
-import { stopOnSignals } from "../system/stop.ts";
 import { statusLines } from "../views/reports.ts";
-import { enter } from "./context.ts";
+import { catchSignals, enter } from "./context.ts";
 import { EXIT, signalCode } from "./exit_codes.ts";
 import { type SandboxFlags, type TaskFlags, wishesFrom } from "./flags.ts";
 
@@ -19,7 +18,7 @@ export async function run(programs: string[], flags: TaskFlags & SandboxFlags): 
     config: loadConfig(store.workspace, problems),
   };
   const tasks = await resolveTasks(loaded, wishes, problems).finally(() => printer.notices(problems.notices));
-  using stopper = stopOnSignals();
+  using stopper = catchSignals();
   const statuses = await statusOf(tasks, stopper.signal);
   for (const status of statuses) printer.report({ type: "status", ...status }, (style) => statusLines(status, style));
   return signalCode(stopper.signal) ??

@@ -1,15 +1,14 @@
 import { refusal } from "../input/problems.ts";
 import { findSession } from "../run/past.ts";
 import { performUndo, prepareUndo } from "../run/undo.ts";
-import { stopOnSignals } from "../system/stop.ts";
 import { plural } from "../system/text.ts";
 import { undoLines } from "../views/reports.ts";
-import { confirmOrRefuse, enter } from "./context.ts";
+import { catchSignals, confirmOrRefuse, enter } from "./context.ts";
 import { EXIT, signalCode } from "./exit_codes.ts";
 
 export async function run(session: string | undefined, flags: { unreported?: true; yes?: true }): Promise<number> {
   const { store, printer } = await enter();
-  using stopper = stopOnSignals();
+  using stopper = catchSignals();
   const { signal } = stopper;
   const undo = await prepareUndo(store, findSession(store, session, "apply"), flags.unreported ?? false);
   printer.say(undoLines(undo, printer.style));

@@ -7,8 +7,10 @@ const MAX_ALIASES = 100;
 
 const QUOTE_IT = "Put the value in quotes.";
 
+const TAGGED = [`a value that starts with "!" is a YAML tag`, QUOTE_IT] as const;
+
 // The parser's own messages quote the input, which may be a secret, and speak of the YAML grammar.
-const EXPLANATIONS: Partial<Record<YAMLError["code"], [string, string]>> = {
+const EXPLANATIONS: Partial<Record<YAMLError["code"], readonly [string, string]>> = {
   TAB_AS_INDENT: ["YAML does not allow tabs for indentation", "Indent with spaces."],
   BLOCK_AS_IMPLICIT_KEY: [
     `this value holds ": ", or the next line is indented too far`,
@@ -20,7 +22,8 @@ const EXPLANATIONS: Partial<Record<YAMLError["code"], [string, string]>> = {
   MISSING_CHAR: ["a quote, bracket, colon or space is missing here", `Write "key: value", and close what was opened.`],
   MULTILINE_IMPLICIT_KEY: [`this line is not "key: value"`, "Put a colon and a space after the key."],
   MULTIPLE_DOCS: ["a second YAML document starts here", "Keep one."],
-  TAG_RESOLVE_FAILED: [`a value that starts with "!" is a YAML tag`, QUOTE_IT],
+  TAG_RESOLVE_FAILED: TAGGED,
+  RESOURCE_EXHAUSTION: TOO_DEEP,
 };
 
 /** Where brackets or indentation first go too deep. Found before parsing, which would need memory for each level. */
@@ -63,6 +66,8 @@ class Converter {
     }
     if (isScalar(item)) {
       const { value, source = "" } = item;
+      // YAML would drop it, and turn a check such as `! grep …` into its opposite.
+      if (item.tag === "!") this.problems.add(place, ...TAGGED);
       if (value === null && source === "" && /^\S/.test(item.comment ?? "")) {
         this.problems.add(place, `"#" starts a comment, so this value is empty`, QUOTE_IT);
       }

@@ -16,7 +16,7 @@ export function confinementOf(task: Task, git: GitFacts, protocolFolder?: string
   const writable = [
     workspace,
     ...(protocolFolder ? [protocolFolder] : []),
-    ...(repository ? [repository.commonDir] : []),
+    ...(repository ? new Set([repository.commonDir, repository.gitDir]) : []),
     ...task.allowWrite,
   ];
   const couldBeWritten = (path: string): boolean =>

@@ -11,21 +11,28 @@ export const stopOf = (signal: AbortSignal): Stop | undefined => signal.aborted 
 
 export type Stopper = { signal: AbortSignal } & Disposable;
 
-/** Until disposed, the first signal to this process aborts `signal`, and a second aborts its `hurry`. */
-export function stopOnSignals(): Stopper {
+/**
+ * Until disposed, the first signal to this process aborts `signal`, and a second Ctrl+C aborts its `hurry`. If
+ * `launcher` is the id of our parent, which passes signals on, then its death counts as a hang-up.
+ */
+export function stopOnSignals(launcher?: number): Stopper {
   const [first, second] = [new AbortController(), new AbortController()];
+  const receive = (signal: StopSignal): void => {
+    if (!first.signal.aborted) first.abort({ kind: "signal", signal, hurry: second.signal } satisfies Stop);
+    else if (signal === "SIGINT") second.abort();
+  };
   const names = Deno.build.os === "windows" ? ["SIGINT" as const] : Object.keys(SIGNAL_NUMBERS) as StopSignal[];
-  const listeners = names.map((signal) => {
-    const listener = (): void => {
-      if (!first.signal.aborted) first.abort({ kind: "signal", signal, hurry: second.signal } satisfies Stop);
-      else if (signal === "SIGINT") second.abort();
-    };
-    Deno.addSignalListener(signal, listener);
-    return [signal, listener] as const;
-  });
+  const listeners = names.map((signal) => [signal, () => receive(signal)] as const);
+  for (const [signal, listener] of listeners) Deno.addSignalListener(signal, listener);
+  const watch = launcher === Deno.ppid
+    ? setInterval(() => Deno.ppid === launcher || receive("SIGHUP"), 200)
+    : undefined;
   return {
     signal: first.signal,
-    [Symbol.dispose]: () => listeners.forEach(([signal, listener]) => Deno.removeSignalListener(signal, listener)),
+    [Symbol.dispose]() {
+      clearInterval(watch);
+      for (const [signal, listener] of listeners) Deno.removeSignalListener(signal, listener);
+    },
   };
 }
 

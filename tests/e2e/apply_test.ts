@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { blocked, protocolFile, report, succeed } from "../support/model/script.ts";
-import { EVERY_AGENT, NATIVE, occurrences, onEach, picture, scenario, survivors } from "../support/scenario.ts";
+import { EVERY_AGENT, NATIVE, occurrences, onEach, picture, scenario } from "../support/scenario.ts";
+import { survivors } from "../support/watch.ts";
 import { assertSnapshot, steady } from "../support/snapshot.ts";
 
 const VARIABLES = `variables:\n  NAME: {}\n  TONE: { default: 1.10 }`;

@@ -1,4 +1,3 @@
-import assert from "node:assert/strict";
 import { join } from "node:path";
 import { BUNDLE, RUN_FLAGS } from "../../scripts/lib/project.ts";
 import { findExecutable } from "../../src/system/executable.ts";
@@ -36,23 +35,6 @@ export function onEach(agents, name, options, body) {
   for (const agent of agents) scenario(`${agent}: ${name}`, { ...options, agent }, body);
 }
 
-/** Waits for a condition. The limit only keeps a broken run from hanging the suite. */
-export async function until(what, condition) {
-  for (const deadline = Date.now() + 90_000; !await condition();) {
-    assert.ok(Date.now() < deadline, `gave up waiting for ${typeof what === "function" ? what() : what}`);
-    await new Promise((done) => setTimeout(done, 25));
-  }
-}
-
-/** The command lines of the processes that were started in this world and are still there. */
-export function survivors(world) {
-  const list = isLinux
-    ? `for f in $(grep -lsF "$0" /proc/[0-9]*/environ); do tr '\\0' ' ' < "\${f%environ}cmdline"; echo; done`
-    : `ps -AEww -o command= | grep -F "$0" | grep -v grep`;
-  const { stdout } = new Deno.Command("/bin/sh", { args: ["-c", list, `WORLD=${world.root}`] }).outputSync();
-  return new TextDecoder().decode(stdout).split("\n").filter(Boolean);
-}
-
 /** Hands the world to an ordinary user, who may not be able to read the checkout. Does nothing for one already. */
 export function dropRoot(world) {
   if (!isRoot) return;
@@ -65,6 +47,7 @@ export function dropRoot(world) {
   }
   world.script(world.agent, `exec ${tools}/agent${world.agent === "codex" ? "/bin/codex" : ""} "$@"`);
   world.script("cf", `exec ${tools}/deno ${RUN_FLAGS.join(" ")} ${tools}/cf.js "$@"`);
+  world.env.DENO_DIR = join(world.root, "deno");
   world.uid = 4242;
 }
 

@@ -1,11 +1,14 @@
 // A scratch machine for one test: a workspace, a fresh HOME, the pinned CLIs and a scripted model.
 import assert from "node:assert/strict";
 import { dirname, join, resolve } from "node:path";
-import { BUNDLE, RUN_FLAGS } from "../../scripts/lib/project.ts";
+import { BUNDLE, ROOT, RUN_FLAGS } from "../../scripts/lib/project.ts";
 import { pathOf } from "./agents.ts";
 import { makeHome } from "./home.ts";
 import { quote } from "./model/script.ts";
 import { ScriptedModel } from "./model/server.ts";
+
+/** Shared, so that each test does not compile the bundle anew. */
+const CODE_CACHE = join(ROOT, ".cache", "deno");
 
 export const AGENTS = {
   codex: { type: "codex" },
@@ -59,7 +62,7 @@ export class World {
     this.agent = agent;
     this.workspace = join(this.root, folder);
     this.model = new ScriptedModel(this.workspace);
-    this.env = { ...makeHome(this.root, this.model.url), WORLD: this.root, DENO_DIR: join(this.root, "deno") };
+    this.env = { ...makeHome(this.root, this.model.url), WORLD: this.root, DENO_DIR: CODE_CACHE };
     for (const path of [this.workspace, this.outside]) Deno.mkdirSync(path, { recursive: true });
     for (const name of Object.keys(AGENTS) as AgentName[]) Deno.symlinkSync(pathOf(name), join(this.bin, name));
     this.script("cf", `exec ${[Deno.execPath(), ...RUN_FLAGS, BUNDLE].map(quote).join(" ")} "$@"`);

@@ -1,7 +1,8 @@
 import { isRoot } from "../../system/executable.ts";
 import type { Launch, Request } from "../provider.ts";
 import { SecretEnv } from "../secret_env.ts";
-import { type ModeLaunch, QUIET, sandboxed } from "./sandbox.ts";
+import type { ModeLaunch } from "./dropped.ts";
+import { QUIET, sandboxed } from "./sandbox.ts";
 
 // The default set has tools that leave the workspace or outlive the run, and lacks search and planning.
 const READING = ["Read", "Glob", "Grep", "Skill"];
@@ -70,13 +71,14 @@ export function launchClaude(request: Request): Launch {
   return { ...mode, command: agent.executable, args, env };
 }
 
-/** What goes to standard input. */
-export function claudeInput({ prompt, skills }: Request): string {
+/** What goes to standard input. `skills` are the names to call the skills by. */
+export function claudeInput(prompt: string, skills: string[]): string {
   if (skills.length === 0) return prompt;
   // Claude expands one `/name` a message, and repeats what follows it. So each skill's line is a message of its
   // own that asks for no answer, and the task follows as another.
   const lines = prompt.split("\n");
-  const messages = [...lines.slice(0, skills.length), lines.slice(skills.length).join("\n")];
+  const calls = skills.map((name, n) => lines[n]!.replace(/^\S+/, () => `/${name}`));
+  const messages = [...calls, lines.slice(skills.length).join("\n")];
   return messages.map((content, n) => {
     const silent = n < skills.length ? { shouldQuery: false } : {};
     return `${JSON.stringify({ type: "user", message: { role: "user", content }, ...silent })}\n`;

@@ -16,7 +16,7 @@ export type Layer = {
   loosens: string[];
 };
 
-export const claudeHome = ({ agent }: Request): string =>
+const claudeHome = ({ agent }: Request): string =>
   agent.config.env?.CLAUDE_CONFIG_DIR || Deno.env.get("CLAUDE_CONFIG_DIR") || join(homeFolder(), ".claude");
 
 /** Sandbox keys that only restrict, or that our own settings replace. An unknown key counts as loosening. */

@@ -1,12 +1,14 @@
 import type { OpenDialogue, Provider } from "../provider.ts";
+import { skillNames } from "./dropped.ts";
 import { claudeInput, launchClaude } from "./launch.ts";
 import { PLACEHOLDERS } from "./placeholders.ts";
 import { preflightClaude } from "./preflight.ts";
 import { ClaudeTranslator } from "./translate.ts";
 
 const open: OpenDialogue = (request, channel) => {
-  const translator = new ClaudeTranslator(request);
-  channel.send(claudeInput(request));
+  const skills = skillNames(request);
+  const translator = new ClaudeTranslator({ ...request, skills });
+  channel.send(claudeInput(request.prompt, skills));
   channel.close();
   return { receive: (message) => translator.translate(message).forEach(channel.emit) };
 };

@@ -1,47 +1,23 @@
 import { join } from "node:path";
-import { lstat } from "../../system/files.ts";
-import { asObject, asTexts, type JsonObject } from "../../system/json.ts";
+import { asObject, asTexts } from "../../system/json.ts";
 import { isInside, relativeTo } from "../../system/paths.ts";
+import { shellQuote } from "../../system/text.ts";
 import type { Access, Launch, Request } from "../provider.ts";
-import { claudeHome, type Layer, readLayers } from "./layers.ts";
+import { type ModeLaunch, settingsLaunch } from "./dropped.ts";
+import { readLayers } from "./layers.ts";
 import { ignorePlaceholders } from "./placeholders.ts";
-
-export type ModeLaunch = Omit<Launch, "command">;
 
 /** Hooks run outside the sandbox, and can approve what it would refuse. */
 export const QUIET = { disableAllHooks: true, autoMemoryEnabled: false };
 
 /**
- * Leaves out the settings files that would loosen the sandbox, and gives back what is harmless in them: their
- * other keys, and the skills and CLAUDE.md that Claude drops along with them.
+ * A command reaches the network only through Claude's proxy, which it is told to skip for loopback and private
+ * addresses. This sends those through it too. `localhost` stays the command's own, for the servers that it starts.
  */
-function withoutLayers(layers: Layer[], request: Request, ours: JsonObject): ModeLaunch {
-  const dropped = layers.filter(({ loosens }) => loosens.length > 0);
-  if (dropped.length === 0) return { args: ["--settings", JSON.stringify(ours)] };
-  const [file, mirror] = [join(request.scratch, "claude-settings.json"), join(request.scratch, "claude-user")];
-  const has = (source: Layer["source"]): boolean => dropped.some((layer) => layer.source === source);
-  const userParts = has("user") ? ["skills", "commands", "agents", "CLAUDE.md"] : [];
-  const merged = (part: (layer: Layer) => unknown): JsonObject => Object.assign({}, ...layers.map(part));
-  const { env: _, ...carried } = { ...merged(({ settings }) => settings), ...ours };
-  const env = Object.entries(merged(({ settings }) => asObject(settings.env))).map((
-    [name, value],
-  ) => [name, String(value)]);
-  return {
-    args: [
-      `--setting-sources=${layers.filter((layer) => !dropped.includes(layer)).map(({ source }) => source).join(",")}`,
-      ...(has("project") ? ["--add-dir", request.workspace] : []),
-      ...(has("user") ? ["--add-dir", mirror] : []),
-      ...["--settings", file],
-    ],
-    env: { ...Object.fromEntries(env), CLAUDE_CODE_ADDITIONAL_DIRECTORIES_CLAUDE_MD: "1" },
-    files: { [file]: JSON.stringify(carried) },
-    folders: [mirror],
-    links: Object.fromEntries(
-      userParts.map((name) => [join(mirror, ".claude", name), join(claudeHome(request), name)] as const)
-        .filter(([, target]) => lstat(target)),
-    ),
-    notices: dropped.map(({ file, loosens }) => `${loosens.join(", ")} in ${file} would loosen the sandbox: left out`),
-  };
+function throughProxy({ scratch }: Request): Pick<Launch, "env" | "files"> {
+  const [file, theirs] = [join(scratch, "claude-env.sh"), Deno.env.get("CLAUDE_ENV_FILE")];
+  const script = `${theirs ? `. ${shellQuote(theirs)}\n` : ""}export NO_PROXY=localhost no_proxy=localhost\n`;
+  return { env: { CLAUDE_ENV_FILE: file }, files: { [file]: script } };
 }
 
 /** What workspace mode adds to the launch. `allow` lists the tools that need no approval. */
@@ -75,8 +51,9 @@ export function sandboxed(request: Request, access: Access & { mode: "workspace"
     },
   };
 
-  const settings = withoutLayers(layers, request, { ...QUIET, sandbox, permissions });
+  const settings = settingsLaunch(layers, request, { ...QUIET, sandbox, permissions });
   const placeholders = ignorePlaceholders(request, closed);
+  const proxy = network ? throughProxy(request) : {};
   return {
     ...settings,
     args: [
@@ -86,8 +63,8 @@ export function sandboxed(request: Request, access: Access & { mode: "workspace"
       // Makes these the only rules, so that no settings file and no skill's `allowed-tools` opens Write further.
       ...["--managed-settings", JSON.stringify({ allowManagedPermissionRulesOnly: true, permissions })],
     ],
-    env: { ...settings.env, ...placeholders.env },
-    files: { ...settings.files, ...placeholders.files },
+    env: { ...settings.env, ...placeholders.env, ...proxy.env },
+    files: { ...settings.files, ...placeholders.files, ...proxy.files },
     litter: placeholders.litter,
   };
 }

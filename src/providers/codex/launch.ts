@@ -1,7 +1,7 @@
 import { dirname, join } from "node:path";
 import type { McpServer } from "../../config/mcp.ts";
 import type { Confinement } from "../../system/confine.ts";
-import { readText } from "../../system/files.ts";
+import { lstat, readText } from "../../system/files.ts";
 import { homeFolder, isInside, relativeTo } from "../../system/paths.ts";
 import type { Agent, Launch, Request } from "../provider.ts";
 import { SecretEnv } from "../secret_env.ts";
@@ -92,5 +92,7 @@ export function launchCodex(request: Request): Launch {
     ...(resume ? ["resume", resume.conversation] : []),
     "-",
   ];
-  return { command: agent.executable, args, env: secrets.values };
+  // The sandbox holds the place of these while a command runs, and has no time to tidy up when it is stopped.
+  const litter = [".agents", ".aws", ".claude", ".codex", ".git"].map((name) => join(request.workspace, name));
+  return { command: agent.executable, args, env: secrets.values, litter: litter.filter((path) => !lstat(path)) };
 }

@@ -1,0 +1,15 @@
+// Kills `cf` with SIGKILL at seeded random moments, and checks the store after each. Usage: crash.ts [rounds] [seed]
+import { crashRepeatedly } from "../tests/support/crashes.ts";
+import { World } from "../tests/support/world.ts";
+import { bundle } from "./bundle.ts";
+import { script } from "./lib/project.ts";
+
+await script(async () => {
+  const [rounds = 200, seed = 1] = Deno.args.map(Number);
+  await bundle();
+  await using world = new World();
+  const { finished, crashed } = await crashRepeatedly(world, rounds, seed);
+  console.log(
+    `${rounds} kills with seed ${seed}: ${finished} sessions finished, ${crashed} were recorded as crashed, none was lost.`,
+  );
+});

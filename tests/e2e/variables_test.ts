@@ -1,0 +1,86 @@
+import assert from "node:assert/strict";
+import { NATIVE, onEach, scenario } from "../support/scenario.ts";
+import { standIn, succeedingStandIn, SUCCESS } from "../support/stand_in.ts";
+
+const SECRET = `hunter2-"x\\y-9f3k`;
+const SENSITIVE = "variables:\n  TOKEN: { sensitive: true }";
+
+function assertNowhere(world, ...texts) {
+  for (const text of [...texts, world.sh("find .clawform; find .clawform -type f -exec cat {} +")]) {
+    assert.doesNotMatch(text, /hunter2|9f3k/);
+  }
+}
+
+onEach(NATIVE, "a sensitive value that the agent spreads about is in no output and no stored file", async (world) => {
+  world.program(`${SENSITIVE}\nmemory: true\nchecks: ['printenv CLAWFORM_VAR_TOKEN']`, "Use ${{ var.TOKEN }}.");
+  world.env.CLAWFORM_VAR_TOKEN = SECRET;
+  const outputs = [];
+  for (const flags of [["--debug", "--verbose"], ["--json", "--verbose", "--debug"]]) {
+    world.sh("rm -f leak.*");
+    world.write("../verdict", { status: "success", message: SECRET });
+    const spread =
+      `printenv CLAWFORM_VAR_TOKEN | tee leak.txt "$d/agent_output.md" "$d/agent_memory.md" "$d/extra"; printf '\\0' | cat - leak.txt > leak.bin`;
+    world.model.play([
+      [{ think: SECRET }, {
+        run:
+          `d=$CLAWFORM_PROTOCOL_DIR; ${spread}; cp ../verdict "$d/agent_result.json"; echo '["leak.txt","leak.bin"]' > "$d/agent_outputs.json"`,
+      }],
+      [{ say: `It is ${SECRET}` }],
+    ]);
+    outputs.push((await world.apply(...flags)).is(0, "***").text);
+    assert.equal(world.read("leak.txt"), `${SECRET}\n`);
+    assert.match(world.model.requests[0].text, /Use \$CLAWFORM_VAR_TOKEN\./);
+    assert.doesNotMatch(JSON.stringify(world.model.requests[0].body), /hunter2/);
+  }
+  for (const args of [["show"], ["show", "--events", "-v"], ["diff"], ["history", "--json"], ["memory", "task.md"]]) {
+    outputs.push((await world.cf(...args)).is(0).text);
+  }
+  assertNowhere(world, ...outputs);
+  assert.doesNotMatch(world.read(world.stored("changes.patch")), /GIT binary patch/);
+  (await world.cf("undo", "-y")).is(1, "leak.bin (its patch held a sensitive value", "leak.txt (");
+});
+
+scenario("a keyed digest tells that a sensitive value changed, and a crash leaves no copy", async (world) => {
+  world.program(SENSITIVE);
+  succeedingStandIn(world);
+  (await world.apply("--var", `TOKEN=${SECRET}`)).is(0);
+  assert.equal(Deno.statSync(`${world.env.HOME}/.local/state/clawform/digest.key`).mode & 0o777, 0o600);
+  (await world.apply("--var", `TOKEN=${SECRET}`, "--dry-run")).is(0, "variables: unchanged");
+  const changed = (await world.apply("--var", "TOKEN=hunter2-other", "--dry-run")).is(
+    0,
+    "~ TOKEN: changed (sensitive)",
+  );
+  standIn(world, SUCCESS, `printenv CLAWFORM_VAR_TOKEN > "$CLAWFORM_PROTOCOL_DIR/agent_output.md"; kill -KILL $PPID`);
+  (await world.apply("--var", `TOKEN=${SECRET}`)).is(137);
+  assertNowhere(world, changed.text, (await world.cf("show")).is(0, "crashed").text);
+});
+
+scenario("each source of values beats the one before", async (world) => {
+  const names = ["A", "B", "C", "D"];
+  world.program(
+    `variables:\n${names.map((name) => `  ${name}: { default: default }`).join("\n")}`,
+    names.map((name) => `\${{ var.${name} }}`).join(" "),
+  );
+  Object.assign(world.env, { CLAWFORM_VAR_B: "env", CLAWFORM_VAR_C: "env", CLAWFORM_VAR_D: "env" });
+  world.write("values.env", "C=file\nD=file\nUNRELATED=1\n");
+  (await world.apply("--dry-run", "--var-file", "values.env", "--var", "D=flag=${{ var.A }}")).is(
+    0,
+    "default env file flag=${{ var.A }}\n",
+  );
+});
+
+scenario("errors about values name the place and never quote them", async (world) => {
+  world.program(`${SENSITIVE}\n  COLOR: { options: [red, blue] }`);
+  world.write("a.env", `COLOR=green\n\n${SECRET}\nTOKEN="${SECRET}\n`);
+  world.write("b.yaml", `TOKEN: "hunter2\\q"\n`);
+  const run = await world.apply("--var-file", "a.env", "--var-file", "b.yaml", "--var", SECRET);
+  run.is(
+    1,
+    "a.env:1:1: the value of COLOR is not one of its options",
+    "a.env:3:1",
+    "a.env:4:1",
+    "b.yaml:1:16",
+    "--var number 1",
+  );
+  assertNowhere(world, run.text);
+});
