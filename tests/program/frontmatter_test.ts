@@ -1,0 +1,56 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { Problems } from "../../src/input/problems.ts";
+import { Source } from "../../src/input/source.ts";
+import { splitProgram } from "../../src/program/frontmatter.ts";
+import { holds, parsed } from "../support/unit.ts";
+
+const pieces = (...parts) =>
+  fc.array(fc.oneof(fc.constantFrom(...parts), fc.string({ unit: "binary" }))).map((all) => all.join(""));
+const anyText = pieces("---", "\n", "\n---\n", " ", "#!", "id: a", "a: |", "[", "${{ var.A }}", "variables:");
+
+Deno.test("whatever the body holds, the splitter finds the parts that were put together", () => {
+  const keys = fc.array(fc.stringMatching(/^[a-z]{1,8}: [a-z -]{0,10}[a-z]$/)).map((lines) =>
+    lines.map((line) => `${line}\n`).join("")
+  );
+  holds(
+    fc.property(
+      fc.constantFrom("", "\n\n", "#!/bin/cf\n"),
+      fc.constantFrom("---", "--- \t"),
+      keys,
+      anyText,
+      (lead, fence, yaml, body) => {
+        const text = `${lead}${fence}\n${yaml}${fence}\n${body}`;
+        const parts = splitProgram(new Source("p.md", text), new Problems());
+        assert.deepEqual([text.slice(parts.frontmatter.start, parts.frontmatter.end), text.slice(parts.body)], [
+          yaml,
+          body,
+        ]);
+      },
+    ),
+  );
+});
+
+Deno.test("any text gives a program or a problem, and never a throw", () => {
+  holds(
+    fc.property(anyText, (text) => {
+      const { program, errors } = parsed(text);
+      assert.ok(program || errors);
+    }),
+    1000,
+  );
+});
+
+Deno.test("frontmatter is never silently taken for body", () => {
+  for (const open of ["----", "--", "—", "+++", "---yaml", "--- # settings"]) {
+    assert.match(parsed(`${open}\nmodel: a\n---\nTask`).errors, /first line is not ---/, open);
+  }
+  assert.match(parsed("model: a\n---\nTask").errors, /without its opening/);
+  assert.match(parsed("---\nmodel: a\n--\nTask").errors, /never closed/);
+  assert.match(parsed("# Title\n---\nmodel: a\n---\nTask").notices, /^2:1 .*read as part of the task/);
+});
+
+Deno.test("nor body for frontmatter", () => {
+  assert.match(parsed("---\nFirst do this.\n---\nThen that.").errors, /If it is part of the task/);
+  assert.deepEqual(parsed("Title\n---\nText\n\n---\nMore").program.bodyOffset, 0);
+});
