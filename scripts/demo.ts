@@ -1,0 +1,34 @@
+// Applies an example in a scratch folder, with the real Codex CLI and its real sandbox. Only the model is scripted.
+import { join } from "node:path";
+import type { Turn } from "../tests/support/model/script.ts";
+import { exec, script } from "./lib/project.ts";
+import { FIRST_RUN, PROGRAM, SECOND_RUN, setStage } from "./lib/stage.ts";
+
+await script(async () => {
+  await using world = await setStage();
+  const terminal = Object.entries(Deno.env.toObject()).filter(([name]) => name === "TERM" || name === "NO_COLOR");
+  const env = { ...world.env, ...Object.fromEntries(terminal) };
+
+  async function step(story: string, line: string, turns: Turn[] = []): Promise<void> {
+    console.log(`\n%c# ${story}\n%c$ cf ${line}`, "color: cyan", "font-weight: bold");
+    world.model.play(turns);
+    await exec(join(world.bin, "cf"), line.split(" "), { cwd: world.workspace, clearEnv: true, env, stdin: "null" });
+  }
+
+  console.log("This is the real cf, the real Codex CLI and its real sandbox, in a scratch folder.");
+  console.log(
+    `Only the model is scripted, so it needs no account and costs nothing.\n\n${world.read(PROGRAM).trimEnd()}`,
+  );
+  const apply = `-f ${PROGRAM} --var VERSION=1.3`;
+  await step("The agent claims success too early. The check fails, and the agent mends it.", apply, FIRST_RUN);
+  await step("Nothing has changed, so a rerun starts no agent.", `${apply} --if-needed`);
+  console.log(`(${world.model.requests.length} requests reached the model.)`);
+  world.write(PROGRAM, `${world.read(PROGRAM)}End by thanking the contributors.\n`);
+  await step(
+    "One line of the program and one variable change. The preview shows both.",
+    `${apply} --var TONE=cheerful`,
+    SECOND_RUN,
+  );
+  await step("Too cheerful? Take it back.", "undo --yes");
+  await step("Every session is on record.", "history");
+});
