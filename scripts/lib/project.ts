@@ -10,16 +10,10 @@ export const { name: NAME, version: VERSION } = manifest;
 export const PERMISSIONS: string[] = Object.entries(manifest.permissions.cf)
   .map(([name, scope]) => `--allow-${name}${Array.isArray(scope) ? `=${scope.join(",")}` : ""}`);
 
-/** How to run the bundle so that it takes nothing from the user's folder, and leaves nothing there. */
-export const RUN_FLAGS: string[] = [
-  "run",
-  "--quiet",
-  "--no-prompt",
-  "--no-config",
-  "--no-lock",
-  "--no-npm",
-  ...PERMISSIONS,
-];
+/** With these, Deno takes nothing from the user's folder, leaves nothing there, and never asks. */
+export const ISOLATION: string[] = ["--quiet", "--no-prompt", "--no-config", "--no-lock", "--no-npm"];
+
+export const RUN_FLAGS: string[] = ["run", ...ISOLATION, ...PERMISSIONS];
 
 /** Runs a command in the foreground, and throws if it fails. */
 export async function exec(command: string, args: string[], options: Deno.CommandOptions = {}): Promise<void> {

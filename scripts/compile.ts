@@ -1,0 +1,57 @@
+// Writes a standalone executable for each platform into dist/release, as archives with their checksums.
+// Usage: compile.ts [--target TRIPLE]... [--out FOLDER]
+import { join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { sha256 } from "../src/system/digest.ts";
+import { bundle } from "./bundle.ts";
+import { BUNDLE, DIST, exec, ISOLATION, PERMISSIONS, script } from "./lib/project.ts";
+
+const PLATFORMS = new Map([
+  ["x86_64-unknown-linux-gnu", "linux_x86_64"],
+  ["aarch64-unknown-linux-gnu", "linux_aarch64"],
+  ["x86_64-apple-darwin", "darwin_x86_64"],
+  ["aarch64-apple-darwin", "darwin_aarch64"],
+  ["x86_64-pc-windows-msvc", "windows_x86_64"],
+]);
+
+/** Returns the archive's name. */
+async function compile(target: string, out: string): Promise<string> {
+  const platform = PLATFORMS.get(target);
+  if (!platform) throw new Error(`unknown target "${target}"; use one of ${[...PLATFORMS.keys()].join(", ")}`);
+  const [cf, clawform] = platform.startsWith("windows") ? ["cf.exe", "clawform.exe"] : ["cf", "clawform"];
+  const archive = `clawform_${platform}.tar.gz`;
+  const folder = await Deno.makeTempDir();
+  try {
+    await exec(Deno.execPath(), [
+      "compile",
+      ...ISOLATION,
+      ...PERMISSIONS,
+      "--target",
+      target,
+      "--output",
+      join(folder, cf),
+      BUNDLE,
+    ]);
+    // A hard link takes no room in the archive.
+    await Deno.link(join(folder, cf), join(folder, clawform));
+    await exec("tar", ["-czf", join(out, archive), "-C", folder, cf, clawform]);
+  } finally {
+    await Deno.remove(folder, { recursive: true });
+  }
+  return archive;
+}
+
+await script(async () => {
+  const options = { target: { type: "string", multiple: true }, out: { type: "string" } } as const;
+  const { values } = parseArgs({ args: Deno.args, options });
+  const out = resolve(values.out ?? join(DIST, "release"));
+  await Deno.mkdir(out, { recursive: true });
+  await bundle();
+  let sums = "";
+  for (const target of values.target ?? PLATFORMS.keys()) {
+    const archive = await compile(target, out);
+    sums += `${await sha256(await Deno.readFile(join(out, archive)))}  ${archive}\n`;
+  }
+  await Deno.writeTextFile(join(out, "SHA256SUMS"), sums);
+  console.log(`${out}\n${sums}`);
+});
