@@ -4,4 +4,8 @@ import { main, reportError } from "./src/cli/main.ts";
 addEventListener("unhandledrejection", ({ reason }) => Deno.exit(reportError(reason, Deno.args)));
 addEventListener("error", ({ error }) => Deno.exit(reportError(error, Deno.args)));
 
-main(Deno.args).then(Deno.exit);
+main(Deno.args).then((code) => {
+  // Ending by itself lets Deno save its compiled code for the next start. The timer is for a read that never ends.
+  Deno.exitCode = code;
+  Deno.unrefTimer(setTimeout(() => Deno.exit(code), 20));
+});

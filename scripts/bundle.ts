@@ -1,20 +1,37 @@
 // Writes dist/cf.js: all of Clawform in one file that imports nothing.
+import * as esbuild from "esbuild";
 import { BUNDLE, DIST, exec, script } from "./lib/project.ts";
 
 // As an ES module, the bundle would load every `node:` module that any library names before its first line, at tens
 // of milliseconds each. In CommonJS form each is loaded where it is first used. The browser platform picks the builds
 // of yaml and jsonc-parser that can be bundled.
-//
-// Do not add --minify: it inlines a `using` variable that is read once, and so drops the release of a lock.
 const FLAGS = ["--quiet", "--format=cjs", "--platform=browser", "--external=node:*"];
 
-const PRELUDE = "const require = (id) => process.getBuiltinModule(id);\n";
+// Even then, commander names several modules that it only needs for features that we do not use. So `require` gives a
+// stand-in that loads its module when something is first read from it. The bundler derives its own view of a module
+// from the prototype, which is why the stand-in is its own. The three that every run needs are cheapest as imports.
+const PRELUDE = `import events from "node:events";
+import path from "node:path";
+import util from "node:util";
+const builtins = { "node:events": events, "node:path": path, "node:util": util };
+function require(id) {
+  const load = () => builtins[id] ??= process.getBuiltinModule(id);
+  const lazy = new Proxy({}, { get: (_, key) => key === "__esModule" ? false : load()[key], getPrototypeOf: () => lazy });
+  return builtins[id] ?? lazy;
+}
+`;
+
+// Start-up time grows with the file's size. But the part of `deno bundle --minify` that rewrites syntax inlines a
+// `using` variable that is read once, and so drops the release of a lock. This is the rest of it.
+const SHRINK = { minifyWhitespace: true, minifyIdentifiers: true, format: "esm", legalComments: "eof" } as const;
 
 export async function bundle(): Promise<void> {
   await Deno.mkdir(DIST, { recursive: true });
   const draft = `${BUNDLE}.${Deno.pid}.js`;
   await exec(Deno.execPath(), ["bundle", ...FLAGS, "--output", draft, "main.ts"]);
-  await Deno.writeTextFile(draft, PRELUDE + await Deno.readTextFile(draft));
+  const { code } = await esbuild.transform(PRELUDE + await Deno.readTextFile(draft), SHRINK);
+  await esbuild.stop();
+  await Deno.writeTextFile(draft, code);
   await Deno.rename(draft, BUNDLE);
 }
 

@@ -7,7 +7,7 @@ export type Parts = { frontmatter?: { start: number; end: number }; body: number
 
 const FENCE = /^\s*---\s*$/;
 // What editors, chat programs and other tools' habits make of a fence.
-const NEAR_FENCE = /^\s*(?:[-‐–—−_+~=]{1,8}|```)\s*(?:ya?ml|toml)?\s*(?:#.*)?$/;
+const NEAR_FENCE = /^\s*(?:[-\u2010-\u2015\u2212_+~=]{1,8}|```)\s*(?:ya?ml|toml)?\s*(?:#.*)?$/;
 const KNOWN_KEY = new RegExp(`^[ \\t]*(?:${Object.keys(PROGRAM_FIELDS).join("|")})[ \\t]*[:=]`);
 
 type Line = { text: string; offset: number };

@@ -2,6 +2,7 @@ import { dirname, join } from "node:path";
 import { type CommandLine, isWindows, launcherTarget } from "./executable.ts";
 import { readText, toBytes } from "./files.ts";
 import { startReaper } from "./reaper.ts";
+import { spawnApart } from "./spawn.ts";
 import { atMost, stopOf } from "./stop.ts";
 import { Tail } from "./tail.ts";
 
@@ -45,8 +46,7 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
   let process: Deno.ChildProcess;
   try {
     const pipes = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
-    process = new Deno.Command(command, { args, cwd, env: { ...env, ...reaper.env }, detached: !isWindows, ...pipes })
-      .spawn();
+    process = spawnApart(command, { args, cwd, env: { ...env, ...reaper.env }, ...pipes });
   } catch (error) {
     void reaper.reap();
     throw error;

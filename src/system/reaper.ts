@@ -2,31 +2,41 @@ import { delimiter } from "node:path";
 import { randomHex } from "./digest.ts";
 import { isWindows, trustedPath } from "./executable.ts";
 import { orNothing, toBytes } from "./files.ts";
+import { spawnApart } from "./spawn.ts";
 
-// Agents start commands in sessions of their own, which a signal to the group misses. Every descendant inherits a
-// marker in its environment, though, and can be found by that.
-const FIND_MARKED = Deno.build.os === "linux"
-  ? `grep -ls -F "$0=1" /proc/[0-9]*/environ | cut -d/ -f3`
-  : `ps -A -E -ww -o pid= -o command= | awk -v name="$0" 'index($0, name "=1") { print $1 }'`;
+// Lists the living processes of the tree. Agents start commands in sessions of their own, which a signal to the group
+// misses; but every descendant inherits a marker ($0) in its environment. Zombies are left out, since in a container
+// nothing may ever collect them.
+const FIND = Deno.build.os === "linux"
+  ? String.raw`grep -lsE -e "$0=1" -e "^[0-9]+ \(.*\) [^Z] [0-9]+ $group " /proc/[0-9]*/environ /proc/[0-9]*/stat`
+  : `ps -AEww -o pid= -o pgid= -o stat= -o command= |
+      awk -v name="$0" -v group="$group" '$3 !~ /^Z/ && ($2 == group || index($0, name "=1")) { print $1 }'`;
 
 // Reads the group's id, waits for the end of its input, then stops everything: SIGTERM, 2 s of grace, SIGKILL.
 const SCRIPT = `
-marked() { ${FIND_MARKED}; }
-signal() { kill "-$1" \${group:+"-$group"} $found; }
-alive() { found=$(marked); [ -n "$found" ] || { [ -n "$group" ] && kill -0 "-$group"; }; }
+alive() {
+  pids=
+  for found in $(${FIND}); do
+    found=\${found#/proc/}
+    found=\${found%/*}
+    case "$pids " in *" $found "*) ;; *) pids="$pids $found" ;; esac
+  done
+  [ -n "$pids" ]
+}
 left=40
 trap 'left=0' USR1
 read -r group
 read -r _
 alive || exit 0
-signal TERM
+kill -TERM $pids
+alive || exit 0
 while [ "$left" -gt 0 ]; do
   sleep 0.05
   alive || exit 0
   left=$((left - 1))
 done
 for _ in 1 2 3 4 5; do
-  signal KILL
+  kill -KILL \${group:+"-$group"} $pids
   alive || exit 0
 done`;
 
@@ -45,7 +55,7 @@ export interface Reaper {
  */
 function posixReaper(cwd: string): Reaper {
   const marker = `PROCESS_TREE_${randomHex(8)}`;
-  const shell = new Deno.Command("/bin/sh", {
+  const shell = spawnApart("/bin/sh", {
     args: ["-c", SCRIPT, marker],
     cwd: "/",
     clearEnv: true,
@@ -53,8 +63,7 @@ function posixReaper(cwd: string): Reaper {
     stdin: "piped",
     stdout: "null",
     stderr: "null",
-    detached: true,
-  }).spawn();
+  });
   const input = shell.stdin.getWriter();
   return {
     env: { [marker]: "1" },

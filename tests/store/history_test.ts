@@ -66,7 +66,7 @@ Deno.test("torn and foreign lines cost only themselves, read from either end", (
   );
 });
 
-Deno.test("the derived offsets can be deleted or damaged, and notice a change that they did not see", () => {
+Deno.test("the derived offsets can be deleted or damaged, and notice a change that they did not see", async () => {
   using store = scratchStore();
   const derived = `${store.history}/latest.json`;
   const last = (id) => readLatest(store, id).last?.session_id;
@@ -83,6 +83,8 @@ Deno.test("the derived offsets can be deleted or damaged, and notice a change th
 
   Deno.writeFileSync(store.index, line(record("old", "by-0.0.11")), { append: true });
   assert.equal(last("old"), "by-0.0.11");
+  // File times move in ticks of a few milliseconds.
+  await new Promise((later) => setTimeout(later, 20));
   const { mtime } = Deno.statSync(store.index);
   Deno.writeTextFileSync(store.index, Deno.readTextFileSync(store.index).replace(`"new"`, `"wen"`));
   Deno.utimeSync(store.index, mtime, mtime);

@@ -48,13 +48,12 @@ export async function diffEntries(
       writeTree(git, `${draftIndex}.${side}`, pairs.map((pair) => [pair.path.slice(prefix.length), pair[side]]))
     ),
   );
-  const diff = ["diff-tree", "-r", "-M", "--no-ext-diff", "--no-textconv", ...trees];
-  const [fields, patch] = await Promise.all([
-    git.fields([...diff, "-z", "--raw", "--numstat"]),
-    git.bytes(["-c", "core.quotepath=false", ...diff, "--patch", "--binary", "--full-index"]),
-  ]);
-
-  const sections = splitPatch(patch);
+  const formats = ["-z", "--raw", "--numstat", "--patch", "--binary", "--full-index"];
+  const output = await git.bytes(["-c", "core.quotepath=false", "diff-tree", "-r", "-M", ...formats, ...trees]);
+  // An empty field ends the lists, and the patch follows.
+  const end = output.findIndex((byte, n) => byte === 0 && output[n + 1] === 0);
+  const fields = new TextDecoder().decode(output.subarray(0, end)).split("\0");
+  const sections = splitPatch(output.subarray(end + 2));
   const files: FileDiff[] = [];
   let at = 0;
   while (fields[at]?.startsWith(":")) {

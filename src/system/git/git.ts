@@ -1,5 +1,5 @@
-import { isWindows } from "../executable.ts";
 import { toBytes } from "../files.ts";
+import { spawnApart } from "../spawn.ts";
 
 export type GitCall = {
   input?: string | Uint8Array;
@@ -19,7 +19,8 @@ export class Git {
 
   async bytes(args: string[], { input, env, accept }: GitCall = {}): Promise<Uint8Array> {
     this.signal.throwIfAborted();
-    const child = new Deno.Command(this.executable, {
+    // Out of reach of the terminal's Ctrl+C, since a cancelled run still gets its change record.
+    const child = spawnApart(this.executable, {
       args,
       cwd: this.cwd,
       clearEnv: true,
@@ -28,9 +29,7 @@ export class Git {
       stdout: "piped",
       stderr: "piped",
       signal: this.signal,
-      // Out of reach of the terminal's Ctrl+C, since a cancelled run still gets its change record.
-      detached: !isWindows,
-    }).spawn();
+    });
     if (input !== undefined) {
       const writer = child.stdin.getWriter();
       Promise.all([writer.write(toBytes(input)), writer.close()]).catch(() => {});

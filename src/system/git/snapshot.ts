@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import { discard, lstat, orNothing, stat } from "../files.ts";
+import { discard, lstat, orNothing } from "../files.ts";
 import { type Git, nulJoined } from "./git.ts";
 
 /** A file as git knows it, `<mode> <object id>`, or null where there is none. */
@@ -71,10 +71,10 @@ function whyUnread(root: string, path: string, info: Deno.FileInfo): string | un
   return orNothing(() => (Deno.openSync(join(root, path)).close(), true)) ? undefined : "unreadable";
 }
 
-/** Stores the files that differ from the index, and those in `also`, as objects of the shadow. */
-export async function takeSnapshot(git: Git, scope: Scope, also: Iterable<string>): Promise<Snapshot> {
+/** Stores the files that differ from the index, and those in `more`, as objects of the shadow. */
+export async function takeSnapshot(git: Git, scope: Scope, more: string[] | Promise<string[]>): Promise<Snapshot> {
   const { root } = scope;
-  const status = await readStatus(git, scope.pathspec);
+  const [status, also] = await Promise.all([readStatus(git, scope.pathspec), more]);
   const snapshot: Snapshot = { ...status, entries: new Map(), permissions: new Map(), skipped: new Map() };
   const present: [string, Deno.FileInfo][] = [];
   for (const path of new Set([...status.indexed.keys(), ...also])) {
@@ -111,10 +111,7 @@ export async function takeSnapshot(git: Git, scope: Scope, also: Iterable<string
  * The tracked files whose bytes are not those of their object, because git converted them when it took them in
  * (line ends, a filter). The index keeps each file's own size, which gives them away without reading them.
  */
-export async function findConverted(git: Git, scope: Scope, always: boolean): Promise<string[]> {
-  if (!always && !stat(join(scope.root, ".gitattributes"))) {
-    if ((await git.bytes(["ls-files", "--", "*/.gitattributes"])).length === 0) return [];
-  }
+export async function findConverted(git: Git, scope: Scope): Promise<string[]> {
   const listing = await git.text(["ls-files", "-z", "--stage", "--debug", "--", ...scope.pathspec]);
   const files = [...listing.matchAll(/^100\d+ (\w+) 0\t([^\0]+)\0(?:.*\n){4} *size: (\d+)/gm)];
   const input = files.map((file) => `${file[1]}\n`).join("");

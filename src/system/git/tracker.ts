@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { lstat, stat } from "../files.ts";
+import { listFolder, lstat, stat } from "../files.ts";
 import { relativeTo } from "../paths.ts";
 import { diffEntries, type FileDiff } from "./compare.ts";
 import { type Git, nulJoined } from "./git.ts";
@@ -27,6 +27,16 @@ export type TrackerOptions = {
   scratch: string;
 };
 
+/** Whether git may have changed any file as it took it in. The index is searched as bytes, which saves a process. */
+function mayConvert({ root, commonDir }: Repository, settings: GitSettings, shadow: string): boolean {
+  const files = [settings.attributesFile, join(commonDir, "info", "attributes"), join(root, ".gitattributes")];
+  if (settings.autocrlf || files.some(stat)) return true;
+  return listFolder(shadow).filter(({ name }) => name.includes("index"))
+    .some(({ name }) =>
+      new TextDecoder("latin1").decode(Deno.readFileSync(join(shadow, name))).includes("attributes\0")
+    );
+}
+
 /** Watches a folder in a git work tree for changes, without touching the repository. */
 export class Tracker {
   private constructor(
@@ -47,8 +57,7 @@ export class Tracker {
       pathspec: [`:(literal)${prefix || "."}`, `:(exclude,literal)${prefix}${except}`],
       draftIndex: join(scratch, "draft"),
     };
-    const attributes = [settings.attributesFile, join(repository.commonDir, "info", "attributes")];
-    const converted = await findConverted(git(signal), scope, settings.autocrlf || attributes.some(stat));
+    const converted = mayConvert(repository, settings, scratch) ? findConverted(git(signal), scope) : [];
     const before = await takeSnapshot(git(signal), scope, converted);
     if (prefix && isCovered(before.ignored, prefix)) throw new Error("git ignores this folder");
     return new Tracker(git, scope, prefix, before);
