@@ -54,7 +54,7 @@ const SHORT_RESULTS: Record<string, string> = {
   no_verdict: "no verdict",
 };
 
-/** Any unique end of an id names a session, and 0.0.11's ids are long. */
+/** Any unique start of an id names a session, and 0.0.11's ids are long. */
 const shortId = (id: string | null): string => id && id.length > 20 ? id.slice(0, 18) : id ?? "-";
 
 export const historyTable = (): Table<HistoryRecord> =>

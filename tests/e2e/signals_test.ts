@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { crashRepeatedly } from "../support/crashes.ts";
-import { NATIVE, onEach, picture, scenario } from "../support/scenario.ts";
+import { NATIVE, onEach, scenario } from "../support/scenario.ts";
 import { survivors, until } from "../support/watch.ts";
 import { standIn } from "../support/stand_in.ts";
 
@@ -27,11 +27,10 @@ async function interrupt(world, mode, signals) {
     assert.match(run.stderr, /^🛑 cancelled by \S+\n$/);
   }
   assert.equal(world.outcome.result, signals[0] === "SIGKILL" ? "crashed" : "cancelled");
-  assert.deepEqual(Object.keys(picture(world)).filter((name) => name !== ".claude").sort(), [
-    "README.md",
-    "started",
-    "task.md",
-  ]);
+  // Killed outright, `cf` cannot remove the empty folders that a sandbox leaves.
+  const left = world.sh(`find . -name .git -prune -o -name .clawform -prune -o ${signals[0] === "SIGKILL" ? "-type f" : "! -name ."} -print`);
+  assert.deepEqual(left.trim().split("
+").sort(), ["./README.md", "./started", "./task.md"]);
   assert.ok(!world.has(".git/config.lock"));
 }
 

@@ -66,12 +66,16 @@ function mcpEntry(server: McpServer, secrets: SecretEnv): Record<string, Toml> {
 function mcpArgs({ mcp, agent }: Request, secrets: SecretEnv): string[] {
   if (mcp.length === 0) return [];
   const userConfig = readText(join(codexHome(agent), "config.toml"), "follow") ?? "";
-  return mcp.flatMap((server) => {
+  // This keeps the secrets from the agent's commands, but would replace a list of the user's own.
+  const hidden = userConfig.includes("shell_environment_policy")
+    ? []
+    : set("shell_environment_policy.exclude", ["CLAWFORM_MCP_*"]);
+  return hidden.concat(...mcp.map((server) => {
     // Two entries of one name would merge.
     const taken = new RegExp(`mcp_servers\\.["']?${server.name}["']?\\s*[\\].=]`).test(userConfig);
     const entry = { ...mcpEntry(server, secrets), required: true, default_tools_approval_mode: "approve" };
     return set(`mcp_servers.${server.name}${taken ? "_clawform" : ""}`, entry);
-  });
+  }));
 }
 
 export function launchCodex(request: Request): Launch {
