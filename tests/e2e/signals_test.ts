@@ -28,9 +28,12 @@ async function interrupt(world, mode, signals) {
   }
   assert.equal(world.outcome.result, signals[0] === "SIGKILL" ? "crashed" : "cancelled");
   // Killed outright, `cf` cannot remove the empty folders that a sandbox leaves.
-  const left = world.sh(`find . -name .git -prune -o -name .clawform -prune -o ${signals[0] === "SIGKILL" ? "-type f" : "! -name ."} -print`);
-  assert.deepEqual(left.trim().split("
-").sort(), ["./README.md", "./started", "./task.md"]);
+  const left = world.sh(
+    `find . -name .git -prune -o -name .clawform -prune -o ${
+      signals[0] === "SIGKILL" ? "-type f" : "! -name ."
+    } -print`,
+  );
+  assert.deepEqual(left.trim().split("\n").sort(), ["./README.md", "./started", "./task.md"]);
   assert.ok(!world.has(".git/config.lock"));
 }
 
