@@ -52,8 +52,12 @@ function readRoot(workspace: string, problems: Problems): Node | undefined {
     const fix = `Move it: mkdir -p .clawform && mv .claudeform/config.json ${CONFIG_FILE}`;
     return problems.add({ file: ".claudeform/config.json" }, "the config is no longer read from here", fix);
   }
-  // While Claude's sandbox runs a command, it keeps an empty file in the place of a missing one that it protects.
-  if (!info || info.isFile && info.size === 0) return undefined;
+  if (!info) return undefined;
+  // No error, because Claude's sandbox keeps an empty file in the place of a missing one that it protects.
+  if (info.isFile && info.size === 0) {
+    problems.notice({ file: CONFIG_FILE }, "the file is empty, so the defaults are used", "Fill it in, or delete it.");
+    return undefined;
+  }
   const source = readSource(path, CONFIG_FILE, problems);
   return source && parseJsonc(source, problems);
 }

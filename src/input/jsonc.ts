@@ -1,7 +1,7 @@
 import { createScanner, type Node as JsonNode, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
 import type { Problems } from "./problems.ts";
-import type { Source } from "./source.ts";
+import { FALSE_SPACE, type Source } from "./source.ts";
 
 const EXPLANATIONS: Record<string, [string, string]> = {
   CommaExpected: ["a comma is missing before this", "Add one."],
@@ -58,7 +58,11 @@ export function parseJsonc(source: Source, problems: Problems): Node | undefined
   const tree = parseTree(source.text, errors, { allowTrailingComma: true });
   const [error] = errors;
   if (tree && !error) return convert(tree, source, problems);
+  const found = source.text[error?.offset ?? 0] ?? "";
+  const place = source.placeAt(error?.offset ?? 0);
+  if (FALSE_SPACE.pattern.test(found)) return problems.add(place, ...FALSE_SPACE.problem);
+  if (found === "`") return problems.add(place, "this is a markdown code fence", "Keep only the JSON inside it.");
   const [message, fix] = EXPLANATIONS[error ? printParseErrorCode(error.error) : "ValueExpected"] ??
     ["this is not valid JSON", `Put keys and text in straight double quotes ("), and separate entries with commas.`];
-  return problems.add(source.placeAt(error?.offset ?? 0), message, fix);
+  return problems.add(place, message, fix);
 }

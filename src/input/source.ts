@@ -20,6 +20,12 @@ export class Source {
   }
 }
 
+/** For a space that is not one, as text copied from a web page or a word processor has them. */
+export const FALSE_SPACE = {
+  pattern: /[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/,
+  problem: ["this is a no-break or invisible space", "Replace it with an ordinary space."],
+} as const;
+
 const FAULTS = {
   missing: ["there is no such file", "Check the path."],
   folder: ["this is a folder", "Name a file in it."],
@@ -37,15 +43,17 @@ export function readSource(path: string, file: string, problems: Problems): Sour
     return problems.add({ file }, message, fix);
   }
   const decoded = decodeText(reading.bytes);
-  if (!decoded) return problems.add({ file }, "this is not text in UTF-8, UTF-16 or Windows-1252", "Save it as UTF-8.");
-  const source = new Source(file, decoded.text);
-  if (decoded.encoding === "windows-1252") {
-    const place = source.placeAt(decoded.text.search(/\P{ASCII}/u));
-    problems.notice(
-      place,
-      "the file is not valid UTF-8, so it was read as Windows-1252",
-      "Save it as UTF-8 to be sure.",
+  if (!decoded) {
+    return problems.add(
+      { file },
+      "this is not text: it has NUL bytes, or is broken UTF-16",
+      "Save it as plain UTF-8 text.",
     );
+  }
+  const source = new Source(file, decoded.text);
+  if (decoded.guessedAt !== undefined) {
+    const message = "this is not valid UTF-8, so it was read as Windows-1252";
+    problems.notice(source.placeAt(decoded.guessedAt), message, "Save the file as UTF-8 to be sure.");
   }
   return source;
 }

@@ -1,11 +1,14 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type YAMLError } from "yaml";
 import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
 import type { Problems } from "./problems.ts";
-import type { Source } from "./source.ts";
+import { FALSE_SPACE, type Source } from "./source.ts";
 
 const MAX_ALIASES = 100;
 
 const QUOTE_IT = "Put the value in quotes.";
+
+/** One that stands where YAML needs a real space: in the indentation, or after a key or a dash. */
+const MISPLACED_SPACE = new RegExp(`^ *(?:-|\\w+:)?${FALSE_SPACE.pattern.source}`, "m");
 
 const TAGGED = [`a value that starts with "!" is a YAML tag`, QUOTE_IT] as const;
 
@@ -102,6 +105,10 @@ export function parseYaml(source: Source, problems: Problems, start = 0, end = s
   const text = source.text.slice(start, end);
   const deep = findTooDeep(text);
   if (deep !== undefined) return problems.add(source.placeAt(start + deep), ...TOO_DEEP);
+  const falseSpace = MISPLACED_SPACE.exec(text);
+  if (falseSpace) {
+    return problems.add(source.placeAt(start + falseSpace.index + falseSpace[0].length - 1), ...FALSE_SPACE.problem);
+  }
   const document = parseDocument(text, { uniqueKeys: false, prettyErrors: false });
   // Later errors tend to be echoes of the first.
   const error = document.errors[0] ?? document.warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");

@@ -1,7 +1,8 @@
-export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
+// deno-lint-ignore-file no-control-regex
+import { orNothing } from "./files.ts";
 
 /** UTF-16 without a byte-order mark gives itself away: in mostly Latin text, every other byte is zero. */
-function detectUtf16(bytes: Uint8Array): Encoding | undefined {
+function detectUtf16(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   const sample = bytes.subarray(0, 512);
@@ -11,20 +12,28 @@ function detectUtf16(bytes: Uint8Array): Encoding | undefined {
   return odd > even * 4 ? "utf-16le" : even > odd * 4 ? "utf-16be" : undefined;
 }
 
-/** Decodes a text file however it was saved, with LF line ends and no byte-order mark. Nothing if it is not text. */
-export function decodeText(bytes: Uint8Array): { text: string; encoding: Encoding } | undefined {
+const strictly = (encoding: string, bytes: Uint8Array): string | undefined =>
+  orNothing(() => new TextDecoder(encoding, { fatal: true }).decode(bytes));
+
+/** DOS tools end a file with Ctrl+Z, and a file that was converted twice has CR CR LF. */
+const normalize = (text: string): string => text.replace(/^\uFEFF+|\x1a$/g, "").replace(/\r{1,2}\n|\r/g, "\n");
+
+/** Reads as Windows-1252 only what is not UTF-8, so that one pasted byte does not garble the rest of a file. */
+function decodeMixed(bytes: Uint8Array): string {
+  // One character for each byte, so positions agree.
+  return new TextDecoder("windows-1252").decode(bytes)
+    .replace(/\P{ASCII}+/gu, (run, at: number) => strictly("utf-8", bytes.subarray(at, at + run.length)) ?? run);
+}
+
+/**
+ * Decodes a text file however it was saved, with LF line ends and no byte-order mark. Nothing if it is not text.
+ * `guessedAt` is where the first character is that had to be read as Windows-1252.
+ */
+export function decodeText(bytes: Uint8Array): { text: string; guessedAt?: number } | undefined {
   const utf16 = detectUtf16(bytes);
-  for (const encoding of utf16 ? [utf16] : ["utf-8", "windows-1252"] as const) {
-    let text: string;
-    try {
-      text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
-    } catch {
-      continue;
-    }
-    if (text.includes("\0")) return undefined;
-    // DOS tools end a file with Ctrl+Z, and a file converted twice has CR CR LF.
-    // deno-lint-ignore no-control-regex
-    return { text: text.replace(/^\uFEFF+|\x1a$/g, "").replace(/\r{1,2}\n|\r/g, "\n"), encoding };
-  }
-  return undefined;
+  const exact = strictly(utf16 ?? "utf-8", bytes);
+  const text = exact ?? (utf16 ? undefined : decodeMixed(bytes));
+  if (text === undefined || text.includes("\0")) return undefined;
+  const guessedAt = exact === undefined ? normalize(new TextDecoder().decode(bytes)).indexOf("\uFFFD") : undefined;
+  return { text: normalize(text), guessedAt };
 }

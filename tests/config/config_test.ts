@@ -32,6 +32,8 @@ Deno.test("each mistake gets its place and a fix", () => {
   for (
     const [text, expected] of [
       [`{"providers": {}}`, /^1:2 "providers" belongs inside "clawform"/],
+      ["```json\n{}\n```", /^1:1 .*code fence/],
+      [`{"clawform":\u00a0{}}`, /^1:13 .*no-break/],
       [`{'clawform': {}}`, /^1:2 .*double quotes/],
       [`{"clawform": {}, "claudeform": {}}`, /former name/],
       [inside(`"sandbox": "auto"\n"trace": true`), /^3:1 a comma is missing/],

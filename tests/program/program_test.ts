@@ -89,6 +89,8 @@ Deno.test("near-miss YAML gets its place, its cause and a fix", () => {
       ["variables:\n\tA: {}", /^3:1 .*tabs.*spaces/],
       ["description: Fix: it", /^2:14 .*quotes/],
       ["id: a\nid: b", /^3:1 "id" is given twice/],
+      ["variables:\n\u00a0 A: {}", /^3:1 .*no-break/],
+      ["model:\u00a0a", /^2:7 .*no-break/],
       ["id:", /^2:1 "id" is empty/],
       ["skills: one", /^2:9 "skills" must be a list/],
       ["skills: [a b]", /^2:10 .*space.*commas/],
@@ -125,4 +127,12 @@ Deno.test("input over a limit is refused", () => {
       [stairs, /32 levels/],
     ]
   ) assert.match(withFrontmatter(yaml).errors, expected);
+});
+
+Deno.test("one byte that is not UTF-8 does not garble the characters that are", () => {
+  using folder = scratchFolder();
+  Deno.writeFileSync(`${folder.path}/p.md`, Uint8Array.of(...new TextEncoder().encode("Zoë\r\ncaf"), 0xe9));
+  const problems = new Problems();
+  assert.equal(bodyOf(loadProgram(folder.path, "p.md", problems)), "Zoë\ncafé");
+  assert.match(described(problems.notices), /^2:4 /);
 });
