@@ -18,7 +18,7 @@ function valid<T>(value: T | undefined | false, fix: string): T {
 
 export const asName = (text: string): string => valid(text.trim() !== "" && text.trim(), "Give a name.");
 
-export const asLimit = (text: string): number => valid(parseLimit(text), DURATION_FIX);
+const asLimit = (text: string): number => valid(parseLimit(text), DURATION_FIX);
 
 export const asAge = (text: string): number => valid(parseDuration(text), "Write an age such as 12h or 30d.");
 

@@ -3,7 +3,7 @@ import { about, flag, listOf, mapping, oneOf, text, word } from "../input/fields
 import { isObject } from "../system/json.ts";
 import { SANDBOX_MODES } from "./modes.ts";
 
-export const PROVIDER_TYPES = ["codex", "claude", "acp"] as const;
+const PROVIDER_TYPES = ["codex", "claude", "acp"] as const;
 
 export type ProviderType = typeof PROVIDER_TYPES[number];
 

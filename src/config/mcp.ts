@@ -19,6 +19,9 @@ const PLACEHOLDER = /\$\{(\w+)(?::-([^}]*))?\}/g;
 /** Variables that hold no secret, and so may appear where anyone on the machine can read them. */
 const PUBLIC = ["HOME", "PATH", "PWD", "TMPDIR", "USER"];
 
+/** A shorter value is a setting, such as a port. Masking it would spoil ordinary output and patches. */
+const SHORTEST_SECRET = 8;
+
 export function readMcpEntry(name: string, node: Node, problems: Problems): McpEntry {
   const entries = entriesOf(node, `MCP server "${name}"`, `{ "command": "…" } or { "url": "…" }`, problems);
   const values = checkFields(entries, MCP_FIELDS, problems);
@@ -47,7 +50,7 @@ export function resolveMcpServer(entry: McpEntry, problems: Problems): McpServer
   const fill = (text: string, ...path: string[]): string =>
     text.replace(PLACEHOLDER, (_, variable: string, fallback?: string) => {
       const value = Deno.env.get(variable);
-      if (value && !PUBLIC.includes(variable)) secrets.push(value);
+      if (value && value.length >= SHORTEST_SECRET && !PUBLIC.includes(variable)) secrets.push(value);
       if (!value && fallback === undefined) {
         const message = `MCP server "${entry.name}" needs ${variable}, which is not set`;
         problems.add(nodeAt(entry.node, ...path)?.place, message, `Set it: export ${variable}=…`);

@@ -20,8 +20,9 @@ export function parseLimit(text: string): number | undefined {
   return ms === undefined ? undefined : Math.min(ms, LONGEST_LIMIT);
 }
 
-/** `0.4s`, `41s`, `2m05s`, `1h30m` */
+/** `12ms`, `0.4s`, `41s`, `2m05s`, `1h30m` */
 export function formatDuration(ms: number): string {
+  if (ms > 0 && ms < 100) return `${Math.ceil(ms)}ms`;
   if (ms < 9950) return `${Math.round(ms / 100) / 10}s`;
   const seconds = Math.round(ms / 1000);
   if (seconds < 60) return `${seconds}s`;

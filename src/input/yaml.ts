@@ -5,6 +5,11 @@ import { FALSE_SPACE, type Source } from "./source.ts";
 
 const MAX_ALIASES = 100;
 
+const TOO_MANY_ALIASES = [`more than ${MAX_ALIASES} aliases are used`, "Write the values out."] as const;
+
+/** A few aliases of a long list would otherwise fill the memory. */
+const MAX_ALIASED_VALUES = 10_000;
+
 const QUOTE_IT = "Put the value in quotes.";
 
 /** One that stands where YAML needs a real space: in the indentation, or after a key or a dash. */
@@ -41,8 +46,16 @@ function findTooDeep(text: string): number | undefined {
   return undefined;
 }
 
+/** Where one alias too many stands. Found before parsing, which takes seconds for a long text. */
+function findTooManyAliases(text: string): number | undefined {
+  const anchors = new Set(text.match(/(?<=&)[\w-]+/g));
+  return text.matchAll(/\*([\w-]+)/g).filter(([, name]) => anchors.has(name!)).drop(MAX_ALIASES).next().value?.index;
+}
+
 class Converter {
   #aliases = 0;
+  #seen = new Set<unknown>();
+  #repeated = 0;
   /** Set once a limit has been passed, after which nothing more is converted. */
   stopped = false;
 
@@ -58,10 +71,12 @@ class Converter {
       return nothing;
     };
     if (this.stopped) return nothing;
+    if (item && this.#seen.has(item) && ++this.#repeated > MAX_ALIASED_VALUES) {
+      return stop(`aliases repeat more than ${MAX_ALIASED_VALUES} values`, "Make what they stand for shorter.");
+    }
+    this.#seen.add(item);
     if (isAlias(item)) {
-      if (++this.#aliases > MAX_ALIASES) {
-        return stop(`more than ${MAX_ALIASES} aliases are used`, "Write the values out.");
-      }
+      if (++this.#aliases > MAX_ALIASES) return stop(...TOO_MANY_ALIASES);
       const target = item.resolve(this.document);
       return target
         ? this.convert(target, depth, offset)
@@ -105,6 +120,8 @@ export function parseYaml(source: Source, problems: Problems, start = 0, end = s
   const text = source.text.slice(start, end);
   const deep = findTooDeep(text);
   if (deep !== undefined) return problems.add(source.placeAt(start + deep), ...TOO_DEEP);
+  const alias = findTooManyAliases(text);
+  if (alias !== undefined) return problems.add(source.placeAt(start + alias), ...TOO_MANY_ALIASES);
   const falseSpace = MISPLACED_SPACE.exec(text);
   if (falseSpace) {
     return problems.add(source.placeAt(start + falseSpace.index + falseSpace[0].length - 1), ...FALSE_SPACE.problem);

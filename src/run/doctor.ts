@@ -8,7 +8,7 @@ import type { Agent, Request } from "../providers/provider.ts";
 import { providerOf } from "../providers/table.ts";
 import { type Probe, probe } from "../system/child.ts";
 import { messageOf } from "../system/errors.ts";
-import { findTool } from "../system/executable.ts";
+import { findTool, isLinux } from "../system/executable.ts";
 import { redirection } from "../system/git/repository.ts";
 import { readGitFacts } from "./tracking.ts";
 
@@ -18,7 +18,7 @@ type Unnamed = Omit<Finding, "subject">;
 
 async function examineSandbox(agent: Agent, workspace: string, signal: AbortSignal): Promise<Unnamed> {
   const { sandboxTools = [], preflight } = providerOf(agent);
-  const missing = Deno.build.os === "linux" ? sandboxTools.filter((name) => !findTool(name, workspace)) : [];
+  const missing = isLinux ? sandboxTools.filter((name) => !findTool(name, workspace)) : [];
   const access = {
     mode: "workspace",
     confinement: { writable: [], readOnly: [], network: false },

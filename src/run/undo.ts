@@ -12,7 +12,7 @@ import { splitPatch } from "../system/git/compare.ts";
 import { reversePatch } from "../system/git/reverse.ts";
 import { makeShadow } from "../system/git/shadow.ts";
 import { listSome } from "../system/text.ts";
-import { readGitFacts } from "./tracking.ts";
+import { readGitFacts, tryGit } from "./tracking.ts";
 
 export type Undo = {
   record: HistoryRecord;
@@ -67,18 +67,13 @@ function claimsOfOthers(store: Store, { overlapped }: ChangeRecord): Map<string,
 }
 
 async function reverse(store: Store, patch: Uint8Array, mode: "check" | "write"): Promise<string | undefined> {
-  // Once git has begun to write it must get to the end, so no signal reaches it.
+  // Once git has begun to write it must get to the end, so only its time limit can stop it.
   const never = new AbortController().signal;
   const { repository, settings, why } = await readGitFacts(store.workspace, never);
   if (!repository || !settings) throw refusal(`an undo needs git: ${why}`, NOTHING_CHANGED);
   using scratch = store.borrowScratch();
-  return await reversePatch(
-    makeShadow(scratch.path, repository, settings)(never),
-    repository.root,
-    store.workspace,
-    patch,
-    mode,
-  );
+  const git = makeShadow(scratch.path, repository, settings);
+  return await tryGit(never, (limited) => reversePatch(git(limited), repository.root, store.workspace, patch, mode));
 }
 
 async function refuseIfConflicting(store: Store, { files, patch, record }: Undo): Promise<void> {

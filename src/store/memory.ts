@@ -6,7 +6,7 @@ import type { SessionFiles } from "./session_files.ts";
 
 export const MEMORY_LIMIT = 16 << 10;
 
-export const memoryPath = (store: Store, id: string): string => join(store.programFolder(id), "memory.md");
+const memoryPath = (store: Store, id: string): string => join(store.programFolder(id), "memory.md");
 
 /** A program's notes. Empty if it has none. */
 export const readMemory = (store: Store, id: string): string => readText(memoryPath(store, id)) ?? "";

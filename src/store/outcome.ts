@@ -1,7 +1,7 @@
 import { clip } from "../system/text.ts";
 import type { Facts, HistoryRecord, Result, SessionKind } from "./record.ts";
 
-export const FORMAT = 1;
+const FORMAT = 1;
 
 export type ChangedFile = {
   path: string;

@@ -1,6 +1,6 @@
 import { asNumber, asObject, asTexts, parseJson } from "../system/json.ts";
 
-export const RESULTS = [
+const RESULTS = [
   "success",
   "partial",
   "failure",

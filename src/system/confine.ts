@@ -20,7 +20,7 @@ function rules({ writable, readOnly }: Confinement): { path: string; write: bool
 }
 
 /** Arguments for bubblewrap. A path can be closed only if it exists. */
-export function bubblewrapArgs(confinement: Confinement): string[] {
+function bubblewrapArgs(confinement: Confinement): string[] {
   const all = rules(confinement);
   return [
     ...["--ro-bind", "/", "/", "--dev", "/dev", "--proc", "/proc"],

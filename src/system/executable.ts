@@ -4,6 +4,8 @@ import { expandPath, homeFolder, isInside, realPath } from "./paths.ts";
 
 export const isWindows = Deno.build.os === "windows";
 
+export const isLinux = Deno.build.os === "linux";
+
 export const isRoot = (): boolean => Deno.uid() === 0;
 
 /** An executable with its arguments. `env` adds to the inherited environment. */

@@ -37,7 +37,8 @@ export function successLines(event: ResultEvent, style: Style, withSummary: bool
 
 export function totalLines(event: ResultEvent, style: Style, verbose: boolean): string[] {
   const total = style.paint("dim", `total | ${formatDuration(event.duration_ms ?? 0)} | ${spending(event)}`);
-  if (event.kind === "plan" || event.attempts === 0) return [total];
+  const { files, unreported } = event.changes;
+  if ((event.kind === "plan" || event.attempts === 0) && files.length + unreported.length === 0) return [total];
   return [total, ...changeLines(event, style, verbose ? Infinity : 20), ...changeWarnings(event.changes, style)];
 }
 

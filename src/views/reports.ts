@@ -56,8 +56,9 @@ export function statusLines({ program_id, up_to_date, reasons }: Status, style: 
 export function undoLines({ record, files, left }: Undo, style: Style): string[] {
   return [
     safeName(
-      `Undo ${record.session_id} (${record.program_id}, ${age(record.ts_unix)} ago). These changes will be taken back:`,
+      `Undo ${record.session_id} (${record.program_id}, ${age(record.ts_unix)} ago)`,
     ),
+    "These changes will be taken back:",
     ...files.map((file) => fileLine(file, style)),
     ...(left.length > 0
       ? [style.paint("yellow", `Not reported by this session, and left as they are: ${safeName(listSome(left))}`)]

@@ -141,3 +141,18 @@ scenario(
     }
   },
 );
+
+scenario("input over a limit is refused within a heap of 48 MiB", async (world) => {
+  world.env.DENO_V8_FLAGS = "--max-old-space-size=48";
+  for (
+    const [yaml, message] of [
+      [`a: ${"[".repeat(1_000_000)}`, "32 levels"],
+      [`a: &a x\nb: [${"*a,".repeat(300_000)}]`, "more than 100 aliases"],
+      [`a: &a [${"x,".repeat(10_000)}]\nb: [${"*a,".repeat(100)}]`, "aliases repeat more than"],
+      ["#".repeat(2 ** 20), "1 MiB"],
+    ]
+  ) {
+    world.program(yaml);
+    (await world.apply()).is(1, message);
+  }
+});

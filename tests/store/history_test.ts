@@ -83,8 +83,8 @@ Deno.test("the derived offsets can be deleted or damaged, and notice a change th
 
   Deno.writeFileSync(store.index, line(record("old", "by-0.0.11")), { append: true });
   assert.equal(last("old"), "by-0.0.11");
-  // File times move in ticks of a few milliseconds.
-  await new Promise((later) => setTimeout(later, 20));
+  // With its size and modification time kept, only the change time tells, and Deno gives that in whole seconds.
+  await new Promise((later) => setTimeout(later, 1100));
   const { mtime } = Deno.statSync(store.index);
   Deno.writeTextFileSync(store.index, Deno.readTextFileSync(store.index).replace(`"new"`, `"wen"`));
   Deno.utimeSync(store.index, mtime, mtime);

@@ -1,7 +1,7 @@
 // A fresh HOME and environment in which each real CLI talks to the scripted model and to nothing else.
 import { join } from "node:path";
 
-export function codexConfig(url: string): string {
+function codexConfig(url: string): string {
   return `model = "gpt-5.5"
 model_provider = "scripted"
 check_for_update_on_startup = false

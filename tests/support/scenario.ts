@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { BUNDLE, RUN_FLAGS } from "../../scripts/lib/project.ts";
-import { findExecutable } from "../../src/system/executable.ts";
+import { findExecutable, isLinux, isRoot } from "../../src/system/executable.ts";
 import { pathOf } from "./agents.ts";
 import { quote } from "./model/script.ts";
 import { World } from "./world.ts";
@@ -8,8 +8,7 @@ import { World } from "./world.ts";
 export const NATIVE = ["codex", "claude"];
 export const EVERY_AGENT = [...NATIVE, "opencode"];
 
-export const isLinux = Deno.build.os === "linux";
-export const isRoot = Deno.uid() === 0;
+export { isLinux };
 
 const SANDBOX_TOOLS = { claude: ["bwrap", "socat"], opencode: ["bwrap"] };
 
@@ -37,7 +36,7 @@ export function onEach(agents, name, options, body) {
 
 /** Hands the world to an ordinary user, who may not be able to read the checkout. Does nothing for one already. */
 export function dropRoot(world) {
-  if (!isRoot) return;
+  if (!isRoot()) return;
   const tools = join(world.root, "tools");
   const agent = world.agent === "codex" ? join(pathOf("codex"), "../..") : pathOf(world.agent);
   world.sh(`chown -R 4242:4242 ${quote(world.root)}; mkdir ${quote(tools)}`);

@@ -11,5 +11,5 @@ export function assertSnapshot(name, text) {
 /** Takes out what differs from run to run. */
 export function steady(text, world) {
   return text.replaceAll(world.root, "<root>").replace(/\d{8}[-_]\d{6}[-_]\w{4}/g, "<session>")
-    .replace(/\b\d+(\.\d)?[smhd]\b(?= ago| \||$)/gm, "<time>").replace(/ \| \$[\d.]+/g, " | <cost>");
+    .replace(/\b\d+(\.\d)?(ms|[smhd])\b(?= ago| \||$)/gm, "<time>").replace(/ \| \$[\d.]+/g, " | <cost>");
 }

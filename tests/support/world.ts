@@ -10,7 +10,7 @@ import { ScriptedModel } from "./model/server.ts";
 /** Shared, so that each test does not compile the bundle anew. */
 const CODE_CACHE = join(ROOT, ".cache", "deno");
 
-export const AGENTS = {
+const AGENTS = {
   codex: { type: "codex" },
   claude: { type: "claude" },
   opencode: { type: "acp", command: "opencode", args: ["acp"] },

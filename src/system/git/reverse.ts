@@ -1,4 +1,3 @@
-import { messageOf } from "../errors.ts";
 import { relativeTo } from "../paths.ts";
 import type { Git } from "./git.ts";
 
@@ -16,6 +15,8 @@ export async function reversePatch(
     await git.bytes(mode === "check" ? [...args, "--check"] : args, { input: patch });
     return undefined;
   } catch (error) {
-    return messageOf(error);
+    // Anything else is the reason why git was stopped.
+    if (!(error instanceof Error)) throw error;
+    return error.message;
   }
 }
