@@ -120,3 +120,10 @@ onEach(NATIVE, "nothing that a sandboxed agent writes makes our git calls run a 
   world.sh("rm tools/git; git status");
   assert.ok(world.has("../outside/ran"));
 });
+
+scenario("an edit that keeps a file's size and time is still seen", async (world) => {
+  world.program();
+  world.sh("echo one > a.txt; echo one > b.txt; touch -t 202001010000 a.txt b.txt; sleep 2.2");
+  succeedingStandIn(world, "echo two > a.txt; touch -t 202001010000 a.txt", reporting("a.txt", "b.txt"));
+  (await world.apply()).is(0, "M a.txt +1 -1", "reported but not changed: b.txt");
+});

@@ -12,6 +12,8 @@ export type Snapshot = {
   indexed: Map<string, Entry>;
   /** Permission bits, which git does not keep, of the files in `entries`. */
   permissions: Map<string, number>;
+  /** For files that had been at rest long enough for any later write to show in their stamp. */
+  settled: Map<string, string>;
   /** Files that were not read: why, and a stamp that changes when they do. A folder ends in a slash. */
   skipped: Map<string, { why: string; stamp: string }>;
   ignored: Set<string>;
@@ -71,11 +73,31 @@ function whyUnread(root: string, path: string, info: Deno.FileInfo): string | un
   return orNothing(() => (Deno.openSync(join(root, path)).close(), true)) ? undefined : "unreadable";
 }
 
-/** Stores the files that differ from the index, and those in `more`, as objects of the shadow. */
-export async function takeSnapshot(git: Git, scope: Scope, more: string[] | Promise<string[]>): Promise<Snapshot> {
+function stampOf({ size, mtime, ctime, ino, mode }: Deno.FileInfo): string {
+  return [size, mtime?.getTime(), ctime?.getTime(), ino, mode].join(" ");
+}
+
+/**
+ * Stores the files that differ from the index, and those in `more`, as objects of the shadow. A file that has not
+ * been touched since an `earlier` snapshot is not read again.
+ */
+export async function takeSnapshot(
+  git: Git,
+  scope: Scope,
+  more: string[] | Promise<string[]>,
+  earlier?: Snapshot,
+): Promise<Snapshot> {
+  // Deno gives change times in whole seconds.
+  const restedBy = Date.now() - 1100;
   const { root } = scope;
   const [status, also] = await Promise.all([readStatus(git, scope.pathspec), more]);
-  const snapshot: Snapshot = { ...status, entries: new Map(), permissions: new Map(), skipped: new Map() };
+  const snapshot: Snapshot = {
+    ...status,
+    entries: new Map(),
+    permissions: new Map(),
+    skipped: new Map(),
+    settled: new Map(),
+  };
   const present: [string, Deno.FileInfo][] = [];
   for (const path of new Set([...status.indexed.keys(), ...also])) {
     const info = inspect(root, path);
@@ -87,6 +109,7 @@ export async function takeSnapshot(git: Git, scope: Scope, more: string[] | Prom
 
   // The smallest first, so that a folder of data does not crowd out the source.
   let total = 0;
+  const toRead: string[] = [];
   for (const [path, info] of present.sort(([, a], [, b]) => a.size - b.size)) {
     const full = total + info.size > TOTAL_LIMIT || snapshot.permissions.size >= COUNT_LIMIT;
     const why = whyUnread(root, path, info) ?? (full ? "too much is uncommitted" : undefined);
@@ -94,16 +117,19 @@ export async function takeSnapshot(git: Git, scope: Scope, more: string[] | Prom
     else {
       total += info.size;
       snapshot.permissions.set(path, (info.mode ?? 0o644) & 0o777);
+      if (info.ctime && info.ctime.getTime() < restedBy) snapshot.settled.set(path, stampOf(info));
+      if (earlier?.settled.get(path) === stampOf(info)) snapshot.entries.set(path, earlier.entries.get(path) ?? null);
+      else toRead.push(path);
     }
   }
-  if (snapshot.permissions.size === 0) return snapshot;
+  if (toRead.length === 0) return snapshot;
 
   const env = { GIT_INDEX_FILE: scope.draftIndex };
   discard(scope.draftIndex);
-  const input = nulJoined(snapshot.permissions.keys());
+  const input = nulJoined(toRead);
   await git.bytes(["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { env, input });
   const stored = await listIndex(git, [], env);
-  for (const path of snapshot.permissions.keys()) snapshot.entries.set(path, stored.get(path) ?? null);
+  for (const path of toRead) snapshot.entries.set(path, stored.get(path) ?? null);
   return snapshot;
 }
 

@@ -67,7 +67,7 @@ export class Tracker {
   async changes(signal: AbortSignal): Promise<TreeChanges> {
     const { before, prefix, scope } = this;
     const git = this.git(signal);
-    const after = await takeSnapshot(git, scope, [...before.entries.keys(), ...before.skipped.keys()]);
+    const after = await takeSnapshot(git, scope, [...before.entries.keys(), ...before.skipped.keys()], before);
     // A file that was ignored at the start is not new, whatever has happened to the ignore rules since.
     const isNew = (path: string): boolean => !before.entries.has(path) && !after.indexed.get(path);
     const pairs = [...after.entries]
