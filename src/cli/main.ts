@@ -1,7 +1,6 @@
 import { Command, CommanderError } from "@commander-js/extra-typings";
 import { type Problem, Refusal, usageError } from "../input/problems.ts";
 import { isSystemError, messageOf } from "../system/errors.ts";
-import { stdout } from "../system/terminal.ts";
 import { Printer } from "../views/printer.ts";
 import { addCommands } from "./commands.ts";
 import { EXIT } from "./exit_codes.ts";
@@ -29,7 +28,10 @@ function usageProblem({ code, message }: CommanderError, command = ""): Refusal 
 /** Resolves to the command's work, or to nothing if help or the version was all that was asked for. */
 function parse(args: string[]): (() => Promise<number>) | undefined {
   let chosen: (() => Promise<number>) | undefined;
-  const root = new Command().exitOverride().configureOutput({ writeOut: (text) => stdout.write(text), writeErr() {} });
+  const root = new Command().exitOverride().configureOutput({
+    writeOut: (text) => new Printer("", false).pass(text),
+    writeErr() {},
+  });
   try {
     addCommands(root, (work) => chosen = work).parse(args, { from: "user" });
   } catch (error) {
