@@ -12,7 +12,7 @@ export async function setStage(): Promise<World> {
   await Promise.all([install(["codex"]), bundle()]);
   const world = new World();
   world.write(".clawform/config.json", {
-    clawform: { providers: { codex: { type: "codex", default: true, default_model: "gpt-5.5" } } },
+    clawform: { providers: { codex: { type: "codex", default: true } } },
   });
   world.write(PROGRAM, Deno.readTextFileSync(join(ROOT, "examples", PROGRAM)));
   world.sh(`git add -A; git commit -qm "Add a program"; git tag v1.2

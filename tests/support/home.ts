@@ -2,8 +2,7 @@
 import { join } from "node:path";
 
 function codexConfig(url: string): string {
-  return `model = "gpt-5.5"
-model_provider = "scripted"
+  return `model_provider = "scripted"
 check_for_update_on_startup = false
 analytics.enabled = false
 feedback.enabled = false

@@ -20,7 +20,7 @@ function blocks(step: Step, id: string, workspace: string): Block[] {
   return [use("Write", { file_path: resolve(workspace, step.write), content: step.content })];
 }
 
-export function messages(steps: Step[], id: string, workspace: string, model: string): object[] {
+export function messages(steps: Step[], id: string, workspace: string, { model }: { model: string }): object[] {
   const content = steps.flatMap((step, n) => blocks(step, `toolu_${id}_${n}`, workspace));
   const usage = { input_tokens: 500, cache_creation_input_tokens: 100, cache_read_input_tokens: 400, output_tokens: 1 };
   const stop_reason = content.some(({ start }) => start.type === "tool_use") ? "tool_use" : "end_turn";

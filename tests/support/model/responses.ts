@@ -1,25 +1,42 @@
-// OpenAI's Responses API, as Codex uses it with a model that takes plain tool calls.
+// OpenAI's Responses API, as Codex uses it.
 import type { Step } from "./script.ts";
 
-function item(step: Step, id: string): object {
-  const call = (name: string, args: object, namespace?: string) => (
-    { type: "function_call", id, call_id: id, name, namespace, arguments: JSON.stringify(args) }
-  );
+type ToolCall = { name: string; input: object | string; namespace?: string };
+
+function toolCall(step: Exclude<Step, { think: string } | { say: string }>): ToolCall {
+  if ("run" in step) return { name: "exec_command", input: { cmd: step.run, login: false, yield_time_ms: 30_000 } };
+  if ("plan" in step) {
+    return { name: "update_plan", input: { plan: step.plan.map((text) => ({ step: text, status: "pending" })) } };
+  }
+  if ("mcp" in step) return { name: step.tool.replaceAll("-", "_"), input: step.args, namespace: `mcp__${step.mcp}` };
+  const added = step.content.replace(/\n$/, "").replace(/^/gm, "+");
+  return { name: "apply_patch", input: `*** Begin Patch\n*** Add File: ${step.write}\n${added}\n*** End Patch\n` };
+}
+
+/** Codex's default model has a single tool, which runs JavaScript, and calls the other tools from inside it. */
+function throughScript({ name, input, namespace }: ToolCall): ToolCall {
+  const tool = namespace ? `${namespace}__${name}` : name;
+  const patience = `// @exec: {"yield_time_ms": 120000}`;
+  return { name: "exec", input: `${patience}\ntext(await tools.${tool}(${JSON.stringify(input)}));` };
+}
+
+function item(step: Step, id: string, scriptsOnly: boolean): object {
   if ("think" in step) return { type: "reasoning", id, summary: [{ type: "summary_text", text: step.think }] };
   if ("say" in step) {
     return { type: "message", id, role: "assistant", content: [{ type: "output_text", text: step.say }] };
   }
-  if ("run" in step) return call("exec_command", { cmd: step.run, login: false, yield_time_ms: 30_000 });
-  if ("plan" in step) {
-    return call("update_plan", { plan: step.plan.map((text) => ({ step: text, status: "pending" })) });
-  }
-  if ("mcp" in step) return call(step.tool.replaceAll("-", "_"), step.args, `mcp__${step.mcp}`);
-  const added = step.content.replace(/\n$/, "").replace(/^/gm, "+");
-  const input = `*** Begin Patch\n*** Add File: ${step.write}\n${added}\n*** End Patch\n`;
-  return { type: "custom_tool_call", id, call_id: id, name: "apply_patch", input };
+  const { name, input, namespace } = scriptsOnly ? throughScript(toolCall(step)) : toolCall(step);
+  if (typeof input === "string") return { type: "custom_tool_call", id, call_id: id, name, input };
+  return { type: "function_call", id, call_id: id, name, namespace, arguments: JSON.stringify(input) };
 }
 
-export function responses(steps: Step[], id: string): object[] {
+export function responses(
+  steps: Step[],
+  id: string,
+  _workspace: string,
+  body: { input?: { type?: string }[] },
+): object[] {
+  const scriptsOnly = body.input?.some(({ type }) => type === "additional_tools") ?? false;
   const usage = {
     input_tokens: 1000,
     input_tokens_details: { cached_tokens: 400 },
@@ -29,9 +46,11 @@ export function responses(steps: Step[], id: string): object[] {
   return [
     { type: "response.created", response: { id } },
     ...steps.flatMap((step, output_index) =>
-      ["added", "done"].map((stage) => (
-        { type: `response.output_item.${stage}`, output_index, item: item(step, `${id}_${output_index}`) }
-      ))
+      ["added", "done"].map((stage) => ({
+        type: `response.output_item.${stage}`,
+        output_index,
+        item: item(step, `${id}_${output_index}`, scriptsOnly),
+      }))
     ),
     { type: "response.completed", response: { id, status: "completed", usage } },
   ];

@@ -52,7 +52,7 @@ export class ScriptedModel {
       lane.shift();
       steps = typeof turn === "function" ? await turn(text) : turn;
     }
-    const events = format(steps, `r${++this.#serial}`, this.workspace, body.model)
+    const events = format(steps, `r${++this.#serial}`, this.workspace, body)
       .map((event) => `${"type" in event ? `event: ${event.type}\n` : ""}data: ${JSON.stringify(event)}\n\n`);
     return new Response(events.join(""), { headers: { "content-type": "text/event-stream" } });
   }
