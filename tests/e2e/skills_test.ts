@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { assertEntries } from "../support/assert.ts";
 import { succeed } from "../support/model/script.ts";
 import { NATIVE, occurrences, onEach, scenario } from "../support/scenario.ts";
 
@@ -37,7 +38,7 @@ onEach(NATIVE, "a missing skill fails the run by name, before the model is calle
   world.model.play(succeed());
   (await world.apply()).is(2, `skill "absent" was not found`, /looked for in .*skills/);
   assert.equal(world.model.requests.length, 0);
-  assert.partialDeepStrictEqual(world.history, [{ result: "failure", reason: "program_blocked" }]);
+  assertEntries(world.history, [{ result: "failure", reason: "program_blocked" }]);
 });
 
 scenario(
@@ -59,4 +60,21 @@ scenario(
 scenario("an ACP agent has no skill syntax, and says so", { agent: "opencode" }, async (world) => {
   world.program("skills: [any]");
   (await world.apply()).is(1, `task.md:2:9: provider "opencode" has no way to call up a skill`);
+});
+
+scenario("codex: a list of skills that is cut short, or that cannot be read, refuses no run", async (world) => {
+  for (let n = 0; n < 400; n++) addSkill(world, `a-skill-with-a-long-name-${n}`);
+  addSkill(world, "zebra");
+  world.program("skills: [zebra]");
+  world.model.play(succeed());
+  (await world.apply()).is(0);
+  assert.match(world.model.requests[0].text, /BODY OF zebra/);
+
+  const real = Deno.readLinkSync(`${world.bin}/codex`);
+  world.script(
+    "codex",
+    `[ "$1" = debug ] && { echo '### Available skills, in a new form'; exit; }; exec '${real}' "$@"`,
+  );
+  world.model.play(succeed());
+  (await world.apply()).is(0);
 });
