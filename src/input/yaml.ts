@@ -1,4 +1,4 @@
-import { type Document, isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type YAMLError } from "yaml";
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, Lexer, parseDocument, type YAMLError } from "yaml";
 import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
 import type { Problems } from "./problems.ts";
 import { FALSE_SPACE, type Source } from "./source.ts";
@@ -9,6 +9,9 @@ const TOO_MANY_ALIASES = [`more than ${MAX_ALIASES} aliases are used`, "Write th
 
 /** A few aliases of a long list would otherwise fill the memory. */
 const MAX_ALIASED_VALUES = 10_000;
+
+const SCALAR_MARK = "\x1f";
+const LEXER_MARKS = [SCALAR_MARK, "\x02", "\x18"];
 
 const QUOTE_IT = "Put the value in quotes.";
 
@@ -89,6 +92,10 @@ class Converter {
       if (value === null && source === "" && /^\S/.test(item.comment ?? "")) {
         this.problems.add(place, `"#" starts a comment, so this value is empty`, QUOTE_IT);
       }
+      const rest = this.source.text.slice(this.start + (item.range?.[1] ?? 0), this.start + (item.range?.[2] ?? 0));
+      if (item.type === "PLAIN" && source !== "" && /^[ \t]+#+[^\s#]/.test(rest)) {
+        this.problems.notice(place, `"#" starts a comment, which cuts this value short`, QUOTE_IT);
+      }
       if (typeof value === "number" || typeof value === "boolean") return { ...nothing, value: spelled(value, source) };
       return { ...nothing, value: value === null || typeof value === "string" ? value : source };
     }
@@ -112,6 +119,26 @@ class Converter {
       else entries.set(key, { ...this.convert(pair.value, depth + 1, keyOffset), keyPlace });
     }
     return { kind: "mapping", place, entries };
+  }
+}
+
+/** Where each scalar of a text starts and ends, and whether it is plain: neither quoted nor a block. */
+export function* scalarsOf(text: string): Generator<{ start: number; end: number; plain: boolean }> {
+  let offset = 0;
+  let inBlock = false;
+  let scalarFollows = false;
+  for (const token of new Lexer().lex(text)) {
+    // The lexer's own marks stand for no text.
+    if (!scalarFollows && LEXER_MARKS.includes(token)) {
+      scalarFollows = token === SCALAR_MARK;
+      continue;
+    }
+    const span = { start: offset, end: offset + token.length };
+    offset = span.end;
+    if (scalarFollows) yield { ...span, plain: !inBlock };
+    else if (/^["']/.test(token)) yield { ...span, plain: false };
+    inBlock = !scalarFollows && (inBlock || /^[|>]/.test(token));
+    scalarFollows = false;
   }
 }
 

@@ -1,28 +1,12 @@
 import type { Problems } from "../input/problems.ts";
 import type { Source } from "../input/source.ts";
-import { PROGRAM_FIELDS } from "./fields.ts";
+import { FENCE, findClosingFence, KNOWN_KEY, type Line, looksLikeMoreKeys } from "./closing_fence.ts";
 
 /** Offsets into a program's text. */
 export type Parts = { frontmatter?: { start: number; end: number }; body: number };
 
-const FENCE = /^\s*---\s*$/;
 // What editors, chat programs and other tools' habits make of a fence.
 const NEAR_FENCE = /^\s*(?:[-\u2010-\u2015\u2212_+~=]{1,8}|```)\s*(?:ya?ml|toml)?\s*(?:#.*)?$/;
-const KNOWN_KEY = new RegExp(`^[ \\t]*(?:${Object.keys(PROGRAM_FIELDS).join("|")})[ \\t]*[:=]`);
-
-type Line = { text: string; offset: number };
-
-const indentOf = (text: string): number => text.length - text.trimStart().length;
-
-/** The first fence that is not part of a block of text such as `default: |`. */
-function findClosingFence(lines: Line[]): Line | undefined {
-  let blockIndent = Infinity;
-  return lines.find(({ text }) => {
-    if (text.trim() === "" || indentOf(text) > blockIndent) return false;
-    blockIndent = /[:-] [|>][-+\d]{0,2}$/.test(text.trimEnd()) ? indentOf(text) : Infinity;
-    return FENCE.test(text);
-  });
-}
 
 /** Says so if a text without frontmatter looks as if it was meant to have some. */
 function reportNearMiss(lines: Line[], source: Source, problems: Problems): void {
@@ -61,6 +45,10 @@ export function splitProgram(source: Source, problems: Problems): Parts | undefi
   if (!close) {
     const fix = "Add a line of exactly three hyphens (---) after the last key.";
     return problems.add(source.placeAt(open.offset), "the frontmatter that starts here is never closed", fix);
+  }
+  if (/^\s/.test(close.text) && looksLikeMoreKeys(lines.slice(lines.indexOf(close) + 1))) {
+    const message = "this indented --- ends the frontmatter, so the keys below it are read as part of the task";
+    problems.notice(source.placeAt(close.offset), message, "Remove the line if they are meant to be frontmatter.");
   }
   return { frontmatter: { start: after(open), end: close.offset }, body: after(close) };
 }

@@ -11,6 +11,12 @@ export type Assignment = { name: string; value: string; place?: Place };
 const STATEMENT =
   /[^\S\n]*(?:export[^\S\n]+)?([\w.-]+)[^\S\n]*=[^\S\n]*(?:(["'`])(?:\\\2|(?!\2)[^])*\2[^\S\n]*(?:#.*)?$|(.*))/my;
 
+/** Whether the first `#` is likely to be part of the value, as in `fix bug #12`. A comment has a space on each side. */
+function looksCutShort(unquoted: string): boolean {
+  const at = unquoted.indexOf("#");
+  return at !== -1 && !/^\s?#+\s/.test(unquoted.slice(Math.max(0, at - 1)));
+}
+
 /** dotenv decides what each value is. It passes over a line that it cannot read, so those are looked for here. */
 async function readEnvFile(source: Source, problems: Problems): Promise<Assignment[]> {
   const { parse } = await import("dotenv");
@@ -34,7 +40,7 @@ async function readEnvFile(source: Source, problems: Problems): Promise<Assignme
         "Close the quote at the end of the value.",
       );
     } else {
-      if (/^[^#]*\S#|^#\S/.test(unquoted)) {
+      if (looksCutShort(unquoted)) {
         problems.notice(
           place,
           `"#" starts a comment in the value of ${name}`,

@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import { Problems } from "../../src/input/problems.ts";
 import { Source } from "../../src/input/source.ts";
 import { splitProgram } from "../../src/program/frontmatter.ts";
+import { bodyOf } from "../../src/program/program.ts";
 import { holds, parsed } from "../support/unit.ts";
 
 const pieces = (...parts) =>
@@ -53,4 +54,36 @@ Deno.test("frontmatter is never silently taken for body", () => {
 Deno.test("nor body for frontmatter", () => {
   assert.match(parsed("---\nFirst do this.\n---\nThen that.").errors, /If it is part of the task/);
   assert.deepEqual(parsed("Title\n---\nText\n\n---\nMore").program.bodyOffset, 0);
+});
+
+Deno.test("an indented --- inside a value does not end the frontmatter", () => {
+  for (
+    const value of [
+      "|\n  a\n  ---\n  b",
+      "| # a comment\n  a\n  ---\n  b",
+      ">-  \n  ---\n  b",
+      "&anchor |\n  a\n  ---",
+      "!!str |2\n  a\n  ---",
+      "\n  |\n  a\n  ---\n  b",
+      `"a\n  ---\n  b"`,
+      `'a\n  ---\n  ---\n  b'`,
+      "a\n  ---\n  b",
+      "a\n  ---",
+      "\n  ---\n  b",
+    ]
+  ) {
+    const { program, errors } = parsed(`---\ndescription: ${value}\nchecks: [make]\n---\nTask`);
+    assert.deepEqual([errors, program.checks, bodyOf(program)], ["", ["make"], "Task"], value);
+    assert.match(program.description, /---/, value);
+  }
+});
+
+Deno.test("an indented --- outside a value does, with a notice if keys follow", () => {
+  for (const keys of ["model: a", "checks: [make]", `model: "a"`, "checks:\n  - make", "variables:\n  A:"]) {
+    for (const body of ["Task", "Note: first\n\n---\nThen", "# Title\n---\nTask", "  Task"]) {
+      const { program, errors, notices } = parsed(`---\n${keys}\n  ---\n${body}`);
+      assert.deepEqual([errors, notices, bodyOf(program)], ["", "", body], `${keys} ${body}`);
+    }
+  }
+  assert.match(parsed("---\nskills: [a]\n  ---\nchecks: [make]\n---\nTask").notices, /^3:1 this indented ---/);
 });

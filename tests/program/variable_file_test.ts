@@ -57,3 +57,11 @@ Deno.test("what cannot be a value is an error with its line", async () => {
   assert.match((await read("v.json", "[".repeat(500_000))).errors, /32 levels/);
   assert.match((await read(".env", `A="${"x".repeat(900_000)}`)).errors, /^1:1 .*does not end properly/);
 });
+
+Deno.test("a # that cuts a value short gets a notice, and a comment does not", async () => {
+  for (const [name, assign] of [[".env", "A="], ["v.yaml", "A: "]]) {
+    assert.match((await read(name, `${assign}Fix bug #123\n`)).notices, /^1:\d+ "#" starts a comment/, name);
+    assert.equal((await read(name, `${assign}Fix # a comment\n`)).notices, "", name);
+    assert.equal((await read(name, `${assign}"Fix bug #123" #comment\n`)).notices, "", name);
+  }
+});
