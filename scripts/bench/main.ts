@@ -28,5 +28,5 @@ await script(async () => {
   for (const [name, measure] of Object.entries(CASES)) {
     if (Deno.args.length === 0 || Deno.args.includes(name)) console.log((await measure()).map(line).join("\n"));
   }
-  console.log(`| Bytes added to a first prompt in \`auto\` mode | ${await promptBytes()} | | at most 1800 |`);
+  console.log(`| Bytes added to a first prompt in \`auto\` mode | ${await promptBytes()} | | under 1500 |`);
 });

@@ -91,7 +91,7 @@ function lookingBack(launch: Launcher): CommandUnknownOpts[] {
       .option("--json", JSON_HELP)
       .action((flags) => launch(async () => (await import("./prune.ts")).run(flags))),
     new Command("reset").description("forget history; session folders stay")
-      .option("-p, --program <id>", "of this program", asName)
+      .option("-p, --program <id>", "of this program, by its id or file", asName)
       .option("-a, --all", "of all programs")
       .option("-y, --yes", "do not ask")
       .action((flags) => launch(async () => (await import("./reset.ts")).run(flags))),

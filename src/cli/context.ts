@@ -15,8 +15,13 @@ export function openContext(json = false): Context {
   return { store: new Store(workspace), printer: new Printer(workspace, json) };
 }
 
-/** The npm package's launcher names itself in this variable. */
-export const catchSignals = (): Stopper => stopOnSignals(Number(Deno.env.get("CLAWFORM_LAUNCHER")));
+/** The npm package's launcher describes itself in these variables. */
+export function catchSignals(): Stopper {
+  return stopOnSignals({
+    pid: Number(Deno.env.get("CLAWFORM_LAUNCHER")),
+    ignoresHangUp: Deno.env.has("CLAWFORM_NOHUP"),
+  });
+}
 
 /** Records the sessions whose process died. A store that cannot be written to must still be readable. */
 export async function recordCrashes({ store, printer }: Context): Promise<void> {

@@ -1,13 +1,29 @@
+import { resolve } from "node:path";
 import { Problems } from "../input/problems.ts";
 import { loadProgram } from "../program/program.ts";
+import { newestFirst } from "../store/index_file.ts";
+import { readLatest } from "../store/latest.ts";
 import type { Store } from "../store/layout.ts";
 import { stat } from "../system/files.ts";
 
-/** The id of the program in a file, or the word itself if it names no markdown file. */
-export function programIdOf({ workspace }: Store, word: string): string {
-  if (!/\.md$/i.test(word) && !(word.includes("/") && stat(word)?.isFile)) return word;
+/** The id that a file's sessions were recorded under, for a file that is gone or no longer reads. */
+function recordedId(store: Store, file: string): string | undefined {
+  const path = resolve(store.workspace, file);
+  const isOfFile = (recorded: string | null): boolean =>
+    recorded !== null && resolve(store.workspace, recorded) === path;
+  return newestFirst(store).find(({ program_path }) => isOfFile(program_path))?.program_id;
+}
+
+/** The id of the program that a word names, by that id or by its file. */
+export function programIdOf(store: Store, word: string): string {
+  const isMarkdown = /\.md$/i.test(word);
+  if (!isMarkdown && !stat(word)?.isFile) return word;
+  // An id may look like a file's name.
+  const { last, plan } = readLatest(store, word, { save: false });
+  if (last || plan) return word;
+
   const problems = new Problems();
-  const program = loadProgram(workspace, word, problems);
-  if (!program) problems.throwIfAny();
-  return program?.id ?? word;
+  const id = loadProgram(store.workspace, word, problems)?.id ?? recordedId(store, word);
+  if (id === undefined && isMarkdown) problems.throwIfAny();
+  return id ?? word;
 }

@@ -1,6 +1,6 @@
 import type { ProviderConfig } from "./config.ts";
 
-export type KnownAgent = { config: ProviderConfig; install: string; login: string };
+export type KnownAgent = { config: ProviderConfig; install: string; login: string; upgrade?: string };
 
 const acp = (name: string, args: string[], state_dirs: string[]): ProviderConfig => (
   { name, type: "acp", command: name, args, state_dirs }
@@ -14,11 +14,13 @@ export const KNOWN_AGENTS: KnownAgent[] = [
   {
     config: { name: "claude", type: "claude" },
     install: "npm install -g @anthropic-ai/claude-code",
+    upgrade: "claude update",
     login: `Run "claude auth login", or set ANTHROPIC_API_KEY.`,
   },
   {
     config: { name: "codex", type: "codex" },
     install: "npm install -g @openai/codex",
+    upgrade: "npm install -g @openai/codex@latest",
     login: `Run "codex login", or set CODEX_API_KEY.`,
   },
   {

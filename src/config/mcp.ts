@@ -44,8 +44,8 @@ export function readMcpEntry(name: string, node: Node, problems: Problems): McpE
   return { ...values, name, node };
 }
 
-/** Fills in `${NAME}` and `${NAME:-fallback}` from the environment. */
-export function resolveMcpServer(entry: McpEntry, problems: Problems): McpServer {
+/** Fills in `${NAME}` and `${NAME:-fallback}` from the environment. `ifUnset` is how a missing one is reported. */
+export function resolveMcpServer(entry: McpEntry, problems: Problems, ifUnset: "add" | "notice"): McpServer {
   const secrets: string[] = [];
   const fill = (text: string, ...path: string[]): string =>
     text.replace(PLACEHOLDER, (_, variable: string, fallback?: string) => {
@@ -53,7 +53,7 @@ export function resolveMcpServer(entry: McpEntry, problems: Problems): McpServer
       if (value && value.length >= SHORTEST_SECRET && !PUBLIC.includes(variable)) secrets.push(value);
       if (!value && fallback === undefined) {
         const message = `MCP server "${entry.name}" needs ${variable}, which is not set`;
-        problems.add(nodeAt(entry.node, ...path)?.place, message, `Set it: export ${variable}=…`);
+        problems[ifUnset](nodeAt(entry.node, ...path)?.place, message, `Set it: export ${variable}=…`);
       }
       return value || (fallback ?? "");
     });

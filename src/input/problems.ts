@@ -18,7 +18,11 @@ export const usageError = (message: string, fix?: string): Refusal => new Refusa
 /** Piles up what is wrong with the input, so that all of it can be shown at once. */
 export class Problems {
   #errors = new Map<string, Problem>();
-  readonly notices: Problem[] = [];
+  #notices = new Map<string, Problem>();
+
+  get notices(): Problem[] {
+    return [...this.#notices.values()];
+  }
 
   get count(): number {
     return this.#errors.size;
@@ -31,7 +35,12 @@ export class Problems {
 
   /** Something to know that does not stop the command. */
   notice(place: Partial<Place> | undefined, message: string, fix?: string): void {
-    this.notices.push({ ...place, message, fix });
+    this.#notices.set(JSON.stringify([place, message]), { ...place, message, fix });
+  }
+
+  takeFrom(other: Problems): void {
+    for (const [key, error] of other.#errors) this.#errors.set(key, error);
+    for (const [key, notice] of other.#notices) this.#notices.set(key, notice);
   }
 
   /** File by file, from the top down. */

@@ -2,21 +2,14 @@ import type { Problems } from "../input/problems.ts";
 import { nearest, suggest } from "../input/suggest.ts";
 import type { Declaration } from "./declarations.ts";
 import type { Program } from "./program.ts";
+import { chooseForEnv, envName, fitsInEnv } from "./variable_env.ts";
 import { type Assignment, readVariableFile } from "./variable_file.ts";
 
-export type Variable = { name: string; value: string; sensitive: boolean };
+/** `inEnv` is false for a value that the environment has no room for, which then reaches the prompt only. */
+export type Variable = { name: string; value: string; sensitive: boolean; inEnv: boolean };
 
 /** The values that the command line gives. */
 export type Given = { pairs: string[]; files: string[] };
-
-/** The environment variable that carries a variable, in both directions. */
-export const envName = (name: string): string => `CLAWFORM_VAR_${name}`;
-
-export const toEnv = (variables: Variable[]): Record<string, string> =>
-  Object.fromEntries(variables.map(({ name, value }) => [envName(name), value]));
-
-/** Linux refuses to start a process with a longer entry in its environment. */
-const ENV_LIMIT = 120_000;
 
 function readPairs(pairs: string[], declared: string[], problems: Problems): Assignment[] {
   const seen = new Set<string>();
@@ -60,25 +53,35 @@ export function missingFrom(program: Program, values: Map<string, Assignment>): 
   return program.variables.filter((one) => one.sound && one.default === undefined && !values.has(one.name));
 }
 
-export function resolveVariables(program: Program, values: Map<string, Assignment>, problems: Problems): Variable[] {
+export function reportMissing(program: Program, values: Map<string, Assignment>, problems: Problems): void {
   for (const { name, place, sensitive } of missingFrom(program, values)) {
     const fix = sensitive
       ? `Set ${envName(name)}, or use --var-file.`
       : `Pass --var ${name}=VALUE, or give it a default.`;
     problems.add(place, `variable ${name} has no value`, fix);
   }
-  return program.variables.map(({ name, options, sensitive = false, ...declaration }) => {
+}
+
+export function resolveVariables(program: Program, values: Map<string, Assignment>, problems: Problems): Variable[] {
+  const resolved = program.variables.map(({ name, options, sensitive = false, ...declaration }) => {
     const given = values.get(name);
     const value = given?.value ?? declaration.default ?? "";
     const place = given?.place ?? declaration.place;
     if (given && declaration.sound && options?.includes(value) === false) {
       problems.add(place, `the value of ${name} is not one of its options`, `Use one of: ${options.join(", ")}.`);
     }
-    const inEnv = sensitive || program.checks.length > 0;
-    if (inEnv && (value.includes("\0") || new TextEncoder().encode(value).length > ENV_LIMIT)) {
+    const needed = sensitive || program.checks.some((check) => check.match(/\w+/g)?.includes(envName(name)));
+    if (needed && !fitsInEnv(value)) {
       const fix = "Keep it under 120 kB and free of NUL, or pass the path of a file that holds it.";
       problems.add(place, `the value of ${name} does not fit in an environment variable`, fix);
     }
-    return { name, value, sensitive };
+    return { name, value, sensitive, needed, place };
   });
+
+  const chosen = chooseForEnv(resolved);
+  for (const { name, place, needed } of resolved) {
+    if (needed || chosen.has(name) || program.checks.length === 0) continue;
+    problems.notice(place, `the value of ${name} does not fit in the environment, so checks get no ${envName(name)}`);
+  }
+  return resolved.map(({ name, value, sensitive }) => ({ name, value, sensitive, inEnv: chosen.has(name) }));
 }

@@ -31,8 +31,21 @@ export type Usage = { input: number; output: number; cached: number; cost?: numb
 
 /** Why a provider could not do its work. The cause only picks the advice, except that `skill` blocks the program. */
 export type Failure = {
-  cause: "auth" | "model" | "limit" | "network" | "sandbox" | "skill" | "mcp" | "other";
+  cause:
+    | "auth"
+    | "billing"
+    | "usage_limit"
+    | "rate_limit"
+    | "outage"
+    | "model"
+    | "network"
+    | "sandbox"
+    | "skill"
+    | "mcp"
+    | "other";
   message: string;
+  /** When a usage limit ends, in seconds since 1970. */
+  resetsAt?: number;
   fix?: string;
 };
 

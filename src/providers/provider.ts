@@ -62,6 +62,8 @@ export interface Provider {
   skillCall?(name: string): string;
   /** A line for the contract about this provider's habits. */
   quirk?: string;
+  /** Whether a sandboxed command without network can still serve and reach a loopback of its own. */
+  ownLoopback?: boolean;
   /** What the preview says about this provider's sandbox. */
   caveat?: string;
   launch(request: Request): Launch;
@@ -69,7 +71,7 @@ export interface Provider {
   preflight(request: Request, signal: AbortSignal): Promise<Failure | undefined>;
   /** Gets the code that talks to the process, which a provider may keep off the start-up path. */
   load(): Promise<OpenDialogue>;
-  /** The programs that its sandbox needs on Linux. */
+  /** The programs besides bubblewrap that its sandbox needs on Linux. */
   sandboxTools?: string[];
   /** Names of empty files that come and go in the workspace while it runs. */
   placeholders?: string[];

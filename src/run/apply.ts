@@ -4,6 +4,7 @@ import { PROTOCOL } from "../store/protocol.ts";
 import { sandboxFault } from "../system/confine.ts";
 import { toBytes } from "../system/files.ts";
 import { relativeTo } from "../system/paths.ts";
+import { clip } from "../system/text.ts";
 import { type Attempt, runAttempt } from "./attempt.ts";
 import { plainVariables } from "./basis.ts";
 import { NO_CHECK_SANDBOX } from "./checks.ts";
@@ -12,7 +13,7 @@ import type { ResultEvent } from "./events.ts";
 import type { Job, Needs } from "./job.ts";
 import { judgeSuccess, reviewRequest } from "./judge.ts";
 import type { Preview } from "./preview.ts";
-import { applyPrompt, type Briefing, escalationPrompt, retryPrompt } from "./prompt.ts";
+import { applyPrompt, type Briefing, escalationPrompt, reminderPrompt, retryPrompt } from "./prompt.ts";
 import { firstMode } from "./request.ts";
 import { runSession, type Session, type Surroundings } from "./session.ts";
 import { parseOutputs, parseVerdict, type Verdict } from "./verdict.ts";
@@ -20,7 +21,7 @@ import { parseOutputs, parseVerdict, type Verdict } from "./verdict.ts";
 export function briefingFor(job: Job, preview: Preview, needs: Needs, session: string): Briefing {
   const { store, program } = job;
   const memory = program.memory ? readMemory(store, program.id) : "";
-  return { preview, needs, memory, folder: relativeTo(store.workspace, store.protocolFolder(session)) };
+  return { preview, needs, memory, folder: store.protocolFolder(session) };
 }
 
 async function getReady(session: Session): Promise<Conclusion | undefined> {
@@ -48,7 +49,7 @@ function readReport(
   reported.add(outputs.changes);
   if (outputs.fault) journal.warn(outputs.fault);
   if (summary && "fault" in summary) journal.warn(`${PROTOCOL.summary} ${summary.fault}`);
-  findings.summary = summary && "text" in summary && summary.text.trim() || attempt.lastMessage;
+  findings.summary = summary && "text" in summary && summary.text.trim() || attempt.lastMessage || findings.summary;
   Object.assign(findings, { agent_status: null, agent_message: null });
   if (attempt.cutShort) return attempt.cutShort;
 
@@ -56,10 +57,20 @@ function readReport(
   if (!reading && attempt.suspicion?.cause === "skill") return providerFailed(attempt.suspicion, job.agent);
   const verdict = parseVerdict(reading);
   if ("fault" in verdict) {
-    return { result: "no_verdict", error: verdict.fault, fix: `Run it again. "cf show" has what the agent said.` };
+    return { result: "no_verdict", error: verdict.fault };
   }
   Object.assign(findings, { agent_status: verdict.status, agent_message: verdict.message || null });
   return verdict;
+}
+
+const isMiss = (report: Verdict | Conclusion): report is Conclusion & { result: "no_verdict" } =>
+  "result" in report && report.result === "no_verdict";
+
+/** What the agent said last is the best clue to why it gave no verdict. */
+function withLastWords(miss: Conclusion, lastWords: string | undefined): Conclusion {
+  const quote = lastWords ? `\nIts last words: ${clip(lastWords.trim(), 600)}` : "";
+  const fix = `If it needed an answer, put that in the program. "cf show" has the whole session.`;
+  return { ...miss, error: `${miss.error}${quote}`, fix };
 }
 
 /** Stores the notes that the agent wrote, if any. Returns the notes that the session has now seen. */
@@ -96,7 +107,19 @@ async function converge(session: Session, preview: Preview): Promise<Conclusion>
       : session.request(mode, followUp ? `${first}\n${followUp}` : first);
     const attempt = await runAttempt(session, request);
     conversation = attempt.conversation ?? conversation;
-    const verdict = readReport(session, attempt);
+    let verdict = readReport(session, attempt);
+    let lastWords = attempt.lastMessage;
+    if (isMiss(verdict) && conversation) {
+      journal.emit({ type: "notice", level: "info", message: `asking once more: ${verdict.error}` });
+      live.protocol.clearVerdict(plainVariables(job));
+      const prompt = reminderPrompt(job, briefing.folder, verdict.error ?? "", mode);
+      const resume = { conversation, recap: first };
+      const reminder = await runAttempt(session, { ...session.request(mode, prompt), skills: [], resume }, "reminder");
+      conversation = reminder.conversation ?? conversation;
+      lastWords = reminder.lastMessage ?? lastWords;
+      verdict = readReport(session, reminder);
+    }
+    if (isMiss(verdict)) return withLastWords(verdict, lastWords && job.secrets.mask(lastWords));
     if ("result" in verdict) return verdict;
     notes = await keepNotes(session, notes);
 
@@ -105,10 +128,10 @@ async function converge(session: Session, preview: Preview): Promise<Conclusion>
       if (!rejection) return { result: "success" };
       if (!rejection.objection || tries >= job.program.attempts) return rejection.conclusion;
       journal.emit({ type: "retry", attempt: ++tries, of: job.program.attempts });
-      followUp = retryPrompt(rejection.objection);
+      followUp = retryPrompt(job, briefing.folder, rejection.objection);
     } else if (verdict.reason === "sandbox_blocked" && job.sandbox === "auto" && mode === "workspace") {
       journal.emit({ type: "escalation", message: verdict.message });
-      [mode, followUp, findings.escalated] = ["full-access", escalationPrompt(), true];
+      [mode, followUp, findings.escalated] = ["full-access", escalationPrompt(job, briefing.folder), true];
     } else {
       const walled = verdict.reason === "sandbox_blocked" && mode === "workspace";
       const fix = walled ? "Widen the sandbox with --allow-network or --allow-write DIR, or pass --auto." : null;

@@ -1,6 +1,6 @@
 // One run of a provider process, from its launch to the last of its output.
 import { dirname } from "node:path";
-import { toEnv } from "../program/variables.ts";
+import { toEnv } from "../program/variable_env.ts";
 import type { Failure, ProviderEvent } from "../providers/events.ts";
 import { failureFrom } from "../providers/failures.ts";
 import type { Dialogue, Launch, Request } from "../providers/provider.ts";
@@ -113,7 +113,7 @@ async function converse(
   const env = {
     ...request.agent.config.env,
     ...launch.env,
-    ...toEnv(job.variables.filter(({ sensitive }) => sensitive)),
+    ...toEnv(job.variables),
     CLAWFORM_PROTOCOL_DIR: session.live.protocol.path,
   };
   const child = startChild({ ...launch, env }, {
@@ -143,7 +143,7 @@ function outlastsStop(event: ProviderEvent): boolean {
 export async function runAttempt(
   session: Session,
   request: Request,
-  role: AttemptEvent["role"] = "agent",
+  role: AttemptEvent["role"] | "reminder" = "agent",
 ): Promise<Attempt> {
   const { job, journal, live, signal } = session;
   const { agent, access: { mode }, skills } = request;
@@ -152,15 +152,18 @@ export async function runAttempt(
 
   const launch = providerOf(agent).launch(request);
   const shownSkills = role === "agent" ? job.program.skills : skills;
-  journal.emit({
-    type: "attempt",
-    session_id: live.id,
-    role,
-    mode,
-    provider: agent.config.name,
-    model: agent.model ?? null,
-    skills: shownSkills,
-  });
+  // A reminder goes on with the attempt before it.
+  if (role !== "reminder") {
+    journal.emit({
+      type: "attempt",
+      session_id: live.id,
+      role,
+      mode,
+      provider: agent.config.name,
+      model: agent.model ?? null,
+      skills: shownSkills,
+    });
+  }
   if (job.trace === "raw") journal.emit({ type: "launch", command: [launch.command, ...launch.args] });
   for (const message of request.resume ? [] : launch.notices ?? []) {
     journal.emit({ type: "notice", level: "info", message });

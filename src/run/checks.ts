@@ -1,9 +1,9 @@
-import { toEnv } from "../program/variables.ts";
+import { toEnv } from "../program/variable_env.ts";
 import type { CheckResult } from "../store/outcome.ts";
 import { startChild } from "../system/child.ts";
 import { confine, type Confinement, unclosable } from "../system/confine.ts";
-import { shellCommand } from "../system/executable.ts";
 import { discardEmpty, makePrivateFolder } from "../system/files.ts";
+import { shellCommand } from "../system/shell.ts";
 import { Tail } from "../system/tail.ts";
 import type { Task } from "./job.ts";
 
@@ -31,7 +31,7 @@ export async function runCheck(
   const { workspace } = task.store;
   const placeholders = sandbox ? unclosable(sandbox.confinement) : [];
   placeholders.forEach(makePrivateFolder);
-  const line = { ...shellCommand(command), env: toEnv(task.variables) };
+  const line = { ...shellCommand(command, workspace), env: toEnv(task.variables) };
   const output = new Tail(KEPT_OUTPUT);
   const take = (chunk: Uint8Array): void => {
     const wasUnder = output.total <= OUTPUT_LIMIT;

@@ -6,6 +6,7 @@ import { type Problem, Problems } from "../input/problems.ts";
 import { adviceFor, sandboxFailure } from "../providers/failures.ts";
 import type { Agent, Request } from "../providers/provider.ts";
 import { providerOf } from "../providers/table.ts";
+import { findTooOld } from "../providers/version.ts";
 import { type Probe, probe } from "../system/child.ts";
 import { messageOf } from "../system/errors.ts";
 import { findTool, isLinux } from "../system/executable.ts";
@@ -52,6 +53,8 @@ async function examineProvider(config: ProviderConfig, workspace: string, signal
       fix: notInstalled(config).fix,
     }];
   }
+  const tooOld = findTooOld(config, version.stdout);
+  if (tooOld) return [{ level: "error", ...tooOld }];
   const how = knownAgentOf(config)?.login;
   return [
     { level: "ok", message: `${version.stdout.trim().split("\n")[0]} at ${executable}` },

@@ -6,9 +6,9 @@ import { runAttempt } from "./attempt.ts";
 import { runCheck } from "./checks.ts";
 import { type Conclusion, stopped, wentSilent } from "./conclusion.ts";
 import { confinementOf } from "./policy.ts";
-import { type Objection, reviewPrompt } from "./prompt.ts";
+import { type Objection, reviewPrompt, reviewReminderPrompt } from "./prompt.ts";
 import type { Session } from "./session.ts";
-import { parseReview } from "./verdict.ts";
+import { parseReview } from "./review_answer.ts";
 
 /** How the session ends if there is no other attempt, and what to tell the agent if there is. */
 export type Rejection = { conclusion: Conclusion; objection?: Objection };
@@ -48,13 +48,19 @@ async function runReview(session: Session, reviewer: Agent): Promise<Rejection |
     files: [...record.files, ...record.unreported].map(({ path }) => path),
     patch: text?.replace(/^GIT binary patch\n(?:(?!diff --git ).*\n)*/gm, "(binary)\n"),
   });
-  const { cutShort, lastMessage } = await runAttempt(session, reviewRequest(session, reviewer, prompt), "reviewer");
-  if (cutShort) return { conclusion: cutShort };
-  const answer = parseReview(lastMessage ?? "");
-  if (!answer) {
-    return {
-      conclusion: { result: "check_failed", error: `the reviewer, ${reviewer.config.name}, gave no valid answer` },
-    };
+  let attempt = await runAttempt(session, reviewRequest(session, reviewer, prompt), "reviewer");
+  let answer = parseReview(attempt.lastMessage ?? "");
+  if (!attempt.cutShort && "fault" in answer && attempt.conversation) {
+    journal.emit({ type: "notice", level: "info", message: `asking once more for the review: ${answer.fault}` });
+    const request = reviewRequest(session, reviewer, reviewReminderPrompt(answer.fault));
+    const resume = { conversation: attempt.conversation, recap: prompt };
+    attempt = await runAttempt(session, { ...request, resume }, "reminder");
+    answer = parseReview(attempt.lastMessage ?? "");
+  }
+  if (attempt.cutShort) return { conclusion: attempt.cutShort };
+  if ("fault" in answer) {
+    const error = `the reviewer, ${reviewer.config.name}, gave no valid answer: ${answer.fault}`;
+    return { conclusion: { result: "check_failed", error } };
   }
   journal.emit({ type: "review", ...answer });
   if (answer.approved) return undefined;

@@ -39,7 +39,10 @@ export function findSession(store: Store, name: string | undefined, kind?: Histo
 
 export type Totals = {
   program_id: string;
+  /** Plans and undos too. */
   sessions: number;
+  applies: number;
+  /** Among the applies. */
   successes: number;
   duration_ms: number | null;
   input_tokens: number | null;
@@ -56,6 +59,7 @@ export function totalsOf(records: Iterable<HistoryRecord>): Totals[] {
       {
         program_id,
         sessions: 0,
+        applies: 0,
         successes: 0,
         duration_ms: null,
         input_tokens: null,
@@ -64,7 +68,8 @@ export function totalsOf(records: Iterable<HistoryRecord>): Totals[] {
       };
     all.set(program_id, totals);
     totals.sessions++;
-    if (record.status === "success") totals.successes++;
+    if (record.kind === "apply") totals.applies++;
+    if (record.kind === "apply" && record.status === "success") totals.successes++;
     for (const key of ["duration_ms", "input_tokens", "output_tokens", "cost_usd"] as const) {
       if (record[key] !== null) totals[key] = (totals[key] ?? 0) + record[key];
     }

@@ -1,13 +1,13 @@
 // Everything that Clawform says to a model.
 import { bodyOf } from "../program/program.ts";
 import { fillReferences } from "../program/references.ts";
-import { envName } from "../program/variables.ts";
+import { envName } from "../program/variable_env.ts";
 import { providerOf } from "../providers/table.ts";
 import { clip, listSome } from "../system/text.ts";
 import type { Job, Needs } from "./job.ts";
 import type { Preview } from "./preview.ts";
 
-/** What a prompt draws on besides the job. `folder` is the protocol folder, relative to the workspace. */
+/** What a prompt draws on besides the job. `folder` is the absolute path of the protocol folder. */
 export type Briefing = { preview: Preview; needs: Needs; memory: string; folder: string };
 
 type Text = string | false | null | undefined;
@@ -28,32 +28,40 @@ function skillLines(job: Job, ifMissing: string): Text {
   return skills.length > 0 && lines(...calls, `If a skill named above was not loaded, stop and ${ifMissing}.`);
 }
 
+const OPENING = "You are running unattended: nobody can answer a question. Do the task below, then report.";
+
+/** Every turn gets it: in a long conversation, the provider may have compacted the first one away. */
 function contract(job: Job, folder: string): string {
+  const namesOldPaths = bodyOf(job.program).includes(".clawform/agent_");
   return lines(
-    "You are running unattended: nobody can answer a question. Do the task below, then report.",
-    "",
     "## Report",
-    `Write these files in ${folder}/ ("$CLAWFORM_PROTOCOL_DIR" in a shell); one command can write them all. ` +
-      "They replace any .clawform/agent_* paths that the task names.",
+    `Write these files in ${folder}/ ("$CLAWFORM_PROTOCOL_DIR" in a shell); one command can write them all.`,
+    namesOldPaths && "They replace the .clawform/agent_* paths that the task names.",
     `- agent_result.json, always: {"status":"success","message":"one line"} if the whole task is done. If not, ` +
       `the status is "partial" or "failure", and you add "reason": "sandbox_blocked" or "program_blocked" ` +
       "(any other cause).",
-    `- agent_outputs.json: each file you changed, as [{"path":"a.txt","change":"created"}], or "modified" or "deleted".`,
-    "- agent_output.md, if you like: a short summary for the user and the next run.",
+    `- agent_outputs.json: each file that you or your commands changed, as [{"path":"a.txt","change":"created"}], ` +
+      `or "modified" or "deleted".`,
+    "- agent_output.md: a short summary for the user and the next run. If the task asks a question, answer it here.",
     providerOf(job.agent).quirk,
   );
 }
 
+function networkLimit(job: Job): string {
+  const { caveat, ownLoopback } = providerOf(job.agent);
+  if (job.allowNetwork || caveat) return "";
+  return ` Commands have no network, ${ownLoopback ? "but each has its own loopback" : "not even loopback"}.`;
+}
+
 function verdictGate(job: Job): string {
   const places = ["the workspace", ...job.allowWrite].join(", ");
-  const offline = !job.allowNetwork && !providerOf(job.agent).caveat;
   return lines(
     "## Sandbox",
-    `You can write only in ${places} and temporary folders${offline ? ", and commands have no network" : ""}. ` +
+    `You can write only in ${places} and temporary folders.${networkLimit(job)} ` +
       `If you run into a restriction, do not look for a way round it: report "sandbox_blocked" at once. Give that ` +
       "reason the benefit of the doubt: a mere permission or network warning is enough, and so is evidence that " +
-      `points both ways. Say "program_blocked" only if you met no restriction at all, and have established the ` +
-      "real cause with a single look that changes nothing.",
+      `points both ways. Choose "program_blocked" only if you met no restriction at all, and a single look that ` +
+      "changes nothing has shown the real cause. That is about choosing a reason: debug other faults as usual.",
   );
 }
 
@@ -65,9 +73,10 @@ function sensitiveNote({ variables }: Job): Text {
     }. Use them by name, and do not print them.`;
 }
 
-function checksNote({ program: { checks } }: Job): Text {
+function checksNote({ program: { checks }, sandbox }: Job): Text {
+  const place = sandbox === "workspace" ? "in a sandbox like yours" : "outside any sandbox";
   return checks.length > 0 &&
-    `## Checks\nAfter you report success, each of these must pass:\n${fenced(checks.join("\n"))}`;
+    `## Checks\nAfter you report success, these are run ${place}, and each must pass:\n${fenced(checks.join("\n"))}`;
 }
 
 function memoryNote({ program }: Job, memory: string, writable: boolean): Text {
@@ -114,6 +123,7 @@ function task(job: Job, needs: Needs): string {
 export function applyPrompt(job: Job, { preview, needs, memory, folder }: Briefing): string {
   return sections(
     skillLines(job, `report "failure" with the reason "program_blocked"`),
+    OPENING,
     contract(job, folder),
     job.sandbox !== "full-access" && verdictGate(job),
     sensitiveNote(job),
@@ -139,18 +149,20 @@ export function planPrompt(job: Job, { preview, needs, memory }: Briefing): stri
   );
 }
 
-const REPORT_AGAIN = "Your report files were cleared, so write them again as before.";
+const REPORT_AGAIN = "Your report files were cleared, so write them again.";
 
-export const escalationPrompt = (): string =>
-  sections(
+export function escalationPrompt(job: Job, folder: string): string {
+  return sections(
     "The sandbox is now off: you have full access to files and the network. Go on from where you were blocked, " +
       `without repeating what is done. If something else blocks you, the reason is "program_blocked". ${REPORT_AGAIN}`,
+    contract(job, folder),
   );
+}
 
 /** Why a reported success was not accepted. */
 export type Objection = { check: string; ending: string; output: string } | { review: string };
 
-export function retryPrompt(objection: Objection): string {
+export function retryPrompt(job: Job, folder: string, objection: Objection): string {
   return sections(
     "check" in objection
       ? lines(
@@ -161,7 +173,27 @@ export function retryPrompt(objection: Objection): string {
       )
       : `You reported success, but a reviewer objects:\n${fenced(clip(objection.review, 8000))}`,
     `Mend the cause. Do not weaken a check to get past it. ${REPORT_AGAIN}`,
+    contract(job, folder),
   );
+}
+
+/** For an agent that ended its turn without a valid verdict. `fault` says what is wrong. */
+export function reminderPrompt(job: Job, folder: string, fault: string, mode: "workspace" | "full-access"): string {
+  return sections(
+    `Your report cannot be accepted: ${fault}.`,
+    "You are running unattended: nobody can answer a question. Finish the task if you have not, without repeating " +
+      "what is done. Then report what really happened. The JSON files must hold plain JSON with the exact words " +
+      "below, and no code fence. You will not be asked again.",
+    contract(job, folder),
+    mode === "workspace" && verdictGate(job),
+  );
+}
+
+const REVIEW_FORMAT = `Your last message must be only this JSON: {"approved":true,"message":"why"}, or ` +
+  `{"approved":false,"message":"what to mend"}. An objection goes back to the author.`;
+
+export function reviewReminderPrompt(fault: string): string {
+  return sections(`Your review cannot be accepted: ${fault}. Give your one final answer now.`, REVIEW_FORMAT);
 }
 
 export function reviewPrompt(
@@ -173,8 +205,7 @@ export function reviewPrompt(
     "You are reviewing another agent's work, unattended and read-only. Judge whether its changes do the task below, " +
       "correctly and completely. Read files as you need to, and do not take its summary on trust. Object to real " +
       "faults, not to matters of taste.",
-    `Your last message must be only this JSON: {"approved":true,"message":"why"}, or {"approved":false,"message":` +
-      `"what to mend"}. An objection goes back to the author.`,
+    REVIEW_FORMAT,
     task(job, needs),
     `## The author's summary\n${fenced(clip(work.summary, 4000))}`,
     lines(

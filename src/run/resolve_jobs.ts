@@ -1,6 +1,6 @@
 // Finding the agents and servers for each program.
 import { commandOf } from "../config/agents.ts";
-import { defaultProvider, locate, namedProvider, notInstalled } from "../config/choose.ts";
+import { availableProviders, defaultProvider, locate, namedProvider, notInstalled } from "../config/choose.ts";
 import { type Config, CONFIG_FILE, loadConfig, type ProviderConfig } from "../config/config.ts";
 import { type McpEntry, resolveMcpServer } from "../config/mcp.ts";
 import type { Problems } from "../input/problems.ts";
@@ -14,7 +14,7 @@ import type { Job } from "./job.ts";
 import { resolveTasks, type Wishes } from "./resolve_tasks.ts";
 
 /** What a program names in the config. */
-export function lookUpNames(
+function lookUpNames(
   program: Program,
   config: Config,
   problems: Problems,
@@ -46,7 +46,7 @@ function findStaff(
 ): Staff | undefined {
   const hire = (provider: ProviderConfig, model?: string, effort?: string): Agent => {
     const executable = locate(provider, workspace);
-    if (!executable) {
+    if (!executable && !wishes.validating) {
       const { message, fix, ...place } = notInstalled(provider);
       problems[wishes.dryRun ? "notice" : "add"](place, message, fix);
     }
@@ -59,8 +59,10 @@ function findStaff(
   };
   const names = lookUpNames(program, config, problems, wishes.provider);
   const unnamed = (wishes.provider ?? program.provider) === undefined;
-  const provider = unnamed ? defaultProvider(config, workspace, problems) : names.provider;
-  const mcp = names.mcp.map((entry) => resolveMcpServer(entry, problems));
+  // Which built-in provider is installed makes no difference to whether a program is valid.
+  const anyBuiltIn = wishes.validating && config.providers.length === 0 ? availableProviders(config)[0] : undefined;
+  const provider = unnamed ? anyBuiltIn ?? defaultProvider(config, workspace, problems) : names.provider;
+  const mcp = names.mcp.map((entry) => resolveMcpServer(entry, problems, wishes.validating ? "notice" : "add"));
   const reviewer = names.reviewer && hire(names.reviewer);
   if (!provider) return undefined;
   const agent = hire(provider, wishes.model ?? program.model, program.effort);

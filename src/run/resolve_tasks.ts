@@ -4,7 +4,7 @@ import type { SandboxMode } from "../config/modes.ts";
 import type { Problems } from "../input/problems.ts";
 import type { Declaration } from "../program/declarations.ts";
 import type { Step } from "../program/graph.ts";
-import { collectValues, type Given, missingFrom, resolveVariables } from "../program/variables.ts";
+import { collectValues, type Given, missingFrom, reportMissing, resolveVariables } from "../program/variables.ts";
 import type { Store } from "../store/layout.ts";
 import { stat } from "../system/files.ts";
 import { expandPath, realPath } from "../system/paths.ts";
@@ -27,6 +27,8 @@ export type Wishes = {
   ignoreHistory?: boolean;
   /** A dry run starts nothing, so a provider that is not installed is only worth a notice. */
   dryRun?: boolean;
+  /** Whether only the files are being checked, and not what a run is given: its agents, values and secrets. */
+  validating?: boolean;
   /** Gets the value of a required variable from a person, if there is one. */
   ask?(variable: Declaration): Promise<string>;
 };
@@ -59,6 +61,7 @@ export async function resolveTasks(loaded: Loaded, wishes: Wishes, problems: Pro
       values.set(one.name, { name: one.name, value: await wishes.ask!(one) });
     }
   }
+  if (!wishes.validating) programs.forEach((program) => reportMissing(program, values, problems));
   const resolved = programs.map((program) => resolveVariables(program, values, problems));
   problems.throwIfAny();
 

@@ -1,6 +1,7 @@
 // The frame round every run of an agent: a session begins, its work is done, and it is recorded whatever happened.
 import type { Access, Request } from "../providers/provider.ts";
 import { providerOf } from "../providers/table.ts";
+import { probeTooOld } from "../providers/version.ts";
 import { LiveSession } from "../store/live.ts";
 import type { Closing, Opening } from "../store/outcome.ts";
 import { messageOf } from "../system/errors.ts";
@@ -73,6 +74,16 @@ export class Session {
   }
 }
 
+/** A CLI that is too old fails in many ways, and none of them says so. */
+async function withVersionAdvice({ job, signal }: Session, conclusion: Conclusion): Promise<Conclusion> {
+  if (conclusion.result === "success" || conclusion.result === "timeout" || signal.aborted) return conclusion;
+  const agents = job.reviewer ? [job.agent, job.reviewer] : [job.agent];
+  const answers = await Promise.all(agents.map((agent) => probeTooOld(agent, job.store.workspace, signal)));
+  const tooOld = answers.find((answer) => answer !== undefined);
+  if (!tooOld) return conclusion;
+  return { ...conclusion, fix: [`${tooOld.message}. ${tooOld.fix}`, conclusion.fix].filter(Boolean).join("\n") };
+}
+
 async function close(session: Session, conclusion: Conclusion): Promise<ResultEvent> {
   const { job, journal, live, signal } = session;
   const { files } = live;
@@ -140,7 +151,7 @@ export async function runSession(
   using journal = new Journal(job, live.files, emit);
   const session = new Session(job, needs, live, journal, limit.signal);
   const conclusion = await work(session).catch((error): Conclusion => ({ result: "crashed", error: messageOf(error) }));
-  const result = await close(session, conclusion);
+  const result = await close(session, await withVersionAdvice(session, conclusion));
   journal.emit(result);
   return result;
 }

@@ -43,10 +43,3 @@ export function parseOutputs(reading: ProtocolReading): { changes: FileChange[];
   const bad = list.length - changes.length;
   return { changes, fault: bad > 0 ? `${bad} of the entries in ${PROTOCOL.outputs} could not be read` : undefined };
 }
-
-/** A reviewer's answer: the whole message, or its last fenced block, as JSON. Anything else is no answer. */
-export function parseReview(text: string): { approved: boolean; message: string } | undefined {
-  const block = text.trim().match(/```(?:json)?\n((?:(?!```)[^])*)```$/)?.[1];
-  const { approved, message } = asObject(parseJson(text) ?? parseJson(block));
-  return typeof approved === "boolean" ? { approved, message: asText(message).trim() } : undefined;
-}

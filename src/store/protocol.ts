@@ -64,6 +64,13 @@ export class ProtocolFolder {
     }
   }
 
+  /** Takes a faulty verdict away before the agent is asked again. The rest of its report stays, if it safely can. */
+  clearVerdict(variables: Record<string, string>): void {
+    if (!this.#isInPlace) return this.reset(variables);
+    discard(join(this.path, PROTOCOL.result));
+    if (this.#sharesRoot && this.isAlone()) discard(join(this.store.root, PROTOCOL.result));
+  }
+
   read(name: string): ProtocolReading {
     if (!this.#isInPlace && realPath(this.path) !== join(realPath(this.store.root), "run", this.session)) {
       return { fault: "is behind a link" };

@@ -1,4 +1,5 @@
 import { dirname, join } from "node:path";
+import { applyEnv } from "./environment.ts";
 import { type CommandLine, isWindows, launcherTarget } from "./executable.ts";
 import { readText, toBytes } from "./files.ts";
 import { startReaper } from "./reaper.ts";
@@ -46,7 +47,7 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
   let process: Deno.ChildProcess;
   try {
     const pipes = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
-    process = spawnApart(command, { args, cwd, env: { ...env, ...reaper.env }, ...pipes });
+    process = spawnApart(command, { args, cwd, ...applyEnv({ ...env, ...reaper.env }), ...pipes });
   } catch (error) {
     void reaper.reap();
     throw error;

@@ -1,5 +1,6 @@
 import { probe } from "./child.ts";
-import { type CommandLine, findTool } from "./executable.ts";
+import { findBubblewrap } from "./bubblewrap.ts";
+import type { CommandLine } from "./executable.ts";
 import { stat } from "./files.ts";
 import { isInside, realPath, temporaryFolders } from "./paths.ts";
 
@@ -60,7 +61,7 @@ export function unclosable({ readOnly }: Confinement): string[] {
 export function confine(line: CommandLine, confinement: Confinement, cwd: string): CommandLine {
   const [command, args] = Deno.build.os === "darwin"
     ? ["/usr/bin/sandbox-exec", seatbeltArgs(confinement)]
-    : [findTool("bwrap", cwd) ?? "/usr/bin/bwrap", bubblewrapArgs(confinement)];
+    : [findBubblewrap(cwd) ?? "/usr/bin/bwrap", bubblewrapArgs(confinement)];
   return { ...line, command, args: [...args, "--", line.command, ...line.args] };
 }
 
@@ -68,7 +69,7 @@ export function confine(line: CommandLine, confinement: Confinement, cwd: string
 export async function sandboxFault(cwd: string, signal: AbortSignal): Promise<string | undefined> {
   const { os } = Deno.build;
   if (os !== "linux" && os !== "darwin") return `there is no sandbox for ${os}`;
-  if (os === "linux" && !findTool("bwrap", cwd)) return "bubblewrap (bwrap) is not installed";
+  if (os === "linux" && !findBubblewrap(cwd)) return "bubblewrap (bwrap) is not installed";
   const line = confine({ command: "/bin/sh", args: ["-c", ":"] }, { writable: [], readOnly: [], network: false }, cwd);
   const { code, stderr } = await probe(line, cwd, signal);
   return code === 0 ? undefined : stderr.trim() || "it exited without saying why";

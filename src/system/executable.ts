@@ -1,4 +1,5 @@
 import { delimiter, isAbsolute, join } from "node:path";
+import type { EnvChanges } from "./environment.ts";
 import { stat } from "./files.ts";
 import { expandPath, homeFolder, isInside, realPath } from "./paths.ts";
 
@@ -8,8 +9,8 @@ export const isLinux = Deno.build.os === "linux";
 
 export const isRoot = (): boolean => Deno.uid() === 0;
 
-/** An executable with its arguments. `env` adds to the inherited environment. */
-export type CommandLine = { command: string; args: string[]; env?: Record<string, string> };
+/** An executable with its arguments. */
+export type CommandLine = { command: string; args: string[]; env?: EnvChanges };
 
 const searchPath = (path = Deno.env.get("PATH") ?? ""): string[] => path.split(delimiter).filter(isAbsolute);
 
@@ -37,12 +38,6 @@ export function trustedPath(untrusted: string): string[] {
 /** Finds a system tool that nothing written in `untrusted` can stand in for. */
 export function findTool(name: string, untrusted: string): string | undefined {
   return firstExecutable(trustedPath(untrusted).map((folder) => join(folder, name)));
-}
-
-export function shellCommand(script: string): CommandLine {
-  return isWindows
-    ? { command: "cmd.exe", args: ["/d", "/s", "/c", script] }
-    : { command: "/bin/sh", args: ["-c", script] };
 }
 
 /**

@@ -12,21 +12,37 @@ export const stopOf = (signal: AbortSignal): Stop | undefined => signal.aborted 
 export type Stopper = { signal: AbortSignal } & Disposable;
 
 /**
- * Until disposed, the first signal to this process aborts `signal`, and a second Ctrl+C aborts its `hurry`. If
- * `launcher` is the id of our parent, which passes signals on, then its death counts as a hang-up.
+ * Whether this process was started to outlive its terminal, as by `nohup`. Deno has no way to read that, but a child
+ * inherits it until a listener is added.
  */
-export function stopOnSignals(launcher?: number): Stopper {
+function ignoresHangUp(): boolean {
+  try {
+    return new Deno.Command("/bin/sh", { args: ["-c", "kill -HUP $$"], clearEnv: true }).outputSync().success;
+  } catch {
+    return false;
+  }
+}
+
+/** A parent that passes signals on to us, and whether it was started to outlive its terminal. */
+export type LauncherInfo = { pid: number; ignoresHangUp: boolean };
+
+/**
+ * Until disposed, the first signal to this process aborts `signal`, and a second Ctrl+C aborts its `hurry`. The
+ * death of a `launcher` counts as a hang-up.
+ */
+export function stopOnSignals(launcher?: LauncherInfo): Stopper {
   const [first, second] = [new AbortController(), new AbortController()];
   const receive = (signal: StopSignal): void => {
     if (!first.signal.aborted) first.abort({ kind: "signal", signal, hurry: second.signal } satisfies Stop);
     else if (signal === "SIGINT") second.abort();
   };
   const names = Deno.build.os === "windows" ? ["SIGINT" as const] : Object.keys(SIGNAL_NUMBERS) as StopSignal[];
-  const listeners = names.map((signal) => [signal, () => receive(signal)] as const);
+  const isLaunched = launcher?.pid === Deno.ppid;
+  const outlivesTerminal = names.includes("SIGHUP") && (isLaunched ? launcher.ignoresHangUp : ignoresHangUp());
+  const isIgnored = (signal: StopSignal): boolean => signal === "SIGHUP" && outlivesTerminal;
+  const listeners = names.map((signal) => [signal, () => isIgnored(signal) || receive(signal)] as const);
   for (const [signal, listener] of listeners) Deno.addSignalListener(signal, listener);
-  const watch = launcher === Deno.ppid
-    ? setInterval(() => Deno.ppid === launcher || receive("SIGHUP"), 200)
-    : undefined;
+  const watch = isLaunched ? setInterval(() => Deno.ppid === launcher.pid || receive("SIGHUP"), 200) : undefined;
   return {
     signal: first.signal,
     [Symbol.dispose]() {

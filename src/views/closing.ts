@@ -4,7 +4,7 @@ import type { PassedOver, ResultEvent } from "../run/events.ts";
 import { clip, shellQuote } from "../system/text.ts";
 import { changeLines, changeWarnings } from "./changes.ts";
 import { resultName, spending } from "./format.ts";
-import { indented, oneLine, safe, safeName } from "./safe.ts";
+import { indented, oneLine, safeName } from "./safe.ts";
 import type { Style } from "./style.ts";
 
 const SIGNS: Record<string, string> = { partial: "🟡", cancelled: "🛑", timeout: "⌛" };
@@ -16,7 +16,7 @@ export function failureLines({ result, reason, error, fix }: ResultEvent, style:
   return [
     style.paint(result in SIGNS ? "yellow" : "red", `${SIGNS[result] ?? "❌"} ${heading}${first?.trimStart()}`),
     ...rest,
-    ...(fix ? [`   ${safe(fix)}`] : []),
+    ...(fix ? indented(fix, "   ") : []),
   ];
 }
 

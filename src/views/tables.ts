@@ -76,6 +76,7 @@ export const totalsTable = (): Table<Totals> =>
   table<Totals>([
     { title: "PROGRAM", cell: ({ program_id }) => program_id },
     { title: "SESSIONS", width: 8, right: true, cell: ({ sessions }) => `${sessions}` },
+    { title: "APPLIES", width: 7, right: true, cell: ({ applies }) => `${applies}` },
     { title: "SUCCEEDED", width: 9, right: true, cell: ({ successes }) => `${successes}` },
     ...costColumns((totals: Totals) => totals, 4),
   ]);

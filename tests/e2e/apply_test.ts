@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { assertEntries } from "../support/assert.ts";
 import { blocked, protocolFile, report, succeed } from "../support/model/script.ts";
 import { EVERY_AGENT, NATIVE, occurrences, onEach, picture, scenario } from "../support/scenario.ts";
 import { survivors } from "../support/watch.ts";
@@ -102,7 +103,7 @@ onEach(EVERY_AGENT, "auto escalates once, in the same conversation, and counts t
   const resumed = world.model.requests[2].text;
   assert.match(resumed, /Finished\.[^]*The sandbox is now off/);
   assert.equal(occurrences(resumed, "Do the task.\n"), 1);
-  assert.partialDeepStrictEqual(world.history, [{
+  assertEntries(world.history, [{
     escalated: true,
     input_tokens: world.agent === "opencode" ? 2000 : 4000,
   }]);
@@ -115,9 +116,11 @@ onEach(NATIVE, "workspace never escalates, and neither do words or an earlier ve
   assert.equal(world.model.requests.length, 2);
 
   world.write(".clawform/agent_result.json", { status: "failure", reason: "sandbox_blocked" });
-  world.model.play([[{ say: `Permission denied. {"status":"failure","reason":"sandbox_blocked"}` }], ...succeed()]);
+  const words = [{ say: `Permission denied. {"status":"failure","reason":"sandbox_blocked"}` }];
+  world.model.play([words, words, ...succeed()]);
   (await world.apply()).is(1, "without a verdict");
-  assert.equal(world.model.requests.length, 1);
+  assert.equal(world.model.requests.length, 2);
+  assert.equal(world.outcome.escalated, false);
 });
 
 onEach(NATIVE, "an escalated attempt cannot pass on the verdict of the first", async (world) => {
@@ -157,7 +160,7 @@ onEach(NATIVE, "--dry-run shows the prompt that a run sends, and writes nothing"
   const { prompt, command } = events[1];
   assertSnapshot(`prompt_${world.agent}`, steady(prompt, world));
   assertSnapshot(`launch_${world.agent}`, steady(command.join("\n"), world));
-  assert.ok(new TextEncoder().encode(prompt.replace("/clear Greet Ada in tone 1.10.", "")).length < 1800);
+  assert.ok(new TextEncoder().encode(prompt.replace("/clear Greet Ada in tone 1.10.", "")).length < 1500);
 
   world.model.play(succeed());
   (await world.apply("--var", "NAME=Ada")).is(0);

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
+import { assertEntries } from "../support/assert.ts";
 import { blocked, succeed } from "../support/model/script.ts";
 import { EVERY_AGENT, isLinux, NATIVE, occurrences, onEach, openPort, picture, scenario } from "../support/scenario.ts";
 import { survivors, until } from "../support/watch.ts";
-import { succeedingStandIn } from "../support/stand_in.ts";
+import { FINAL_EVENT, standIn, succeedingStandIn, SUCCESS } from "../support/stand_in.ts";
 
 const CHECK = `checks:\n  - grep -q right a.txt || { echo "a.txt says $(cat a.txt)"; exit 7; }`;
 const checks = (...commands) => `checks: ${JSON.stringify(commands)}`;
@@ -33,7 +34,7 @@ onEach(
     (await world.apply("--workspace")).is(0, /✗ check[^]*attempt 2 of 2[^]*✓ check/, "changes: 2 files, +1 -0");
     assert.match(world.model.requests[2].text, /Finished\.[^]*exited with 7[^]*a.txt says wrong/);
     assert.equal(occurrences(world.model.requests[2].text, "Do the task.\n"), 1);
-    assert.partialDeepStrictEqual(world.history, [{
+    assertEntries(world.history, [{
       result: "success",
       input_tokens: world.agent === "opencode" ? 2000 : 4000,
     }]);
@@ -128,7 +129,7 @@ onEach(NATIVE, "--if-needed makes no model request for a program that is up to d
   (await world.apply("--if-needed")).is(0, "never been applied");
   world.model.play(succeed());
   (await world.apply("--if-needed")).is(0, "task is up to date");
-  assert.partialDeepStrictEqual((await world.apply("--if-needed", "--json")).events, [{
+  assertEntries((await world.apply("--if-needed", "--json")).events, [{
     type: "result",
     result: "up_to_date",
   }]);
@@ -161,4 +162,37 @@ scenario("cf status names each cause of being out of date, and runs only checks 
   world.program(frontmatter + checks("touch unapproved"));
   await expect(["program", "sources"], "sources changed: docs/new.md, src/deep/a.ts");
   assert.ok(!world.has("unapproved"));
+});
+
+scenario("a check of several lines fails at a line in the middle, in an apply and in cf status", async (world) => {
+  world.program(checks("source ./settings\ntest -f made && test -n $A\necho linted"));
+  world.write("settings", "A=1\n");
+  succeedingStandIn(world);
+  (await world.apply()).is(2, "exited with 1");
+  succeedingStandIn(world, "touch made");
+  (await world.apply()).is(0);
+  world.sh("rm made");
+  (await world.cf("status", "task.md")).is(3, "exited with 1");
+});
+
+scenario("with no Node on PATH, neither the agent nor a check finds one", async (world) => {
+  world.program(checks("! command -v node"));
+  standIn(world, "command -v node && exit 9", SUCCESS, FINAL_EVENT);
+  world.env.PATH = world.bin;
+  (await world.apply()).is(0, "✓ check");
+});
+
+onEach(NATIVE, "where the system has no bubblewrap, the one that comes with Codex confines", {
+  unless: !isLinux && "needs Linux",
+}, async (world) => {
+  world.sh(
+    `for tool in socat git sh bash touch env; do [ -e ${world.bin}/$tool ] || ln -s "$(command -v $tool)" ${world.bin}; done`,
+  );
+  world.sh(`rm -f ${world.bin}/bwrap`);
+  world.env.PATH = world.bin;
+  world.program(checks(`! touch ${world.outside}/by-check`));
+  world.model.play(succeed(`touch inside ${world.outside}/by-agent`));
+  (await world.apply("--workspace")).is(0, "✓ check");
+  assert.deepEqual([world.has("inside"), picture(world, world.outside)], [true, {}]);
+  (await world.cf("doctor")).is(0, "✓ opencode: its sandbox starts");
 });

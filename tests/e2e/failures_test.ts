@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
+import { assertEntries } from "../support/assert.ts";
 import { report, succeed } from "../support/model/script.ts";
 import { EVERY_AGENT, isLinux, NATIVE, onEach, scenario } from "../support/scenario.ts";
 
-onEach(NATIVE, "each invalid verdict fails the run and says what is wrong", async (world) => {
+onEach(NATIVE, "an invalid verdict that is given twice fails the run and says what is wrong", async (world) => {
   world.program();
   const cases = [
     ["all good", "it is not JSON"],
@@ -13,7 +14,7 @@ onEach(NATIVE, "each invalid verdict fails the run and says what is wrong", asyn
     [{ status: "partial", reason: "tired" }, `"reason" is "tired"`],
   ];
   for (const [verdict, message] of cases) {
-    world.model.play(report(verdict));
+    world.model.play([...report(verdict), ...report(verdict)]);
     (await world.apply("--full-access")).is(1, "invalid verdict", message);
   }
   assert.deepEqual(world.history.map(({ result }) => result), cases.map(() => "no_verdict"));
@@ -24,7 +25,7 @@ onEach(NATIVE, "a verdict left by an earlier run does not count", async (world) 
   world.model.play(succeed());
   (await world.apply()).is(0);
   world.write(".clawform/agent_result.json", { status: "success" });
-  world.model.play([[{ say: "Success!" }]]);
+  world.model.play([[{ say: "Success!" }], [{ say: "Success!" }]]);
   (await world.apply()).is(1, "without a verdict");
   assert.partialDeepStrictEqual(world.history[1], { status: "failure", result: "no_verdict" });
   assert.equal(world.read(world.stored("output.md")), "Success!\n");
@@ -56,7 +57,7 @@ for (const [name, agents, refusal, advice] of REFUSALS) {
     world.program();
     world.model.play([succeed()[0], refusal]);
     assert.match((await world.apply()).is(1, "provider error").stderr, advice);
-    assert.partialDeepStrictEqual(world.history, [{ status: "failure", result: "provider_error" }]);
+    assertEntries(world.history, [{ status: "failure", result: "provider_error" }]);
   });
 }
 
@@ -71,7 +72,7 @@ onEach(NATIVE, "an unreachable model ends the run", async (world) => {
   world.program();
   await world.model.close();
   (await world.apply()).is(1, /❕ (Reconnecting|Retrying)/, "Check the network");
-  assert.partialDeepStrictEqual(world.history, [{ result: "provider_error", input_tokens: null }]);
+  assertEntries(world.history, [{ result: "provider_error", input_tokens: null }]);
 });
 
 onEach(NATIVE, "a provider that is not installed is named, with how to install it", async (world) => {
@@ -94,7 +95,7 @@ onEach(EVERY_AGENT, "a sandbox that cannot start stops the run before the model 
   world.model.play(succeed());
   (await withoutNamespaces(world, "")).is(1, "the sandbox cannot start", "bwrap", "user namespaces");
   assert.equal(world.model.requests.length, 0);
-  assert.partialDeepStrictEqual(world.history, [{ result: "provider_error", escalated: false }]);
+  assertEntries(world.history, [{ result: "provider_error", escalated: false }]);
 });
 
 scenario(
@@ -124,5 +125,57 @@ scenario(
     (await world.apply()).is(0);
     assert.equal(world.model.requests[0].body.model, "two");
     (await world.apply("-m", "scripted/twp")).is(1, `no model "scripted/twp"`, `Did you mean "scripted/two"?`);
+  },
+);
+
+scenario("claude: a spent plan says when the limit ends, and an expired login says to log in", {
+  agent: "claude",
+}, async (world) => {
+  delete world.env.ANTHROPIC_API_KEY;
+  world.env.CLAUDE_CODE_OAUTH_TOKEN = "dummy";
+  world.program();
+  const limit = {
+    status: "rejected",
+    reset: `${Math.round(Date.now() / 1000) + 9000}`,
+    "representative-claim": "five_hour",
+  };
+  const headers = Object.fromEntries(
+    Object.entries(limit).map(([key, value]) => [`anthropic-ratelimit-unified-${key}`, value]),
+  );
+  world.model.play([{ status: 429, code: "rate_limit_error", message: "No.", headers }]);
+  (await world.apply()).is(1, /Wait until the limit ends \(\w{3} \d\d:\d\d, in 2h\d\dm\)/);
+
+  world.model.play([{ status: 401, code: "authentication_error", message: "OAuth token has expired." }]);
+  (await world.apply()).is(1, "claude auth login");
+});
+
+scenario("codex: a spent plan says when the limit ends", async (world) => {
+  world.program();
+  const fields = { plan_type: "plus", resets_at: Math.round(Date.now() / 1000) + 9000 };
+  world.model.play([{ status: 429, code: "usage_limit_reached", message: "No.", fields }]);
+  (await world.apply()).is(1, /Wait until the limit ends \(.*\d:\d\d [AP]M\)/);
+});
+
+onEach(
+  NATIVE,
+  "a version that is too old is named by doctor and by a failed apply, and no other asks for it",
+  async (world) => {
+    const [printed, upgrade] = world.agent === "codex"
+      ? ["codex-cli 0.99.0", "@openai/codex@latest"]
+      : ["2.1.85 (Claude Code)", "claude update"];
+    const real = Deno.readLinkSync(`${world.bin}/${world.agent}`);
+    world.script(
+      world.agent,
+      `[ "$1" = --version ] && { touch "$WORLD/asked"; echo '${printed}'; exit; }; exec '${real}' "$@"`,
+    );
+    world.program();
+    world.model.play(succeed());
+    (await world.apply()).is(0);
+    assert.ok(!world.has("../asked"));
+
+    const tooOld = new RegExp(`${world.agent} ${printed.match(/[\d.]{5,}/)} is too old: Clawform needs \\d`);
+    world.config({}, { args: ["--a-flag-of-later-versions"] });
+    (await world.apply()).is(1, tooOld, upgrade);
+    (await world.cf("doctor")).is(1, tooOld, upgrade);
   },
 );

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { succeed } from "../support/model/script.ts";
+import { assertEntries } from "../support/assert.ts";
+import { blocked, succeed } from "../support/model/script.ts";
 import { picture, scenario } from "../support/scenario.ts";
 import { until } from "../support/watch.ts";
 import { assertSnapshot, steady } from "../support/snapshot.ts";
@@ -33,7 +34,7 @@ scenario("history and show read well at 80 columns, and a trace replays", { agen
   assert.equal((await world.cf("show", id, "--events")).is(0).stdout, live.slice(live.indexOf("🧵")));
   assert.doesNotMatch(world.read(world.stored("events.ndjson", world.history[0])), /raw_line/);
   assert.deepEqual((await world.cf("history", "--json")).events.map(({ result }) => result), ["no_verdict", "success"]);
-  assert.partialDeepStrictEqual((await world.cf("history", "task", "--stats", "--json")).events, [{
+  assertEntries((await world.cf("history", "task", "--stats", "--json")).events, [{
     sessions: 1,
     input_tokens: 3000,
   }]);
@@ -81,4 +82,31 @@ scenario("prune and reset beside a running apply lose nothing of it", async (wor
   (await running).is(0);
   assert.equal(world.history.length, 1);
   assert.match(world.read(world.stored("messages/0001.md")), /early/);
+});
+
+scenario(
+  "reset takes a program's file, even one that is gone, and prefers an id that looks like one",
+  async (world) => {
+    succeedingStandIn(world);
+    const files = { "a.md": "id: first", "b.md": "id: second", "c.md": "id: d.md", "d.md": "id: fourth" };
+    for (const [file, frontmatter] of Object.entries(files)) {
+      world.program(frontmatter, "Do it.", file);
+      (await world.cf(file)).is(0);
+    }
+    world.sh("rm b.md");
+    (await world.cf("reset", "--program", "a.md")).is(0, `Forgot 1 session of "first"`);
+    (await world.cf("reset", "--program", "./b.md")).is(0, `Forgot 1 session of "second"`);
+    (await world.cf("reset", "--program", "d.md")).is(0, `Forgot 1 session of "d.md"`);
+    (await world.cf("reset", "--program", "never.md")).is(1, "there is no such file");
+    assertEntries(world.history, [{ program_id: "fourth" }]);
+  },
+);
+
+scenario("--stats counts neither an undo nor a plan as a success", async (world) => {
+  world.program();
+  world.model.play([...blocked("program_blocked", "touch a.txt", ["a.txt"]), [{ say: "A plan." }]]);
+  (await world.apply()).is(2);
+  (await world.cf("undo", "--yes")).is(0);
+  (await world.cf("plan", "task.md")).is(0);
+  assertEntries((await world.cf("history", "--stats", "--json")).events, [{ sessions: 3, applies: 1, successes: 0 }]);
 });

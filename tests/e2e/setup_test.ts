@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { ROOT } from "../../scripts/lib/project.ts";
+import { assertEntries } from "../support/assert.ts";
 import { succeed } from "../support/model/script.ts";
 import { isLinux, picture, scenario } from "../support/scenario.ts";
 import { assertSnapshot } from "../support/snapshot.ts";
@@ -35,7 +36,7 @@ scenario("a mistyped command, flag, value, key, variable or provider suggests th
     ]
   ) {
     assert.equal((await world.cf(...line.split(" "))).is(code, text).stdout, "");
-    assert.partialDeepStrictEqual((await world.cf(...line.split(" "), "--json")).events, [{
+    assertEntries((await world.cf(...line.split(" "), "--json")).events, [{
       type: "error",
       exit_code: code,
     }]);
@@ -156,3 +157,28 @@ scenario("input over a limit is refused within a heap of 48 MiB", async (world) 
     (await world.apply()).is(1, message);
   }
 });
+
+scenario(
+  "validate refuses what apply refuses, but needs no agent, value or secret",
+  { agent: "opencode" },
+  async (world) => {
+    const huge = `variables: { V: { default: ${"x".repeat(130_000)} } }\nchecks: [echo $CLAWFORM_VAR_V]`;
+    for (
+      const [frontmatter, config, message] of [
+        ["skills: [any]", {}, "no way to call up a skill"],
+        ["", { allow_write: ["nowhere"] }, `"nowhere", does not exist`],
+        [huge, {}, "does not fit in an environment variable"],
+      ]
+    ) {
+      world.program(frontmatter);
+      world.config(config);
+      (await world.apply("--dry-run")).is(1, message);
+      (await world.cf("validate", "task.md")).is(1, message);
+    }
+    world.program("variables: { V: {} }\nmcp: [notes]");
+    world.config({ mcp_servers: { notes: { command: "true", env: { KEY: "${NOT_SET}" } } } }, {
+      command: "not-installed",
+    });
+    (await world.cf("validate", "task.md")).is(0, "✓ task.md", /note: .*needs NOT_SET/);
+  },
+);

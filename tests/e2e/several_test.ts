@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { assertEntries } from "../support/assert.ts";
 import { blocked, protocolFile, succeed } from "../support/model/script.ts";
 import { NATIVE, occurrences, onEach, picture, scenario } from "../support/scenario.ts";
 import { survivors, until } from "../support/watch.ts";
@@ -135,7 +136,7 @@ onEach(
     assert.match(texts[2], /Do the task\.[^]*\+now/);
     assert.match(texts[5], /Finished\.[^]*a reviewer objects[^]*Say please/);
     assert.deepEqual(Object.keys(picture(world)).sort(), ["README.md", "a.txt", "task.md"]);
-    assert.partialDeepStrictEqual(world.history, [{ input_tokens: 8000, summary_short: "Finished." }]);
+    assertEntries(world.history, [{ input_tokens: 8000, summary_short: "Finished." }]);
   },
 );
 
@@ -146,6 +147,21 @@ scenario("no valid answer from a reviewer is no approval, and a failed check is 
   (await world.apply()).is(2, "test -e ok");
   assert.equal(world.model.requests.length, 2);
   world.model.play(script("touch ok"));
-  (await world.apply()).is(2, "gave no valid answer");
+  (await world.apply()).is(2, "asking once more for the review", "gave no valid answer");
+  assert.equal(world.model.requests.length, 4);
   assert.equal(world.outcome.result, "check_failed");
+});
+
+onEach(NATIVE, "a reviewer's answer counts amid prose, and an unclear one is asked for once more", async (world) => {
+  world.program(`review: ${world.agent}`);
+  const amidProse = [{ say: `I read it all.\n{"approved": true, "message": "Sound"}\nThat is my answer.` }];
+  world.model.play({ "You are reviewing": [amidProse], "": succeed() });
+  (await world.apply()).is(0, "✓ review Sound");
+  assert.equal(world.model.requests.length, 3);
+
+  const inTwoMinds = [{ say: `{"approved":true,"message":"Fine"} No, wait: {"approved":false,"message":"Broken"}` }];
+  world.model.play({ "You are reviewing": [inTwoMinds, answer(false, "Broken")], "": succeed() });
+  (await world.apply()).is(2, "the reviewer objects: Broken");
+  assert.match(world.model.requests[3].text, /No, wait[^]*several answers that differ/);
+  assert.equal(world.outcome.input_tokens, 4000);
 });

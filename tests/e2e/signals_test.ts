@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { crashRepeatedly } from "../support/crashes.ts";
 import { NATIVE, onEach, scenario } from "../support/scenario.ts";
 import { survivors, until } from "../support/watch.ts";
-import { standIn } from "../support/stand_in.ts";
+import { standIn, succeedingStandIn } from "../support/stand_in.ts";
 
 const CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129, SIGKILL: 137 };
 
@@ -73,4 +73,14 @@ scenario("a provider gets a grace after Ctrl+C, and none after a second one", as
 scenario("after SIGKILL at random moments the store opens, and no finished session is lost", async (world) => {
   const { finished, crashed } = await crashRepeatedly(world, 12, 1);
   assert.equal(world.history.length, finished + crashed);
+});
+
+scenario("under nohup, a hang-up does not stop the run", async (world) => {
+  world.program();
+  succeedingStandIn(world, "touch started; until [ -e go ]; do sleep 0.05; done; sleep 0.3");
+  const { process, done } = world.start("nohup", ["cf", "task.md"]);
+  await until("the start", () => world.has("started"));
+  process.kill("SIGHUP");
+  world.write("go", "");
+  (await done).is(0, "✅");
 });

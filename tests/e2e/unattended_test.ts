@@ -1,5 +1,6 @@
 // Providers that misbehave, and machines that do. A stand-in plays the faults that a real CLI cannot be made to show.
 import assert from "node:assert/strict";
+import { assertEntries } from "../support/assert.ts";
 import { succeed } from "../support/model/script.ts";
 import { dropRoot, isLinux, picture, scenario } from "../support/scenario.ts";
 import { survivors } from "../support/watch.ts";
@@ -37,7 +38,7 @@ for (const [name, lines, flags, code, result, message] of FAULTS) {
     world.program("", "A long task. ".repeat(50_000));
     standIn(world, ...lines);
     (await world.apply(...flags)).is(code, message);
-    assert.partialDeepStrictEqual(world.history, [{ result }]);
+    assertEntries(world.history, [{ result }]);
     assert.deepEqual(survivors(world), []);
   });
 }
@@ -189,7 +190,7 @@ scenario("a closed stdout stops the printing, not the run", async (world) => {
   world.program();
   world.model.play(succeed("touch done"));
   (await world.bash("set -o pipefail; cf task.md | head -1")).is(0);
-  assert.partialDeepStrictEqual(world.history, [{ result: "success" }]);
+  assertEntries(world.history, [{ result: "success" }]);
 });
 
 scenario("a read-only workspace is a clear error before any token is spent", async (world) => {
@@ -224,5 +225,5 @@ scenario("an agent that deletes the store still leaves a record", async (world) 
   world.program();
   standIn(world, "rm -r .clawform", FINAL_EVENT);
   (await world.apply()).is(1, "without a verdict");
-  assert.partialDeepStrictEqual(world.history, [{ result: "no_verdict" }]);
+  assertEntries(world.history, [{ result: "no_verdict" }]);
 });

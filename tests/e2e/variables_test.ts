@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { succeed } from "../support/model/script.ts";
 import { NATIVE, onEach, scenario } from "../support/scenario.ts";
 import { standIn, succeedingStandIn, SUCCESS } from "../support/stand_in.ts";
 
@@ -83,4 +84,19 @@ scenario("errors about values name the place and never quote them", async (world
     "--var number 1",
   );
   assertNowhere(world, run.text);
+});
+
+onEach(NATIVE, "the agent's commands get the values that the checks get, and a huge one stays out", async (world) => {
+  const show = `echo "$CLAWFORM_VAR_SMALL \${CLAWFORM_VAR_HUGE-unset}"`;
+  world.program("variables: { SMALL: {}, HUGE: {} }\nchecks: [sh show.sh > by-check]", "${{ var.HUGE }}");
+  world.write("show.sh", show);
+  world.write("values.json", { SMALL: "new", HUGE: `${"word ".repeat(30_000)}THE END` });
+  Object.assign(world.env, { CLAWFORM_VAR_SMALL: "beaten", CLAWFORM_VAR_HUGE: "beaten" });
+  world.model.play(succeed("sh show.sh > by-agent"));
+  (await world.apply("--var-file", "values.json")).is(0, "checks get no CLAWFORM_VAR_HUGE");
+  assert.deepEqual([world.read("by-agent"), world.read("by-check")], ["new unset\n", "new unset\n"]);
+  assert.match(world.model.requests[0].text, /THE END/);
+
+  world.program(`variables: { HUGE: {} }\nchecks: ['test -n "$CLAWFORM_VAR_HUGE"']`);
+  (await world.apply("--var-file", "values.json")).is(1, "the value of HUGE does not fit");
 });

@@ -5,6 +5,7 @@ import { AcpTranslator } from "../../src/providers/acp/translate.ts";
 import { ClaudeTranslator } from "../../src/providers/claude/translate.ts";
 import { translateCodex } from "../../src/providers/codex/translate.ts";
 import { progressLines } from "../../src/views/progress.ts";
+import { assertEntries } from "../support/assert.ts";
 import { assertSnapshot } from "../support/snapshot.ts";
 import { holds } from "../support/unit.ts";
 
@@ -109,5 +110,7 @@ Deno.test("claude: a skill is missing by its start-up list, or by its own answer
     failure: { cause: "skill" },
   });
   const events = TRANSLATORS.claude(["absent"])({ type: "result", num_turns: 0, result: "Unknown skill: absent" });
-  assert.partialDeepStrictEqual(events, [{ type: "suspicion", failure: { cause: "skill" } }, { type: "finished" }]);
+  assertEntries(events, [{ type: "completed" }, { type: "suspicion", failure: { cause: "skill" } }, {
+    type: "finished",
+  }]);
 });

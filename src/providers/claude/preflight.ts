@@ -1,6 +1,6 @@
 import { probe } from "../../system/child.ts";
 import { sandboxFault } from "../../system/confine.ts";
-import { findTool, isLinux } from "../../system/executable.ts";
+import { isLinux } from "../../system/executable.ts";
 import { asObject, parseJson } from "../../system/json.ts";
 import type { Failure } from "../events.ts";
 import { sandboxFailure } from "../failures.ts";
@@ -8,9 +8,9 @@ import type { Request } from "../provider.ts";
 import { launchClaude } from "./launch.ts";
 import { checkStartup } from "./startup.ts";
 
-/** Claude stops by itself if bubblewrap is missing, but calls the model if it is there and cannot start. */
+/** Claude would call the model even though bubblewrap cannot start. */
 async function checkSandbox({ access, workspace }: Request, signal: AbortSignal): Promise<Failure | undefined> {
-  if (access.mode !== "workspace" || !isLinux || !findTool("bwrap", workspace)) return undefined;
+  if (access.mode !== "workspace" || !isLinux) return undefined;
   const fault = await sandboxFault(workspace, signal);
   return fault === undefined ? undefined : sandboxFailure(fault);
 }

@@ -15,7 +15,8 @@ const open: OpenDialogue = (request, channel) => {
 
 export const claude: Provider = {
   skillCall: (name) => `/${name}`,
-  sandboxTools: ["bwrap", "socat"],
+  sandboxTools: ["socat"],
+  ownLoopback: true,
   placeholders: PLACEHOLDERS,
   loginArgs: ["auth", "status"],
   launch: launchClaude,

@@ -1,4 +1,6 @@
-import { join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
+import { findBubblewrap } from "../../system/bubblewrap.ts";
+import { findExecutable, isLinux } from "../../system/executable.ts";
 import { asObject, asTexts } from "../../system/json.ts";
 import { isInside, relativeTo } from "../../system/paths.ts";
 import { shellQuote } from "../../system/text.ts";
@@ -18,6 +20,14 @@ function throughProxy({ scratch }: Request): Pick<Launch, "env" | "files"> {
   const [file, theirs] = [join(scratch, "claude-env.sh"), Deno.env.get("CLAUDE_ENV_FILE")];
   const script = `${theirs ? `. ${shellQuote(theirs)}\n` : ""}export NO_PROXY=localhost no_proxy=localhost\n`;
   return { env: { CLAUDE_ENV_FILE: file }, files: { [file]: script } };
+}
+
+/** Claude looks for bubblewrap on PATH only. Where the system has none, this adds the one that comes with Codex. */
+function pathWithBubblewrap({ agent, workspace }: Request): Record<string, string> {
+  const path = agent.config.env?.PATH ?? Deno.env.get("PATH") ?? "";
+  if (!isLinux || findExecutable("bwrap", workspace, path)) return {};
+  const bubblewrap = findBubblewrap(workspace);
+  return bubblewrap ? { PATH: [path, dirname(bubblewrap)].join(delimiter) } : {};
 }
 
 /** What workspace mode adds to the launch. `allow` lists the tools that need no approval. */
@@ -63,7 +73,7 @@ export function sandboxed(request: Request, access: Access & { mode: "workspace"
       // Makes these the only rules, so that no settings file and no skill's `allowed-tools` opens Write further.
       ...["--managed-settings", JSON.stringify({ allowManagedPermissionRulesOnly: true, permissions })],
     ],
-    env: { ...settings.env, ...placeholders.env, ...proxy.env },
+    env: { ...settings.env, ...placeholders.env, ...proxy.env, ...pathWithBubblewrap(request) },
     files: { ...settings.files, ...placeholders.files, ...proxy.files },
     litter: placeholders.litter,
   };

@@ -1,6 +1,7 @@
-import { asList, asNumber, asObject, asText, asTexts, type JsonObject, showJson } from "../../system/json.ts";
+import { asList, asNumber, asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
 import { completed, detail, type Failure, type ProviderEvent, warning } from "../events.ts";
-import { failureFrom, missingSkill, sandboxFailure } from "../failures.ts";
+import { missingSkill, sandboxFailure } from "../failures.ts";
+import { failureOf, type Forewarning } from "./failure.ts";
 import { checkStartup, type Expected, SKILL_FOLDERS } from "./startup.ts";
 import { ToolCalls } from "./tools.ts";
 
@@ -33,6 +34,7 @@ export class ClaudeTranslator {
   #tools = new ToolCalls();
   #silentTurns: number;
   #spoke = false;
+  #forewarning: Forewarning = {};
 
   constructor(private expected: Expected) {
     this.#silentTurns = expected.skills.length;
@@ -45,6 +47,7 @@ export class ClaudeTranslator {
       case "system":
         return this.#system(event);
       case "assistant":
+        if (!event.parent_tool_use_id) this.#forewarning.error = asText(event.error) || undefined;
         // An API error is dressed as a message, and the result repeats it.
         if (event.error || blocks.length === 0) return [detail(asText(blocks[0]?.text) || "empty message")];
         return blocks.map((block) => this.#block(block, Boolean(event.parent_tool_use_id)));
@@ -56,7 +59,11 @@ export class ClaudeTranslator {
       }
       case "result":
         return this.#result(event);
-      case "rate_limit_event":
+      case "rate_limit_event": {
+        const { status, resetsAt } = asObject(event.rate_limit_info);
+        this.#forewarning.resetsAt = status === "rejected" ? asNumber(resetsAt) : undefined;
+        return [detail(event.type)];
+      }
       case "tool_progress":
         return [detail(event.type)];
       default:
@@ -105,9 +112,7 @@ export class ClaudeTranslator {
     const unknownSkill = this.expected.skills.find((name) => text.startsWith(`Unknown skill: ${name}`));
     // An API failure has subtype "success" too.
     if (event.is_error === true || asText(event.subtype).startsWith("error")) {
-      const message = text || asTexts(event.errors).join("; ") || asText(event.subtype);
-      const failure = message.startsWith("Sandbox required") ? sandboxFailure(message) : failureFrom(message);
-      return [...usageOf(event), { type: "finished", failure }];
+      return [...usageOf(event), { type: "finished", failure: failureOf(event, this.#forewarning) }];
     }
     if (event.num_turns === 0 && !unknownSkill && this.#silentTurns-- > 0) return [detail("skill loaded")];
     return [

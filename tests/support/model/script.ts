@@ -9,7 +9,7 @@ export type Step =
   | { mcp: string; tool: string; args: object };
 
 /** An HTTP error in place of an answer. It repeats for every later request. */
-export type Refusal = { status: number; code: string; message: string };
+export type Refusal = { status: number; code: string; message: string; headers?: object; fields?: object };
 
 /** One answer of the model. A function is called when its turn comes, with the request's text. */
 export type Turn = Step[] | Refusal | ((request: string) => Step[] | Promise<Step[]>);

@@ -46,8 +46,8 @@ export class ScriptedModel {
       const lane = Object.entries(this.#lanes).find(([key]) => text.includes(key))?.[1] ?? [];
       const turn = lane[0] ?? [{ say: "The script has ended." }];
       if ("status" in turn) {
-        const error = { type: turn.code, code: turn.code, message: turn.message };
-        return Response.json({ type: "error", error }, { status: turn.status });
+        const error = { type: turn.code, code: turn.code, message: turn.message, ...turn.fields };
+        return Response.json({ type: "error", error }, { status: turn.status, headers: { ...turn.headers } });
       }
       lane.shift();
       steps = typeof turn === "function" ? await turn(text) : turn;

@@ -1,0 +1,37 @@
+// Telling a CLI that is too old from one that is broken. It costs a process, so an apply asks only once it has failed.
+import { knownAgentOf } from "../config/agents.ts";
+import type { ProviderConfig } from "../config/config.ts";
+import type { Problem } from "../input/problems.ts";
+import { probe } from "../system/child.ts";
+import { OLDEST_VERSIONS } from "./oldest.ts";
+import type { Agent } from "./provider.ts";
+
+/** As the two CLIs print it. A wrapper's own version, or a build from source (0.0.0), says nothing about theirs. */
+const PRINTED = { codex: /^codex-cli ((?!0\.0\.0)\d+\.\d+\.\d+)/m, claude: /^(\d+\.\d+\.\d+)\S* \(Claude Code\)/m };
+
+/** What to tell the user, if the output of `--version` names a version that is too old. */
+export function findTooOld(
+  config: ProviderConfig,
+  printed: string,
+): Required<Pick<Problem, "message" | "fix">> | undefined {
+  if (config.type === "acp") return undefined;
+  const version = PRINTED[config.type].exec(printed)?.[1];
+  const oldest = OLDEST_VERSIONS[config.type];
+  if (version === undefined || version.localeCompare(oldest, "en", { numeric: true }) >= 0) return undefined;
+  return {
+    message: `${config.type} ${version} is too old: Clawform needs ${oldest} or later`,
+    fix: `Upgrade it: ${knownAgentOf(config)?.upgrade}`,
+  };
+}
+
+export async function probeTooOld(
+  agent: Agent,
+  cwd: string,
+  signal: AbortSignal,
+): Promise<ReturnType<typeof findTooOld>> {
+  const { config, executable } = agent;
+  if (config.type === "acp") return undefined;
+  const line = { command: executable, args: ["--version"], env: config.env };
+  const answer = await probe(line, cwd, signal).catch(() => undefined);
+  return findTooOld(config, answer?.stdout ?? "");
+}
