@@ -25,6 +25,7 @@ onEach(NATIVE, "a claim of success does not beat a check, even if the agent edit
 onEach(
   EVERY_AGENT,
   "a failed check goes back in the same conversation, and the session is counted once",
+  { needs: ["bwrap"] },
   async (world) => {
     world.program(`${CHECK}\nattempts: 2`);
     world.model.play([

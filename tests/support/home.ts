@@ -1,5 +1,6 @@
 // A fresh HOME and environment in which each real CLI talks to the scripted model and to nothing else.
 import { join } from "node:path";
+import { BASE_PATH, exposeTools } from "./system_tools.ts";
 
 function codexConfig(url: string): string {
   return `model_provider = "scripted"
@@ -30,10 +31,13 @@ function openCodeConfig(url: string): object {
   };
 }
 
-/** Fills `root` with `home`, `tmp` and `bin`, and returns the whole environment for processes under test. */
+/** Fills `root` with its folders, and returns the whole environment for processes under test. */
 export function makeHome(root: string, url: string): Record<string, string> {
   const home = join(root, "home");
   for (const folder of ["home/.codex", "tmp", "bin"]) Deno.mkdirSync(join(root, folder), { recursive: true });
+  // Apart from `bin`, so that a test can play a machine without these tools by leaving only `bin` on PATH.
+  const systemBin = join(root, "system-bin");
+  exposeTools(systemBin);
   Deno.writeTextFileSync(join(home, ".codex/config.toml"), codexConfig(url));
   Deno.writeTextFileSync(
     join(home, ".gitconfig"),
@@ -42,7 +46,7 @@ export function makeHome(root: string, url: string): Record<string, string> {
   return {
     HOME: home,
     TMPDIR: join(root, "tmp"),
-    PATH: `${join(root, "bin")}:/usr/bin:/bin`,
+    PATH: `${join(root, "bin")}:${systemBin}:${BASE_PATH}`,
     SHELL: "/bin/bash",
     LANG: "C.UTF-8",
     DENO_NO_UPDATE_CHECK: "1",

@@ -1,8 +1,10 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { BUNDLE, RUN_FLAGS } from "../../scripts/lib/project.ts";
-import { findExecutable, isLinux, isRoot } from "../../src/system/executable.ts";
+import { isLinux, isRoot } from "../../src/system/executable.ts";
 import { pathOf } from "./agents.ts";
 import { quote } from "./model/script.ts";
+import { exposeTools, isMissing, UNPACKED_TOOLS } from "./system_tools.ts";
 import { World } from "./world.ts";
 
 export const NATIVE = ["codex", "claude"];
@@ -15,8 +17,8 @@ const SANDBOX_TOOLS = { claude: ["bwrap", "socat"], opencode: ["bwrap"] };
 /** A test in a world of its own. It is skipped, and says why, where a tool that it `needs` is missing or `unless` holds. */
 export function scenario(name, options, body) {
   if (!body) [options, body] = [{}, options];
-  const needs = [...options.needs ?? [], ...(isLinux && SANDBOX_TOOLS[options.agent] || [])];
-  const missing = needs.filter((tool) => (isLinux || tool !== "bwrap") && !findExecutable(tool, "/"));
+  const needs = [...options.needs ?? [], ...SANDBOX_TOOLS[options.agent] ?? []];
+  const missing = [...new Set(needs)].filter(isMissing);
   const why = missing.length > 0 ? `needs ${missing.join(" and ")}` : options.unless;
   Deno.test({
     name: why ? `${name} (skipped: ${why})` : name,
@@ -40,10 +42,13 @@ export function dropRoot(world) {
   const tools = join(world.root, "tools");
   const agent = world.agent === "codex" ? join(pathOf("codex"), "../..") : pathOf(world.agent);
   world.sh(`chown -R 4242:4242 ${quote(world.root)}; mkdir ${quote(tools)}`);
-  for (const [from, name] of [[agent, "agent"], [Deno.execPath(), "deno"], [BUNDLE, "cf.js"]]) {
+  const copies = [[agent, "agent"], [Deno.execPath(), "deno"], [BUNDLE, "cf.js"]];
+  if (existsSync(UNPACKED_TOOLS)) copies.push([UNPACKED_TOOLS, "system"]);
+  for (const [from, name] of copies) {
     const paths = `${quote(Deno.realPathSync(from))} ${quote(join(tools, name))}`;
     world.sh(`cp -al ${paths} 2>/dev/null || cp -aT ${paths}`);
   }
+  exposeTools(join(world.root, "system-bin"), join(tools, "system"));
   world.script(world.agent, `exec ${tools}/agent${world.agent === "codex" ? "/bin/codex" : ""} "$@"`);
   world.script("cf", `exec ${tools}/deno ${RUN_FLAGS.join(" ")} ${tools}/cf.js "$@"`);
   world.env.DENO_DIR = join(world.root, "deno");
