@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs Clawform as `cf` and `clawform`. Run it with --help for its options.
+# Installs Clawform as `clawform`, and as `cf` unless another program has that name. Run it with --help for its options.
 # Everything is inside functions, so that a download that is cut short does nothing.
 
 # The release workflow fills this in.
@@ -101,6 +101,55 @@ build_source() {
   (cd "$source" && "$deno" run -A --quiet scripts/launcher.ts "$deno" "$stage/cf") || fail "the build failed."
 }
 
+# A file that never mentions Clawform is not run to find out what it is.
+is_clawform() {
+  [ -f "$1" ] && grep -qi clawform "$1" 2>/dev/null || return 1
+  # A build from source is known by its second line, since it cannot answer once its Deno has gone.
+  if head -n 2 "$1" | grep -q '^":" //; exec '; then return 0; fi
+  case $("$1" --version </dev/null 2>/dev/null) in
+    "clawform "*) return 0 ;;
+    *) return 1 ;;
+  esac
+}
+
+# Prints what has the name cf in the install folder: nothing, clawform or other.
+owner_of_cf() {
+  if [ ! -e "$dir/cf" ] && [ ! -L "$dir/cf" ]; then
+    echo nothing
+  elif [ "$(readlink "$dir/cf")" = clawform ] || is_clawform "$dir/cf"; then
+    echo clawform
+  else
+    echo other
+  fi
+}
+
+# Prints the first cf on PATH that is another program, if there is one.
+other_cf_on_path() {
+  printf '%s\n' "$PATH" | tr : '\n' | while IFS= read -r folder; do
+    if [ -f "$folder/cf" ] && [ -x "$folder/cf" ] && ! is_clawform "$folder/cf"; then
+      printf '%s\n' "$folder/cf"
+      break
+    fi
+  done
+}
+
+say_what_is_next() {
+  case :$PATH: in
+    *:"$dir":*) ;;
+    *)
+      printf '%s\n' "That folder is not on your PATH. Add it, then run $1 init:" "  export PATH=\"$dir:\$PATH\""
+      return
+      ;;
+  esac
+  first=$(command -v "$1")
+  # The same file can have two paths, as where /bin is a link to /usr/bin.
+  if cmp -s "$first" "$dir/clawform"; then
+    echo "Next: $1 init"
+  else
+    printf '%s\n' "$first comes earlier on your PATH, so $1 still starts that one." "Next: $dir/$1 init"
+  fi
+}
+
 main() {
   set -eu
   case $#:${1:-} in
@@ -118,17 +167,29 @@ main() {
 
   if [ $# -eq 0 ]; then fetch_release; else build_source "$2"; fi </dev/null
   chmod 755 "$stage/cf"
-  installed=$("$stage/cf" --version </dev/null) || fail "the new cf does not run on this machine, so nothing was installed."
-  if [ -d "$dir/cf" ] || [ -d "$dir/clawform" ]; then fail "a folder named cf or clawform is in the way in $dir."; fi
-  ln -s cf "$stage/clawform"
-  mv -f "$stage/cf" "$dir/cf"
-  mv -f "$stage/clawform" "$dir/clawform"
+  installed=$("$stage/cf" --version </dev/null) || fail "the new Clawform does not run on this machine, so nothing was installed."
+  if [ -d "$dir/clawform" ]; then fail "a folder named clawform is in the way in $dir."; fi
 
-  printf 'Installed %s as cf and clawform in %s\n' "$installed" "$dir"
-  case :$PATH: in
-    *:"$dir":*) echo "Next: cf init" ;;
-    *) printf '%s\n' "That folder is not on your PATH. Add it, then run cf init:" "  export PATH=\"$dir:\$PATH\"" ;;
-  esac
+  owner=$(owner_of_cf)
+  if [ "$owner" = other ]; then other_cf=$dir/cf; else other_cf=$(other_cf_on_path); fi
+
+  mv -f "$stage/cf" "$dir/clawform"
+  # With another cf on PATH, a new one would hide it or be hidden by it. One that Clawform already has is kept up to date.
+  if [ "$owner" = clawform ] || [ -z "$other_cf" ]; then
+    ln -s clawform "$stage/cf"
+    mv -f "$stage/cf" "$dir/cf"
+    printf 'Installed %s as cf and clawform in %s\n' "$installed" "$dir"
+  else
+    printf 'Installed %s as clawform only in %s\n' "$installed" "$dir"
+  fi
+
+  if [ -z "$other_cf" ]; then
+    say_what_is_next cf
+    return
+  fi
+  printf '%s is another program, and was left alone. Where Clawform says cf, type clawform.\n' "$other_cf"
+  if [ "$owner" = clawform ]; then printf 'To leave the name cf to that program, delete %s\n' "$dir/cf"; fi
+  say_what_is_next clawform
 }
 
 { main "$@"; }
