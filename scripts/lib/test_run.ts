@@ -4,6 +4,9 @@ import { provideTools, type SystemTool } from "../../tests/support/system_tools.
 import { bundle } from "../bundle.ts";
 import { exec } from "./project.ts";
 
+/** Every tool that a test under `tests/` names in its `needs`. */
+export const SUITE_TOOLS: SystemTool[] = ["bwrap", "socat", "curl", "tmux", "zsh", "fish", "npm"];
+
 /** Fetches the pinned agent CLIs and `tools`, builds the bundle that the tests start, and gives `args` to `deno test`. */
 export async function runTests(tools: SystemTool[], args: string[]): Promise<void> {
   const [whatToInstall] = await Promise.all([provideTools(tools), install(), bundle()]);

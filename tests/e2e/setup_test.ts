@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { ROOT } from "../../scripts/lib/project.ts";
 import { assertEntries } from "../support/assert.ts";
+import { VERSIONS } from "../support/agents.ts";
 import { succeed } from "../support/model/script.ts";
 import { isLinux, picture, scenario } from "../support/scenario.ts";
 import { assertSnapshot } from "../support/snapshot.ts";
@@ -67,8 +68,8 @@ scenario("init, doctor and the first program work with the real agents", { agent
   (await world.cf("init")).is(0, "Found claude, codex, opencode.");
   (await world.cf("doctor")).is(
     0,
-    "✓ claude: 2.1.353",
-    "✓ codex: codex-cli 0.177.3",
+    `✓ claude: ${VERSIONS.claude}`,
+    `✓ codex: codex-cli ${VERSIONS.codex}`,
     "✓ opencode: 1.19.5",
     "✓ codex: its sandbox starts",
     "✓ git",

@@ -2,14 +2,23 @@
 // looked for on the machine. The platform packages are used directly, so Node is not needed.
 import { join } from "node:path";
 import { ROOT } from "../../scripts/lib/project.ts";
+import { OLDEST_VERSIONS } from "../../src/providers/oldest.ts";
+
+const PRESENT_VERSIONS = { codex: "0.177.3", claude: "2.1.353" } as const;
+
+/** Whether this run is on the oldest Codex and Claude Code that Clawform supports. `deno task test:oldest` sets it. */
+const onOldestAgents: boolean = Deno.env.get("TEST_AGENTS") === "oldest";
+
+/** The versions of Codex and Claude Code in this run. */
+export const VERSIONS: { codex: string; claude: string } = onOldestAgents ? OLDEST_VERSIONS : PRESENT_VERSIONS;
 
 const arch = Deno.build.arch === "aarch64" ? "arm64" : "x64";
 const platform = `${Deno.build.os}-${arch}`;
 const triple = `${Deno.build.arch}-${Deno.build.os === "darwin" ? "apple-darwin" : "unknown-linux-musl"}`;
 
 const TOOLS = {
-  codex: { package: `@openai/codex@0.177.3-${platform}`, entry: `vendor/${triple}/bin/codex` },
-  claude: { package: `@anthropic-ai/claude-code-${platform}@2.1.353`, entry: "claude" },
+  codex: { package: `@openai/codex@${VERSIONS.codex}-${platform}`, entry: `vendor/${triple}/bin/codex` },
+  claude: { package: `@anthropic-ai/claude-code-${platform}@${VERSIONS.claude}`, entry: "claude" },
   opencode: { package: `opencode-${platform}@1.19.5`, entry: "bin/opencode" },
   mcp: { package: "@modelcontextprotocol/server-everything@2026.8.31", entry: "dist/index.js" },
 };
