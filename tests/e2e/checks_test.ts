@@ -42,6 +42,15 @@ onEach(
   },
 );
 
+scenario("claude: a resumed conversation's cost is counted once", { agent: "claude" }, async (world) => {
+  world.program(`${CHECK}\nattempts: 2`);
+  world.model.play([...succeed(), ...succeed("echo right > a.txt"), ...succeed()]);
+  for (const _ of [1, 2]) (await world.apply()).is(0);
+  const [twoTurns, oneTurn] = world.history.map(({ cost_usd }) => cost_usd);
+  assert.ok(oneTurn > 0);
+  assert.equal(twoTurns.toFixed(5), (2 * oneTurn).toFixed(5));
+});
+
 onEach(NATIVE, "with attempts, a session still escalates only once", async (world) => {
   world.program(`${CHECK}\nattempts: 5`);
   world.model.play([

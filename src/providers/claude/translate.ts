@@ -10,9 +10,14 @@ const NOISE =
 
 const stop = (failure: Failure): ProviderEvent => ({ type: "finished", failure, urgent: true });
 
-/** `usage` leaves out subagents, and `modelUsage` takes in earlier attempts. This field does neither. */
+/**
+ * `usage` leaves out subagents, and `modelUsage` and `total_cost_usd` take in earlier turns of the conversation.
+ * `model_usage_since_last_result` does neither, but older versions lack it.
+ */
 function usageOf(result: JsonObject): ProviderEvent[] {
-  const models = Object.values(asObject(result.model_usage_since_last_result)).map(asObject);
+  const ofThisTurn = result.model_usage_since_last_result;
+  const models = Object.values(asObject(ofThisTurn ?? result.modelUsage)).map(asObject);
+  const covers = !ofThisTurn && models.length > 0 ? "conversation" : "attempt";
   const plain = asObject(result.usage);
   if (models.length === 0 && !asNumber(plain.input_tokens)) return [];
   const sum = (key: string, plainKey: string): number =>
@@ -26,7 +31,7 @@ function usageOf(result: JsonObject): ProviderEvent[] {
     cached,
     cost: models.length ? sum("costUSD", "") : asNumber(result.total_cost_usd),
   };
-  return [{ type: "usage", usage, covers: "attempt" }];
+  return [{ type: "usage", usage, covers }];
 }
 
 /** Translates the lines of `claude -p --output-format stream-json`. */
