@@ -13,13 +13,14 @@ const SOURCES = filesOf("src/**/*.ts");
 const MAY_IMPORT = {
   system: [],
   input: ["system"],
+  cache: ["system"],
   program: ["system", "input"],
   config: ["system", "input"],
   store: ["system", "input"],
   providers: ["system", "input", "config"],
-  run: ["system", "input", "program", "config", "store", "providers"],
+  run: ["system", "input", "program", "config", "store", "providers", "cache"],
   views: ["system", "input", "program", "store", "providers", "run"],
-  cli: ["system", "input", "program", "config", "store", "run", "views"],
+  cli: ["system", "input", "program", "config", "store", "cache", "run", "views"],
 };
 
 Deno.test("imports go one way between the folders of src", () => {
