@@ -18,9 +18,10 @@ const MAY_IMPORT = {
   config: ["system", "input"],
   store: ["system", "input"],
   providers: ["system", "input", "config"],
-  run: ["system", "input", "program", "config", "store", "providers", "cache"],
+  sandbox: ["system", "store", "cache"],
+  run: ["sandbox", "system", "input", "program", "config", "store", "providers", "cache"],
   views: ["system", "input", "program", "store", "providers", "run"],
-  cli: ["system", "input", "program", "config", "store", "cache", "run", "views"],
+  cli: ["sandbox", "system", "input", "program", "config", "store", "cache", "run", "views"],
 };
 
 Deno.test("imports go one way between the folders of src", () => {

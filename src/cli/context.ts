@@ -1,4 +1,5 @@
 import { refusal } from "../input/problems.ts";
+import { removePlaceholders } from "../sandbox/placeholders.ts";
 import { Store } from "../store/layout.ts";
 import { LiveSession } from "../store/live.ts";
 import { messageOf } from "../system/errors.ts";
@@ -32,6 +33,7 @@ export async function recordCrashes({ store, printer }: Context): Promise<void> 
       ),
     (error) => [`a session that was cut off could not be recorded: ${messageOf(error)}`],
   );
+  await removePlaceholders(store);
   printer.notices(messages.map((message) => ({ message })));
 }
 

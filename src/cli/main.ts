@@ -1,6 +1,6 @@
 import { Command, CommanderError } from "@commander-js/extra-typings";
 import { type Problem, Refusal, usageError } from "../input/problems.ts";
-import { removeNodeShim } from "../system/environment.ts";
+import { forgetMissingTmpdir, removeNodeShim } from "../system/environment.ts";
 import { isSystemError, messageOf } from "../system/errors.ts";
 import { Printer } from "../views/printer.ts";
 import { addCommands } from "./commands.ts";
@@ -59,6 +59,7 @@ export function reportError(error: unknown, args: string[]): number {
 export async function main(args: string[]): Promise<number> {
   try {
     removeNodeShim();
+    forgetMissingTmpdir();
     return await parse(withCommand(args))?.() ?? EXIT.success;
   } catch (error) {
     return reportError(error, args);

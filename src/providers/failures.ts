@@ -25,8 +25,9 @@ export function failureFrom(message: string): Failure {
   return { cause: SIGNS.find(([, sign]) => sign.test(start))?.[0] ?? "other", message };
 }
 
-export const sandboxFailure = (why: string): Failure => ({
+export const sandboxFailure = (why: string, fix?: string): Failure => ({
   cause: "sandbox",
+  fix,
   message: `the sandbox cannot start: ${why}`,
 });
 

@@ -4,11 +4,20 @@ import type { Confinement } from "../system/confine.ts";
 import type { CommandLine } from "../system/executable.ts";
 import type { Failure, ProviderEvent } from "./events.ts";
 
-export type Access =
-  | { mode: "full-access" }
-  | { mode: "read-only" }
-  /** `granted` is the part of `writable` that the user asked for by name. */
-  | { mode: "workspace"; confinement: Confinement; granted: string[] };
+export type WorkspaceAccess = {
+  mode: "workspace";
+  confinement: Confinement;
+  /** The part of `writable` that the user asked for by name. */
+  granted: string[];
+  /** For sandboxed commands only. The CLI and its servers run unconfined, and must not trust what those wrote. */
+  commandEnv: Record<string, string>;
+  /** Whether the hooks in the user's home folder may run, outside the sandbox. */
+  userHooks: boolean;
+  /** Whether commands without network get a loopback of their own. `preflight` may find that they cannot. */
+  ownLoopback: boolean;
+};
+
+export type Access = { mode: "full-access" } | { mode: "read-only" } | WorkspaceAccess;
 
 /** A provider as chosen for a job. */
 export type Agent = { config: ProviderConfig; executable: string; model?: string; effort?: string };
@@ -20,6 +29,8 @@ export type Request = {
   access: Access;
   /** Starts with one line for each skill. */
   prompt: string;
+  /** The words such as `@notes.md` that the program's author put in the prompt. Any others there are only text. */
+  mentions: string[];
   skills: string[];
   mcp: McpServer[];
   /** The conversation to go on with, and its first prompt, for a provider that turns out to have forgotten it. */
@@ -28,21 +39,30 @@ export type Request = {
   session: string;
   /** A folder for the launch's own files, which the agent can read and not write. */
   scratch: string;
-  /** The user's global git ignore file, in a git work tree. */
-  gitExcludes?: string;
+  /** In a git work tree: its top, and the user's global ignore file. */
+  git?: { root: string; excludesFile: string };
 };
 
 /** How to start a provider. Working it out changes nothing, so a dry run can show it. */
 export type Launch = CommandLine & {
   /** To be made first: files by their content, links by their target, and folders. */
   files?: Record<string, string>;
+  /** Files that are executable. */
+  scripts?: Record<string, string>;
   links?: Record<string, string>;
   folders?: string[];
   /** What the user should know about this launch. */
   notices?: string[];
+  /** Folders that its sandbox closes whether or not they exist. */
+  placeholders?: string[];
+  /** Folders to be made for this launch alone, and removed after it. */
+  temporary?: string[];
   /** What the run may leave behind, to be removed if it is empty. */
-  litter?: string[];
+  leftovers?: string[];
 };
+
+/** What a preflight found. `noLoopback` says why commands cannot have a loopback of their own. */
+export type Readiness = { failure?: Failure; noLoopback?: string };
 
 /** The provider's standard input, and the way out for what it says. */
 export type Channel = { send(text: string): void; close(): void; emit(event: ProviderEvent): void };
@@ -62,19 +82,21 @@ export interface Provider {
   skillCall?(name: string): string;
   /** A line for the contract about this provider's habits. */
   quirk?: string;
-  /** Whether a sandboxed command without network can still serve and reach a loopback of its own. */
-  ownLoopback?: boolean;
   /** What the preview says about this provider's sandbox. */
   caveat?: string;
   launch(request: Request): Launch;
   /** Finds what would go wrong silently, before any token is spent. */
-  preflight(request: Request, signal: AbortSignal): Promise<Failure | undefined>;
+  preflight(request: Request, signal: AbortSignal): Promise<Readiness>;
+  /** Tries a command in the real sandbox, for a provider whose preflight cannot. No model is called. */
+  probeSandbox?(request: Request, signal: AbortSignal): Promise<Failure | undefined>;
+  /** The output of a conversation's commands, for a provider whose events leave some of them out. */
+  readOutputs?(agent: Agent, conversation: string): string[];
+  /** The user's own hooks and rules that do not hold in its sandbox, in words for the preview. */
+  switchedOff?(agent: Agent, workspace: string, userHooks: boolean): string[];
   /** Gets the code that talks to the process, which a provider may keep off the start-up path. */
   load(): Promise<OpenDialogue>;
   /** The programs besides bubblewrap that its sandbox needs on Linux. */
   sandboxTools?: string[];
-  /** Names of empty files that come and go in the workspace while it runs. */
-  placeholders?: string[];
   /** Arguments that exit 0 if the user is logged in, without a model request. */
   loginArgs?: string[];
 }

@@ -7,6 +7,3 @@ import type { Agent, Provider } from "./provider.ts";
 const PROVIDERS: Record<ProviderType, Provider> = { codex, claude, acp };
 
 export const providerOf = (agent: Agent): Provider => PROVIDERS[agent.config.type];
-
-export const isPlaceholder = (path: string): boolean =>
-  Object.values(PROVIDERS).some(({ placeholders }) => placeholders?.includes(path));

@@ -1,4 +1,6 @@
 // An apply: attempts in one conversation, until a success holds or nothing is left to try.
+import type { Request } from "../providers/provider.ts";
+import { fixFor } from "../sandbox/blocks.ts";
 import { MEMORY_LIMIT, readMemory, replaceMemory } from "../store/memory.ts";
 import { PROTOCOL } from "../store/protocol.ts";
 import { sandboxFault } from "../system/confine.ts";
@@ -13,20 +15,20 @@ import type { ResultEvent } from "./events.ts";
 import type { Job, Needs } from "./job.ts";
 import { judgeSuccess, reviewRequest } from "./judge.ts";
 import type { Preview } from "./preview.ts";
-import { applyPrompt, type Briefing, escalationPrompt, reminderPrompt, retryPrompt } from "./prompt.ts";
+import { applyPrompt, type Briefing, escalationPrompt, reminderPrompt, retryPrompt, taskMentions } from "./prompt.ts";
 import { firstMode } from "./request.ts";
 import { runSession, type Session, type Surroundings } from "./session.ts";
 import { parseOutputs, parseVerdict, type Verdict } from "./verdict.ts";
 
-export function briefingFor(job: Job, preview: Preview, needs: Needs, session: string): Briefing {
+export function briefingFor(job: Job, preview: Preview, needs: Needs, session: string, ownLoopback: boolean): Briefing {
   const { store, program } = job;
   const memory = program.memory ? readMemory(store, program.id) : "";
-  return { preview, needs, memory, folder: store.protocolFolder(session) };
+  return { preview, needs, memory, folder: store.protocolFolder(session), ownLoopback };
 }
 
 async function getReady(session: Session): Promise<Conclusion | undefined> {
   const { job, signal } = session;
-  const requests = [
+  const requests = (): Request[] => [
     session.request(firstMode(job), ""),
     ...(job.reviewer ? [reviewRequest(session, job.reviewer, "")] : []),
   ];
@@ -95,7 +97,7 @@ async function converge(session: Session, preview: Preview): Promise<Conclusion>
   const fault = await getReady(session);
   if (fault) return fault;
 
-  const briefing = briefingFor(job, preview, session.needs, live.id);
+  const briefing = briefingFor(job, preview, session.needs, live.id, session.ownLoopback);
   const first = applyPrompt(job, briefing);
   let [mode, notes, tries] = [firstMode(job), briefing.memory, 1];
   let conversation: string | undefined;
@@ -104,7 +106,10 @@ async function converge(session: Session, preview: Preview): Promise<Conclusion>
     live.protocol.reset(plainVariables(job));
     const request = conversation
       ? { ...session.request(mode, followUp), skills: [], resume: { conversation, recap: first } }
-      : session.request(mode, followUp ? `${first}\n${followUp}` : first);
+      : {
+        ...session.request(mode, followUp ? `${first}\n${followUp}` : first),
+        mentions: taskMentions(job, session.needs),
+      };
     const attempt = await runAttempt(session, request);
     conversation = attempt.conversation ?? conversation;
     let verdict = readReport(session, attempt);
@@ -112,7 +117,7 @@ async function converge(session: Session, preview: Preview): Promise<Conclusion>
     if (isMiss(verdict) && conversation) {
       journal.emit({ type: "notice", level: "info", message: `asking once more: ${verdict.error}` });
       live.protocol.clearVerdict(plainVariables(job));
-      const prompt = reminderPrompt(job, briefing.folder, verdict.error ?? "", mode);
+      const prompt = reminderPrompt(job, briefing, verdict.error ?? "", mode);
       const resume = { conversation, recap: first };
       const reminder = await runAttempt(session, { ...session.request(mode, prompt), skills: [], resume }, "reminder");
       conversation = reminder.conversation ?? conversation;
@@ -134,7 +139,7 @@ async function converge(session: Session, preview: Preview): Promise<Conclusion>
       [mode, followUp, findings.escalated] = ["full-access", escalationPrompt(job, briefing.folder), true];
     } else {
       const walled = verdict.reason === "sandbox_blocked" && mode === "workspace";
-      const fix = walled ? "Widen the sandbox with --allow-network or --allow-write DIR, or pass --auto." : null;
+      const fix = walled ? fixFor(session.blocks) : null;
       return {
         result: verdict.status,
         reason: verdict.reason,

@@ -1,13 +1,15 @@
 // One run of a provider process, from its launch to the last of its output.
 import { dirname } from "node:path";
 import { toEnv } from "../program/variable_env.ts";
-import type { Failure, ProviderEvent } from "../providers/events.ts";
+import type { Failure, Item, ProviderEvent } from "../providers/events.ts";
 import { failureFrom } from "../providers/failures.ts";
-import type { Dialogue, Launch, Request } from "../providers/provider.ts";
+import type { Dialogue, Launch, Request, WorkspaceAccess } from "../providers/provider.ts";
 import { providerOf } from "../providers/table.ts";
+import { type Block, blockedWrite, distinctBlocks, findBlocks } from "../sandbox/blocks.ts";
+import { enterSandbox } from "../sandbox/enter.ts";
 import { type Child, type Ending, startChild } from "../system/child.ts";
 import { messageOf } from "../system/errors.ts";
-import { discardEmpty, lstat, makePrivateFolder, replaceFile } from "../system/files.ts";
+import { lstat, makePrivateFolder, replaceFile } from "../system/files.ts";
 import { parseJson } from "../system/json.ts";
 import { LineSplitter } from "../system/lines.ts";
 import { stopOf } from "../system/stop.ts";
@@ -27,18 +29,60 @@ export type Attempt = Spending & {
   /** What may explain a missing verdict. */
   suspicion?: Failure;
   finished?: { failure?: Failure };
+  /** How its commands went: undefined if it ran none. */
+  commands?: "all_failed" | "some_passed";
+  blocks?: Block[];
 };
 
-function setUp({ files = {}, links = {}, folders = [] }: Launch): void {
+function setUp({ files = {}, scripts = {}, links = {}, folders = [] }: Launch): void {
   folders.forEach(makePrivateFolder);
   for (const [path, text] of Object.entries(files)) replaceFile(path, text, 0o600);
+  for (const [path, text] of Object.entries(scripts)) replaceFile(path, text, 0o700);
   for (const [path, target] of Object.entries(links)) {
     makePrivateFolder(dirname(path));
     if (!lstat(path)) Deno.symlinkSync(target, path);
   }
 }
 
-function take(event: ProviderEvent, attempt: Attempt, { journal, reported }: Session, child: Child): void {
+function blocksOf({ output, changes = [], failed }: Item, { access, workspace }: Request): Block[] {
+  if (access.mode !== "workspace") return [];
+  if (output) return findBlocks(output, access.confinement, workspace);
+  return failed ? changes.flatMap(({ path }) => blockedWrite(path, access.confinement, workspace) ?? []) : [];
+}
+
+/** Runs a sandboxed turn, then says what the sandbox blocked, or finds that it let nothing run at all. */
+async function converseInSandbox(
+  session: Session,
+  request: Request,
+  { confinement }: WorkspaceAccess,
+  launch: Launch,
+  attempt: Attempt,
+): Promise<Conclusion | undefined> {
+  const { job, journal, signal } = session;
+  const { agent, workspace } = request;
+  const provider = providerOf(agent);
+  await using _sandbox = await enterSandbox(job.store, session.policy, launch, (message) => journal.warn(message));
+  for (const path of [...confinement.readOnly, ...launch.placeholders ?? []]) session.closed.add(path);
+  const cutShort = await converse(session, request, launch, attempt);
+  if (cutShort) return cutShort;
+
+  // An agent with no working command may still report through a file tool, and ask for full access.
+  const failure = attempt.commands === "all_failed" ? await provider.probeSandbox?.(request, signal) : undefined;
+  if (failure) return providerFailed(failure, agent);
+  const outputs = (attempt.conversation && provider.readOutputs?.(agent, attempt.conversation)) || [];
+  session.reportBlocks([
+    ...attempt.blocks ?? [],
+    ...outputs.flatMap((output) => findBlocks(output, confinement, workspace)),
+  ]);
+}
+
+function take(
+  event: ProviderEvent,
+  attempt: Attempt,
+  { journal, reported }: Session,
+  request: Request,
+  child: Child,
+): void {
   switch (event.type) {
     case "conversation":
       // It goes into a launch argument later.
@@ -50,6 +94,10 @@ function take(event: ProviderEvent, attempt: Attempt, { journal, reported }: Ses
       const { kind, text, changes, failed } = event.item;
       if (kind === "text" && text.trim()) attempt.lastMessage = text;
       if (changes && !failed) reported.add(changes);
+      if (kind === "command" && attempt.commands !== "some_passed") {
+        attempt.commands = failed ? "all_failed" : "some_passed";
+      }
+      attempt.blocks = distinctBlocks([...attempt.blocks ?? [], ...blocksOf(event.item, request)]);
       return journal.itemCompleted(event.item);
     }
     case "notice":
@@ -127,7 +175,7 @@ async function converse(
     send: child.write,
     close: child.closeInput,
     // What a provider says while it is being stopped is of no use to anyone, except for what it cost and changed.
-    emit: (event) => signal.aborted && !outlastsStop(event) ? undefined : take(event, attempt, session, child),
+    emit: (event) => signal.aborted && !outlastsStop(event) ? undefined : take(event, attempt, session, request, child),
   });
   const ending = await child.ended;
   lines.end();
@@ -173,11 +221,11 @@ export async function runAttempt(
   session.spending.push(attempt);
   try {
     setUp(launch);
-    attempt.cutShort = await converse(session, request, launch, attempt);
+    attempt.cutShort = request.access.mode === "workspace"
+      ? await converseInSandbox(session, request, request.access, launch, attempt)
+      : await converse(session, request, launch, attempt);
   } catch (error) {
     attempt.cutShort = providerFailed({ cause: "other", message: messageOf(error) }, agent);
   }
-  // Another session's sandbox may be standing on the same placeholders.
-  if (live.isOnlyOne()) discardEmpty(launch.litter ?? []);
   return attempt;
 }

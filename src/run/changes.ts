@@ -1,5 +1,4 @@
 // Making a session's one change record, from what the agent reported and what git saw.
-import { isPlaceholder } from "../providers/table.ts";
 import { type ChangedFile, type ChangeRecord, noChanges } from "../store/outcome.ts";
 import { concat, toBytes } from "../system/files.ts";
 import type { FileDiff } from "../system/git/compare.ts";
@@ -41,7 +40,7 @@ async function safePatch(
 
 async function compare(
   tracker: Tracker,
-  { reported, secrets, overlapped }: Evidence,
+  { reported, secrets }: Evidence,
   signal: AbortSignal,
 ): Promise<Changes> {
   const tree = await tracker.changes(signal);
@@ -55,8 +54,6 @@ async function compare(
     const { path, change, from, lines } = file;
     const paths = from ? [path, from] : [path];
     const list = paths.some((one) => isCovered(claims, one)) ? "files" : "unreported";
-    const isEmpty = lines?.insertions === 0 && lines.deletions === 0;
-    if (list === "unreported" && overlapped.length > 0 && isEmpty && isPlaceholder(path)) continue;
     for (const one of paths) one.split("/").forEach((_, n, parts) => changed.add(parts.slice(0, n + 1).join("/")));
     const { patch, masked } = await safePatch(file, tracker, secrets, signal);
     patches[list].push(patch);

@@ -1,8 +1,10 @@
 import { toEnv } from "../program/variable_env.ts";
+import { type Block, distinctBlocks, findBlocks } from "../sandbox/blocks.ts";
+import { enterSandbox } from "../sandbox/enter.ts";
+import type { SandboxPolicy } from "../sandbox/policy.ts";
 import type { CheckResult } from "../store/outcome.ts";
 import { startChild } from "../system/child.ts";
-import { confine, type Confinement, unclosable } from "../system/confine.ts";
-import { discardEmpty, makePrivateFolder } from "../system/files.ts";
+import { confine } from "../system/confine.ts";
 import { shellCommand } from "../system/shell.ts";
 import { Tail } from "../system/tail.ts";
 import type { Task } from "./job.ts";
@@ -13,10 +15,9 @@ const KEPT_OUTPUT = 1 << 20;
 const OUTPUT_LIMIT = 4 * 2 ** 30;
 
 /** `ending` finishes the sentence "the check …". */
-export type CheckRun = { result: CheckResult; output: string; ending: string; silent: boolean };
+export type CheckRun = { result: CheckResult; output: string; ending: string; silent: boolean; blocks: Block[] };
 
-/** `isAlone` tells whether no other sandbox can be using the placeholders that this one needs. */
-export type CheckSandbox = { confinement: Confinement; isAlone(): boolean };
+export type CheckSandbox = { policy: SandboxPolicy; warn(message: string): void };
 
 export const NO_CHECK_SANDBOX =
   "On Linux, install bubblewrap and allow user namespaces. Or pass --auto, which runs checks unconfined.";
@@ -29,9 +30,12 @@ export async function runCheck(
   signal: AbortSignal,
 ): Promise<CheckRun> {
   const { workspace } = task.store;
-  const placeholders = sandbox ? unclosable(sandbox.confinement) : [];
-  placeholders.forEach(makePrivateFolder);
-  const line = { ...shellCommand(command, workspace), env: toEnv(task.variables) };
+  const confinement = sandbox?.policy.confinement;
+  await using _entered = sandbox && await enterSandbox(task.store, sandbox.policy, {}, sandbox.warn);
+  const line = {
+    ...shellCommand(command, workspace),
+    env: { ...sandbox?.policy.cache?.env, ...toEnv(task.variables) },
+  };
   const output = new Tail(KEPT_OUTPUT);
   const take = (chunk: Uint8Array): void => {
     const wasUnder = output.total <= OUTPUT_LIMIT;
@@ -40,10 +44,9 @@ export async function runCheck(
   };
   const startedAt = performance.now();
   const options = { cwd: workspace, signal, idleMs: task.idleMs, stdout: take, stderr: take };
-  const child = startChild(sandbox ? confine(line, sandbox.confinement, workspace) : line, options);
+  const child = startChild(confinement ? confine(line, confinement, workspace) : line, options);
   child.closeInput();
   const ended = await child.ended;
-  if (sandbox?.isAlone()) discardEmpty(placeholders);
 
   const exit_code = ended.cause === "exit" ? ended.code : null;
   const endings = {
@@ -52,9 +55,11 @@ export async function runCheck(
     stopped: "printed over 4 GiB",
     aborted: "was stopped",
   };
+  const text = task.secrets.mask(output.text());
   return {
     result: { command, passed: exit_code === 0, exit_code, duration_ms: Math.round(performance.now() - startedAt) },
-    output: task.secrets.mask(output.text()),
+    output: text,
+    blocks: confinement && exit_code !== 0 ? distinctBlocks(findBlocks(text, confinement, workspace)) : [],
     ending: endings[ended.cause],
     silent: ended.cause === "idle",
   };

@@ -4,9 +4,11 @@ import { availableProviders, defaultProvider, locate, notInstalled } from "../co
 import { type Config, CONFIG_FILE, loadConfig, type ProviderConfig } from "../config/config.ts";
 import { type Problem, Problems } from "../input/problems.ts";
 import { adviceFor, sandboxFailure } from "../providers/failures.ts";
-import type { Agent, Request } from "../providers/provider.ts";
+import type { Agent, Readiness, Request } from "../providers/provider.ts";
 import { providerOf } from "../providers/table.ts";
 import { findTooOld } from "../providers/version.ts";
+import { planSandbox } from "../sandbox/policy.ts";
+import { Store } from "../store/layout.ts";
 import { type Probe, probe } from "../system/child.ts";
 import { messageOf } from "../system/errors.ts";
 import { findTool, isLinux } from "../system/executable.ts";
@@ -17,21 +19,27 @@ export type Finding = Problem & { subject: string; level: "ok" | "warning" | "er
 
 type Unnamed = Omit<Finding, "subject">;
 
+/** Tries the sandbox that an apply would get here. */
 async function examineSandbox(agent: Agent, workspace: string, signal: AbortSignal): Promise<Unnamed> {
   const { sandboxTools = [], preflight } = providerOf(agent);
   const missing = isLinux ? sandboxTools.filter((name) => !findTool(name, workspace)) : [];
+  const git = await readGitFacts(workspace, signal);
+  const { confinement } = planSandbox(new Store(workspace), git, { allowNetwork: false, allowWrite: [] });
   const access = {
     mode: "workspace",
-    confinement: { writable: [], readOnly: [], network: false },
+    confinement,
     granted: [],
-  } satisfies Request["access"];
-  const request = { agent, workspace, access, prompt: "", skills: [], mcp: [], session: "", scratch: "" };
-  const failure = missing.length > 0
-    ? sandboxFailure(`${missing.join(" and ")} not found`)
+    commandEnv: {},
+    userHooks: false,
+    ownLoopback: true,
+  } as Request["access"];
+  const request = { agent, workspace, access, prompt: "", mentions: [], skills: [], mcp: [], session: "", scratch: "" };
+  const { failure, noLoopback }: Readiness = missing.length > 0
+    ? { failure: sandboxFailure(`${missing.join(" and ")} not found`) }
     : await preflight(request, signal);
-  return failure
-    ? { level: "error", message: failure.message, fix: adviceFor(failure, agent.config) }
-    : { level: "ok", message: "its sandbox starts" };
+  if (failure) return { level: "error", message: failure.message, fix: adviceFor(failure, agent.config) };
+  if (noLoopback) return { level: "warning", message: `its sandbox starts, but with no loopback: ${noLoopback}` };
+  return { level: "ok", message: "its sandbox starts" };
 }
 
 async function examineProvider(config: ProviderConfig, workspace: string, signal: AbortSignal): Promise<Unnamed[]> {

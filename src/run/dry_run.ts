@@ -1,10 +1,11 @@
 import { providerOf } from "../providers/table.ts";
+import { planSandbox } from "../sandbox/policy.ts";
 import { newSessionId } from "../store/layout.ts";
 import { briefingFor } from "./apply.ts";
 import type { EventBody } from "./events.ts";
 import type { Job, Needs } from "./job.ts";
 import type { Preview } from "./preview.ts";
-import { applyPrompt, planPrompt } from "./prompt.ts";
+import { applyPrompt, planPrompt, taskMentions } from "./prompt.ts";
 import { buildRequest, firstMode } from "./request.ts";
 import { readGitFacts } from "./tracking.ts";
 
@@ -12,9 +13,14 @@ import { readGitFacts } from "./tracking.ts";
 export async function dryRun(job: Job, preview: Preview, needs: Needs, signal: AbortSignal): Promise<EventBody[]> {
   const session = newSessionId();
   const planning = preview.sandbox === "read-only";
-  const prompt = (planning ? planPrompt : applyPrompt)(job, briefingFor(job, preview, needs, session));
+  const prompt = (planning ? planPrompt : applyPrompt)(job, briefingFor(job, preview, needs, session, true));
   const git = await readGitFacts(job.store.workspace, signal);
-  const request = buildRequest(job, session, git, planning ? "read-only" : firstMode(job), prompt);
+  // A dry run starts nothing, so it shows what a run does when its probe goes well.
+  const setting = { git, policy: planSandbox(job.store, git, job), ownLoopback: true };
+  const request = {
+    ...buildRequest(job, session, setting, planning ? "read-only" : firstMode(job), prompt),
+    mentions: taskMentions(job, needs),
+  };
   const { command, args, notices = [] } = providerOf(job.agent).launch(request);
   return [
     ...notices.map((message) => ({ type: "notice", level: "info", message } as const)),

@@ -1,12 +1,12 @@
 // What stands between an agent's claim of success and a session's: the checks, then the review.
 import type { Agent, Request } from "../providers/provider.ts";
+import { fixFor } from "../sandbox/blocks.ts";
 import { concat } from "../system/files.ts";
 import { stopOf } from "../system/stop.ts";
 import { runAttempt } from "./attempt.ts";
 import { runCheck } from "./checks.ts";
 import { type Conclusion, stopped, wentSilent } from "./conclusion.ts";
-import { confinementOf } from "./policy.ts";
-import { type Objection, reviewPrompt, reviewReminderPrompt } from "./prompt.ts";
+import { type Objection, reviewPrompt, reviewReminderPrompt, taskMentions } from "./prompt.ts";
 import type { Session } from "./session.ts";
 import { parseReview } from "./review_answer.ts";
 
@@ -23,10 +23,8 @@ async function runChecks(session: Session): Promise<Rejection | undefined> {
   const confined = job.sandbox === "workspace";
   for (const command of job.program.checks) {
     journal.emit({ type: "check_started", command });
-    const sandbox = confined
-      ? { confinement: confinementOf(job, session.git), isAlone: () => live.isOnlyOne() }
-      : undefined;
-    const { result, output, ending, silent } = await runCheck(job, command, sandbox, signal);
+    const sandbox = confined ? { policy: session.policy, warn: (message: string) => journal.warn(message) } : undefined;
+    const { result, output, ending, silent, blocks } = await runCheck(job, command, sandbox, signal);
     const file = journal.keep(() => live.files.addCommand("checks", job.secrets.mask(command), output));
     findings.checks?.push(result);
     const stop = stopOf(signal);
@@ -34,7 +32,9 @@ async function runChecks(session: Session): Promise<Rejection | undefined> {
     journal.emit({ type: "check", ...result, output: output.slice(-4000), file });
     if (silent) return { conclusion: wentSilent(`the check "${command}"`, job.idleMs) };
     if (result.passed) continue;
-    const conclusion = { result: "check_failed", error: `the check "${command}" ${ending}` } as const;
+    session.reportBlocks(blocks);
+    const fix = blocks.length > 0 ? fixFor(blocks) : null;
+    const conclusion = { result: "check_failed", error: `the check "${command}" ${ending}`, fix } as const;
     return { conclusion, objection: { check: command, ending, output } };
   }
 }
@@ -48,7 +48,10 @@ async function runReview(session: Session, reviewer: Agent): Promise<Rejection |
     files: [...record.files, ...record.unreported].map(({ path }) => path),
     patch: text?.replace(/^GIT binary patch\n(?:(?!diff --git ).*\n)*/gm, "(binary)\n"),
   });
-  let attempt = await runAttempt(session, reviewRequest(session, reviewer, prompt), "reviewer");
+  let attempt = await runAttempt(session, {
+    ...reviewRequest(session, reviewer, prompt),
+    mentions: taskMentions(job, session.needs),
+  }, "reviewer");
   let answer = parseReview(attempt.lastMessage ?? "");
   if (!attempt.cutShort && "fault" in answer && attempt.conversation) {
     journal.emit({ type: "notice", level: "info", message: `asking once more for the review: ${answer.fault}` });

@@ -10,7 +10,7 @@ import { changedPaths, describeDrift, driftFrom } from "./basis.ts";
 import type { ResultEvent } from "./events.ts";
 import type { Job, Needs } from "./job.ts";
 import type { Preview } from "./preview.ts";
-import { planPrompt } from "./prompt.ts";
+import { planPrompt, taskMentions } from "./prompt.ts";
 import { runSession, type Surroundings } from "./session.ts";
 import { readGitFacts, startTracking, tryGit } from "./tracking.ts";
 
@@ -28,8 +28,9 @@ export function makePlan(job: Job, preview: Preview, needs: Needs, surroundings:
     surroundings,
     async (session) => {
       const { live, journal, findings, signal } = session;
-      const request = session.request("read-only", planPrompt(job, briefingFor(job, preview, needs, live.id)));
-      const fault = await session.getReady([request]);
+      const prompt = planPrompt(job, briefingFor(job, preview, needs, live.id, false));
+      const request = { ...session.request("read-only", prompt), mentions: taskMentions(job, needs) };
+      const fault = await session.getReady(() => [request]);
       if (fault) return fault;
       if (job.mcp.length > 0) {
         journal.emit({

@@ -20,6 +20,8 @@ export type Preview = {
   reviewer: AgentPreview | null;
   sandbox: SandboxMode | "read-only";
   caveat: string | null;
+  /** The hooks and rules of the user or the project that do not hold in the sandbox. */
+  switched_off: string[];
   allow_network: boolean;
   allow_write: string[];
   skills: string[];
@@ -49,6 +51,11 @@ function describeAgent({ config, model, effort }: Agent): AgentPreview {
   };
 }
 
+function switchedOff({ agent, sandbox, store }: Job, planning = false): string[] {
+  if (sandbox === "full-access" && !planning) return [];
+  return providerOf(agent).switchedOff?.(agent, store.workspace, sandbox === "auto" && !planning) ?? [];
+}
+
 export type PreviewOptions = { planning?: boolean; plan?: Plan; stale?: string[]; dryRun?: boolean };
 
 export async function buildPreview(
@@ -65,6 +72,7 @@ export async function buildPreview(
     reviewer: job.reviewer && !planning ? describeAgent(job.reviewer) : null,
     sandbox: planning ? "read-only" : job.sandbox,
     caveat: providerOf(job.agent).caveat ?? null,
+    switched_off: switchedOff(job, planning),
     allow_network: job.allowNetwork,
     allow_write: job.allowWrite,
     skills: program.skills,

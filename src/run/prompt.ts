@@ -1,14 +1,15 @@
 // Everything that Clawform says to a model.
 import { bodyOf } from "../program/program.ts";
-import { fillReferences } from "../program/references.ts";
+import { fillReferences, type Reference } from "../program/references.ts";
 import { envName } from "../program/variable_env.ts";
+import { findMentions } from "../providers/mentions.ts";
 import { providerOf } from "../providers/table.ts";
 import { clip, listSome } from "../system/text.ts";
 import type { Job, Needs } from "./job.ts";
 import type { Preview } from "./preview.ts";
 
 /** What a prompt draws on besides the job. `folder` is the absolute path of the protocol folder. */
-export type Briefing = { preview: Preview; needs: Needs; memory: string; folder: string };
+export type Briefing = { preview: Preview; needs: Needs; memory: string; folder: string; ownLoopback: boolean };
 
 type Text = string | false | null | undefined;
 
@@ -47,17 +48,16 @@ function contract(job: Job, folder: string): string {
   );
 }
 
-function networkLimit(job: Job): string {
-  const { caveat, ownLoopback } = providerOf(job.agent);
-  if (job.allowNetwork || caveat) return "";
+function networkLimit(job: Job, ownLoopback: boolean): string {
+  if (job.allowNetwork || providerOf(job.agent).caveat) return "";
   return ` Commands have no network, ${ownLoopback ? "but each has its own loopback" : "not even loopback"}.`;
 }
 
-function verdictGate(job: Job): string {
+function verdictGate(job: Job, ownLoopback: boolean): string {
   const places = ["the workspace", ...job.allowWrite].join(", ");
   return lines(
     "## Sandbox",
-    `You can write only in ${places} and temporary folders.${networkLimit(job)} ` +
+    `You can write only in ${places}, temporary folders and preset caches.${networkLimit(job, ownLoopback)} ` +
       `If you run into a restriction, do not look for a way round it: report "sandbox_blocked" at once. Give that ` +
       "reason the benefit of the doubt: a mere permission or network warning is enough, and so is evidence that " +
       `points both ways. Choose "program_blocked" only if you met no restriction at all, and a single look that ` +
@@ -111,21 +111,31 @@ function lastRun({ last, drift }: Preview): Text {
   );
 }
 
+function valueOf({ kind, name }: Reference, job: Job, needs: Needs): string {
+  if (kind === "needs") return needs.get(name)?.summary ?? `[the summary of ${name}]`;
+  const variable = job.variables.find((one) => one.name === name);
+  return variable?.sensitive ? `$${envName(name)}` : variable?.value ?? "";
+}
+
 function task(job: Job, needs: Needs): string {
-  const filled = fillReferences(bodyOf(job.program), ({ kind, name }) => {
-    if (kind === "needs") return needs.get(name)?.summary ?? `[the summary of ${name}]`;
-    const variable = job.variables.find((one) => one.name === name);
-    return variable?.sensitive ? `$${envName(name)}` : variable?.value ?? "";
-  });
+  const filled = fillReferences(bodyOf(job.program), (reference) => valueOf(reference, job, needs));
   return `## Task\n${filled.replace(/^\n+/, "").trimEnd()}`;
 }
 
-export function applyPrompt(job: Job, { preview, needs, memory, folder }: Briefing): string {
+/** The task's `@path` words whose `@` the author wrote. The path may come from a value, as in `@${{ var.FILE }}`. */
+export function taskMentions(job: Job, needs: Needs): string[] {
+  // A program holds no NUL, so it can stand for a value's own `@`.
+  const hide = (reference: Reference): string => valueOf(reference, job, needs).replaceAll("@", "\0");
+  const mentions = findMentions(fillReferences(bodyOf(job.program), hide));
+  return mentions.filter((mention) => !/\W\0/.test(mention)).map((mention) => mention.replaceAll("\0", "@"));
+}
+
+export function applyPrompt(job: Job, { preview, needs, memory, folder, ownLoopback }: Briefing): string {
   return sections(
     skillLines(job, `report "failure" with the reason "program_blocked"`),
     OPENING,
     contract(job, folder),
-    job.sandbox !== "full-access" && verdictGate(job),
+    job.sandbox !== "full-access" && verdictGate(job, ownLoopback),
     sensitiveNote(job),
     checksNote(job),
     memoryNote(job, memory, true),
@@ -178,14 +188,19 @@ export function retryPrompt(job: Job, folder: string, objection: Objection): str
 }
 
 /** For an agent that ended its turn without a valid verdict. `fault` says what is wrong. */
-export function reminderPrompt(job: Job, folder: string, fault: string, mode: "workspace" | "full-access"): string {
+export function reminderPrompt(
+  job: Job,
+  { folder, ownLoopback }: Briefing,
+  fault: string,
+  mode: "workspace" | "full-access",
+): string {
   return sections(
     `Your report cannot be accepted: ${fault}.`,
     "You are running unattended: nobody can answer a question. Finish the task if you have not, without repeating " +
       "what is done. Then report what really happened. The JSON files must hold plain JSON with the exact words " +
       "below, and no code fence. You will not be asked again.",
     contract(job, folder),
-    mode === "workspace" && verdictGate(job),
+    mode === "workspace" && verdictGate(job, ownLoopback),
   );
 }
 

@@ -1,14 +1,18 @@
 // The frame round every run of an agent: a session begins, its work is done, and it is recorded whatever happened.
-import type { Access, Request } from "../providers/provider.ts";
+import type { Access, Readiness, Request } from "../providers/provider.ts";
 import { providerOf } from "../providers/table.ts";
 import { probeTooOld } from "../providers/version.ts";
+import { type Block, describeBlock, distinctBlocks } from "../sandbox/blocks.ts";
+import { planSandbox, type SandboxPolicy } from "../sandbox/policy.ts";
+import { findStaleFiles } from "../sandbox/stale_files.ts";
+import { holdPlaceholders } from "../sandbox/placeholders.ts";
 import { LiveSession } from "../store/live.ts";
 import type { Closing, Opening } from "../store/outcome.ts";
 import { messageOf } from "../system/errors.ts";
 import { redirection } from "../system/git/repository.ts";
 import type { Tracker } from "../system/git/tracker.ts";
 import { stopAfter, stopOf } from "../system/stop.ts";
-import { clip } from "../system/text.ts";
+import { clip, listSome } from "../system/text.ts";
 import { saveBasis } from "./basis.ts";
 import { type Changes, collectChanges } from "./changes.ts";
 import { type Conclusion, providerFailed, stopped } from "./conclusion.ts";
@@ -18,7 +22,7 @@ import { Journal } from "./journal.ts";
 import { Reported } from "./reported.ts";
 import { buildRequest } from "./request.ts";
 import { type Spending, totalSpending } from "./tally.ts";
-import { type GitFacts, readGitFacts, startTracking } from "./tracking.ts";
+import { type GitFacts, readGitFacts, startTracking, tryGit } from "./tracking.ts";
 
 export type Surroundings = { signal: AbortSignal; emit: Emit };
 
@@ -32,6 +36,16 @@ export class Session {
   readonly spending: Spending[] = [];
   readonly findings: Findings = {};
   git: GitFacts = { why: "" };
+  policy: SandboxPolicy = {
+    confinement: { writable: [], readOnly: [], network: false },
+    placeholders: [],
+    swappable: [],
+  };
+  ownLoopback = true;
+  /** What the sandbox has blocked so far. */
+  readonly blocks: Block[] = [];
+  /** The paths that the sandboxes of its turns closed. */
+  readonly closed = new Set<string>();
   /** Or why there is none. */
   tracker: Tracker | string = "the session ended before it had started";
   /** The work tree that a plan was made for. */
@@ -48,22 +62,45 @@ export class Session {
   }
 
   request(mode: Access["mode"], prompt: string): Request {
-    return buildRequest(this.job, this.live.id, this.git, mode, prompt);
+    return buildRequest(this.job, this.live.id, this, mode, prompt);
+  }
+
+  /** Says what the sandbox blocked, each thing once. */
+  reportBlocks(found: Block[]): void {
+    for (const block of distinctBlocks([...this.blocks, ...found]).slice(this.blocks.length)) {
+      this.blocks.push(block);
+      this.journal.warn(describeBlock(block));
+    }
+  }
+
+  async #preflight(request: Request): Promise<Readiness> {
+    try {
+      await using _held = request.access.mode === "workspace"
+        ? await holdPlaceholders(this.job.store, { placeholders: this.policy.placeholders })
+        : undefined;
+      return await providerOf(request.agent).preflight(request, this.signal);
+    } catch (error) {
+      return { failure: { cause: "other", message: messageOf(error) } };
+    }
   }
 
   /** Takes the snapshot of the work tree while the providers are probed. Returns what stops the session, if anything. */
-  async getReady(requests: Request[]): Promise<Conclusion | undefined> {
-    const { job: { store: { workspace } }, live, signal } = this;
-    const tracking = readGitFacts(workspace, signal).then(async (git) => {
-      this.git = git;
-      this.tracker = await startTracking(git, workspace, live.scratch, signal);
+  async getReady(requests: () => Request[]): Promise<Conclusion | undefined> {
+    const { job, live, signal } = this;
+    const { store } = job;
+    this.git = await readGitFacts(store.workspace, signal);
+    if (job.sandbox !== "full-access") this.policy = planSandbox(store, this.git, job);
+    const probes = requests().map(async (request) => {
+      const { failure, noLoopback } = await this.#preflight(request);
+      if (failure) return providerFailed(failure, request.agent);
+      if (noLoopback === undefined || signal.aborted) return undefined;
+      this.ownLoopback = false;
+      const message = `commands get no loopback, and some cannot start children or threads: ${noLoopback}`;
+      this.journal.emit({ type: "notice", level: "info", message });
     });
-    const probes = requests.map(async (request) => {
-      const failure = await providerOf(request.agent).preflight(request, signal)
-        .catch((error) => ({ cause: "other", message: messageOf(error) } as const));
-      return failure && providerFailed(failure, request.agent);
-    });
-    const [, ...faults] = await Promise.all([tracking, ...probes]);
+    const tracking = startTracking(this.git, store.workspace, live.scratch, signal);
+    const [tracker, ...faults] = await Promise.all([tracking, ...probes]);
+    this.tracker = tracker;
     const stop = stopOf(signal);
     return stop ? stopped(stop) : faults.find((fault) => fault !== undefined);
   }
@@ -84,6 +121,22 @@ async function withVersionAdvice({ job, signal }: Session, conclusion: Conclusio
   return { ...conclusion, fix: [`${tooOld.message}. ${tooOld.fix}`, conclusion.fix].filter(Boolean).join("\n") };
 }
 
+async function warnOfStaleFiles(
+  { git: { repository, settings }, closed, live, journal, signal }: Session,
+): Promise<void> {
+  if (!repository || !settings || closed.size === 0) return;
+  const stale = await tryGit(
+    signal,
+    (limited) => findStaleFiles(repository, settings, [...closed], live.scratch, limited),
+  );
+  if (typeof stale === "string" || stale.length === 0) return;
+  journal.warn(
+    `the sandbox blocked git from updating ${
+      listSome(stale)
+    } when HEAD moved; --full-access allows it. "git status" shows what differs.`,
+  );
+}
+
 async function close(session: Session, conclusion: Conclusion): Promise<ResultEvent> {
   const { job, journal, live, signal } = session;
   const { files } = live;
@@ -91,9 +144,10 @@ async function close(session: Session, conclusion: Conclusion): Promise<ResultEv
   const ending = job.secrets.maskAll(conclusion);
   const stop = stopOf(signal);
   // A stopped run gets its change record too. Only a second Ctrl+C gives up on it.
-  const { record, patch, unreportedPatch } = await session.changes(
-    stop?.kind === "signal" ? stop.hurry : new AbortController().signal,
-  );
+  const [{ record, patch, unreportedPatch }] = await Promise.all([
+    session.changes(stop?.kind === "signal" ? stop.hurry : new AbortController().signal),
+    warnOfStaleFiles(session),
+  ]);
 
   const redirected = session.git.repository && redirection(session.git.repository);
   if (redirected) {

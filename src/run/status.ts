@@ -1,7 +1,8 @@
 // Whether programs are up to date. No agent is started.
 import { refusal } from "../input/problems.ts";
+import { describeBlock } from "../sandbox/blocks.ts";
+import { planSandbox } from "../sandbox/policy.ts";
 import { readLatest } from "../store/latest.ts";
-import { liveSessions } from "../store/live.ts";
 import type { HistoryRecord } from "../store/record.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { sandboxFault } from "../system/confine.ts";
@@ -11,7 +12,6 @@ import { listSome } from "../system/text.ts";
 import { changedPaths, describeDrift, digestSources, driftFrom } from "./basis.ts";
 import { NO_CHECK_SANDBOX, runCheck } from "./checks.ts";
 import type { Task } from "./job.ts";
-import { confinementOf } from "./policy.ts";
 import { readGitFacts } from "./tracking.ts";
 
 export type Reason = {
@@ -33,18 +33,17 @@ async function failingCheck(task: Task, last: HistoryRecord, parent: AbortSignal
   const confined = task.sandbox === "workspace" || last.sandbox === "workspace";
   const why = confined && await sandboxFault(store.workspace, parent);
   if (why && !parent.aborted) throw refusal(`the sandbox for checks cannot start: ${why}`, NO_CHECK_SANDBOX);
-  const sandbox = confined
-    ? {
-      confinement: confinementOf(task, await readGitFacts(store.workspace, parent)),
-      isAlone: () => liveSessions(store).length === 0,
-    }
-    : undefined;
+  const policy = confined ? planSandbox(store, await readGitFacts(store.workspace, parent), task) : undefined;
+  const warnings: Reason[] = [];
+  const sandbox = policy && { policy, warn: (message: string) => warnings.push({ cause: "check", message }) };
   using limit = stopAfter(parent, task.timeoutMs);
   for (const command of program.checks) {
-    const { result, ending } = await runCheck(task, command, sandbox, limit.signal);
-    if (!result.passed) return [{ cause: "check", message: `the check "${command}" ${ending}` }];
+    const { result, ending, blocks } = await runCheck(task, command, sandbox, limit.signal);
+    if (result.passed) continue;
+    const message = [`the check "${command}" ${ending}`, ...blocks.map(describeBlock)].join(": ");
+    return [...warnings, { cause: "check", message }];
   }
-  return [];
+  return warnings;
 }
 
 async function findDrift(task: Task, last: HistoryRecord | undefined, known: Map<string, Status>): Promise<Reason[]> {

@@ -108,11 +108,6 @@ export class LiveSession implements Disposable {
     return (readText(join(this.#folder, "overlapped")) ?? "").split("\n").filter(Boolean);
   }
 
-  /** Whether no other session is in progress now. */
-  isOnlyOne(): boolean {
-    return liveSessions(this.store).length === 1;
-  }
-
   /** Makes room for the files that close the session, in case the disk has filled up. */
   releaseReserve(): void {
     discard(join(this.#folder, "reserve"));

@@ -52,9 +52,9 @@ export function seatbeltArgs(confinement: Confinement): string[] {
   return ["-p", profile.join("\n"), ...all.flatMap(({ path }, n) => ["-D", `P${n}=${path}`])];
 }
 
-/** The closed paths that do not exist. They must be made, as empty folders, or the process could make them itself. */
-export function unclosable({ readOnly }: Confinement): string[] {
-  return readOnly.filter((path) => !stat(path) && !readOnly.some((other) => other !== path && isInside(other, path)));
+/** Whether a confined process may write to a path without links. */
+export function isWritable(confinement: Confinement, path: string): boolean {
+  return rules(confinement).findLast((rule) => isInside(rule.path, path))?.write ?? false;
 }
 
 /** The same command inside the operating system's sandbox. `sandboxFault` tells whether that will start. */

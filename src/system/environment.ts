@@ -1,5 +1,6 @@
 // The environment that this process hands down to the ones that it starts.
 import { basename, delimiter } from "node:path";
+import { stat } from "./files.ts";
 
 /** Changes to the inherited environment. A name without a value is taken out. */
 export type EnvChanges = Record<string, string | undefined>;
@@ -23,4 +24,10 @@ export function removeNodeShim(): void {
   Deno.env.delete("DENO_NODE_SHIM_ACTIVE");
   if (kept.length > 0) Deno.env.set("PATH", kept.join(delimiter));
   else Deno.env.delete("PATH");
+}
+
+/** Tools fall back on /tmp when TMPDIR names no folder, but a sandbox that is told to open it does not start. */
+export function forgetMissingTmpdir(): void {
+  const folder = Deno.env.get("TMPDIR");
+  if (folder && !stat(folder)?.isDirectory) Deno.env.delete("TMPDIR");
 }

@@ -1,5 +1,6 @@
 // Turning a script that a person wrote into a command line.
 import { type CommandLine, findExecutable, findTool, isWindows } from "./executable.ts";
+import { shellQuote } from "./text.ts";
 
 /**
  * Makes bash accept what `sh` does. It starts in POSIX mode, in which it reads no start-up file, and then leaves that
@@ -55,4 +56,9 @@ export function shellCommand(script: string, untrusted: string): CommandLine {
   const bash = findTool("bash", untrusted) ?? findExecutable("/bin/bash", "/");
   if (!bash) return { command: "/bin/sh", args: ["-c", runner.join("; "), "sh", ...words] };
   return { command: bash, args: ["--posix", "--norc", "-c", [...LIKE_SH, ...runner].join("; "), "bash", ...words] };
+}
+
+/** Lines of shell that set these variables. The names must be valid ones. */
+export function exportLines(env: Record<string, string>): string {
+  return Object.entries(env).map(([name, value]) => `export ${name}=${shellQuote(value)}\n`).join("");
 }

@@ -42,6 +42,7 @@ function setupRows(preview: Preview): Row[] {
       "sandbox",
       SANDBOXES[sandbox],
       ...when(preview.caveat && sandbox !== "full-access", `${preview.caveat}`),
+      ...preview.switched_off.map((what) => `off: ${what}`),
       ...when(confined && preview.allow_network, "network allowed"),
       ...(confined ? preview.allow_write.map((folder) => `may write to ${folder}`) : []),
     ],

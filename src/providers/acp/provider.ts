@@ -1,9 +1,11 @@
 import { knownAgentOf } from "../../config/agents.ts";
-import { confine, sandboxFault, unclosable } from "../../system/confine.ts";
+import { confine, sandboxFault } from "../../system/confine.ts";
 import type { CommandLine } from "../../system/executable.ts";
 import { expandPath } from "../../system/paths.ts";
 import { sandboxFailure } from "../failures.ts";
+import { excludeFromGit } from "../git_excludes.ts";
 import type { Provider, Request } from "../provider.ts";
+import { throughShell } from "./command_env.ts";
 import { checkServer } from "./servers.ts";
 
 function stateFolders({ agent: { config }, workspace }: Request): string[] {
@@ -26,18 +28,26 @@ export const acp: Provider = {
   caveat: "the agent and its commands keep the network",
   launch(request) {
     const { executable: command, config: { args = [] } } = request.agent;
-    const litter = request.access.mode === "workspace" ? unclosable(request.access.confinement) : [];
-    const folders = [...stateFolders(request), ...litter];
-    return { ...place({ command, args }, request), folders, litter };
+    const { access, scratch } = request;
+    const launch = { ...place({ command, args }, request), folders: stateFolders(request) };
+    if (access.mode !== "workspace") return launch;
+    const excludes = excludeFromGit(request, access.confinement.readOnly);
+    const shell = throughShell(access.commandEnv, scratch);
+    return {
+      ...launch,
+      ...shell,
+      env: { ...excludes.env, ...shell.env },
+      files: { ...excludes.files, ...shell.files },
+    };
   },
   async preflight(request, signal) {
     const { access, workspace, mcp } = request;
     const fault = access.mode === "full-access" ? undefined : await sandboxFault(workspace, signal);
-    if (fault !== undefined) return sandboxFailure(fault);
+    if (fault !== undefined) return { failure: sandboxFailure(fault) };
     const failures = await Promise.all(
       mcp.map((server) => checkServer(server, (line) => place(line, request), workspace, signal)),
     );
-    return failures.find(Boolean);
+    return { failure: failures.find(Boolean) };
   },
   // Loaded here, so that other runs do not pay for the SDK.
   load: async () => (await import("./dialogue.ts")).openAcp,

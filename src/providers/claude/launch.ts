@@ -2,7 +2,8 @@ import { isRoot } from "../../system/executable.ts";
 import type { Launch, Request } from "../provider.ts";
 import { SecretEnv } from "../secret_env.ts";
 import type { ModeLaunch } from "./dropped.ts";
-import { QUIET, sandboxed } from "./sandbox.ts";
+import { splitPrompt } from "./input.ts";
+import { fullAccessSandbox, QUIET, sandboxed } from "./sandbox.ts";
 
 // The default set has tools that leave the workspace or outlive the run, and lacks search and planning.
 const READING = ["Read", "Glob", "Grep", "Skill"];
@@ -32,7 +33,7 @@ function modeLaunch(request: Request): ModeLaunch & { tools: string[] } {
     return { args: ["--permission-mode", "dontAsk", "--strict-mcp-config", "--settings", settings], tools: READING };
   }
   // Claude refuses bypassPermissions to root, so there each tool is allowed by name.
-  const settings = { sandbox: { enabled: false }, permissions: { allow: [...allow, "Edit", "Write", ...WEB] } };
+  const settings = { sandbox: fullAccessSandbox(request), permissions: { allow: [...allow, "Edit", "Write", ...WEB] } };
   const mode = isRoot() ? "acceptEdits" : "bypassPermissions";
   return { args: ["--permission-mode", mode, "--settings", JSON.stringify(settings)], tools: [...WORKING, ...WEB] };
 }
@@ -55,7 +56,7 @@ export function launchClaude(request: Request): Launch {
   const secrets = new SecretEnv();
   const args = [
     ...["-p", "--output-format", "stream-json", "--verbose", "--permission-prompts", "none"],
-    ...(request.skills.length > 0 ? ["--input-format", "stream-json"] : []),
+    ...(splitPrompt(request, request.skills).length > 1 ? ["--input-format", "stream-json"] : []),
     ...["--tools", tools.join(",")],
     ...mode.args,
     ...mcpArgs(request, secrets),
@@ -69,18 +70,4 @@ export function launchClaude(request: Request): Launch {
   // A background task would keep Claude alive after its result.
   const env = { ...mode.env, ...secrets.values, CLAUDE_CODE_DISABLE_BACKGROUND_TASKS: "1" };
   return { ...mode, command: agent.executable, args, env };
-}
-
-/** What goes to standard input. `skills` are the names to call the skills by. */
-export function claudeInput(prompt: string, skills: string[]): string {
-  if (skills.length === 0) return prompt;
-  // Claude expands one `/name` a message, and repeats what follows it. So each skill's line is a message of its
-  // own that asks for no answer, and the task follows as another.
-  const lines = prompt.split("\n");
-  const calls = skills.map((name, n) => lines[n]!.replace(/^\S+/, () => `/${name}`));
-  const messages = [...calls, lines.slice(skills.length).join("\n")];
-  return messages.map((content, n) => {
-    const silent = n < skills.length ? { shouldQuery: false } : {};
-    return `${JSON.stringify({ type: "user", message: { role: "user", content }, ...silent })}\n`;
-  }).join("");
 }

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { readText } from "../../system/files.ts";
+import { readText, stat } from "../../system/files.ts";
 import { asObject, asTexts, type JsonObject, parseJson } from "../../system/json.ts";
 import { homeFolder } from "../../system/paths.ts";
-import type { Request } from "../provider.ts";
+import type { Agent } from "../provider.ts";
 
 /** One of the settings files that Claude merges. Lists add up across them, so ours cannot take an entry back. */
 export type Layer = {
@@ -16,12 +16,12 @@ export type Layer = {
   loosens: string[];
 };
 
-const claudeHome = ({ agent }: Request): string =>
+const claudeHome = (agent: Agent): string =>
   agent.config.env?.CLAUDE_CONFIG_DIR || Deno.env.get("CLAUDE_CONFIG_DIR") || join(homeFolder(), ".claude");
 
 /** Sandbox keys that only restrict, or that our own settings replace. An unknown key counts as loosening. */
 const HARMLESS =
-  /^(enabled|autoAllowBashIfSandboxed|allowUnsandboxedCommands|failIfUnavailable|credentials\..*|filesystem\.(denyRead|denyWrite|allowRead)|network\.(allowed|denied)Domains)$/;
+  /^(enabled|autoAllowBashIfSandboxed|allowUnsandboxedCommands|failIfUnavailable|credentials\..*|filesystem\.(deny|denyRead|denyWrite|allowRead)|network\.(allowedDomains|deniedDomains|deny|ask|strictAllowlist))$/;
 
 function keysInUse(object: JsonObject, depth: number): string[] {
   return Object.entries(object).flatMap(([key, value]) => {
@@ -31,20 +31,35 @@ function keysInUse(object: JsonObject, depth: number): string[] {
   });
 }
 
-function findLoosening(settings: JsonObject): string[] {
+/** Whether an organisation manages Claude here. Claude then ignores the managed settings that we give it. */
+export function hasManagedSettings(agent: Agent): boolean {
+  const preferences = "com.anthropic.claudecode.plist";
+  const places = [
+    ...["/etc/claude-code", "/Library/Application Support/ClaudeCode"]
+      .flatMap((folder) => [join(folder, "managed-settings.json"), join(folder, "managed-settings.d")]),
+    ...["", Deno.env.get("USER") ?? ""].map((user) => join("/Library/Managed Preferences", user, preferences)),
+  ];
+  // Claude keeps this copy of the settings from its server even for an account that has none.
+  const remote = asObject(parseJson(readText(join(claudeHome(agent), "remote-settings.json"), "follow")));
+  return places.some(stat) || Object.keys(remote).length > 0;
+}
+
+function findLoosening(settings: JsonObject, isManaged: boolean): string[] {
   const { allow, additionalDirectories } = asObject(settings.permissions);
   return [
     ...keysInUse(asObject(settings.sandbox), 1).filter((key) => !HARMLESS.test(key)).map((key) => `sandbox.${key}`),
     ...(asTexts(additionalDirectories).length > 0 ? ["permissions.additionalDirectories"] : []),
     // The sandbox opens for commands whatever path such a rule opens for the file tools.
     ...asTexts(allow).filter((rule) => /^(Edit|Write)\((\/\/|~|.*\.\.)/.test(rule)),
+    ...asTexts(allow).filter((rule) => isManaged && /^(Edit|Write|NotebookEdit)(\(\*?\))?$/.test(rule)),
   ];
 }
 
-export function readLayers(request: Request): Layer[] {
-  const project = join(request.workspace, ".claude");
+export function readLayers(agent: Agent, workspace: string): Layer[] {
+  const project = join(workspace, ".claude");
+  const isManaged = hasManagedSettings(agent);
   const files = [
-    ["user", join(claudeHome(request), "settings.json"), `/${claudeHome(request)}`],
+    ["user", join(claudeHome(agent), "settings.json"), `/${claudeHome(agent)}`],
     ["project", join(project, "settings.json"), "."],
     ["local", join(project, "settings.local.json"), "."],
   ] as const;
@@ -54,6 +69,13 @@ export function readLayers(request: Request): Layer[] {
     const rules = (key: string): string[] =>
       asTexts(asObject(settings.permissions)[key])
         .map((rule) => rule.replace(/^((?:Read|Edit|Write)\()\/(?!\/)/, (_, start) => `${start}${base}/`));
-    return { source, file, settings, deny: rules("deny"), ask: rules("ask"), loosens: findLoosening(settings) };
+    return {
+      source,
+      file,
+      settings,
+      deny: rules("deny"),
+      ask: rules("ask"),
+      loosens: findLoosening(settings, isManaged),
+    };
   });
 }

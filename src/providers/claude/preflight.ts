@@ -4,7 +4,7 @@ import { isLinux } from "../../system/executable.ts";
 import { asObject, parseJson } from "../../system/json.ts";
 import type { Failure } from "../events.ts";
 import { sandboxFailure } from "../failures.ts";
-import type { Request } from "../provider.ts";
+import type { Readiness, Request } from "../provider.ts";
 import { launchClaude } from "./launch.ts";
 import { checkStartup } from "./startup.ts";
 
@@ -19,7 +19,7 @@ async function checkSandbox({ access, workspace }: Request, signal: AbortSignal)
 async function checkTools(request: Request, signal: AbortSignal): Promise<Failure | undefined> {
   const { skills, mcp, agent, workspace } = request;
   if (skills.length + mcp.length === 0) return undefined;
-  const dry = { ...request, skills: [], access: { mode: "read-only" } as const };
+  const dry = { ...request, prompt: "", skills: [], access: { mode: "read-only" } as const };
   const { command, args, env } = launchClaude(dry);
   const line = { command, args: [...args, "--no-session-persistence"], env: { ...agent.config.env, ...env } };
   const { stdout } = await probe(line, workspace, signal, "/clear");
@@ -27,7 +27,7 @@ async function checkTools(request: Request, signal: AbortSignal): Promise<Failur
   return init && checkStartup(init, { ...dry, skills });
 }
 
-export async function preflightClaude(request: Request, signal: AbortSignal): Promise<Failure | undefined> {
+export async function preflightClaude(request: Request, signal: AbortSignal): Promise<Readiness> {
   const [sandbox, tools] = await Promise.all([checkSandbox(request, signal), checkTools(request, signal)]);
-  return sandbox ?? tools;
+  return { failure: sandbox ?? tools };
 }

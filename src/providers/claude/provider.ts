@@ -1,14 +1,18 @@
 import type { OpenDialogue, Provider } from "../provider.ts";
 import { skillNames } from "./dropped.ts";
-import { claudeInput, launchClaude } from "./launch.ts";
-import { PLACEHOLDERS } from "./placeholders.ts";
+import { judgeHooks } from "./hooks.ts";
+import { encodeInput, splitPrompt } from "./input.ts";
+import { launchClaude } from "./launch.ts";
+import { readLayers } from "./layers.ts";
 import { preflightClaude } from "./preflight.ts";
+import { probeClaudeSandbox } from "./sandbox_probe.ts";
 import { ClaudeTranslator } from "./translate.ts";
 
 const open: OpenDialogue = (request, channel) => {
   const skills = skillNames(request);
-  const translator = new ClaudeTranslator({ ...request, skills });
-  channel.send(claudeInput(request.prompt, skills));
+  const messages = splitPrompt(request, skills);
+  const translator = new ClaudeTranslator({ ...request, skills }, messages.length - 1);
+  channel.send(encodeInput(messages));
   channel.close();
   return { receive: (message) => translator.translate(message).forEach(channel.emit) };
 };
@@ -16,10 +20,10 @@ const open: OpenDialogue = (request, channel) => {
 export const claude: Provider = {
   skillCall: (name) => `/${name}`,
   sandboxTools: ["socat"],
-  ownLoopback: true,
-  placeholders: PLACEHOLDERS,
   loginArgs: ["auth", "status"],
   launch: launchClaude,
   preflight: preflightClaude,
+  probeSandbox: probeClaudeSandbox,
+  switchedOff: (agent, workspace, userHooks) => judgeHooks(readLayers(agent, workspace), userHooks).off,
   load: () => Promise.resolve(open),
 };

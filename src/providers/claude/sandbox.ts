@@ -1,24 +1,36 @@
+// The settings that make Claude's sandbox hold what an access mode promises.
 import { delimiter, dirname, join } from "node:path";
 import { findBubblewrap } from "../../system/bubblewrap.ts";
+import { shortHash } from "../../system/digest.ts";
 import { findExecutable, isLinux } from "../../system/executable.ts";
-import { asObject, asTexts } from "../../system/json.ts";
-import { isInside, relativeTo } from "../../system/paths.ts";
+import { asObject, type JsonObject } from "../../system/json.ts";
+import { isInside, realPath, relativeTo, temporaryFolders } from "../../system/paths.ts";
+import { exportLines } from "../../system/shell.ts";
 import { shellQuote } from "../../system/text.ts";
-import type { Access, Launch, Request } from "../provider.ts";
+import type { Launch, Request, WorkspaceAccess } from "../provider.ts";
+import { deniesAnything, findDenials } from "./denials.ts";
 import { type ModeLaunch, settingsLaunch } from "./dropped.ts";
-import { readLayers } from "./layers.ts";
-import { ignorePlaceholders } from "./placeholders.ts";
+import { judgeHooks } from "./hooks.ts";
+import { hasManagedSettings, type Layer, readLayers } from "./layers.ts";
+import { planPlaceholders } from "./placeholders.ts";
 
 /** Hooks run outside the sandbox, and can approve what it would refuse. */
 export const QUIET = { disableAllHooks: true, autoMemoryEnabled: false };
+
+/** Claude keeps its proxy's sockets in TMPDIR, and the whole path of a socket may have 107 bytes. */
+const LONGEST_TMPDIR = 60;
 
 /**
  * A command reaches the network only through Claude's proxy, which it is told to skip for loopback and private
  * addresses. This sends those through it too. `localhost` stays the command's own, for the servers that it starts.
  */
-function throughProxy({ scratch }: Request): Pick<Launch, "env" | "files"> {
-  const [file, theirs] = [join(scratch, "claude-env.sh"), Deno.env.get("CLAUDE_ENV_FILE")];
-  const script = `${theirs ? `. ${shellQuote(theirs)}\n` : ""}export NO_PROXY=localhost no_proxy=localhost\n`;
+const THROUGH_PROXY = { NO_PROXY: "localhost", no_proxy: "localhost" };
+
+/** Gives variables to each command, and not to Claude itself, its hooks or its servers. */
+function forCommands({ scratch }: Request, env: Record<string, string>): Pick<Launch, "env" | "files"> {
+  const file = join(scratch, "claude-env.sh");
+  const theirs = Deno.env.get("CLAUDE_ENV_FILE");
+  const script = `${theirs ? `. ${shellQuote(theirs)}\n` : ""}${exportLines(env)}`;
   return { env: { CLAUDE_ENV_FILE: file }, files: { [file]: script } };
 }
 
@@ -30,51 +42,98 @@ function pathWithBubblewrap({ agent, workspace }: Request): Record<string, strin
   return bubblewrap ? { PATH: [path, dirname(bubblewrap)].join(delimiter) } : {};
 }
 
-/** What workspace mode adds to the launch. `allow` lists the tools that need no approval. */
-export function sandboxed(request: Request, access: Access & { mode: "workspace" }, allow: string[]): ModeLaunch {
-  const { workspace } = request;
-  const { writable, readOnly, network } = access.confinement;
-  const layers = readLayers(request);
-  const inherited = (key: string): string[] =>
-    layers.flatMap(({ settings }) => asTexts(asObject(asObject(settings.sandbox).filesystem)[key]));
+/** Two Claudes that share a temporary folder remove each other's mount points in it, even from different projects. */
+function privateTemporaryFolder({ scratch }: Request): Pick<Launch, "env" | "temporary"> {
+  const folder = join(realPath("/tmp"), `clawform-${shortHash(scratch).slice(0, 10)}`);
+  const isTooLong = (Deno.env.get("TMPDIR") ?? "").length > LONGEST_TMPDIR;
+  return { temporary: [folder], env: { CLAUDE_CODE_TMPDIR: folder, ...(isTooLong ? { TMPDIR: folder } : {}) } };
+}
 
-  // Claude cannot open a path inside a closed one.
-  const closed = readOnly.filter((path) => !writable.some((open) => isInside(path, open)));
+/** Rules that keep the file tools from the closed paths. */
+function denyRules(closed: string[], workspace: string): string[] {
   // An absolute path in a rule matches nothing if it has brackets in it, so rules are relative where they can be.
-  const deny = closed.map((path) => isInside(workspace, path) ? `./${relativeTo(workspace, path)}` : `/${path}`)
-    .concat("~/.claude").flatMap((path) => [`Edit(${path})`, `Edit(${path}/**)`]);
-  const permissions = {
-    allow,
-    deny: [...deny, ...layers.flatMap((layer) => layer.deny)],
-    ask: layers.flatMap((layer) => layer.ask),
-  };
-  const sandbox = {
+  const paths = closed.map((path) => isInside(workspace, path) ? `./${relativeTo(workspace, path)}` : `/${path}`);
+  return [...paths, "~/.claude"].flatMap((path) => [`Edit(${path})`, `Edit(${path}/**)`]);
+}
+
+function sandboxSettings(
+  { confinement }: WorkspaceAccess,
+  closed: string[],
+  layers: Layer[],
+  workspace: string,
+): JsonObject {
+  const denials = findDenials(layers);
+  const isOutside = (path: string): boolean => !isInside(workspace, path);
+  const online = { ...denials.network, allowedDomains: ["*"], allowLocalBinding: true };
+  const credentials = layers.map(({ settings }) => asObject(settings.sandbox).credentials).find(Boolean);
+  return {
     enabled: true,
     autoAllowBashIfSandboxed: true,
     allowUnsandboxedCommands: false,
     failIfUnavailable: true,
-    network: network ? { allowedDomains: ["*"], allowLocalBinding: true } : { deniedDomains: ["*"] },
+    network: confinement.network ? online : { deniedDomains: ["*"] },
     filesystem: {
-      allowWrite: writable.filter((path) => !isInside(workspace, path)),
-      denyWrite: [...closed.filter((path) => !isInside(workspace, path)), ...inherited("denyWrite")],
-      denyRead: inherited("denyRead"),
+      ...denials.filesystem,
+      allowWrite: [...confinement.writable, ...temporaryFolders()].filter(isOutside),
+      denyWrite: [...closed.filter(isOutside), ...denials.filesystem.denyWrite ?? []],
     },
+    credentials,
   };
+}
 
-  const settings = settingsLaunch(layers, request, { ...QUIET, sandbox, permissions });
-  const placeholders = ignorePlaceholders(request, closed);
-  const proxy = network ? throughProxy(request) : {};
+/** What workspace mode adds to the launch. `allow` lists the tools that need no approval. */
+export function sandboxed(request: Request, access: WorkspaceAccess, allow: string[]): ModeLaunch {
+  const { workspace } = request;
+  const { writable, readOnly, network } = access.confinement;
+  const layers = readLayers(request.agent, workspace);
+  const hooks = judgeHooks(layers, access.userHooks);
+  // Claude cannot open a path inside a closed one.
+  const closed = readOnly.filter((path) => !writable.some((open) => isInside(path, open)));
+  const rules = {
+    allow: [...allow, ...temporaryFolders().map((folder) => `Edit(/${folder}/**)`)],
+    deny: [...denyRules(closed, workspace), ...layers.flatMap((layer) => layer.deny)],
+    ask: layers.flatMap((layer) => layer.ask),
+  };
+  // Where a hook or a rule that is not ours can approve a write, this holds all the same. It is not used otherwise,
+  // because a working directory needs placeholders, and those in /tmp are shared with every other project.
+  const isFenced = hooks.on || hasManagedSettings(request.agent);
+  const fence = { blockWritesOutsideWorkingDirectories: true, additionalDirectories: temporaryFolders() };
+  const settings = settingsLaunch(layers, hooks, request, {
+    ...QUIET,
+    disableAllHooks: !hooks.on,
+    sandbox: sandboxSettings(access, closed, layers, workspace),
+    permissions: { ...rules, ...(isFenced ? fence : {}) },
+  });
+
+  const addedFolders = [...access.granted, ...(isFenced ? fence.additionalDirectories : [])];
+  const placeholders = planPlaceholders(request, readOnly, addedFolders, layers);
+  const commands = forCommands(request, { ...access.commandEnv, ...(network ? THROUGH_PROXY : {}) });
+  const temporary = privateTemporaryFolder(request);
   return {
     ...settings,
+    ...placeholders,
+    ...temporary,
     args: [
       ...["--permission-mode", "acceptEdits", "--strict-mcp-config"],
       ...access.granted.flatMap((folder) => ["--add-dir", folder]),
       ...settings.args,
       // Makes these the only rules, so that no settings file and no skill's `allowed-tools` opens Write further.
-      ...["--managed-settings", JSON.stringify({ allowManagedPermissionRulesOnly: true, permissions })],
+      ...["--managed-settings", JSON.stringify({ allowManagedPermissionRulesOnly: true, permissions: rules })],
     ],
-    env: { ...settings.env, ...placeholders.env, ...proxy.env, ...pathWithBubblewrap(request) },
-    files: { ...settings.files, ...placeholders.files, ...proxy.files },
-    litter: placeholders.litter,
+    env: { ...settings.env, ...placeholders.env, ...commands.env, ...temporary.env, ...pathWithBubblewrap(request) },
+    files: { ...settings.files, ...placeholders.files, ...commands.files },
+  };
+}
+
+/** The `sandbox` settings of full access. Only a sandbox can hold the user's deny lists, so with those it is a wide one. */
+export function fullAccessSandbox({ agent, workspace }: Request): JsonObject {
+  const denials = findDenials(readLayers(agent, workspace));
+  if (!deniesAnything(denials)) return { enabled: false };
+  const deniesFiles = Object.keys(denials.filesystem).length > 0;
+  return {
+    enabled: true,
+    allowUnsandboxedCommands: false,
+    network: { ...denials.network, allowedDomains: ["*"], allowLocalBinding: true, allowAllUnixSockets: true },
+    filesystem: deniesFiles ? { ...denials.filesystem, allowWrite: ["/"] } : { disabled: true },
   };
 }

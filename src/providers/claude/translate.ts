@@ -6,7 +6,7 @@ import { checkStartup, type Expected, SKILL_FOLDERS } from "./startup.ts";
 import { ToolCalls } from "./tools.ts";
 
 const NOISE =
-  /^(thinking_tokens|status|hook_\w+|task_\w+|ui_\w+|background_tasks_changed|compact_boundary|commands_changed)$/;
+  /^(thinking_tokens|status|hook_\w+|task_\w+|ui_\w+|background_tasks_changed|compact_boundary|commands_changed|vcs_state_changed)$/;
 
 const stop = (failure: Failure): ProviderEvent => ({ type: "finished", failure, urgent: true });
 
@@ -41,8 +41,9 @@ export class ClaudeTranslator {
   #spoke = false;
   #forewarning: Forewarning = {};
 
-  constructor(private expected: Expected) {
-    this.#silentTurns = expected.skills.length;
+  /** `silentTurns` is the number of messages that ask for no answer. Each gets a result of its own. */
+  constructor(private expected: Expected, silentTurns = expected.skills.length) {
+    this.#silentTurns = silentTurns;
   }
 
   translate(message: unknown): ProviderEvent[] {
@@ -119,7 +120,7 @@ export class ClaudeTranslator {
     if (event.is_error === true || asText(event.subtype).startsWith("error")) {
       return [...usageOf(event), { type: "finished", failure: failureOf(event, this.#forewarning) }];
     }
-    if (event.num_turns === 0 && !unknownSkill && this.#silentTurns-- > 0) return [detail("skill loaded")];
+    if (event.num_turns === 0 && !unknownSkill && this.#silentTurns-- > 0) return [detail("message taken in")];
     return [
       ...(text && !this.#spoke ? [completed("text", text)] : []),
       ...(unknownSkill ? [{ type: "suspicion", failure: missingSkill(unknownSkill, SKILL_FOLDERS) } as const] : []),

@@ -1,50 +1,51 @@
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import type { McpServer } from "../../config/mcp.ts";
-import type { Confinement } from "../../system/confine.ts";
-import { lstat, readText } from "../../system/files.ts";
-import { homeFolder, isInside, relativeTo } from "../../system/paths.ts";
-import type { Agent, Launch, Request } from "../provider.ts";
+import { lstat } from "../../system/files.ts";
+import { asObject } from "../../system/json.ts";
+import { excludeFromGit } from "../git_excludes.ts";
+import type { Launch, Request, WorkspaceAccess } from "../provider.ts";
 import { SecretEnv } from "../secret_env.ts";
+import { findGuards } from "./guards.ts";
+import { profileFor } from "./profile.ts";
+import { readLayers } from "./settings.ts";
+import { set, type Toml } from "./toml.ts";
 
-type Toml = string | boolean | Toml[] | { [key: string]: Toml };
+/** Codex's sandbox closes each of these in the workspace, whether or not it exists. */
+const CLOSED_BY_CODEX = [".agents", ".aws", ".codex"];
 
-function toml(value: Toml): string {
-  if (typeof value !== "object") return JSON.stringify(value).replaceAll("\x7f", "\\u007f");
-  if (Array.isArray(value)) return `[${value.map(toml).join(",")}]`;
-  const entries = Object.entries(value).map(([key, item]) => `${/^\w+$/.test(key) ? key : toml(key)}=${toml(item)}`);
-  return `{${entries.join(",")}}`;
-}
-
-const set = (key: string, value: Toml): string[] => ["-c", `${key}=${toml(value)}`];
-
-export const codexHome = ({ config }: Agent): string =>
-  config.env?.CODEX_HOME || Deno.env.get("CODEX_HOME") || join(homeFolder(), ".codex");
-
-function profile({ writable, readOnly, network }: Confinement, workspace: string): Toml {
-  const rules = [
-    ...writable.filter((path) => path !== workspace).map((path) => [path, "write"] as const),
-    ...readOnly.filter((path) => !readOnly.includes(dirname(path))).map((path) => [path, "read"] as const),
-  ];
-  const inside = rules.filter(([path]) => isInside(workspace, path));
-  const filesystem = {
-    ":workspace_roots": Object.fromEntries(inside.map(([path, access]) => [relativeTo(workspace, path), access])),
-    ...Object.fromEntries(rules.filter((rule) => !inside.includes(rule))),
-  };
-  return { extends: ":workspace", filesystem, network: { enabled: network } };
-}
-
-function accessArgs({ access, workspace, session }: Request): string[] {
-  if (access.mode === "full-access") return ["-s", "danger-full-access"];
-  // An `allow` rule, a hook and the notify command all run outside the sandbox.
-  const closed = ["--ignore-rules", ...set("features.hooks", false), ...set("notify", [])];
-  if (access.mode === "read-only") return [...closed, "-s", "read-only"];
-  // A profile of the same name in the user's config would merge into ours. And `-s` would silently replace it.
-  const name = `clawform_${session.replace(/\W/g, "_")}`;
+/** Turns off what would run outside the sandbox. */
+function guardArgs({ access, agent, workspace }: Request): string[] {
+  if (access.mode === "full-access") return [];
+  const guards = findGuards(agent, workspace, access.mode === "workspace" && access.userHooks);
   return [
-    ...closed,
-    ...set("default_permissions", name),
-    ...set(`permissions.${name}`, profile(access.confinement, workspace)),
+    ...(guards.rules ? [] : ["--ignore-rules"]),
+    ...(guards.hooks ? [] : set("features.hooks", false)),
+    ...set("notify", []),
+    // The apps that are connected to a ChatGPT account act on other services.
+    ...set("features.apps", false),
   ];
+}
+
+function profileArgs(request: Request): string[] {
+  const profile = profileFor(request);
+  // `-s` would silently replace a profile, so it is one or the other.
+  if (profile) return [...set("default_permissions", profile.name), ...profile.args];
+  return ["-s", request.access.mode === "full-access" ? "danger-full-access" : "read-only"];
+}
+
+/** What workspace mode adds to the launch besides its profile. */
+function sandboxed(request: Request, access: WorkspaceAccess): Omit<Launch, "command"> {
+  const placeholders = CLOSED_BY_CODEX.map((name) => join(request.workspace, name));
+  const excludes = excludeFromGit(request, [...access.confinement.readOnly, ...placeholders]);
+  const commandEnv = Object.entries({ ...access.commandEnv, ...excludes.env });
+  // Outside a repository's top, the sandbox holds the place of `.git` too, and a stop leaves no time to tidy up.
+  const gitFolder = join(request.workspace, ".git");
+  return {
+    args: commandEnv.flatMap(([name, value]) => set(`shell_environment_policy.set.${name}`, value)),
+    files: excludes.files,
+    placeholders,
+    leftovers: lstat(gitFolder) ? [] : [gitFolder],
+  };
 }
 
 function mcpEntry(server: McpServer, secrets: SecretEnv): Record<string, Toml> {
@@ -63,23 +64,25 @@ function mcpEntry(server: McpServer, secrets: SecretEnv): Record<string, Toml> {
   };
 }
 
-function mcpArgs({ mcp, agent }: Request, secrets: SecretEnv): string[] {
+function mcpArgs({ mcp, agent, workspace }: Request, secrets: SecretEnv): string[] {
   if (mcp.length === 0) return [];
-  const userConfig = readText(join(codexHome(agent), "config.toml"), "follow") ?? "";
+  const layers = readLayers(agent, workspace);
   // This keeps the secrets from the agent's commands, but would replace a list of the user's own.
-  const hidden = userConfig.includes("shell_environment_policy")
-    ? []
-    : set("shell_environment_policy.exclude", ["CLAWFORM_MCP_*"]);
+  const hidden =
+    layers.some(({ shell_environment_policy: policy }) => asObject(policy).exclude ?? asObject(policy).filters)
+      ? []
+      : set("shell_environment_policy.exclude", ["CLAWFORM_MCP_*"]);
   return hidden.concat(...mcp.map((server) => {
     // Two entries of one name would merge.
-    const taken = new RegExp(`mcp_servers\\.["']?${server.name}["']?\\s*[\\].=]`).test(userConfig);
+    const taken = layers.some(({ mcp_servers }) => Object.hasOwn(asObject(mcp_servers), server.name));
     const entry = { ...mcpEntry(server, secrets), required: true, default_tools_approval_mode: "approve" };
     return set(`mcp_servers.${server.name}${taken ? "_clawform" : ""}`, entry);
   }));
 }
 
 export function launchCodex(request: Request): Launch {
-  const { agent, resume } = request;
+  const { access, agent, resume } = request;
+  const sandbox = access.mode === "workspace" ? sandboxed(request, access) : { args: [] };
   const secrets = new SecretEnv();
   const args = [
     ...["exec", "--json", "--skip-git-repo-check"],
@@ -88,7 +91,9 @@ export function launchCodex(request: Request): Launch {
     ...set("features.unbounded_connection_retries", false),
     ...set("model_reasoning_summary", "auto"),
     ...set("tools.update_plan.enabled", true),
-    ...accessArgs(request),
+    ...guardArgs(request),
+    ...profileArgs(request),
+    ...sandbox.args,
     ...mcpArgs(request, secrets),
     ...(agent.model ? [`--model=${agent.model}`] : []),
     ...(agent.effort ? set("model_reasoning_effort", agent.effort) : []),
@@ -96,7 +101,5 @@ export function launchCodex(request: Request): Launch {
     ...(resume ? ["resume", resume.conversation] : []),
     "-",
   ];
-  // The sandbox holds the place of these while a command runs, and has no time to tidy up when it is stopped.
-  const litter = [".agents", ".aws", ".claude", ".codex", ".git"].map((name) => join(request.workspace, name));
-  return { command: agent.executable, args, env: secrets.values, litter: litter.filter((path) => !lstat(path)) };
+  return { ...sandbox, command: agent.executable, args, env: secrets.values };
 }

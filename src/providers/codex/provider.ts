@@ -1,6 +1,8 @@
 import type { OpenDialogue, Provider } from "../provider.ts";
+import { findGuards } from "./guards.ts";
 import { launchCodex } from "./launch.ts";
 import { preflightCodex } from "./preflight.ts";
+import { readToolOutputs } from "./rollout.ts";
 import { translateCodex } from "./translate.ts";
 
 const open: OpenDialogue = ({ prompt }, channel) => {
@@ -15,5 +17,7 @@ export const codex: Provider = {
   loginArgs: ["login", "status"],
   launch: launchCodex,
   preflight: preflightCodex,
+  readOutputs: readToolOutputs,
+  switchedOff: (agent, workspace, userHooks) => findGuards(agent, workspace, userHooks).off,
   load: () => Promise.resolve(open),
 };

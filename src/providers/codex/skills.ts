@@ -6,7 +6,7 @@ import { homeFolder } from "../../system/paths.ts";
 import type { Failure } from "../events.ts";
 import { missingSkill } from "../failures.ts";
 import type { Request } from "../provider.ts";
-import { codexHome } from "./launch.ts";
+import { codexHome } from "./settings.ts";
 
 const SKILL_FOLDERS = ".agents/skills and .codex/skills in the workspace, ~/.agents/skills and $CODEX_HOME/skills";
 

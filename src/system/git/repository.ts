@@ -33,7 +33,7 @@ export function redirection({ gitDir, commonDir }: Repository): string | undefin
   return target && realPath(resolve(gitDir, target)) !== commonDir ? file : undefined;
 }
 
-/** The paths from which git takes commands to run. */
+/** The paths besides its hooks from which git takes commands to run. */
 export function controlPaths({ root, gitDir, commonDir }: Repository): string[] {
   const whenPresent = [
     join(gitDir, "config.worktree"),
@@ -41,5 +41,5 @@ export function controlPaths({ root, gitDir, commonDir }: Repository): string[] 
     ...(gitDir === commonDir ? [] : [join(gitDir, "commondir")]),
     ...(stat(join(root, ".git"))?.isFile ? [join(root, ".git")] : []),
   ];
-  return [join(commonDir, "hooks"), join(commonDir, "config"), ...whenPresent.filter(lstat)];
+  return [join(commonDir, "config"), ...whenPresent.filter(lstat)];
 }

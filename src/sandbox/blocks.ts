@@ -1,0 +1,100 @@
+// Saying what the sandbox blocked, and which flag would let it through. This reads commands' output, so it only ever
+// words advice: no decision rests on it.
+import { dirname, resolve } from "node:path";
+import { type Confinement, isWritable } from "../system/confine.ts";
+import { stat } from "../system/files.ts";
+import { isInside, realPath, relativeTo } from "../system/paths.ts";
+import { shellQuote } from "../system/text.ts";
+
+/** `what` finishes the sentence "the sandbox blocked …". */
+export type Block = { what: string; flag: string };
+
+const WRITE_REFUSED = /read-only file system|EROFS|operation not permitted|resource busy/i;
+
+/** Where a path stands in such a line: in quotes, or as a word that starts with a slash, or just before the reason. */
+const PATH_FORMS = [
+  /(?<=^|[\s(])['"‘`]([^'"’`\n]+)['"’`]/g,
+  /(?<=^|\s)(\/[^\s:'"]+)/g,
+  /(?<=^|\s)([^\s:'"]+): (?:read-only|operation not|device or)/gi,
+];
+
+const HOST = String.raw`([\w.-]+(?::\d+)?)`;
+const HOST_REFUSED = [
+  `Network access to "${HOST}" was blocked`,
+  `deny network-outbound ${HOST}`,
+  `Could not resolve host(?:name)?:? '?${HOST}`,
+  `getaddrinfo (?:EAI_AGAIN|ENOTFOUND) ${HOST}`,
+  `lookup ${HOST}(?: on \\S+)?: .*(?:refused|unreachable|not permitted|no such host|failure)`,
+  `Failed to connect to (?!localhost |127\\.0\\.0\\.1 )${HOST} port`,
+].map((source) => new RegExp(source));
+const NETWORK_REFUSED = /Temporary failure in name resolution|Network is unreachable|ENETUNREACH/;
+
+const SIGNING_REFUSED = /gpg failed to sign|Couldn't (sign message|get agent socket)/;
+
+/** Claude hides a file that a Read rule denies behind a device, which git will not add. */
+const HIDDEN_FILE = /^error: (.+): (?:can only add regular files|unsupported file type)/;
+
+const MOST_LINES = 200;
+const LONGEST_LINE = 1000;
+
+const ANY_SIGN = new RegExp(
+  [WRITE_REFUSED, ...HOST_REFUSED, NETWORK_REFUSED, SIGNING_REFUSED, HIDDEN_FILE].map(({ source }) => source).join("|"),
+  "i",
+);
+
+const nearestFolder = (path: string): string => stat(path)?.isDirectory ? path : nearestFolder(dirname(path));
+
+/** The block, if the sandbox would refuse a write to this path. */
+export function blockedWrite(given: string, confinement: Confinement, workspace: string): Block | undefined {
+  const path = realPath(resolve(workspace, given));
+  if (isWritable(confinement, path) || /^\/(dev|proc|sys)(\/|$)/.test(path)) return undefined;
+  const shown = isInside(workspace, path) ? relativeTo(workspace, path) : path;
+  const folder = nearestFolder(path);
+  // Opening the root, or a folder that holds settings of an agent or of git, is full access by another name.
+  const staysClosed = folder === dirname(folder) || confinement.readOnly.some((closed) => isInside(closed, path)) ||
+    /\/\.(claude|codex|gitconfig)\b/.test(path);
+  return { what: `a write to ${shown}`, flag: staysClosed ? "--full-access" : `--allow-write ${shellQuote(folder)}` };
+}
+
+function blockIn(line: string, confinement: Confinement, workspace: string): Block | undefined {
+  if (SIGNING_REFUSED.test(line)) {
+    return { what: "signing a commit, as the key is out of its reach", flag: "--full-access" };
+  }
+  const hidden = HIDDEN_FILE.exec(line)?.[1];
+  if (hidden) return { what: `git from reading ${hidden}, which a deny rule of yours hides`, flag: "--full-access" };
+  if (WRITE_REFUSED.test(line)) {
+    // A line may start with the path of the program that printed it, so the last path is the likeliest.
+    const paths = PATH_FORMS.map((form) => [...line.matchAll(form)].at(-1)?.[1]);
+    const path = paths.find((one) => one !== undefined && !line.startsWith(`${one}: `)) ?? paths.at(-1);
+    return path === undefined ? undefined : blockedWrite(path, confinement, workspace);
+  }
+  if (confinement.network) return undefined;
+  const host = HOST_REFUSED.map((sign) => sign.exec(line)?.[1]).find(Boolean);
+  if (host) return { what: `a connection to ${host}`, flag: "--allow-network" };
+  return NETWORK_REFUSED.test(line) ? { what: "the network", flag: "--allow-network" } : undefined;
+}
+
+/** What a command's output says was blocked, in so far as this confinement does block it. */
+export function findBlocks(output: string, confinement: Confinement, workspace: string): Block[] {
+  return output.split("\n").values()
+    .map((line) => line.slice(0, LONGEST_LINE))
+    .filter((line) => ANY_SIGN.test(line))
+    .take(MOST_LINES)
+    .flatMap((line) => [blockIn(line, confinement, workspace)].filter((block) => block !== undefined))
+    .toArray();
+}
+
+/** One block for each flag, since that is what the user can act on. */
+export const distinctBlocks = (blocks: Block[]): Block[] =>
+  [...Map.groupBy(blocks, ({ what, flag }) => flag.startsWith("--allow-write") ? flag : what).values()]
+    .map(([first]) => first!)
+    .slice(0, 5);
+
+export const describeBlock = ({ what, flag }: Block): string => `the sandbox blocked ${what}; ${flag} allows it`;
+
+/** The fix for a run that the blocks have ended. */
+export function fixFor(blocks: Block[]): string {
+  const flags = new Set(blocks.map(({ flag }) => flag));
+  if (flags.size === 0) return "Widen the sandbox with --allow-network or --allow-write DIR, or pass --auto.";
+  return `Run it again with ${flags.has("--full-access") ? "--full-access" : [...flags].join(" ")}.`;
+}
