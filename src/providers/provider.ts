@@ -39,8 +39,8 @@ export type Request = {
   session: string;
   /** A folder for the launch's own files, which the agent can read and not write. */
   scratch: string;
-  /** In a git work tree: its top, and the user's global ignore file. */
-  git?: { root: string; excludesFile: string };
+  /** In a git work tree: its top, the folder with its config, and the user's global ignore file. */
+  git?: { root: string; commonDir: string; excludesFile: string };
 };
 
 /** How to start a provider. Working it out changes nothing, so a dry run can show it. */
@@ -57,6 +57,8 @@ export type Launch = CommandLine & {
   placeholders?: string[];
   /** Folders to be made for this launch alone, and removed after it. */
   temporary?: string[];
+  /** A file whose stand-in two of its sandboxes in one repository take from each other. */
+  contested?: string;
   /** What the run may leave behind, to be removed if it is empty. */
   leftovers?: string[];
 };

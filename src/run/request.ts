@@ -42,7 +42,7 @@ export function buildRequest(
     mcp: mode === "read-only" ? [] : job.mcp,
     session,
     scratch: LiveSession.scratchOf(store, session),
-    git: repository && settings && { root: repository.root, excludesFile: settings.excludesFile },
+    git: repository && settings && { ...repository, excludesFile: settings.excludesFile },
   };
 }
 

@@ -24,15 +24,42 @@ async function withPlaceholderLock<T>(store: Store, change: () => T): Promise<T>
   return change();
 }
 
-function noSandboxRuns(store: Store): boolean {
-  using lock = tryLock(usersFile(store));
+/** The same for the sandboxes that have a contested file. */
+const rivalsFile = (store: Store): string => join(store.history, "rivals.lock");
+
+function isUnheld(lockFile: string): boolean {
+  using lock = tryLock(lockFile);
   return lock !== undefined;
+}
+
+const noSandboxRuns = (store: Store): boolean => isUnheld(usersFile(store));
+
+function share(lockFile: string): Deno.FsFile {
+  const file = Deno.openSync(lockFile, { write: true, create: true });
+  file.lockSync(false);
+  return file;
+}
+
+function addToList(store: Store, path: string, temporary: boolean): void {
+  const made: Made = { path, inode: lstat(path)?.ino, temporary };
+  Deno.writeTextFileSync(listFile(store), `${JSON.stringify(made)}\n`, { append: true });
 }
 
 function makeFolder(store: Store, path: string, temporary: boolean): void {
   Deno.mkdirSync(path, { mode: temporary ? 0o700 : 0o777 });
-  const made: Made = { path, inode: lstat(path)?.ino, temporary };
-  Deno.writeTextFileSync(listFile(store), `${JSON.stringify(made)}\n`, { append: true });
+  addToList(store, path, temporary);
+}
+
+/** The rival's own stand-in may be there now, and go at any moment. So this keeps looking until it is disposed of. */
+function keepFile(store: Store, path: string): Disposable {
+  function make(): void {
+    if (lstat(path)) return;
+    Deno.openSync(path, { write: true, createNew: true }).close();
+    addToList(store, path, false);
+  }
+  orNothing(make);
+  const timer = setInterval(() => orNothing(make), 10);
+  return { [Symbol.dispose]: () => clearInterval(timer) };
 }
 
 function makeIfMissing(store: Store, path: string): void {
@@ -46,7 +73,7 @@ function removeAll(store: Store): void {
   const ours = (readText(listFile(store)) ?? "").split("\n")
     .map((line) => asObject(parseJson(line)))
     .map(({ path, inode, temporary }) => ({ path: asText(path), inode, temporary: temporary === true }))
-    .filter(({ path, inode }) => lstat(path)?.isDirectory && lstat(path)?.ino === inode);
+    .filter(({ path, inode }) => typeof inode === "number" && lstat(path)?.ino === inode);
   for (const { path, temporary } of ours) {
     if (temporary) discard(path);
     // Claude's file tools keep their drafts in this folder.
@@ -60,6 +87,8 @@ export type Wanted = {
   placeholders: string[];
   /** New folders for this sandbox alone. */
   temporary?: string[];
+  /** A file that is in the user's way, and so gets a placeholder only while two sandboxes would race on it. */
+  contested?: string;
   /** Empty files that the sandbox itself may leave when it is stopped. */
   leftovers?: string[];
   /** Work that is safe only while no sandbox runs. It is left undone otherwise. */
@@ -68,22 +97,22 @@ export type Wanted = {
 
 /** Makes the folders, and keeps them in place until the result is disposed of. */
 export async function holdPlaceholders(store: Store, wanted: Wanted): Promise<AsyncDisposable> {
-  const { placeholders, temporary = [], leftovers = [] } = wanted;
-  const share = await withPlaceholderLock(store, () => {
+  const { placeholders, temporary = [], leftovers = [], contested } = wanted;
+  await using held = new AsyncDisposableStack();
+  held.defer(() => removePlaceholders(store, leftovers));
+  await withPlaceholderLock(store, () => {
     if (noSandboxRuns(store)) wanted.whenAlone?.();
+    held.use(share(usersFile(store)));
     for (const path of placeholders) makeIfMissing(store, path);
-    for (const path of temporary) makeFolder(store, path, true);
-    const file = Deno.openSync(usersFile(store), { write: true, create: true });
-    file.lockSync(false);
-    return file;
+    for (const path of temporary) {
+      makeFolder(store, path, true);
+      held.defer(() => discard(path));
+    }
+    if (contested === undefined) return;
+    if (!isUnheld(rivalsFile(store))) held.use(keepFile(store, contested));
+    held.use(share(rivalsFile(store)));
   });
-  return {
-    async [Symbol.asyncDispose]() {
-      share.close();
-      temporary.forEach(discard);
-      await removePlaceholders(store, leftovers);
-    },
-  };
+  return held.move();
 }
 
 /** Removes the placeholders, unless a sandbox still stands on them. A clean-up must not hide a result, so it never throws. */

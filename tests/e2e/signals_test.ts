@@ -27,16 +27,7 @@ async function interrupt(world, mode, signals) {
     assert.match(run.stderr, /^🛑 cancelled by \S+\n$/);
   }
   assert.equal(world.outcome.result, signals[0] === "SIGKILL" ? "crashed" : "cancelled");
-  // Killed outright, `cf` cannot remove the empty folders that a sandbox leaves.
-  // A stopped Codex now and then leaves its empty placeholder for `.claude` after any signal.
-  if (world.agent === "codex") {
-    world.sh("[ ! -e .claude ] || rmdir .claude 2>/dev/null || { [ ! -s .claude ] && rm -f .claude; }");
-  }
-  const left = world.sh(
-    `find . -name .git -prune -o -name .clawform -prune -o ${
-      signals[0] === "SIGKILL" ? "-type f" : "! -name ."
-    } -print`,
-  );
+  const left = world.sh(`find . -name .git -prune -o -name .clawform -prune -o ! -name . -print`);
   assert.deepEqual(left.trim().split("\n").sort(), ["./README.md", "./started", "./task.md"]);
   assert.ok(!world.has(".git/config.lock"));
 }

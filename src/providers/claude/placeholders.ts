@@ -33,18 +33,21 @@ export function planPlaceholders(
   closed: string[],
   addedFolders: string[],
   layers: Layer[],
-): Pick<Launch, "env" | "files" | "placeholders" | "leftovers"> {
-  const { workspace } = request;
+): Pick<Launch, "env" | "files" | "placeholders" | "contested" | "leftovers"> {
+  const { git, workspace } = request;
   const closedByClaude = [
     ...CLOSED_BY_CLAUDE.map((name) => join(workspace, name)),
     ...addedFolders.flatMap((folder) => [join(folder, ".claude"), join(folder, ".mcp.json")]),
   ];
   // In the home folder these names are in use: a folder called .bash_profile would spoil every login.
   const placeholders = closedByClaude.filter((path) => dirname(path) !== realPath(homeFolder()));
-  const leftovers = [".git/config.lock", ".claude/.cc-writes"].map((name) => join(workspace, name));
+  // While this exists, nobody can change the repository's config.
+  const configLock = git && join(git.commonDir, "config.lock");
+  const leftovers = [join(workspace, ".claude", ".cc-writes"), ...(configLock ? [configLock] : [])];
   return {
     ...excludeFromGit(request, [...closed, ...closedByClaude], hiddenPatterns(layers)),
     placeholders,
+    contested: configLock,
     leftovers: leftovers.filter((path) => !lstat(path)),
   };
 }
