@@ -1,26 +1,76 @@
-import { basename, isAbsolute, join } from "node:path";
-import { shortHash } from "../system/digest.ts";
+// A writable cache of the project's own, for sandboxed commands, to which the user's caches are read-only.
+import { dirname } from "node:path";
+import { isSystemError } from "../system/errors.ts";
 import { makePrivateFolder } from "../system/files.ts";
-import { realPath } from "../system/paths.ts";
+import { isInside, realPath, temporaryFolders } from "../system/paths.ts";
+import { findCacheFolder, pathFromEnv } from "./location.ts";
+import { OwnFolder } from "./own_folder.ts";
+import type { Planner, Redirect } from "./tool.ts";
+import { planCargo } from "./tools/cargo.ts";
+import { planCcache } from "./tools/ccache.ts";
+import { planDeno } from "./tools/deno.ts";
+import { planGoBuilds, planGoModules } from "./tools/go.ts";
+import { planNpm } from "./tools/npm.ts";
+import { planPnpm } from "./tools/pnpm.ts";
+import { planVariables } from "./tools/variables.ts";
+import { planXdg } from "./tools/xdg.ts";
+import { planYarnCache, planYarnGlobalFolder, planYarnPrefix } from "./tools/yarn.ts";
 
-/** A project's own cache. `folder` is writable in the sandbox, and `env` is for sandboxed commands only. */
-export type Cache = { folder: string; env: Record<string, string> };
+const PLANNERS: Planner[] = [
+  planXdg,
+  planVariables,
+  planNpm,
+  planPnpm,
+  planYarnCache,
+  planYarnPrefix,
+  planYarnGlobalFolder,
+  planDeno,
+  planGoBuilds,
+  planGoModules,
+  planCargo,
+  planCcache,
+];
 
-/** Works out the cache and changes nothing. There is none without a home folder. */
-export function planCache(options: { project: string; network: boolean; writable: string[] }): Cache | undefined {
-  const home = Deno.env.get("HOME");
-  if (!home || !isAbsolute(home)) return undefined;
-  const name = `${basename(options.project)}-${shortHash(options.project)}`;
-  const folder = join(realPath(Deno.env.get("XDG_CACHE_HOME") || join(home, ".cache")), "clawform", name);
-  const env = {
-    XDG_CACHE_HOME: join(folder, "xdg"),
-    npm_config_cache: join(folder, "npm"),
-    GOCACHE: join(folder, "xdg", "go-build"),
+/** `folder` is to be writable in the sandbox, and `env` is for sandboxed commands only. */
+export type Cache = { folder: string; env: Record<string, string>; redirects: Redirect[] };
+
+export type CacheOptions = {
+  project: string;
+  network: boolean;
+  /** What sandboxed commands can write besides the temporary folders. A cache that lies there is left alone. */
+  writable: string[];
+};
+
+/** Works out the cache, and changes nothing. Gives nothing where there is no place for one, as without a HOME. */
+export function planCache({ project, network, writable }: CacheOptions): Cache | undefined {
+  const home = pathFromEnv("HOME");
+  const folder = findCacheFolder(project);
+  if (!home || !folder) return undefined;
+
+  const open = [...writable.map(realPath), ...temporaryFolders()];
+  const isWritable = (path: string): boolean => {
+    const real = realPath(path);
+    return open.some((parent) => isInside(parent, real));
   };
-  return { folder, env };
+  const redirects = PLANNERS.flatMap((plan) => plan({ project, home, folder, network, isWritable }) ?? []);
+  return { folder, env: Object.fromEntries(redirects.flatMap(({ env }) => Object.entries(env))), redirects };
 }
 
-/** Makes the folder. No sandbox of the project may be running. */
-export function fillCache(cache: Cache): void {
-  makePrivateFolder(cache.folder);
+/**
+ * Makes the folder and brings its links up to date. Throws if the folder cannot be made. No sandbox of the project may
+ * be running, since it could swap a folder for a link between a look and a write.
+ */
+export function fillCache({ folder, redirects }: Cache): void {
+  const parent = dirname(folder);
+  if (realPath(parent) !== parent) throw new Error(`${parent} has become a link`);
+  makePrivateFolder(parent);
+  const cache = OwnFolder.at(folder);
+  for (const redirect of redirects) {
+    try {
+      redirect.fill?.(cache);
+    } catch (error) {
+      // A folder that a command has closed, say, costs one tool its links. That is no reason to stop the run.
+      if (!isSystemError(error)) throw error;
+    }
+  }
 }

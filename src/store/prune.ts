@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { discard, listFolder, lstat } from "../system/files.ts";
+import { sizeOf } from "../system/trees.ts";
 import { removeRecords, withHistoryLock } from "./history.ts";
 import { newestFirst } from "./index_file.ts";
 import type { Store } from "./layout.ts";
@@ -12,13 +13,6 @@ export type PruneRule = { keep?: number; olderThanMs?: number };
 export type Prunable = { sessions: Set<string>; records: number; folders: string[]; bytes: number };
 
 const keyOf = (record: HistoryRecord): string => `${record.program_id}\0${record.session_id ?? record.ts_unix}`;
-
-function sizeOf(path: string): number {
-  const info = lstat(path);
-  return info?.isDirectory
-    ? listFolder(path).reduce((sum, { name }) => sum + sizeOf(join(path, name)), 0)
-    : info?.size ?? 0;
-}
 
 function sessionFolders(store: Store): { name: string; path: string }[] {
   const folders = (path: string): string[] => listFolder(path).filter((e) => e.isDirectory).map((e) => e.name);
@@ -68,6 +62,16 @@ export async function prune(store: Store, { sessions, folders }: Prunable): Prom
   store.prepare();
   await withHistoryLock(store, () => removeRecords(store, (record) => sessions.has(keyOf(record))));
   folders.forEach(discard);
+}
+
+/** Runs `work` unless a session is in progress, and says whether it did. No session can begin meanwhile. */
+export async function whileIdle(store: Store, work: () => void): Promise<boolean> {
+  store.prepare();
+  return await withHistoryLock(store, () => {
+    if (liveSessions(store).length > 0) return false;
+    work();
+    return true;
+  });
 }
 
 /** Forgets the history of one program, or of all. Session folders stay. Returns how many records went. */
