@@ -28,6 +28,11 @@ const SOURCES = {
   zsh: { package: "zsh", trial: ["--version"] },
   fish: { package: "fish", trial: ["--version"] },
   npm: { package: "npm" },
+  go: { package: "golang-go" },
+  cargo: { package: "cargo" },
+  pytest: { package: "python3-pytest" },
+  ccache: { package: "ccache" },
+  gcc: { package: "gcc" },
 } satisfies Record<string, Source>;
 
 export type SystemTool = keyof typeof SOURCES;
