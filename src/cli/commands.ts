@@ -84,7 +84,7 @@ function lookingBack(launch: Launcher): CommandUnknownOpts[] {
       .argument("<program>", "a program's id or file")
       .option("--clear", "delete them")
       .action((program, flags) => launch(async () => (await import("./memory.ts")).run(program, flags))),
-    new Command("prune").description("delete old sessions")
+    new Command("prune").description("delete old sessions and the sandbox's cache")
       .option("--keep <n>", "keep the newest n of each program", asCount(0))
       .option("--older-than <age>", "delete those older than this, such as 30d", asAge)
       .option("-y, --yes", "do not ask")

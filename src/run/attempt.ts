@@ -1,15 +1,14 @@
 // One run of a provider process, from its launch to the last of its output.
-import { dirname } from "node:path";
 import { toEnv } from "../program/variable_env.ts";
 import type { Failure, Item, ProviderEvent } from "../providers/events.ts";
 import { failureFrom } from "../providers/failures.ts";
+import { makeLaunchFiles } from "../providers/launch_files.ts";
 import type { Dialogue, Launch, Request, WorkspaceAccess } from "../providers/provider.ts";
 import { providerOf } from "../providers/table.ts";
 import { type Block, blockedWrite, distinctBlocks, findBlocks } from "../sandbox/blocks.ts";
 import { enterSandbox } from "../sandbox/enter.ts";
 import { type Child, type Ending, startChild } from "../system/child.ts";
 import { messageOf } from "../system/errors.ts";
-import { lstat, makePrivateFolder, replaceFile } from "../system/files.ts";
 import { parseJson } from "../system/json.ts";
 import { LineSplitter } from "../system/lines.ts";
 import { stopOf } from "../system/stop.ts";
@@ -33,16 +32,6 @@ export type Attempt = Spending & {
   commands?: "all_failed" | "some_passed";
   blocks?: Block[];
 };
-
-function setUp({ files = {}, scripts = {}, links = {}, folders = [] }: Launch): void {
-  folders.forEach(makePrivateFolder);
-  for (const [path, text] of Object.entries(files)) replaceFile(path, text, 0o600);
-  for (const [path, text] of Object.entries(scripts)) replaceFile(path, text, 0o700);
-  for (const [path, target] of Object.entries(links)) {
-    makePrivateFolder(dirname(path));
-    if (!lstat(path)) Deno.symlinkSync(target, path);
-  }
-}
 
 function blocksOf({ output, changes = [], failed }: Item, { access, workspace }: Request): Block[] {
   if (access.mode !== "workspace") return [];
@@ -220,7 +209,7 @@ export async function runAttempt(
   const attempt: Attempt = {};
   session.spending.push(attempt);
   try {
-    setUp(launch);
+    makeLaunchFiles(launch);
     attempt.cutShort = request.access.mode === "workspace"
       ? await converseInSandbox(session, request, request.access, launch, attempt)
       : await converse(session, request, launch, attempt);

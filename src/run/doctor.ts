@@ -1,4 +1,8 @@
 // Checking that this machine can run programs. No model is called.
+import { join } from "node:path";
+import type { Failure } from "../providers/events.ts";
+import { makeLaunchFiles } from "../providers/launch_files.ts";
+import { discard, makePrivateFolder } from "../system/files.ts";
 import { commandOf, INSTALL_AN_AGENT, KNOWN_AGENTS, knownAgentOf } from "../config/agents.ts";
 import { availableProviders, defaultProvider, locate, notInstalled } from "../config/choose.ts";
 import { type Config, CONFIG_FILE, loadConfig, type ProviderConfig } from "../config/config.ts";
@@ -19,6 +23,20 @@ export type Finding = Problem & { subject: string; level: "ok" | "warning" | "er
 
 type Unnamed = Omit<Finding, "subject">;
 
+/** Has the provider run one command, in a scratch folder, since its sandbox leaves things in a workspace. */
+async function tryCommand(inProject: Request, signal: AbortSignal): Promise<Failure | undefined> {
+  const provider = providerOf(inProject.agent);
+  if (!provider.probeSandbox || inProject.access.mode !== "workspace") return undefined;
+  using cleanUp = new DisposableStack();
+  const folder = cleanUp.adopt(Deno.realPathSync(Deno.makeTempDirSync({ prefix: "clawform-" })), discard);
+  const access = { ...inProject.access, confinement: { writable: [folder], readOnly: [], network: false } };
+  const request = { ...inProject, access, workspace: folder, scratch: join(folder, "scratch") };
+  const launch = provider.launch(request);
+  makeLaunchFiles(launch);
+  for (const path of launch.temporary ?? []) makePrivateFolder(cleanUp.adopt(path, discard));
+  return await provider.probeSandbox(request, signal);
+}
+
 /** Tries the sandbox that an apply would get here. */
 async function examineSandbox(agent: Agent, workspace: string, signal: AbortSignal): Promise<Unnamed> {
   const { sandboxTools = [], preflight } = providerOf(agent);
@@ -37,7 +55,8 @@ async function examineSandbox(agent: Agent, workspace: string, signal: AbortSign
   const { failure, noLoopback }: Readiness = missing.length > 0
     ? { failure: sandboxFailure(`${missing.join(" and ")} not found`) }
     : await preflight(request, signal);
-  if (failure) return { level: "error", message: failure.message, fix: adviceFor(failure, agent.config) };
+  const fault = failure ?? await tryCommand(request, signal);
+  if (fault) return { level: "error", message: fault.message, fix: adviceFor(fault, agent.config) };
   if (noLoopback) return { level: "warning", message: `its sandbox starts, but with no loopback: ${noLoopback}` };
   return { level: "ok", message: "its sandbox starts" };
 }

@@ -14,7 +14,7 @@ const WRITE_REFUSED = /read-only file system|EROFS|operation not permitted|resou
 /** Where a path stands in such a line: in quotes, or as a word that starts with a slash, or just before the reason. */
 const PATH_FORMS = [
   /(?<=^|[\s(])['"‘`]([^'"’`\n]+)['"’`]/g,
-  /(?<=^|\s)(\/[^\s:'"]+)/g,
+  /(?<=^|\s)(\/[^\s:'"/][^\s:'"]*)/g,
   /(?<=^|\s)([^\s:'"]+): (?:read-only|operation not|device or)/gi,
 ];
 

@@ -39,6 +39,8 @@ export function makeHome(root: string, url: string): Record<string, string> {
   const systemBin = join(root, "system-bin");
   exposeTools(systemBin);
   Deno.writeTextFileSync(join(home, ".codex/config.toml"), codexConfig(url));
+  // Codex runs commands in a login shell, and the system's profile starts PATH anew.
+  Deno.writeTextFileSync(join(home, ".profile"), `PATH="$WORLD/bin:$WORLD/system-bin:/usr/bin:/bin"\n`);
   Deno.writeTextFileSync(
     join(home, ".gitconfig"),
     "[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n",

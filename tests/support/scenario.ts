@@ -56,14 +56,14 @@ export function dropRoot(world) {
 }
 
 /** A second port on loopback, which counts its visitors. */
-export function openPort() {
+export function openPort(hostname = "127.0.0.1") {
   const port = { visits: 0 };
   const server = Deno.serve(
-    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    { hostname, port: 0, onListen() {} },
     () => new Response(`visit ${++port.visits}`),
   );
   return Object.assign(port, {
-    url: `http://127.0.0.1:${server.addr.port}/`,
+    url: `http://${hostname}:${server.addr.port}/`,
     [Symbol.asyncDispose]: () => server.shutdown(),
   });
 }

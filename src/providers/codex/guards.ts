@@ -52,7 +52,7 @@ export function findGuards(agent: Agent, workspace: string, userHooks: boolean):
   const ofUser = hasHooks(home);
   const ofProject = project.filter(hasHooks);
   const projectMayAddHooks = ofProject.length > 0 || project.some((folder) => readConfig(folder).plugins !== undefined);
-  const hooks = userHooks && !projectMayAddHooks;
+  const hooks = ofUser && userHooks && !projectMayAddHooks;
   const why = userHooks ? " (Codex cannot run them without the project's)" : "";
   const notifies = asList(readConfig(home).notify).length > 0;
   return {

@@ -6,6 +6,7 @@ import { excludeFromGit } from "../git_excludes.ts";
 import type { Launch, Request, WorkspaceAccess } from "../provider.ts";
 import { SecretEnv } from "../secret_env.ts";
 import { findGuards } from "./guards.ts";
+import { withoutProxy } from "./no_proxy.ts";
 import { profileFor } from "./profile.ts";
 import { readLayers } from "./settings.ts";
 import { set, type Toml } from "./toml.ts";
@@ -37,12 +38,14 @@ function profileArgs(request: Request): string[] {
 function sandboxed(request: Request, access: WorkspaceAccess): Omit<Launch, "command"> {
   const placeholders = CLOSED_BY_CODEX.map((name) => join(request.workspace, name));
   const excludes = excludeFromGit(request, [...access.confinement.readOnly, ...placeholders]);
-  const commandEnv = Object.entries({ ...access.commandEnv, ...excludes.env });
+  const hasIdleProxy = access.ownLoopback && !access.confinement.network;
+  const startup = hasIdleProxy ? withoutProxy(request.scratch) : undefined;
+  const commandEnv = { ...access.commandEnv, ...excludes.env, ...startup?.env };
   // Outside a repository's top, the sandbox holds the place of `.git` too, and a stop leaves no time to tidy up.
   const gitFolder = join(request.workspace, ".git");
   return {
-    args: commandEnv.flatMap(([name, value]) => set(`shell_environment_policy.set.${name}`, value)),
-    files: excludes.files,
+    args: set("shell_environment_policy.set", commandEnv),
+    files: { ...excludes.files, ...startup?.files },
     placeholders,
     leftovers: lstat(gitFolder) ? [] : [gitFolder],
   };

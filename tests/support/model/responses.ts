@@ -4,7 +4,9 @@ import type { Step } from "./script.ts";
 type ToolCall = { name: string; input: object | string; namespace?: string };
 
 function toolCall(step: Exclude<Step, { think: string } | { say: string }>): ToolCall {
-  if ("run" in step) return { name: "exec_command", input: { cmd: step.run, login: false, yield_time_ms: 30_000 } };
+  if ("run" in step) {
+    return { name: "exec_command", input: { cmd: step.run, shell: step.shell, yield_time_ms: 30_000 } };
+  }
   if ("plan" in step) {
     return { name: "update_plan", input: { plan: step.plan.map((text) => ({ step: text, status: "pending" })) } };
   }

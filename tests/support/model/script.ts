@@ -3,7 +3,8 @@
 export type Step =
   | { think: string }
   | { say: string }
-  | { run: string }
+  /** Only Codex takes a `shell`. */
+  | { run: string; shell?: string }
   | { write: string; content: string }
   | { plan: string[] }
   | { mcp: string; tool: string; args: object };
