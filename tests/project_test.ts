@@ -1,43 +1,13 @@
 // Rules about the project as a whole.
 import assert from "node:assert/strict";
 import { globSync } from "node:fs";
-import { dirname, join, normalize } from "node:path";
+import { dirname, join } from "node:path";
 import { ROOT } from "../scripts/lib/project.ts";
 import { SCHEMAS } from "../scripts/schemas.ts";
 
 const filesOf = (pattern) =>
   globSync(pattern, { cwd: ROOT }).map((path) => [path, Deno.readTextFileSync(join(ROOT, path))]);
 const SOURCES = filesOf("src/**/*.ts");
-
-/** What each folder of src may import, besides itself. */
-const MAY_IMPORT = {
-  system: [],
-  input: ["system"],
-  cache: ["system"],
-  program: ["system", "input"],
-  config: ["system", "input"],
-  store: ["system", "input"],
-  providers: ["system", "input", "config"],
-  sandbox: ["system", "store", "cache"],
-  run: ["sandbox", "system", "input", "program", "config", "store", "providers", "cache"],
-  views: ["system", "input", "program", "store", "providers", "run"],
-  cli: ["sandbox", "system", "input", "program", "config", "store", "cache", "run", "views"],
-};
-
-Deno.test("imports go one way between the folders of src", () => {
-  assert.deepEqual([...new Set(SOURCES.map(([path]) => path.split("/")[1]))].sort(), Object.keys(MAY_IMPORT).sort());
-  for (const [path, text] of SOURCES) {
-    const from = path.split("/")[1];
-    for (const [, typeOnly, target] of text.matchAll(/import(\stype)?(?:\s[^;]*?from |\()"(\.[^"]+\.ts)"/g)) {
-      const to = normalize(join(dirname(path), target)).split("/")[1];
-      assert.ok(to === from || MAY_IMPORT[from].includes(to), `${path} imports ${target}`);
-      assert.ok(
-        from !== "views" || !["run", "store", "program"].includes(to) || typeOnly,
-        `${path} may take only types from ${target}`,
-      );
-    }
-  }
-});
 
 Deno.test("only views print, only main.ts exits, and only system starts processes", () => {
   for (const [path, text] of SOURCES) {

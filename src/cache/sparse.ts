@@ -35,9 +35,9 @@ const LARGEST_COPY = 1 << 16;
 
 /**
  * Copies the bookkeeping that a tool rewrites in place, unless ours is newer. A copy gets round any rule against
- * reading the original, so `isBookkeeping` must let nothing else through.
+ * reading the original, so `isReportWrite` must let nothing else through.
  */
-export function copySmallFiles(store: string, own: OwnFolder, isBookkeeping: (bytes: Uint8Array) => boolean): void {
+export function copySmallFiles(store: string, own: OwnFolder, isReportWrite: (bytes: Uint8Array) => boolean): void {
   for (const file of listSmallStore(store, MOST_COPIES) ?? []) {
     const source = join(store, ...file);
     const folder = own.folder(...file.slice(0, -1));
@@ -45,7 +45,7 @@ export function copySmallFiles(store: string, own: OwnFolder, isBookkeeping: (by
     const copy = folder.info(name);
     if (copy?.isFile && Number(copy.mtime) > Number(lstat(source)?.mtime)) continue;
     const reading = readRegular(source, LARGEST_COPY);
-    if ("bytes" in reading && isBookkeeping(reading.bytes)) folder.write(name, reading.bytes);
+    if ("bytes" in reading && isReportWrite(reading.bytes)) folder.write(name, reading.bytes);
   }
 }
 

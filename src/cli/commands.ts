@@ -1,7 +1,7 @@
 // The command line's grammar. Each command's work is in the file of its name.
 import { Argument, Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
 import manifest from "../../deno.json" with { type: "json" };
-import type { RunFlags } from "./apply.ts";
+import type { RunFlags } from "./commands/apply.ts";
 import { asAge, asChoice, asCount, asName, type Launcher, taskCommand, withSandboxFlags } from "./flags.ts";
 
 const ABOUT = `Clawform runs a task, written in a markdown file, through a coding agent:
@@ -46,14 +46,14 @@ function running(launch: Launcher): CommandUnknownOpts[] {
       .option("--plan", "carry out the latest plan")
       .option("--parallel <n>", "run up to n independent programs at once", asCount(1))
       .action((files, flags) =>
-        launch(async () => (await import("./apply.ts")).run(flags.plan ? "planned" : "apply", files, flags))
+        launch(async () => (await import("./commands/apply.ts")).run(flags.plan ? "planned" : "apply", files, flags))
       ),
     runCommand("plan")
       .description("have the agent plan a program, read-only")
-      .action((files, flags) => launch(async () => (await import("./apply.ts")).run("plan", files, flags))),
+      .action((files, flags) => launch(async () => (await import("./commands/apply.ts")).run("plan", files, flags))),
     withSandboxFlags(taskCommand("status"))
       .description("tell whether programs are up to date")
-      .action((files, flags) => launch(async () => (await import("./status.ts")).run(files, flags))),
+      .action((files, flags) => launch(async () => (await import("./commands/status.ts")).run(files, flags))),
   ];
 }
 
@@ -64,57 +64,57 @@ function lookingBack(launch: Launcher): CommandUnknownOpts[] {
       .option("-n, --limit <n>", "how many (default 20; 0 for all)", asCount(0))
       .option("--stats", "total them by program")
       .option("--json", JSON_HELP)
-      .action((program, flags) => launch(async () => (await import("./history.ts")).run(program, flags))),
+      .action((program, flags) => launch(async () => (await import("./commands/history.ts")).run(program, flags))),
     new Command("show").description("print one session")
       .argument("[session]", SESSION_HELP)
       .option("--events", "replay its trace")
       .option("-v, --verbose", "replay full texts")
       .option("--json", JSON_HELP)
-      .action((session, flags) => launch(async () => (await import("./show.ts")).run(session, flags))),
+      .action((session, flags) => launch(async () => (await import("./commands/show.ts")).run(session, flags))),
     new Command("diff").description("print a session's patch")
       .argument("[session]", SESSION_HELP)
       .option("--unreported", "with the changes that the agent did not report")
-      .action((session, flags) => launch(async () => (await import("./diff.ts")).run(session, flags))),
+      .action((session, flags) => launch(async () => (await import("./commands/diff.ts")).run(session, flags))),
     new Command("undo").description("take a session's changes back")
       .argument("[session]", SESSION_HELP)
       .option("--unreported", "with the changes that the agent did not report")
       .option("-y, --yes", "do not ask")
-      .action((session, flags) => launch(async () => (await import("./undo.ts")).run(session, flags))),
+      .action((session, flags) => launch(async () => (await import("./commands/undo.ts")).run(session, flags))),
     new Command("memory").description("show or clear a program's notes")
       .argument("<program>", "a program's id or file")
       .option("--clear", "delete them")
-      .action((program, flags) => launch(async () => (await import("./memory.ts")).run(program, flags))),
+      .action((program, flags) => launch(async () => (await import("./commands/memory.ts")).run(program, flags))),
     new Command("prune").description("delete old sessions and the sandbox's cache")
       .option("--keep <n>", "keep the newest n of each program", asCount(0))
       .option("--older-than <age>", "delete those older than this, such as 30d", asAge)
       .option("-y, --yes", "do not ask")
       .option("--json", JSON_HELP)
-      .action((flags) => launch(async () => (await import("./prune.ts")).run(flags))),
+      .action((flags) => launch(async () => (await import("./commands/prune.ts")).run(flags))),
     new Command("reset").description("forget history; session folders stay")
       .option("-p, --program <id>", "of this program, by its id or file", asName)
       .option("-a, --all", "of all programs")
       .option("-y, --yes", "do not ask")
-      .action((flags) => launch(async () => (await import("./reset.ts")).run(flags))),
+      .action((flags) => launch(async () => (await import("./commands/reset.ts")).run(flags))),
   ];
 }
 
 function settingUp(launch: Launcher, root: CommandUnknownOpts): CommandUnknownOpts[] {
   return [
     new Command("init").description("write a config and a first program")
-      .action(() => launch(async () => (await import("./init.ts")).run())),
+      .action(() => launch(async () => (await import("./commands/init.ts")).run())),
     new Command("validate").description("check programs and the config; needs no agent")
       .argument("[program...]", "the programs")
       .option("-f, --file <file...>", "the same")
       .option("--json", JSON_HELP)
       .action((files, flags) =>
-        launch(async () => (await import("./validate.ts")).run([...flags.file ?? [], ...files], flags))
+        launch(async () => (await import("./commands/validate.ts")).run([...flags.file ?? [], ...files], flags))
       ),
     new Command("doctor").description("check the agents, their sandboxes and git")
       .option("--json", JSON_HELP)
-      .action((flags) => launch(async () => (await import("./doctor.ts")).run(flags))),
+      .action((flags) => launch(async () => (await import("./commands/doctor.ts")).run(flags))),
     new Command("completions").description("print a completion script")
       .addArgument(new Argument("<shell>", "the shell").choices(SHELLS))
-      .action((shell) => launch(async () => (await import("./completions.ts")).run(shell, root))),
+      .action((shell) => launch(async () => (await import("./commands/completions.ts")).run(shell, root))),
   ];
 }
 

@@ -1,9 +1,9 @@
-import { refusal } from "../input/problems.ts";
+import { refusal } from "../input/diagnostics.ts";
 import { removePlaceholders } from "../sandbox/placeholders.ts";
 import { Store } from "../store/layout.ts";
-import { LiveSession } from "../store/live.ts";
+import { ActiveSession } from "../store/active_session.ts";
 import { messageOf } from "../system/errors.ts";
-import { stopOnSignals, type Stopper } from "../system/stop.ts";
+import { stopOnSignals, type Stopper } from "../system/process/abort.ts";
 import { isInteractive } from "../system/terminal.ts";
 import { Printer } from "../views/printer.ts";
 import { confirm } from "../views/questions.ts";
@@ -26,7 +26,7 @@ export function catchSignals(): Stopper {
 
 /** Records the sessions whose process died. A store that cannot be written to must still be readable. */
 export async function recordCrashes({ store, printer }: Context): Promise<void> {
-  const messages = await LiveSession.recover(store).then(
+  const messages = await ActiveSession.recover(store).then(
     (records) =>
       records.map(({ session_id, program_id, result }) =>
         `session ${session_id} of "${program_id}" was cut off, and is now recorded as ${result}`

@@ -1,7 +1,7 @@
-import type { Refusal } from "../input/problems.ts";
-import type { PassedOver } from "../run/events.ts";
-import type { Result } from "../store/record.ts";
-import { SIGNAL_NUMBERS, stopOf } from "../system/stop.ts";
+import type { DiagnosticError } from "../input/diagnostics.ts";
+import type { PassedOver } from "../core/events.ts";
+import type { Result } from "../store/history/record.ts";
+import { SIGNAL_NUMBERS, stopOf } from "../system/process/abort.ts";
 
 /** Every exit code. They follow from the kind of ending, never from words in a message. */
 export const EXIT = {
@@ -21,7 +21,7 @@ export const EXIT = {
   out_of_date: 3,
   timeout: 124,
   cancelled: 130,
-} satisfies Record<Result | PassedOver["result"] | Refusal["kind"] | "out_of_date", number>;
+} satisfies Record<Result | PassedOver["result"] | DiagnosticError["kind"] | "out_of_date", number>;
 
 /** 128 + n if a signal has stopped the command. */
 export function signalCode(signal: AbortSignal): number | undefined {

@@ -1,10 +1,10 @@
 // Flags that several commands share, and how their values are read.
 import { Command, InvalidArgumentError, Option } from "@commander-js/extra-typings";
-import { SANDBOX_MODES, type SandboxMode } from "../config/modes.ts";
+import { SANDBOX_MODES, type SandboxMode } from "../core/sandbox_mode.ts";
 import { DURATION_FIX, parseDuration, parseLimit } from "../input/duration.ts";
-import { usageError } from "../input/problems.ts";
+import { usageError } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
-import type { Wishes } from "../run/resolve_tasks.ts";
+import type { Wishes } from "../jobs/options.ts";
 
 /** A command's action hands its work to this. The work is imported only then, which keeps start-up short. */
 export type Launcher = (work: () => Promise<number>) => void;

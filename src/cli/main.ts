@@ -1,6 +1,6 @@
 import { Command, CommanderError } from "@commander-js/extra-typings";
-import { type Problem, Refusal, usageError } from "../input/problems.ts";
-import { forgetMissingTmpdir, removeNodeShim } from "../system/environment.ts";
+import { type Diagnostic, DiagnosticError, usageError } from "../input/diagnostics.ts";
+import { forgetMissingTmpdir, removeNodeShim } from "../system/process/environment.ts";
 import { isSystemError, messageOf } from "../system/errors.ts";
 import { Printer } from "../views/printer.ts";
 import { addCommands } from "./commands.ts";
@@ -17,7 +17,7 @@ function withCommand(args: string[]): string[] {
   return implied ? ["apply", ...args] : args;
 }
 
-function usageProblem({ code, message }: CommanderError, command = ""): Refusal {
+function usageProblem({ code, message }: CommanderError, command = ""): DiagnosticError {
   if (code === "commander.help") return usageError("there is no help for that", `"cf --help" lists the commands.`);
   const [fault = "", ...rest] = message.replace(/^error: /, "").split("\n");
   const help = code === "commander.unknownCommand"
@@ -42,7 +42,7 @@ function parse(args: string[]): (() => Promise<number>) | undefined {
   return chosen;
 }
 
-function unexpected(error: unknown): Problem {
+function unexpected(error: unknown): Diagnostic {
   const fix = isSystemError(error)
     ? "Check that this folder can be written to and that the disk has room."
     : "This is a fault in Clawform. Please report it with the command that you ran.";
@@ -51,8 +51,8 @@ function unexpected(error: unknown): Problem {
 
 /** Shows any error as a message, never as a stack trace, and returns its exit code. */
 export function reportError(error: unknown, args: string[]): number {
-  const { problems, kind } = error instanceof Refusal ? error : new Refusal([unexpected(error)]);
-  new Printer("", args.includes("--json")).errors(problems, EXIT[kind]);
+  const { diagnostics, kind } = error instanceof DiagnosticError ? error : new DiagnosticError([unexpected(error)]);
+  new Printer("", args.includes("--json")).errors(diagnostics, EXIT[kind]);
   return EXIT[kind];
 }
 

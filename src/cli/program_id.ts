@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import { Problems } from "../input/problems.ts";
+import { Diagnostics } from "../input/diagnostics.ts";
 import { loadProgram } from "../program/program.ts";
-import { newestFirst } from "../store/index_file.ts";
-import { readLatest } from "../store/latest.ts";
+import { newestFirst } from "../store/history/read.ts";
+import { readLatest } from "../store/history/latest.ts";
 import type { Store } from "../store/layout.ts";
 import { stat } from "../system/files.ts";
 
@@ -22,8 +22,8 @@ export function programIdOf(store: Store, word: string): string {
   const { last, plan } = readLatest(store, word, { save: false });
   if (last || plan) return word;
 
-  const problems = new Problems();
-  const id = loadProgram(store.workspace, word, problems)?.id ?? recordedId(store, word);
-  if (id === undefined && isMarkdown) problems.throwIfAny();
+  const diagnostics = new Diagnostics();
+  const id = loadProgram(store.workspace, word, diagnostics)?.id ?? recordedId(store, word);
+  if (id === undefined && isMarkdown) diagnostics.throwIfAny();
   return id ?? word;
 }

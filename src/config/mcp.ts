@@ -1,6 +1,6 @@
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { type Node, nodeAt } from "../input/node.ts";
-import type { Problems } from "../input/problems.ts";
+import type { Diagnostics } from "../input/diagnostics.ts";
 import { MCP_FIELDS } from "./fields.ts";
 
 /** An entry of `mcp_servers` as it is written. */
@@ -22,30 +22,30 @@ const PUBLIC = ["HOME", "PATH", "PWD", "TMPDIR", "USER"];
 /** A shorter value is a setting, such as a port. Masking it would spoil ordinary output and patches. */
 const SHORTEST_SECRET = 8;
 
-export function readMcpEntry(name: string, node: Node, problems: Problems): McpEntry {
-  const entries = entriesOf(node, `MCP server "${name}"`, `{ "command": "…" } or { "url": "…" }`, problems);
-  const values = checkFields(entries, MCP_FIELDS, problems);
+export function readMcpEntry(name: string, node: Node, diagnostics: Diagnostics): McpEntry {
+  const entries = entriesOf(node, `MCP server "${name}"`, `{ "command": "…" } or { "url": "…" }`, diagnostics);
+  const values = checkFields(entries, MCP_FIELDS, diagnostics);
   if (!/^[\w-]+$/.test(name)) {
-    problems.add(node.keyPlace, `"${name}" is not a valid server name`, "Use letters, digits, - and _.");
+    diagnostics.add(node.keyPlace, `"${name}" is not a valid server name`, "Use letters, digits, - and _.");
   }
   const http = values.type ? values.type === "http" : values.url !== undefined;
   const [needed, foreign] = http ? ["url", ["command", "args", "env"]] : ["command", ["url", "headers"]];
-  if (!nodeAt(node, needed)) problems.add(node.keyPlace, `MCP server "${name}" has no "${needed}"`, "Add it.");
+  if (!nodeAt(node, needed)) diagnostics.add(node.keyPlace, `MCP server "${name}" has no "${needed}"`, "Add it.");
   for (const key of foreign.filter((key) => nodeAt(node, key))) {
-    problems.add(nodeAt(node, key)?.keyPlace, `"${key}" does not go with "${needed}"`, "Remove one of them.");
+    diagnostics.add(nodeAt(node, key)?.keyPlace, `"${key}" does not go with "${needed}"`, "Remove one of them.");
   }
   for (const key of ["command", "args", "url"] as const) {
     for (const [, variable = ""] of String(values[key] ?? "").matchAll(PLACEHOLDER)) {
       if (PUBLIC.includes(variable)) continue;
       const fix = `Pass a secret in "${http ? "headers" : "env"}", and write any other value out.`;
-      problems.add(nodeAt(node, key)?.place, `\${${variable}} in "${key}" would show in a launch argument`, fix);
+      diagnostics.add(nodeAt(node, key)?.place, `\${${variable}} in "${key}" would show in a launch argument`, fix);
     }
   }
   return { ...values, name, node };
 }
 
 /** Fills in `${NAME}` and `${NAME:-fallback}` from the environment. `ifUnset` is how a missing one is reported. */
-export function resolveMcpServer(entry: McpEntry, problems: Problems, ifUnset: "add" | "notice"): McpServer {
+export function resolveMcpServer(entry: McpEntry, diagnostics: Diagnostics, ifUnset: "add" | "notice"): McpServer {
   const secrets: string[] = [];
   const fill = (text: string, ...path: string[]): string =>
     text.replace(PLACEHOLDER, (_, variable: string, fallback?: string) => {
@@ -53,7 +53,7 @@ export function resolveMcpServer(entry: McpEntry, problems: Problems, ifUnset: "
       if (value && value.length >= SHORTEST_SECRET && !PUBLIC.includes(variable)) secrets.push(value);
       if (!value && fallback === undefined) {
         const message = `MCP server "${entry.name}" needs ${variable}, which is not set`;
-        problems[ifUnset](nodeAt(entry.node, ...path)?.place, message, `Set it: export ${variable}=…`);
+        diagnostics[ifUnset](nodeAt(entry.node, ...path)?.place, message, `Set it: export ${variable}=…`);
       }
       return value || (fallback ?? "");
     });

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { isNull, type Node, nodeAt, plainValue } from "./node.ts";
-import type { Problems } from "./problems.ts";
+import type { Diagnostics } from "./diagnostics.ts";
 import { suggest } from "./suggest.ts";
 
 /** The keys that a mapping may have. Each schema's messages finish the sentence `"key" …`, then give the fix. */
@@ -34,27 +34,36 @@ export const about = <S extends v.GenericSchema>(
 ): v.GenericSchema<unknown, v.InferOutput<S>> => v.pipe(schema, v.description(description));
 
 /** The entries of a mapping. A key with nothing after it has none; anything else is a problem. */
-export function entriesOf(node: Node | undefined, what: string, example: string, problems: Problems): [string, Node][] {
+export function entriesOf(
+  node: Node | undefined,
+  what: string,
+  example: string,
+  diagnostics: Diagnostics,
+): [string, Node][] {
   if (node?.kind === "mapping") return [...node.entries];
-  if (node && !isNull(node)) problems.add(node.place, `${what} must be keys with values`, `Write it as: ${example}`);
+  if (node && !isNull(node)) diagnostics.add(node.place, `${what} must be keys with values`, `Write it as: ${example}`);
   return [];
 }
 
 /** Checks a mapping key by key, and returns the values that are right. A null stands for a list or text left out. */
-export function checkFields<F extends Fields>(entries: [string, Node][], fields: F, problems: Problems): Values<F> {
+export function checkFields<F extends Fields>(
+  entries: [string, Node][],
+  fields: F,
+  diagnostics: Diagnostics,
+): Values<F> {
   const values: Record<string, unknown> = {};
   for (const [key, node] of entries) {
     const schema = Object.hasOwn(fields, key) ? fields[key] : undefined;
     if (!schema) {
       const fix = key.includes(":") ? "Put a space after the colon." : suggest(key, Object.keys(fields));
-      problems.add(node.keyPlace, `unknown key "${key}"`, fix);
+      diagnostics.add(node.keyPlace, `unknown key "${key}"`, fix);
     } else if (!isNull(node)) {
       const result = v.safeParse(schema, plainValue(node));
       if (result.success) values[key] = result.output;
       for (const { message, path = [] } of result.issues ?? []) {
         const [, fault, fix] = message.match(/^(.*?)(?:\. (.*))?$/s)!;
         const { place } = nodeAt(node, ...path.map((step) => step.key)) ?? node;
-        problems.add(place, `${path.length ? "an entry of " : ""}"${key}" ${fault}`, fix);
+        diagnostics.add(place, `${path.length ? "an entry of " : ""}"${key}" ${fault}`, fix);
       }
     }
   }

@@ -1,6 +1,6 @@
 import { createScanner, type Node as JsonNode, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
-import type { Problems } from "./problems.ts";
+import type { Diagnostics } from "./diagnostics.ts";
 import { FALSE_SPACE, type Source } from "./source.ts";
 
 const EXPLANATIONS: Record<string, [string, string]> = {
@@ -26,14 +26,14 @@ function findTooDeep(text: string): number | undefined {
   return undefined;
 }
 
-function convert(item: JsonNode, source: Source, problems: Problems): Node {
+function convert(item: JsonNode, source: Source, diagnostics: Diagnostics): Node {
   const place = source.placeAt(item.offset);
   const children = item.children ?? [];
   if (item.type === "array") {
     return {
       kind: "list",
       place,
-      items: children.map((one) => convert(one, source, problems)),
+      items: children.map((one) => convert(one, source, diagnostics)),
     };
   }
   if (item.type !== "object") {
@@ -44,25 +44,25 @@ function convert(item: JsonNode, source: Source, problems: Problems): Node {
   for (const property of children) {
     const [key, value] = property.children as [JsonNode, JsonNode];
     const keyPlace = source.placeAt(key.offset);
-    if (entries.has(key.value)) problems.add(keyPlace, `"${key.value}" is given twice`, "Keep one.");
-    else entries.set(key.value, { ...convert(value, source, problems), keyPlace });
+    if (entries.has(key.value)) diagnostics.add(keyPlace, `"${key.value}" is given twice`, "Keep one.");
+    else entries.set(key.value, { ...convert(value, source, diagnostics), keyPlace });
   }
   return { kind: "mapping", place, entries };
 }
 
 /** Parses JSON that may have comments and trailing commas. Nothing if its syntax is wrong. */
-export function parseJsonc(source: Source, problems: Problems): Node | undefined {
+export function parseJsonc(source: Source, diagnostics: Diagnostics): Node | undefined {
   const deep = findTooDeep(source.text);
-  if (deep !== undefined) return problems.add(source.placeAt(deep), ...TOO_DEEP);
+  if (deep !== undefined) return diagnostics.add(source.placeAt(deep), ...TOO_DEEP);
   const errors: ParseError[] = [];
   const tree = parseTree(source.text, errors, { allowTrailingComma: true });
   const [error] = errors;
-  if (tree && !error) return convert(tree, source, problems);
+  if (tree && !error) return convert(tree, source, diagnostics);
   const found = source.text[error?.offset ?? 0] ?? "";
   const place = source.placeAt(error?.offset ?? 0);
-  if (FALSE_SPACE.pattern.test(found)) return problems.add(place, ...FALSE_SPACE.problem);
-  if (found === "`") return problems.add(place, "this is a markdown code fence", "Keep only the JSON inside it.");
+  if (FALSE_SPACE.pattern.test(found)) return diagnostics.add(place, ...FALSE_SPACE.problem);
+  if (found === "`") return diagnostics.add(place, "this is a markdown code fence", "Keep only the JSON inside it.");
   const [message, fix] = EXPLANATIONS[error ? printParseErrorCode(error.error) : "ValueExpected"] ??
     ["this is not valid JSON", `Put keys and text in straight double quotes ("), and separate entries with commas.`];
-  return problems.add(place, message, fix);
+  return diagnostics.add(place, message, fix);
 }

@@ -1,4 +1,4 @@
-import type { Place } from "./problems.ts";
+import type { Place } from "./diagnostics.ts";
 
 export type Scalar = string | number | boolean | null;
 

@@ -1,6 +1,6 @@
 import { decodeText } from "../system/decode.ts";
 import { readRegular } from "../system/files.ts";
-import type { Place, Problems } from "./problems.ts";
+import type { Diagnostics, Place } from "./diagnostics.ts";
 
 /** A file that a person wrote, decoded, with LF line ends. */
 export class Source {
@@ -36,15 +36,15 @@ const FAULTS = {
 } as const;
 
 /** The one place where programs, configs and variable files are read. `file` is the name to show. */
-export function readSource(path: string, file: string, problems: Problems): Source | undefined {
+export function readSource(path: string, file: string, diagnostics: Diagnostics): Source | undefined {
   const reading = readRegular(path, 1 << 20, "follow");
   if ("fault" in reading) {
     const [message, fix] = FAULTS[reading.fault];
-    return problems.add({ file }, message, fix);
+    return diagnostics.add({ file }, message, fix);
   }
   const decoded = decodeText(reading.bytes);
   if (!decoded) {
-    return problems.add(
+    return diagnostics.add(
       { file },
       "this is not text: it has NUL bytes, or is broken UTF-16",
       "Save it as plain UTF-8 text.",
@@ -53,7 +53,7 @@ export function readSource(path: string, file: string, problems: Problems): Sour
   const source = new Source(file, decoded.text);
   if (decoded.guessedAt !== undefined) {
     const message = "this is not valid UTF-8, so it was read as Windows-1252";
-    problems.notice(source.placeAt(decoded.guessedAt), message, "Save the file as UTF-8 to be sure.");
+    diagnostics.notice(source.placeAt(decoded.guessedAt), message, "Save the file as UTF-8 to be sure.");
   }
   return source;
 }

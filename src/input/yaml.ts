@@ -1,6 +1,6 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, Lexer, parseDocument, type YAMLError } from "yaml";
 import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
-import type { Problems } from "./problems.ts";
+import type { Diagnostics } from "./diagnostics.ts";
 import { FALSE_SPACE, type Source } from "./source.ts";
 
 const MAX_ALIASES = 100;
@@ -62,14 +62,19 @@ class Converter {
   /** Set once a limit has been passed, after which nothing more is converted. */
   stopped = false;
 
-  constructor(private source: Source, private start: number, private document: Document, private problems: Problems) {}
+  constructor(
+    private source: Source,
+    private start: number,
+    private document: Document,
+    private diagnostics: Diagnostics,
+  ) {}
 
   convert(item: unknown, depth: number, near: number): Node {
     const offset = (isNode(item) ? item.range?.[0] : undefined) ?? near;
     const place = this.source.placeAt(this.start + offset);
     const nothing: Node = { kind: "scalar", value: null, place };
     const stop = (message: string, fix: string): Node => {
-      this.problems.add(place, message, fix);
+      this.diagnostics.add(place, message, fix);
       this.stopped = true;
       return nothing;
     };
@@ -88,13 +93,13 @@ class Converter {
     if (isScalar(item)) {
       const { value, source = "" } = item;
       // YAML would drop it, and turn a check such as `! grep …` into its opposite.
-      if (item.tag === "!") this.problems.add(place, ...TAGGED);
+      if (item.tag === "!") this.diagnostics.add(place, ...TAGGED);
       if (value === null && source === "" && /^\S/.test(item.comment ?? "")) {
-        this.problems.add(place, `"#" starts a comment, so this value is empty`, QUOTE_IT);
+        this.diagnostics.add(place, `"#" starts a comment, so this value is empty`, QUOTE_IT);
       }
       const rest = this.source.text.slice(this.start + (item.range?.[1] ?? 0), this.start + (item.range?.[2] ?? 0));
       if (item.type === "PLAIN" && source !== "" && /^[ \t]+#+[^\s#]/.test(rest)) {
-        this.problems.notice(place, `"#" starts a comment, which cuts this value short`, QUOTE_IT);
+        this.diagnostics.notice(place, `"#" starts a comment, which cuts this value short`, QUOTE_IT);
       }
       if (typeof value === "number" || typeof value === "boolean") return { ...nothing, value: spelled(value, source) };
       return { ...nothing, value: value === null || typeof value === "string" ? value : source };
@@ -114,8 +119,9 @@ class Converter {
       const keyOffset = (isNode(pair.key) ? pair.key.range?.[0] : undefined) ?? offset;
       const keyPlace = this.source.placeAt(this.start + keyOffset);
       const key = isScalar(pair.key) ? pair.key.source : undefined;
-      if (key === undefined) this.problems.add(keyPlace, "a key must be plain text", `If this is a value: ${QUOTE_IT}`);
-      else if (entries.has(key)) this.problems.add(keyPlace, `"${key}" is given twice`, "Keep one.");
+      if (key === undefined) {
+        this.diagnostics.add(keyPlace, "a key must be plain text", `If this is a value: ${QUOTE_IT}`);
+      } else if (entries.has(key)) this.diagnostics.add(keyPlace, `"${key}" is given twice`, "Keep one.");
       else entries.set(key, { ...this.convert(pair.value, depth + 1, keyOffset), keyPlace });
     }
     return { kind: "mapping", place, entries };
@@ -143,24 +149,29 @@ export function* scalarsOf(text: string): Generator<{ start: number; end: number
 }
 
 /** Parses the YAML between two offsets of a source. Nothing if its syntax is wrong. */
-export function parseYaml(source: Source, problems: Problems, start = 0, end = source.text.length): Node | undefined {
+export function parseYaml(
+  source: Source,
+  diagnostics: Diagnostics,
+  start = 0,
+  end = source.text.length,
+): Node | undefined {
   const text = source.text.slice(start, end);
   const deep = findTooDeep(text);
-  if (deep !== undefined) return problems.add(source.placeAt(start + deep), ...TOO_DEEP);
+  if (deep !== undefined) return diagnostics.add(source.placeAt(start + deep), ...TOO_DEEP);
   const alias = findTooManyAliases(text);
-  if (alias !== undefined) return problems.add(source.placeAt(start + alias), ...TOO_MANY_ALIASES);
+  if (alias !== undefined) return diagnostics.add(source.placeAt(start + alias), ...TOO_MANY_ALIASES);
   const falseSpace = MISPLACED_SPACE.exec(text);
   if (falseSpace) {
-    return problems.add(source.placeAt(start + falseSpace.index + falseSpace[0].length - 1), ...FALSE_SPACE.problem);
+    return diagnostics.add(source.placeAt(start + falseSpace.index + falseSpace[0].length - 1), ...FALSE_SPACE.problem);
   }
   const document = parseDocument(text, { uniqueKeys: false, prettyErrors: false });
   // Later errors tend to be echoes of the first.
   const error = document.errors[0] ?? document.warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");
   if (error) {
     const [message, fix] = EXPLANATIONS[error.code] ?? ["this is not valid YAML", `Check the indentation. ${QUOTE_IT}`];
-    return problems.add(source.placeAt(start + error.pos[0]), message, fix);
+    return diagnostics.add(source.placeAt(start + error.pos[0]), message, fix);
   }
-  const converter = new Converter(source, start, document, problems);
+  const converter = new Converter(source, start, document, diagnostics);
   const node = converter.convert(document.contents, 0, 0);
   return converter.stopped ? undefined : node;
 }

@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import type { Problems } from "../input/problems.ts";
+import type { Diagnostics } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import { stat } from "../system/files.ts";
 import { realPath } from "../system/paths.ts";
@@ -9,11 +9,11 @@ import { findReferences } from "./references.ts";
 /** A program and the ids of those that it needs. */
 export type Step = { program: Program; after: string[] };
 
-function checkSummaries({ program, after }: Step, problems: Problems): void {
+function checkSummaries({ program, after }: Step, diagnostics: Diagnostics): void {
   for (const { kind, name, offset } of findReferences(bodyOf(program))) {
     if (kind !== "needs" || after.includes(name)) continue;
     const fix = suggest(name, after, `List its file under "needs", or put a backslash first for the literal text.`);
-    problems.add(
+    diagnostics.add(
       program.source.placeAt(program.bodyOffset + offset),
       `"${name}" is not a program that this one needs`,
       fix,
@@ -22,14 +22,14 @@ function checkSummaries({ program, after }: Step, problems: Problems): void {
 }
 
 /** Loads the files and all that they need, each once, every program after its dependencies. */
-export function loadGraph(workspace: string, files: string[], problems: Problems): Step[] {
+export function loadGraph(workspace: string, files: string[], diagnostics: Diagnostics): Step[] {
   const steps: Step[] = [];
   const loaded = new Map<string, Program | undefined>();
 
   function visit(path: string, trail: Program[]): Program | undefined {
     const key = realPath(path);
     if (loaded.has(key)) return loaded.get(key);
-    const program = loadProgram(workspace, path, problems);
+    const program = loadProgram(workspace, path, diagnostics);
     loaded.set(key, program);
     if (!program) return undefined;
 
@@ -37,21 +37,21 @@ export function loadGraph(workspace: string, files: string[], problems: Problems
     const needed = program.needs.map((need, n) => {
       const [target, place] = [resolve(dirname(path), need), program.placeOf("needs", n)];
       if (!stat(target)) {
-        return problems.add(place, `there is no file "${need}"`, "Give its path relative to this file.");
+        return diagnostics.add(place, `there is no file "${need}"`, "Give its path relative to this file.");
       }
       const other = visit(target, chain);
       if (!other || !chain.includes(other)) return other;
       const cycle = [...chain.slice(chain.indexOf(other)), other].map(({ source }) => source.file).join(" -> ");
-      return problems.add(place, `these programs need each other: ${cycle}`, `Remove one of the "needs".`);
+      return diagnostics.add(place, `these programs need each other: ${cycle}`, `Remove one of the "needs".`);
     });
 
     const twin = steps.find((step) => step.program.id === program.id)?.program;
     if (twin) {
       const message = `${twin.source.file} has the id "${program.id}" too`;
-      problems.add(program.placeOf("id"), message, `Give one of them another "id", since history is kept by id.`);
+      diagnostics.add(program.placeOf("id"), message, `Give one of them another "id", since history is kept by id.`);
     }
     const step = { program, after: [...new Set(needed.flatMap((other) => other ? [other.id] : []))] };
-    if (!needed.includes(undefined)) checkSummaries(step, problems);
+    if (!needed.includes(undefined)) checkSummaries(step, diagnostics);
     steps.push(step);
     return program;
   }

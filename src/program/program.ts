@@ -1,7 +1,7 @@
 import { parse, resolve } from "node:path";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { isNull, type Node, nodeAt } from "../input/node.ts";
-import type { Place, Problems } from "../input/problems.ts";
+import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { readSource, type Source } from "../input/source.ts";
 import { suggest } from "../input/suggest.ts";
 import { parseYaml } from "../input/yaml.ts";
@@ -29,35 +29,39 @@ export type Program =
 
 export const bodyOf = ({ source, bodyOffset }: Program): string => source.text.slice(bodyOffset);
 
-function checkProgram(program: Program, root: Node | undefined, problems: Problems): void {
+function checkProgram(program: Program, root: Node | undefined, diagnostics: Diagnostics): void {
   const { source, bodyOffset, placeOf } = program;
   for (const key of ["id", "model"]) {
     const node = nodeAt(root, key);
-    if (node && isNull(node)) problems.add(node.keyPlace, `"${key}" is empty`, "Give it a value, or remove it.");
+    if (node && isNull(node)) diagnostics.add(node.keyPlace, `"${key}" is empty`, "Give it a value, or remove it.");
   }
   for (const key of ["skills", "mcp"] as const) {
     const seen = new Set<string>();
     program[key].forEach((name, n) => {
-      if (seen.has(name)) problems.add(placeOf(key, n), `"${name}" is listed twice`, "Keep one.");
+      if (seen.has(name)) diagnostics.add(placeOf(key, n), `"${name}" is listed twice`, "Keep one.");
       seen.add(name);
     });
   }
   program.checks.forEach((check, n) => {
     for (const { kind, name } of findReferences(check)) {
       const fix = kind === "var" ? `Write "$CLAWFORM_VAR_${name}" instead.` : "Use it in the task instead.";
-      problems.add(placeOf("checks", n), "a check cannot hold ${{ … }}, since the value would become shell code", fix);
+      diagnostics.add(
+        placeOf("checks", n),
+        "a check cannot hold ${{ … }}, since the value would become shell code",
+        fix,
+      );
     }
   });
 
   const body = bodyOf(program);
   if (body.trim() === "") {
-    problems.add(source.placeAt(bodyOffset), "the program has no task", "Write what the agent should do.");
+    diagnostics.add(source.placeAt(bodyOffset), "the program has no task", "Write what the agent should do.");
   }
   const declared = program.variables.map(({ name }) => name);
   const undeclared = findReferences(body).filter(({ kind, name }) => kind === "var" && !declared.includes(name));
   for (const { name, offset } of undeclared.slice(0, 100)) {
     const declare = `Add "${name}: {}" under "variables", or write \\\${{ var.${name} }} for the literal text.`;
-    problems.add(
+    diagnostics.add(
       source.placeAt(bodyOffset + offset),
       `variable "${name}" is not declared`,
       suggest(name, declared, declare),
@@ -66,27 +70,27 @@ function checkProgram(program: Program, root: Node | undefined, problems: Proble
 }
 
 /** Returns as much of the program as is right, so that the checks that build on it can add their problems too. */
-export function parseProgram(source: Source, problems: Problems): Program | undefined {
-  const parts = splitProgram(source, problems);
+export function parseProgram(source: Source, diagnostics: Diagnostics): Program | undefined {
+  const parts = splitProgram(source, diagnostics);
   if (!parts) return undefined;
-  const root = parts.frontmatter && parseYaml(source, problems, parts.frontmatter.start, parts.frontmatter.end);
+  const root = parts.frontmatter && parseYaml(source, diagnostics, parts.frontmatter.start, parts.frontmatter.end);
   if (parts.frontmatter && !root) return undefined;
   const example = `"key: value", with a space after the colon. If it is part of the task, remove the --- above it.`;
-  const values = checkFields(entriesOf(root, "the frontmatter", example, problems), PROGRAM_FIELDS, problems);
+  const values = checkFields(entriesOf(root, "the frontmatter", example, diagnostics), PROGRAM_FIELDS, diagnostics);
   const program: Program = {
     ...{ id: parse(source.file).name, skills: [], checks: [], attempts: 1, sources: [], mcp: [], needs: [] },
     ...values,
     source,
     bodyOffset: parts.body,
-    variables: readDeclarations(nodeAt(root, "variables"), problems),
+    variables: readDeclarations(nodeAt(root, "variables"), diagnostics),
     placeOf: (...path) => nodeAt(root, ...path)?.place ?? { file: source.file },
   };
-  checkProgram(program, root, problems);
+  checkProgram(program, root, diagnostics);
   return program;
 }
 
-export function loadProgram(workspace: string, file: string, problems: Problems): Program | undefined {
+export function loadProgram(workspace: string, file: string, diagnostics: Diagnostics): Program | undefined {
   const path = resolve(workspace, file);
-  const source = readSource(path, isInside(workspace, path) ? relativeTo(workspace, path) || "." : path, problems);
-  return source && parseProgram(source, problems);
+  const source = readSource(path, isInside(workspace, path) ? relativeTo(workspace, path) || "." : path, diagnostics);
+  return source && parseProgram(source, diagnostics);
 }

@@ -1,5 +1,5 @@
 // Variables as the agent's commands and the checks get them: in their environment.
-import type { EnvChanges } from "../system/environment.ts";
+import type { EnvChanges } from "../system/process/environment.ts";
 import { toBytes } from "../system/files.ts";
 
 /** The environment variable that carries a variable, in both directions. */

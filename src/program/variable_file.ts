@@ -1,6 +1,6 @@
 import { entriesOf } from "../input/fields.ts";
 import { parseJsonc } from "../input/jsonc.ts";
-import type { Place, Problems } from "../input/problems.ts";
+import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { readSource, type Source } from "../input/source.ts";
 import { parseYaml } from "../input/yaml.ts";
 
@@ -18,7 +18,7 @@ function looksCutShort(unquoted: string): boolean {
 }
 
 /** dotenv decides what each value is. It passes over a line that it cannot read, so those are looked for here. */
-async function readEnvFile(source: Source, problems: Problems): Promise<Assignment[]> {
+async function readEnvFile(source: Source, diagnostics: Diagnostics): Promise<Assignment[]> {
   const { parse } = await import("dotenv");
   const { text } = source;
   const assignments: Assignment[] = [];
@@ -31,17 +31,17 @@ async function readEnvFile(source: Source, problems: Problems): Promise<Assignme
     at += whole.length + 1;
     if (statement === undefined) {
       if (!/^\s*(#|$)/.test(whole)) {
-        problems.add(place, "this line is not NAME=VALUE", "Correct it, or start it with #.");
+        diagnostics.add(place, "this line is not NAME=VALUE", "Correct it, or start it with #.");
       }
     } else if (/^["'`]/.test(unquoted)) {
-      problems.add(
+      diagnostics.add(
         place,
         `the quoted value of ${name} does not end properly`,
         "Close the quote at the end of the value.",
       );
     } else {
       if (looksCutShort(unquoted)) {
-        problems.notice(
+        diagnostics.notice(
           place,
           `"#" starts a comment in the value of ${name}`,
           "Put the value in quotes to keep all of it.",
@@ -54,16 +54,18 @@ async function readEnvFile(source: Source, problems: Problems): Promise<Assignme
 }
 
 /** Reads a `.env`, YAML or JSON file of values. The extension decides which. */
-export async function readVariableFile(path: string, problems: Problems): Promise<Assignment[]> {
-  const source = readSource(path, path, problems);
+export async function readVariableFile(path: string, diagnostics: Diagnostics): Promise<Assignment[]> {
+  const source = readSource(path, path, diagnostics);
   if (!source) return [];
   const parse = /\.jsonc?$/i.test(path) ? parseJsonc : /\.ya?ml$/i.test(path) ? parseYaml : undefined;
-  if (!parse) return await readEnvFile(source, problems);
-  return entriesOf(parse(source, problems), "a variable file", `"NAME": "value"`, problems).flatMap(([name, node]) => {
-    if (node.kind === "scalar" && node.value !== null) {
-      return [{ name, value: String(node.value), place: node.keyPlace }];
-    }
-    problems.add(node.place, `the value of ${name} must be text`, `Put it in quotes; "" is the empty text.`);
-    return [];
-  });
+  if (!parse) return await readEnvFile(source, diagnostics);
+  return entriesOf(parse(source, diagnostics), "a variable file", `"NAME": "value"`, diagnostics).flatMap(
+    ([name, node]) => {
+      if (node.kind === "scalar" && node.value !== null) {
+        return [{ name, value: String(node.value), place: node.keyPlace }];
+      }
+      diagnostics.add(node.place, `the value of ${name} must be text`, `Put it in quotes; "" is the empty text.`);
+      return [];
+    },
+  );
 }

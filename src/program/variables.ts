@@ -1,4 +1,4 @@
-import type { Problems } from "../input/problems.ts";
+import type { Diagnostics } from "../input/diagnostics.ts";
 import { nearest, suggest } from "../input/suggest.ts";
 import type { Declaration } from "./declarations.ts";
 import type { Program } from "./program.ts";
@@ -9,18 +9,18 @@ import { type Assignment, readVariableFile } from "./variable_file.ts";
 export type Variable = { name: string; value: string; sensitive: boolean; inEnv: boolean };
 
 /** The values that the command line gives. */
-export type Given = { pairs: string[]; files: string[] };
+export type GivenValues = { pairs: string[]; files: string[] };
 
-function readPairs(pairs: string[], declared: string[], problems: Problems): Assignment[] {
+function readPairs(pairs: string[], declared: string[], diagnostics: Diagnostics): Assignment[] {
   const seen = new Set<string>();
   return pairs.flatMap((pair, n) => {
     const name = pair.slice(0, Math.max(0, pair.indexOf("="))).trim();
     const none = 'Declare it under "variables" in the program, or leave it out.';
     // Without a name, the whole argument may be a secret.
-    if (!name) problems.add(undefined, `--var number ${n + 1} is not NAME=VALUE`, "Write it as --var NAME=VALUE.");
-    else if (seen.has(name)) problems.add(undefined, `--var ${name} is given twice`, "Keep one.");
+    if (!name) diagnostics.add(undefined, `--var number ${n + 1} is not NAME=VALUE`, "Write it as --var NAME=VALUE.");
+    else if (seen.has(name)) diagnostics.add(undefined, `--var ${name} is given twice`, "Keep one.");
     else if (!declared.includes(name)) {
-      problems.add(undefined, `--var ${name} is not declared`, suggest(name, declared, none));
+      diagnostics.add(undefined, `--var ${name} is not declared`, suggest(name, declared, none));
     }
     seen.add(name);
     return name ? [{ name, value: pair.slice(pair.indexOf("=") + 1) }] : [];
@@ -29,51 +29,55 @@ function readPairs(pairs: string[], declared: string[], problems: Problems): Ass
 
 /** The values from the environment, the files and the flags, where each beats the one before. */
 export async function collectValues(
-  given: Given,
+  given: GivenValues,
   programs: Program[],
-  problems: Problems,
+  diagnostics: Diagnostics,
 ): Promise<Map<string, Assignment>> {
   const declared = [...new Set(programs.flatMap(({ variables }) => variables.map(({ name }) => name)))];
   const fromEnv = declared.flatMap((name) => {
     const value = /^\w+$/.test(name) ? Deno.env.get(envName(name)) : undefined;
     return value === undefined ? [] : [{ name, value }];
   });
-  const fromFiles = (await Promise.all(given.files.map((file) => readVariableFile(file, problems)))).flat();
+  const fromFiles = (await Promise.all(given.files.map((file) => readVariableFile(file, diagnostics)))).flat();
   // A file may serve many programs, so only a name that looks like a slip is worth a word.
   for (const { name, place } of fromFiles) {
     const near = declared.includes(name) ? undefined : nearest(name, declared);
-    if (near) problems.notice(place, `${name} is not declared, so it is not used`, `Did you mean "${near}"?`);
+    if (near) diagnostics.notice(place, `${name} is not declared, so it is not used`, `Did you mean "${near}"?`);
   }
-  const all = [...fromEnv, ...fromFiles, ...readPairs(given.pairs, declared, problems)];
+  const all = [...fromEnv, ...fromFiles, ...readPairs(given.pairs, declared, diagnostics)];
   return new Map(all.map((assignment) => [assignment.name, assignment]));
 }
 
 /** The required variables that have no value yet. */
 export function missingFrom(program: Program, values: Map<string, Assignment>): Declaration[] {
-  return program.variables.filter((one) => one.sound && one.default === undefined && !values.has(one.name));
+  return program.variables.filter((one) => one.valid && one.default === undefined && !values.has(one.name));
 }
 
-export function reportMissing(program: Program, values: Map<string, Assignment>, problems: Problems): void {
+export function reportMissing(program: Program, values: Map<string, Assignment>, diagnostics: Diagnostics): void {
   for (const { name, place, sensitive } of missingFrom(program, values)) {
     const fix = sensitive
       ? `Set ${envName(name)}, or use --var-file.`
       : `Pass --var ${name}=VALUE, or give it a default.`;
-    problems.add(place, `variable ${name} has no value`, fix);
+    diagnostics.add(place, `variable ${name} has no value`, fix);
   }
 }
 
-export function resolveVariables(program: Program, values: Map<string, Assignment>, problems: Problems): Variable[] {
+export function resolveVariables(
+  program: Program,
+  values: Map<string, Assignment>,
+  diagnostics: Diagnostics,
+): Variable[] {
   const resolved = program.variables.map(({ name, options, sensitive = false, ...declaration }) => {
     const given = values.get(name);
     const value = given?.value ?? declaration.default ?? "";
     const place = given?.place ?? declaration.place;
-    if (given && declaration.sound && options?.includes(value) === false) {
-      problems.add(place, `the value of ${name} is not one of its options`, `Use one of: ${options.join(", ")}.`);
+    if (given && declaration.valid && options?.includes(value) === false) {
+      diagnostics.add(place, `the value of ${name} is not one of its options`, `Use one of: ${options.join(", ")}.`);
     }
     const needed = sensitive || program.checks.some((check) => check.match(/\w+/g)?.includes(envName(name)));
     if (needed && !fitsInEnv(value)) {
       const fix = "Keep it under 120 kB and free of NUL, or pass the path of a file that holds it.";
-      problems.add(place, `the value of ${name} does not fit in an environment variable`, fix);
+      diagnostics.add(place, `the value of ${name} does not fit in an environment variable`, fix);
     }
     return { name, value, sensitive, needed, place };
   });
@@ -81,7 +85,10 @@ export function resolveVariables(program: Program, values: Map<string, Assignmen
   const chosen = chooseForEnv(resolved);
   for (const { name, place, needed } of resolved) {
     if (needed || chosen.has(name) || program.checks.length === 0) continue;
-    problems.notice(place, `the value of ${name} does not fit in the environment, so checks get no ${envName(name)}`);
+    diagnostics.notice(
+      place,
+      `the value of ${name} does not fit in the environment, so checks get no ${envName(name)}`,
+    );
   }
   return resolved.map(({ name, value, sensitive }) => ({ name, value, sensitive, inEnv: chosen.has(name) }));
 }

@@ -30,7 +30,7 @@ export type Item = {
 export type Usage = { input: number; output: number; cached: number; cost?: number };
 
 /** Why a provider could not do its work. The cause only picks the advice, except that `skill` blocks the program. */
-export type Failure = {
+export type ProviderError = {
   cause:
     | "auth"
     | "billing"
@@ -59,9 +59,9 @@ export type ProviderEvent =
   /** `part` is a lower bound for this attempt. */
   | { type: "usage"; usage: Usage; covers: "conversation" | "attempt" | "part" }
   /** An explanation to fall back on if the attempt ends without a verdict. */
-  | { type: "suspicion"; failure: Failure }
+  | { type: "suspicion"; failure: ProviderError }
   /** The last event of an attempt. With `urgent`, the provider is still at work and must be stopped at once. */
-  | { type: "finished"; failure?: Failure; urgent?: boolean };
+  | { type: "finished"; failure?: ProviderError; urgent?: boolean };
 
 export const completed = (kind: ItemKind, text: string, id = ""): ProviderEvent => (
   { type: "completed", item: { id, kind, text } }

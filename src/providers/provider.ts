@@ -1,8 +1,8 @@
 import type { ProviderConfig } from "../config/config.ts";
 import type { McpServer } from "../config/mcp.ts";
-import type { Confinement } from "../system/confine.ts";
-import type { CommandLine } from "../system/executable.ts";
-import type { Failure, ProviderEvent } from "./events.ts";
+import type { Confinement } from "../system/process/os_sandbox.ts";
+import type { CommandLine } from "../system/process/executable.ts";
+import type { ProviderError, ProviderEvent } from "./events.ts";
 
 export type WorkspaceAccess = {
   mode: "workspace";
@@ -64,7 +64,7 @@ export type Launch = CommandLine & {
 };
 
 /** What a preflight found. `noLoopback` says why commands cannot have a loopback of their own. */
-export type Readiness = { failure?: Failure; noLoopback?: string };
+export type Readiness = { failure?: ProviderError; noLoopback?: string };
 
 /** The provider's standard input, and the way out for what it says. */
 export type Channel = { send(text: string): void; close(): void; emit(event: ProviderEvent): void };
@@ -83,14 +83,14 @@ export interface Provider {
   /** How a prompt calls up a skill. Missing where there is no such syntax. */
   skillCall?(name: string): string;
   /** A line for the contract about this provider's habits. */
-  quirk?: string;
+  promptNote?: string;
   /** What the preview says about this provider's sandbox. */
   caveat?: string;
   launch(request: Request): Launch;
   /** Finds what would go wrong silently, before any token is spent. */
   preflight(request: Request, signal: AbortSignal): Promise<Readiness>;
   /** Tries a command in the real sandbox, for a provider whose preflight cannot. No model is called. */
-  probeSandbox?(request: Request, signal: AbortSignal): Promise<Failure | undefined>;
+  probeSandbox?(request: Request, signal: AbortSignal): Promise<ProviderError | undefined>;
   /** The output of a conversation's commands, for a provider whose events leave some of them out. */
   readOutputs?(agent: Agent, conversation: string): string[];
   /** The user's own hooks and rules that do not hold in its sandbox, in words for the preview. */

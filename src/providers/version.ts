@@ -1,8 +1,8 @@
 // Telling a CLI that is too old from one that is broken. It costs a process, so an apply asks only once it has failed.
-import { knownAgentOf } from "../config/agents.ts";
+import { knownProviderOf } from "../config/known_providers.ts";
 import type { ProviderConfig } from "../config/config.ts";
-import type { Problem } from "../input/problems.ts";
-import { probe } from "../system/child.ts";
+import type { Diagnostic } from "../input/diagnostics.ts";
+import { probe } from "../system/process/child.ts";
 import { OLDEST_VERSIONS } from "./oldest.ts";
 import type { Agent } from "./provider.ts";
 
@@ -13,14 +13,14 @@ const PRINTED = { codex: /^codex-cli ((?!0\.0\.0)\d+\.\d+\.\d+)/m, claude: /^(\d
 export function findTooOld(
   config: ProviderConfig,
   printed: string,
-): Required<Pick<Problem, "message" | "fix">> | undefined {
+): Required<Pick<Diagnostic, "message" | "fix">> | undefined {
   if (config.type === "acp") return undefined;
   const version = PRINTED[config.type].exec(printed)?.[1];
   const oldest = OLDEST_VERSIONS[config.type];
   if (version === undefined || version.localeCompare(oldest, "en", { numeric: true }) >= 0) return undefined;
   return {
     message: `${config.type} ${version} is too old: Clawform needs ${oldest} or later`,
-    fix: `Upgrade it: ${knownAgentOf(config)?.upgrade}`,
+    fix: `Upgrade it: ${knownProviderOf(config)?.upgrade}`,
   };
 }
 

@@ -1,7 +1,7 @@
 // Saying what the sandbox blocked, and which flag would let it through. This reads commands' output, so it only ever
 // words advice: no decision rests on it.
 import { dirname, resolve } from "node:path";
-import { type Confinement, isWritable } from "../system/confine.ts";
+import { type Confinement, isWritable } from "../system/process/os_sandbox.ts";
 import { stat } from "../system/files.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
 import { shellQuote } from "../system/text.ts";
@@ -50,7 +50,7 @@ export function blockedWrite(given: string, confinement: Confinement, workspace:
   if (isWritable(confinement, path) || /^\/(dev|proc|sys)(\/|$)/.test(path)) return undefined;
   const shown = isInside(workspace, path) ? relativeTo(workspace, path) : path;
   const folder = nearestFolder(path);
-  // Opening the root, or a folder that holds settings of an agent or of git, is full access by another name.
+  // SessionStart the root, or a folder that holds settings of an agent or of git, is full access by another name.
   const staysClosed = folder === dirname(folder) || confinement.readOnly.some((closed) => isInside(closed, path)) ||
     /\/\.(claude|codex|gitconfig)\b/.test(path);
   return { what: `a write to ${shown}`, flag: staysClosed ? "--full-access" : `--allow-write ${shellQuote(folder)}` };

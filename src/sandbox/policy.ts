@@ -2,7 +2,7 @@
 import { dirname, join } from "node:path";
 import { type Cache, planCache } from "../cache/cache.ts";
 import type { Store } from "../store/layout.ts";
-import type { Confinement } from "../system/confine.ts";
+import type { Confinement } from "../system/process/os_sandbox.ts";
 import { lstat, stat } from "../system/files.ts";
 import { controlPaths, type Repository } from "../system/git/repository.ts";
 import type { GitSettings } from "../system/git/settings.ts";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { refusal } from "../input/problems.ts";
+import { refusal } from "../input/diagnostics.ts";
 import { shortHash } from "../system/digest.ts";
 import { createFile, discard, listFolder, lstat, makePrivateFolder } from "../system/files.ts";
 

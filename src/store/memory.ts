@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { lstat, readText, replaceFile } from "../system/files.ts";
-import { withHistoryLock } from "./history.ts";
+import { withHistoryLock } from "./history/write.ts";
 import type { Store } from "./layout.ts";
 import type { SessionFiles } from "./session_files.ts";
 

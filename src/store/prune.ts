@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { discard, listFolder, lstat } from "../system/files.ts";
 import { sizeOf } from "../system/trees.ts";
-import { removeRecords, withHistoryLock } from "./history.ts";
-import { newestFirst } from "./index_file.ts";
+import { removeRecords, withHistoryLock } from "./history/write.ts";
+import { newestFirst } from "./history/read.ts";
 import type { Store } from "./layout.ts";
-import { liveSessions } from "./live.ts";
-import type { HistoryRecord } from "./record.ts";
+import { activeSessions } from "./active_session.ts";
+import type { HistoryRecord } from "./history/record.ts";
 
 /** A session stays if either rule that is given keeps it. `keep` counts for each program. */
 export type PruneRule = { keep?: number; olderThanMs?: number };
@@ -25,7 +25,7 @@ function sessionFolders(store: Store): { name: string; path: string }[] {
 export function findPrunable(store: Store, { keep, olderThanMs }: PruneRule): Prunable {
   // In this order, a session that begins or ends meanwhile is either not seen at all, or live, or in the index.
   const present = sessionFolders(store);
-  const live = liveSessions(store);
+  const live = activeSessions(store);
   const cutoff = olderThanMs === undefined ? Infinity : Date.now() - olderThanMs;
   const [counts, roles] = [new Map<string, number>(), new Set<string>()];
   const [sessions, spared, doomed] = [new Set<string>(), new Set<string>(), new Set<string>()];
@@ -68,7 +68,7 @@ export async function prune(store: Store, { sessions, folders }: Prunable): Prom
 export async function whileIdle(store: Store, work: () => void): Promise<boolean> {
   store.prepare();
   return await withHistoryLock(store, () => {
-    if (liveSessions(store).length > 0) return false;
+    if (activeSessions(store).length > 0) return false;
     work();
     return true;
   });

@@ -4,8 +4,8 @@ import { makePrivateFolder, readRegular, readText, replaceFile, writeAll } from 
 import { asObject, isObject, parseJson, prettyJson } from "../system/json.ts";
 import { readLines } from "../system/lines.ts";
 import type { Store } from "./layout.ts";
-import { type ChangeRecord, noChanges } from "./outcome.ts";
-import type { Facts } from "./record.ts";
+import { type ChangeRecord, noChanges } from "../core/outcome.ts";
+import type { Facts } from "./history/record.ts";
 
 const NAMES = {
   outcome: "outcome.json",

@@ -1,4 +1,4 @@
-import { sleep } from "./stop.ts";
+import { sleep } from "./process/abort.ts";
 
 /** Takes the lock on a file, or returns nothing if it is held. Closing the file, or dying, lets it go. */
 export function tryLock(path: string): Deno.FsFile | undefined {

@@ -1,9 +1,9 @@
 // The one way a change record is shown: after a run, in the next preview, by `cf show` and before an undo.
-import type { ChangedFile, ChangeRecord } from "../store/outcome.ts";
-import type { Facts } from "../store/record.ts";
+import type { ChangedFile, ChangeRecord } from "../core/outcome.ts";
+import type { Facts } from "../store/history/record.ts";
 import { listSome, plural } from "../system/text.ts";
-import { safeName } from "./safe.ts";
-import type { Color, Style } from "./style.ts";
+import { sanitizeName } from "./terminal/sanitize.ts";
+import type { Color, Style } from "./terminal/style.ts";
 
 const MARKS: Record<ChangedFile["change"], [string, Color]> = {
   created: ["A", "green"],
@@ -14,8 +14,8 @@ const MARKS: Record<ChangedFile["change"], [string, Color]> = {
 
 export function fileLine({ path, from, change, insertions, deletions }: ChangedFile, style: Style): string {
   const [mark, color] = MARKS[change] ?? MARKS.modified;
-  const lines = insertions === null ? "" : style.paint("dim", safeName(` +${insertions} -${deletions}`));
-  return `  ${style.paint(color, mark)} ${safeName(from ? `${from} -> ${path}` : path)}${lines}`;
+  const lines = insertions === null ? "" : style.paint("dim", sanitizeName(` +${insertions} -${deletions}`));
+  return `  ${style.paint(color, mark)} ${sanitizeName(from ? `${from} -> ${path}` : path)}${lines}`;
 }
 
 /** `changes` is null for a session of 0.0.11, whose record holds only a few of the paths. */
@@ -31,7 +31,7 @@ export function changeLines(
     ? `, +${facts.insertions} -${facts.deletions}`
     : ", lines unknown";
   const files = changes?.files.slice(0, most).map((file) => fileLine(file, style)) ??
-    facts.files_sample?.map((path) => `  ${safeName(path)}`) ?? [];
+    facts.files_sample?.map((path) => `  ${sanitizeName(path)}`) ?? [];
   return [
     `changes: ${total === 0 ? "none" : plural(total, "file")}${lines}`,
     ...files,
@@ -50,8 +50,8 @@ export function changeWarnings(changes: ChangeRecord, style: Style): string[] {
   ];
   return [
     ...lists.filter(([, paths]) => paths.length > 0).map(([what, paths]) =>
-      style.paint("yellow", `${what}: ${safeName(listSome(paths))}`)
+      style.paint("yellow", `${what}: ${sanitizeName(listSome(paths))}`)
     ),
-    ...(changes.not_compared ? [style.paint("dim", `not tracked: ${safeName(changes.not_compared)}`)] : []),
+    ...(changes.not_compared ? [style.paint("dim", `not tracked: ${sanitizeName(changes.not_compared)}`)] : []),
   ];
 }

@@ -1,4 +1,4 @@
-import type { Facts } from "../store/record.ts";
+import type { Facts } from "../store/history/record.ts";
 
 /** `300`, `6.0k`, `1.2M` */
 export function count(value: number): string {

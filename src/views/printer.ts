@@ -1,14 +1,14 @@
-import type { Problem } from "../input/problems.ts";
+import type { Diagnostic } from "../input/diagnostics.ts";
 import { stderr, stdout } from "../system/terminal.ts";
 import { clip } from "../system/text.ts";
-import { jsonLine, safe, safeName } from "./safe.ts";
-import { Style } from "./style.ts";
+import { jsonLine, sanitize, sanitizeName } from "./terminal/sanitize.ts";
+import { Style } from "./terminal/style.ts";
 
 const MOST_PROBLEMS = 50;
 
-export function describeProblem({ file, line, column, message }: Problem): string {
-  const place = [file && safeName(file), line, column].filter(Boolean).join(":");
-  return `${place && `${place}: `}${safe(clip(message, 2000))}`;
+export function describeDiagnostic({ file, line, column, message }: Diagnostic): string {
+  const place = [file && sanitizeName(file), line, column].filter(Boolean).join(":");
+  return `${place && `${place}: `}${sanitize(clip(message, 2000))}`;
 }
 
 /** Prints what a command has to say outside a run, for people or as JSON. */
@@ -36,29 +36,29 @@ export class Printer {
   pass(data: string | Uint8Array, paint: (line: string, style: Style) => string = String): void {
     if (!stdout.isTerminal) return stdout.write(data);
     const text = typeof data === "string" ? data : new TextDecoder().decode(data);
-    stdout.write(safe(text).split("\n").map((line) => paint(line, this.style)).join("\n"));
+    stdout.write(sanitize(text).split("\n").map((line) => paint(line, this.style)).join("\n"));
   }
 
-  notices(problems: Problem[]): void {
-    if (!this.json) return this.#problems("note", problems);
-    for (const problem of problems) stdout.write(jsonLine({ type: "notice", level: "warning", ...problem }));
+  notices(diagnostics: Diagnostic[]): void {
+    if (!this.json) return this.#problems("note", diagnostics);
+    for (const problem of diagnostics) stdout.write(jsonLine({ type: "notice", level: "warning", ...problem }));
   }
 
-  errors(problems: Problem[], exit_code: number): void {
-    if (!this.json) return this.#problems("error", problems);
-    const shown = problems.slice(0, MOST_PROBLEMS);
+  errors(diagnostics: Diagnostic[], exit_code: number): void {
+    if (!this.json) return this.#problems("error", diagnostics);
+    const shown = diagnostics.slice(0, MOST_PROBLEMS);
     stdout.write(
-      jsonLine({ type: "error", message: shown.map(describeProblem).join("\n"), problems: shown, exit_code }),
+      jsonLine({ type: "error", message: shown.map(describeDiagnostic).join("\n"), problems: shown, exit_code }),
     );
   }
 
-  #problems(heading: "note" | "error", problems: Problem[]): void {
+  #problems(heading: "note" | "error", diagnostics: Diagnostic[]): void {
     const start = this.#errorStyle.paint(heading === "error" ? "red" : "yellow", `${heading}:`);
-    for (const problem of problems.slice(0, MOST_PROBLEMS)) {
+    for (const problem of diagnostics.slice(0, MOST_PROBLEMS)) {
       stderr.write(
-        `${start} ${describeProblem(problem)}\n${problem.fix ? `  ${safe(clip(problem.fix, 2000))}\n` : ""}`,
+        `${start} ${describeDiagnostic(problem)}\n${problem.fix ? `  ${sanitize(clip(problem.fix, 2000))}\n` : ""}`,
       );
     }
-    if (problems.length > MOST_PROBLEMS) stderr.write(`and ${problems.length - MOST_PROBLEMS} more\n`);
+    if (diagnostics.length > MOST_PROBLEMS) stderr.write(`and ${diagnostics.length - MOST_PROBLEMS} more\n`);
   }
 }

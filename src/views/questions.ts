@@ -1,6 +1,6 @@
 import type { Declaration } from "../program/declarations.ts";
 import { readTypedLine, stdout } from "../system/terminal.ts";
-import { oneLine, safeName } from "./safe.ts";
+import { oneLine, sanitizeName } from "./terminal/sanitize.ts";
 
 /** A plain line of input, so that the `y` and its Enter are both used up. Anything but yes is no. */
 export async function confirm(signal: AbortSignal): Promise<boolean> {
@@ -17,7 +17,7 @@ export async function askForValue({ name, description, options, sensitive }: Dec
   const message = description ? `${name}: ${oneLine(description)}` : name;
   const answer =
     await (options
-      ? select({ message, options: options.map((value) => ({ value, label: safeName(value) })) })
+      ? select({ message, options: options.map((value) => ({ value, label: sanitizeName(value) })) })
       : (sensitive ? password : text)({ message }));
   return typeof answer === "symbol" ? undefined : answer ?? "";
 }

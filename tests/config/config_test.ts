@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
-import { defaultProvider } from "../../src/config/choose.ts";
+import { defaultProvider } from "../../src/config/select_provider.ts";
 import { loadConfig } from "../../src/config/config.ts";
-import { Problems } from "../../src/input/problems.ts";
+import { Diagnostics } from "../../src/input/diagnostics.ts";
 import { replaceFile } from "../../src/system/files.ts";
 import { described, savedWays, scratchFolder } from "../support/unit.ts";
 
 function load(content, from = "") {
   using folder = scratchFolder();
   replaceFile(`${folder.path}/.clawform/config.json`, content);
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const config = loadConfig(folder.path + from, problems);
   const chosen = config.providers.length > 0 ? defaultProvider(config, folder.path, problems) : undefined;
   return { config, chosen, errors: described(problems.list()) };

@@ -4,7 +4,7 @@ import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { PERMISSIONS, ROOT, VERSION } from "../../scripts/lib/project.ts";
 import { sha256 } from "../../src/system/digest.ts";
-import { findExecutable } from "../../src/system/executable.ts";
+import { findExecutable } from "../../src/system/process/executable.ts";
 import { quote, succeed } from "../support/model/script.ts";
 import { isLinux, picture, scenario } from "../support/scenario.ts";
 import { BASE_PATH } from "../support/system_tools.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { Problems } from "../../src/input/problems.ts";
+import { Diagnostics } from "../../src/input/diagnostics.ts";
 import { Source } from "../../src/input/source.ts";
 import { splitProgram } from "../../src/program/frontmatter.ts";
 import { bodyOf } from "../../src/program/program.ts";
@@ -22,7 +22,7 @@ Deno.test("whatever the body holds, the splitter finds the parts that were put t
       anyText,
       (lead, fence, yaml, body) => {
         const text = `${lead}${fence}\n${yaml}${fence}\n${body}`;
-        const parts = splitProgram(new Source("p.md", text), new Problems());
+        const parts = splitProgram(new Source("p.md", text), new Diagnostics());
         assert.deepEqual([text.slice(parts.frontmatter.start, parts.frontmatter.end), text.slice(parts.body)], [
           yaml,
           body,

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Problems } from "../../src/input/problems.ts";
+import { Diagnostics } from "../../src/input/diagnostics.ts";
 import { bodyOf, loadProgram } from "../../src/program/program.ts";
 import { described, parsed, savedWays, scratchFolder } from "../support/unit.ts";
 
@@ -9,7 +9,7 @@ Deno.test("a program reads the same however it was saved", () => {
   using folder = scratchFolder();
   for (const [way, bytes] of savedWays("---  \nid: café\nvariables:\n  P: { default: 5 € }\n--- \nPay\nup.\n")) {
     Deno.writeFileSync(`${folder.path}/p.md`, bytes);
-    const problems = new Problems();
+    const problems = new Diagnostics();
     const program = loadProgram(folder.path, "p.md", problems);
     assert.deepEqual([program.id, program.variables[0].default, bodyOf(program), problems.count], [
       "café",
@@ -33,7 +33,7 @@ Deno.test("what is not a program is refused without being read", () => {
       /folder/,
     ]]
   ) {
-    const problems = new Problems();
+    const problems = new Diagnostics();
     assert.equal(loadProgram(folder.path, file, problems), undefined);
     assert.match(described(problems.list()), message);
   }
@@ -132,7 +132,7 @@ Deno.test("input over a limit is refused", () => {
 Deno.test("one byte that is not UTF-8 does not garble the characters that are", () => {
   using folder = scratchFolder();
   Deno.writeFileSync(`${folder.path}/p.md`, Uint8Array.of(...new TextEncoder().encode("Zoë\r\ncaf"), 0xe9));
-  const problems = new Problems();
+  const problems = new Diagnostics();
   assert.equal(bodyOf(loadProgram(folder.path, "p.md", problems)), "Zoë\ncafé");
   assert.match(described(problems.notices), /^2:4 /);
 });

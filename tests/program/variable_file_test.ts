@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
-import { Problems } from "../../src/input/problems.ts";
+import { Diagnostics } from "../../src/input/diagnostics.ts";
 import { readVariableFile } from "../../src/program/variable_file.ts";
 import { described, savedWays, scratchFolder } from "../support/unit.ts";
 
 async function read(name, content) {
   using folder = scratchFolder();
   await (typeof content === "string" ? Deno.writeTextFile : Deno.writeFile)(`${folder.path}/${name}`, content);
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const assignments = await readVariableFile(`${folder.path}/${name}`, problems);
   return {
     values: Object.fromEntries(assignments.map(({ name, value }) => [name, value])),

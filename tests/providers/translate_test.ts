@@ -4,7 +4,7 @@ import * as fc from "fast-check";
 import { AcpTranslator } from "../../src/providers/acp/translate.ts";
 import { ClaudeTranslator } from "../../src/providers/claude/translate.ts";
 import { translateCodex } from "../../src/providers/codex/translate.ts";
-import { progressLines } from "../../src/views/progress.ts";
+import { progressLines } from "../../src/views/run/progress.ts";
 import { assertEntries } from "../support/assert.ts";
 import { assertSnapshot } from "../support/snapshot.ts";
 import { holds } from "../support/unit.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { appendRecord, removeRecords } from "../../src/store/history.ts";
-import { newestFirst } from "../../src/store/index_file.ts";
-import { readLatest } from "../../src/store/latest.ts";
+import { appendRecord, removeRecords } from "../../src/store/history/write.ts";
+import { newestFirst } from "../../src/store/history/read.ts";
+import { readLatest } from "../../src/store/history/latest.ts";
 import { Store } from "../../src/store/layout.ts";
 import { concat } from "../../src/system/files.ts";
 import { holds, scratchFolder } from "../support/unit.ts";

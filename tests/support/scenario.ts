@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { BUNDLE, RUN_FLAGS } from "../../scripts/lib/project.ts";
-import { isLinux, isRoot } from "../../src/system/executable.ts";
+import { isLinux, isRoot } from "../../src/system/process/executable.ts";
 import { pathOf } from "./agents.ts";
 import { quote } from "./model/script.ts";
 import { exposeTools, isMissing, UNPACKED_TOOLS } from "./system_tools.ts";

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { PrivateApt } from "../../scripts/lib/debian.ts";
 import { ROOT } from "../../scripts/lib/project.ts";
-import { findExecutable, isLinux } from "../../src/system/executable.ts";
+import { findExecutable, isLinux } from "../../src/system/process/executable.ts";
 import { quote } from "./model/script.ts";
 
 type Source = {

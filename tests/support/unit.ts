@@ -1,5 +1,5 @@
 import * as fc from "fast-check";
-import { Problems } from "../../src/input/problems.ts";
+import { Diagnostics } from "../../src/input/diagnostics.ts";
 import { Source } from "../../src/input/source.ts";
 import { parseProgram } from "../../src/program/program.ts";
 
@@ -16,7 +16,7 @@ export const described = (list) =>
   list.map(({ line, column, message, fix }) => `${line}:${column} ${message}. ${fix}`).join("\n");
 
 export function parsed(text) {
-  const problems = new Problems();
+  const problems = new Diagnostics();
   const program = parseProgram(new Source("p.md", text), problems);
   return { program, errors: described(problems.list()), notices: described(problems.notices) };
 }

@@ -1,7 +1,7 @@
 // The parts for macOS and Windows that can be checked anywhere.
 import assert from "node:assert/strict";
-import { seatbeltArgs } from "../../src/system/confine.ts";
-import { launcherTarget } from "../../src/system/executable.ts";
+import { seatbeltArgs } from "../../src/system/process/os_sandbox.ts";
+import { launcherTarget } from "../../src/system/process/executable.ts";
 
 Deno.test("a Seatbelt profile takes paths as parameters, the most specific last", () => {
   const [, profile, ...defines] = seatbeltArgs({

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { shellCommand } from "../../src/system/shell.ts";
+import { shellCommand } from "../../src/system/process/shell.ts";
 import { scratchFolder } from "../support/unit.ts";
 
 function run({ command, args }) {

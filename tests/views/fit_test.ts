@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { fit, widthOf } from "../../src/views/fit.ts";
-import { oneLine } from "../../src/views/safe.ts";
+import { fit, widthOf } from "../../src/views/terminal/fit.ts";
+import { oneLine } from "../../src/views/terminal/sanitize.ts";
 import { holds } from "../support/unit.ts";
 
 Deno.test("any text becomes one harmless line that fits", () => {

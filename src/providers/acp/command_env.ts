@@ -1,6 +1,6 @@
 // Giving variables to an ACP agent's commands, and not to the agent. The protocol has no way, so the shell does it.
 import { basename, join } from "node:path";
-import { exportLines } from "../../system/shell.ts";
+import { exportLines } from "../../system/process/shell.ts";
 import { shellQuote } from "../../system/text.ts";
 import type { Launch } from "../provider.ts";
 

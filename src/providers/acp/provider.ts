@@ -1,15 +1,15 @@
-import { knownAgentOf } from "../../config/agents.ts";
-import { confine, sandboxFault } from "../../system/confine.ts";
-import type { CommandLine } from "../../system/executable.ts";
+import { knownProviderOf } from "../../config/known_providers.ts";
+import { confine, sandboxFault } from "../../system/process/os_sandbox.ts";
+import type { CommandLine } from "../../system/process/executable.ts";
 import { expandPath } from "../../system/paths.ts";
-import { sandboxFailure } from "../failures.ts";
+import { sandboxError } from "../errors.ts";
 import { excludeFromGit } from "../git_excludes.ts";
 import type { Provider, Request } from "../provider.ts";
 import { throughShell } from "./command_env.ts";
-import { checkServer } from "./servers.ts";
+import { checkServer } from "./mcp_probe.ts";
 
 function stateFolders({ agent: { config }, workspace }: Request): string[] {
-  return (config.state_dirs ?? knownAgentOf(config)?.config.state_dirs ?? []).map((path) =>
+  return (config.state_dirs ?? knownProviderOf(config)?.config.state_dirs ?? []).map((path) =>
     expandPath(workspace, path)
   );
 }
@@ -43,12 +43,12 @@ export const acp: Provider = {
   async preflight(request, signal) {
     const { access, workspace, mcp } = request;
     const fault = access.mode === "full-access" ? undefined : await sandboxFault(workspace, signal);
-    if (fault !== undefined) return { failure: sandboxFailure(fault) };
+    if (fault !== undefined) return { failure: sandboxError(fault) };
     const failures = await Promise.all(
       mcp.map((server) => checkServer(server, (line) => place(line, request), workspace, signal)),
     );
     return { failure: failures.find(Boolean) };
   },
   // Loaded here, so that other runs do not pay for the SDK.
-  load: async () => (await import("./dialogue.ts")).openAcp,
+  load: async () => (await import("./connection.ts")).openAcp,
 };

@@ -2,7 +2,7 @@ import type * as sdk from "@agentclientprotocol/sdk";
 import type { McpServer } from "../../config/mcp.ts";
 import { suggest } from "../../input/suggest.ts";
 import { asList, asNumber, asObject, asText, type JsonObject } from "../../system/json.ts";
-import { type Failure, type ProviderEvent, warning } from "../events.ts";
+import { type ProviderError, type ProviderEvent, warning } from "../events.ts";
 import type { Request } from "../provider.ts";
 
 export type Peer = Pick<sdk.ClientContext, "request">;
@@ -23,7 +23,7 @@ async function choose(
   session: JsonObject,
   category: string,
   value: string,
-): Promise<Failure | undefined> {
+): Promise<ProviderError | undefined> {
   const what = category === "model" ? "model" : "effort";
   const option = asList(session.configOptions).map(asObject).find((one) => one.category === category);
   if (!option) {
@@ -56,7 +56,7 @@ export async function runTurn(
   request: Request,
   emit: (event: ProviderEvent) => void,
   listen: () => void,
-): Promise<Failure | undefined> {
+): Promise<ProviderError | undefined> {
   const { agent, resume, mcp } = request;
   const hello = await peer.request("initialize", { protocolVersion: 1, clientCapabilities: {} });
   if (hello.protocolVersion !== 1) return { cause: "other", message: `this agent does not speak version 1 of ACP` };

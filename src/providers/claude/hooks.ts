@@ -2,7 +2,7 @@
 import { dirname, join } from "node:path";
 import { listFolder, readText, stat } from "../../system/files.ts";
 import { asObject } from "../../system/json.ts";
-import type { Layer } from "./layers.ts";
+import type { Layer } from "./read_settings.ts";
 
 /** `off` has a line for the preview about each set of hooks that does not run. */
 export type Hooks = { on: boolean; off: string[] };

@@ -1,7 +1,7 @@
-import { isRoot } from "../../system/executable.ts";
+import { isRoot } from "../../system/process/executable.ts";
 import type { Launch, Request } from "../provider.ts";
 import { SecretEnv } from "../secret_env.ts";
-import type { ModeLaunch } from "./dropped.ts";
+import type { ModeLaunch } from "./safe_settings.ts";
 import { splitPrompt } from "./input.ts";
 import { fullAccessSandbox, QUIET, sandboxed } from "./sandbox.ts";
 

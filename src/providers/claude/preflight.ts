@@ -1,22 +1,22 @@
-import { probe } from "../../system/child.ts";
-import { sandboxFault } from "../../system/confine.ts";
-import { isLinux } from "../../system/executable.ts";
+import { probe } from "../../system/process/child.ts";
+import { sandboxFault } from "../../system/process/os_sandbox.ts";
+import { isLinux } from "../../system/process/executable.ts";
 import { asObject, parseJson } from "../../system/json.ts";
-import type { Failure } from "../events.ts";
-import { sandboxFailure } from "../failures.ts";
+import type { ProviderError } from "../events.ts";
+import { sandboxError } from "../errors.ts";
 import type { Readiness, Request } from "../provider.ts";
 import { launchClaude } from "./launch.ts";
-import { checkStartup } from "./startup.ts";
+import { checkStartup } from "./check_init.ts";
 
 /** Claude would call the model even though bubblewrap cannot start. */
-async function checkSandbox({ access, workspace }: Request, signal: AbortSignal): Promise<Failure | undefined> {
+async function checkSandbox({ access, workspace }: Request, signal: AbortSignal): Promise<ProviderError | undefined> {
   if (access.mode !== "workspace" || !isLinux) return undefined;
   const fault = await sandboxFault(workspace, signal);
-  return fault === undefined ? undefined : sandboxFailure(fault);
+  return fault === undefined ? undefined : sandboxError(fault);
 }
 
 /** The prompt `/clear` makes Claude start up, list its skills and servers, and leave without a model request. */
-async function checkTools(request: Request, signal: AbortSignal): Promise<Failure | undefined> {
+async function checkTools(request: Request, signal: AbortSignal): Promise<ProviderError | undefined> {
   const { skills, mcp, agent, workspace } = request;
   if (skills.length + mcp.length === 0) return undefined;
   const dry = { ...request, prompt: "", skills: [], access: { mode: "read-only" } as const };

@@ -1,9 +1,9 @@
 import type { OpenDialogue, Provider } from "../provider.ts";
-import { skillNames } from "./dropped.ts";
+import { skillNames } from "./safe_settings.ts";
 import { judgeHooks } from "./hooks.ts";
 import { encodeInput, splitPrompt } from "./input.ts";
 import { launchClaude } from "./launch.ts";
-import { readLayers } from "./layers.ts";
+import { readLayers } from "./read_settings.ts";
 import { preflightClaude } from "./preflight.ts";
 import { probeClaudeSandbox } from "./sandbox_probe.ts";
 import { ClaudeTranslator } from "./translate.ts";

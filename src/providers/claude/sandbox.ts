@@ -1,17 +1,17 @@
 // The settings that make Claude's sandbox hold what an access mode promises.
 import { delimiter, dirname, join } from "node:path";
-import { findBubblewrap } from "../../system/bubblewrap.ts";
+import { findBubblewrap } from "../../system/process/bubblewrap.ts";
 import { shortHash } from "../../system/digest.ts";
-import { findExecutable, isLinux } from "../../system/executable.ts";
+import { findExecutable, isLinux } from "../../system/process/executable.ts";
 import { asObject, type JsonObject } from "../../system/json.ts";
 import { isInside, realPath, relativeTo, temporaryFolders } from "../../system/paths.ts";
-import { exportLines } from "../../system/shell.ts";
+import { exportLines } from "../../system/process/shell.ts";
 import { shellQuote } from "../../system/text.ts";
 import type { Launch, Request, WorkspaceAccess } from "../provider.ts";
 import { deniesAnything, findDenials } from "./denials.ts";
-import { type ModeLaunch, settingsLaunch } from "./dropped.ts";
+import { type ModeLaunch, settingsLaunch } from "./safe_settings.ts";
 import { judgeHooks } from "./hooks.ts";
-import { hasManagedSettings, type Layer, readLayers } from "./layers.ts";
+import { hasManagedSettings, type Layer, readLayers } from "./read_settings.ts";
 import { planPlaceholders } from "./placeholders.ts";
 
 /** Hooks run outside the sandbox, and can approve what it would refuse. */

@@ -1,11 +1,11 @@
 // Running one command in Claude's real sandbox, with no model. It takes as long as a short turn, so it is done only
 // when a turn gives cause for it.
 import { join } from "node:path";
-import { probe } from "../../system/child.ts";
+import { probe } from "../../system/process/child.ts";
 import { replaceFile } from "../../system/files.ts";
 import { asObject, asText, parseJson } from "../../system/json.ts";
-import type { Failure } from "../events.ts";
-import { sandboxFailure } from "../failures.ts";
+import type { ProviderError } from "../events.ts";
+import { sandboxError } from "../errors.ts";
 import type { Request } from "../provider.ts";
 import { encodeMessage } from "./input.ts";
 import { launchClaude } from "./launch.ts";
@@ -20,7 +20,7 @@ function errorIn(line: string): string | undefined {
 }
 
 /** The launch's files and folders must be in place. */
-export async function probeClaudeSandbox(request: Request, signal: AbortSignal): Promise<Failure | undefined> {
+export async function probeClaudeSandbox(request: Request, signal: AbortSignal): Promise<ProviderError | undefined> {
   const { agent, scratch, workspace } = request;
   const plugin = join(scratch, "probe");
   replaceFile(join(plugin, "commands", "sandbox.md"), COMMAND);
@@ -31,5 +31,5 @@ export async function probeClaudeSandbox(request: Request, signal: AbortSignal):
   const why = stdout.split("\n").map(errorIn).find(Boolean);
   // A rule of the user's that refuses the command says nothing about the sandbox.
   if (why === undefined || why.includes("permission check")) return undefined;
-  return sandboxFailure(why.replace(/^[^]*\[(Error|stderr)\]/, "").trim());
+  return sandboxError(why.replace(/^[^]*\[(Error|stderr)\]/, "").trim());
 }

@@ -1,14 +1,14 @@
 import { asList, asNumber, asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
-import { completed, detail, type Failure, type ProviderEvent, warning } from "../events.ts";
-import { missingSkill, sandboxFailure } from "../failures.ts";
-import { failureOf, type Forewarning } from "./failure.ts";
-import { checkStartup, type Expected, SKILL_FOLDERS } from "./startup.ts";
-import { ToolCalls } from "./tools.ts";
+import { completed, detail, type ProviderError, type ProviderEvent, warning } from "../events.ts";
+import { missingSkill, sandboxError } from "../errors.ts";
+import { errorOfResult, type Forewarning } from "./errors.ts";
+import { checkStartup, type Expected, SKILL_FOLDERS } from "./check_init.ts";
+import { ToolCalls } from "./tool_calls.ts";
 
 const NOISE =
   /^(thinking_tokens|status|hook_\w+|task_\w+|ui_\w+|background_tasks_changed|compact_boundary|commands_changed|vcs_state_changed)$/;
 
-const stop = (failure: Failure): ProviderEvent => ({ type: "finished", failure, urgent: true });
+const stop = (failure: ProviderError): ProviderEvent => ({ type: "finished", failure, urgent: true });
 
 /**
  * `usage` leaves out subagents, and `modelUsage` and `total_cost_usd` take in earlier turns of the conversation.
@@ -108,7 +108,7 @@ export class ClaudeTranslator {
     if (subtype === "permission_denied") {
       return [warning(`denied ${asText(event.tool_name)}: ${text.split("approval: ").at(-1)}`)];
     }
-    if (event.tag === "sandbox_commands_refused") return [stop(sandboxFailure(text))];
+    if (event.tag === "sandbox_commands_refused") return [stop(sandboxError(text))];
     if (subtype === "informational") return [warning(text)];
     return [NOISE.test(subtype) ? detail(subtype) : completed("unknown", showJson(event))];
   }
@@ -118,7 +118,7 @@ export class ClaudeTranslator {
     const unknownSkill = this.expected.skills.find((name) => text.startsWith(`Unknown skill: ${name}`));
     // An API failure has subtype "success" too.
     if (event.is_error === true || asText(event.subtype).startsWith("error")) {
-      return [...usageOf(event), { type: "finished", failure: failureOf(event, this.#forewarning) }];
+      return [...usageOf(event), { type: "finished", failure: errorOfResult(event, this.#forewarning) }];
     }
     if (event.num_turns === 0 && !unknownSkill && this.#silentTurns-- > 0) return [detail("message taken in")];
     return [

@@ -1,13 +1,13 @@
 // With a broken sandbox every command fails, no verdict can be written, and Codex still exits 0. So the profile that
 // a turn will get is tried first, with no model.
-import { type Probe, probe } from "../../system/child.ts";
-import { findTool, isLinux } from "../../system/executable.ts";
-import type { Failure } from "../events.ts";
-import { sandboxFailure } from "../failures.ts";
+import { type Probe, probe } from "../../system/process/child.ts";
+import { findTool, isLinux } from "../../system/process/executable.ts";
+import type { ProviderError } from "../events.ts";
+import { sandboxError } from "../errors.ts";
 import type { Readiness, Request, WorkspaceAccess } from "../provider.ts";
 import { profileFor } from "./profile.ts";
 import { mayOpenProxy, readLayers } from "./settings.ts";
-import { findSkillFailure, parseSkillList } from "./skills.ts";
+import { findSkillError, parseSkillList } from "./skills.ts";
 
 const SANDBOX_WORDS = /bwrap|bubblewrap|namespace|landlock|seccomp|seatbelt|sandbox-exec/i;
 
@@ -31,16 +31,16 @@ function sandboxArgs(request: Request): string[] {
   return ["sandbox", ...(profile ? [...profile.args, "--include-managed-config", "-P", profile.name] : []), "--"];
 }
 
-function explain(stderr: string): Failure {
+function explain(stderr: string): ProviderError {
   const lines = stderr.split("\n").map((line) => line.trim()).filter((line) => line && !line.startsWith("WARNING"));
   const why = lines.find((line) => SANDBOX_WORDS.test(line)) ?? lines[0] ?? "it exited without saying why";
   const link = /crosses writable symlink (.+)$/.exec(why)?.[1];
-  if (!link) return sandboxFailure(why);
+  if (!link) return sandboxError(why);
   const fix = "Put a real folder in its place (links inside it are fine), use another agent, or pass --full-access.";
-  return sandboxFailure(`Codex cannot close ${link}, because it is a link`, fix);
+  return sandboxError(`Codex cannot close ${link}, because it is a link`, fix);
 }
 
-async function checkSandbox(request: Request, signal: AbortSignal): Promise<Failure | undefined> {
+async function checkSandbox(request: Request, signal: AbortSignal): Promise<ProviderError | undefined> {
   if (request.access.mode === "full-access" && !profileFor(request)) return undefined;
   const { code, stderr } = await ask(request, [...sandboxArgs(request), "true"], signal);
   if (!code) return undefined;
@@ -72,12 +72,12 @@ async function checkWorkspace(request: Request, access: WorkspaceAccess, signal:
   return { noLoopback, failure: await checkSandbox({ ...request, access: { ...access, ownLoopback: false } }, signal) };
 }
 
-async function checkSkills(request: Request, signal: AbortSignal): Promise<Failure | undefined> {
+async function checkSkills(request: Request, signal: AbortSignal): Promise<ProviderError | undefined> {
   if (request.skills.length === 0) return undefined;
   const { code, stdout } = await ask(request, ["debug", "prompt-input", "x"], signal);
   const listed = code === 0 ? parseSkillList(stdout) : undefined;
   // Without a list the run goes ahead: the prompt still tells the agent to fail without the skill.
-  return listed && findSkillFailure(request, listed);
+  return listed && findSkillError(request, listed);
 }
 
 export async function preflightCodex(request: Request, signal: AbortSignal): Promise<Readiness> {

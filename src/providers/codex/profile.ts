@@ -1,6 +1,6 @@
 // The permission profile that makes Codex's sandbox hold what an access mode promises.
 import { dirname } from "node:path";
-import type { Confinement } from "../../system/confine.ts";
+import type { Confinement } from "../../system/process/os_sandbox.ts";
 import { isInside, realPath, relativeTo } from "../../system/paths.ts";
 import type { Request } from "../provider.ts";
 import { type Denials, findDenials, mentionsProxy, mergeFilesystem, readLayers } from "./settings.ts";

@@ -13,7 +13,7 @@ const open: OpenDialogue = ({ prompt }, channel) => {
 
 export const codex: Provider = {
   skillCall: (name) => `$${name}`,
-  quirk: "`rm -f` and `rm -rf` are always refused here. That is not the sandbox: use `rm` or `rm -r`.",
+  promptNote: "`rm -f` and `rm -rf` are always refused here. That is not the sandbox: use `rm` or `rm -r`.",
   loginArgs: ["login", "status"],
   launch: launchCodex,
   preflight: preflightCodex,

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { listFolder, readText } from "../../system/files.ts";
 import { asList, asObject, asText, parseJson } from "../../system/json.ts";
 import { homeFolder } from "../../system/paths.ts";
-import type { Failure } from "../events.ts";
-import { missingSkill } from "../failures.ts";
+import type { ProviderError } from "../events.ts";
+import { missingSkill } from "../errors.ts";
 import type { Request } from "../provider.ts";
 import { codexHome } from "./settings.ts";
 
@@ -52,7 +52,7 @@ function isUnlisted(name: string, { workspace, agent }: Request): boolean {
 }
 
 /** The first of the request's skills that is certain not to load, given the `listed` ones. */
-export function findSkillFailure(request: Request, listed: string[]): Failure | undefined {
+export function findSkillError(request: Request, listed: string[]): ProviderError | undefined {
   for (const name of request.skills) {
     const count = listed.filter((other) => other === name).length;
     if (count > 1) {

@@ -1,6 +1,6 @@
 import { asList, asNumber, asObject, asText, type JsonObject, parseJson, showJson } from "../../system/json.ts";
 import { completed, describePlan, detail, type FileChange, type Item, type ProviderEvent, warning } from "../events.ts";
-import { failureFrom } from "../failures.ts";
+import { errorFromText } from "../errors.ts";
 
 const CHANGES = new Map<unknown, FileChange["change"]>([["add", "created"], ["delete", "deleted"]]);
 
@@ -85,7 +85,7 @@ export function translateCodex(message: unknown): ProviderEvent[] {
       const text = reasonOf(asText(event.message));
       return text.startsWith("Reconnecting")
         ? [warning(text)]
-        : [detail(text), { type: "suspicion", failure: failureFrom(text) }];
+        : [detail(text), { type: "suspicion", failure: errorFromText(text) }];
     }
     case "turn.completed": {
       const { input_tokens, output_tokens, cached_input_tokens } = asObject(event.usage);
@@ -96,7 +96,7 @@ export function translateCodex(message: unknown): ProviderEvent[] {
     case "turn.failed":
       return [{
         type: "finished",
-        failure: failureFrom(reasonOf(asText(asObject(event.error).message)) || "the turn failed"),
+        failure: errorFromText(reasonOf(asText(asObject(event.error).message)) || "the turn failed"),
       }];
     default:
       return [completed("unknown", showJson(message))];

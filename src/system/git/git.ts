@@ -1,5 +1,5 @@
 import { toBytes } from "../files.ts";
-import { spawnApart } from "../spawn.ts";
+import { spawnApart } from "../process/spawn.ts";
 
 export type GitCall = {
   input?: string | Uint8Array;

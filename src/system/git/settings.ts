@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { findTool } from "../executable.ts";
+import { findTool } from "../process/executable.ts";
 import { expandPath, homeFolder } from "../paths.ts";
 import { Git } from "./git.ts";
 import type { Repository } from "./repository.ts";

@@ -1,0 +1,56 @@
+/** Where something stands in a file. Lines and columns count from 1. */
+export type Place = { file: string; line?: number; column?: number };
+
+/** One thing that is wrong, and what to do about it. */
+export type Diagnostic = Partial<Place> & { message: string; fix?: string };
+
+/** Ends a command without doing its work. `usage` is for a command line that makes no sense. */
+export class DiagnosticError extends Error {
+  constructor(readonly diagnostics: Diagnostic[], readonly kind: "refused" | "usage" | "cancelled" = "refused") {
+    super(diagnostics.map(({ message }) => message).join("\n"));
+  }
+}
+
+export const refusal = (message: string, fix?: string): DiagnosticError => new DiagnosticError([{ message, fix }]);
+
+export const usageError = (message: string, fix?: string): DiagnosticError =>
+  new DiagnosticError([{ message, fix }], "usage");
+
+/** Piles up what is wrong with the input, so that all of it can be shown at once. */
+export class Diagnostics {
+  #errors = new Map<string, Diagnostic>();
+  #notices = new Map<string, Diagnostic>();
+
+  get notices(): Diagnostic[] {
+    return [...this.#notices.values()];
+  }
+
+  get count(): number {
+    return this.#errors.size;
+  }
+
+  add(place: Partial<Place> | undefined, message: string, fix?: string): undefined {
+    const problem = { ...place, message, fix };
+    this.#errors.set(JSON.stringify(problem), problem);
+  }
+
+  /** Something to know that does not stop the command. */
+  notice(place: Partial<Place> | undefined, message: string, fix?: string): void {
+    this.#notices.set(JSON.stringify([place, message]), { ...place, message, fix });
+  }
+
+  takeFrom(other: Diagnostics): void {
+    for (const [key, error] of other.#errors) this.#errors.set(key, error);
+    for (const [key, notice] of other.#notices) this.#notices.set(key, notice);
+  }
+
+  /** File by file, from the top down. */
+  list(): Diagnostic[] {
+    const byFile = Map.groupBy(this.#errors.values(), ({ file }) => file);
+    return [...byFile.values()].flatMap((group) => group.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)));
+  }
+
+  throwIfAny(): void {
+    if (this.count > 0) throw new DiagnosticError(this.list());
+  }
+}

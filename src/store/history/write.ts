@@ -1,0 +1,54 @@
+// Changing `history/index.jsonl`. Writers take turns by a lock; readers need none.
+import { join } from "node:path";
+import { refusal } from "../../input/diagnostics.ts";
+import { readAt, replaceFileWith, writeAll } from "../../system/files.ts";
+import { readLines } from "../../system/lines.ts";
+import { waitForLock } from "../../system/lock.ts";
+import { openIndex } from "./read.ts";
+import { noteAppend, stampOf } from "./latest.ts";
+import type { Store } from "../layout.ts";
+import { type HistoryRecord, parseRecord } from "./record.ts";
+
+/** Runs `change` while no other process changes the history or begins a session. */
+export async function withHistoryLock<T>(store: Store, change: () => T): Promise<T> {
+  const path = join(store.history, "lock");
+  using lock = await waitForLock(path, 60_000);
+  if (!lock) {
+    throw refusal(`another process has held ${path} for a minute`, "Let it finish, or stop it, and try again.");
+  }
+  return change();
+}
+
+/** Needs the lock. */
+export function appendRecord(store: Store, record: HistoryRecord): void {
+  using file = Deno.openSync(store.index, { read: true, append: true, create: true });
+  const [before, { size }] = [stampOf(file), file.statSync()];
+  // After a torn line, the record starts a line of its own.
+  const lead = size > 0 && readAt(file, size - 1, 1)[0] !== 10 ? "\n" : "";
+  writeAll(file, `${lead}${JSON.stringify(record)}\n`);
+  file.syncDataSync();
+  noteAppend(store, { before, after: stampOf(file) }, record, size + lead.length);
+}
+
+/** Takes records out of the index, and returns how many. Lines that are not records stay. Needs the lock. */
+export function removeRecords(store: Store, shouldGo: (record: HistoryRecord) => boolean): number {
+  using source = openIndex(store);
+  if (!source) return 0;
+  let removed = 0;
+  replaceFileWith(store.index, (target) => {
+    let pending = "";
+    readLines(source, {
+      line(text) {
+        const record = parseRecord(text);
+        if (record && shouldGo(record)) removed++;
+        else pending += `${text}\n`;
+        if (pending.length < 1 << 16) return;
+        writeAll(target, pending);
+        pending = "";
+      },
+    });
+    writeAll(target, pending);
+    target.syncDataSync();
+  });
+  return removed;
+}

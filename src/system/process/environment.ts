@@ -1,0 +1,33 @@
+// The environment that this process hands down to the ones that it starts.
+import { basename, delimiter } from "node:path";
+import { stat } from "../files.ts";
+
+/** Changes to the inherited environment. A name without a value is taken out. */
+export type EnvChanges = Record<string, string | undefined>;
+
+/** The options of `Deno.Command` that make the changes. */
+export function applyEnv(changes: EnvChanges): { env: Record<string, string>; clearEnv: boolean } {
+  const removes = Object.entries(changes).some(([name, value]) => value === undefined && Deno.env.has(name));
+  const all = removes ? { ...Deno.env.toObject(), ...changes } : changes;
+  const entries = Object.entries(all).filter((entry): entry is [string, string] => entry[1] !== undefined);
+  return { env: Object.fromEntries(entries), clearEnv: removes };
+}
+
+/**
+ * Where there is no Node, Deno puts itself on PATH as `node`. A check would then pass or fail on a runtime that the
+ * user does not have, so that is taken back.
+ */
+export function removeNodeShim(): void {
+  const folders = Deno.env.get("PATH")?.split(delimiter) ?? [];
+  const kept = folders.filter((folder) => basename(folder) !== "node_compat_bin");
+  if (kept.length === folders.length) return;
+  Deno.env.delete("DENO_NODE_SHIM_ACTIVE");
+  if (kept.length > 0) Deno.env.set("PATH", kept.join(delimiter));
+  else Deno.env.delete("PATH");
+}
+
+/** Tools fall back on /tmp when TMPDIR names no folder, but a sandbox that is told to open it does not start. */
+export function forgetMissingTmpdir(): void {
+  const folder = Deno.env.get("TMPDIR");
+  if (folder && !stat(folder)?.isDirectory) Deno.env.delete("TMPDIR");
+}

@@ -1,0 +1,49 @@
+import { delimiter, isAbsolute, join } from "node:path";
+import type { EnvChanges } from "./environment.ts";
+import { stat } from "../files.ts";
+import { expandPath, homeFolder, isInside, realPath } from "../paths.ts";
+
+export const isWindows = Deno.build.os === "windows";
+
+export const isLinux = Deno.build.os === "linux";
+
+export const isRoot = (): boolean => Deno.uid() === 0;
+
+/** An executable with its arguments. */
+export type CommandLine = { command: string; args: string[]; env?: EnvChanges };
+
+const searchPath = (path = Deno.env.get("PATH") ?? ""): string[] => path.split(delimiter).filter(isAbsolute);
+
+function firstExecutable(candidates: string[]): string | undefined {
+  const endings = isWindows ? [".exe", ".cmd", ".bat", ""] : [""];
+  return candidates.flatMap((path) => endings.map((ending) => path + ending)).find((path) => {
+    const info = stat(path);
+    return info?.isFile && (isWindows || ((info.mode ?? 0) & 0o111) !== 0);
+  });
+}
+
+/** Finds a command as a shell in `cwd` would. */
+export function findExecutable(name: string, cwd: string, path?: string): string | undefined {
+  const hasFolder = /[\\/]/.test(name);
+  return firstExecutable(hasFolder ? [expandPath(cwd, name)] : searchPath(path).map((folder) => join(folder, name)));
+}
+
+/** PATH without the folders inside `untrusted`, such as a project's `node_modules/.bin`. */
+export function trustedPath(untrusted: string): string[] {
+  // Someone who works in their home folder, or in `/`, has no other tools.
+  if (isInside(untrusted, homeFolder())) return searchPath();
+  return searchPath().filter((folder) => !isInside(untrusted, realPath(folder)));
+}
+
+/** Finds a system tool that nothing written in `untrusted` can stand in for. */
+export function findTool(name: string, untrusted: string): string | undefined {
+  return firstExecutable(trustedPath(untrusted).map((folder) => join(folder, name)));
+}
+
+/**
+ * The file that one of npm's `.cmd` launchers starts. Starting it directly keeps arguments away from `cmd.exe`,
+ * which would read them as code.
+ */
+export function launcherTarget(script: string): string | undefined {
+  return [...script.matchAll(/"%~?dp0%?\\([^"]+)"\s+%\*/g)].at(-1)?.[1];
+}

@@ -1,0 +1,14 @@
+import { stat } from "../files.ts";
+
+const SETSID = "/usr/bin/setsid";
+
+/**
+ * Starts a process in a session and group of its own, out of reach of the terminal's signals and of any sent to our
+ * group. Deno's `detached` copies our whole address space to do that, which takes five times as long as `setsid`.
+ */
+export function spawnApart(command: string, options: Deno.CommandOptions & { args: string[] }): Deno.ChildProcess {
+  if (Deno.build.os === "linux" && stat(SETSID)) {
+    return new Deno.Command(SETSID, { ...options, args: ["--", command, ...options.args] }).spawn();
+  }
+  return new Deno.Command(command, { ...options, detached: Deno.build.os !== "windows" }).spawn();
+}
