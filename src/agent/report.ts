@@ -1,45 +1,78 @@
 // Making sense of what an agent wrote into its protocol folder.
-import { PROTOCOL, type ProtocolReading } from "../store/protocol_folder.ts";
-import { asObject, asText, isObject, parseJson, showJson } from "../system/json.ts";
-import type { FileChange } from "../providers/events.ts";
+import type { FileChange } from "../core/item.ts";
+import type { Report, VerdictReading } from "../core/step.ts";
+import { PROTOCOL, type ProtocolFolder, type ProtocolReading } from "../store/protocol_folder.ts";
+import { asObject, asText, isObject, type JsonObject, parseJson, showJson } from "../system/json.ts";
+import { localizeChange } from "../workspace/reported_paths.ts";
 
 const STATUSES = ["success", "partial", "failure"] as const;
 const REASONS = ["sandbox_blocked", "program_blocked"] as const;
 const CHANGES = ["created", "modified", "deleted"] as const;
 
-export type Verdict = { status: typeof STATUSES[number]; reason: typeof REASONS[number] | null; message: string };
-
-const wrong = (key: string, value: unknown, allowed: readonly string[]): string =>
-  `"${key}" is ${showJson(value) || "missing"}; it must be ${allowed.map((word) => `"${word}"`).join(" or ")}`;
-
-/** The verdict, or what is wrong with it. It is never guessed. */
-export function parseVerdict(reading: ProtocolReading): Verdict | { fault: string } {
-  if (!reading) return { fault: `the agent ended without a verdict: it wrote no ${PROTOCOL.result}` };
-  const invalid = (why: string): { fault: string } => ({ fault: `invalid verdict in ${PROTOCOL.result}: ${why}` });
-  if ("fault" in reading) return invalid(`it ${reading.fault}`);
-  const value = parseJson(reading.text);
-  if (value === undefined) return invalid(reading.text.trim() ? "it is not JSON" : "it is empty");
-  if (!isObject(value)) return invalid("it is not a JSON object");
-
-  const status = STATUSES.find((one) => one === value.status);
-  const reason = REASONS.find((one) => one === value.reason) ?? null;
-  if (!status) return invalid(wrong("status", value.status, STATUSES));
-  if (status === "success" && (value.reason ?? null) !== null) return invalid(`"success" must have no "reason"`);
-  if (status !== "success" && !reason) return invalid(wrong("reason", value.reason, REASONS));
-  return { status, reason, message: asText(value.message).trim() };
+function invalid(what: string): VerdictReading {
+  return { type: "invalid", message: `invalid verdict in ${PROTOCOL.result}: ${what}` };
 }
 
-/** The files that the agent says it changed. What cannot be read is a fault, and costs only itself. */
-export function parseOutputs(reading: ProtocolReading): { changes: FileChange[]; fault?: string } {
-  if (!reading) return { changes: [] };
-  if ("fault" in reading) return { changes: [], fault: `${PROTOCOL.outputs} ${reading.fault}` };
-  const list = parseJson(reading.text);
-  if (!Array.isArray(list)) return { changes: [], fault: `${PROTOCOL.outputs} is not a JSON list` };
-  const changes = list.flatMap((entry): FileChange[] => {
-    const { path, change } = typeof entry === "string" ? { path: entry, change: undefined } : asObject(entry);
-    const kind = CHANGES.find((one) => one === asText(change ?? "modified").trim().toLowerCase());
-    return asText(path).trim() && !asText(path).includes("\0") && kind ? [{ path: asText(path), change: kind }] : [];
-  });
-  const bad = list.length - changes.length;
-  return { changes, fault: bad > 0 ? `${bad} of the entries in ${PROTOCOL.outputs} could not be read` : undefined };
+function invalidField(key: string, value: unknown, allowed: readonly string[]): VerdictReading {
+  const choices = allowed.map((word) => `"${word}"`).join(" or ");
+  return invalid(`"${key}" is ${showJson(value) || "missing"}; it must be ${choices}`);
+}
+
+function checkVerdictFields(fields: JsonObject): VerdictReading {
+  const message = asText(fields.message).trim();
+  const status = STATUSES.find((known) => known === fields.status);
+  if (!status) return invalidField("status", fields.status, STATUSES);
+  if (status === "success") {
+    const hasReason = fields.reason !== undefined && fields.reason !== null;
+    return hasReason ? invalid(`"success" must have no "reason"`) : { type: "valid", verdict: { status, message } };
+  }
+  const reason = REASONS.find((known) => known === fields.reason);
+  if (!reason) return invalidField("reason", fields.reason, REASONS);
+  return { type: "valid", verdict: { status, reason, message } };
+}
+
+/** A verdict is never guessed. */
+function parseVerdict(reading: ProtocolReading): VerdictReading {
+  if (reading.type === "missing") {
+    return { type: "missing", message: `the agent ended without a verdict: it wrote no ${PROTOCOL.result}` };
+  }
+  if (reading.type === "refused") return invalid(`it ${reading.predicate}`);
+  const value = parseJson(reading.text);
+  if (value === undefined) return invalid(reading.text.trim() ? "it is not JSON" : "it is empty");
+  return isObject(value) ? checkVerdictFields(value) : invalid("it is not a JSON object");
+}
+
+/** An entry is a path, or an object with a path and the kind of change. */
+function parseChange(entry: unknown): FileChange | undefined {
+  const fields = typeof entry === "string" ? { path: entry } : asObject(entry);
+  const path = asText(fields.path);
+  const word = asText(fields.change ?? "modified").trim().toLowerCase();
+  const change = CHANGES.find((known) => known === word);
+  const isUsable = path.trim() !== "" && !path.includes("\0");
+  return isUsable && change ? { path, change } : undefined;
+}
+
+/** The files that the agent says it changed. What cannot be read costs only itself, and a warning. */
+function parseOutputs(reading: ProtocolReading): { files: FileChange[]; warnings: string[] } {
+  if (reading.type === "missing") return { files: [], warnings: [] };
+  if (reading.type === "refused") return { files: [], warnings: [`${PROTOCOL.outputs} ${reading.predicate}`] };
+  const entries = parseJson(reading.text);
+  if (!Array.isArray(entries)) return { files: [], warnings: [`${PROTOCOL.outputs} is not a JSON list`] };
+  const files = entries.map(parseChange).filter((file) => file !== undefined);
+  const unread = entries.length - files.length;
+  return { files, warnings: unread > 0 ? [`${unread} of the entries in ${PROTOCOL.outputs} could not be read`] : [] };
+}
+
+/** Its files and its summary count even without a verdict. */
+export function readReport(protocol: ProtocolFolder, workspace: string): { report: Report; warnings: string[] } {
+  const outputs = parseOutputs(protocol.read(PROTOCOL.outputs));
+  const summary = protocol.read(PROTOCOL.summary);
+  const summaryWarnings = summary.type === "refused" ? [`${PROTOCOL.summary} ${summary.predicate}`] : [];
+  const summaryText = summary.type === "read" ? summary.text.trim() : "";
+  const report = {
+    verdict: parseVerdict(protocol.read(PROTOCOL.result)),
+    summary: summaryText || undefined,
+    files: outputs.files.map((file) => localizeChange(workspace, file)),
+  };
+  return { report, warnings: [...outputs.warnings, ...summaryWarnings] };
 }

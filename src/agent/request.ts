@@ -1,50 +1,61 @@
-import type { Access, Request } from "../providers/provider.ts";
-import type { SandboxPolicy } from "../sandbox/policy.ts";
-import { ActiveSession } from "../store/active_session.ts";
+// What a turn asks of its provider. A dry run and a session build it here alike.
+import type { AccessMode } from "../core/sandbox_mode.ts";
 import type { Job } from "../jobs/job.ts";
-import type { GitFacts } from "../workspace/in_place.ts";
+import type { Access, Agent, TurnRequest } from "../providers/provider.ts";
+import type { SandboxPolicy } from "../sandbox/policy.ts";
+import type { Workspace } from "../workspace/workspace.ts";
 
-/** What a session has found out before its first turn. */
-export type Setting = { git: GitFacts; policy: SandboxPolicy; ownLoopback: boolean };
+/** Where a session's turns take place. */
+export type TurnSetting = {
+  readonly sessionId: string;
+  readonly workspace: Workspace;
+  readonly protocolFolder: string;
+  /** A folder for a launch's own files. */
+  readonly scratch: string;
+  readonly policy: SandboxPolicy;
+  /** Whether sandboxed commands without network have a loopback of their own. */
+  readonly ownLoopback: boolean;
+};
 
-function accessFor(job: Job, session: string, { policy, ownLoopback }: Setting, mode: Access["mode"]): Access {
+/** What a turn is told. */
+export type Message = Pick<TurnRequest, "prompt" | "mentions" | "skills" | "resume">;
+
+/** For a preflight, which calls no model. */
+export function noMessage(skills: string[]): Message {
+  return { prompt: "", mentions: [], skills };
+}
+
+function accessFor({ sandbox }: Job, setting: TurnSetting, mode: AccessMode): Access {
   if (mode !== "workspace") return { mode };
-  const { confinement, cache } = policy;
+  const { confinement, cache } = setting.policy;
   return {
     mode,
-    confinement: { ...confinement, writable: [...confinement.writable, job.store.protocolFolder(session)] },
-    granted: job.allowWrite,
+    confinement: { ...confinement, writable: [...confinement.writable, setting.protocolFolder] },
+    granted: sandbox.allowWrite,
     commandEnv: cache?.env ?? {},
     // `auto` grants full access on request, so the user's own hooks outside the sandbox add nothing to that.
-    userHooks: job.sandbox === "auto",
-    ownLoopback,
+    userHooks: sandbox.mode === "auto",
+    ownLoopback: setting.ownLoopback,
   };
 }
 
-/** The request for a job's own agent. A dry run and a real one build it here alike. */
 export function buildRequest(
   job: Job,
-  session: string,
-  setting: Setting,
-  mode: Access["mode"],
-  prompt: string,
-): Request {
-  const { store } = job;
-  const { repository, settings } = setting.git;
+  setting: TurnSetting,
+  agent: Agent,
+  mode: AccessMode,
+  message: Message,
+): TurnRequest {
+  const { path, git } = setting.workspace;
   return {
-    agent: job.agent,
-    workspace: store.workspace,
-    access: accessFor(job, session, setting, mode),
-    prompt,
-    mentions: [],
-    skills: job.program.skills,
-    // A server runs outside the sandbox, so with one a run could not be promised to change nothing.
+    ...message,
+    agent,
+    workspace: path,
+    access: accessFor(job, setting, mode),
+    // A server runs outside the sandbox, so with one a turn could not be promised to change nothing.
     mcp: mode === "read-only" ? [] : job.mcp,
-    session,
-    scratch: ActiveSession.scratchOf(store, session),
-    git: repository && settings && { ...repository, excludesFile: settings.excludesFile },
+    session: setting.sessionId,
+    scratch: setting.scratch,
+    git: git.type === "usable" ? { ...git.repository, excludesFile: git.settings.excludesFile } : undefined,
   };
 }
-
-export const firstMode = ({ sandbox }: Job): "workspace" | "full-access" =>
-  sandbox === "full-access" ? sandbox : "workspace";

@@ -1,220 +1,164 @@
-// One run of a provider process, from its launch to the last of its output.
-import { toEnv } from "../program/variable_env.ts";
-import type { Item, ProviderError, ProviderEvent } from "../providers/events.ts";
-import { errorFromText } from "../providers/errors.ts";
+// One provider process, from its launch to the last of its output. It knows nothing of sessions.
+import type { Block } from "../core/block.ts";
+import type { NoticeEvent } from "../core/events.ts";
+import type { Item } from "../core/item.ts";
+import type { ProviderError } from "../core/provider_error.ts";
+import type { Interruption } from "../core/result.ts";
+import type { Turn } from "../core/step.ts";
+import { adviceFor, errorFromText } from "../providers/errors.ts";
+import { completed, type ProviderEvent } from "../providers/events.ts";
 import { makeLaunchFiles } from "../providers/launch_files.ts";
-import type { Dialogue, Launch, Request, WorkspaceAccess } from "../providers/provider.ts";
+import type { Agent, Launch, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
-import { type Block, blockedWrite, distinctBlocks, findBlocks } from "../sandbox/blocks.ts";
-import { enterSandbox } from "../sandbox/enter.ts";
-import { type Child, type ProcessExit, startChild } from "../system/process/child.ts";
+import { blockedWrite, findBlocks } from "../sandbox/blocks.ts";
 import { messageOf } from "../system/errors.ts";
 import { parseJson } from "../system/json.ts";
 import { LineSplitter } from "../system/lines.ts";
 import { stopOf } from "../system/process/abort.ts";
+import { type ProcessExit, startChild } from "../system/process/child.ts";
+import type { EnvChanges } from "../system/process/environment.ts";
 import { Tail } from "../system/process/tail.ts";
-import { type Conclusion, providerFailed, stopped, wentSilent } from "../core/result.ts";
-import type { AttemptEvent } from "../core/events.ts";
-import type { Session } from "../session/run_session.ts";
-import type { Spending } from "../core/usage.ts";
+import { localizeChange } from "../workspace/reported_paths.ts";
+import { TurnLog } from "./turn_log.ts";
 
-/** How long a provider may take to exit after its last event. With the grace of a stop, this stays under 5 s. */
+/** How long a provider may take to exit after its final event. With the grace of a stop, this stays under 5 s. */
 const LINGER_MS = 1500;
 
-export type Attempt = Spending & {
-  /** Set if the provider did not get to the end of its turn. */
-  cutShort?: Conclusion;
-  lastMessage?: string;
-  /** What may explain a missing verdict. */
-  suspicion?: ProviderError;
-  finished?: { failure?: ProviderError };
-  /** How its commands went: undefined if it ran none. */
-  commands?: "all_failed" | "some_passed";
-  blocks?: Block[];
+const KEPT_STDERR_BYTES = 1 << 14;
+const QUOTED_STDERR_LINES = 8;
+
+/** What a turn shows as it goes. */
+export type TurnProgress = { type: "started" | "completed"; item: Item } | NoticeEvent;
+
+export type TurnOptions = {
+  signal: AbortSignal;
+  /** The longest that the provider may be silent. 0 for no limit. */
+  idleMs: number;
+  /** Added to the launch's environment. */
+  env: EnvChanges;
+  /** `rawLine` is the provider's line that the progress was translated from. */
+  onProgress(progress: TurnProgress, rawLine?: string): void;
 };
 
-function blocksOf({ output, changes = [], failed }: Item, { access, workspace }: Request): Block[] {
+/** The interruption that an error of this agent's provider is, with advice for the user. */
+export function providerFailed({ config }: Agent, error: ProviderError): Interruption {
+  return { type: "failed", provider: config.name, error: { ...error, fix: adviceFor(error, config) } };
+}
+
+/** Providers give a changed file's path in many forms. */
+function localize(event: ProviderEvent, workspace: string): ProviderEvent {
+  if (event.type !== "started" && event.type !== "completed" || !event.item.changes) return event;
+  const changes = event.item.changes.map((change) => localizeChange(workspace, change));
+  return { ...event, item: { ...event.item, changes } };
+}
+
+function progressOf(event: ProviderEvent): TurnProgress | undefined {
+  switch (event.type) {
+    case "started":
+    case "completed":
+      return event;
+    case "notice":
+      return { ...event, level: event.level === "warning" ? "info" : "detail" };
+    case "conversation":
+      return { type: "notice", level: "detail", message: `conversation ${event.id}` };
+    case "usage":
+      return { type: "notice", level: "detail", message: `tokens: in=${event.usage.input} out=${event.usage.output}` };
+    default:
+      return undefined;
+  }
+}
+
+function findBlocksIn({ output, changes = [], failed }: Item, { access, workspace }: TurnRequest): Block[] {
   if (access.mode !== "workspace") return [];
   if (output) return findBlocks(output, access.confinement, workspace);
-  return failed ? changes.flatMap(({ path }) => blockedWrite(path, access.confinement, workspace) ?? []) : [];
+  if (!failed) return [];
+  return changes.flatMap(({ path }) => blockedWrite(path, access.confinement, workspace) ?? []);
 }
 
-/** Runs a sandboxed turn, then says what the sandbox blocked, or finds that it let nothing run at all. */
-async function converseInSandbox(
-  session: Session,
-  request: Request,
-  { confinement }: WorkspaceAccess,
+/** What a provider says while it is being stopped is of no use to anyone, except for what it cost and changed. */
+function mattersAfterStop(event: ProviderEvent): boolean {
+  if (event.type === "usage") return true;
+  return event.type === "completed" && event.item.kind === "file_change" && !event.item.failed;
+}
+
+/** Runs the process, and adds what it says to `log`. */
+async function exchange(
+  request: TurnRequest,
   launch: Launch,
-  attempt: Attempt,
-): Promise<Conclusion | undefined> {
-  const { job, journal, signal } = session;
-  const { agent, workspace } = request;
-  const provider = providerOf(agent);
-  await using _sandbox = await enterSandbox(job.store, session.policy, launch, (message) => journal.warn(message));
-  for (const path of [...confinement.readOnly, ...launch.placeholders ?? []]) session.closed.add(path);
-  const cutShort = await converse(session, request, launch, attempt);
-  if (cutShort) return cutShort;
+  log: TurnLog,
+  { signal, idleMs, env, onProgress }: TurnOptions,
+): Promise<{ exit: ProcessExit; stderr: string }> {
+  const openDialogue = await providerOf(request.agent).load();
+  let currentLine: string | undefined;
 
-  // An agent with no working command may still report through a file tool, and ask for full access.
-  const failure = attempt.commands === "all_failed" ? await provider.probeSandbox?.(request, signal) : undefined;
-  if (failure) return providerFailed(failure, agent);
-  const outputs = (attempt.conversation && provider.readOutputs?.(agent, attempt.conversation)) || [];
-  session.reportBlocks([
-    ...attempt.blocks ?? [],
-    ...outputs.flatMap((output) => findBlocks(output, confinement, workspace)),
-  ]);
-}
-
-function take(
-  event: ProviderEvent,
-  attempt: Attempt,
-  { journal, reported }: Session,
-  request: Request,
-  child: Child,
-): void {
-  switch (event.type) {
-    case "conversation":
-      // It goes into a launch argument later.
-      if (/^\w[\w.:-]{0,200}$/.test(event.id)) attempt.conversation = event.id;
-      return journal.emit({ type: "notice", level: "detail", message: `conversation ${event.id}` });
-    case "started":
-      return journal.itemStarted(event.item);
-    case "completed": {
-      const { kind, text, changes, failed } = event.item;
-      if (kind === "text" && text.trim()) attempt.lastMessage = text;
-      if (changes && !failed) reported.add(changes);
-      if (kind === "command" && attempt.commands !== "some_passed") {
-        attempt.commands = failed ? "all_failed" : "some_passed";
-      }
-      attempt.blocks = distinctBlocks([...attempt.blocks ?? [], ...blocksOf(event.item, request)]);
-      return journal.itemCompleted(event.item);
-    }
-    case "notice":
-      return journal.emit({ ...event, level: event.level === "warning" ? "info" : "detail" });
-    case "usage":
-      Object.assign(attempt, { usage: event.usage, covers: event.covers });
-      return journal.emit({
-        type: "notice",
-        level: "detail",
-        message: `tokens: in=${event.usage.input} out=${event.usage.output}`,
-      });
-    case "suspicion":
-      attempt.suspicion = event.failure;
-      return;
-    case "finished":
-      // The first failure stands, and more final events do not put off the stop.
-      if (!attempt.finished || event.urgent) child.stop(event.urgent ? 0 : LINGER_MS);
-      if (!attempt.finished?.failure) attempt.finished = event;
+  function receiveEvent(given: ProviderEvent): void {
+    if (signal.aborted && !mattersAfterStop(given)) return;
+    const event = localize(given, request.workspace);
+    // A second final event does not put off the stop that the first one set.
+    if (event.type === "finished" && event.urgent) child.stop();
+    else if (event.type === "finished" && !log.finalEvent) child.stop(LINGER_MS);
+    log.add(event);
+    if (event.type === "completed") log.addBlocks(findBlocksIn(event.item, request));
+    const progress = progressOf(event);
+    if (progress) onProgress(progress, currentLine);
   }
-}
 
-/** A final event stands whatever happened after it. Without one, the way the process ended is the story. */
-function judge(
-  attempt: Attempt,
-  ending: ProcessExit,
-  stderr: string,
-  session: Session,
-  { agent }: Request,
-): Conclusion | undefined {
-  const stop = stopOf(session.signal);
-  const { finished, suspicion } = attempt;
-  // A provider that is told to stop may answer with a failure of its own making.
-  if (stop && (!finished || finished.failure)) return stopped(stop);
-  if (finished) return finished.failure && providerFailed(finished.failure, agent);
-  if (ending.cause !== "exit") return wentSilent(agent.config.name, session.job.idleMs);
-  const said = stderr.trim().split("\n").slice(-8).join("\n");
-  const failure = suspicion ?? errorFromText(`exited with code ${ending.code} before finishing${said && `: ${said}`}`);
-  return providerFailed(failure, agent);
-}
+  function receiveLine(text: string): void {
+    if (!text.trim()) return;
+    const message = parseJson(text);
+    currentLine = text;
+    if (message === undefined) receiveEvent(completed("unknown", text));
+    else dialogue.receive(message);
+    currentLine = undefined;
+  }
 
-async function converse(
-  session: Session,
-  request: Request,
-  launch: Launch,
-  attempt: Attempt,
-): Promise<Conclusion | undefined> {
-  const { job, journal, signal } = session;
-  const open = await providerOf(request.agent).load();
-  const lines = new LineSplitter({
-    line(text) {
-      if (!text.trim()) return;
-      const message = parseJson(text);
-      journal.rawLine = text;
-      if (message === undefined) journal.itemCompleted({ id: "", kind: "unknown", text });
-      else dialogue.receive(message);
-      journal.rawLine = undefined;
-    },
-    skipped: (bytes) => journal.warn(`a line of ${Math.round(bytes / 2 ** 20)} MiB from the provider was skipped`),
-  });
-  const stderr = new Tail(1 << 14);
-  const env = {
-    ...request.agent.config.env,
-    ...launch.env,
-    ...toEnv(job.variables),
-    CLAWFORM_PROTOCOL_DIR: session.live.protocol.path,
-  };
-  const child = startChild({ ...launch, env }, {
+  function reportLongLine(bytes: number): void {
+    const message = `a line of ${Math.round(bytes / 2 ** 20)} MiB from the provider was skipped`;
+    onProgress({ type: "notice", level: "warning", message });
+  }
+
+  const stdout = new LineSplitter({ line: receiveLine, skipped: reportLongLine });
+  const stderr = new Tail(KEPT_STDERR_BYTES);
+  const child = startChild({ ...launch, env: { ...request.agent.config.env, ...launch.env, ...env } }, {
     cwd: request.workspace,
     signal,
-    idleMs: job.idleMs,
-    stdout: (chunk) => lines.push(chunk),
+    idleMs,
+    stdout: (chunk) => stdout.push(chunk),
     stderr: (chunk) => stderr.push(chunk),
   });
-  const dialogue: Dialogue = open(request, {
-    send: child.write,
-    close: child.closeInput,
-    // What a provider says while it is being stopped is of no use to anyone, except for what it cost and changed.
-    emit: (event) => signal.aborted && !outlastsStop(event) ? undefined : take(event, attempt, session, request, child),
-  });
-  const ending = await child.ended;
-  lines.end();
+  const dialogue = openDialogue(request, { send: child.write, close: child.closeInput, emit: receiveEvent });
+  const exit = await child.ended;
+  stdout.end();
   await dialogue.end?.();
-  return judge(attempt, ending, stderr.text(), session, request);
+  return { exit, stderr: stderr.text() };
 }
 
-function outlastsStop(event: ProviderEvent): boolean {
-  return event.type === "usage" ||
-    event.type === "completed" && event.item.kind === "file_change" && !event.item.failed;
+function errorOfEarlyExit(code: number, stderr: string): ProviderError {
+  const lastLines = stderr.trim().split("\n").slice(-QUOTED_STDERR_LINES).join("\n");
+  const message = `exited with code ${code} before finishing`;
+  return errorFromText(lastLines ? `${message}: ${lastLines}` : message);
 }
 
-export async function runAttempt(
-  session: Session,
-  request: Request,
-  role: AttemptEvent["role"] | "reminder" = "agent",
-): Promise<Attempt> {
-  const { job, journal, live, signal } = session;
-  const { agent, access: { mode }, skills } = request;
-  const stop = stopOf(signal);
-  if (stop) return { cutShort: stopped(stop) };
+/** Decides how a turn ended: by the provider's final event if it sent one, otherwise by the process's exit. */
+function decideEnd(agent: Agent, log: TurnLog, exit: ProcessExit, stderr: string, options: TurnOptions): Turn["end"] {
+  const { finalEvent } = log;
+  if (finalEvent && !finalEvent.failure) return { type: "completed" };
+  // A provider that is told to stop may answer with an error of its own making, so the stop comes first.
+  const stop = stopOf(options.signal);
+  if (stop) return { type: "stopped", stop };
+  if (finalEvent?.failure) return providerFailed(agent, finalEvent.failure);
+  if (exit.cause !== "exit") return { type: "silent", who: agent.config.name, ms: options.idleMs };
+  return providerFailed(agent, log.likelyCause ?? errorOfEarlyExit(exit.code, stderr));
+}
 
-  const launch = providerOf(agent).launch(request);
-  const shownSkills = role === "agent" ? job.program.skills : skills;
-  // A reminder goes on with the attempt before it.
-  if (role !== "reminder") {
-    journal.emit({
-      type: "attempt",
-      session_id: live.id,
-      role,
-      mode,
-      provider: agent.config.name,
-      model: agent.model ?? null,
-      skills: shownSkills,
-    });
-  }
-  if (job.trace === "raw") journal.emit({ type: "launch", command: [launch.command, ...launch.args] });
-  for (const message of request.resume ? [] : launch.notices ?? []) {
-    journal.emit({ type: "notice", level: "info", message });
-  }
-
-  const attempt: Attempt = {};
-  session.spending.push(attempt);
+/** It never throws, so a turn that breaks still returns what it cost and changed. */
+export async function runTurn(request: TurnRequest, launch: Launch, options: TurnOptions): Promise<Turn> {
+  const log = new TurnLog();
   try {
     makeLaunchFiles(launch);
-    attempt.cutShort = request.access.mode === "workspace"
-      ? await converseInSandbox(session, request, request.access, launch, attempt)
-      : await converse(session, request, launch, attempt);
+    const { exit, stderr } = await exchange(request, launch, log, options);
+    return log.toTurn(decideEnd(request.agent, log, exit, stderr, options));
   } catch (error) {
-    attempt.cutShort = providerFailed({ cause: "other", message: messageOf(error) }, agent);
+    return log.toTurn(providerFailed(request.agent, { cause: "other", message: messageOf(error) }));
   }
-  return attempt;
 }

@@ -45,7 +45,7 @@ export function copySmallFiles(store: string, own: OwnFolder, isReportWrite: (by
     const copy = folder.info(name);
     if (copy?.isFile && Number(copy.mtime) > Number(lstat(source)?.mtime)) continue;
     const reading = readRegular(source, LARGEST_COPY);
-    if ("bytes" in reading && isReportWrite(reading.bytes)) folder.write(name, reading.bytes);
+    if (reading.type === "read" && isReportWrite(reading.bytes)) folder.write(name, reading.bytes);
   }
 }
 

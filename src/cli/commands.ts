@@ -1,8 +1,16 @@
 // The command line's grammar. Each command's work is in the file of its name.
 import { Argument, Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
 import manifest from "../../deno.json" with { type: "json" };
-import type { RunFlags } from "./commands/apply.ts";
-import { asAge, asChoice, asCount, asName, type Launcher, taskCommand, withSandboxFlags } from "./flags.ts";
+import {
+  asAge,
+  asChoice,
+  asCount,
+  asName,
+  jobCommand,
+  type Launcher,
+  type RunFlags,
+  withSandboxFlags,
+} from "./flags.ts";
 
 const ABOUT = `Clawform runs a task, written in a markdown file, through a coding agent:
 preview, confirm, run in a sandbox, check the result, keep the history.`;
@@ -22,7 +30,7 @@ const JSON_HELP = "print one JSON object a line";
 const SESSION_HELP = "the start or end of a session's id (default: the latest)";
 
 function runCommand(name: string): Command<[string[]], RunFlags> {
-  return taskCommand(name)
+  return jobCommand(name)
     .option("-y, --yes", "do not ask")
     .option("-p, --provider <name>", "use this provider", asName)
     .option("-m, --model <name>", "use this model", asName)
@@ -46,12 +54,12 @@ function running(launch: Launcher): CommandUnknownOpts[] {
       .option("--plan", "carry out the latest plan")
       .option("--parallel <n>", "run up to n independent programs at once", asCount(1))
       .action((files, flags) =>
-        launch(async () => (await import("./commands/apply.ts")).run(flags.plan ? "planned" : "apply", files, flags))
+        launch(async () => (await import("./commands/apply.ts")).run(flags.plan ? "apply_plan" : "apply", files, flags))
       ),
     runCommand("plan")
       .description("have the agent plan a program, read-only")
       .action((files, flags) => launch(async () => (await import("./commands/apply.ts")).run("plan", files, flags))),
-    withSandboxFlags(taskCommand("status"))
+    withSandboxFlags(jobCommand("status"))
       .description("tell whether programs are up to date")
       .action((files, flags) => launch(async () => (await import("./commands/status.ts")).run(files, flags))),
   ];

@@ -1,51 +1,49 @@
-import { refusal } from "../input/diagnostics.ts";
-import { removePlaceholders } from "../sandbox/placeholders.ts";
-import { Store } from "../store/layout.ts";
-import { ActiveSession } from "../store/active_session.ts";
-import { messageOf } from "../system/errors.ts";
+// What every command works with.
+import { DiagnosticError, refusal, usageError } from "../input/diagnostics.ts";
+import type { Job } from "../jobs/job.ts";
+import { type Project, projectAt } from "../jobs/project.ts";
+import type { Resolution } from "../jobs/resolve.ts";
+import { recover } from "../operations/recover.ts";
 import { stopOnSignals, type Stopper } from "../system/process/abort.ts";
 import { isInteractive } from "../system/terminal.ts";
 import { Printer } from "../views/printer.ts";
 import { confirm } from "../views/questions.ts";
 
-/** What every command works with. */
-export type Context = { store: Store; printer: Printer };
+export type Context = { project: Project; printer: Printer };
 
-export function openContext(json = false): Context {
-  const workspace = Deno.realPathSync(".");
-  return { store: new Store(workspace), printer: new Printer(workspace, json) };
+/** The project in the current folder, with nothing read or written yet. */
+export function makeContext({ json = false }: { json?: boolean } = {}): Context {
+  const project = projectAt(Deno.realPathSync("."));
+  return { project, printer: new Printer(project.root, json) };
+}
+
+/** The same, with the history brought up to date. */
+export async function openProject(flags: { json?: boolean } = {}): Promise<Context> {
+  const context = makeContext(flags);
+  context.printer.notices(await recover(context.project));
+  return context;
+}
+
+/** Shows the notices, and ends the command if there are errors. */
+export function acceptJobs(resolution: Resolution, printer: Printer): Job[] {
+  printer.notices(resolution.notices);
+  if (resolution.type === "refused") throw new DiagnosticError(resolution.errors);
+  return resolution.jobs;
 }
 
 /** The npm package's launcher describes itself in these variables. */
 export function catchSignals(): Stopper {
-  return stopOnSignals({
-    pid: Number(Deno.env.get("CLAWFORM_LAUNCHER")),
-    ignoresHangUp: Deno.env.has("CLAWFORM_NOHUP"),
-  });
+  const pid = Number(Deno.env.get("CLAWFORM_LAUNCHER"));
+  return stopOnSignals({ pid, ignoresHangUp: Deno.env.has("CLAWFORM_NOHUP") });
 }
 
-/** Records the sessions whose process died. A store that cannot be written to must still be readable. */
-export async function recordCrashes({ store, printer }: Context): Promise<void> {
-  const messages = await ActiveSession.recover(store).then(
-    (records) =>
-      records.map(({ session_id, program_id, result }) =>
-        `session ${session_id} of "${program_id}" was cut off, and is now recorded as ${result}`
-      ),
-    (error) => [`a session that was cut off could not be recorded: ${messageOf(error)}`],
-  );
-  await removePlaceholders(store);
-  printer.notices(messages.map((message) => ({ message })));
-}
-
-/** The context, with the history brought up to date. */
-export async function enter(json = false): Promise<Context> {
-  const context = openContext(json);
-  await recordCrashes(context);
-  return context;
+/** A question would be a line that is not JSON. */
+export function cannotAskWithJson(): DiagnosticError {
+  return usageError("with --json, the question cannot be asked", "Add --yes.");
 }
 
 /** Asks before something that cannot be taken back. Where nobody can be asked, that takes `--yes`. */
-export async function confirmOrRefuse(yes: boolean | undefined, signal: AbortSignal): Promise<boolean> {
+export async function confirmOrRefuse({ yes }: { yes?: boolean }, signal: AbortSignal): Promise<boolean> {
   if (yes) return true;
   if (!isInteractive()) {
     throw refusal("nothing was changed, because there is no terminal to ask on", "Pass --yes to go ahead.");

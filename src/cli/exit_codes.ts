@@ -1,9 +1,9 @@
+import type { NoSessionEvent } from "../core/events.ts";
+import type { ResultType } from "../core/result.ts";
 import type { DiagnosticError } from "../input/diagnostics.ts";
-import type { PassedOver } from "../core/events.ts";
-import type { Result } from "../store/history/record.ts";
 import { SIGNAL_NUMBERS, stopOf } from "../system/process/abort.ts";
 
-/** Every exit code. They follow from the kind of ending, never from words in a message. */
+/** Every exit code. They follow from the kind of result, never from words in a message. */
 export const EXIT = {
   success: 0,
   up_to_date: 0,
@@ -21,10 +21,10 @@ export const EXIT = {
   out_of_date: 3,
   timeout: 124,
   cancelled: 130,
-} satisfies Record<Result | PassedOver["result"] | DiagnosticError["kind"] | "out_of_date", number>;
+} satisfies Record<ResultType | NoSessionEvent["result"] | DiagnosticError["kind"] | "out_of_date", number>;
 
-/** 128 + n if a signal has stopped the command. */
-export function signalCode(signal: AbortSignal): number | undefined {
+/** 128 + n if a signal has stopped the command, as shells have it, and otherwise `code`. */
+export function unlessSignalled(signal: AbortSignal, code: number): number {
   const stop = stopOf(signal);
-  return stop?.kind === "signal" ? 128 + SIGNAL_NUMBERS[stop.signal] : undefined;
+  return stop?.type === "signal" ? 128 + SIGNAL_NUMBERS[stop.signal] : code;
 }

@@ -1,10 +1,11 @@
 // Flags that several commands share, and how their values are read.
 import { Command, InvalidArgumentError, Option } from "@commander-js/extra-typings";
 import { SANDBOX_MODES, type SandboxMode } from "../core/sandbox_mode.ts";
-import { DURATION_FIX, parseDuration, parseLimit } from "../input/duration.ts";
 import { usageError } from "../input/diagnostics.ts";
+import { DURATION_FIX, parseDuration, parseLimit } from "../input/duration.ts";
 import { suggest } from "../input/suggest.ts";
-import type { Wishes } from "../jobs/options.ts";
+import type { JobOptions, Purpose } from "../jobs/options.ts";
+import type { Progress } from "../views/run/view.ts";
 
 /** A command's action hands its work to this. The work is imported only then, which keeps start-up short. */
 export type Launcher = (work: () => Promise<number>) => void;
@@ -39,13 +40,29 @@ const collectMode = (text: string, earlier: SandboxMode[] = []): SandboxMode[] =
   MODE_ALIASES.get(text) ?? asChoice(SANDBOX_MODES)(text),
 ];
 
-export type TaskFlags = {
+export type JobFlags = {
   file?: string[];
   var?: string[];
   varFile?: string[];
   timeout?: number;
   idleTimeout?: number;
   json?: true;
+};
+
+export type RunFlags = JobFlags & {
+  yes?: true;
+  provider?: string;
+  model?: string;
+  reset?: true;
+  dryRun?: true;
+  progress?: Progress | false;
+  quiet?: true;
+  verbose?: true;
+  trace?: true;
+  debug?: true;
+  /** False after 0.0.11's `--no-interactive` and `--no-intermediate`. */
+  interactive: boolean;
+  intermediate: boolean;
 };
 
 export type SandboxFlags = {
@@ -59,7 +76,7 @@ export type SandboxFlags = {
 };
 
 /** A command that takes programs and their values. */
-export function taskCommand(name: string): Command<[string[]], TaskFlags> {
+export function jobCommand(name: string): Command<[string[]], JobFlags> {
   return new Command(name)
     .argument("[program...]", "the same as -f")
     .option("-f, --file <file>", "the program", collect)
@@ -70,7 +87,7 @@ export function taskCommand(name: string): Command<[string[]], TaskFlags> {
     .option("--json", "print one JSON object a line");
 }
 
-export function withSandboxFlags<F extends TaskFlags>(
+export function withSandboxFlags<F extends JobFlags>(
   command: Command<[string[]], F>,
 ): Command<[string[]], F & SandboxFlags> {
   for (
@@ -91,7 +108,7 @@ export function withSandboxFlags<F extends TaskFlags>(
 
 export const looksLikeProgram = (word: string): boolean => /\.md$|[\\/]/i.test(word);
 
-export function wishesFrom(programs: string[], flags: TaskFlags & SandboxFlags): Wishes {
+export function jobOptionsFrom(purpose: Purpose, programs: string[], flags: JobFlags & SandboxFlags): JobOptions {
   const files = [...flags.file ?? [], ...programs];
   if (files.length === 0) {
     throw usageError("no program was given", `Name one with -f program.md. "cf init" writes a first one.`);
@@ -102,6 +119,7 @@ export function wishesFrom(programs: string[], flags: TaskFlags & SandboxFlags):
   ];
   if (modes.length > 1) throw usageError(`two sandbox modes were given: ${modes.join(" and ")}`, "Keep one.");
   return {
+    purpose,
     files,
     variables: { pairs: flags.var ?? [], files: flags.varFile ?? [] },
     sandbox: modes[0],

@@ -1,7 +1,7 @@
 import { Command, CommanderError } from "@commander-js/extra-typings";
 import { type Diagnostic, DiagnosticError, usageError } from "../input/diagnostics.ts";
-import { forgetMissingTmpdir, removeNodeShim } from "../system/process/environment.ts";
 import { isSystemError, messageOf } from "../system/errors.ts";
+import { forgetMissingTmpdir, removeNodeShim } from "../system/process/environment.ts";
 import { Printer } from "../views/printer.ts";
 import { addCommands } from "./commands.ts";
 import { EXIT } from "./exit_codes.ts";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
+import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { parseJsonc } from "../input/jsonc.ts";
 import { type Node, nodeAt } from "../input/node.ts";
-import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { readSource } from "../input/source.ts";
 import { lstat } from "../system/files.ts";
 import { CONFIG_FIELDS, PROVIDER_FIELDS, type ProviderType, ROOT_FIELDS } from "./fields.ts";
@@ -45,10 +45,10 @@ function readProvider(name: string, node: Node, diagnostics: Diagnostics): Provi
   return [{ ...values, name, type, place }];
 }
 
-function readRoot(workspace: string, diagnostics: Diagnostics): Node | undefined {
-  const path = join(workspace, CONFIG_FILE);
+function readRoot(projectRoot: string, diagnostics: Diagnostics): Node | undefined {
+  const path = join(projectRoot, CONFIG_FILE);
   const info = lstat(path);
-  if (!info && lstat(join(workspace, ".claudeform/config.json"))) {
+  if (!info && lstat(join(projectRoot, ".claudeform/config.json"))) {
     const fix = `Move it: mkdir -p .clawform && mv .claudeform/config.json ${CONFIG_FILE}`;
     return diagnostics.add({ file: ".claudeform/config.json" }, "the config is no longer read from here", fix);
   }
@@ -67,9 +67,9 @@ function readRoot(workspace: string, diagnostics: Diagnostics): Node | undefined
 }
 
 /** The workspace's own config, never a parent's. Without a file, an empty one. */
-export function loadConfig(workspace: string, diagnostics: Diagnostics): Config {
+export function loadConfig(projectRoot: string, diagnostics: Diagnostics): Config {
   const known = diagnostics.count;
-  const root = readRoot(workspace, diagnostics);
+  const root = readRoot(projectRoot, diagnostics);
   const example = `{ "clawform": { "providers": { "codex": { "type": "codex" } } } }`;
   const top = entriesOf(root, "the config", example, diagnostics);
   for (const [key, node] of top) {

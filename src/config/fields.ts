@@ -1,7 +1,7 @@
 import * as v from "valibot";
+import { SANDBOX_MODES } from "../core/sandbox_mode.ts";
 import { about, flag, listOf, mapping, oneOf, text, word } from "../input/fields.ts";
 import { isObject } from "../system/json.ts";
-import { SANDBOX_MODES } from "../core/sandbox_mode.ts";
 
 const PROVIDER_TYPES = ["codex", "claude", "acp"] as const;
 

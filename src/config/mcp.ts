@@ -1,6 +1,6 @@
+import type { Diagnostics } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { type Node, nodeAt } from "../input/node.ts";
-import type { Diagnostics } from "../input/diagnostics.ts";
 import { MCP_FIELDS } from "./fields.ts";
 
 /** An entry of `mcp_servers` as it is written. */

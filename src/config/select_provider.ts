@@ -1,16 +1,16 @@
 import type { Diagnostic, Diagnostics, Place } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import { findExecutable } from "../system/process/executable.ts";
-import { BUILT_IN, commandOf, INSTALL_AN_AGENT, knownProviderOf } from "./known_providers.ts";
 import { type Config, CONFIG_FILE, type ProviderConfig } from "./config.ts";
+import { BUILT_IN, commandOf, INSTALL_AN_AGENT, knownProviderOf } from "./known_providers.ts";
 
 /** The providers that can be named here. */
 export function availableProviders(config: Config): ProviderConfig[] {
   return config.providers.length > 0 ? config.providers : BUILT_IN.map((agent) => agent.config);
 }
 
-export function locate(provider: ProviderConfig, workspace: string): string | undefined {
-  return findExecutable(commandOf(provider), workspace, provider.env?.PATH);
+export function locate(provider: ProviderConfig, projectRoot: string): string | undefined {
+  return findExecutable(commandOf(provider), projectRoot, provider.env?.PATH);
 }
 
 export function notInstalled(provider: ProviderConfig): Diagnostic {
@@ -40,12 +40,12 @@ export function namedProvider(
 /** The one that is marked as the default; with none configured, the first built-in one on PATH. */
 export function defaultProvider(
   config: Config,
-  workspace: string,
+  projectRoot: string,
   diagnostics: Diagnostics,
 ): ProviderConfig | undefined {
   if (!config.valid) return undefined;
   if (config.providers.length === 0) {
-    return availableProviders(config).find((provider) => locate(provider, workspace)) ??
+    return availableProviders(config).find((provider) => locate(provider, projectRoot)) ??
       diagnostics.add(undefined, "no coding agent was found: neither claude nor codex is on PATH", INSTALL_AN_AGENT);
   }
   const [first, second] = config.providers.filter((provider) => provider.default);

@@ -1,44 +1,57 @@
-// What the operations report. Every view is a function of these events, and `--json` prints them as they are.
-import type { Item } from "../providers/events.ts";
-import type { Access } from "../providers/provider.ts";
-import type { CheckResult, Outcome } from "./outcome.ts";
-import type { Preview } from "../operations/preview.ts";
+// What an apply reports as it goes. Every view of it is a function of these events, and `--json` prints them as they are.
+import type { Item } from "./item.ts";
+import type { Outcome } from "./outcome.ts";
+import type { Preview } from "./preview.ts";
+import type { AccessMode } from "./sandbox_mode.ts";
+import type { CheckResult } from "./step.ts";
 
-export type AttemptEvent = {
+/** Opens each turn but a reminder. */
+export type TurnEvent = {
   type: "attempt";
   session_id: string;
   role: "agent" | "reviewer";
-  mode: Access["mode"];
+  mode: AccessMode;
   provider: string;
   model: string | null;
   skills: string[];
 };
 
-export type ResultEvent = { type: "result"; summary: string | null; folder: string } & Outcome;
+/** `detail` is known noise. A `warning` is shown even when progress is off; a provider's own is only `info`. */
+export type NoticeEvent = { type: "notice"; level: "warning" | "info" | "detail"; message: string };
 
-/** The end of a program that no session was begun for. */
-export type PassedOver =
-  & { type: "result"; message: string }
-  & ({ result: "up_to_date"; status: "success" } | { result: "skipped"; status: "failure" } | { result: "dry_run" });
+/** The end of a session. */
+export type OutcomeEvent = { type: "result"; summary: string | null; folder: string } & Outcome;
+
+/** The end of a job that no session was begun for. */
+export type NoSessionEvent =
+  | { type: "result"; result: "up_to_date"; status: "success"; message: string }
+  | { type: "result"; result: "skipped"; status: "failure"; message: string }
+  | { type: "result"; result: "dry_run"; message: string };
 
 export type EventBody =
   | { type: "preview" } & Preview
   | { type: "dry_run"; command: string[]; prompt: string }
-  | AttemptEvent
+  | TurnEvent
   | { type: "launch"; command: string[] }
   | { type: "item_started"; item: Item }
   /** `bookkeeping` marks the agent writing its report. `file` holds the whole text or output. */
   | { type: "item_completed"; item: Item; file?: string; duration_ms?: number; bookkeeping?: boolean }
-  /** `detail` is known noise. A `warning` is shown even when progress is off; a provider's own is only `info`. */
-  | { type: "notice"; level: "warning" | "info" | "detail"; message: string }
+  | NoticeEvent
   | { type: "escalation"; message: string }
   | { type: "retry"; attempt: number; of: number }
   | { type: "check_started"; command: string }
   | { type: "check"; file?: string; output: string } & CheckResult
   | { type: "review"; approved: boolean; message: string }
-  | ResultEvent
-  | PassedOver;
+  | OutcomeEvent
+  | NoSessionEvent;
 
 export type RunEvent = EventBody & { program_id: string };
 
 export type Emit = (event: RunEvent) => void;
+
+/** How one job of a command ended. */
+export type JobResult = { jobId: string; event: OutcomeEvent | NoSessionEvent };
+
+export function isOutcome(event: OutcomeEvent | NoSessionEvent): event is OutcomeEvent {
+  return event.result !== "up_to_date" && event.result !== "skipped" && event.result !== "dry_run";
+}

@@ -1,47 +1,17 @@
+// `outcome.json` and the history record, computed from a session's steps.
 import { clip } from "../system/text.ts";
-import type { Facts, HistoryRecord, Result, SessionKind } from "../store/history/record.ts";
+import type { ChangeRecord } from "./changes.ts";
+import type { HistoryRecord, SessionFields } from "./record.ts";
+import type { Result } from "./result.ts";
+import { authorSteps, type CheckResult, gateStepsSinceAuthor, latestVerdict, type Step, turnsOf } from "./step.ts";
+import { totalUsage } from "./usage.ts";
 
 const FORMAT = 1;
+const LONGEST_ERROR = 2000;
+const LONGEST_SHORT_TEXT = 180;
+const SAMPLE_SIZE = 3;
 
-export type ChangedFile = {
-  path: string;
-  change: "created" | "modified" | "deleted" | "renamed";
-  from?: string;
-  /** Null where lines were not counted. */
-  insertions: number | null;
-  deletions: number | null;
-  /** The permission bits that it had before, where they are known. */
-  mode?: number;
-  /** Why the patch cannot take this file back. */
-  irreversible?: string;
-};
-
-/** What a session changed. It is made once, and everything that shows changes shows this. */
-export type ChangeRecord = {
-  /** What the agent reported. */
-  files: ChangedFile[];
-  /** What changed without being reported. */
-  unreported: ChangedFile[];
-  /** What was reported and did not change. */
-  unchanged: string[];
-  /** What was reported outside the workspace. */
-  outside: string[];
-  /** What could not be compared. */
-  untracked: { path: string; why: string }[];
-  /** Why nothing was compared, if so. */
-  not_compared: string | null;
-  /** The sessions that ran at the same time. */
-  overlapped: string[];
-};
-
-export const noChanges = (not_compared: string | null): ChangeRecord => (
-  { files: [], unreported: [], unchanged: [], outside: [], untracked: [], not_compared, overlapped: [] }
-);
-
-export type CheckResult = { command: string; passed: boolean; exit_code: number | null; duration_ms: number };
-
-/** The fields of `outcome.json`. */
-export type Outcome = Facts & {
+export type Outcome = SessionFields & {
   session_id: string;
   agent_status: "success" | "partial" | "failure" | null;
   agent_message: string | null;
@@ -49,64 +19,104 @@ export type Outcome = Facts & {
   files_changed: string[];
   /** What to do about the error. */
   fix: string | null;
+  /** How many turns the agent was given at the task, the one with full access included. */
   attempts: number;
   checks: CheckResult[];
   changes: ChangeRecord;
 };
 
 /** What is known of a session when it begins. */
-export type SessionStart = Pick<Facts, "program_id" | "model" | "provider" | "sandbox" | "program_path" | "subject"> & {
-  kind: SessionKind;
-};
+export type SessionStart = Pick<
+  SessionFields,
+  "kind" | "program_id" | "program_path" | "provider" | "model" | "sandbox" | "subject"
+>;
 
-type Derived = "status" | "files_total" | "insertions" | "deletions" | "files_changed" | "lines_counted" | "format";
+/** What is known of it when it ends. Nothing in it may hold a secret. */
+export type SessionEnd = { steps: readonly Step[]; result: Result; changes: ChangeRecord };
 
-/** What is learned of a session as it runs. */
-export type Closing = Partial<Omit<Outcome, Derived | keyof SessionStart | "session_id">> & {
-  result: Result;
-  changes: ChangeRecord;
-};
+/** The checks that ran after the latest claim of success that got so far. */
+function latestChecks(steps: readonly Step[]): CheckResult[] {
+  const upToLastCheck = steps.slice(0, steps.findLastIndex(({ type }) => type === "check") + 1);
+  return gateStepsSinceAuthor(upToLastCheck).filter((step) => step.type === "check").map(({ check }) => check);
+}
 
-/** The one place where the totals of a change record are added up. */
-export function buildOutcome(opening: SessionStart, session_id: string, closing: Closing): Outcome {
-  const { files, not_compared } = closing.changes;
-  const sum = (key: "insertions" | "deletions"): number => files.reduce((total, file) => total + (file[key] ?? 0), 0);
-  const { program_id, model, ...rest } = opening;
+function isTurnAtTask(step: Step): boolean {
+  return step.type === "plan" || step.type === "author" && step.cause !== "reminder";
+}
+
+function countLines({ files }: ChangeRecord, key: "insertions" | "deletions"): number {
+  return files.reduce((total, file) => total + (file[key] ?? 0), 0);
+}
+
+/** `durationMs` is null for a session whose end nobody saw. */
+export function buildOutcome(
+  sessionId: string,
+  start: SessionStart,
+  { steps, result, changes }: SessionEnd,
+  durationMs: number | null,
+): Outcome {
+  const verdict = latestVerdict(steps);
+  const failed = result.type === "success" ? undefined : result;
+  const usage = totalUsage(turnsOf(steps));
   return {
-    program_id,
-    session_id,
-    status: closing.result === "success" ? "success" : "failure",
-    agent_status: null,
-    agent_message: null,
-    model,
-    error: null,
-    files_total: files.length,
-    insertions: sum("insertions"),
-    deletions: sum("deletions"),
-    files_changed: files.map(({ path }) => path),
-    input_tokens: null,
-    output_tokens: null,
-    cached_input_tokens: null,
+    program_id: start.program_id,
+    session_id: sessionId,
+    status: failed ? "failure" : "success",
+    agent_status: verdict?.status ?? null,
+    agent_message: verdict?.message || null,
+    model: start.model,
+    error: failed ? clip(failed.message, LONGEST_ERROR) : null,
+    files_total: changes.files.length,
+    insertions: countLines(changes, "insertions"),
+    deletions: countLines(changes, "deletions"),
+    files_changed: changes.files.map(({ path }) => path),
+    input_tokens: usage.input_tokens,
+    output_tokens: usage.output_tokens,
+    cached_input_tokens: usage.cached_input_tokens,
     format: FORMAT,
-    ...rest,
-    ...{ reason: null, fix: null, lines_counted: not_compared === null, tokens_partial: false, cost_usd: null },
-    ...{ escalated: false, duration_ms: null, attempts: 0, checks: [] },
-    ...closing,
+    provider: start.provider,
+    program_path: start.program_path,
+    kind: start.kind,
+    sandbox: start.sandbox,
+    subject: start.subject,
+    reason: failed?.reason ?? null,
+    fix: failed?.fix ?? null,
+    lines_counted: changes.not_compared === null,
+    tokens_partial: usage.tokens_partial,
+    cost_usd: usage.cost_usd,
+    escalated: authorSteps(steps).some(({ cause }) => cause === "escalation"),
+    duration_ms: durationMs,
+    attempts: steps.filter(isTurnAtTask).length,
+    checks: latestChecks(steps),
+    result: result.type,
+    changes,
   };
 }
 
-function short(text: string | null | undefined): string | null {
-  return clip((text ?? "").trim().slice(0, 1000).replace(/[\r\n]/g, " "), 180, "...") || null;
+/** The start of a text on one line, cut as 0.0.11 cuts it. */
+function shorten(text: string | null | undefined): string | null {
+  const start = (text ?? "").trim().slice(0, 1000);
+  return clip(start.replace(/[\r\n]/g, " "), LONGEST_SHORT_TEXT, "...") || null;
 }
 
+/** The outcome without its long parts. `endedAt` is in milliseconds since 1970. */
 export function recordOf(outcome: Outcome, summary: string | undefined, endedAt: number): HistoryRecord {
-  const { agent_status: _s, agent_message: _m, fix: _f, attempts: _a, checks: _k, changes: _c, ...rest } = outcome;
-  const { error, files_changed, ...facts } = rest;
+  const {
+    agent_status: _agentStatus,
+    agent_message: _agentMessage,
+    fix: _fix,
+    attempts: _attempts,
+    checks: _checks,
+    changes: _changes,
+    error,
+    files_changed,
+    ...shared
+  } = outcome;
   return {
     ts_unix: Math.floor(endedAt / 1000),
-    ...facts,
-    summary_short: short(summary),
-    files_sample: files_changed.slice(0, 3),
-    error_short: short(error),
+    ...shared,
+    summary_short: shorten(summary),
+    files_sample: files_changed.slice(0, SAMPLE_SIZE),
+    error_short: shorten(error),
   };
 }

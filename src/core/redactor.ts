@@ -1,49 +1,78 @@
+// Taking sensitive values out of whatever is about to be shown or stored.
 import { shellQuote } from "../system/text.ts";
 
-const MASK = "***";
+const REDACTED = "***";
+
+/** A shorter line of a value with several, such as a closing brace, would be found everywhere. */
+const SHORTEST_LINE = 4;
 
 /** Fields that only ever hold words of our own, which a very short secret must not spoil. */
-const OURS = new Set(
-  "type kind level role mode status agent_status result reason change sandbox session_id program_id subject overlapped file folder"
-    .split(" "),
-);
+const OWN_FIELDS = new Set([
+  "access",
+  "agent_status",
+  "cause",
+  "change",
+  "conversationId",
+  "covers",
+  "file",
+  "folder",
+  "kind",
+  "level",
+  "mode",
+  "overlapped",
+  "program_id",
+  "reason",
+  "result",
+  "role",
+  "sandbox",
+  "session_id",
+  "status",
+  "subject",
+  "type",
+]);
+
+const escapeAsJson = (text: string): string => JSON.stringify(text).slice(1, -1);
 
 /** The ways in which a value is likely to be printed without anyone meaning to hide it. */
-function spellings(value: string): string[] {
-  const lines = value.split(/\r?\n/).map((line) => line.trim()).filter((line) => line.length >= 4);
-  const inJson = (text: string): string => JSON.stringify(text).slice(1, -1);
+function spellingsOf(value: string): string[] {
+  const lines = value.split(/\r?\n/).map((line) => line.trim()).filter((line) => line.length >= SHORTEST_LINE);
   const plain = [value, value.trim(), ...lines];
+  const inJson = plain.map(escapeAsJson);
+  // A provider's raw line is JSON, and may hold a command's own JSON.
+  const inNestedJson = inJson.map(escapeAsJson);
   const inShell = value.includes("'") ? [shellQuote(value).slice(1, -1)] : [];
-  return [...plain, ...plain.map(inJson), ...plain.map(inJson).map(inJson), ...inShell].filter((text) =>
-    text.trim() !== ""
-  );
+  return [...plain, ...inJson, ...inNestedJson, ...inShell].filter((text) => text.trim() !== "");
 }
 
-/** Takes sensitive values out of whatever is about to be shown or stored. */
 export class Redactor {
-  #spellings: string[];
+  /** The longest first, so that a value is not cut up by one of its own lines. */
+  readonly #spellings: string[];
 
   constructor(values: string[]) {
-    this.#spellings = [...new Set(values.flatMap(spellings))].sort((a, b) => b.length - a.length);
+    this.#spellings = [...new Set(values.flatMap(spellingsOf))].sort((a, b) => b.length - a.length);
   }
 
-  get any(): boolean {
+  get hasSecrets(): boolean {
     return this.#spellings.length > 0;
   }
 
-  foundIn(text: string): boolean {
-    return this.#spellings.some((secret) => text.includes(secret));
+  findsSecretIn(text: string): boolean {
+    return this.#spellings.some((spelling) => text.includes(spelling));
   }
 
-  mask = (text: string): string => this.#spellings.reduce((rest, secret) => rest.replaceAll(secret, MASK), text);
+  redact(text: string): string {
+    return this.#spellings.reduce((rest, spelling) => rest.replaceAll(spelling, REDACTED), text);
+  }
 
-  /** The same value with every text in it masked. */
+  /** A copy of a JSON value with every text in it redacted. */
   redactAll<T>(value: T): T {
-    if (!this.any) return value;
-    if (typeof value === "string") return this.mask(value) as T;
+    if (!this.hasSecrets) return value;
+    if (typeof value === "string") return this.redact(value) as T;
     if (Array.isArray(value)) return value.map((item) => this.redactAll(item)) as T;
     if (typeof value !== "object" || value === null) return value;
-    const entries = Object.entries(value).map(([key, item]) => [key, OURS.has(key) ? item : this.redactAll(item)]);
+    const entries = Object.entries(value).map((
+      [key, item],
+    ) => [key, OWN_FIELDS.has(key) ? item : this.redactAll(item)]);
     return Object.fromEntries(entries) as T;
   }
 }

@@ -1,34 +1,67 @@
+// How a session ended.
 import { formatDuration } from "../input/duration.ts";
-import type { ProviderError } from "../providers/events.ts";
-import { adviceFor } from "../providers/errors.ts";
-import type { Agent } from "../providers/provider.ts";
-import type { Outcome } from "./outcome.ts";
 import type { Stop } from "../system/process/abort.ts";
+import type { ProviderError } from "./provider_error.ts";
 
-/** How a session ends. */
-export type Conclusion = Pick<Outcome, "result"> & Partial<Pick<Outcome, "error" | "fix" | "reason">>;
+export const RESULT_TYPES = [
+  "success",
+  "partial",
+  "failure",
+  "check_failed",
+  "no_verdict",
+  "provider_error",
+  "timeout",
+  "cancelled",
+  "crashed",
+] as const;
 
-export function stopped(stop: Stop): Conclusion {
-  if (stop.kind === "signal") {
-    return { result: "cancelled", error: `cancelled by ${stop.signal === "SIGINT" ? "Ctrl+C" : stop.signal}` };
+/** The `result` of a record, and the key of the table of exit codes. */
+export type ResultType = typeof RESULT_TYPES[number];
+
+/** Why an agent says that it could not finish. */
+export type BlockReason = "sandbox_blocked" | "program_blocked";
+
+export type FailedResult = {
+  type: Exclude<ResultType, "success">;
+  message: string;
+  /** What to do about it. */
+  fix?: string;
+  /** Only `partial` and `failure` have one. */
+  reason?: BlockReason;
+};
+
+export type Result = { type: "success" } | FailedResult;
+
+/** Why a turn or a check did not get to its end. */
+export type Interruption =
+  | { type: "failed"; provider: string; error: ProviderError }
+  | { type: "stopped"; stop: Stop }
+  /** `who` names the provider or the check that reached the idle limit. */
+  | { type: "silent"; who: string; ms: number };
+
+export function resultOfStop(stop: Stop): FailedResult {
+  if (stop.type === "timeout") {
+    const message = `the time limit of ${formatDuration(stop.ms)} ran out`;
+    return { type: "timeout", message, fix: "Raise --timeout, or split the task." };
   }
-  return {
-    result: "timeout",
-    error: `the time limit of ${formatDuration(stop.ms)} ran out`,
-    fix: "Raise --timeout, or split the task.",
-  };
+  return { type: "cancelled", message: `cancelled by ${stop.signal === "SIGINT" ? "Ctrl+C" : stop.signal}` };
 }
 
-export const wentSilent = (who: string, ms: number): Conclusion => (
-  {
-    result: "timeout",
-    error: `${who} was silent for ${formatDuration(ms)}`,
-    fix: "Raise --idle-timeout if it needs longer.",
-  }
-);
+export function resultOfProviderError(provider: string, { cause, message, fix }: ProviderError): FailedResult {
+  // A missing skill is a fault of the program, not of the provider.
+  if (cause === "skill") return { type: "failure", reason: "program_blocked", message, fix };
+  return { type: "provider_error", message: `${provider}: ${message}`, fix };
+}
 
-export function providerFailed(failure: ProviderError, { config }: Agent): Conclusion {
-  const fix = adviceFor(failure, config);
-  if (failure.cause === "skill") return { result: "failure", reason: "program_blocked", error: failure.message, fix };
-  return { result: "provider_error", error: `${config.name}: ${failure.message}`, fix };
+export function resultOfInterruption(interruption: Interruption): FailedResult {
+  switch (interruption.type) {
+    case "failed":
+      return resultOfProviderError(interruption.provider, interruption.error);
+    case "stopped":
+      return resultOfStop(interruption.stop);
+    case "silent": {
+      const message = `${interruption.who} was silent for ${formatDuration(interruption.ms)}`;
+      return { type: "timeout", message, fix: "Raise --idle-timeout if it needs longer." };
+    }
+  }
 }

@@ -1,66 +1,115 @@
+// Running one of a program's checks.
+import { distinctBlocks } from "../core/block.ts";
+import type { Interruption } from "../core/result.ts";
+import type { CheckStep } from "../core/step.ts";
+import type { Job } from "../jobs/job.ts";
 import { toEnv } from "../program/variable_env.ts";
-import { type Block, distinctBlocks, findBlocks } from "../sandbox/blocks.ts";
+import { findBlocks } from "../sandbox/blocks.ts";
 import { enterSandbox } from "../sandbox/enter.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
-import type { CheckResult } from "../core/outcome.ts";
-import { startChild } from "../system/process/child.ts";
-import { confine } from "../system/process/os_sandbox.ts";
+import type { Store } from "../store/layout.ts";
+import { stopOf } from "../system/process/abort.ts";
+import { type ProcessExit, startChild } from "../system/process/child.ts";
+import type { CommandLine } from "../system/process/executable.ts";
+import { confine, probeOsSandbox } from "../system/process/os_sandbox.ts";
 import { shellCommand } from "../system/process/shell.ts";
 import { Tail } from "../system/process/tail.ts";
-import type { Task } from "../jobs/job.ts";
 
-const KEPT_OUTPUT = 1 << 20;
+/** How much of the end of a check's output is stored, and how much of that the agent and the user are shown. */
+const STORED_BYTES = 1 << 20;
+const SHOWN_CHARACTERS = 4000;
 
 /** A check that prints without end is never idle, so its output needs a limit of its own. */
 const OUTPUT_LIMIT = 4 * 2 ** 30;
 
-/** `ending` finishes the sentence "the check …". */
-export type CheckRun = { result: CheckResult; output: string; ending: string; silent: boolean; blocks: Block[] };
+export type CheckSandbox = { store: Store; policy: SandboxPolicy; warn(message: string): void };
 
-export type CheckSandbox = { policy: SandboxPolicy; warn(message: string): void };
+/** Without a `sandbox`, the check runs unconfined. */
+export type CheckSetting = { workspace: string; sandbox?: CheckSandbox; signal: AbortSignal };
 
-export const NO_CHECK_SANDBOX =
-  "On Linux, install bubblewrap and allow user namespaces. Or pass --auto, which runs checks unconfined.";
+export type CheckSandboxReadiness = { type: "ready" } | { type: "failed"; message: string; fix: string };
 
-/** Runs one check with the shell. Variables reach it through the environment only, so a value stays a value. */
-export async function runCheck(
-  task: Task,
-  command: string,
-  sandbox: CheckSandbox | undefined,
-  signal: AbortSignal,
-): Promise<CheckRun> {
-  const { workspace } = task.store;
-  const confinement = sandbox?.policy.confinement;
-  await using _entered = sandbox && await enterSandbox(task.store, sandbox.policy, {}, sandbox.warn);
-  const line = {
-    ...shellCommand(command, workspace),
-    env: { ...sandbox?.policy.cache?.env, ...toEnv(task.variables) },
-  };
-  const output = new Tail(KEPT_OUTPUT);
-  const take = (chunk: Uint8Array): void => {
-    const wasUnder = output.total <= OUTPUT_LIMIT;
-    output.push(chunk);
-    if (wasUnder && output.total > OUTPUT_LIMIT) child.stop();
-  };
-  const startedAt = performance.now();
-  const options = { cwd: workspace, signal, idleMs: task.idleMs, stdout: take, stderr: take };
-  const child = startChild(confinement ? confine(line, confinement, workspace) : line, options);
-  child.closeInput();
-  const ended = await child.ended;
-
-  const exit_code = ended.cause === "exit" ? ended.code : null;
-  const endings = {
-    exit: `exited with ${exit_code}`,
-    idle: "went silent",
-    stopped: "printed over 4 GiB",
-    aborted: "was stopped",
-  };
-  const text = task.secrets.mask(output.text());
+export async function probeCheckSandbox(workspace: string, signal: AbortSignal): Promise<CheckSandboxReadiness> {
+  const sandbox = await probeOsSandbox(workspace, signal);
+  if (sandbox.type === "starts") return { type: "ready" };
   return {
-    result: { command, passed: exit_code === 0, exit_code, duration_ms: Math.round(performance.now() - startedAt) },
-    output: text,
-    blocks: confinement && exit_code !== 0 ? distinctBlocks(findBlocks(text, confinement, workspace)) : [],
-    ending: endings[ended.cause],
-    silent: ended.cause === "idle",
+    type: "failed",
+    message: `the sandbox for checks cannot start: ${sandbox.message}`,
+    fix: "On Linux, install bubblewrap and allow user namespaces. Or pass --auto, which runs checks unconfined.",
   };
+}
+
+/** Variables reach the check through its environment only, so a value never becomes shell code. */
+function commandLineOf(job: Job, command: string, { workspace, sandbox }: CheckSetting): CommandLine {
+  const env = { ...sandbox?.policy.cache?.env, ...toEnv(job.variables) };
+  const line = { ...shellCommand(command, workspace), env };
+  return sandbox ? confine(line, sandbox.policy.confinement, workspace) : line;
+}
+
+async function runToEnd(
+  line: CommandLine,
+  idleMs: number,
+  { workspace, signal }: CheckSetting,
+): Promise<{ exit: ProcessExit; output: string }> {
+  const output = new Tail(STORED_BYTES);
+  function receive(chunk: Uint8Array): void {
+    const wasUnderLimit = output.total <= OUTPUT_LIMIT;
+    output.push(chunk);
+    if (wasUnderLimit && output.total > OUTPUT_LIMIT) child.stop();
+  }
+  const child = startChild(line, { cwd: workspace, signal, idleMs, stdout: receive, stderr: receive });
+  child.closeInput();
+  const exit = await child.ended;
+  return { exit, output: output.text() };
+}
+
+function describeExit(exit: ProcessExit): string {
+  switch (exit.cause) {
+    case "exit":
+      return `exited with ${exit.code}`;
+    case "idle":
+      return "went silent";
+    case "stopped":
+      return "printed over 4 GiB";
+    case "aborted":
+      return "was stopped";
+  }
+}
+
+function findInterruption(job: Job, command: string, exit: ProcessExit, signal: AbortSignal): Interruption | undefined {
+  const stop = stopOf(signal);
+  if (stop) return { type: "stopped", stop };
+  if (exit.cause === "idle") return { type: "silent", who: `the check "${command}"`, ms: job.limits.idleMs };
+  return undefined;
+}
+
+/** `output` is redacted, and is more than the step keeps of it. */
+export async function runCheck(
+  job: Job,
+  command: string,
+  setting: CheckSetting,
+): Promise<{ step: CheckStep; output: string }> {
+  const { workspace, sandbox, signal } = setting;
+  await using _sandbox = sandbox && await enterSandbox(sandbox.store, sandbox.policy, {}, sandbox.warn);
+  const startedAt = performance.now();
+  const ran = await runToEnd(commandLineOf(job, command, setting), job.limits.idleMs, setting);
+  const durationMs = Math.round(performance.now() - startedAt);
+
+  const output = job.redactor.redact(ran.output);
+  const exitCode = ran.exit.cause === "exit" ? ran.exit.code : null;
+  const passed = exitCode === 0;
+  const blocks = sandbox && !passed ? findBlocks(output, sandbox.policy.confinement, workspace) : [];
+  const step: CheckStep = {
+    type: "check",
+    check: { command, passed, exit_code: exitCode, duration_ms: durationMs },
+    ending: describeExit(ran.exit),
+    output: output.slice(-SHOWN_CHARACTERS),
+    blocks: distinctBlocks(blocks),
+    interruption: findInterruption(job, command, ran.exit, signal),
+  };
+  return { step, output };
+}
+
+export function describeFailedCheck({ check, ending }: CheckStep): string {
+  return `the check "${check.command}" ${ending}`;
 }

@@ -1,7 +1,8 @@
 // Finding a reviewer's answer in its last message. Models wrap JSON in prose and fences, whatever they are asked.
+import type { ReviewReading } from "../core/step.ts";
 import { asObject, asText, parseJson } from "../system/json.ts";
 
-export type Answer = { approved: boolean; message: string };
+type Answer = { approved: boolean; message: string };
 
 /** These keep the search quick, whatever the message holds. */
 const MOST_OBJECTS = 500;
@@ -24,7 +25,7 @@ function objectAt(text: string, start: number): string {
 }
 
 /** The one answer in a message, or what keeps it from having one. */
-export function parseReview(text: string): Answer | { fault: string } {
+export function parseReview(text: string): ReviewReading {
   const answers: Answer[] = [];
   let prose = "";
   let readUpTo = 0;
@@ -40,9 +41,13 @@ export function parseReview(text: string): Answer | { fault: string } {
   prose += text.slice(readUpTo);
 
   const [first] = answers;
-  if (!first) return { fault: `the last message holds no JSON object with "approved" set to true or false` };
+  if (!first) {
+    return { type: "invalid", message: `the last message holds no JSON object with "approved" set to true or false` };
+  }
   // An objection that is broken JSON must not lose to an approval that it quotes.
   const contradicted = new RegExp(`"approved"\\s*:\\s*${!first.approved}`).test(prose);
   const differ = answers.some(({ approved, message }) => approved !== first.approved || message !== first.message);
-  return contradicted || differ ? { fault: "the last message holds several answers that differ" } : first;
+  return contradicted || differ
+    ? { type: "invalid", message: "the last message holds several answers that differ" }
+    : { type: "valid", ...first };
 }

@@ -39,11 +39,6 @@ export class Diagnostics {
     this.#notices.set(JSON.stringify([place, message]), { ...place, message, fix });
   }
 
-  takeFrom(other: Diagnostics): void {
-    for (const [key, error] of other.#errors) this.#errors.set(key, error);
-    for (const [key, notice] of other.#notices) this.#notices.set(key, notice);
-  }
-
   /** File by file, from the top down. */
   list(): Diagnostic[] {
     const byFile = Map.groupBy(this.#errors.values(), ({ file }) => file);

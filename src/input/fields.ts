@@ -1,6 +1,6 @@
 import * as v from "valibot";
-import { isNull, type Node, nodeAt, plainValue } from "./node.ts";
 import type { Diagnostics } from "./diagnostics.ts";
+import { isNull, type Node, nodeAt, plainValue } from "./node.ts";
 import { suggest } from "./suggest.ts";
 
 /** The keys that a mapping may have. Each schema's messages finish the sentence `"key" …`, then give the fix. */

@@ -1,6 +1,6 @@
 import { createScanner, type Node as JsonNode, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
-import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
 import type { Diagnostics } from "./diagnostics.ts";
+import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
 import { FALSE_SPACE, type Source } from "./source.ts";
 
 const EXPLANATIONS: Record<string, [string, string]> = {

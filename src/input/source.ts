@@ -38,8 +38,8 @@ const FAULTS = {
 /** The one place where programs, configs and variable files are read. `file` is the name to show. */
 export function readSource(path: string, file: string, diagnostics: Diagnostics): Source | undefined {
   const reading = readRegular(path, 1 << 20, "follow");
-  if ("fault" in reading) {
-    const [message, fix] = FAULTS[reading.fault];
+  if (reading.type === "not_read") {
+    const [message, fix] = FAULTS[reading.obstacle];
     return diagnostics.add({ file }, message, fix);
   }
   const decoded = decodeText(reading.bytes);

@@ -1,6 +1,6 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, Lexer, parseDocument, type YAMLError } from "yaml";
-import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
 import type { Diagnostics } from "./diagnostics.ts";
+import { MAX_DEPTH, type Node, spelled, TOO_DEEP } from "./node.ts";
 import { FALSE_SPACE, type Source } from "./source.ts";
 
 const MAX_ALIASES = 100;

@@ -1,36 +1,58 @@
-import type { SandboxMode } from "../core/sandbox_mode.ts";
 import type { McpServer } from "../config/mcp.ts";
-import type { Step } from "../program/graph.ts";
+import type { Redactor } from "../core/redactor.ts";
+import type { SandboxMode } from "../core/sandbox_mode.ts";
+import type { Program } from "../program/program.ts";
 import type { Variable } from "../program/variables.ts";
 import type { Agent } from "../providers/provider.ts";
-import type { Store } from "../store/layout.ts";
-import type { Redactor } from "../core/redactor.ts";
 
-/** A program with its values and its limits: enough to tell whether it is up to date. */
-export type Task = Step & {
-  store: Store;
-  variables: Variable[];
-  secrets: Redactor;
-  sandbox: SandboxMode;
-  allowNetwork: boolean;
+/** What stands between an agent's claim of success and a session's. */
+export type Gate = { readonly type: "check"; readonly command: string } | {
+  readonly type: "review";
+  readonly agent: Agent;
+};
+
+export type SandboxSettings = {
+  readonly mode: SandboxMode;
+  readonly allowNetwork: boolean;
   /** Absolute paths. */
-  allowWrite: string[];
-  /** 0 for no limit. */
-  timeoutMs: number;
-  idleMs: number;
+  readonly allowWrite: string[];
 };
 
-/** A task with the agents that will do it. */
-export type Job = Task & {
-  agent: Agent;
-  /** Whether the provider was picked for being the first on PATH. */
-  guessed: boolean;
-  reviewer?: Agent;
-  mcp: McpServer[];
-  /** `raw` also keeps each provider line, and shows the launch line. */
-  trace: "off" | "events" | "raw";
-  ignoreHistory: boolean;
+export type Limits = {
+  /** Both times are 0 for no limit. */
+  readonly timeoutMs: number;
+  readonly idleMs: number;
+  /** How many tries the agent gets at passing the gates. */
+  readonly attempts: number;
 };
 
-/** The session that each needed program last succeeded in, and its summary, by id. */
-export type Needs = Map<string, { session: string | null; summary: string }>;
+/** `raw` also keeps each provider line, and shows the launch line. */
+export type TraceLevel = "off" | "events" | "raw";
+
+/** A program with its values, agents and limits. Only `resolveJobs` makes one. */
+export type Job = {
+  /** What history, memory and scheduling are keyed by. */
+  readonly id: string;
+  readonly program: Program;
+  readonly variables: Variable[];
+  /** The ids of the jobs that must succeed first. */
+  readonly needs: string[];
+  readonly agent: Agent;
+  /** Whether the agent's provider was picked for being the first on PATH. */
+  readonly isAgentGuessed: boolean;
+  readonly mcp: McpServer[];
+  /** The checks, then the review. */
+  readonly gates: readonly Gate[];
+  readonly sandbox: SandboxSettings;
+  readonly limits: Limits;
+  readonly redactor: Redactor;
+  readonly trace: TraceLevel;
+  readonly ignoresHistory: boolean;
+};
+
+/** For each job that another needs, by id: the session that it last succeeded in, and that session's summary. */
+export type MetNeeds = ReadonlyMap<string, { session: string | null; summary: string }>;
+
+export function findReviewer({ gates }: Job): Agent | undefined {
+  return gates.find((gate) => gate.type === "review")?.agent;
+}

@@ -1,85 +1,126 @@
-// Finding the agents and servers for each program.
-import { commandOf } from "../config/known_providers.ts";
-import { availableProviders, defaultProvider, locate, namedProvider, notInstalled } from "../config/select_provider.ts";
-import { type Config, CONFIG_FILE, loadConfig, type ProviderConfig } from "../config/config.ts";
-import { type McpEntry, resolveMcpServer } from "../config/mcp.ts";
-import type { Diagnostics } from "../input/diagnostics.ts";
-import { suggest } from "../input/suggest.ts";
+// From what the user asked for to jobs, for apply, plan, status and validate alike. Everything that is wrong is
+// collected, and nothing is written.
+import { type Config, CONFIG_FILE, loadConfig } from "../config/config.ts";
+import { Redactor } from "../core/redactor.ts";
+import { type Diagnostic, Diagnostics } from "../input/diagnostics.ts";
 import { loadGraph } from "../program/graph.ts";
 import type { Program } from "../program/program.ts";
-import type { Agent } from "../providers/provider.ts";
-import { providerOf } from "../providers/registry.ts";
-import type { Store } from "../store/layout.ts";
-import type { Job } from "./job.ts";
-import { resolveTasks, type Wishes } from "./options.ts";
+import { collectValues, missingFrom, reportMissing, resolveVariables, type Variable } from "../program/variables.ts";
+import { stat } from "../system/files.ts";
+import { expandPath, realPath } from "../system/paths.ts";
+import type { Gate, Job, SandboxSettings } from "./job.ts";
+import type { JobOptions } from "./options.ts";
+import type { Project } from "./project.ts";
+import { type JobAgents, resolveAgents } from "./resolve_agents.ts";
 
-/** What a program names in the config. */
-function lookUpNames(
-  program: Program,
+const DEFAULT_IDLE_MS = 3_600_000;
+
+export type Resolution =
+  /** Each job comes after those that it needs. */
+  | { type: "resolved"; jobs: Job[]; notices: Diagnostic[] }
+  | { type: "refused"; errors: Diagnostic[]; notices: Diagnostic[] };
+
+function resolveSandbox(
+  project: Project,
   config: Config,
+  options: JobOptions,
   diagnostics: Diagnostics,
-  provider?: string,
-): { provider?: ProviderConfig; reviewer?: ProviderConfig; mcp: McpEntry[] } {
-  const named = (key: "provider" | "review"): ProviderConfig | undefined =>
-    program[key] === undefined ? undefined : namedProvider(config, program[key], program.placeOf(key), diagnostics);
-  const mcp = program.mcp.flatMap((name, n) => {
-    const entry = config.mcpServers.get(name);
-    const fix = suggest(name, [...config.mcpServers.keys()], `Add it under "mcp_servers" in ${CONFIG_FILE}.`);
-    if (!entry && config.valid) diagnostics.add(program.placeOf("mcp", n), `unknown MCP server "${name}"`, fix);
-    return entry ?? [];
+): SandboxSettings {
+  const fromConfig = config.allow_write ?? [];
+  const allowWrite = [...fromConfig, ...options.allowWrite ?? []].map((folder) => {
+    const path = realPath(expandPath(project.root, folder));
+    if (!stat(path)?.isDirectory) {
+      const place = fromConfig.includes(folder) ? { file: CONFIG_FILE } : undefined;
+      diagnostics.add(place, `the folder to allow writes in, "${folder}", does not exist`, "Create it first.");
+    }
+    return path;
   });
   return {
-    provider: provider === undefined ? named("provider") : namedProvider(config, provider, undefined, diagnostics),
-    reviewer: named("review"),
-    mcp,
+    mode: options.sandbox ?? config.sandbox ?? "auto",
+    allowNetwork: Boolean(options.allowNetwork || config.allow_network),
+    allowWrite,
   };
 }
 
-type Staff = Pick<Job, "agent" | "guessed" | "reviewer" | "mcp">;
-
-function findStaff(
-  program: Program,
-  config: Config,
-  { workspace }: Store,
-  wishes: Wishes,
+/** The variables of each program, in the programs' order. */
+async function resolveValues(
+  programs: Program[],
+  options: JobOptions,
   diagnostics: Diagnostics,
-): Staff | undefined {
-  const hire = (provider: ProviderConfig, model?: string, effort?: string): Agent => {
-    const executable = locate(provider, workspace);
-    if (!executable && !wishes.validating) {
-      const { message, fix, ...place } = notInstalled(provider);
-      diagnostics[wishes.dryRun ? "notice" : "add"](place, message, fix);
+): Promise<Variable[][]> {
+  const values = await collectValues(options.variables, programs, diagnostics);
+  // Nobody should type a value for a session that cannot start.
+  if (options.ask && diagnostics.count === 0) {
+    for (const program of programs) {
+      for (const declaration of missingFrom(program, values)) {
+        values.set(declaration.name, { name: declaration.name, value: await options.ask(declaration) });
+      }
     }
-    return {
-      config: provider,
-      executable: executable ?? commandOf(provider),
-      model: model ?? provider.default_model,
-      effort: effort ?? provider.effort,
-    };
-  };
-  const names = lookUpNames(program, config, diagnostics, wishes.provider);
-  const unnamed = (wishes.provider ?? program.provider) === undefined;
-  // Which built-in provider is installed makes no difference to whether a program is valid.
-  const anyBuiltIn = wishes.validating && config.providers.length === 0 ? availableProviders(config)[0] : undefined;
-  const provider = unnamed ? anyBuiltIn ?? defaultProvider(config, workspace, diagnostics) : names.provider;
-  const mcp = names.mcp.map((entry) => resolveMcpServer(entry, diagnostics, wishes.validating ? "notice" : "add"));
-  const reviewer = names.reviewer && hire(names.reviewer);
-  if (!provider) return undefined;
-  const agent = hire(provider, wishes.model ?? program.model, program.effort);
-  if (program.skills.length > 0 && !providerOf(agent).skillCall) {
-    const fix = "Use codex or claude, or ask for the skill in the task's own words.";
-    diagnostics.add(program.placeOf("skills"), `provider "${provider.name}" has no way to call up a skill`, fix);
   }
-  return { agent, guessed: unnamed && config.providers.length === 0, reviewer, mcp };
+  if (options.purpose !== "validate") {
+    for (const program of programs) reportMissing(program, values, diagnostics);
+  }
+  return shareSensitivity(programs.map((program) => resolveVariables(program, values, diagnostics)));
 }
 
-/** The jobs for the programs and what they need, dependencies first. Throws all the problems together. */
-export async function resolveJobs(store: Store, wishes: Wishes, diagnostics: Diagnostics): Promise<Job[]> {
-  const steps = loadGraph(store.workspace, wishes.files, diagnostics);
-  const config = loadConfig(store.workspace, diagnostics);
-  const staff = steps.map(({ program }) => findStaff(program, config, store, wishes, diagnostics));
-  const secrets = staff.flatMap((one) => one?.mcp.flatMap((server) => server.secrets) ?? []);
-  const tasks = await resolveTasks({ store, config, steps, secrets }, wishes, diagnostics);
-  const trace = wishes.trace ?? (config.trace ? "events" : "off");
-  return tasks.map((task, n) => ({ ...task, ...staff[n]!, trace, ignoreHistory: Boolean(wishes.ignoreHistory) }));
+/** One value may go to several programs. If any of them calls it sensitive, it is. */
+function shareSensitivity(lists: Variable[][]): Variable[][] {
+  const sensitive = lists.flat().filter((variable) => variable.sensitive);
+  const isSensitive = (variable: Variable): boolean =>
+    sensitive.some(({ name, value }) => name === variable.name && value === variable.value);
+  return lists.map((variables) => variables.map((variable) => ({ ...variable, sensitive: isSensitive(variable) })));
+}
+
+/** One for all the jobs, since a job's summary can reach another's prompt. */
+function makeRedactor(variables: Variable[][], agents: JobAgents[]): Redactor {
+  const values = variables.flat().filter(({ sensitive }) => sensitive).map(({ value }) => value);
+  const ofServers = agents.flatMap(({ mcp }) => mcp).flatMap(({ secrets }) => secrets);
+  return new Redactor([...values, ...ofServers]);
+}
+
+function gatesOf(program: Program, { reviewer }: JobAgents): Gate[] {
+  const checks = program.checks.map((command): Gate => ({ type: "check", command }));
+  return reviewer ? [...checks, { type: "review", agent: reviewer }] : checks;
+}
+
+/** The jobs for the programs that the options name, and for all that those need. */
+export async function resolveJobs(project: Project, options: JobOptions): Promise<Resolution> {
+  const diagnostics = new Diagnostics();
+  const refused = (): Resolution => ({ type: "refused", errors: diagnostics.list(), notices: diagnostics.notices });
+
+  const graph = loadGraph(project.root, options.files, diagnostics);
+  const programs = graph.map(({ program }) => program);
+  const config = loadConfig(project.root, diagnostics);
+  const sources = { projectRoot: project.root, config, options };
+  const agents = programs.map((program) => resolveAgents(program, sources, diagnostics));
+  const sandbox = resolveSandbox(project, config, options, diagnostics);
+  // Against a program that could not be read, every value would look undeclared.
+  if (programs.length === 0 && diagnostics.count > 0) return refused();
+  const variables = await resolveValues(programs, options, diagnostics);
+  if (diagnostics.count > 0) return refused();
+
+  const redactor = makeRedactor(variables, agents);
+  const jobs = graph.map(({ program, needs }, index): Job => {
+    const own = agents[index]!;
+    return Object.freeze({
+      id: program.id,
+      program,
+      variables: variables[index]!,
+      needs,
+      agent: own.agent,
+      isAgentGuessed: own.isAgentGuessed,
+      mcp: own.mcp,
+      gates: gatesOf(program, own),
+      sandbox,
+      limits: {
+        timeoutMs: options.timeoutMs ?? program.timeout ?? 0,
+        idleMs: options.idleMs ?? DEFAULT_IDLE_MS,
+        attempts: program.attempts,
+      },
+      redactor,
+      trace: options.trace ?? (config.trace ? "events" : "off"),
+      ignoresHistory: options.ignoreHistory ?? false,
+    });
+  });
+  return { type: "resolved", jobs, notices: diagnostics.notices };
 }

@@ -1,48 +1,59 @@
-import type { PassedOver, ResultEvent } from "../core/events.ts";
+// Running each job once those that it needs have succeeded.
+import type { JobResult, NoSessionEvent, OutcomeEvent } from "../core/events.ts";
 import type { Job } from "./job.ts";
 
-export type Ended = { job: Job; event: ResultEvent | PassedOver };
-
 export type Schedule = {
+  /** How many jobs may run at once. */
   parallel: number;
   signal: AbortSignal;
-  run(job: Job): Promise<ResultEvent>;
+  run(job: Job): Promise<OutcomeEvent>;
   /** Called for a job that will not be run. */
-  skip(job: Job, event: PassedOver): void;
+  onSkip(job: Job, event: NoSessionEvent): void;
 };
 
-/**
- * Runs each job once those that it needs have succeeded, at most `parallel` at a time. A need that is not among the
- * jobs counts as met. Returns them in the order in which they ended.
- */
-export async function runAll(jobs: Job[], { parallel, signal, run, skip }: Schedule): Promise<Ended[]> {
+/** A need that is not among the jobs counts as met. The results are in the order in which the jobs ended. */
+export async function runJobs(jobs: Job[], { parallel, signal, run, onSkip }: Schedule): Promise<JobResult[]> {
+  const ids = new Set(jobs.map(({ id }) => id));
   const waiting = new Set(jobs);
-  const running = new Set<Promise<void>>();
-  const ended = new Map<string, Ended>();
+  const running = new Map<Job, Promise<void>>();
+  const ended = new Map<string, JobResult["event"]>();
+  // An error here is the store's, and would meet the other jobs too. Those that are running still get to finish.
   const errors: unknown[] = [];
-  const ids = new Set(jobs.map(({ program }) => program.id));
 
-  while (waiting.size + running.size > 0) {
+  function findReasonToSkip(job: Job): string | undefined {
+    if (signal.aborted || errors.length > 0) return "the run was stopped first";
+    const failed = job.needs.find((id) => ended.has(id) && ended.get(id)?.result !== "success");
+    return failed === undefined ? undefined : `it needs "${failed}"`;
+  }
+
+  function canStart(job: Job): boolean {
+    return running.size < parallel && job.needs.every((id) => ended.has(id) || !ids.has(id));
+  }
+
+  function skip(job: Job, message: string): void {
+    const event: NoSessionEvent = { type: "result", result: "skipped", status: "failure", message };
+    waiting.delete(job);
+    ended.set(job.id, event);
+    onSkip(job, event);
+  }
+
+  function start(job: Job): void {
+    const finished = run(job)
+      .then((event) => void ended.set(job.id, event))
+      .catch((error) => void errors.push(error))
+      .finally(() => running.delete(job));
+    waiting.delete(job);
+    running.set(job, finished);
+  }
+
+  while (waiting.size > 0 || running.size > 0) {
     for (const job of waiting) {
-      const failed = job.after.find((id) => ended.has(id) && ended.get(id)?.event.result !== "success");
-      const message = signal.aborted || errors.length > 0
-        ? "the run was stopped first"
-        : failed && `it needs "${failed}"`;
-      if (message) {
-        const event = { type: "result", result: "skipped", status: "failure", message } as const;
-        ended.set(job.program.id, { job, event });
-        skip(job, event);
-      } else if (running.size < parallel && job.after.every((id) => ended.has(id) || !ids.has(id))) {
-        // An error here is the store's, and would meet the others too. Those that are running still get to finish.
-        const done: Promise<void> = run(job)
-          .then((event) => void ended.set(job.program.id, { job, event }), (error) => void errors.push(error))
-          .finally(() => running.delete(done));
-        running.add(done);
-      } else continue;
-      waiting.delete(job);
+      const reason = findReasonToSkip(job);
+      if (reason !== undefined) skip(job, reason);
+      else if (canStart(job)) start(job);
     }
-    if (running.size > 0) await Promise.race(running);
+    if (running.size > 0) await Promise.race(running.values());
   }
   if (errors.length > 0) throw errors[0];
-  return [...ended.values()];
+  return [...ended].map(([jobId, event]) => ({ jobId, event }));
 }

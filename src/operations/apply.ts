@@ -1,95 +1,135 @@
-// One `cf apply` or `cf plan`: which jobs will run, one preview and one question for all, then the runs.
+// One `cf apply` or `cf plan`: which jobs will run, one preview and one question for all, then their sessions.
+import type { Emit, EventBody, JobResult, OutcomeEvent } from "../core/events.ts";
+import type { Preview } from "../core/preview.ts";
+import type { Status } from "../core/reports.ts";
 import { refusal } from "../input/diagnostics.ts";
+import type { Job, MetNeeds } from "../jobs/job.ts";
+import type { Project } from "../jobs/project.ts";
+import { runJobs } from "../jobs/scheduler.ts";
+import type { SessionOrder } from "../session/context.ts";
+import { runSession } from "../session/run_session.ts";
 import { readLatest } from "../store/history/latest.ts";
-import { apply } from "../session/apply_policy.ts";
-import { dryRun } from "./dry_run.ts";
-import type { EventBody } from "../core/events.ts";
-import type { Job, Needs } from "../jobs/job.ts";
 import { loadSession } from "../store/history/query.ts";
-import { loadPlan, makePlan } from "./plan.ts";
-import { buildPreview, type Preview } from "./preview.ts";
-import { type Ended, runAll } from "../jobs/scheduler.ts";
-import type { Surroundings } from "../session/run_session.ts";
-import { statusOf } from "./status.ts";
+import { describeDryRun } from "./dry_run.ts";
+import { loadPlan } from "./plan.ts";
+import { buildPreview } from "./preview.ts";
+import { findStatuses } from "./status.ts";
 
-export type BatchOptions = {
-  /** `plan` makes a plan and `planned` carries one out. Both run only the last job, and not what it needs. */
-  goal: "apply" | "plan" | "planned";
-  ifNeeded?: boolean;
-  dryRun?: boolean;
+export type ApplyOptions = {
+  /** `plan` makes a plan and `apply_plan` carries one out. Both run only the last job, and not what it needs. */
+  goal: "apply" | "plan" | "apply_plan";
+  ifNeeded: boolean;
+  dryRun: boolean;
   parallel: number;
-  /** Resolves to whether to go on. */
+};
+
+export type ApplyContext = {
+  signal: AbortSignal;
+  emit: Emit;
+  /** Resolves to whether the user wants to go on. */
   confirm(): Promise<boolean>;
 };
 
-/** What the jobs that will not run now left behind, for those that need them. */
-function earlierResults(jobs: Job[], idle: Job[]): Needs {
-  return new Map(
-    idle.filter(({ program }) => jobs.some(({ after }) => after.includes(program.id))).map(({ store, program }) => {
-      const { last } = readLatest(store, program.id, { save: false });
-      if (last?.kind !== "apply" || last.status !== "success") {
-        throw refusal(
-          `"${program.id}" is needed, and has not been applied`,
-          `Apply it first: cf -f ${program.source.file}`,
-        );
-      }
-      return [program.id, { session: last.session_id, summary: loadSession(store, last).summary ?? "" }];
-    }),
-  );
+export type ApplyResult =
+  /** The results are in the order in which the jobs ended. */
+  | { type: "ended"; results: JobResult[] }
+  /** It was a dry run, the user said no, or a signal came first. */
+  | { type: "not_started" };
+
+type MetNeed = { session: string | null; summary: string };
+
+function emitFor(job: Job, body: EventBody, emit: Emit): void {
+  emit({ ...job.redactor.redactAll(body), program_id: job.id });
 }
 
-/** Returns how each job ended, in that order; nothing for a dry run or a declined question. */
-export async function runBatch(all: Job[], options: BatchOptions, surroundings: Surroundings): Promise<Ended[]> {
-  const { signal } = surroundings;
-  const emit = (job: Job, body: EventBody): void =>
-    surroundings.emit({ ...job.secrets.redactAll(body), program_id: job.program.id });
-  const wanted = options.goal === "apply" ? all : all.slice(-1);
-  const statuses = options.ifNeeded && !all[0]?.ignoreHistory ? await statusOf(all, signal, options) : [];
-  if (signal.aborted) return [];
+/** What a job that will not run now left behind, for one that needs it. */
+function loadMetNeed({ store }: Project, { id, program }: Job): MetNeed {
+  const { last } = readLatest(store, id, { save: false });
+  if (last?.kind !== "apply" || last.status !== "success") {
+    throw refusal(`"${id}" is needed, and has not been applied`, `Apply it first: cf -f ${program.source.file}`);
+  }
+  return { session: last.session_id, summary: loadSession(store, last).summary ?? "" };
+}
 
-  const current = wanted.flatMap((job): Ended[] => {
-    const status = statuses.find(({ program_id }) => program_id === job.program.id);
-    const event = {
-      type: "result",
-      result: "up_to_date",
-      status: "success",
-      message: `session ${status?.session_id}`,
-    } as const;
-    return status?.up_to_date ? [{ job, event }] : [];
-  });
-  const jobs = wanted.filter((job) => !current.some((one) => one.job === job));
-  const results = earlierResults(jobs, all.filter((job) => !jobs.includes(job)));
-  const needsOf = (job: Job): Needs => new Map([...results].filter(([id]) => job.after.includes(id)));
-  for (const { job, event } of current) emit(job, event);
+function loadMetNeeds(project: Project, all: Job[], toRun: Job[]): Map<string, MetNeed> {
+  const needed = new Set(toRun.flatMap(({ needs }) => needs));
+  const idle = all.filter((job) => needed.has(job.id) && !toRun.includes(job));
+  return new Map(idle.map((job) => [job.id, loadMetNeed(project, job)]));
+}
+
+function needsOf(job: Job, met: MetNeeds): MetNeeds {
+  return new Map([...met].filter(([id]) => job.needs.includes(id)));
+}
+
+/** Without `--if-needed` nothing is looked up, so no job counts as up to date. */
+async function statusesById(
+  project: Project,
+  jobs: Job[],
+  options: ApplyOptions,
+  signal: AbortSignal,
+): Promise<Map<string, Status>> {
+  if (!options.ifNeeded || jobs.some(({ ignoresHistory }) => ignoresHistory)) return new Map();
+  const statuses = await findStatuses(project, jobs, { dryRun: options.dryRun }, signal);
+  return new Map(statuses.map((status) => [status.program_id, status]));
+}
+
+function reportUpToDate(job: Job, { session_id }: Status, emit: Emit): JobResult {
+  const event = { type: "result", result: "up_to_date", status: "success", message: `session ${session_id}` } as const;
+  emitFor(job, event, emit);
+  return { jobId: job.id, event };
+}
+
+async function previewJob(
+  project: Project,
+  job: Job,
+  status: Status | undefined,
+  { goal, dryRun }: ApplyOptions,
+  signal: AbortSignal,
+): Promise<Preview> {
+  const plan = goal === "apply_plan" ? await loadPlan(project, job, signal) : undefined;
+  const stale = status?.reasons.map(({ message }) => message) ?? [];
+  return await buildPreview(project, job, { planning: goal === "plan", plan, stale, dryRun });
+}
+
+/** `all` has each job after those that it needs. */
+export async function apply(
+  project: Project,
+  all: Job[],
+  options: ApplyOptions,
+  context: ApplyContext,
+): Promise<ApplyResult> {
+  const { signal, emit } = context;
+  const statuses = await statusesById(project, all, options, signal);
+  if (signal.aborted) return { type: "not_started" };
+
+  const wanted = options.goal === "apply" ? all : all.slice(-1);
+  const toRun = wanted.filter(({ id }) => !statuses.get(id)?.up_to_date);
+  const met = loadMetNeeds(project, all, toRun);
+  const upToDate = wanted.filter((job) => !toRun.includes(job)).map((job) =>
+    reportUpToDate(job, statuses.get(job.id)!, emit)
+  );
+  if (toRun.length === 0) return { type: "ended", results: upToDate };
 
   const previews = new Map<Job, Preview>();
-  for (const job of jobs) {
-    const plan = options.goal === "planned" ? await loadPlan(job, signal) : undefined;
-    const stale = statuses.find(({ program_id }) => program_id === job.program.id)?.reasons.map(({ message }) =>
-      message
-    );
-    const preview = await buildPreview(job, { planning: options.goal === "plan", plan, stale, dryRun: options.dryRun });
-    previews.set(job, preview);
-    emit(job, { type: "preview", ...preview });
-    if (options.dryRun) (await dryRun(job, preview, needsOf(job), signal)).forEach((body) => emit(job, body));
+  function orderFor(job: Job): SessionOrder {
+    const kind = options.goal === "plan" ? "plan" : "apply";
+    return { kind, project, job, preview: previews.get(job)!, needs: needsOf(job, met) };
   }
-  if (jobs.length === 0) return current;
-  if (options.dryRun || !await options.confirm()) return [];
+  for (const job of toRun) {
+    const preview = await previewJob(project, job, statuses.get(job.id), options, signal);
+    previews.set(job, preview);
+    emitFor(job, { type: "preview", ...preview }, emit);
+    if (!options.dryRun) continue;
+    for (const body of await describeDryRun(orderFor(job), signal)) emitFor(job, body, emit);
+  }
+  if (options.dryRun || !await context.confirm()) return { type: "not_started" };
 
-  const ended = await runAll(jobs, {
-    parallel: options.parallel,
-    signal,
-    skip: emit,
-    async run(job) {
-      const result = await (options.goal === "plan" ? makePlan : apply)(
-        job,
-        previews.get(job)!,
-        needsOf(job),
-        surroundings,
-      );
-      results.set(job.program.id, { session: result.session_id, summary: result.summary ?? "" });
-      return result;
-    },
-  });
-  return [...current, ...ended];
+  async function run(job: Job): Promise<OutcomeEvent> {
+    const outcome = await runSession(orderFor(job), signal, emit);
+    met.set(job.id, { session: outcome.session_id, summary: outcome.summary ?? "" });
+    return outcome;
+  }
+  const onSkip = (job: Job, event: EventBody): void => emitFor(job, event, emit);
+  const results = await runJobs(toRun, { parallel: options.parallel, signal, run, onSkip });
+  return { type: "ended", results: [...upToDate, ...results] };
 }

@@ -1,30 +1,41 @@
+// The launch line and the prompt of a first turn, made by the code that makes the real ones.
+import { applyMessage, planMessage } from "../agent/prompts/author.ts";
+import { buildRequest, type TurnSetting } from "../agent/request.ts";
+import type { EventBody } from "../core/events.ts";
+import { firstAccess } from "../core/sandbox_mode.ts";
 import { providerOf } from "../providers/registry.ts";
 import { planSandbox } from "../sandbox/policy.ts";
+import type { SessionOrder } from "../session/context.ts";
+import { ActiveFolder } from "../store/active_folder.ts";
 import { newSessionId } from "../store/layout.ts";
-import { briefingFor } from "../session/apply_policy.ts";
-import type { EventBody } from "../core/events.ts";
-import type { Job, Needs } from "../jobs/job.ts";
-import type { Preview } from "./preview.ts";
-import { applyPrompt, planPrompt, taskMentions } from "../agent/prompts.ts";
-import { buildRequest, firstMode } from "../agent/request.ts";
-import { readGitFacts } from "../workspace/in_place.ts";
+import { readMemory } from "../store/memory.ts";
+import { openInPlace } from "../workspace/in_place.ts";
 
-/** The launch line and the prompt of a first attempt, made by the code that makes the real ones. */
-export async function dryRun(job: Job, preview: Preview, needs: Needs, signal: AbortSignal): Promise<EventBody[]> {
-  const session = newSessionId();
-  const planning = preview.sandbox === "read-only";
-  const prompt = (planning ? planPrompt : applyPrompt)(job, briefingFor(job, preview, needs, session, true));
-  const git = await readGitFacts(job.store.workspace, signal);
-  // A dry run starts nothing, so it shows what a run does when its probe goes well.
-  const setting = { git, policy: planSandbox(job.store, git, job), ownLoopback: true };
-  const request = {
-    ...buildRequest(job, session, setting, planning ? "read-only" : firstMode(job), prompt),
-    mentions: taskMentions(job, needs),
+/** A dry run starts nothing, so it shows what a session does when its probes go well. */
+async function imagineSetting({ project, job }: SessionOrder, signal: AbortSignal): Promise<TurnSetting> {
+  const sessionId = newSessionId();
+  const workspace = await openInPlace(project.root, signal);
+  return {
+    sessionId,
+    workspace,
+    protocolFolder: project.store.protocolFolder(sessionId),
+    scratch: new ActiveFolder(project.store, sessionId).scratch,
+    policy: planSandbox(project, workspace, job.sandbox),
+    ownLoopback: true,
   };
+}
+
+export async function describeDryRun(order: SessionOrder, signal: AbortSignal): Promise<EventBody[]> {
+  const { kind, project, job, preview, needs } = order;
+  const setting = await imagineSetting(order, signal);
+  const briefing = { preview, needs, memory: job.program.memory ? readMemory(project.store, job.id) : "" };
+  const request = kind === "plan"
+    ? buildRequest(job, setting, job.agent, "read-only", planMessage(job, briefing))
+    : buildRequest(job, setting, job.agent, firstAccess(job.sandbox.mode), applyMessage(job, setting, briefing));
   const { command, args, notices = [] } = providerOf(job.agent).launch(request);
   return [
-    ...notices.map((message) => ({ type: "notice", level: "info", message } as const)),
-    { type: "dry_run", command: [command, ...args], prompt },
+    ...notices.map((message): EventBody => ({ type: "notice", level: "info", message })),
+    { type: "dry_run", command: [command, ...args], prompt: request.prompt },
     { type: "result", result: "dry_run", message: "nothing was started or written" },
   ];
 }

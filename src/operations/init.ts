@@ -1,14 +1,16 @@
+// Setting a folder up as a project.
 import { join } from "node:path";
+import { CONFIG_FILE, type ProviderConfig } from "../config/config.ts";
 import { KNOWN_PROVIDERS } from "../config/known_providers.ts";
 import { locate } from "../config/select_provider.ts";
-import { CONFIG_FILE } from "../config/config.ts";
-import type { Store } from "../store/layout.ts";
+import type { Initialized } from "../core/reports.ts";
+import type { Project } from "../jobs/project.ts";
 import { createFile, lstat } from "../system/files.ts";
 import { prettyJson } from "../system/json.ts";
 
 export const FIRST_PROGRAM = "hello.md";
 
-const PROGRAM = `---
+const FIRST_PROGRAM_TEXT = `---
 description: A first program. Edit it, or copy it for a task of your own.
 variables:
   NAME: { default: "world" }
@@ -18,23 +20,29 @@ checks:
 Write a one-line greeting for \${{ var.NAME }} to hello.txt.
 `;
 
-export type Initialized = { agents: string[]; created: string[]; kept: string[] };
+/** The first provider is the default. */
+function configText(providers: ProviderConfig[]): string {
+  const entries = providers.map((
+    { name, ...entry },
+    index,
+  ) => [name, index === 0 ? { ...entry, default: true } : entry]);
+  return prettyJson({ clawform: { providers: Object.fromEntries(entries) } });
+}
 
-/** Writes a config for the agents that are installed, and a first program. It overwrites nothing. */
-export function initialize(store: Store): Initialized {
-  const found = KNOWN_PROVIDERS.map(({ config }) => config).filter((config) => locate(config, store.workspace));
-  const providers = found.map(({ name, ...entry }, n) => [name, n === 0 ? { ...entry, default: true } : entry]);
-  const config = prettyJson({ clawform: { providers: Object.fromEntries(providers) } });
-  // With no config, whichever agent gets installed later is found by itself.
-  const wantsConfig = found.length > 0 || lstat(join(store.workspace, CONFIG_FILE));
-  const files = { ...(wantsConfig ? { [CONFIG_FILE]: config } : {}), [FIRST_PROGRAM]: PROGRAM };
-  const created = Object.entries(files).filter(([name, text]) => createFile(join(store.workspace, name), text)).map((
-    [name],
-  ) => name);
+/** Writes a config for the providers that are installed, and a first program. It overwrites nothing. */
+export function initialize({ root, store }: Project): Initialized {
+  const installed = KNOWN_PROVIDERS.map(({ config }) => config).filter((config) => locate(config, root));
+  // With no config, whichever provider gets installed later is found by itself.
+  const wantsConfig = installed.length > 0 || lstat(join(root, CONFIG_FILE)) !== undefined;
+  const files = new Map<string, string>();
+  if (wantsConfig) files.set(CONFIG_FILE, configText(installed));
+  files.set(FIRST_PROGRAM, FIRST_PROGRAM_TEXT);
+
+  const done: Initialized = { providers: installed.map(({ name }) => name), created: [], kept: [] };
+  for (const [name, text] of files) {
+    if (createFile(join(root, name), text)) done.created.push(name);
+    else done.kept.push(name);
+  }
   if (wantsConfig) store.writeGitignore();
-  return {
-    agents: found.map(({ name }) => name),
-    created,
-    kept: Object.keys(files).filter((name) => !created.includes(name)),
-  };
+  return done;
 }

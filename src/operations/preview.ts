@@ -1,92 +1,89 @@
-import type { SandboxMode } from "../core/sandbox_mode.ts";
+// Working out what the user is asked to approve.
+import type { McpServer } from "../config/mcp.ts";
+import type { AgentPreview, Plan, Preview } from "../core/preview.ts";
+import type { HistoryRecord } from "../core/record.ts";
+import type { StoredSession } from "../core/reports.ts";
+import { findDrift } from "../jobs/drift.ts";
+import { loadFingerprint } from "../jobs/fingerprint.ts";
+import { findReviewer, type Job } from "../jobs/job.ts";
+import type { Project } from "../jobs/project.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { readLatest } from "../store/history/latest.ts";
+import { loadSession } from "../store/history/query.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { clip, shellLine } from "../system/text.ts";
-import { type Drift, driftFrom } from "../jobs/fingerprint.ts";
-import type { Job } from "../jobs/job.ts";
-import { loadSession, type StoredSession } from "../store/history/query.ts";
-import type { Plan } from "./plan.ts";
 
-/** `custom` is the command line from the config, if it has one: a config can arrive with a clone. */
-export type AgentPreview = { provider: string; model: string | null; effort: string | null; custom: string | null };
-
-/** What is about to happen, and what happened last time. The prompt is built from the same value. */
-export type Preview = {
-  program_path: string;
-  description: string | null;
-  agent: AgentPreview & { guessed: boolean };
-  reviewer: AgentPreview | null;
-  sandbox: SandboxMode | "read-only";
-  caveat: string | null;
-  /** The hooks and rules of the user or the project that do not hold in the sandbox. */
-  switched_off: string[];
-  allow_network: boolean;
-  allow_write: string[];
-  skills: string[];
-  mcp: { name: string; target: string }[];
-  checks: string[];
-  attempts: number;
-  needs: string[];
-  last: StoredSession | null;
-  /** How things differ from the last session that succeeded. */
-  drift: Drift & { session_id: string | null } | null;
-  history_ignored: boolean;
-  /** With --if-needed, why the program is not up to date. */
+export type PreviewOptions = {
+  /** Whether the session will make a plan. */
+  planning: boolean;
+  /** The plan that the session will carry out. */
+  plan?: Plan;
   stale: string[];
-  plan: Plan | null;
+  dryRun: boolean;
 };
 
-function describeAgent({ config, model, effort }: Agent): AgentPreview {
-  const { name, type, command, args = [], env = {}, state_dirs = [] } = config;
-  const words = [...Object.keys(env).map((key) => `${key}=…`), shellLine([command ?? type, ...args])];
-  const state = state_dirs.length > 0 ? ` (writes to ${state_dirs.join(", ")})` : "";
-  const isCustom = command !== undefined || args.length > 0 || words.length > 1;
-  return {
-    provider: name,
-    model: model ?? null,
-    effort: effort ?? null,
-    custom: isCustom ? words.join(" ") + state : null,
-  };
+const LONGEST_SUMMARY = 4000;
+
+/** The command line that the config gives a provider, without the values of its variables. Null if it gives none. */
+function describeCustomCommand({ config }: Agent): string | null {
+  const { type, command, args = [], env = {}, state_dirs = [] } = config;
+  const assignments = Object.keys(env).map((name) => `${name}=…`);
+  if (command === undefined && args.length === 0 && assignments.length === 0) return null;
+  const line = [...assignments, shellLine([command ?? type, ...args])].join(" ");
+  return state_dirs.length > 0 ? `${line} (writes to ${state_dirs.join(", ")})` : line;
 }
 
-function switchedOff({ agent, sandbox, store }: Job, planning = false): string[] {
-  if (sandbox === "full-access" && !planning) return [];
-  return providerOf(agent).switchedOff?.(agent, store.workspace, sandbox === "auto" && !planning) ?? [];
+function describeAgent(agent: Agent): AgentPreview {
+  const { config, model, effort } = agent;
+  return { provider: config.name, model: model ?? null, effort: effort ?? null, custom: describeCustomCommand(agent) };
 }
 
-export type PreviewOptions = { planning?: boolean; plan?: Plan; stale?: string[]; dryRun?: boolean };
+function describeServer(server: McpServer): { name: string; target: string } {
+  const target = "url" in server ? server.url : shellLine([server.command, ...server.args]);
+  return { name: server.name, target };
+}
 
-export async function buildPreview(
-  job: Job,
-  { planning, plan, stale = [], dryRun }: PreviewOptions = {},
-): Promise<Preview> {
-  const { store, program } = job;
-  const { last, success } = job.ignoreHistory ? {} : readLatest(store, program.id, { save: !dryRun });
-  const past = last && job.secrets.redactAll(loadSession(store, last));
+function findSwitchedOff({ root }: Project, { agent }: Job, sandbox: Preview["sandbox"]): string[] {
+  if (sandbox === "full-access") return [];
+  return providerOf(agent).switchedOff?.(agent, root, sandbox === "auto") ?? [];
+}
+
+/** A value may have become sensitive since that session, so what it stored is redacted again. */
+function describeLastSession({ store }: Project, { redactor }: Job, record: HistoryRecord): StoredSession {
+  const session = redactor.redactAll(loadSession(store, record));
+  return { ...session, summary: session.summary && clip(session.summary, LONGEST_SUMMARY) };
+}
+
+async function driftSince({ store }: Project, job: Job, success: HistoryRecord): Promise<Preview["drift"]> {
+  const drift = await findDrift(job, loadFingerprint(SessionFiles.of(store, success)));
+  return { session_id: success.session_id, ...drift };
+}
+
+export async function buildPreview(project: Project, job: Job, options: PreviewOptions): Promise<Preview> {
+  const { planning, plan, stale, dryRun } = options;
+  const { program } = job;
+  const { last, success } = job.ignoresHistory ? {} : readLatest(project.store, job.id, { save: !dryRun });
+  const sandbox = planning ? "read-only" : job.sandbox.mode;
+  const reviewer = planning ? undefined : findReviewer(job);
   return {
     program_path: program.source.file,
     description: program.description ?? null,
-    agent: { ...describeAgent(job.agent), guessed: job.guessed },
-    reviewer: job.reviewer && !planning ? describeAgent(job.reviewer) : null,
-    sandbox: planning ? "read-only" : job.sandbox,
-    caveat: providerOf(job.agent).caveat ?? null,
-    switched_off: switchedOff(job, planning),
-    allow_network: job.allowNetwork,
-    allow_write: job.allowWrite,
+    agent: { ...describeAgent(job.agent), guessed: job.isAgentGuessed },
+    reviewer: reviewer ? describeAgent(reviewer) : null,
+    sandbox,
+    caveat: providerOf(job.agent).keepsNetwork ? "the agent and its commands keep the network" : null,
+    switched_off: findSwitchedOff(project, job, sandbox),
+    allow_network: job.sandbox.allowNetwork,
+    allow_write: job.sandbox.allowWrite,
     skills: program.skills,
-    mcp: planning ? [] : job.mcp.map((server) => (
-      { name: server.name, target: "url" in server ? server.url : shellLine([server.command, ...server.args]) }
-    )),
+    mcp: planning ? [] : job.mcp.map(describeServer),
     checks: planning ? [] : program.checks,
-    attempts: program.attempts,
-    needs: job.after,
-    last: past ? { ...past, summary: past.summary && clip(past.summary, 4000) } : null,
-    drift: success
-      ? { session_id: success.session_id, ...await driftFrom(job, SessionFiles.of(store, success)) }
-      : null,
-    history_ignored: job.ignoreHistory,
+    attempts: job.limits.attempts,
+    needs: job.needs,
+    last: last ? describeLastSession(project, job, last) : null,
+    drift: success ? await driftSince(project, job, success) : null,
+    history_ignored: job.ignoresHistory,
     stale,
     plan: plan ?? null,
   };

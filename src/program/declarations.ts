@@ -1,6 +1,6 @@
+import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { type Node, nodeAt } from "../input/node.ts";
-import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import { VARIABLE_FIELDS, VARIABLE_NAME } from "./fields.ts";
 

@@ -7,12 +7,12 @@ import { bodyOf, loadProgram, type Program } from "./program.ts";
 import { findReferences } from "./references.ts";
 
 /** A program and the ids of those that it needs. */
-export type Step = { program: Program; after: string[] };
+export type GraphNode = { program: Program; needs: string[] };
 
-function checkSummaries({ program, after }: Step, diagnostics: Diagnostics): void {
+function checkSummaries({ program, needs }: GraphNode, diagnostics: Diagnostics): void {
   for (const { kind, name, offset } of findReferences(bodyOf(program))) {
-    if (kind !== "needs" || after.includes(name)) continue;
-    const fix = suggest(name, after, `List its file under "needs", or put a backslash first for the literal text.`);
+    if (kind !== "needs" || needs.includes(name)) continue;
+    const fix = suggest(name, needs, `List its file under "needs", or put a backslash first for the literal text.`);
     diagnostics.add(
       program.source.placeAt(program.bodyOffset + offset),
       `"${name}" is not a program that this one needs`,
@@ -22,14 +22,14 @@ function checkSummaries({ program, after }: Step, diagnostics: Diagnostics): voi
 }
 
 /** Loads the files and all that they need, each once, every program after its dependencies. */
-export function loadGraph(workspace: string, files: string[], diagnostics: Diagnostics): Step[] {
-  const steps: Step[] = [];
+export function loadGraph(projectRoot: string, files: string[], diagnostics: Diagnostics): GraphNode[] {
+  const steps: GraphNode[] = [];
   const loaded = new Map<string, Program | undefined>();
 
   function visit(path: string, trail: Program[]): Program | undefined {
     const key = realPath(path);
     if (loaded.has(key)) return loaded.get(key);
-    const program = loadProgram(workspace, path, diagnostics);
+    const program = loadProgram(projectRoot, path, diagnostics);
     loaded.set(key, program);
     if (!program) return undefined;
 
@@ -50,12 +50,12 @@ export function loadGraph(workspace: string, files: string[], diagnostics: Diagn
       const message = `${twin.source.file} has the id "${program.id}" too`;
       diagnostics.add(program.placeOf("id"), message, `Give one of them another "id", since history is kept by id.`);
     }
-    const step = { program, after: [...new Set(needed.flatMap((other) => other ? [other.id] : []))] };
+    const step = { program, needs: [...new Set(needed.flatMap((other) => other ? [other.id] : []))] };
     if (!needed.includes(undefined)) checkSummaries(step, diagnostics);
     steps.push(step);
     return program;
   }
 
-  for (const file of files) visit(resolve(workspace, file), []);
+  for (const file of files) visit(resolve(projectRoot, file), []);
   return steps;
 }

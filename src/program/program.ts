@@ -1,7 +1,7 @@
 import { parse, resolve } from "node:path";
+import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { isNull, type Node, nodeAt } from "../input/node.ts";
-import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { readSource, type Source } from "../input/source.ts";
 import { suggest } from "../input/suggest.ts";
 import { parseYaml } from "../input/yaml.ts";
@@ -18,7 +18,7 @@ export type Program =
   & Frontmatter
   & Required<Pick<Frontmatter, "id" | "skills" | "checks" | "attempts" | "sources" | "mcp" | "needs">>
   & {
-    /** Its `file` is relative to the workspace, where it lies inside. */
+    /** Its `file` is relative to the projectRoot, where it lies inside. */
     source: Source;
     /** Where the body starts in the source. */
     bodyOffset: number;
@@ -89,8 +89,12 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
   return program;
 }
 
-export function loadProgram(workspace: string, file: string, diagnostics: Diagnostics): Program | undefined {
-  const path = resolve(workspace, file);
-  const source = readSource(path, isInside(workspace, path) ? relativeTo(workspace, path) || "." : path, diagnostics);
+export function loadProgram(projectRoot: string, file: string, diagnostics: Diagnostics): Program | undefined {
+  const path = resolve(projectRoot, file);
+  const source = readSource(
+    path,
+    isInside(projectRoot, path) ? relativeTo(projectRoot, path) || "." : path,
+    diagnostics,
+  );
   return source && parseProgram(source, diagnostics);
 }

@@ -1,6 +1,6 @@
 // Variables as the agent's commands and the checks get them: in their environment.
-import type { EnvChanges } from "../system/process/environment.ts";
 import { toBytes } from "../system/files.ts";
+import type { EnvChanges } from "../system/process/environment.ts";
 
 /** The environment variable that carries a variable, in both directions. */
 export const envName = (name: string): string => `CLAWFORM_VAR_${name}`;

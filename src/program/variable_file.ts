@@ -1,6 +1,6 @@
+import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { entriesOf } from "../input/fields.ts";
 import { parseJsonc } from "../input/jsonc.ts";
-import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { readSource, type Source } from "../input/source.ts";
 import { parseYaml } from "../input/yaml.ts";
 

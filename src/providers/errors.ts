@@ -1,7 +1,8 @@
-import { knownProviderOf } from "../config/known_providers.ts";
 import type { ProviderConfig } from "../config/config.ts";
+import { knownProviderOf } from "../config/known_providers.ts";
+import type { ProviderError } from "../core/provider_error.ts";
 import { formatDuration } from "../input/duration.ts";
-import type { ProviderError } from "./events.ts";
+import type { Readiness } from "./provider.ts";
 
 /** The first that matches decides, so the more exact come first. */
 const SIGNS: [ProviderError["cause"], RegExp][] = [
@@ -76,3 +77,6 @@ export function adviceFor(failure: ProviderError, provider: ProviderConfig): str
       return `Run "cf doctor", or run again with --debug to see the launch line.`;
   }
 }
+
+export const readinessOf = (error: ProviderError | undefined): Readiness =>
+  error ? { type: "failed", error } : { type: "ready" };

@@ -3,13 +3,13 @@
 import { join } from "node:path";
 import { readText } from "../system/files.ts";
 import { isInside, relativeTo } from "../system/paths.ts";
-import type { Request } from "./provider.ts";
+import type { TurnRequest } from "./provider.ts";
 
 const escape = (path: string): string => path.replace(/[\\*?[\] ]/g, "\\$&");
 
 /** The file and the variables that make git ignore the `closed` paths, and whatever the `patterns` match. */
 export function excludeFromGit(
-  { git, scratch }: Request,
+  { git, scratch }: TurnRequest,
   closed: string[],
   patterns: string[] = [],
 ): { env: Record<string, string>; files: Record<string, string> } {

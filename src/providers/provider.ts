@@ -1,8 +1,9 @@
 import type { ProviderConfig } from "../config/config.ts";
 import type { McpServer } from "../config/mcp.ts";
-import type { Confinement } from "../system/process/os_sandbox.ts";
+import type { ProviderError } from "../core/provider_error.ts";
 import type { CommandLine } from "../system/process/executable.ts";
-import type { ProviderError, ProviderEvent } from "./events.ts";
+import type { Confinement } from "../system/process/os_sandbox.ts";
+import type { ProviderEvent } from "./events.ts";
 
 export type WorkspaceAccess = {
   mode: "workspace";
@@ -23,7 +24,7 @@ export type Access = { mode: "full-access" } | { mode: "read-only" } | Workspace
 export type Agent = { config: ProviderConfig; executable: string; model?: string; effort?: string };
 
 /** Everything that one attempt asks of a provider. */
-export type Request = {
+export type TurnRequest = {
   agent: Agent;
   workspace: string;
   access: Access;
@@ -63,8 +64,10 @@ export type Launch = CommandLine & {
   leftovers?: string[];
 };
 
-/** What a preflight found. `noLoopback` says why commands cannot have a loopback of their own. */
-export type Readiness = { failure?: ProviderError; noLoopback?: string };
+export type Readiness =
+  /** `noLoopback` says why commands cannot have a loopback of their own. */
+  | { type: "ready"; noLoopback?: string }
+  | { type: "failed"; error: ProviderError };
 
 /** The provider's standard input, and the way out for what it says. */
 export type Channel = { send(text: string): void; close(): void; emit(event: ProviderEvent): void };
@@ -77,20 +80,22 @@ export type Dialogue = {
   end?(): Promise<void>;
 };
 
-export type OpenDialogue = (request: Request, channel: Channel) => Dialogue;
+export type OpenDialogue = (request: TurnRequest, channel: Channel) => Dialogue;
 
 export interface Provider {
   /** How a prompt calls up a skill. Missing where there is no such syntax. */
   skillCall?(name: string): string;
   /** A line for the contract about this provider's habits. */
   promptNote?: string;
-  /** What the preview says about this provider's sandbox. */
-  caveat?: string;
-  launch(request: Request): Launch;
+  /** Whether the agent and its commands keep the network in the sandbox. */
+  keepsNetwork?: boolean;
+  /** The names in the workspace that its sandbox closes, whatever the policy says. */
+  closedNames?: string[];
+  launch(request: TurnRequest): Launch;
   /** Finds what would go wrong silently, before any token is spent. */
-  preflight(request: Request, signal: AbortSignal): Promise<Readiness>;
+  preflight(request: TurnRequest, signal: AbortSignal): Promise<Readiness>;
   /** Tries a command in the real sandbox, for a provider whose preflight cannot. No model is called. */
-  probeSandbox?(request: Request, signal: AbortSignal): Promise<ProviderError | undefined>;
+  probeSandbox?(request: TurnRequest, signal: AbortSignal): Promise<Readiness>;
   /** The output of a conversation's commands, for a provider whose events leave some of them out. */
   readOutputs?(agent: Agent, conversation: string): string[];
   /** The user's own hooks and rules that do not hold in its sandbox, in words for the preview. */

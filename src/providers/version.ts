@@ -1,6 +1,6 @@
 // Telling a CLI that is too old from one that is broken. It costs a process, so an apply asks only once it has failed.
-import { knownProviderOf } from "../config/known_providers.ts";
 import type { ProviderConfig } from "../config/config.ts";
+import { knownProviderOf } from "../config/known_providers.ts";
 import type { Diagnostic } from "../input/diagnostics.ts";
 import { probe } from "../system/process/child.ts";
 import { OLDEST_VERSIONS } from "./oldest.ts";

@@ -1,13 +1,11 @@
 // Saying what the sandbox blocked, and which flag would let it through. This reads commands' output, so it only ever
 // words advice: no decision rests on it.
 import { dirname, resolve } from "node:path";
-import { type Confinement, isWritable } from "../system/process/os_sandbox.ts";
+import type { Block } from "../core/block.ts";
 import { stat } from "../system/files.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
+import { type Confinement, isWritable } from "../system/process/os_sandbox.ts";
 import { shellQuote } from "../system/text.ts";
-
-/** `what` finishes the sentence "the sandbox blocked …". */
-export type Block = { what: string; flag: string };
 
 const WRITE_REFUSED = /read-only file system|EROFS|operation not permitted|resource busy/i;
 
@@ -82,19 +80,4 @@ export function findBlocks(output: string, confinement: Confinement, workspace: 
     .take(MOST_LINES)
     .flatMap((line) => [blockIn(line, confinement, workspace)].filter((block) => block !== undefined))
     .toArray();
-}
-
-/** One block for each flag, since that is what the user can act on. */
-export const distinctBlocks = (blocks: Block[]): Block[] =>
-  [...Map.groupBy(blocks, ({ what, flag }) => flag.startsWith("--allow-write") ? flag : what).values()]
-    .map(([first]) => first!)
-    .slice(0, 5);
-
-export const describeBlock = ({ what, flag }: Block): string => `the sandbox blocked ${what}; ${flag} allows it`;
-
-/** The fix for a run that the blocks have ended. */
-export function fixFor(blocks: Block[]): string {
-  const flags = new Set(blocks.map(({ flag }) => flag));
-  if (flags.size === 0) return "Widen the sandbox with --allow-network or --allow-write DIR, or pass --auto.";
-  return `Run it again with ${flags.has("--full-access") ? "--full-access" : [...flags].join(" ")}.`;
 }

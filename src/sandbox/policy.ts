@@ -2,11 +2,11 @@
 import { dirname, join } from "node:path";
 import { type Cache, planCache } from "../cache/cache.ts";
 import type { Store } from "../store/layout.ts";
-import type { Confinement } from "../system/process/os_sandbox.ts";
 import { lstat, stat } from "../system/files.ts";
-import { controlPaths, type Repository } from "../system/git/repository.ts";
-import type { GitSettings } from "../system/git/settings.ts";
+import { controlPaths } from "../system/git/repository.ts";
+import type { GitState } from "../system/git/state.ts";
 import { homeFolder, isInside, realPath, temporaryFolders } from "../system/paths.ts";
+import type { Confinement } from "../system/process/os_sandbox.ts";
 
 const SETTINGS_FOLDERS = [".claude", ".codex"];
 const IN_HOME = [...SETTINGS_FOLDERS, ".claude.json", ".gitconfig", ".config/git"];
@@ -33,15 +33,16 @@ function canBeMade(folder: string): boolean {
 }
 
 export function planSandbox(
-  store: Store,
-  git: { repository?: Repository; settings?: GitSettings },
+  project: { root: string; store: Store },
+  { path: workspace, git }: { path: string; git: GitState },
   { allowNetwork: network, allowWrite }: Widening,
 ): SandboxPolicy {
-  const { workspace, closedPaths } = store;
-  const { repository, settings } = git;
+  const { closedPaths } = project.store;
+  const { repository } = git;
+  const settings = git.type === "usable" ? git.settings : undefined;
   const gitFolders = repository ? new Set([repository.commonDir, repository.gitDir]) : [];
   const granted = [workspace, ...gitFolders, ...allowWrite];
-  const planned = planCache({ project: workspace, network, writable: [...granted, ...temporaryFolders()] });
+  const planned = planCache({ project: project.root, network, writable: [...granted, ...temporaryFolders()] });
   const cache = planned && canBeMade(planned.folder) ? planned : undefined;
   const writable = cache ? [...granted, cache.folder] : granted;
 

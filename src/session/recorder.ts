@@ -1,79 +1,113 @@
-import { type Item, OpenItems } from "../providers/events.ts";
-import type { SessionFiles } from "../store/session_files.ts";
-import { messageOf } from "../system/errors.ts";
+// The one way out of a session. What passes through is redacted, then stored, traced and shown.
 import { isReportWrite } from "../agent/is_report_write.ts";
+import type { TurnProgress } from "../agent/turn.ts";
+import { type Block, describeBlock, distinctBlocks } from "../core/block.ts";
 import type { Emit, EventBody } from "../core/events.ts";
+import { type Item, OpenItems } from "../core/item.ts";
+import { blocksOf, type Step } from "../core/step.ts";
 import type { Job } from "../jobs/job.ts";
-import { localPath } from "../workspace/reported_paths.ts";
+import type { SessionFiles, TraceWriter } from "../store/session_files.ts";
+import { messageOf } from "../system/errors.ts";
 
-/** The one way out of a session. What passes through is masked, then stored, traced and shown. */
-export class Journal implements Disposable {
-  /** The provider's line that is being translated, for the trace. */
-  rawLine: string | undefined;
-  #trace: ReturnType<SessionFiles["openTrace"]> | undefined;
-  #startedAt = new OpenItems<number>();
+export type Stored<T> = { type: "stored"; value: T } | { type: "lost" };
+
+export class Recorder implements Disposable {
+  readonly #trace: TraceWriter | undefined;
+  /** When each item in progress began. */
+  readonly #startTimes = new OpenItems<number>();
   #sequence = 0;
-  #complained = false;
+  #hasWarnedOfLoss = false;
+  #shownBlocks: Block[] = [];
 
-  constructor(private job: Job, private files: SessionFiles, private show: Emit) {
-    if (job.trace !== "off") this.#trace = this.keep(() => files.openTrace());
+  constructor(private readonly job: Job, private readonly files: SessionFiles, private readonly show: Emit) {
+    if (job.trace === "off") return;
+    const opened = this.tryToStore(() => files.openTrace());
+    if (opened.type === "stored") this.#trace = opened.value;
   }
 
-  /** Stores something that the run can do without. A full disk must not end work that is being paid for. */
-  keep<T>(write: () => T): T | undefined {
+  /** Stores something that the session can do without. A full disk must not end work that is being paid for. */
+  tryToStore<T>(write: () => T): Stored<T> {
     try {
-      return write();
+      return { type: "stored", value: write() };
     } catch (error) {
-      if (this.#complained) return undefined;
-      this.#complained = true;
-      this.warn(`some of this session's files could not be stored: ${messageOf(error)}`);
+      if (!this.#hasWarnedOfLoss) {
+        // Set first, since the warning goes into the trace too, and may fail in the same way.
+        this.#hasWarnedOfLoss = true;
+        this.warn(`some of this session's files could not be stored: ${messageOf(error)}`);
+      }
+      return { type: "lost" };
     }
   }
 
-  emit(body: EventBody): void {
-    this.#send(this.job.secrets.redactAll(body));
+  emit(body: EventBody, rawLine?: string): void {
+    this.#send(this.job.redactor.redactAll(body), rawLine);
+  }
+
+  inform(message: string): void {
+    this.emit({ type: "notice", level: "info", message });
   }
 
   warn(message: string): void {
     this.emit({ type: "notice", level: "warning", message });
   }
 
-  itemStarted(item: Item): void {
-    if (!this.#startedAt.has(item.id)) this.#startedAt.set(item.id, performance.now());
-    this.#send({ type: "item_started", item: this.#forShow(item) });
+  addProgress(progress: TurnProgress, rawLine?: string): void {
+    if (progress.type === "notice") this.emit(progress, rawLine);
+    else if (progress.type === "started") this.#startItem(progress.item, rawLine);
+    else this.#completeItem(progress.item, rawLine);
   }
 
-  itemCompleted(given: Item): void {
-    const item = this.#forShow(given);
-    const { kind, text, output = "" } = item;
-    const startedAt = this.#startedAt.take(given.id);
-    const isMessage = kind === "text" || kind === "reasoning";
-    if (isMessage && !text.trim()) return;
-    const file = this.keep(() =>
-      isMessage
-        ? this.files.addMessage(kind, text)
-        : kind === "command"
-        ? this.files.addCommand("commands", text, output)
-        : undefined
+  /** Stores the step, and says what the sandbox blocked in it, unless an earlier step was blocked in the same way. */
+  addStep(step: Step): void {
+    this.tryToStore(() => this.files.addStep(this.job.redactor.redactAll(step)));
+    const blocks = distinctBlocks([...this.#shownBlocks, ...blocksOf([step])]);
+    for (const block of blocks.slice(this.#shownBlocks.length)) this.warn(describeBlock(block));
+    this.#shownBlocks = blocks;
+  }
+
+  #startItem(item: Item, rawLine: string | undefined): void {
+    // An item may be started again with more known of it.
+    if (!this.#startTimes.has(item.id)) this.#startTimes.set(item.id, performance.now());
+    this.emit({ type: "item_started", item }, rawLine);
+  }
+
+  #completeItem(unredacted: Item, rawLine: string | undefined): void {
+    const startedAt = this.#startTimes.take(unredacted.id);
+    const item = this.job.redactor.redactAll(unredacted);
+    const isMessage = item.kind === "text" || item.kind === "reasoning";
+    if (isMessage && !item.text.trim()) return;
+    this.#send({
+      type: "item_completed",
+      item,
+      file: this.#storeItem(item),
+      duration_ms: startedAt === undefined ? undefined : Math.round(performance.now() - startedAt),
+      bookkeeping: isReportWrite(item) || undefined,
+    }, rawLine);
+  }
+
+  /** Returns the path of the item's file. Only messages and commands have one. */
+  #storeItem({ kind, text, output = "" }: Item): string | undefined {
+    if (kind !== "text" && kind !== "reasoning" && kind !== "command") return undefined;
+    const stored = this.tryToStore(() =>
+      kind === "command" ? this.files.addCommand("commands", text, output) : this.files.addMessage(kind, text)
     );
-    const duration_ms = startedAt === undefined ? undefined : Math.round(performance.now() - startedAt);
-    this.#send({ type: "item_completed", item, file, duration_ms, bookkeeping: isReportWrite(item) || undefined });
+    return stored.type === "stored" ? stored.value : undefined;
   }
 
-  #forShow(item: Item): Item {
-    const changes = item.changes?.map(({ path, change }) => ({
-      path: localPath(this.job.store.workspace, path),
-      change,
-    }));
-    return this.job.secrets.redactAll(changes ? { ...item, changes } : item);
-  }
-
-  #send(body: EventBody): void {
-    const { program, trace, secrets } = this.job;
-    const event = { ...body, program_id: program.id };
-    if (this.#trace) {
-      const raw_line = trace === "raw" && this.rawLine !== undefined ? secrets.mask(this.rawLine) : undefined;
-      this.keep(() => this.#trace?.add({ sequence: this.#sequence++, ...event, raw_line }));
+  /** `body` is redacted already. */
+  #send(body: EventBody, rawLine: string | undefined): void {
+    const { id, trace: level, redactor } = this.job;
+    const event = { ...body, program_id: id };
+    const trace = this.#trace;
+    if (trace) {
+      const keepsRawLine = level === "raw" && rawLine !== undefined;
+      const entry = {
+        sequence: this.#sequence,
+        ...event,
+        raw_line: keepsRawLine ? redactor.redact(rawLine) : undefined,
+      };
+      this.#sequence++;
+      this.tryToStore(() => trace.add(entry));
     }
     this.show(event);
   }

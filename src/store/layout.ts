@@ -26,7 +26,7 @@ export function newSessionId(now = new Date()): string {
   return `${time}-${random.toString(36).padStart(4, "0")}`;
 }
 
-/** Where everything is under a workspace's `.clawform/`. */
+/** Where everything is under a project's `.clawform/`. */
 export class Store {
   readonly root: string;
   readonly history: string;
@@ -36,8 +36,8 @@ export class Store {
   /** One folder for each session that has begun and is not yet in the index. */
   readonly live: string;
 
-  constructor(readonly workspace: string) {
-    this.root = join(workspace, STORE_FOLDER);
+  constructor(projectRoot: string) {
+    this.root = join(projectRoot, STORE_FOLDER);
     this.history = join(this.root, "history");
     this.index = join(this.history, "index.jsonl");
     this.programs = join(this.root, "programs");

@@ -17,8 +17,11 @@ export const PROTOCOL = {
 /** The files of the agent's that older wrappers write directly into `.clawform/`. */
 const SHARED: string[] = [PROTOCOL.result, PROTOCOL.outputs, PROTOCOL.summary];
 
-/** Nothing if the file is not there. */
-export type ProtocolReading = { text: string } | { fault: string } | undefined;
+export type ProtocolReading =
+  | { type: "read"; text: string }
+  | { type: "missing" }
+  /** `predicate` finishes a sentence that starts with the file's name, as in "is a link". */
+  | { type: "refused"; predicate: string };
 
 const FAULTS = {
   link: "is a link",
@@ -30,8 +33,12 @@ const FAULTS = {
 
 function readIn(folder: string, name: string): ProtocolReading {
   const reading = readRegular(join(folder, name), 1 << 20);
-  if ("bytes" in reading) return { text: decodeText(reading.bytes)?.text ?? new TextDecoder().decode(reading.bytes) };
-  return reading.fault === "missing" ? undefined : { fault: FAULTS[reading.fault] };
+  if (reading.type === "read") {
+    return { type: "read", text: decodeText(reading.bytes)?.text ?? new TextDecoder().decode(reading.bytes) };
+  }
+  return reading.obstacle === "missing"
+    ? { type: "missing" }
+    : { type: "refused", predicate: FAULTS[reading.obstacle] };
 }
 
 /** The folder through which one session's agent reports. Nothing in it is trusted. */
@@ -73,17 +80,19 @@ export class ProtocolFolder {
 
   read(name: string): ProtocolReading {
     if (!this.#isInPlace && realPath(this.path) !== join(realPath(this.store.root), "run", this.session)) {
-      return { fault: "is behind a link" };
+      return { type: "refused", predicate: "is behind a link" };
     }
     const own = readIn(this.path, name);
-    return own || !this.#sharesRoot || !SHARED.includes(name) || !this.isAlone() ? own : readIn(this.store.root, name);
+    return own.type !== "missing" || !this.#sharesRoot || !SHARED.includes(name) || !this.isAlone()
+      ? own
+      : readIn(this.store.root, name);
   }
 
   /** Copies the files into the session, through `mask`. */
   copyTo(files: SessionFiles, mask: (text: string) => string): void {
     for (const name of Object.values(PROTOCOL)) {
       const reading = this.read(name);
-      if (reading && "text" in reading) files.writeProtocolCopy(name, mask(reading.text));
+      if (reading.type === "read") files.writeProtocolCopy(name, mask(reading.text));
     }
   }
 

@@ -1,11 +1,11 @@
 import { join } from "node:path";
+import type { HistoryRecord } from "../core/record.ts";
 import { discard, listFolder, lstat } from "../system/files.ts";
 import { sizeOf } from "../system/trees.ts";
-import { removeRecords, withHistoryLock } from "./history/write.ts";
+import { activeSessions } from "./active_folder.ts";
 import { newestFirst } from "./history/read.ts";
+import { removeRecords, withHistoryLock } from "./history/write.ts";
 import type { Store } from "./layout.ts";
-import { activeSessions } from "./active_session.ts";
-import type { HistoryRecord } from "./history/record.ts";
 
 /** A session stays if either rule that is given keeps it. `keep` counts for each program. */
 export type PruneRule = { keep?: number; olderThanMs?: number };
@@ -72,14 +72,4 @@ export async function whileIdle(store: Store, work: () => void): Promise<boolean
     work();
     return true;
   });
-}
-
-/** Forgets the history of one program, or of all. Session folders stay. Returns how many records went. */
-export async function forget(store: Store, id: string | undefined): Promise<number> {
-  if (!store.findIndex()) return 0;
-  store.prepare();
-  return await withHistoryLock(
-    store,
-    () => removeRecords(store, (record) => id === undefined || record.program_id === id),
-  );
 }

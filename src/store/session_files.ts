@@ -1,18 +1,22 @@
 import { join } from "node:path";
+import { type ChangeRecord, noChanges } from "../core/changes.ts";
+import type { Outcome } from "../core/outcome.ts";
+import type { SessionFields } from "../core/record.ts";
+import type { Step } from "../core/step.ts";
 import { decodeText } from "../system/decode.ts";
 import { makePrivateFolder, readRegular, readText, replaceFile, writeAll } from "../system/files.ts";
 import { asObject, isObject, parseJson, prettyJson } from "../system/json.ts";
 import { readLines } from "../system/lines.ts";
+import { clip } from "../system/text.ts";
 import type { Store } from "./layout.ts";
-import { type ChangeRecord, noChanges } from "../core/outcome.ts";
-import type { Facts } from "./history/record.ts";
 
 const NAMES = {
   outcome: "outcome.json",
   summary: "output.md",
   program: "program.md",
   variables: "variables.json",
-  basis: "basis.json",
+  fingerprint: "basis.json",
+  steps: "steps.jsonl",
   changes: "changes.json",
   patch: "changes.patch",
   unreportedPatch: "unreported.patch",
@@ -22,7 +26,11 @@ const NAMES = {
   replacedMemory: "memory.replaced.md",
 };
 
+const LONGEST_STEP_TEXT = 20_000;
+
 export type Part = keyof typeof NAMES;
+
+export type TraceWriter = { add(entry: object): void } & Disposable;
 
 /** The files of one session's folder. A file that is missing, or is not a regular file, reads as nothing. */
 export class SessionFiles {
@@ -30,7 +38,7 @@ export class SessionFiles {
 
   constructor(readonly folder: string) {}
 
-  static of(store: Store, { program_id, session_id }: Pick<Facts, "program_id" | "session_id">): SessionFiles {
+  static of(store: Store, { program_id, session_id }: Pick<SessionFields, "program_id" | "session_id">): SessionFiles {
     return new SessionFiles(store.sessionFolder(program_id, session_id ?? ""));
   }
 
@@ -40,7 +48,7 @@ export class SessionFiles {
 
   bytes(part: Part): Uint8Array | undefined {
     const reading = readRegular(this.path(part), 1 << 30);
-    return "bytes" in reading ? reading.bytes : undefined;
+    return reading.type === "read" ? reading.bytes : undefined;
   }
 
   /** Decoded like any file that a person may have written: 0.0.11 kept a program's exact bytes, and plans get edited. */
@@ -63,6 +71,18 @@ export class SessionFiles {
   write(part: Part, data: string | Uint8Array | object): void {
     const isRaw = typeof data === "string" || data instanceof Uint8Array;
     replaceFile(this.path(part), isRaw ? data : prettyJson(data), 0o600);
+  }
+
+  /** The change record is stored apart too, because no decision is ever read from `outcome.json`. */
+  writeOutcome(outcome: Outcome): void {
+    this.write("changes", outcome.changes);
+    this.write("outcome", outcome);
+  }
+
+  /** Appends a step, which must be redacted. Its longest texts are cut, since their own files have them whole. */
+  addStep(step: Step): void {
+    const line = JSON.stringify(step, (_, value) => typeof value === "string" ? clip(value, LONGEST_STEP_TEXT) : value);
+    Deno.writeTextFileSync(this.path("steps"), `${line}\n`, { append: true, mode: 0o600 });
   }
 
   writeProtocolCopy(name: string, text: string): void {
@@ -89,7 +109,7 @@ export class SessionFiles {
   }
 
   /** Opens the trace for writing. Each call of `add` is one line. */
-  openTrace(): { add(entry: object): void } & Disposable {
+  openTrace(): TraceWriter {
     const file = Deno.openSync(this.path("events"), { append: true, create: true, mode: 0o600 });
     return { add: (entry) => writeAll(file, `${JSON.stringify(entry)}\n`), [Symbol.dispose]: () => file.close() };
   }
@@ -97,7 +117,7 @@ export class SessionFiles {
   /** Streams the trace, and says whether there is one. */
   readTrace(visit: (entry: Record<string, unknown>) => void): boolean {
     const reading = readRegular(this.path("events"), 0);
-    if ("fault" in reading && reading.fault !== "large") return false;
+    if (reading.type === "not_read" && reading.obstacle !== "large") return false;
     using file = Deno.openSync(this.path("events"));
     readLines(file, { line: (text) => visit(asObject(parseJson(text))) }, 256 << 20);
     return true;

@@ -1,9 +1,9 @@
-import type { ItemKind } from "../providers/events.ts";
-import type { Store } from "./layout.ts";
-import type { HistoryRecord } from "./history/record.ts";
-import { SessionFiles } from "./session_files.ts";
-import { asObject, asText, type JsonObject } from "../system/json.ts";
 import type { Emit, EventBody } from "../core/events.ts";
+import type { ItemKind } from "../core/item.ts";
+import type { HistoryRecord } from "../core/record.ts";
+import { asObject, asText, type JsonObject } from "../system/json.ts";
+import type { Store } from "./layout.ts";
+import { SessionFiles } from "./session_files.ts";
 
 const LEGACY_KINDS = new Map<unknown, ItemKind>([
   ["reasoning", "reasoning"],
@@ -25,7 +25,7 @@ function fromLegacy({ kind, item_type, item_id, summary, message }: JsonObject):
 }
 
 /** Sends a session's stored events out again, and says whether it has any. A damaged entry costs only itself. */
-export function replay(store: Store, record: HistoryRecord, emit: Emit): boolean {
+export function replayTrace(store: Store, record: HistoryRecord, emit: Emit): boolean {
   const { program_id } = record;
   return SessionFiles.of(store, record).readTrace(({ sequence: _, raw_line: __, ...entry }) => {
     if (!entry.normalized && typeof entry.type !== "string") return;

@@ -20,29 +20,3 @@ export function shortHash(text: string): string {
   const step = (hash: bigint, byte: number): bigint => BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
   return toBytes(text).reduce(step, 0xcbf29ce484222325n).toString(16).padStart(16, "0");
 }
-
-/** The SHA-256 of every regular file that the patterns match below `folder`, by path. A folder stands for its files. */
-export async function digestFiles(folder: string, patterns: string[], skip: string[]): Promise<Record<string, string>> {
-  if (patterns.length === 0) return {};
-  const [fs, { createHash }, { resolve }] = await Promise.all([
-    import("node:fs"),
-    import("node:crypto"),
-    import("node:path"),
-  ]);
-  const withContents = (list: string[]): string[] => list.flatMap((item) => [item, `${item.replace(/\/$/, "")}/**`]);
-  const exclude = withContents([
-    ...skip,
-    ...patterns.filter((item) => item.startsWith("!")).map((item) => item.slice(1)),
-  ]);
-  const wanted = withContents(patterns.filter((item) => !item.startsWith("!")));
-  const digests: [string, string][] = [];
-  for (const path of [...new Set(fs.globSync(wanted, { cwd: folder, exclude }))].sort()) {
-    const absolute = resolve(folder, path);
-    if (!(await Deno.stat(absolute).catch(() => undefined))?.isFile) continue;
-    const hash = createHash("sha256");
-    const file = await Deno.open(absolute).catch(() => undefined);
-    for await (const chunk of file?.readable ?? []) hash.update(chunk);
-    digests.push([path, file ? hash.digest("hex") : "unreadable"]);
-  }
-  return Object.fromEntries(digests);
-}

@@ -94,27 +94,31 @@ export function readAt(file: Deno.FsFile, offset: number, length: number): Uint8
   return bytes.subarray(0, filled);
 }
 
-export type Reading =
-  | { bytes: Uint8Array }
-  | { fault: "missing" | "link" | "folder" | "special" | "large" | "unreadable" };
+/** Why a file was not read. */
+export type ReadObstacle = "missing" | "link" | "folder" | "special" | "large" | "unreadable";
+
+export type Reading = { type: "read"; bytes: Uint8Array } | { type: "not_read"; obstacle: ReadObstacle };
+
+const notRead = (obstacle: ReadObstacle): Reading => ({ type: "not_read", obstacle });
 
 /** Reads a regular file of at most `limit` bytes. It never opens a pipe or device, which could block for ever. */
 export function readRegular(path: string, limit: number, links: "follow" | "refuse" = "refuse"): Reading {
   try {
     const info = links === "follow" ? Deno.statSync(path) : Deno.lstatSync(path);
-    if (info.isSymlink) return { fault: "link" };
-    if (!info.isFile) return { fault: info.isDirectory ? "folder" : "special" };
-    if (info.size > limit) return { fault: "large" };
+    if (info.isSymlink) return notRead("link");
+    if (info.isDirectory) return notRead("folder");
+    if (!info.isFile) return notRead("special");
+    if (info.size > limit) return notRead("large");
     using file = Deno.openSync(path);
-    return { bytes: readAt(file, 0, info.size) };
+    return { type: "read", bytes: readAt(file, 0, info.size) };
   } catch (error) {
-    const missing = error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
-    return { fault: missing ? "missing" : "unreadable" };
+    const isMissing = error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
+    return notRead(isMissing ? "missing" : "unreadable");
   }
 }
 
 /** The UTF-8 text of a regular file of a sane size, or nothing. */
 export function readText(path: string, links?: "follow" | "refuse"): string | undefined {
   const reading = readRegular(path, 256 << 20, links);
-  return "bytes" in reading ? new TextDecoder().decode(reading.bytes) : undefined;
+  return reading.type === "read" ? new TextDecoder().decode(reading.bytes) : undefined;
 }

@@ -1,6 +1,6 @@
 // The one way a change record is shown: after a run, in the next preview, by `cf show` and before an undo.
-import type { ChangedFile, ChangeRecord } from "../core/outcome.ts";
-import type { Facts } from "../store/history/record.ts";
+import type { ChangedFile, ChangeRecord } from "../core/changes.ts";
+import type { SessionFields } from "../core/record.ts";
 import { listSome, plural } from "../system/text.ts";
 import { sanitizeName } from "./terminal/sanitize.ts";
 import type { Color, Style } from "./terminal/style.ts";
@@ -20,7 +20,7 @@ export function fileLine({ path, from, change, insertions, deletions }: ChangedF
 
 /** `changes` is null for a session of 0.0.11, whose record holds only a few of the paths. */
 export function changeLines(
-  facts: Facts & { changes: ChangeRecord | null; files_sample?: string[] },
+  facts: SessionFields & { changes: ChangeRecord | null; files_sample?: string[] },
   style: Style,
   most: number,
 ): string[] {

@@ -1,4 +1,4 @@
-import type { Facts } from "../store/history/record.ts";
+import type { SessionFields } from "../core/record.ts";
 
 /** `300`, `6.0k`, `1.2M` */
 export function count(value: number): string {
@@ -20,7 +20,7 @@ export function age(unixSeconds: number): string {
 }
 
 /** `tokens: in=6.0k out=300 cached=2.4k`, and the cost where it is known. */
-export function spending(facts: Facts): string {
+export function spending(facts: SessionFields): string {
   const known = Object.entries({ in: facts.input_tokens, out: facts.output_tokens, cached: facts.cached_input_tokens })
     .flatMap(([name, value]) => value === null ? [] : [`${name}=${count(value)}`]);
   const tokens = known.length > 0 ? `${facts.tokens_partial ? "at least " : ""}${known.join(" ")}` : "unknown";

@@ -16,9 +16,9 @@ export class Printer {
   readonly style: Style;
   #errorStyle: Style;
 
-  constructor(workspace: string, readonly json: boolean) {
-    this.style = new Style(stdout, workspace);
-    this.#errorStyle = new Style(stderr, workspace);
+  constructor(projectRoot: string, readonly json: boolean) {
+    this.style = new Style(stdout, projectRoot);
+    this.#errorStyle = new Style(stderr, projectRoot);
   }
 
   /** One fact: its JSON object, or its lines. */

@@ -1,6 +1,8 @@
-import type { Declaration } from "../program/declarations.ts";
 import { readTypedLine, stdout } from "../system/terminal.ts";
 import { oneLine, sanitizeName } from "./terminal/sanitize.ts";
+
+/** What a program declares about a variable that has no value yet. */
+type ValueQuestion = { name: string; description?: string; options?: string[]; sensitive?: boolean };
 
 /** A plain line of input, so that the `y` and its Enter are both used up. Anything but yes is no. */
 export async function confirm(signal: AbortSignal): Promise<boolean> {
@@ -12,7 +14,9 @@ export async function confirm(signal: AbortSignal): Promise<boolean> {
 }
 
 /** Nothing if the person gives up. */
-export async function askForValue({ name, description, options, sensitive }: Declaration): Promise<string | undefined> {
+export async function askForValue(
+  { name, description, options, sensitive }: ValueQuestion,
+): Promise<string | undefined> {
   const { password, select, text } = await import("@clack/prompts");
   const message = description ? `${name}: ${oneLine(description)}` : name;
   const answer =

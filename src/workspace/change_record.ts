@@ -1,99 +1,147 @@
 // Making a session's one change record, from what the agent reported and what git saw.
-import { type ChangedFile, type ChangeRecord, noChanges } from "../core/outcome.ts";
+import { type ChangedFile, type ChangeRecord, noChanges, pathsOf } from "../core/changes.ts";
+import type { FileChange } from "../core/item.ts";
+import type { Redactor } from "../core/redactor.ts";
 import { concat, toBytes } from "../system/files.ts";
 import type { FileDiff } from "../system/git/compare.ts";
 import { isCovered } from "../system/git/snapshot.ts";
-import type { Tracker } from "../system/git/tracker.ts";
-import type { Reported } from "./reported_paths.ts";
-import type { Redactor } from "../core/redactor.ts";
-import { tryGit } from "./in_place.ts";
+import { type NotTracked, tryGit } from "../system/git/state.ts";
+import { groupReported, type ReportedPaths } from "./reported_paths.ts";
+import type { Checkpoint, Comparison, Workspace } from "./workspace.ts";
 
-export type Changes = { record: ChangeRecord; patch?: Uint8Array; unreportedPatch?: Uint8Array };
+/** Each patch has one part for each compared file of its list, in the list's order. */
+export type Patches = { reported: Uint8Array; unreported: Uint8Array };
 
-type Evidence = { reported: Reported; secrets: Redactor; overlapped: string[] };
+export type Changes =
+  | { type: "compared"; record: ChangeRecord; patches: Patches }
+  | { type: "reported_only"; record: ChangeRecord };
+
+export type ChangeEvidence = { reported: readonly FileChange[]; redactor: Redactor; overlapped: string[] };
+
+type FileWithPatch = { file: ChangedFile; patch: Uint8Array };
+
+const MOST_UNTRACKED = 100;
 
 const byPath = (a: { path: string }, b: { path: string }): number => a.path < b.path ? -1 : 1;
 
-const uncounted = (path: string, change: ChangedFile["change"]): ChangedFile => ({
-  path,
-  change,
-  insertions: null,
-  deletions: null,
-});
-
-/** A file's part of the patch, masked if it has to be, which makes it useless for an undo. */
-async function safePatch(
-  file: FileDiff,
-  tracker: Tracker,
-  secrets: Redactor,
-  signal: AbortSignal,
-): Promise<{ patch: Uint8Array; masked: boolean }> {
-  const text = secrets.any ? new TextDecoder().decode(file.patch) : "";
-  // A binary patch holds the contents in a form that a search would miss.
-  if (secrets.any && !file.lines && secrets.foundIn(await tracker.contents(file, signal))) {
-    return { patch: toBytes(secrets.mask(`${text.split("GIT binary patch")[0]}Binary files differ\n`)), masked: true };
-  }
-  return secrets.foundIn(text)
-    ? { patch: toBytes(secrets.mask(text)), masked: true }
-    : { patch: file.patch, masked: false };
+function uncounted(path: string, change: ChangedFile["change"]): ChangedFile {
+  return { path, change, insertions: null, deletions: null };
 }
 
-async function compare(
-  tracker: Tracker,
-  { reported, secrets }: Evidence,
+/** A file's part of the patch with its secrets taken out. There is none if it holds no secret. */
+async function redactPatch(
+  diff: FileDiff,
+  comparison: Comparison,
+  redactor: Redactor,
+  signal: AbortSignal,
+): Promise<string | undefined> {
+  if (!redactor.hasSecrets) return undefined;
+  const text = new TextDecoder().decode(diff.patch);
+  // A binary patch holds the contents in a form that a search would miss.
+  const isBinary = diff.lines === null;
+  if (isBinary && redactor.findsSecretIn(await comparison.readContents(diff, signal))) {
+    const [header] = text.split("GIT binary patch");
+    return redactor.redact(`${header}Binary files differ\n`);
+  }
+  return redactor.findsSecretIn(text) ? redactor.redact(text) : undefined;
+}
+
+async function describeDiff(
+  diff: FileDiff,
+  comparison: Comparison,
+  redactor: Redactor,
+  signal: AbortSignal,
+): Promise<FileWithPatch> {
+  const { path, change, from, lines } = diff;
+  const file = { ...uncounted(path, change), ...lines, from, mode: comparison.permissions.get(from ?? path) };
+  const redacted = await redactPatch(diff, comparison, redactor, signal);
+  if (redacted === undefined) return { file, patch: diff.patch };
+  const irreversible = "its patch held a sensitive value, which was masked";
+  return { file: { ...file, irreversible }, patch: toBytes(redacted) };
+}
+
+/** `a/b/c` gives `a`, `a/b` and `a/b/c`. */
+function withFoldersAbove(path: string): string[] {
+  const names = path.split("/");
+  return names.map((_, index) => names.slice(0, index + 1).join("/"));
+}
+
+/** The reported paths in which git saw no change, apart from those that it ignores. */
+async function findUnseen(reported: ReportedPaths, comparison: Comparison, signal: AbortSignal): Promise<FileChange[]> {
+  const changed = new Set(comparison.files.flatMap(pathsOf).flatMap(withFoldersAbove));
+  const unseen = [...reported.inside].filter(([path]) => !changed.has(path)).map(([path, change]) => ({
+    path,
+    change,
+  }));
+  const ignored = new Set(await comparison.findIgnored(unseen.map(({ path }) => path), signal));
+  return unseen.filter(({ path }) => !ignored.has(path));
+}
+
+async function reconcile(
+  reported: ReportedPaths,
+  comparison: Comparison,
+  redactor: Redactor,
   signal: AbortSignal,
 ): Promise<Changes> {
-  const tree = await tracker.changes(signal);
   // A reported folder stands for the files in it.
   const claims = new Set([...reported.inside.keys()].flatMap((path) => [path, `${path}/`]));
-  const record = noChanges(null);
-  const patches = { files: [] as Uint8Array[], unreported: [] as Uint8Array[] };
-  const changed = new Set<string>();
-
-  for (const file of tree.files.sort(byPath)) {
-    const { path, change, from, lines } = file;
-    const paths = from ? [path, from] : [path];
-    const list = paths.some((one) => isCovered(claims, one)) ? "files" : "unreported";
-    for (const one of paths) one.split("/").forEach((_, n, parts) => changed.add(parts.slice(0, n + 1).join("/")));
-    const { patch, masked } = await safePatch(file, tracker, secrets, signal);
-    patches[list].push(patch);
-    const irreversible = masked ? "its patch held a sensitive value, which was masked" : undefined;
-    record[list].push({
-      ...uncounted(path, change),
-      ...lines,
-      from,
-      mode: tree.permissions.get(from ?? path),
-      irreversible,
-    });
+  const claimed: FileWithPatch[] = [];
+  const unclaimed: FileWithPatch[] = [];
+  for (const diff of comparison.files.toSorted(byPath)) {
+    const isClaimed = pathsOf(diff).some((path) => isCovered(claims, path));
+    const list = isClaimed ? claimed : unclaimed;
+    list.push(await describeDiff(diff, comparison, redactor, signal));
   }
 
-  const skipped = new Map(tree.skipped.map((one) => [one.path, one]));
-  const unseen = [...reported.inside].filter(([path]) => !changed.has(path));
-  const ignored = new Set(await tracker.ignored(unseen.map(([path]) => path), signal));
-  for (const [path, change] of unseen.filter(([path]) => !ignored.has(path))) {
-    if (isCovered(skipped, path)) record.files.push({ ...uncounted(path, change), irreversible: "it was not tracked" });
-    else record.unchanged.push(path);
-  }
-  record.files.sort(byPath);
-  record.unchanged.sort();
-  record.untracked = tree.skipped.sort(byPath).slice(0, 100);
-  return { record, patch: concat(patches.files), unreportedPatch: concat(patches.unreported) };
+  const unseen = await findUnseen(reported, comparison, signal);
+  const skipped = new Set(comparison.skipped.map(({ path }) => path));
+  const notCompared = unseen.filter(({ path }) => isCovered(skipped, path))
+    .map(({ path, change }) => ({ ...uncounted(path, change), irreversible: "it was not tracked" }));
+  const unchanged = unseen.map(({ path }) => path).filter((path) => !isCovered(skipped, path));
+  const record = {
+    ...noChanges(null),
+    files: [...claimed.map(({ file }) => file), ...notCompared].sort(byPath),
+    unreported: unclaimed.map(({ file }) => file),
+    unchanged: unchanged.sort(),
+    untracked: comparison.skipped.toSorted(byPath).slice(0, MOST_UNTRACKED),
+  };
+  const patches = {
+    reported: concat(claimed.map(({ patch }) => patch)),
+    unreported: concat(unclaimed.map(({ patch }) => patch)),
+  };
+  return { type: "compared", record, patches };
 }
 
-/** `tracker` is a reason if there is none. Without one, the agent's word is all there is, and lines are unknown. */
-export async function collectChanges(
-  tracker: Tracker | string,
-  evidence: Evidence,
+/** Without git, the agent's word is all there is, and lines are unknown. */
+function reportedOnly(reported: ReportedPaths, { reason }: NotTracked): Changes {
+  const files = [...reported.inside].map(([path, change]) => uncounted(path, change));
+  return { type: "reported_only", record: { ...noChanges(reason), files: files.sort(byPath) } };
+}
+
+async function compareWithReport(
+  workspace: Workspace,
+  start: Checkpoint | NotTracked,
+  reported: ReportedPaths,
+  redactor: Redactor,
   signal: AbortSignal,
 ): Promise<Changes> {
-  const { reported, secrets, overlapped } = evidence;
-  const compared = typeof tracker === "string"
-    ? tracker
-    : await tryGit(signal, (limited) => compare(tracker, evidence, limited));
-  const files = (): ChangedFile[] => [...reported.inside].map(([path, change]) => uncounted(path, change)).sort(byPath);
-  const changes = typeof compared === "string" ? { record: { ...noChanges(compared), files: files() } } : compared;
-  return {
-    ...changes,
-    record: secrets.redactAll({ ...changes.record, outside: [...reported.outside].sort(), overlapped }),
-  };
+  if (start.type === "not_tracked") return reportedOnly(reported, start);
+  const comparison = await workspace.changesSince(start, signal);
+  if (comparison.type === "not_tracked") return reportedOnly(reported, comparison);
+  const changes = await tryGit(signal, (limited) => reconcile(reported, comparison, redactor, limited));
+  return changes.type === "not_tracked" ? reportedOnly(reported, changes) : changes;
+}
+
+/** What has changed since `start`, redacted. */
+export async function collectChanges(
+  workspace: Workspace,
+  start: Checkpoint | NotTracked,
+  evidence: ChangeEvidence,
+  signal: AbortSignal,
+): Promise<Changes> {
+  const { redactor, overlapped } = evidence;
+  const reported = groupReported(evidence.reported);
+  const changes = await compareWithReport(workspace, start, reported, redactor, signal);
+  const record = { ...changes.record, outside: [...reported.outside].sort(), overlapped };
+  return { ...changes, record: redactor.redactAll(record) };
 }

@@ -1,43 +1,41 @@
+// The workspace that is the project's own folder.
 import { join } from "node:path";
 import { STORE_FOLDER } from "../store/layout.ts";
-import { messageOf } from "../system/errors.ts";
-import { findRepository, type Repository } from "../system/git/repository.ts";
-import { type GitSettings, readGitSettings } from "../system/git/settings.ts";
+import { type GitState, type NotTracked, notTracked, readGitState, tryGit } from "../system/git/state.ts";
 import { Tracker } from "../system/git/tracker.ts";
-import { stopAfter } from "../system/process/abort.ts";
+import type { Checkpoint, Comparison, Listing, Workspace } from "./workspace.ts";
 
-/** Git is a help, never a condition: whatever goes wrong with it only becomes `why` changes are not compared. */
-export type GitFacts = { repository?: Repository; settings?: GitSettings; why: string };
+class InPlaceWorkspace implements Workspace {
+  constructor(readonly path: string, readonly git: GitState) {}
 
-const GIT_LIMIT_MS = 60_000;
+  async checkpoint(scratch: string, signal: AbortSignal): Promise<Checkpoint | NotTracked> {
+    if (this.git.type === "not_tracked") return notTracked(this.git.reason);
+    const { repository, settings } = this.git;
+    const options = { repository, settings, folder: this.path, except: STORE_FOLDER, scratch: join(scratch, "git") };
+    return await tryGit(signal, async (limited): Promise<Checkpoint> => {
+      const tracker = await Tracker.start(options, limited);
+      return { type: "checkpoint", tracker };
+    });
+  }
 
-/** Runs git work under a time limit. A failure comes back as its reason. */
-export async function tryGit<T>(parent: AbortSignal, work: (signal: AbortSignal) => Promise<T>): Promise<T | string> {
-  using limit = stopAfter(parent, GIT_LIMIT_MS);
-  try {
-    return await work(limit.signal);
-  } catch (error) {
-    if (limit.signal.aborted) return parent.aborted ? "stopped before git was done" : "git took over a minute";
-    return messageOf(error).split("\n")[0]!;
+  changesSince({ tracker }: Checkpoint, signal: AbortSignal): Promise<Comparison | NotTracked> {
+    return tryGit(signal, async (limited): Promise<Comparison> => ({
+      type: "compared",
+      ...await tracker.changes(limited),
+      readContents: (file, signal) => tracker.contents(file, signal),
+      findIgnored: (paths, signal) => tracker.ignored(paths, signal),
+    }));
+  }
+
+  listFiles({ tracker }: Checkpoint, signal: AbortSignal): Promise<Listing | NotTracked> {
+    return tryGit(signal, async (limited): Promise<Listing> => {
+      const stamps = await tracker.listing(limited);
+      return { type: "listing", stamps };
+    });
   }
 }
 
-export async function readGitFacts(workspace: string, signal: AbortSignal): Promise<GitFacts> {
-  const repository = findRepository(workspace);
-  if (!repository) return { why: "not a git work tree" };
-  const settings = await tryGit(signal, (limited) => readGitSettings(repository, limited));
-  return typeof settings === "string" ? { repository, why: settings } : { repository, settings, why: "" };
-}
-
-/** A tracker, or why there is none. */
-export async function startTracking(
-  git: GitFacts,
-  folder: string,
-  scratch: string,
-  signal: AbortSignal,
-): Promise<Tracker | string> {
-  const { repository, settings } = git;
-  if (!repository || !settings) return git.why;
-  const options = { repository, settings, folder, except: STORE_FOLDER, scratch: join(scratch, "git") };
-  return await tryGit(signal, (limited) => Tracker.start(options, limited));
+/** It writes nothing, and never fails: without git, the workspace's changes are not tracked. */
+export async function openInPlace(projectRoot: string, signal: AbortSignal): Promise<Workspace> {
+  return new InPlaceWorkspace(projectRoot, await readGitState(projectRoot, signal));
 }

@@ -1,32 +1,32 @@
-import { basename, dirname, join, resolve } from "node:path";
-import type { FileChange } from "../providers/events.ts";
+// The paths that an agent says it has changed, in whatever form it gave them.
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
+import { combineChanges, type FileChange } from "../core/item.ts";
 import { STORE_FOLDER } from "../store/layout.ts";
 import { lstat } from "../system/files.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
 
-/** A reported path as it is shown and stored: relative inside the workspace, absolute outside it. */
-export function localPath(workspace: string, path: string): string {
-  const absolute = resolve(workspace, path === path.trim() || lstat(resolve(workspace, path)) ? path : path.trim());
+export type ReportedPaths = { inside: Map<string, FileChange["change"]>; outside: Set<string> };
+
+const UNCOUNTED_FOLDERS = [STORE_FOLDER, ".git"];
+
+/** The change with its path as that is shown and stored: relative inside the workspace, absolute outside it. */
+export function localizeChange(workspace: string, { path, change }: FileChange): FileChange {
+  // Spaces round a path are a slip, unless there is such a file.
+  const isExact = path === path.trim() || lstat(resolve(workspace, path)) !== undefined;
+  const absolute = resolve(workspace, isExact ? path : path.trim());
   // The file may itself be a link, so only the way to it is resolved.
   const real = join(realPath(dirname(absolute)), basename(absolute));
-  return isInside(workspace, real) ? relativeTo(workspace, real) : real;
+  return { path: isInside(workspace, real) ? relativeTo(workspace, real) : real, change };
 }
 
-/** The files that an agent has said it changed, over all attempts. */
-export class Reported {
-  readonly inside = new Map<string, FileChange["change"]>();
-  readonly outside = new Set<string>();
-
-  constructor(private workspace: string) {}
-
-  add(changes: FileChange[]): void {
-    for (const { path: given, change } of changes) {
-      if (!given || given.includes("\0")) continue;
-      const path = localPath(this.workspace, given);
-      if (!isInside(this.workspace, resolve(this.workspace, path))) this.outside.add(path);
-      else if (!path || [STORE_FOLDER, ".git"].includes(path.split("/")[0]!)) continue;
-      // A file that was made and then edited is still new.
-      else if (change !== "modified" || this.inside.get(path) !== "created") this.inside.set(path, change);
-    }
+/** What a run of localized changes comes to for each path. */
+export function groupReported(changes: readonly FileChange[]): ReportedPaths {
+  const reported: ReportedPaths = { inside: new Map(), outside: new Set() };
+  for (const { path, change } of changes) {
+    const [topFolder = ""] = path.split("/");
+    if (path === "" || path.includes("\0") || UNCOUNTED_FOLDERS.includes(topFolder)) continue;
+    if (isAbsolute(path)) reported.outside.add(path);
+    else reported.inside.set(path, combineChanges(reported.inside.get(path), change));
   }
+  return reported;
 }

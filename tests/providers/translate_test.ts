@@ -29,6 +29,12 @@ function recordings(provider) {
     ]);
 }
 
+/** The snapshots have their own words for two things, so that they show only changes of behavior. */
+function inSnapshotWords(event) {
+  if (event.type === "likely_cause") return { ...event, type: "suspicion" };
+  return event.covers === "turn" ? { ...event, covers: "attempt" } : event;
+}
+
 function show(event) {
   if (event.type === "completed") {
     return progressLines({ ...event, type: "item_completed" }, false).map(({ text, notes }) =>
@@ -37,7 +43,7 @@ function show(event) {
   }
   return event.type === "started" || event.level === "detail" || event.type === "conversation"
     ? []
-    : [JSON.stringify(event)];
+    : [JSON.stringify(inSnapshotWords(event))];
 }
 
 for (const provider of ["codex", "claude"]) {
@@ -110,7 +116,7 @@ Deno.test("claude: a skill is missing by its start-up list, or by its own answer
     failure: { cause: "skill" },
   });
   const events = TRANSLATORS.claude(["absent"])({ type: "result", num_turns: 0, result: "Unknown skill: absent" });
-  assertEntries(events, [{ type: "completed" }, { type: "suspicion", failure: { cause: "skill" } }, {
+  assertEntries(events, [{ type: "completed" }, { type: "likely_cause", failure: { cause: "skill" } }, {
     type: "finished",
   }]);
 });

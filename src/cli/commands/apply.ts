@@ -1,110 +1,106 @@
 // `cf apply` and `cf plan`.
-import { DiagnosticError, Diagnostics, usageError } from "../../input/diagnostics.ts";
-import type { Declaration } from "../../program/declarations.ts";
-import { type BatchOptions, runBatch } from "../../operations/apply.ts";
-import type { Job } from "../../jobs/job.ts";
+import type { JobResult } from "../../core/events.ts";
+import { DiagnosticError, usageError } from "../../input/diagnostics.ts";
+import type { TraceLevel } from "../../jobs/job.ts";
+import type { JobOptions } from "../../jobs/options.ts";
 import { resolveJobs } from "../../jobs/resolve.ts";
-import type { Ended } from "../../jobs/scheduler.ts";
+import { apply, type ApplyOptions } from "../../operations/apply.ts";
+import { recover } from "../../operations/recover.ts";
+import type { Declaration } from "../../program/declarations.ts";
 import { isInteractive } from "../../system/terminal.ts";
+import type { Printer } from "../../views/printer.ts";
 import { askForValue, confirm } from "../../views/questions.ts";
 import { openRunView, type Progress } from "../../views/run/view.ts";
-import { catchSignals, type Context, openContext, recordCrashes } from "../context.ts";
-import { EXIT, signalCode } from "../exit_codes.ts";
-import { looksLikeProgram, type SandboxFlags, type TaskFlags, wishesFrom } from "../flags.ts";
-
-export type RunFlags = TaskFlags & {
-  yes?: true;
-  provider?: string;
-  model?: string;
-  reset?: true;
-  dryRun?: true;
-  progress?: Progress | false;
-  quiet?: true;
-  verbose?: true;
-  trace?: true;
-  debug?: true;
-  /** False after 0.0.11's `--no-interactive` and `--no-intermediate`. */
-  interactive: boolean;
-  intermediate: boolean;
-};
+import { acceptJobs, cannotAskWithJson, catchSignals, makeContext } from "../context.ts";
+import { EXIT, unlessSignalled } from "../exit_codes.ts";
+import { jobOptionsFrom, looksLikeProgram, type RunFlags, type SandboxFlags } from "../flags.ts";
 
 type Flags = RunFlags & SandboxFlags & { ifNeeded?: true; parallel?: number };
 
+type Goal = ApplyOptions["goal"];
+
+/** Without a choice, the view picks by whether it prints to a terminal. */
 function progressOf({ quiet, progress, interactive, intermediate }: Flags): Progress | undefined {
   if (quiet || !intermediate || progress === false) return "off";
   return progress ?? (interactive ? undefined : "plain");
 }
 
+function traceOf({ debug, trace }: Flags): TraceLevel | undefined {
+  if (debug) return "raw";
+  return trace ? "events" : undefined;
+}
+
 async function ask(variable: Declaration): Promise<string> {
   const value = await askForValue(variable);
-  if (value === undefined) {
-    throw new DiagnosticError([{ message: `cancelled before ${variable.name} had a value` }], "cancelled");
-  }
-  return value;
+  if (value !== undefined) return value;
+  throw new DiagnosticError([{ message: `cancelled before ${variable.name} had a value` }], "cancelled");
 }
 
-async function resolve(
-  { store, printer }: Context,
-  goal: BatchOptions["goal"],
-  programs: string[],
-  flags: Flags,
-): Promise<Job[]> {
-  const stray = programs.find((word) => !looksLikeProgram(word));
-  if (stray !== undefined) {
+function readJobOptions(goal: Goal, programs: string[], flags: Flags): JobOptions {
+  if (!programs.every(looksLikeProgram)) {
     throw usageError("a bare argument must end in .md or hold a slash", "Name any other program with -f.");
   }
-  const wishes = wishesFrom(programs, flags);
-  if (goal !== "apply" && wishes.files.length > 1) throw usageError("a plan is for one program", "Give one -f.");
-  const diagnostics = new Diagnostics();
-  const trace = flags.debug ? "raw" : flags.trace && "events";
-  const { provider, model, dryRun, reset: ignoreHistory } = flags;
+  const options = jobOptionsFrom(flags.dryRun ? "dry_run" : "run", programs, flags);
+  if (goal !== "apply" && options.files.length > 1) throw usageError("a plan is for one program", "Give one -f.");
   const mayAsk = isInteractive() && !flags.yes && !flags.json;
-  return await resolveJobs(store, {
-    ...wishes,
-    provider,
-    model,
-    trace,
-    ignoreHistory,
-    dryRun,
+  return {
+    ...options,
+    provider: flags.provider,
+    model: flags.model,
+    trace: traceOf(flags),
+    ignoreHistory: flags.reset,
     ask: mayAsk ? ask : undefined,
-  }, diagnostics)
-    .finally(() => printer.notices(diagnostics.notices));
+  };
 }
 
-/** The code of the first program that failed. */
-function exitCode(ended: Ended[], signal: AbortSignal): number {
-  const first = ended.find(({ event }) => EXIT[event.result] !== 0)?.event.result;
-  if (first && first !== "cancelled") return EXIT[first];
-  const allDone = ended.length > 0 &&
-    ended.every(({ event }) => event.result === "success" || event.result === "up_to_date");
-  return allDone ? EXIT.success : signalCode(signal) ?? EXIT.success;
+/** The code of the first job that failed. A cancelled or skipped one takes the code of the signal that caused it. */
+function exitCodeOf(results: JobResult[], signal: AbortSignal): number {
+  const types = results.map(({ event }) => event.result);
+  const firstFailure = types.find((type) => EXIT[type] !== EXIT.success);
+  if (firstFailure && firstFailure !== "cancelled") return EXIT[firstFailure];
+  const allDone = types.every((type) => type === "success" || type === "up_to_date");
+  return allDone ? EXIT.success : unlessSignalled(signal, EXIT.success);
 }
 
-export async function run(goal: BatchOptions["goal"], programs: string[], flags: Flags): Promise<number> {
-  const { json, dryRun, ifNeeded, verbose, parallel = 1 } = flags;
-  const asks = isInteractive() && !flags.yes && !dryRun;
-  if (asks && json) throw usageError("with --json, the question cannot be asked", "Add --yes.");
-  const context = openContext(json);
-  const { store, printer } = context;
-  const jobs = await resolve(context, goal, programs, flags);
-  if (!dryRun) await recordCrashes(context);
+async function printResultTable(results: JobResult[], printer: Printer): Promise<void> {
+  if (results.length < 2 || printer.json) return;
+  // Measuring text for a table takes a while to load.
+  const { resultTableLines } = await import("../../views/run/result_table.ts");
+  printer.say(resultTableLines(results, printer.style));
+}
 
-  const several = goal === "apply" && jobs.length > 1;
+export async function run(goal: Goal, programs: string[], flags: Flags): Promise<number> {
+  const { json, verbose, parallel = 1, dryRun = false, ifNeeded = false } = flags;
+  const asksFirst = isInteractive() && !flags.yes && !dryRun;
+  if (asksFirst && json) throw cannotAskWithJson();
+  const { project, printer } = makeContext(flags);
+  const jobs = acceptJobs(await resolveJobs(project, readJobOptions(goal, programs, flags)), printer);
+  if (!dryRun) printer.notices(await recover(project));
+
   using stopper = catchSignals();
   const { signal } = stopper;
+  const runsSeveral = goal === "apply" && jobs.length > 1;
   using view = await openRunView({
-    ...{ workspace: store.workspace, json, verbose, progress: progressOf(flags), needsPreview: asks || dryRun },
-    together: several && parallel > 1 ? jobs.map(({ program }) => program.id) : [],
-    inTurn: several && parallel === 1,
+    projectRoot: project.root,
+    json,
+    verbose,
+    progress: progressOf(flags),
+    needsPreview: asksFirst || dryRun,
+    together: runsSeveral && parallel > 1 ? jobs.map(({ id }) => id) : [],
+    inTurn: runsSeveral && parallel === 1,
   });
-  const options = { goal, ifNeeded, dryRun, parallel, confirm: async () => !asks || await confirm(signal) };
-  const ended = await runBatch(jobs, options, { signal, emit: view.emit });
-  if (ended.length > 1 && !json) {
-    printer.say((await import("../../views/commands/history.ts")).endingLines(ended, printer.style));
+  const applied = await apply(project, jobs, { goal, ifNeeded, dryRun, parallel }, {
+    signal,
+    emit: view.emit,
+    confirm: async () => !asksFirst || await confirm(signal),
+  });
+
+  if (applied.type === "ended") {
+    await printResultTable(applied.results, printer);
+    return exitCodeOf(applied.results, signal);
   }
-  const code = exitCode(ended, signal);
-  if (ended.length === 0 && code !== 0 && !asks) {
-    printer.errors([{ message: "cancelled before anything was started" }], code);
-  }
+  const code = unlessSignalled(signal, EXIT.success);
+  // At the question, the view has said so already.
+  if (code !== EXIT.success && !asksFirst) printer.errors([{ message: "cancelled before anything was started" }], code);
   return code;
 }

@@ -1,14 +1,18 @@
 import { diagnose } from "../../operations/doctor.ts";
-import { findingLines } from "../../views/commands/show.ts";
-import { catchSignals, enter } from "../context.ts";
-import { EXIT, signalCode } from "../exit_codes.ts";
+import { doctorLines } from "../../views/commands/doctor.ts";
+import { catchSignals, openProject } from "../context.ts";
+import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
-export async function run({ json }: { json?: true }): Promise<number> {
-  const { store, printer } = await enter(json);
+export async function run(flags: { json?: true }): Promise<number> {
+  const { project, printer } = await openProject(flags);
   using stopper = catchSignals();
-  const findings = await diagnose(store.workspace, stopper.signal);
-  for (const finding of stopper.signal.aborted ? [] : findings) {
-    printer.report({ type: "finding", ...finding }, (style) => findingLines(finding, style));
+  const { signal } = stopper;
+  const diagnostics = await diagnose(project, signal);
+  // A probe that was stopped looks like one that failed.
+  if (signal.aborted) return unlessSignalled(signal, EXIT.success);
+
+  for (const diagnostic of diagnostics) {
+    printer.report({ type: "finding", ...diagnostic }, (style) => doctorLines(diagnostic, style));
   }
-  return signalCode(stopper.signal) ?? (findings.some(({ level }) => level === "error") ? EXIT.refused : EXIT.success);
+  return diagnostics.some(({ level }) => level === "error") ? EXIT.refused : EXIT.success;
 }

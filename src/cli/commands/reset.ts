@@ -1,26 +1,27 @@
 import { usageError } from "../../input/diagnostics.ts";
-import { forget } from "../../store/prune.ts";
+import { programIdOf } from "../../operations/program_id.ts";
+import { forgetHistory } from "../../operations/reset.ts";
 import { isInteractive } from "../../system/terminal.ts";
-import { plural } from "../../system/text.ts";
+import { forgottenLine, resetWarningLine } from "../../views/commands/reset.ts";
 import { confirm } from "../../views/questions.ts";
-import { sanitizeName } from "../../views/terminal/sanitize.ts";
-import { catchSignals, enter } from "../context.ts";
-import { EXIT, signalCode } from "../exit_codes.ts";
-import { programIdOf } from "../program_id.ts";
+import { catchSignals, openProject } from "../context.ts";
+import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
 export async function run({ program, all, yes }: { program?: string; all?: true; yes?: true }): Promise<number> {
-  if ((program === undefined) === !all) {
+  const choices = [program, all].filter((choice) => choice !== undefined);
+  if (choices.length !== 1) {
     throw usageError("reset needs exactly one of --program and --all", "Pass --program ID, or --all.");
   }
-  const { store, printer } = await enter();
-  const id = program === undefined ? undefined : programIdOf(store, program);
-  const whose = id === undefined ? "all programs" : `"${sanitizeName(id)}"`;
+  const { project, printer } = await openProject();
+  const programId = program === undefined ? undefined : await programIdOf(project, program);
+
   using stopper = catchSignals();
   // Off a terminal it goes ahead, as 0.0.11 does.
   if (!yes && isInteractive()) {
-    printer.say([`This forgets the history of ${whose}. Session folders stay.`]);
-    if (!await confirm(stopper.signal)) return signalCode(stopper.signal) ?? EXIT.success;
+    printer.say([resetWarningLine(programId)]);
+    if (!await confirm(stopper.signal)) return unlessSignalled(stopper.signal, EXIT.success);
   }
-  printer.say([`Forgot ${plural(await forget(store, id), "session")} of ${whose}.`]);
+  const count = await forgetHistory(project, programId);
+  printer.say([forgottenLine(count, programId)]);
   return EXIT.success;
 }

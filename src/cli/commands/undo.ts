@@ -1,20 +1,19 @@
 import { refusal } from "../../input/diagnostics.ts";
-import { findSession } from "../../store/history/query.ts";
 import { performUndo, prepareUndo } from "../../operations/undo.ts";
-import { plural } from "../../system/text.ts";
-import { undoLines } from "../../views/commands/show.ts";
-import { catchSignals, confirmOrRefuse, enter } from "../context.ts";
-import { EXIT, signalCode } from "../exit_codes.ts";
+import { undoLines, undoneLine } from "../../views/commands/undo.ts";
+import { catchSignals, confirmOrRefuse, openProject } from "../context.ts";
+import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
-export async function run(session: string | undefined, flags: { unreported?: true; yes?: true }): Promise<number> {
-  const { store, printer } = await enter();
+export async function run(sessionName: string | undefined, flags: { unreported?: true; yes?: true }): Promise<number> {
+  const { project, printer } = await openProject();
   using stopper = catchSignals();
   const { signal } = stopper;
-  const undo = await prepareUndo(store, findSession(store, session, "apply"), flags.unreported ?? false);
+  const undo = await prepareUndo(project, sessionName, { unreported: flags.unreported ?? false });
   printer.say(undoLines(undo, printer.style));
-  if (signal.aborted || !await confirmOrRefuse(flags.yes, signal)) return signalCode(signal) ?? EXIT.success;
-  const { error, files_total } = await performUndo(store, undo);
+  if (signal.aborted || !await confirmOrRefuse(flags, signal)) return unlessSignalled(signal, EXIT.success);
+
+  const { error, files_total } = await performUndo(project, undo);
   if (error) throw refusal(`the undo failed part-way: ${error}`, `"cf diff" shows what was to be taken back.`);
-  printer.say([printer.style.paint("green", `✅ Took back the changes to ${plural(files_total, "file")}.`)]);
+  printer.say([undoneLine(files_total, printer.style)]);
   return EXIT.success;
 }

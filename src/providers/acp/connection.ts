@@ -2,9 +2,9 @@ import { type AnyMessage, client } from "@agentclientprotocol/sdk";
 import { messageOf } from "../../system/errors.ts";
 import { asObject, asText, showJson } from "../../system/json.ts";
 import { sleep } from "../../system/process/abort.ts";
-import { completed, detail } from "../events.ts";
 import { errorFromText } from "../errors.ts";
-import type { Channel, Dialogue, Request } from "../provider.ts";
+import { completed, detail } from "../events.ts";
+import type { Channel, Dialogue, TurnRequest } from "../provider.ts";
 import { AcpTranslator } from "./translate.ts";
 import { runTurn } from "./turn.ts";
 
@@ -12,7 +12,7 @@ import { runTurn } from "./turn.ts";
  * The SDK does the requests and their answers. Updates and stray lines go round it, because it would drop what it
  * does not know and complain on the console.
  */
-export function openAcp(request: Request, channel: Channel): Dialogue {
+export function openAcp(request: TurnRequest, channel: Channel): Dialogue {
   const translator = new AcpTranslator();
   const awaited = new Set<unknown>();
   let incoming: ReadableStreamDefaultController<AnyMessage> | undefined;

@@ -1,10 +1,10 @@
 import type { McpServer } from "../../config/mcp.ts";
-import { probe, startChild } from "../../system/process/child.ts";
-import { type CommandLine, findExecutable, findTool } from "../../system/process/executable.ts";
+import type { ProviderError } from "../../core/provider_error.ts";
 import { asObject, parseJson } from "../../system/json.ts";
 import { LineSplitter } from "../../system/lines.ts";
+import { probe, startChild } from "../../system/process/child.ts";
+import { type CommandLine, findExecutable, findTool } from "../../system/process/executable.ts";
 import { Tail } from "../../system/process/tail.ts";
-import type { ProviderError } from "../events.ts";
 
 const HELLO = JSON.stringify({
   jsonrpc: "2.0",

@@ -1,21 +1,21 @@
 import { knownProviderOf } from "../../config/known_providers.ts";
-import { confine, sandboxFault } from "../../system/process/os_sandbox.ts";
-import type { CommandLine } from "../../system/process/executable.ts";
 import { expandPath } from "../../system/paths.ts";
-import { sandboxError } from "../errors.ts";
+import type { CommandLine } from "../../system/process/executable.ts";
+import { confine, probeOsSandbox } from "../../system/process/os_sandbox.ts";
+import { readinessOf, sandboxError } from "../errors.ts";
 import { excludeFromGit } from "../git_excludes.ts";
-import type { Provider, Request } from "../provider.ts";
+import type { Provider, TurnRequest } from "../provider.ts";
 import { throughShell } from "./command_env.ts";
 import { checkServer } from "./mcp_probe.ts";
 
-function stateFolders({ agent: { config }, workspace }: Request): string[] {
+function stateFolders({ agent: { config }, workspace }: TurnRequest): string[] {
   return (config.state_dirs ?? knownProviderOf(config)?.config.state_dirs ?? []).map((path) =>
     expandPath(workspace, path)
   );
 }
 
 /** ACP confines nothing, so the whole process goes into the sandbox. It keeps the network, to reach its model. */
-function place(line: CommandLine, request: Request): CommandLine {
+function place(line: CommandLine, request: TurnRequest): CommandLine {
   const { access, workspace } = request;
   if (access.mode === "full-access") return line;
   const { writable, readOnly } = access.mode === "workspace"
@@ -25,7 +25,7 @@ function place(line: CommandLine, request: Request): CommandLine {
 }
 
 export const acp: Provider = {
-  caveat: "the agent and its commands keep the network",
+  keepsNetwork: true,
   launch(request) {
     const { executable: command, config: { args = [] } } = request.agent;
     const { access, scratch } = request;
@@ -42,12 +42,12 @@ export const acp: Provider = {
   },
   async preflight(request, signal) {
     const { access, workspace, mcp } = request;
-    const fault = access.mode === "full-access" ? undefined : await sandboxFault(workspace, signal);
-    if (fault !== undefined) return { failure: sandboxError(fault) };
+    const sandbox = access.mode === "full-access" ? undefined : await probeOsSandbox(workspace, signal);
+    if (sandbox?.type === "broken") return { type: "failed", error: sandboxError(sandbox.message) };
     const failures = await Promise.all(
       mcp.map((server) => checkServer(server, (line) => place(line, request), workspace, signal)),
     );
-    return { failure: failures.find(Boolean) };
+    return readinessOf(failures.find(Boolean));
   },
   // Loaded here, so that other runs do not pay for the SDK.
   load: async () => (await import("./connection.ts")).openAcp,

@@ -1,5 +1,6 @@
+import { type Item, OpenItems } from "../../core/item.ts";
 import { asList, asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
-import { completed, describePlan, detail, type Item, OpenItems, type ProviderEvent } from "../events.ts";
+import { completed, describePlan, detail, type ProviderEvent } from "../events.ts";
 
 const NOISE = /^(user_message_chunk|(available_commands|current_mode|config_option|session_info|usage)_update)$/;
 

@@ -1,9 +1,10 @@
 import type * as sdk from "@agentclientprotocol/sdk";
 import type { McpServer } from "../../config/mcp.ts";
+import type { ProviderError } from "../../core/provider_error.ts";
 import { suggest } from "../../input/suggest.ts";
 import { asList, asNumber, asObject, asText, type JsonObject } from "../../system/json.ts";
-import { type ProviderError, type ProviderEvent, warning } from "../events.ts";
-import type { Request } from "../provider.ts";
+import { type ProviderEvent, warning } from "../events.ts";
+import type { TurnRequest } from "../provider.ts";
 
 export type Peer = Pick<sdk.ClientContext, "request">;
 
@@ -53,7 +54,7 @@ function usageOf(answer: unknown): ProviderEvent[] {
 /** Opens or reopens a session and has one prompt answered. `listen` is called when replayed history is over. */
 export async function runTurn(
   peer: Peer,
-  request: Request,
+  request: TurnRequest,
   emit: (event: ProviderEvent) => void,
   listen: () => void,
 ): Promise<ProviderError | undefined> {

@@ -1,13 +1,13 @@
+import type { ProviderError } from "../../core/provider_error.ts";
 import { asList, asObject, asText, asTexts, type JsonObject } from "../../system/json.ts";
-import type { ProviderError } from "../events.ts";
 import { missingSkill, sandboxError } from "../errors.ts";
-import type { Request } from "../provider.ts";
+import type { TurnRequest } from "../provider.ts";
 
 export const SKILL_FOLDERS =
   ".claude/skills in the workspace, ~/.claude/skills (unless bare is set) and Claude's plugins";
 
 /** What an attempt relies on having. */
-export type Expected = Pick<Request, "skills" | "mcp"> & { access: Pick<Request["access"], "mode"> };
+export type Expected = Pick<TurnRequest, "skills" | "mcp"> & { access: Pick<TurnRequest["access"], "mode"> };
 
 /** Claude goes on without a skill, a server or its sandbox. Its `init` event is where that shows. */
 export function checkStartup(init: JsonObject, { skills, mcp, access }: Expected): ProviderError | undefined {

@@ -1,6 +1,6 @@
 // Why a turn of Claude's failed. Its fields decide, and its words only where they do not.
+import type { ProviderError } from "../../core/provider_error.ts";
 import { asNumber, asText, asTexts, type JsonObject } from "../../system/json.ts";
-import type { ProviderError } from "../events.ts";
 import { errorFromText, sandboxError } from "../errors.ts";
 
 /** By the `error` field of the message that Claude makes up for a failed request. */

@@ -1,12 +1,12 @@
 // What goes to Claude's standard input.
 import { findMentions } from "../mentions.ts";
-import type { Request } from "../provider.ts";
+import type { TurnRequest } from "../provider.ts";
 
 /** A `silent` message asks for no answer. In a `verbatim` one, Claude attaches no file for an `@path`. */
 export type Message = { content: string; silent?: boolean; verbatim?: boolean };
 
 /** The prompt as the messages that make Claude read it as it is meant. `skills` are the names to call the skills by. */
-export function splitPrompt({ prompt, mentions }: Request, skills: string[]): Message[] {
+export function splitPrompt({ prompt, mentions }: TurnRequest, skills: string[]): Message[] {
   // Claude expands one `/name` a message, and repeats what follows it. So each skill's line is a message of its own.
   const lines = prompt.split("\n");
   const calls = skills.map((name, n) => ({ content: lines[n]!.replace(/^\S+/, () => `/${name}`), silent: true }));

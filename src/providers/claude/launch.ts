@@ -1,8 +1,8 @@
 import { isRoot } from "../../system/process/executable.ts";
-import type { Launch, Request } from "../provider.ts";
+import type { Launch, TurnRequest } from "../provider.ts";
 import { SecretEnv } from "../secret_env.ts";
-import type { ModeLaunch } from "./safe_settings.ts";
 import { splitPrompt } from "./input.ts";
+import type { ModeLaunch } from "./safe_settings.ts";
 import { fullAccessSandbox, QUIET, sandboxed } from "./sandbox.ts";
 
 // The default set has tools that leave the workspace or outlive the run, and lacks search and planning.
@@ -21,7 +21,7 @@ const WORKING = [
 ];
 const WEB = ["WebFetch", "WebSearch"];
 
-function modeLaunch(request: Request): ModeLaunch & { tools: string[] } {
+function modeLaunch(request: TurnRequest): ModeLaunch & { tools: string[] } {
   const { access } = request;
   const allow = ["Bash", "Read", "Skill", ...request.mcp.map(({ name }) => `mcp__${name}`)];
   if (access.mode === "workspace") {
@@ -38,7 +38,7 @@ function modeLaunch(request: Request): ModeLaunch & { tools: string[] } {
   return { args: ["--permission-mode", mode, "--settings", JSON.stringify(settings)], tools: [...WORKING, ...WEB] };
 }
 
-function mcpArgs({ mcp }: Request, secrets: SecretEnv): string[] {
+function mcpArgs({ mcp }: TurnRequest, secrets: SecretEnv): string[] {
   const carry = (entries: Record<string, string>): Record<string, string> =>
     secrets.carry(entries, (name) => `\${${name}}`);
   const servers = mcp.map((server) => [
@@ -50,7 +50,7 @@ function mcpArgs({ mcp }: Request, secrets: SecretEnv): string[] {
   return servers.length ? ["--mcp-config", JSON.stringify({ mcpServers: Object.fromEntries(servers) })] : [];
 }
 
-export function launchClaude(request: Request): Launch {
+export function launchClaude(request: TurnRequest): Launch {
   const { agent, resume } = request;
   const { tools, ...mode } = modeLaunch(request);
   const secrets = new SecretEnv();

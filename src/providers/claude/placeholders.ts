@@ -2,11 +2,11 @@ import { dirname, join } from "node:path";
 import { lstat } from "../../system/files.ts";
 import { homeFolder, realPath } from "../../system/paths.ts";
 import { excludeFromGit } from "../git_excludes.ts";
-import type { Launch, Request } from "../provider.ts";
+import type { Launch, TurnRequest } from "../provider.ts";
 import type { Layer } from "./read_settings.ts";
 
 /** Claude's sandbox closes each of these in the workspace, whether or not it exists. */
-const CLOSED_BY_CLAUDE = [
+export const CLOSED_BY_CLAUDE = [
   ".bash_profile",
   ".bashrc",
   ".gitconfig",
@@ -29,7 +29,7 @@ function hiddenPatterns(layers: Layer[]): string[] {
 
 /** The placeholders that Claude's sandbox needs, and what keeps the agent's git from tripping on them. */
 export function planPlaceholders(
-  request: Request,
+  request: TurnRequest,
   closed: string[],
   addedFolders: string[],
   layers: Layer[],

@@ -1,22 +1,25 @@
-import { probe } from "../../system/process/child.ts";
-import { sandboxFault } from "../../system/process/os_sandbox.ts";
-import { isLinux } from "../../system/process/executable.ts";
+import type { ProviderError } from "../../core/provider_error.ts";
 import { asObject, parseJson } from "../../system/json.ts";
-import type { ProviderError } from "../events.ts";
-import { sandboxError } from "../errors.ts";
-import type { Readiness, Request } from "../provider.ts";
-import { launchClaude } from "./launch.ts";
+import { probe } from "../../system/process/child.ts";
+import { isLinux } from "../../system/process/executable.ts";
+import { probeOsSandbox } from "../../system/process/os_sandbox.ts";
+import { readinessOf, sandboxError } from "../errors.ts";
+import type { Readiness, TurnRequest } from "../provider.ts";
 import { checkStartup } from "./check_init.ts";
+import { launchClaude } from "./launch.ts";
 
 /** Claude would call the model even though bubblewrap cannot start. */
-async function checkSandbox({ access, workspace }: Request, signal: AbortSignal): Promise<ProviderError | undefined> {
+async function checkSandbox(
+  { access, workspace }: TurnRequest,
+  signal: AbortSignal,
+): Promise<ProviderError | undefined> {
   if (access.mode !== "workspace" || !isLinux) return undefined;
-  const fault = await sandboxFault(workspace, signal);
-  return fault === undefined ? undefined : sandboxError(fault);
+  const sandbox = await probeOsSandbox(workspace, signal);
+  return sandbox.type === "starts" ? undefined : sandboxError(sandbox.message);
 }
 
 /** The prompt `/clear` makes Claude start up, list its skills and servers, and leave without a model request. */
-async function checkTools(request: Request, signal: AbortSignal): Promise<ProviderError | undefined> {
+async function checkTools(request: TurnRequest, signal: AbortSignal): Promise<ProviderError | undefined> {
   const { skills, mcp, agent, workspace } = request;
   if (skills.length + mcp.length === 0) return undefined;
   const dry = { ...request, prompt: "", skills: [], access: { mode: "read-only" } as const };
@@ -27,7 +30,7 @@ async function checkTools(request: Request, signal: AbortSignal): Promise<Provid
   return init && checkStartup(init, { ...dry, skills });
 }
 
-export async function preflightClaude(request: Request, signal: AbortSignal): Promise<Readiness> {
+export async function preflightClaude(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
   const [sandbox, tools] = await Promise.all([checkSandbox(request, signal), checkTools(request, signal)]);
-  return { failure: sandbox ?? tools };
+  return readinessOf(sandbox ?? tools);
 }

@@ -1,10 +1,11 @@
 import type { OpenDialogue, Provider } from "../provider.ts";
-import { skillNames } from "./safe_settings.ts";
 import { judgeHooks } from "./hooks.ts";
 import { encodeInput, splitPrompt } from "./input.ts";
 import { launchClaude } from "./launch.ts";
-import { readLayers } from "./read_settings.ts";
+import { CLOSED_BY_CLAUDE } from "./placeholders.ts";
 import { preflightClaude } from "./preflight.ts";
+import { readLayers } from "./read_settings.ts";
+import { skillNames } from "./safe_settings.ts";
 import { probeClaudeSandbox } from "./sandbox_probe.ts";
 import { ClaudeTranslator } from "./translate.ts";
 
@@ -20,6 +21,7 @@ const open: OpenDialogue = (request, channel) => {
 export const claude: Provider = {
   skillCall: (name) => `/${name}`,
   sandboxTools: ["socat"],
+  closedNames: CLOSED_BY_CLAUDE,
   loginArgs: ["auth", "status"],
   launch: launchClaude,
   preflight: preflightClaude,

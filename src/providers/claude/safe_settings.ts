@@ -2,7 +2,7 @@
 import { dirname, join } from "node:path";
 import { lstat } from "../../system/files.ts";
 import { asObject, type JsonObject } from "../../system/json.ts";
-import type { Launch, Request } from "../provider.ts";
+import type { Launch, TurnRequest } from "../provider.ts";
 import { bringsHooks, type Hooks, judgeHooks } from "./hooks.ts";
 import { type Layer, readLayers } from "./read_settings.ts";
 
@@ -19,7 +19,7 @@ function layersToDrop(layers: Layer[], hooks: Hooks): Layer[] {
 const asPlugins = (dropped: Layer[]): Layer[] => dropped.filter(({ source }) => source !== "local");
 
 /** The names under which this launch has the request's skills. */
-export function skillNames(request: Request): string[] {
+export function skillNames(request: TurnRequest): string[] {
   if (request.access.mode !== "workspace" || request.skills.length === 0) return request.skills;
   const layers = readLayers(request.agent, request.workspace);
   const plugins = asPlugins(layersToDrop(layers, judgeHooks(layers, request.access.userHooks)));
@@ -42,7 +42,7 @@ function carriedKeys({ source, settings }: Layer, isDropped: boolean, hooks: Hoo
 export function settingsLaunch(
   layers: Layer[],
   hooks: Hooks,
-  { scratch, workspace }: Request,
+  { scratch, workspace }: TurnRequest,
   ours: JsonObject,
 ): ModeLaunch {
   const dropped = layersToDrop(layers, hooks);

@@ -1,18 +1,18 @@
 // The settings that make Claude's sandbox hold what an access mode promises.
 import { delimiter, dirname, join } from "node:path";
-import { findBubblewrap } from "../../system/process/bubblewrap.ts";
 import { shortHash } from "../../system/digest.ts";
-import { findExecutable, isLinux } from "../../system/process/executable.ts";
 import { asObject, type JsonObject } from "../../system/json.ts";
 import { isInside, realPath, relativeTo, temporaryFolders } from "../../system/paths.ts";
+import { findBubblewrap } from "../../system/process/bubblewrap.ts";
+import { findExecutable, isLinux } from "../../system/process/executable.ts";
 import { exportLines } from "../../system/process/shell.ts";
 import { shellQuote } from "../../system/text.ts";
-import type { Launch, Request, WorkspaceAccess } from "../provider.ts";
+import type { Launch, TurnRequest, WorkspaceAccess } from "../provider.ts";
 import { deniesAnything, findDenials } from "./denials.ts";
-import { type ModeLaunch, settingsLaunch } from "./safe_settings.ts";
 import { judgeHooks } from "./hooks.ts";
-import { hasManagedSettings, type Layer, readLayers } from "./read_settings.ts";
 import { planPlaceholders } from "./placeholders.ts";
+import { hasManagedSettings, type Layer, readLayers } from "./read_settings.ts";
+import { type ModeLaunch, settingsLaunch } from "./safe_settings.ts";
 
 /** Hooks run outside the sandbox, and can approve what it would refuse. */
 export const QUIET = { disableAllHooks: true, autoMemoryEnabled: false };
@@ -27,7 +27,7 @@ const LONGEST_TMPDIR = 60;
 const THROUGH_PROXY = { NO_PROXY: "localhost", no_proxy: "localhost" };
 
 /** Gives variables to each command, and not to Claude itself, its hooks or its servers. */
-function forCommands({ scratch }: Request, env: Record<string, string>): Pick<Launch, "env" | "files"> {
+function forCommands({ scratch }: TurnRequest, env: Record<string, string>): Pick<Launch, "env" | "files"> {
   const file = join(scratch, "claude-env.sh");
   const theirs = Deno.env.get("CLAUDE_ENV_FILE");
   const script = `${theirs ? `. ${shellQuote(theirs)}\n` : ""}${exportLines(env)}`;
@@ -35,7 +35,7 @@ function forCommands({ scratch }: Request, env: Record<string, string>): Pick<La
 }
 
 /** Claude looks for bubblewrap on PATH only. Where the system has none, this adds the one that comes with Codex. */
-function pathWithBubblewrap({ agent, workspace }: Request): Record<string, string> {
+function pathWithBubblewrap({ agent, workspace }: TurnRequest): Record<string, string> {
   const path = agent.config.env?.PATH ?? Deno.env.get("PATH") ?? "";
   if (!isLinux || findExecutable("bwrap", workspace, path)) return {};
   const bubblewrap = findBubblewrap(workspace);
@@ -43,7 +43,7 @@ function pathWithBubblewrap({ agent, workspace }: Request): Record<string, strin
 }
 
 /** Two Claudes that share a temporary folder remove each other's mount points in it, even from different projects. */
-function privateTemporaryFolder({ scratch }: Request): Pick<Launch, "env" | "temporary"> {
+function privateTemporaryFolder({ scratch }: TurnRequest): Pick<Launch, "env" | "temporary"> {
   const folder = join(realPath("/tmp"), `clawform-${shortHash(scratch).slice(0, 10)}`);
   const isTooLong = (Deno.env.get("TMPDIR") ?? "").length > LONGEST_TMPDIR;
   return { temporary: [folder], env: { CLAUDE_CODE_TMPDIR: folder, ...(isTooLong ? { TMPDIR: folder } : {}) } };
@@ -82,7 +82,7 @@ function sandboxSettings(
 }
 
 /** What workspace mode adds to the launch. `allow` lists the tools that need no approval. */
-export function sandboxed(request: Request, access: WorkspaceAccess, allow: string[]): ModeLaunch {
+export function sandboxed(request: TurnRequest, access: WorkspaceAccess, allow: string[]): ModeLaunch {
   const { workspace } = request;
   const { writable, readOnly, network } = access.confinement;
   const layers = readLayers(request.agent, workspace);
@@ -126,7 +126,7 @@ export function sandboxed(request: Request, access: WorkspaceAccess, allow: stri
 }
 
 /** The `sandbox` settings of full access. Only a sandbox can hold the user's deny lists, so with those it is a wide one. */
-export function fullAccessSandbox({ agent, workspace }: Request): JsonObject {
+export function fullAccessSandbox({ agent, workspace }: TurnRequest): JsonObject {
   const denials = findDenials(readLayers(agent, workspace));
   if (!deniesAnything(denials)) return { enabled: false };
   const deniesFiles = Object.keys(denials.filesystem).length > 0;

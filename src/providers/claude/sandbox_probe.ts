@@ -1,12 +1,11 @@
 // Running one command in Claude's real sandbox, with no model. It takes as long as a short turn, so it is done only
 // when a turn gives cause for it.
 import { join } from "node:path";
-import { probe } from "../../system/process/child.ts";
 import { replaceFile } from "../../system/files.ts";
 import { asObject, asText, parseJson } from "../../system/json.ts";
-import type { ProviderError } from "../events.ts";
-import { sandboxError } from "../errors.ts";
-import type { Request } from "../provider.ts";
+import { probe } from "../../system/process/child.ts";
+import { readinessOf, sandboxError } from "../errors.ts";
+import type { Readiness, TurnRequest } from "../provider.ts";
 import { encodeMessage } from "./input.ts";
 import { launchClaude } from "./launch.ts";
 
@@ -20,7 +19,7 @@ function errorIn(line: string): string | undefined {
 }
 
 /** The launch's files and folders must be in place. */
-export async function probeClaudeSandbox(request: Request, signal: AbortSignal): Promise<ProviderError | undefined> {
+export async function probeClaudeSandbox(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
   const { agent, scratch, workspace } = request;
   const plugin = join(scratch, "probe");
   replaceFile(join(plugin, "commands", "sandbox.md"), COMMAND);
@@ -30,6 +29,6 @@ export async function probeClaudeSandbox(request: Request, signal: AbortSignal):
   const { stdout } = await probe(line, workspace, signal, encodeMessage({ content: "/probe:sandbox", silent: true }));
   const why = stdout.split("\n").map(errorIn).find(Boolean);
   // A rule of the user's that refuses the command says nothing about the sandbox.
-  if (why === undefined || why.includes("permission check")) return undefined;
-  return sandboxError(why.replace(/^[^]*\[(Error|stderr)\]/, "").trim());
+  if (why === undefined || why.includes("permission check")) return { type: "ready" };
+  return readinessOf(sandboxError(why.replace(/^[^]*\[(Error|stderr)\]/, "").trim()));
 }

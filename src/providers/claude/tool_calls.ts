@@ -1,5 +1,6 @@
+import { type Item, OpenItems } from "../../core/item.ts";
 import { asList, asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
-import { describePlan, type Item, OpenItems, type ProviderEvent } from "../events.ts";
+import { describePlan, type ProviderEvent } from "../events.ts";
 
 function describe(name: string, input: JsonObject): Omit<Item, "id"> {
   const path = asText(input.file_path) || asText(input.notebook_path);

@@ -1,8 +1,9 @@
+import type { ProviderError } from "../../core/provider_error.ts";
 import { asList, asNumber, asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
-import { completed, detail, type ProviderError, type ProviderEvent, warning } from "../events.ts";
 import { missingSkill, sandboxError } from "../errors.ts";
-import { errorOfResult, type Forewarning } from "./errors.ts";
+import { completed, detail, type ProviderEvent, warning } from "../events.ts";
 import { checkStartup, type Expected, SKILL_FOLDERS } from "./check_init.ts";
+import { errorOfResult, type Forewarning } from "./errors.ts";
 import { ToolCalls } from "./tool_calls.ts";
 
 const NOISE =
@@ -17,7 +18,7 @@ const stop = (failure: ProviderError): ProviderEvent => ({ type: "finished", fai
 function usageOf(result: JsonObject): ProviderEvent[] {
   const ofThisTurn = result.model_usage_since_last_result;
   const models = Object.values(asObject(ofThisTurn ?? result.modelUsage)).map(asObject);
-  const covers = !ofThisTurn && models.length > 0 ? "conversation" : "attempt";
+  const covers = !ofThisTurn && models.length > 0 ? "conversation" : "turn";
   const plain = asObject(result.usage);
   if (models.length === 0 && !asNumber(plain.input_tokens)) return [];
   const sum = (key: string, plainKey: string): number =>
@@ -123,7 +124,7 @@ export class ClaudeTranslator {
     if (event.num_turns === 0 && !unknownSkill && this.#silentTurns-- > 0) return [detail("message taken in")];
     return [
       ...(text && !this.#spoke ? [completed("text", text)] : []),
-      ...(unknownSkill ? [{ type: "suspicion", failure: missingSkill(unknownSkill, SKILL_FOLDERS) } as const] : []),
+      ...(unknownSkill ? [{ type: "likely_cause", failure: missingSkill(unknownSkill, SKILL_FOLDERS) } as const] : []),
       ...usageOf(event),
       { type: "finished" },
     ];

@@ -3,7 +3,7 @@ import type { McpServer } from "../../config/mcp.ts";
 import { lstat } from "../../system/files.ts";
 import { asObject } from "../../system/json.ts";
 import { excludeFromGit } from "../git_excludes.ts";
-import type { Launch, Request, WorkspaceAccess } from "../provider.ts";
+import type { Launch, TurnRequest, WorkspaceAccess } from "../provider.ts";
 import { SecretEnv } from "../secret_env.ts";
 import { findGuards } from "./guards.ts";
 import { withoutProxy } from "./no_proxy.ts";
@@ -12,10 +12,10 @@ import { readLayers } from "./settings.ts";
 import { set, type Toml } from "./toml.ts";
 
 /** Codex's sandbox closes each of these in the workspace, whether or not it exists. */
-const CLOSED_BY_CODEX = [".agents", ".aws", ".codex"];
+export const CLOSED_BY_CODEX = [".agents", ".aws", ".codex"];
 
 /** Turns off what would run outside the sandbox. */
-function guardArgs({ access, agent, workspace }: Request): string[] {
+function guardArgs({ access, agent, workspace }: TurnRequest): string[] {
   if (access.mode === "full-access") return [];
   const guards = findGuards(agent, workspace, access.mode === "workspace" && access.userHooks);
   return [
@@ -27,7 +27,7 @@ function guardArgs({ access, agent, workspace }: Request): string[] {
   ];
 }
 
-function profileArgs(request: Request): string[] {
+function profileArgs(request: TurnRequest): string[] {
   const profile = profileFor(request);
   // `-s` would silently replace a profile, so it is one or the other.
   if (profile) return [...set("default_permissions", profile.name), ...profile.args];
@@ -35,7 +35,7 @@ function profileArgs(request: Request): string[] {
 }
 
 /** What workspace mode adds to the launch besides its profile. */
-function sandboxed(request: Request, access: WorkspaceAccess): Omit<Launch, "command"> {
+function sandboxed(request: TurnRequest, access: WorkspaceAccess): Omit<Launch, "command"> {
   const placeholders = CLOSED_BY_CODEX.map((name) => join(request.workspace, name));
   const excludes = excludeFromGit(request, [...access.confinement.readOnly, ...placeholders]);
   const hasIdleProxy = access.ownLoopback && !access.confinement.network;
@@ -67,7 +67,7 @@ function mcpEntry(server: McpServer, secrets: SecretEnv): Record<string, Toml> {
   };
 }
 
-function mcpArgs({ mcp, agent, workspace }: Request, secrets: SecretEnv): string[] {
+function mcpArgs({ mcp, agent, workspace }: TurnRequest, secrets: SecretEnv): string[] {
   if (mcp.length === 0) return [];
   const layers = readLayers(agent, workspace);
   // This keeps the secrets from the agent's commands, but would replace a list of the user's own.
@@ -83,7 +83,7 @@ function mcpArgs({ mcp, agent, workspace }: Request, secrets: SecretEnv): string
   }));
 }
 
-export function launchCodex(request: Request): Launch {
+export function launchCodex(request: TurnRequest): Launch {
   const { access, agent, resume } = request;
   const sandbox = access.mode === "workspace" ? sandboxed(request, access) : { args: [] };
   const secrets = new SecretEnv();

@@ -1,10 +1,10 @@
 // With a broken sandbox every command fails, no verdict can be written, and Codex still exits 0. So the profile that
 // a turn will get is tried first, with no model.
+import type { ProviderError } from "../../core/provider_error.ts";
 import { type Probe, probe } from "../../system/process/child.ts";
 import { findTool, isLinux } from "../../system/process/executable.ts";
-import type { ProviderError } from "../events.ts";
-import { sandboxError } from "../errors.ts";
-import type { Readiness, Request, WorkspaceAccess } from "../provider.ts";
+import { readinessOf, sandboxError } from "../errors.ts";
+import type { Readiness, TurnRequest, WorkspaceAccess } from "../provider.ts";
 import { profileFor } from "./profile.ts";
 import { mayOpenProxy, readLayers } from "./settings.ts";
 import { findSkillError, parseSkillList } from "./skills.ts";
@@ -21,12 +21,12 @@ exec 3<>"/dev/tcp/127.0.0.1/${"$"}{HTTP_PROXY##*:}" &&
 printf 'CONNECT 127.0.0.2:9 HTTP/1.1\r\nHost: 127.0.0.2:9\r\n\r\n' >&3 &&
 read -r -t 10 _ status _ <&3 && [[ $status == 403 ]] && echo shut`;
 
-function ask({ agent, workspace }: Request, args: string[], signal: AbortSignal): Promise<Probe> {
+function ask({ agent, workspace }: TurnRequest, args: string[], signal: AbortSignal): Promise<Probe> {
   return probe({ command: agent.executable, args, env: agent.config.env }, workspace, signal);
 }
 
 /** The arguments, up to the command, with which `codex sandbox` confines it as the turn's commands will be. */
-function sandboxArgs(request: Request): string[] {
+function sandboxArgs(request: TurnRequest): string[] {
   const profile = profileFor(request);
   return ["sandbox", ...(profile ? [...profile.args, "--include-managed-config", "-P", profile.name] : []), "--"];
 }
@@ -40,7 +40,7 @@ function explain(stderr: string): ProviderError {
   return sandboxError(`Codex cannot close ${link}, because it is a link`, fix);
 }
 
-async function checkSandbox(request: Request, signal: AbortSignal): Promise<ProviderError | undefined> {
+async function checkSandbox(request: TurnRequest, signal: AbortSignal): Promise<ProviderError | undefined> {
   if (request.access.mode === "full-access" && !profileFor(request)) return undefined;
   const { code, stderr } = await ask(request, [...sandboxArgs(request), "true"], signal);
   if (!code) return undefined;
@@ -52,7 +52,7 @@ async function checkSandbox(request: Request, signal: AbortSignal): Promise<Prov
 }
 
 /** Why commands cannot be given a loopback of their own. Nothing if a probe shows that it leaves the network shut. */
-async function findLoopbackObstacle(request: Request, signal: AbortSignal): Promise<string | undefined> {
+async function findLoopbackObstacle(request: TurnRequest, signal: AbortSignal): Promise<string | undefined> {
   const { agent, workspace } = request;
   const bash = findTool("bash", workspace);
   if (!isLinux || !bash) return "that takes Linux and bash";
@@ -65,14 +65,15 @@ async function findLoopbackObstacle(request: Request, signal: AbortSignal): Prom
   return /^shut$/m.test(stdout) ? undefined : "this Codex did not show that it keeps the network shut then";
 }
 
-async function checkWorkspace(request: Request, access: WorkspaceAccess, signal: AbortSignal): Promise<Readiness> {
-  if (access.confinement.network) return { failure: await checkSandbox(request, signal) };
+async function checkWorkspace(request: TurnRequest, access: WorkspaceAccess, signal: AbortSignal): Promise<Readiness> {
+  if (access.confinement.network) return readinessOf(await checkSandbox(request, signal));
   const noLoopback = await findLoopbackObstacle(request, signal);
-  if (noLoopback === undefined) return {};
-  return { noLoopback, failure: await checkSandbox({ ...request, access: { ...access, ownLoopback: false } }, signal) };
+  if (noLoopback === undefined) return { type: "ready" };
+  const error = await checkSandbox({ ...request, access: { ...access, ownLoopback: false } }, signal);
+  return error ? { type: "failed", error } : { type: "ready", noLoopback };
 }
 
-async function checkSkills(request: Request, signal: AbortSignal): Promise<ProviderError | undefined> {
+async function checkSkills(request: TurnRequest, signal: AbortSignal): Promise<ProviderError | undefined> {
   if (request.skills.length === 0) return undefined;
   const { code, stdout } = await ask(request, ["debug", "prompt-input", "x"], signal);
   const listed = code === 0 ? parseSkillList(stdout) : undefined;
@@ -80,13 +81,13 @@ async function checkSkills(request: Request, signal: AbortSignal): Promise<Provi
   return listed && findSkillError(request, listed);
 }
 
-export async function preflightCodex(request: Request, signal: AbortSignal): Promise<Readiness> {
+export async function preflightCodex(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
   const { access } = request;
   const [sandbox, skillFailure] = await Promise.all([
     access.mode === "workspace"
       ? checkWorkspace(request, access, signal)
-      : checkSandbox(request, signal).then((failure): Readiness => ({ failure })),
+      : checkSandbox(request, signal).then(readinessOf),
     checkSkills(request, signal),
   ]);
-  return { ...sandbox, failure: sandbox.failure ?? skillFailure };
+  return sandbox.type === "ready" && skillFailure ? readinessOf(skillFailure) : sandbox;
 }

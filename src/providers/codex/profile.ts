@@ -1,8 +1,8 @@
 // The permission profile that makes Codex's sandbox hold what an access mode promises.
 import { dirname } from "node:path";
-import type { Confinement } from "../../system/process/os_sandbox.ts";
 import { isInside, realPath, relativeTo } from "../../system/paths.ts";
-import type { Request } from "../provider.ts";
+import type { Confinement } from "../../system/process/os_sandbox.ts";
+import type { TurnRequest } from "../provider.ts";
 import { type Denials, findDenials, mentionsProxy, mergeFilesystem, readLayers } from "./settings.ts";
 import { set, type Toml } from "./toml.ts";
 
@@ -40,7 +40,7 @@ function filesystemOf(confinement: Confinement, workspace: string): Record<strin
 }
 
 /** There is none where one of Codex's own modes is just right. */
-export function profileFor({ access, agent, workspace, session }: Request): Profile | undefined {
+export function profileFor({ access, agent, workspace, session }: TurnRequest): Profile | undefined {
   const layers = readLayers(agent, workspace);
   const denials = findDenials(layers);
   // A profile of the same name in the user's config would merge into ours.

@@ -1,6 +1,6 @@
 import type { OpenDialogue, Provider } from "../provider.ts";
 import { findGuards } from "./guards.ts";
-import { launchCodex } from "./launch.ts";
+import { CLOSED_BY_CODEX, launchCodex } from "./launch.ts";
 import { preflightCodex } from "./preflight.ts";
 import { readToolOutputs } from "./rollout.ts";
 import { translateCodex } from "./translate.ts";
@@ -14,6 +14,7 @@ const open: OpenDialogue = ({ prompt }, channel) => {
 export const codex: Provider = {
   skillCall: (name) => `$${name}`,
   promptNote: "`rm -f` and `rm -rf` are always refused here. That is not the sandbox: use `rm` or `rm -r`.",
+  closedNames: CLOSED_BY_CODEX,
   loginArgs: ["login", "status"],
   launch: launchCodex,
   preflight: preflightCodex,

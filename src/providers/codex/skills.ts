@@ -1,11 +1,11 @@
 // Finding out whether Codex will load a skill. It says nothing when it does not.
 import { join } from "node:path";
+import type { ProviderError } from "../../core/provider_error.ts";
 import { listFolder, readText } from "../../system/files.ts";
 import { asList, asObject, asText, parseJson } from "../../system/json.ts";
 import { homeFolder } from "../../system/paths.ts";
-import type { ProviderError } from "../events.ts";
 import { missingSkill } from "../errors.ts";
-import type { Request } from "../provider.ts";
+import type { TurnRequest } from "../provider.ts";
 import { codexHome } from "./settings.ts";
 
 const SKILL_FOLDERS = ".agents/skills and .codex/skills in the workspace, ~/.agents/skills and $CODEX_HOME/skills";
@@ -35,7 +35,7 @@ export function parseSkillList(output: string): string[] | undefined {
 }
 
 /** A skill that may only be called by name is not offered to the model, and so is in no list. */
-function isUnlisted(name: string, { workspace, agent }: Request): boolean {
+function isUnlisted(name: string, { workspace, agent }: TurnRequest): boolean {
   const roots = [
     join(workspace, ".agents"),
     join(workspace, ".codex"),
@@ -52,7 +52,7 @@ function isUnlisted(name: string, { workspace, agent }: Request): boolean {
 }
 
 /** The first of the request's skills that is certain not to load, given the `listed` ones. */
-export function findSkillError(request: Request, listed: string[]): ProviderError | undefined {
+export function findSkillError(request: TurnRequest, listed: string[]): ProviderError | undefined {
   for (const name of request.skills) {
     const count = listed.filter((other) => other === name).length;
     if (count > 1) {

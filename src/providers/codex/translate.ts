@@ -1,6 +1,7 @@
+import type { FileChange, Item } from "../../core/item.ts";
 import { asList, asNumber, asObject, asText, type JsonObject, parseJson, showJson } from "../../system/json.ts";
-import { completed, describePlan, detail, type FileChange, type Item, type ProviderEvent, warning } from "../events.ts";
 import { errorFromText } from "../errors.ts";
+import { completed, describePlan, detail, type ProviderEvent, warning } from "../events.ts";
 
 const CHANGES = new Map<unknown, FileChange["change"]>([["add", "created"], ["delete", "deleted"]]);
 
@@ -85,7 +86,7 @@ export function translateCodex(message: unknown): ProviderEvent[] {
       const text = reasonOf(asText(event.message));
       return text.startsWith("Reconnecting")
         ? [warning(text)]
-        : [detail(text), { type: "suspicion", failure: errorFromText(text) }];
+        : [detail(text), { type: "likely_cause", failure: errorFromText(text) }];
     }
     case "turn.completed": {
       const { input_tokens, output_tokens, cached_input_tokens } = asObject(event.usage);

@@ -1,9 +1,9 @@
 import { join } from "node:path";
+import type { HistoryRecord } from "../../core/record.ts";
 import { orNothing, readText, replaceFile } from "../../system/files.ts";
 import { asObject, parseJson } from "../../system/json.ts";
-import { openIndex, recordAt, scan } from "./read.ts";
 import type { Store } from "../layout.ts";
-import type { HistoryRecord } from "./record.ts";
+import { openIndex, recordAt, scan } from "./read.ts";
 
 /** The records of one program that decisions rest on. */
 export type Latest = {

@@ -1,8 +1,9 @@
 // Reading `history/index.jsonl`. Every reader streams, so memory does not grow with the history.
+import type { HistoryRecord } from "../../core/record.ts";
 import { concat, lstat, readAt } from "../../system/files.ts";
 import { readLines } from "../../system/lines.ts";
 import type { Store } from "../layout.ts";
-import { type HistoryRecord, parseRecord } from "./record.ts";
+import { parseRecord } from "./record.ts";
 
 const LF = 10;
 const BLOCK = 1 << 16;

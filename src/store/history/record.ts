@@ -1,65 +1,12 @@
+import type { HistoryRecord } from "../../core/record.ts";
+import { RESULT_TYPES, type ResultType } from "../../core/result.ts";
 import { asNumber, asObject, asTexts, parseJson } from "../../system/json.ts";
-
-const RESULTS = [
-  "success",
-  "partial",
-  "failure",
-  "check_failed",
-  "no_verdict",
-  "provider_error",
-  "timeout",
-  "cancelled",
-  "crashed",
-] as const;
-
-export type Result = typeof RESULTS[number];
-
-export type SessionKind = "apply" | "plan" | "undo";
-
-/** What a history record and an `outcome.json` both hold. The keys down to `cached_input_tokens` are 0.0.11's. */
-export type Facts = {
-  program_id: string;
-  session_id: string | null;
-  status: "success" | "failure";
-  model: string | null;
-  files_total: number;
-  insertions: number;
-  deletions: number;
-  input_tokens: number | null;
-  output_tokens: number | null;
-  cached_input_tokens: number | null;
-  /** 0 for a record of 0.0.11. */
-  format: number;
-  kind: SessionKind;
-  result: Result;
-  reason: string | null;
-  lines_counted: boolean;
-  /** Whether the token counts are only a lower bound. */
-  tokens_partial: boolean;
-  cost_usd: number | null;
-  provider: string | null;
-  /** The mode that was asked for. */
-  sandbox: string | null;
-  escalated: boolean;
-  program_path: string | null;
-  duration_ms: number | null;
-  /** The plan that an apply carried out, or the session that an undo took back. */
-  subject: string | null;
-};
-
-/** One line of the index. */
-export type HistoryRecord = Facts & {
-  ts_unix: number;
-  summary_short: string | null;
-  files_sample: string[];
-  error_short: string | null;
-};
 
 const textOrNull = (value: unknown): string | null => typeof value === "string" ? value : null;
 
 const numberOrNull = (value: unknown): number | null => asNumber(value) ?? null;
 
-function legacyResult(error: string): Result {
+function legacyResult(error: string): ResultType {
   if (error.includes("partial completion")) return "partial";
   return error.includes("Ctrl-C") ? "cancelled" : "failure";
 }
@@ -73,7 +20,7 @@ export function parseRecord(line: string): HistoryRecord | undefined {
   if (kind !== "apply" && kind !== "plan" && kind !== "undo") return undefined;
   const error_short = textOrNull(raw.error_short);
   const [insertions, deletions] = [asNumber(raw.insertions) ?? 0, asNumber(raw.deletions) ?? 0];
-  const failure = RESULTS.find((result) => result === raw.result && result !== "success");
+  const failure = RESULT_TYPES.find((result) => result === raw.result && result !== "success");
   return {
     ts_unix,
     program_id,

@@ -1,13 +1,14 @@
 // Changing `history/index.jsonl`. Writers take turns by a lock; readers need none.
 import { join } from "node:path";
+import type { HistoryRecord } from "../../core/record.ts";
 import { refusal } from "../../input/diagnostics.ts";
 import { readAt, replaceFileWith, writeAll } from "../../system/files.ts";
 import { readLines } from "../../system/lines.ts";
 import { waitForLock } from "../../system/lock.ts";
-import { openIndex } from "./read.ts";
-import { noteAppend, stampOf } from "./latest.ts";
 import type { Store } from "../layout.ts";
-import { type HistoryRecord, parseRecord } from "./record.ts";
+import { noteAppend, stampOf } from "./latest.ts";
+import { openIndex } from "./read.ts";
+import { parseRecord } from "./record.ts";
 
 /** Runs `change` while no other process changes the history or begins a session. */
 export async function withHistoryLock<T>(store: Store, change: () => T): Promise<T> {

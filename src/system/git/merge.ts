@@ -1,22 +1,28 @@
+// Putting stored changes into a work tree.
 import { relativeTo } from "../paths.ts";
 import type { Git } from "./git.ts";
 
-/** Takes back a patch whose paths are relative to `folder`, all of it or none. Returns git's complaints, if any. */
-export async function reversePatch(
+/** `message` is what git said. */
+export type PatchResult = { type: "applies" } | { type: "conflicts"; message: string };
+
+/** Reverts a patch whose paths are relative to `folder`, all of it or none. In `check` mode it writes nothing. */
+export async function revertPatch(
   git: Git,
   root: string,
   folder: string,
   patch: Uint8Array,
   mode: "check" | "write",
-): Promise<string | undefined> {
+): Promise<PatchResult> {
   const prefix = relativeTo(root, folder);
-  const args = ["apply", "--reverse", "--whitespace=nowarn", ...(prefix ? [`--directory=${prefix}`] : [])];
+  const args = ["apply", "--reverse", "--whitespace=nowarn"];
+  if (prefix) args.push(`--directory=${prefix}`);
+  if (mode === "check") args.push("--check");
   try {
-    await git.bytes(mode === "check" ? [...args, "--check"] : args, { input: patch });
-    return undefined;
+    await git.bytes(args, { input: patch });
+    return { type: "applies" };
   } catch (error) {
     // Anything else is the reason why git was stopped.
     if (!(error instanceof Error)) throw error;
-    return error.message;
+    return { type: "conflicts", message: error.message };
   }
 }

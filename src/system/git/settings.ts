@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { findTool } from "../process/executable.ts";
 import { expandPath, homeFolder } from "../paths.ts";
+import { findTool } from "../process/executable.ts";
 import { Git } from "./git.ts";
 import type { Repository } from "./repository.ts";
 

@@ -1,15 +1,30 @@
-/** Why work is being stopped: the reason of the one AbortSignal that runs through a command. */
-export type Stop =
-  | { kind: "signal"; signal: StopSignal; forceSignal: AbortSignal }
-  | { kind: "timeout"; ms: number };
+// One AbortSignal runs through a command. This is what it carries, and what aborts it.
 
 export const SIGNAL_NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 } as const;
 
-export type StopSignal = keyof typeof SIGNAL_NUMBERS;
+type StopSignal = keyof typeof SIGNAL_NUMBERS;
 
-export const stopOf = (signal: AbortSignal): Stop | undefined => signal.aborted ? signal.reason : undefined;
+/** Why work is being stopped. */
+export type Stop = { type: "signal"; signal: StopSignal } | { type: "timeout"; ms: number };
+
+/** The `reason` of an aborted signal. */
+type AbortReason = { stop: Stop; forceSignal?: AbortSignal };
+
+const reasonOf = (signal: AbortSignal): AbortReason | undefined => signal.aborted ? signal.reason : undefined;
+
+export const stopOf = (signal: AbortSignal): Stop | undefined => reasonOf(signal)?.stop;
+
+/** For work that goes on after a stop, such as a clean-up: a signal that only a second Ctrl+C aborts. */
+export const forceSignalOf = (signal: AbortSignal): AbortSignal | undefined => reasonOf(signal)?.forceSignal;
+
+export const neverAborted = (): AbortSignal => new AbortController().signal;
 
 export type Stopper = { signal: AbortSignal } & Disposable;
+
+/** A parent that passes signals on to us, and whether it was started to outlive its terminal. */
+export type LauncherInfo = { pid: number; ignoresHangUp: boolean };
+
+const LAUNCHER_POLL_MS = 200;
 
 /**
  * Whether this process was started to outlive its terminal, as by `nohup`. Deno has no way to read that, but a child
@@ -23,39 +38,40 @@ function ignoresHangUp(): boolean {
   }
 }
 
-/** A parent that passes signals on to us, and whether it was started to outlive its terminal. */
-export type LauncherInfo = { pid: number; ignoresHangUp: boolean };
-
-/**
- * Until disposed, the first signal to this process aborts `signal`, and a second Ctrl+C aborts its `hurry`. The
- * death of a `launcher` counts as a hang-up.
- */
-export function stopOnSignals(launcher?: LauncherInfo): Stopper {
-  const [first, second] = [new AbortController(), new AbortController()];
-  const receive = (signal: StopSignal): void => {
-    if (!first.signal.aborted) first.abort({ kind: "signal", signal, forceSignal: second.signal } satisfies Stop);
+/** Until disposed of, the first signal to this process aborts `signal`. The death of a `launcher` counts as a hang-up. */
+export function stopOnSignals(launcher: LauncherInfo): Stopper {
+  const first = new AbortController();
+  const second = new AbortController();
+  function receive(signal: StopSignal): void {
+    const reason: AbortReason = { stop: { type: "signal", signal }, forceSignal: second.signal };
+    if (!first.signal.aborted) first.abort(reason);
     else if (signal === "SIGINT") second.abort();
-  };
-  const names = Deno.build.os === "windows" ? ["SIGINT" as const] : Object.keys(SIGNAL_NUMBERS) as StopSignal[];
-  const isLaunched = launcher?.pid === Deno.ppid;
+  }
+
+  const names: StopSignal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"];
+  const isLaunched = launcher.pid === Deno.ppid;
   const outlivesTerminal = names.includes("SIGHUP") && (isLaunched ? launcher.ignoresHangUp : ignoresHangUp());
-  const isIgnored = (signal: StopSignal): boolean => signal === "SIGHUP" && outlivesTerminal;
-  const listeners = names.map((signal) => [signal, () => isIgnored(signal) || receive(signal)] as const);
-  for (const [signal, listener] of listeners) Deno.addSignalListener(signal, listener);
-  const watch = isLaunched ? setInterval(() => Deno.ppid === launcher.pid || receive("SIGHUP"), 200) : undefined;
-  return {
-    signal: first.signal,
-    [Symbol.dispose]() {
-      clearInterval(watch);
-      for (const [signal, listener] of listeners) Deno.removeSignalListener(signal, listener);
-    },
-  };
+  const listening = new DisposableStack();
+  for (const name of names) {
+    const isIgnored = name === "SIGHUP" && outlivesTerminal;
+    const listener = isIgnored ? (): void => {} : (): void => receive(name);
+    Deno.addSignalListener(name, listener);
+    listening.defer(() => Deno.removeSignalListener(name, listener));
+  }
+  if (isLaunched) {
+    const watch = setInterval(() => {
+      if (Deno.ppid !== launcher.pid) receive("SIGHUP");
+    }, LAUNCHER_POLL_MS);
+    listening.defer(() => clearInterval(watch));
+  }
+  return { signal: first.signal, [Symbol.dispose]: () => listening.dispose() };
 }
 
 /** A signal that follows `parent`, and also aborts after `ms` unless that is 0. */
 export function stopAfter(parent: AbortSignal, ms: number): Stopper {
   const limit = new AbortController();
-  const timer = ms ? setTimeout(() => limit.abort({ kind: "timeout", ms } satisfies Stop), ms) : undefined;
+  const reason: AbortReason = { stop: { type: "timeout", ms } };
+  const timer = ms > 0 ? setTimeout(() => limit.abort(reason), ms) : undefined;
   return { signal: AbortSignal.any([parent, limit.signal]), [Symbol.dispose]: () => clearTimeout(timer) };
 }
 
@@ -66,4 +82,4 @@ export async function atMost(ms: number, work: Promise<unknown>): Promise<void> 
   await Promise.race([work, late.promise]).finally(() => clearTimeout(timer));
 }
 
-export const sleep = (ms: number): Promise<void> => new Promise((done) => setTimeout(done, ms));
+export const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));

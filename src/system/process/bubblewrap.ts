@@ -1,7 +1,7 @@
 // Finding bubblewrap, which confines processes on Linux.
 import { dirname, join } from "node:path";
-import { findExecutable, findTool } from "./executable.ts";
 import { homeFolder, isInside, realPath } from "../paths.ts";
+import { findExecutable, findTool } from "./executable.ts";
 
 /** The static bubblewrap that comes with the `codex` on PATH. */
 function shippedWithCodex(untrusted: string): string | undefined {

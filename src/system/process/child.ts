@@ -1,10 +1,10 @@
 import { dirname, join } from "node:path";
+import { readText, toBytes } from "../files.ts";
+import { atMost, forceSignalOf } from "./abort.ts";
 import { applyEnv } from "./environment.ts";
 import { type CommandLine, isWindows, launcherTarget } from "./executable.ts";
-import { readText, toBytes } from "../files.ts";
 import { startReaper } from "./reaper.ts";
 import { spawnApart } from "./spawn.ts";
-import { atMost, stopOf } from "./abort.ts";
 import { Tail } from "./tail.ts";
 
 /** How long pipes may stay open after the last process that we can find is gone. */
@@ -88,8 +88,7 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
     clearTimeout(idleTimer);
     clearTimeout(stopTimer);
     signal.removeEventListener("abort", abort);
-    const stop = stopOf(signal);
-    await reaper.reap(stop?.kind === "signal" ? stop.forceSignal : undefined);
+    await reaper.reap(forceSignalOf(signal));
     await atMost(DRAIN_MS, pumps).finally(() => {
       for (const closing of [input.abort(), ...readers.map((reader) => reader.cancel())]) closing.catch(() => {});
     });

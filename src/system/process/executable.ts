@@ -1,7 +1,7 @@
 import { delimiter, isAbsolute, join } from "node:path";
-import type { EnvChanges } from "./environment.ts";
 import { stat } from "../files.ts";
 import { expandPath, homeFolder, isInside, realPath } from "../paths.ts";
+import type { EnvChanges } from "./environment.ts";
 
 export const isWindows = Deno.build.os === "windows";
 

@@ -1,8 +1,8 @@
-import { probe } from "./child.ts";
-import { findBubblewrap } from "./bubblewrap.ts";
-import type { CommandLine } from "./executable.ts";
 import { stat } from "../files.ts";
 import { isInside, realPath, temporaryFolders } from "../paths.ts";
+import { findBubblewrap } from "./bubblewrap.ts";
+import { probe } from "./child.ts";
+import type { CommandLine } from "./executable.ts";
 
 /** What a confined process may do. It can read everything. Paths are absolute. */
 export type Confinement = {
@@ -57,7 +57,7 @@ export function isWritable(confinement: Confinement, path: string): boolean {
   return rules(confinement).findLast((rule) => isInside(rule.path, path))?.write ?? false;
 }
 
-/** The same command inside the operating system's sandbox. `sandboxFault` tells whether that will start. */
+/** The same command inside the operating system's sandbox. `probeOsSandbox` tells whether that will start. */
 export function confine(line: CommandLine, confinement: Confinement, cwd: string): CommandLine {
   const [command, args] = Deno.build.os === "darwin"
     ? ["/usr/bin/sandbox-exec", seatbeltArgs(confinement)]
@@ -65,12 +65,14 @@ export function confine(line: CommandLine, confinement: Confinement, cwd: string
   return { ...line, command, args: [...args, "--", line.command, ...line.args] };
 }
 
-/** Why `confine` cannot work on this machine, or nothing if it can. */
-export async function sandboxFault(cwd: string, signal: AbortSignal): Promise<string | undefined> {
+export type SandboxState = { type: "starts" } | { type: "broken"; message: string };
+
+/** Whether `confine` works on this machine. */
+export async function probeOsSandbox(cwd: string, signal: AbortSignal): Promise<SandboxState> {
   const { os } = Deno.build;
-  if (os !== "linux" && os !== "darwin") return `there is no sandbox for ${os}`;
-  if (os === "linux" && !findBubblewrap(cwd)) return "bubblewrap (bwrap) is not installed";
+  if (os !== "linux" && os !== "darwin") return { type: "broken", message: `there is no sandbox for ${os}` };
+  if (os === "linux" && !findBubblewrap(cwd)) return { type: "broken", message: "bubblewrap (bwrap) is not installed" };
   const line = confine({ command: "/bin/sh", args: ["-c", ":"] }, { writable: [], readOnly: [], network: false }, cwd);
   const { code, stderr } = await probe(line, cwd, signal);
-  return code === 0 ? undefined : stderr.trim() || "it exited without saying why";
+  return code === 0 ? { type: "starts" } : { type: "broken", message: stderr.trim() || "it exited without saying why" };
 }

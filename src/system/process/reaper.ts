@@ -1,7 +1,7 @@
 import { delimiter } from "node:path";
 import { randomHex } from "../digest.ts";
-import { isWindows, trustedPath } from "./executable.ts";
 import { orNothing, toBytes } from "../files.ts";
+import { isWindows, trustedPath } from "./executable.ts";
 import { spawnApart } from "./spawn.ts";
 
 // Lists the living processes of the tree. Agents start commands in sessions of their own, which a signal to the group

@@ -1,6 +1,6 @@
 // Turning a script that a person wrote into a command line.
-import { type CommandLine, findExecutable, findTool, isWindows } from "./executable.ts";
 import { shellQuote } from "../text.ts";
+import { type CommandLine, findExecutable, findTool, isWindows } from "./executable.ts";
 
 /**
  * Makes bash accept what `sh` does. It starts in POSIX mode, in which it reads no start-up file, and then leaves that

@@ -1,7 +1,7 @@
 import type { RunEvent } from "../../core/events.ts";
 import { type Output, stdout } from "../../system/terminal.ts";
-import { type Line, renderLine } from "./progress.ts";
 import type { Style } from "../terminal/style.ts";
+import { type Line, renderLine } from "./progress.ts";
 
 /** Where a run's lines go. `label` starts each line when several programs run at once. */
 export interface Screen {

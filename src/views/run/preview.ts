@@ -1,6 +1,5 @@
-import type { VariableChange } from "../../jobs/fingerprint.ts";
-import type { StoredSession } from "../../store/history/query.ts";
-import type { AgentPreview, Preview } from "../../operations/preview.ts";
+import type { AgentPreview, Preview, VariableChange } from "../../core/preview.ts";
+import type { StoredSession } from "../../core/reports.ts";
 import { plural } from "../../system/text.ts";
 import { changeLines } from "../changes.ts";
 import { age, agentName, resultName, spending } from "../format.ts";

@@ -1,7 +1,7 @@
 // The lines that a run's events become while it is going on.
-import { formatDuration } from "../../input/duration.ts";
-import type { Item, ItemKind } from "../../providers/events.ts";
 import type { EventBody } from "../../core/events.ts";
+import type { Item, ItemKind } from "../../core/item.ts";
+import { formatDuration } from "../../input/duration.ts";
 import { shellLine } from "../../system/text.ts";
 import { agentName } from "../format.ts";
 import { indented, oneLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";

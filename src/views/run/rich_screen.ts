@@ -1,11 +1,11 @@
-import { formatDuration } from "../../input/duration.ts";
-import { type Item, OpenItems } from "../../providers/events.ts";
 import type { RunEvent } from "../../core/events.ts";
+import { type Item, OpenItems } from "../../core/item.ts";
+import { formatDuration } from "../../input/duration.ts";
 import { type Output, stdout, terminalSize } from "../../system/terminal.ts";
 import { fit, widthOf } from "../terminal/fit.ts";
-import { ACTIVITIES, activityOf, type Line, renderLine } from "./progress.ts";
-import type { Screen } from "./plain_screen.ts";
 import type { Style } from "../terminal/style.ts";
+import type { Screen } from "./plain_screen.ts";
+import { ACTIVITIES, activityOf, type Line, renderLine } from "./progress.ts";
 
 const SPINNER = [..."⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"];
 const FRAME_MS = 100;

@@ -1,17 +1,17 @@
 import type { Emit, RunEvent } from "../../core/events.ts";
 import { stderr, stdout } from "../../system/terminal.ts";
 import { clip, shellLine } from "../../system/text.ts";
-import { failureLines, passedOverLine, successLines, totalLines } from "./summary.ts";
+import { jsonLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";
+import { Style } from "../terminal/style.ts";
+import { PlainScreen, type Screen } from "./plain_screen.ts";
 import { previewLines } from "./preview.ts";
 import { progressLines } from "./progress.ts";
-import { jsonLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";
-import { PlainScreen, type Screen } from "./plain_screen.ts";
-import { Style } from "../terminal/style.ts";
+import { failureLines, noSessionLine, successLines, totalLines } from "./summary.ts";
 
 export type Progress = "rich" | "plain" | "off";
 
 export type RunViewOptions = {
-  workspace: string;
+  projectRoot: string;
   json?: boolean;
   progress?: Progress;
   verbose?: boolean;
@@ -46,9 +46,11 @@ function labeller(ids: string[]): (id: string) => string {
 }
 
 async function humanView(options: RunViewOptions): Promise<RunView> {
-  const { workspace, verbose = false, progress } = options;
+  const { projectRoot, verbose = false, progress } = options;
   const silent = progress === "off";
-  const [style, errorStyle] = [stdout, stderr].map((output) => new Style(output, workspace, progress === "plain")) as [
+  const [style, errorStyle] = [stdout, stderr].map((output) =>
+    new Style(output, projectRoot, progress === "plain")
+  ) as [
     Style,
     Style,
   ];
@@ -91,7 +93,7 @@ async function humanView(options: RunViewOptions): Promise<RunView> {
       if (event.status === "success") print(successLines(event, style, silent));
       else print(failureLines(event, errorStyle), stderr);
       print(totalLines(event, style, verbose));
-    } else screen.print(stdout, [passedOverLine(id, event, style)]);
+    } else screen.print(stdout, [noSessionLine(id, event, style)]);
   }
   return { emit, [Symbol.dispose]: () => screen.close() };
 }

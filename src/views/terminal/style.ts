@@ -11,7 +11,7 @@ export class Style {
   readonly hasLinks: boolean;
 
   /** A `plain` style writes no control codes, whatever the stream is. */
-  constructor(output: Pick<Output, "hasColor" | "isCapable">, private workspace: string, plain = false) {
+  constructor(output: Pick<Output, "hasColor" | "isCapable">, private projectRoot: string, plain = false) {
     this.#color = output.hasColor && !plain;
     this.hasLinks = output.isCapable && !plain && !/^(1|true)$/i.test(Deno.env.get("CLAWFORM_NO_HYPERLINKS") ?? "");
   }
@@ -21,7 +21,7 @@ export class Style {
   }
 
   path(absolute: string): string {
-    return sanitizeName(isInside(this.workspace, absolute) ? relativeTo(this.workspace, absolute) : absolute);
+    return sanitizeName(isInside(this.projectRoot, absolute) ? relativeTo(this.projectRoot, absolute) : absolute);
   }
 
   link(label: string, file: string): string {

@@ -1,0 +1,111 @@
+// The sections that the author's prompts are made of. A model obeys them to the letter.
+import type { Preview, VariableChange } from "../../core/preview.ts";
+import type { Job } from "../../jobs/job.ts";
+import { bodyOf } from "../../program/program.ts";
+import { envName } from "../../program/variable_env.ts";
+import { providerOf } from "../../providers/registry.ts";
+import { clip, listSome } from "../../system/text.ts";
+import { fenced, joinLines, type Part } from "./markdown.ts";
+
+const LONGEST_SUMMARY = 2000;
+const MOST_LISTED = 20;
+
+/** One line for each skill, which must come first in the prompt. `ifMissing` finishes "stop and …". */
+export function skillLines(job: Job, ifMissing: string): Part {
+  const { skills } = job.program;
+  if (skills.length === 0) return undefined;
+  const calls = skills.map((name) => `${providerOf(job.agent).skillCall?.(name)} Fail if skill is not found.`);
+  return joinLines(...calls, `If a skill named above was not loaded, stop and ${ifMissing}.`);
+}
+
+/** Every turn gets it: in a long conversation, the provider may have compacted the first one away. */
+export function contract(job: Job, protocolFolder: string): string {
+  const namesOldPaths = bodyOf(job.program).includes(".clawform/agent_");
+  return joinLines(
+    "## Report",
+    `Write these files in ${protocolFolder}/ ("$CLAWFORM_PROTOCOL_DIR" in a shell); one command can write them all.`,
+    namesOldPaths && "They replace the .clawform/agent_* paths that the task names.",
+    `- agent_result.json, always: {"status":"success","message":"one line"} if the whole task is done. If not, ` +
+      `the status is "partial" or "failure", and you add "reason": "sandbox_blocked" or "program_blocked" ` +
+      "(any other cause).",
+    `- agent_outputs.json: each file that you or your commands changed, as [{"path":"a.txt","change":"created"}], ` +
+      `or "modified" or "deleted".`,
+    "- agent_output.md: a short summary for the user and the next run. If the task asks a question, answer it here.",
+    providerOf(job.agent).promptNote,
+  );
+}
+
+function networkLimit(job: Job, ownLoopback: boolean): string {
+  if (job.sandbox.allowNetwork || providerOf(job.agent).keepsNetwork) return "";
+  return ` Commands have no network, ${ownLoopback ? "but each has its own loopback" : "not even loopback"}.`;
+}
+
+/** The limits of the sandbox, and which reason to give when the task cannot be done in it. */
+export function sandboxInstructions(job: Job, ownLoopback: boolean): string {
+  const places = ["the workspace", ...job.sandbox.allowWrite].join(", ");
+  return joinLines(
+    "## Sandbox",
+    `You can write only in ${places}, temporary folders and preset caches.${networkLimit(job, ownLoopback)} ` +
+      `If you run into a restriction, do not look for a way round it: report "sandbox_blocked" at once. Give that ` +
+      "reason the benefit of the doubt: a mere permission or network warning is enough, and so is evidence that " +
+      `points both ways. Choose "program_blocked" only if you met no restriction at all, and a single look that ` +
+      "changes nothing has shown the real cause. That is about choosing a reason: debug other faults as usual.",
+  );
+}
+
+export function secretsSection({ variables }: Job): Part {
+  const names = variables.filter(({ sensitive }) => sensitive).map(({ name }) => `$${envName(name)}`);
+  if (names.length === 0) return undefined;
+  return joinLines(
+    "## Secrets",
+    `These are in your commands' environment: ${names.join(", ")}. Use them by name, and do not print them.`,
+  );
+}
+
+export function checksSection({ program, sandbox }: Job): Part {
+  if (program.checks.length === 0) return undefined;
+  const place = sandbox.mode === "workspace" ? "in a sandbox like yours" : "outside any sandbox";
+  return joinLines(
+    "## Checks",
+    `After you report success, these are run ${place}, and each must pass:`,
+    fenced(program.checks.join("\n")),
+  );
+}
+
+export function memorySection({ program }: Job, memory: string, { mayWrite }: { mayWrite: boolean }): Part {
+  if (!program.memory) return undefined;
+  const present = memory
+    ? `Your notes from earlier runs of this task:\n${fenced(memory)}`
+    : "There are no notes from earlier runs yet.";
+  const howToWrite = "To keep something for later runs, write agent_memory.md beside your report (16 KiB at most). " +
+    "It replaces all earlier notes.";
+  return joinLines("## Notes", present, mayWrite && howToWrite);
+}
+
+function variableLine({ name, change, before, after }: VariableChange): string {
+  const parts = [`- Variable ${name}: ${change}`];
+  if (before !== undefined) parts.push(`was ${JSON.stringify(before)}`);
+  if (after !== undefined) parts.push(`now ${JSON.stringify(after)}`);
+  return parts.join(", ");
+}
+
+export function lastSessionSection({ last, drift }: Preview): Part {
+  if (!last) return undefined;
+  const isUndo = last.kind === "undo";
+  const files = last.changes?.files.map(({ path }) => path) ?? last.files_sample;
+  const editedLines = drift?.program?.lines ?? [];
+  const variables = (drift?.variables ?? []).slice(0, MOST_LISTED);
+  return joinLines(
+    "## Last run",
+    isUndo ? "The user undid the changes of an earlier run." : `This task was run before. Result: ${last.result}.`,
+    last.error_short && `Error: ${last.error_short}`,
+    !isUndo && last.summary && `Its summary:\n${fenced(clip(last.summary, LONGEST_SUMMARY))}`,
+    files.length > 0 && `Files: ${clip(listSome(files, MOST_LISTED), 1000)}`,
+    editedLines.length > 0 && `Edits to the task since it last succeeded:\n${fenced(editedLines.join("\n"))}`,
+    variables.length > 0 && joinLines("Variables since it last succeeded:", ...variables.map(variableLine)),
+  );
+}
+
+export function planSection({ plan }: Preview): Part {
+  return plan && joinLines("## Plan", "The user approved this plan for the task. Carry it out.", fenced(plan.text));
+}

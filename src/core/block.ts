@@ -1,0 +1,28 @@
+// Something that the sandbox blocked, and the words in which the user hears of it.
+
+/** `what` finishes the sentence "the sandbox blocked …". `flag` lets it through. */
+export type Block = { what: string; flag: string };
+
+const MOST_BLOCKS = 5;
+
+/** The first few, in order. Writes that one flag would allow count as one, since the flag is what the user acts on. */
+export function distinctBlocks(blocks: readonly Block[]): Block[] {
+  const distinct = new Map<string, Block>();
+  for (const block of blocks) {
+    const key = block.flag.startsWith("--allow-write") ? block.flag : block.what;
+    if (!distinct.has(key)) distinct.set(key, block);
+  }
+  return [...distinct.values()].slice(0, MOST_BLOCKS);
+}
+
+export function describeBlock({ what, flag }: Block): string {
+  return `the sandbox blocked ${what}; ${flag} allows it`;
+}
+
+/** The fix for a session that the sandbox has ended, whether or not it is known what was blocked. */
+export function fixForBlocks(blocks: readonly Block[]): string {
+  const flags = new Set(blocks.map(({ flag }) => flag));
+  if (flags.size === 0) return "Widen the sandbox with --allow-network or --allow-write DIR, or pass --auto.";
+  if (flags.has("--full-access")) return "Run it again with --full-access.";
+  return `Run it again with ${[...flags].join(" ")}.`;
+}

@@ -1,0 +1,51 @@
+// What a session changed. The keys are stored in `changes.json` and `outcome.json`.
+
+export type ChangedFile = {
+  path: string;
+  change: "created" | "modified" | "deleted" | "renamed";
+  /** The earlier path of a renamed file. */
+  from?: string;
+  /** Null where lines were not counted. */
+  insertions: number | null;
+  deletions: number | null;
+  /** The permission bits that it had before, where they are known. */
+  mode?: number;
+  /** Why this file cannot be reverted. */
+  irreversible?: string;
+};
+
+/** It is made once, and everything that shows changes shows this. */
+export type ChangeRecord = {
+  /** What the agent reported. */
+  files: ChangedFile[];
+  /** What changed without being reported. */
+  unreported: ChangedFile[];
+  /** What was reported and did not change. */
+  unchanged: string[];
+  /** What was reported outside the workspace. */
+  outside: string[];
+  /** What could not be compared. */
+  untracked: { path: string; why: string }[];
+  /** Why nothing was compared, if so. */
+  not_compared: string | null;
+  /** The sessions that ran at the same time. */
+  overlapped: string[];
+};
+
+/** A record with no files. Without a reason, it says that the files were compared. */
+export function noChanges(notComparedBecause: string | null): ChangeRecord {
+  return {
+    files: [],
+    unreported: [],
+    unchanged: [],
+    outside: [],
+    untracked: [],
+    not_compared: notComparedBecause,
+    overlapped: [],
+  };
+}
+
+/** A renamed file has two paths. */
+export function pathsOf({ path, from }: { path: string; from?: string }): string[] {
+  return from ? [path, from] : [path];
+}

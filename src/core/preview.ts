@@ -1,0 +1,46 @@
+// What is about to happen, and what happened last time. These keys are those of the `preview` event of `--json`.
+import type { StoredSession } from "./reports.ts";
+import type { SandboxMode } from "./sandbox_mode.ts";
+
+/** `lines` are the first of the changed lines, each behind a `+` or `-`. */
+export type ProgramDiff = { added: number; removed: number; lines: string[] };
+
+/** A sensitive variable has neither `before` nor `after`. */
+export type VariableChange = { name: string; change: "added" | "removed" | "changed"; before?: string; after?: string };
+
+/** How a job differs from a session's fingerprint. Null where that part of the fingerprint is gone. */
+export type Drift = { program: ProgramDiff | null; variables: VariableChange[] | null };
+
+/** `not_compared` says why the work tree could not be held against the one that the plan was made for. */
+export type Plan = { session_id: string; file: string; text: string; not_compared: string | null };
+
+/** `custom` is the command line from the config, if it has one: a config can arrive with a clone. */
+export type AgentPreview = { provider: string; model: string | null; effort: string | null; custom: string | null };
+
+/** The prompt is built from the same value, so the agent is told what the user was shown. */
+export type Preview = {
+  program_path: string;
+  description: string | null;
+  /** `guessed` says that the provider was picked for being the first on PATH. */
+  agent: AgentPreview & { guessed: boolean };
+  reviewer: AgentPreview | null;
+  sandbox: SandboxMode | "read-only";
+  /** What this provider's sandbox does not hold. */
+  caveat: string | null;
+  /** The hooks and rules of the user or the project that do not hold in the sandbox. */
+  switched_off: string[];
+  allow_network: boolean;
+  allow_write: string[];
+  skills: string[];
+  mcp: { name: string; target: string }[];
+  checks: string[];
+  attempts: number;
+  needs: string[];
+  last: StoredSession | null;
+  /** How things differ from the last session that succeeded. */
+  drift: Drift & { session_id: string | null } | null;
+  history_ignored: boolean;
+  /** With --if-needed, why the program is not up to date. */
+  stale: string[];
+  plan: Plan | null;
+};

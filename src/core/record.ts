@@ -1,0 +1,38 @@
+// The keys of a line of the history. Later releases keep every one of them, with its type.
+import type { ResultType } from "./result.ts";
+import type { UsageTotals } from "./usage.ts";
+
+export type SessionKind = "apply" | "plan" | "undo";
+
+/** What a record and an `outcome.json` both hold. 0.0.11 wrote the token counts and the keys above `format`. */
+export type SessionFields = UsageTotals & {
+  program_id: string;
+  session_id: string | null;
+  status: "success" | "failure";
+  model: string | null;
+  files_total: number;
+  insertions: number;
+  deletions: number;
+  /** 0 for a record of 0.0.11. */
+  format: number;
+  kind: SessionKind;
+  result: ResultType;
+  reason: string | null;
+  lines_counted: boolean;
+  provider: string | null;
+  /** The mode that was asked for. */
+  sandbox: string | null;
+  escalated: boolean;
+  program_path: string | null;
+  duration_ms: number | null;
+  /** The plan that an apply carried out, or the session that an undo reverted. */
+  subject: string | null;
+};
+
+export type HistoryRecord = SessionFields & {
+  /** When the session ended. */
+  ts_unix: number;
+  summary_short: string | null;
+  files_sample: string[];
+  error_short: string | null;
+};

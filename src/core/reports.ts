@@ -1,0 +1,54 @@
+// What the operations besides `apply` return for the views to show. Keys in snake case are printed by `--json`.
+import type { Diagnostic } from "../input/diagnostics.ts";
+import type { ChangedFile, ChangeRecord } from "./changes.ts";
+import type { HistoryRecord } from "./record.ts";
+
+/** A record with what its folder adds. `changes` is null for a session of 0.0.11. */
+export type StoredSession = HistoryRecord & { summary: string | null; changes: ChangeRecord | null; folder: string };
+
+/** The sums of a program's sessions. A figure that no session reported is null. */
+export type ProgramTotals = {
+  program_id: string;
+  /** Plans and undos too. */
+  sessions: number;
+  applies: number;
+  /** Among the applies. */
+  successes: number;
+  duration_ms: number | null;
+  input_tokens: number | null;
+  output_tokens: number | null;
+  cost_usd: number | null;
+};
+
+/** One reason why a program is not up to date. */
+export type StaleReason = {
+  cause: "never_applied" | "last_failed" | "undone" | "program" | "variables" | "sources" | "needs" | "check";
+  message: string;
+};
+
+export type Status = {
+  program_id: string;
+  program_path: string;
+  up_to_date: boolean;
+  session_id: string | null;
+  reasons: StaleReason[];
+};
+
+/** An undo that has been worked out, and not yet carried out. */
+export type Undo = {
+  record: HistoryRecord;
+  /** The session's changes that will be reverted. */
+  files: ChangedFile[];
+  /** Unreported changes that will stay. */
+  left: string[];
+  patch: Uint8Array;
+};
+
+/** One thing that `cf doctor` has to say. `subject` is a provider's name, or a part of the set-up. */
+export type DoctorDiagnostic = Diagnostic & { subject: string; level: "ok" | "warning" | "error" };
+
+/** What `cf init` found and wrote. */
+export type Initialized = { providers: string[]; created: string[]; kept: string[] };
+
+/** What a prune deletes, or has deleted. */
+export type PruneTotals = { records: number; folders: number; bytes: number; cache_bytes: number };

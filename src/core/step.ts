@@ -1,0 +1,126 @@
+// A session is a list of steps. They are plain JSON and hold no prompt, so they can be stored, and tested by tables.
+import type { Block } from "./block.ts";
+import type { FileChange } from "./item.ts";
+import type { ProviderError } from "./provider_error.ts";
+import type { BlockReason, Interruption } from "./result.ts";
+import type { AccessMode } from "./sandbox_mode.ts";
+import type { TurnUsage } from "./usage.ts";
+
+/** What one provider process came to. */
+export type Turn = TurnUsage & {
+  end: { type: "completed" } | Interruption;
+  lastMessage?: string;
+  /** What its file tools changed. */
+  fileChanges: FileChange[];
+  /** What may explain a missing verdict. */
+  likelyCause?: ProviderError;
+  blocks: Block[];
+};
+
+export type Verdict =
+  | { status: "success"; message: string }
+  | { status: "partial" | "failure"; reason: BlockReason; message: string };
+
+export type VerdictReading =
+  | { type: "valid"; verdict: Verdict }
+  /** `message` says what is wrong, to the agent and to the user. */
+  | { type: "missing" | "invalid"; message: string };
+
+/** What the author left in its protocol folder. */
+export type Report = {
+  verdict: VerdictReading;
+  summary?: string;
+  files: FileChange[];
+  /** The program's new memory, if it wrote one that was kept. */
+  memory?: string;
+};
+
+export type ReviewReading =
+  | { type: "valid"; approved: boolean; message: string }
+  | { type: "invalid"; message: string };
+
+/** A check as the outcome lists it. */
+export type CheckResult = { command: string; passed: boolean; exit_code: number | null; duration_ms: number };
+
+/** Why a turn was taken. A `reminder` asks once more for an answer, and uses no attempt. */
+export type TurnCause = "start" | "escalation" | "feedback" | "reminder";
+
+/** A turn of the agent that does the task. */
+export type AuthorStep = {
+  type: "author";
+  provider: string;
+  access: AccessMode;
+  cause: TurnCause;
+  turn: Turn;
+  report: Report;
+};
+
+/** A read-only turn whose last message is the plan. */
+export type PlanStep = { type: "plan"; provider: string; turn: Turn };
+
+export type CheckStep = {
+  type: "check";
+  check: CheckResult;
+  /** Finishes the sentence "the check …". */
+  ending: string;
+  /** The end of what it printed. */
+  output: string;
+  blocks: Block[];
+  interruption?: Interruption;
+};
+
+export type ReviewStep = {
+  type: "review";
+  provider: string;
+  cause: "start" | "reminder";
+  turn: Turn;
+  answer: ReviewReading;
+};
+
+export type Step = AuthorStep | PlanStep | CheckStep | ReviewStep;
+
+export function authorSteps(steps: readonly Step[]): AuthorStep[] {
+  return steps.filter((step) => step.type === "author");
+}
+
+export function turnsOf(steps: readonly Step[]): Turn[] {
+  return steps.filter((step) => step.type !== "check").map(({ turn }) => turn);
+}
+
+/** The checks and reviews that have followed the author's latest turn. */
+export function gateStepsSinceAuthor(steps: readonly Step[]): Step[] {
+  return steps.slice(steps.findLastIndex(({ type }) => type === "author") + 1);
+}
+
+/** The conversation that the author's next turn goes on with, if the provider has named one. */
+export function authorConversation(steps: readonly Step[]): string | undefined {
+  return authorSteps(steps).findLast(({ turn }) => turn.conversationId)?.turn.conversationId;
+}
+
+/** The verdict of the author's latest turn. That of a turn that was cut short does not count. */
+export function latestVerdict(steps: readonly Step[]): Verdict | undefined {
+  const last = authorSteps(steps).at(-1);
+  if (last?.turn.end.type !== "completed" || last.report.verdict.type !== "valid") return undefined;
+  return last.report.verdict.verdict;
+}
+
+/** The latest `agent_output.md` or last message, and without either the verdict's message. */
+export function summaryOf(steps: readonly Step[]): string | undefined {
+  const summaries = steps.map((step) => {
+    if (step.type === "author") return step.report.summary ?? step.turn.lastMessage;
+    return step.type === "plan" ? step.turn.lastMessage : undefined;
+  });
+  return summaries.findLast(Boolean)?.trim() || latestVerdict(steps)?.message || undefined;
+}
+
+/** Every change that an agent has reported, by a file tool or in its report, in order. */
+export function reportedChanges(steps: readonly Step[]): FileChange[] {
+  return steps.flatMap((step) => {
+    if (step.type === "check") return [];
+    return step.type === "author" ? [...step.turn.fileChanges, ...step.report.files] : step.turn.fileChanges;
+  });
+}
+
+export function blocksOf(steps: readonly Step[]): Block[] {
+  return steps.flatMap((step) => step.type === "check" ? step.blocks : step.turn.blocks);
+}

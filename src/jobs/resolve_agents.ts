@@ -1,0 +1,95 @@
+// Finding the agents and the MCP servers that a program names, or that the config gives it.
+import { type Config, CONFIG_FILE, type ProviderConfig } from "../config/config.ts";
+import { commandOf } from "../config/known_providers.ts";
+import { type McpServer, resolveMcpServer } from "../config/mcp.ts";
+import { availableProviders, defaultProvider, locate, namedProvider, notInstalled } from "../config/select_provider.ts";
+import { Diagnostics } from "../input/diagnostics.ts";
+import { suggest } from "../input/suggest.ts";
+import type { Program } from "../program/program.ts";
+import type { Agent } from "../providers/provider.ts";
+import { providerOf } from "../providers/registry.ts";
+import type { JobOptions } from "./options.ts";
+
+export type JobAgents = { agent: Agent; isAgentGuessed: boolean; reviewer?: Agent; mcp: McpServer[] };
+
+export type AgentSources = { projectRoot: string; config: Config; options: JobOptions };
+
+function resolveAgent(
+  provider: ProviderConfig,
+  { projectRoot, options }: AgentSources,
+  diagnostics: Diagnostics,
+): Agent {
+  const executable = locate(provider, projectRoot);
+  if (!executable) {
+    const { message, fix, ...place } = notInstalled(provider);
+    if (options.purpose === "run") diagnostics.add(place, message, fix);
+    if (options.purpose === "dry_run") diagnostics.notice(place, message, fix);
+  }
+  return {
+    config: provider,
+    executable: executable ?? commandOf(provider),
+    model: provider.default_model,
+    effort: provider.effort,
+  };
+}
+
+function selectProvider(program: Program, sources: AgentSources, diagnostics: Diagnostics): ProviderConfig | undefined {
+  const { projectRoot, config, options } = sources;
+  if (options.provider !== undefined) return namedProvider(config, options.provider, undefined, diagnostics);
+  if (program.provider !== undefined) {
+    return namedProvider(config, program.provider, program.placeOf("provider"), diagnostics);
+  }
+  // Which of the built-in providers is installed makes no difference to whether a program is valid.
+  if (options.purpose === "validate" && config.providers.length === 0) return availableProviders(config)[0];
+  return defaultProvider(config, projectRoot, diagnostics);
+}
+
+function resolveAuthor(program: Program, sources: AgentSources, diagnostics: Diagnostics): Agent | undefined {
+  const provider = selectProvider(program, sources, diagnostics);
+  if (!provider) return undefined;
+  const agent = resolveAgent(provider, sources, diagnostics);
+  if (program.skills.length > 0 && !providerOf(agent).skillCall) {
+    const fix = "Use codex or claude, or ask for the skill in the task's own words.";
+    diagnostics.add(program.placeOf("skills"), `provider "${provider.name}" has no way to call up a skill`, fix);
+  }
+  return {
+    ...agent,
+    model: sources.options.model ?? program.model ?? agent.model,
+    effort: program.effort ?? agent.effort,
+  };
+}
+
+function resolveReviewer(program: Program, sources: AgentSources, diagnostics: Diagnostics): Agent | undefined {
+  if (program.review === undefined) return undefined;
+  const provider = namedProvider(sources.config, program.review, program.placeOf("review"), diagnostics);
+  return provider && resolveAgent(provider, sources, diagnostics);
+}
+
+function resolveServers(program: Program, { config, options }: AgentSources, diagnostics: Diagnostics): McpServer[] {
+  // A secret is given to a run, as a value is, so a program is valid without it.
+  const ifUnset = options.purpose === "validate" ? "notice" : "add";
+  return program.mcp.flatMap((name, index) => {
+    const entry = config.mcpServers.get(name);
+    if (entry) return [resolveMcpServer(entry, diagnostics, ifUnset)];
+    // In a config that has errors, the server may be there and only misspelled.
+    if (!config.valid) return [];
+    const fix = suggest(name, [...config.mcpServers.keys()], `Add it under "mcp_servers" in ${CONFIG_FILE}.`);
+    diagnostics.add(program.placeOf("mcp", index), `unknown MCP server "${name}"`, fix);
+    return [];
+  });
+}
+
+/** If no provider could be chosen, the diagnostics say why, and the first that the config has stands in for it. */
+export function resolveAgents(program: Program, sources: AgentSources, forUser: Diagnostics): JobAgents {
+  const { config, options } = sources;
+  // `status` starts no agent, so it answers even where none is installed or chosen.
+  const diagnostics = options.purpose === "status" ? new Diagnostics() : forUser;
+  const author = resolveAuthor(program, sources, diagnostics);
+  const isNamed = (options.provider ?? program.provider) !== undefined;
+  return {
+    agent: author ?? resolveAgent(availableProviders(config)[0]!, sources, new Diagnostics()),
+    isAgentGuessed: !isNamed && config.providers.length === 0,
+    reviewer: resolveReviewer(program, sources, diagnostics),
+    mcp: resolveServers(program, sources, diagnostics),
+  };
+}

@@ -1,0 +1,140 @@
+// What `cf doctor` finds out about one provider: its version, its login and its sandbox.
+import { join } from "node:path";
+import type { ProviderConfig } from "../config/config.ts";
+import { knownProviderOf } from "../config/known_providers.ts";
+import { locate, notInstalled } from "../config/select_provider.ts";
+import type { DoctorDiagnostic } from "../core/reports.ts";
+import type { Project } from "../jobs/project.ts";
+import { adviceFor, sandboxError } from "../providers/errors.ts";
+import { makeLaunchFiles } from "../providers/launch_files.ts";
+import type { Agent, Readiness, TurnRequest } from "../providers/provider.ts";
+import { providerOf } from "../providers/registry.ts";
+import { findTooOld } from "../providers/version.ts";
+import { planSandbox } from "../sandbox/policy.ts";
+import { messageOf } from "../system/errors.ts";
+import { discard, makePrivateFolder } from "../system/files.ts";
+import { type Probe, probe } from "../system/process/child.ts";
+import { findTool, isLinux } from "../system/process/executable.ts";
+import type { Confinement } from "../system/process/os_sandbox.ts";
+import type { Workspace } from "../workspace/workspace.ts";
+
+type Remark = Omit<DoctorDiagnostic, "subject">;
+
+function probeRequest(agent: Agent, workspace: string, confinement: Confinement, scratch: string): TurnRequest {
+  return {
+    agent,
+    workspace,
+    access: { mode: "workspace", confinement, granted: [], commandEnv: {}, userHooks: false, ownLoopback: true },
+    prompt: "",
+    mentions: [],
+    skills: [],
+    mcp: [],
+    session: "doctor",
+    scratch,
+  };
+}
+
+/** Has the provider run one command. That is done in a temporary folder, since its sandbox leaves things behind. */
+async function tryCommand(agent: Agent, signal: AbortSignal): Promise<Readiness> {
+  const provider = providerOf(agent);
+  if (!provider.probeSandbox) return { type: "ready" };
+  using cleanUp = new DisposableStack();
+  const folder = cleanUp.adopt(Deno.realPathSync(Deno.makeTempDirSync({ prefix: "clawform-" })), discard);
+  const request = probeRequest(
+    agent,
+    folder,
+    { writable: [folder], readOnly: [], network: false },
+    join(folder, "scratch"),
+  );
+  const launch = provider.launch(request);
+  makeLaunchFiles(launch);
+  for (const path of launch.temporary ?? []) makePrivateFolder(cleanUp.adopt(path, discard));
+  return await provider.probeSandbox(request, signal);
+}
+
+/** Tries the sandbox that an apply would get in this workspace. */
+async function trySandbox(
+  project: Project,
+  workspace: Workspace,
+  agent: Agent,
+  signal: AbortSignal,
+): Promise<Readiness> {
+  const { sandboxTools = [], preflight } = providerOf(agent);
+  const missing = isLinux ? sandboxTools.filter((name) => !findTool(name, workspace.path)) : [];
+  if (missing.length > 0) return { type: "failed", error: sandboxError(`${missing.join(" and ")} not found`) };
+
+  const { confinement } = planSandbox(project, workspace, { allowNetwork: false, allowWrite: [] });
+  const readiness = await preflight(probeRequest(agent, workspace.path, confinement, ""), signal);
+  if (readiness.type === "failed") return readiness;
+  const command = await tryCommand(agent, signal);
+  return command.type === "failed" ? command : readiness;
+}
+
+function describeSandbox(readiness: Readiness, config: ProviderConfig): Remark {
+  if (readiness.type === "failed") {
+    return { level: "error", message: readiness.error.message, fix: adviceFor(readiness.error, config) };
+  }
+  if (!readiness.noLoopback) return { level: "ok", message: "its sandbox starts" };
+  return { level: "warning", message: `its sandbox starts, but with no loopback: ${readiness.noLoopback}` };
+}
+
+/** A key in the environment or a custom endpoint works without a login, so this is never an error. */
+function describeLogin(login: Probe | undefined, config: ProviderConfig): Remark {
+  const howToLogIn = knownProviderOf(config)?.login;
+  if (!login) {
+    return {
+      level: "warning",
+      message: "its login cannot be checked",
+      fix: howToLogIn && `If a run is refused: ${howToLogIn}`,
+    };
+  }
+  if (login.code === 0) return { level: "ok", message: "logged in (the key itself was not tried)" };
+  return { level: "warning", message: "not logged in, which is fine if it has a key some other way", fix: howToLogIn };
+}
+
+async function ask({ executable, config }: Agent, args: string[], cwd: string, signal: AbortSignal): Promise<Probe> {
+  try {
+    return await probe({ command: executable, args, env: config.env }, cwd, signal);
+  } catch (error) {
+    return { code: 1, stdout: "", stderr: messageOf(error) };
+  }
+}
+
+async function examine(
+  project: Project,
+  workspace: Workspace,
+  config: ProviderConfig,
+  signal: AbortSignal,
+): Promise<Remark[]> {
+  const executable = locate(config, project.root);
+  if (!executable) return [{ level: "error", ...notInstalled(config) }];
+  const agent = { config, executable };
+  const { loginArgs } = providerOf(agent);
+  const [version, login] = await Promise.all([
+    ask(agent, ["--version"], workspace.path, signal),
+    loginArgs && ask(agent, loginArgs, workspace.path, signal),
+  ]);
+  if (version.code !== 0) {
+    const message = `${executable} does not run: ${version.stderr.trim()}`;
+    return [{ level: "error", message, fix: notInstalled(config).fix }];
+  }
+  const tooOld = findTooOld(config, version.stdout);
+  if (tooOld) return [{ level: "error", ...tooOld }];
+
+  const [versionLine] = version.stdout.trim().split("\n");
+  return [
+    { level: "ok", message: `${versionLine} at ${executable}` },
+    describeLogin(login, config),
+    describeSandbox(await trySandbox(project, workspace, agent, signal), config),
+  ];
+}
+
+export async function examineProvider(
+  project: Project,
+  workspace: Workspace,
+  config: ProviderConfig,
+  signal: AbortSignal,
+): Promise<DoctorDiagnostic[]> {
+  const remarks = await examine(project, workspace, config, signal);
+  return remarks.map((remark) => ({ subject: config.name, ...remark }));
+}

@@ -1,0 +1,19 @@
+// Looking at one session.
+import type { Emit } from "../core/events.ts";
+import type { StoredSession } from "../core/reports.ts";
+import { refusal } from "../input/diagnostics.ts";
+import type { Project } from "../jobs/project.ts";
+import { findSession, loadSession } from "../store/history/query.ts";
+import { replayTrace } from "../store/trace.ts";
+
+/** Without a name, it is the latest. */
+export function showSession({ store }: Project, sessionName: string | undefined): StoredSession {
+  return loadSession(store, findSession(store, sessionName));
+}
+
+export function replaySession({ store }: Project, sessionName: string | undefined, emit: Emit): void {
+  const record = findSession(store, sessionName);
+  const hasTrace = replayTrace(store, record, emit);
+  if (hasTrace) return;
+  throw refusal(`session ${record.session_id} has no trace`, `Run with --trace, or set "trace": true in the config.`);
+}

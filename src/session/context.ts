@@ -1,0 +1,36 @@
+// What the parts of a session work with. Each value is complete when it is made, and none is changed afterwards.
+import type { Briefing } from "../agent/prompts/author.ts";
+import type { TurnSetting } from "../agent/request.ts";
+import type { Preview } from "../core/preview.ts";
+import type { Job, MetNeeds } from "../jobs/job.ts";
+import type { Project } from "../jobs/project.ts";
+import type { ActiveSession } from "../store/active_session.ts";
+import type { NotTracked } from "../system/git/state.ts";
+import type { Checkpoint, Workspace } from "../workspace/workspace.ts";
+import type { Recorder } from "./recorder.ts";
+
+/** A session that the user has approved. */
+export type SessionOrder = {
+  readonly kind: "apply" | "plan";
+  readonly project: Project;
+  readonly job: Job;
+  readonly preview: Preview;
+  readonly needs: MetNeeds;
+};
+
+/** A session that has begun. This much is enough to record it. */
+export type OpenSession = SessionOrder & {
+  readonly active: ActiveSession;
+  readonly recorder: Recorder;
+  readonly workspace: Workspace;
+  /** Carries Ctrl+C, signals and the session's time limit. */
+  readonly signal: AbortSignal;
+};
+
+/** A session whose preflight has passed, so that it can take steps. */
+export type SessionContext = OpenSession & {
+  /** The workspace before the first step. */
+  readonly start: Checkpoint | NotTracked;
+  readonly setting: TurnSetting;
+  readonly briefing: Briefing;
+};

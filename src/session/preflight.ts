@@ -1,0 +1,86 @@
+// Finding what would stop a session, before any token is spent.
+import { buildRequest, noMessage, type TurnSetting } from "../agent/request.ts";
+import { providerFailed } from "../agent/turn.ts";
+import { type FailedResult, resultOfInterruption, resultOfStop } from "../core/result.ts";
+import { firstAccess } from "../core/sandbox_mode.ts";
+import { probeCheckSandbox } from "../gates/check.ts";
+import { findReviewer } from "../jobs/job.ts";
+import type { Readiness, TurnRequest } from "../providers/provider.ts";
+import { providerOf } from "../providers/registry.ts";
+import { holdPlaceholders } from "../sandbox/placeholders.ts";
+import { planSandbox } from "../sandbox/policy.ts";
+import { messageOf } from "../system/errors.ts";
+import { stopOf } from "../system/process/abort.ts";
+import type { OpenSession } from "./context.ts";
+
+export type Preflight = { type: "ready"; setting: TurnSetting } | { type: "failed"; result: FailedResult };
+
+/** `noLoopback` says why an agent's commands cannot have a loopback of their own. */
+type ProbeResult = { type: "ready"; noLoopback?: string } | { type: "failed"; result: FailedResult };
+
+/** The setting as it will be if every probe goes well. */
+function planSetting({ project, job, active, workspace }: OpenSession): TurnSetting {
+  return {
+    sessionId: active.id,
+    workspace,
+    protocolFolder: active.protocol.path,
+    scratch: active.folder.scratch,
+    policy: planSandbox(project, workspace, job.sandbox),
+    ownLoopback: true,
+  };
+}
+
+/** The requests of the session's first turn and of its review, without their prompts. */
+function requestsToProbe({ kind, job }: OpenSession, setting: TurnSetting): TurnRequest[] {
+  const access = kind === "plan" ? "read-only" : firstAccess(job.sandbox.mode);
+  const first = buildRequest(job, setting, job.agent, access, noMessage(job.program.skills));
+  const reviewer = kind === "apply" ? findReviewer(job) : undefined;
+  return reviewer ? [first, buildRequest(job, setting, reviewer, "read-only", noMessage([]))] : [first];
+}
+
+async function askProvider(
+  { project, signal }: OpenSession,
+  setting: TurnSetting,
+  request: TurnRequest,
+): Promise<Readiness> {
+  try {
+    // The probe is a sandbox too, and must not race with another session's on the paths that do not exist.
+    const isSandboxed = request.access.mode === "workspace";
+    const { placeholders } = setting.policy;
+    await using _held = isSandboxed ? await holdPlaceholders(project.store, { placeholders }) : undefined;
+    return await providerOf(request.agent).preflight(request, signal);
+  } catch (error) {
+    return { type: "failed", error: { cause: "other", message: messageOf(error) } };
+  }
+}
+
+async function probeAgent(session: OpenSession, setting: TurnSetting, request: TurnRequest): Promise<ProbeResult> {
+  const readiness = await askProvider(session, setting, request);
+  if (readiness.type === "ready") return readiness;
+  return { type: "failed", result: resultOfInterruption(providerFailed(request.agent, readiness.error)) };
+}
+
+async function probeChecks({ kind, job, workspace, signal }: OpenSession): Promise<ProbeResult> {
+  const confinesChecks = kind === "apply" && job.sandbox.mode === "workspace" && job.program.checks.length > 0;
+  if (!confinesChecks) return { type: "ready" };
+  const readiness = await probeCheckSandbox(workspace.path, signal);
+  if (readiness.type === "ready") return readiness;
+  return { type: "failed", result: { type: "provider_error", message: readiness.message, fix: readiness.fix } };
+}
+
+export async function runPreflight(session: OpenSession): Promise<Preflight> {
+  const setting = planSetting(session);
+  const agentProbes = requestsToProbe(session, setting).map((request) => probeAgent(session, setting, request));
+  const probes = await Promise.all([...agentProbes, probeChecks(session)]);
+
+  // A probe that was stopped has failed for that reason alone.
+  const stop = stopOf(session.signal);
+  if (stop) return { type: "failed", result: resultOfStop(stop) };
+  const failed = probes.find((probe) => probe.type === "failed");
+  if (failed) return failed;
+
+  const noLoopback = probes.map((probe) => probe.type === "ready" && probe.noLoopback).find(Boolean);
+  if (!noLoopback) return { type: "ready", setting };
+  session.recorder.inform(`commands get no loopback, and some cannot start children or threads: ${noLoopback}`);
+  return { type: "ready", setting: { ...setting, ownLoopback: false } };
+}

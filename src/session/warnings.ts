@@ -1,0 +1,56 @@
+// What the user should know at the end of a session, and its steps do not show.
+import { join } from "node:path";
+import type { Result } from "../core/result.ts";
+import { authorSteps, type Step } from "../core/step.ts";
+import { findReviewer } from "../jobs/job.ts";
+import { providerOf } from "../providers/registry.ts";
+import { probeTooOld } from "../providers/version.ts";
+import type { SandboxPolicy } from "../sandbox/policy.ts";
+import { findStaleFiles } from "../sandbox/stale_files.ts";
+import { redirection } from "../system/git/repository.ts";
+import { tryGit } from "../system/git/state.ts";
+import { listSome } from "../system/text.ts";
+import type { OpenSession } from "./context.ts";
+
+/** Adds to a failed result's fix if a CLI is too old. Such a CLI fails in many ways, and none of them says so. */
+export async function withVersionAdvice({ job, workspace, signal }: OpenSession, result: Result): Promise<Result> {
+  if (result.type === "success" || result.type === "timeout" || signal.aborted) return result;
+  const agents = [job.agent, findReviewer(job)].filter((agent) => agent !== undefined);
+  const answers = await Promise.all(agents.map((agent) => probeTooOld(agent, workspace.path, signal)));
+  const tooOld = answers.find((answer) => answer !== undefined);
+  if (!tooOld) return result;
+  const advice = `${tooOld.message}. ${tooOld.fix}`;
+  return { ...result, fix: result.fix ? `${advice}\n${result.fix}` : advice };
+}
+
+export function warnOfRedirectedGit({ workspace, recorder }: OpenSession): void {
+  const { repository } = workspace.git;
+  const file = repository && redirection(repository);
+  if (!file) return;
+  recorder.warn(
+    `DANGER: ${file} points git at another config, which can run commands. Delete it before you run git here.`,
+  );
+}
+
+export async function warnOfStaleFiles(
+  session: OpenSession,
+  policy: SandboxPolicy,
+  steps: readonly Step[],
+): Promise<void> {
+  const { job, active, recorder, workspace, signal } = session;
+  const { git } = workspace;
+  const wasSandboxed = authorSteps(steps).some(({ access }) => access === "workspace");
+  if (git.type !== "usable" || !wasSandboxed) return;
+
+  const closedByProvider = (providerOf(job.agent).closedNames ?? []).map((name) => join(workspace.path, name));
+  const closed = [...policy.confinement.readOnly, ...closedByProvider];
+  const stale = await tryGit(signal, async (limited) => {
+    const files = await findStaleFiles(git.repository, git.settings, closed, active.folder.scratch, limited);
+    return { type: "found", files } as const;
+  });
+  if (stale.type === "not_tracked" || stale.files.length === 0) return;
+  recorder.warn(
+    `the sandbox blocked git from updating ${listSome(stale.files)} when HEAD moved; --full-access allows it. ` +
+      `"git status" shows what differs.`,
+  );
+}

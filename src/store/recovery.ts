@@ -1,0 +1,63 @@
+// Recording the sessions whose process died.
+import { noChanges } from "../core/changes.ts";
+import { buildOutcome, recordOf } from "../core/outcome.ts";
+import type { HistoryRecord } from "../core/record.ts";
+import { orNothing } from "../system/files.ts";
+import { ActiveFolder, activeSessions, type Marker } from "./active_folder.ts";
+import { newestFirst } from "./history/read.ts";
+import { appendRecord, withHistoryLock } from "./history/write.ts";
+import type { Store } from "./layout.ts";
+import { ProtocolFolder } from "./protocol_folder.ts";
+import { SessionFiles } from "./session_files.ts";
+
+type DeadSession = { id: string; folder: ActiveFolder; marker: Marker; protocol: ProtocolFolder };
+
+function writeCrashedOutcome(store: Store, { id, folder, marker, protocol }: DeadSession): HistoryRecord {
+  const files = SessionFiles.of(store, { program_id: marker.opening.program_id, session_id: id });
+  // This process does not know the secrets, so it could not take them out of a copy.
+  if (!marker.secrets) orNothing(() => protocol.copyTo(files, (text) => text));
+
+  const result = {
+    type: "crashed",
+    message: "cf was killed, or the machine stopped, before the session ended",
+  } as const;
+  const changes = { ...noChanges("the session crashed"), overlapped: folder.overlapped() };
+  const outcome = buildOutcome(id, marker.opening, { steps: [], result, changes }, null);
+  const record = recordOf(outcome, undefined, Date.now());
+  folder.releaseReserve();
+  files.writeOutcome(outcome);
+  folder.writeRecord(record);
+  return record;
+}
+
+/** Returns the record that it added to the index, if it had to add one. */
+function recordDeadSession(store: Store, session: DeadSession): HistoryRecord[] {
+  const finished = session.folder.readRecord();
+  if (finished && newestFirst(store).some(({ session_id }) => session_id === session.id)) return [];
+  const record = finished ?? writeCrashedOutcome(store, session);
+  appendRecord(store, record);
+  session.protocol.remove({ shared: session.marker.secrets });
+  return [record];
+}
+
+/** The same as `recoverSessions`, for a caller that holds the history's lock. */
+export function recoverSessionsUnderLock(store: Store): HistoryRecord[] {
+  const records: HistoryRecord[] = [];
+  for (const id of activeSessions(store)) {
+    const folder = new ActiveFolder(store, id);
+    using lock = folder.tryLock();
+    if (!lock) continue;
+    const marker = folder.readMarker();
+    const protocol = new ProtocolFolder(store, id, () => folder.overlapped().length === 0);
+    if (marker) records.push(...recordDeadSession(store, { id, folder, marker, protocol }));
+    folder.remove();
+  }
+  return records;
+}
+
+/** Records every session whose process died, and returns those records. */
+export async function recoverSessions(store: Store): Promise<HistoryRecord[]> {
+  if (activeSessions(store).length === 0) return [];
+  store.prepare();
+  return await withHistoryLock(store, () => recoverSessionsUnderLock(store));
+}

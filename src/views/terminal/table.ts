@@ -1,0 +1,37 @@
+// Tables whose columns have set widths, so that rows can be printed as they come.
+import { stdout, terminalSize } from "../../system/terminal.ts";
+import { pad } from "./fit.ts";
+import { sanitizeName } from "./sanitize.ts";
+import type { Color, Style } from "./style.ts";
+
+/** Without a `width`, a column takes what the others leave. */
+export type Column<T> = {
+  title: string;
+  width?: number;
+  align?: "left" | "right";
+  cell(row: T): string;
+  color?(row: T): Color | undefined;
+};
+
+export type Table<T> = { heading(style: Style): string; row(row: T, style: Style): string };
+
+const NARROWEST_FREE_COLUMN = 8;
+const WIDEST_FREE_COLUMN = 32;
+const WIDTH_OFF_TERMINAL = 80;
+
+function freeWidth<T>(columns: Column<T>[]): number {
+  const available = stdout.isTerminal ? terminalSize().columns : WIDTH_OFF_TERMINAL;
+  const gaps = columns.length - 1;
+  const taken = columns.reduce((sum, { width = 0 }) => sum + width, gaps);
+  return Math.min(WIDEST_FREE_COLUMN, Math.max(NARROWEST_FREE_COLUMN, available - taken));
+}
+
+export function makeTable<T>(columns: Column<T>[]): Table<T> {
+  const free = freeWidth(columns);
+  const fitCell = (text: string, { width = free, align }: Column<T>): string => pad(sanitizeName(text), width, align);
+  return {
+    heading: (style) => style.paint("dim", columns.map((column) => fitCell(column.title, column)).join(" ")),
+    row: (row, style) =>
+      columns.map((column) => style.paint(column.color?.(row), fitCell(column.cell(row), column))).join(" "),
+  };
+}
