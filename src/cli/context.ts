@@ -42,7 +42,7 @@ export function cannotAskWithJson(): DiagnosticError {
   return usageError("with --json, the question cannot be asked", "Add --yes.");
 }
 
-/** Asks before something that cannot be taken back. Where nobody can be asked, that takes `--yes`. */
+/** Asks before something that cannot be undone. Where nobody can be asked, that takes `--yes`. */
 export async function confirmOrRefuse({ yes }: { yes?: boolean }, signal: AbortSignal): Promise<boolean> {
   if (yes) return true;
   if (!isInteractive()) {

@@ -14,7 +14,7 @@ export function loadDiff({ store }: Project, sessionName: string | undefined): S
   const record = findSession(store, sessionName, "apply");
   const { session_id: id, kind, subject } = record;
   if (kind === "undo") {
-    throw refusal(`session ${id} is itself an undo`, `"cf diff ${subject}" shows what it took back.`);
+    throw refusal(`session ${id} is itself an undo`, `"cf diff ${subject}" shows what it reverted.`);
   }
 
   const files = SessionFiles.of(store, record);

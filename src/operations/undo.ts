@@ -108,7 +108,7 @@ export async function prepareUndo(
   refuseIfIrreversible(files);
   if (files.length === 0) {
     const flagWouldHelp = left.length > 0 && !options.unreported;
-    const fix = flagWouldHelp ? `--unreported would take back ${listSome(left)}.` : NOTHING_CHANGED;
+    const fix = flagWouldHelp ? `--unreported would revert ${listSome(left)}.` : NOTHING_CHANGED;
     throw refusal(`session ${record.session_id} has no changes to undo`, fix);
   }
 

@@ -56,7 +56,7 @@ async function describeDiff(
   const file = { ...uncounted(path, change), ...lines, from, mode: comparison.permissions.get(from ?? path) };
   const redacted = await redactPatch(diff, comparison, redactor, signal);
   if (redacted === undefined) return { file, patch: diff.patch };
-  const irreversible = "its patch held a sensitive value, which was masked";
+  const irreversible = "its patch held a sensitive value, which was redacted";
   return { file: { ...file, irreversible }, patch: toBytes(redacted) };
 }
 

@@ -13,7 +13,7 @@ export async function run(sessionName: string | undefined, flags: { unreported?:
   if (signal.aborted || !await confirmOrRefuse(flags, signal)) return unlessSignalled(signal, EXIT.success);
 
   const { error, files_total } = await performUndo(project, undo);
-  if (error) throw refusal(`the undo failed part-way: ${error}`, `"cf diff" shows what was to be taken back.`);
+  if (error) throw refusal(`the undo failed part-way: ${error}`, `"cf diff" shows what was to be reverted.`);
   printer.say([undoneLine(files_total, printer.style)]);
   return EXIT.success;
 }
