@@ -1,5 +1,7 @@
 import { dirname } from "node:path";
 
+const LARGEST_TEXT_BYTES = 256 << 20;
+
 const encoder = new TextEncoder();
 
 export const toBytes = (data: string | Uint8Array): Uint8Array =>
@@ -50,7 +52,8 @@ export function makePrivateFolder(path: string): void {
 
 export function writeAll(target: { writeSync(bytes: Uint8Array): number }, data: string | Uint8Array): void {
   const bytes = toBytes(data);
-  for (let at = 0; at < bytes.length;) at += target.writeSync(bytes.subarray(at));
+  let written = 0;
+  while (written < bytes.length) written += target.writeSync(bytes.subarray(written));
 }
 
 /** Gives `path` the content that `fill` writes. A reader sees the old file or the new one, never a part. */
@@ -119,6 +122,6 @@ export function readRegular(path: string, limit: number, links: "follow" | "refu
 
 /** The UTF-8 text of a regular file of a sane size, or nothing. */
 export function readText(path: string, links?: "follow" | "refuse"): string | undefined {
-  const reading = readRegular(path, 256 << 20, links);
+  const reading = readRegular(path, LARGEST_TEXT_BYTES, links);
   return reading.type === "read" ? new TextDecoder().decode(reading.bytes) : undefined;
 }

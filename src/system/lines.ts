@@ -1,6 +1,9 @@
 import { concat } from "./files.ts";
 
-const LF = 10;
+export const LF = 10;
+
+const DEFAULT_LINE_LIMIT = 64 << 20;
+const READ_BYTES = 1 << 16;
 
 export type LineHandlers = {
   /** A line without its line end, and the offset of its first byte. */
@@ -12,11 +15,12 @@ export type LineHandlers = {
 /** Cuts a byte stream into lines, at LF only. Invalid UTF-8 becomes U+FFFD and spoils no other line. */
 export class LineSplitter {
   #decoder = new TextDecoder();
+  /** What has come of the current line: its parts, their length, and the offset of its start. */
   #parts: Uint8Array[] = [];
   #length = 0;
   #offset = 0;
 
-  constructor(private handlers: LineHandlers, private limit = 64 << 20) {}
+  constructor(private handlers: LineHandlers, private limit = DEFAULT_LINE_LIMIT) {}
 
   /** The caller may reuse `chunk` afterwards. */
   push(chunk: Uint8Array): void {
@@ -36,12 +40,18 @@ export class LineSplitter {
   }
 
   #finish(last: Uint8Array): void {
-    const [parts, length, offset] = [this.#parts, this.#length + last.length, this.#offset];
+    const parts = this.#parts;
+    const length = this.#length + last.length;
+    const offset = this.#offset;
     this.#parts = [];
     this.#length = 0;
     this.#offset += length + 1;
-    if (length > this.limit) return this.handlers.skipped?.(length);
-    const text = this.#decoder.decode(parts.length ? concat([...parts, last]) : last);
+    if (length > this.limit) {
+      this.handlers.skipped?.(length);
+      return;
+    }
+    const bytes = parts.length > 0 ? concat([...parts, last]) : last;
+    const text = this.#decoder.decode(bytes);
     this.handlers.line(text.endsWith("\r") ? text.slice(0, -1) : text, offset);
   }
 }
@@ -49,7 +59,7 @@ export class LineSplitter {
 /** Streams the lines of an open file from where it stands. Offsets count from there. */
 export function readLines(file: Deno.FsFile, handlers: LineHandlers, limit?: number): void {
   const splitter = new LineSplitter(handlers, limit);
-  const buffer = new Uint8Array(1 << 16);
+  const buffer = new Uint8Array(READ_BYTES);
   for (let count = file.readSync(buffer); count; count = file.readSync(buffer)) {
     splitter.push(buffer.subarray(0, count));
   }

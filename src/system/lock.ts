@@ -1,6 +1,6 @@
 import { sleep } from "./process/abort.ts";
 
-/** Takes the lock on a file, or returns nothing if it is held. Closing the file, or dying, lets it go. */
+/** Takes the lock on a file, or returns nothing if it is held. It is released when the file is closed or we die. */
 export function tryLock(path: string): Deno.FsFile | undefined {
   const file = Deno.openSync(path, { write: true, create: true });
   if (file.tryLockSync(true)) return file;
@@ -8,10 +8,10 @@ export function tryLock(path: string): Deno.FsFile | undefined {
   return undefined;
 }
 
-/** Waits for the lock. It polls, because a blocking wait could not be given up. */
+/** Waits for the lock, or returns nothing after `limitMs`. It polls, because a blocking wait could not be given up. */
 export async function waitForLock(path: string, limitMs: number): Promise<Deno.FsFile | undefined> {
   const deadline = performance.now() + limitMs;
-  for (;;) {
+  while (true) {
     const file = tryLock(path);
     if (file || performance.now() > deadline) return file;
     await sleep(2 + Math.random() * 10);

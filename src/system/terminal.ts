@@ -1,4 +1,11 @@
 import { concat, orNothing, toBytes } from "./files.ts";
+import { LF } from "./lines.ts";
+
+const FULL_PIPE_WAIT_MS = 5;
+
+function sleepSync(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
 
 /** One of the standard output streams. Once it cannot be written to, it swallows what it is given. */
 export class Output {
@@ -20,13 +27,14 @@ export class Output {
 
   write(data: string | Uint8Array): void {
     const bytes = toBytes(data);
-    for (let at = 0; at < bytes.length && !this.#closed;) {
+    let written = 0;
+    while (written < bytes.length && !this.#closed) {
       try {
-        at += this.stream.writeSync(bytes.subarray(at));
+        written += this.stream.writeSync(bytes.subarray(written));
       } catch (error) {
-        // A parent may hand us a pipe that does not block; a full one then asks us to come back.
-        const full = error instanceof Deno.errors.WouldBlock || error instanceof Deno.errors.Interrupted;
-        if (full) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+        // A parent may hand us a pipe that does not block. A write to it fails while it is full.
+        const canRetry = error instanceof Deno.errors.WouldBlock || error instanceof Deno.errors.Interrupted;
+        if (canRetry) sleepSync(FULL_PIPE_WAIT_MS);
         else this.#closed = true;
       }
     }
@@ -44,21 +52,23 @@ export function terminalSize(): { columns: number; rows: number } {
   return { columns: size?.columns || 80, rows: size?.rows || 24 };
 }
 
+async function readStdinLine(): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  while (true) {
+    const buffer = new Uint8Array(1024);
+    const count = await Deno.stdin.read(buffer).catch(() => null);
+    if (!count) break;
+    chunks.push(buffer.subarray(0, count));
+    if (buffer[count - 1] === LF) break;
+  }
+  return new TextDecoder().decode(concat(chunks));
+}
+
 /** Reads what is typed up to Enter, leaving the terminal's mode alone. Nothing if `signal` aborts first. */
 export function readTypedLine(signal: AbortSignal): Promise<string | undefined> {
-  async function read(): Promise<string> {
-    const chunks: Uint8Array[] = [];
-    while (chunks.at(-1)?.at(-1) !== 10) {
-      const buffer = new Uint8Array(1024);
-      const count = await Deno.stdin.read(buffer).catch(() => null);
-      if (!count) break;
-      chunks.push(buffer.subarray(0, count));
-    }
-    return new TextDecoder().decode(concat(chunks));
-  }
   return new Promise((resolve) => {
     if (signal.aborted) return resolve(undefined);
     signal.addEventListener("abort", () => resolve(undefined), { once: true });
-    read().then(resolve);
+    readStdinLine().then(resolve);
   });
 }

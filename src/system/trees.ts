@@ -6,20 +6,21 @@ import { listFolder, lstat, orNothing } from "./files.ts";
 export function sizeOf(path: string): number {
   const info = lstat(path);
   if (info?.isFile) return info.size;
-  return info?.isDirectory ? listFolder(path).reduce((sum, { name }) => sum + sizeOf(join(path, name)), 0) : 0;
+  if (!info?.isDirectory) return 0;
+  return listFolder(path).reduce((sum, { name }) => sum + sizeOf(join(path, name)), 0);
 }
 
-function openFolders(path: string): void {
+function makeFoldersWritable(path: string): void {
   if (!lstat(path)?.isDirectory) return;
   orNothing(() => Deno.chmodSync(path, 0o700));
   for (const { name, isDirectory } of listFolder(path)) {
-    if (isDirectory) openFolders(join(path, name));
+    if (isDirectory) makeFoldersWritable(join(path, name));
   }
 }
 
 /** Removes a tree even if its folders are read-only, as Go leaves its modules. Nothing else may be writing in it. */
 export function removeTree(path: string): void {
   if (!lstat(path)) return;
-  openFolders(path);
+  makeFoldersWritable(path);
   Deno.removeSync(path, { recursive: true });
 }

@@ -1,6 +1,6 @@
 import { discard } from "../files.ts";
 import { type Git, nulJoined } from "./git.ts";
-import type { Entry } from "./snapshot.ts";
+import type { Entry } from "./status.ts";
 
 /** One file's difference between two moments. */
 export type FileDiff = {
@@ -16,62 +16,111 @@ export type FileDiff = {
   objects: string[];
 };
 
+/** One file's entries at two moments. */
+export type EntryPair = { path: string; before: Entry; after: Entry };
+
+/** What git's `--raw` list says of a file. */
+type RawDiff = Omit<FileDiff, "lines" | "patch">;
+
 const CHANGES: Record<string, FileDiff["change"]> = { A: "created", D: "deleted", R: "renamed" };
 
-async function writeTree(git: Git, index: string, entries: [string, Entry][]): Promise<string> {
+const DIFF_FORMATS = ["-z", "--raw", "--numstat", "--patch", "--binary", "--full-index"];
+
+/** No other line of a patch starts like this, because a line of content always starts with a sign or a space. */
+const FILE_HEADER = /(?<=^|\n)diff --git [^\n]*/g;
+
+/** Builds a tree of one side of the pairs, with `prefix` taken off their paths, and returns its id. */
+async function writeTree(
+  git: Git,
+  draftIndex: string,
+  pairs: EntryPair[],
+  side: "before" | "after",
+  prefix: string,
+): Promise<string> {
+  const index = `${draftIndex}.${side}`;
   const env = { GIT_INDEX_FILE: index };
   discard(index);
-  const input = nulJoined(entries.flatMap(([path, entry]) => entry ? [`${entry}\t${path}`] : []));
-  if (input) await git.bytes(["update-index", "-z", "--index-info"], { env, input });
-  return (await git.text(["write-tree"], { env })).trim();
+  const lines = pairs.filter((pair) => pair[side]).map((pair) => `${pair[side]}\t${pair.path.slice(prefix.length)}`);
+  if (lines.length > 0) await git.bytes(["update-index", "-z", "--index-info"], { env, input: nulJoined(lines) });
+  const treeId = await git.text(["write-tree"], { env });
+  return treeId.trim();
 }
 
-/** Cuts a patch into one part for each file. No other line starts like a header: content is always behind a sign. */
+/** Cuts a patch into one part for each file. */
 export function splitPatch(patch: Uint8Array): Uint8Array[] {
   // In a single-byte encoding, positions in the text are positions in the bytes.
-  const headers = [...new TextDecoder("latin1").decode(patch).matchAll(/(?<=^|\n)diff --git [^\n]*/g)];
-  // A file that became a link, or the reverse, is written as a deletion and a creation under the same header.
-  const starts = headers.filter(([header], n) => header !== headers[n - 1]?.[0]).map(({ index }) => index);
+  const text = new TextDecoder("latin1").decode(patch);
+  const starts: number[] = [];
+  let previousHeader: string | undefined;
+  for (const match of text.matchAll(FILE_HEADER)) {
+    const [header] = match;
+    // A file that became a link, or the reverse, is written as a deletion and a creation under the same header.
+    if (header !== previousHeader) starts.push(match.index);
+    previousHeader = header;
+  }
   return starts.map((start, n) => patch.subarray(start, starts[n + 1]));
+}
+
+/** Git writes zeros for the id of the side on which a file does not exist. */
+const isObjectId = (id: string): boolean => /[^0]/.test(id);
+
+/**
+ * Reads the `--raw` list at the start of `fields`, and returns the fields after it too. Each file has the field
+ * `:<mode> <mode> <id> <id> <status>` and then its path. A renamed file has its earlier path in between.
+ */
+function parseRawList(fields: string[]): { diffs: RawDiff[]; rest: string[] } {
+  const diffs: RawDiff[] = [];
+  let at = 0;
+  while (fields[at]?.startsWith(":")) {
+    const [beforeId = "", afterId = "", status = ""] = fields[at]!.split(" ").slice(2);
+    const change = CHANGES[status.charAt(0)] ?? "modified";
+    const objects = [beforeId, afterId].filter(isObjectId);
+    if (change === "renamed") {
+      diffs.push({ path: fields[at + 2]!, change, from: fields[at + 1]!, objects });
+      at += 3;
+    } else {
+      diffs.push({ path: fields[at + 1]!, change, objects });
+      at += 2;
+    }
+  }
+  return { diffs, rest: fields.slice(at) };
+}
+
+/** Reads `<insertions>\t<deletions>\t<path>`. A binary file has dashes for the counts. */
+function parseLineCounts(field: string): FileDiff["lines"] {
+  const [insertions, deletions] = field.split("\t").map(Number) as [number, number];
+  return Number.isNaN(insertions) ? null : { insertions, deletions };
+}
+
+/** Reads the output of `DIFF_FORMATS`: the `--raw` list, the `--numstat` list, an empty field, and the patch. */
+function parseDiff(output: Uint8Array): FileDiff[] {
+  const listsEnd = output.findIndex((byte, n) => byte === 0 && output[n + 1] === 0);
+  const fields = new TextDecoder().decode(output.subarray(0, listsEnd)).split("\0");
+  const patches = splitPatch(output.subarray(listsEnd + 2));
+  const { diffs, rest: numstat } = parseRawList(fields);
+
+  const files: FileDiff[] = [];
+  let at = 0;
+  for (const [n, diff] of diffs.entries()) {
+    files.push({ ...diff, lines: parseLineCounts(numstat[at]!), patch: patches[n]! });
+    // The two paths of a renamed file are fields of their own.
+    at += diff.from ? 3 : 1;
+  }
+  return files;
 }
 
 /** Diffs the given files. Two small trees are built for that, so the cost does not depend on the repository's size. */
 export async function diffEntries(
   git: Git,
   draftIndex: string,
-  pairs: { path: string; before: Entry; after: Entry }[],
+  pairs: EntryPair[],
   prefix: string,
 ): Promise<FileDiff[]> {
   if (pairs.length === 0) return [];
-  const trees = await Promise.all(
-    (["before", "after"] as const).map((side) =>
-      writeTree(git, `${draftIndex}.${side}`, pairs.map((pair) => [pair.path.slice(prefix.length), pair[side]]))
-    ),
-  );
-  const formats = ["-z", "--raw", "--numstat", "--patch", "--binary", "--full-index"];
-  const output = await git.bytes(["-c", "core.quotepath=false", "diff-tree", "-r", "-M", ...formats, ...trees]);
-  // An empty field ends the lists, and the patch follows.
-  const end = output.findIndex((byte, n) => byte === 0 && output[n + 1] === 0);
-  const fields = new TextDecoder().decode(output.subarray(0, end)).split("\0");
-  const sections = splitPatch(output.subarray(end + 2));
-  const files: FileDiff[] = [];
-  let at = 0;
-  while (fields[at]?.startsWith(":")) {
-    const [, , before = "", after = "", [status = ""] = ""] = fields[at++]!.split(" ");
-    const from = status === "R" ? { from: fields[at++]! } : {};
-    files.push({
-      path: fields[at++]!,
-      change: CHANGES[status] ?? "modified",
-      ...from,
-      lines: null,
-      patch: sections[files.length]!,
-      objects: [before, after].filter((id) => /[^0]/.test(id)),
-    });
-  }
-  for (const file of files) {
-    const [insertions, deletions] = fields[at]!.split("\t").map(Number) as [number, number];
-    if (!Number.isNaN(insertions)) file.lines = { insertions, deletions };
-    at += file.from ? 3 : 1;
-  }
-  return files;
+  const trees = await Promise.all([
+    writeTree(git, draftIndex, pairs, "before", prefix),
+    writeTree(git, draftIndex, pairs, "after", prefix),
+  ]);
+  const output = await git.bytes(["-c", "core.quotepath=false", "diff-tree", "-r", "-M", ...DIFF_FORMATS, ...trees]);
+  return parseDiff(output);
 }

@@ -4,7 +4,7 @@ import { spawnApart } from "../process/spawn.ts";
 export type GitCall = {
   input?: string | Uint8Array;
   env?: Record<string, string>;
-  /** Exit codes besides 0 that are an answer. */
+  /** Exit codes besides 0 that do not mean a failure. */
   accept?: number[];
 };
 
@@ -19,7 +19,7 @@ export class Git {
 
   async bytes(args: string[], { input, env, accept }: GitCall = {}): Promise<Uint8Array> {
     this.signal.throwIfAborted();
-    // Out of reach of the terminal's Ctrl+C, since a cancelled run still gets its change record.
+    // Out of reach of the terminal's Ctrl+C, since a cancelled session still gets its change record.
     const child = spawnApart(this.executable, {
       args,
       cwd: this.cwd,
@@ -41,12 +41,14 @@ export class Git {
   }
 
   async text(args: string[], call?: GitCall): Promise<string> {
-    return new TextDecoder("utf-8", { ignoreBOM: true }).decode(await this.bytes(args, call));
+    const bytes = await this.bytes(args, call);
+    return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
   }
 
   /** The NUL-ended fields of a `-z` command. */
   async fields(args: string[], call?: GitCall): Promise<string[]> {
-    return (await this.text(args, call)).split("\0").slice(0, -1);
+    const text = await this.text(args, call);
+    return text.split("\0").slice(0, -1);
   }
 }
 

@@ -21,7 +21,7 @@ export async function revertPatch(
     await git.bytes(args, { input: patch });
     return { type: "applies" };
   } catch (error) {
-    // Anything else is the reason why git was stopped.
+    // What is not an Error is the reason of an aborted signal, and no conflict.
     if (!(error instanceof Error)) throw error;
     return { type: "conflicts", message: error.message };
   }

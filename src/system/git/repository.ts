@@ -11,35 +11,41 @@ export type Repository = {
   commonDir: string;
 };
 
+/** In a linked work tree or a submodule, `.git` is a file that names the git directory. */
+function readGitDirPointer(dotGit: string): string | undefined {
+  if (!stat(dotGit)?.isFile) return undefined;
+  return readText(dotGit, "follow")?.match(/^gitdir: (.+?)\r?$/m)?.[1];
+}
+
 /**
  * Finds the repository round `folder` by its layout alone. Git itself would follow a `commondir` file, which
  * anyone who can write into `.git` can plant.
  */
 export function findRepository(folder: string): Repository | undefined {
-  const entry = join(folder, ".git");
-  const pointer = stat(entry)?.isFile ? readText(entry, "follow")?.match(/^gitdir: (.+?)\r?$/m)?.[1] : undefined;
-  const gitDir = realPath(pointer ? resolve(folder, pointer) : entry);
+  const dotGit = join(folder, ".git");
+  const pointer = readGitDirPointer(dotGit);
+  const gitDir = realPath(pointer ? resolve(folder, pointer) : dotGit);
   if (lstat(join(gitDir, "HEAD"))) {
-    const linked = pointer !== undefined && basename(dirname(gitDir)) === "worktrees";
-    return { root: folder, gitDir, commonDir: linked ? dirname(dirname(gitDir)) : gitDir };
+    const isLinked = pointer !== undefined && basename(dirname(gitDir)) === "worktrees";
+    return { root: folder, gitDir, commonDir: isLinked ? dirname(dirname(gitDir)) : gitDir };
   }
-  return dirname(folder) === folder ? undefined : findRepository(dirname(folder));
+  const parent = dirname(folder);
+  return parent === folder ? undefined : findRepository(parent);
 }
 
 /** The `commondir` file, if it sends git to a config and hooks that are not the repository's own. */
 export function redirection({ gitDir, commonDir }: Repository): string | undefined {
   const file = join(gitDir, "commondir");
   const target = readText(file, "follow")?.trim();
-  return target && realPath(resolve(gitDir, target)) !== commonDir ? file : undefined;
+  if (!target) return undefined;
+  return realPath(resolve(gitDir, target)) === commonDir ? undefined : file;
 }
 
 /** The paths besides its hooks from which git takes commands to run. */
 export function controlPaths({ root, gitDir, commonDir }: Repository): string[] {
-  const whenPresent = [
-    join(gitDir, "config.worktree"),
-    join(commonDir, "modules"),
-    ...(gitDir === commonDir ? [] : [join(gitDir, "commondir")]),
-    ...(stat(join(root, ".git"))?.isFile ? [join(root, ".git")] : []),
-  ];
+  const dotGit = join(root, ".git");
+  const whenPresent = [join(gitDir, "config.worktree"), join(commonDir, "modules")];
+  if (gitDir !== commonDir) whenPresent.push(join(gitDir, "commondir"));
+  if (stat(dotGit)?.isFile) whenPresent.push(dotGit);
   return [join(commonDir, "config"), ...whenPresent.filter(lstat)];
 }

@@ -20,29 +20,48 @@ export type GitSettings = {
 
 const CARRIED = ["filemode", "symlinks", "ignorecase", "precomposeunicode", "sparsecheckout", "sparsecheckoutcone"];
 
+/** Variables that could point git at another repository or index. Those that choose its config files are kept. */
+const GIT_VARIABLE = /^GIT_(?!CONFIG)/;
+
+function environmentFor({ gitDir, commonDir }: Repository): Record<string, string> {
+  const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !GIT_VARIABLE.test(name));
+  return { ...Object.fromEntries(inherited), GIT_DIR: gitDir, GIT_COMMON_DIR: commonDir };
+}
+
+/** Each entry is `<key>\n<value>`. A key without a value means true. */
+function parseConfig(entries: string[]): Map<string, string> {
+  const config = new Map<string, string>();
+  for (const entry of entries) {
+    const [key = "", value = "true"] = entry.split("\n", 2);
+    config.set(key, value);
+  }
+  return config;
+}
+
 /** Throws if git is missing or cannot read the repository. */
 export async function readGitSettings(repository: Repository, signal: AbortSignal): Promise<GitSettings> {
-  const { root, gitDir, commonDir } = repository;
+  const { root } = repository;
   const executable = findTool("git", root);
   if (!executable) throw new Error("git is not installed");
-  const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !/^GIT_(?!CONFIG)/.test(name));
-  const env = { ...Object.fromEntries(inherited), GIT_DIR: gitDir, GIT_COMMON_DIR: commonDir };
-  const git = new Git(executable, root, env, signal);
+  const git = new Git(executable, root, environmentFor(repository), signal);
   const [entries, head] = await Promise.all([
     git.fields(["config", "-z", "--get-regexp", "^(core|extensions)\\."], { accept: [1] }),
     git.text(["rev-parse", "--quiet", "--verify", "HEAD"], { accept: [1] }),
   ]);
-  const config = new Map(
-    entries.map((entry) => entry.split("\n", 2) as [string, string?]).map(([k, v]) => [k, v ?? "true"]),
-  );
-  const path = (key: string): string | undefined => config.get(key) ? expandPath(root, config.get(key)!) : undefined;
+  const config = parseConfig(entries);
+
+  function pathAt(key: string): string | undefined {
+    const value = config.get(key);
+    return value ? expandPath(root, value) : undefined;
+  }
+
   const userFolder = join(Deno.env.get("XDG_CONFIG_HOME") || join(homeFolder(), ".config"), "git");
   return {
     executable,
     head: head.trim() || undefined,
-    excludesFile: path("core.excludesfile") ?? join(userFolder, "ignore"),
-    attributesFile: path("core.attributesfile") ?? join(userFolder, "attributes"),
-    hooksPath: path("core.hookspath"),
+    excludesFile: pathAt("core.excludesfile") ?? join(userFolder, "ignore"),
+    attributesFile: pathAt("core.attributesfile") ?? join(userFolder, "attributes"),
+    hooksPath: pathAt("core.hookspath"),
     autocrlf: /^(true|input|yes|on|1)$/i.test(config.get("core.autocrlf") ?? ""),
     carried: [...config].filter(([key]) => CARRIED.includes(key.slice("core.".length))),
     sha256: config.get("extensions.objectformat") === "sha256",

@@ -4,6 +4,33 @@ import { Git } from "./git.ts";
 import type { Repository } from "./repository.ts";
 import type { GitSettings } from "./settings.ts";
 
+const INDEX_FILE = /^(index|sharedindex\.\w+)$/;
+const SHA256_CONFIG = "[core]\nrepositoryformatversion = 1\n[extensions]\nobjectformat = sha256\n";
+const NO_CONVERSIONS = "* -text -filter -ident !eol !working-tree-encoding !diff !whitespace\n";
+
+function copyIndex(gitDir: string, shadow: string): void {
+  for (const { name } of listFolder(gitDir)) {
+    if (!INDEX_FILE.test(name)) continue;
+    const original = join(gitDir, name);
+    const info = stat(original);
+    if (!info?.isFile) continue;
+    const copy = join(shadow, name);
+    Deno.copyFileSync(original, copy);
+    // Git distrusts entries that are as new as the index itself, so the copy must not look newer.
+    if (info.mtime) Deno.utimeSync(copy, info.mtime, info.mtime);
+  }
+}
+
+/** The environment variables that give git these settings. */
+function configVariables(config: [key: string, value: string][]): Record<string, string> {
+  const env: Record<string, string> = { GIT_CONFIG_COUNT: `${config.length}` };
+  for (const [n, [key, value]] of config.entries()) {
+    env[`GIT_CONFIG_KEY_${n}`] = key;
+    env[`GIT_CONFIG_VALUE_${n}`] = value;
+  }
+  return env;
+}
+
 /**
  * Makes a git directory of our own in `folder`, for the repository's work tree. It borrows the repository's objects
  * and has a copy of its index, but none of its config, hooks or attributes. So nothing in the repository changes,
@@ -17,30 +44,19 @@ export function makeShadow(
   for (const name of ["objects/info", "refs", "info"]) makePrivateFolder(join(folder, name));
   const write = (name: string, text: string): void => Deno.writeTextFileSync(join(folder, name), text);
   write("HEAD", `${settings.head ?? "ref: refs/heads/none"}\n`);
-  write("config", settings.sha256 ? "[core]\nrepositoryformatversion = 1\n[extensions]\nobjectformat = sha256\n" : "");
+  write("config", settings.sha256 ? SHA256_CONFIG : "");
   write("objects/info/alternates", `${join(commonDir, "objects")}\n`);
-  write("info/attributes", "* -text -filter -ident !eol !working-tree-encoding !diff !whitespace\n");
+  write("info/attributes", NO_CONVERSIONS);
   write("info/exclude", readText(join(commonDir, "info", "exclude"), "follow") ?? "");
+  copyIndex(gitDir, folder);
 
-  for (const { name } of listFolder(gitDir)) {
-    const info = /^(index|sharedindex\.\w+)$/.test(name) ? stat(join(gitDir, name)) : undefined;
-    if (!info?.isFile) continue;
-    Deno.copyFileSync(join(gitDir, name), join(folder, name));
-    // Git distrusts entries that are as new as the index itself, so the copy must not look newer.
-    if (info.mtime) Deno.utimeSync(join(folder, name), info.mtime, info.mtime);
-  }
-
-  const config = [...settings.carried, ["core.excludesfile", settings.excludesFile], ["core.fsync", "none"]];
   const env = {
     GIT_DIR: folder,
     GIT_WORK_TREE: root,
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_OPTIONAL_LOCKS: "0",
     LC_ALL: "C",
-    GIT_CONFIG_COUNT: `${config.length}`,
-    ...Object.fromEntries(
-      config.flatMap(([key, value], n) => [[`GIT_CONFIG_KEY_${n}`, key], [`GIT_CONFIG_VALUE_${n}`, value]]),
-    ),
+    ...configVariables([...settings.carried, ["core.excludesfile", settings.excludesFile], ["core.fsync", "none"]]),
   };
   return (signal) => new Git(settings.executable, root, env, signal);
 }

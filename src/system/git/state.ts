@@ -1,4 +1,4 @@
-// Git is a help, never a condition: whatever goes wrong with it only becomes the reason why changes are not tracked.
+// A session can run without git, so a failure of git is not thrown. It becomes the reason why changes are not tracked.
 import { messageOf } from "../errors.ts";
 import { stopAfter } from "../process/abort.ts";
 import { findRepository, type Repository } from "./repository.ts";

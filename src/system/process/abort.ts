@@ -38,14 +38,17 @@ function ignoresHangUp(): boolean {
   }
 }
 
-/** Until disposed of, the first signal to this process aborts `signal`. The death of a `launcher` counts as a hang-up. */
+/**
+ * Until disposed of, the first signal to this process aborts `signal`, and a later Ctrl+C aborts its force signal.
+ * The death of a `launcher` counts as a hang-up.
+ */
 export function stopOnSignals(launcher: LauncherInfo): Stopper {
-  const first = new AbortController();
-  const second = new AbortController();
+  const stop = new AbortController();
+  const force = new AbortController();
   function receive(signal: StopSignal): void {
-    const reason: AbortReason = { stop: { type: "signal", signal }, forceSignal: second.signal };
-    if (!first.signal.aborted) first.abort(reason);
-    else if (signal === "SIGINT") second.abort();
+    const reason: AbortReason = { stop: { type: "signal", signal }, forceSignal: force.signal };
+    if (!stop.signal.aborted) stop.abort(reason);
+    else if (signal === "SIGINT") force.abort();
   }
 
   const names: StopSignal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"];
@@ -54,7 +57,9 @@ export function stopOnSignals(launcher: LauncherInfo): Stopper {
   const listening = new DisposableStack();
   for (const name of names) {
     const isIgnored = name === "SIGHUP" && outlivesTerminal;
-    const listener = isIgnored ? (): void => {} : (): void => receive(name);
+    const listener = (): void => {
+      if (!isIgnored) receive(name);
+    };
     Deno.addSignalListener(name, listener);
     listening.defer(() => Deno.removeSignalListener(name, listener));
   }
@@ -64,7 +69,7 @@ export function stopOnSignals(launcher: LauncherInfo): Stopper {
     }, LAUNCHER_POLL_MS);
     listening.defer(() => clearInterval(watch));
   }
-  return { signal: first.signal, [Symbol.dispose]: () => listening.dispose() };
+  return { signal: stop.signal, [Symbol.dispose]: () => listening.dispose() };
 }
 
 /** A signal that follows `parent`, and also aborts after `ms` unless that is 0. */

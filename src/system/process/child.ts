@@ -3,12 +3,16 @@ import { readText, toBytes } from "../files.ts";
 import { atMost, forceSignalOf } from "./abort.ts";
 import { applyEnv } from "./environment.ts";
 import { type CommandLine, isWindows, launcherTarget } from "./executable.ts";
-import { startReaper } from "./reaper.ts";
+import { type Reaper, startReaper } from "./reaper.ts";
 import { spawnApart } from "./spawn.ts";
 import { Tail } from "./tail.ts";
 
 /** How long pipes may stay open after the last process that we can find is gone. */
 const DRAIN_MS = 1000;
+
+const PROBE_LIMIT_MS = 20_000;
+const PROBE_STDOUT_BYTES = 4 << 20;
+const PROBE_STDERR_BYTES = 1 << 14;
 
 export type ChildOptions = {
   cwd: string;
@@ -32,74 +36,98 @@ export type Child = {
   ended: Promise<ProcessExit>;
 };
 
+/** On Windows, replaces one of npm's `.cmd` launchers with what it starts. */
 function withoutLauncher(line: CommandLine): CommandLine {
-  const target = isWindows && /\.cmd$/i.test(line.command) && launcherTarget(readText(line.command, "follow") ?? "");
+  if (!isWindows || !/\.cmd$/i.test(line.command)) return line;
+  const target = launcherTarget(readText(line.command, "follow") ?? "");
   if (!target) return line;
   const path = join(dirname(line.command), target);
-  return /\.exe$/i.test(path) ? { ...line, command: path } : { ...line, command: "node", args: [path, ...line.args] };
+  if (/\.exe$/i.test(path)) return { ...line, command: path };
+  return { ...line, command: "node", args: [path, ...line.args] };
 }
 
-/** Starts a process in a group of its own. However it ends, nothing that it started outlives it. */
-export function startChild(line: CommandLine, options: ChildOptions): Child {
-  const { cwd, signal, idleMs } = options;
+/** The reaper starts first, so the process is never without one. */
+function spawnWithReaper(line: CommandLine, cwd: string): { process: Deno.ChildProcess; reaper: Reaper } {
   const { command, args, env } = withoutLauncher(line);
   const reaper = startReaper(cwd);
   let process: Deno.ChildProcess;
   try {
-    const pipes = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
-    process = spawnApart(command, { args, cwd, ...applyEnv({ ...env, ...reaper.env }), ...pipes });
+    const environment = applyEnv({ ...env, ...reaper.env });
+    process = spawnApart(command, { args, cwd, ...environment, stdin: "piped", stdout: "piped", stderr: "piped" });
   } catch (error) {
     void reaper.reap();
     throw error;
   }
   reaper.watch(process.pid);
+  return { process, reaper };
+}
 
-  const ending = Promise.withResolvers<ProcessExit>();
-  const input = process.stdin.getWriter();
-  const readers = [process.stdout.getReader(), process.stderr.getReader()] as const;
-  let heardAt = performance.now();
+/** Starts a process in a group of its own. However it ends, nothing that it started outlives it. */
+export function startChild(line: CommandLine, options: ChildOptions): Child {
+  const { cwd, signal, idleMs } = options;
+  const { process, reaper } = spawnWithReaper(line, cwd);
+  const stdin = process.stdin.getWriter();
+  const stdout = process.stdout.getReader();
+  const stderr = process.stderr.getReader();
+
+  // The first cause to resolve this is the one that counts.
+  const exit = Promise.withResolvers<ProcessExit>();
+  let lastOutputAt = performance.now();
   let idleTimer: ReturnType<typeof setTimeout> | undefined;
   let stopTimer: ReturnType<typeof setTimeout> | undefined;
-  let over = false;
+  let hasEnded = false;
 
   async function pump(reader: ReadableStreamDefaultReader<Uint8Array>, take: ChildOptions["stdout"]): Promise<void> {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) {
-      take(next.value);
-      heardAt = performance.now();
+    while (true) {
+      const { done, value } = await reader.read();
+      if (done) return;
+      take(value);
+      lastOutputAt = performance.now();
     }
   }
 
-  function watchSilence(limit: number): void {
-    const left = heardAt + limit - performance.now();
-    if (left <= 0) ending.resolve({ cause: "idle" });
-    else idleTimer = setTimeout(() => watchSilence(limit), left);
+  function watchSilence(limitMs: number): void {
+    const leftMs = lastOutputAt + limitMs - performance.now();
+    if (leftMs <= 0) exit.resolve({ cause: "idle" });
+    else idleTimer = setTimeout(() => watchSilence(limitMs), leftMs);
   }
 
-  const abort = (): void => ending.resolve({ cause: "aborted" });
-  const pumps = Promise.all([pump(readers[0], options.stdout), pump(readers[1], options.stderr)]);
-  pumps.catch(ending.reject);
-  process.status.then(({ code }) => ending.resolve({ cause: "exit", code }));
-  signal.addEventListener("abort", abort);
-  if (signal.aborted) abort();
+  function onAbort(): void {
+    exit.resolve({ cause: "aborted" });
+  }
+
+  function closePipes(): void {
+    stdin.abort().catch(() => {});
+    stdout.cancel().catch(() => {});
+    stderr.cancel().catch(() => {});
+  }
+
+  const pumps = Promise.all([pump(stdout, options.stdout), pump(stderr, options.stderr)]);
+  pumps.catch(exit.reject);
+  process.status.then(({ code }) => exit.resolve({ cause: "exit", code }));
+  signal.addEventListener("abort", onAbort);
+  if (signal.aborted) onAbort();
   if (idleMs) watchSilence(idleMs);
 
-  const ended = ending.promise.finally(async () => {
-    over = true;
+  const ended = exit.promise.finally(async () => {
+    hasEnded = true;
     clearTimeout(idleTimer);
     clearTimeout(stopTimer);
-    signal.removeEventListener("abort", abort);
+    signal.removeEventListener("abort", onAbort);
     await reaper.reap(forceSignalOf(signal));
-    await atMost(DRAIN_MS, pumps).finally(() => {
-      for (const closing of [input.abort(), ...readers.map((reader) => reader.cancel())]) closing.catch(() => {});
-    });
+    await atMost(DRAIN_MS, pumps).finally(closePipes);
   });
 
   return {
-    write: (text) => void input.write(toBytes(text)).catch(() => {}),
-    closeInput: () => void input.close().catch(() => {}),
+    write(text) {
+      stdin.write(toBytes(text)).catch(() => {});
+    },
+    closeInput() {
+      stdin.close().catch(() => {});
+    },
     stop(delayMs = 0) {
       clearTimeout(stopTimer);
-      if (!over) stopTimer = setTimeout(() => ending.resolve({ cause: "stopped" }), delayMs);
+      if (!hasEnded) stopTimer = setTimeout(() => exit.resolve({ cause: "stopped" }), delayMs);
     },
     ended,
   };
@@ -109,11 +137,18 @@ export type Probe = { code: number | undefined; stdout: string; stderr: string }
 
 /** Runs a short command for its answer. `code` is undefined if it did not end by itself in time. */
 export async function probe(line: CommandLine, cwd: string, signal: AbortSignal, input = ""): Promise<Probe> {
-  const [stdout, stderr] = [new Tail(4 << 20), new Tail(1 << 14)];
-  const child = startChild(line, { cwd, signal, stdout: (c) => stdout.push(c), stderr: (c) => stderr.push(c) });
+  const stdout = new Tail(PROBE_STDOUT_BYTES);
+  const stderr = new Tail(PROBE_STDERR_BYTES);
+  const child = startChild(line, {
+    cwd,
+    signal,
+    stdout: (chunk) => stdout.push(chunk),
+    stderr: (chunk) => stderr.push(chunk),
+  });
   if (input) child.write(input);
   child.closeInput();
-  child.stop(20_000);
-  const ending = await child.ended;
-  return { code: ending.cause === "exit" ? ending.code : undefined, stdout: stdout.text(), stderr: stderr.text() };
+  child.stop(PROBE_LIMIT_MS);
+  const exit = await child.ended;
+  const code = exit.cause === "exit" ? exit.code : undefined;
+  return { code, stdout: stdout.text(), stderr: stderr.text() };
 }

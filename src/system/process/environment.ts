@@ -7,15 +7,16 @@ export type EnvChanges = Record<string, string | undefined>;
 
 /** The options of `Deno.Command` that make the changes. */
 export function applyEnv(changes: EnvChanges): { env: Record<string, string>; clearEnv: boolean } {
-  const removes = Object.entries(changes).some(([name, value]) => value === undefined && Deno.env.has(name));
-  const all = removes ? { ...Deno.env.toObject(), ...changes } : changes;
-  const entries = Object.entries(all).filter((entry): entry is [string, string] => entry[1] !== undefined);
-  return { env: Object.fromEntries(entries), clearEnv: removes };
+  // `Deno.Command` can only add variables. To remove one, it must be given all the others in a cleared environment.
+  const clearEnv = Object.entries(changes).some(([name, value]) => value === undefined && Deno.env.has(name));
+  const variables = clearEnv ? { ...Deno.env.toObject(), ...changes } : changes;
+  const withValue = Object.entries(variables).filter((entry): entry is [string, string] => entry[1] !== undefined);
+  return { env: Object.fromEntries(withValue), clearEnv };
 }
 
 /**
  * Where there is no Node, Deno puts itself on PATH as `node`. A check would then pass or fail on a runtime that the
- * user does not have, so that is taken back.
+ * user does not have, so its folder is taken off PATH again.
  */
 export function removeNodeShim(): void {
   const folders = Deno.env.get("PATH")?.split(delimiter) ?? [];

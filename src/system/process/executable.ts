@@ -12,20 +12,27 @@ export const isRoot = (): boolean => Deno.uid() === 0;
 /** An executable with its arguments. */
 export type CommandLine = { command: string; args: string[]; env?: EnvChanges };
 
+const EXTENSIONS = isWindows ? [".exe", ".cmd", ".bat", ""] : [""];
+const ANY_EXECUTE_BIT = 0o111;
+
 const searchPath = (path = Deno.env.get("PATH") ?? ""): string[] => path.split(delimiter).filter(isAbsolute);
 
+function isExecutable(path: string): boolean {
+  const info = stat(path);
+  if (!info?.isFile) return false;
+  return isWindows || ((info.mode ?? 0) & ANY_EXECUTE_BIT) !== 0;
+}
+
 function firstExecutable(candidates: string[]): string | undefined {
-  const endings = isWindows ? [".exe", ".cmd", ".bat", ""] : [""];
-  return candidates.flatMap((path) => endings.map((ending) => path + ending)).find((path) => {
-    const info = stat(path);
-    return info?.isFile && (isWindows || ((info.mode ?? 0) & 0o111) !== 0);
-  });
+  const paths = candidates.flatMap((path) => EXTENSIONS.map((extension) => path + extension));
+  return paths.find(isExecutable);
 }
 
 /** Finds a command as a shell in `cwd` would. */
 export function findExecutable(name: string, cwd: string, path?: string): string | undefined {
   const hasFolder = /[\\/]/.test(name);
-  return firstExecutable(hasFolder ? [expandPath(cwd, name)] : searchPath(path).map((folder) => join(folder, name)));
+  if (hasFolder) return firstExecutable([expandPath(cwd, name)]);
+  return firstExecutable(searchPath(path).map((folder) => join(folder, name)));
 }
 
 /** PATH without the folders inside `untrusted`, such as a project's `node_modules/.bin`. */

@@ -13,6 +13,7 @@ const FIND = Deno.build.os === "linux"
       awk -v name="$0" -v group="$group" '$3 !~ /^Z/ && ($2 == group || index($0, name "=1")) { print $1 }'`;
 
 // Reads the group's id, waits for the end of its input, then stops everything: SIGTERM, 2 s of grace, SIGKILL.
+// SIGUSR1 ends the grace.
 const SCRIPT = `
 alive() {
   pids=
@@ -40,12 +41,14 @@ for _ in 1 2 3 4 5; do
   alive || exit 0
 done`;
 
+const FORCE_POLL_MS = 100;
+
 /** Stops a process and all that it started. */
 export interface Reaper {
   /** To be added to the environment of the process. */
   env: Record<string, string>;
   watch(pid: number): void;
-  /** Resolves once the processes are gone. `hurry` cuts their grace short. */
+  /** Resolves once the processes are gone. An abort of `forceSignal` cuts their grace short. */
   reap(forceSignal?: AbortSignal): Promise<void>;
 }
 
@@ -65,26 +68,36 @@ function posixReaper(cwd: string): Reaper {
     stderr: "null",
   });
   const input = shell.stdin.getWriter();
+
+  function endGraceIfForced(forceSignal: AbortSignal): void {
+    if (forceSignal.aborted) orNothing(() => shell.kill("SIGUSR1"));
+  }
+
   return {
     env: { [marker]: "1" },
-    watch: (pid) => void input.write(toBytes(`${pid}\n`)).catch(() => {}),
+    watch(pid) {
+      input.write(toBytes(`${pid}\n`)).catch(() => {});
+    },
     async reap(forceSignal) {
       await input.close().catch(() => {});
-      const nudge = forceSignal &&
-        setInterval(() => forceSignal.aborted && orNothing(() => shell.kill("SIGUSR1")), 100);
+      const timer = forceSignal ? setInterval(() => endGraceIfForced(forceSignal), FORCE_POLL_MS) : undefined;
       await shell.status;
-      clearInterval(nudge);
+      clearInterval(timer);
     },
   };
 }
 
 function windowsReaper(): Reaper {
-  let root: number | undefined;
+  let rootPid: number | undefined;
   return {
     env: {},
-    watch: (pid) => void (root = pid),
+    watch(pid) {
+      rootPid = pid;
+    },
     async reap() {
-      if (root) await new Deno.Command("taskkill", { args: ["/pid", `${root}`, "/t", "/f"] }).output().catch(() => {});
+      if (!rootPid) return;
+      const taskkill = new Deno.Command("taskkill", { args: ["/pid", `${rootPid}`, "/t", "/f"] });
+      await taskkill.output().catch(() => {});
     },
   };
 }

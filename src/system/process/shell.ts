@@ -35,11 +35,15 @@ const QUOTED_OR_COMMENT = /\\.|'[^']*'|"(?:[^"\\]|\\.)*"|(?<=^|\s)#[^\n]*/gs;
 const EXIT_STATUS = /\$\{?\?/;
 const SET_COMMAND = /(?:^|[;&|({]|\b(?:then|do|else))[ \t]*set[ \t]/m;
 
+/** Of a string or a comment, only a `$?` in double quotes has any effect on how failures are handled. */
+function keepOnlyExitStatus(text: string): string {
+  return text.startsWith('"') && EXIT_STATUS.test(text) ? "$?" : "_";
+}
+
 /** Whether a script deals with failing lines itself, by reading `$?` or by calling `set`. */
 function handlesFailures(script: string): boolean {
-  const code = script
-    .replace(HERE_DOCUMENT, "$3")
-    .replace(QUOTED_OR_COMMENT, (text) => text.startsWith('"') && EXIT_STATUS.test(text) ? "$?" : "_");
+  // `$3` is the rest of the line that opens the here-document.
+  const code = script.replace(HERE_DOCUMENT, "$3").replace(QUOTED_OR_COMMENT, keepOnlyExitStatus);
   return EXIT_STATUS.test(code) || SET_COMMAND.test(code);
 }
 
@@ -55,7 +59,8 @@ export function shellCommand(script: string, untrusted: string): CommandLine {
   const words = byLine ? lines : [script];
   const bash = findTool("bash", untrusted) ?? findExecutable("/bin/bash", "/");
   if (!bash) return { command: "/bin/sh", args: ["-c", runner.join("; "), "sh", ...words] };
-  return { command: bash, args: ["--posix", "--norc", "-c", [...LIKE_SH, ...runner].join("; "), "bash", ...words] };
+  const bashRunner = [...LIKE_SH, ...runner].join("; ");
+  return { command: bash, args: ["--posix", "--norc", "-c", bashRunner, "bash", ...words] };
 }
 
 /** Lines of shell that set these variables. The names must be valid ones. */

@@ -13,14 +13,19 @@ export class Tail {
     this.total += chunk.length;
     this.#kept += chunk.length;
     this.#chunks.push(chunk);
-    while (this.#kept - this.#chunks[0]!.length >= this.limit) this.#kept -= this.#chunks.shift()!.length;
+    while (this.#kept - this.#chunks[0]!.length >= this.limit) {
+      const oldest = this.#chunks.shift()!;
+      this.#kept -= oldest.length;
+    }
   }
 
-  /** What was kept. A line that was cut at its start is left out: half a secret could not be masked. */
+  /** What was kept. A line that was cut at its start is left out, because half a secret could not be redacted. */
   text(): string {
-    const text = new TextDecoder().decode(concat(this.#chunks).subarray(-this.limit));
+    const bytes = concat(this.#chunks).subarray(-this.limit);
+    const text = new TextDecoder().decode(bytes);
     if (this.total <= this.limit) return text;
-    const cut = text.indexOf("\n");
-    return `[… earlier output left out]\n${cut === -1 ? "" : text.slice(cut + 1)}`;
+    const firstLineEnd = text.indexOf("\n");
+    const wholeLines = firstLineEnd === -1 ? "" : text.slice(firstLineEnd + 1);
+    return `[… earlier output left out]\n${wholeLines}`;
   }
 }
