@@ -64,6 +64,11 @@ export class ActiveFolder {
     return (readText(join(this.#path, "overlapped")) ?? "").split("\n").filter(Boolean);
   }
 
+  /** Whether no other session has run at the same time as this one, so far. */
+  isAlone(): boolean {
+    return this.overlapped().length === 0;
+  }
+
   /** Makes room for the files that close the session, in case the disk has filled up. */
   releaseReserve(): void {
     discard(join(this.#path, "reserve"));

@@ -27,7 +27,7 @@ export class ActiveSession implements Disposable {
     private readonly lock: Deno.FsFile,
   ) {
     this.files = SessionFiles.of(store, { program_id: marker.opening.program_id, session_id: id });
-    this.protocol = new ProtocolFolder(store, id, () => folder.overlapped().length === 0);
+    this.protocol = new ProtocolFolder(store, id, () => folder.isAlone());
   }
 
   /** Throws if the store cannot be written to, which is before any token is spent. */

@@ -5,25 +5,33 @@ import { createFile, discard, listFolder, lstat, makePrivateFolder } from "../sy
 
 export const STORE_FOLDER = ".clawform";
 
+const LONGEST_FILE_NAME = 255;
+const LONGEST_PLAIN_ID = 80;
+const LONGEST_NAME_BEFORE_HASH = 40;
+const RANDOM_ID_DIGITS = 4;
+
 /** 0.0.11's rule for folder names. It gives different ids the same name, and lets `..` through. */
 function legacyName(id: string, fallback: string): string {
   return id.replace(/[^A-Za-z0-9._-]/gu, "_").replace(/^_+|(?<!_)_+$/g, "") || fallback;
 }
 
-const isSafeName = (name: string): boolean => !/^\.+$/.test(name) && name.length <= 255;
+const isSafeName = (name: string): boolean => !/^\.+$/.test(name) && name.length <= LONGEST_FILE_NAME;
 
 /** A plain id is its own name. Any other gets a hash behind a `+`, which no plain id has. */
 export function folderName(id: string, fallback = "program"): string {
   const legacy = legacyName(id, fallback);
-  if (legacy === id && isSafeName(id) && id.length <= 80) return id;
-  return `${legacy.replace(/^[._-]+/, "").slice(0, 40) || fallback}+${shortHash(id)}`;
+  const isPlain = legacy === id && isSafeName(id) && id.length <= LONGEST_PLAIN_ID;
+  if (isPlain) return id;
+  const readable = legacy.replace(/^[._-]+/, "").slice(0, LONGEST_NAME_BEFORE_HASH) || fallback;
+  return `${readable}+${shortHash(id)}`;
 }
 
 /** `20261221-141502-k3f9`, in UTC so that ids sort by time all year. */
 export function newSessionId(now = new Date()): string {
   const time = now.toISOString().replace(/[-:]/g, "").replace("T", "-").slice(0, 15);
-  const random = crypto.getRandomValues(new Uint32Array(1))[0]! % 36 ** 4;
-  return `${time}-${random.toString(36).padStart(4, "0")}`;
+  const random = crypto.getRandomValues(new Uint32Array(1))[0]!;
+  const suffix = random.toString(36).slice(-RANDOM_ID_DIGITS).padStart(RANDOM_ID_DIGITS, "0");
+  return `${time}-${suffix}`;
 }
 
 /** Where everything is under a project's `.clawform/`. */
@@ -52,7 +60,8 @@ export class Store {
 
   /** The index, or where a layout older than 0.0.11 has it. */
   findIndex(): string | undefined {
-    return [this.index, ...["sessions", "runs"].map((name) => join(this.root, name, "index.jsonl"))].find(lstat);
+    const candidates = [this.index, join(this.root, "sessions", "index.jsonl"), join(this.root, "runs", "index.jsonl")];
+    return candidates.find(lstat);
   }
 
   protocolFolder(session: string): string {
@@ -60,46 +69,51 @@ export class Store {
   }
 
   programFolder(id: string): string {
-    return this.#unlinked(this.programs, folderName(id));
+    return this.#withoutLinks(this.programs, folderName(id));
   }
 
   /** A session's folder: where this release puts it, unless it is where 0.0.11 did. */
   sessionFolder(id: string, session: string): string {
-    const own = this.#unlinked(this.programs, folderName(id), "sessions", folderName(session, "session"));
-    const names = [legacyName(id, "program"), "sessions", legacyName(session, "session")];
-    if (lstat(own) || !names.every(isSafeName) || !lstat(join(this.programs, ...names))) return own;
-    return this.#unlinked(this.programs, ...names);
+    const own = this.#withoutLinks(this.programs, folderName(id), "sessions", folderName(session, "session"));
+    if (lstat(own)) return own;
+    const legacyNames = [legacyName(id, "program"), "sessions", legacyName(session, "session")];
+    const hasLegacyFolder = legacyNames.every(isSafeName) && lstat(join(this.programs, ...legacyNames)) !== undefined;
+    return hasLegacyFolder ? this.#withoutLinks(this.programs, ...legacyNames) : own;
   }
 
   /** The folder of a session of this release, whichever program it belongs to and whether or not it has a record. */
   findSessionFolder(session: string): string | undefined {
     const name = folderName(session, "session");
-    return listFolder(this.programs).map((program) => join(this.programs, program.name, "sessions", name)).find(lstat);
+    const candidates = listFolder(this.programs).map((program) => join(this.programs, program.name, "sessions", name));
+    return candidates.find(lstat);
   }
 
   /** A folder for working files outside any session. A sandboxed agent cannot write there, as it can in `/tmp`. */
   borrowScratch(): { path: string } & Disposable {
-    const path = Deno.makeTempDirSync({ dir: this.#unlinked(this.history), prefix: "scratch-" });
+    const path = Deno.makeTempDirSync({ dir: this.#withoutLinks(this.history), prefix: "scratch-" });
     return { path, [Symbol.dispose]: () => discard(path) };
   }
 
   /** Makes the folders that every session needs, and moves an index out of an older layout. */
   prepare(): void {
     for (const folder of [this.live, this.programs, this.run]) {
-      makePrivateFolder(this.#unlinked(folder));
+      makePrivateFolder(this.#withoutLinks(folder));
     }
     this.writeGitignore();
     const found = this.findIndex();
     if (found && found !== this.index && lstat(found)?.isFile) Deno.renameSync(found, this.index);
-    Deno.openSync(this.#unlinked(this.index), { append: true, create: true }).close();
+    Deno.openSync(this.#withoutLinks(this.index), { append: true, create: true }).close();
   }
 
   writeGitignore(): void {
     createFile(join(this.root, ".gitignore"), "*\n!config.json\n");
   }
 
-  /** A link can arrive with a clone, and would send our reads, writes and deletions anywhere. */
-  #unlinked(...parts: string[]): string {
+  /**
+   * Joins a path, and throws if any part of it below `.clawform/` is a link. A link can arrive with a clone, and would
+   * send our reads, writes and deletions anywhere.
+   */
+  #withoutLinks(...parts: string[]): string {
     const path = join(...parts);
     for (let at = path; at.length > this.root.length; at = join(at, "..")) {
       if (lstat(at)?.isSymlink) {

@@ -8,31 +8,31 @@ export const MEMORY_LIMIT = 16 << 10;
 
 const memoryPath = (store: Store, id: string): string => join(store.programFolder(id), "memory.md");
 
-/** A program's notes. Empty if it has none. */
+/** Empty if the program has no memory. */
 export const readMemory = (store: Store, id: string): string => readText(memoryPath(store, id)) ?? "";
 
 /**
- * Makes `notes` the program's notes. If the present ones are not those that the session had `seen`, they are kept
- * in the session too, and the path of that copy is returned.
+ * Replaces the program's memory. If the present one is not the one that the session had `seen`, a copy of it is kept
+ * in the session, and the path of that copy is returned.
  */
 export function replaceMemory(
   store: Store,
   id: string,
   files: SessionFiles,
-  notes: string,
+  memory: string,
   seen: string,
 ): Promise<string | undefined> {
-  files.write("memory", notes);
+  files.write("memory", memory);
   return withHistoryLock(store, () => {
     const present = readMemory(store, id);
-    const unseen = present !== seen && present !== "";
-    if (unseen) files.write("replacedMemory", present);
-    replaceFile(memoryPath(store, id), notes, 0o600);
-    return unseen ? files.path("replacedMemory") : undefined;
+    const isUnseen = present !== seen && present !== "";
+    if (isUnseen) files.write("replacedMemory", present);
+    replaceFile(memoryPath(store, id), memory, 0o600);
+    return isUnseen ? files.path("replacedMemory") : undefined;
   });
 }
 
-/** Says whether there were any notes. */
+/** Says whether the program had a memory. */
 export function clearMemory(store: Store, id: string): boolean {
   const existed = lstat(memoryPath(store, id)) !== undefined;
   if (existed) Deno.removeSync(memoryPath(store, id));

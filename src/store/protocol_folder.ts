@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { decodeText } from "../system/decode.ts";
+import { decodeLeniently } from "../system/decode.ts";
 import { discard, lstat, makePrivateFolder, orNothing, readRegular, replaceFile } from "../system/files.ts";
 import { prettyJson } from "../system/json.ts";
 import { realPath } from "../system/paths.ts";
@@ -23,7 +23,9 @@ export type ProtocolReading =
   /** `predicate` finishes a sentence that starts with the file's name, as in "is a link". */
   | { type: "refused"; predicate: string };
 
-const FAULTS = {
+const LARGEST_FILE_BYTES = 1 << 20;
+
+const PREDICATES = {
   link: "is a link",
   folder: "is a folder",
   special: "is not a regular file",
@@ -32,18 +34,16 @@ const FAULTS = {
 };
 
 function readIn(folder: string, name: string): ProtocolReading {
-  const reading = readRegular(join(folder, name), 1 << 20);
-  if (reading.type === "read") {
-    return { type: "read", text: decodeText(reading.bytes)?.text ?? new TextDecoder().decode(reading.bytes) };
-  }
-  return reading.obstacle === "missing"
-    ? { type: "missing" }
-    : { type: "refused", predicate: FAULTS[reading.obstacle] };
+  const reading = readRegular(join(folder, name), LARGEST_FILE_BYTES);
+  if (reading.type === "read") return { type: "read", text: decodeLeniently(reading.bytes) };
+  if (reading.obstacle === "missing") return { type: "missing" };
+  return { type: "refused", predicate: PREDICATES[reading.obstacle] };
 }
 
 /** The folder through which one session's agent reports. Nothing in it is trusted. */
 export class ProtocolFolder {
   readonly path: string;
+  /** Whether the last `reset` left no `SHARED` file in `.clawform/`, so that one found there is this session's. */
   #sharesRoot = false;
 
   /** `isAlone` tells whether no other session has overlapped this one so far. */
@@ -56,43 +56,51 @@ export class ProtocolFolder {
     return lstat(this.path)?.isDirectory === true && !lstat(this.store.run)?.isSymlink;
   }
 
-  /** Leaves only the variables, so that nothing from before can be taken for this attempt's report. */
+  get #isBehindLink(): boolean {
+    if (this.#isInPlace) return false;
+    return realPath(this.path) !== join(realPath(this.store.root), "run", this.session);
+  }
+
+  /** Once another session has begun, a file directly in `.clawform/` could be that session's. */
+  get #ownsSharedFiles(): boolean {
+    return this.#sharesRoot && this.isAlone();
+  }
+
+  /** Leaves only the variables, so that nothing from before can be taken for this turn's report. */
   reset(variables: Record<string, string>): void {
     if (lstat(this.store.run)?.isSymlink) Deno.removeSync(this.store.run);
     if (lstat(this.path)) Deno.removeSync(this.path, { recursive: true });
     makePrivateFolder(this.path);
-    const alone = this.isAlone();
-    const shared = [...SHARED, PROTOCOL.variables].map((name) => join(this.store.root, name));
-    if (alone) shared.forEach(discard);
-    this.#sharesRoot = alone && !shared.some(lstat);
+    const isAlone = this.isAlone();
+    const sharedPaths = [...SHARED, PROTOCOL.variables].map((name) => join(this.store.root, name));
+    if (isAlone) sharedPaths.forEach(discard);
+    this.#sharesRoot = isAlone && !sharedPaths.some(lstat);
+
     if (Object.keys(variables).length === 0) return;
-    for (const folder of this.#sharesRoot ? [this.path, this.store.root] : [this.path]) {
-      replaceFile(join(folder, PROTOCOL.variables), prettyJson(variables), 0o600);
-    }
+    const json = prettyJson(variables);
+    replaceFile(join(this.path, PROTOCOL.variables), json, 0o600);
+    if (this.#sharesRoot) replaceFile(join(this.store.root, PROTOCOL.variables), json, 0o600);
   }
 
-  /** Takes a faulty verdict away before the agent is asked again. The rest of its report stays, if it safely can. */
+  /** Removes an invalid verdict before the agent is asked again. The rest of its report stays, if it safely can. */
   clearVerdict(variables: Record<string, string>): void {
     if (!this.#isInPlace) return this.reset(variables);
     discard(join(this.path, PROTOCOL.result));
-    if (this.#sharesRoot && this.isAlone()) discard(join(this.store.root, PROTOCOL.result));
+    if (this.#ownsSharedFiles) discard(join(this.store.root, PROTOCOL.result));
   }
 
   read(name: string): ProtocolReading {
-    if (!this.#isInPlace && realPath(this.path) !== join(realPath(this.store.root), "run", this.session)) {
-      return { type: "refused", predicate: "is behind a link" };
-    }
+    if (this.#isBehindLink) return { type: "refused", predicate: "is behind a link" };
     const own = readIn(this.path, name);
-    return own.type !== "missing" || !this.#sharesRoot || !SHARED.includes(name) || !this.isAlone()
-      ? own
-      : readIn(this.store.root, name);
+    const mayBeShared = own.type === "missing" && SHARED.includes(name) && this.#ownsSharedFiles;
+    return mayBeShared ? readIn(this.store.root, name) : own;
   }
 
-  /** Copies the files into the session, through `mask`. */
-  copyTo(files: SessionFiles, mask: (text: string) => string): void {
+  /** Copies the files into the session, through `redact`. */
+  copyTo(files: SessionFiles, redact: (text: string) => string): void {
     for (const name of Object.values(PROTOCOL)) {
       const reading = this.read(name);
-      if (reading.type === "read") files.writeProtocolCopy(name, mask(reading.text));
+      if (reading.type === "read") files.writeProtocolCopy(name, redact(reading.text));
     }
   }
 

@@ -12,49 +12,82 @@ export type PruneRule = { keep?: number; olderThanMs?: number };
 
 export type Prunable = { sessions: Set<string>; records: number; folders: string[]; bytes: number };
 
+type SessionFolder = { name: string; path: string };
+
 const keyOf = (record: HistoryRecord): string => `${record.program_id}\0${record.session_id ?? record.ts_unix}`;
 
-function sessionFolders(store: Store): { name: string; path: string }[] {
-  const folders = (path: string): string[] => listFolder(path).filter((e) => e.isDirectory).map((e) => e.name);
-  return folders(store.programs).map((name) => join(store.programs, name, "sessions"))
-    .filter((parent) => lstat(parent)?.isDirectory)
-    .flatMap((parent) => folders(parent).map((name) => ({ name, path: join(parent, name) })));
+function subfolderNames(path: string): string[] {
+  return listFolder(path).filter((entry) => entry.isDirectory).map((entry) => entry.name);
 }
 
-/** What the rule lets go. It spares running sessions, and each program's last session, last success and last plan. */
-export function findPrunable(store: Store, { keep, olderThanMs }: PruneRule): Prunable {
-  // In this order, a session that begins or ends meanwhile is either not seen at all, or live, or in the index.
-  const present = sessionFolders(store);
-  const live = activeSessions(store);
-  const cutoff = olderThanMs === undefined ? Infinity : Date.now() - olderThanMs;
-  const [counts, roles] = [new Map<string, number>(), new Set<string>()];
-  const [sessions, spared, doomed] = [new Set<string>(), new Set<string>(), new Set<string>()];
-  let records = 0;
+function listSessionFolders(store: Store): SessionFolder[] {
+  return subfolderNames(store.programs)
+    .map((program) => join(store.programs, program, "sessions"))
+    .filter((parent) => lstat(parent)?.isDirectory)
+    .flatMap((parent) => subfolderNames(parent).map((name) => ({ name, path: join(parent, name) })));
+}
 
+/** Later decisions rest on a program's newest record in each of these roles, so that one is always kept. */
+function rolesOf({ kind, status, subject }: HistoryRecord): string[] {
+  const roles: string[] = [];
+  if (kind !== "plan") roles.push("apply or undo");
+  if (status !== "success") return roles;
+  if (kind !== "undo") roles.push(`successful ${kind}`);
+  if (subject) roles.push(`successful ${kind} of another session`);
+  return roles;
+}
+
+/** Goes through the records, newest first, and says of each whether it stays. `cutoff` is a time in milliseconds. */
+function* applyRule(store: Store, keep: number, cutoff: number): Generator<{ record: HistoryRecord; stays: boolean }> {
+  const countByProgram = new Map<string, number>();
+  const filledRoles = new Set<string>();
   for (const record of newestFirst(store)) {
-    const { program_id: id, kind, status } = record;
-    const count = counts.set(id, (counts.get(id) ?? 0) + 1).get(id)!;
-    const own = [
-      kind !== "plan" && "last",
-      status === "success" && kind !== "undo" && kind,
-      status === "success" && record.subject && `${kind} of`,
-    ];
-    const fresh = own.filter((role) => role && !roles.has(`${role}:${id}`));
-    fresh.forEach((role) => roles.add(`${role}:${id}`));
-    const stays = fresh.length > 0 || count <= (keep ?? 0) || record.ts_unix * 1000 > cutoff;
-    (stays ? spared : doomed).add(store.sessionFolder(id, record.session_id ?? ""));
-    if (!stays) {
+    const { program_id } = record;
+    const count = (countByProgram.get(program_id) ?? 0) + 1;
+    countByProgram.set(program_id, count);
+
+    const roles = rolesOf(record).map((role) => `${role}:${program_id}`);
+    const isNewestInRole = roles.some((role) => !filledRoles.has(role));
+    for (const role of roles) filledRoles.add(role);
+
+    const isRecent = record.ts_unix * 1000 > cutoff;
+    yield { record, stays: isNewestInRole || count <= keep || isRecent };
+  }
+}
+
+/** What the rule lets go. It keeps running sessions, and each program's last session, last success and last plan. */
+export function findPrunable(store: Store, { keep, olderThanMs }: PruneRule): Prunable {
+  // In this order, a session that begins or ends meanwhile is either not seen at all, or active, or in the index.
+  const present = listSessionFolders(store);
+  const active = activeSessions(store);
+  const cutoff = olderThanMs === undefined ? Infinity : Date.now() - olderThanMs;
+
+  const toKeep = new Set<string>();
+  const toDelete = new Set<string>();
+  const sessions = new Set<string>();
+  let records = 0;
+  for (const { record, stays } of applyRule(store, keep ?? 0, cutoff)) {
+    const folder = store.sessionFolder(record.program_id, record.session_id ?? "");
+    if (stays) {
+      toKeep.add(folder);
+    } else {
+      toDelete.add(folder);
       sessions.add(keyOf(record));
       records++;
     }
   }
 
-  // A folder without a record was forgotten by `reset`, or left by 0.0.11.
-  const isOld = (path: string): boolean => (lstat(path)?.mtime?.getTime() ?? 0) <= cutoff;
-  const folders = present
-    .filter(({ name, path }) => !live.includes(name) && !spared.has(path) && (doomed.has(path) || isOld(path)))
-    .map(({ path }) => path);
-  return { sessions, records, folders, bytes: folders.reduce((sum, path) => sum + sizeOf(path), 0) };
+  function shouldDelete({ name, path }: SessionFolder): boolean {
+    if (active.includes(name) || toKeep.has(path)) return false;
+    if (toDelete.has(path)) return true;
+    // A folder without a record was forgotten by `reset`, or left by 0.0.11.
+    const changedAt = lstat(path)?.mtime?.getTime() ?? 0;
+    return changedAt <= cutoff;
+  }
+
+  const folders = present.filter(shouldDelete).map(({ path }) => path);
+  const bytes = folders.reduce((sum, path) => sum + sizeOf(path), 0);
+  return { sessions, records, folders, bytes };
 }
 
 /** Records go first, so that an interruption leaves spare folders, not records without one. */

@@ -14,7 +14,7 @@ type DeadSession = { id: string; folder: ActiveFolder; marker: Marker; protocol:
 
 function writeCrashedOutcome(store: Store, { id, folder, marker, protocol }: DeadSession): HistoryRecord {
   const files = SessionFiles.of(store, { program_id: marker.opening.program_id, session_id: id });
-  // This process does not know the secrets, so it could not take them out of a copy.
+  // This process does not know the secrets, so it could not redact a copy.
   if (!marker.secrets) orNothing(() => protocol.copyTo(files, (text) => text));
 
   const result = {
@@ -30,10 +30,14 @@ function writeCrashedOutcome(store: Store, { id, folder, marker, protocol }: Dea
   return record;
 }
 
-/** Returns the record that it added to the index, if it had to add one. */
+function isInIndex(store: Store, id: string): boolean {
+  return newestFirst(store).some(({ session_id }) => session_id === id);
+}
+
+/** Returns the records that it added to the index: none if the process died after it had added its own. */
 function recordDeadSession(store: Store, session: DeadSession): HistoryRecord[] {
   const finished = session.folder.readRecord();
-  if (finished && newestFirst(store).some(({ session_id }) => session_id === session.id)) return [];
+  if (finished && isInIndex(store, session.id)) return [];
   const record = finished ?? writeCrashedOutcome(store, session);
   appendRecord(store, record);
   session.protocol.remove({ shared: session.marker.secrets });
@@ -48,8 +52,11 @@ export function recoverSessionsUnderLock(store: Store): HistoryRecord[] {
     using lock = folder.tryLock();
     if (!lock) continue;
     const marker = folder.readMarker();
-    const protocol = new ProtocolFolder(store, id, () => folder.overlapped().length === 0);
-    if (marker) records.push(...recordDeadSession(store, { id, folder, marker, protocol }));
+    const protocol = new ProtocolFolder(store, id, () => folder.isAlone());
+    if (marker) {
+      const added = recordDeadSession(store, { id, folder, marker, protocol });
+      records.push(...added);
+    }
     folder.remove();
   }
   return records;

@@ -3,7 +3,7 @@ import { type ChangeRecord, noChanges } from "../core/changes.ts";
 import type { Outcome } from "../core/outcome.ts";
 import type { SessionFields } from "../core/record.ts";
 import type { Step } from "../core/step.ts";
-import { decodeText } from "../system/decode.ts";
+import { decodeLeniently } from "../system/decode.ts";
 import { makePrivateFolder, readRegular, readText, replaceFile, writeAll } from "../system/files.ts";
 import { asObject, isObject, parseJson, prettyJson } from "../system/json.ts";
 import { readLines } from "../system/lines.ts";
@@ -27,10 +27,16 @@ const NAMES = {
 };
 
 const LONGEST_STEP_TEXT = 20_000;
+const LARGEST_FILE_BYTES = 1 << 30;
+const LONGEST_TRACE_LINE_BYTES = 256 << 20;
 
 export type Part = keyof typeof NAMES;
 
 export type TraceWriter = { add(entry: object): void } & Disposable;
+
+function clipLongText(_key: string, value: unknown): unknown {
+  return typeof value === "string" ? clip(value, LONGEST_STEP_TEXT) : value;
+}
 
 /** The files of one session's folder. A file that is missing, or is not a regular file, reads as nothing. */
 export class SessionFiles {
@@ -47,14 +53,14 @@ export class SessionFiles {
   }
 
   bytes(part: Part): Uint8Array | undefined {
-    const reading = readRegular(this.path(part), 1 << 30);
+    const reading = readRegular(this.path(part), LARGEST_FILE_BYTES);
     return reading.type === "read" ? reading.bytes : undefined;
   }
 
   /** Decoded like any file that a person may have written: 0.0.11 kept a program's exact bytes, and plans get edited. */
   text(part: Part): string | undefined {
     const bytes = this.bytes(part);
-    return bytes && (decodeText(bytes)?.text ?? new TextDecoder().decode(bytes));
+    return bytes && decodeLeniently(bytes);
   }
 
   json(part: Part): Record<string, unknown> | undefined {
@@ -81,7 +87,7 @@ export class SessionFiles {
 
   /** Appends a step, which must be redacted. Its longest texts are cut, since their own files have them whole. */
   addStep(step: Step): void {
-    const line = JSON.stringify(step, (_, value) => typeof value === "string" ? clip(value, LONGEST_STEP_TEXT) : value);
+    const line = JSON.stringify(step, clipLongText);
     Deno.writeTextFileSync(this.path("steps"), `${line}\n`, { append: true, mode: 0o600 });
   }
 
@@ -98,12 +104,13 @@ export class SessionFiles {
     return this.#add("messages", "md", `# type\n${type}\n\n# message\n${text}\n`);
   }
 
-  /** Files are numbered in order. A provider's own ids repeat between attempts, and may look like paths. */
+  /** Files are numbered in order. A provider's own ids repeat between turns, and may look like paths. */
   #add(folder: string, extension: string, text: string): string {
     const count = (this.#counts.get(folder) ?? 0) + 1;
     if (count === 1) makePrivateFolder(join(this.folder, folder));
     this.#counts.set(folder, count);
-    const path = `${this.folder}/${folder}/${String(count).padStart(4, "0")}.${extension}`;
+    const number = String(count).padStart(4, "0");
+    const path = `${this.folder}/${folder}/${number}.${extension}`;
     Deno.writeTextFileSync(path, text);
     return path;
   }
@@ -111,15 +118,19 @@ export class SessionFiles {
   /** Opens the trace for writing. Each call of `add` is one line. */
   openTrace(): TraceWriter {
     const file = Deno.openSync(this.path("events"), { append: true, create: true, mode: 0o600 });
-    return { add: (entry) => writeAll(file, `${JSON.stringify(entry)}\n`), [Symbol.dispose]: () => file.close() };
+    return {
+      add: (entry) => writeAll(file, `${JSON.stringify(entry)}\n`),
+      [Symbol.dispose]: () => file.close(),
+    };
   }
 
   /** Streams the trace, and says whether there is one. */
   readTrace(visit: (entry: Record<string, unknown>) => void): boolean {
+    // With a limit of 0 nothing is read, and a regular file that has content counts as too large.
     const reading = readRegular(this.path("events"), 0);
     if (reading.type === "not_read" && reading.obstacle !== "large") return false;
     using file = Deno.openSync(this.path("events"));
-    readLines(file, { line: (text) => visit(asObject(parseJson(text))) }, 256 << 20);
+    readLines(file, { line: (text) => visit(asObject(parseJson(text))) }, LONGEST_TRACE_LINE_BYTES);
     return true;
   }
 }

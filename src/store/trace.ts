@@ -24,13 +24,19 @@ function fromLegacy({ kind, item_type, item_id, summary, message }: JsonObject):
   };
 }
 
-/** Sends a session's stored events out again, and says whether it has any. A damaged entry costs only itself. */
+function eventOf(entry: JsonObject): EventBody {
+  if (entry.normalized) return fromLegacy(asObject(entry.normalized));
+  const { sequence: _sequence, raw_line: _rawLine, ...event } = entry;
+  return event as EventBody;
+}
+
+/** Sends a session's stored events out again, and says whether it has any. A damaged entry becomes a warning. */
 export function replayTrace(store: Store, record: HistoryRecord, emit: Emit): boolean {
   const { program_id } = record;
-  return SessionFiles.of(store, record).readTrace(({ sequence: _, raw_line: __, ...entry }) => {
+  return SessionFiles.of(store, record).readTrace((entry) => {
     if (!entry.normalized && typeof entry.type !== "string") return;
     try {
-      emit({ ...(entry.normalized ? fromLegacy(asObject(entry.normalized)) : entry as EventBody), program_id });
+      emit({ ...eventOf(entry), program_id });
     } catch {
       emit({ type: "notice", level: "warning", message: "an entry of the trace is damaged", program_id });
     }

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { HistoryRecord } from "../../core/record.ts";
 import { orNothing, readText, replaceFile } from "../../system/files.ts";
-import { asObject, parseJson } from "../../system/json.ts";
+import { asObject, isObject, parseJson } from "../../system/json.ts";
 import type { Store } from "../layout.ts";
 import { openIndex, recordAt, scan } from "./read.ts";
 
@@ -30,7 +30,9 @@ const ROLE_NAMES = Object.keys(ROLES) as (keyof Latest)[];
 type Offsets = Record<string, number>;
 
 /** A smaller index is read faster than a second file. */
-const WORTH_SAVING = 1 << 16;
+const WORTH_SAVING_BYTES = 1 << 16;
+
+const keyOf = (role: keyof Latest, programId: string): string => `${role}:${programId}`;
 
 const offsetsFile = (store: Store): string => join(store.history, "latest.json");
 
@@ -40,16 +42,25 @@ export function stampOf(file: Deno.FsFile): string {
   return [size, ino, mtime?.getTime(), ctime?.getTime()].join(" ");
 }
 
-function note(offsets: Offsets, record: HistoryRecord, offset: number): void {
-  for (const role of ROLE_NAMES) if (ROLES[role](record)) offsets[`${role}:${record.program_id}`] = offset;
+/** Makes the record at `offset` its program's newest in each role that it has. */
+function addRecord(offsets: Offsets, record: HistoryRecord, offset: number): void {
+  for (const role of ROLE_NAMES) {
+    if (ROLES[role](record)) offsets[keyOf(role, record.program_id)] = offset;
+  }
 }
 
+function scanOffsets(index: Deno.FsFile): Offsets {
+  const offsets: Offsets = {};
+  scan(index, 0, (record, offset) => addRecord(offsets, record, offset));
+  return offsets;
+}
+
+/** The saved offsets, if they were saved for an index with this stamp. */
 function loadOffsets(store: Store, stamp: string): Offsets | undefined {
   const saved = asObject(parseJson(readText(offsetsFile(store))));
-  const offsets = asObject(saved.offsets);
-  const valid = saved.stamp === stamp && saved.offsets === offsets &&
-    Object.values(offsets).every(Number.isSafeInteger);
-  return valid ? offsets as Offsets : undefined;
+  if (saved.stamp !== stamp || !isObject(saved.offsets)) return undefined;
+  const valid = Object.values(saved.offsets).every(Number.isSafeInteger);
+  return valid ? saved.offsets as Offsets : undefined;
 }
 
 /** The file is derived, so failing to write it costs only time. */
@@ -66,32 +77,35 @@ export function noteAppend(
 ): void {
   const offsets = loadOffsets(store, stamps.before);
   if (!offsets) return;
-  note(offsets, record, offset);
+  addRecord(offsets, record, offset);
   saveOffsets(store, stamps.after, offsets);
 }
 
-/** Looks a program up in a time that does not depend on the size of the history, once the offsets are saved. */
-export function readLatest(store: Store, id: string, { save } = { save: true }): Latest {
-  using file = openIndex(store);
-  if (!file) return {};
-  const lookUp = (offsets: Offsets): Latest | undefined => {
-    const latest: Latest = {};
-    for (const role of ROLE_NAMES) {
-      const offset = offsets[`${role}:${id}`];
-      if (offset === undefined) continue;
-      const record = offset >= 0 ? recordAt(file, offset) : undefined;
-      if (record?.program_id !== id || !ROLES[role](record)) return undefined;
-      latest[role] = record;
-    }
-    return latest;
-  };
+/** Reads a program's records at their offsets. Nothing if an offset does not lead to the record that it should. */
+function findByOffsets(index: Deno.FsFile, offsets: Offsets, programId: string): Latest | undefined {
+  const latest: Latest = {};
+  for (const role of ROLE_NAMES) {
+    const offset = offsets[keyOf(role, programId)];
+    if (offset === undefined) continue;
+    const record = offset >= 0 ? recordAt(index, offset) : undefined;
+    if (record?.program_id !== programId || !ROLES[role](record)) return undefined;
+    latest[role] = record;
+  }
+  return latest;
+}
 
-  const stamp = stampOf(file);
+/** Looks a program up in a time that does not depend on the size of the history, once the offsets are saved. */
+export function readLatest(store: Store, programId: string, { save } = { save: true }): Latest {
+  using index = openIndex(store);
+  if (!index) return {};
+  const stamp = stampOf(index);
   const saved = loadOffsets(store, stamp);
-  const known = saved && lookUp(saved);
-  if (known) return known;
-  const offsets: Offsets = {};
-  scan(file, 0, (record, offset) => note(offsets, record, offset));
-  if (save && file.statSync().size > WORTH_SAVING && stampOf(file) === stamp) saveOffsets(store, stamp, offsets);
-  return lookUp(offsets) ?? {};
+  const latest = saved && findByOffsets(index, saved, programId);
+  if (latest) return latest;
+
+  const offsets = scanOffsets(index);
+  const isWorthSaving = save && index.statSync().size > WORTH_SAVING_BYTES;
+  // Readers take no lock, so the index may have changed during the scan.
+  if (isWorthSaving && stampOf(index) === stamp) saveOffsets(store, stamp, offsets);
+  return findByOffsets(index, offsets, programId) ?? {};
 }

@@ -1,14 +1,25 @@
 import type { HistoryRecord } from "../../core/record.ts";
 import { RESULT_TYPES, type ResultType } from "../../core/result.ts";
-import { asNumber, asObject, asTexts, parseJson } from "../../system/json.ts";
+import { asNumber, asObject, asText, asTexts, type JsonObject, parseJson } from "../../system/json.ts";
 
 const textOrNull = (value: unknown): string | null => typeof value === "string" ? value : null;
 
 const numberOrNull = (value: unknown): number | null => asNumber(value) ?? null;
 
-function legacyResult(error: string): ResultType {
+/** A record of 0.0.11 has no `result`, so there it is read from the error's text. */
+function resultOfFailure(raw: JsonObject): ResultType {
+  const stored = RESULT_TYPES.find((result) => result === raw.result);
+  if (stored && stored !== "success") return stored;
+  const error = asText(raw.error_short);
   if (error.includes("partial completion")) return "partial";
   return error.includes("Ctrl-C") ? "cancelled" : "failure";
+}
+
+/** A record of 0.0.11, which has no `format`, has its reason in the error's text. */
+function reasonOf(raw: JsonObject): string | null {
+  if (typeof raw.reason === "string") return raw.reason;
+  if (raw.format) return null;
+  return asText(raw.error_short).match(/reason=(\w+);/)?.[1] ?? null;
 }
 
 /** Reads a line of any release, filling in what an older one did not write. Nothing for a torn or foreign line. */
@@ -18,9 +29,8 @@ export function parseRecord(line: string): HistoryRecord | undefined {
   if (typeof ts_unix !== "number" || !Number.isSafeInteger(ts_unix) || typeof program_id !== "string") return undefined;
   if (status !== "success" && status !== "failure") return undefined;
   if (kind !== "apply" && kind !== "plan" && kind !== "undo") return undefined;
-  const error_short = textOrNull(raw.error_short);
-  const [insertions, deletions] = [asNumber(raw.insertions) ?? 0, asNumber(raw.deletions) ?? 0];
-  const failure = RESULT_TYPES.find((result) => result === raw.result && result !== "success");
+  const insertions = asNumber(raw.insertions) ?? 0;
+  const deletions = asNumber(raw.deletions) ?? 0;
   return {
     ts_unix,
     program_id,
@@ -32,14 +42,14 @@ export function parseRecord(line: string): HistoryRecord | undefined {
     insertions,
     deletions,
     files_sample: asTexts(raw.files_sample),
-    error_short,
+    error_short: textOrNull(raw.error_short),
     input_tokens: numberOrNull(raw.input_tokens),
     output_tokens: numberOrNull(raw.output_tokens),
     cached_input_tokens: numberOrNull(raw.cached_input_tokens),
     format: asNumber(raw.format) ?? 0,
     kind,
-    result: status === "success" ? status : failure ?? legacyResult(error_short ?? ""),
-    reason: textOrNull(raw.reason) ?? (raw.format ? null : error_short?.match(/reason=(\w+);/)?.[1] ?? null),
+    result: status === "success" ? "success" : resultOfFailure(raw),
+    reason: reasonOf(raw),
     // 0.0.11 wrote zeros when it had not counted.
     lines_counted: raw.format ? raw.lines_counted === true : insertions + deletions > 0,
     tokens_partial: raw.tokens_partial === true,

@@ -3,17 +3,22 @@ import { join } from "node:path";
 import type { HistoryRecord } from "../../core/record.ts";
 import { refusal } from "../../input/diagnostics.ts";
 import { readAt, replaceFileWith, writeAll } from "../../system/files.ts";
-import { readLines } from "../../system/lines.ts";
+import { LF, readLines } from "../../system/lines.ts";
 import { waitForLock } from "../../system/lock.ts";
 import type { Store } from "../layout.ts";
 import { noteAppend, stampOf } from "./latest.ts";
 import { openIndex } from "./read.ts";
 import { parseRecord } from "./record.ts";
 
+const LOCK_WAIT_MS = 60_000;
+
+/** How much text a rewrite of the index gathers for one write. */
+const BATCH_LENGTH = 1 << 16;
+
 /** Runs `change` while no other process changes the history or begins a session. */
 export async function withHistoryLock<T>(store: Store, change: () => T): Promise<T> {
   const path = join(store.history, "lock");
-  using lock = await waitForLock(path, 60_000);
+  using lock = await waitForLock(path, LOCK_WAIT_MS);
   if (!lock) {
     throw refusal(`another process has held ${path} for a minute`, "Let it finish, or stop it, and try again.");
   }
@@ -23,16 +28,18 @@ export async function withHistoryLock<T>(store: Store, change: () => T): Promise
 /** Needs the lock. */
 export function appendRecord(store: Store, record: HistoryRecord): void {
   using file = Deno.openSync(store.index, { read: true, append: true, create: true });
-  const [before, { size }] = [stampOf(file), file.statSync()];
+  const before = stampOf(file);
+  const { size } = file.statSync();
   // After a torn line, the record starts a line of its own.
-  const lead = size > 0 && readAt(file, size - 1, 1)[0] !== 10 ? "\n" : "";
+  const endsInTornLine = size > 0 && readAt(file, size - 1, 1)[0] !== LF;
+  const lead = endsInTornLine ? "\n" : "";
   writeAll(file, `${lead}${JSON.stringify(record)}\n`);
   file.syncDataSync();
   noteAppend(store, { before, after: stampOf(file) }, record, size + lead.length);
 }
 
 /** Takes records out of the index, and returns how many. Lines that are not records stay. Needs the lock. */
-export function removeRecords(store: Store, shouldGo: (record: HistoryRecord) => boolean): number {
+export function removeRecords(store: Store, shouldRemove: (record: HistoryRecord) => boolean): number {
   using source = openIndex(store);
   if (!source) return 0;
   let removed = 0;
@@ -41,9 +48,9 @@ export function removeRecords(store: Store, shouldGo: (record: HistoryRecord) =>
     readLines(source, {
       line(text) {
         const record = parseRecord(text);
-        if (record && shouldGo(record)) removed++;
+        if (record && shouldRemove(record)) removed++;
         else pending += `${text}\n`;
-        if (pending.length < 1 << 16) return;
+        if (pending.length < BATCH_LENGTH) return;
         writeAll(target, pending);
         pending = "";
       },
