@@ -1,5 +1,5 @@
-// Saying what the sandbox blocked, and which flag would let it through. This reads commands' output, so it only ever
-// words advice: no decision rests on it.
+// Saying what the sandbox blocked, and which flag would let it through. This reads commands' output, which can say
+// anything, so the result is only used for advice and never for a decision.
 import { dirname, resolve } from "node:path";
 import type { Block } from "../core/block.ts";
 import { stat } from "../system/files.ts";
@@ -40,36 +40,54 @@ const ANY_SIGN = new RegExp(
   "i",
 );
 
+const VIRTUAL_PATH = /^\/(dev|proc|sys)(\/|$)/;
+const SETTINGS_PATH = /\/\.(claude|codex|gitconfig)\b/;
+
 const nearestFolder = (path: string): string => stat(path)?.isDirectory ? path : nearestFolder(dirname(path));
+
+/** Opening `/`, or a folder with settings of an agent or of git, amounts to full access, so the advice says that. */
+function flagToWrite(path: string, confinement: Confinement): string {
+  const folder = nearestFolder(path);
+  const isFileSystemRoot = folder === dirname(folder);
+  const isClosed = confinement.readOnly.some((closed) => isInside(closed, path));
+  if (isFileSystemRoot || isClosed || SETTINGS_PATH.test(path)) return "--full-access";
+  return `--allow-write ${shellQuote(folder)}`;
+}
 
 /** The block, if the sandbox would refuse a write to this path. */
 export function blockedWrite(given: string, confinement: Confinement, workspace: string): Block | undefined {
   const path = realPath(resolve(workspace, given));
-  if (isWritable(confinement, path) || /^\/(dev|proc|sys)(\/|$)/.test(path)) return undefined;
+  if (isWritable(confinement, path) || VIRTUAL_PATH.test(path)) return undefined;
   const shown = isInside(workspace, path) ? relativeTo(workspace, path) : path;
-  const folder = nearestFolder(path);
-  // SessionStart the root, or a folder that holds settings of an agent or of git, is full access by another name.
-  const staysClosed = folder === dirname(folder) || confinement.readOnly.some((closed) => isInside(closed, path)) ||
-    /\/\.(claude|codex|gitconfig)\b/.test(path);
-  return { what: `a write to ${shown}`, flag: staysClosed ? "--full-access" : `--allow-write ${shellQuote(folder)}` };
+  return { what: `a write to ${shown}`, flag: flagToWrite(path, confinement) };
 }
 
-function blockIn(line: string, confinement: Confinement, workspace: string): Block | undefined {
+/** A line may start with the path of the program that printed it, so the last path is the likeliest. */
+function findRefusedPath(line: string): string | undefined {
+  const lastOfEachForm = PATH_FORMS.map((form) => [...line.matchAll(form)].at(-1)?.[1]);
+  const notAtStart = lastOfEachForm.find((path) => path !== undefined && !line.startsWith(`${path}: `));
+  const beforeReason = lastOfEachForm.at(-1);
+  return notAtStart ?? beforeReason;
+}
+
+function findNetworkBlock(line: string): Block | undefined {
+  const host = HOST_REFUSED.map((sign) => sign.exec(line)?.[1]).find(Boolean);
+  if (host) return { what: `a connection to ${host}`, flag: "--allow-network" };
+  if (NETWORK_REFUSED.test(line)) return { what: "the network", flag: "--allow-network" };
+  return undefined;
+}
+
+function findBlockIn(line: string, confinement: Confinement, workspace: string): Block | undefined {
   if (SIGNING_REFUSED.test(line)) {
     return { what: "signing a commit, as the key is out of its reach", flag: "--full-access" };
   }
   const hidden = HIDDEN_FILE.exec(line)?.[1];
   if (hidden) return { what: `git from reading ${hidden}, which a deny rule of yours hides`, flag: "--full-access" };
   if (WRITE_REFUSED.test(line)) {
-    // A line may start with the path of the program that printed it, so the last path is the likeliest.
-    const paths = PATH_FORMS.map((form) => [...line.matchAll(form)].at(-1)?.[1]);
-    const path = paths.find((one) => one !== undefined && !line.startsWith(`${one}: `)) ?? paths.at(-1);
+    const path = findRefusedPath(line);
     return path === undefined ? undefined : blockedWrite(path, confinement, workspace);
   }
-  if (confinement.network) return undefined;
-  const host = HOST_REFUSED.map((sign) => sign.exec(line)?.[1]).find(Boolean);
-  if (host) return { what: `a connection to ${host}`, flag: "--allow-network" };
-  return NETWORK_REFUSED.test(line) ? { what: "the network", flag: "--allow-network" } : undefined;
+  return confinement.network ? undefined : findNetworkBlock(line);
 }
 
 /** What a command's output says was blocked, in so far as this confinement does block it. */
@@ -78,6 +96,7 @@ export function findBlocks(output: string, confinement: Confinement, workspace: 
     .map((line) => line.slice(0, LONGEST_LINE))
     .filter((line) => ANY_SIGN.test(line))
     .take(MOST_LINES)
-    .flatMap((line) => [blockIn(line, confinement, workspace)].filter((block) => block !== undefined))
+    .map((line) => findBlockIn(line, confinement, workspace))
+    .filter((block) => block !== undefined)
     .toArray();
 }

@@ -4,7 +4,7 @@ import type { Store } from "../store/layout.ts";
 import { messageOf } from "../system/errors.ts";
 import { holdPlaceholders, type Wanted } from "./placeholders.ts";
 import type { SandboxPolicy } from "./policy.ts";
-import { pin, takeBackSwap } from "./swaps.ts";
+import { pin, revertSwap } from "./swaps.ts";
 
 /** Sets the sandbox up until the result is disposed of. `own` is what a provider's sandbox needs besides. */
 export async function enterSandbox(
@@ -28,8 +28,9 @@ export async function enterSandbox(
   const pinned = policy.swappable.map(pin);
   return {
     async [Symbol.asyncDispose]() {
-      for (const warning of pinned.map(takeBackSwap)) {
-        if (warning) warn(warning);
+      const inspections = pinned.map(revertSwap);
+      for (const inspection of inspections) {
+        if (inspection.type === "swapped") warn(inspection.warning);
       }
       await held[Symbol.asyncDispose]();
     },

@@ -9,56 +9,74 @@ import { discard, discardEmpty, lstat, orNothing, readText } from "../system/fil
 import { asObject, asText, parseJson } from "../system/json.ts";
 import { tryLock, waitForLock } from "../system/lock.ts";
 
-/** `temporary` is a folder that goes with all that is in it. The inode tells our folder from a later one. */
-type Made = { path: string; inode: unknown; temporary: boolean };
+/** A line of the list. A `temporary` folder is removed with its contents. The inode tells ours from a later one. */
+type ListedPath = { path: string; inode: unknown; temporary: boolean };
 
+const LOCK_WAIT_MS = 60_000;
+const CONTESTED_POLL_MS = 10;
+
+/** Claude's file tools keep their drafts in a folder of this name. */
+const CLAUDE_DRAFTS = ".cc-writes";
+
+/** Lists what was made, so that any later process can remove it. */
 const listFile = (store: Store): string => join(store.history, "placeholders.jsonl");
 
 /** Every running sandbox holds this lock shared, so whoever gets it exclusively knows that there is none. */
-const usersFile = (store: Store): string => join(store.history, "sandboxes.lock");
+const sandboxesLock = (store: Store): string => join(store.history, "sandboxes.lock");
+
+/** The same as `sandboxesLock`, for the sandboxes that have a contested file. */
+const rivalsLock = (store: Store): string => join(store.history, "rivals.lock");
 
 async function withPlaceholderLock<T>(store: Store, change: () => T): Promise<T> {
   const path = join(store.history, "placeholders.lock");
-  using lock = await waitForLock(path, 60_000);
+  using lock = await waitForLock(path, LOCK_WAIT_MS);
   if (!lock) throw new Error(`another process has held ${path} for a minute`);
   return change();
 }
 
-/** The same for the sandboxes that have a contested file. */
-const rivalsFile = (store: Store): string => join(store.history, "rivals.lock");
-
-function isUnheld(lockFile: string): boolean {
+function isHeld(lockFile: string): boolean {
   using lock = tryLock(lockFile);
-  return lock !== undefined;
+  return lock === undefined;
 }
 
-const noSandboxRuns = (store: Store): boolean => isUnheld(usersFile(store));
+const anySandboxRuns = (store: Store): boolean => isHeld(sandboxesLock(store));
 
-function share(lockFile: string): Deno.FsFile {
+function lockShared(lockFile: string): Deno.FsFile {
   const file = Deno.openSync(lockFile, { write: true, create: true });
   file.lockSync(false);
   return file;
 }
 
-function addToList(store: Store, path: string, temporary: boolean): void {
-  const made: Made = { path, inode: lstat(path)?.ino, temporary };
-  Deno.writeTextFileSync(listFile(store), `${JSON.stringify(made)}\n`, { append: true });
+function addToList(store: Store, path: string, { temporary }: { temporary: boolean }): void {
+  const listed: ListedPath = { path, inode: lstat(path)?.ino, temporary };
+  Deno.writeTextFileSync(listFile(store), `${JSON.stringify(listed)}\n`, { append: true });
 }
 
-function makeFolder(store: Store, path: string, temporary: boolean): void {
+function readList(store: Store): ListedPath[] {
+  const lines = (readText(listFile(store)) ?? "").split("\n");
+  return lines.map((line) => {
+    const { path, inode, temporary } = asObject(parseJson(line));
+    return { path: asText(path), inode, temporary: temporary === true };
+  });
+}
+
+function makeFolder(store: Store, path: string, { temporary }: { temporary: boolean }): void {
   Deno.mkdirSync(path, { mode: temporary ? 0o700 : 0o777 });
-  addToList(store, path, temporary);
+  addToList(store, path, { temporary });
 }
 
-/** The rival's own stand-in may be there now, and go at any moment. So this keeps looking until it is disposed of. */
+/**
+ * Keeps an empty file at `path` until the result is disposed of. It polls, because another sandbox's own stand-in may
+ * be there now and go at any moment.
+ */
 function keepFile(store: Store, path: string): Disposable {
   function make(): void {
     if (lstat(path)) return;
     Deno.openSync(path, { write: true, createNew: true }).close();
-    addToList(store, path, false);
+    addToList(store, path, { temporary: false });
   }
   orNothing(make);
-  const timer = setInterval(() => orNothing(make), 10);
+  const timer = setInterval(() => orNothing(make), CONTESTED_POLL_MS);
   return { [Symbol.dispose]: () => clearInterval(timer) };
 }
 
@@ -66,18 +84,18 @@ function makeIfMissing(store: Store, path: string): void {
   if (lstat(path)) return;
   makeIfMissing(store, dirname(path));
   // Where we cannot make the folder, a sandboxed command cannot either.
-  orNothing(() => makeFolder(store, path, false));
+  orNothing(() => makeFolder(store, path, { temporary: false }));
 }
 
-function removeAll(store: Store): void {
-  const ours = (readText(listFile(store)) ?? "").split("\n")
-    .map((line) => asObject(parseJson(line)))
-    .map(({ path, inode, temporary }) => ({ path: asText(path), inode, temporary: temporary === true }))
-    .filter(({ path, inode }) => typeof inode === "number" && lstat(path)?.ino === inode);
+function isStillOurs({ path, inode }: ListedPath): boolean {
+  return typeof inode === "number" && lstat(path)?.ino === inode;
+}
+
+function removeListed(store: Store): void {
+  const ours = readList(store).filter(isStillOurs);
   for (const { path, temporary } of ours) {
     if (temporary) discard(path);
-    // Claude's file tools keep their drafts in this folder.
-    else discardEmpty([join(path, ".cc-writes")]);
+    else discardEmpty([join(path, CLAUDE_DRAFTS)]);
   }
   discardEmpty(ours.map(({ path }) => path));
   discard(listFile(store));
@@ -101,26 +119,29 @@ export async function holdPlaceholders(store: Store, wanted: Wanted): Promise<As
   await using held = new AsyncDisposableStack();
   held.defer(() => removePlaceholders(store, leftovers));
   await withPlaceholderLock(store, () => {
-    if (noSandboxRuns(store)) wanted.whenAlone?.();
-    held.use(share(usersFile(store)));
+    if (!anySandboxRuns(store)) wanted.whenAlone?.();
+    held.use(lockShared(sandboxesLock(store)));
     for (const path of placeholders) makeIfMissing(store, path);
     for (const path of temporary) {
-      makeFolder(store, path, true);
+      makeFolder(store, path, { temporary: true });
       held.defer(() => discard(path));
     }
     if (contested === undefined) return;
-    if (!isUnheld(rivalsFile(store))) held.use(keepFile(store, contested));
-    held.use(share(rivalsFile(store)));
+    if (isHeld(rivalsLock(store))) held.use(keepFile(store, contested));
+    held.use(lockShared(rivalsLock(store)));
   });
   return held.move();
 }
 
-/** Removes the placeholders, unless a sandbox still stands on them. A clean-up must not hide a result, so it never throws. */
+/**
+ * Removes the placeholders, unless a running sandbox may have mounts on them. It never throws, because a failed
+ * clean-up must not hide a session's result.
+ */
 export async function removePlaceholders(store: Store, leftovers: string[] = []): Promise<void> {
   if (leftovers.length === 0 && !lstat(listFile(store))) return;
   await withPlaceholderLock(store, () => {
-    if (!noSandboxRuns(store)) return;
+    if (anySandboxRuns(store)) return;
     discardEmpty(leftovers);
-    removeAll(store);
+    removeListed(store);
   }).catch(() => {});
 }

@@ -3,13 +3,17 @@ import { dirname, join } from "node:path";
 import { type Cache, planCache } from "../cache/cache.ts";
 import type { Store } from "../store/layout.ts";
 import { lstat, stat } from "../system/files.ts";
-import { controlPaths } from "../system/git/repository.ts";
+import { controlPaths, type Repository } from "../system/git/repository.ts";
 import type { GitState } from "../system/git/state.ts";
 import { homeFolder, isInside, realPath, temporaryFolders } from "../system/paths.ts";
+import { isRoot } from "../system/process/executable.ts";
 import type { Confinement } from "../system/process/os_sandbox.ts";
 
 const SETTINGS_FOLDERS = [".claude", ".codex"];
-const IN_HOME = [...SETTINGS_FOLDERS, ".claude.json", ".gitconfig", ".config/git"];
+const SETTINGS_IN_HOME = [...SETTINGS_FOLDERS, ".claude.json", ".gitconfig", ".config/git"];
+
+const OWNER_MAY_WRITE = 0o200;
+const ANYONE_MAY_WRITE = 0o002;
 
 /** How far the user has widened the sandbox. The folders are absolute. */
 export type Widening = { allowNetwork: boolean; allowWrite: string[] };
@@ -17,19 +21,44 @@ export type Widening = { allowNetwork: boolean; allowWrite: string[] };
 export type SandboxPolicy = {
   confinement: Confinement;
   cache?: Cache;
-  /** Closed folders that need not exist. A path can be closed only if it does, so they are made for the time. */
+  /** Closed folders that need not exist. A path can be closed only if it does, so they are made meanwhile. */
   placeholders: string[];
   /** Closed paths that a command can still swap, by replacing a link or by renaming a folder above them. */
   swappable: string[];
 };
 
-/** A tool whose cache points at a folder that cannot be made is worse off than with the user's read-only one. */
+const unique = (paths: string[]): string[] => [...new Set(paths)];
+
+function mayWrite(info: Deno.FileInfo): boolean {
+  if (isRoot()) return true;
+  const mode = info.mode ?? 0;
+  const mayAsOwner = info.uid === Deno.uid() && (mode & OWNER_MAY_WRITE) !== 0;
+  return mayAsOwner || (mode & ANYONE_MAY_WRITE) !== 0;
+}
+
 function canBeMade(folder: string): boolean {
   const info = stat(folder);
-  if (!info) return dirname(folder) !== folder && canBeMade(dirname(folder));
-  const uid = Deno.uid();
-  return info.isDirectory && (uid === 0 || info.uid === uid && ((info.mode ?? 0) & 0o200) !== 0 ||
-    ((info.mode ?? 0) & 0o002) !== 0);
+  if (info) return info.isDirectory && mayWrite(info);
+  const parent = dirname(folder);
+  return parent !== folder && canBeMade(parent);
+}
+
+/** A tool whose cache points at a folder that cannot be made is worse off than with the user's read-only one. */
+function planUsableCache(projectRoot: string, network: boolean, granted: string[]): Cache | undefined {
+  const cache = planCache({ project: projectRoot, network, writable: [...granted, ...temporaryFolders()] });
+  return cache && canBeMade(cache.folder) ? cache : undefined;
+}
+
+/** The folders from which an agent or git takes settings and hooks, whether or not they exist. */
+function settingsFolders(
+  workspace: string,
+  repository: Repository | undefined,
+  hooksPath: string | undefined,
+): string[] {
+  const folders = SETTINGS_FOLDERS.map((name) => join(workspace, name));
+  if (repository) folders.push(join(repository.commonDir, "hooks"));
+  if (hooksPath) folders.push(hooksPath);
+  return folders;
 }
 
 export function planSandbox(
@@ -37,36 +66,34 @@ export function planSandbox(
   { path: workspace, git }: { path: string; git: GitState },
   { allowNetwork: network, allowWrite }: Widening,
 ): SandboxPolicy {
-  const { closedPaths } = project.store;
   const { repository } = git;
-  const settings = git.type === "usable" ? git.settings : undefined;
-  const gitFolders = repository ? new Set([repository.commonDir, repository.gitDir]) : [];
+  const gitFolders = repository ? unique([repository.commonDir, repository.gitDir]) : [];
   const granted = [workspace, ...gitFolders, ...allowWrite];
-  const planned = planCache({ project: project.root, network, writable: [...granted, ...temporaryFolders()] });
-  const cache = planned && canBeMade(planned.folder) ? planned : undefined;
+  const cache = planUsableCache(project.root, network, granted);
   const writable = cache ? [...granted, cache.folder] : granted;
 
-  const couldBeWritten = (path: string): boolean =>
-    [...writable, ...temporaryFolders()].some((open) => isInside(open, path));
-  const canBeClosed = (path: string): boolean => couldBeWritten(path) && !isInside(realPath(path), workspace);
-  const hooks = settings?.hooksPath ? [settings.hooksPath] : [];
-  const folders = [
-    ...SETTINGS_FOLDERS.map((name) => join(workspace, name)),
-    ...(repository ? [join(repository.commonDir, "hooks")] : []),
-    ...hooks,
-  ];
-  const named = [
-    ...closedPaths,
-    ...folders,
-    ...(repository ? controlPaths(repository) : []),
-    ...IN_HOME.map((name) => join(homeFolder(), name)).filter(lstat),
-  ];
-  const readOnly = [...new Set(named.flatMap((path) => [path, realPath(path)]))].filter(canBeClosed);
-  const isSwappable = (path: string): boolean => hooks.includes(path) || lstat(path)?.isSymlink === true;
+  const hooksPath = git.type === "usable" ? git.settings.hooksPath : undefined;
+  const folders = settingsFolders(workspace, repository, hooksPath);
+  const gitControls = repository ? controlPaths(repository) : [];
+  const homeSettings = SETTINGS_IN_HOME.map((name) => join(homeFolder(), name)).filter(lstat);
+  const toProtect = unique([...project.store.closedPaths, ...folders, ...gitControls, ...homeSettings]);
+  const openFolders = [...writable, ...temporaryFolders()];
+
+  /** A path needs closing only if it is writable. Closing one that holds the workspace would close that too. */
+  function shouldClose(path: string): boolean {
+    const couldBeWritten = openFolders.some((folder) => isInside(folder, path));
+    return couldBeWritten && !isInside(realPath(path), workspace);
+  }
+
+  function isSwappable(path: string): boolean {
+    return path === hooksPath || lstat(path)?.isSymlink === true;
+  }
+
+  const withLinkTargets = unique(toProtect.flatMap((path) => [path, realPath(path)]));
   return {
-    confinement: { writable, readOnly, network },
+    confinement: { writable, readOnly: withLinkTargets.filter(shouldClose), network },
     cache,
-    placeholders: folders.filter(canBeClosed),
-    swappable: [...new Set(named)].filter(canBeClosed).filter(isSwappable),
+    placeholders: folders.filter(shouldClose),
+    swappable: toProtect.filter(shouldClose).filter(isSwappable),
   };
 }
