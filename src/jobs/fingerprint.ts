@@ -1,5 +1,5 @@
 // What a session that succeeded was run on: `program.md`, `variables.json` and the digests in `basis.json`.
-import { digestKey } from "../store/digest_key.ts";
+import { loadDigestKey } from "../store/digest_key.ts";
 import type { SessionFiles } from "../store/session_files.ts";
 import { hmac } from "../system/digest.ts";
 import { asObject, type JsonObject } from "../system/json.ts";
@@ -33,7 +33,7 @@ export async function digestSensitive(
   { createKey }: { createKey: boolean },
 ): Promise<Record<string, string | null>> {
   const sensitive = variables.filter((variable) => variable.sensitive);
-  const key = sensitive.length > 0 ? digestKey({ create: createKey }) : undefined;
+  const key = sensitive.length > 0 ? loadDigestKey({ create: createKey }) : undefined;
   const digests = new Map<string, string | null>();
   for (const { name, value } of sensitive) {
     digests.set(name, key ? await hmac(key, `${name}=${value}`) : null);

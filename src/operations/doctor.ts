@@ -5,7 +5,7 @@ import { availableProviders, defaultProvider, locate } from "../config/select_pr
 import type { DoctorDiagnostic } from "../core/reports.ts";
 import { Diagnostics } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
-import { redirection } from "../system/git/repository.ts";
+import { findRedirectingFile } from "../system/git/repository.ts";
 import { findTool } from "../system/process/executable.ts";
 import { openInPlace } from "../workspace/in_place.ts";
 import type { Workspace } from "../workspace/workspace.ts";
@@ -53,7 +53,7 @@ function fixForNoGit({ path, git }: Workspace): string {
 function examineGit(workspace: Workspace): DoctorDiagnostic {
   const subject = "git";
   const { git } = workspace;
-  const redirected = git.repository && redirection(git.repository);
+  const redirected = git.repository && findRedirectingFile(git.repository);
   if (redirected) {
     return { subject, level: "error", message: `${redirected} points git at another config`, fix: "Delete it." };
   }

@@ -25,11 +25,10 @@ export async function keepMemory(context: SessionContext, steps: readonly Step[]
 
   const writtenEarlier = authorSteps(steps).findLast(({ report }) => report.memory !== undefined)?.report.memory;
   const seen = writtenEarlier ?? briefing.memory;
-  const copyOfUnseen = await replaceMemory(project.store, job.id, active.files, memory, seen);
-  if (copyOfUnseen) {
-    recorder.warn(
-      `replaced notes that this session had not seen; they are in ${relativeTo(project.root, copyOfUnseen)}`,
-    );
+  const replacement = await replaceMemory(project.store, job.id, active.files, memory, seen);
+  if (replacement.type === "replaced_unseen") {
+    const copy = relativeTo(project.root, replacement.copy);
+    recorder.warn(`replaced notes that this session had not seen; they are in ${copy}`);
   }
   return memory;
 }

@@ -7,7 +7,7 @@ import { providerOf } from "../providers/registry.ts";
 import { probeTooOld } from "../providers/version.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import { findStaleFiles } from "../sandbox/stale_files.ts";
-import { redirection } from "../system/git/repository.ts";
+import { findRedirectingFile } from "../system/git/repository.ts";
 import { tryGit } from "../system/git/state.ts";
 import { listSome } from "../system/text.ts";
 import type { OpenSession } from "./context.ts";
@@ -25,7 +25,7 @@ export async function withVersionAdvice({ job, workspace, signal }: OpenSession,
 
 export function warnOfRedirectedGit({ workspace, recorder }: OpenSession): void {
   const { repository } = workspace.git;
-  const file = repository && redirection(repository);
+  const file = repository && findRedirectingFile(repository);
   if (!file) return;
   recorder.warn(
     `DANGER: ${file} points git at another config, which can run commands. Delete it before you run git here.`,

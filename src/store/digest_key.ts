@@ -20,7 +20,7 @@ function tryToCreateKey(path: string): void {
  * The user's key for digests of sensitive values. It is kept outside the project, so that a copy of `.clawform/`
  * gives no way to test a guess. Nothing if there is none and it cannot, or may not, be made.
  */
-export function digestKey({ create }: { create: boolean }): string | undefined {
+export function loadDigestKey({ create }: { create: boolean }): string | undefined {
   const stateFolder = Deno.env.get("XDG_STATE_HOME") || join(homeFolder(), ".local", "state");
   const path = join(stateFolder, "clawform", "digest.key");
   if (create && !readText(path)) tryToCreateKey(path);

@@ -11,24 +11,24 @@ const memoryPath = (store: Store, id: string): string => join(store.programFolde
 /** Empty if the program has no memory. */
 export const readMemory = (store: Store, id: string): string => readText(memoryPath(store, id)) ?? "";
 
-/**
- * Replaces the program's memory. If the present one is not the one that the session had `seen`, a copy of it is kept
- * in the session, and the path of that copy is returned.
- */
+/** `copy` is the path in the session at which the memory that it had not seen is kept. */
+export type MemoryReplacement = { type: "replaced" } | { type: "replaced_unseen"; copy: string };
+
+/** Replaces the program's memory, which another session may have changed since this one had `seen` it. */
 export function replaceMemory(
   store: Store,
   id: string,
   files: SessionFiles,
   memory: string,
   seen: string,
-): Promise<string | undefined> {
+): Promise<MemoryReplacement> {
   files.write("memory", memory);
-  return withHistoryLock(store, () => {
+  return withHistoryLock(store, (): MemoryReplacement => {
     const present = readMemory(store, id);
     const isUnseen = present !== seen && present !== "";
     if (isUnseen) files.write("replacedMemory", present);
     replaceFile(memoryPath(store, id), memory, 0o600);
-    return isUnseen ? files.path("replacedMemory") : undefined;
+    return isUnseen ? { type: "replaced_unseen", copy: files.path("replacedMemory") } : { type: "replaced" };
   });
 }
 

@@ -34,7 +34,7 @@ export function findRepository(folder: string): Repository | undefined {
 }
 
 /** The `commondir` file, if it sends git to a config and hooks that are not the repository's own. */
-export function redirection({ gitDir, commonDir }: Repository): string | undefined {
+export function findRedirectingFile({ gitDir, commonDir }: Repository): string | undefined {
   const file = join(gitDir, "commondir");
   const target = readText(file, "follow")?.trim();
   if (!target) return undefined;
