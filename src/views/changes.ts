@@ -1,57 +1,62 @@
-// The one way a change record is shown: after a run, in the next preview, by `cf show` and before an undo.
+// The one way a change record is shown: after a session, in the next preview, by `cf show` and before an undo.
 import type { ChangedFile, ChangeRecord } from "../core/changes.ts";
 import type { SessionFields } from "../core/record.ts";
 import { listSome, plural } from "../system/text.ts";
 import { sanitizeName } from "./terminal/sanitize.ts";
 import type { Color, Style } from "./terminal/style.ts";
 
-const MARKS: Record<ChangedFile["change"], [string, Color]> = {
-  created: ["A", "green"],
-  modified: ["M", "yellow"],
-  deleted: ["D", "red"],
-  renamed: ["R", "cyan"],
+/** `changes` is null for a session of 0.0.11, whose record holds only a few of the paths, in `files_sample`. */
+type SessionWithChanges = SessionFields & { changes: ChangeRecord | null; files_sample?: string[] };
+
+const MARKS: Record<ChangedFile["change"], { letter: string; color: Color }> = {
+  created: { letter: "A", color: "green" },
+  modified: { letter: "M", color: "yellow" },
+  deleted: { letter: "D", color: "red" },
+  renamed: { letter: "R", color: "cyan" },
 };
 
 export function fileLine({ path, from, change, insertions, deletions }: ChangedFile, style: Style): string {
-  const [mark, color] = MARKS[change] ?? MARKS.modified;
-  const lines = insertions === null ? "" : style.paint("dim", sanitizeName(` +${insertions} -${deletions}`));
-  return `  ${style.paint(color, mark)} ${sanitizeName(from ? `${from} -> ${path}` : path)}${lines}`;
+  // A stored record can hold a kind of change that this version does not know.
+  const { letter, color } = MARKS[change] ?? MARKS.modified;
+  const name = sanitizeName(from ? `${from} -> ${path}` : path);
+  const lineCounts = insertions === null ? "" : sanitizeName(` +${insertions} -${deletions}`);
+  return `  ${style.paint(color, letter)} ${name}${style.paint("dim", lineCounts)}`;
 }
 
-/** `changes` is null for a session of 0.0.11, whose record holds only a few of the paths. */
-export function changeLines(
-  facts: SessionFields & { changes: ChangeRecord | null; files_sample?: string[] },
-  style: Style,
-  most: number,
-): string[] {
-  const { files_total: total, changes } = facts;
-  const lines = total === 0
-    ? ""
-    : facts.lines_counted
-    ? `, +${facts.insertions} -${facts.deletions}`
-    : ", lines unknown";
-  const files = changes?.files.slice(0, most).map((file) => fileLine(file, style)) ??
-    facts.files_sample?.map((path) => `  ${sanitizeName(path)}`) ?? [];
-  return [
-    `changes: ${total === 0 ? "none" : plural(total, "file")}${lines}`,
-    ...files,
-    ...(total > files.length ? [`  and ${total - files.length} more`] : []),
-  ];
+function describeTotals({ files_total, lines_counted, insertions, deletions }: SessionFields): string {
+  if (files_total === 0) return "none";
+  const lineCounts = lines_counted ? `+${insertions} -${deletions}` : "lines unknown";
+  return `${plural(files_total, "file")}, ${lineCounts}`;
+}
+
+function fileLines({ changes, files_sample }: SessionWithChanges, style: Style, mostFiles: number): string[] {
+  if (changes) return changes.files.slice(0, mostFiles).map((file) => fileLine(file, style));
+  return (files_sample ?? []).map((path) => `  ${sanitizeName(path)}`);
+}
+
+export function changeLines(session: SessionWithChanges, style: Style, mostFiles: number): string[] {
+  const files = fileLines(session, style, mostFiles);
+  const lines = [`changes: ${describeTotals(session)}`, ...files];
+  if (session.files_total > files.length) lines.push(`  and ${session.files_total - files.length} more`);
+  return lines;
+}
+
+function warningLines(heading: string, paths: string[], style: Style): string[] {
+  if (paths.length === 0) return [];
+  return [style.paint("yellow", `${heading}: ${sanitizeName(listSome(paths))}`)];
 }
 
 /** What a change record names apart from its files. */
 export function changeWarnings(changes: ChangeRecord, style: Style): string[] {
-  const others = changes.overlapped.length > 0 ? ", perhaps by another session" : "";
-  const lists: [string, string[]][] = [
-    [`changed but not reported${others}`, changes.unreported.map(({ path }) => path)],
-    ["reported but not changed", changes.unchanged],
-    ["outside the workspace", changes.outside],
-    ["not tracked", changes.untracked.map(({ path, why }) => `${path} (${why})`)],
+  const byOthers = changes.overlapped.length > 0 ? ", perhaps by another session" : "";
+  const unreported = changes.unreported.map(({ path }) => path);
+  const untracked = changes.untracked.map((file) => `${file.path} (${file.why})`);
+  const lines = [
+    ...warningLines(`changed but not reported${byOthers}`, unreported, style),
+    ...warningLines("reported but not changed", changes.unchanged, style),
+    ...warningLines("outside the workspace", changes.outside, style),
+    ...warningLines("not tracked", untracked, style),
   ];
-  return [
-    ...lists.filter(([, paths]) => paths.length > 0).map(([what, paths]) =>
-      style.paint("yellow", `${what}: ${sanitizeName(listSome(paths))}`)
-    ),
-    ...(changes.not_compared ? [style.paint("dim", `not tracked: ${sanitizeName(changes.not_compared)}`)] : []),
-  ];
+  if (changes.not_compared) lines.push(style.paint("dim", `not tracked: ${sanitizeName(changes.not_compared)}`));
+  return lines;
 }

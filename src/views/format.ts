@@ -1,34 +1,63 @@
+// Figures and names, in the short forms that every view uses.
 import type { SessionFields } from "../core/record.ts";
 
+/** From here on, thousands would be rounded to `1000.0k`. */
+const LEAST_SHOWN_IN_MILLIONS = 999_950;
+
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+const MINUTE_SECONDS = 60;
+const HOUR_SECONDS = 60 * MINUTE_SECONDS;
+const DAY_SECONDS = 24 * HOUR_SECONDS;
+
 /** `300`, `6.0k`, `1.2M` */
-export function count(value: number): string {
+export function formatCount(value: number): string {
   if (value < 1000) return `${value}`;
-  return value < 999_950 ? `${(value / 1e3).toFixed(1)}k` : `${(value / 1e6).toFixed(1)}M`;
+  if (value < LEAST_SHOWN_IN_MILLIONS) return `${(value / 1e3).toFixed(1)}k`;
+  return `${(value / 1e6).toFixed(1)}M`;
 }
 
-export const money = (dollars: number): string => `$${dollars.toFixed(dollars > 0 && dollars < 0.1 ? 3 : 2)}`;
-
-export function bytes(size: number): string {
-  return size < 2 ** 20 ? `${Math.ceil(size / 1024)} KiB` : `${(size / 2 ** 20).toFixed(1)} MiB`;
+/** `$1.25`, or `$0.004` for less than ten cents. */
+export function formatCost(dollars: number): string {
+  const decimals = dollars > 0 && dollars < 0.1 ? 3 : 2;
+  return `$${dollars.toFixed(decimals)}`;
 }
 
-/** `2s`, `5m`, `3h`, `12d` */
-export function age(unixSeconds: number): string {
+export function formatBytes(size: number): string {
+  if (size < MIB) return `${Math.ceil(size / KIB)} KiB`;
+  return `${(size / MIB).toFixed(1)} MiB`;
+}
+
+/** How long ago a moment was: `2s`, `5m`, `3h`, `12d` */
+export function formatAge(unixSeconds: number): string {
   const seconds = Math.max(0, Date.now() / 1000 - unixSeconds);
-  const [size, unit] = ([[86_400, "d"], [3600, "h"], [60, "m"]] as const).find(([size]) => seconds >= size) ?? [1, "s"];
-  return `${Math.floor(seconds / size)}${unit}`;
+  if (seconds >= DAY_SECONDS) return `${Math.floor(seconds / DAY_SECONDS)}d`;
+  if (seconds >= HOUR_SECONDS) return `${Math.floor(seconds / HOUR_SECONDS)}h`;
+  if (seconds >= MINUTE_SECONDS) return `${Math.floor(seconds / MINUTE_SECONDS)}m`;
+  return `${Math.floor(seconds)}s`;
+}
+
+function describeTokens({ input_tokens, output_tokens, cached_input_tokens, tokens_partial }: SessionFields): string {
+  const counts: string[] = [];
+  if (input_tokens !== null) counts.push(`in=${formatCount(input_tokens)}`);
+  if (output_tokens !== null) counts.push(`out=${formatCount(output_tokens)}`);
+  if (cached_input_tokens !== null) counts.push(`cached=${formatCount(cached_input_tokens)}`);
+  if (counts.length === 0) return "unknown";
+  return tokens_partial ? `at least ${counts.join(" ")}` : counts.join(" ");
 }
 
 /** `tokens: in=6.0k out=300 cached=2.4k`, and the cost where it is known. */
-export function spending(facts: SessionFields): string {
-  const known = Object.entries({ in: facts.input_tokens, out: facts.output_tokens, cached: facts.cached_input_tokens })
-    .flatMap(([name, value]) => value === null ? [] : [`${name}=${count(value)}`]);
-  const tokens = known.length > 0 ? `${facts.tokens_partial ? "at least " : ""}${known.join(" ")}` : "unknown";
-  return `tokens: ${tokens}${facts.cost_usd === null ? "" : ` | ${money(facts.cost_usd)}`}`;
+export function describeUsage(session: SessionFields): string {
+  const tokens = `tokens: ${describeTokens(session)}`;
+  return session.cost_usd === null ? tokens : `${tokens} | ${formatCost(session.cost_usd)}`;
 }
 
 /** `codex:gpt-5.5`, or as much of it as is known. */
-export const agentName = (provider: string | null, model: string | null): string =>
-  [provider, model].filter(Boolean).join(":");
+export function agentName(provider: string | null, model: string | null): string {
+  return [provider, model].filter(Boolean).join(":");
+}
 
-export const resultName = (result: string): string => result.replaceAll("_", " ");
+export function resultName(result: string): string {
+  return result.replaceAll("_", " ");
+}

@@ -2,13 +2,16 @@ import type { Diagnostic } from "../input/diagnostics.ts";
 import { stderr, stdout } from "../system/terminal.ts";
 import { clip } from "../system/text.ts";
 import { jsonLine, sanitize, sanitizeName } from "./terminal/sanitize.ts";
-import { Style } from "./terminal/style.ts";
+import { type Color, Style } from "./terminal/style.ts";
 
-const MOST_PROBLEMS = 50;
+const MOST_DIAGNOSTICS = 50;
+const LONGEST_TEXT = 2000;
 
+/** `file:line:column: message`, with as much of the place as is known. */
 export function describeDiagnostic({ file, line, column, message }: Diagnostic): string {
-  const place = [file && sanitizeName(file), line, column].filter(Boolean).join(":");
-  return `${place && `${place}: `}${sanitize(clip(message, 2000))}`;
+  const place = [sanitizeName(file ?? ""), line, column].filter(Boolean).join(":");
+  const text = sanitize(clip(message, LONGEST_TEXT));
+  return place ? `${place}: ${text}` : text;
 }
 
 /** Prints what a command has to say outside a run, for people or as JSON. */
@@ -21,7 +24,7 @@ export class Printer {
     this.#errorStyle = new Style(stderr, projectRoot);
   }
 
-  /** One fact: its JSON object, or its lines. */
+  /** Prints `data` as a line of JSON, or else the lines that `render` gives for people. */
   report<T extends { type: string }>(data: T, render: (style: Style) => string[]): void {
     if (this.json) stdout.write(jsonLine(data));
     else this.say(render(this.style));
@@ -32,33 +35,34 @@ export class Printer {
     if (!this.json && lines.length > 0) stdout.write(`${lines.join("\n")}\n`);
   }
 
-  /** Output that is meant for another program, such as a patch. Only a terminal gets it made safe. */
-  pass(data: string | Uint8Array, paint: (line: string, style: Style) => string = String): void {
+  /** Output that is meant for another program, such as a patch. It is sanitized and painted only for a terminal. */
+  pass(data: string | Uint8Array, paint: (line: string, style: Style) => string = (line) => line): void {
     if (!stdout.isTerminal) return stdout.write(data);
     const text = typeof data === "string" ? data : new TextDecoder().decode(data);
-    stdout.write(sanitize(text).split("\n").map((line) => paint(line, this.style)).join("\n"));
+    const lines = sanitize(text).split("\n").map((line) => paint(line, this.style));
+    stdout.write(lines.join("\n"));
   }
 
   notices(diagnostics: Diagnostic[]): void {
-    if (!this.json) return this.#problems("note", diagnostics);
-    for (const problem of diagnostics) stdout.write(jsonLine({ type: "notice", level: "warning", ...problem }));
+    if (!this.json) return this.#printDiagnostics("note:", "yellow", diagnostics);
+    for (const diagnostic of diagnostics) stdout.write(jsonLine({ type: "notice", level: "warning", ...diagnostic }));
   }
 
-  errors(diagnostics: Diagnostic[], exit_code: number): void {
-    if (!this.json) return this.#problems("error", diagnostics);
-    const shown = diagnostics.slice(0, MOST_PROBLEMS);
-    stdout.write(
-      jsonLine({ type: "error", message: shown.map(describeDiagnostic).join("\n"), problems: shown, exit_code }),
-    );
+  errors(diagnostics: Diagnostic[], exitCode: number): void {
+    if (!this.json) return this.#printDiagnostics("error:", "red", diagnostics);
+    const shown = diagnostics.slice(0, MOST_DIAGNOSTICS);
+    const message = shown.map(describeDiagnostic).join("\n");
+    stdout.write(jsonLine({ type: "error", message, problems: shown, exit_code: exitCode }));
   }
 
-  #problems(heading: "note" | "error", diagnostics: Diagnostic[]): void {
-    const start = this.#errorStyle.paint(heading === "error" ? "red" : "yellow", `${heading}:`);
-    for (const problem of diagnostics.slice(0, MOST_PROBLEMS)) {
-      stderr.write(
-        `${start} ${describeDiagnostic(problem)}\n${problem.fix ? `  ${sanitize(clip(problem.fix, 2000))}\n` : ""}`,
-      );
+  #printDiagnostics(heading: string, color: Color, diagnostics: Diagnostic[]): void {
+    const prefix = this.#errorStyle.paint(color, heading);
+    for (const diagnostic of diagnostics.slice(0, MOST_DIAGNOSTICS)) {
+      const lines = [`${prefix} ${describeDiagnostic(diagnostic)}`];
+      if (diagnostic.fix) lines.push(`  ${sanitize(clip(diagnostic.fix, LONGEST_TEXT))}`);
+      stderr.write(`${lines.join("\n")}\n`);
     }
-    if (diagnostics.length > MOST_PROBLEMS) stderr.write(`and ${diagnostics.length - MOST_PROBLEMS} more\n`);
+    const notShown = diagnostics.length - MOST_DIAGNOSTICS;
+    if (notShown > 0) stderr.write(`and ${notShown} more\n`);
   }
 }

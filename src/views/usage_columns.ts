@@ -1,7 +1,7 @@
 // The columns for time, tokens and cost, which several tables end with.
 import type { SessionFields } from "../core/record.ts";
 import { formatDuration } from "../input/duration.ts";
-import { count, money } from "./format.ts";
+import { formatCost, formatCount } from "./format.ts";
 import type { Column } from "./terminal/table.ts";
 
 type Figures = Partial<Pick<SessionFields, "duration_ms" | "input_tokens" | "output_tokens" | "cost_usd">>;
@@ -12,13 +12,13 @@ export function showIfKnown(value: number | null | undefined, show: (value: numb
 }
 
 function showTokens({ input_tokens, output_tokens }: Figures): string {
-  return showIfKnown(input_tokens, (input) => count(input + (output_tokens ?? 0)));
+  return showIfKnown(input_tokens, (input) => formatCount(input + (output_tokens ?? 0)));
 }
 
 export function usageColumns<T>(figuresOf: (row: T) => Figures, width: number): Column<T>[] {
   return [
     { title: "TIME", width, align: "right", cell: (row) => showIfKnown(figuresOf(row).duration_ms, formatDuration) },
     { title: "TOKENS", width, align: "right", cell: (row) => showTokens(figuresOf(row)) },
-    { title: "COST", width, align: "right", cell: (row) => showIfKnown(figuresOf(row).cost_usd, money) },
+    { title: "COST", width, align: "right", cell: (row) => showIfKnown(figuresOf(row).cost_usd, formatCost) },
   ];
 }

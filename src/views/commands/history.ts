@@ -1,7 +1,7 @@
 import type { HistoryRecord } from "../../core/record.ts";
 import type { ProgramTotals } from "../../core/reports.ts";
 import type { ResultType } from "../../core/result.ts";
-import { age, count } from "../format.ts";
+import { formatAge, formatCount } from "../format.ts";
 import type { Printer } from "../printer.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 import { makeTable, type Table } from "../terminal/table.ts";
@@ -50,8 +50,8 @@ export function printHistory(printer: Printer, records: Iterable<HistoryRecord>,
     { title: "SESSION", width: ID_WIDTH, cell: shortId },
     { title: "PROGRAM", cell: ({ program_id }) => program_id },
     { title: "RESULT", width: 10, cell: resultCell, color: ({ status }) => status === "success" ? "green" : "red" },
-    { title: "AGE", width: 4, align: "right", cell: ({ ts_unix }) => age(ts_unix) },
-    { title: "FILES", width: 5, align: "right", cell: ({ files_total }) => count(files_total) },
+    { title: "AGE", width: 4, align: "right", cell: ({ ts_unix }) => formatAge(ts_unix) },
+    { title: "FILES", width: 5, align: "right", cell: ({ files_total }) => formatCount(files_total) },
     ...usageColumns((record: HistoryRecord) => record, 6),
   ]);
   printRows(printer, "session", table, records, programId);

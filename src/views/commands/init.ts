@@ -5,14 +5,12 @@ export function initLines(
   { firstProgram, howToInstall }: { firstProgram: string; howToInstall: string },
 ): string[] {
   const foundNone = providers.length === 0;
-  return [
-    foundNone ? "Found no coding agent." : `Found ${providers.join(", ")}.`,
-    ...created.map((file) => `  created ${file}`),
-    ...kept.map((file) => `  kept ${file}, which was already there`),
-    "",
-    "Next:",
-    ...(foundNone ? [`  ${howToInstall}`] : []),
-    "  cf doctor        checks the agent's login and sandbox",
-    `  cf -f ${firstProgram}   runs the first program`,
-  ];
+  const lines = [foundNone ? "Found no coding agent." : `Found ${providers.join(", ")}.`];
+  for (const file of created) lines.push(`  created ${file}`);
+  for (const file of kept) lines.push(`  kept ${file}, which was already there`);
+  lines.push("", "Next:");
+  if (foundNone) lines.push(`  ${howToInstall}`);
+  lines.push("  cf doctor        checks the agent's login and sandbox");
+  lines.push(`  cf -f ${firstProgram}   runs the first program`);
+  return lines;
 }

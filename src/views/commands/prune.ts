@@ -1,16 +1,16 @@
 import type { PruneTotals } from "../../core/reports.ts";
 import { plural } from "../../system/text.ts";
-import { bytes } from "../format.ts";
+import { formatBytes } from "../format.ts";
 
-/** What goes, in words. Empty if there is nothing to speak of. */
+/** What a prune deletes, in words. Empty if it deletes nothing. */
 export function describePrune(totals: PruneTotals): string {
   const parts: string[] = [];
   if (totals.records > 0 || totals.folders > 0) {
-    parts.push(
-      `${plural(totals.records, "record")} and ${plural(totals.folders, "session folder")} (${bytes(totals.bytes)})`,
-    );
+    const records = plural(totals.records, "record");
+    const folders = plural(totals.folders, "session folder");
+    parts.push(`${records} and ${folders} (${formatBytes(totals.bytes)})`);
   }
-  if (totals.cache_bytes > 0) parts.push(`the sandbox cache (${bytes(totals.cache_bytes)})`);
+  if (totals.cache_bytes > 0) parts.push(`the sandbox cache (${formatBytes(totals.cache_bytes)})`);
   return parts.join(", and ");
 }
 

@@ -1,42 +1,67 @@
 import type { StoredSession } from "../../core/reports.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { changeLines, changeWarnings } from "../changes.ts";
-import { age, agentName, resultName, spending } from "../format.ts";
-import { rows } from "../run/preview.ts";
+import { agentName, describeUsage, formatAge, resultName } from "../format.ts";
+import { labelledLines, type LabelledRow } from "../terminal/labelled_rows.ts";
 import { indented, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 
-export function sessionLines(past: StoredSession, style: Style): string[] {
-  const known = (...parts: (string | null | false)[]): string[] => {
-    const text = parts.filter(Boolean).join(", ");
-    return text ? [sanitizeName(text)] : [];
-  };
-  const result = `${resultName(past.result)}${past.reason ? ` (${sanitizeName(past.reason)})` : ""}`;
-  const ended = new Date(past.ts_unix * 1000).toJSON()?.replace("T", " ").replace(".000Z", " UTC") ?? null;
+function headingLine({ session_id, status, result, reason }: StoredSession, style: Style): string {
+  const name = sanitizeName(session_id ?? "unnamed");
+  const ending = reason ? `${resultName(result)} (${sanitizeName(reason)})` : resultName(result);
+  const color = status === "success" ? "green" : "red";
+  return `${style.paint("bold", name)} ${style.paint(color, ending)}`;
+}
+
+/** A row of the parts that are known, on one line. If none is, the row has no value. */
+function rowOf(label: string, parts: (string | null)[]): LabelledRow {
+  const text = parts.filter(Boolean).join(", ");
+  return { label, values: text ? [sanitizeName(text)] : [] };
+}
+
+function kindParts({ kind, subject, format }: StoredSession): string[] {
+  const parts: string[] = [kind];
+  if (subject) parts.push(`of ${subject}`);
+  if (format === 0) parts.push("by Clawform 0.0.11");
+  return parts;
+}
+
+function endedParts({ ts_unix, duration_ms }: StoredSession): string[] {
+  const parts: string[] = [];
+  // Unlike toISOString, toJSON gives null for a time that is out of range, and does not throw.
+  const isoTime: string | null = new Date(ts_unix * 1000).toJSON();
+  if (isoTime) parts.push(isoTime.replace("T", " ").replace(".000Z", " UTC"));
+  parts.push(`${formatAge(ts_unix)} ago`);
+  if (duration_ms !== null) parts.push(`after ${formatDuration(duration_ms)}`);
+  return parts;
+}
+
+function detailRows(session: StoredSession): LabelledRow[] {
   return [
-    `${style.paint("bold", sanitizeName(past.session_id ?? "unnamed"))} ${
-      style.paint(past.status === "success" ? "green" : "red", result)
-    }`,
-    ...rows([
-      ["program", ...known(past.program_id, past.program_path)],
-      ["kind", ...known(past.kind, past.subject && `of ${past.subject}`, past.format === 0 && "by Clawform 0.0.11")],
-      ["agent", ...known(agentName(past.provider, past.model))],
-      ["sandbox", ...known(past.sandbox, past.escalated && "went on to full access")],
-      [
-        "ended",
-        ...known(
-          ended,
-          `${age(past.ts_unix)} ago`,
-          past.duration_ms !== null && `after ${formatDuration(past.duration_ms)}`,
-        ),
-      ],
-      ["spent", spending(past)],
-      ["error", ...known(past.error_short)],
-    ], style),
+    rowOf("program", [session.program_id, session.program_path]),
+    rowOf("kind", kindParts(session)),
+    rowOf("agent", [agentName(session.provider, session.model)]),
+    rowOf("sandbox", [session.sandbox, session.escalated ? "went on to full access" : null]),
+    rowOf("ended", endedParts(session)),
+    { label: "spent", values: [describeUsage(session)] },
+    rowOf("error", [session.error_short]),
+  ];
+}
+
+function summaryLines({ summary, error_short }: StoredSession): string[] {
+  if (!summary || summary === error_short) return [];
+  return [...indented(summary, ""), ""];
+}
+
+export function sessionLines(session: StoredSession, style: Style): string[] {
+  const warnings = session.changes ? changeWarnings(session.changes, style) : [];
+  return [
+    headingLine(session, style),
+    ...labelledLines(detailRows(session), style),
     "",
-    ...(past.summary && past.summary !== past.error_short ? [...indented(past.summary, ""), ""] : []),
-    ...changeLines(past, style, Infinity),
-    ...(past.changes ? changeWarnings(past.changes, style) : []),
-    style.paint("dim", style.path(past.folder)),
+    ...summaryLines(session),
+    ...changeLines(session, style, Infinity),
+    ...warnings,
+    style.paint("dim", style.path(session.folder)),
   ];
 }

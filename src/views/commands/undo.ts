@@ -1,21 +1,20 @@
 import type { Undo } from "../../core/reports.ts";
 import { listSome, plural } from "../../system/text.ts";
 import { fileLine } from "../changes.ts";
-import { age } from "../format.ts";
+import { formatAge } from "../format.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 
 /** What the user is asked to approve. */
 export function undoLines({ record, files, left }: Undo, style: Style): string[] {
   const lines = [
-    sanitizeName(`Undo ${record.session_id} (${record.program_id}, ${age(record.ts_unix)} ago)`),
+    sanitizeName(`Undo ${record.session_id} (${record.program_id}, ${formatAge(record.ts_unix)} ago)`),
     "These changes will be taken back:",
     ...files.map((file) => fileLine(file, style)),
   ];
   if (left.length > 0) {
-    lines.push(
-      style.paint("yellow", `Not reported by this session, and left as they are: ${sanitizeName(listSome(left))}`),
-    );
+    const paths = sanitizeName(listSome(left));
+    lines.push(style.paint("yellow", `Not reported by this session, and left as they are: ${paths}`));
   }
   return lines;
 }

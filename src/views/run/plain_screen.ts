@@ -1,26 +1,19 @@
 import type { RunEvent } from "../../core/events.ts";
 import { type Output, stdout } from "../../system/terminal.ts";
 import type { Style } from "../terminal/style.ts";
-import { type Line, renderLine } from "./progress.ts";
+import { type Line, renderLine } from "./line.ts";
+import type { Screen } from "./screen.ts";
 
-/** Where a run's lines go. `label` starts each line when several programs run at once. */
-export interface Screen {
-  print(output: Output, lines: string[]): void;
-  render(line: Line, label: string): string;
-  /** Follows the run, to show that it lives. */
-  follow(event: RunEvent, label: string): void;
-  close(): void;
-}
-
-const SILENCE_MS = 30_000;
+const LONGEST_SILENCE_MS = 30_000;
+const SILENCE_POLL_MS = 1000;
 
 /** Stable lines with no control codes. With `heartbeat`, a long silence gets a line too. */
 export class PlainScreen implements Screen {
-  #running = new Set<string>();
+  #runningLabels = new Set<string>();
   #printedAt = 0;
   #timer: ReturnType<typeof setInterval> | undefined;
 
-  constructor(private style: Style, private heartbeat: boolean) {}
+  constructor(private style: Style, private options: { heartbeat: boolean }) {}
 
   print(output: Output, lines: string[]): void {
     if (lines.length === 0) return;
@@ -33,20 +26,20 @@ export class PlainScreen implements Screen {
   }
 
   follow({ type }: RunEvent, label: string): void {
-    if (type === "result") this.#running.delete(label);
-    if (type !== "attempt" || !this.heartbeat) return;
-    this.#running.add(label);
-    this.#timer ??= setInterval(() => {
-      if (performance.now() - this.#printedAt >= SILENCE_MS) {
-        this.print(
-          stdout,
-          [...this.#running].map((one) => `${one}running`),
-        );
-      }
-    }, 1000);
+    if (type === "result") this.#runningLabels.delete(label);
+    if (type === "attempt" && this.options.heartbeat) {
+      this.#runningLabels.add(label);
+      this.#timer ??= setInterval(() => this.#printHeartbeatIfSilent(), SILENCE_POLL_MS);
+    }
   }
 
   close(): void {
     clearInterval(this.#timer);
+  }
+
+  #printHeartbeatIfSilent(): void {
+    if (performance.now() - this.#printedAt < LONGEST_SILENCE_MS) return;
+    const lines = [...this.#runningLabels].map((label) => `${label}running`);
+    this.print(stdout, lines);
   }
 }

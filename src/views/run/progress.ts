@@ -1,20 +1,21 @@
-// The lines that a run's events become while it is going on.
-import type { EventBody } from "../../core/events.ts";
-import type { Item, ItemKind } from "../../core/item.ts";
+// The lines that a session's events become while it is going on.
+import type { EventBody, NoticeEvent, TurnEvent } from "../../core/events.ts";
+import type { FileChange, Item, ItemKind } from "../../core/item.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { shellLine } from "../../system/text.ts";
 import { agentName } from "../format.ts";
 import { indented, oneLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";
-import type { Color, Style } from "../terminal/style.ts";
+import type { Color } from "../terminal/style.ts";
+import type { Line, Link } from "./line.ts";
 
-/** `text` gives way when room is short, unless the line is `whole`. Its notes and link follow, each behind a bar. */
-export type Line = {
-  text: string;
-  color?: Color;
-  notes?: string[];
-  link?: { label: string; file: string };
-  whole?: boolean;
-};
+type ItemCompletedEvent = Extract<EventBody, { type: "item_completed" }>;
+type CheckEvent = Extract<EventBody, { type: "check" }>;
+
+const LONGEST_NOTICE = 400;
+const QUOTED_CHECK_LINES = 4;
+
+/** Codex heads its reasoning with a line in bold. */
+const BOLD_HEADING = /^\*\*(.{1,200})\*\*\n+/;
 
 const SIGNS: Record<ItemKind, string> = {
   reasoning: "💭",
@@ -28,92 +29,115 @@ const SIGNS: Record<ItemKind, string> = {
   unknown: "📦",
 };
 
-const VERBS = { created: "create", modified: "edit", deleted: "delete" };
+const VERBS: Record<FileChange["change"], string> = { created: "create", modified: "edit", deleted: "delete" };
 
-const linkTo = (label: string, file: string | undefined): Line["link"] => file ? { label, file } : undefined;
+function linkTo(label: string, file: string | undefined): Link | undefined {
+  return file ? { label, file } : undefined;
+}
 
-const block = (text: string): Line[] =>
-  text.trim() ? indented(text, "    ").map((line) => ({ text: line, color: "dim", whole: true })) : [];
+/** A command's output, to go below the command's own line. */
+function outputLines(output: string): Line[] {
+  if (!output.trim()) return [];
+  return indented(output, "    ").map((text) => ({ text, color: "dim", whole: true }));
+}
 
-function itemLines(event: EventBody & { type: "item_completed" }, verbose: boolean): Line[] {
-  const { item, file, duration_ms } = event;
-  const { kind, failed, exit_code } = item;
-  const color = failed ? "yellow" : kind === "reasoning" || kind === "unknown" ? "dim" : undefined;
-  const notes = failed ? [exit_code ? `exit ${exit_code}` : "failed"] : [];
-  if (kind === "file_change") {
-    return (item.changes ?? []).map(({ path, change }) => ({
-      text: `${SIGNS[kind]} ${VERBS[change]} ${sanitizeName(path)}`,
+function itemColor({ kind, failed }: Item): Color | undefined {
+  if (failed) return "yellow";
+  return kind === "reasoning" || kind === "unknown" ? "dim" : undefined;
+}
+
+function itemNotes({ item, duration_ms }: ItemCompletedEvent): string[] {
+  const notes: string[] = [];
+  if (item.failed) notes.push(item.exit_code ? `exit ${item.exit_code}` : "failed");
+  if (item.kind === "command" && duration_ms !== undefined) notes.push(formatDuration(duration_ms));
+  return notes;
+}
+
+function itemLink({ item, file }: ItemCompletedEvent): Link | undefined {
+  if (item.kind === "reasoning") return undefined;
+  return linkTo(item.kind === "command" ? "out" : "msg", file);
+}
+
+function briefText({ kind, text }: Item): string {
+  return oneLine(kind === "reasoning" ? text.replace(BOLD_HEADING, "$1: ") : text);
+}
+
+/** Lines after the first are indented, to clear the item's sign. */
+function fullText({ text }: Item): string {
+  return indented(text.trim(), "   ").join("\n").trimStart();
+}
+
+function itemLines(event: ItemCompletedEvent, verbose: boolean): Line[] {
+  const { item } = event;
+  const sign = SIGNS[item.kind];
+  const color = itemColor(item);
+  const notes = itemNotes(event);
+  if (item.kind === "file_change") {
+    const changes = item.changes ?? [];
+    return changes.map(({ path, change }) => ({
+      text: `${sign} ${VERBS[change]} ${sanitizeName(path)}`,
       color,
       notes,
     }));
   }
-  if (kind === "command" && duration_ms !== undefined) notes.push(formatDuration(duration_ms));
-  // Codex heads its reasoning with a line in bold.
-  const summary = (): string =>
-    oneLine(kind === "reasoning" ? item.text.replace(/^\*\*(.{1,200})\*\*\n+/, "$1: ") : item.text);
-  const text = `${SIGNS[kind]} ${verbose ? indented(item.text.trim(), "   ").join("\n").trimStart() : summary()}`;
-  if (verbose) return [{ text, color, notes, whole: true }, ...block(item.output ?? "")];
-  return [{
-    text,
-    color,
-    notes,
-    link: kind === "reasoning" ? undefined : linkTo(kind === "command" ? "out" : "msg", file),
-  }];
+  if (!verbose) return [{ text: `${sign} ${briefText(item)}`, color, notes, link: itemLink(event) }];
+  return [{ text: `${sign} ${fullText(item)}`, color, notes, whole: true }, ...outputLines(item.output ?? "")];
+}
+
+function turnLine({ session_id, role, mode, provider, model, skills }: TurnEvent): Line {
+  const parts = [session_id, role === "reviewer" ? "review" : mode, agentName(provider, model)].filter(Boolean);
+  if (skills.length > 0) parts.push(`skills:${skills.join(",")}`);
+  return { text: `🧵 ${sanitizeName(parts.join(" | "))}`, color: "bold" };
+}
+
+function noticeLines({ level, message }: NoticeEvent, verbose: boolean): Line[] {
+  if (level === "detail") return verbose ? [{ text: `· ${oneLine(message)}`, color: "dim" }] : [];
+  return [{ text: `❕ ${oneLine(message, LONGEST_NOTICE)}`, color: "yellow", whole: verbose }];
+}
+
+function escalationLine(message: string): Line {
+  const text = `🔓 sandbox_blocked, retrying with full access: ${oneLine(message)}`;
+  return { text, color: "yellow", whole: true };
+}
+
+function gateLine(passed: boolean, text: string): Line {
+  return passed ? { text: `✓ ${text}`, color: "green" } : { text: `✗ ${text}`, color: "red" };
+}
+
+function shownCheckOutput({ passed, output }: CheckEvent, verbose: boolean): string {
+  if (verbose) return output;
+  if (passed) return "";
+  const lastLines = output.trimEnd().split("\n").slice(-QUOTED_CHECK_LINES);
+  return lastLines.map((line) => oneLine(line)).join("\n");
+}
+
+function checkLines(event: CheckEvent, verbose: boolean): Line[] {
+  const notes: string[] = [];
+  if (event.exit_code) notes.push(`exit ${event.exit_code}`);
+  notes.push(formatDuration(event.duration_ms));
+  const line = gateLine(event.passed, `check ${oneLine(event.command)}`);
+  return [{ ...line, notes, link: linkTo("out", event.file) }, ...outputLines(shownCheckOutput(event, verbose))];
 }
 
 export function progressLines(event: EventBody, verbose: boolean): Line[] {
   switch (event.type) {
-    case "attempt": {
-      const skills = event.skills.length > 0 && `skills:${event.skills.join(",")}`;
-      const mode = event.role === "reviewer" ? "review" : event.mode;
-      const parts = [event.session_id, mode, agentName(event.provider, event.model), skills].filter(Boolean);
-      return [{ text: `🧵 ${sanitizeName(parts.join(" | "))}`, color: "bold" }];
-    }
+    case "attempt":
+      return [turnLine(event)];
     case "launch":
       return [{ text: `launch: ${sanitize(shellLine(event.command))}`, color: "dim", whole: true }];
     case "item_completed":
       return event.bookkeeping && !verbose ? [] : itemLines(event, verbose);
     case "notice":
-      if (event.level === "detail") return verbose ? [{ text: `· ${oneLine(event.message)}`, color: "dim" }] : [];
-      return [{ text: `❕ ${oneLine(event.message, 400)}`, color: "yellow", whole: verbose }];
+      return noticeLines(event, verbose);
     case "escalation":
-      return [{
-        text: `🔓 sandbox_blocked, retrying with full access: ${oneLine(event.message)}`,
-        color: "yellow",
-        whole: true,
-      }];
+      return [escalationLine(event.message)];
     case "retry":
       return [{ text: `🔁 back to the agent, attempt ${event.attempt} of ${event.of}`, color: "yellow" }];
-    case "check": {
-      const { passed, exit_code, output } = event;
-      const notes = [...(exit_code ? [`exit ${exit_code}`] : []), formatDuration(event.duration_ms)];
-      const text = `${passed ? "✓" : "✗"} check ${oneLine(event.command)}`;
-      const end = passed ? "" : output.trimEnd().split("\n").slice(-4).map((line) => oneLine(line)).join("\n");
-      return [
-        { text, color: passed ? "green" : "red", notes, link: linkTo("out", event.file) },
-        ...block(verbose ? output : end),
-      ];
-    }
+    case "check":
+      return checkLines(event, verbose);
     case "review":
-      return [{
-        text: `${event.approved ? "✓" : "✗"} review ${oneLine(event.message)}`,
-        color: event.approved ? "green" : "red",
-      }];
+      return [gateLine(event.approved, `review ${oneLine(event.message)}`)];
     default:
       return [];
   }
-}
-
-export function renderLine({ text, color, notes = [], link }: Line, style: Style): string {
-  const rest = [...notes, ...(link ? [style.link(link.label, link.file)] : [])];
-  return style.paint(color, text) + style.paint("dim", rest.map((part) => ` | ${part}`).join(""));
-}
-
-/** In the order in which they get the status line. Reasoning is not among them. */
-export const ACTIVITIES: ItemKind[] = ["command", "file_change", "search", "fetch", "tool", "plan"];
-
-export function activityOf({ kind, text, changes = [] }: Item): string {
-  if (kind === "plan") return "update plan";
-  if (kind === "file_change") return oneLine(`edit ${changes.map(({ path }) => path).join(", ")}`);
-  return oneLine(kind === "command" ? text : `${kind === "tool" ? "use" : kind} ${text}`);
 }

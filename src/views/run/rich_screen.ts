@@ -1,106 +1,134 @@
 import type { RunEvent } from "../../core/events.ts";
-import { type Item, OpenItems } from "../../core/item.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { type Output, stdout, terminalSize } from "../../system/terminal.ts";
 import { fit, widthOf } from "../terminal/fit.ts";
 import type { Style } from "../terminal/style.ts";
-import type { Screen } from "./plain_screen.ts";
-import { ACTIVITIES, activityOf, type Line, renderLine } from "./progress.ts";
+import { JobActivity } from "./job_activity.ts";
+import { type Line, renderLine, SEPARATOR } from "./line.ts";
+import type { Screen } from "./screen.ts";
 
 const SPINNER = [..."⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"];
 const FRAME_MS = 100;
 const ERASE_BELOW = "\r\x1b[J";
 
-/** Below this, a line's notes give way to its text. */
-const LEAST_TEXT = 24;
+/** The spinner, with a space on either side. */
+const SPINNER_WIDTH = 3;
 
-type Activity = { rank: number; text: string; since: number };
+/** The last column stays empty, since some terminals wrap a line that fills it. */
+const SPARE_COLUMNS = 1;
 
-type Run = { since: number; active: OpenItems<Activity> };
+/** The rows of the terminal that the status lines leave free. */
+const SPARE_ROWS = 2;
+
+/** A line's notes and link are dropped if they would cut its text to less than this. */
+const LEAST_TEXT_WIDTH = 24;
+
+function cursorUp(rows: number): string {
+  return rows > 0 ? `\x1b[${rows}A` : "";
+}
+
+function widthOfExtras({ notes = [], link }: Line): number {
+  const extras = link ? [...notes, link.label] : notes;
+  return extras.reduce((sum, extra) => sum + SEPARATOR.length + extra.length, 0);
+}
+
+function fitLine(line: Line, width: number): Line {
+  if (line.whole) return line;
+  const widthForText = width - widthOfExtras(line);
+  const hasRoomForExtras = widthForText >= Math.min(LEAST_TEXT_WIDTH, widthOf(line.text));
+  if (hasRoomForExtras) return { ...line, text: fit(line.text, widthForText) };
+  return { text: fit(line.text, width), color: line.color };
+}
+
+function formatWholeSeconds(ms: number): string {
+  return formatDuration(Math.floor(ms / 1000) * 1000);
+}
 
 /**
- * Lines that fit the terminal, and a status line below them for each program that runs. The cursor rests at the start
+ * Lines that fit the terminal, and a status line below them for each job that runs. The cursor rests at the start
  * of the status lines, so that erasing them works however a resize has wrapped them. It is never hidden, and no mode
  * is set: there is nothing to restore, even after SIGKILL.
  */
 export class RichScreen implements Screen {
-  #runs = new Map<string, Run>();
+  #jobsByLabel = new Map<string, JobActivity>();
   #timer: ReturnType<typeof setInterval> | undefined;
-  #drawn = false;
+  #isStatusDrawn = false;
 
   constructor(private style: Style) {}
 
   print(output: Output, lines: string[]): void {
     if (lines.length === 0) return;
-    this.#erase();
+    this.#eraseStatus();
     output.write(`${lines.join("\n")}\n`);
-    this.#draw();
+    this.#drawStatus();
   }
 
   render(line: Line, label: string): string {
     // Without hyperlinks, a link would be a path that fills the line.
     const link = this.style.hasLinks ? line.link : undefined;
-    const room = terminalSize().columns - 1 - widthOf(label);
-    const extras = [...line.notes ?? [], ...(link ? [link.label] : [])].reduce((sum, part) => sum + part.length + 3, 0);
-    const cramped = room - extras < Math.min(LEAST_TEXT, widthOf(line.text));
-    const fitted = cramped
-      ? { text: fit(line.text, room), color: line.color }
-      : { ...line, link, text: fit(line.text, room - extras) };
-    return this.style.paint("cyan", label) + renderLine(line.whole ? { ...line, link } : fitted, this.style);
+    const width = terminalSize().columns - SPARE_COLUMNS - widthOf(label);
+    const fitted = fitLine({ ...line, link }, width);
+    return this.style.paint("cyan", label) + renderLine(fitted, this.style);
   }
 
   follow(event: RunEvent, label: string): void {
-    const run = this.#runs.get(label);
-    const begin = (item: Item): void => {
-      const [rank, since] = [ACTIVITIES.indexOf(item.kind), run?.active.get(item.id)?.since ?? performance.now()];
-      if (rank !== -1) run?.active.set(item.id, { rank, text: activityOf(item), since });
-    };
+    const job = this.#jobsByLabel.get(label);
     switch (event.type) {
       case "attempt":
-        this.#runs.set(label, { since: run?.since ?? performance.now(), active: new OpenItems() });
-        this.#timer ??= setInterval(() => this.#draw(), FRAME_MS);
-        return;
+        if (job) job.endAll();
+        else this.#jobsByLabel.set(label, new JobActivity());
+        this.#timer ??= setInterval(() => this.#drawStatus(), FRAME_MS);
+        break;
       case "item_started":
-        return begin(event.item);
+        job?.start(event.item);
+        break;
       case "item_completed":
-        return void run?.active.delete(event.item.id);
+        job?.end(event.item);
+        break;
       case "check_started":
-        run?.active.clear();
-        return begin({ id: "check", kind: "command", text: `check ${event.command}` });
+        job?.endAll();
+        job?.start({ id: "check", kind: "command", text: `check ${event.command}` });
+        break;
       case "check":
-        return run?.active.clear();
+        job?.endAll();
+        break;
       case "result":
-        return void this.#runs.delete(label);
+        this.#jobsByLabel.delete(label);
+        break;
     }
   }
 
   close(): void {
     clearInterval(this.#timer);
-    this.#runs.clear();
-    this.#erase();
+    this.#jobsByLabel.clear();
+    this.#eraseStatus();
   }
 
-  #statusLine(label: string, run: Run, columns: number): string {
+  #statusLine(label: string, job: JobActivity, columns: number): string {
     const now = performance.now();
-    const [first] = [...run.active.values()].sort((a, b) => a.rank - b.rank);
-    const time = ` | ${formatDuration(Math.floor((now - (first ?? run).since) / 1000) * 1000)}`;
-    const text = fit(`${label}running${first ? `: ${first.text}` : ""}`, columns - 4 - time.length);
+    const activity = job.findForemost();
+    const startedAt = activity?.startedAt ?? job.startedAt;
+    const elapsed = SEPARATOR + formatWholeSeconds(now - startedAt);
+    const status = activity ? `running: ${activity.text}` : "running";
+    const text = fit(label + status, columns - SPINNER_WIDTH - SPARE_COLUMNS - elapsed.length);
+    if (!text) return "";
     const spinner = SPINNER[Math.floor(now / FRAME_MS) % SPINNER.length]!;
-    return text && ` ${this.style.paint("cyan", spinner)} ${text}${this.style.paint("dim", time)}`;
+    return ` ${this.style.paint("cyan", spinner)} ${text}${this.style.paint("dim", elapsed)}`;
   }
 
-  #erase(): void {
-    if (this.#drawn) stdout.write(ERASE_BELOW);
-    this.#drawn = false;
+  #eraseStatus(): void {
+    if (this.#isStatusDrawn) stdout.write(ERASE_BELOW);
+    this.#isStatusDrawn = false;
   }
 
-  #draw(): void {
+  #drawStatus(): void {
     const { columns, rows } = terminalSize();
-    const lines = [...this.#runs].slice(0, Math.max(1, rows - 2)).map(([label, run]) =>
-      this.#statusLine(label, run, columns)
-    );
-    if (lines.length === 0) return this.#erase();
-    stdout.write(`${ERASE_BELOW}${lines.join("\n")}${lines.length > 1 ? `\x1b[${lines.length - 1}A` : ""}\r`);
-    this.#drawn = true;
+    const mostLines = Math.max(1, rows - SPARE_ROWS);
+    const shownJobs = [...this.#jobsByLabel].slice(0, mostLines);
+    const lines = shownJobs.map(([label, job]) => this.#statusLine(label, job, columns));
+    if (lines.length === 0) return this.#eraseStatus();
+    const backToStart = `${cursorUp(lines.length - 1)}\r`;
+    stdout.write(ERASE_BELOW + lines.join("\n") + backToStart);
+    this.#isStatusDrawn = true;
   }
 }

@@ -1,49 +1,80 @@
-// The lines that end a run.
+// The lines that end a job.
 import type { NoSessionEvent, OutcomeEvent } from "../../core/events.ts";
+import type { ResultType } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { clip, shellQuote } from "../../system/text.ts";
 import { changeLines, changeWarnings } from "../changes.ts";
-import { resultName, spending } from "../format.ts";
+import { describeUsage, resultName } from "../format.ts";
 import { indented, oneLine, sanitizeName } from "../terminal/sanitize.ts";
-import type { Style } from "../terminal/style.ts";
+import type { Color, Style } from "../terminal/style.ts";
 
-const SIGNS: Record<string, string> = { partial: "🟡", cancelled: "🛑", timeout: "⌛" };
+const LONGEST_ERROR = 1000;
+const LONGEST_MESSAGE = 400;
+const MOST_FILES = 20;
+
+/** Lines up a text with the one behind the sign in the line above. */
+const UNDER_SIGN = "   ";
+
+function failureMark(result: ResultType): { sign: string; color: Color } {
+  switch (result) {
+    case "partial":
+      return { sign: "🟡", color: "yellow" };
+    case "cancelled":
+      return { sign: "🛑", color: "yellow" };
+    case "timeout":
+      return { sign: "⌛", color: "yellow" };
+    default:
+      return { sign: "❌", color: "red" };
+  }
+}
+
+function failureHeading({ result, reason }: OutcomeEvent): string {
+  if (result === "cancelled") return "";
+  return reason ? `${resultName(result)} (${reason}): ` : `${resultName(result)}: `;
+}
 
 /** What went wrong and what to do. These go to stderr. */
-export function failureLines({ result, reason, error, fix }: OutcomeEvent, style: Style): string[] {
-  const heading = result === "cancelled" ? "" : `${resultName(result)}${reason ? ` (${reason})` : ""}: `;
-  const [first, ...rest] = indented(clip(error ?? "", 1000), "   ");
+export function failureLines(event: OutcomeEvent, style: Style): string[] {
+  const { sign, color } = failureMark(event.result);
+  const error = clip(event.error ?? "", LONGEST_ERROR);
+  const [firstLine = "", ...otherLines] = indented(error, UNDER_SIGN);
+  const headline = `${sign} ${failureHeading(event)}${firstLine.trimStart()}`;
+  const fixLines = event.fix ? indented(event.fix, UNDER_SIGN) : [];
+  return [style.paint(color, headline), ...otherLines, ...fixLines];
+}
+
+function savedPlanLines({ summary, folder, program_path }: OutcomeEvent, style: Style): string[] {
+  const planFile = style.path(`${folder}/plan.md`);
+  const program = sanitizeName(shellQuote(program_path ?? ""));
   return [
-    style.paint(result in SIGNS ? "yellow" : "red", `${SIGNS[result] ?? "❌"} ${heading}${first?.trimStart()}`),
-    ...rest,
-    ...(fix ? indented(fix, "   ") : []),
+    ...indented(summary ?? "", "  "),
+    style.paint("green", `✅ The plan is saved, and you may edit it: ${planFile}`),
+    `${UNDER_SIGN}Carry it out with: cf apply -f ${program} --plan`,
   ];
 }
 
-export function successLines(event: OutcomeEvent, style: Style, withSummary: boolean): string[] {
+export function successLines(event: OutcomeEvent, style: Style, { withSummary }: { withSummary: boolean }): string[] {
+  if (event.kind === "plan") return savedPlanLines(event, style);
   const { summary, agent_message: message } = event;
-  if (event.kind === "plan") {
-    return [
-      ...indented(summary ?? "", "  "),
-      style.paint("green", `✅ The plan is saved, and you may edit it: ${style.path(`${event.folder}/plan.md`)}`),
-      `   Carry it out with: cf apply -f ${sanitizeName(shellQuote(event.program_path ?? ""))} --plan`,
-    ];
-  }
-  return [
-    ...(withSummary && summary && message && summary !== message ? [`💬 ${oneLine(summary, 400)}`] : []),
-    style.paint("green", `✅ ${oneLine(message ?? summary ?? "success", 400)}`),
-  ];
+  const lines: string[] = [];
+  if (withSummary && summary && message && summary !== message) lines.push(`💬 ${oneLine(summary, LONGEST_MESSAGE)}`);
+  const headline = oneLine(message ?? summary ?? "success", LONGEST_MESSAGE);
+  lines.push(style.paint("green", `✅ ${headline}`));
+  return lines;
 }
 
-export function totalLines(event: OutcomeEvent, style: Style, verbose: boolean): string[] {
-  const total = style.paint("dim", `total | ${formatDuration(event.duration_ms ?? 0)} | ${spending(event)}`);
-  const { files, unreported } = event.changes;
-  if ((event.kind === "plan" || event.attempts === 0) && files.length + unreported.length === 0) return [total];
-  return [total, ...changeLines(event, style, verbose ? Infinity : 20), ...changeWarnings(event.changes, style)];
+export function totalLines(event: OutcomeEvent, style: Style, { verbose }: { verbose: boolean }): string[] {
+  const total = style.paint("dim", `total | ${formatDuration(event.duration_ms ?? 0)} | ${describeUsage(event)}`);
+  const { changes } = event;
+  const expectsNoChanges = event.kind === "plan" || event.attempts === 0;
+  const changedNothing = changes.files.length === 0 && changes.unreported.length === 0;
+  if (expectsNoChanges && changedNothing) return [total];
+  const mostFiles = verbose ? Infinity : MOST_FILES;
+  return [total, ...changeLines(event, style, mostFiles), ...changeWarnings(changes, style)];
 }
 
-export function noSessionLine(id: string, { result, message }: NoSessionEvent, style: Style): string {
+export function noSessionLine(jobId: string, { result, message }: NoSessionEvent, style: Style): string {
   if (result === "dry_run") return style.paint("dim", `Dry run: ${message}.`);
-  if (result === "up_to_date") return style.paint("green", sanitizeName(`✅ ${id} is up to date (${message})`));
-  return style.paint("yellow", sanitizeName(`⏩ ${id} was skipped: ${message}`));
+  if (result === "up_to_date") return style.paint("green", sanitizeName(`✅ ${jobId} is up to date (${message})`));
+  return style.paint("yellow", sanitizeName(`⏩ ${jobId} was skipped: ${message}`));
 }

@@ -5,16 +5,21 @@ export { stringWidth as widthOf };
 
 const graphemes = new Intl.Segmenter();
 
+const ELLIPSIS = "…";
+const ELLIPSIS_WIDTH = 1;
+
 /** Cuts plain text to a width, with an ellipsis if it does. */
 export function fit(text: string, width: number): string {
   if (stringWidth(text) <= width) return text;
-  let [kept, used] = ["", 1];
+  if (width < ELLIPSIS_WIDTH) return "";
+  let kept = "";
+  let usedWidth = ELLIPSIS_WIDTH;
   for (const { segment } of graphemes.segment(text)) {
-    used += stringWidth(segment);
-    if (used > width) break;
+    usedWidth += stringWidth(segment);
+    if (usedWidth > width) break;
     kept += segment;
   }
-  return width < 1 ? "" : `${kept}…`;
+  return kept + ELLIPSIS;
 }
 
 /** Fits text to exactly this width. */

@@ -5,27 +5,45 @@ import { sanitizeName } from "./sanitize.ts";
 
 export type Color = "dim" | "bold" | "red" | "green" | "yellow" | "cyan";
 
+function areLinksSwitchedOff(): boolean {
+  return /^(1|true)$/i.test(Deno.env.get("CLAWFORM_NO_HYPERLINKS") ?? "");
+}
+
+function fileUrl(file: string): string {
+  // encodeURIComponent throws on a lone surrogate.
+  const segments = file.toWellFormed().split(/[\\/]/);
+  return `file://${segments.map(encodeURIComponent).join("/")}`;
+}
+
+/** The OSC 8 sequence that starts a link to `url`. With an empty one, it ends the link. */
+function linkCode(url: string): string {
+  return `\x1b]8;;${url}\x1b\\`;
+}
+
 /** What one output stream can show. */
 export class Style {
-  #color: boolean;
+  #hasColor: boolean;
   readonly hasLinks: boolean;
 
   /** A `plain` style writes no control codes, whatever the stream is. */
-  constructor(output: Pick<Output, "hasColor" | "isCapable">, private projectRoot: string, plain = false) {
-    this.#color = output.hasColor && !plain;
-    this.hasLinks = output.isCapable && !plain && !/^(1|true)$/i.test(Deno.env.get("CLAWFORM_NO_HYPERLINKS") ?? "");
+  constructor(output: Pick<Output, "hasColor" | "isCapable">, private projectRoot: string, { plain = false } = {}) {
+    this.#hasColor = output.hasColor && !plain;
+    this.hasLinks = output.isCapable && !plain && !areLinksSwitchedOff();
   }
 
   paint(color: Color | undefined, text: string): string {
-    return this.#color && color && text ? styleText(color, text, { validateStream: false }) : text;
+    if (!this.#hasColor || !color || !text) return text;
+    return styleText(color, text, { validateStream: false });
   }
 
+  /** A path for showing: relative to the project if it is inside it. */
   path(absolute: string): string {
-    return sanitizeName(isInside(this.projectRoot, absolute) ? relativeTo(this.projectRoot, absolute) : absolute);
+    const shown = isInside(this.projectRoot, absolute) ? relativeTo(this.projectRoot, absolute) : absolute;
+    return sanitizeName(shown);
   }
 
   link(label: string, file: string): string {
-    const url = `file://${file.toWellFormed().split(/[\\/]/).map(encodeURIComponent).join("/")}`;
-    return this.hasLinks ? `\x1b]8;;${url}\x1b\\${label}\x1b]8;;\x1b\\` : `${label}=${this.path(file)}`;
+    if (!this.hasLinks) return `${label}=${this.path(file)}`;
+    return linkCode(fileUrl(file)) + label + linkCode("");
   }
 }

@@ -28,10 +28,22 @@ function freeWidth<T>(columns: Column<T>[]): number {
 
 export function makeTable<T>(columns: Column<T>[]): Table<T> {
   const free = freeWidth(columns);
-  const fitCell = (text: string, { width = free, align }: Column<T>): string => pad(sanitizeName(text), width, align);
+
+  function fitCell(text: string, { width = free, align }: Column<T>): string {
+    return pad(sanitizeName(text), width, align);
+  }
+
   return {
-    heading: (style) => style.paint("dim", columns.map((column) => fitCell(column.title, column)).join(" ")),
-    row: (row, style) =>
-      columns.map((column) => style.paint(column.color?.(row), fitCell(column.cell(row), column))).join(" "),
+    heading(style) {
+      const titles = columns.map((column) => fitCell(column.title, column));
+      return style.paint("dim", titles.join(" "));
+    },
+    row(row, style) {
+      const cells = columns.map((column) => {
+        const text = fitCell(column.cell(row), column);
+        return style.paint(column.color?.(row), text);
+      });
+      return cells.join(" ");
+    },
   };
 }

@@ -1,0 +1,49 @@
+// What a running job is busy with, for its status line.
+import { type Item, type ItemKind, OpenItems } from "../../core/item.ts";
+import { oneLine } from "../terminal/sanitize.ts";
+
+/** Of the items in progress, the one whose kind comes first here gets the status line. Other kinds never get it. */
+const KINDS_BY_RANK: ItemKind[] = ["command", "file_change", "search", "fetch", "tool", "plan"];
+
+type Activity = { rank: number; text: string; startedAt: number };
+
+function describeActivity({ kind, text, changes = [] }: Item): string {
+  switch (kind) {
+    case "command":
+      return text;
+    case "file_change":
+      return `edit ${changes.map(({ path }) => path).join(", ")}`;
+    case "plan":
+      return "update plan";
+    case "tool":
+      return `use ${text}`;
+    default:
+      return `${kind} ${text}`;
+  }
+}
+
+export class JobActivity {
+  readonly startedAt = performance.now();
+  #inProgress = new OpenItems<Activity>();
+
+  /** An item that is started again takes the new text and keeps its time. */
+  start(item: Item): void {
+    const rank = KINDS_BY_RANK.indexOf(item.kind);
+    if (rank === -1) return;
+    const startedAt = this.#inProgress.get(item.id)?.startedAt ?? performance.now();
+    this.#inProgress.set(item.id, { rank, text: oneLine(describeActivity(item)), startedAt });
+  }
+
+  end(item: Item): void {
+    this.#inProgress.delete(item.id);
+  }
+
+  endAll(): void {
+    this.#inProgress.clear();
+  }
+
+  findForemost(): Activity | undefined {
+    const byRank = [...this.#inProgress.values()].sort((a, b) => a.rank - b.rank);
+    return byRank[0];
+  }
+}

@@ -1,0 +1,67 @@
+// The part of a preview that says how the job will run: its agents, sandbox, tools and gates.
+import type { AgentPreview, Preview } from "../../core/preview.ts";
+import { agentName } from "../format.ts";
+import type { LabelledRow } from "../terminal/labelled_rows.ts";
+import { sanitizeName } from "../terminal/sanitize.ts";
+
+const SANDBOX_DESCRIPTIONS: Record<Preview["sandbox"], string> = {
+  "auto": "auto: workspace first, then full access if the agent is blocked",
+  "workspace": "workspace",
+  "full-access": "full-access: no limits",
+  "read-only": "read-only",
+};
+
+function agentValues({ provider, model, effort, custom }: AgentPreview, note = ""): string[] {
+  const effortNote = effort ? `, effort ${effort}` : "";
+  const values = [`${agentName(provider, model)}${effortNote}${note}`];
+  if (custom) values.push(`runs: ${custom}`);
+  return values;
+}
+
+function sandboxValues({ sandbox, caveat, switched_off, allow_network, allow_write }: Preview): string[] {
+  const values = [SANDBOX_DESCRIPTIONS[sandbox]];
+  if (caveat && sandbox !== "full-access") values.push(caveat);
+  for (const setting of switched_off) values.push(`off: ${setting}`);
+  if (sandbox === "auto" || sandbox === "workspace") {
+    if (allow_network) values.push("network allowed");
+    for (const folder of allow_write) values.push(`may write to ${folder}`);
+  }
+  return values;
+}
+
+function mcpValues({ mcp }: Preview): string[] {
+  if (mcp.length === 0) return [];
+  const servers = mcp.map(({ name, target }) => `${name}: ${target}`);
+  return [...servers, "(not held by the agent's sandbox)"];
+}
+
+function checkValues({ checks, sandbox, attempts }: Preview): string[] {
+  if (checks.length === 0) return [];
+  const commandLines = checks.flatMap((check) => check.trim().split("\n"));
+  const where = sandbox === "workspace" ? "in the sandbox" : "unconfined";
+  const attemptsNote = attempts > 1 ? `; ${attempts} attempts` : "";
+  return [...commandLines, `(run ${where}${attemptsNote})`];
+}
+
+function onOneLine(names: string[]): string[] {
+  return names.length > 0 ? [names.join(", ")] : [];
+}
+
+function sanitizedRow(label: string, values: string[]): LabelledRow {
+  return { label, values: values.map(sanitizeName) };
+}
+
+export function setupRows(preview: Preview): LabelledRow[] {
+  const { agent, reviewer } = preview;
+  const agentNote = agent.guessed ? " (the first on PATH; none is configured)" : "";
+  return [
+    sanitizedRow("stale", preview.stale),
+    sanitizedRow("agent", agentValues(agent, agentNote)),
+    sanitizedRow("sandbox", sandboxValues(preview)),
+    sanitizedRow("skills", onOneLine(preview.skills)),
+    sanitizedRow("mcp", mcpValues(preview)),
+    sanitizedRow("needs", onOneLine(preview.needs)),
+    sanitizedRow("checks", checkValues(preview)),
+    sanitizedRow("review", reviewer ? agentValues(reviewer) : []),
+  ];
+}
