@@ -1,16 +1,16 @@
 // The command line's grammar. Each command's work is in the file of its name.
 import { Argument, Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
 import manifest from "../../deno.json" with { type: "json" };
-import {
-  asAge,
-  asChoice,
-  asCount,
-  asName,
-  jobCommand,
-  type Launcher,
-  type RunFlags,
-  withSandboxFlags,
-} from "./flags.ts";
+import { asAge, asChoice, asCount, asName, jobCommand, type RunFlags, withSandboxFlags } from "./flags.ts";
+
+/**
+ * The action of the command that was chosen calls this with its work, which resolves to the exit code. `load` imports
+ * the command's module. Leaving the other commands' modules unloaded keeps start-up short.
+ */
+export type Launcher = <Module>(
+  load: () => Promise<Module>,
+  work: (module: Module) => number | Promise<number>,
+) => void;
 
 const ABOUT = `Clawform runs a task, written in a markdown file, through a coding agent:
 preview, confirm, run in a sandbox, check the result, keep the history.`;
@@ -29,6 +29,7 @@ const SHELLS = ["bash", "zsh", "fish"] as const;
 const JSON_HELP = "print one JSON object a line";
 const SESSION_HELP = "the start or end of a session's id (default: the latest)";
 
+/** A command that starts an agent. */
 function runCommand(name: string): Command<[string[]], RunFlags> {
   return jobCommand(name)
     .option("-y, --yes", "do not ask")
@@ -46,97 +47,130 @@ function runCommand(name: string): Command<[string[]], RunFlags> {
     .addOption(new Option("--no-intermediate").hideHelp());
 }
 
-function running(launch: Launcher): CommandUnknownOpts[] {
-  return [
-    withSandboxFlags(runCommand("apply"))
-      .description("run programs (the default command)")
-      .option("--if-needed", "skip programs that are up to date")
-      .option("--plan", "carry out the latest plan")
-      .option("--parallel <n>", "run up to n independent programs at once", asCount(1))
-      .action((files, flags) =>
-        launch(async () => (await import("./commands/apply.ts")).run(flags.plan ? "apply_plan" : "apply", files, flags))
-      ),
-    runCommand("plan")
-      .description("have the agent plan a program, read-only")
-      .action((files, flags) => launch(async () => (await import("./commands/apply.ts")).run("plan", files, flags))),
-    withSandboxFlags(jobCommand("status"))
-      .description("tell whether programs are up to date")
-      .action((files, flags) => launch(async () => (await import("./commands/status.ts")).run(files, flags))),
-  ];
+function runGroup(launch: Launcher): CommandUnknownOpts[] {
+  const apply = withSandboxFlags(runCommand("apply"))
+    .description("run programs (the default command)")
+    .option("--if-needed", "skip programs that are up to date")
+    .option("--plan", "carry out the latest plan")
+    .option("--parallel <n>", "run up to n independent programs at once", asCount(1))
+    .action((files, flags) => {
+      const goal = flags.plan ? "apply_plan" : "apply";
+      launch(() => import("./commands/apply.ts"), ({ run }) => run(goal, files, flags));
+    });
+
+  const plan = runCommand("plan")
+    .description("have the agent plan a program, read-only")
+    .action((files, flags) => launch(() => import("./commands/apply.ts"), ({ run }) => run("plan", files, flags)));
+
+  const status = withSandboxFlags(jobCommand("status"))
+    .description("tell whether programs are up to date")
+    .action((files, flags) => launch(() => import("./commands/status.ts"), ({ run }) => run(files, flags)));
+
+  return [apply, plan, status];
 }
 
-function lookingBack(launch: Launcher): CommandUnknownOpts[] {
-  return [
-    new Command("history").description("list sessions, newest first")
-      .argument("[program]", "a program's id or file")
-      .option("-n, --limit <n>", "how many (default 20; 0 for all)", asCount(0))
-      .option("--stats", "total them by program")
-      .option("--json", JSON_HELP)
-      .action((program, flags) => launch(async () => (await import("./commands/history.ts")).run(program, flags))),
-    new Command("show").description("print one session")
-      .argument("[session]", SESSION_HELP)
-      .option("--events", "replay its trace")
-      .option("-v, --verbose", "replay full texts")
-      .option("--json", JSON_HELP)
-      .action((session, flags) => launch(async () => (await import("./commands/show.ts")).run(session, flags))),
-    new Command("diff").description("print a session's patch")
-      .argument("[session]", SESSION_HELP)
-      .option("--unreported", "with the changes that the agent did not report")
-      .action((session, flags) => launch(async () => (await import("./commands/diff.ts")).run(session, flags))),
-    new Command("undo").description("take a session's changes back")
-      .argument("[session]", SESSION_HELP)
-      .option("--unreported", "with the changes that the agent did not report")
-      .option("-y, --yes", "do not ask")
-      .action((session, flags) => launch(async () => (await import("./commands/undo.ts")).run(session, flags))),
-    new Command("memory").description("show or clear a program's notes")
-      .argument("<program>", "a program's id or file")
-      .option("--clear", "delete them")
-      .action((program, flags) => launch(async () => (await import("./commands/memory.ts")).run(program, flags))),
-    new Command("prune").description("delete old sessions and the sandbox's cache")
-      .option("--keep <n>", "keep the newest n of each program", asCount(0))
-      .option("--older-than <age>", "delete those older than this, such as 30d", asAge)
-      .option("-y, --yes", "do not ask")
-      .option("--json", JSON_HELP)
-      .action((flags) => launch(async () => (await import("./commands/prune.ts")).run(flags))),
-    new Command("reset").description("forget history; session folders stay")
-      .option("-p, --program <id>", "of this program, by its id or file", asName)
-      .option("-a, --all", "of all programs")
-      .option("-y, --yes", "do not ask")
-      .action((flags) => launch(async () => (await import("./commands/reset.ts")).run(flags))),
-  ];
+function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
+  const history = new Command("history")
+    .description("list sessions, newest first")
+    .argument("[program]", "a program's id or file")
+    .option("-n, --limit <n>", "how many (default 20; 0 for all)", asCount(0))
+    .option("--stats", "total them by program")
+    .option("--json", JSON_HELP)
+    .action((program, flags) => launch(() => import("./commands/history.ts"), ({ run }) => run(program, flags)));
+
+  const show = new Command("show")
+    .description("print one session")
+    .argument("[session]", SESSION_HELP)
+    .option("--events", "replay its trace")
+    .option("-v, --verbose", "replay full texts")
+    .option("--json", JSON_HELP)
+    .action((session, flags) => launch(() => import("./commands/show.ts"), ({ run }) => run(session, flags)));
+
+  const diff = new Command("diff")
+    .description("print a session's patch")
+    .argument("[session]", SESSION_HELP)
+    .option("--unreported", "with the changes that the agent did not report")
+    .action((session, flags) => launch(() => import("./commands/diff.ts"), ({ run }) => run(session, flags)));
+
+  const undo = new Command("undo")
+    .description("take a session's changes back")
+    .argument("[session]", SESSION_HELP)
+    .option("--unreported", "with the changes that the agent did not report")
+    .option("-y, --yes", "do not ask")
+    .action((session, flags) => launch(() => import("./commands/undo.ts"), ({ run }) => run(session, flags)));
+
+  const memory = new Command("memory")
+    .description("show or clear a program's notes")
+    .argument("<program>", "a program's id or file")
+    .option("--clear", "delete them")
+    .action((program, flags) => launch(() => import("./commands/memory.ts"), ({ run }) => run(program, flags)));
+
+  const prune = new Command("prune")
+    .description("delete old sessions and the sandbox's cache")
+    .option("--keep <n>", "keep the newest n of each program", asCount(0))
+    .option("--older-than <age>", "delete those older than this, such as 30d", asAge)
+    .option("-y, --yes", "do not ask")
+    .option("--json", JSON_HELP)
+    .action((flags) => launch(() => import("./commands/prune.ts"), ({ run }) => run(flags)));
+
+  const reset = new Command("reset")
+    .description("forget history; session folders stay")
+    .option("-p, --program <id>", "of this program, by its id or file", asName)
+    .option("-a, --all", "of all programs")
+    .option("-y, --yes", "do not ask")
+    .action((flags) => launch(() => import("./commands/reset.ts"), ({ run }) => run(flags)));
+
+  return [history, show, diff, undo, memory, prune, reset];
 }
 
-function settingUp(launch: Launcher, root: CommandUnknownOpts): CommandUnknownOpts[] {
-  return [
-    new Command("init").description("write a config and a first program")
-      .action(() => launch(async () => (await import("./commands/init.ts")).run())),
-    new Command("validate").description("check programs and the config; needs no agent")
-      .argument("[program...]", "the programs")
-      .option("-f, --file <file...>", "the same")
-      .option("--json", JSON_HELP)
-      .action((files, flags) =>
-        launch(async () => (await import("./commands/validate.ts")).run([...flags.file ?? [], ...files], flags))
-      ),
-    new Command("doctor").description("check the agents, their sandboxes and git")
-      .option("--json", JSON_HELP)
-      .action((flags) => launch(async () => (await import("./commands/doctor.ts")).run(flags))),
-    new Command("completions").description("print a completion script")
-      .addArgument(new Argument("<shell>", "the shell").choices(SHELLS))
-      .action((shell) => launch(async () => (await import("./commands/completions.ts")).run(shell, root))),
-  ];
+function setUpGroup(launch: Launcher, root: CommandUnknownOpts): CommandUnknownOpts[] {
+  const init = new Command("init")
+    .description("write a config and a first program")
+    .action(() => launch(() => import("./commands/init.ts"), ({ run }) => run()));
+
+  const validate = new Command("validate")
+    .description("check programs and the config; needs no agent")
+    .argument("[program...]", "the programs")
+    .option("-f, --file <file...>", "the same")
+    .option("--json", JSON_HELP)
+    .action((programs, flags) => {
+      const files = [...flags.file ?? [], ...programs];
+      launch(() => import("./commands/validate.ts"), ({ run }) => run(files, flags));
+    });
+
+  const doctor = new Command("doctor")
+    .description("check the agents, their sandboxes and git")
+    .option("--json", JSON_HELP)
+    .action((flags) => launch(() => import("./commands/doctor.ts"), ({ run }) => run(flags)));
+
+  const completions = new Command("completions")
+    .description("print a completion script")
+    .addArgument(new Argument("<shell>", "the shell").choices(SHELLS))
+    .action((shell) => launch(() => import("./commands/completions.ts"), ({ run }) => run(shell, root)));
+
+  return [init, validate, doctor, completions];
+}
+
+function addGroup(root: Command, heading: string, commands: CommandUnknownOpts[]): void {
+  for (const command of commands) {
+    command.copyInheritedSettings(root);
+    command.helpGroup(heading);
+    root.addCommand(command);
+  }
 }
 
 /** `root` comes with its output and error handling set, which every command inherits. */
-export function addCommands(root: Command, launch: Launcher): Command {
-  root.name("cf").usage("-f <program.md> [flags]\n       cf <command> [flags]").description(ABOUT)
+export function addCommands(root: Command, launch: Launcher): void {
+  root
+    .name("cf")
+    .usage("-f <program.md> [flags]\n       cf <command> [flags]")
+    .description(ABOUT)
     .version(`clawform ${manifest.version}`, "-V, --version", "print the version")
     .helpOption("-h, --help", "print help")
     .helpCommand("help [command]", "print help for a command")
     .configureHelp({ subcommandTerm: (command) => command.name() })
     .addHelpText("after", EXAMPLES);
-  const groups = { "Run:": running(launch), "Look back:": lookingBack(launch), "Set up:": settingUp(launch, root) };
-  for (const [heading, commands] of Object.entries(groups)) {
-    for (const command of commands) root.addCommand(command.copyInheritedSettings(root).helpGroup(heading));
-  }
-  return root;
+  addGroup(root, "Run:", runGroup(launch));
+  addGroup(root, "Look back:", lookBackGroup(launch));
+  addGroup(root, "Set up:", setUpGroup(launch, root));
 }

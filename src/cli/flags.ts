@@ -7,38 +7,65 @@ import { suggest } from "../input/suggest.ts";
 import type { JobOptions, Purpose } from "../jobs/options.ts";
 import type { Progress } from "../views/run/view.ts";
 
-/** A command's action hands its work to this. The work is imported only then, which keeps start-up short. */
-export type Launcher = (work: () => Promise<number>) => void;
-
-export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-
-function valid<T>(value: T | undefined | false, fix: string): T {
-  if (value === undefined || value === false) throw new InvalidArgumentError(`\n${fix}`);
-  return value;
-}
-
-export const asName = (text: string): string => valid(text.trim() !== "" && text.trim(), "Give a name.");
-
-const asLimit = (text: string): number => valid(parseLimit(text), DURATION_FIX);
-
-export const asAge = (text: string): number => valid(parseDuration(text), "Write an age such as 12h or 30d.");
-
-export const asCount = (least: number) => (text: string): number =>
-  valid(/^\d{1,9}$/.test(text) && Number(text) >= least && Number(text), `Write a whole number, ${least} or more.`);
-
-export const asChoice = <T extends string>(choices: readonly T[]) => (text: string): T =>
-  valid(choices.find((choice) => choice === text), suggest(text, choices));
-
 /** 0.0.11's other spellings. */
-const MODE_ALIASES = new Map([
-  ...["workspace-write", "sandboxed"].map((alias) => [alias, "workspace"] as const),
-  ...["danger-full-access", "unsandboxed", "full"].map((alias) => [alias, "full-access"] as const),
+const MODE_ALIASES = new Map<string, SandboxMode>([
+  ["workspace-write", "workspace"],
+  ["sandboxed", "workspace"],
+  ["danger-full-access", "full-access"],
+  ["unsandboxed", "full-access"],
+  ["full", "full-access"],
 ]);
 
-const collectMode = (text: string, earlier: SandboxMode[] = []): SandboxMode[] => [
-  ...earlier,
-  MODE_ALIASES.get(text) ?? asChoice(SANDBOX_MODES)(text),
-];
+/** Commander appends this to its own message. The line break lets `main.ts` tell the fix from that message. */
+function invalidValue(fix: string): InvalidArgumentError {
+  return new InvalidArgumentError(`\n${fix}`);
+}
+
+export function asName(text: string): string {
+  const name = text.trim();
+  if (name === "") throw invalidValue("Give a name.");
+  return name;
+}
+
+function asLimit(text: string): number {
+  const ms = parseLimit(text);
+  if (ms === undefined) throw invalidValue(DURATION_FIX);
+  return ms;
+}
+
+export function asAge(text: string): number {
+  const ms = parseDuration(text);
+  if (ms === undefined) throw invalidValue("Write an age such as 12h or 30d.");
+  return ms;
+}
+
+export function asCount(least: number): (text: string) => number {
+  return (text) => {
+    const isWholeNumber = /^\d{1,9}$/.test(text);
+    if (!isWholeNumber || Number(text) < least) throw invalidValue(`Write a whole number, ${least} or more.`);
+    return Number(text);
+  };
+}
+
+export function asChoice<T extends string>(choices: readonly T[]): (text: string) => T {
+  return (text) => {
+    const chosen = choices.find((choice) => choice === text);
+    if (chosen === undefined) throw invalidValue(suggest(text, choices));
+    return chosen;
+  };
+}
+
+/** Reads a flag that repeats. */
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** Every mode that was given is kept, so that two different ones can be refused. */
+function collectMode(text: string, earlier: SandboxMode[] = []): SandboxMode[] {
+  const asMode = asChoice(SANDBOX_MODES);
+  const mode = MODE_ALIASES.get(text) ?? asMode(text);
+  return [...earlier, mode];
+}
 
 export type JobFlags = {
   file?: string[];
@@ -90,33 +117,41 @@ export function jobCommand(name: string): Command<[string[]], JobFlags> {
 export function withSandboxFlags<F extends JobFlags>(
   command: Command<[string[]], F>,
 ): Command<[string[]], F & SandboxFlags> {
-  for (
-    const option of [
-      new Option("-s, --sandbox <mode>", "auto (default), workspace or full-access").choices(SANDBOX_MODES).argParser(
-        collectMode,
-      ),
-      new Option("--sandbox-mode <mode>").argParser(collectMode).hideHelp(),
-      new Option("--auto", "the sandbox, then full access if the agent is blocked"),
-      new Option("--workspace", "never leave the sandbox"),
-      new Option("--full-access", "no sandbox"),
-      new Option("--allow-network", "let sandboxed commands use the network"),
-      new Option("--allow-write <folder>", "let the sandbox write there too; repeats").argParser(collect),
-    ]
-  ) command.addOption(option);
+  const options = [
+    new Option("-s, --sandbox <mode>", "auto (default), workspace or full-access")
+      .choices(SANDBOX_MODES)
+      .argParser(collectMode),
+    new Option("--sandbox-mode <mode>").argParser(collectMode).hideHelp(),
+    new Option("--auto", "the sandbox, then full access if the agent is blocked"),
+    new Option("--workspace", "never leave the sandbox"),
+    new Option("--full-access", "no sandbox"),
+    new Option("--allow-network", "let sandboxed commands use the network"),
+    new Option("--allow-write <folder>", "let the sandbox write there too; repeats").argParser(collect),
+  ];
+  for (const option of options) command.addOption(option);
   return command as Command<[string[]], F & SandboxFlags>;
 }
 
-export const looksLikeProgram = (word: string): boolean => /\.md$|[\\/]/i.test(word);
+/** Whether a word ends in `.md` or holds a slash. */
+export function looksLikeProgram(word: string): boolean {
+  return /\.md$|[\\/]/i.test(word);
+}
+
+/** The distinct modes that the flags ask for, in any of their spellings. */
+function requestedModes({ sandbox = [], sandboxMode = [], auto, workspace, fullAccess }: SandboxFlags): SandboxMode[] {
+  const modes = new Set([...sandbox, ...sandboxMode]);
+  if (auto) modes.add("auto");
+  if (workspace) modes.add("workspace");
+  if (fullAccess) modes.add("full-access");
+  return [...modes];
+}
 
 export function jobOptionsFrom(purpose: Purpose, programs: string[], flags: JobFlags & SandboxFlags): JobOptions {
   const files = [...flags.file ?? [], ...programs];
   if (files.length === 0) {
     throw usageError("no program was given", `Name one with -f program.md. "cf init" writes a first one.`);
   }
-  const short = { "auto": flags.auto, "workspace": flags.workspace, "full-access": flags.fullAccess };
-  const modes = [
-    ...new Set([...flags.sandbox ?? [], ...flags.sandboxMode ?? [], ...SANDBOX_MODES.filter((mode) => short[mode])]),
-  ];
+  const modes = requestedModes(flags);
   if (modes.length > 1) throw usageError(`two sandbox modes were given: ${modes.join(" and ")}`, "Keep one.");
   return {
     purpose,

@@ -1,58 +1,76 @@
 import { Command, CommanderError } from "@commander-js/extra-typings";
-import { type Diagnostic, DiagnosticError, usageError } from "../input/diagnostics.ts";
+import { DiagnosticError, usageError } from "../input/diagnostics.ts";
 import { isSystemError, messageOf } from "../system/errors.ts";
 import { forgetMissingTmpdir, removeNodeShim } from "../system/process/environment.ts";
 import { Printer } from "../views/printer.ts";
-import { addCommands } from "./commands.ts";
+import { addCommands, type Launcher } from "./commands.ts";
 import { EXIT } from "./exit_codes.ts";
 import { looksLikeProgram } from "./flags.ts";
 
-/** `apply` is implied by a flag or a program in first place. */
-function withCommand(args: string[]): string[] {
+/** What the command line asks for. It resolves to the exit code. */
+type Work = () => Promise<number>;
+
+const ROOT_FLAGS = ["-h", "--help", "-V", "--version"];
+
+function impliesApply(firstArg: string): boolean {
+  if (firstArg.startsWith("-")) return !ROOT_FLAGS.includes(firstArg);
+  return looksLikeProgram(firstArg);
+}
+
+function withImpliedCommand(args: string[]): string[] {
   const [first] = args;
   if (first === undefined) return ["--help"];
-  const implied = first.startsWith("-")
-    ? !["-h", "--help", "-V", "--version"].includes(first)
-    : looksLikeProgram(first);
-  return implied ? ["apply", ...args] : args;
+  return impliesApply(first) ? ["apply", ...args] : args;
 }
 
-function usageProblem({ code, message }: CommanderError, command = ""): DiagnosticError {
-  if (code === "commander.help") return usageError("there is no help for that", `"cf --help" lists the commands.`);
-  const [fault = "", ...rest] = message.replace(/^error: /, "").split("\n");
-  const help = code === "commander.unknownCommand"
-    ? `"cf --help" lists the commands. To run a program, use -f.`
-    : `See "cf help ${command}".`;
-  return usageError(fault.trim(), rest.join(" ").replace(/^\((.*)\)$/, "$1") || help);
+function whereToFindHelp({ code }: CommanderError, command: string): string {
+  if (code === "commander.unknownCommand") return `"cf --help" lists the commands. To run a program, use -f.`;
+  return `See "cf help ${command}".`;
 }
 
-/** Resolves to the command's work, or to nothing if help or the version was all that was asked for. */
-function parse(args: string[]): (() => Promise<number>) | undefined {
-  let chosen: (() => Promise<number>) | undefined;
+function toUsageError(error: CommanderError, command = ""): DiagnosticError {
+  if (error.code === "commander.help") {
+    return usageError("there is no help for that", `"cf --help" lists the commands.`);
+  }
+  // The lines after the first are a fix from `flags.ts`, or a suggestion of Commander's own in parentheses.
+  const [message = "", ...fixLines] = error.message.replace(/^error: /, "").split("\n");
+  const fix = fixLines.join(" ").replace(/^\((.*)\)$/, "$1");
+  return usageError(message.trim(), fix || whereToFindHelp(error, command));
+}
+
+function parse(args: string[]): Work {
+  // Commander prints help and the version while it parses, which leaves no work to do.
+  let chosen: Work = () => Promise.resolve(EXIT.success);
+  const launch: Launcher = (load, work) => {
+    chosen = () => load().then(work);
+  };
   const root = new Command().exitOverride().configureOutput({
     writeOut: (text) => new Printer("", false).pass(text),
     writeErr() {},
   });
+  addCommands(root, launch);
   try {
-    addCommands(root, (work) => chosen = work).parse(args, { from: "user" });
+    root.parse(args, { from: "user" });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
-    if (error.exitCode !== 0) throw usageProblem(error, args[0]);
+    if (error.exitCode !== 0) throw toUsageError(error, args[0]);
   }
   return chosen;
 }
 
-function unexpected(error: unknown): Diagnostic {
+function toDiagnosticError(error: unknown): DiagnosticError {
+  if (error instanceof DiagnosticError) return error;
   const fix = isSystemError(error)
     ? "Check that this folder can be written to and that the disk has room."
     : "This is a fault in Clawform. Please report it with the command that you ran.";
-  return { message: messageOf(error), fix };
+  return new DiagnosticError([{ message: messageOf(error), fix }]);
 }
 
 /** Shows any error as a message, never as a stack trace, and returns its exit code. */
 export function reportError(error: unknown, args: string[]): number {
-  const { diagnostics, kind } = error instanceof DiagnosticError ? error : new DiagnosticError([unexpected(error)]);
-  new Printer("", args.includes("--json")).errors(diagnostics, EXIT[kind]);
+  const { diagnostics, kind } = toDiagnosticError(error);
+  const printer = new Printer("", args.includes("--json"));
+  printer.errors(diagnostics, EXIT[kind]);
   return EXIT[kind];
 }
 
@@ -60,7 +78,8 @@ export async function main(args: string[]): Promise<number> {
   try {
     removeNodeShim();
     forgetMissingTmpdir();
-    return await parse(withCommand(args))?.() ?? EXIT.success;
+    const work = parse(withImpliedCommand(args));
+    return await work();
   } catch (error) {
     return reportError(error, args);
   }
