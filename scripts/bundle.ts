@@ -29,10 +29,16 @@ export async function bundle(): Promise<void> {
   await Deno.mkdir(DIST, { recursive: true });
   const draft = `${BUNDLE}.${Deno.pid}.js`;
   await exec(Deno.execPath(), ["bundle", ...FLAGS, "--output", draft, "main.ts"]);
-  const { code } = await esbuild.transform(PRELUDE + await Deno.readTextFile(draft), SHRINK);
+  const bundled = await Deno.readTextFile(draft);
+  const { code } = await esbuild.transform(PRELUDE + bundled, SHRINK);
   await esbuild.stop();
   await Deno.writeTextFile(draft, code);
   await Deno.rename(draft, BUNDLE);
 }
 
-if (import.meta.main) await script(() => bundle().then(() => console.log(BUNDLE)));
+if (import.meta.main) {
+  await script(async () => {
+    await bundle();
+    console.log(BUNDLE);
+  });
+}

@@ -18,7 +18,9 @@ const PLATFORMS = new Map([
 async function compile(target: string, out: string): Promise<string> {
   const platform = PLATFORMS.get(target);
   if (!platform) throw new Error(`unknown target "${target}"; use one of ${[...PLATFORMS.keys()].join(", ")}`);
-  const [cf, clawform] = platform.startsWith("windows") ? ["cf.exe", "clawform.exe"] : ["cf", "clawform"];
+  const extension = platform.startsWith("windows") ? ".exe" : "";
+  const cf = `cf${extension}`;
+  const clawform = `clawform${extension}`;
   const archive = `clawform_${platform}.tar.gz`;
   const folder = await Deno.makeTempDir();
   try {
@@ -50,7 +52,9 @@ await script(async () => {
   let sums = "";
   for (const target of values.target ?? PLATFORMS.keys()) {
     const archive = await compile(target, out);
-    sums += `${await sha256(await Deno.readFile(join(out, archive)))}  ${archive}\n`;
+    const bytes = await Deno.readFile(join(out, archive));
+    const digest = await sha256(bytes);
+    sums += `${digest}  ${archive}\n`;
   }
   await Deno.writeTextFile(join(out, "SHA256SUMS"), sums);
   console.log(`${out}\n${sums}`);

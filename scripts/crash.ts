@@ -9,7 +9,6 @@ await script(async () => {
   await bundle();
   await using world = new World();
   const { finished, crashed } = await crashRepeatedly(world, rounds, seed);
-  console.log(
-    `${rounds} kills with seed ${seed}: ${finished} sessions finished, ${crashed} were recorded as crashed, none was lost.`,
-  );
+  const counts = `${finished} sessions finished, ${crashed} were recorded as crashed, none was lost`;
+  console.log(`${rounds} kills with seed ${seed}: ${counts}.`);
 });

@@ -6,8 +6,10 @@ import { FIRST_RUN, PROGRAM, SECOND_RUN, setStage } from "./lib/stage.ts";
 
 await script(async () => {
   await using world = await setStage();
-  const terminal = Object.entries(Deno.env.toObject()).filter(([name]) => name === "TERM" || name === "NO_COLOR");
-  const env = { ...world.env, ...Object.fromEntries(terminal) };
+  const terminalVariables = Object.entries(Deno.env.toObject()).filter(([name]) =>
+    name === "TERM" || name === "NO_COLOR"
+  );
+  const env = { ...world.env, ...Object.fromEntries(terminalVariables) };
 
   async function step(story: string, line: string, turns: Turn[] = []): Promise<void> {
     console.log(`\n%c# ${story}\n%c$ cf ${line}`, "color: cyan", "font-weight: bold");
@@ -16,9 +18,9 @@ await script(async () => {
   }
 
   console.log("This is the real cf, the real Codex CLI and its real sandbox, in a scratch folder.");
-  console.log(
-    `Only the model is scripted, so it needs no account and costs nothing.\n\n${world.read(PROGRAM).trimEnd()}`,
-  );
+  console.log("Only the model is scripted, so it needs no account and costs nothing.\n");
+  console.log(world.read(PROGRAM).trimEnd());
+
   const apply = `-f ${PROGRAM} --var VERSION=1.3`;
   await step("The agent claims success too early. The check fails, and the agent mends it.", apply, FIRST_RUN);
   await step("Nothing has changed, so a rerun starts no agent.", `${apply} --if-needed`);

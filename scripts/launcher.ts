@@ -7,7 +7,9 @@ await script(async () => {
   const [deno, output] = Deno.args;
   if (!deno || !output || deno.includes("\n")) throw new Error("usage: launcher.ts DENO OUTPUT");
   await bundle();
+  const denoLine = shellLine([deno, ...RUN_FLAGS, "--ext=js"]);
   // The shell runs the second line and goes no further. To JavaScript, it is a string and a comment.
-  const header = `#!/bin/sh\n":" //; exec ${shellLine([deno, ...RUN_FLAGS, "--ext=js"])} "$0" "$@"\n`;
-  await Deno.writeTextFile(output, header + await Deno.readTextFile(BUNDLE), { mode: 0o755 });
+  const header = `#!/bin/sh\n":" //; exec ${denoLine} "$0" "$@"\n`;
+  const code = await Deno.readTextFile(BUNDLE);
+  await Deno.writeTextFile(output, header + code, { mode: 0o755 });
 });

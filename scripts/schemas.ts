@@ -10,48 +10,45 @@ import { ROOT, script } from "./lib/project.ts";
 /** `inner` describes the mappings whose entries the validators check one by one. */
 function object(fields: Fields, inner: Record<string, JsonSchema> = {}): JsonSchema {
   const properties = Object.entries(fields).map(([key, field]) => {
-    // What is ignored are steps with no counterpart in JSON Schema, such as trimming.
+    // The errors that are ignored come from steps with no counterpart in JSON Schema, such as trimming.
     const { $schema: _, ...schema } = toJsonSchema(field, { errorMode: "ignore", typeMode: "input" });
     return [key, { ...schema, ...inner[key] }];
   });
   return { type: "object", properties: Object.fromEntries(properties), additionalProperties: false };
 }
 
-const byName = (entry: JsonSchema): JsonSchema => ({ type: "object", additionalProperties: entry });
+/** A mapping whose keys the user chooses. */
+function mappingOf(entry: JsonSchema): JsonSchema {
+  return { type: "object", additionalProperties: entry };
+}
 
-const TEXTS = byName({ type: ["string", "number", "boolean"] });
+const DRAFT = "http://json-schema.org/draft-07/schema#";
 
-const config = object(CONFIG_FIELDS, {
-  providers: byName({ ...object(PROVIDER_FIELDS, { env: TEXTS }), required: ["type"] }),
-  mcp_servers: byName(object(MCP_FIELDS, { env: TEXTS, headers: TEXTS })),
-});
+const TEXTS = mappingOf({ type: ["string", "number", "boolean"] });
+const PROVIDER: JsonSchema = { ...object(PROVIDER_FIELDS, { env: TEXTS }), required: ["type"] };
+const MCP_SERVER = object(MCP_FIELDS, { env: TEXTS, headers: TEXTS });
+const CONFIG = object(CONFIG_FIELDS, { providers: mappingOf(PROVIDER), mcp_servers: mappingOf(MCP_SERVER) });
 
-const variables = {
-  ...byName({ ...object(VARIABLE_FIELDS), type: ["object", "null"] }),
-  propertyNames: { pattern: VARIABLE_NAME.source },
-};
-
-const draft = "http://json-schema.org/draft-07/schema#";
+const VARIABLE: JsonSchema = { ...object(VARIABLE_FIELDS), type: ["object", "null"] };
+const VARIABLES: JsonSchema = { ...mappingOf(VARIABLE), propertyNames: { pattern: VARIABLE_NAME.source } };
 
 export const SCHEMAS: Record<string, JsonSchema> = {
   "config.schema.json": {
-    $schema: draft,
+    $schema: DRAFT,
     title: "Clawform config",
-    ...object(ROOT_FIELDS, { clawform: config, claudeform: config }),
+    ...object(ROOT_FIELDS, { clawform: CONFIG, claudeform: CONFIG }),
   },
   "program.schema.json": {
-    $schema: draft,
+    $schema: DRAFT,
     title: "Clawform program frontmatter",
-    ...object(PROGRAM_FIELDS, { variables }),
+    ...object(PROGRAM_FIELDS, { variables: VARIABLES }),
   },
 };
 
-if (import.meta.main) {
-  await script(() =>
-    Promise.all(
-      Object.entries(SCHEMAS).map(([name, schema]) =>
-        Deno.writeTextFile(join(ROOT, "schemas", name), prettyJson(schema))
-      ),
-    )
-  );
+async function writeSchemas(): Promise<void> {
+  for (const [name, schema] of Object.entries(SCHEMAS)) {
+    await Deno.writeTextFile(join(ROOT, "schemas", name), prettyJson(schema));
+  }
 }
+
+if (import.meta.main) await script(writeSchemas);

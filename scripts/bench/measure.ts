@@ -3,37 +3,71 @@ import type { World } from "../../tests/support/world.ts";
 
 export type Figure = { ms: number; mib: number };
 
-/** Gives the command line for one round, after any set-up, which is not timed. */
-export type Subject = (round: number) => { world: World; line: string[]; env?: Record<string, string> };
+/** A row of the table. A target is the most that `figure` should be, as a multiple of `baseline`. */
+export type Row = {
+  work: string;
+  figure: Figure;
+  /** What the baseline is. */
+  against: string;
+  baseline: Figure;
+  timeTarget?: number;
+  memoryTarget?: number;
+};
 
-const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1]!;
+type Invocation = { world: World; line: string[]; env?: Record<string, string> };
+
+/** Gives the command line for one round, after any set-up, which is not timed. */
+export type Subject = (round: number) => Invocation;
+
+export const TIME_COMMAND = "/usr/bin/time";
+
+/** How to ask `time` for the peak memory. It answers in bytes on macOS, and in KiB elsewhere. */
+const PEAK_MEMORY = Deno.build.os === "darwin"
+  ? { flags: ["-l"], unitsPerMib: 2 ** 20 }
+  : { flags: ["-f", "%M"], unitsPerMib: 2 ** 10 };
+
+const QUOTED_OUTPUT_LENGTH = 2000;
 
 /** Wall time, and the peak resident memory of the largest process, as `time` reports it. */
-async function once({ world, line, env }: ReturnType<Subject>): Promise<Figure> {
-  const report = join(world.root, "time");
-  const isMac = Deno.build.os === "darwin";
+async function measureOnce({ world, line, env }: Invocation): Promise<Figure> {
+  const reportFile = join(world.root, "time");
+  const args = ["-o", reportFile, ...PEAK_MEMORY.flags, ...line];
   const startedAt = performance.now();
-  const run = await world.start("/usr/bin/time", ["-o", report, ...(isMac ? ["-l"] : ["-f", "%M"]), ...line], env).done;
+  const { code, text } = await world.start(TIME_COMMAND, args, env).done;
   const ms = performance.now() - startedAt;
-  if (run.code !== 0) throw new Error(`${line.join(" ")} exited with ${run.code}:\n${run.text.slice(-2000)}`);
-  const peak = Number(world.read(report).match(/(\d+)(?:\s+maximum resident|\n$)/)?.[1]);
-  return { ms, mib: peak / (isMac ? 2 ** 20 : 2 ** 10) };
+  if (code !== 0) throw new Error(`${line.join(" ")} exited with ${code}:\n${text.slice(-QUOTED_OUTPUT_LENGTH)}`);
+  const peak = world.read(reportFile).match(/(\d+)(?:\s+maximum resident|\n$)/)?.[1];
+  return { ms, mib: Number(peak) / PEAK_MEMORY.unitsPerMib };
 }
 
-/** Runs the subjects in turn, round after round, so that they meet the same machine. Round 0 warms up. */
-export async function interleave<K extends string>(
+function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return sorted[Math.floor(sorted.length / 2)]!;
+}
+
+function medianFigure(figures: Figure[]): Figure {
+  return {
+    ms: median(figures.map(({ ms }) => ms)),
+    mib: median(figures.map(({ mib }) => mib)),
+  };
+}
+
+/**
+ * Runs the subjects one after the other, round after round, so that a change in the machine's load affects them all.
+ * Round 0 warms up and is not counted. Gives each subject's median.
+ */
+export async function interleave<Name extends string>(
   rounds: number,
-  subjects: Record<K, Subject>,
-): Promise<Record<K, Figure>> {
-  const samples = new Map(Object.keys(subjects).map((name) => [name as K, [] as Figure[]]));
+  subjects: Record<Name, Subject>,
+): Promise<Record<Name, Figure>> {
+  const names = Object.keys(subjects) as Name[];
+  const samples = new Map<Name, Figure[]>(names.map((name) => [name, []]));
   for (let round = 0; round <= rounds; round++) {
-    for (const [name, taken] of samples) {
-      const figure = await once(subjects[name](round));
-      if (round > 0) taken.push(figure);
+    for (const [name, figures] of samples) {
+      const figure = await measureOnce(subjects[name](round));
+      if (round > 0) figures.push(figure);
     }
   }
-  const medians = [...samples].map((
-    [name, taken],
-  ) => [name, { ms: median(taken.map(({ ms }) => ms)), mib: median(taken.map(({ mib }) => mib)) }]);
+  const medians = [...samples].map(([name, figures]) => [name, medianFigure(figures)]);
   return Object.fromEntries(medians);
 }

@@ -1,17 +1,28 @@
-// Beside a package.json, Deno writes a deno.lock before our first line runs. One that it has made just now, and that
-// holds nothing but this package, is litter in the user's project and is taken away again.
+// Beside a package.json, Deno writes a deno.lock before our first line runs. The user did not ask for that file, so it
+// is removed if Deno has made it just now and it holds nothing but this package.
 
-function isOurLitter(path: string): boolean {
-  const { birthtime } = Deno.statSync(path);
-  const { jsr = {}, npm, remote } = JSON.parse(Deno.readTextFileSync(path));
-  const names = Object.keys(jsr);
-  const isNew = birthtime !== null && birthtime.getTime() > performance.timeOrigin - 5000;
-  return isNew && !npm && !remote && names.length === 1 && names[0]!.startsWith("@clawform/cli@");
+/** A lock file that was made no longer than this before the process started counts as new. */
+const NEW_WITHIN_MS = 5000;
+
+/** Throws if the file is missing or cannot be read. */
+function wasWrittenForUs(lockFile: string): boolean {
+  const { birthtime } = Deno.statSync(lockFile);
+  const { jsr = {}, npm, remote } = JSON.parse(Deno.readTextFileSync(lockFile));
+  const packages = Object.keys(jsr);
+  const isNew = birthtime !== null && birthtime.getTime() > performance.timeOrigin - NEW_WITHIN_MS;
+  const holdsOnePackage = !npm && !remote && packages.length === 1;
+  return isNew && holdsOnePackage && packages[0]!.startsWith("@clawform/cli@");
 }
 
-for (let folder = Deno.cwd(); /[\\/]/.test(folder); folder = folder.replace(/[\\/][^\\/]*$/, "")) {
+function parentOf(folder: string): string {
+  return folder.replace(/[\\/][^\\/]*$/, "");
+}
+
+// Only the nearest lock file is considered, in this folder or above it.
+for (let folder = Deno.cwd(); /[\\/]/.test(folder); folder = parentOf(folder)) {
+  const lockFile = `${folder}/deno.lock`;
   try {
-    if (isOurLitter(`${folder}/deno.lock`)) Deno.removeSync(`${folder}/deno.lock`);
+    if (wasWrittenForUs(lockFile)) Deno.removeSync(lockFile);
     break;
   } catch {
     // There is none here, or it is not for us to read.

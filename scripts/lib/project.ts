@@ -4,11 +4,16 @@ import manifest from "../../deno.json" with { type: "json" };
 export const ROOT = join(import.meta.dirname!, "..", "..");
 export const DIST = join(ROOT, "dist");
 export const BUNDLE = join(DIST, "cf.js");
-export const { name: NAME, version: VERSION } = manifest;
+export const NAME = manifest.name;
+export const VERSION = manifest.version;
+
+function permissionFlag(name: string, scope: boolean | string[]): string {
+  return Array.isArray(scope) ? `--allow-${name}=${scope.join(",")}` : `--allow-${name}`;
+}
 
 /** The permissions that `cf` ships with and is tested under, from the set of that name in deno.json. */
 export const PERMISSIONS: string[] = Object.entries(manifest.permissions.cf)
-  .map(([name, scope]) => `--allow-${name}${Array.isArray(scope) ? `=${scope.join(",")}` : ""}`);
+  .map(([name, scope]) => permissionFlag(name, scope));
 
 /** With these, Deno takes nothing from the user's folder, leaves nothing there, and never asks. */
 export const ISOLATION: string[] = ["--quiet", "--no-prompt", "--no-config", "--no-lock", "--no-npm"];

@@ -20,24 +20,28 @@ export async function setStage(): Promise<World> {
   return world;
 }
 
-const done = (
-  message: string,
-  say: string,
-): Turn[] => [report({ status: "success", message }, ["CHANGELOG.md"])[0]!, [{ say }]];
+/** The model reports success with `message`, and closes by saying `lastWords`. */
+function claimSuccess(message: string, lastWords: string): Turn[] {
+  const [writeReport] = report({ status: "success", message }, ["CHANGELOG.md"]);
+  return [writeReport!, [{ say: lastWords }]];
+}
 
 /** Gets the heading wrong, is told so by the check, and mends it. */
 export const FIRST_RUN: Turn[] = [
   [{ think: "Looking at the commits since v1.2" }, { run: "git log v1.2..HEAD --oneline" }],
   [{ write: "CHANGELOG.md", content: "Version 1.3\n\n- Export to CSV.\n- Empty input no longer crashes.\n" }],
-  ...done("Wrote the notes", "The notes are written."),
+  ...claimSuccess("Wrote the notes", "The notes are written."),
   [{ run: "perl -pi -e 's/^Version/##/' CHANGELOG.md" }],
-  ...done("Wrote the notes for 1.3", "The heading now matches."),
+  ...claimSuccess("Wrote the notes for 1.3", "The heading now matches."),
 ];
 
 export const SECOND_RUN: Turn[] = [
-  [{ think: "The tone has changed, and so has the task" }, {
-    write: "CHANGELOG.md",
-    content: "## 1.3\n\n- You can now export to CSV!\n- Empty input no longer crashes.\n\nThanks, everyone!\n",
-  }],
-  ...done("Rewrote the notes for 1.3", "The notes are cheerful now."),
+  [
+    { think: "The tone has changed, and so has the task" },
+    {
+      write: "CHANGELOG.md",
+      content: "## 1.3\n\n- You can now export to CSV!\n- Empty input no longer crashes.\n\nThanks, everyone!\n",
+    },
+  ],
+  ...claimSuccess("Rewrote the notes for 1.3", "The notes are cheerful now."),
 ];

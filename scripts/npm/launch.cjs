@@ -17,8 +17,9 @@ function fail(error) {
 /** Found in its platform package, since install scripts may have been turned off. */
 function findDeno() {
   const { platform, arch } = process;
-  const name = `@deno/${platform}-${arch}${platform === "linux" ? "-glibc" : ""}/package.json`;
-  const manifest = require.resolve(name, { paths: [dirname(require.resolve("deno/package.json"))] });
+  const libc = platform === "linux" ? "-glibc" : "";
+  const denoPackage = dirname(require.resolve("deno/package.json"));
+  const manifest = require.resolve(`@deno/${platform}-${arch}${libc}/package.json`, { paths: [denoPackage] });
   return join(dirname(manifest), platform === "win32" ? "deno.exe" : "deno");
 }
 
@@ -39,13 +40,16 @@ function startedByNohup() {
 
 function launch(deno, args) {
   const nohup = startedByNohup();
-  if (process.execve && process.platform !== "win32" && !nohup) process.execve(deno, [deno, ...args], process.env);
+  const canReplaceItself = process.execve && process.platform !== "win32" && !nohup;
+  if (canReplaceItself) process.execve(deno, [deno, ...args], process.env);
   // Where Node cannot replace itself, it stays as the parent, and `cf` watches for it being killed.
   const env = { ...process.env, CLAWFORM_LAUNCHER: `${process.pid}`, CLAWFORM_NOHUP: nohup ? "1" : undefined };
   const child = spawn(deno, args, { stdio: "inherit", env });
   for (const signal of ["SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, () => child.kill(signal));
   // A terminal sends Ctrl+C to both of us, and a second one would skip the agent's grace.
-  process.on("SIGINT", () => process.stdin.isTTY || child.kill("SIGINT"));
+  process.on("SIGINT", () => {
+    if (!process.stdin.isTTY) child.kill("SIGINT");
+  });
   child.on("error", fail);
   child.on("exit", (code, signal) => process.exit(code ?? 128 + constants.signals[signal]));
 }
