@@ -28,9 +28,9 @@ async function showPrompt(
   return sensitive ? await password({ message }) : await text({ message });
 }
 
-/** Resolves to undefined if the user cancels. */
-export async function askForValue(question: ValueQuestion): Promise<string | undefined> {
+export type Answer = { type: "answered"; value: string } | { type: "cancelled" };
+
+export async function askForValue(question: ValueQuestion): Promise<Answer> {
   const answer = await showPrompt(question);
-  if (typeof answer === "symbol") return undefined;
-  return answer ?? "";
+  return typeof answer === "symbol" ? { type: "cancelled" } : { type: "answered", value: answer ?? "" };
 }

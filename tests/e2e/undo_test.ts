@@ -38,7 +38,7 @@ async function assertUndone(world, commit, act) {
   (await world.apply("--workspace")).is(0, "R moved -> dir/renamed +0 -0", "M crlf.txt +1 -0", "M binary\n");
   assert.deepEqual(world.outcome.changes.unreported, []);
   const index = world.sh("git ls-files --stage");
-  (await world.cf("undo", "--yes")).is(0, "Took back");
+  (await world.cf("undo", "--yes")).is(0, "Reverted");
   assert.deepEqual(picture(world), before);
   assert.equal(world.sh("git ls-files --stage"), index);
 }

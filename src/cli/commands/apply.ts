@@ -31,8 +31,8 @@ function traceOf({ debug, trace }: Flags): TraceLevel | undefined {
 }
 
 async function ask(variable: Declaration): Promise<string> {
-  const value = await askForValue(variable);
-  if (value !== undefined) return value;
+  const answer = await askForValue(variable);
+  if (answer.type === "answered") return answer.value;
   throw new DiagnosticError([{ message: `cancelled before ${variable.name} had a value` }], "cancelled");
 }
 
@@ -86,8 +86,8 @@ export async function run(goal: Goal, programs: string[], flags: Flags): Promise
     verbose,
     progress: progressOf(flags),
     needsPreview: asksFirst || dryRun,
-    together: runsSeveral && parallel > 1 ? jobs.map(({ id }) => id) : [],
-    inTurn: runsSeveral && parallel === 1,
+    parallelJobIds: runsSeveral && parallel > 1 ? jobs.map(({ id }) => id) : [],
+    isSequential: runsSeveral && parallel === 1,
   });
   const applied = await apply(project, jobs, { goal, ifNeeded, dryRun, parallel }, {
     signal,

@@ -9,7 +9,7 @@ import type { Style } from "../terminal/style.ts";
 export function undoLines({ record, files, left }: Undo, style: Style): string[] {
   const lines = [
     sanitizeName(`Undo ${record.session_id} (${record.program_id}, ${formatAge(record.ts_unix)} ago)`),
-    "These changes will be taken back:",
+    "These changes will be reverted:",
     ...files.map((file) => fileLine(file, style)),
   ];
   if (left.length > 0) {
@@ -20,5 +20,5 @@ export function undoLines({ record, files, left }: Undo, style: Style): string[]
 }
 
 export function undoneLine(fileCount: number, style: Style): string {
-  return style.paint("green", `✅ Took back the changes to ${plural(fileCount, "file")}.`);
+  return style.paint("green", `✅ Reverted the changes to ${plural(fileCount, "file")}.`);
 }

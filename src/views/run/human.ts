@@ -20,9 +20,9 @@ export type HumanViewOptions = {
   /** Whether the preview is needed even with progress off: before a question, and in a dry run. */
   needsPreview?: boolean;
   /** The jobs that may run at the same time, whose lines then need labels. */
-  together?: string[];
+  parallelJobIds?: string[];
   /** Whether several jobs run one after the other, each of which then needs a heading. */
-  inTurn?: boolean;
+  isSequential?: boolean;
 };
 
 async function openScreen(progress: Progress, style: Style): Promise<Screen> {
@@ -69,7 +69,7 @@ export class HumanView {
     private style: Style,
     private errorStyle: Style,
   ) {
-    this.#labels = makeLabels(options.together ?? []);
+    this.#labels = makeLabels(options.parallelJobIds ?? []);
     this.#isQuiet = options.progress === "off";
     this.#isVerbose = options.verbose ?? false;
   }
@@ -78,7 +78,7 @@ export class HumanView {
     const jobId = event.program_id;
     const label = this.#labels.get(jobId) ?? "";
     this.screen.follow(event, label);
-    if (this.options.inTurn && canOpenSession(event)) this.#showHeadingOnce(jobId, label);
+    if (this.options.isSequential && canOpenSession(event)) this.#showHeadingOnce(jobId, label);
 
     switch (event.type) {
       case "preview":
