@@ -4,6 +4,9 @@ export type Place = { file: string; line?: number; column?: number };
 /** One thing that is wrong, and what to do about it. */
 export type Diagnostic = Partial<Place> & { message: string; fix?: string };
 
+/** The words of a diagnostic whose place is not known yet. */
+export type Explanation = { message: string; fix: string };
+
 /** Ends a command without doing its work. `usage` is for a command line that makes no sense. */
 export class DiagnosticError extends Error {
   constructor(readonly diagnostics: Diagnostic[], readonly kind: "refused" | "usage" | "cancelled" = "refused") {
@@ -16,7 +19,9 @@ export const refusal = (message: string, fix?: string): DiagnosticError => new D
 export const usageError = (message: string, fix?: string): DiagnosticError =>
   new DiagnosticError([{ message, fix }], "usage");
 
-/** Piles up what is wrong with the input, so that all of it can be shown at once. */
+const byLine = (a: Diagnostic, b: Diagnostic): number => (a.line ?? 0) - (b.line ?? 0);
+
+/** Collects what is wrong with the input, so that all of it can be shown at once. A repeated diagnostic counts once. */
 export class Diagnostics {
   #errors = new Map<string, Diagnostic>();
   #notices = new Map<string, Diagnostic>();
@@ -25,24 +30,26 @@ export class Diagnostics {
     return [...this.#notices.values()];
   }
 
+  /** The number of errors. Notices are not counted. */
   get count(): number {
     return this.#errors.size;
   }
 
   add(place: Partial<Place> | undefined, message: string, fix?: string): undefined {
-    const problem = { ...place, message, fix };
-    this.#errors.set(JSON.stringify(problem), problem);
+    const error = { ...place, message, fix };
+    this.#errors.set(JSON.stringify(error), error);
   }
 
   /** Something to know that does not stop the command. */
   notice(place: Partial<Place> | undefined, message: string, fix?: string): void {
-    this.#notices.set(JSON.stringify([place, message]), { ...place, message, fix });
+    const key = JSON.stringify([place, message]);
+    this.#notices.set(key, { ...place, message, fix });
   }
 
-  /** File by file, from the top down. */
+  /** The errors, file by file, from the top down. */
   list(): Diagnostic[] {
     const byFile = Map.groupBy(this.#errors.values(), ({ file }) => file);
-    return [...byFile.values()].flatMap((group) => group.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)));
+    return [...byFile.values()].flatMap((group) => group.sort(byLine));
   }
 
   throwIfAny(): void {

@@ -21,19 +21,25 @@ export const flag = v.boolean("must be true or false. Write it in lower case, wi
 export const listOf = <S extends v.GenericSchema>(item: S): v.ArraySchema<S, string> =>
   v.array(item, `must be a list. Write it as ["one", "two"].`);
 
-export const oneOf = <const T extends readonly string[]>(choices: T): v.GenericSchema<T[number]> =>
-  v.picklist(choices, ({ input }) => `cannot be ${JSON.stringify(input)}. ${suggest(String(input), choices)}`);
+export function oneOf<const T extends readonly string[]>(choices: T): v.GenericSchema<T[number]> {
+  return v.picklist(choices, ({ input }) => {
+    const fix = suggest(String(input), choices);
+    return `cannot be ${JSON.stringify(input)}. ${fix}`;
+  });
+}
 
 /** A mapping whose entries the caller checks, so that one bad entry does not hide the next. */
 export const mapping = v.unknown();
 
 /** Adds what the JSON Schema says about a key. */
-export const about = <S extends v.GenericSchema>(
+export function about<S extends v.GenericSchema>(
   schema: S,
   description: string,
-): v.GenericSchema<unknown, v.InferOutput<S>> => v.pipe(schema, v.description(description));
+): v.GenericSchema<unknown, v.InferOutput<S>> {
+  return v.pipe(schema, v.description(description));
+}
 
-/** The entries of a mapping. A key with nothing after it has none; anything else is a problem. */
+/** The entries of a mapping. A key with nothing after it has none; any other value is an error. */
 export function entriesOf(
   node: Node | undefined,
   what: string,
@@ -45,7 +51,28 @@ export function entriesOf(
   return [];
 }
 
-/** Checks a mapping key by key, and returns the values that are right. A null stands for a list or text left out. */
+function reportUnknownKey(key: string, node: Node, fields: Fields, diagnostics: Diagnostics): void {
+  const fix = key.includes(":") ? "Put a space after the colon." : suggest(key, Object.keys(fields));
+  diagnostics.add(node.keyPlace, `unknown key "${key}"`, fix);
+}
+
+/** A schema's message has what is wrong in its first sentence, and the fix in the rest. */
+function splitSchemaMessage(message: string): { whatIsWrong: string; fix?: string } {
+  const separator = ". ";
+  const end = message.indexOf(separator);
+  if (end === -1) return { whatIsWrong: message };
+  return { whatIsWrong: message.slice(0, end), fix: message.slice(end + separator.length) };
+}
+
+function reportIssue(key: string, node: Node, issue: v.GenericIssue, diagnostics: Diagnostics): void {
+  const path = issue.path?.map((item) => item.key) ?? [];
+  const { place } = nodeAt(node, ...path) ?? node;
+  const subject = path.length > 0 ? `an entry of "${key}"` : `"${key}"`;
+  const { whatIsWrong, fix } = splitSchemaMessage(issue.message);
+  diagnostics.add(place, `${subject} ${whatIsWrong}`, fix);
+}
+
+/** Checks a mapping key by key, and returns the valid values. A null stands for a list or text left out. */
 export function checkFields<F extends Fields>(
   entries: [string, Node][],
   fields: F,
@@ -55,17 +82,13 @@ export function checkFields<F extends Fields>(
   for (const [key, node] of entries) {
     const schema = Object.hasOwn(fields, key) ? fields[key] : undefined;
     if (!schema) {
-      const fix = key.includes(":") ? "Put a space after the colon." : suggest(key, Object.keys(fields));
-      diagnostics.add(node.keyPlace, `unknown key "${key}"`, fix);
-    } else if (!isNull(node)) {
-      const result = v.safeParse(schema, plainValue(node));
-      if (result.success) values[key] = result.output;
-      for (const { message, path = [] } of result.issues ?? []) {
-        const [, fault, fix] = message.match(/^(.*?)(?:\. (.*))?$/s)!;
-        const { place } = nodeAt(node, ...path.map((step) => step.key)) ?? node;
-        diagnostics.add(place, `${path.length ? "an entry of " : ""}"${key}" ${fault}`, fix);
-      }
+      reportUnknownKey(key, node, fields, diagnostics);
+      continue;
     }
+    if (isNull(node)) continue;
+    const result = v.safeParse(schema, plainValue(node));
+    if (result.success) values[key] = result.output;
+    for (const issue of result.issues ?? []) reportIssue(key, node, issue, diagnostics);
   }
   return values as Values<F>;
 }

@@ -1,4 +1,4 @@
-import type { Place } from "./diagnostics.ts";
+import type { Explanation, Place } from "./diagnostics.ts";
 
 export type Scalar = string | number | boolean | null;
 
@@ -13,25 +13,37 @@ export type Node =
 
 export const MAX_DEPTH = 32;
 
-export const TOO_DEEP = [`this is nested more than ${MAX_DEPTH} levels deep`, "Flatten it."] as const;
+export const TOO_DEEP: Explanation = {
+  message: `this is nested more than ${MAX_DEPTH} levels deep`,
+  fix: "Flatten it.",
+};
 
-/** Values keep their spelling: a number stays one only if it would print as it was typed, so `1.10` is text. */
-export function spelled(value: number | boolean, source: string): Scalar {
-  return String(value) === source ? value : source;
+/** What keeps a text from being parsed, and where in that text it stands. */
+export type SyntaxDiagnostic = Explanation & { offset: number };
+
+/** A number or boolean stays one only if it would print as it was typed, so `1.10` is text. */
+export function keepSpelling(value: number | boolean, typed: string): Scalar {
+  return String(value) === typed ? value : typed;
 }
 
 export function plainValue(node: Node): unknown {
   if (node.kind === "scalar") return node.value;
   if (node.kind === "list") return node.items.map(plainValue);
-  return Object.fromEntries([...node.entries].map(([key, value]) => [key, plainValue(value)]));
+  const entries = [...node.entries].map(([key, value]) => [key, plainValue(value)]);
+  return Object.fromEntries(entries);
 }
 
 export const isNull = (node: Node): boolean => node.kind === "scalar" && node.value === null;
 
+function childOf(parent: Node | undefined, key: unknown): Node | undefined {
+  if (parent?.kind === "mapping") return parent.entries.get(String(key));
+  if (parent?.kind === "list") return parent.items[Number(key)];
+  return undefined;
+}
+
 /** The node at a path of keys and positions, if there is one. */
-export function nodeAt(node: Node | undefined, ...path: unknown[]): Node | undefined {
-  return path.reduce<Node | undefined>((parent, key) => {
-    if (parent?.kind === "mapping") return parent.entries.get(String(key));
-    return parent?.kind === "list" ? parent.items[Number(key)] : undefined;
-  }, node);
+export function nodeAt(root: Node | undefined, ...path: unknown[]): Node | undefined {
+  let node = root;
+  for (const key of path) node = childOf(node, key);
+  return node;
 }

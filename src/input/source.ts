@@ -1,6 +1,26 @@
 import { decodeText } from "../system/decode.ts";
-import { readRegular } from "../system/files.ts";
-import type { Diagnostics, Place } from "./diagnostics.ts";
+import { type ReadObstacle, readRegular } from "../system/files.ts";
+import type { Diagnostics, Explanation, Place } from "./diagnostics.ts";
+
+const LARGEST_SOURCE_BYTES = 1 << 20;
+
+function findLineStarts(text: string): number[] {
+  const starts = [0];
+  for (const { index } of text.matchAll(/\n/g)) starts.push(index + 1);
+  return starts;
+}
+
+/** The index of the last line that starts at or before `offset`, by binary search. */
+function findLineIndex(lineStarts: number[], offset: number): number {
+  let low = 0;
+  let high = lineStarts.length;
+  while (high - low > 1) {
+    const middle = Math.floor((low + high) / 2);
+    if (lineStarts[middle]! <= offset) low = middle;
+    else high = middle;
+  }
+  return low;
+}
 
 /** A file that a person wrote, decoded, with LF line ends. */
 export class Source {
@@ -9,46 +29,46 @@ export class Source {
   constructor(readonly file: string, readonly text: string) {}
 
   placeAt(offset: number): Place {
-    const starts = this.#lineStarts ??= [0, ...[...this.text.matchAll(/\n/g)].map(({ index }) => index + 1)];
-    let [low, high] = [0, starts.length];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if (starts[middle]! <= offset) low = middle;
-      else high = middle;
-    }
-    return { file: this.file, line: low + 1, column: offset - starts[low]! + 1 };
+    this.#lineStarts ??= findLineStarts(this.text);
+    const index = findLineIndex(this.#lineStarts, offset);
+    const lineStart = this.#lineStarts[index]!;
+    return { file: this.file, line: index + 1, column: offset - lineStart + 1 };
   }
 }
 
-/** For a space that is not one, as text copied from a web page or a word processor has them. */
-export const FALSE_SPACE = {
-  pattern: /[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/,
-  problem: ["this is a no-break or invisible space", "Replace it with an ordinary space."],
-} as const;
+/** Characters that only look like a space. Text copied from a web page or a word processor has them. */
+export const FALSE_SPACE = /[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/;
 
-const FAULTS = {
-  missing: ["there is no such file", "Check the path."],
-  folder: ["this is a folder", "Name a file in it."],
-  link: ["this is a link", "Name the file that it points to."],
-  special: ["this is not a regular file", "Save the text to a file, and name that."],
-  large: ["the file is over the limit of 1 MiB", "Move bulky material to another file, and refer to that by its path."],
-  unreadable: ["the file cannot be read", "Check its permissions."],
-} as const;
+export const FALSE_SPACE_FOUND: Explanation = {
+  message: "this is a no-break or invisible space",
+  fix: "Replace it with an ordinary space.",
+};
+
+const OBSTACLES: Record<ReadObstacle, Explanation> = {
+  missing: { message: "there is no such file", fix: "Check the path." },
+  folder: { message: "this is a folder", fix: "Name a file in it." },
+  link: { message: "this is a link", fix: "Name the file that it points to." },
+  special: { message: "this is not a regular file", fix: "Save the text to a file, and name that." },
+  large: {
+    message: "the file is over the limit of 1 MiB",
+    fix: "Move bulky material to another file, and refer to that by its path.",
+  },
+  unreadable: { message: "the file cannot be read", fix: "Check its permissions." },
+};
 
 /** The one place where programs, configs and variable files are read. `file` is the name to show. */
 export function readSource(path: string, file: string, diagnostics: Diagnostics): Source | undefined {
-  const reading = readRegular(path, 1 << 20, "follow");
+  const reading = readRegular(path, LARGEST_SOURCE_BYTES, "follow");
   if (reading.type === "not_read") {
-    const [message, fix] = FAULTS[reading.obstacle];
-    return diagnostics.add({ file }, message, fix);
+    const { message, fix } = OBSTACLES[reading.obstacle];
+    diagnostics.add({ file }, message, fix);
+    return undefined;
   }
   const decoded = decodeText(reading.bytes);
   if (!decoded) {
-    return diagnostics.add(
-      { file },
-      "this is not text: it has NUL bytes, or is broken UTF-16",
-      "Save it as plain UTF-8 text.",
-    );
+    const message = "this is not text: it has NUL bytes, or is broken UTF-16";
+    diagnostics.add({ file }, message, "Save it as plain UTF-8 text.");
+    return undefined;
   }
   const source = new Source(file, decoded.text);
   if (decoded.guessedAt !== undefined) {

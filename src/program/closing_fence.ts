@@ -1,5 +1,5 @@
 // Finding the line that ends the frontmatter. An indented `---` does, unless it is part of a value.
-import { scalarsOf } from "../input/yaml.ts";
+import { scalarsOf } from "../input/yaml_scalars.ts";
 import { PROGRAM_FIELDS } from "./fields.ts";
 
 export type Line = { text: string; offset: number };
