@@ -4,35 +4,50 @@ import { type Node, nodeAt } from "../input/node.ts";
 import { suggest } from "../input/suggest.ts";
 import { VARIABLE_FIELDS, VARIABLE_NAME } from "./fields.ts";
 
+type DeclaredValues = Values<typeof VARIABLE_FIELDS>;
+
 /** One variable as a program declares it. Without a `default` it is required. */
-export type Declaration = Values<typeof VARIABLE_FIELDS> & {
+export type Declaration = DeclaredValues & {
   name: string;
   place: Place;
-  /** False if it has a problem of its own, after which its value is not worth another. */
+  /** False if the declaration has an error. Its value is then not checked, so that one mistake is reported once. */
   valid: boolean;
 };
 
+function checkName(name: string, place: Place, diagnostics: Diagnostics): void {
+  if (VARIABLE_NAME.test(name)) return;
+  const fix = name.includes(":") ? "Put a space after the colon." : "Use letters, digits and _, and no digit first.";
+  diagnostics.add(place, `"${name}" is not a valid variable name`, fix);
+}
+
+function checkSensitive(name: string, values: DeclaredValues, node: Node, diagnostics: Diagnostics): void {
+  if (!values.sensitive) return;
+  const fix = `Remove it, and pass the value as CLAWFORM_VAR_${name}. A program's text is stored and shown.`;
+  for (const key of ["default", "options"] as const) {
+    if (values[key] === undefined) continue;
+    diagnostics.add(nodeAt(node, key)?.keyPlace, `a sensitive variable cannot have "${key}"`, fix);
+  }
+}
+
+function checkDefault(name: string, values: DeclaredValues, node: Node, diagnostics: Diagnostics): void {
+  if (values.default === undefined || values.options === undefined) return;
+  if (values.options.includes(values.default)) return;
+  const fix = suggest(values.default, values.options);
+  diagnostics.add(nodeAt(node, "default")?.place, `the default of ${name} is not one of its options`, fix);
+}
+
+function readDeclaration(name: string, node: Node, diagnostics: Diagnostics): Declaration {
+  const errorsBefore = diagnostics.count;
+  const place = node.keyPlace ?? node.place;
+  checkName(name, place, diagnostics);
+  const entries = entriesOf(node, `variable "${name}"`, `${name}: { default: "value" }`, diagnostics);
+  const values = checkFields(entries, VARIABLE_FIELDS, diagnostics);
+  checkSensitive(name, values, node, diagnostics);
+  checkDefault(name, values, node, diagnostics);
+  return { ...values, name, place, valid: diagnostics.count === errorsBefore };
+}
+
 export function readDeclarations(variables: Node | undefined, diagnostics: Diagnostics): Declaration[] {
-  return entriesOf(variables, `"variables"`, "variables: { NAME: {} }", diagnostics).map(([name, node]) => {
-    const known = diagnostics.count;
-    const place = node.keyPlace ?? node.place;
-    if (!VARIABLE_NAME.test(name)) {
-      const fix = name.includes(":")
-        ? "Put a space after the colon."
-        : "Use letters, digits and _, and no digit first.";
-      diagnostics.add(place, `"${name}" is not a valid variable name`, fix);
-    }
-    const entries = entriesOf(node, `variable "${name}"`, `${name}: { default: "value" }`, diagnostics);
-    const values = checkFields(entries, VARIABLE_FIELDS, diagnostics);
-    for (const key of ["default", "options"] as const) {
-      if (!values.sensitive || values[key] === undefined) continue;
-      const fix = `Remove it, and pass the value as CLAWFORM_VAR_${name}. A program's text is stored and shown.`;
-      diagnostics.add(nodeAt(node, key)?.keyPlace, `a sensitive variable cannot have "${key}"`, fix);
-    }
-    if (values.default !== undefined && values.options?.includes(values.default) === false) {
-      const fix = suggest(values.default, values.options);
-      diagnostics.add(nodeAt(node, "default")?.place, `the default of ${name} is not one of its options`, fix);
-    }
-    return { ...values, name, place, valid: diagnostics.count === known };
-  });
+  const entries = entriesOf(variables, `"variables"`, "variables: { NAME: {} }", diagnostics);
+  return entries.map(([name, node]) => readDeclaration(name, node, diagnostics));
 }

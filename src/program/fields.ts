@@ -9,7 +9,16 @@ const names = listOf(v.pipe(word, v.regex(/^\S+$/, "has a space in it. Separate 
 // YAML reads `- echo a: b` as a mapping, which is the usual way for a command to go wrong.
 const commands = listOf(v.pipe(word, v.excludes("\0", "has a NUL character in it. Remove it.")));
 
-const attempts = "must be a whole number from 1 to 100. Write, for example, attempts: 3.";
+const timeLimit = v.pipe(text, v.regex(DURATION, `is not a time. ${DURATION_FIX}`), v.transform(parseLimit));
+
+const BAD_ATTEMPTS = "must be a whole number from 1 to 100. Write, for example, attempts: 3.";
+
+const attemptCount = v.pipe(
+  v.number(BAD_ATTEMPTS),
+  v.integer(BAD_ATTEMPTS),
+  v.minValue(1, BAD_ATTEMPTS),
+  v.maxValue(100, BAD_ATTEMPTS),
+);
 
 /** The keys of a program's frontmatter. */
 export const PROGRAM_FIELDS = {
@@ -18,17 +27,11 @@ export const PROGRAM_FIELDS = {
   provider: about(word, "The provider to use, unless --provider names another."),
   model: about(word, "The model to use, unless --model names another."),
   effort: about(word, "The reasoning effort, in the provider's own words."),
-  timeout: about(
-    v.pipe(text, v.regex(DURATION, `is not a time. ${DURATION_FIX}`), v.transform(parseLimit)),
-    "The longest that a session may take, such as 20m.",
-  ),
+  timeout: about(timeLimit, "The longest that a session may take, such as 20m."),
   skills: about(names, "The provider's skills to load."),
   variables: about(mapping, "The variables that the task uses, by name."),
   checks: about(commands, "Shell commands that must all pass for a session to succeed."),
-  attempts: about(
-    v.pipe(v.number(attempts), v.integer(attempts), v.minValue(1, attempts), v.maxValue(100, attempts)),
-    "How many tries the agent gets at passing the checks and the review.",
-  ),
+  attempts: about(attemptCount, "How many tries the agent gets at passing the checks and the review."),
   sources: about(listOf(word), "Glob patterns. The program is out of date when a matching file changes."),
   memory: about(flag, "Gives the program notes that last between sessions."),
   mcp: about(names, "The MCP servers from the config that the agent may use."),

@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import type { Diagnostics } from "../input/diagnostics.ts";
+import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import { stat } from "../system/files.ts";
 import { realPath } from "../system/paths.ts";
@@ -9,53 +9,72 @@ import { findReferences } from "./references.ts";
 /** A program and the ids of those that it needs. */
 export type GraphNode = { program: Program; needs: string[] };
 
+/** A task can use the summary of a program only if it needs that program. */
 function checkSummaries({ program, needs }: GraphNode, diagnostics: Diagnostics): void {
   for (const { kind, name, offset } of findReferences(bodyOf(program))) {
     if (kind !== "needs" || needs.includes(name)) continue;
+    const place = program.source.placeAt(program.bodyOffset + offset);
     const fix = suggest(name, needs, `List its file under "needs", or put a backslash first for the literal text.`);
-    diagnostics.add(
-      program.source.placeAt(program.bodyOffset + offset),
-      `"${name}" is not a program that this one needs`,
-      fix,
-    );
+    diagnostics.add(place, `"${name}" is not a program that this one needs`, fix);
   }
+}
+
+function checkIdIsUnique(program: Program, earlier: GraphNode[], diagnostics: Diagnostics): void {
+  const sameId = earlier.find((node) => node.program.id === program.id);
+  if (!sameId) return;
+  const message = `${sameId.program.source.file} has the id "${program.id}" too`;
+  diagnostics.add(program.placeOf("id"), message, `Give one of them another "id", since history is kept by id.`);
+}
+
+/** `repeated` is in `chain` already, and the last program of the chain needs it. */
+function reportCycle(chain: Program[], repeated: Program, place: Place, diagnostics: Diagnostics): void {
+  const cycle = [...chain.slice(chain.indexOf(repeated)), repeated];
+  const files = cycle.map(({ source }) => source.file).join(" -> ");
+  diagnostics.add(place, `these programs need each other: ${files}`, `Remove one of the "needs".`);
 }
 
 /** Loads the files and all that they need, each once, every program after its dependencies. */
 export function loadGraph(projectRoot: string, files: string[], diagnostics: Diagnostics): GraphNode[] {
-  const steps: GraphNode[] = [];
-  const loaded = new Map<string, Program | undefined>();
+  const nodes: GraphNode[] = [];
+  // A file that could not be loaded is kept too, so that it is not read again.
+  const programsByRealPath = new Map<string, Program | undefined>();
 
-  function visit(path: string, trail: Program[]): Program | undefined {
+  /** Those of a program's needs that can be loaded. `chain` is the programs that led here, and ends in `program`. */
+  function visitNeeds(program: Program, folder: string, chain: Program[]): Program[] {
+    const dependencies: Program[] = [];
+    for (const [index, need] of program.needs.entries()) {
+      const path = resolve(folder, need);
+      const place = program.placeOf("needs", index);
+      if (!stat(path)) {
+        diagnostics.add(place, `there is no file "${need}"`, "Give its path relative to this file.");
+        continue;
+      }
+      const dependency = visit(path, chain);
+      if (!dependency) continue;
+      if (chain.includes(dependency)) reportCycle(chain, dependency, place, diagnostics);
+      else dependencies.push(dependency);
+    }
+    return dependencies;
+  }
+
+  function visit(path: string, dependents: Program[]): Program | undefined {
     const key = realPath(path);
-    if (loaded.has(key)) return loaded.get(key);
+    if (programsByRealPath.has(key)) return programsByRealPath.get(key);
     const program = loadProgram(projectRoot, path, diagnostics);
-    loaded.set(key, program);
+    programsByRealPath.set(key, program);
     if (!program) return undefined;
 
-    const chain = [...trail, program];
-    const needed = program.needs.map((need, n) => {
-      const [target, place] = [resolve(dirname(path), need), program.placeOf("needs", n)];
-      if (!stat(target)) {
-        return diagnostics.add(place, `there is no file "${need}"`, "Give its path relative to this file.");
-      }
-      const other = visit(target, chain);
-      if (!other || !chain.includes(other)) return other;
-      const cycle = [...chain.slice(chain.indexOf(other)), other].map(({ source }) => source.file).join(" -> ");
-      return diagnostics.add(place, `these programs need each other: ${cycle}`, `Remove one of the "needs".`);
-    });
-
-    const twin = steps.find((step) => step.program.id === program.id)?.program;
-    if (twin) {
-      const message = `${twin.source.file} has the id "${program.id}" too`;
-      diagnostics.add(program.placeOf("id"), message, `Give one of them another "id", since history is kept by id.`);
-    }
-    const step = { program, needs: [...new Set(needed.flatMap((other) => other ? [other.id] : []))] };
-    if (!needed.includes(undefined)) checkSummaries(step, diagnostics);
-    steps.push(step);
+    const dependencies = visitNeeds(program, dirname(path), [...dependents, program]);
+    checkIdIsUnique(program, nodes, diagnostics);
+    const ids = new Set(dependencies.map(({ id }) => id));
+    const node = { program, needs: [...ids] };
+    // The id of a program that was not loaded is unknown, so a reference to it would be reported wrongly.
+    const hasAllNeeds = dependencies.length === program.needs.length;
+    if (hasAllNeeds) checkSummaries(node, diagnostics);
+    nodes.push(node);
     return program;
   }
 
   for (const file of files) visit(resolve(projectRoot, file), []);
-  return steps;
+  return nodes;
 }

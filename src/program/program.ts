@@ -11,14 +11,19 @@ import { PROGRAM_FIELDS } from "./fields.ts";
 import { splitProgram } from "./frontmatter.ts";
 import { findReferences } from "./references.ts";
 
+const MOST_UNDECLARED_REPORTED = 100;
+
+const FRONTMATTER_EXAMPLE =
+  `"key: value", with a space after the colon. If it is part of the task, remove the --- above it.`;
+
 type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables">;
 
-/** A task, read and checked. */
+/** A program's file, read and checked. */
 export type Program =
   & Frontmatter
   & Required<Pick<Frontmatter, "id" | "skills" | "checks" | "attempts" | "sources" | "mcp" | "needs">>
   & {
-    /** Its `file` is relative to the projectRoot, where it lies inside. */
+    /** Its `file` is relative to the project root, if it lies inside the project. */
     source: Source;
     /** Where the body starts in the source. */
     bodyOffset: number;
@@ -29,72 +34,95 @@ export type Program =
 
 export const bodyOf = ({ source, bodyOffset }: Program): string => source.text.slice(bodyOffset);
 
-function checkProgram(program: Program, root: Node | undefined, diagnostics: Diagnostics): void {
-  const { source, bodyOffset, placeOf } = program;
+function checkEmptyKeys(root: Node | undefined, diagnostics: Diagnostics): void {
   for (const key of ["id", "model"]) {
     const node = nodeAt(root, key);
     if (node && isNull(node)) diagnostics.add(node.keyPlace, `"${key}" is empty`, "Give it a value, or remove it.");
   }
-  for (const key of ["skills", "mcp"] as const) {
-    const seen = new Set<string>();
-    program[key].forEach((name, n) => {
-      if (seen.has(name)) diagnostics.add(placeOf(key, n), `"${name}" is listed twice`, "Keep one.");
-      seen.add(name);
-    });
-  }
-  program.checks.forEach((check, n) => {
-    for (const { kind, name } of findReferences(check)) {
-      const fix = kind === "var" ? `Write "$CLAWFORM_VAR_${name}" instead.` : "Use it in the task instead.";
-      diagnostics.add(
-        placeOf("checks", n),
-        "a check cannot hold ${{ … }}, since the value would become shell code",
-        fix,
-      );
-    }
-  });
+}
 
-  const body = bodyOf(program);
-  if (body.trim() === "") {
-    diagnostics.add(source.placeAt(bodyOffset), "the program has no task", "Write what the agent should do.");
-  }
-  const declared = program.variables.map(({ name }) => name);
-  const undeclared = findReferences(body).filter(({ kind, name }) => kind === "var" && !declared.includes(name));
-  for (const { name, offset } of undeclared.slice(0, 100)) {
-    const declare = `Add "${name}: {}" under "variables", or write \\\${{ var.${name} }} for the literal text.`;
-    diagnostics.add(
-      source.placeAt(bodyOffset + offset),
-      `variable "${name}" is not declared`,
-      suggest(name, declared, declare),
-    );
+function checkRepeatedNames(program: Program, key: "skills" | "mcp", diagnostics: Diagnostics): void {
+  const seen = new Set<string>();
+  for (const [index, name] of program[key].entries()) {
+    if (seen.has(name)) diagnostics.add(program.placeOf(key, index), `"${name}" is listed twice`, "Keep one.");
+    seen.add(name);
   }
 }
 
-/** Returns as much of the program as is right, so that the checks that build on it can add their problems too. */
+function checkReferencesInChecks(program: Program, diagnostics: Diagnostics): void {
+  const message = "a check cannot hold ${{ … }}, since the value would become shell code";
+  for (const [index, command] of program.checks.entries()) {
+    for (const { kind, name } of findReferences(command)) {
+      const fix = kind === "var" ? `Write "$CLAWFORM_VAR_${name}" instead.` : "Use it in the task instead.";
+      diagnostics.add(program.placeOf("checks", index), message, fix);
+    }
+  }
+}
+
+function checkTask(program: Program, diagnostics: Diagnostics): void {
+  const { source, bodyOffset } = program;
+  const task = bodyOf(program);
+  if (task.trim() === "") {
+    diagnostics.add(source.placeAt(bodyOffset), "the program has no task", "Write what the agent should do.");
+  }
+  const declared = program.variables.map(({ name }) => name);
+  const undeclared = findReferences(task).filter(({ kind, name }) => kind === "var" && !declared.includes(name));
+  for (const { name, offset } of undeclared.slice(0, MOST_UNDECLARED_REPORTED)) {
+    const declareIt = `Add "${name}: {}" under "variables", or write \\\${{ var.${name} }} for the literal text.`;
+    const fix = suggest(name, declared, declareIt);
+    diagnostics.add(source.placeAt(bodyOffset + offset), `variable "${name}" is not declared`, fix);
+  }
+}
+
+/** `root` is the parsed frontmatter, if the program has any. */
+function buildProgram(source: Source, root: Node | undefined, bodyOffset: number, diagnostics: Diagnostics): Program {
+  const entries = entriesOf(root, "the frontmatter", FRONTMATTER_EXAMPLE, diagnostics);
+  const values = checkFields(entries, PROGRAM_FIELDS, diagnostics);
+  const variables = readDeclarations(nodeAt(root, "variables"), diagnostics);
+  return {
+    id: parse(source.file).name,
+    skills: [],
+    checks: [],
+    attempts: 1,
+    sources: [],
+    mcp: [],
+    needs: [],
+    ...values,
+    source,
+    bodyOffset,
+    variables,
+    placeOf: (...path) => nodeAt(root, ...path)?.place ?? { file: source.file },
+  };
+}
+
+/** Returns as much of the program as is valid, so that the checks that build on it can add their diagnostics too. */
 export function parseProgram(source: Source, diagnostics: Diagnostics): Program | undefined {
   const parts = splitProgram(source, diagnostics);
   if (!parts) return undefined;
-  const root = parts.frontmatter && parseYaml(source, diagnostics, parts.frontmatter.start, parts.frontmatter.end);
-  if (parts.frontmatter && !root) return undefined;
-  const example = `"key: value", with a space after the colon. If it is part of the task, remove the --- above it.`;
-  const values = checkFields(entriesOf(root, "the frontmatter", example, diagnostics), PROGRAM_FIELDS, diagnostics);
-  const program: Program = {
-    ...{ id: parse(source.file).name, skills: [], checks: [], attempts: 1, sources: [], mcp: [], needs: [] },
-    ...values,
-    source,
-    bodyOffset: parts.body,
-    variables: readDeclarations(nodeAt(root, "variables"), diagnostics),
-    placeOf: (...path) => nodeAt(root, ...path)?.place ?? { file: source.file },
-  };
-  checkProgram(program, root, diagnostics);
+
+  let root: Node | undefined;
+  if (parts.frontmatter) {
+    root = parseYaml(source, diagnostics, parts.frontmatter.start, parts.frontmatter.end);
+    if (!root) return undefined;
+  }
+
+  const program = buildProgram(source, root, parts.body, diagnostics);
+  checkEmptyKeys(root, diagnostics);
+  checkRepeatedNames(program, "skills", diagnostics);
+  checkRepeatedNames(program, "mcp", diagnostics);
+  checkReferencesInChecks(program, diagnostics);
+  checkTask(program, diagnostics);
   return program;
+}
+
+function nameToShow(projectRoot: string, path: string): string {
+  if (!isInside(projectRoot, path)) return path;
+  return relativeTo(projectRoot, path) || ".";
 }
 
 export function loadProgram(projectRoot: string, file: string, diagnostics: Diagnostics): Program | undefined {
   const path = resolve(projectRoot, file);
-  const source = readSource(
-    path,
-    isInside(projectRoot, path) ? relativeTo(projectRoot, path) || "." : path,
-    diagnostics,
-  );
-  return source && parseProgram(source, diagnostics);
+  const source = readSource(path, nameToShow(projectRoot, path), diagnostics);
+  if (!source) return undefined;
+  return parseProgram(source, diagnostics);
 }

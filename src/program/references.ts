@@ -9,16 +9,18 @@ function referenceOf(variable: string | undefined, need: string | undefined): Re
 
 /** The references in a text that are not escaped. Any other `${{ … }}` is ordinary text. */
 export function findReferences(text: string): (Reference & { offset: number })[] {
-  return [...text.matchAll(REFERENCE)]
-    .filter(([, escape]) => !escape)
-    .map((match) => ({ ...referenceOf(match[2], match[3]), offset: match.index }));
+  const references: (Reference & { offset: number })[] = [];
+  for (const match of text.matchAll(REFERENCE)) {
+    const [, backslash, variable, need] = match;
+    if (!backslash) references.push({ ...referenceOf(variable, need), offset: match.index });
+  }
+  return references;
 }
 
 /** Replaces every reference in one pass, so that a value is never scanned again. */
 export function fillReferences(text: string, valueOf: (reference: Reference) => string): string {
-  return text.replace(
-    REFERENCE,
-    (whole, escape: string, variable?: string, need?: string) =>
-      escape ? whole.slice(1) : valueOf(referenceOf(variable, need)),
-  );
+  return text.replace(REFERENCE, (whole, backslash: string, variable?: string, need?: string) => {
+    if (backslash) return whole.slice(backslash.length);
+    return valueOf(referenceOf(variable, need));
+  });
 }

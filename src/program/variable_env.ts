@@ -16,7 +16,7 @@ export const fitsInEnv = (value: string): boolean => !value.includes("\0") && to
 /** `needed` says that the program cannot run unless the variable is in the environment. */
 type Candidate = { name: string; value: string; needed: boolean };
 
-/** The names of those that the environment has room for. Needed ones come first, then the smallest. */
+/** The names of the variables that the environment has room for. Needed ones come first, then the smallest. */
 export function chooseForEnv(candidates: Candidate[]): Set<string> {
   const ranked = candidates
     .filter(({ value }) => fitsInEnv(value))
@@ -31,7 +31,7 @@ export function chooseForEnv(candidates: Candidate[]): Set<string> {
   return chosen;
 }
 
-/** A variable that stays out also takes out any value that was inherited, since that one was beaten. */
+/** A variable that does not fit is unset. Otherwise commands would inherit a value that the user has overridden. */
 export function toEnv(variables: { name: string; value: string; inEnv: boolean }[]): EnvChanges {
   return Object.fromEntries(variables.map(({ name, value, inEnv }) => [envName(name), inEnv ? value : undefined]));
 }

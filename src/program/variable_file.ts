@@ -1,6 +1,7 @@
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { entriesOf } from "../input/fields.ts";
 import { parseJsonc } from "../input/jsonc.ts";
+import type { Node } from "../input/node.ts";
 import { readSource, type Source } from "../input/source.ts";
 import { parseYaml } from "../input/yaml.ts";
 
@@ -11,43 +12,82 @@ export type Assignment = { name: string; value: string; place?: Place };
 const STATEMENT =
   /[^\S\n]*(?:export[^\S\n]+)?([\w.-]+)[^\S\n]*=[^\S\n]*(?:(["'`])(?:\\\2|(?!\2)[^])*\2[^\S\n]*(?:#.*)?$|(.*))/my;
 
+const BLANK_OR_COMMENT = /^\s*(#|$)/;
+const OPENING_QUOTE = /^["'`]/;
+
+const JSON_EXTENSION = /\.jsonc?$/i;
+const YAML_EXTENSION = /\.ya?ml$/i;
+
+/** A piece of a .env file. `unquoted` is all that follows the `=`, or empty if that is a properly quoted value. */
+type Statement =
+  | { type: "assignment"; text: string; offset: number; name: string; unquoted: string }
+  | { type: "other_line"; text: string; offset: number };
+
+function readStatement(fileText: string, offset: number): Statement {
+  STATEMENT.lastIndex = offset;
+  const match = STATEMENT.exec(fileText);
+  if (match) {
+    const [text, name = "", _quote, unquoted = ""] = match;
+    return { type: "assignment", text, offset, name, unquoted };
+  }
+  const newline = fileText.indexOf("\n", offset);
+  const lineEnd = newline === -1 ? fileText.length : newline;
+  return { type: "other_line", text: fileText.slice(offset, lineEnd), offset };
+}
+
+function* statementsOf(fileText: string): Generator<Statement> {
+  let offset = 0;
+  while (offset < fileText.length) {
+    const statement = readStatement(fileText, offset);
+    yield statement;
+    offset += statement.text.length + 1;
+  }
+}
+
 /** Whether the first `#` is likely to be part of the value, as in `fix bug #12`. A comment has a space on each side. */
 function looksCutShort(unquoted: string): boolean {
-  const at = unquoted.indexOf("#");
-  return at !== -1 && !/^\s?#+\s/.test(unquoted.slice(Math.max(0, at - 1)));
+  const hashAt = unquoted.indexOf("#");
+  if (hashAt === -1) return false;
+  const fromBeforeHash = unquoted.slice(Math.max(0, hashAt - 1));
+  return !/^\s?#+\s/.test(fromBeforeHash);
 }
 
 /** dotenv decides what each value is. It passes over a line that it cannot read, so those are looked for here. */
 async function readEnvFile(source: Source, diagnostics: Diagnostics): Promise<Assignment[]> {
   const { parse } = await import("dotenv");
-  const { text } = source;
   const assignments: Assignment[] = [];
-  for (let at = 0; at < text.length;) {
-    STATEMENT.lastIndex = at;
-    const [statement, name = "", , unquoted = ""] = STATEMENT.exec(text) ?? [];
-    const lineEnd = text.indexOf("\n", at);
-    const whole = statement ?? text.slice(at, lineEnd === -1 ? undefined : lineEnd);
-    const place = source.placeAt(at);
-    at += whole.length + 1;
-    if (statement === undefined) {
-      if (!/^\s*(#|$)/.test(whole)) {
-        diagnostics.add(place, "this line is not NAME=VALUE", "Correct it, or start it with #.");
-      }
-    } else if (/^["'`]/.test(unquoted)) {
-      diagnostics.add(
-        place,
-        `the quoted value of ${name} does not end properly`,
-        "Close the quote at the end of the value.",
-      );
+  for (const statement of statementsOf(source.text)) {
+    const place = source.placeAt(statement.offset);
+    if (statement.type === "other_line") {
+      if (BLANK_OR_COMMENT.test(statement.text)) continue;
+      diagnostics.add(place, "this line is not NAME=VALUE", "Correct it, or start it with #.");
+      continue;
+    }
+
+    const { text, name, unquoted } = statement;
+    if (OPENING_QUOTE.test(unquoted)) {
+      const fix = "Close the quote at the end of the value.";
+      diagnostics.add(place, `the quoted value of ${name} does not end properly`, fix);
+      continue;
+    }
+    if (looksCutShort(unquoted)) {
+      const fix = "Put the value in quotes to keep all of it.";
+      diagnostics.notice(place, `"#" starts a comment in the value of ${name}`, fix);
+    }
+    const typedValue = text.slice(text.indexOf("=") + 1);
+    const value = parse(`VALUE=${typedValue}`).VALUE ?? "";
+    assignments.push({ name, value, place });
+  }
+  return assignments;
+}
+
+function readMapping(root: Node | undefined, diagnostics: Diagnostics): Assignment[] {
+  const assignments: Assignment[] = [];
+  for (const [name, node] of entriesOf(root, "a variable file", `"NAME": "value"`, diagnostics)) {
+    if (node.kind === "scalar" && node.value !== null) {
+      assignments.push({ name, value: String(node.value), place: node.keyPlace });
     } else {
-      if (looksCutShort(unquoted)) {
-        diagnostics.notice(
-          place,
-          `"#" starts a comment in the value of ${name}`,
-          "Put the value in quotes to keep all of it.",
-        );
-      }
-      assignments.push({ name, value: parse(`VALUE${statement.slice(statement.indexOf("="))}`).VALUE ?? "", place });
+      diagnostics.add(node.place, `the value of ${name} must be text`, `Put it in quotes; "" is the empty text.`);
     }
   }
   return assignments;
@@ -57,15 +97,7 @@ async function readEnvFile(source: Source, diagnostics: Diagnostics): Promise<As
 export async function readVariableFile(path: string, diagnostics: Diagnostics): Promise<Assignment[]> {
   const source = readSource(path, path, diagnostics);
   if (!source) return [];
-  const parse = /\.jsonc?$/i.test(path) ? parseJsonc : /\.ya?ml$/i.test(path) ? parseYaml : undefined;
-  if (!parse) return await readEnvFile(source, diagnostics);
-  return entriesOf(parse(source, diagnostics), "a variable file", `"NAME": "value"`, diagnostics).flatMap(
-    ([name, node]) => {
-      if (node.kind === "scalar" && node.value !== null) {
-        return [{ name, value: String(node.value), place: node.keyPlace }];
-      }
-      diagnostics.add(node.place, `the value of ${name} must be text`, `Put it in quotes; "" is the empty text.`);
-      return [];
-    },
-  );
+  if (JSON_EXTENSION.test(path)) return readMapping(parseJsonc(source, diagnostics), diagnostics);
+  if (YAML_EXTENSION.test(path)) return readMapping(parseYaml(source, diagnostics), diagnostics);
+  return await readEnvFile(source, diagnostics);
 }

@@ -1,4 +1,4 @@
-import type { Diagnostics } from "../input/diagnostics.ts";
+import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { nearest, suggest } from "../input/suggest.ts";
 import type { Declaration } from "./declarations.ts";
 import type { Program } from "./program.ts";
@@ -11,46 +11,85 @@ export type Variable = { name: string; value: string; sensitive: boolean; inEnv:
 /** The values that the command line gives. */
 export type GivenValues = { pairs: string[]; files: string[] };
 
-function readPairs(pairs: string[], declared: string[], diagnostics: Diagnostics): Assignment[] {
-  const seen = new Set<string>();
-  return pairs.flatMap((pair, n) => {
-    const name = pair.slice(0, Math.max(0, pair.indexOf("="))).trim();
-    const none = 'Declare it under "variables" in the program, or leave it out.';
-    // Without a name, the whole argument may be a secret.
-    if (!name) diagnostics.add(undefined, `--var number ${n + 1} is not NAME=VALUE`, "Write it as --var NAME=VALUE.");
-    else if (seen.has(name)) diagnostics.add(undefined, `--var ${name} is given twice`, "Keep one.");
-    else if (!declared.includes(name)) {
-      diagnostics.add(undefined, `--var ${name} is not declared`, suggest(name, declared, none));
-    }
-    seen.add(name);
-    return name ? [{ name, value: pair.slice(pair.indexOf("=") + 1) }] : [];
-  });
+/** Nothing if the pair has no name before a `=`. */
+function parsePair(pair: string): Assignment | undefined {
+  const equalsAt = pair.indexOf("=");
+  if (equalsAt === -1) return undefined;
+  const name = pair.slice(0, equalsAt).trim();
+  if (!name) return undefined;
+  return { name, value: pair.slice(equalsAt + 1) };
 }
 
-/** The values from the environment, the files and the flags, where each beats the one before. */
+function readPairs(pairs: string[], declared: string[], diagnostics: Diagnostics): Assignment[] {
+  const assignments: Assignment[] = [];
+  const seen = new Set<string>();
+  for (const [index, pair] of pairs.entries()) {
+    const assignment = parsePair(pair);
+    if (!assignment) {
+      // Without a name, the whole argument may be a secret, so the message gives only its position.
+      diagnostics.add(undefined, `--var number ${index + 1} is not NAME=VALUE`, "Write it as --var NAME=VALUE.");
+      continue;
+    }
+    const { name } = assignment;
+    if (seen.has(name)) {
+      diagnostics.add(undefined, `--var ${name} is given twice`, "Keep one.");
+    } else if (!declared.includes(name)) {
+      const fix = suggest(name, declared, 'Declare it under "variables" in the program, or leave it out.');
+      diagnostics.add(undefined, `--var ${name} is not declared`, fix);
+    }
+    seen.add(name);
+    assignments.push(assignment);
+  }
+  return assignments;
+}
+
+function readEnvironment(declared: string[]): Assignment[] {
+  const assignments: Assignment[] = [];
+  for (const name of declared) {
+    // An invalid name may hold a character that makes `Deno.env.get` throw.
+    if (!/^\w+$/.test(name)) continue;
+    const value = Deno.env.get(envName(name));
+    if (value !== undefined) assignments.push({ name, value });
+  }
+  return assignments;
+}
+
+async function readFiles(files: string[], declared: string[], diagnostics: Diagnostics): Promise<Assignment[]> {
+  const byFile = await Promise.all(files.map((file) => readVariableFile(file, diagnostics)));
+  const assignments = byFile.flat();
+  // A file may serve many programs, so an undeclared name gets a notice only if it looks like a misspelling.
+  for (const { name, place } of assignments) {
+    if (declared.includes(name)) continue;
+    const meant = nearest(name, declared);
+    if (meant) diagnostics.notice(place, `${name} is not declared, so it is not used`, `Did you mean "${meant}"?`);
+  }
+  return assignments;
+}
+
+function declaredNames(programs: Program[]): string[] {
+  const declarations = programs.flatMap(({ variables }) => variables);
+  const names = new Set(declarations.map(({ name }) => name));
+  return [...names];
+}
+
+/** The values from the environment, the files and the flags, where each overrides the one before. */
 export async function collectValues(
   given: GivenValues,
   programs: Program[],
   diagnostics: Diagnostics,
 ): Promise<Map<string, Assignment>> {
-  const declared = [...new Set(programs.flatMap(({ variables }) => variables.map(({ name }) => name)))];
-  const fromEnv = declared.flatMap((name) => {
-    const value = /^\w+$/.test(name) ? Deno.env.get(envName(name)) : undefined;
-    return value === undefined ? [] : [{ name, value }];
-  });
-  const fromFiles = (await Promise.all(given.files.map((file) => readVariableFile(file, diagnostics)))).flat();
-  // A file may serve many programs, so only a name that looks like a slip is worth a word.
-  for (const { name, place } of fromFiles) {
-    const near = declared.includes(name) ? undefined : nearest(name, declared);
-    if (near) diagnostics.notice(place, `${name} is not declared, so it is not used`, `Did you mean "${near}"?`);
-  }
-  const all = [...fromEnv, ...fromFiles, ...readPairs(given.pairs, declared, diagnostics)];
-  return new Map(all.map((assignment) => [assignment.name, assignment]));
+  const declared = declaredNames(programs);
+  const fromEnvironment = readEnvironment(declared);
+  const fromFiles = await readFiles(given.files, declared, diagnostics);
+  const fromFlags = readPairs(given.pairs, declared, diagnostics);
+  const assignments = [...fromEnvironment, ...fromFiles, ...fromFlags];
+  return new Map(assignments.map((assignment) => [assignment.name, assignment]));
 }
 
 /** The required variables that have no value yet. */
 export function missingFrom(program: Program, values: Map<string, Assignment>): Declaration[] {
-  return program.variables.filter((one) => one.valid && one.default === undefined && !values.has(one.name));
+  const required = program.variables.filter((declaration) => declaration.valid && declaration.default === undefined);
+  return required.filter(({ name }) => !values.has(name));
 }
 
 export function reportMissing(program: Program, values: Map<string, Assignment>, diagnostics: Diagnostics): void {
@@ -62,33 +101,51 @@ export function reportMissing(program: Program, values: Map<string, Assignment>,
   }
 }
 
+/** A variable with its value. `needed` says that the program cannot run unless it is in the environment. */
+type Resolved = { name: string; value: string; sensitive: boolean; needed: boolean; place: Place };
+
+function isUsedInChecks(name: string, checks: string[]): boolean {
+  return checks.some((command) => {
+    const words: string[] = command.match(/\w+/g) ?? [];
+    return words.includes(envName(name));
+  });
+}
+
+function resolveVariable(
+  declaration: Declaration,
+  given: Assignment | undefined,
+  checks: string[],
+  diagnostics: Diagnostics,
+): Resolved {
+  const { name, options, sensitive = false } = declaration;
+  const value = given?.value ?? declaration.default ?? "";
+  const place = given?.place ?? declaration.place;
+  if (given && declaration.valid && options && !options.includes(value)) {
+    diagnostics.add(place, `the value of ${name} is not one of its options`, `Use one of: ${options.join(", ")}.`);
+  }
+  const needed = sensitive || isUsedInChecks(name, checks);
+  if (needed && !fitsInEnv(value)) {
+    const fix = "Keep it under 120 kB and free of NUL, or pass the path of a file that holds it.";
+    diagnostics.add(place, `the value of ${name} does not fit in an environment variable`, fix);
+  }
+  return { name, value, sensitive, needed, place };
+}
+
 export function resolveVariables(
   program: Program,
   values: Map<string, Assignment>,
   diagnostics: Diagnostics,
 ): Variable[] {
-  const resolved = program.variables.map(({ name, options, sensitive = false, ...declaration }) => {
-    const given = values.get(name);
-    const value = given?.value ?? declaration.default ?? "";
-    const place = given?.place ?? declaration.place;
-    if (given && declaration.valid && options?.includes(value) === false) {
-      diagnostics.add(place, `the value of ${name} is not one of its options`, `Use one of: ${options.join(", ")}.`);
+  const resolved = program.variables.map((declaration) =>
+    resolveVariable(declaration, values.get(declaration.name), program.checks, diagnostics)
+  );
+  const namesInEnv = chooseForEnv(resolved);
+  if (program.checks.length > 0) {
+    const leftOut = resolved.filter(({ name, needed }) => !needed && !namesInEnv.has(name));
+    for (const { name, place } of leftOut) {
+      const message = `the value of ${name} does not fit in the environment, so checks get no ${envName(name)}`;
+      diagnostics.notice(place, message);
     }
-    const needed = sensitive || program.checks.some((check) => check.match(/\w+/g)?.includes(envName(name)));
-    if (needed && !fitsInEnv(value)) {
-      const fix = "Keep it under 120 kB and free of NUL, or pass the path of a file that holds it.";
-      diagnostics.add(place, `the value of ${name} does not fit in an environment variable`, fix);
-    }
-    return { name, value, sensitive, needed, place };
-  });
-
-  const chosen = chooseForEnv(resolved);
-  for (const { name, place, needed } of resolved) {
-    if (needed || chosen.has(name) || program.checks.length === 0) continue;
-    diagnostics.notice(
-      place,
-      `the value of ${name} does not fit in the environment, so checks get no ${envName(name)}`,
-    );
   }
-  return resolved.map(({ name, value, sensitive }) => ({ name, value, sensitive, inEnv: chosen.has(name) }));
+  return resolved.map(({ name, value, sensitive }) => ({ name, value, sensitive, inEnv: namesInEnv.has(name) }));
 }
