@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { parseJsonc } from "../input/jsonc.ts";
-import { type Node, nodeAt } from "../input/node.ts";
+import { isNull, type Node, nodeAt } from "../input/node.ts";
 import { readSource } from "../input/source.ts";
 import { lstat } from "../system/files.ts";
 import { CONFIG_FIELDS, PROVIDER_FIELDS, type ProviderType, ROOT_FIELDS } from "./fields.ts";
@@ -10,85 +10,124 @@ import { type McpEntry, readMcpEntry } from "./mcp.ts";
 
 export const CONFIG_FILE = ".clawform/config.json";
 
+const FORMER_CONFIG_FILE = ".claudeform/config.json";
+
+const CONFIG_EXAMPLE = `{ "clawform": { "providers": { "codex": { "type": "codex" } } } }`;
+
+/** The keys of a provider that only one type of provider takes. */
+const KEYS_OF_ONE_TYPE = [
+  { key: "bare", onlyFor: "claude" },
+  { key: "state_dirs", onlyFor: "acp" },
+] as const;
+
 export type ProviderConfig = Values<typeof PROVIDER_FIELDS> & { name: string; type: ProviderType; place?: Place };
 
 export type Config = Omit<Values<typeof CONFIG_FIELDS>, "providers" | "mcp_servers"> & {
   /** Empty when none is configured; the built-in names are used then. */
   providers: ProviderConfig[];
   mcpServers: Map<string, McpEntry>;
-  /** False if the file has problems, in which case what is missing here may only be misspelled there. */
+  /** False if the file has errors, in which case what is missing here may only be misspelled there. */
   valid: boolean;
 };
 
-function readProvider(name: string, node: Node, diagnostics: Diagnostics): ProviderConfig[] {
+/** Nothing if the provider has no valid type. */
+function readProvider(name: string, node: Node, diagnostics: Diagnostics): ProviderConfig | undefined {
   const entries = entriesOf(node, `provider "${name}"`, `{ "type": "codex" }`, diagnostics);
   const { type, ...values } = checkFields(entries, PROVIDER_FIELDS, diagnostics);
   const place = node.keyPlace;
   if (!type) {
-    const given = nodeAt(node, "type");
-    const absent = !given || given.kind === "scalar" && given.value === null;
-    if (absent) diagnostics.add(place, `provider "${name}" has no type`, `Add "type": "codex", "claude" or "acp".`);
-    return [];
+    // A type that is given but wrong has been reported by `checkFields`.
+    const typeNode = nodeAt(node, "type");
+    const isMissing = !typeNode || isNull(typeNode);
+    if (isMissing) diagnostics.add(place, `provider "${name}" has no type`, `Add "type": "codex", "claude" or "acp".`);
+    return undefined;
   }
   if (type === "acp" && !nodeAt(node, "command")) {
-    diagnostics.add(
-      place,
-      `provider "${name}" has no command`,
-      `Add, for example, "command": "opencode", "args": ["acp"].`,
-    );
+    const fix = `Add, for example, "command": "opencode", "args": ["acp"].`;
+    diagnostics.add(place, `provider "${name}" has no command`, fix);
   }
-  for (const [key, only] of [["bare", "claude"], ["state_dirs", "acp"]] as const) {
-    if (values[key] && type !== only) {
-      diagnostics.add(nodeAt(node, key)?.keyPlace, `"${key}" is only for type ${only}`, "Remove it.");
+  for (const { key, onlyFor } of KEYS_OF_ONE_TYPE) {
+    if (values[key] && type !== onlyFor) {
+      diagnostics.add(nodeAt(node, key)?.keyPlace, `"${key}" is only for type ${onlyFor}`, "Remove it.");
     }
   }
-  return [{ ...values, name, type, place }];
+  return { ...values, name, type, place };
 }
 
-function readRoot(projectRoot: string, diagnostics: Diagnostics): Node | undefined {
+function namedEntries(settings: Node | undefined, key: string, diagnostics: Diagnostics): [string, Node][] {
+  return entriesOf(nodeAt(settings, key), `"${key}"`, `{ "name": { … } }`, diagnostics);
+}
+
+function readProviders(settings: Node | undefined, diagnostics: Diagnostics): ProviderConfig[] {
+  const providers: ProviderConfig[] = [];
+  for (const [name, node] of namedEntries(settings, "providers", diagnostics)) {
+    const provider = readProvider(name, node, diagnostics);
+    if (provider) providers.push(provider);
+  }
+  return providers;
+}
+
+function readMcpServers(settings: Node | undefined, diagnostics: Diagnostics): Map<string, McpEntry> {
+  const servers = new Map<string, McpEntry>();
+  for (const [name, node] of namedEntries(settings, "mcp_servers", diagnostics)) {
+    servers.set(name, readMcpEntry(name, node, diagnostics));
+  }
+  return servers;
+}
+
+function checkFormerLocation(projectRoot: string, diagnostics: Diagnostics): void {
+  if (!lstat(join(projectRoot, FORMER_CONFIG_FILE))) return;
+  const fix = `Move it: mkdir -p .clawform && mv ${FORMER_CONFIG_FILE} ${CONFIG_FILE}`;
+  diagnostics.add({ file: FORMER_CONFIG_FILE }, "the config is no longer read from here", fix);
+}
+
+/** Nothing if the file is missing, empty or cannot be parsed. */
+function parseConfigFile(projectRoot: string, diagnostics: Diagnostics): Node | undefined {
   const path = join(projectRoot, CONFIG_FILE);
   const info = lstat(path);
-  if (!info && lstat(join(projectRoot, ".claudeform/config.json"))) {
-    const fix = `Move it: mkdir -p .clawform && mv .claudeform/config.json ${CONFIG_FILE}`;
-    return diagnostics.add({ file: ".claudeform/config.json" }, "the config is no longer read from here", fix);
+  if (!info) {
+    checkFormerLocation(projectRoot, diagnostics);
+    return undefined;
   }
-  if (!info) return undefined;
   // No error, because Claude's sandbox keeps an empty file in the place of a missing one that it protects.
   if (info.isFile && info.size === 0) {
-    diagnostics.notice(
-      { file: CONFIG_FILE },
-      "the file is empty, so the defaults are used",
-      "Fill it in, or delete it.",
-    );
+    const message = "the file is empty, so the defaults are used";
+    diagnostics.notice({ file: CONFIG_FILE }, message, "Fill it in, or delete it.");
     return undefined;
   }
   const source = readSource(path, CONFIG_FILE, diagnostics);
-  return source && parseJsonc(source, diagnostics);
+  if (!source) return undefined;
+  return parseJsonc(source, diagnostics);
 }
 
-/** The workspace's own config, never a parent's. Without a file, an empty one. */
-export function loadConfig(projectRoot: string, diagnostics: Diagnostics): Config {
-  const known = diagnostics.count;
-  const root = readRoot(projectRoot, diagnostics);
-  const example = `{ "clawform": { "providers": { "codex": { "type": "codex" } } } }`;
-  const top = entriesOf(root, "the config", example, diagnostics);
-  for (const [key, node] of top) {
-    if (Object.hasOwn(CONFIG_FIELDS, key)) {
-      diagnostics.add(node.keyPlace, `"${key}" belongs inside "clawform"`, `Write: ${example}`);
-    }
+function checkTopLevel(root: Node | undefined, diagnostics: Diagnostics): void {
+  const entries = entriesOf(root, "the config", CONFIG_EXAMPLE, diagnostics);
+  const misplaced = entries.filter(([key]) => Object.hasOwn(CONFIG_FIELDS, key));
+  const others = entries.filter(([key]) => !Object.hasOwn(CONFIG_FIELDS, key));
+  for (const [key, node] of misplaced) {
+    diagnostics.add(node.keyPlace, `"${key}" belongs inside "clawform"`, `Write: ${CONFIG_EXAMPLE}`);
   }
-  checkFields(top.filter(([key]) => !Object.hasOwn(CONFIG_FIELDS, key)), ROOT_FIELDS, diagnostics);
-  const [current, former] = [nodeAt(root, "clawform"), nodeAt(root, "claudeform")];
-  if (current && former) diagnostics.add(former.keyPlace, `"claudeform" is the former name of "clawform"`, "Keep one.");
+  checkFields(others, ROOT_FIELDS, diagnostics);
+}
 
-  const main = current ?? former;
-  const values = checkFields(entriesOf(main, `"clawform"`, example, diagnostics), CONFIG_FIELDS, diagnostics);
-  const named = (key: string): [string, Node][] =>
-    entriesOf(nodeAt(main, key), `"${key}"`, `{ "name": { … } }`, diagnostics);
-  return {
-    ...values,
-    providers: named("providers").flatMap(([name, node]) => readProvider(name, node, diagnostics)),
-    mcpServers: new Map(named("mcp_servers").map(([name, node]) => [name, readMcpEntry(name, node, diagnostics)])),
-    valid: diagnostics.count === known,
-  };
+/** The value of the "clawform" key, or of that key's former name. */
+function findSettings(root: Node | undefined, diagnostics: Diagnostics): Node | undefined {
+  const current = nodeAt(root, "clawform");
+  const former = nodeAt(root, "claudeform");
+  if (current && former) diagnostics.add(former.keyPlace, `"claudeform" is the former name of "clawform"`, "Keep one.");
+  return current ?? former;
+}
+
+/** The project's own config, never that of a folder above it. Without a file, an empty one. */
+export function loadConfig(projectRoot: string, diagnostics: Diagnostics): Config {
+  const errorsBefore = diagnostics.count;
+  const root = parseConfigFile(projectRoot, diagnostics);
+  checkTopLevel(root, diagnostics);
+
+  const settings = findSettings(root, diagnostics);
+  const entries = entriesOf(settings, `"clawform"`, CONFIG_EXAMPLE, diagnostics);
+  const values = checkFields(entries, CONFIG_FIELDS, diagnostics);
+  const providers = readProviders(settings, diagnostics);
+  const mcpServers = readMcpServers(settings, diagnostics);
+  return { ...values, providers, mcpServers, valid: diagnostics.count === errorsBefore };
 }

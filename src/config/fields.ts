@@ -7,9 +7,12 @@ const PROVIDER_TYPES = ["codex", "claude", "acp"] as const;
 
 export type ProviderType = typeof PROVIDER_TYPES[number];
 
+/** The name of an environment variable or a header. */
+const entryName = v.pipe(v.string(), v.regex(/^[^=\s\0]+$/, "has a name with a space or = in it. Correct the name."));
+
 const textByName = v.pipe(
   v.custom(isObject, `must be keys with values. Write it as { "NAME": "value" }.`),
-  v.record(v.pipe(v.string(), v.regex(/^[^=\s\0]+$/, "has a name with a space or = in it. Correct the name.")), text),
+  v.record(entryName, text),
 );
 
 export const ROOT_FIELDS = {

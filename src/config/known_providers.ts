@@ -2,14 +2,18 @@ import type { ProviderConfig } from "./config.ts";
 
 export type KnownProvider = { config: ProviderConfig; install: string; login: string; upgrade?: string };
 
-const acp = (name: string, args: string[], state_dirs: string[]): ProviderConfig => (
-  { name, type: "acp", command: name, args, state_dirs }
-);
+const XDG_FOLDERS = [".local/share", ".local/state", ".cache", ".config"];
 
-const xdg = (name: string): string[] =>
-  [".local/share", ".local/state", ".cache", ".config"].map((base) => `~/${base}/${name}`);
+/** Captures the last part of a path, without its extension. */
+const FILE_STEM = /([^\\/]*?)(\.\w+)?$/;
 
-/** The agents that Clawform can set up by name. The first two work without a config, in this order. */
+function acp(name: string, args: string[], stateDirs: string[]): ProviderConfig {
+  return { name, type: "acp", command: name, args, state_dirs: stateDirs };
+}
+
+const xdgFoldersOf = (name: string): string[] => XDG_FOLDERS.map((folder) => `~/${folder}/${name}`);
+
+/** The providers that Clawform can set up by name. The first two work without a config, in this order. */
 export const KNOWN_PROVIDERS: KnownProvider[] = [
   {
     config: { name: "claude", type: "claude" },
@@ -24,7 +28,7 @@ export const KNOWN_PROVIDERS: KnownProvider[] = [
     login: `Run "codex login", or set CODEX_API_KEY.`,
   },
   {
-    config: acp("opencode", ["acp"], xdg("opencode")),
+    config: acp("opencode", ["acp"], xdgFoldersOf("opencode")),
     install: "npm install -g opencode-ai",
     login: `Run "opencode auth login".`,
   },
@@ -39,7 +43,7 @@ export const KNOWN_PROVIDERS: KnownProvider[] = [
     login: `Run "qwen" once and log in.`,
   },
   {
-    config: acp("goose", ["acp"], xdg("goose")),
+    config: acp("goose", ["acp"], xdgFoldersOf("goose")),
     install: "see the goose documentation",
     login: `Run "goose configure".`,
   },
@@ -54,9 +58,17 @@ export const BUILT_IN = KNOWN_PROVIDERS.filter(({ config }) => config.type !== "
 
 export const commandOf = (provider: ProviderConfig): string => provider.command ?? provider.type;
 
+/** An ACP provider may have any name in the config, so it is recognized by its executable. */
+function knownNameOf(provider: ProviderConfig): string | undefined {
+  if (provider.type !== "acp") return provider.type;
+  return commandOf(provider).match(FILE_STEM)?.[1];
+}
+
 export function knownProviderOf(provider: ProviderConfig): KnownProvider | undefined {
-  const name = provider.type === "acp" ? commandOf(provider).match(/([^\\/]*?)(\.\w+)?$/)?.[1] : provider.type;
+  const name = knownNameOf(provider);
   return KNOWN_PROVIDERS.find(({ config }) => config.name === name);
 }
 
-export const INSTALL_AN_AGENT = `Install one: ${BUILT_IN.map(({ install }) => `"${install}"`).join(" or ")}.`;
+const INSTALL_COMMANDS = BUILT_IN.map(({ install }) => `"${install}"`);
+
+export const INSTALL_AN_AGENT = `Install one: ${INSTALL_COMMANDS.join(" or ")}.`;

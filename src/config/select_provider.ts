@@ -6,7 +6,7 @@ import { BUILT_IN, commandOf, INSTALL_AN_AGENT, knownProviderOf } from "./known_
 
 /** The providers that can be named here. */
 export function availableProviders(config: Config): ProviderConfig[] {
-  return config.providers.length > 0 ? config.providers : BUILT_IN.map((agent) => agent.config);
+  return config.providers.length > 0 ? config.providers : BUILT_IN.map((known) => known.config);
 }
 
 export function locate(provider: ProviderConfig, projectRoot: string): string | undefined {
@@ -31,10 +31,34 @@ export function namedProvider(
 ): ProviderConfig | undefined {
   const providers = availableProviders(config);
   const found = providers.find((provider) => provider.name === name);
-  if (found || !config.valid) return found;
+  if (found) return found;
+  // The provider may be missing only because of an error in the config, which has been reported.
+  if (!config.valid) return undefined;
   const names = providers.map((provider) => provider.name);
   const fix = suggest(name, names, `Use one of: ${names.join(", ")}. Or add it under "providers" in ${CONFIG_FILE}.`);
-  return diagnostics.add(place, `unknown provider "${name}"`, fix);
+  diagnostics.add(place, `unknown provider "${name}"`, fix);
+  return undefined;
+}
+
+function firstInstalled(config: Config, projectRoot: string, diagnostics: Diagnostics): ProviderConfig | undefined {
+  const installed = availableProviders(config).find((provider) => locate(provider, projectRoot));
+  if (installed) return installed;
+  diagnostics.add(undefined, "no coding agent was found: neither claude nor codex is on PATH", INSTALL_AN_AGENT);
+  return undefined;
+}
+
+function markedAsDefault(providers: ProviderConfig[], diagnostics: Diagnostics): ProviderConfig | undefined {
+  const [first, second] = providers.filter((provider) => provider.default);
+  const fix = `Mark exactly one with "default": true, or pass -p NAME.`;
+  if (!first) {
+    diagnostics.add(providers[0]?.place, "no provider is the default", fix);
+    return undefined;
+  }
+  if (second) {
+    diagnostics.add(second.place, `"${first.name}" and "${second.name}" are both the default provider`, fix);
+    return undefined;
+  }
+  return first;
 }
 
 /** The one that is marked as the default; with none configured, the first built-in one on PATH. */
@@ -44,18 +68,6 @@ export function defaultProvider(
   diagnostics: Diagnostics,
 ): ProviderConfig | undefined {
   if (!config.valid) return undefined;
-  if (config.providers.length === 0) {
-    return availableProviders(config).find((provider) => locate(provider, projectRoot)) ??
-      diagnostics.add(undefined, "no coding agent was found: neither claude nor codex is on PATH", INSTALL_AN_AGENT);
-  }
-  const [first, second] = config.providers.filter((provider) => provider.default);
-  if (first && !second) return first;
-  const message = first
-    ? `"${first.name}" and "${second?.name}" are both the default provider`
-    : "no provider is the default";
-  return diagnostics.add(
-    (second ?? config.providers[0])?.place,
-    message,
-    `Mark exactly one with "default": true, or pass -p NAME.`,
-  );
+  if (config.providers.length === 0) return firstInstalled(config, projectRoot, diagnostics);
+  return markedAsDefault(config.providers, diagnostics);
 }
