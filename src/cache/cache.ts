@@ -5,7 +5,7 @@ import { makePrivateFolder } from "../system/files.ts";
 import { isInside, realPath, temporaryFolders } from "../system/paths.ts";
 import { findCacheFolder, pathFromEnv } from "./location.ts";
 import { OwnFolder } from "./own_folder.ts";
-import type { Planner, Redirect } from "./tool.ts";
+import type { CacheContext, Planner, Redirect } from "./tool.ts";
 import { planCargo } from "./tools/cargo.ts";
 import { planCcache } from "./tools/ccache.ts";
 import { planDeno } from "./tools/deno.ts";
@@ -47,18 +47,20 @@ export function planCache({ project, network, writable }: CacheOptions): Cache |
   const folder = findCacheFolder(project);
   if (!home || !folder) return undefined;
 
-  const open = [...writable.map(realPath), ...temporaryFolders()];
+  const writableFolders = [...writable.map(realPath), ...temporaryFolders()];
   const isWritable = (path: string): boolean => {
     const real = realPath(path);
-    return open.some((parent) => isInside(parent, real));
+    return writableFolders.some((parent) => isInside(parent, real));
   };
-  const redirects = PLANNERS.flatMap((plan) => plan({ project, home, folder, network, isWritable }) ?? []);
-  return { folder, env: Object.fromEntries(redirects.flatMap(({ env }) => Object.entries(env))), redirects };
+  const context: CacheContext = { projectRoot: project, home, folder, network, isWritable };
+  const redirects = PLANNERS.map((plan) => plan(context)).filter((redirect) => redirect !== undefined);
+  const variables = redirects.flatMap(({ env }) => Object.entries(env));
+  return { folder, env: Object.fromEntries(variables), redirects };
 }
 
 /**
  * Makes the folder and brings its links up to date. Throws if the folder cannot be made. No sandbox of the project may
- * be running, since it could swap a folder for a link between a look and a write.
+ * be running, since it could swap a folder for a link between a check and a write.
  */
 export function fillCache({ folder, redirects }: Cache): void {
   const parent = dirname(folder);
@@ -69,7 +71,7 @@ export function fillCache({ folder, redirects }: Cache): void {
     try {
       redirect.fill?.(cache);
     } catch (error) {
-      // A folder that a command has closed, say, costs one tool its links. That is no reason to stop the run.
+      // A command may have made a folder unwritable, for example. That tool loses its links, and the session goes on.
       if (!isSystemError(error)) throw error;
     }
   }

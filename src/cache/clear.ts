@@ -2,20 +2,23 @@
 import { lstat } from "../system/files.ts";
 import { removeTree, sizeOf } from "../system/trees.ts";
 
-/** Beside the cache, where no sandbox of the project writes. An interrupted clearing leaves it for the next one. */
-const asideOf = (folder: string): string => `${folder}.old`;
+/**
+ * Where a cache waits to be removed: beside its usual place, where no sandbox of the project writes. If a clearing is
+ * interrupted, the next one removes it.
+ */
+const setAsidePath = (folder: string): string => `${folder}.old`;
 
-export const hasCache = (folder: string): boolean => [folder, asideOf(folder)].some(lstat);
+export const hasCache = (folder: string): boolean => [folder, setAsidePath(folder)].some(lstat);
 
-export const cacheBytes = (folder: string): number => sizeOf(folder) + sizeOf(asideOf(folder));
+export const cacheBytes = (folder: string): number => sizeOf(folder) + sizeOf(setAsidePath(folder));
 
 /** Takes the cache out of use. No sandbox of the project may be running. */
 export function setCacheAside(folder: string): void {
   if (!lstat(folder)) return;
   removeSetAside(folder);
-  Deno.renameSync(folder, asideOf(folder));
+  Deno.renameSync(folder, setAsidePath(folder));
 }
 
 export function removeSetAside(folder: string): void {
-  removeTree(asideOf(folder));
+  removeTree(setAsidePath(folder));
 }

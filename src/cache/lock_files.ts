@@ -6,9 +6,9 @@ const MOST_FOLDERS = 300;
 const NOT_SOURCE = /^(\..*|node_modules|vendor|target|dist|build)$/;
 
 /** The files with one of these names near the top of a project. The search is bounded, as it precedes every turn. */
-export function findLockFiles(project: string, names: string[]): string[] {
+export function findLockFiles(projectRoot: string, names: string[]): string[] {
   const found: string[] = [];
-  const queue = [{ path: project, level: 1 }];
+  const queue = [{ path: projectRoot, level: 1 }];
   for (const { path, level } of queue) {
     for (const { name, isFile, isDirectory } of listFolder(path)) {
       if (isFile && names.includes(name)) found.push(join(path, name));

@@ -3,23 +3,30 @@
 import { join } from "node:path";
 import { listFolder, lstat, orNothing, readText } from "../system/files.ts";
 
+/** Whether `name` is a single part of a path, and so cannot lead out of its folder. */
+export function isPlainName(name: string): boolean {
+  if (name === "" || name === "." || name === "..") return false;
+  return !name.includes("/") && !name.includes("\0");
+}
+
 /** A real folder in the cache, with no link on the way to it. Every `name` is a single part of a path. */
 export class OwnFolder {
   private constructor(readonly path: string) {}
 
-  /** Makes `path` a real folder. The caller vouches for its parents. */
+  /** Makes `path` a real folder. The caller must have checked that no parent of it is a link. */
   static at(path: string): OwnFolder {
     const info = lstat(path);
-    if (!info?.isDirectory) {
-      if (info) Deno.removeSync(path);
-      Deno.mkdirSync(path, { mode: 0o700 });
-    }
+    if (info?.isDirectory) return new OwnFolder(path);
+    if (info) Deno.removeSync(path);
+    Deno.mkdirSync(path, { mode: 0o700 });
     return new OwnFolder(path);
   }
 
   /** The folder that `names` lead to, made if need be. */
   folder(...names: string[]): OwnFolder {
-    return names.reduce((parent: OwnFolder, name) => OwnFolder.at(parent.#pathOf(name)), this);
+    const [name, ...deeper] = names;
+    if (name === undefined) return this;
+    return OwnFolder.at(this.#pathOf(name)).folder(...deeper);
   }
 
   entries(): Deno.DirEntry[] {
@@ -37,8 +44,11 @@ export class OwnFolder {
   /** Links `name` to `target`, in the place of another link. A file or folder that a tool made there stays. */
   link(name: string, target: string): void {
     const info = this.info(name);
-    if (info && (!info.isSymlink || this.linkTarget(name) === target)) return;
-    if (info) this.remove(name);
+    if (info) {
+      if (!info.isSymlink) return;
+      if (this.linkTarget(name) === target) return;
+      this.remove(name);
+    }
     Deno.symlinkSync(target, this.#pathOf(name));
   }
 
@@ -60,5 +70,3 @@ export class OwnFolder {
     return join(this.path, name);
   }
 }
-
-export const isPlainName = (name: string): boolean => !/^\.{0,2}$|[/\0]/.test(name);

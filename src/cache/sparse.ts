@@ -7,11 +7,20 @@ import { isPlainName, type OwnFolder } from "./own_folder.ts";
 /** A file's path below the top of its store, part by part. */
 export type StorePath = string[];
 
+const MOST_COPIES = 2000;
+const LARGEST_COPY_BYTES = 1 << 16;
+
+/** The parts of a file's path without its own name. */
+export const foldersOf = (file: StorePath): string[] => file.slice(0, -1);
+
+export const nameOf = (file: StorePath): string => file.at(-1) ?? "";
+
 /** Every file in a store, or nothing if it has more than `limit`. */
 export function listSmallStore(store: string, limit: number): StorePath[] | undefined {
   const files: StorePath[] = [];
   const pending: StorePath[] = [[]];
-  for (let folder = pending.pop(); folder; folder = pending.pop()) {
+  while (pending.length > 0) {
+    const folder = pending.pop()!;
     for (const { name, isDirectory, isFile } of listFolder(join(store, ...folder))) {
       if (isDirectory) pending.push([...folder, name]);
       if (isFile) files.push([...folder, name]);
@@ -24,28 +33,32 @@ export function listSmallStore(store: string, limit: number): StorePath[] | unde
 /** Links those of `files` that the store has. They may come from a lock file, which the agent can write. */
 export function linkFiles(store: string, own: OwnFolder, files: StorePath[]): void {
   for (const file of files) {
-    const name = file.at(-1);
+    const name = nameOf(file);
+    if (!name || !file.every(isPlainName)) continue;
     const source = join(store, ...file);
-    if (name && file.every(isPlainName) && lstat(source)?.isFile) own.folder(...file.slice(0, -1)).link(name, source);
+    if (!lstat(source)?.isFile) continue;
+    own.folder(...foldersOf(file)).link(name, source);
   }
 }
 
-const MOST_COPIES = 2000;
-const LARGEST_COPY = 1 << 16;
+function isNewerThan(copy: Deno.FileInfo | undefined, source: string): boolean {
+  if (!copy?.isFile) return false;
+  return Number(copy.mtime) > Number(lstat(source)?.mtime);
+}
 
 /**
- * Copies the bookkeeping that a tool rewrites in place, unless ours is newer. A copy gets round any rule against
- * reading the original, so `isReportWrite` must let nothing else through.
+ * Copies the index files that a tool rewrites in place, except where the cache's copy is newer. A copy gets round any
+ * rule against reading the original, so `mayCopy` must accept nothing but such files.
  */
-export function copySmallFiles(store: string, own: OwnFolder, isReportWrite: (bytes: Uint8Array) => boolean): void {
-  for (const file of listSmallStore(store, MOST_COPIES) ?? []) {
+export function copySmallFiles(store: string, own: OwnFolder, mayCopy: (bytes: Uint8Array) => boolean): void {
+  const files = listSmallStore(store, MOST_COPIES) ?? [];
+  for (const file of files) {
     const source = join(store, ...file);
-    const folder = own.folder(...file.slice(0, -1));
-    const name = file.at(-1) ?? "";
-    const copy = folder.info(name);
-    if (copy?.isFile && Number(copy.mtime) > Number(lstat(source)?.mtime)) continue;
-    const reading = readRegular(source, LARGEST_COPY);
-    if (reading.type === "read" && isReportWrite(reading.bytes)) folder.write(name, reading.bytes);
+    const folder = own.folder(...foldersOf(file));
+    const name = nameOf(file);
+    if (isNewerThan(folder.info(name), source)) continue;
+    const reading = readRegular(source, LARGEST_COPY_BYTES);
+    if (reading.type === "read" && mayCopy(reading.bytes)) folder.write(name, reading.bytes);
   }
 }
 
@@ -54,6 +67,7 @@ export function removeStaleLinks(store: string, own: OwnFolder): void {
   for (const { name, isDirectory, isSymlink } of own.entries()) {
     const source = join(store, name);
     if (isDirectory) removeStaleLinks(source, own.folder(name));
-    if (isSymlink && own.linkTarget(name) === source && !lstat(source)) own.remove(name);
+    const linksToStore = isSymlink && own.linkTarget(name) === source;
+    if (linksToStore && !lstat(source)) own.remove(name);
   }
 }

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { lstat, readText, stat } from "../system/files.ts";
 import type { OwnFolder } from "./own_folder.ts";
 
-export type Surroundings = {
-  project: string;
+export type CacheContext = {
+  projectRoot: string;
   home: string;
   /** The project's cache, which may not exist yet. */
   folder: string;
@@ -17,23 +17,29 @@ export type Surroundings = {
 export type Redirect = { env: Record<string, string>; fill?(cache: OwnFolder): void };
 
 /** Gives nothing if the tool is best left alone. */
-export type Planner = (around: Surroundings) => Redirect | undefined;
+export type Planner = (context: CacheContext) => Redirect | undefined;
 
 /**
- * Whether a store of downloads should be replaced by the cache's entry `name`. Offline, the user's works read-only,
- * and builds record its paths, so moving it would only force rebuilds. Once ours exists it may hold what theirs lacks.
+ * Whether the user's store of downloads should be replaced by the cache's entry `name`. Offline, the user's store
+ * works read-only, and builds record its paths, so moving it would only force rebuilds.
  */
-export function needsOwnStore(around: Surroundings, theirs: string, name: string): boolean {
-  if (around.isWritable(theirs)) return false;
-  return around.network || !stat(theirs) || lstat(join(around.folder, name))?.isDirectory === true;
+export function needsOwnStore(context: CacheContext, userStore: string, name: string): boolean {
+  if (context.isWritable(userStore)) return false;
+  if (context.network || !stat(userStore)) return true;
+  // Once the project has a store of its own, that may hold downloads that the user's lacks.
+  const ownStore = lstat(join(context.folder, name));
+  return ownStore?.isDirectory === true;
 }
+
+const unquote = (text: string): string => text.replace(/^(["'])(.*)\1$/, "$2");
 
 /** The last value that a file of `key = value` lines gives to `key`. */
 export function readSetting(file: string, key: string): string | undefined {
+  const lines = readText(file, "follow")?.split("\n") ?? [];
   let value: string | undefined;
-  for (const line of readText(file, "follow")?.split("\n") ?? []) {
-    const [name = "", ...rest] = line.split("=");
-    if (name.trim() === key) value = rest.join("=").trim().replace(/^(["'])(.*)\1$/, "$2");
+  for (const line of lines) {
+    const [name = "", ...valueParts] = line.split("=");
+    if (name.trim() === key) value = unquote(valueParts.join("=").trim());
   }
   return value || undefined;
 }

@@ -8,48 +8,61 @@ import type { OwnFolder } from "../own_folder.ts";
 import { whenChanged } from "../stamp.ts";
 import { needsOwnStore, type Planner } from "../tool.ts";
 
-const foldersIn = (path: string): string[] =>
-  listFolder(path).filter(({ isDirectory }) => isDirectory).map(({ name }) => name);
+const SETTINGS_FILES = ["env", "credentials", "credentials.toml"];
+const CONFIG_FILES = ["config", "config.toml"];
 
-function mirrorIndex(theirs: string, own: OwnFolder): void {
-  const gitDirectory = join(theirs, ".git");
+/** A sparse index has config.json and .cache/<ab>/<cd>/<crate>. */
+const SPARSE_INDEX_DEPTH = 4;
+
+function foldersIn(path: string): string[] {
+  const folders = listFolder(path).filter(({ isDirectory }) => isDirectory);
+  return folders.map(({ name }) => name);
+}
+
+function mirrorIndex(userIndex: string, own: OwnFolder): void {
+  const gitDirectory = join(userIndex, ".git");
   if (stat(gitDirectory)) mirrorGitDirectory(gitDirectory, own.folder(".git"));
-  // A sparse index has config.json and .cache/<ab>/<cd>/<crate>.
-  else mirror(theirs, own, { depth: 4 });
+  else mirror(userIndex, own, { depth: SPARSE_INDEX_DEPTH });
 }
 
 /** Links the archives and the indexes. Cargo unpacks the crates that it needs, without the network. */
-function linkRegistries(theirs: string, own: OwnFolder): void {
-  const archives = join(theirs, "cache");
-  const indexes = join(theirs, "index");
-  whenChanged(own, archives, foldersIn(archives).map((name) => join(archives, name)), () => {
+function linkRegistries(userRegistries: string, own: OwnFolder): void {
+  const archives = join(userRegistries, "cache");
+  const indexes = join(userRegistries, "index");
+  const archiveFolders = foldersIn(archives).map((name) => join(archives, name));
+  whenChanged(own, archives, archiveFolders, () => {
     mirror(archives, own.folder("cache"), { depth: 2 });
     for (const name of foldersIn(indexes)) mirrorIndex(join(indexes, name), own.folder("index", name));
   });
 }
 
-function linkGitDependencies(theirs: string, own: OwnFolder): void {
-  const names = foldersIn(theirs);
-  whenChanged(own, theirs, names.map((name) => join(theirs, name, "FETCH_HEAD")), () => {
-    for (const name of names) mirrorGitDirectory(join(theirs, name), own.folder(name));
+function linkGitDependencies(userRepositories: string, own: OwnFolder): void {
+  const names = foldersIn(userRepositories);
+  const fetchHeads = names.map((name) => join(userRepositories, name, "FETCH_HEAD"));
+  whenChanged(own, userRepositories, fetchHeads, () => {
+    for (const name of names) mirrorGitDirectory(join(userRepositories, name), own.folder(name));
   });
 }
 
-function fill(theirs: string, own: OwnFolder, project: string): void {
+function settingsToLink(userCargoHome: string, projectRoot: string): string[] {
   // Cargo also reads `.cargo` in each folder above the project, and would add the same lists up twice.
-  const findsConfig = basename(theirs) === ".cargo" && isInside(dirname(theirs), project);
-  const settings = ["env", "credentials", "credentials.toml", ...(findsConfig ? [] : ["config", "config.toml"])];
-  mirror(theirs, own, { depth: 1, leaveOut: (name) => !settings.includes(name) });
-  mirror(join(theirs, "bin"), own.folder("bin"), { depth: 1 });
-  linkGitDependencies(join(theirs, "git", "db"), own.folder("git", "db"));
-  linkRegistries(join(theirs, "registry"), own.folder("registry"));
+  const cargoFindsConfig = basename(userCargoHome) === ".cargo" && isInside(dirname(userCargoHome), projectRoot);
+  return cargoFindsConfig ? SETTINGS_FILES : [...SETTINGS_FILES, ...CONFIG_FILES];
 }
 
-export const planCargo: Planner = (around) => {
-  const theirs = pathFromEnv("CARGO_HOME") ?? join(around.home, ".cargo");
-  if (!needsOwnStore(around, theirs, "cargo")) return undefined;
+function fillCargoHome(userCargoHome: string, own: OwnFolder, projectRoot: string): void {
+  const settings = settingsToLink(userCargoHome, projectRoot);
+  mirror(userCargoHome, own, { depth: 1, leaveOut: (name) => !settings.includes(name) });
+  mirror(join(userCargoHome, "bin"), own.folder("bin"), { depth: 1 });
+  linkGitDependencies(join(userCargoHome, "git", "db"), own.folder("git", "db"));
+  linkRegistries(join(userCargoHome, "registry"), own.folder("registry"));
+}
+
+export const planCargo: Planner = (context) => {
+  const userCargoHome = pathFromEnv("CARGO_HOME") ?? join(context.home, ".cargo");
+  if (!needsOwnStore(context, userCargoHome, "cargo")) return undefined;
   return {
-    env: { CARGO_HOME: join(around.folder, "cargo") },
-    fill: (cache) => fill(theirs, cache.folder("cargo"), around.project),
+    env: { CARGO_HOME: join(context.folder, "cargo") },
+    fill: (cache) => fillCargoHome(userCargoHome, cache.folder("cargo"), context.projectRoot),
   };
 };

@@ -6,21 +6,34 @@ import { type Planner, readSetting, type Redirect } from "../tool.ts";
 
 const CONFIG = "ccache.conf";
 
-export const planCcache: Planner = ({ home, folder, isWritable }): Redirect => {
-  const own = join(folder, "ccache");
-  // By default its temporary files go under /run/user, wherever the cache is.
-  const theirTemporary = pathFromEnv("CCACHE_TEMPDIR");
-  const temporary = theirTemporary && isWritable(theirTemporary) ? theirTemporary : join(own, "tmp");
+/** The one folder for both settings and cache, if the user has named one or has `~/.ccache`. */
+function findSingleFolder(home: string): string | undefined {
+  const named = pathFromEnv("CCACHE_DIR");
+  if (named) return named;
+  const inHome = join(home, ".ccache");
+  return stat(inHome) ? inHome : undefined;
+}
 
-  const chosen = pathFromEnv("CCACHE_DIR") ?? [join(home, ".ccache")].find(stat);
-  const configFolder = chosen ?? join(userConfigFolder(home), "ccache");
+function findUserFolders(home: string): { configFolder: string; userCache: string } {
+  const singleFolder = findSingleFolder(home);
+  const configFolder = singleFolder ?? join(userConfigFolder(home), "ccache");
   const configured = readSetting(join(configFolder, CONFIG), "cache_dir");
-  const theirs = configured?.startsWith("/") ? configured : chosen ?? join(userCacheFolder(home), "ccache");
-  if (isWritable(theirs)) return { env: { CCACHE_TEMPDIR: temporary } };
+  if (configured?.startsWith("/")) return { configFolder, userCache: configured };
+  return { configFolder, userCache: singleFolder ?? join(userCacheFolder(home), "ccache") };
+}
+
+export const planCcache: Planner = ({ home, folder, isWritable }): Redirect => {
+  const ownCache = join(folder, "ccache");
+  // By default its temporary files go under /run/user, wherever the cache is.
+  const userTemporary = pathFromEnv("CCACHE_TEMPDIR");
+  const temporary = userTemporary && isWritable(userTemporary) ? userTemporary : join(ownCache, "tmp");
+
+  const { configFolder, userCache } = findUserFolders(home);
+  if (isWritable(userCache)) return { env: { CCACHE_TEMPDIR: temporary } };
 
   // With CCACHE_DIR set, ccache looks for the user's settings there and nowhere else.
   return {
-    env: { CCACHE_DIR: own, CCACHE_TEMPDIR: temporary },
+    env: { CCACHE_DIR: ownCache, CCACHE_TEMPDIR: temporary },
     fill: (cache) => mirror(configFolder, cache.folder("ccache"), { depth: 1, leaveOut: (name) => name !== CONFIG }),
   };
 };

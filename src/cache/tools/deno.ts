@@ -3,13 +3,18 @@ import { stat } from "../../system/files.ts";
 import { pathFromEnv, userCacheFolder } from "../location.ts";
 import type { Planner } from "../tool.ts";
 
+function findUserCache(home: string): string | undefined {
+  const usualPlaces = [join(userCacheFolder(home), "deno"), join(home, "Library", "Caches", "deno")];
+  return pathFromEnv("DENO_DIR") ?? usualPlaces.find(stat);
+}
+
 /**
  * Deno refuses an npm package whose real path lies outside its cache, so links are of no use. Offline it gets the
  * user's cache, which works read-only. With the network it downloads again.
  */
 export const planDeno: Planner = ({ home, folder, network, isWritable }) => {
-  const usual = [userCacheFolder(home), join(home, "Library", "Caches")].map((parent) => join(parent, "deno"));
-  const theirs = pathFromEnv("DENO_DIR") ?? usual.find(stat);
-  const keepsTheirs = theirs !== undefined && (isWritable(theirs) || (!network && stat(theirs) !== undefined));
-  return { env: { DENO_DIR: keepsTheirs ? theirs : join(folder, "deno") } };
+  const userCache = findUserCache(home);
+  if (userCache && isWritable(userCache)) return { env: { DENO_DIR: userCache } };
+  if (userCache && !network && stat(userCache)) return { env: { DENO_DIR: userCache } };
+  return { env: { DENO_DIR: join(folder, "deno") } };
 };

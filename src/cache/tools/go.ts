@@ -4,22 +4,39 @@ import { pathFromEnv, userCacheFolder, userConfigFolder } from "../location.ts";
 import { findLockFiles } from "../lock_files.ts";
 import { mirror } from "../mirror.ts";
 import type { OwnFolder } from "../own_folder.ts";
-import { linkFiles, listSmallStore, removeStaleLinks, type StorePath } from "../sparse.ts";
+import { foldersOf, linkFiles, listSmallStore, nameOf, removeStaleLinks, type StorePath } from "../sparse.ts";
 import { whenChanged } from "../stamp.ts";
-import { needsOwnStore, type Planner, readSetting } from "../tool.ts";
+import { type CacheContext, needsOwnStore, type Planner, readSetting } from "../tool.ts";
 
 /** A store with more files than this is shown only as far as the project's `go.sum` files name it. */
 const MOST_FILES = 1000;
 
-/** The files of one version of a module. Go never changes them, unlike the lists and locks beside them. */
-const MODULE_FILES = [".info", ".mod", ".zip", ".ziphash"];
+const MANIFEST_ENDINGS = [".info", ".mod"];
+const ARCHIVE_ENDINGS = [".zip", ".ziphash"];
 
-/** A path from the environment, or from the file that `go env -w` writes. Of a list, Go writes in the first. */
-function goPath(home: string, name: string): string | undefined {
+/** The files of one version of a module. Go never changes them, unlike the lists and locks beside them. */
+const MODULE_ENDINGS = [...MANIFEST_ENDINGS, ...ARCHIVE_ENDINGS];
+
+/** A line of `go.sum`: a module, its version, and `/go.mod` if the checksum is of the manifest alone. */
+const SUM_LINE = /^(\S+) ([^\s/]+)(\/go\.mod)? /gm;
+
+/** The file that `go env -w` writes. */
+function findSettingsFile(home: string): string | undefined {
   const configFolders = [userConfigFolder(home), join(home, "Library", "Application Support")];
-  const file = pathFromEnv("GOENV") ?? configFolders.map((folder) => join(folder, "go", "env")).find(stat);
-  const value = Deno.env.get(name) || (file && readSetting(file, name));
-  const first = value?.split(delimiter)[0];
+  const usualPlaces = configFolders.map((folder) => join(folder, "go", "env"));
+  return pathFromEnv("GOENV") ?? usualPlaces.find(stat);
+}
+
+function readGoSetting(home: string, name: string): string | undefined {
+  const fromEnv = Deno.env.get(name);
+  if (fromEnv) return fromEnv;
+  const file = findSettingsFile(home);
+  return file ? readSetting(file, name) : undefined;
+}
+
+/** The path that one of Go's settings gives. If it gives a list, Go writes in the first. */
+function readGoPath(home: string, name: string): string | undefined {
+  const first = readGoSetting(home, name)?.split(delimiter)[0];
   return first && isAbsolute(first) ? first : undefined;
 }
 
@@ -28,46 +45,61 @@ const escapeCapitals = (text: string): string => text.replace(/[A-Z]/g, (letter)
 
 /** Where the store would keep each module that a `go.sum` names. */
 function lockedFiles(sumFile: string): StorePath[] {
-  const lines = escapeCapitals(readText(sumFile) ?? "").matchAll(/^(\S+) ([^\s/]+)(\/go\.mod)? /gm);
-  return [...lines].flatMap(([, module = "", version, onlyManifest]) => {
-    const endings = onlyManifest ? [".info", ".mod"] : [".zip", ".ziphash"];
-    return endings.map((ending) => [...module.split("/"), "@v", `${version}${ending}`]);
-  });
+  const text = escapeCapitals(readText(sumFile) ?? "");
+  const files: StorePath[] = [];
+  for (const [, module = "", version, onlyManifest] of text.matchAll(SUM_LINE)) {
+    const endings = onlyManifest ? MANIFEST_ENDINGS : ARCHIVE_ENDINGS;
+    for (const ending of endings) files.push([...module.split("/"), "@v", `${version}${ending}`]);
+  }
+  return files;
 }
 
+const isModuleFile = (file: StorePath): boolean => MODULE_ENDINGS.some((ending) => nameOf(file).endsWith(ending));
+
 /** Links the archives. Go unpacks those that it needs, without the network. */
-function linkDownloads(downloads: string, own: OwnFolder, project: string): void {
-  const sumFiles = findLockFiles(project, ["go.sum", "go.work.sum"]);
+function linkDownloads(downloads: string, own: OwnFolder, projectRoot: string): void {
+  const sumFiles = findLockFiles(projectRoot, ["go.sum", "go.work.sum"]);
   const locked = sumFiles.flatMap(lockedFiles);
-  const moduleFolders = new Set(locked.map((file) => join(downloads, ...file.slice(0, -1))));
+  const moduleFolders = new Set(locked.map((file) => join(downloads, ...foldersOf(file))));
   whenChanged(own, downloads, [...sumFiles, ...moduleFolders], () => {
-    const isModuleFile = (file: StorePath): boolean => MODULE_FILES.some((ending) => file.at(-1)?.endsWith(ending));
     removeStaleLinks(downloads, own);
-    linkFiles(downloads, own, listSmallStore(downloads, MOST_FILES)?.filter(isModuleFile) ?? locked);
+    const everything = listSmallStore(downloads, MOST_FILES);
+    const files = everything ? everything.filter(isModuleFile) : locked;
+    linkFiles(downloads, own, files);
   });
 }
 
 export const planGoBuilds: Planner = ({ home, folder, isWritable }) => {
-  const theirs = goPath(home, "GOCACHE") ?? join(userCacheFolder(home), "go-build");
-  return isWritable(theirs) ? undefined : { env: { GOCACHE: join(folder, "go-build") } };
+  const userCache = readGoPath(home, "GOCACHE") ?? join(userCacheFolder(home), "go-build");
+  if (isWritable(userCache)) return undefined;
+  return { env: { GOCACHE: join(folder, "go-build") } };
 };
 
-export const planGoModules: Planner = (around) => {
-  const theirPath = goPath(around.home, "GOPATH") ?? join(around.home, "go");
-  const theirModules = goPath(around.home, "GOMODCACHE") ?? join(theirPath, "pkg", "mod");
-  if (!needsOwnStore(around, theirModules, "go")) return undefined;
-  const ownPath = join(around.folder, "go");
-  // Go records the checksum database's state in GOPATH, wherever the modules are. A list, or a project that lies in
-  // GOPATH, means that packages are found through it, and then it must stay.
-  const findsPackages = Deno.env.get("GOPATH")?.includes(delimiter) || around.project.startsWith(`${theirPath}/`);
-  const movesPath = !findsPackages && !around.isWritable(theirPath);
+/**
+ * Go records the checksum database's state in GOPATH, wherever the modules are, so GOPATH should be writable. But a
+ * list, or a project that lies in GOPATH, means that packages are found through it, and then it must stay.
+ */
+function shouldMoveGopath({ projectRoot, isWritable }: CacheContext, userGopath: string): boolean {
+  const isList = Deno.env.get("GOPATH")?.includes(delimiter);
+  const holdsProject = projectRoot.startsWith(`${userGopath}/`);
+  return !isList && !holdsProject && !isWritable(userGopath);
+}
+
+export const planGoModules: Planner = (context) => {
+  const userGopath = readGoPath(context.home, "GOPATH") ?? join(context.home, "go");
+  const userModules = readGoPath(context.home, "GOMODCACHE") ?? join(userGopath, "pkg", "mod");
+  if (!needsOwnStore(context, userModules, "go")) return undefined;
+
+  const ownGopath = join(context.folder, "go");
+  const env: Record<string, string> = { GOMODCACHE: join(ownGopath, "pkg", "mod") };
+  if (shouldMoveGopath(context, userGopath)) env.GOPATH = ownGopath;
   return {
-    env: { GOMODCACHE: join(ownPath, "pkg", "mod"), ...(movesPath && { GOPATH: ownPath }) },
+    env,
     fill: (cache) => {
       const own = cache.folder("go");
-      for (const name of ["bin", "src"]) mirror(join(theirPath, name), own.folder(name), { depth: 1 });
-      const downloads = join(theirModules, "cache", "download");
-      linkDownloads(downloads, own.folder("pkg", "mod", "cache", "download"), around.project);
+      for (const name of ["bin", "src"]) mirror(join(userGopath, name), own.folder(name), { depth: 1 });
+      const downloads = join(userModules, "cache", "download");
+      linkDownloads(downloads, own.folder("pkg", "mod", "cache", "download"), context.projectRoot);
     },
   };
 };

@@ -4,29 +4,41 @@ import { dirname, join } from "node:path";
 import { readText, stat } from "../../system/files.ts";
 import { expandPath, isInside } from "../../system/paths.ts";
 import { pathFromEnv } from "../location.ts";
-import { type Planner, readSetting, type Redirect, type Surroundings } from "../tool.ts";
+import { type CacheContext, type Planner, readSetting, type Redirect } from "../tool.ts";
 
-/** The store that the project was last installed from. The file is YAML or JSON, by pnpm's version. */
-function recordedStore(project: string): string | undefined {
-  const record = readText(join(project, "node_modules", ".modules.yaml")) ?? "";
-  const versioned = /^\s*"?storeDir"?: ["']?(\/[^"'\0\n]{1,1000})/m.exec(record)?.[1];
-  return versioned && dirname(versioned);
+/** The `storeDir` key of `.modules.yaml`, which is YAML or JSON, by pnpm's version. */
+const STORE_DIR = /^\s*"?storeDir"?: ["']?(\/[^"'\0\n]{1,1000})/m;
+
+/** The store that the project was last installed from. */
+function recordedStore(projectRoot: string): string | undefined {
+  const record = readText(join(projectRoot, "node_modules", ".modules.yaml")) ?? "";
+  // The recorded path ends in a folder for the store's version.
+  const versionFolder = STORE_DIR.exec(record)?.[1];
+  return versionFolder ? dirname(versionFolder) : undefined;
 }
 
-function configuredStore({ project, home }: Surroundings): string {
-  const inFile = readSetting(join(project, ".npmrc"), "store-dir") ?? readSetting(join(home, ".npmrc"), "store-dir");
-  const data = pathFromEnv("XDG_DATA_HOME") ?? join(home, ".local", "share");
-  const usual = join(pathFromEnv("PNPM_HOME") ?? join(data, "pnpm"), "store");
-  return pathFromEnv("pnpm_config_store_dir") ?? expandPath(project, inFile ?? usual);
+function defaultStore(home: string): string {
+  const dataFolder = pathFromEnv("XDG_DATA_HOME") ?? join(home, ".local", "share");
+  const pnpmHome = pathFromEnv("PNPM_HOME") ?? join(dataFolder, "pnpm");
+  return join(pnpmHome, "store");
 }
 
-export const planPnpm: Planner = (around): Redirect => {
-  const ownHome = join(around.folder, "pnpm");
-  const store = recordedStore(around.project) ?? configuredStore(around);
-  const isOwn = isInside(ownHome, store);
+function configuredStore({ projectRoot, home }: CacheContext): string {
+  const fromEnv = pathFromEnv("pnpm_config_store_dir");
+  if (fromEnv) return fromEnv;
+  const projectFile = join(projectRoot, ".npmrc");
+  const userFile = join(home, ".npmrc");
+  const fromFile = readSetting(projectFile, "store-dir") ?? readSetting(userFile, "store-dir");
+  return expandPath(projectRoot, fromFile ?? defaultStore(home));
+}
+
+export const planPnpm: Planner = (context): Redirect => {
+  const ownHome = join(context.folder, "pnpm");
+  const store = recordedStore(context.projectRoot) ?? configuredStore(context);
+  const isUserStore = !isInside(ownHome, store);
   // Unless told its store, pnpm makes a new one in the project, as it cannot make hard links between two mounts.
-  if (!isOwn && around.isWritable(store)) return { env: { pnpm_config_store_dir: store } };
-  if (!isOwn && !around.network && stat(store)) {
+  if (isUserStore && context.isWritable(store)) return { env: { pnpm_config_store_dir: store } };
+  if (isUserStore && !context.network && stat(store)) {
     return { env: { pnpm_config_store_dir: store, pnpm_config_frozen_store: "true" } };
   }
   return {

@@ -16,8 +16,8 @@ const VARIABLES = {
 export const planVariables: Planner = ({ home, folder, isWritable }) => {
   const env: Record<string, string> = {};
   for (const [variable, name] of Object.entries(VARIABLES)) {
-    const theirs = pathFromEnv(variable) ?? join(userCacheFolder(home), name);
-    if (!isWritable(theirs)) env[variable] = join(folder, name);
+    const userCache = pathFromEnv(variable) ?? join(userCacheFolder(home), name);
+    if (!isWritable(userCache)) env[variable] = join(folder, name);
   }
   return { env };
 };

@@ -8,9 +8,24 @@ import type { Planner } from "../tool.ts";
 import { mirrorClassicYarn } from "./yarn.ts";
 
 /** Tools that rewrite what they have cached, and can make it again. They start with nothing. */
-const WRITERS = new Set([
-  ...["go-build", "golangci-lint", "gopls", "staticcheck", "ccache", "sccache", "zig", "bazel", "deno"],
-  ...["pip", "uv", "mypy", "black", "pylint", "matplotlib", "fontconfig", "mesa_shader_cache"],
+const REWRITING_TOOLS = new Set([
+  "go-build",
+  "golangci-lint",
+  "gopls",
+  "staticcheck",
+  "ccache",
+  "sccache",
+  "zig",
+  "bazel",
+  "deno",
+  "pip",
+  "uv",
+  "mypy",
+  "black",
+  "pylint",
+  "matplotlib",
+  "fontconfig",
+  "mesa_shader_cache",
 ]);
 
 /** Locks, logs and databases are opened for writing, which fails through a link. */
@@ -24,27 +39,47 @@ const PNPM: MirrorLimits = { ...UNKNOWN_TOOL, depth: 4, entries: 1000 };
 /** A tool's folder with more entries than this is linked whole. */
 const MOST_TOP_ENTRIES = 500;
 
-function mirrorEntry(theirs: string, own: OwnFolder, name: string): void {
-  const source = join(theirs, name);
-  // The user may have linked a large cache to another disk.
-  if (!stat(source)?.isDirectory) return own.link(name, source);
-  if (name === "yarn") return mirrorClassicYarn(source, own.folder(name));
-  if (!own.info(name)?.isDirectory && listFolder(source).length > MOST_TOP_ENTRIES) return own.link(name, source);
-  mirror(source, own.folder(name), name === "pnpm" ? PNPM : UNKNOWN_TOOL);
+function isShown(name: string): boolean {
+  return name !== CLAWFORM_ENTRY && !REWRITING_TOOLS.has(name) && !WRITTEN_IN_PLACE.test(name);
 }
 
-function fill(theirs: string, own: OwnFolder): void {
-  const isShown = (name: string): boolean =>
-    name !== CLAWFORM_ENTRY && !WRITERS.has(name) && !WRITTEN_IN_PLACE.test(name);
-  const names = new Set(listFolder(theirs).map(({ name }) => name).filter(isShown));
-  for (const name of names) mirrorEntry(theirs, own, name);
+/** A folder that is real already may hold a tool's work, so it is never linked whole. */
+function isTooLargeToMirror(source: string, own: OwnFolder, name: string): boolean {
+  if (own.info(name)?.isDirectory) return false;
+  return listFolder(source).length > MOST_TOP_ENTRIES;
+}
+
+function mirrorEntry(userCache: string, own: OwnFolder, name: string): void {
+  const source = join(userCache, name);
+  // Links are followed here, since the user may have linked a large cache to another disk.
+  const isFolder = stat(source)?.isDirectory;
+  if (!isFolder) {
+    own.link(name, source);
+  } else if (name === "yarn") {
+    mirrorClassicYarn(source, own.folder(name));
+  } else if (isTooLargeToMirror(source, own, name)) {
+    own.link(name, source);
+  } else {
+    const limits = name === "pnpm" ? PNPM : UNKNOWN_TOOL;
+    mirror(source, own.folder(name), limits);
+  }
+}
+
+function fillXdgCache(userCache: string, own: OwnFolder): void {
+  const userNames = listFolder(userCache).map(({ name }) => name);
+  const shownNames = new Set(userNames.filter(isShown));
+  for (const name of shownNames) mirrorEntry(userCache, own, name);
   for (const entry of own.entries()) {
-    if (isShown(entry.name) && !names.has(entry.name)) removeMirrored(theirs, own, entry, UNKNOWN_TOOL.depth);
+    const isGoneFromUserCache = isShown(entry.name) && !shownNames.has(entry.name);
+    if (isGoneFromUserCache) removeMirrored(userCache, own, entry, UNKNOWN_TOOL.depth);
   }
 }
 
 export const planXdg: Planner = ({ home, folder, isWritable }) => {
-  const theirs = userCacheFolder(home);
-  if (isWritable(theirs)) return undefined;
-  return { env: { XDG_CACHE_HOME: join(folder, "xdg") }, fill: (cache) => fill(theirs, cache.folder("xdg")) };
+  const userCache = userCacheFolder(home);
+  if (isWritable(userCache)) return undefined;
+  return {
+    env: { XDG_CACHE_HOME: join(folder, "xdg") },
+    fill: (cache) => fillXdgCache(userCache, cache.folder("xdg")),
+  };
 };
