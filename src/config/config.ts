@@ -120,7 +120,7 @@ function findSettings(root: Node | undefined, diagnostics: Diagnostics): Node | 
 
 /** The project's own config, never that of a folder above it. Without a file, an empty one. */
 export function loadConfig(projectRoot: string, diagnostics: Diagnostics): Config {
-  const errorsBefore = diagnostics.count;
+  const errorsBefore = diagnostics.errorCount;
   const root = parseConfigFile(projectRoot, diagnostics);
   checkTopLevel(root, diagnostics);
 
@@ -129,5 +129,5 @@ export function loadConfig(projectRoot: string, diagnostics: Diagnostics): Confi
   const values = checkFields(entries, CONFIG_FIELDS, diagnostics);
   const providers = readProviders(settings, diagnostics);
   const mcpServers = readMcpServers(settings, diagnostics);
-  return { ...values, providers, mcpServers, valid: diagnostics.count === errorsBefore };
+  return { ...values, providers, mcpServers, valid: diagnostics.errorCount === errorsBefore };
 }

@@ -54,7 +54,7 @@ export const KNOWN_PROVIDERS: KnownProvider[] = [
   },
 ];
 
-export const BUILT_IN = KNOWN_PROVIDERS.filter(({ config }) => config.type !== "acp");
+export const BUILT_IN_PROVIDERS = KNOWN_PROVIDERS.filter(({ config }) => config.type !== "acp");
 
 export const commandOf = (provider: ProviderConfig): string => provider.command ?? provider.type;
 
@@ -69,6 +69,6 @@ export function knownProviderOf(provider: ProviderConfig): KnownProvider | undef
   return KNOWN_PROVIDERS.find(({ config }) => config.name === name);
 }
 
-const INSTALL_COMMANDS = BUILT_IN.map(({ install }) => `"${install}"`);
+const INSTALL_COMMANDS = BUILT_IN_PROVIDERS.map(({ install }) => `"${install}"`);
 
 export const INSTALL_AN_AGENT = `Install one: ${INSTALL_COMMANDS.join(" or ")}.`;

@@ -6,9 +6,9 @@ import { MCP_FIELDS } from "./fields.ts";
 /** An entry of `mcp_servers` as it is written. */
 export type McpEntry = Values<typeof MCP_FIELDS> & { name: string; node: Node };
 
-type StdioTransport = { command: string; args: string[]; env: Record<string, string> };
+type StdioTransport = { type: "stdio"; command: string; args: string[]; env: Record<string, string> };
 
-type HttpTransport = { url: string; headers: Record<string, string> };
+type HttpTransport = { type: "http"; url: string; headers: Record<string, string> };
 
 /** A server that is ready to be handed to a provider. The values of `env` and `headers` may be secrets. */
 export type McpServer = { name: string; secrets: string[] } & (StdioTransport | HttpTransport);
@@ -76,7 +76,7 @@ function isSecret(variable: string, value: string): boolean {
 }
 
 /** Fills in `${NAME}` and `${NAME:-fallback}` from the environment. `ifUnset` is how a missing one is reported. */
-export function resolveMcpServer(entry: McpEntry, diagnostics: Diagnostics, ifUnset: "add" | "notice"): McpServer {
+export function resolveMcpServer(entry: McpEntry, diagnostics: Diagnostics, ifUnset: "error" | "notice"): McpServer {
   const { name } = entry;
   const secrets: string[] = [];
 
@@ -84,7 +84,7 @@ export function resolveMcpServer(entry: McpEntry, diagnostics: Diagnostics, ifUn
     const place = nodeAt(entry.node, ...path)?.place;
     const message = `MCP server "${name}" needs ${variable}, which is not set`;
     const fix = `Set it: export ${variable}=…`;
-    if (ifUnset === "add") diagnostics.add(place, message, fix);
+    if (ifUnset === "error") diagnostics.add(place, message, fix);
     else diagnostics.notice(place, message, fix);
   }
 
@@ -110,10 +110,10 @@ export function resolveMcpServer(entry: McpEntry, diagnostics: Diagnostics, ifUn
   if (entry.url !== undefined) {
     const url = fill(entry.url, ["url"]);
     const headers = fillMapping("headers");
-    return { name, secrets, url, headers };
+    return { type: "http", name, secrets, url, headers };
   }
   const command = fill(entry.command ?? "", ["command"]);
   const args = (entry.args ?? []).map((arg) => fill(arg, ["args"]));
   const env = fillMapping("env");
-  return { name, secrets, command, args, env };
+  return { type: "stdio", name, secrets, command, args, env };
 }

@@ -2,14 +2,14 @@ import type { Diagnostic, Diagnostics, Place } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import { findExecutable } from "../system/process/executable.ts";
 import { type Config, CONFIG_FILE, type ProviderConfig } from "./config.ts";
-import { BUILT_IN, commandOf, INSTALL_AN_AGENT, knownProviderOf } from "./known_providers.ts";
+import { BUILT_IN_PROVIDERS, commandOf, INSTALL_AN_AGENT, knownProviderOf } from "./known_providers.ts";
 
 /** The providers that can be named here. */
 export function availableProviders(config: Config): ProviderConfig[] {
-  return config.providers.length > 0 ? config.providers : BUILT_IN.map((known) => known.config);
+  return config.providers.length > 0 ? config.providers : BUILT_IN_PROVIDERS.map((known) => known.config);
 }
 
-export function locate(provider: ProviderConfig, projectRoot: string): string | undefined {
+export function findProviderExecutable(provider: ProviderConfig, projectRoot: string): string | undefined {
   return findExecutable(commandOf(provider), projectRoot, provider.env?.PATH);
 }
 
@@ -41,7 +41,7 @@ export function namedProvider(
 }
 
 function firstInstalled(config: Config, projectRoot: string, diagnostics: Diagnostics): ProviderConfig | undefined {
-  const installed = availableProviders(config).find((provider) => locate(provider, projectRoot));
+  const installed = availableProviders(config).find((provider) => findProviderExecutable(provider, projectRoot));
   if (installed) return installed;
   diagnostics.add(undefined, "no coding agent was found: neither claude nor codex is on PATH", INSTALL_AN_AGENT);
   return undefined;

@@ -30,12 +30,11 @@ export class Diagnostics {
     return [...this.#notices.values()];
   }
 
-  /** The number of errors. Notices are not counted. */
-  get count(): number {
+  get errorCount(): number {
     return this.#errors.size;
   }
 
-  add(place: Partial<Place> | undefined, message: string, fix?: string): undefined {
+  add(place: Partial<Place> | undefined, message: string, fix?: string): void {
     const error = { ...place, message, fix };
     this.#errors.set(JSON.stringify(error), error);
   }
@@ -53,6 +52,6 @@ export class Diagnostics {
   }
 
   throwIfAny(): void {
-    if (this.count > 0) throw new DiagnosticError(this.list());
+    if (this.errorCount > 0) throw new DiagnosticError(this.list());
   }
 }

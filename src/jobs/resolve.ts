@@ -50,7 +50,7 @@ async function resolveValues(
 ): Promise<Variable[][]> {
   const values = await collectValues(options.variables, programs, diagnostics);
   // Nobody should type a value for a session that cannot start.
-  if (options.ask && diagnostics.count === 0) {
+  if (options.ask && diagnostics.errorCount === 0) {
     for (const program of programs) {
       for (const declaration of missingFrom(program, values)) {
         values.set(declaration.name, { name: declaration.name, value: await options.ask(declaration) });
@@ -95,9 +95,9 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   const agents = programs.map((program) => resolveAgents(program, sources, diagnostics));
   const sandbox = resolveSandbox(project, config, options, diagnostics);
   // Against a program that could not be read, every value would look undeclared.
-  if (programs.length === 0 && diagnostics.count > 0) return refused();
+  if (programs.length === 0 && diagnostics.errorCount > 0) return refused();
   const variables = await resolveValues(programs, options, diagnostics);
-  if (diagnostics.count > 0) return refused();
+  if (diagnostics.errorCount > 0) return refused();
 
   const redactor = makeRedactor(variables, agents);
   const jobs = graph.map(({ program, needs }, index): Job => {

@@ -2,7 +2,13 @@
 import { type Config, CONFIG_FILE, type ProviderConfig } from "../config/config.ts";
 import { commandOf } from "../config/known_providers.ts";
 import { type McpServer, resolveMcpServer } from "../config/mcp.ts";
-import { availableProviders, defaultProvider, locate, namedProvider, notInstalled } from "../config/select_provider.ts";
+import {
+  availableProviders,
+  defaultProvider,
+  findProviderExecutable,
+  namedProvider,
+  notInstalled,
+} from "../config/select_provider.ts";
 import { Diagnostics } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import type { Program } from "../program/program.ts";
@@ -19,7 +25,7 @@ function resolveAgent(
   { projectRoot, options }: AgentSources,
   diagnostics: Diagnostics,
 ): Agent {
-  const executable = locate(provider, projectRoot);
+  const executable = findProviderExecutable(provider, projectRoot);
   if (!executable) {
     const { message, fix, ...place } = notInstalled(provider);
     if (options.purpose === "run") diagnostics.add(place, message, fix);
@@ -67,7 +73,7 @@ function resolveReviewer(program: Program, sources: AgentSources, diagnostics: D
 
 function resolveServers(program: Program, { config, options }: AgentSources, diagnostics: Diagnostics): McpServer[] {
   // A secret is given to a run, as a value is, so a program is valid without it.
-  const ifUnset = options.purpose === "validate" ? "notice" : "add";
+  const ifUnset = options.purpose === "validate" ? "notice" : "error";
   return program.mcp.flatMap((name, index) => {
     const entry = config.mcpServers.get(name);
     if (entry) return [resolveMcpServer(entry, diagnostics, ifUnset)];

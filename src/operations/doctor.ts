@@ -1,7 +1,7 @@
 // Checking that this machine can run programs. No model is called.
 import { type Config, CONFIG_FILE, loadConfig, type ProviderConfig } from "../config/config.ts";
 import { commandOf, INSTALL_AN_AGENT, KNOWN_PROVIDERS } from "../config/known_providers.ts";
-import { availableProviders, defaultProvider, locate } from "../config/select_provider.ts";
+import { availableProviders, defaultProvider, findProviderExecutable } from "../config/select_provider.ts";
 import type { DoctorDiagnostic } from "../core/reports.ts";
 import { Diagnostics } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
@@ -16,7 +16,7 @@ function examineConfig({ root }: Project): { config: Config; diagnostics: Doctor
   const found = new Diagnostics();
   const config = loadConfig(root, found);
   if (config.providers.length > 0) defaultProvider(config, root, found);
-  if (found.count > 0) {
+  if (found.errorCount > 0) {
     return { config, diagnostics: found.list().map((error) => ({ subject, level: "error", ...error })) };
   }
 
@@ -29,14 +29,18 @@ function examineConfig({ root }: Project): { config: Config; diagnostics: Doctor
 /** With no config, a built-in provider that is missing is no fault as long as the other is there. */
 function providersToExamine({ root }: Project, config: Config): ProviderConfig[] {
   const providers = availableProviders(config);
-  return config.providers.length > 0 ? providers : providers.filter((provider) => locate(provider, root));
+  return config.providers.length > 0
+    ? providers
+    : providers.filter((provider) => findProviderExecutable(provider, root));
 }
 
 /** An ACP agent needs an entry in the config, so one that is only installed cannot be used yet. */
 function suggestUnusedAgents({ root }: Project, used: ProviderConfig[]): DoctorDiagnostic[] {
   const usedCommands = used.map(commandOf);
   return KNOWN_PROVIDERS.map(({ config }) => config)
-    .filter((known) => known.type === "acp" && !usedCommands.includes(known.name) && locate(known, root))
+    .filter((known) =>
+      known.type === "acp" && !usedCommands.includes(known.name) && findProviderExecutable(known, root)
+    )
     .map(({ name, ...entry }) => ({
       subject: name,
       level: "warning",

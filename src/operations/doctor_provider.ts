@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { ProviderConfig } from "../config/config.ts";
 import { knownProviderOf } from "../config/known_providers.ts";
-import { locate, notInstalled } from "../config/select_provider.ts";
+import { findProviderExecutable, notInstalled } from "../config/select_provider.ts";
 import type { DoctorDiagnostic } from "../core/reports.ts";
 import type { Project } from "../jobs/project.ts";
 import { adviceFor, sandboxError } from "../providers/errors.ts";
@@ -106,7 +106,7 @@ async function examine(
   config: ProviderConfig,
   signal: AbortSignal,
 ): Promise<Remark[]> {
-  const executable = locate(config, project.root);
+  const executable = findProviderExecutable(config, project.root);
   if (!executable) return [{ level: "error", ...notInstalled(config) }];
   const agent = { config, executable };
   const { loginArgs } = providerOf(agent);

@@ -40,7 +40,7 @@ function describeAgent(agent: Agent): AgentPreview {
 }
 
 function describeServer(server: McpServer): { name: string; target: string } {
-  const target = "url" in server ? server.url : shellLine([server.command, ...server.args]);
+  const target = server.type === "http" ? server.url : shellLine([server.command, ...server.args]);
   return { name: server.name, target };
 }
 

@@ -32,7 +32,7 @@ export async function validate(project: Project, programFiles: string[]): Promis
   }
 
   const { notices } = diagnostics;
-  if (diagnostics.count > 0) return { type: "invalid", errors: diagnostics.list(), notices };
+  if (diagnostics.errorCount > 0) return { type: "invalid", errors: diagnostics.list(), notices };
   if (lstat(join(project.root, CONFIG_FILE))) files.add(CONFIG_FILE);
   return { type: "valid", files: [...files], notices };
 }

@@ -37,14 +37,14 @@ function checkDefault(name: string, values: DeclaredValues, node: Node, diagnost
 }
 
 function readDeclaration(name: string, node: Node, diagnostics: Diagnostics): Declaration {
-  const errorsBefore = diagnostics.count;
+  const errorsBefore = diagnostics.errorCount;
   const place = node.keyPlace ?? node.place;
   checkName(name, place, diagnostics);
   const entries = entriesOf(node, `variable "${name}"`, `${name}: { default: "value" }`, diagnostics);
   const values = checkFields(entries, VARIABLE_FIELDS, diagnostics);
   checkSensitive(name, values, node, diagnostics);
   checkDefault(name, values, node, diagnostics);
-  return { ...values, name, place, valid: diagnostics.count === errorsBefore };
+  return { ...values, name, place, valid: diagnostics.errorCount === errorsBefore };
 }
 
 export function readDeclarations(variables: Node | undefined, diagnostics: Diagnostics): Declaration[] {

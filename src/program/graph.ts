@@ -3,7 +3,7 @@ import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import { stat } from "../system/files.ts";
 import { realPath } from "../system/paths.ts";
-import { bodyOf, loadProgram, type Program } from "./program.ts";
+import { loadProgram, type Program, taskOf } from "./program.ts";
 import { findReferences } from "./references.ts";
 
 /** A program and the ids of those that it needs. */
@@ -11,7 +11,7 @@ export type GraphNode = { program: Program; needs: string[] };
 
 /** A task can use the summary of a program only if it needs that program. */
 function checkSummaries({ program, needs }: GraphNode, diagnostics: Diagnostics): void {
-  for (const { kind, name, offset } of findReferences(bodyOf(program))) {
+  for (const { kind, name, offset } of findReferences(taskOf(program))) {
     if (kind !== "needs" || needs.includes(name)) continue;
     const place = program.source.placeAt(program.bodyOffset + offset);
     const fix = suggest(name, needs, `List its file under "needs", or put a backslash first for the literal text.`);

@@ -32,7 +32,7 @@ export type Program =
     placeOf(...path: (string | number)[]): Place;
   };
 
-export const bodyOf = ({ source, bodyOffset }: Program): string => source.text.slice(bodyOffset);
+export const taskOf = ({ source, bodyOffset }: Program): string => source.text.slice(bodyOffset);
 
 function checkEmptyKeys(root: Node | undefined, diagnostics: Diagnostics): void {
   for (const key of ["id", "model"]) {
@@ -61,7 +61,7 @@ function checkReferencesInChecks(program: Program, diagnostics: Diagnostics): vo
 
 function checkTask(program: Program, diagnostics: Diagnostics): void {
   const { source, bodyOffset } = program;
-  const task = bodyOf(program);
+  const task = taskOf(program);
   if (task.trim() === "") {
     diagnostics.add(source.placeAt(bodyOffset), "the program has no task", "Write what the agent should do.");
   }

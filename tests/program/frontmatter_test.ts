@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { Diagnostics } from "../../src/input/diagnostics.ts";
 import { Source } from "../../src/input/source.ts";
 import { splitProgram } from "../../src/program/frontmatter.ts";
-import { bodyOf } from "../../src/program/program.ts";
+import { taskOf } from "../../src/program/program.ts";
 import { holds, parsed } from "../support/unit.ts";
 
 const pieces = (...parts) =>
@@ -73,7 +73,7 @@ Deno.test("an indented --- inside a value does not end the frontmatter", () => {
     ]
   ) {
     const { program, errors } = parsed(`---\ndescription: ${value}\nchecks: [make]\n---\nTask`);
-    assert.deepEqual([errors, program.checks, bodyOf(program)], ["", ["make"], "Task"], value);
+    assert.deepEqual([errors, program.checks, taskOf(program)], ["", ["make"], "Task"], value);
     assert.match(program.description, /---/, value);
   }
 });
@@ -82,7 +82,7 @@ Deno.test("an indented --- outside a value does, with a notice if keys follow", 
   for (const keys of ["model: a", "checks: [make]", `model: "a"`, "checks:\n  - make", "variables:\n  A:"]) {
     for (const body of ["Task", "Note: first\n\n---\nThen", "# Title\n---\nTask", "  Task"]) {
       const { program, errors, notices } = parsed(`---\n${keys}\n  ---\n${body}`);
-      assert.deepEqual([errors, notices, bodyOf(program)], ["", "", body], `${keys} ${body}`);
+      assert.deepEqual([errors, notices, taskOf(program)], ["", "", body], `${keys} ${body}`);
     }
   }
   assert.match(parsed("---\nskills: [a]\n  ---\nchecks: [make]\n---\nTask").notices, /^3:1 this indented ---/);

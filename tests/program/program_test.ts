@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Diagnostics } from "../../src/input/diagnostics.ts";
-import { bodyOf, loadProgram } from "../../src/program/program.ts";
+import { loadProgram, taskOf } from "../../src/program/program.ts";
 import { described, parsed, savedWays, scratchFolder } from "../support/unit.ts";
 
 const withFrontmatter = (yaml) => parsed(`---\n${yaml}\n---\nTask\n`);
@@ -11,7 +11,7 @@ Deno.test("a program reads the same however it was saved", () => {
     Deno.writeFileSync(`${folder.path}/p.md`, bytes);
     const problems = new Diagnostics();
     const program = loadProgram(folder.path, "p.md", problems);
-    assert.deepEqual([program.id, program.variables[0].default, bodyOf(program), problems.count], [
+    assert.deepEqual([program.id, program.variables[0].default, taskOf(program), problems.errorCount], [
       "café",
       "5 €",
       "Pay\nup.\n",
@@ -78,7 +78,7 @@ Deno.test("odd but legal frontmatter is accepted", () => {
       "#!/usr/bin/env cf\nTask\n",
     ]
   ) {
-    assert.deepEqual([bodyOf(parsed(text).program), parsed(text).errors], ["Task\n", ""]);
+    assert.deepEqual([taskOf(parsed(text).program), parsed(text).errors], ["Task\n", ""]);
   }
 });
 
@@ -133,6 +133,6 @@ Deno.test("one byte that is not UTF-8 does not garble the characters that are", 
   using folder = scratchFolder();
   Deno.writeFileSync(`${folder.path}/p.md`, Uint8Array.of(...new TextEncoder().encode("Zoë\r\ncaf"), 0xe9));
   const problems = new Diagnostics();
-  assert.equal(bodyOf(loadProgram(folder.path, "p.md", problems)), "Zoë\ncafé");
+  assert.equal(taskOf(loadProgram(folder.path, "p.md", problems)), "Zoë\ncafé");
   assert.match(described(problems.notices), /^2:4 /);
 });

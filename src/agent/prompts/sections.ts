@@ -1,7 +1,7 @@
 // The sections that the author's prompts are made of. A model obeys them to the letter.
 import type { Preview, VariableChange } from "../../core/preview.ts";
 import type { Job } from "../../jobs/job.ts";
-import { bodyOf } from "../../program/program.ts";
+import { taskOf } from "../../program/program.ts";
 import { envName } from "../../program/variable_env.ts";
 import { providerOf } from "../../providers/registry.ts";
 import { clip, listSome } from "../../system/text.ts";
@@ -20,7 +20,7 @@ export function skillLines(job: Job, ifMissing: string): Part {
 
 /** Every turn gets it: in a long conversation, the provider may have compacted the first one away. */
 export function contract(job: Job, protocolFolder: string): string {
-  const namesOldPaths = bodyOf(job.program).includes(".clawform/agent_");
+  const namesOldPaths = taskOf(job.program).includes(".clawform/agent_");
   return joinLines(
     "## Report",
     `Write these files in ${protocolFolder}/ ("$CLAWFORM_PROTOCOL_DIR" in a shell); one command can write them all.`,

@@ -1,6 +1,6 @@
 // The program's body with its references filled in.
 import type { Job, MetNeeds } from "../../jobs/job.ts";
-import { bodyOf } from "../../program/program.ts";
+import { taskOf } from "../../program/program.ts";
 import { fillReferences, type Reference } from "../../program/references.ts";
 import { envName } from "../../program/variable_env.ts";
 import { findMentions } from "../../providers/mentions.ts";
@@ -14,7 +14,7 @@ function valueOf({ kind, name }: Reference, job: Job, needs: MetNeeds): string {
 }
 
 export function taskSection(job: Job, needs: MetNeeds): string {
-  const task = fillReferences(bodyOf(job.program), (reference) => valueOf(reference, job, needs));
+  const task = fillReferences(taskOf(job.program), (reference) => valueOf(reference, job, needs));
   return `## Task\n${task.replace(/^\n+/, "").trimEnd()}`;
 }
 
@@ -22,7 +22,7 @@ export function taskSection(job: Job, needs: MetNeeds): string {
 export function taskMentions(job: Job, needs: MetNeeds): string[] {
   // A program holds no NUL, so it can stand for a value's own `@`.
   const hideAtSigns = (reference: Reference): string => valueOf(reference, job, needs).replaceAll("@", "\0");
-  const mentions = findMentions(fillReferences(bodyOf(job.program), hideAtSigns));
+  const mentions = findMentions(fillReferences(taskOf(job.program), hideAtSigns));
   const holdsMentionOfValue = (mention: string): boolean => /\W\0/.test(mention);
   return mentions.filter((mention) => !holdsMentionOfValue(mention)).map((mention) => mention.replaceAll("\0", "@"));
 }

@@ -22,7 +22,8 @@ function variablesFor(key: string): string[] {
 }
 
 function settingFromEnv(key: string): string | undefined {
-  const values = variablesFor(key).map((name) => Deno.env.get(name));
+  // The environment comes in no fixed order. Sorted, the name in lower case is the last, and wins.
+  const values = variablesFor(key).sort().map((name) => Deno.env.get(name));
   return values.findLast(Boolean);
 }
 
