@@ -4,28 +4,36 @@ import type { ProviderError } from "../core/provider_error.ts";
 import type { Coverage, Usage } from "../core/usage.ts";
 
 export type ProviderEvent =
-  /** Names the conversation, so that a later attempt can go on with it. */
+  /** Names the conversation, so that a later turn can go on with it. */
   | { type: "conversation"; id: string }
   | { type: "started"; item: Item }
   | { type: "completed"; item: Item }
   /** `detail` is known noise. */
   | { type: "notice"; level: "warning" | "detail"; message: string }
   | { type: "usage"; usage: Usage; covers: Coverage }
-  /** An explanation to fall back on if the attempt ends without a verdict. */
+  /** An explanation to fall back on if the turn ends without a verdict. */
   | { type: "likely_cause"; failure: ProviderError }
-  /** The last event of an attempt. With `urgent`, the provider is still at work and must be stopped at once. */
+  /** The last event of a turn. With `urgent`, the provider is still at work and must be stopped at once. */
   | { type: "finished"; failure?: ProviderError; urgent?: boolean };
 
-export const completed = (kind: ItemKind, text: string, id = ""): ProviderEvent => (
-  { type: "completed", item: { id, kind, text } }
-);
+export function completed(kind: ItemKind, text: string, id = ""): ProviderEvent {
+  return { type: "completed", item: { id, kind, text } };
+}
 
-export const warning = (message: string): ProviderEvent => ({ type: "notice", level: "warning", message });
+export function warning(message: string): ProviderEvent {
+  return { type: "notice", level: "warning", message };
+}
 
-export const detail = (message: string): ProviderEvent => ({ type: "notice", level: "detail", message });
+export function detail(message: string): ProviderEvent {
+  return { type: "notice", level: "detail", message };
+}
+
+export type PlanStep = { text: string; done: boolean };
 
 /** `1/3 done, next: Write the tests` */
-export function describePlan(steps: { text: string; done: boolean }[]): string {
+export function describePlan(steps: PlanStep[]): string {
+  const doneCount = steps.filter(({ done }) => done).length;
+  const progress = `${doneCount}/${steps.length} done`;
   const next = steps.find(({ done }) => !done);
-  return `${steps.filter(({ done }) => done).length}/${steps.length} done${next ? `, next: ${next.text}` : ""}`;
+  return next ? `${progress}, next: ${next.text}` : progress;
 }

@@ -3,30 +3,36 @@
 import { join } from "node:path";
 import { readText } from "../system/files.ts";
 import { isInside, relativeTo } from "../system/paths.ts";
-import type { TurnRequest } from "./provider.ts";
+import type { EnvWithFiles, TurnRequest } from "./provider.ts";
 
-const escape = (path: string): string => path.replace(/[\\*?[\] ]/g, "\\$&");
+/** The line of an ignore file that matches this one path. */
+function patternFor(path: string, root: string): string {
+  const escaped = relativeTo(root, path).replace(/[\\*?[\] ]/g, "\\$&");
+  return `/${escaped}`;
+}
 
-/** The file and the variables that make git ignore the `closed` paths, and whatever the `patterns` match. */
-export function excludeFromGit(
-  { git, scratch }: TurnRequest,
-  closed: string[],
-  patterns: string[] = [],
-): { env: Record<string, string>; files: Record<string, string> } {
-  if (!git) return { env: {}, files: {} };
-  const paths = closed.filter((path) => isInside(git.root, path)).map((path) =>
-    `/${escape(relativeTo(git.root, path))}`
-  );
-  // This setting takes the place of the user's own file, so that file's lines come first.
-  const lines = [readText(git.excludesFile, "follow") ?? "", ...paths, ...patterns, ""];
-  const file = join(scratch, "git-excludes");
+/** The variables that add one setting to git's config, after any that the environment already adds. */
+function gitSettingEnv(key: string, value: string): Record<string, string> {
   const count = Number(Deno.env.get("GIT_CONFIG_COUNT")) || 0;
   return {
-    files: { [file]: lines.join("\n") },
-    env: {
-      GIT_CONFIG_COUNT: `${count + 1}`,
-      [`GIT_CONFIG_KEY_${count}`]: "core.excludesFile",
-      [`GIT_CONFIG_VALUE_${count}`]: file,
-    },
+    GIT_CONFIG_COUNT: `${count + 1}`,
+    [`GIT_CONFIG_KEY_${count}`]: key,
+    [`GIT_CONFIG_VALUE_${count}`]: value,
+  };
+}
+
+/** The file and the variables that make git ignore the `closed` paths, and whatever the `patterns` match. */
+export function excludeFromGit({ git, scratch }: TurnRequest, closed: string[], patterns: string[] = []): EnvWithFiles {
+  if (!git) return { env: {}, files: {} };
+  const closedPatterns = closed
+    .filter((path) => isInside(git.root, path))
+    .map((path) => patternFor(path, git.root));
+  // This setting takes the place of the user's own file, so that file's lines come first.
+  const userExcludes = readText(git.excludesFile, "follow") ?? "";
+  const lines = [userExcludes, ...closedPatterns, ...patterns];
+  const file = join(scratch, "git-excludes");
+  return {
+    files: { [file]: `${lines.join("\n")}\n` },
+    env: gitSettingEnv("core.excludesFile", file),
   };
 }

@@ -23,7 +23,7 @@ export type Access = { mode: "full-access" } | { mode: "read-only" } | Workspace
 /** A provider as chosen for a job. */
 export type Agent = { config: ProviderConfig; executable: string; model?: string; effort?: string };
 
-/** Everything that one attempt asks of a provider. */
+/** Everything that one turn asks of a provider. */
 export type TurnRequest = {
   agent: Agent;
   workspace: string;
@@ -58,11 +58,17 @@ export type Launch = CommandLine & {
   placeholders?: string[];
   /** Folders to be made for this launch alone, and removed after it. */
   temporary?: string[];
-  /** A file whose stand-in two of its sandboxes in one repository take from each other. */
+  /** A file that its sandbox needs a placeholder for. Two sandboxes in one repository would remove each other's. */
   contested?: string;
-  /** What the run may leave behind, to be removed if it is empty. */
+  /** What the turn may leave behind, to be removed if it is empty. */
   leftovers?: string[];
 };
+
+/** What one concern, such as an access mode, adds to a launch. */
+export type LaunchPart = Omit<Launch, "command">;
+
+/** Variables, and the content of the files that they name. */
+export type EnvWithFiles = { env: Record<string, string>; files: Record<string, string> };
 
 export type Readiness =
   /** `noLoopback` says why commands cannot have a loopback of their own. */
@@ -72,7 +78,7 @@ export type Readiness =
 /** The provider's standard input, and the way out for what it says. */
 export type Channel = { send(text: string): void; close(): void; emit(event: ProviderEvent): void };
 
-/** One attempt's exchange with a running provider. */
+/** One turn's exchange with a running provider. */
 export type Dialogue = {
   /** Takes one line of output. It may be any JSON value. */
   receive(message: unknown): void;
@@ -85,7 +91,7 @@ export type OpenDialogue = (request: TurnRequest, channel: Channel) => Dialogue;
 export interface Provider {
   /** How a prompt calls up a skill. Missing where there is no such syntax. */
   skillCall?(name: string): string;
-  /** A line for the contract about this provider's habits. */
+  /** A line for the prompt about this provider's habits. */
   promptNote?: string;
   /** Whether the agent and its commands keep the network in the sandbox. */
   keepsNetwork?: boolean;

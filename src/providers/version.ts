@@ -6,29 +6,31 @@ import { probe } from "../system/process/child.ts";
 import { OLDEST_VERSIONS } from "./oldest.ts";
 import type { Agent } from "./provider.ts";
 
-/** As the two CLIs print it. A wrapper's own version, or a build from source (0.0.0), says nothing about theirs. */
-const PRINTED = { codex: /^codex-cli ((?!0\.0\.0)\d+\.\d+\.\d+)/m, claude: /^(\d+\.\d+\.\d+)\S* \(Claude Code\)/m };
+/** The version as each CLI prints it. A wrapper's own version, or a build from source (0.0.0), does not match. */
+const VERSION_PATTERNS = {
+  codex: /^codex-cli ((?!0\.0\.0)\d+\.\d+\.\d+)/m,
+  claude: /^(\d+\.\d+\.\d+)\S* \(Claude Code\)/m,
+};
+
+type TooOld = Required<Pick<Diagnostic, "message" | "fix">>;
+
+function isOlder(version: string, other: string): boolean {
+  return version.localeCompare(other, "en", { numeric: true }) < 0;
+}
 
 /** What to tell the user, if the output of `--version` names a version that is too old. */
-export function findTooOld(
-  config: ProviderConfig,
-  printed: string,
-): Required<Pick<Diagnostic, "message" | "fix">> | undefined {
+export function findTooOld(config: ProviderConfig, printed: string): TooOld | undefined {
   if (config.type === "acp") return undefined;
-  const version = PRINTED[config.type].exec(printed)?.[1];
+  const version = VERSION_PATTERNS[config.type].exec(printed)?.[1];
   const oldest = OLDEST_VERSIONS[config.type];
-  if (version === undefined || version.localeCompare(oldest, "en", { numeric: true }) >= 0) return undefined;
+  if (version === undefined || !isOlder(version, oldest)) return undefined;
   return {
     message: `${config.type} ${version} is too old: Clawform needs ${oldest} or later`,
     fix: `Upgrade it: ${knownProviderOf(config)?.upgrade}`,
   };
 }
 
-export async function probeTooOld(
-  agent: Agent,
-  cwd: string,
-  signal: AbortSignal,
-): Promise<ReturnType<typeof findTooOld>> {
+export async function probeTooOld(agent: Agent, cwd: string, signal: AbortSignal): Promise<TooOld | undefined> {
   const { config, executable } = agent;
   if (config.type === "acp") return undefined;
   const line = { command: executable, args: ["--version"], env: config.env };

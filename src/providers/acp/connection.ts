@@ -1,66 +1,115 @@
-import { type AnyMessage, client } from "@agentclientprotocol/sdk";
+// Connects the ACP SDK to the lines of an agent's process.
+import {
+  type AnyMessage,
+  client,
+  type PermissionOption,
+  type RequestPermissionResponse,
+} from "@agentclientprotocol/sdk";
 import { messageOf } from "../../system/errors.ts";
-import { asObject, asText, showJson } from "../../system/json.ts";
+import { asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
 import { sleep } from "../../system/process/abort.ts";
 import { errorFromText } from "../errors.ts";
 import { completed, detail } from "../events.ts";
 import type { Channel, Dialogue, TurnRequest } from "../provider.ts";
 import { AcpTranslator } from "./translate.ts";
-import { runTurn } from "./turn.ts";
+import { runTurn, type TurnEnd } from "./turn.ts";
+
+/** The agent chooses when to ask, and a request does not show what a command does. So only the sandbox sets limits. */
+function grantPermission(options: PermissionOption[]): RequestPermissionResponse {
+  const once = options.find(({ kind }) => kind === "allow_once");
+  const always = options.find(({ kind }) => kind === "allow_always");
+  const option = once ?? always;
+  if (!option) return { outcome: { outcome: "cancelled" } };
+  return { outcome: { outcome: "selected", optionId: option.optionId } };
+}
+
+function endOfRejection(rejection: unknown): TurnEnd {
+  const data = asObject(asObject(rejection).data);
+  const message = `${messageOf(rejection)} ${asText(data.details)}`.trim();
+  return { type: "failed", error: errorFromText(message) };
+}
+
+// JSON-RPC messages have no tag. Their fields tell the kinds apart.
+
+function isRequest({ method, id }: JsonObject): boolean {
+  return typeof method === "string" && (typeof id === "string" || typeof id === "number");
+}
+
+function isResponse(message: JsonObject): boolean {
+  return !isRequest(message) && ("result" in message || "error" in message);
+}
 
 /**
- * The SDK does the requests and their answers. Updates and stray lines go round it, because it would drop what it
+ * The SDK handles the requests and their responses. Updates and stray lines go round it, because it would drop what it
  * does not know and complain on the console.
  */
 export function openAcp(request: TurnRequest, channel: Channel): Dialogue {
   const translator = new AcpTranslator();
-  const awaited = new Set<unknown>();
-  let incoming: ReadableStreamDefaultController<AnyMessage> | undefined;
-  let [listening, over] = [false, false];
+  const unansweredIds = new Set<unknown>();
+  let sdkInput: ReadableStreamDefaultController<AnyMessage> | undefined;
+  // Updates that come before the prompt replay the history of a reopened conversation.
+  let hasPrompted = false;
+  let hasFinished = false;
 
-  const stream = {
-    readable: new ReadableStream<AnyMessage>({ start: (controller) => void (incoming = controller) }),
-    writable: new WritableStream<AnyMessage>({
-      write(message) {
-        if ("method" in message && "id" in message) awaited.add(message.id);
-        channel.send(`${JSON.stringify(message)}\n`);
-      },
-    }),
-  };
+  function flushMessage(): void {
+    translator.flush().forEach(channel.emit);
+  }
 
+  function send(message: AnyMessage): void {
+    const fields = asObject(message);
+    if (isRequest(fields)) unansweredIds.add(fields.id);
+    channel.send(`${JSON.stringify(message)}\n`);
+  }
+
+  function markPrompted(): void {
+    hasPrompted = true;
+  }
+
+  function finish(end: TurnEnd): void {
+    hasFinished = true;
+    flushMessage();
+    channel.emit({ type: "finished", failure: end.type === "failed" ? end.error : undefined });
+    channel.close();
+  }
+
+  function receiveUpdate(update: unknown): void {
+    if (hasPrompted) translator.translate(update).forEach(channel.emit);
+    else channel.emit(detail("earlier conversation"));
+  }
+
+  function receive(value: unknown): void {
+    const message = asObject(value);
+    const isAwaitedResponse = isResponse(message) && unansweredIds.has(message.id);
+    if (isAwaitedResponse) {
+      unansweredIds.delete(message.id);
+      flushMessage();
+    }
+    const isForSdk = isRequest(message) || isAwaitedResponse;
+    if (isForSdk && !hasFinished) sdkInput?.enqueue(value as AnyMessage);
+    else if (message.method === "session/update") receiveUpdate(asObject(message.params).update);
+    else channel.emit(completed("unknown", showJson(value)));
+  }
+
+  async function end(): Promise<void> {
+    // Lets the SDK hand over a response that came with the last line.
+    await sleep(0);
+    flushMessage();
+  }
+
+  const readable = new ReadableStream<AnyMessage>({
+    start(controller) {
+      sdkInput = controller;
+    },
+  });
+  const writable = new WritableStream<AnyMessage>({ write: send });
   client({ name: "clawform" })
-    // Asking is up to the agent and shows nothing of what a command does, so the limits are the sandbox's to keep.
-    .onRequest("session/request_permission", ({ params: { options } }) => {
-      const option = options.find(({ kind }) => kind === "allow_once") ??
-        options.find(({ kind }) => kind === "allow_always");
-      return { outcome: option ? { outcome: "selected", optionId: option.optionId } : { outcome: "cancelled" } };
-    })
-    .connectWith(stream, (peer) => runTurn(peer, request, channel.emit, () => listening = true))
-    .catch((error: unknown) =>
-      errorFromText(`${messageOf(error)} ${asText(asObject(asObject(error).data).details)}`.trim())
+    .onRequest("session/request_permission", ({ params }) => grantPermission(params.options))
+    .connectWith(
+      { readable, writable },
+      (peer) => runTurn(peer, request, { emit: channel.emit, onPrompt: markPrompted }),
     )
-    .then((failure) => {
-      over = true;
-      translator.flush().forEach(channel.emit);
-      channel.emit({ type: "finished", failure });
-      channel.close();
-    });
+    .catch(endOfRejection)
+    .then(finish);
 
-  return {
-    receive(value) {
-      const message = asObject(value);
-      const isRequest = typeof message.method === "string" && ["string", "number"].includes(typeof message.id);
-      const isAnswer = !isRequest && ("result" in message || "error" in message) && awaited.delete(message.id);
-      if (isAnswer) translator.flush().forEach(channel.emit);
-      if ((isRequest || isAnswer) && !over) incoming?.enqueue(value as AnyMessage);
-      else if (message.method !== "session/update") channel.emit(completed("unknown", showJson(value)));
-      else if (listening) translator.translate(asObject(message.params).update).forEach(channel.emit);
-      else channel.emit(detail("earlier conversation"));
-    },
-    async end() {
-      // Lets the SDK hand over an answer that came with the last line.
-      await sleep(0);
-      translator.flush().forEach(channel.emit);
-    },
-  };
+  return { receive, end };
 }

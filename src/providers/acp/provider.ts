@@ -2,53 +2,65 @@ import { knownProviderOf } from "../../config/known_providers.ts";
 import { expandPath } from "../../system/paths.ts";
 import type { CommandLine } from "../../system/process/executable.ts";
 import { confine, probeOsSandbox } from "../../system/process/os_sandbox.ts";
-import { readinessOf, sandboxError } from "../errors.ts";
+import { sandboxError } from "../errors.ts";
 import { excludeFromGit } from "../git_excludes.ts";
-import type { Provider, TurnRequest } from "../provider.ts";
+import type { Launch, OpenDialogue, Provider, Readiness, TurnRequest } from "../provider.ts";
+import { combineChecks, notReady } from "../readiness.ts";
 import { throughShell } from "./command_env.ts";
 import { checkServer } from "./mcp_probe.ts";
 
-function stateFolders({ agent: { config }, workspace }: TurnRequest): string[] {
-  return (config.state_dirs ?? knownProviderOf(config)?.config.state_dirs ?? []).map((path) =>
-    expandPath(workspace, path)
-  );
+/** The folders in which the agent keeps its own state. They stay writable in the sandbox. */
+function stateFolders({ agent, workspace }: TurnRequest): string[] {
+  const paths = agent.config.state_dirs ?? knownProviderOf(agent.config)?.config.state_dirs ?? [];
+  return paths.map((path) => expandPath(workspace, path));
 }
 
 /** ACP confines nothing, so the whole process goes into the sandbox. It keeps the network, to reach its model. */
-function place(line: CommandLine, request: TurnRequest): CommandLine {
+function confineForTurn(line: CommandLine, request: TurnRequest): CommandLine {
   const { access, workspace } = request;
   if (access.mode === "full-access") return line;
-  const { writable, readOnly } = access.mode === "workspace"
-    ? access.confinement
-    : { writable: [], readOnly: [workspace] };
-  return confine(line, { writable: [...writable, ...stateFolders(request)], readOnly, network: true }, workspace);
+  const paths = access.mode === "workspace" ? access.confinement : { writable: [], readOnly: [workspace] };
+  const writable = [...paths.writable, ...stateFolders(request)];
+  return confine(line, { writable, readOnly: paths.readOnly, network: true }, workspace);
+}
+
+function launchAcp(request: TurnRequest): Launch {
+  const { access, agent, scratch } = request;
+  const line = confineForTurn({ command: agent.executable, args: agent.config.args ?? [] }, request);
+  const folders = stateFolders(request);
+  if (access.mode !== "workspace") return { ...line, folders };
+
+  const excludes = excludeFromGit(request, access.confinement.readOnly);
+  const shell = throughShell(access.commandEnv, scratch);
+  return {
+    ...line,
+    folders,
+    env: { ...excludes.env, ...shell.env },
+    files: { ...excludes.files, ...shell.files },
+    scripts: shell.scripts,
+  };
+}
+
+async function preflightAcp(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
+  const { access, workspace, mcp } = request;
+  if (access.mode !== "full-access") {
+    const sandbox = await probeOsSandbox(workspace, signal);
+    if (sandbox.type === "broken") return notReady(sandboxError(sandbox.message));
+  }
+  const confineServer = (line: CommandLine): CommandLine => confineForTurn(line, request);
+  const checks = await Promise.all(mcp.map((server) => checkServer(server, confineServer, workspace, signal)));
+  return combineChecks(checks);
+}
+
+/** The import is lazy, so that sessions with other providers do not load the SDK. */
+async function loadDialogue(): Promise<OpenDialogue> {
+  const { openAcp } = await import("./connection.ts");
+  return openAcp;
 }
 
 export const acp: Provider = {
   keepsNetwork: true,
-  launch(request) {
-    const { executable: command, config: { args = [] } } = request.agent;
-    const { access, scratch } = request;
-    const launch = { ...place({ command, args }, request), folders: stateFolders(request) };
-    if (access.mode !== "workspace") return launch;
-    const excludes = excludeFromGit(request, access.confinement.readOnly);
-    const shell = throughShell(access.commandEnv, scratch);
-    return {
-      ...launch,
-      ...shell,
-      env: { ...excludes.env, ...shell.env },
-      files: { ...excludes.files, ...shell.files },
-    };
-  },
-  async preflight(request, signal) {
-    const { access, workspace, mcp } = request;
-    const sandbox = access.mode === "full-access" ? undefined : await probeOsSandbox(workspace, signal);
-    if (sandbox?.type === "broken") return { type: "failed", error: sandboxError(sandbox.message) };
-    const failures = await Promise.all(
-      mcp.map((server) => checkServer(server, (line) => place(line, request), workspace, signal)),
-    );
-    return readinessOf(failures.find(Boolean));
-  },
-  // Loaded here, so that other runs do not pay for the SDK.
-  load: async () => (await import("./connection.ts")).openAcp,
+  launch: launchAcp,
+  preflight: preflightAcp,
+  load: loadDialogue,
 };

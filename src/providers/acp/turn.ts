@@ -1,97 +1,104 @@
+// The requests of one turn. What the protocol calls a session is a conversation here.
 import type * as sdk from "@agentclientprotocol/sdk";
 import type { McpServer } from "../../config/mcp.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
-import { suggest } from "../../input/suggest.ts";
-import { asList, asNumber, asObject, asText, type JsonObject } from "../../system/json.ts";
+import { asNumber, asObject, asText } from "../../system/json.ts";
 import { type ProviderEvent, warning } from "../events.ts";
-import type { TurnRequest } from "../provider.ts";
+import { isHttpServer } from "../mcp_servers.ts";
+import type { Readiness, TurnRequest } from "../provider.ts";
+import { notReady, READY } from "../readiness.ts";
+import { chooseModelAndEffort, type Conversation, type Peer } from "./config_options.ts";
 
-export type Peer = Pick<sdk.ClientContext, "request">;
+const PROTOCOL_VERSION = 1;
 
-const pairs = (entries: Record<string, string>): { name: string; value: string }[] =>
-  Object.entries(entries).map(([name, value]) => ({ name, value }));
+export type TurnEnd = { type: "completed" } | { type: "failed"; error: ProviderError };
 
-function describeServer({ name, ...server }: McpServer): sdk.McpServer {
-  return "url" in server
-    ? { type: "http", name, url: server.url, headers: pairs(server.headers) }
-    : { name, command: server.command, args: server.args, env: pairs(server.env) };
+type TurnListener = {
+  emit(event: ProviderEvent): void;
+  /** Called just before the prompt is sent, when any replayed history is over. */
+  onPrompt(): void;
+};
+
+function namedValues(entries: Record<string, string>): { name: string; value: string }[] {
+  return Object.entries(entries).map(([name, value]) => ({ name, value }));
 }
 
-/** Picks a model or an effort among the choices that the agent lists. */
-async function choose(
-  peer: Peer,
-  sessionId: string,
-  session: JsonObject,
-  category: string,
-  value: string,
-): Promise<ProviderError | undefined> {
-  const what = category === "model" ? "model" : "effort";
-  const option = asList(session.configOptions).map(asObject).find((one) => one.category === category);
-  if (!option) {
-    const fix = `Leave the ${what} out, and set it in the agent's own config or "args".`;
-    return { cause: "model", message: `this agent offers no choice of ${what}`, fix };
+function describeServer(server: McpServer): sdk.McpServer {
+  const { name } = server;
+  if (isHttpServer(server)) return { type: "http", name, url: server.url, headers: namedValues(server.headers) };
+  return { name, command: server.command, args: server.args, env: namedValues(server.env) };
+}
+
+function checkAgent(greeting: sdk.InitializeResponse, servers: McpServer[]): Readiness {
+  if (greeting.protocolVersion !== PROTOCOL_VERSION) {
+    return notReady({ cause: "other", message: `this agent does not speak version ${PROTOCOL_VERSION} of ACP` });
   }
-  const choices = asList(option.options).map(asObject)
-    .flatMap((one) => one.options ? asList(one.options).map(asObject) : [one]).map((one) => asText(one.value));
-  if (!choices.includes(value)) {
-    return { cause: "model", message: `this agent has no ${what} "${value}"`, fix: suggest(value, choices) };
+  const httpServer = servers.find(isHttpServer);
+  if (httpServer && !greeting.agentCapabilities?.mcpCapabilities?.http) {
+    const message = `this agent cannot use MCP server "${httpServer.name}" over HTTP`;
+    return notReady({ cause: "mcp", message, fix: "Use a stdio server." });
   }
-  const answer = await peer.request("session/set_config_option", { sessionId, configId: asText(option.id), value });
-  session.configOptions = asObject(answer).configOptions ?? session.configOptions;
+  return READY;
+}
+
+function findReopenMethod(
+  { agentCapabilities }: sdk.InitializeResponse,
+): "session/resume" | "session/load" | undefined {
+  if (agentCapabilities?.sessionCapabilities?.resume) return "session/resume";
+  if (agentCapabilities?.loadSession) return "session/load";
   return undefined;
 }
 
-/** The field is not in the stable protocol, and OpenCode fills it from the last model call alone. */
-function usageOf(answer: unknown): ProviderEvent[] {
-  const { inputTokens, outputTokens, cachedReadTokens, cachedWriteTokens } = asObject(asObject(answer).usage);
-  const [input, output = 0, cached = 0, written = 0] = [inputTokens, outputTokens, cachedReadTokens, cachedWriteTokens]
-    .map(asNumber);
-  return input === undefined
-    ? []
-    : [{ type: "usage", usage: { input: input + cached + written, output, cached }, covers: "part" }];
+/** Reopens the request's conversation if it has one and the agent can. Otherwise starts a new one. */
+async function openConversation(
+  peer: Peer,
+  { workspace, mcp, resume }: TurnRequest,
+  greeting: sdk.InitializeResponse,
+): Promise<Conversation & { isReopened: boolean }> {
+  const params = { cwd: workspace, mcpServers: mcp.map(describeServer) };
+  const reopenMethod = findReopenMethod(greeting);
+  if (resume && reopenMethod) {
+    const response = asObject(await peer.request(reopenMethod, { ...params, sessionId: resume.conversation }));
+    return { id: resume.conversation, configOptions: response.configOptions, isReopened: true };
+  }
+  const response = asObject(await peer.request("session/new", params));
+  return { id: asText(response.sessionId), configOptions: response.configOptions, isReopened: false };
 }
 
-/** Opens or reopens a session and has one prompt answered. `listen` is called when replayed history is over. */
-export async function runTurn(
-  peer: Peer,
-  request: TurnRequest,
-  emit: (event: ProviderEvent) => void,
-  listen: () => void,
-): Promise<ProviderError | undefined> {
-  const { agent, resume, mcp } = request;
-  const hello = await peer.request("initialize", { protocolVersion: 1, clientCapabilities: {} });
-  if (hello.protocolVersion !== 1) return { cause: "other", message: `this agent does not speak version 1 of ACP` };
-  const can = hello.agentCapabilities;
-  const overHttp = mcp.find((server) => "url" in server);
-  if (overHttp && !can?.mcpCapabilities?.http) {
-    return {
-      cause: "mcp",
-      message: `this agent cannot use MCP server "${overHttp.name}" over HTTP`,
-      fix: "Use a stdio server.",
-    };
-  }
+/** The field is not in the stable protocol, and OpenCode fills it from the last model call alone. */
+function usageEvents(response: unknown): ProviderEvent[] {
+  const tokens = asObject(asObject(response).usage);
+  const uncached = asNumber(tokens.inputTokens);
+  if (uncached === undefined) return [];
+  const output = asNumber(tokens.outputTokens) ?? 0;
+  const cached = asNumber(tokens.cachedReadTokens) ?? 0;
+  const writtenToCache = asNumber(tokens.cachedWriteTokens) ?? 0;
+  const input = uncached + cached + writtenToCache;
+  return [{ type: "usage", usage: { input, output, cached }, covers: "part" }];
+}
 
-  const place = { cwd: request.workspace, mcpServers: mcp.map(describeServer) };
-  const reopen = resume && (can?.sessionCapabilities?.resume ? "session/resume" : can?.loadSession && "session/load");
-  const session = asObject(
-    await (reopen
-      ? peer.request(reopen, { ...place, sessionId: resume.conversation })
-      : peer.request("session/new", place)),
-  );
-  const sessionId = reopen ? resume.conversation : asText(session.sessionId);
-  if (resume && !reopen) emit(warning("this agent cannot resume a conversation, so it gets the task again"));
-  emit({ type: "conversation", id: sessionId });
+/** Opens a conversation and has one prompt answered. */
+export async function runTurn(peer: Peer, request: TurnRequest, { emit, onPrompt }: TurnListener): Promise<TurnEnd> {
+  const { agent, resume, mcp, prompt } = request;
+  const greeting = await peer.request("initialize", { protocolVersion: PROTOCOL_VERSION, clientCapabilities: {} });
+  const agentCheck = checkAgent(greeting, mcp);
+  if (agentCheck.type === "failed") return agentCheck;
 
-  for (const [category, value] of [["model", agent.model], ["thought_level", agent.effort]] as const) {
-    const failure = value && await choose(peer, sessionId, session, category, value);
-    if (failure) return failure;
-  }
+  const conversation = await openConversation(peer, request, greeting);
+  const needsRecap = resume !== undefined && !conversation.isReopened;
+  if (needsRecap) emit(warning("this agent cannot resume a conversation, so it gets the task again"));
+  emit({ type: "conversation", id: conversation.id });
 
-  listen();
-  const text = resume && !reopen ? `${resume.recap}\n${request.prompt}` : request.prompt;
-  const answer = await peer.request("session/prompt", { sessionId, prompt: [{ type: "text", text }] });
-  usageOf(answer).forEach(emit);
-  return answer.stopReason === "end_turn"
-    ? undefined
-    : { cause: "other", message: `the agent stopped early: ${answer.stopReason}` };
+  const choice = await chooseModelAndEffort(peer, conversation, agent);
+  if (choice.type === "failed") return choice;
+
+  onPrompt();
+  const text = needsRecap ? `${resume.recap}\n${prompt}` : prompt;
+  const response = await peer.request("session/prompt", {
+    sessionId: conversation.id,
+    prompt: [{ type: "text", text }],
+  });
+  usageEvents(response).forEach(emit);
+  if (response.stopReason === "end_turn") return { type: "completed" };
+  return { type: "failed", error: { cause: "other", message: `the agent stopped early: ${response.stopReason}` } };
 }

@@ -1,0 +1,13 @@
+import type { ProviderError } from "../core/provider_error.ts";
+import type { Readiness } from "./provider.ts";
+
+export const READY: Readiness = { type: "ready" };
+
+export function notReady(error: ProviderError): Readiness {
+  return { type: "failed", error };
+}
+
+/** The first check that failed, or ready if none did. */
+export function combineChecks(checks: Readiness[]): Readiness {
+  return checks.find(({ type }) => type === "failed") ?? READY;
+}
