@@ -4,7 +4,9 @@
 // request, such as a check for updates, makes Codex end the whole command. So the shell takes them out as it starts.
 import { join } from "node:path";
 import { shellQuote } from "../../system/text.ts";
+import type { EnvWithFiles } from "../provider.ts";
 
+/** A sed pattern that captures the name in a line of `env`, if that name ends in "proxy". */
 const PROXY_NAMES = String.raw`^\([A-Za-z0-9_]*[Pp][Rr][Oo][Xx][Yy]\)=`;
 
 /** Gives a variable back the value that the user has for it. */
@@ -14,7 +16,7 @@ function restore(name: string): string {
 }
 
 /** The variables for commands, and the start-up file that they name. Both bash and zsh read it. */
-export function withoutProxy(scratch: string): { env: Record<string, string>; files: Record<string, string> } {
+export function withoutProxy(scratch: string): EnvWithFiles {
   const folder = join(scratch, "startup");
   const file = join(folder, ".zshenv");
   const script = `# Codex's own outer shell sets the variables again, and then starts the command's.

@@ -1,15 +1,22 @@
 // The permission profile that makes Codex's sandbox hold what an access mode promises.
 import { dirname } from "node:path";
+import type { JsonObject } from "../../system/json.ts";
 import { isInside, realPath, relativeTo } from "../../system/paths.ts";
 import type { Confinement } from "../../system/process/os_sandbox.ts";
-import type { TurnRequest } from "../provider.ts";
-import { type Denials, findDenials, mentionsProxy, mergeFilesystem, readLayers } from "./settings.ts";
-import { set, type Toml } from "./toml.ts";
+import type { Access, TurnRequest, WorkspaceAccess } from "../provider.ts";
+import { type Denials, findDenials, mergeFilesystem, proxySettingOf } from "./denials.ts";
+import { readLayers } from "./settings.ts";
+import { set, type TomlTable } from "./toml.ts";
 
 /** `args` define the profile. Choosing it by its `name` takes another flag for each of Codex's commands. */
 export type Profile = { name: string; args: string[] };
 
-type Network = { table: Toml; proxy: boolean };
+type Network = { table: TomlTable; proxy: boolean };
+
+/** What a profile allows, before the user's denied files are added. `parent` is the built-in profile that it extends. */
+type Permissions = { parent?: string; filesystem: TomlTable; network: Network };
+
+type PathRule = { path: string; access: "read" | "write" };
 
 const NO_NETWORK: Network = { table: { enabled: false }, proxy: false };
 
@@ -25,41 +32,79 @@ function openNetwork({ hosts }: Denials): Network {
   return { table: { enabled: true, allow_local_binding: true, domains: { "*": "allow", ...hosts } }, proxy: true };
 }
 
-function filesystemOf(confinement: Confinement, workspace: string): Record<string, Toml> {
-  // Codex refuses a closed path that is a link, so it gets what the link points to.
-  const closed = [...new Set(confinement.readOnly.map(realPath))];
-  const rules = [
-    ...confinement.writable.map(realPath).filter((path) => path !== workspace).map((path) => [path, "write"] as const),
-    ...closed.filter((path) => !closed.includes(dirname(path))).map((path) => [path, "read"] as const),
-  ];
-  const inside = rules.filter(([path]) => isInside(workspace, path));
-  return {
-    ":workspace_roots": Object.fromEntries(inside.map(([path, access]) => [relativeTo(workspace, path), access])),
-    ...Object.fromEntries(rules.filter((rule) => !inside.includes(rule))),
-  };
+function workspaceNetwork(access: WorkspaceAccess, denials: Denials): Network {
+  if (access.confinement.network) return openNetwork(denials);
+  return access.ownLoopback ? OWN_LOOPBACK : NO_NETWORK;
 }
 
-/** There is none where one of Codex's own modes is just right. */
+function pathRules(confinement: Confinement, workspace: string): PathRule[] {
+  const writable = confinement.writable.map(realPath).filter((path) => path !== workspace);
+  // Codex refuses a closed path that is a link, so it gets what the link points to.
+  const closed = [...new Set(confinement.readOnly.map(realPath))];
+  const outermostClosed = closed.filter((path) => !closed.includes(dirname(path)));
+  return [
+    ...writable.map((path): PathRule => ({ path, access: "write" })),
+    ...outermostClosed.map((path): PathRule => ({ path, access: "read" })),
+  ];
+}
+
+function workspaceFilesystem(confinement: Confinement, workspace: string): TomlTable {
+  const inside: [string, string][] = [];
+  const outside: [string, string][] = [];
+  for (const { path, access } of pathRules(confinement, workspace)) {
+    if (isInside(workspace, path)) inside.push([relativeTo(workspace, path), access]);
+    else outside.push([path, access]);
+  }
+  return { ":workspace_roots": Object.fromEntries(inside), ...Object.fromEntries(outside) };
+}
+
+/** Read-only and full access need permissions of their own only to hold the user's denials. */
+function findPermissions(access: Access, workspace: string, denials: Denials): Permissions | undefined {
+  const deniesFiles = Object.keys(denials.files).length > 0;
+  const deniesHosts = Object.keys(denials.hosts).length > 0;
+  switch (access.mode) {
+    case "workspace":
+      return {
+        parent: ":workspace",
+        filesystem: workspaceFilesystem(access.confinement, workspace),
+        network: workspaceNetwork(access, denials),
+      };
+    case "read-only":
+      if (!deniesFiles) return undefined;
+      return { parent: ":read-only", filesystem: {}, network: NO_NETWORK };
+    case "full-access":
+      if (!deniesFiles && !deniesHosts) return undefined;
+      return { filesystem: { ":root": "write" }, network: openNetwork(denials) };
+  }
+}
+
+function profileTable({ parent, filesystem, network }: Permissions, denials: Denials): TomlTable {
+  const table = { filesystem: mergeFilesystem(filesystem, denials.files), network: network.table };
+  return parent ? { extends: parent, ...table } : table;
+}
+
+function proxyArgs({ proxy }: Network, layers: JsonObject[]): string[] {
+  // A proxy that the user has turned on would keep an open network shut, so it has to be turned off.
+  const isSetByUser = layers.some((layer) => proxySettingOf(layer) !== undefined);
+  return proxy || isSetByUser ? set("features.network_proxy", proxy) : [];
+}
+
+/** There is no profile where one of Codex's own modes already does what the access mode promises. */
 export function profileFor({ access, agent, workspace, session }: TurnRequest): Profile | undefined {
   const layers = readLayers(agent, workspace);
   const denials = findDenials(layers);
+  const permissions = findPermissions(access, workspace, denials);
+  if (!permissions) return undefined;
+
   // A profile of the same name in the user's config would merge into ours.
   const name = `clawform_${session.replace(/\W/g, "_")}`;
+  const definition = set(`permissions.${name}`, profileTable(permissions, denials));
+  return { name, args: [...proxyArgs(permissions.network, layers), ...definition] };
+}
 
-  function define(base: Record<string, Toml>, filesystem: Record<string, Toml>, network: Network): Profile {
-    const table = { ...base, filesystem: mergeFilesystem(filesystem, denials.files), network: network.table };
-    // A proxy that the user has turned on would keep an open network shut.
-    const feature = network.proxy || mentionsProxy(layers) ? set("features.network_proxy", network.proxy) : [];
-    return { name, args: [...feature, ...set(`permissions.${name}`, table)] };
-  }
-
-  if (access.mode === "workspace") {
-    const offline = access.ownLoopback ? OWN_LOOPBACK : NO_NETWORK;
-    const network = access.confinement.network ? openNetwork(denials) : offline;
-    return define({ extends: ":workspace" }, filesystemOf(access.confinement, workspace), network);
-  }
-  const deniesFiles = Object.keys(denials.files).length > 0;
-  if (access.mode === "read-only") return deniesFiles ? define({ extends: ":read-only" }, {}, NO_NETWORK) : undefined;
-  const deniesAnything = deniesFiles || Object.keys(denials.hosts).length > 0;
-  return deniesAnything ? define({}, { ":root": "write" }, openNetwork(denials)) : undefined;
+/** The arguments with which `codex sandbox` runs a command, confined as the turn's commands will be. */
+export function sandboxCommandArgs(request: TurnRequest, command: string[]): string[] {
+  const profile = profileFor(request);
+  if (!profile) return ["sandbox", "--", ...command];
+  return ["sandbox", ...profile.args, "--include-managed-config", "-P", profile.name, "--", ...command];
 }

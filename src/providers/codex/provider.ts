@@ -1,15 +1,15 @@
-import type { OpenDialogue, Provider } from "../provider.ts";
+import type { Channel, Dialogue, Provider, TurnRequest } from "../provider.ts";
 import { findGuards } from "./guards.ts";
 import { CLOSED_BY_CODEX, launchCodex } from "./launch.ts";
 import { preflightCodex } from "./preflight.ts";
 import { readToolOutputs } from "./rollout.ts";
 import { translateCodex } from "./translate.ts";
 
-const open: OpenDialogue = ({ prompt }, channel) => {
+function openCodex({ prompt }: TurnRequest, channel: Channel): Dialogue {
   channel.send(prompt);
   channel.close();
   return { receive: (message) => translateCodex(message).forEach(channel.emit) };
-};
+}
 
 export const codex: Provider = {
   skillCall: (name) => `$${name}`,
@@ -20,5 +20,5 @@ export const codex: Provider = {
   preflight: preflightCodex,
   readOutputs: readToolOutputs,
   switchedOff: (agent, workspace, userHooks) => findGuards(agent, workspace, userHooks).off,
-  load: () => Promise.resolve(open),
+  load: () => Promise.resolve(openCodex),
 };

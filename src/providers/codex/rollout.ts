@@ -8,26 +8,38 @@ import { codexHome } from "./settings.ts";
 /** A conversation is filed under the day on which it began. */
 const DAYS_SEARCHED = 3;
 const BYTES_READ = 4 << 20;
+const DEEPEST_NESTING = 8;
 
-const newestFirst = (folder: string): string[] =>
-  listFolder(folder).map(({ name }) => join(folder, name)).sort().reverse();
+/** Ends the type of each entry that holds a tool's output. */
+const TOOL_OUTPUT = "_call_output";
 
+/** The entries are named for their dates, so their names sort by age. */
+function newestFirst(folder: string): string[] {
+  const paths = listFolder(folder).map(({ name }) => join(folder, name));
+  return paths.sort().reverse();
+}
+
+/** The iterators are lazy, so older folders are not listed. */
 function findRollout(agent: Agent, conversation: string): string | undefined {
-  const days = newestFirst(join(codexHome(agent), "sessions")).values().flatMap(newestFirst).flatMap(newestFirst);
-  return days.take(DAYS_SEARCHED).flatMap(newestFirst).find((path) => path.endsWith(`-${conversation}.jsonl`));
+  const years = newestFirst(join(codexHome(agent), "sessions")).values();
+  const months = years.flatMap(newestFirst);
+  const days = months.flatMap(newestFirst);
+  const rollouts = days.take(DAYS_SEARCHED).flatMap(newestFirst);
+  return rollouts.find((path) => path.endsWith(`-${conversation}.jsonl`));
 }
 
 function readEnd(path: string): string {
   using file = Deno.openSync(path);
   const { size } = file.statSync();
-  return new TextDecoder().decode(readAt(file, Math.max(0, size - BYTES_READ), Math.min(size, BYTES_READ)));
+  const length = Math.min(size, BYTES_READ);
+  return new TextDecoder().decode(readAt(file, size - length, length));
 }
 
 /** Every text in a tool's output. A script that calls the tools prints their results as JSON. */
 function textsIn(value: unknown, depth = 0): string[] {
-  if (depth > 8) return [];
+  if (depth > DEEPEST_NESTING) return [];
   if (typeof value === "object" && value !== null) {
-    return Object.values(value).flatMap((one) => textsIn(one, depth + 1));
+    return Object.values(value).flatMap((inner) => textsIn(inner, depth + 1));
   }
   if (typeof value !== "string") return [];
   const parsed = value.startsWith("{") ? parseJson(value) : undefined;
@@ -37,10 +49,11 @@ function textsIn(value: unknown, depth = 0): string[] {
 /** What the tools printed towards the end of a conversation. Empty if its log cannot be found. */
 export function readToolOutputs(agent: Agent, conversation: string): string[] {
   const path = findRollout(agent, conversation);
-  const log = (path && orNothing(() => readEnd(path))) || "";
+  if (!path) return [];
+  const log = orNothing(() => readEnd(path)) ?? "";
   return log.split("\n")
-    .filter((line) => line.includes("_call_output"))
+    .filter((line) => line.includes(TOOL_OUTPUT))
     .map((line) => asObject(asObject(parseJson(line)).payload))
-    .filter(({ type }) => asText(type).endsWith("_call_output"))
+    .filter(({ type }) => asText(type).endsWith(TOOL_OUTPUT))
     .flatMap(({ output }) => textsIn(output));
 }

@@ -1,41 +1,58 @@
 import type { FileChange, Item } from "../../core/item.ts";
 import { asList, asNumber, asObject, asText, type JsonObject, parseJson, showJson } from "../../system/json.ts";
 import { errorFromText } from "../errors.ts";
-import { completed, describePlan, detail, type ProviderEvent, warning } from "../events.ts";
+import { completed, describePlan, detail, type PlanStep, type ProviderEvent, warning } from "../events.ts";
 
-const CHANGES = new Map<unknown, FileChange["change"]>([["add", "created"], ["delete", "deleted"]]);
+/** Longer commands are shown as Codex gives them. */
+const LONGEST_UNWRAPPED_COMMAND = 100_000;
 
-/** The script inside `/bin/bash -lc '…'`, which is how Codex shows every command. */
-function unwrap(command: string): string {
-  const quoted = command.length < 100_000 && command.match(/^\S*sh -l?c (.+)$/s)?.[1];
-  if (!quoted) return command;
-  return quoted.replace(
-    /'([^']*)'|"((?:[^"\\]|\\.)*)"|\\(.)/gs,
-    (_, single?: string, double?: string, escaped?: string) =>
-      single ?? double?.replace(/\\(["\\$`])/g, "$1") ?? escaped ?? "",
-  );
+const SHELL_WRAPPER = /^\S*sh -l?c (.+)$/s;
+
+/** A part of a shell word: in single quotes, in double quotes, or one character after a backslash. */
+const QUOTED_PART = /'([^']*)'|"((?:[^"\\]|\\.)*)"|\\(.)/gs;
+const ESCAPE_IN_DOUBLE_QUOTES = /\\(["\\$`])/g;
+
+function unquotePart(_match: string, singleQuoted?: string, doubleQuoted?: string, escaped?: string): string {
+  if (singleQuoted !== undefined) return singleQuoted;
+  if (doubleQuoted !== undefined) return doubleQuoted.replace(ESCAPE_IN_DOUBLE_QUOTES, "$1");
+  return escaped ?? "";
 }
 
-function describe(item: JsonObject): Omit<Item, "id"> {
+/** The script inside `/bin/bash -lc '…'`, which is how Codex shows every command. */
+function unwrapCommand(command: string): string {
+  if (command.length >= LONGEST_UNWRAPPED_COMMAND) return command;
+  const quoted = SHELL_WRAPPER.exec(command)?.[1];
+  return quoted ? quoted.replace(QUOTED_PART, unquotePart) : command;
+}
+
+function fileChangeOf(entry: JsonObject): FileChange {
+  const path = asText(entry.path);
+  if (entry.kind === "add") return { path, change: "created" };
+  if (entry.kind === "delete") return { path, change: "deleted" };
+  return { path, change: "modified" };
+}
+
+function planStepOf(entry: JsonObject): PlanStep {
+  return { text: asText(entry.text), done: entry.completed === true };
+}
+
+function describeItem(item: JsonObject): Omit<Item, "id"> {
   const failed = item.status === "failed" || item.status === "declined";
   switch (item.type) {
     case "agent_message":
       return { kind: "text", text: asText(item.text) };
     case "reasoning":
       return { kind: "reasoning", text: asText(item.text) };
-    case "command_execution": {
-      const output = asText(item.aggregated_output);
+    case "command_execution":
       return {
         kind: "command",
-        text: unwrap(asText(item.command)),
-        output,
+        text: unwrapCommand(asText(item.command)),
+        output: asText(item.aggregated_output),
         exit_code: asNumber(item.exit_code),
         failed,
       };
-    }
     case "file_change": {
-      const changes = asList(item.changes).map(asObject)
-        .map(({ path, kind }) => ({ path: asText(path), change: CHANGES.get(kind) ?? "modified" }));
+      const changes = asList(item.changes).map(asObject).map(fileChangeOf);
       return { kind: "file_change", text: "", changes, failed };
     }
     case "web_search": {
@@ -43,10 +60,7 @@ function describe(item: JsonObject): Omit<Item, "id"> {
       return url ? { kind: "fetch", text: url } : { kind: "search", text: asText(item.query) };
     }
     case "todo_list": {
-      const steps = asList(item.items).map(asObject).map((step) => ({
-        text: asText(step.text),
-        done: step.completed === true,
-      }));
+      const steps = asList(item.items).map(asObject).map(planStepOf);
       return { kind: "plan", text: describePlan(steps) };
     }
     case "mcp_tool_call":
@@ -61,14 +75,35 @@ function describe(item: JsonObject): Omit<Item, "id"> {
 function translateItem(stage: string, raw: JsonObject): ProviderEvent[] {
   // Despite its name, this item is only ever a warning.
   if (raw.type === "error") return [warning(asText(raw.message))];
-  const item = { id: asText(raw.id), ...describe(raw) };
-  // The plan is one item that lasts the whole turn. Its updates are the news, and its end repeats the last.
-  if (item.kind === "plan") return [stage === "item.completed" ? detail("plan closed") : { type: "completed", item }];
-  return [{ type: stage === "item.completed" ? "completed" : "started", item }];
+  const item = { id: asText(raw.id), ...describeItem(raw) };
+  const isEnd = stage === "item.completed";
+  if (item.kind === "plan") {
+    // The plan is one item that lasts the whole turn. Each update is shown, and its end only repeats the last one.
+    return isEnd ? [detail("plan closed")] : [{ type: "completed", item }];
+  }
+  return [{ type: isEnd ? "completed" : "started", item }];
 }
 
-/** A 400 arrives as the server's whole JSON answer. */
-const reasonOf = (message: string): string => asText(asObject(asObject(parseJson(message)).error).message) || message;
+/** For a 400, the error's message is the server's whole JSON answer, which has the real message inside. */
+function messageOfError(error: JsonObject): string {
+  const message = asText(error.message);
+  const answer = asObject(parseJson(message));
+  return asText(asObject(answer.error).message) || message;
+}
+
+function translateError(event: JsonObject): ProviderEvent[] {
+  const message = messageOfError(event);
+  if (message.startsWith("Reconnecting")) return [warning(message)];
+  return [detail(message), { type: "likely_cause", failure: errorFromText(message) }];
+}
+
+function usageEvents(tokens: JsonObject): ProviderEvent[] {
+  const input = asNumber(tokens.input_tokens);
+  const output = asNumber(tokens.output_tokens);
+  if (input === undefined || output === undefined) return [];
+  const cached = asNumber(tokens.cached_input_tokens) ?? 0;
+  return [{ type: "usage", usage: { input, output, cached }, covers: "conversation" }];
+}
 
 /** Translates one line of `codex exec --json`. */
 export function translateCodex(message: unknown): ProviderEvent[] {
@@ -82,23 +117,14 @@ export function translateCodex(message: unknown): ProviderEvent[] {
     case "item.updated":
     case "item.completed":
       return translateItem(event.type, asObject(event.item));
-    case "error": {
-      const text = reasonOf(asText(event.message));
-      return text.startsWith("Reconnecting")
-        ? [warning(text)]
-        : [detail(text), { type: "likely_cause", failure: errorFromText(text) }];
+    case "error":
+      return translateError(event);
+    case "turn.completed":
+      return [...usageEvents(asObject(event.usage)), { type: "finished" }];
+    case "turn.failed": {
+      const reason = messageOfError(asObject(event.error)) || "the turn failed";
+      return [{ type: "finished", failure: errorFromText(reason) }];
     }
-    case "turn.completed": {
-      const { input_tokens, output_tokens, cached_input_tokens } = asObject(event.usage);
-      const [input, output, cached = 0] = [input_tokens, output_tokens, cached_input_tokens].map(asNumber);
-      if (input === undefined || output === undefined) return [{ type: "finished" }];
-      return [{ type: "usage", usage: { input, output, cached }, covers: "conversation" }, { type: "finished" }];
-    }
-    case "turn.failed":
-      return [{
-        type: "finished",
-        failure: errorFromText(reasonOf(asText(asObject(event.error).message)) || "the turn failed"),
-      }];
     default:
       return [completed("unknown", showJson(message))];
   }
