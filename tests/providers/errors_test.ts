@@ -4,7 +4,7 @@ import { errorFromText } from "../../src/providers/errors.ts";
 
 Deno.test("claude: fields class a failure before its words do", () => {
   for (
-    const [result, forewarning, cause] of [
+    const [result, hints, cause] of [
       [{ api_error: "usage_limit_reached", result: "New words" }, {}, "usage_limit"],
       [{ result: "New words" }, { error: "rate_limit", resetsAt: 1 }, "usage_limit"],
       [{ result: "You've hit your limit" }, { error: "rate_limit" }, "usage_limit"],
@@ -13,7 +13,7 @@ Deno.test("claude: fields class a failure before its words do", () => {
       [{ api_error_status: 529, result: "Request 401 failed" }, { error: "server_error" }, "outage"],
       [{ result: "API Error: Connection refused" }, { error: "server_error" }, "network"],
     ]
-  ) assert.equal(errorOfResult(result, forewarning).cause, cause, result.result);
+  ) assert.equal(errorOfResult(result, hints).cause, cause, result.result);
 });
 
 Deno.test("without fields, the provider's words class it", () => {

@@ -1,14 +1,16 @@
+import type { McpServer } from "../../config/mcp.ts";
+import type { JsonObject } from "../../system/json.ts";
 import { isRoot } from "../../system/process/executable.ts";
-import type { Launch, TurnRequest } from "../provider.ts";
-import { SecretEnv } from "../secret_env.ts";
+import { isHttpServer, moveSecretsToEnv } from "../mcp_servers.ts";
+import type { Access, Launch, LaunchPart, TurnRequest } from "../provider.ts";
 import { splitPrompt } from "./input.ts";
-import type { ModeLaunch } from "./safe_settings.ts";
-import { fullAccessSandbox, QUIET, sandboxed } from "./sandbox.ts";
+import { fullAccessSandbox, NO_HOOKS_OR_MEMORY, workspaceLaunch } from "./sandbox.ts";
 
-// The default set has tools that leave the workspace or outlive the run, and lacks search and planning.
-const READING = ["Read", "Glob", "Grep", "Skill"];
-const WORKING = [
-  ...READING,
+const COMMON_ARGS = ["-p", "--output-format", "stream-json", "--verbose", "--permission-prompts", "none"];
+
+const READING_TOOLS = ["Read", "Glob", "Grep", "Skill"];
+const WORKING_TOOLS = [
+  ...READING_TOOLS,
   "Bash",
   "Write",
   "Edit",
@@ -19,55 +21,86 @@ const WORKING = [
   "TaskList",
   "TaskGet",
 ];
-const WEB = ["WebFetch", "WebSearch"];
+const WEB_TOOLS = ["WebFetch", "WebSearch"];
 
-function modeLaunch(request: TurnRequest): ModeLaunch & { tools: string[] } {
-  const { access } = request;
-  const allow = ["Bash", "Read", "Skill", ...request.mcp.map(({ name }) => `mcp__${name}`)];
-  if (access.mode === "workspace") {
-    const web = access.confinement.network ? WEB : [];
-    return { ...sandboxed(request, access, [...allow, ...web]), tools: [...WORKING, ...web] };
-  }
-  if (access.mode === "read-only") {
-    const settings = JSON.stringify({ ...QUIET, permissions: { allow: ["Read"] } });
-    return { args: ["--permission-mode", "dontAsk", "--strict-mcp-config", "--settings", settings], tools: READING };
-  }
-  // Claude refuses bypassPermissions to root, so there each tool is allowed by name.
-  const settings = { sandbox: fullAccessSandbox(request), permissions: { allow: [...allow, "Edit", "Write", ...WEB] } };
-  const mode = isRoot() ? "acceptEdits" : "bypassPermissions";
-  return { args: ["--permission-mode", mode, "--settings", JSON.stringify(settings)], tools: [...WORKING, ...WEB] };
+function webTools(access: Access): string[] {
+  const isOnline = access.mode === "full-access" || (access.mode === "workspace" && access.confinement.network);
+  return isOnline ? WEB_TOOLS : [];
 }
 
-function mcpArgs({ mcp }: TurnRequest, secrets: SecretEnv): string[] {
-  const carry = (entries: Record<string, string>): Record<string, string> =>
-    secrets.carry(entries, (name) => `\${${name}}`);
-  const servers = mcp.map((server) => [
-    server.name,
-    "url" in server
-      ? { type: "http", url: server.url, headers: carry(server.headers) }
-      : { command: server.command, args: server.args, env: carry(server.env) },
-  ]);
-  return servers.length ? ["--mcp-config", JSON.stringify({ mcpServers: Object.fromEntries(servers) })] : [];
+/** Claude's default set has tools that leave the workspace or outlive the turn, and lacks search and planning. */
+function offeredTools(access: Access): string[] {
+  if (access.mode === "read-only") return READING_TOOLS;
+  return [...WORKING_TOOLS, ...webTools(access)];
+}
+
+/** The tools that need no approval in both workspace mode and full access. */
+function approvedTools({ mcp }: TurnRequest): string[] {
+  const serverTools = mcp.map(({ name }) => `mcp__${name}`);
+  return ["Bash", "Read", "Skill", ...serverTools];
+}
+
+function readOnlyLaunch(): LaunchPart {
+  const settings = { ...NO_HOOKS_OR_MEMORY, permissions: { allow: ["Read"] } };
+  return { args: ["--permission-mode", "dontAsk", "--strict-mcp-config", "--settings", JSON.stringify(settings)] };
+}
+
+function fullAccessLaunch(request: TurnRequest): LaunchPart {
+  // Claude refuses bypassPermissions to root, so each tool is also allowed by name.
+  const permissionMode = isRoot() ? "acceptEdits" : "bypassPermissions";
+  const allow = [...approvedTools(request), "Edit", "Write", ...WEB_TOOLS];
+  const settings = { sandbox: fullAccessSandbox(request), permissions: { allow } };
+  return { args: ["--permission-mode", permissionMode, "--settings", JSON.stringify(settings)] };
+}
+
+function accessLaunch(request: TurnRequest): LaunchPart {
+  const { access } = request;
+  switch (access.mode) {
+    case "workspace":
+      return workspaceLaunch(request, access, [...approvedTools(request), ...webTools(access)]);
+    case "read-only":
+      return readOnlyLaunch();
+    case "full-access":
+      return fullAccessLaunch(request);
+  }
+}
+
+/** Writes each variable's name as `${NAME}`, which Claude expands from its environment. */
+function asReferences(variables: Record<string, string>): Record<string, string> {
+  const entries = Object.entries(variables).map(([key, variable]) => [key, `\${${variable}}`]);
+  return Object.fromEntries(entries);
+}
+
+function serverEntry(server: McpServer): JsonObject {
+  if (isHttpServer(server)) return { type: "http", url: server.url, headers: asReferences(server.headers) };
+  return { command: server.command, args: server.args, env: asReferences(server.env) };
+}
+
+function mcpLaunch({ mcp }: TurnRequest): LaunchPart {
+  if (mcp.length === 0) return { args: [] };
+  const { servers, env } = moveSecretsToEnv(mcp);
+  const mcpServers = Object.fromEntries(servers.map((server) => [server.name, serverEntry(server)]));
+  return { args: ["--mcp-config", JSON.stringify({ mcpServers })], env };
 }
 
 export function launchClaude(request: TurnRequest): Launch {
   const { agent, resume } = request;
-  const { tools, ...mode } = modeLaunch(request);
-  const secrets = new SecretEnv();
-  const args = [
-    ...["-p", "--output-format", "stream-json", "--verbose", "--permission-prompts", "none"],
-    ...(splitPrompt(request, request.skills).length > 1 ? ["--input-format", "stream-json"] : []),
-    ...["--tools", tools.join(",")],
-    ...mode.args,
-    ...mcpArgs(request, secrets),
-    // Bare mode finds a project's skills only through --add-dir.
-    ...(agent.config.bare ? ["--add-dir", request.workspace, "--bare"] : []),
-    ...(agent.model ? [`--model=${agent.model}`] : []),
-    ...(agent.effort ? [`--effort=${agent.effort}`] : []),
-    ...(resume ? [`--resume=${resume.conversation}`] : []),
-    ...(agent.config.args ?? []),
-  ];
+  const access = accessLaunch(request);
+  const mcp = mcpLaunch(request);
+  const hasSeveralMessages = splitPrompt(request, request.skills).length > 1;
+
+  const args = [...COMMON_ARGS];
+  if (hasSeveralMessages) args.push("--input-format", "stream-json");
+  args.push("--tools", offeredTools(request.access).join(","));
+  args.push(...access.args, ...mcp.args);
+  // Bare mode finds a project's skills only through --add-dir.
+  if (agent.config.bare) args.push("--add-dir", request.workspace, "--bare");
+  if (agent.model) args.push(`--model=${agent.model}`);
+  if (agent.effort) args.push(`--effort=${agent.effort}`);
+  if (resume) args.push(`--resume=${resume.conversation}`);
+  if (agent.config.args) args.push(...agent.config.args);
+
   // A background task would keep Claude alive after its result.
-  const env = { ...mode.env, ...secrets.values, CLAUDE_CODE_DISABLE_BACKGROUND_TASKS: "1" };
-  return { ...mode, command: agent.executable, args, env };
+  const env = { ...access.env, ...mcp.env, CLAUDE_CODE_DISABLE_BACKGROUND_TASKS: "1" };
+  return { ...access, command: agent.executable, args, env };
 }

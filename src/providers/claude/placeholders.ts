@@ -20,11 +20,16 @@ export const CLOSED_BY_CLAUDE = [
   ".zshrc",
 ];
 
-/** The user's Read rules for files in the workspace, as git patterns. The sandbox puts a device in each file's place. */
+/** Captures the path of a Read rule, if it is relative to the workspace. */
+const WORKSPACE_READ_RULE = /^Read\((?![/~!])(?:\.\/)?(.+)\)$/;
+
+/** The workspace's files that the user denies reading, as git patterns. The sandbox puts a device in place of each. */
 function hiddenPatterns(layers: Layer[]): string[] {
-  return layers.flatMap(({ deny }) => deny)
-    .flatMap((rule) => /^Read\((?![/~!])(?:\.\/)?(.+)\)$/.exec(rule)?.[1] ?? [])
-    .map((pattern) => `**/${pattern}`);
+  return layers
+    .flatMap(({ deny }) => deny)
+    .map((rule) => WORKSPACE_READ_RULE.exec(rule)?.[1])
+    .filter((path) => path !== undefined)
+    .map((path) => `**/${path}`);
 }
 
 /** The placeholders that Claude's sandbox needs, and what keeps the agent's git from tripping on them. */
@@ -41,11 +46,14 @@ export function planPlaceholders(
   ];
   // In the home folder these names are in use: a folder called .bash_profile would spoil every login.
   const placeholders = closedByClaude.filter((path) => dirname(path) !== realPath(homeFolder()));
+  const excludes = excludeFromGit(request, [...closed, ...closedByClaude], hiddenPatterns(layers));
+
+  const leftovers = [join(workspace, ".claude", ".cc-writes")];
   // While this exists, nobody can change the repository's config.
-  const configLock = git && join(git.commonDir, "config.lock");
-  const leftovers = [join(workspace, ".claude", ".cc-writes"), ...(configLock ? [configLock] : [])];
+  const configLock = git ? join(git.commonDir, "config.lock") : undefined;
+  if (configLock) leftovers.push(configLock);
   return {
-    ...excludeFromGit(request, [...closed, ...closedByClaude], hiddenPatterns(layers)),
+    ...excludes,
     placeholders,
     contested: configLock,
     leftovers: leftovers.filter((path) => !lstat(path)),

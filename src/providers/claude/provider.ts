@@ -1,5 +1,5 @@
-import type { OpenDialogue, Provider } from "../provider.ts";
-import { judgeHooks } from "./hooks.ts";
+import type { Channel, Dialogue, Provider, TurnRequest } from "../provider.ts";
+import { decideHooks } from "./hooks.ts";
 import { encodeInput, splitPrompt } from "./input.ts";
 import { launchClaude } from "./launch.ts";
 import { CLOSED_BY_CLAUDE } from "./placeholders.ts";
@@ -9,14 +9,15 @@ import { skillNames } from "./safe_settings.ts";
 import { probeClaudeSandbox } from "./sandbox_probe.ts";
 import { ClaudeTranslator } from "./translate.ts";
 
-const open: OpenDialogue = (request, channel) => {
+function openClaude(request: TurnRequest, channel: Channel): Dialogue {
   const skills = skillNames(request);
   const messages = splitPrompt(request, skills);
-  const translator = new ClaudeTranslator({ ...request, skills }, messages.length - 1);
+  const silentMessages = messages.filter(({ silent }) => silent).length;
+  const translator = new ClaudeTranslator({ ...request, skills }, silentMessages);
   channel.send(encodeInput(messages));
   channel.close();
   return { receive: (message) => translator.translate(message).forEach(channel.emit) };
-};
+}
 
 export const claude: Provider = {
   skillCall: (name) => `/${name}`,
@@ -26,6 +27,6 @@ export const claude: Provider = {
   launch: launchClaude,
   preflight: preflightClaude,
   probeSandbox: probeClaudeSandbox,
-  switchedOff: (agent, workspace, userHooks) => judgeHooks(readLayers(agent, workspace), userHooks).off,
-  load: () => Promise.resolve(open),
+  switchedOff: (agent, workspace, userHooks) => decideHooks(readLayers(agent, workspace), userHooks).off,
+  load: () => Promise.resolve(openClaude),
 };

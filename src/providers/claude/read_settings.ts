@@ -3,6 +3,7 @@ import { readText, stat } from "../../system/files.ts";
 import { asObject, asTexts, type JsonObject, parseJson } from "../../system/json.ts";
 import { homeFolder } from "../../system/paths.ts";
 import type { Agent } from "../provider.ts";
+import { findLoosening } from "./loosening.ts";
 
 /** One of the settings files that Claude merges. Lists add up across them, so ours cannot take an entry back. */
 export type Layer = {
@@ -16,66 +17,65 @@ export type Layer = {
   loosens: string[];
 };
 
-const claudeHome = (agent: Agent): string =>
-  agent.config.env?.CLAUDE_CONFIG_DIR || Deno.env.get("CLAUDE_CONFIG_DIR") || join(homeFolder(), ".claude");
+const MANAGED_FOLDERS = ["/etc/claude-code", "/Library/Application Support/ClaudeCode"];
+const MANAGED_NAMES = ["managed-settings.json", "managed-settings.d"];
+const MACOS_PREFERENCES_FOLDER = "/Library/Managed Preferences";
+const MACOS_PREFERENCES_NAME = "com.anthropic.claudecode.plist";
 
-/** Sandbox keys that only restrict, or that our own settings replace. An unknown key counts as loosening. */
-const HARMLESS =
-  /^(enabled|autoAllowBashIfSandboxed|allowUnsandboxedCommands|failIfUnavailable|credentials\..*|filesystem\.(deny|denyRead|denyWrite|allowRead)|network\.(allowedDomains|deniedDomains|deny|ask|strictAllowlist))$/;
+/** Matches a rule up to the one slash that its path starts with. Such a path is relative to the rule's file. */
+const RULE_RELATIVE_TO_FILE = /^(Read|Edit|Write)\(\/(?!\/)/;
 
-function keysInUse(object: JsonObject, depth: number): string[] {
-  return Object.entries(object).flatMap(([key, value]) => {
-    if (Array.isArray(value)) return value.length > 0 ? [key] : [];
-    if (typeof value !== "object" || depth === 0) return value ? [key] : [];
-    return keysInUse(asObject(value), depth - 1).map((inner) => `${key}.${inner}`);
-  });
+function claudeHome({ config }: Agent): string {
+  return config.env?.CLAUDE_CONFIG_DIR || Deno.env.get("CLAUDE_CONFIG_DIR") || join(homeFolder(), ".claude");
+}
+
+/** Empty if the file is missing or broken. */
+function readSettings(file: string): JsonObject {
+  return asObject(parseJson(readText(file, "follow")));
+}
+
+function managedSettingsPaths(): string[] {
+  const files = MANAGED_FOLDERS.flatMap((folder) => MANAGED_NAMES.map((name) => join(folder, name)));
+  const machinePreferences = join(MACOS_PREFERENCES_FOLDER, MACOS_PREFERENCES_NAME);
+  const userPreferences = join(MACOS_PREFERENCES_FOLDER, Deno.env.get("USER") ?? "", MACOS_PREFERENCES_NAME);
+  return [...files, machinePreferences, userPreferences];
 }
 
 /** Whether an organisation manages Claude here. Claude then ignores the managed settings that we give it. */
 export function hasManagedSettings(agent: Agent): boolean {
-  const preferences = "com.anthropic.claudecode.plist";
-  const places = [
-    ...["/etc/claude-code", "/Library/Application Support/ClaudeCode"]
-      .flatMap((folder) => [join(folder, "managed-settings.json"), join(folder, "managed-settings.d")]),
-    ...["", Deno.env.get("USER") ?? ""].map((user) => join("/Library/Managed Preferences", user, preferences)),
-  ];
+  if (managedSettingsPaths().some(stat)) return true;
   // Claude keeps this copy of the settings from its server even for an account that has none.
-  const remote = asObject(parseJson(readText(join(claudeHome(agent), "remote-settings.json"), "follow")));
-  return places.some(stat) || Object.keys(remote).length > 0;
+  const remote = readSettings(join(claudeHome(agent), "remote-settings.json"));
+  return Object.keys(remote).length > 0;
 }
 
-function findLoosening(settings: JsonObject, isManaged: boolean): string[] {
-  const { allow, additionalDirectories } = asObject(settings.permissions);
-  return [
-    ...keysInUse(asObject(settings.sandbox), 1).filter((key) => !HARMLESS.test(key)).map((key) => `sandbox.${key}`),
-    ...(asTexts(additionalDirectories).length > 0 ? ["permissions.additionalDirectories"] : []),
-    // The sandbox opens for commands whatever path such a rule opens for the file tools.
-    ...asTexts(allow).filter((rule) => /^(Edit|Write)\((\/\/|~|.*\.\.)/.test(rule)),
-    ...asTexts(allow).filter((rule) => isManaged && /^(Edit|Write|NotebookEdit)(\(\*?\))?$/.test(rule)),
-  ];
+/** Puts `base` before each path that is relative to the rules' file. */
+function anchorRules(rules: unknown, base: string): string[] {
+  return asTexts(rules).map((rule) => rule.replace(RULE_RELATIVE_TO_FILE, (_match, tool) => `${tool}(${base}/`));
 }
 
+function readLayer(source: Layer["source"], file: string, ruleBase: string, isManaged: boolean): Layer {
+  const settings = readSettings(file);
+  const permissions = asObject(settings.permissions);
+  return {
+    source,
+    file,
+    settings,
+    deny: anchorRules(permissions.deny, ruleBase),
+    ask: anchorRules(permissions.ask, ruleBase),
+    loosens: findLoosening(settings, isManaged),
+  };
+}
+
+/** The settings files, from the weakest to the strongest. */
 export function readLayers(agent: Agent, workspace: string): Layer[] {
+  const home = claudeHome(agent);
   const project = join(workspace, ".claude");
   const isManaged = hasManagedSettings(agent);
-  const files = [
-    ["user", join(claudeHome(agent), "settings.json"), `/${claudeHome(agent)}`],
-    ["project", join(project, "settings.json"), "."],
-    ["local", join(project, "settings.local.json"), "."],
-  ] as const;
-  return files.map(([source, file, base]) => {
-    const settings = asObject(parseJson(readText(file, "follow")));
-    // A path with one leading slash is relative to the place of the file that holds it.
-    const rules = (key: string): string[] =>
-      asTexts(asObject(settings.permissions)[key])
-        .map((rule) => rule.replace(/^((?:Read|Edit|Write)\()\/(?!\/)/, (_, start) => `${start}${base}/`));
-    return {
-      source,
-      file,
-      settings,
-      deny: rules("deny"),
-      ask: rules("ask"),
-      loosens: findLoosening(settings, isManaged),
-    };
-  });
+  return [
+    // In a rule, an absolute path starts with two slashes.
+    readLayer("user", join(home, "settings.json"), `/${home}`, isManaged),
+    readLayer("project", join(project, "settings.json"), ".", isManaged),
+    readLayer("local", join(project, "settings.local.json"), ".", isManaged),
+  ];
 }

@@ -2,81 +2,105 @@
 import { dirname, join } from "node:path";
 import { lstat } from "../../system/files.ts";
 import { asObject, type JsonObject } from "../../system/json.ts";
-import type { Launch, TurnRequest } from "../provider.ts";
-import { bringsHooks, type Hooks, judgeHooks } from "./hooks.ts";
+import type { LaunchPart, TurnRequest } from "../provider.ts";
+import { bringsHooks, decideHooks, type Hooks } from "./hooks.ts";
 import { type Layer, readLayers } from "./read_settings.ts";
 
-export type ModeLaunch = Omit<Launch, "command">;
+/** What a plugin takes over from the folder of a dropped layer. */
+const PLUGIN_PARTS = ["skills", "commands", "agents", "CLAUDE.md"];
 
-/** While hooks are on, the only way to keep a project's off is to leave its file out. */
-function layersToDrop(layers: Layer[], hooks: Hooks): Layer[] {
-  return layers.filter((layer) =>
-    layer.loosens.length > 0 || hooks.on && layer.source !== "user" && bringsHooks(layer)
-  );
+function mustDrop(layer: Layer, hooks: Hooks): boolean {
+  if (layer.loosens.length > 0) return true;
+  // While hooks are on, the only way to keep a project's off is to leave its file out.
+  return hooks.on && layer.source !== "user" && bringsHooks(layer);
 }
 
 /** Claude drops a folder's skills along with its settings. They come back as a plugin named after the layer. */
-const asPlugins = (dropped: Layer[]): Layer[] => dropped.filter(({ source }) => source !== "local");
+function becomesPlugin(layer: Layer, hooks: Hooks): boolean {
+  return mustDrop(layer, hooks) && layer.source !== "local";
+}
+
+function hasSkill({ file }: Layer, name: string): boolean {
+  const folder = dirname(file);
+  const paths = [join(folder, `skills/${name}`), join(folder, `commands/${name}.md`)];
+  return paths.some((path) => lstat(path) !== undefined);
+}
 
 /** The names under which this launch has the request's skills. */
-export function skillNames(request: TurnRequest): string[] {
-  if (request.access.mode !== "workspace" || request.skills.length === 0) return request.skills;
-  const layers = readLayers(request.agent, request.workspace);
-  const plugins = asPlugins(layersToDrop(layers, judgeHooks(layers, request.access.userHooks)));
-  return request.skills.map((name) => {
-    const home = plugins.find(({ file }) =>
-      [`skills/${name}`, `commands/${name}.md`].some((part) => lstat(join(dirname(file), part)))
-    );
-    return home ? `${home.source}:${name}` : name;
+export function skillNames({ access, agent, skills, workspace }: TurnRequest): string[] {
+  if (access.mode !== "workspace" || skills.length === 0) return skills;
+  const layers = readLayers(agent, workspace);
+  const hooks = decideHooks(layers, access.userHooks);
+  const plugins = layers.filter((layer) => becomesPlugin(layer, hooks));
+  return skills.map((name) => {
+    const plugin = plugins.find((layer) => hasSkill(layer, name));
+    return plugin ? `${plugin.source}:${name}` : name;
   });
 }
 
-/** What our settings take over from a layer. Hooks add up across files, so they are taken only if theirs is left out. */
-function carriedKeys({ source, settings }: Layer, isDropped: boolean, hooks: Hooks): JsonObject {
-  if (source === "user" && isDropped) return settings;
-  const { hooks: _hooks, enabledPlugins, ...rest } = settings;
-  return hooks.on ? rest : { ...rest, ...(enabledPlugins ? { enabledPlugins } : {}) };
+/** What our settings take over from a layer. Hooks add up across files, so the user's come only if their file is out. */
+function carriedSettings(layer: Layer, hooks: Hooks): JsonObject {
+  if (layer.source === "user" && mustDrop(layer, hooks)) return layer.settings;
+  const { hooks: _hooks, enabledPlugins, ...rest } = layer.settings;
+  // A plugin can bring hooks, so plugins stay enabled only while all hooks are off.
+  if (enabledPlugins && !hooks.on) return { ...rest, enabledPlugins };
+  return rest;
 }
 
-/** The arguments that give Claude `ours` on top of the layers that are safe, and the other keys of those that are not. */
-export function settingsLaunch(
-  layers: Layer[],
-  hooks: Hooks,
-  { scratch, workspace }: TurnRequest,
-  ours: JsonObject,
-): ModeLaunch {
-  const dropped = layersToDrop(layers, hooks);
-  if (dropped.length === 0) return { args: ["--settings", JSON.stringify(ours)] };
-  const merged = (part: (layer: Layer) => unknown): JsonObject => Object.assign({}, ...layers.map(part));
-  const { env: _, ...carried } = { ...merged((layer) => carriedKeys(layer, dropped.includes(layer), hooks)), ...ours };
-  const env = Object.entries(merged(({ settings }) => asObject(settings.env))).map((
-    [name, value],
-  ) => [name, String(value)]);
-  const file = join(scratch, "claude-settings.json");
-  const plugins = asPlugins(dropped).map(({ source, file }) => ({
-    source,
-    from: dirname(file),
-    to: join(scratch, source),
-  }));
+/** The settings of all layers, with `ours` on top. Their `env` is left out, because it goes in the environment. */
+function mergeSettings(layers: Layer[], hooks: Hooks, ours: JsonObject): JsonObject {
+  const carried: JsonObject = {};
+  for (const layer of layers) Object.assign(carried, carriedSettings(layer, hooks));
+  const merged = { ...carried, ...ours };
+  delete merged.env;
+  return merged;
+}
+
+function mergeEnv(layers: Layer[]): Record<string, string> {
+  const merged: JsonObject = {};
+  for (const { settings } of layers) Object.assign(merged, asObject(settings.env));
+  return Object.fromEntries(Object.entries(merged).map(([name, value]) => [name, String(value)]));
+}
+
+/** A plugin for each of these layers: a folder in `scratch`, with links to what lies beside the layer's file. */
+function pluginsLaunch(layers: Layer[], { scratch, workspace }: TurnRequest): LaunchPart {
+  const args: string[] = [];
+  const folders: string[] = [];
+  const links: Record<string, string> = {};
+  for (const { source, file } of layers) {
+    const plugin = join(scratch, source);
+    folders.push(plugin);
+    args.push("--plugin-dir", plugin);
+    // An added folder brings its CLAUDE.md.
+    args.push("--add-dir", source === "project" ? workspace : plugin);
+    for (const part of PLUGIN_PARTS) {
+      const target = join(dirname(file), part);
+      if (lstat(target)) links[join(plugin, part)] = target;
+    }
+  }
+  return { args, folders, links };
+}
+
+function looseningNotices(layers: Layer[]): string[] {
+  return layers
+    .filter(({ loosens }) => loosens.length > 0)
+    .map(({ file, loosens }) => `left out of ${file}, since it would loosen the sandbox: ${loosens.join(", ")}`);
+}
+
+/** Gives Claude `ours` on top of the layers that are safe, and the other keys of those that are not. */
+export function settingsLaunch(layers: Layer[], hooks: Hooks, request: TurnRequest, ours: JsonObject): LaunchPart {
+  const kept = layers.filter((layer) => !mustDrop(layer, hooks));
+  if (kept.length === layers.length) return { args: ["--settings", JSON.stringify(ours)] };
+
+  const sources = kept.map(({ source }) => source).join(",");
+  const plugins = pluginsLaunch(layers.filter((layer) => becomesPlugin(layer, hooks)), request);
+  const file = join(request.scratch, "claude-settings.json");
   return {
-    args: [
-      `--setting-sources=${layers.filter((layer) => !dropped.includes(layer)).map(({ source }) => source).join(",")}`,
-      // An added folder brings its CLAUDE.md.
-      ...plugins.flatMap(({ source, to }) => ["--plugin-dir", to, "--add-dir", source === "project" ? workspace : to]),
-      ...["--settings", file],
-    ],
-    env: { ...Object.fromEntries(env), CLAUDE_CODE_ADDITIONAL_DIRECTORIES_CLAUDE_MD: "1" },
-    files: { [file]: JSON.stringify(carried) },
-    folders: plugins.map(({ to }) => to),
-    links: Object.fromEntries(
-      plugins.flatMap(({ from, to }) =>
-        ["skills", "commands", "agents", "CLAUDE.md"].filter((part) => lstat(join(from, part))).map((
-          part,
-        ) => [join(to, part), join(from, part)])
-      ),
-    ),
-    notices: dropped.filter(({ loosens }) => loosens.length > 0).map(({ file, loosens }) =>
-      `left out of ${file}, since it would loosen the sandbox: ${loosens.join(", ")}`
-    ),
+    args: [`--setting-sources=${sources}`, ...plugins.args, "--settings", file],
+    env: { ...mergeEnv(layers), CLAUDE_CODE_ADDITIONAL_DIRECTORIES_CLAUDE_MD: "1" },
+    files: { [file]: JSON.stringify(mergeSettings(layers, hooks, ours)) },
+    folders: plugins.folders,
+    links: plugins.links,
+    notices: looseningNotices(layers),
   };
 }

@@ -1,8 +1,20 @@
 import { type Item, OpenItems } from "../../core/item.ts";
 import { asList, asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
-import { describePlan, type ProviderEvent } from "../events.ts";
+import { describePlan, type PlanStep, type ProviderEvent } from "../events.ts";
 
-function describe(name: string, input: JsonObject): Omit<Item, "id"> {
+/** Starts the output of a command that failed. */
+const EXIT_CODE_LINE = /^Exit code (\d+)\n?/;
+
+function planStepOf(todo: JsonObject): PlanStep {
+  return { text: asText(todo.content), done: todo.status === "completed" };
+}
+
+/** `mcp__server__tool` becomes `server.tool`. */
+function shortToolName(name: string): string {
+  return name.replace(/^mcp__(.+?)__/, "$1.");
+}
+
+function describeCall(name: string, input: JsonObject): Omit<Item, "id"> {
   const path = asText(input.file_path) || asText(input.notebook_path);
   switch (name) {
     case "Bash":
@@ -21,15 +33,12 @@ function describe(name: string, input: JsonObject): Omit<Item, "id"> {
     case "TaskUpdate":
       return { kind: "plan", text: asText(input.subject) };
     case "TodoWrite": {
-      const todos = asList(input.todos).map(asObject);
-      return {
-        kind: "plan",
-        text: describePlan(todos.map((todo) => ({ text: asText(todo.content), done: todo.status === "completed" }))),
-      };
+      const steps = asList(input.todos).map(asObject).map(planStepOf);
+      return { kind: "plan", text: describePlan(steps) };
     }
     default: {
       const subject = path || asText(input.skill) || asText(input.description) || showJson(input);
-      return { kind: "tool", text: `${name.replace(/^mcp__(.+?)__/, "$1.")} ${subject}` };
+      return { kind: "tool", text: `${shortToolName(name)} ${subject}` };
     }
   }
 }
@@ -38,41 +47,52 @@ function resultText({ content }: JsonObject): string {
   return asText(content) || asList(content).map((block) => asText(asObject(block).text)).join("\n");
 }
 
+function commandResult(text: string, failed: boolean): Pick<Item, "output" | "exit_code"> {
+  if (!failed) return { output: text, exit_code: 0 };
+  const match = EXIT_CODE_LINE.exec(text);
+  if (!match) return { output: text, exit_code: undefined };
+  return { output: text.slice(match[0].length), exit_code: Number(match[1]) };
+}
+
 /** Pairs each of Claude's tool calls with its result, which comes in a later event. */
 export class ToolCalls {
   #open = new OpenItems<Item>();
-  #tasks = new OpenItems<{ text: string; done: boolean }>();
+  #tasks = new OpenItems<PlanStep>();
 
   start(block: JsonObject): ProviderEvent {
-    const item = { id: asText(block.id), ...describe(asText(block.name), asObject(block.input)) };
+    const item = { id: asText(block.id), ...describeCall(asText(block.name), asObject(block.input)) };
     this.#open.set(item.id, item);
     return { type: "started", item };
   }
 
-  /** `extra` is the event's `tool_use_result`. */
-  finish(block: JsonObject, extra: JsonObject): ProviderEvent {
+  /** `details` is the event's `tool_use_result`. */
+  finish(block: JsonObject, details: JsonObject): ProviderEvent {
     const id = asText(block.tool_use_id);
-    const output = resultText(block);
-    const item: Item = {
-      ...this.#open.take(id) ?? { id, kind: "tool", text: output },
-      failed: block.is_error === true,
-    };
-    if (item.kind === "command") {
-      const [heading = "", code] = item.failed ? output.match(/^Exit code (\d+)\n?/) ?? [] : ["", "0"];
-      item.output = output.slice(heading.length);
-      item.exit_code = code === undefined ? undefined : Number(code);
+    const text = resultText(block);
+    const failed = block.is_error === true;
+    const started: Item = this.#open.take(id) ?? { id, kind: "tool", text };
+
+    let item: Item = { ...started, failed };
+    if (item.kind === "command") item = { ...item, ...commandResult(text, failed) };
+    if (details.type === "create") item.changes = item.changes?.map(({ path }) => ({ path, change: "created" }));
+    if (item.kind === "plan" && (details.task || details.taskId)) {
+      this.#updateTasks(details);
+      item.text = describePlan([...this.#tasks.values()]);
     }
-    if (extra.type === "create") item.changes = item.changes?.map(({ path }) => ({ path, change: "created" }));
-    if (item.kind === "plan" && (extra.task || extra.taskId)) item.text = this.#updatePlan(extra);
     return { type: "completed", item };
   }
 
-  #updatePlan({ task, taskId, statusChange }: JsonObject): string {
-    const [created, status] = [asObject(task), asObject(statusChange).to];
-    const updated = this.#tasks.get(asText(taskId));
-    if (task) this.#tasks.set(asText(created.id), { text: asText(created.subject), done: false });
-    else if (status === "deleted") this.#tasks.delete(asText(taskId));
-    else if (updated && status) updated.done = status === "completed";
-    return describePlan([...this.#tasks.values()]);
+  /** The result of TaskCreate has a `task`, and that of TaskUpdate a `taskId`. */
+  #updateTasks(details: JsonObject): void {
+    if (details.task) {
+      const created = asObject(details.task);
+      this.#tasks.set(asText(created.id), { text: asText(created.subject), done: false });
+      return;
+    }
+    const id = asText(details.taskId);
+    const status = asObject(details.statusChange).to;
+    const task = this.#tasks.get(id);
+    if (status === "deleted") this.#tasks.delete(id);
+    else if (task && status) task.done = status === "completed";
   }
 }

@@ -1,76 +1,49 @@
-import type { ProviderError } from "../../core/provider_error.ts";
 import { asList, asNumber, asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
-import { missingSkill, sandboxError } from "../errors.ts";
-import { completed, detail, type ProviderEvent, warning } from "../events.ts";
-import { checkStartup, type Expected, SKILL_FOLDERS } from "./check_init.ts";
-import { errorOfResult, type Forewarning } from "./errors.ts";
+import { missingSkill } from "../errors.ts";
+import { completed, detail, type ProviderEvent } from "../events.ts";
+import { type Expected, SKILL_FOLDERS } from "./check_init.ts";
+import { type ErrorHints, errorOfResult } from "./errors.ts";
+import { translateSystemEvent } from "./system_events.ts";
 import { ToolCalls } from "./tool_calls.ts";
+import { usageEvents } from "./usage.ts";
 
-const NOISE =
-  /^(thinking_tokens|status|hook_\w+|task_\w+|ui_\w+|background_tasks_changed|compact_boundary|commands_changed|vcs_state_changed)$/;
+function blocksOf(event: JsonObject): JsonObject[] {
+  return asList(asObject(event.message).content).map(asObject);
+}
 
-const stop = (failure: ProviderError): ProviderEvent => ({ type: "finished", failure, urgent: true });
-
-/**
- * `usage` leaves out subagents, and `modelUsage` and `total_cost_usd` take in earlier turns of the conversation.
- * `model_usage_since_last_result` does neither, but older versions lack it.
- */
-function usageOf(result: JsonObject): ProviderEvent[] {
-  const ofThisTurn = result.model_usage_since_last_result;
-  const models = Object.values(asObject(ofThisTurn ?? result.modelUsage)).map(asObject);
-  const covers = !ofThisTurn && models.length > 0 ? "conversation" : "turn";
-  const plain = asObject(result.usage);
-  if (models.length === 0 && !asNumber(plain.input_tokens)) return [];
-  const sum = (key: string, plainKey: string): number =>
-    models.length
-      ? models.reduce((total, model) => total + (asNumber(model[key]) ?? 0), 0)
-      : asNumber(plain[plainKey]) ?? 0;
-  const cached = sum("cacheReadInputTokens", "cache_read_input_tokens");
-  const usage = {
-    input: sum("inputTokens", "input_tokens") + sum("cacheCreationInputTokens", "cache_creation_input_tokens") + cached,
-    output: sum("outputTokens", "output_tokens"),
-    cached,
-    cost: models.length ? sum("costUSD", "") : asNumber(result.total_cost_usd),
-  };
-  return [{ type: "usage", usage, covers }];
+/** The result of an API failure has subtype "success", so the subtype alone does not tell. */
+function isFailure(result: JsonObject): boolean {
+  return result.is_error === true || asText(result.subtype).startsWith("error");
 }
 
 /** Translates the lines of `claude -p --output-format stream-json`. */
 export class ClaudeTranslator {
+  #expected: Expected;
   #tools = new ToolCalls();
-  #silentTurns: number;
-  #spoke = false;
-  #forewarning: Forewarning = {};
+  #silentResultsLeft: number;
+  #hasSentText = false;
+  #errorHints: ErrorHints = {};
 
-  /** `silentTurns` is the number of messages that ask for no answer. Each gets a result of its own. */
-  constructor(private expected: Expected, silentTurns = expected.skills.length) {
-    this.#silentTurns = silentTurns;
+  /** `silentMessages` is the number of messages that ask for no answer. Each gets a result of its own. */
+  constructor(expected: Expected, silentMessages = expected.skills.length) {
+    this.#expected = expected;
+    this.#silentResultsLeft = silentMessages;
   }
 
   translate(message: unknown): ProviderEvent[] {
     const event = asObject(message);
-    const blocks = asList(asObject(event.message).content).map(asObject);
     switch (event.type) {
       case "system":
-        return this.#system(event);
+        return translateSystemEvent(event, this.#expected);
       case "assistant":
-        if (!event.parent_tool_use_id) this.#forewarning.error = asText(event.error) || undefined;
-        // An API error is dressed as a message, and the result repeats it.
-        if (event.error || blocks.length === 0) return [detail(asText(blocks[0]?.text) || "empty message")];
-        return blocks.map((block) => this.#block(block, Boolean(event.parent_tool_use_id)));
-      case "user": {
-        const results = blocks.filter(({ type }) => type === "tool_result");
-        return results.length
-          ? results.map((block) => this.#tools.finish(block, asObject(event.tool_use_result)))
-          : [detail("input")];
-      }
+        return this.#translateAssistant(event);
+      case "user":
+        return this.#translateUser(event);
       case "result":
-        return this.#result(event);
-      case "rate_limit_event": {
-        const { status, resetsAt } = asObject(event.rate_limit_info);
-        this.#forewarning.resetsAt = status === "rejected" ? asNumber(resetsAt) : undefined;
+        return this.#translateResult(event);
+      case "rate_limit_event":
+        this.#noteRateLimit(asObject(event.rate_limit_info));
         return [detail(event.type)];
-      }
       case "tool_progress":
         return [detail(event.type)];
       default:
@@ -78,55 +51,56 @@ export class ClaudeTranslator {
     }
   }
 
-  #block(block: JsonObject, fromSubagent: boolean): ProviderEvent {
-    if (block.type === "tool_use") return this.#tools.start(block);
-    if (block.type === "thinking" || block.type === "redacted_thinking") {
-      return completed("reasoning", asText(block.thinking));
-    }
-    if (block.type !== "text") return completed("unknown", showJson(block));
-    this.#spoke ||= !fromSubagent;
-    // A subagent's words must not become the summary.
-    return completed(fromSubagent ? "reasoning" : "text", asText(block.text));
+  #noteRateLimit({ status, resetsAt }: JsonObject): void {
+    this.#errorHints.resetsAt = status === "rejected" ? asNumber(resetsAt) : undefined;
   }
 
-  #system(event: JsonObject): ProviderEvent[] {
-    const subtype = asText(event.subtype);
-    const text = asText(event.content) || asText(event.message);
-    if (subtype === "init") {
-      const failure = checkStartup(event, this.expected);
-      return [failure ? stop(failure) : { type: "conversation", id: asText(event.session_id) }];
-    }
-    if (subtype === "api_retry") {
-      const why = `${asText(event.error).replaceAll("_", " ")} ${asNumber(event.error_status) ?? ""}`.trim();
-      const attempt = asNumber(event.attempt) ?? 0;
-      const retry = warning(`Retrying ${attempt}/${asNumber(event.max_retries) ?? "?"} (${why})`);
-      // A refused key would be tried for three minutes.
-      const hopeless = event.error === "authentication_failed" && attempt >= 3;
-      return hopeless
-        ? [retry, stop({ cause: "auth", message: `the API keeps refusing the key or login (${why})` })]
-        : [retry];
-    }
-    if (subtype === "permission_denied") {
-      return [warning(`denied ${asText(event.tool_name)}: ${text.split("approval: ").at(-1)}`)];
-    }
-    if (event.tag === "sandbox_commands_refused") return [stop(sandboxError(text))];
-    if (subtype === "informational") return [warning(text)];
-    return [NOISE.test(subtype) ? detail(subtype) : completed("unknown", showJson(event))];
+  #translateAssistant(event: JsonObject): ProviderEvent[] {
+    const fromSubagent = Boolean(event.parent_tool_use_id);
+    if (!fromSubagent) this.#errorHints.error = asText(event.error) || undefined;
+    const blocks = blocksOf(event);
+    // An API error arrives as a message. It is only a detail here, because the result repeats it.
+    if (event.error || blocks.length === 0) return [detail(asText(blocks[0]?.text) || "empty message")];
+    return blocks.map((block) => this.#translateBlock(block, fromSubagent));
   }
 
-  #result(event: JsonObject): ProviderEvent[] {
-    const text = asText(event.result);
-    const unknownSkill = this.expected.skills.find((name) => text.startsWith(`Unknown skill: ${name}`));
-    // An API failure has subtype "success" too.
-    if (event.is_error === true || asText(event.subtype).startsWith("error")) {
-      return [...usageOf(event), { type: "finished", failure: errorOfResult(event, this.#forewarning) }];
+  #translateBlock(block: JsonObject, fromSubagent: boolean): ProviderEvent {
+    switch (block.type) {
+      case "tool_use":
+        return this.#tools.start(block);
+      case "thinking":
+      case "redacted_thinking":
+        return completed("reasoning", asText(block.thinking));
+      case "text":
+        // A subagent's words must not become the summary.
+        if (fromSubagent) return completed("reasoning", asText(block.text));
+        this.#hasSentText = true;
+        return completed("text", asText(block.text));
+      default:
+        return completed("unknown", showJson(block));
     }
-    if (event.num_turns === 0 && !unknownSkill && this.#silentTurns-- > 0) return [detail("message taken in")];
-    return [
-      ...(text && !this.#spoke ? [completed("text", text)] : []),
-      ...(unknownSkill ? [{ type: "likely_cause", failure: missingSkill(unknownSkill, SKILL_FOLDERS) } as const] : []),
-      ...usageOf(event),
-      { type: "finished" },
-    ];
+  }
+
+  #translateUser(event: JsonObject): ProviderEvent[] {
+    const results = blocksOf(event).filter(({ type }) => type === "tool_result");
+    if (results.length === 0) return [detail("input")];
+    return results.map((block) => this.#tools.finish(block, asObject(event.tool_use_result)));
+  }
+
+  #translateResult(result: JsonObject): ProviderEvent[] {
+    if (isFailure(result)) {
+      return [...usageEvents(result), { type: "finished", failure: errorOfResult(result, this.#errorHints) }];
+    }
+    const text = asText(result.result);
+    const unknownSkill = this.#expected.skills.find((name) => text.startsWith(`Unknown skill: ${name}`));
+    if (result.num_turns === 0 && !unknownSkill && this.#silentResultsLeft > 0) {
+      this.#silentResultsLeft -= 1;
+      return [detail("message taken in")];
+    }
+
+    const events: ProviderEvent[] = [];
+    if (text && !this.#hasSentText) events.push(completed("text", text));
+    if (unknownSkill) events.push({ type: "likely_cause", failure: missingSkill(unknownSkill, SKILL_FOLDERS) });
+    return [...events, ...usageEvents(result), { type: "finished" }];
   }
 }

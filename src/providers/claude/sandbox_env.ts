@@ -1,0 +1,45 @@
+// The variables that Claude and its commands need in workspace mode.
+import { delimiter, dirname, join } from "node:path";
+import { shortHash } from "../../system/digest.ts";
+import { realPath } from "../../system/paths.ts";
+import { findBubblewrap } from "../../system/process/bubblewrap.ts";
+import { findExecutable, isLinux } from "../../system/process/executable.ts";
+import { exportLines } from "../../system/process/shell.ts";
+import { shellQuote } from "../../system/text.ts";
+import type { EnvWithFiles, TurnRequest, WorkspaceAccess } from "../provider.ts";
+
+/** Claude keeps its proxy's sockets in TMPDIR, and the whole path of a socket may have 107 bytes. */
+const LONGEST_TMPDIR = 60;
+
+/**
+ * A command reaches the network only through Claude's proxy, which it is told to skip for loopback and private
+ * addresses. This sends those through it too. `localhost` stays the command's own, for the servers that it starts.
+ */
+const THROUGH_PROXY = { NO_PROXY: "localhost", no_proxy: "localhost" };
+
+/** Gives variables to each command, and not to Claude itself, its hooks or its servers. */
+export function envForCommands({ scratch }: TurnRequest, { commandEnv, confinement }: WorkspaceAccess): EnvWithFiles {
+  const variables = confinement.network ? { ...commandEnv, ...THROUGH_PROXY } : commandEnv;
+  const userFile = Deno.env.get("CLAUDE_ENV_FILE");
+  const sourceUserFile = userFile ? `. ${shellQuote(userFile)}\n` : "";
+  const file = join(scratch, "claude-env.sh");
+  return { env: { CLAUDE_ENV_FILE: file }, files: { [file]: sourceUserFile + exportLines(variables) } };
+}
+
+/** Claude looks for bubblewrap on PATH only. Where the system has none, this adds the one that comes with Codex. */
+export function pathWithBubblewrap({ agent, workspace }: TurnRequest): Record<string, string> {
+  const path = agent.config.env?.PATH ?? Deno.env.get("PATH") ?? "";
+  if (!isLinux || findExecutable("bwrap", workspace, path)) return {};
+  const bubblewrap = findBubblewrap(workspace);
+  return bubblewrap ? { PATH: `${path}${delimiter}${dirname(bubblewrap)}` } : {};
+}
+
+/** Two Claudes that share a temporary folder remove each other's mount points in it, even from different projects. */
+export function privateTemporaryFolder({ scratch }: TurnRequest): { folder: string; env: Record<string, string> } {
+  const suffix = shortHash(scratch).slice(0, 10);
+  const folder = join(realPath("/tmp"), `clawform-${suffix}`);
+  const env: Record<string, string> = { CLAUDE_CODE_TMPDIR: folder };
+  const userFolder = Deno.env.get("TMPDIR") ?? "";
+  if (userFolder.length > LONGEST_TMPDIR) env.TMPDIR = folder;
+  return { folder, env };
+}
