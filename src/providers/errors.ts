@@ -1,11 +1,16 @@
 import type { ProviderConfig } from "../config/config.ts";
 import { knownProviderOf } from "../config/known_providers.ts";
-import type { ProviderError } from "../core/provider_error.ts";
+import type { ErrorCause, ProviderError } from "../core/provider_error.ts";
 import { formatDuration } from "../input/duration.ts";
-import type { Readiness } from "./provider.ts";
 
-/** The first that matches decides, so the more exact come first. */
-const SIGNS: [ProviderError["cause"], RegExp][] = [
+/** How much of a message is searched. A provider may quote a whole response in it. */
+const SEARCHED_CHARACTERS = 2000;
+
+/** Captures the time in "resets 4am" or "Try again at 5:13 PM." */
+const RESET_TIME = /(?:\bresets|try again (?:at|in)) ([^·\n]{1,60}?)\.?\s*(?:·|$)/im;
+
+/** The first pattern that matches decides the cause, so the more exact ones come first. */
+const CAUSE_PATTERNS: [ErrorCause, RegExp][] = [
   ["mcp", /\bMCP server/i],
   ["usage_limit", /You['’](ve (hit|reached) your|re out of (extra )?usage)|usage limit(?! is set)/i],
   [
@@ -20,47 +25,52 @@ const SIGNS: [ProviderError["cause"], RegExp][] = [
   ["network", /connect|network|timed out|sending request/i],
 ];
 
-/** A failure from the provider's own words. */
+/** An error whose cause is read from the provider's own words. */
 export function errorFromText(message: string): ProviderError {
-  const start = message.slice(0, 2000);
-  return { cause: SIGNS.find(([, sign]) => sign.test(start))?.[0] ?? "other", message };
+  const start = message.slice(0, SEARCHED_CHARACTERS);
+  for (const [cause, pattern] of CAUSE_PATTERNS) {
+    if (pattern.test(start)) return { cause, message };
+  }
+  return { cause: "other", message };
 }
 
-export const sandboxError = (why: string, fix?: string): ProviderError => ({
-  cause: "sandbox",
-  fix,
-  message: `the sandbox cannot start: ${why}`,
-});
+export function sandboxError(reason: string, fix?: string): ProviderError {
+  return { cause: "sandbox", fix, message: `the sandbox cannot start: ${reason}` };
+}
 
-export const missingSkill = (name: string, folders: string): ProviderError => (
-  { cause: "skill", message: `skill "${name}" was not found`, fix: `Skills are looked for in ${folders}.` }
-);
+export function missingSkill(name: string, folders: string): ProviderError {
+  return { cause: "skill", message: `skill "${name}" was not found`, fix: `Skills are looked for in ${folders}.` };
+}
 
 /** When a usage limit ends: by the user's clock where the provider gave a time, else in the provider's own words. */
 function describeReset({ resetsAt, message }: ProviderError): string | undefined {
-  const end = new Date((resetsAt ?? NaN) * 1000);
-  const left = end.getTime() - Date.now();
-  if (left > 0) {
-    const clock = end.toLocaleString("en-GB", { weekday: "short", hour: "2-digit", minute: "2-digit" });
-    return `${clock}, in ${formatDuration(left)}`;
+  if (resetsAt !== undefined) {
+    const end = new Date(resetsAt * 1000);
+    const msLeft = end.getTime() - Date.now();
+    if (msLeft > 0) {
+      const clock = end.toLocaleString("en-GB", { weekday: "short", hour: "2-digit", minute: "2-digit" });
+      return `${clock}, in ${formatDuration(msLeft)}`;
+    }
   }
-  return /(?:\bresets|try again (?:at|in)) ([^·\n]{1,60}?)\.?\s*(?:·|$)/im.exec(message.slice(0, 2000))?.[1];
+  return RESET_TIME.exec(message.slice(0, SEARCHED_CHARACTERS))?.[1];
 }
 
-/** What to do about a failure. */
-export function adviceFor(failure: ProviderError, provider: ProviderConfig): string {
-  if (failure.fix) return failure.fix;
-  switch (failure.cause) {
+function adviceForUsageLimit(error: ProviderError): string {
+  const reset = describeReset(error);
+  const when = reset ? ` (${reset})` : "";
+  return `Wait until the limit ends${when} and run it again, or choose another agent with -p.`;
+}
+
+/** What the user can do about an error. */
+export function adviceFor(error: ProviderError, provider: ProviderConfig): string {
+  if (error.fix) return error.fix;
+  switch (error.cause) {
     case "auth":
       return knownProviderOf(provider)?.login ?? "Log in with the agent's own command, or check its key.";
     case "model":
       return "Choose another model with --model, or in the program or config.";
-    case "usage_limit": {
-      const reset = describeReset(failure);
-      return `Wait until the limit ends${
-        reset ? ` (${reset})` : ""
-      } and run it again, or choose another agent with -p.`;
-    }
+    case "usage_limit":
+      return adviceForUsageLimit(error);
     case "billing":
       return "Add credit or raise the limit in your account with the provider, or choose another agent with -p.";
     case "rate_limit":
@@ -77,6 +87,3 @@ export function adviceFor(failure: ProviderError, provider: ProviderConfig): str
       return `Run "cf doctor", or run again with --debug to see the launch line.`;
   }
 }
-
-export const readinessOf = (error: ProviderError | undefined): Readiness =>
-  error ? { type: "failed", error } : { type: "ready" };
