@@ -95,8 +95,9 @@ async function exchange(
     if (signal.aborted && !mattersAfterStop(given)) return;
     const event = localize(given, request.workspace);
     // A second final event does not put off the stop that the first one set.
-    if (event.type === "finished" && event.urgent) child.stop();
-    else if (event.type === "finished" && !log.finalEvent) child.stop(LINGER_MS);
+    const isFinal = event.type === "finished" || event.type === "failed";
+    if (event.type === "failed" && event.urgent) child.stop();
+    else if (isFinal && !log.finalEvent) child.stop(LINGER_MS);
     log.add(event);
     if (event.type === "completed") log.addBlocks(findBlocksIn(event.item, request));
     const progress = progressOf(event);
@@ -142,11 +143,11 @@ function errorOfEarlyExit(code: number, stderr: string): ProviderError {
 /** Decides how a turn ended: by the provider's final event if it sent one, otherwise by the process's exit. */
 function decideEnd(agent: Agent, log: TurnLog, exit: ProcessExit, stderr: string, options: TurnOptions): Turn["end"] {
   const { finalEvent } = log;
-  if (finalEvent && !finalEvent.failure) return { type: "completed" };
+  if (finalEvent?.type === "finished") return { type: "completed" };
   // A provider that is told to stop may answer with an error of its own making, so the stop comes first.
   const stop = stopOf(options.signal);
   if (stop) return { type: "stopped", stop };
-  if (finalEvent?.failure) return providerFailed(agent, finalEvent.failure);
+  if (finalEvent?.type === "failed") return providerFailed(agent, finalEvent.failure);
   if (exit.cause !== "exit") return { type: "silent", who: agent.config.name, ms: options.idleMs };
   return providerFailed(agent, log.likelyCause ?? errorOfEarlyExit(exit.code, stderr));
 }

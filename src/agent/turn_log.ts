@@ -4,7 +4,7 @@ import { combineChanges, type FileChange, type Item } from "../core/item.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import type { Turn } from "../core/step.ts";
 import type { Coverage, Usage } from "../core/usage.ts";
-import type { ProviderEvent } from "../providers/events.ts";
+import type { FinalEvent, ProviderEvent } from "../providers/events.ts";
 
 /** The id goes into a launch argument later, so it must not look like a flag or a path. */
 const CONVERSATION_ID = /^\w[\w.:-]{0,200}$/;
@@ -15,12 +15,12 @@ export class TurnLog {
   #lastMessage: string | undefined;
   #usage: { usage: Usage; covers: Coverage } | undefined;
   #likelyCause: ProviderError | undefined;
-  #finalEvent: { failure?: ProviderError } | undefined;
+  #finalEvent: FinalEvent | undefined;
   #blocks: Block[] = [];
   readonly #fileChanges = new Map<string, FileChange["change"]>();
 
   /** The provider's final event, once it has sent one. The first that has an error stands. */
-  get finalEvent(): { failure?: ProviderError } | undefined {
+  get finalEvent(): FinalEvent | undefined {
     return this.#finalEvent;
   }
 
@@ -43,7 +43,8 @@ export class TurnLog {
         this.#likelyCause = event.failure;
         break;
       case "finished":
-        if (!this.#finalEvent?.failure) this.#finalEvent = event;
+      case "failed":
+        if (this.#finalEvent?.type !== "failed") this.#finalEvent = event;
         break;
     }
   }

@@ -3,6 +3,9 @@ import type { Item, ItemKind } from "../core/item.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import type { Coverage, Usage } from "../core/usage.ts";
 
+/** The last event of a turn. With `urgent`, the provider is still at work and must be stopped at once. */
+export type FinalEvent = { type: "finished" } | { type: "failed"; failure: ProviderError; urgent?: boolean };
+
 export type ProviderEvent =
   /** Names the conversation, so that a later turn can go on with it. */
   | { type: "conversation"; id: string }
@@ -13,8 +16,7 @@ export type ProviderEvent =
   | { type: "usage"; usage: Usage; covers: Coverage }
   /** An explanation to fall back on if the turn ends without a verdict. */
   | { type: "likely_cause"; failure: ProviderError }
-  /** The last event of a turn. With `urgent`, the provider is still at work and must be stopped at once. */
-  | { type: "finished"; failure?: ProviderError; urgent?: boolean };
+  | FinalEvent;
 
 export function completed(kind: ItemKind, text: string, id = ""): ProviderEvent {
   return { type: "completed", item: { id, kind, text } };

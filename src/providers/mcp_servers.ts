@@ -1,12 +1,8 @@
 // Handing MCP servers to a provider without putting their secrets in its arguments, which any process can read.
 import type { McpServer } from "../config/mcp.ts";
 
-export type HttpServer = Extract<McpServer, { url: string }>;
-export type StdioServer = Exclude<McpServer, HttpServer>;
-
-export function isHttpServer(server: McpServer): server is HttpServer {
-  return "url" in server;
-}
+export type HttpServer = Extract<McpServer, { type: "http" }>;
+export type StdioServer = Extract<McpServer, { type: "stdio" }>;
 
 /** Starts the name of each variable that carries one of a server's values. */
 export const SECRET_VARIABLE_PREFIX = "CLAWFORM_MCP_";
@@ -22,7 +18,7 @@ export function moveSecretsToEnv(given: McpServer[]): ServersWithEnv {
   const servers: McpServer[] = [];
   const env: Record<string, string> = {};
   for (const server of given) {
-    const values = isHttpServer(server) ? server.headers : server.env;
+    const values = server.type === "http" ? server.headers : server.env;
     const references: [string, string][] = [];
     for (const [key, value] of Object.entries(values)) {
       const variable = `${SECRET_VARIABLE_PREFIX}${Object.keys(env).length}`;
@@ -30,7 +26,7 @@ export function moveSecretsToEnv(given: McpServer[]): ServersWithEnv {
       references.push([key, variable]);
     }
     const variables = Object.fromEntries(references);
-    servers.push(isHttpServer(server) ? { ...server, headers: variables } : { ...server, env: variables });
+    servers.push(server.type === "http" ? { ...server, headers: variables } : { ...server, env: variables });
   }
   return { servers, env };
 }

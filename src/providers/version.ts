@@ -30,7 +30,7 @@ export function findTooOld(config: ProviderConfig, printed: string): TooOld | un
   };
 }
 
-export async function probeTooOld(agent: Agent, cwd: string, signal: AbortSignal): Promise<TooOld | undefined> {
+export async function findTooOldAgent(agent: Agent, cwd: string, signal: AbortSignal): Promise<TooOld | undefined> {
   const { config, executable } = agent;
   if (config.type === "acp") return undefined;
   const line = { command: executable, args: ["--version"], env: config.env };

@@ -4,7 +4,7 @@ import type { Result } from "../core/result.ts";
 import { authorSteps, type Step } from "../core/step.ts";
 import { findReviewer } from "../jobs/job.ts";
 import { providerOf } from "../providers/registry.ts";
-import { probeTooOld } from "../providers/version.ts";
+import { findTooOldAgent } from "../providers/version.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import { findStaleFiles } from "../sandbox/stale_files.ts";
 import { findRedirectingFile } from "../system/git/repository.ts";
@@ -16,7 +16,7 @@ import type { OpenSession } from "./context.ts";
 export async function withVersionAdvice({ job, workspace, signal }: OpenSession, result: Result): Promise<Result> {
   if (result.type === "success" || result.type === "timeout" || signal.aborted) return result;
   const agents = [job.agent, findReviewer(job)].filter((agent) => agent !== undefined);
-  const answers = await Promise.all(agents.map((agent) => probeTooOld(agent, workspace.path, signal)));
+  const answers = await Promise.all(agents.map((agent) => findTooOldAgent(agent, workspace.path, signal)));
   const tooOld = answers.find((answer) => answer !== undefined);
   if (!tooOld) return result;
   const advice = `${tooOld.message}. ${tooOld.fix}`;

@@ -29,9 +29,10 @@ function recordings(provider) {
     ]);
 }
 
-/** The snapshots have their own words for two things, so that they show only changes of behavior. */
+/** The snapshots have their own words for three things, so that they show only changes of behavior. */
 function inSnapshotWords(event) {
   if (event.type === "likely_cause") return { ...event, type: "suspicion" };
+  if (event.type === "failed") return { ...event, type: "finished" };
   return event.covers === "turn" ? { ...event, covers: "attempt" } : event;
 }
 

@@ -68,7 +68,7 @@ export function openAcp(request: TurnRequest, channel: Channel): Dialogue {
   function finish(end: TurnEnd): void {
     hasFinished = true;
     flushMessage();
-    channel.emit({ type: "finished", failure: end.type === "failed" ? end.error : undefined });
+    channel.emit(end.type === "failed" ? { type: "failed", failure: end.error } : { type: "finished" });
     channel.close();
   }
 

@@ -5,7 +5,7 @@ import { LineSplitter } from "../../system/lines.ts";
 import { probe, startChild } from "../../system/process/child.ts";
 import { type CommandLine, findExecutable, findTool } from "../../system/process/executable.ts";
 import { Tail } from "../../system/process/tail.ts";
-import { type HttpServer, isHttpServer } from "../mcp_servers.ts";
+import type { HttpServer } from "../mcp_servers.ts";
 import type { Readiness } from "../provider.ts";
 import { notReady, READY } from "../readiness.ts";
 
@@ -79,7 +79,7 @@ async function greetHttp(server: HttpServer, cwd: string, signal: AbortSignal): 
 }
 
 async function greet(server: McpServer, confine: Confine, cwd: string, signal: AbortSignal): Promise<Greeting> {
-  if (isHttpServer(server)) return await greetHttp(server, cwd, signal);
+  if (server.type === "http") return await greetHttp(server, cwd, signal);
   if (!findExecutable(server.command, cwd, server.env.PATH)) {
     return { type: "failed", message: `"${server.command}" was not found` };
   }

@@ -4,7 +4,6 @@ import type { McpServer } from "../../config/mcp.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import { asNumber, asObject, asText } from "../../system/json.ts";
 import { type ProviderEvent, warning } from "../events.ts";
-import { isHttpServer } from "../mcp_servers.ts";
 import type { Readiness, TurnRequest } from "../provider.ts";
 import { notReady, READY } from "../readiness.ts";
 import { chooseModelAndEffort, type Conversation, type Peer } from "./config_options.ts";
@@ -25,7 +24,7 @@ function namedValues(entries: Record<string, string>): { name: string; value: st
 
 function describeServer(server: McpServer): sdk.McpServer {
   const { name } = server;
-  if (isHttpServer(server)) return { type: "http", name, url: server.url, headers: namedValues(server.headers) };
+  if (server.type === "http") return { type: "http", name, url: server.url, headers: namedValues(server.headers) };
   return { name, command: server.command, args: server.args, env: namedValues(server.env) };
 }
 
@@ -33,7 +32,7 @@ function checkAgent(greeting: sdk.InitializeResponse, servers: McpServer[]): Rea
   if (greeting.protocolVersion !== PROTOCOL_VERSION) {
     return notReady({ cause: "other", message: `this agent does not speak version ${PROTOCOL_VERSION} of ACP` });
   }
-  const httpServer = servers.find(isHttpServer);
+  const httpServer = servers.find(({ type }) => type === "http");
   if (httpServer && !greeting.agentCapabilities?.mcpCapabilities?.http) {
     const message = `this agent cannot use MCP server "${httpServer.name}" over HTTP`;
     return notReady({ cause: "mcp", message, fix: "Use a stdio server." });

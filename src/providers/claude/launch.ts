@@ -1,7 +1,7 @@
 import type { McpServer } from "../../config/mcp.ts";
 import type { JsonObject } from "../../system/json.ts";
 import { isRoot } from "../../system/process/executable.ts";
-import { isHttpServer, moveSecretsToEnv } from "../mcp_servers.ts";
+import { moveSecretsToEnv } from "../mcp_servers.ts";
 import type { Access, Launch, LaunchPart, TurnRequest } from "../provider.ts";
 import { splitPrompt } from "./input.ts";
 import { fullAccessSandbox, NO_HOOKS_OR_MEMORY, workspaceLaunch } from "./sandbox.ts";
@@ -72,7 +72,7 @@ function asReferences(variables: Record<string, string>): Record<string, string>
 }
 
 function serverEntry(server: McpServer): JsonObject {
-  if (isHttpServer(server)) return { type: "http", url: server.url, headers: asReferences(server.headers) };
+  if (server.type === "http") return { type: "http", url: server.url, headers: asReferences(server.headers) };
   return { command: server.command, args: server.args, env: asReferences(server.env) };
 }
 

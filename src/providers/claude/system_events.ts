@@ -12,7 +12,7 @@ const NOISE =
 const MOST_AUTH_RETRIES = 3;
 
 function stopWith(failure: ProviderError): ProviderEvent {
-  return { type: "finished", failure, urgent: true };
+  return { type: "failed", failure, urgent: true };
 }
 
 function translateInit(event: JsonObject, expected: Expected): ProviderEvent {

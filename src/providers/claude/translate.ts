@@ -89,7 +89,7 @@ export class ClaudeTranslator {
 
   #translateResult(result: JsonObject): ProviderEvent[] {
     if (isFailure(result)) {
-      return [...usageEvents(result), { type: "finished", failure: errorOfResult(result, this.#errorHints) }];
+      return [...usageEvents(result), { type: "failed", failure: errorOfResult(result, this.#errorHints) }];
     }
     const text = asText(result.result);
     const unknownSkill = this.#expected.skills.find((name) => text.startsWith(`Unknown skill: ${name}`));

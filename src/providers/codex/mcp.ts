@@ -1,7 +1,7 @@
 // The settings that give Codex a turn's MCP servers.
 import type { McpServer } from "../../config/mcp.ts";
 import { asObject, type JsonObject } from "../../system/json.ts";
-import { isHttpServer, moveSecretsToEnv, SECRET_VARIABLE_PREFIX, type StdioServer } from "../mcp_servers.ts";
+import { moveSecretsToEnv, SECRET_VARIABLE_PREFIX, type StdioServer } from "../mcp_servers.ts";
 import type { LaunchPart, TurnRequest } from "../provider.ts";
 import { readLayers } from "./settings.ts";
 import { set, type TomlTable } from "./toml.ts";
@@ -22,7 +22,7 @@ function renamingEntry({ command, args, env }: StdioServer): TomlTable {
 
 /** The values of the server's `headers` and `env` are names of variables. */
 function transportOf(server: McpServer): TomlTable {
-  if (isHttpServer(server)) return { url: server.url, env_http_headers: server.headers };
+  if (server.type === "http") return { url: server.url, env_http_headers: server.headers };
   if (Object.keys(server.env).length > 0) return renamingEntry(server);
   return { command: server.command, args: server.args };
 }

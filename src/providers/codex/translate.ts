@@ -123,7 +123,7 @@ export function translateCodex(message: unknown): ProviderEvent[] {
       return [...usageEvents(asObject(event.usage)), { type: "finished" }];
     case "turn.failed": {
       const reason = messageOfError(asObject(event.error)) || "the turn failed";
-      return [{ type: "finished", failure: errorFromText(reason) }];
+      return [{ type: "failed", failure: errorFromText(reason) }];
     }
     default:
       return [completed("unknown", showJson(message))];
