@@ -1,5 +1,4 @@
 // Recording a session, whatever happened in it.
-import type { ChangedFile, ChangeRecord } from "../core/changes.ts";
 import type { OutcomeEvent } from "../core/events.ts";
 import type { Result } from "../core/result.ts";
 import { reportedChanges, type Step, summaryOf } from "../core/step.ts";
@@ -12,6 +11,7 @@ import { type Changes, collectChanges } from "../workspace/change_record.ts";
 import { digestSources } from "../workspace/sources.ts";
 import type { Checkpoint } from "../workspace/workspace.ts";
 import type { OpenSession } from "./context.ts";
+import { storeChanges } from "./store_changes.ts";
 import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice } from "./warnings.ts";
 
 /** What a session has done. It has a `policy` if it got past its preflight. */
@@ -29,24 +29,6 @@ function collectFinalChanges(
   const evidence = { reported: reportedChanges(steps), redactor: job.redactor, overlapped: active.folder.overlapped() };
   // A stopped session gets its change record too. Only a second Ctrl+C gives up on it.
   return collectChanges(workspace, start, evidence, forceSignalOf(signal) ?? neverAborted());
-}
-
-function markIrreversible(files: ChangedFile[]): ChangedFile[] {
-  return files.map((file) => ({ ...file, irreversible: "its patch could not be stored" }));
-}
-
-/** Returns the change record as it is true of what could be stored. */
-function storePatches({ active, recorder }: OpenSession, changes: Changes): ChangeRecord {
-  if (changes.type === "reported_only") return changes.record;
-  function storePatch(part: "patch" | "unreportedPatch", patch: Uint8Array): boolean {
-    return patch.length === 0 || recorder.tryToStore(() => active.files.write(part, patch)).type === "stored";
-  }
-  const { record, patches } = changes;
-  const files = storePatch("patch", patches.reported) ? record.files : markIrreversible(record.files);
-  const unreported = storePatch("unreportedPatch", patches.unreported)
-    ? record.unreported
-    : markIrreversible(record.unreported);
-  return { ...record, files, unreported };
 }
 
 /** The work tree that a plan was made for. An apply's fingerprint has none, and neither has a plan's without git. */
@@ -83,7 +65,7 @@ export async function finishSession(session: OpenSession, work: SessionWork): Pr
   const steps = redactor.redactAll(work.steps);
   const result = redactor.redactAll(advisedResult);
   const summary = summaryOf(steps);
-  const record = storePatches(session, changes);
+  const record = storeChanges(session, changes);
   // The patches may not use the reserve up: it is for the small files from here on.
   active.folder.releaseReserve();
   const output = summary ?? (result.type === "success" ? result.type : result.message);
