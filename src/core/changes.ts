@@ -1,4 +1,7 @@
 // What a session changed. The keys are stored in `changes.json` and `outcome.json`.
+import type { EntryPair } from "../system/git/compare.ts";
+import type { Head } from "../system/git/position.ts";
+import type { Transition } from "../system/git/versions.ts";
 
 export type ChangedFile = {
   path: string;
@@ -12,6 +15,16 @@ export type ChangedFile = {
   mode?: number;
   /** Why this file cannot be reverted. */
   irreversible?: string;
+};
+
+/** What was done to the repository itself. */
+export type GitChange = {
+  before: Head;
+  after: Head;
+  /** The first of the paths that were staged. None are listed if HEAD moved to another commit. */
+  staged: string[];
+  /** The git command that takes it back, and changes no file. */
+  command: string;
 };
 
 /** It is made once, and everything that shows changes shows this. */
@@ -30,6 +43,8 @@ export type ChangeRecord = {
   not_compared: string | null;
   /** The sessions that ran at the same time. */
   overlapped: string[];
+  /** Only if something was staged, committed or checked out. */
+  git?: GitChange;
 };
 
 /** A record with no files. Without a reason, it says that the files were compared. */
@@ -49,3 +64,13 @@ export function noChanges(notComparedBecause: string | null): ChangeRecord {
 export function pathsOf({ path, from }: { path: string; from?: string }): string[] {
   return from ? [path, from] : [path];
 }
+
+/** `versions.json`: what an undo needs besides the contents of the files. */
+export type Versions = {
+  files: Transition[];
+  created_folders: string[];
+  /** The changed files that may hold data of the user's that exists nowhere else. */
+  only_copies: string[];
+  /** The entries of git's index that changed. */
+  staged: EntryPair[];
+};

@@ -1,6 +1,6 @@
 // What the operations besides `apply` return for the views to show. Keys in snake case are printed by `--json`.
 import type { Diagnostic } from "../input/diagnostics.ts";
-import type { ChangedFile, ChangeRecord } from "./changes.ts";
+import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
 import type { HistoryRecord } from "./record.ts";
 
 /** A record with what its folder adds. `changes` is null for a session of 0.0.11. */
@@ -34,15 +34,34 @@ export type Status = {
   reasons: StaleReason[];
 };
 
+/** What an undo does about the repository itself, and what it leaves. */
+export type GitUndo = {
+  /** `moved` is HEAD still where the session left it. */
+  head: { type: "in_place" } | { type: "moved" | "moved_again"; change: GitChange };
+  /** Whether a commit since the session may hold what it staged. */
+  isCommittedSince: boolean;
+  /** The paths whose entries in the index are put back. */
+  unstaged: string[];
+  /** The paths that stay staged, and the command that unstages them. */
+  staged: string[];
+  command: string;
+};
+
 /** An undo that has been worked out, and not yet carried out. */
 export type Undo = {
   record: HistoryRecord;
   /** The session's changes that will be reverted. */
   files: ChangedFile[];
+  takesUnreported: boolean;
   /** Unreported changes that will stay. */
   left: string[];
-  patch: Uint8Array;
+  /** Files that stay because they may be the only copy of the user's data. */
+  kept: string[];
+  untracked: ChangeRecord["untracked"];
+  git: GitUndo;
 };
+
+export type Undone = { fileCount: number; warnings: Diagnostic[] };
 
 /** One thing that `cf doctor` has to say. `subject` is a provider's name, or a part of the set-up. */
 export type DoctorDiagnostic = Diagnostic & { subject: string; level: "ok" | "warning" | "error" };

@@ -90,10 +90,16 @@ function findBlockIn(line: string, confinement: Confinement, workspace: string):
   return confinement.network ? undefined : findNetworkBlock(line);
 }
 
+/** The word that is cut goes whole, since a part of a secret could not be redacted. */
+function withoutLongTail(line: string): string {
+  if (line.length <= LONGEST_LINE) return line;
+  return line.slice(0, line.lastIndexOf(" ", LONGEST_LINE) + 1);
+}
+
 /** What a command's output says was blocked, in so far as this confinement does block it. */
 export function findBlocks(output: string, confinement: Confinement, workspace: string): Block[] {
   return output.split("\n").values()
-    .map((line) => line.slice(0, LONGEST_LINE))
+    .map(withoutLongTail)
     .filter((line) => ANY_SIGN.test(line))
     .take(MOST_LINES)
     .map((line) => findBlockIn(line, confinement, workspace))

@@ -3,7 +3,7 @@ import { isReportWrite } from "../agent/is_report_write.ts";
 import type { TurnProgress } from "../agent/turn.ts";
 import { type Block, describeBlock, distinctBlocks } from "../core/block.ts";
 import type { Emit, EventBody } from "../core/events.ts";
-import { type Item, OpenItems } from "../core/item.ts";
+import { type FileChange, type Item, OpenItems } from "../core/item.ts";
 import { blocksOf, type Step } from "../core/step.ts";
 import type { Job } from "../jobs/job.ts";
 import type { SessionFiles, TraceWriter } from "../store/session_files.ts";
@@ -60,9 +60,14 @@ export class Recorder implements Disposable {
   /** Stores the step, and says what the sandbox blocked in it, unless an earlier step was blocked in the same way. */
   addStep(step: Step): void {
     this.tryToStore(() => this.files.addStep(this.job.redactor.redactAll(step)));
+    if (step.type === "author") this.#noteReported(this.job.redactor.redactAll(step.report.files));
     const blocks = distinctBlocks([...this.#shownBlocks, ...blocksOf([step])]);
     for (const block of blocks.slice(this.#shownBlocks.length)) this.warn(describeBlock(block));
     this.#shownBlocks = blocks;
+  }
+
+  #noteReported(changes: FileChange[]): void {
+    if (changes.length > 0) this.tryToStore(() => this.files.addReported(changes.map(({ path }) => path)));
   }
 
   #startItem(item: Item, rawLine: string | undefined): void {
@@ -74,6 +79,7 @@ export class Recorder implements Disposable {
   #completeItem(unredacted: Item, rawLine: string | undefined): void {
     const startedAt = this.#startTimes.take(unredacted.id);
     const item = this.job.redactor.redactAll(unredacted);
+    if (!item.failed) this.#noteReported(item.changes ?? []);
     const isMessage = item.kind === "text" || item.kind === "reasoning";
     if (isMessage && !item.text.trim()) return;
     this.#send({

@@ -3,6 +3,7 @@ import type { HistoryRecord } from "../core/record.ts";
 import { discard, listFolder, lstat } from "../system/files.ts";
 import { sizeOf } from "../system/trees.ts";
 import { activeSessions } from "./active_folder.ts";
+import { passOnClaims } from "./claims.ts";
 import { newestFirst } from "./history/read.ts";
 import { removeRecords, withHistoryLock } from "./history/write.ts";
 import type { Store } from "./layout.ts";
@@ -93,6 +94,7 @@ export function findPrunable(store: Store, { keep, olderThanMs }: PruneRule): Pr
 /** Records go first, so that an interruption leaves spare folders, not records without one. */
 export async function prune(store: Store, { sessions, folders }: Prunable): Promise<void> {
   store.prepare();
+  passOnClaims(store, listSessionFolders(store).map(({ path }) => path), folders);
   await withHistoryLock(store, () => removeRecords(store, (record) => sessions.has(keyOf(record))));
   folders.forEach(discard);
 }

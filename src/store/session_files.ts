@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import { type ChangeRecord, noChanges } from "../core/changes.ts";
+import { type ChangeRecord, noChanges, type Versions } from "../core/changes.ts";
 import type { Outcome } from "../core/outcome.ts";
 import type { SessionFields } from "../core/record.ts";
 import type { Step } from "../core/step.ts";
 import { decodeLeniently } from "../system/decode.ts";
-import { makePrivateFolder, readRegular, readText, replaceFile, writeAll } from "../system/files.ts";
+import { discard, makePrivateFolder, readRegular, readText, replaceFile, writeAll } from "../system/files.ts";
 import { asObject, isObject, parseJson, prettyJson } from "../system/json.ts";
 import { readLines } from "../system/lines.ts";
 import { clip } from "../system/text.ts";
@@ -20,12 +20,17 @@ const NAMES = {
   changes: "changes.json",
   patch: "changes.patch",
   unreportedPatch: "unreported.patch",
+  versions: "versions.json",
+  undone: "undone.json",
+  reported: "reported.jsonl",
+  overlaps: "overlaps.json",
   events: "events.ndjson",
   plan: "plan.md",
   memory: "memory.md",
   replacedMemory: "memory.replaced.md",
 };
 
+const OBJECT_ID = /^[0-9a-f]+$/;
 const LONGEST_STEP_TEXT = 20_000;
 const LARGEST_FILE_BYTES = 1 << 30;
 const LONGEST_TRACE_LINE_BYTES = 256 << 20;
@@ -72,6 +77,36 @@ export class SessionFiles {
   changes(): ChangeRecord | undefined {
     const stored = this.json("changes");
     return Array.isArray(stored?.files) ? { ...noChanges(null), ...stored } : undefined;
+  }
+
+  /** Nothing for a session that changed nothing, or that has only patches. */
+  versions(): Versions | undefined {
+    const stored = this.json("versions");
+    return Array.isArray(stored?.files) ? stored as Versions : undefined;
+  }
+
+  /** A file's contents, by their object id. */
+  contents(id: string): Uint8Array | undefined {
+    if (!OBJECT_ID.test(id)) return undefined;
+    const reading = readRegular(join(this.folder, "contents", id), LARGEST_FILE_BYTES);
+    return reading.type === "read" ? reading.bytes : undefined;
+  }
+
+  /** Stores all of them or none, so that a full disk is not left full. */
+  writeContents(contents: Map<string, Uint8Array>): void {
+    const folder = join(this.folder, "contents");
+    try {
+      for (const [id, bytes] of contents) replaceFile(join(folder, id), bytes, 0o600);
+    } catch (error) {
+      discard(folder);
+      throw error;
+    }
+  }
+
+  /** Notes paths as soon as the agent reports them, for the sessions that run beside this one. */
+  addReported(paths: string[]): void {
+    const lines = paths.map((path) => `${JSON.stringify(path)}\n`);
+    Deno.writeTextFileSync(this.path("reported"), lines.join(""), { append: true, mode: 0o600 });
   }
 
   write(part: Part, data: string | Uint8Array | object): void {

@@ -17,6 +17,10 @@ export function concat(chunks: Uint8Array[]): Uint8Array {
   return whole;
 }
 
+export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && a.every((byte, index) => byte === b[index]);
+}
+
 /** Runs a file operation whose failure only means "nothing there". */
 export function orNothing<T>(operation: () => T): T | undefined {
   try {

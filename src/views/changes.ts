@@ -1,5 +1,5 @@
 // The one way a change record is shown: after a session, in the next preview, by `cf show` and before an undo.
-import type { ChangedFile, ChangeRecord } from "../core/changes.ts";
+import type { ChangedFile, ChangeRecord, GitChange } from "../core/changes.ts";
 import type { SessionFields } from "../core/record.ts";
 import { listSome, plural } from "../system/text.ts";
 import { sanitizeName } from "./terminal/sanitize.ts";
@@ -59,4 +59,26 @@ export function changeWarnings(changes: ChangeRecord, style: Style): string[] {
   ];
   if (changes.not_compared) lines.push(style.paint("dim", `not tracked: ${sanitizeName(changes.not_compared)}`));
   return lines;
+}
+
+const SHORT_ID_LENGTH = 7;
+
+function describeHead({ branch, commit }: GitChange["before"]): string {
+  const id = commit?.slice(0, SHORT_ID_LENGTH) ?? "no commit";
+  return branch === null ? id : `${branch} (${id})`;
+}
+
+/** A clause in the past tense. It names nobody, since the user may have used git during the session too. */
+export function describeGitChange({ before, after, staged }: GitChange): string {
+  const move = `from ${describeHead(before)} to ${describeHead(after)}`;
+  if (before.branch !== after.branch) return `the branch changed ${move}`;
+  if (before.commit !== after.commit) return `HEAD moved to another commit, ${move}`;
+  return `changes were staged: ${listSome(staged)}`;
+}
+
+/** Only for the end of a session. Later on, the command could drop commits that have been made since. */
+export function gitChangeLines({ git }: ChangeRecord, style: Style): string[] {
+  if (!git) return [];
+  const lines = [`git: ${describeGitChange(git)}`, `  to take that back and keep the files: ${git.command}`];
+  return lines.map((line) => style.paint("yellow", sanitizeName(line)));
 }

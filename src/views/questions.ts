@@ -4,14 +4,16 @@ import { oneLine, sanitizeName } from "./terminal/sanitize.ts";
 /** What a program declares about a variable that has no value yet. */
 type ValueQuestion = { name: string; description?: string; options?: string[]; sensitive?: boolean };
 
+const PROCEED = { question: "Proceed?", ifDeclined: "Nothing was done." };
+
 /** Reads a whole line of input, so that the `y` and its Enter are both used up. Anything but yes is no. */
-export async function confirm(signal: AbortSignal): Promise<boolean> {
-  stdout.write("Proceed? [y/N] ");
+export async function confirm(signal: AbortSignal, { question, ifDeclined } = PROCEED): Promise<boolean> {
+  stdout.write(`${question} [y/N] `);
   const answer = await readTypedLine(signal) ?? "";
   const agreed = /^y(es)?$/i.test(answer.trim());
   // Without an Enter, the cursor is still on the question's line.
   if (!answer.endsWith("\n")) stdout.write("\n");
-  stdout.write(agreed ? "\n" : "Nothing was done.\n");
+  stdout.write(agreed ? "\n" : `${ifDeclined}\n`);
   return agreed;
 }
 

@@ -1,25 +1,41 @@
 // Making a session's one change record, from what the agent reported and what git saw.
-import { type ChangedFile, type ChangeRecord, noChanges, pathsOf } from "../core/changes.ts";
+import { join } from "node:path";
+import { type ChangedFile, type ChangeRecord, noChanges, pathsOf, type Versions } from "../core/changes.ts";
 import type { FileChange } from "../core/item.ts";
 import type { Redactor } from "../core/redactor.ts";
-import { concat, toBytes } from "../system/files.ts";
+import { concat, lstat } from "../system/files.ts";
 import type { FileDiff } from "../system/git/compare.ts";
+import type { Contents } from "../system/git/objects.ts";
 import { isCovered } from "../system/git/snapshot.ts";
 import { type NotTracked, tryGit } from "../system/git/state.ts";
+import { withFoldersAbove } from "../system/git/unseen.ts";
+import { findGitChange } from "./git_change.ts";
+import { findCreatedFolders, findOnlyCopies, type Period } from "./origins.ts";
+import { redactPatch, withoutSecretContents } from "./redact_changes.ts";
 import { groupReported, type ReportedPaths } from "./reported_paths.ts";
 import type { Checkpoint, Comparison, Workspace } from "./workspace.ts";
 
 /** Each patch has one part for each compared file of its list, in the list's order. */
 export type Patches = { reported: Uint8Array; unreported: Uint8Array };
 
-export type Changes =
-  | { type: "compared"; record: ChangeRecord; patches: Patches }
-  | { type: "reported_only"; record: ChangeRecord };
+export type ComparedChanges = {
+  type: "compared";
+  record: ChangeRecord;
+  patches: Patches;
+  versions: Versions;
+  contents: Contents;
+};
+
+export type Changes = ComparedChanges | { type: "reported_only"; record: ChangeRecord };
 
 export type ChangeEvidence = { reported: readonly FileChange[]; redactor: Redactor; overlapped: string[] };
 
 type FileWithPatch = { file: ChangedFile; patch: Uint8Array };
 
+/** The reported paths in which git saw no change, by what that means. */
+type Unseen = { skipped: ChangedFile[]; hidden: (FileChange & { why: string })[]; unchanged: string[] };
+
+/** Of the paths that nobody reported. */
 const MOST_UNTRACKED = 100;
 
 const byPath = (a: { path: string }, b: { path: string }): number => a.path < b.path ? -1 : 1;
@@ -28,61 +44,62 @@ function uncounted(path: string, change: ChangedFile["change"]): ChangedFile {
   return { path, change, insertions: null, deletions: null };
 }
 
-/** A file's part of the patch with its secrets taken out. There is none if it holds no secret. */
-async function redactPatch(
-  diff: FileDiff,
-  comparison: Comparison,
-  redactor: Redactor,
-  signal: AbortSignal,
-): Promise<string | undefined> {
-  if (!redactor.hasSecrets) return undefined;
-  const text = new TextDecoder().decode(diff.patch);
-  // A binary patch holds the contents in a form that a search would miss.
-  const isBinary = diff.lines === null;
-  if (isBinary && redactor.findsSecretIn(await comparison.readContents(diff, signal))) {
-    const [header] = text.split("GIT binary patch");
-    return redactor.redact(`${header}Binary files differ\n`);
-  }
-  return redactor.findsSecretIn(text) ? redactor.redact(text) : undefined;
+function describeDiff(diff: FileDiff, safeContents: Contents, redactor: Redactor): FileWithPatch {
+  const { path, change, from, lines, transition } = diff;
+  const file = { ...uncounted(path, change), ...lines, from, mode: transition.before?.attributes?.permissions };
+  const { type, patch } = redactPatch(diff, safeContents, redactor);
+  if (type === "whole") return { file, patch };
+  return { file: { ...file, irreversible: "its patch held a sensitive value, which was redacted" }, patch };
 }
 
-async function describeDiff(
-  diff: FileDiff,
-  comparison: Comparison,
-  redactor: Redactor,
-  signal: AbortSignal,
-): Promise<FileWithPatch> {
-  const { path, change, from, lines } = diff;
-  const file = { ...uncounted(path, change), ...lines, from, mode: comparison.permissions.get(from ?? path) };
-  const redacted = await redactPatch(diff, comparison, redactor, signal);
-  if (redacted === undefined) return { file, patch: diff.patch };
-  const irreversible = "its patch held a sensitive value, which was redacted";
-  return { file: { ...file, irreversible }, patch: toBytes(redacted) };
-}
-
-/** `a/b/c` gives `a`, `a/b` and `a/b/c`. */
-function withFoldersAbove(path: string): string[] {
-  const names = path.split("/");
-  return names.map((_, index) => names.slice(0, index + 1).join("/"));
-}
-
-/** The reported paths in which git saw no change, apart from those that it ignores. */
-async function findUnseen(reported: ReportedPaths, comparison: Comparison, signal: AbortSignal): Promise<FileChange[]> {
+async function sortUnseen(reported: ReportedPaths, comparison: Comparison, signal: AbortSignal): Promise<Unseen> {
   const changed = new Set(comparison.files.flatMap(pathsOf).flatMap(withFoldersAbove));
-  const unseen = [...reported.inside].filter(([path]) => !changed.has(path)).map(([path, change]) => ({
-    path,
-    change,
-  }));
-  const ignored = new Set(await comparison.findIgnored(unseen.map(({ path }) => path), signal));
-  return unseen.filter(({ path }) => !ignored.has(path));
+  const skipped = new Set(comparison.skipped.map(({ path }) => path));
+  const paths = [...reported.inside.keys()].filter((path) => !changed.has(path)).sort();
+  const reasons = await comparison.explainUnseen(paths, signal);
+  const unseen: Unseen = { skipped: [], hidden: [], unchanged: [] };
+  for (const path of paths) {
+    const change = reported.inside.get(path)!;
+    const why = reasons.get(path);
+    if (why !== undefined) unseen.hidden.push({ path, change, why });
+    else if (!isCovered(skipped, path) && !skipped.has(`${path}/`)) unseen.unchanged.push(path);
+    else unseen.skipped.push({ ...uncounted(path, change), irreversible: "it was not tracked" });
+  }
+  return unseen;
+}
+
+function listUntracked(
+  reported: ReportedPaths,
+  { hidden }: Unseen,
+  { skipped }: Comparison,
+): ChangeRecord["untracked"] {
+  return [
+    ...hidden.map(({ path, why }) => ({ path, why })),
+    ...[...reported.inGitFolder].map((path) => ({ path, why: "part of git's own data" })),
+    ...skipped.toSorted(byPath).slice(0, MOST_UNTRACKED),
+  ];
+}
+
+function listVersions(period: Period, comparison: Comparison, { hidden }: Unseen): Versions {
+  const files = comparison.files.map(({ transition }) => transition);
+  const isGone = ({ path, change }: FileChange): boolean => change !== "created" && !lstat(join(period.folder, path));
+  const lost = new Set([...comparison.vanished, ...hidden.filter(isGone).map(({ path }) => path)]);
+  return {
+    files,
+    created_folders: findCreatedFolders(period, files),
+    only_copies: findOnlyCopies(period, files, lost.size),
+    staged: comparison.repository?.staged ?? [],
+  };
 }
 
 async function reconcile(
-  reported: ReportedPaths,
+  { path: folder, git }: Workspace,
+  { takenAt }: Checkpoint,
   comparison: Comparison,
-  redactor: Redactor,
+  { reported, redactor }: { reported: ReportedPaths; redactor: Redactor },
   signal: AbortSignal,
 ): Promise<Changes> {
+  const contents = withoutSecretContents(comparison.contents, redactor);
   // A reported folder stands for the files in it.
   const claims = new Set([...reported.inside.keys()].flatMap((path) => [path, `${path}/`]));
   const claimed: FileWithPatch[] = [];
@@ -90,26 +107,29 @@ async function reconcile(
   for (const diff of comparison.files.toSorted(byPath)) {
     const isClaimed = pathsOf(diff).some((path) => isCovered(claims, path));
     const list = isClaimed ? claimed : unclaimed;
-    list.push(await describeDiff(diff, comparison, redactor, signal));
+    list.push(describeDiff(diff, contents, redactor));
   }
 
-  const unseen = await findUnseen(reported, comparison, signal);
-  const skipped = new Set(comparison.skipped.map(({ path }) => path));
-  const notCompared = unseen.filter(({ path }) => isCovered(skipped, path))
-    .map(({ path, change }) => ({ ...uncounted(path, change), irreversible: "it was not tracked" }));
-  const unchanged = unseen.map(({ path }) => path).filter((path) => !isCovered(skipped, path));
+  const unseen = await sortUnseen(reported, comparison, signal);
   const record = {
     ...noChanges(null),
-    files: [...claimed.map(({ file }) => file), ...notCompared].sort(byPath),
+    files: [...claimed.map(({ file }) => file), ...unseen.skipped].sort(byPath),
     unreported: unclaimed.map(({ file }) => file),
-    unchanged: unchanged.sort(),
-    untracked: comparison.skipped.toSorted(byPath).slice(0, MOST_UNTRACKED),
+    unchanged: unseen.unchanged,
+    untracked: listUntracked(reported, unseen, comparison),
   };
+  const gitChange = comparison.repository && findGitChange(git.repository!.root, folder, comparison.repository);
   const patches = {
     reported: concat(claimed.map(({ patch }) => patch)),
     unreported: concat(unclaimed.map(({ patch }) => patch)),
   };
-  return { type: "compared", record, patches };
+  return {
+    type: "compared",
+    record: gitChange ? { ...record, git: gitChange } : record,
+    patches,
+    versions: listVersions({ folder, since: takenAt }, comparison, unseen),
+    contents,
+  };
 }
 
 /** Without git, the agent's word is all there is, and lines are unknown. */
@@ -128,11 +148,14 @@ async function compareWithReport(
   if (start.type === "not_tracked") return reportedOnly(reported, start);
   const comparison = await workspace.changesSince(start, signal);
   if (comparison.type === "not_tracked") return reportedOnly(reported, comparison);
-  const changes = await tryGit(signal, (limited) => reconcile(reported, comparison, redactor, limited));
+  const changes = await tryGit(
+    signal,
+    (limited) => reconcile(workspace, start, comparison, { reported, redactor }, limited),
+  );
   return changes.type === "not_tracked" ? reportedOnly(reported, changes) : changes;
 }
 
-/** What has changed since `start`, redacted. */
+/** What has changed since `start`. All but its `versions` are redacted. */
 export async function collectChanges(
   workspace: Workspace,
   start: Checkpoint | NotTracked,

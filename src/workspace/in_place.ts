@@ -14,17 +14,20 @@ class InPlaceWorkspace implements Workspace {
     const options = { repository, settings, folder: this.path, except: STORE_FOLDER, scratch: join(scratch, "git") };
     return await tryGit(signal, async (limited): Promise<Checkpoint> => {
       const tracker = await Tracker.start(options, limited);
-      return { type: "checkpoint", tracker };
+      const takenAt = Deno.statSync(options.scratch).mtime?.getTime() ?? Date.now();
+      return { type: "checkpoint", tracker, takenAt };
     });
   }
 
   changesSince({ tracker }: Checkpoint, signal: AbortSignal): Promise<Comparison | NotTracked> {
-    return tryGit(signal, async (limited): Promise<Comparison> => ({
-      type: "compared",
-      ...await tracker.changes(limited),
-      readContents: (file, signal) => tracker.contents(file, signal),
-      findIgnored: (paths, signal) => tracker.ignored(paths, signal),
-    }));
+    return tryGit(signal, async (limited): Promise<Comparison> => {
+      // The files can be compared even if the agent has broken the repository's own index.
+      const [changes, repository] = await Promise.all([
+        tracker.changes(limited),
+        tracker.repositoryChange(limited).catch(() => undefined),
+      ]);
+      return { type: "compared", ...changes, repository };
+    });
   }
 
   listFiles({ tracker }: Checkpoint, signal: AbortSignal): Promise<Listing | NotTracked> {

@@ -5,9 +5,11 @@ import { STORE_FOLDER } from "../store/layout.ts";
 import { lstat } from "../system/files.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
 
-export type ReportedPaths = { inside: Map<string, FileChange["change"]>; outside: Set<string> };
-
-const UNCOUNTED_FOLDERS = [STORE_FOLDER, ".git"];
+export type ReportedPaths = {
+  inside: Map<string, FileChange["change"]>;
+  outside: Set<string>;
+  inGitFolder: Set<string>;
+};
 
 /** The change with its path as that is shown and stored: relative inside the workspace, absolute outside it. */
 export function localizeChange(workspace: string, { path, change }: FileChange): FileChange {
@@ -21,11 +23,12 @@ export function localizeChange(workspace: string, { path, change }: FileChange):
 
 /** What a run of localized changes comes to for each path. */
 export function groupReported(changes: readonly FileChange[]): ReportedPaths {
-  const reported: ReportedPaths = { inside: new Map(), outside: new Set() };
+  const reported: ReportedPaths = { inside: new Map(), outside: new Set(), inGitFolder: new Set() };
   for (const { path, change } of changes) {
     const [topFolder = ""] = path.split("/");
-    if (path === "" || path.includes("\0") || UNCOUNTED_FOLDERS.includes(topFolder)) continue;
+    if (path === "" || path.includes("\0") || topFolder === STORE_FOLDER) continue;
     if (isAbsolute(path)) reported.outside.add(path);
+    else if (topFolder === ".git") reported.inGitFolder.add(path);
     else reported.inside.set(path, combineChanges(reported.inside.get(path), change));
   }
   return reported;

@@ -1,53 +1,70 @@
 // Taking changes out of the workspace's files: all of them, or none.
 import { join } from "node:path";
-import type { ChangedFile } from "../core/changes.ts";
-import { lstat } from "../system/files.ts";
-import { type PatchResult, revertPatch } from "../system/git/merge.ts";
-import { makeShadow } from "../system/git/shadow.ts";
-import { tryGit, type UsableGit } from "../system/git/state.ts";
-import { neverAborted } from "../system/process/abort.ts";
+import { messageOf } from "../system/errors.ts";
+import { discardEmpty, orNothing } from "../system/files.ts";
+import type { Git } from "../system/git/git.ts";
+import { mergeTexts } from "../system/git/merge.ts";
+import type { Contents } from "../system/git/objects.ts";
+import { type PatchedFile, recoverContents } from "../system/git/patch_contents.ts";
+import { storeObjects } from "../system/git/snapshot.ts";
+import type { UsableGit } from "../system/git/state.ts";
+import { neededObjects, reversed } from "../system/git/versions.ts";
+import { relativeTo } from "../system/paths.ts";
+import { findObstacle, readState, type Write, writeState } from "./file_state.ts";
+import { type MergePlan, planMerge } from "./merge_plan.ts";
 
-/** `scratch` is an empty folder that no agent can write to. */
-export type RevertTarget = { folder: string; git: UsableGit; scratch: string };
+/** `scratch` is a folder that no agent can write to, and `shadow` a git of our own in it. */
+export type RevertTarget = { folder: string; git: UsableGit; shadow: Git; scratch: string };
 
-const OWNER_MAY_EXECUTE = 0o100;
+export type WriteResult = { type: "written" } | { type: "failed"; message: string; isRolledBack: boolean };
 
-async function runGit(target: RevertTarget, patch: Uint8Array, mode: "check" | "write"): Promise<PatchResult> {
-  const { repository, settings } = target.git;
-  const shadow = makeShadow(target.scratch, repository, settings);
-  // Once git has begun to write it must get to the end, so only its time limit can stop it.
-  const result = await tryGit(
-    neverAborted(),
-    (limited) => revertPatch(shadow(limited), repository.root, target.folder, patch, mode),
+/** A file that still is as the session left it is one side of its patch, so the present files are stored first. */
+async function recoverFromPatches(target: RevertTarget, files: PatchedFile[]): Promise<Contents> {
+  if (files.length === 0) return new Map();
+  const { folder, git, shadow, scratch } = target;
+  const index = join(scratch, "draft");
+  const paths = files.flatMap(({ transition }) => transition.after?.path ?? []);
+  const present = paths.filter((path) => ["file", "link"].includes(readState(folder, path).type));
+  await storeObjects(shadow, index, present.map((path) => relativeTo(git.repository.root, join(folder, path))));
+  return await recoverContents(shadow, index, files);
+}
+
+/** Works out the writes that revert `files`. Contents that are not among the `stored` ones come from the patches. */
+export async function planRevert(target: RevertTarget, files: PatchedFile[], stored: Contents): Promise<MergePlan> {
+  const lacking = files.filter(({ transition }) => neededObjects(transition).some((id) => !stored.has(id)));
+  const contents = new Map([...stored, ...await recoverFromPatches(target, lacking)]);
+  return await planMerge(
+    { folder: target.folder, contents, merge: (sides) => mergeTexts(target.shadow, target.scratch, sides) },
+    files.map(({ transition }) => reversed(transition)),
   );
-  return result.type === "not_tracked" ? { type: "conflicts", message: result.reason } : result;
 }
 
-/** Whether the patch could be reverted now. It changes nothing. */
-export function checkRevert(target: RevertTarget, patch: Uint8Array): Promise<PatchResult> {
-  return runGit(target, patch, "check");
+/** Says whether everything is as it was. */
+function rollBack(folder: string, earlier: Write[]): boolean {
+  const restored = earlier.toReversed().map((write) =>
+    orNothing(() => {
+      writeState(folder, write);
+      return true;
+    })
+  );
+  return restored.every(Boolean);
 }
 
-function permissionsOf(path: string): number | undefined {
-  const info = lstat(path);
-  return info?.isFile && info.mode !== null ? info.mode & 0o777 : undefined;
-}
-
-/** Git has set the executable bit from the patch, so bits that disagree with it are those of another moment. */
-function restorePermissions(path: string, wanted: number | undefined): void {
-  const written = permissionsOf(path);
-  if (written === undefined || wanted === undefined) return;
-  if ((written & OWNER_MAY_EXECUTE) === (wanted & OWNER_MAY_EXECUTE)) Deno.chmodSync(path, wanted);
-}
-
-/** Git writes each file anew and knows only whether it is executable, so the other permission bits are put back here. */
-export async function revert(target: RevertTarget, patch: Uint8Array, files: ChangedFile[]): Promise<PatchResult> {
-  const wanted = files.map(({ path, from, mode }) => ({
-    path: join(target.folder, from ?? path),
-    permissions: mode ?? permissionsOf(join(target.folder, path)),
-  }));
-  const result = await runGit(target, patch, "write");
-  if (result.type === "conflicts") return result;
-  for (const { path, permissions } of wanted) restorePermissions(path, permissions);
-  return result;
+/** Carries the writes out, and removes those of `spareFolders` that are empty then. */
+export function writeAllOrNone(folder: string, writes: Write[], spareFolders: string[]): WriteResult {
+  const earlier: Write[] = [];
+  for (const write of writes) {
+    const { path } = write;
+    try {
+      const state = readState(folder, path);
+      writeState(folder, write);
+      earlier.push({ path, state: state.type === "file" || state.type === "link" ? state : { type: "absent" } });
+    } catch (error) {
+      return { type: "failed", message: `${path}: ${messageOf(error)}`, isRolledBack: rollBack(folder, earlier) };
+    }
+  }
+  const isRealFolder = (path: string): boolean =>
+    findObstacle(folder, path) === undefined && readState(folder, path).type === "folder";
+  discardEmpty(spareFolders.filter(isRealFolder).map((path) => join(folder, path)));
+  return { type: "written" };
 }

@@ -1,23 +1,16 @@
 // The folder in which the agent and the checks work.
-import type { FileDiff } from "../system/git/compare.ts";
+import type { RepositoryChange } from "../system/git/position.ts";
 import type { GitState, NotTracked } from "../system/git/state.ts";
-import type { Tracker } from "../system/git/tracker.ts";
+import type { Tracker, TreeChanges } from "../system/git/tracker.ts";
 
-/** The workspace's files at one moment. Only the workspace that made it looks inside. */
-export type Checkpoint = { type: "checkpoint"; tracker: Tracker };
+/** The workspace's files at one moment. `takenAt` is by the clock of the file system. */
+export type Checkpoint = { type: "checkpoint"; tracker: Tracker; takenAt: number };
 
 /** Everything that differs from a checkpoint. Paths are relative to the workspace. */
-export type Comparison = {
+export type Comparison = TreeChanges & {
   type: "compared";
-  files: FileDiff[];
-  /** The permission bits that changed files had before, where they are known. */
-  permissions: Map<string, number>;
-  /** What could not be compared. */
-  skipped: { path: string; why: string }[];
-  /** A changed file's contents before and after, as text. */
-  readContents(file: FileDiff, signal: AbortSignal): Promise<string>;
-  /** Those of `paths` that git ignores. */
-  findIgnored(paths: string[], signal: AbortSignal): Promise<string[]>;
+  /** There is none if git could no longer read the repository. */
+  repository?: RepositoryChange;
 };
 
 /** A stamp for each file, by path. Two listings tell which files changed between them. */

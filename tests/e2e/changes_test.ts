@@ -48,6 +48,7 @@ scenario("what was reported and what changed are told apart", async (world) => {
     "changed but not reported: quiet.txt\n",
     "reported but not changed: README.md\n",
     "outside the workspace: /",
+    "not tracked: x.log (git ignores it)\n",
   );
   assert.deepEqual(world.outcome.files_changed, ["a.txt", "dir/b.txt"]);
   assert.equal(world.outcome.changes.outside.length, 2);
@@ -126,4 +127,15 @@ scenario("an edit that keeps a file's size and time is still seen", async (world
   world.sh("echo one > a.txt; echo one > b.txt; touch -t 202001010000 a.txt b.txt; sleep 2.2");
   succeedingStandIn(world, "echo two > a.txt; touch -t 202001010000 a.txt", reporting("a.txt", "b.txt"));
   (await world.apply()).is(0, "M a.txt +1 -1", "reported but not changed: b.txt");
+});
+
+scenario("a file that is too large to compare is no warning while nobody touches it", async (world) => {
+  world.program();
+  world.write("huge.bin", "");
+  Deno.truncateSync(world.path("huge.bin"), 40 * 2 ** 20);
+  succeedingStandIn(world, "echo 1 > a.txt", reporting("a.txt"));
+  (await world.apply()).is(0);
+  assert.deepEqual(world.outcome.changes.untracked, []);
+  succeedingStandIn(world, "echo 1 >> huge.bin");
+  (await world.apply()).is(0, "not tracked: huge.bin (over 32 MiB)");
 });

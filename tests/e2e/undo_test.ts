@@ -29,7 +29,7 @@ const REPORTED = [
 const COMMIT =
   "find . -type f ! -path '*/.git/*' -exec touch -t 202001010000 {} +; git add -A 2>/dev/null; git commit -qm files";
 
-async function assertUndone(world, commit, act) {
+async function assertUndone(world, commit, act, beforeUndo = () => {}) {
   world.program();
   world.sh(`${FILES}\n${commit}\n${DIRTY}`);
   world.write("../work.sh", WORK);
@@ -37,6 +37,7 @@ async function assertUndone(world, commit, act) {
   act();
   (await world.apply("--workspace")).is(0, "R moved -> dir/renamed +0 -0", "M crlf.txt +1 -0", "M binary\n");
   assert.deepEqual(world.outcome.changes.unreported, []);
+  beforeUndo();
   const index = world.sh("git ls-files --stage");
   (await world.cf("undo", "--yes")).is(0, "Reverted");
   assert.deepEqual(picture(world), before);
@@ -129,4 +130,59 @@ scenario("a file that two overlapping sessions reported stops the undo", async (
   await overlap(world, "both", "both");
   (await world.cf("undo", "-y")).is(1, `reported the same files: both (${world.history[0].session_id})`);
   assert.equal(world.read("both"), "line\nline\n");
+});
+
+scenario("the guard against an overlapping session outlasts that session", async (world) => {
+  await overlap(world, "both", "both");
+  const [other, own] = world.history.map(({ session_id }) => session_id);
+  (await world.cf("other.md")).is(0);
+  (await world.cf("prune", "--keep", "1", "-y")).is(0, "1 record");
+  (await world.cf("undo", "-y", own)).is(1, `reported the same files: both (${other})`);
+});
+
+scenario("what a session beside it has reported is no warning, whichever ends first", async (world) => {
+  world.program("", "Wait.");
+  world.program("", "Hurry.", "other.md");
+  const write = (name) => `echo line > ${name}; ${protocolFile("agent_outputs.json", [name])}; touch ../${name}`;
+  const waitFor = (name) => `until [ -e ../${name} ]; do sleep 0.05; done`;
+  const slow = `${waitFor("quick")}; ${write("slow")}; ${waitFor("go")}`;
+  succeedingStandIn(
+    world,
+    `case $prompt in *Wait.*) touch ../begun; ${slow};; *) ${write("quick")}; ${waitFor("slow")};; esac`,
+  );
+  const waiting = world.apply();
+  await until("the first run", () => world.has("../begun"));
+  (await world.cf("other.md")).is(0);
+  assert.deepEqual([world.outcome.files_changed, world.outcome.changes.unreported], [["quick"], []]);
+  world.write("../go", "");
+  (await waiting).is(0);
+  assert.deepEqual([world.outcome.files_changed, world.outcome.changes.unreported], [["slow"], []]);
+});
+
+for (const kind of ["contents", "patches alone"]) {
+  scenario(`with ${kind}, an undo never reverts a block that only looks alike`, async (world) => {
+    const hosts = (...values) => values.map((tls, n) => `host ${n}\na\nb\nc\ntls: ${tls}\nd\ne\nf\n`).join("");
+    world.program();
+    world.write("hosts", hosts(false, true));
+    world.sh("git add hosts; git commit -qm hosts");
+    succeedingStandIn(world, "sed -i s/false/true/ hosts", protocolFile("agent_outputs.json", ["hosts"]));
+    (await world.apply()).is(0);
+    if (kind !== "contents") world.sh(`rm -r ${world.stored("contents")} ${world.stored("versions.json")}`);
+    world.write("hosts", hosts("strict", true));
+    (await world.cf("undo", "-y")).is(1, /conflict.*: hosts\n/);
+    assert.equal(world.read("hosts"), hosts("strict", true));
+    world.write("hosts", hosts(true, "strict"));
+    (await world.cf("undo", "-y")).is(0);
+    assert.equal(world.read("hosts"), hosts(false, "strict"));
+  });
+}
+
+scenario("patches alone restore exact bytes, links, renames and modes", async (world) => {
+  const act = () => succeedingStandIn(world, "sh ../work.sh", protocolFile("agent_outputs.json", REPORTED));
+  await assertUndone(
+    world,
+    COMMIT,
+    act,
+    () => world.sh(`rm -r ${world.stored("contents")} ${world.stored("versions.json")}`),
+  );
 });

@@ -1,19 +1,44 @@
-import { refusal } from "../../input/diagnostics.ts";
-import { performUndo, prepareUndo } from "../../operations/undo.ts";
-import { undoLines, undoneLine } from "../../views/commands/undo.ts";
-import { catchSignals, confirmOrRefuse, openProject } from "../context.ts";
+import type { Undo } from "../../core/reports.ts";
+import { DiagnosticError } from "../../input/diagnostics.ts";
+import { performUndo, prepareUndo } from "../../operations/undo/undo.ts";
+import { isInteractive } from "../../system/terminal.ts";
+import { offerLines, undoLines, undoneLine } from "../../views/commands/undo.ts";
+import { confirm } from "../../views/questions.ts";
+import { catchSignals, confirmOrRefuse, type Context, openProject } from "../context.ts";
 import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
+async function carryOut({ project, printer }: Context, undo: Undo): Promise<void> {
+  const { fileCount, warnings } = await performUndo(project, undo);
+  printer.say([undoneLine(fileCount, printer.style)]);
+  printer.notices(warnings);
+}
+
+/** The undo that was asked for has succeeded, so a rest that cannot be reverted is only a notice. */
+async function offerTheRest(context: Context, { record }: Undo, signal: AbortSignal): Promise<void> {
+  const { project, printer } = context;
+  let rest: Undo;
+  try {
+    rest = await prepareUndo(project, record.session_id ?? undefined, "take");
+  } catch (error) {
+    if (!(error instanceof DiagnosticError)) throw error;
+    return printer.notices(error.diagnostics.map(({ message }) => ({ message })));
+  }
+  printer.say(offerLines(rest, printer.style));
+  if (await confirm(signal, { question: "Revert those too?", ifDeclined: "They stay." })) await carryOut(context, rest);
+}
+
 export async function run(sessionName: string | undefined, flags: { unreported?: true; yes?: true }): Promise<number> {
-  const { project, printer } = await openProject();
+  const context = await openProject();
+  const { project, printer } = context;
   using stopper = catchSignals();
   const { signal } = stopper;
-  const undo = await prepareUndo(project, sessionName, { unreported: flags.unreported ?? false });
+  const mayOffer = isInteractive() && !flags.yes;
+  const withoutFlag = mayOffer ? "if_alone" : "leave";
+  const undo = await prepareUndo(project, sessionName, flags.unreported ? "take" : withoutFlag);
   printer.say(undoLines(undo, printer.style));
   if (signal.aborted || !await confirmOrRefuse(flags, signal)) return unlessSignalled(signal, EXIT.success);
 
-  const { error, files_total } = await performUndo(project, undo);
-  if (error) throw refusal(`the undo failed part-way: ${error}`, `"cf diff" shows what was to be reverted.`);
-  printer.say([undoneLine(files_total, printer.style)]);
+  await carryOut(context, undo);
+  if (mayOffer && undo.left.length > 0 && !signal.aborted) await offerTheRest(context, undo, signal);
   return EXIT.success;
 }

@@ -1,6 +1,7 @@
 import { discard } from "../files.ts";
 import { type Git, nulJoined } from "./git.ts";
 import type { Entry } from "./status.ts";
+import type { FileVersion, Transition } from "./versions.ts";
 
 /** One file's difference between two moments. */
 export type FileDiff = {
@@ -12,8 +13,7 @@ export type FileDiff = {
   lines: { insertions: number; deletions: number } | null;
   /** Its part of a binary patch. */
   patch: Uint8Array;
-  /** The ids of its contents, before and after. */
-  objects: string[];
+  transition: Transition;
 };
 
 /** One file's entries at two moments. */
@@ -62,7 +62,9 @@ export function splitPatch(patch: Uint8Array): Uint8Array[] {
 }
 
 /** Git writes zeros for the id of the side on which a file does not exist. */
-const isObjectId = (id: string): boolean => /[^0]/.test(id);
+function versionOf(path: string, mode: string, id: string): FileVersion | null {
+  return /[^0]/.test(id) ? { path, mode, id } : null;
+}
 
 /**
  * Reads the `--raw` list at the start of `fields`, and returns the fields after it too. Each file has the field
@@ -72,16 +74,16 @@ function parseRawList(fields: string[]): { diffs: RawDiff[]; rest: string[] } {
   const diffs: RawDiff[] = [];
   let at = 0;
   while (fields[at]?.startsWith(":")) {
-    const [beforeId = "", afterId = "", status = ""] = fields[at]!.split(" ").slice(2);
+    const [beforeMode = "", afterMode = "", beforeId = "", afterId = "", status = ""] = fields[at]!.slice(1).split(" ");
     const change = CHANGES[status.charAt(0)] ?? "modified";
-    const objects = [beforeId, afterId].filter(isObjectId);
-    if (change === "renamed") {
-      diffs.push({ path: fields[at + 2]!, change, from: fields[at + 1]!, objects });
-      at += 3;
-    } else {
-      diffs.push({ path: fields[at + 1]!, change, objects });
-      at += 2;
-    }
+    const from = change === "renamed" ? fields[at + 1]! : undefined;
+    at += from === undefined ? 2 : 3;
+    const path = fields[at - 1]!;
+    const transition = {
+      before: versionOf(from ?? path, beforeMode, beforeId),
+      after: versionOf(path, afterMode, afterId),
+    };
+    diffs.push({ path, change, from, transition });
   }
   return { diffs, rest: fields.slice(at) };
 }

@@ -1,28 +1,52 @@
-// Putting stored changes into a work tree.
-import { relativeTo } from "../paths.ts";
+// Merging two edits of one text, three ways.
+import { join } from "node:path";
+import { concat, equalBytes } from "../files.ts";
 import type { Git } from "./git.ts";
 
-/** `message` is what git said. */
-export type PatchResult = { type: "applies" } | { type: "conflicts"; message: string };
+/** `ours` and `theirs` both came from `base`. */
+export type MergeSides = { base: Uint8Array; ours: Uint8Array; theirs: Uint8Array };
 
-/** Reverts a patch whose paths are relative to `folder`, all of it or none. In `check` mode it writes nothing. */
-export async function revertPatch(
-  git: Git,
-  root: string,
-  folder: string,
-  patch: Uint8Array,
-  mode: "check" | "write",
-): Promise<PatchResult> {
-  const prefix = relativeTo(root, folder);
-  const args = ["apply", "--reverse", "--whitespace=nowarn"];
-  if (prefix) args.push(`--directory=${prefix}`);
-  if (mode === "check") args.push("--check");
-  try {
-    await git.bytes(args, { input: patch });
-    return { type: "applies" };
-  } catch (error) {
-    // What is not an Error is the reason of an aborted signal, and no conflict.
-    if (!(error instanceof Error)) throw error;
-    return { type: "conflicts", message: error.message };
+export type Merge = { type: "merged"; bytes: Uint8Array } | { type: "conflict" };
+
+const NEWLINE = 10;
+
+/** The same lines from last to first. Doing it twice gives the text back, with or without a final newline. */
+function upsideDown(text: Uint8Array): Uint8Array {
+  const parts: Uint8Array[] = [];
+  let start = 0;
+  for (let end = text.indexOf(NEWLINE); end !== -1; end = text.indexOf(NEWLINE, start)) {
+    parts.push(text.subarray(start, end), text.subarray(end, end + 1));
+    start = end + 1;
   }
+  parts.push(text.subarray(start));
+  return concat(parts.reverse());
+}
+
+async function runMergeFile(git: Git, scratch: string, sides: MergeSides): Promise<Merge> {
+  const paths: string[] = [];
+  for (const side of ["ours", "base", "theirs"] as const) {
+    const path = join(scratch, `merge.${side}`);
+    Deno.writeFileSync(path, sides[side]);
+    paths.push(path);
+  }
+  try {
+    return { type: "merged", bytes: await git.bytes(["merge-file", "--stdout", "--quiet", ...paths]) };
+  } catch (error) {
+    // Git fails for conflicts and for binary files. What is not an Error is the reason of an aborted signal.
+    if (!(error instanceof Error)) throw error;
+    return { type: "conflict" };
+  }
+}
+
+/**
+ * Among lines that repeat, an edit can be read as standing in several places, and git picks the last. So the texts are
+ * also merged upside down, where it picks the first. If the results differ, the right one is unknown: a conflict.
+ */
+export async function mergeTexts(git: Git, scratch: string, sides: MergeSides): Promise<Merge> {
+  const merge = await runMergeFile(git, scratch, sides);
+  if (merge.type === "conflict") return merge;
+  const turned = { base: upsideDown(sides.base), ours: upsideDown(sides.ours), theirs: upsideDown(sides.theirs) };
+  const second = await runMergeFile(git, scratch, turned);
+  const agrees = second.type === "merged" && equalBytes(upsideDown(second.bytes), merge.bytes);
+  return agrees ? merge : { type: "conflict" };
 }

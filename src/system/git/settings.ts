@@ -38,6 +38,18 @@ function parseConfig(entries: string[]): Map<string, string> {
   return config;
 }
 
+/** The commit that a ref names, if there is one. */
+export async function resolveRef(
+  executable: string,
+  repository: Repository,
+  ref: string,
+  signal: AbortSignal,
+): Promise<string | null> {
+  const git = new Git(executable, repository.root, environmentFor(repository), signal);
+  const commit = await git.text(["rev-parse", "--quiet", "--verify", ref], { accept: [1] });
+  return commit.trim() || null;
+}
+
 /** Throws if git is missing or cannot read the repository. */
 export async function readGitSettings(repository: Repository, signal: AbortSignal): Promise<GitSettings> {
   const { root } = repository;
@@ -46,7 +58,7 @@ export async function readGitSettings(repository: Repository, signal: AbortSigna
   const git = new Git(executable, root, environmentFor(repository), signal);
   const [entries, head] = await Promise.all([
     git.fields(["config", "-z", "--get-regexp", "^(core|extensions)\\."], { accept: [1] }),
-    git.text(["rev-parse", "--quiet", "--verify", "HEAD"], { accept: [1] }),
+    resolveRef(executable, repository, "HEAD", signal),
   ]);
   const config = parseConfig(entries);
 
@@ -58,7 +70,7 @@ export async function readGitSettings(repository: Repository, signal: AbortSigna
   const userFolder = join(Deno.env.get("XDG_CONFIG_HOME") || join(homeFolder(), ".config"), "git");
   return {
     executable,
-    head: head.trim() || undefined,
+    head: head ?? undefined,
     excludesFile: pathAt("core.excludesfile") ?? join(userFolder, "ignore"),
     attributesFile: pathAt("core.attributesfile") ?? join(userFolder, "attributes"),
     hooksPath: pathAt("core.hookspath"),

@@ -2,6 +2,7 @@ import { dirname, join } from "node:path";
 import { discard, lstat, orNothing } from "../files.ts";
 import { type Git, nulJoined } from "./git.ts";
 import { type Entry, listIndex, readStatus, type Status } from "./status.ts";
+import { type Attributes, attributesOf } from "./versions.ts";
 
 /** A file that was not read. Its `stamp` changes when it does. */
 type Skipped = { reason: string; stamp: string };
@@ -9,8 +10,8 @@ type Skipped = { reason: string; stamp: string };
 /** How a work tree differs from the shadow's index at one moment. Paths are relative to the top of the tree. */
 export type Snapshot = Status & {
   entries: Map<string, Entry>;
-  /** Permission bits, which git does not keep, of the files in `entries`. */
-  permissions: Map<string, number>;
+  /** Of the files in `entries`. */
+  attributes: Map<string, Attributes>;
   /** The stamps of the files that had been unchanged for long enough that any later write changes the stamp. */
   settled: Map<string, string>;
   /** A folder's path ends in a slash. */
@@ -103,7 +104,7 @@ function stampOf({ size, mtime, ctime, ino, mode }: Deno.FileInfo): string {
 }
 
 /** Stores files as objects of the shadow, and returns their entries. */
-async function storeObjects(git: Git, draftIndex: string, paths: string[]): Promise<Map<string, string>> {
+export async function storeObjects(git: Git, draftIndex: string, paths: string[]): Promise<Map<string, string>> {
   if (paths.length === 0) return new Map();
   const env = { GIT_INDEX_FILE: draftIndex };
   discard(draftIndex);
@@ -128,12 +129,12 @@ export async function takeSnapshot(
   const { absent, toStore, skipped } = survey(scope.root, paths);
 
   const entries = new Map<string, Entry>(absent.map((path) => [path, null]));
-  const permissions = new Map<string, number>();
+  const attributes = new Map<string, Attributes>();
   const settled = new Map<string, string>();
   const toRead: string[] = [];
   for (const { path, info } of toStore) {
     const stamp = stampOf(info);
-    permissions.set(path, (info.mode ?? 0o644) & 0o777);
+    attributes.set(path, attributesOf(info));
     if (info.ctime && info.ctime.getTime() < settledBefore) settled.set(path, stamp);
     if (earlier?.settled.get(path) === stamp) entries.set(path, earlier.entries.get(path) ?? null);
     else toRead.push(path);
@@ -141,5 +142,5 @@ export async function takeSnapshot(
 
   const stored = await storeObjects(git, scope.draftIndex, toRead);
   for (const path of toRead) entries.set(path, stored.get(path) ?? null);
-  return { ...status, entries, permissions, skipped, settled };
+  return { ...status, entries, attributes, skipped, settled };
 }

@@ -3,20 +3,28 @@ import { lstat } from "../files.ts";
 import { relativeTo } from "../paths.ts";
 import { diffEntries, type EntryPair, type FileDiff } from "./compare.ts";
 import { findConverted, mayConvert } from "./converted.ts";
-import { type Git, nulJoined } from "./git.ts";
+import type { Git } from "./git.ts";
+import { type Contents, readObjects } from "./objects.ts";
+import { compareRepository, isStillAt, type Position, readPosition, type RepositoryChange } from "./position.ts";
 import type { Repository } from "./repository.ts";
 import type { GitSettings } from "./settings.ts";
 import { makeShadow } from "./shadow.ts";
 import { isCovered, type Scope, type Snapshot, takeSnapshot } from "./snapshot.ts";
 import { listIndex } from "./status.ts";
+import { explainUnseen } from "./unseen.ts";
+import { type FileVersion, neededObjects } from "./versions.ts";
 
 /** Paths are relative to the tracked folder. */
 export type TreeChanges = {
   files: FileDiff[];
-  /** The permission bits that changed files had before, where they are known. */
-  permissions: Map<string, number>;
-  /** What could not be compared. */
+  /** Of the changed files, before and after. */
+  contents: Contents;
+  /** What could not be compared, apart from files whose size and time show that nobody has touched them. */
   skipped: { path: string; why: string }[];
+  /** The files that were there at the start, were not stored, and are gone. Git ignored them, or they were skipped. */
+  vanished: string[];
+  /** Why git would not see a change, for those of `paths` where that is so. */
+  explainUnseen(paths: string[], signal: AbortSignal): Promise<Map<string, string>>;
 };
 
 export type TrackerOptions = {
@@ -48,25 +56,35 @@ function findChangedPairs(before: Snapshot, after: Snapshot): EntryPair[] {
 /** An empty path stays empty. */
 const withFinalSlash = (path: string): string => path.replace(/(?<=.)$/, "/");
 
-function leadsThroughLink(root: string, path: string): boolean {
-  const folders = [...path.matchAll(/\//g)].map((slash) => path.slice(0, slash.index));
-  return folders.some((folder) => lstat(join(root, folder))?.isSymlink);
+function findSkipped(before: Snapshot, after: Snapshot): [path: string, reason: string][] {
+  function isUntouched(path: string): boolean {
+    const stamp = before.skipped.get(path)?.stamp;
+    return Boolean(stamp) && stamp === after.skipped.get(path)?.stamp;
+  }
+  const skipped = new Map([...after.skipped, ...before.skipped]);
+  return [...skipped].filter(([path]) => !isUntouched(path)).map(([path, { reason }]) => [path, reason]);
+}
+
+function findVanished(root: string, { ignored, skipped }: Snapshot): string[] {
+  const readable = [...skipped].filter(([, { stamp }]) => stamp !== "").map(([path]) => path);
+  return [...ignored, ...readable].filter((path) => !path.endsWith("/") && !lstat(join(root, path)));
 }
 
 /** Watches a folder in a git work tree for changes, without touching the repository. */
 export class Tracker {
   private constructor(
+    private options: TrackerOptions,
     private git: (signal: AbortSignal) => Git,
     private scope: Scope,
     /** The way from the top of the work tree to the folder: empty, or with a final slash. */
     private prefix: string,
     private before: Snapshot,
+    private position: Position,
   ) {}
 
-  static async start(
-    { repository, settings, folder, except, scratch }: TrackerOptions,
-    signal: AbortSignal,
-  ): Promise<Tracker> {
+  static async start(options: TrackerOptions, signal: AbortSignal): Promise<Tracker> {
+    const { repository, settings, folder, except, scratch } = options;
+    const position = readPosition(repository, settings);
     const git = makeShadow(scratch, repository, settings);
     const prefix = withFinalSlash(relativeTo(repository.root, folder));
     const scope = {
@@ -77,7 +95,7 @@ export class Tracker {
     const converted = mayConvert(repository, settings, scratch) ? findConverted(git(signal), scope.pathspec) : [];
     const before = await takeSnapshot(git(signal), scope, converted);
     if (prefix && isCovered(before.ignored, prefix)) throw new Error("git ignores this folder");
-    return new Tracker(git, scope, prefix, before);
+    return new Tracker(options, git, scope, prefix, before, position);
   }
 
   /** Everything that differs from the start. */
@@ -86,13 +104,36 @@ export class Tracker {
     const git = this.git(signal);
     const knownPaths = [...before.entries.keys(), ...before.skipped.keys()];
     const after = await takeSnapshot(git, scope, knownPaths, before);
-    const files = await diffEntries(git, scope.draftIndex, findChangedPairs(before, after), prefix);
-    const skipped = new Map([...after.skipped, ...before.skipped]);
+    const diffs = await diffEntries(git, scope.draftIndex, findChangedPairs(before, after), prefix);
+    const files = diffs.map((diff) => {
+      const transition = {
+        before: this.#withAttributes(diff.transition.before, before),
+        after: this.#withAttributes(diff.transition.after, after),
+      };
+      return { ...diff, transition };
+    });
     return {
       files,
-      permissions: new Map([...before.permissions].map(([path, bits]) => [this.#withoutPrefix(path), bits])),
-      skipped: [...skipped].map(([path, { reason }]) => ({ path: this.#withoutPrefix(path), why: reason })),
+      contents: await readObjects(git, files.flatMap(({ transition }) => neededObjects(transition))),
+      skipped: findSkipped(before, after).map(([path, why]) => ({ path: this.#withoutPrefix(path), why })),
+      vanished: findVanished(scope.root, before).map((path) => this.#withoutPrefix(path)),
+      explainUnseen: (paths, signal) => this.#explainUnseen(after, paths, signal),
     };
+  }
+
+  /** What has been staged, committed or checked out since the start. */
+  async repositoryChange(signal: AbortSignal): Promise<RepositoryChange> {
+    const { options, position, before } = this;
+    if (isStillAt(options.repository, position)) {
+      return { before: position.head, after: position.head, hasBranchMoved: false, staged: [] };
+    }
+    const scratch = Deno.makeTempDirSync({ dir: options.scratch });
+    const change = await compareRepository({ ...options, scratch }, position, this.git(signal), signal);
+    // A path that was unmerged, or only announced by `git add -N`, had an entry that stood for no contents.
+    const staged = change.staged.map((pair) =>
+      before.indexed.get(pair.path) === null ? { ...pair, before: null } : pair
+    );
+    return { ...change, staged: staged.filter((pair) => pair.before !== pair.after) };
   }
 
   /** A stamp for every file as it was at the start, by path. Two listings tell what changed between them. */
@@ -107,21 +148,15 @@ export class Tracker {
     return Object.fromEntries(listed);
   }
 
-  /** Those of `paths` that git ignores. */
-  async ignored(paths: string[], signal: AbortSignal): Promise<string[]> {
+  async #explainUnseen(after: Snapshot, paths: string[], signal: AbortSignal): Promise<Map<string, string>> {
+    const ignored = new Set([...this.before.ignored, ...after.ignored]);
     const fromRoot = paths.map((path) => this.prefix + path);
-    // Git refuses a path that leads through a link.
-    const toCheck = fromRoot.filter((path) => !leadsThroughLink(this.scope.root, path));
-    if (toCheck.length === 0) return [];
-    const input = nulJoined(toCheck.map((path) => `./${path}`));
-    const found = await this.git(signal).fields(["check-ignore", "-z", "--stdin"], { input, accept: [1, 128] });
-    return found.map((path) => path.slice(`./${this.prefix}`.length));
+    const reasons = await explainUnseen(this.git(signal), this.scope, ignored, fromRoot);
+    return new Map([...reasons].map(([path, reason]) => [this.#withoutPrefix(path), reason]));
   }
 
-  /** The contents that a diff refers to, as text. */
-  contents({ objects }: FileDiff, signal: AbortSignal): Promise<string> {
-    const input = objects.map((id) => `${id}\n`).join("");
-    return this.git(signal).text(["cat-file", "--batch"], { input });
+  #withAttributes(version: FileVersion | null, { attributes }: Snapshot): FileVersion | null {
+    return version && { ...version, attributes: attributes.get(this.prefix + version.path) };
   }
 
   #withoutPrefix(path: string): string {

@@ -1,24 +1,63 @@
-import type { Undo } from "../../core/reports.ts";
+import type { GitUndo, Undo } from "../../core/reports.ts";
 import { listSome, plural } from "../../system/text.ts";
-import { fileLine } from "../changes.ts";
+import { describeGitChange, fileLine } from "../changes.ts";
 import { formatAge } from "../format.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 
-/** What the user is asked to approve. */
-export function undoLines({ record, files, left }: Undo, style: Style): string[] {
-  const lines = [
-    sanitizeName(`Undo ${record.session_id} (${record.program_id}, ${formatAge(record.ts_unix)} ago)`),
-    "These changes will be reverted:",
-    ...files.map((file) => fileLine(file, style)),
-  ];
-  if (left.length > 0) {
-    const paths = sanitizeName(listSome(left));
-    lines.push(style.paint("yellow", `Not reported by this session, and left as they are: ${paths}`));
+const MOST_NAMED = 20;
+
+const COMMIT_ADVICE = "  To take it out of git too, commit the reverted files: git commit -a";
+
+function headWarnings({ head, isCommittedSince }: GitUndo): string[] {
+  if (head.type === "in_place") {
+    return isCommittedSince ? ["Changes were staged during the session, and HEAD has moved since.", COMMIT_ADVICE] : [];
   }
-  return lines;
+  const { change } = head;
+  const happened = `During the session, ${describeGitChange(change)}.`;
+  if (head.type === "moved") return [`${happened} An undo leaves that. To take it back:`, `  ${change.command}`];
+  // The command that was right at the time would now drop later commits.
+  return [`${happened} HEAD has moved since, so git stays as it is.`, COMMIT_ADVICE];
+}
+
+/** Everything of the session that will still be there after the undo. */
+function warnings({ record, left, kept, untracked, git }: Undo): string[] {
+  const lines: string[] = [];
+  if (left.length > 0) {
+    lines.push(`Not reported by this session, and left as they are: ${listSome(left)}`);
+    lines.push(`  To revert those too: cf undo ${record.session_id} --unreported`);
+  }
+  if (kept.length > 0) {
+    lines.push(`Kept, since they may be the only copy of a file that git did not track: ${listSome(kept, MOST_NAMED)}`);
+  }
+  if (untracked.length > 0) {
+    const paths = untracked.map(({ path, why }) => `${path} (${why})`);
+    lines.push(`Not tracked, and left as they are: ${listSome(paths, MOST_NAMED)}`);
+  }
+  if (git.staged.length > 0) {
+    lines.push(`Staged during the session and again since, so left in git's index: ${listSome(git.staged)}`);
+    lines.push(`  To unstage them: ${git.command}`);
+  }
+  return [...lines, ...headWarnings(git)];
+}
+
+/** What the user is asked to approve. */
+export function undoLines(undo: Undo, style: Style): string[] {
+  const { record, files, git } = undo;
+  const lines = [sanitizeName(`Undo ${record.session_id} (${record.program_id}, ${formatAge(record.ts_unix)} ago)`)];
+  const which = undo.takesUnreported ? "These changes, unreported ones included," : "These changes";
+  if (files.length > 0) lines.push(`${which} will be reverted:`, ...files.map((file) => fileLine(file, style)));
+  if (git.unstaged.length > 0) {
+    lines.push(sanitizeName(`What it staged in git's index will be reverted: ${listSome(git.unstaged)}`));
+  }
+  return [...lines, ...warnings(undo).map((line) => style.paint("yellow", sanitizeName(line)))];
+}
+
+export function offerLines({ files }: Undo, style: Style): string[] {
+  return ["These changed during the session, and were not reported:", ...files.map((file) => fileLine(file, style))];
 }
 
 export function undoneLine(fileCount: number, style: Style): string {
-  return style.paint("green", `✅ Reverted the changes to ${plural(fileCount, "file")}.`);
+  const what = fileCount === 0 ? "what was staged" : `the changes to ${plural(fileCount, "file")}`;
+  return style.paint("green", `✅ Reverted ${what}.`);
 }

@@ -3,7 +3,7 @@ import type { NoSessionEvent, OutcomeEvent } from "../../core/events.ts";
 import type { ResultType } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { clip, shellQuote } from "../../system/text.ts";
-import { changeLines, changeWarnings } from "../changes.ts";
+import { changeLines, changeWarnings, gitChangeLines } from "../changes.ts";
 import { describeUsage, resultName } from "../format.ts";
 import { indented, oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color, Style } from "../terminal/style.ts";
@@ -67,10 +67,15 @@ export function totalLines(event: OutcomeEvent, style: Style, { verbose }: { ver
   const total = style.paint("dim", `total | ${formatDuration(event.duration_ms ?? 0)} | ${describeUsage(event)}`);
   const { changes } = event;
   const expectsNoChanges = event.kind === "plan" || event.attempts === 0;
-  const changedNothing = changes.files.length === 0 && changes.unreported.length === 0;
+  const changedNothing = changes.files.length === 0 && changes.unreported.length === 0 && !changes.git;
   if (expectsNoChanges && changedNothing) return [total];
   const mostFiles = verbose ? Infinity : MOST_FILES;
-  return [total, ...changeLines(event, style, mostFiles), ...changeWarnings(changes, style)];
+  return [
+    total,
+    ...changeLines(event, style, mostFiles),
+    ...changeWarnings(changes, style),
+    ...gitChangeLines(changes, style),
+  ];
 }
 
 export function noSessionLine(jobId: string, { result, message }: NoSessionEvent, style: Style): string {

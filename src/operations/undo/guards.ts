@@ -1,0 +1,51 @@
+// The reasons to refuse an undo before any file is looked at.
+import type { ChangedFile, ChangeRecord } from "../../core/changes.ts";
+import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
+import { activeSessions } from "../../store/active_folder.ts";
+import { type Claims, findClaims } from "../../store/claims.ts";
+import type { Store } from "../../store/layout.ts";
+import type { SessionFiles } from "../../store/session_files.ts";
+import { listSome } from "../../system/text.ts";
+
+export const NOTHING_CHANGED = "Nothing was changed.";
+
+const MOST_NAMED = 20;
+
+/** What each session that ran at the same time has reported. */
+export function loadClaimsOfOthers(store: Store, files: SessionFiles, { overlapped }: ChangeRecord): Claims[] {
+  const running = activeSessions(store).find((id) => overlapped.includes(id));
+  if (running) {
+    const message = `session ${running} overlapped this one and is still running`;
+    throw refusal(message, "Wait for it: its files are not known yet.");
+  }
+  return overlapped.map((id) => {
+    const claims = findClaims(store, id, files);
+    if (claims) return claims;
+    const message = `session ${id} overlapped this one and its folder is gone, so its work cannot be told apart`;
+    throw refusal(message, `${NOTHING_CHANGED} Work from "cf diff".`);
+  });
+}
+
+export function refuseIfShared(files: ChangedFile[], claims: Claims[]): void {
+  const shared = files.flatMap((file) => {
+    const claimant = claims.find((claim) => claim.covers(file));
+    return claimant ? `${file.path} (${claimant.session})` : [];
+  });
+  if (shared.length === 0) return;
+  const message = `a session that overlapped this one reported the same files: ${listSome(shared, MOST_NAMED)}`;
+  throw refusal(message, NOTHING_CHANGED);
+}
+
+export function refuseIfIrreversible(files: ChangedFile[]): void {
+  const stuck = files.flatMap(({ path, irreversible }) => irreversible ? `${path} (${irreversible})` : []);
+  if (stuck.length === 0) return;
+  const message = `these files cannot be undone: ${listSome(stuck, MOST_NAMED)}`;
+  throw refusal(message, `${NOTHING_CHANGED} Restore them by hand.`);
+}
+
+export function conflictError(session: string | null, paths: string[]): DiagnosticError {
+  return refusal(
+    `later edits conflict with undoing ${session}: ${listSome(paths, MOST_NAMED)}`,
+    `${NOTHING_CHANGED} Revert those edits first, or work from "cf diff ${session}".`,
+  );
+}

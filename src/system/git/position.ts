@@ -1,0 +1,96 @@
+// What has happened to a repository itself, as opposed to its files: where HEAD is, and what is staged.
+import { join } from "node:path";
+import { lstat, readText } from "../files.ts";
+import type { EntryPair } from "./compare.ts";
+import { type Git, nulJoined } from "./git.ts";
+import type { Repository } from "./repository.ts";
+import { type GitSettings, resolveRef } from "./settings.ts";
+import { makeShadow } from "./shadow.ts";
+import { listIndex } from "./status.ts";
+
+/** `commit` is null before the first commit, and `branch` is null where HEAD is detached. */
+export type Head = { commit: string | null; branch: string | null };
+
+/** HEAD at one moment, with a stamp of the files that git writes when it stages, commits or changes branch. */
+export type Position = { head: Head; stamp: string };
+
+export type RepositoryChange = {
+  before: Head;
+  after: Head;
+  /** Whether the branch that was checked out before is at another commit now. */
+  hasBranchMoved: boolean;
+  /** The entries of the index that differ. Their paths are relative to the top of the work tree. */
+  staged: EntryPair[];
+};
+
+/** A repository that keeps its refs in a table has `.invalid` here, and its branch stays unknown. */
+const BRANCH_IN_HEAD = /^ref: refs\/heads\/(?!\.invalid$)(.+)$/m;
+
+export const isSameHead = (a: Head, b: Head): boolean => a.commit === b.commit && a.branch === b.branch;
+
+function readBranch({ gitDir }: Repository): string | null {
+  return readText(join(gitDir, "HEAD"))?.match(BRANCH_IN_HEAD)?.[1] ?? null;
+}
+
+function stampRepository(repository: Repository): string {
+  const { gitDir, commonDir } = repository;
+  const own = ["index", "HEAD", "reftable/tables.list"].map((name) => join(gitDir, name));
+  const shared = ["packed-refs", `refs/heads/${readBranch(repository)}`].map((name) => join(commonDir, name));
+  const infos = [...own, ...shared].map(lstat);
+  return infos.map((info) => [info?.ino, info?.size, info?.mtime?.getTime()].join(" ")).join();
+}
+
+/** `settings` must have been read just now. */
+export function readPosition(repository: Repository, settings: GitSettings): Position {
+  const head = { commit: settings.head ?? null, branch: readBranch(repository) };
+  return { head, stamp: stampRepository(repository) };
+}
+
+/** It starts no process, so a session that leaves the repository alone pays nothing for the comparison. */
+export function isStillAt(repository: Repository, { stamp }: Position): boolean {
+  return stampRepository(repository) === stamp;
+}
+
+function diffIndexes(before: Map<string, string>, after: Map<string, string>): EntryPair[] {
+  const paths = [...new Set([...before.keys(), ...after.keys()])].sort();
+  const pairs = paths.map((path) => ({ path, before: before.get(path) ?? null, after: after.get(path) ?? null }));
+  return pairs.filter((pair) => pair.before !== pair.after);
+}
+
+/** `earlier` is the shadow that was made at `start`. `scratch` is a new folder for a second one. */
+export async function compareRepository(
+  { repository, settings, scratch }: { repository: Repository; settings: GitSettings; scratch: string },
+  start: Position,
+  earlier: Git,
+  signal: AbortSignal,
+): Promise<RepositoryChange> {
+  const before = start.head;
+  const resolve = (ref: string): Promise<string | null> => resolveRef(settings.executable, repository, ref, signal);
+  const present = makeShadow(scratch, repository, settings)(signal);
+  const [commit, tipOfBranch, indexBefore, indexAfter] = await Promise.all([
+    resolve("HEAD"),
+    before.branch === null ? before.commit : resolve(`refs/heads/${before.branch}`),
+    listIndex(earlier, []),
+    listIndex(present, []),
+  ]);
+  return {
+    before,
+    after: { commit, branch: readBranch(repository) },
+    hasBranchMoved: tipOfBranch !== before.commit,
+    staged: diffIndexes(indexBefore, indexAfter),
+  };
+}
+
+/** Puts the `before` entries into the repository's own index. `shadow` runs none of the repository's hooks. */
+export async function restoreIndex(shadow: Git, { gitDir }: Repository, pairs: EntryPair[]): Promise<void> {
+  // An entry with mode 0 removes its path. Those go first, since a file may have become a folder.
+  const removals = pairs.filter(({ before }) => before === null).map(({ path, after }) => {
+    const [, id] = after!.split(" ");
+    return `0 ${id}\t${path}`;
+  });
+  const additions = pairs.filter(({ before }) => before !== null).map(({ path, before }) => `${before}\t${path}`);
+  const env = { GIT_INDEX_FILE: join(gitDir, "index") };
+  const input = nulJoined([...removals, ...additions]);
+  // A split index would leave its other half in the shadow.
+  await shadow.bytes(["update-index", "--no-split-index", "-z", "--index-info"], { env, input });
+}

@@ -1,0 +1,66 @@
+// Paths in which git would not see a change. They are relative to the top of the work tree.
+import { join } from "node:path";
+import { lstat } from "../files.ts";
+import { type Git, nulJoined } from "./git.ts";
+import { isCovered } from "./snapshot.ts";
+
+const SUBMODULE_MODE = "160000";
+
+/** `a/b/c` gives `a`, `a/b` and `a/b/c`. */
+export function withFoldersAbove(path: string): string[] {
+  const names = path.split("/");
+  return names.map((_, index) => names.slice(0, index + 1).join("/"));
+}
+
+function leadsThroughLink(root: string, path: string): boolean {
+  return withFoldersAbove(path).slice(0, -1).some((folder) => lstat(join(root, folder))?.isSymlink);
+}
+
+/** The index's submodules, and the files that are marked `assume-unchanged` or `skip-worktree`. */
+async function listUnwatched(git: Git, pathspec: string[]): Promise<Map<string, string>> {
+  const reasons = new Map<string, string>();
+  // Each line is `<tag> <mode> <object id> <stage>\t<path>`. The tag is S, or in lower case, for a marked file.
+  for (const line of await git.fields(["ls-files", "-z", "-v", "--stage", "--", ...pathspec])) {
+    const path = line.slice(line.indexOf("\t") + 1);
+    if (line.startsWith(SUBMODULE_MODE, 2)) reasons.set(path, "a submodule");
+    else if (/^[a-zS]/.test(line)) reasons.set(path, "git is told not to look at it");
+  }
+  return reasons;
+}
+
+async function listIgnored(git: Git, root: string, paths: string[]): Promise<string[]> {
+  // Git refuses a path that leads through a link.
+  const toCheck = paths.filter((path) => !leadsThroughLink(root, path));
+  if (toCheck.length === 0) return [];
+  const input = nulJoined(toCheck.map((path) => `./${path}`));
+  const found = await git.fields(["check-ignore", "-z", "--stdin"], { input, accept: [1, 128] });
+  return found.map((path) => path.slice("./".length));
+}
+
+/** Why git would not see a change, for those of `paths` where that is so. `seenIgnored` is from `git status`. */
+export async function explainUnseen(
+  git: Git,
+  { root, pathspec }: { root: string; pathspec: string[] },
+  seenIgnored: Set<string>,
+  paths: string[],
+): Promise<Map<string, string>> {
+  const reasons = new Map<string, string>();
+  if (paths.length === 0) return reasons;
+  const unwatched = await listUnwatched(git, pathspec);
+  for (const path of paths) {
+    const closest = withFoldersAbove(path).find((above) => unwatched.has(above));
+    if (closest !== undefined) reasons.set(path, closest === path ? unwatched.get(path)! : "in a submodule");
+  }
+
+  // Git also refuses a path in a submodule, so those are not asked about.
+  const others = paths.filter((path) => !reasons.has(path));
+  const ignored = new Set(await listIgnored(git, root, others));
+  const hidden = [...seenIgnored, ...unwatched.keys()];
+  const foldersWithHidden = new Set(hidden.flatMap(withFoldersAbove));
+  for (const path of others) {
+    const isIgnored = ignored.has(path) || isCovered(seenIgnored, path) || seenIgnored.has(`${path}/`);
+    if (isIgnored) reasons.set(path, "git ignores it");
+    else if (foldersWithHidden.has(path)) reasons.set(path, "it holds files that git does not look at");
+  }
+  return reasons;
+}

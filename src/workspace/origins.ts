@@ -1,0 +1,46 @@
+// What the file system's times tell of where changed files and their folders came from.
+import { join } from "node:path";
+import { lstat } from "../system/files.ts";
+import { withFoldersAbove } from "../system/git/unseen.ts";
+import { pathOfTransition, type Transition } from "../system/git/versions.ts";
+
+/** `since` is when the session began, in milliseconds. */
+export type Period = { folder: string; since: number };
+
+/** Git knows nothing of empty folders. A file system without birth times has no folder that counts as created. */
+export function findCreatedFolders({ folder, since }: Period, transitions: Transition[]): string[] {
+  const paths = transitions.flatMap(({ after }) => after ? withFoldersAbove(after.path).slice(0, -1) : []);
+  return [...new Set(paths)].filter((path) => (lstat(join(folder, path))?.birthtime?.getTime() ?? 0) >= since);
+}
+
+/** A file that is moved keeps its times. One with a second name is no only copy. */
+function ageOf({ folder, since }: Period, path: string): "new" | "old" | "old_but_written" {
+  const info = lstat(join(folder, path));
+  if (!info?.isFile || (info.nlink ?? 1) > 1) return "new";
+  const writtenAt = info.mtime?.getTime() ?? since;
+  const bornAt = info.birthtime?.getTime() || writtenAt;
+  if (bornAt >= since) return "new";
+  return writtenAt < since ? "old" : "old_but_written";
+}
+
+/**
+ * The changed files that may hold what was moved out of a place that git does not see, such as an ignored file.
+ * `lostCount` is the number of such files that are known to be gone.
+ */
+export function findOnlyCopies(period: Period, transitions: Transition[], lostCount: number): string[] {
+  const storedIds = new Set(transitions.map(({ before }) => before?.id));
+  const withNewContents = transitions.filter(({ after }) => after !== null && !storedIds.has(after.id));
+  const created = withNewContents.filter(({ before }) => before === null).map(pathOfTransition);
+  const replaced = withNewContents.filter(({ before }) => before !== null).map(pathOfTransition);
+
+  // A compared file that is moved and then rewritten shows as deleted and created too, and loses nothing.
+  const hasDeletions = transitions.some(({ after }) => after === null);
+  const signsOfMove = hasDeletions ? ["old"] : ["old", "old_but_written"];
+  const movedIn = created.filter((path) => signsOfMove.includes(ageOf(period, path)));
+  if (lostCount <= movedIn.length) return movedIn;
+
+  const movedOver = replaced.filter((path) => ageOf(period, path) === "old");
+  if (lostCount <= movedIn.length + movedOver.length) return [...movedIn, ...movedOver];
+  // A file that was copied and then deleted leaves no sign, so any created file may be it.
+  return [...created, ...movedOver];
+}
