@@ -3,14 +3,13 @@ import { type ChangedFile, noChanges } from "../../core/changes.ts";
 import type { SessionStart } from "../../core/outcome.ts";
 import type { HistoryRecord } from "../../core/record.ts";
 import type { Undo, Undone } from "../../core/reports.ts";
-import { refusal } from "../../input/diagnostics.ts";
+import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Project } from "../../jobs/project.ts";
 import { ActiveSession } from "../../store/active_session.ts";
-import { messageOf } from "../../system/errors.ts";
 import { restoreIndex } from "../../system/git/position.ts";
 import { makeShadow } from "../../system/git/shadow.ts";
 import { readGitState } from "../../system/git/state.ts";
-import { neverAborted } from "../../system/process/abort.ts";
+import { neverAborted, stopAfter } from "../../system/process/abort.ts";
 import { commandToUnstage } from "../../workspace/git_change.ts";
 import { type RevertTarget, writeAllOrNone } from "../../workspace/revert.ts";
 import { loadDiff } from "../diff.ts";
@@ -18,12 +17,28 @@ import { NOTHING_CHANGED } from "./guards.ts";
 import { planUndo, type UndoPlan, type UnreportedChoice } from "./plan.ts";
 import { writeProgress } from "./progress.ts";
 
+const GIT_LIMIT_MS = 300_000;
+
 async function openTarget({ root, store }: Project): Promise<RevertTarget & Disposable> {
   const git = await readGitState(root, neverAborted());
   if (git.type === "not_tracked") throw refusal(`an undo needs git: ${git.reason}`, NOTHING_CHANGED);
-  const scratch = store.borrowScratch();
-  const shadow = makeShadow(scratch.path, git.repository, git.settings)(neverAborted());
-  return { folder: root, git, shadow, scratch: scratch.path, [Symbol.dispose]: () => scratch[Symbol.dispose]() };
+  using resources = new DisposableStack();
+  const scratch = resources.use(store.borrowScratch());
+  const limit = resources.use(stopAfter(neverAborted(), GIT_LIMIT_MS));
+  const shadow = makeShadow(scratch.path, git.repository, git.settings)(limit.signal);
+  const owned = resources.move();
+  return { folder: root, git, shadow, scratch: scratch.path, [Symbol.dispose]: () => owned.dispose() };
+}
+
+/** What is not an Error is the reason of the time limit's signal. */
+function reasonOf(error: unknown): string {
+  return error instanceof Error ? error.message.split("\n")[0]! : "git took over five minutes";
+}
+
+/** Turns a failure of git, or of reading a file, into a refusal. */
+function refuseWith(error: unknown): never {
+  if (error instanceof DiagnosticError) throw error;
+  throw refusal(`the undo could not be worked out: ${reasonOf(error)}`, NOTHING_CHANGED);
 }
 
 /** Works out an undo and proves that it applies. It changes nothing. */
@@ -34,7 +49,7 @@ export async function prepareUndo(
 ): Promise<Undo> {
   const diff = loadDiff(project, sessionName);
   using target = await openTarget(project);
-  const { undo } = await planUndo(project, target, diff, choice);
+  const { undo } = await planUndo(project, target, diff, choice).catch(refuseWith);
   return undo;
 }
 
@@ -61,7 +76,7 @@ async function unstage({ shadow, git }: RevertTarget, { undo, indexEntries }: Un
     await restoreIndex(shadow, git.repository, indexEntries);
     return [];
   } catch (error) {
-    const [reason] = messageOf(error).split("\n");
+    const reason = reasonOf(error);
     return [{ message: `git's index was not restored: ${reason}`, fix: `Run: ${commandToUnstage(undo.git.unstaged)}` }];
   }
 }
@@ -72,7 +87,8 @@ export async function performUndo(project: Project, approved: Undo): Promise<Und
   const diff = loadDiff(project, record.session_id ?? undefined);
   using target = await openTarget(project);
   // The history and the files may have changed while the question stood.
-  const plan = await planUndo(project, target, diff, approved.takesUnreported ? "take" : "leave");
+  const choice = approved.takesUnreported ? "take" : "leave";
+  const plan = await planUndo(project, target, diff, choice).catch(refuseWith);
 
   using active = await ActiveSession.begin(project.store, startOf(record), { hasSecrets: false });
   const written = writeAllOrNone(project.root, plan.writes, plan.createdFolders);

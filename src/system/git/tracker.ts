@@ -37,6 +37,9 @@ export type TrackerOptions = {
   scratch: string;
 };
 
+/** An entry whose object git never has. */
+const LOST_ENTRY = `0 ${"0".repeat(40)}`;
+
 function findChangedPairs(before: Snapshot, after: Snapshot): EntryPair[] {
   const pairs: EntryPair[] = [];
   for (const [path, entry] of after.entries) {
@@ -129,11 +132,11 @@ export class Tracker {
     }
     const scratch = Deno.makeTempDirSync({ dir: options.scratch });
     const change = await compareRepository({ ...options, scratch }, position, this.git(signal), signal);
-    // A path that was unmerged, or only announced by `git add -N`, had an entry that stood for no contents.
-    const staged = change.staged.map((pair) =>
-      before.indexed.get(pair.path) === null ? { ...pair, before: null } : pair
-    );
-    return { ...change, staged: staged.filter((pair) => pair.before !== pair.after) };
+    // A path that was unmerged, or only announced by `git add -N`, had a state that one entry cannot bring back.
+    const hadNoPlainEntry = (pair: EntryPair): boolean =>
+      pair.before !== null && before.indexed.get(pair.path) === null;
+    const staged = change.staged.map((pair) => hadNoPlainEntry(pair) ? { ...pair, before: LOST_ENTRY } : pair);
+    return { ...change, staged };
   }
 
   /** A stamp for every file as it was at the start, by path. Two listings tell what changed between them. */

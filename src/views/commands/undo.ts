@@ -35,7 +35,7 @@ function warnings({ record, left, kept, untracked, git }: Undo): string[] {
     lines.push(`Not tracked, and left as they are: ${listSome(paths, MOST_NAMED)}`);
   }
   if (git.staged.length > 0) {
-    lines.push(`Staged during the session and again since, so left in git's index: ${listSome(git.staged)}`);
+    lines.push(`Staged during the session, and left in git's index: ${listSome(git.staged)}`);
     lines.push(`  To unstage them: ${git.command}`);
   }
   return [...lines, ...headWarnings(git)];
