@@ -2,6 +2,7 @@
 import { buildOutcome, type Outcome, recordOf, type SessionEnd, type SessionStart } from "../core/outcome.ts";
 import { discard, lstat, makePrivateFolder } from "../system/files.ts";
 import { ActiveFolder, activeSessions, type Marker } from "./active_folder.ts";
+import { type ConfigCopy, copyConfig, restoreCleanedConfig } from "./config_copy.ts";
 import { appendRecord, withHistoryLock } from "./history/write.ts";
 import { newSessionId, type Store } from "./layout.ts";
 import { ProtocolFolder } from "./protocol_folder.ts";
@@ -18,6 +19,7 @@ function unusedId(store: Store, programId: string, active: string[]): string {
 export class ActiveSession implements Disposable {
   readonly files: SessionFiles;
   readonly protocol: ProtocolFolder;
+  readonly #config: ConfigCopy | undefined;
 
   private constructor(
     private readonly store: Store,
@@ -28,6 +30,7 @@ export class ActiveSession implements Disposable {
   ) {
     this.files = SessionFiles.of(store, { program_id: marker.opening.program_id, session_id: id });
     this.protocol = new ProtocolFolder(store, id, () => folder.isAlone());
+    this.#config = copyConfig(store);
   }
 
   /** Throws if the store cannot be written to, which is before any token is spent. */
@@ -71,6 +74,7 @@ export class ActiveSession implements Disposable {
     const record = recordOf(outcome, summary, Date.now());
     this.protocol.remove({ shared: marker.secrets });
     discard(folder.scratch);
+    if (this.#config) restoreCleanedConfig(store, this.#config);
     // A full-access agent may have cleaned the whole store away.
     store.prepare();
     folder.releaseReserve();

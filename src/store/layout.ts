@@ -1,9 +1,12 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { refusal } from "../input/diagnostics.ts";
 import { shortHash } from "../system/digest.ts";
 import { createFile, discard, listFolder, lstat, makePrivateFolder } from "../system/files.ts";
+import { spareFromClean } from "../system/git/spare_from_clean.ts";
 
 export const STORE_FOLDER = ".clawform";
+
+const EXCLUDE_COMMENT = "Clawform's data, which looks like repositories so that git clean spares it";
 
 const LONGEST_FILE_NAME = 255;
 const LONGEST_PLAIN_ID = 80;
@@ -37,6 +40,8 @@ export function newSessionId(now = new Date()): string {
 /** Where everything is under a project's `.clawform/`. */
 export class Store {
   readonly root: string;
+  readonly config: string;
+  readonly gitignore: string;
   readonly history: string;
   readonly index: string;
   readonly programs: string;
@@ -46,6 +51,8 @@ export class Store {
 
   constructor(projectRoot: string) {
     this.root = join(projectRoot, STORE_FOLDER);
+    this.config = join(this.root, "config.json");
+    this.gitignore = join(this.root, ".gitignore");
     this.history = join(this.root, "history");
     this.index = join(this.history, "index.jsonl");
     this.programs = join(this.root, "programs");
@@ -55,7 +62,7 @@ export class Store {
 
   /** What a sandboxed agent must not change. */
   get closedPaths(): string[] {
-    return [this.root, join(this.root, "config.json"), join(this.root, ".gitignore"), this.history, this.programs];
+    return [this.root, this.config, this.gitignore, this.history, this.programs];
   }
 
   /** The index, or where a layout older than 0.0.11 has it. */
@@ -100,13 +107,15 @@ export class Store {
       makePrivateFolder(this.#withoutLinks(folder));
     }
     this.writeGitignore();
+    const spared = [this.history, this.programs, this.run].map((folder) => basename(folder));
+    spareFromClean(this.root, spared, EXCLUDE_COMMENT);
     const found = this.findIndex();
     if (found && found !== this.index && lstat(found)?.isFile) Deno.renameSync(found, this.index);
     Deno.openSync(this.#withoutLinks(this.index), { append: true, create: true }).close();
   }
 
   writeGitignore(): void {
-    createFile(join(this.root, ".gitignore"), "*\n!config.json\n");
+    createFile(this.gitignore, "*\n!config.json\n");
   }
 
   /**

@@ -58,14 +58,14 @@ scenario("what was reported and what changed are told apart", async (world) => {
   (await world.cf("diff", "--unreported")).is(0, "+++ b/quiet.txt");
 });
 
-scenario("tracking leaves the repository as it was", async (world) => {
+scenario("tracking leaves the repository as it was, but for its info/exclude", async (world) => {
   world.program();
   world.sh("echo staged > s.txt; git add s.txt; echo dirty >> README.md");
-  const before = picture(world, ".git");
+  const before = picture(world, ".git", ["exclude"]);
   succeedingStandIn(world, "echo more >> README.md", reporting("README.md"));
   (await world.apply()).is(0, "M README.md +1 -0");
   (await world.cf("undo", "-y")).is(0);
-  assert.deepEqual(picture(world, ".git"), before);
+  assert.deepEqual(picture(world, ".git", ["exclude"]), before);
 });
 
 scenario("without git, lines are unknown and the run goes on", { git: false }, async (world) => {
