@@ -35,4 +35,6 @@ export type HistoryRecord = SessionFields & {
   summary_short: string | null;
   files_sample: string[];
   error_short: string | null;
+  /** What the sessions of a program's file are kept under, where that is not its path, as after a move. */
+  lineage?: string;
 };

@@ -44,7 +44,7 @@ function emitFor(job: Job, body: EventBody, emit: Emit): void {
 
 /** What a job that will not run now left behind, for one that needs it. */
 function loadMetNeed({ store }: Project, { id, program }: Job): MetNeed {
-  const { last } = readLatest(store, id, { save: false });
+  const { last } = readLatest(store, program, { save: false });
   if (last?.kind !== "apply" || last.status !== "success") {
     throw refusal(`"${id}" is needed, and has not been applied`, `Apply it first: cf -f ${program.source.file}`);
   }

@@ -28,7 +28,7 @@ async function imagineSetting({ project, job }: SessionOrder, signal: AbortSigna
 export async function describeDryRun(order: SessionOrder, signal: AbortSignal): Promise<EventBody[]> {
   const { kind, project, job, preview, needs } = order;
   const setting = await imagineSetting(order, signal);
-  const briefing = { preview, needs, memory: job.program.memory ? readMemory(project.store, job.id) : "" };
+  const briefing = { preview, needs, memory: job.program.memory ? readMemory(project.store, job.program) : "" };
   const request = kind === "plan"
     ? buildRequest(job, setting, job.agent, "read-only", planMessage(job, briefing))
     : buildRequest(job, setting, job.agent, firstAccess(job.sandbox.mode), applyMessage(job, setting, briefing));

@@ -3,16 +3,17 @@ import type { HistoryRecord } from "../core/record.ts";
 import type { ProgramTotals } from "../core/reports.ts";
 import type { Project } from "../jobs/project.ts";
 import { newestFirst } from "../store/history/read.ts";
+import { type ProgramRef, selectRecords } from "../store/namesakes.ts";
 
-/** Without a `programId` it is of all programs, and a `limit` of 0 is none. */
-export type HistoryQuery = { programId?: string; limit: number };
+/** Without a `program` it is of all programs, and a `limit` of 0 is none. */
+export type HistoryQuery = { program?: ProgramRef; limit: number };
 
 const SUMMED = ["duration_ms", "input_tokens", "output_tokens", "cost_usd"] as const;
 
 /** Newest first. The records are read as they are taken, so a long history does not fill the memory. */
-export function listRecords({ store }: Project, { programId, limit }: HistoryQuery): Iterable<HistoryRecord> {
+export function listRecords({ store }: Project, { program, limit }: HistoryQuery): Iterable<HistoryRecord> {
   return newestFirst(store)
-    .filter(({ program_id }) => programId === undefined || program_id === programId)
+    .filter(selectRecords(store, program))
     .take(limit === 0 ? Infinity : limit);
 }
 

@@ -37,7 +37,7 @@ function refuseStalePlan(sessionId: string, reasons: string[], fix: string): Dia
 export async function loadPlan(project: Project, job: Job, signal: AbortSignal): Promise<Plan> {
   const command = `cf plan -f ${job.program.source.file}`;
   const makeAnother = `Make a new one: ${command}`;
-  const { plan, applied } = readLatest(project.store, job.id, { save: false });
+  const { plan, applied } = readLatest(project.store, job.program, { save: false });
   if (!plan?.session_id) throw refusal(`"${job.id}" has no plan`, `Make one: ${command}`);
   const { session_id } = plan;
   if (applied?.subject === session_id) {

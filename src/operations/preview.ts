@@ -63,7 +63,7 @@ async function driftSince({ store }: Project, job: Job, success: HistoryRecord):
 export async function buildPreview(project: Project, job: Job, options: PreviewOptions): Promise<Preview> {
   const { planning, plan, stale, dryRun } = options;
   const { program } = job;
-  const { last, success } = job.ignoresHistory ? {} : readLatest(project.store, job.id, { save: !dryRun });
+  const { last, success } = job.ignoresHistory ? {} : readLatest(project.store, program, { save: !dryRun });
   const sandbox = planning ? "read-only" : job.sandbox.mode;
   const reviewer = planning ? undefined : findReviewer(job);
   return {

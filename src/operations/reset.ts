@@ -1,13 +1,15 @@
 // Forgetting history. As in 0.0.11, no session folder is deleted.
 import type { Project } from "../jobs/project.ts";
 import { removeRecords, withHistoryLock } from "../store/history/write.ts";
+import { type ProgramRef, saveNamesakes, selectRecords } from "../store/namesakes.ts";
 
-/** Without a `programId`, it forgets every program's. Returns how many records went. */
-export async function forgetHistory({ store }: Project, programId: string | undefined): Promise<number> {
+/** Without a `program`, it forgets every program's. Returns how many records went. */
+export async function forgetHistory({ store }: Project, program: ProgramRef | undefined): Promise<number> {
   if (!store.findIndex()) return 0;
   store.prepare();
-  return await withHistoryLock(
-    store,
-    () => removeRecords(store, ({ program_id }) => programId === undefined || program_id === programId),
-  );
+  return await withHistoryLock(store, () => {
+    // Whose notes are whose may so far be known only from the records that are about to go.
+    if (program) saveNamesakes(store, program.id);
+    return removeRecords(store, selectRecords(store, program));
+  });
 }

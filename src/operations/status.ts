@@ -103,7 +103,7 @@ export async function findStatuses(
   }
 
   for (const job of jobs) {
-    const { last } = readLatest(project.store, job.id, { save: !dryRun });
+    const { last } = readLatest(project.store, job.program, { save: !dryRun });
     const reasons = await findReasons(job, last);
     known.set(job.id, {
       program_id: job.id,

@@ -25,6 +25,8 @@ export type Program =
   & {
     /** Its `file` is relative to the project root, if it lies inside the project. */
     source: Source;
+    /** The file, if the id was taken from its name. */
+    idFile: string | undefined;
     /** Where the body starts in the source. */
     bodyOffset: number;
     variables: Declaration[];
@@ -88,6 +90,7 @@ function buildProgram(source: Source, root: Node | undefined, bodyOffset: number
     mcp: [],
     needs: [],
     ...values,
+    idFile: values.id === undefined ? source.file : undefined,
     source,
     bodyOffset,
     variables,

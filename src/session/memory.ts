@@ -25,7 +25,7 @@ export async function keepMemory(context: SessionContext, steps: readonly Step[]
 
   const writtenEarlier = authorSteps(steps).findLast(({ report }) => report.memory !== undefined)?.report.memory;
   const seen = writtenEarlier ?? briefing.memory;
-  const replacement = await replaceMemory(project.store, job.id, active.files, memory, seen);
+  const replacement = await replaceMemory(project.store, job.program, active.files, memory, seen);
   if (replacement.type === "replaced_unseen") {
     const copy = relativeTo(project.root, replacement.copy);
     recorder.warn(`replaced notes that this session had not seen; they are in ${copy}`);

@@ -51,7 +51,7 @@ async function doWork(session: OpenSession): Promise<SessionWork> {
   if (preflight.type === "failed") return { start, steps: [], result: preflight.result };
 
   const { setting } = preflight;
-  const memory = job.program.memory ? readMemory(project.store, job.id) : "";
+  const memory = job.program.memory ? readMemory(project.store, job.program) : "";
   const { steps, result } = await runSteps({ ...session, start, setting, briefing: { preview, needs, memory } });
   return { start, policy: setting.policy, steps, result };
 }

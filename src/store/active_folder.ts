@@ -11,9 +11,9 @@ import type { Store } from "./layout.ts";
 
 /**
  * `session.json`, whose keys a later release must still read. `secrets` tells whoever finds the session dead that its
- * protocol files cannot be redacted.
+ * protocol files cannot be redacted. `lineage` is for its record.
  */
-export type Marker = { opening: SessionStart; startedAt: number; secrets: boolean };
+export type Marker = { opening: SessionStart; startedAt: number; secrets: boolean; lineage?: string };
 
 /** Room on the disk that is given back when the session's record must be written. */
 const RESERVE_BYTES = 1 << 16;

@@ -3,8 +3,11 @@ import { buildOutcome, type Outcome, recordOf, type SessionEnd, type SessionStar
 import { discard, lstat, makePrivateFolder } from "../system/files.ts";
 import { ActiveFolder, activeSessions, type Marker } from "./active_folder.ts";
 import { type ConfigCopy, copyConfig, restoreCleanedConfig } from "./config_copy.ts";
+import { newestFirst } from "./history/read.ts";
+import { idFileOf } from "./history/record.ts";
 import { appendRecord, withHistoryLock } from "./history/write.ts";
 import { newSessionId, type Store } from "./layout.ts";
+import { registerFile } from "./namesakes.ts";
 import { ProtocolFolder } from "./protocol_folder.ts";
 import { recoverSessionsUnderLock } from "./recovery.ts";
 import { SessionFiles } from "./session_files.ts";
@@ -14,6 +17,16 @@ function unusedId(store: Store, programId: string, active: string[]): string {
     const id = newSessionId();
     if (!active.includes(id) && !lstat(store.sessionFolder(programId, id))) return id;
   }
+}
+
+/** The `lineage` for a session's record, if its path does not do. Needs the history's lock. */
+function settleLineage(store: Store, start: SessionStart): string | undefined {
+  const file = idFileOf(start);
+  if (file === undefined) return undefined;
+  // An undo has the path of the session that it reverts, where another file may be by now.
+  if (start.kind === "undo") return newestFirst(store).find(({ session_id }) => session_id === start.subject)?.lineage;
+  const lineage = registerFile(store, start.program_id, file);
+  return lineage === file ? undefined : lineage;
 }
 
 export class ActiveSession implements Disposable {
@@ -42,7 +55,8 @@ export class ActiveSession implements Disposable {
     store.prepare();
     return await withHistoryLock(store, () => {
       recoverSessionsUnderLock(store);
-      return ActiveSession.#create(store, { opening: start, startedAt: Date.now(), secrets: hasSecrets });
+      const lineage = settleLineage(store, start);
+      return ActiveSession.#create(store, { opening: start, startedAt: Date.now(), secrets: hasSecrets, lineage });
     });
   }
 
@@ -71,7 +85,7 @@ export class ActiveSession implements Disposable {
   async finish(end: SessionEnd, summary?: string): Promise<Outcome> {
     const { store, folder, marker } = this;
     const outcome = buildOutcome(this.id, marker.opening, end, Date.now() - marker.startedAt);
-    const record = recordOf(outcome, summary, Date.now());
+    const record = { ...recordOf(outcome, summary, Date.now()), lineage: marker.lineage };
     this.protocol.remove({ shared: marker.secrets });
     discard(folder.scratch);
     if (this.#config) restoreCleanedConfig(store, this.#config);

@@ -49,7 +49,7 @@ export class Store {
   /** One folder for each session that has begun and is not yet in the index. */
   readonly live: string;
 
-  constructor(projectRoot: string) {
+  constructor(readonly projectRoot: string) {
     this.root = join(projectRoot, STORE_FOLDER);
     this.config = join(this.root, "config.json");
     this.gitignore = join(this.root, ".gitignore");

@@ -7,6 +7,7 @@ import { passOnClaims } from "./claims.ts";
 import { newestFirst } from "./history/read.ts";
 import { removeRecords, withHistoryLock } from "./history/write.ts";
 import type { Store } from "./layout.ts";
+import { groupByProgram } from "./namesakes.ts";
 
 /** A session stays if either rule that is given keeps it. `keep` counts for each program. */
 export type PruneRule = { keep?: number; olderThanMs?: number };
@@ -38,22 +39,42 @@ function rolesOf({ kind, status, subject }: HistoryRecord): string[] {
   return roles;
 }
 
+type Ruling = { record: HistoryRecord; stays: boolean };
+
 /** Goes through the records, newest first, and says of each whether it stays. `cutoff` is a time in milliseconds. */
-function* applyRule(store: Store, keep: number, cutoff: number): Generator<{ record: HistoryRecord; stays: boolean }> {
+function* applyRule(store: Store, keep: number, cutoff: number): Generator<Ruling> {
+  const programOf = groupByProgram(store);
   const countByProgram = new Map<string, number>();
   const filledRoles = new Set<string>();
   for (const record of newestFirst(store)) {
-    const { program_id } = record;
-    const count = (countByProgram.get(program_id) ?? 0) + 1;
-    countByProgram.set(program_id, count);
+    const program = programOf(record);
+    const count = (countByProgram.get(program) ?? 0) + 1;
+    countByProgram.set(program, count);
 
-    const roles = rolesOf(record).map((role) => `${role}:${program_id}`);
+    const roles = rolesOf(record).map((role) => `${role}:${program}`);
     const isNewestInRole = roles.some((role) => !filledRoles.has(role));
     for (const role of roles) filledRoles.add(role);
 
     const isRecent = record.ts_unix * 1000 > cutoff;
     yield { record, stays: isNewestInRole || count <= keep || isRecent };
   }
+}
+
+/** An undo stays as long as the session that it reverted, which would otherwise look as if it could still be undone. */
+function* keepUndosOfKept(rulings: Iterable<Ruling>): Generator<Ruling> {
+  const undosBySubject = new Map<string | null, HistoryRecord[]>();
+  for (const ruling of rulings) {
+    const { record, stays } = ruling;
+    if (record.kind === "undo" && record.status === "success" && !stays) {
+      const others = undosBySubject.get(record.subject) ?? [];
+      undosBySubject.set(record.subject, [...others, record]);
+      continue;
+    }
+    yield ruling;
+    for (const undo of undosBySubject.get(record.session_id) ?? []) yield { record: undo, stays };
+    undosBySubject.delete(record.session_id);
+  }
+  for (const undo of [...undosBySubject.values()].flat()) yield { record: undo, stays: false };
 }
 
 /** What the rule lets go. It keeps running sessions, and each program's last session, last success and last plan. */
@@ -67,7 +88,7 @@ export function findPrunable(store: Store, { keep, olderThanMs }: PruneRule): Pr
   const toDelete = new Set<string>();
   const sessions = new Set<string>();
   let records = 0;
-  for (const { record, stays } of applyRule(store, keep ?? 0, cutoff)) {
+  for (const { record, stays } of keepUndosOfKept(applyRule(store, keep ?? 0, cutoff))) {
     const folder = store.sessionFolder(record.program_id, record.session_id ?? "");
     if (stays) {
       toKeep.add(folder);

@@ -23,7 +23,7 @@ function writeCrashedOutcome(store: Store, { id, folder, marker, protocol }: Dea
   } as const;
   const changes = { ...noChanges("the session crashed"), overlapped: folder.overlapped() };
   const outcome = buildOutcome(id, marker.opening, { steps: [], result, changes }, null);
-  const record = recordOf(outcome, undefined, Date.now());
+  const record = { ...recordOf(outcome, undefined, Date.now()), lineage: marker.lineage };
   folder.releaseReserve();
   files.writeOutcome(outcome);
   folder.writeRecord(record);

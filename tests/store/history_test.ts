@@ -17,6 +17,7 @@ function scratchStore() {
 const record = (program_id, session_id, more = {}) => ({
   ts_unix: 1,
   program_id,
+  program_path: null,
   session_id,
   status: "success",
   ...more,
@@ -53,7 +54,7 @@ Deno.test("torn and foreign lines cost only themselves, read from either end", (
       );
       for (const id of ["a", "__proto__", "é"]) {
         const [{ last, success }, mine] = [
-          readLatest(store, id),
+          readLatest(store, { id }),
           written.filter(({ program_id }) => program_id === id),
         ];
         assert.deepEqual([last?.session_id, success?.session_id], [
@@ -69,7 +70,7 @@ Deno.test("torn and foreign lines cost only themselves, read from either end", (
 Deno.test("the derived offsets can be deleted or damaged, and notice a change that they did not see", async () => {
   using store = scratchStore();
   const derived = `${store.history}/latest.json`;
-  const last = (id) => readLatest(store, id).last?.session_id;
+  const last = (id) => readLatest(store, { id }).last?.session_id;
   Deno.writeFileSync(
     store.index,
     concat([line(record("old", "one")), ...Array(2000).fill(line(record("filler", "x")))]),
@@ -90,7 +91,10 @@ Deno.test("the derived offsets can be deleted or damaged, and notice a change th
   Deno.utimeSync(store.index, mtime, mtime);
   assert.deepEqual([last("wen"), last("new")], ["two", undefined]);
 
-  for (const damage of ["{", Deno.readTextFileSync(derived).replace(/"last:wen":\d+/, `"last:wen":3`)]) {
+  const saved = Deno.readTextFileSync(derived);
+  const ofEarlierRelease = JSON.stringify({ stamp: JSON.parse(saved).stamp, offsets: { "last:wen": 0 } });
+  for (const damage of ["{", saved.replace(/("wen","","last"),\d+/, "$1,3"), ofEarlierRelease]) {
+    assert.notEqual(damage, saved);
     Deno.writeTextFileSync(derived, damage);
     assert.equal(last("wen"), "two");
   }

@@ -1,5 +1,5 @@
 import { usageError } from "../../input/diagnostics.ts";
-import { programIdOf } from "../../operations/program_id.ts";
+import { findProgram, nameProgram } from "../../operations/program_id.ts";
 import { forgetHistory } from "../../operations/reset.ts";
 import { isInteractive } from "../../system/terminal.ts";
 import { forgottenLine, resetWarningLine } from "../../views/commands/reset.ts";
@@ -13,15 +13,16 @@ export async function run({ program, all, yes }: { program?: string; all?: true;
     throw usageError("reset needs exactly one of --program and --all", "Pass --program ID, or --all.");
   }
   const { project, printer } = await openProject();
-  const programId = program === undefined ? undefined : await programIdOf(project, program);
+  const chosen = program === undefined ? undefined : await findProgram(project, program);
+  const name = chosen && nameProgram(project, chosen);
 
   using stopper = catchSignals();
   // Off a terminal it goes ahead, as 0.0.11 does.
   if (!yes && isInteractive()) {
-    printer.say([resetWarningLine(programId)]);
+    printer.say([resetWarningLine(name)]);
     if (!await confirm(stopper.signal)) return unlessSignalled(stopper.signal, EXIT.success);
   }
-  const count = await forgetHistory(project, programId);
-  printer.say([forgottenLine(count, programId)]);
+  const count = await forgetHistory(project, chosen);
+  printer.say([forgottenLine(count, name)]);
   return EXIT.success;
 }

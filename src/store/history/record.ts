@@ -1,3 +1,4 @@
+import { parse } from "node:path";
 import type { HistoryRecord } from "../../core/record.ts";
 import { RESULT_TYPES, type ResultType } from "../../core/result.ts";
 import { asNumber, asObject, asText, asTexts, type JsonObject, parseJson } from "../../system/json.ts";
@@ -20,6 +21,20 @@ function reasonOf(raw: JsonObject): string | null {
   if (typeof raw.reason === "string") return raw.reason;
   if (raw.format) return null;
   return asText(raw.error_short).match(/reason=(\w+);/)?.[1] ?? null;
+}
+
+/** The file that a session's id is the name of, if it is. */
+export function idFileOf(session: Pick<HistoryRecord, "program_id" | "program_path">): string | undefined {
+  const { program_id, program_path } = session;
+  return program_path !== null && parse(program_path).name === program_id ? program_path : undefined;
+}
+
+/** The lineage of records that belong to no one file: those of 0.0.11, and those with an id that was written out. */
+export const NO_FILE = "";
+
+/** What tells a record from those of another file with the same name. */
+export function lineageOf(record: HistoryRecord): string {
+  return record.lineage ?? idFileOf(record) ?? NO_FILE;
 }
 
 /** Reads a line of any release, filling in what an older one did not write. Nothing for a torn or foreign line. */
@@ -60,5 +75,6 @@ export function parseRecord(line: string): HistoryRecord | undefined {
     program_path: textOrNull(raw.program_path),
     duration_ms: numberOrNull(raw.duration_ms),
     subject: textOrNull(raw.subject),
+    ...(typeof raw.lineage === "string" ? { lineage: raw.lineage } : {}),
   };
 }

@@ -6,7 +6,7 @@ import { readAt, replaceFileWith, writeAll } from "../../system/files.ts";
 import { LF, readLines } from "../../system/lines.ts";
 import { waitForLock } from "../../system/lock.ts";
 import type { Store } from "../layout.ts";
-import { noteAppend, stampOf } from "./latest.ts";
+import { noteAppend, stampOf } from "./offsets.ts";
 import { openIndex } from "./read.ts";
 import { parseRecord } from "./record.ts";
 
