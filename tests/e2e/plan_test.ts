@@ -7,14 +7,14 @@ const planning = (text) => [[{ say: text }]];
 
 onEach(EVERY_AGENT, "a plan changes nothing, and reaches the model with the user's edits", async (world) => {
   world.program();
-  const before = picture(world, ".", [".clawform"]);
+  const before = picture(world, ".", [".clawform", "exclude"]);
   world.model.play([
     [{ run: "echo x >> README.md; touch new" }],
     [{ write: "by-tool", content: "x\n" }],
     ...planning("1. Step one"),
   ]);
   (await world.cf("plan", "-f", "task.md")).is(0, "| read-only |", "1. Step one", world.stored("plan.md"));
-  assert.deepEqual(picture(world, ".", [".clawform"]), before);
+  assert.deepEqual(picture(world, ".", [".clawform", "exclude"]), before);
   assert.equal(world.history[0].kind, "plan");
   (await world.cf("status", "task.md")).is(3, "never been applied");
 

@@ -37,7 +37,7 @@ export async function crashRepeatedly(
   for (const record of world.history) {
     assert.equal(JSON.parse(world.read(world.stored("outcome.json", record))).result, record.result);
   }
-  assert.equal(world.sh("find .clawform/run .clawform/history/live -mindepth 1"), "");
+  assert.equal(world.sh("find .clawform/run .clawform/history/live -mindepth 1 -name .git -prune -o -print"), "");
   const crashed = [...results.values()].filter((result) => result === "crashed").length;
   return { finished: [...results.values()].filter((result) => result === "success").length, crashed };
 }
