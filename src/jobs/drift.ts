@@ -2,10 +2,12 @@
 import { diffLines } from "diff";
 import type { Drift, ProgramDiff, VariableChange } from "../core/preview.ts";
 import type { StaleReason } from "../core/reports.ts";
+import type { Variable } from "../program/variables.ts";
 import type { JsonObject } from "../system/json.ts";
 import { clip } from "../system/text.ts";
-import { digestSensitive, type Fingerprint, plainVariables, redactPaths, type Stamps } from "./fingerprint.ts";
+import { assignmentOf, type Fingerprint, redactPaths, type Stamps, withLineEnd } from "./fingerprint.ts";
 import type { Job } from "./job.ts";
+import { isDigestOf, type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
 
 const SHOWN_LINES = 20;
 const SHOWN_LENGTH = 200;
@@ -13,10 +15,41 @@ const SHOWN_LENGTH = 200;
 /** Two long texts with little in common would take minutes to align. Beyond this, every line counts as changed. */
 const MOST_EDITS = 2000;
 
-/** What is known of a variable's value. A null digest could not be made. */
-type Known = { type: "plain"; value: string } | { type: "sensitive"; digest: unknown };
+/** What may be shown of a variable's value. */
+type Shown = { type: "plain"; value: string } | { type: "sensitive" };
 
-const withLineEnd = (text: string): string => text.endsWith("\n") ? text : `${text}\n`;
+/**
+ * Whether a text is one that was stored. Which secrets are masked depends on the programs and the environment of a
+ * command, so masked texts are compared only where the fingerprint offers nothing better.
+ */
+function isStoredText({ redactor }: Job, { masked }: Fingerprint, stored: string, present: string): boolean {
+  return stored === present || (!masked && redactor.redact(stored) === redactor.redact(present));
+}
+
+async function isSameProgram(
+  job: Job,
+  fingerprint: Fingerprint,
+  stored: string,
+  digestOf: KeyedDigest,
+): Promise<boolean> {
+  const present = withLineEnd(job.program.source.text);
+  const digest = fingerprint.masked?.program;
+  if (digest !== undefined) return await isDigestOf(digest, present, digestOf);
+  return isStoredText(job, fingerprint, withLineEnd(stored), present);
+}
+
+async function isSameValue(
+  job: Job,
+  fingerprint: Fingerprint,
+  variable: Variable,
+  digestOf: KeyedDigest,
+): Promise<boolean> {
+  const { name, value } = variable;
+  const digests = { ...fingerprint.digests, ...fingerprint.masked?.variables };
+  if (Object.hasOwn(digests, name)) return await isDigestOf(digests[name], assignmentOf(variable), digestOf);
+  const stored = fingerprint.variables ?? {};
+  return Object.hasOwn(stored, name) && isStoredText(job, fingerprint, String(stored[name]), value);
+}
 
 function markLines(sign: "+" | "-", text: string): string[] {
   return text.slice(0, -1).split("\n").map((line) => `${sign} ${line}`);
@@ -30,33 +63,38 @@ function findChangedLines(before: string, after: string): string[] {
   );
 }
 
+/** Where two texts differ only behind their masks, any of the masked lines may be the one. */
+function markMaskedLines(text: string): string[] {
+  const lines = text.slice(0, -1).split("\n");
+  const masked = lines.filter((line) => line.includes("***"));
+  const suspects = masked.length > 0 ? masked : lines;
+  return suspects.flatMap((line) => [`- ${line}`, `+ ${line}`]);
+}
+
+/** For a program that is known to have changed. */
 function diffProgram({ program, redactor }: Job, stored: string): ProgramDiff {
   const before = withLineEnd(redactor.redact(stored));
   const after = withLineEnd(redactor.redact(program.source.text));
-  const lines = findChangedLines(before, after);
+  const lines = before === after ? markMaskedLines(before) : findChangedLines(before, after);
   const added = lines.filter((line) => line.startsWith("+")).length;
   const shown = lines.slice(0, SHOWN_LINES).map((line) => clip(line, SHOWN_LENGTH));
   return { added, removed: lines.length - added, lines: shown };
 }
 
-function knownValues({ redactor }: Job, plain: JsonObject, digests: JsonObject): Map<string, Known> {
-  const known = new Map<string, Known>();
-  for (const [name, value] of Object.entries(plain)) {
-    known.set(name, { type: "plain", value: redactor.redact(String(value)) });
+function storedValues({ redactor }: Job, { variables = {}, digests }: Fingerprint): Map<string, Shown> {
+  const shown = new Map<string, Shown>();
+  for (const [name, value] of Object.entries(variables)) {
+    shown.set(name, { type: "plain", value: redactor.redact(String(value)) });
   }
-  for (const [name, digest] of Object.entries(digests)) known.set(name, { type: "sensitive", digest });
-  return known;
+  for (const name of Object.keys(digests)) shown.set(name, { type: "sensitive" });
+  return shown;
 }
 
-function isSame(before: Known | undefined, after: Known | undefined): boolean {
-  if (before?.type === "plain" && after?.type === "plain") return before.value === after.value;
-  if (before?.type === "sensitive" && after?.type === "sensitive") {
-    return after.digest !== null && before.digest === after.digest;
-  }
-  return false;
+function presentValue({ redactor }: Job, { sensitive, value }: Variable): Shown {
+  return sensitive ? { type: "sensitive" } : { type: "plain", value: redactor.redact(value) };
 }
 
-function describeChange(name: string, before: Known | undefined, after: Known | undefined): VariableChange {
+function describeChange(name: string, before: Shown | undefined, after: Shown | undefined): VariableChange {
   let change: VariableChange["change"] = "changed";
   if (!before) change = "added";
   if (!after) change = "removed";
@@ -70,20 +108,32 @@ function describeChange(name: string, before: Known | undefined, after: Known | 
   };
 }
 
-async function diffVariables(job: Job, stored: JsonObject, storedDigests: JsonObject): Promise<VariableChange[]> {
-  const before = knownValues(job, stored, storedDigests);
-  const after = knownValues(job, plainVariables(job), await digestSensitive(job, { createKey: false }));
-  const names = [...new Set([...before.keys(), ...after.keys()])].sort();
-  return names
-    .filter((name) => !isSame(before.get(name), after.get(name)))
-    .map((name) => describeChange(name, before.get(name), after.get(name)));
+async function diffVariables(job: Job, fingerprint: Fingerprint, digestOf: KeyedDigest): Promise<VariableChange[]> {
+  const before = storedValues(job, fingerprint);
+  const present = new Map(job.variables.map((variable) => [variable.name, variable]));
+  const names = [...new Set([...before.keys(), ...present.keys()])].sort();
+  const changes: VariableChange[] = [];
+  for (const name of names) {
+    const variable = present.get(name);
+    if (variable && await isSameValue(job, fingerprint, variable, digestOf)) continue;
+    changes.push(describeChange(name, before.get(name), variable && presentValue(job, variable)));
+  }
+  return changes;
+}
+
+async function findProgramDrift(job: Job, fingerprint: Fingerprint, digestOf: KeyedDigest): Promise<Drift["program"]> {
+  const stored = fingerprint.program;
+  if (stored === undefined) return null;
+  const isSame = await isSameProgram(job, fingerprint, stored, digestOf);
+  return isSame ? { added: 0, removed: 0, lines: [] } : diffProgram(job, stored);
 }
 
 /** How the program and its variables differ from the fingerprint's. */
-export async function findDrift(job: Job, { program, variables, digests }: Fingerprint): Promise<Drift> {
+export async function findDrift(job: Job, fingerprint: Fingerprint): Promise<Drift> {
+  const digestOf = keyedDigest({ createKey: false });
   return {
-    program: program === undefined ? null : diffProgram(job, program),
-    variables: variables === undefined ? null : await diffVariables(job, variables, digests),
+    program: await findProgramDrift(job, fingerprint, digestOf),
+    variables: fingerprint.variables === undefined ? null : await diffVariables(job, fingerprint, digestOf),
   };
 }
 

@@ -1,12 +1,17 @@
 // What a session that succeeded was run on: `program.md`, `variables.json` and the digests in `basis.json`.
-import { loadDigestKey } from "../store/digest_key.ts";
+import type { Variable } from "../program/variables.ts";
 import type { SessionFiles } from "../store/session_files.ts";
-import { hmac } from "../system/digest.ts";
-import { asObject, type JsonObject } from "../system/json.ts";
+import { asObject, isObject, type JsonObject } from "../system/json.ts";
+import type { SourceReading } from "../workspace/sources/read.ts";
 import type { Job, MetNeeds } from "./job.ts";
+import { type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
+import { parseStoredSources, type StoredSources, toStoredSources } from "./stored_sources.ts";
 
 /** A digest or stamp for each file, by path. */
 export type Stamps = Record<string, string>;
+
+/** The keyed digests of the texts that had a secret masked when they were stored. Every other text is exact. */
+type MaskedDigests = { program?: unknown; variables: JsonObject };
 
 /** A part that is missing was not stored, or is gone. */
 export type Fingerprint = {
@@ -14,7 +19,11 @@ export type Fingerprint = {
   variables?: JsonObject;
   /** Of the sensitive variables, by name. */
   digests: JsonObject;
-  sources: JsonObject;
+  /** The first fingerprints lack it. Their texts can only be compared masked, and their patterns matched less. */
+  masked?: MaskedDigests;
+  sources: StoredSources;
+  /** Whether the session was stopped before it had read its sources. */
+  areSourcesUnread: boolean;
   /** The session that each needed job had last succeeded in, by id. */
   needs: JsonObject;
   /** The work tree that a plan was made for. */
@@ -27,18 +36,25 @@ export function plainVariables({ variables, redactor }: Job): Record<string, str
   return Object.fromEntries(plain.map(({ name, value }) => [name, redactor.redact(value)]));
 }
 
-/** Without a key a digest is null, and its value always counts as changed. */
-export async function digestSensitive(
-  { variables }: Job,
-  { createKey }: { createKey: boolean },
-): Promise<Record<string, string | null>> {
-  const sensitive = variables.filter((variable) => variable.sensitive);
-  const key = sensitive.length > 0 ? loadDigestKey({ create: createKey }) : undefined;
+/** What a variable's digest is made of. */
+export const assignmentOf = ({ name, value }: Variable): string => `${name}=${value}`;
+
+/** Whether the last line has a line end makes no difference to a program. */
+export const withLineEnd = (text: string): string => text.endsWith("\n") ? text : `${text}\n`;
+
+async function digestVariables(variables: Variable[], digestOf: KeyedDigest): Promise<JsonObject> {
   const digests = new Map<string, string | null>();
-  for (const { name, value } of sensitive) {
-    digests.set(name, key ? await hmac(key, `${name}=${value}`) : null);
-  }
+  for (const variable of variables) digests.set(variable.name, await digestOf(assignmentOf(variable)));
   return Object.fromEntries(digests);
+}
+
+async function digestMasked({ program, variables, redactor }: Job, digestOf: KeyedDigest): Promise<MaskedDigests> {
+  const { text } = program.source;
+  const masked = variables.filter(({ sensitive, value }) => !sensitive && redactor.findsSecretIn(value));
+  return {
+    program: redactor.findsSecretIn(text) ? await digestOf(withLineEnd(text)) : undefined,
+    variables: await digestVariables(masked, digestOf),
+  };
 }
 
 /** A file's name can hold a secret too. */
@@ -49,25 +65,33 @@ export function redactPaths({ redactor }: Job, stamps: Stamps): Stamps {
 export async function saveFingerprint(
   job: Job,
   files: SessionFiles,
-  { needs, sources, tree }: { needs: MetNeeds; sources: Stamps; tree?: Stamps },
+  { needs, sources, tree }: { needs: MetNeeds; sources: SourceReading; tree?: Stamps },
 ): Promise<void> {
-  files.write("program", job.redactor.redact(job.program.source.text));
-  files.write("variables", plainVariables(job));
+  const digestOf = keyedDigest({ createKey: true });
+  const stored = sources.type === "read" ? await toStoredSources(job, sources.files, digestOf) : undefined;
+  // This goes first. Should it fail, the program's copy is missing too, and so the session is never up to date.
   files.write("fingerprint", {
-    digests: await digestSensitive(job, { createKey: true }),
-    sources: redactPaths(job, sources),
+    digests: await digestVariables(job.variables.filter(({ sensitive }) => sensitive), digestOf),
+    masked: await digestMasked(job, digestOf),
+    sources: stored?.plain ?? {},
+    secret_sources: stored?.secret ?? [],
+    sources_unread: sources.type === "cut_short",
     needs: Object.fromEntries([...needs].map(([id, { session }]) => [id, session])),
     tree: tree && redactPaths(job, tree),
   });
+  files.write("program", job.redactor.redact(job.program.source.text));
+  files.write("variables", plainVariables(job));
 }
 
 export function loadFingerprint(files: SessionFiles): Fingerprint {
-  const { digests, sources, needs, tree } = files.json("fingerprint") ?? {};
+  const { digests, masked, sources, secret_sources, sources_unread, needs, tree } = files.json("fingerprint") ?? {};
   return {
     program: files.text("program"),
     variables: files.json("variables"),
     digests: asObject(digests),
-    sources: asObject(sources),
+    masked: isObject(masked) ? { program: masked.program, variables: asObject(masked.variables) } : undefined,
+    sources: parseStoredSources(sources, secret_sources),
+    areSourcesUnread: sources_unread === true,
     needs: asObject(needs),
     tree: tree ? asObject(tree) : undefined,
   };

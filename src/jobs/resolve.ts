@@ -12,6 +12,7 @@ import type { Gate, Job, SandboxSettings } from "./job.ts";
 import type { JobOptions } from "./options.ts";
 import type { Project } from "./project.ts";
 import { type JobAgents, resolveAgents } from "./resolve_agents.ts";
+import { noteUnmatchedSources } from "./sources.ts";
 
 const DEFAULT_IDLE_MS = 3_600_000;
 
@@ -122,5 +123,6 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
       ignoresHistory: options.ignoreHistory ?? false,
     });
   });
+  for (const job of jobs) await noteUnmatchedSources(project.root, job, diagnostics);
   return { type: "resolved", jobs, notices: diagnostics.notices };
 }

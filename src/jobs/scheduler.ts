@@ -1,18 +1,25 @@
 // Running each job once those that it needs have succeeded.
-import type { JobResult, NoSessionEvent, OutcomeEvent } from "../core/events.ts";
+import type { JobResult, NoSessionEvent } from "../core/events.ts";
 import type { Job } from "./job.ts";
 
 export type Schedule = {
   /** How many jobs may run at once. */
   parallel: number;
   signal: AbortSignal;
-  run(job: Job): Promise<OutcomeEvent>;
+  /** The ids of the jobs that must have ended first, in whatever way. Each comes before it in the list. */
+  waitsFor(job: Job): string[];
+  run(job: Job): Promise<JobResult["event"]>;
   /** Called for a job that will not be run. */
   onSkip(job: Job, event: NoSessionEvent): void;
 };
 
+function isDone(event: JobResult["event"] | undefined): boolean {
+  return event?.result === "success" || event?.result === "up_to_date";
+}
+
 /** A need that is not among the jobs counts as met. The results are in the order in which the jobs ended. */
-export async function runJobs(jobs: Job[], { parallel, signal, run, onSkip }: Schedule): Promise<JobResult[]> {
+export async function runJobs(jobs: Job[], schedule: Schedule): Promise<JobResult[]> {
+  const { parallel, signal, waitsFor, run, onSkip } = schedule;
   const ids = new Set(jobs.map(({ id }) => id));
   const waiting = new Set(jobs);
   const running = new Map<Job, Promise<void>>();
@@ -22,12 +29,13 @@ export async function runJobs(jobs: Job[], { parallel, signal, run, onSkip }: Sc
 
   function findReasonToSkip(job: Job): string | undefined {
     if (signal.aborted || errors.length > 0) return "the run was stopped first";
-    const failed = job.needs.find((id) => ended.has(id) && ended.get(id)?.result !== "success");
+    const failed = job.needs.find((id) => ended.has(id) && !isDone(ended.get(id)));
     return failed === undefined ? undefined : `it needs "${failed}"`;
   }
 
   function canStart(job: Job): boolean {
-    return running.size < parallel && job.needs.every((id) => ended.has(id) || !ids.has(id));
+    if (running.size >= parallel) return false;
+    return [...job.needs, ...waitsFor(job)].every((id) => ended.has(id) || !ids.has(id));
   }
 
   function skip(job: Job, message: string): void {

@@ -4,19 +4,31 @@ import type { HistoryRecord } from "../core/record.ts";
 import type { StaleReason, Status } from "../core/reports.ts";
 import { type CheckSandbox, describeFailedCheck, probeCheckSandbox, runCheck } from "../gates/check.ts";
 import { refusal } from "../input/diagnostics.ts";
-import { describeDrift, findChangedPaths, findDrift } from "../jobs/drift.ts";
+import { describeDrift, findDrift } from "../jobs/drift.ts";
 import { type Fingerprint, loadFingerprint } from "../jobs/fingerprint.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
+import { readJobSources } from "../jobs/sources.ts";
+import { findChangedSources } from "../jobs/stored_sources.ts";
 import { planSandbox } from "../sandbox/policy.ts";
 import { readLatest } from "../store/history/latest.ts";
+import { KnownDigests } from "../store/known_digests.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { stopAfter } from "../system/process/abort.ts";
 import { listSome } from "../system/text.ts";
 import { openInPlace } from "../workspace/in_place.ts";
-import { digestSources } from "../workspace/sources.ts";
 
-type KnownStatuses = ReadonlyMap<string, Status>;
+/** How the jobs that another may need stand, by id. */
+export type KnownStatuses = ReadonlyMap<string, Pick<Status, "up_to_date" | "session_id">>;
+
+/** A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. */
+export type Judgement = { type: "judged" | "cut_short"; status: Status };
+
+type Inquiry = { project: Project; job: Job; known: KnownStatuses; dryRun: boolean; signal: AbortSignal };
+
+type Findings = { type: Judgement["type"]; reasons: StaleReason[] };
+
+const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });
 
 function reasonsOfNeeds(job: Job, { needs }: Fingerprint, known: KnownStatuses): StaleReason[] {
   return job.needs.flatMap((id): StaleReason[] => {
@@ -26,26 +38,33 @@ function reasonsOfNeeds(job: Job, { needs }: Fingerprint, known: KnownStatuses):
   });
 }
 
-async function reasonsOfSources(project: Project, job: Job, { sources }: Fingerprint): Promise<StaleReason[]> {
-  const changed = findChangedPaths(job, sources, await digestSources(project.root, job.program.sources));
-  return changed.length > 0 ? [{ cause: "sources", message: `sources changed: ${listSome(changed)}` }] : [];
+async function judgeSources({ project, job, dryRun, signal }: Inquiry, fingerprint: Fingerprint): Promise<Findings> {
+  if (fingerprint.areSourcesUnread) {
+    return judged({ cause: "sources", message: "its last session was stopped before it had read its sources" });
+  }
+  const known = new KnownDigests(project.store, job.id);
+  // Exclusions did not always reach dotfiles and names with brackets. A file that they now hide has not been removed.
+  const alsoRead = fingerprint.masked ? [] : Object.keys(fingerprint.sources.plain);
+  const reading = await readJobSources(project.root, job, { known, signal, alsoRead });
+  if (reading.type === "cut_short") {
+    return { type: "cut_short", reasons: [{ cause: "sources", message: "its sources could not be read in time" }] };
+  }
+  if (!dryRun) known.save(reading.files.keys());
+  const changed = await findChangedSources(job, fingerprint.sources, reading.files);
+  return changed.length > 0 ? judged({ cause: "sources", message: `sources changed: ${listSome(changed)}` }) : judged();
 }
 
 /** Every reason that can be found without running anything. */
-async function reasonsOfHistory(
-  project: Project,
-  job: Job,
-  last: HistoryRecord,
-  known: KnownStatuses,
-): Promise<StaleReason[]> {
-  if (last.kind === "undo") return [{ cause: "undone", message: `session ${last.subject} was undone` }];
-  if (last.status !== "success") return [{ cause: "last_failed", message: `its last session ended as ${last.result}` }];
+async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Findings> {
+  const { project, job, known } = inquiry;
+  if (last.kind === "undo") return judged({ cause: "undone", message: `session ${last.subject} was undone` });
+  if (last.status !== "success") {
+    return judged({ cause: "last_failed", message: `its last session ended as ${last.result}` });
+  }
   const fingerprint = loadFingerprint(SessionFiles.of(project.store, last));
-  return [
-    ...describeDrift(await findDrift(job, fingerprint)),
-    ...await reasonsOfSources(project, job, fingerprint),
-    ...reasonsOfNeeds(job, fingerprint, known),
-  ];
+  const drift = describeDrift(await findDrift(job, fingerprint));
+  const sources = await judgeSources(inquiry, fingerprint);
+  return { type: sources.type, reasons: [...drift, ...sources.reasons, ...reasonsOfNeeds(job, fingerprint, known)] };
 }
 
 async function openCheckSandbox(
@@ -60,21 +79,15 @@ async function openCheckSandbox(
   return { store: project.store, policy: planSandbox(project, workspace, job.sandbox), warn };
 }
 
-async function reasonsOfChecks(
-  project: Project,
-  job: Job,
-  last: HistoryRecord,
-  signal: AbortSignal,
-): Promise<StaleReason[]> {
+async function reasonsOfChecks({ project, job, signal }: Inquiry, last: HistoryRecord): Promise<StaleReason[]> {
   const reasons: StaleReason[] = [];
   const addReason = (message: string): void => void reasons.push({ cause: "check", message });
   // Checks run code that an agent wrote, so they are confined if that agent was meant to be, or would be now.
   const isConfined = job.sandbox.mode === "workspace" || last.sandbox === "workspace";
   const sandbox = isConfined ? await openCheckSandbox(project, job, addReason, signal) : undefined;
 
-  using limit = stopAfter(signal, job.limits.timeoutMs);
   for (const command of job.program.checks) {
-    const { step } = await runCheck(job, command, { workspace: project.root, sandbox, signal: limit.signal });
+    const { step } = await runCheck(job, command, { workspace: project.root, sandbox, signal });
     if (step.check.passed) continue;
     addReason([describeFailedCheck(step), ...step.blocks.map(describeBlock)].join(": "));
     break;
@@ -82,36 +95,45 @@ async function reasonsOfChecks(
   return reasons;
 }
 
-/**
- * The status of each job, which must come after those that it needs. Checks run only when all else holds, so only
- * checks that were approved before ever run. A dry run does not run them at all.
- */
-export async function findStatuses(
+/** Checks run only when all else holds, so only checks that were approved before ever run. */
+async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
+  if (!last) return judged({ cause: "never_applied", message: "it has never been applied" });
+  const findings = await judgeHistory(inquiry, last);
+  if (findings.reasons.length > 0 || inquiry.job.program.checks.length === 0) return findings;
+  if (inquiry.dryRun) return judged({ cause: "check", message: "a dry run does not run its checks" });
+  return judged(...await reasonsOfChecks(inquiry, last));
+}
+
+/** The one test of being up to date, for `status` and `--if-needed` alike. The job's time limit covers all of it. */
+export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
+  const { project, job, dryRun, signal } = inquiry;
+  using limit = stopAfter(signal, job.limits.timeoutMs);
+  const { last } = readLatest(project.store, job.program, { save: !dryRun });
+  const { type, reasons } = await findReasons({ ...inquiry, signal: limit.signal }, last);
+  const status = {
+    program_id: job.id,
+    program_path: job.program.source.file,
+    up_to_date: reasons.length === 0,
+    session_id: last?.session_id ?? null,
+    reasons: job.redactor.redactAll(reasons),
+  };
+  return { type, status };
+}
+
+/** Each job must come after those that it needs. After a signal, only the jobs that were judged before it are given. */
+export async function judgeJobs(
   project: Project,
   jobs: Job[],
   { dryRun }: { dryRun: boolean },
   signal: AbortSignal,
-): Promise<Status[]> {
+): Promise<Judgement[]> {
   const known = new Map<string, Status>();
-
-  async function findReasons(job: Job, last: HistoryRecord | undefined): Promise<StaleReason[]> {
-    if (!last) return [{ cause: "never_applied", message: "it has never been applied" }];
-    const reasons = await reasonsOfHistory(project, job, last, known);
-    if (reasons.length > 0 || job.program.checks.length === 0) return reasons;
-    if (dryRun) return [{ cause: "check", message: "a dry run does not run its checks" }];
-    return await reasonsOfChecks(project, job, last, signal);
-  }
-
+  const judgements: Judgement[] = [];
   for (const job of jobs) {
-    const { last } = readLatest(project.store, job.program, { save: !dryRun });
-    const reasons = await findReasons(job, last);
-    known.set(job.id, {
-      program_id: job.id,
-      program_path: job.program.source.file,
-      up_to_date: reasons.length === 0,
-      session_id: last?.session_id ?? null,
-      reasons: job.redactor.redactAll(reasons),
-    });
+    const judgement = await judgeJob({ project, job, known, dryRun, signal });
+    if (signal.aborted) break;
+    known.set(job.id, judgement.status);
+    judgements.push(judgement);
   }
-  return [...known.values()];
+  return judgements;
 }

@@ -61,6 +61,25 @@ function checkReferencesInChecks(program: Program, diagnostics: Diagnostics): vo
   }
 }
 
+function checkReferencesInSources(program: Program, diagnostics: Diagnostics): void {
+  const declared = program.variables.map(({ name }) => name);
+  for (const [index, pattern] of program.sources.entries()) {
+    const place = program.placeOf("sources", index);
+    for (const { kind, name } of findReferences(pattern)) {
+      if (kind === "needs") {
+        diagnostics.add(
+          place,
+          "a source cannot hold another program's summary",
+          "Use a variable, or write the path out.",
+        );
+      } else if (!declared.includes(name)) {
+        const fix = suggest(name, declared, `Add "${name}: {}" under "variables".`);
+        diagnostics.add(place, `variable "${name}" is not declared`, fix);
+      }
+    }
+  }
+}
+
 function checkTask(program: Program, diagnostics: Diagnostics): void {
   const { source, bodyOffset } = program;
   const task = taskOf(program);
@@ -114,6 +133,7 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
   checkRepeatedNames(program, "skills", diagnostics);
   checkRepeatedNames(program, "mcp", diagnostics);
   checkReferencesInChecks(program, diagnostics);
+  checkReferencesInSources(program, diagnostics);
   checkTask(program, diagnostics);
   return program;
 }

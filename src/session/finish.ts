@@ -1,4 +1,5 @@
 // Recording a session, whatever happened in it.
+import type { ChangeRecord } from "../core/changes.ts";
 import type { OutcomeEvent } from "../core/events.ts";
 import type { Result } from "../core/result.ts";
 import { reportedChanges, type Step, summaryOf } from "../core/step.ts";
@@ -8,15 +9,16 @@ import { messageOf } from "../system/errors.ts";
 import type { NotTracked } from "../system/git/state.ts";
 import { forceSignalOf, neverAborted } from "../system/process/abort.ts";
 import { type Changes, collectChanges } from "../workspace/change_record.ts";
-import { digestSources } from "../workspace/sources.ts";
 import type { Checkpoint } from "../workspace/workspace.ts";
 import type { OpenSession } from "./context.ts";
+import type { SourceWatch } from "./source_watch.ts";
 import { storeChanges } from "./store_changes.ts";
 import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice } from "./warnings.ts";
 
 /** What a session has done. It has a `policy` if it got past its preflight. */
 export type SessionWork = {
   start: Checkpoint | NotTracked;
+  sources: SourceWatch;
   policy?: SandboxPolicy;
   steps: readonly Step[];
   result: Result;
@@ -41,11 +43,14 @@ async function listPlannedTree(
   return listing.type === "listing" ? listing.stamps : undefined;
 }
 
-async function storeFingerprint(session: OpenSession, start: Checkpoint | NotTracked): Promise<void> {
-  const { job, needs, active, recorder, workspace } = session;
+async function storeFingerprint(session: OpenSession, work: SessionWork, record: ChangeRecord): Promise<void> {
+  const { job, needs, active, recorder } = session;
   try {
-    const sources = await digestSources(workspace.path, job.program.sources);
-    const tree = await listPlannedTree(session, start);
+    const sources = await work.sources.conclude(work.steps, record);
+    if (sources.type === "cut_short") {
+      recorder.warn("the sources were not read to the end, so the program stays out of date");
+    }
+    const tree = await listPlannedTree(session, work.start);
     await saveFingerprint(job, active.files, { needs, sources, tree });
   } catch (error) {
     recorder.warn(`the snapshots could not be stored: ${messageOf(error)}`);
@@ -71,7 +76,7 @@ export async function finishSession(session: OpenSession, work: SessionWork): Pr
   const output = summary ?? (result.type === "success" ? result.type : result.message);
   recorder.tryToStore(() => active.files.write("summary", `${output}\n`));
   recorder.tryToStore(() => active.protocol.copyTo(active.files, (text) => redactor.redact(text)));
-  if (result.type === "success") await storeFingerprint(session, work.start);
+  if (result.type === "success") await storeFingerprint(session, work, record);
 
   const outcome = await active.finish({ steps, result, changes: record }, summary);
   const event: OutcomeEvent = { type: "result", ...outcome, summary: summary ?? null, folder: active.files.folder };

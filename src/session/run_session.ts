@@ -16,13 +16,14 @@ import { planPolicy } from "./plan_policy.ts";
 import type { Policy } from "./policy.ts";
 import { type Preflight, runPreflight } from "./preflight.ts";
 import { Recorder } from "./recorder.ts";
+import { SourceWatch } from "./source_watch.ts";
 
 const POLICIES: Record<SessionOrder["kind"], Policy> = { apply: applyPolicy, plan: planPolicy };
 
 const crashedBy = (error: unknown): FailedResult => ({ type: "crashed", message: messageOf(error) });
 
 /** The only loop of a session, and the only owner of its steps. */
-async function runSteps(context: SessionContext): Promise<{ steps: Step[]; result: Result }> {
+async function runSteps(context: SessionContext, sources: SourceWatch): Promise<{ steps: Step[]; result: Result }> {
   const policy = POLICIES[context.kind];
   const steps: Step[] = [];
   try {
@@ -35,6 +36,7 @@ async function runSteps(context: SessionContext): Promise<{ steps: Step[]; resul
       const step = await perform(context, steps, action);
       steps.push(step);
       context.recorder.addStep(step);
+      await sources.lookAfter(step);
     }
   } catch (error) {
     return { steps, result: crashedBy(error) };
@@ -43,17 +45,21 @@ async function runSteps(context: SessionContext): Promise<{ steps: Step[]; resul
 
 async function doWork(session: OpenSession): Promise<SessionWork> {
   const { project, job, preview, needs, active, workspace, signal } = session;
-  // Both wait for other processes, so they are done at once.
-  const [start, preflight] = await Promise.all([
+  // The first two wait for other processes, so all are done at once.
+  const [start, preflight, sources] = await Promise.all([
     workspace.checkpoint(active.folder.scratch, signal),
     runPreflight(session).catch((error): Preflight => ({ type: "failed", result: crashedBy(error) })),
+    SourceWatch.begin(session),
   ]);
-  if (preflight.type === "failed") return { start, steps: [], result: preflight.result };
+  if (preflight.type === "failed") return { start, sources, steps: [], result: preflight.result };
 
   const { setting } = preflight;
   const memory = job.program.memory ? readMemory(project.store, job.program) : "";
-  const { steps, result } = await runSteps({ ...session, start, setting, briefing: { preview, needs, memory } });
-  return { start, policy: setting.policy, steps, result };
+  const { steps, result } = await runSteps(
+    { ...session, start, setting, briefing: { preview, needs, memory } },
+    sources,
+  );
+  return { start, sources, policy: setting.policy, steps, result };
 }
 
 function startOf({ kind, job, preview }: SessionOrder): SessionStart {

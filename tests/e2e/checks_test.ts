@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { assertEntries } from "../support/assert.ts";
-import { blocked, succeed } from "../support/model/script.ts";
+import { blocked, protocolFile, succeed } from "../support/model/script.ts";
 import { EVERY_AGENT, isLinux, NATIVE, occurrences, onEach, openPort, picture, scenario } from "../support/scenario.ts";
 import { survivors, until } from "../support/watch.ts";
 import { FINAL_EVENT, standIn, succeedingStandIn, SUCCESS } from "../support/stand_in.ts";
@@ -159,7 +159,7 @@ scenario("cf status names each cause of being out of date, and runs only checks 
   succeedingStandIn(world);
   (await world.apply()).is(2);
   await expect(["last_failed"], "check_failed");
-  succeedingStandIn(world, "touch ok; echo 2 > src/deep/a.ts");
+  succeedingStandIn(world, "touch ok; echo 2 > src/deep/a.ts", protocolFile("agent_outputs.json", ["src/deep/a.ts"]));
   (await world.apply()).is(0);
   world.write("src/gen/b.ts", "");
   world.write("src/notes.txt", "");

@@ -1,0 +1,116 @@
+// Reading a program's sources. As in git, a file whose size and times are as they were is not read again.
+import type { Redactor } from "../../core/redactor.ts";
+import type { KnownDigests } from "../../store/known_digests.ts";
+import { stat } from "../../system/files.ts";
+import { type Digester, openDigester } from "./digest_file.ts";
+import { Pace } from "./pace.ts";
+import { parsePattern, type Pattern } from "./pattern.ts";
+import { findFiles, locate } from "./walk.ts";
+
+/**
+ * A file can be written twice within one tick of its file system's clock, which on FAT is two seconds, and keep its
+ * stamp. So a stamp stands for the contents only if the file was this old when it was read.
+ */
+const SETTLED_AFTER_MS = 2500;
+
+/** `digest` is null for a file that was too large to be read now. */
+export type SourceFile = { stamp: string; digest: string | null; holdsSecret: boolean };
+
+/** By path. */
+export type SourceFiles = ReadonlyMap<string, SourceFile>;
+
+export type SourceReading = { type: "read"; files: SourceFiles } | { type: "cut_short" };
+
+/** What a program names as its sources. `values` are those of its variables, by name. */
+export type SourceSet = { root: string; patterns: readonly string[]; values: ReadonlyMap<string, string> };
+
+export type ReadOptions = {
+  redactor: Redactor;
+  /** It is asked first, and is told what was read. */
+  known: KnownDigests;
+  signal: AbortSignal;
+  largestBytes?: number;
+  /** Paths to read whether or not a pattern matches them. */
+  alsoRead?: readonly string[];
+};
+
+function parsePatterns({ patterns, values }: SourceSet): Pattern[] {
+  return patterns.map((pattern) => parsePattern(pattern, values));
+}
+
+async function listPaths(set: SourceSet, pace: Pace): Promise<string[]> {
+  const patterns = parsePatterns(set);
+  const batches: string[][] = [];
+  for (const pattern of patterns.filter(({ excludes }) => !excludes)) {
+    for await (const paths of findFiles(set.root, pattern, patterns, pace)) batches.push(paths);
+  }
+  return batches.flat();
+}
+
+/** The change time is part of it, since a tool can put the modification time back. */
+function stampOf({ size, mtime, ctime, ino }: Deno.FileInfo): string {
+  return `${size} ${mtime?.getTime()} ${ctime?.getTime()} ${ino}`;
+}
+
+function isSettled({ mtime, ctime }: Deno.FileInfo, now: number): boolean {
+  const changedAt = Math.max(mtime?.getTime() ?? Infinity, ctime?.getTime() ?? 0);
+  return changedAt < now - SETTLED_AFTER_MS;
+}
+
+async function readFiles(set: SourceSet, options: ReadOptions): Promise<SourceFiles> {
+  const { redactor, known, signal, largestBytes = Infinity, alsoRead = [] } = options;
+  const pace = new Pace(signal);
+  const startedAt = Date.now();
+  let digestFile: Digester | undefined;
+
+  async function readAnew(path: string, info: Deno.FileInfo): Promise<SourceFile> {
+    const stamp = stampOf(info);
+    if (info.size > largestBytes) return { stamp, digest: null, holdsSecret: false };
+    digestFile ??= await openDigester(redactor, pace);
+    const result = await digestFile(locate(set.root, path));
+    if (result.type === "unreadable") return { stamp, digest: "unreadable", holdsSecret: false };
+    const { digest, holdsSecret } = result;
+    const mayBeStored = !holdsSecret && !redactor.findsSecretIn(path);
+    if (mayBeStored && isSettled(info, startedAt)) known.add(path, stamp, digest);
+    return { stamp, digest, holdsSecret };
+  }
+
+  const files = new Map<string, SourceFile>();
+  const matched = await listPaths(set, pace);
+  for (const path of matched.concat(alsoRead)) {
+    if (pace.isDue) await pace.pause();
+    if (files.has(path)) continue;
+    const info = stat(locate(set.root, path));
+    if (!info?.isFile) continue;
+    const stamp = stampOf(info);
+    const digest = known.find(path, stamp);
+    files.set(path, digest ? { stamp, digest, holdsSecret: false } : await readAnew(path, info));
+  }
+  return files;
+}
+
+export async function readSources(set: SourceSet, options: ReadOptions): Promise<SourceReading> {
+  try {
+    return { type: "read", files: await readFiles(set, options) };
+  } catch (error) {
+    if (options.signal.aborted) return { type: "cut_short" };
+    throw error;
+  }
+}
+
+/** The places in the list of the patterns that match no file, as far as that is found before `signal` is aborted. */
+export async function findUnmatched(set: SourceSet, signal: AbortSignal): Promise<number[]> {
+  const patterns = parsePatterns(set);
+  const pace = new Pace(signal);
+  const unmatched: number[] = [];
+  try {
+    for (const [index, pattern] of patterns.entries()) {
+      if (pattern.excludes) continue;
+      const first = await findFiles(set.root, pattern, patterns, pace).next();
+      if (first.done) unmatched.push(index);
+    }
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  }
+  return unmatched;
+}
