@@ -4,6 +4,7 @@ import { succeed } from "../../tests/support/model/script.ts";
 import { World } from "../../tests/support/world.ts";
 import { longHistory } from "./long_history.ts";
 import { manyEvents } from "./many_events.ts";
+import { manySources } from "./many_sources.ts";
 import { interleave, type Row, type Subject } from "./measure.ts";
 import { cf, denoLine, standInWorld } from "./subjects.ts";
 
@@ -108,6 +109,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   history: longHistory,
   events: manyEvents,
   repository: largeRepository,
+  sources: manySources,
   parallel,
 };
 
