@@ -150,7 +150,7 @@ scenario("cf status names each cause of being out of date, and runs only checks 
   const frontmatter = `variables: { V: { default: a } }\nsources: ["src/**/*.ts", "docs", "!src/gen"]\n`;
   async function expect(causes, text, ...flags) {
     (await world.cf("status", "task.md", ...flags)).is(causes.length ? 3 : 0, text);
-    const [{ reasons }] = (await world.cf("status", "task.md", "--json", ...flags)).events;
+    const { reasons } = (await world.cf("status", "task.md", "--json", ...flags)).events.at(-1);
     assert.deepEqual(reasons.map(({ cause }) => cause), causes);
   }
   world.program(frontmatter + checks("test -e ok"));
