@@ -61,20 +61,21 @@ function checkReferencesInChecks(program: Program, diagnostics: Diagnostics): vo
   }
 }
 
+/** These are only notices, because programs with such a pattern have always run. The pattern matches no file. */
 function checkReferencesInSources(program: Program, diagnostics: Diagnostics): void {
   const declared = program.variables.map(({ name }) => name);
   for (const [index, pattern] of program.sources.entries()) {
     const place = program.placeOf("sources", index);
     for (const { kind, name } of findReferences(pattern)) {
       if (kind === "needs") {
-        diagnostics.add(
+        diagnostics.notice(
           place,
           "a source cannot hold another program's summary",
           "Use a variable, or write the path out.",
         );
       } else if (!declared.includes(name)) {
         const fix = suggest(name, declared, `Add "${name}: {}" under "variables".`);
-        diagnostics.add(place, `variable "${name}" is not declared`, fix);
+        diagnostics.notice(place, `variable "${name}" is not declared`, fix);
       }
     }
   }

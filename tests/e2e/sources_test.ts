@@ -30,7 +30,7 @@ scenario("a pattern takes variables, and one that matches nothing gets a notice"
   (await status(world)).is(3, "sources changed: lib/.a.ts");
 
   world.program(`variables: { DIR: {} }\nsources: ["\${{ var.DRI }}", "\${{ needs.a.summary }}"]`);
-  (await world.cf("validate", "task.md")).is(1, "task.md:3:11", `Did you mean "DIR"?`, "another program's summary");
+  (await world.cf("validate", "task.md")).is(0, "task.md:3:11", `Did you mean "DIR"?`, "another program's summary");
 });
 
 scenario("a session answers for the changes that it reported and those of its checks", async (world) => {

@@ -3,6 +3,15 @@ import { survivors, until } from "./watch.ts";
 import { item, succeedingStandIn } from "./stand_in.ts";
 import type { World } from "./world.ts";
 
+/** A run's output can stay open for a moment after it has exited, and a kill may be due just then. */
+function killIfAlive(process: Deno.ChildProcess): void {
+  try {
+    process.kill("SIGKILL");
+  } catch (error) {
+    if (!/already terminated/.test(String(error))) throw error;
+  }
+}
+
 /** Kills applies at seeded moments spread over the length of one, and checks the store with another apply each time. */
 export async function crashRepeatedly(
   world: World,
@@ -19,7 +28,7 @@ export async function crashRepeatedly(
   for (let round = 0; round <= rounds; round++) {
     if (round > 0) {
       const { process, done } = world.startCf("task.md", "--json");
-      const timer = setTimeout(() => process.kill("SIGKILL"), random() * length * 1.1);
+      const timer = setTimeout(() => killIfAlive(process), random() * length * 1.1);
       const { stdout } = await done;
       clearTimeout(timer);
       const id = stdout.match(/"type":"result".*?"session_id":"([^"]+)"/)?.[1];

@@ -3,7 +3,7 @@ import { expand } from "brace-expansion";
 // @ts-types="@types/picomatch"
 import picomatch from "picomatch";
 import { posix } from "node:path";
-import { fillReferences } from "../../program/references.ts";
+import { fillReferences, type Reference } from "../../program/references.ts";
 import { isLinux } from "../../system/process/executable.ts";
 
 export type Segment =
@@ -59,7 +59,9 @@ function toGlob(text: string): Glob {
 /** The values of the variables are filled in as literal text. A backslash that is written stands for a slash. */
 export function parsePattern(written: string, values: ReadonlyMap<string, string>): Pattern {
   const excludes = written.startsWith("!");
-  const filled = fillReferences(excludes ? written.slice(1) : written, ({ name }) => hide(values.get(name) ?? ""));
+  // A reference without a value must not widen the pattern, so it becomes a name that no file has.
+  const valueOf = ({ kind, name }: Reference): string => (kind === "var" ? values.get(name) : undefined) ?? "\0";
+  const filled = fillReferences(excludes ? written.slice(1) : written, (reference) => hide(valueOf(reference)));
   const text = filled.replaceAll("\\", "/");
   // Braces may be part of a name, so the text as it stands is one of the alternatives.
   const alternatives = new Set([...expand(text), text]);
