@@ -26,11 +26,12 @@ export function mayConvert({ root, commonDir }: Repository, settings: GitSetting
 /** The index keeps each file's own size. Comparing that with its object's size finds the files without reading them. */
 export async function findConverted(git: Git, pathspec: string[]): Promise<string[]> {
   const listing = await git.text(["ls-files", "-z", "--stage", "--debug", "--", ...pathspec]);
-  const files = [...listing.matchAll(INDEXED_FILE)].map((match) => ({
+  // Going through the matches one by one saves holding all of them at once.
+  const files = listing.matchAll(INDEXED_FILE).map((match) => ({
     objectId: match[1]!,
     path: match[2]!,
     size: match[3]!,
-  }));
+  })).toArray();
   const input = files.map(({ objectId }) => `${objectId}\n`).join("");
   const answer = await git.text(["cat-file", "--buffer", "--batch-check=%(objectsize)"], { input });
   const objectSizes = answer.split("\n");
