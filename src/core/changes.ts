@@ -3,6 +3,9 @@ import type { EntryPair } from "../system/git/compare.ts";
 import type { Head } from "../system/git/position.ts";
 import type { Transition } from "../system/git/versions.ts";
 
+/** The `irreversible` of a reported file that was not compared, and so has no part in the patch. It is stored. */
+export const NOT_COMPARED = "it was not tracked";
+
 export type ChangedFile = {
   path: string;
   change: "created" | "modified" | "deleted" | "renamed";

@@ -1,6 +1,13 @@
 // Making a session's one change record, from what the agent reported and what git saw.
 import { join } from "node:path";
-import { type ChangedFile, type ChangeRecord, noChanges, pathsOf, type Versions } from "../core/changes.ts";
+import {
+  type ChangedFile,
+  type ChangeRecord,
+  noChanges,
+  NOT_COMPARED,
+  pathsOf,
+  type Versions,
+} from "../core/changes.ts";
 import type { FileChange } from "../core/item.ts";
 import type { Redactor } from "../core/redactor.ts";
 import { concat, lstat } from "../system/files.ts";
@@ -63,7 +70,7 @@ async function sortUnseen(reported: ReportedPaths, comparison: Comparison, signa
     const why = reasons.get(path);
     if (why !== undefined) unseen.hidden.push({ path, change, why });
     else if (!isCovered(skipped, path) && !skipped.has(`${path}/`)) unseen.unchanged.push(path);
-    else unseen.skipped.push({ ...uncounted(path, change), irreversible: "it was not tracked" });
+    else unseen.skipped.push({ ...uncounted(path, change), irreversible: NOT_COMPARED });
   }
   return unseen;
 }

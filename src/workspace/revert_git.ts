@@ -5,6 +5,7 @@ import type { EntryPair } from "../system/git/compare.ts";
 import { readObjects } from "../system/git/objects.ts";
 import { isSameHead, readPosition } from "../system/git/position.ts";
 import { listIndex } from "../system/git/status.ts";
+import { SUBMODULE_MODE } from "../system/git/versions.ts";
 import { commandToUnstage, fromFolder } from "./git_change.ts";
 import type { RevertTarget } from "./revert.ts";
 
@@ -23,7 +24,7 @@ async function sortStaged(
   const objects = await readObjects(shadow, staged.flatMap(({ before }) => before ? idOf(before) : []));
   function canRestore({ path, before, after }: EntryPair): boolean {
     // The commit of a submodule is not among this repository's objects.
-    const isAvailable = before === null || before.startsWith("160000") || objects.has(idOf(before));
+    const isAvailable = before === null || before.startsWith(SUBMODULE_MODE) || objects.has(idOf(before));
     return (index.get(path) ?? null) === after && isAvailable;
   }
   const differing = staged.filter(({ path, before }) => (index.get(path) ?? null) !== before);

@@ -1,5 +1,5 @@
 // What a session has stored for its undo: versions and contents, or only patches.
-import type { ChangedFile, Versions } from "../../core/changes.ts";
+import { type ChangedFile, NOT_COMPARED, type Versions } from "../../core/changes.ts";
 import type { HistoryRecord } from "../../core/record.ts";
 import { refusal } from "../../input/diagnostics.ts";
 import type { SessionFiles } from "../../store/session_files.ts";
@@ -23,7 +23,7 @@ function readPart({ path, from, change, mode }: ChangedFile, patch: Uint8Array):
 
 function readParts(session: string | null, files: ChangedFile[], patch: Uint8Array): PatchedFile[] {
   if (files.every(({ irreversible }) => irreversible)) return [];
-  const compared = files.filter(({ irreversible }) => irreversible !== "it was not tracked");
+  const compared = files.filter(({ irreversible }) => irreversible !== NOT_COMPARED);
   const parts = splitPatch(patch);
   if (parts.length !== compared.length) throw refusal(`the patch of session ${session} is damaged`, NOTHING_CHANGED);
   return compared.map((file, index) => readPart(file, parts[index]!));

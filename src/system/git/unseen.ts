@@ -3,8 +3,7 @@ import { join } from "node:path";
 import { lstat } from "../files.ts";
 import { type Git, nulJoined } from "./git.ts";
 import { isCovered } from "./snapshot.ts";
-
-const SUBMODULE_MODE = "160000";
+import { SUBMODULE_MODE } from "./versions.ts";
 
 /** `a/b/c` gives `a`, `a/b` and `a/b/c`. */
 export function withFoldersAbove(path: string): string[] {

@@ -1,6 +1,7 @@
 // A file at one moment, and its change between two.
 
 export const LINK_MODE = "120000";
+export const SUBMODULE_MODE = "160000";
 export const EXECUTABLE_MODE = "100755";
 
 /** What git does not keep of a file. */
