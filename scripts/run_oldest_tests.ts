@@ -5,7 +5,20 @@ import { script } from "./lib/project.ts";
 import { runTests, SUITE_TOOLS } from "./lib/test_run.ts";
 
 /** The subjects that depend most on how an agent's CLI behaves. */
-const CORE_SUBJECTS = ["apply", "checks", "failures", "mcp", "plan", "sandbox", "setup", "signals", "skills"];
+const CORE_SUBJECTS = [
+  "apply",
+  "checks",
+  "failures",
+  "mcp",
+  "plan",
+  "reminder",
+  "sandbox",
+  "sandbox_fit",
+  "sandbox_guards",
+  "setup",
+  "signals",
+  "skills",
+];
 
 await script(async () => {
   console.log(`Testing on Codex ${VERSIONS.codex} and Claude Code ${VERSIONS.claude}`);

@@ -15,6 +15,8 @@ export type TurnSetting = {
   readonly policy: SandboxPolicy;
   /** Whether sandboxed commands without network have a loopback of their own. */
   readonly ownLoopback: boolean;
+  /** Whether the file tools stay in the sandbox even if a hook approves a write outside it. */
+  readonly hasWriteFence: boolean;
 };
 
 /** What a turn is told. */
@@ -34,7 +36,7 @@ function accessFor({ sandbox }: Job, setting: TurnSetting, mode: AccessMode): Ac
     granted: sandbox.allowWrite,
     commandEnv: cache?.env ?? {},
     // `auto` grants full access on request, so the user's own hooks outside the sandbox add nothing to that.
-    userHooks: sandbox.mode === "auto",
+    userHooks: sandbox.mode === "auto" && setting.hasWriteFence,
     ownLoopback: setting.ownLoopback,
   };
 }

@@ -24,5 +24,7 @@ export function fixForBlocks(blocks: readonly Block[]): string {
   const flags = new Set(blocks.map(({ flag }) => flag));
   if (flags.size === 0) return "Widen the sandbox with --allow-network or --allow-write DIR, or pass --auto.";
   if (flags.has("--full-access")) return "Run it again with --full-access.";
-  return `Run it again with ${[...flags].join(" ")}.`;
+  // Providers tell of blocks in no fixed order.
+  const sorted = [...flags].sort();
+  return `Run it again with ${sorted.join(" ")}.`;
 }

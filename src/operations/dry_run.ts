@@ -22,6 +22,7 @@ async function imagineSetting({ project, job }: SessionOrder, signal: AbortSigna
     scratch: new ActiveFolder(project.store, sessionId).scratch,
     policy: planSandbox(project, workspace, job.sandbox),
     ownLoopback: true,
+    hasWriteFence: true,
   };
 }
 

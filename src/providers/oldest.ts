@@ -6,3 +6,6 @@
  *   "apply-seccomp: write /proc/self/uid_map".
  */
 export const OLDEST_VERSIONS = { codex: "0.145.0", claude: "2.1.284" } as const;
+
+/** The first Claude Code that has `blockWritesOutsideWorkingDirectories`. Earlier ones ignore the setting. */
+export const CLAUDE_WITH_WRITE_FENCE = "2.1.314";

@@ -71,8 +71,11 @@ export type LaunchPart = Omit<Launch, "command">;
 export type EnvWithFiles = { env: Record<string, string>; files: Record<string, string> };
 
 export type Readiness =
-  /** `noLoopback` says why commands cannot have a loopback of their own. */
-  | { type: "ready"; noLoopback?: string }
+  /**
+   * `noLoopback` says why commands cannot have a loopback of their own. `noWriteFence` warns that an approval could
+   * take the file tools out of the sandbox, so that the user's hooks must stay off.
+   */
+  | { type: "ready"; noLoopback?: string; noWriteFence?: string }
   | { type: "failed"; error: ProviderError };
 
 /** The provider's standard input, and the way out for what it says. */

@@ -7,7 +7,7 @@ export function notReady(error: ProviderError): Readiness {
   return { type: "failed", error };
 }
 
-/** The first check that failed, or ready if none did. */
+/** The first check that failed. If none did, ready, with every reservation that they made. */
 export function combineChecks(checks: Readiness[]): Readiness {
-  return checks.find(({ type }) => type === "failed") ?? READY;
+  return checks.find(({ type }) => type === "failed") ?? Object.assign({}, READY, ...checks);
 }

@@ -1,4 +1,4 @@
-// Telling a CLI that is too old from one that is broken. It costs a process, so an apply asks only once it has failed.
+// Telling a CLI that is too old from one that is broken. It costs a process, so an apply asks only where it matters.
 import type { ProviderConfig } from "../config/config.ts";
 import { knownProviderOf } from "../config/known_providers.ts";
 import type { Diagnostic } from "../input/diagnostics.ts";
@@ -18,11 +18,11 @@ function isOlder(version: string, other: string): boolean {
   return version.localeCompare(other, "en", { numeric: true }) < 0;
 }
 
-/** What to tell the user, if the output of `--version` names a version that is too old. */
-export function findTooOld(config: ProviderConfig, printed: string): TooOld | undefined {
+/** What to tell the user, if the output of `--version` names a version that is older than `needed`. */
+export function findTooOld(config: ProviderConfig, printed: string, needed?: string): TooOld | undefined {
   if (config.type === "acp") return undefined;
   const version = VERSION_PATTERNS[config.type].exec(printed)?.[1];
-  const oldest = OLDEST_VERSIONS[config.type];
+  const oldest = needed ?? OLDEST_VERSIONS[config.type];
   if (version === undefined || !isOlder(version, oldest)) return undefined;
   return {
     message: `${config.type} ${version} is too old: Clawform needs ${oldest} or later`,
@@ -30,10 +30,14 @@ export function findTooOld(config: ProviderConfig, printed: string): TooOld | un
   };
 }
 
-export async function findTooOldAgent(agent: Agent, cwd: string, signal: AbortSignal): Promise<TooOld | undefined> {
-  const { config, executable } = agent;
+export async function findTooOldAgent(
+  { config, executable }: Agent,
+  cwd: string,
+  signal: AbortSignal,
+  needed?: string,
+): Promise<TooOld | undefined> {
   if (config.type === "acp") return undefined;
   const line = { command: executable, args: ["--version"], env: config.env };
   const answer = await probe(line, cwd, signal).catch(() => undefined);
-  return findTooOld(config, answer?.stdout ?? "");
+  return findTooOld(config, answer?.stdout ?? "", needed);
 }

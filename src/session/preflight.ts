@@ -15,8 +15,7 @@ import type { OpenSession } from "./context.ts";
 
 export type Preflight = { type: "ready"; setting: TurnSetting } | { type: "failed"; result: FailedResult };
 
-/** `noLoopback` says why an agent's commands cannot have a loopback of their own. */
-type ProbeResult = { type: "ready"; noLoopback?: string } | { type: "failed"; result: FailedResult };
+type ProbeResult = Extract<Readiness, { type: "ready" }> | { type: "failed"; result: FailedResult };
 
 /** The setting as it will be if every probe goes well. */
 function planSetting({ project, job, active, workspace }: OpenSession): TurnSetting {
@@ -27,6 +26,7 @@ function planSetting({ project, job, active, workspace }: OpenSession): TurnSett
     scratch: active.folder.scratch,
     policy: planSandbox(project, workspace, job.sandbox),
     ownLoopback: true,
+    hasWriteFence: true,
   };
 }
 
@@ -79,8 +79,11 @@ export async function runPreflight(session: OpenSession): Promise<Preflight> {
   const failed = probes.find((probe) => probe.type === "failed");
   if (failed) return failed;
 
-  const noLoopback = probes.map((probe) => probe.type === "ready" && probe.noLoopback).find(Boolean);
-  if (!noLoopback) return { type: "ready", setting };
-  session.recorder.inform(`commands get no loopback, and some cannot start children or threads: ${noLoopback}`);
-  return { type: "ready", setting: { ...setting, ownLoopback: false } };
+  const ready = probes.filter((probe) => probe.type === "ready");
+  const noLoopback = ready.find((probe) => probe.noLoopback)?.noLoopback;
+  const noWriteFence = ready.find((probe) => probe.noWriteFence)?.noWriteFence;
+  const { recorder } = session;
+  if (noLoopback) recorder.inform(`commands get no loopback, and some cannot start children or threads: ${noLoopback}`);
+  if (noWriteFence) recorder.warn(noWriteFence);
+  return { type: "ready", setting: { ...setting, ownLoopback: !noLoopback, hasWriteFence: !noWriteFence } };
 }

@@ -1,5 +1,6 @@
 // The user's own protections hold, or the preview says that they are off. And holes stay shut.
 import assert from "node:assert/strict";
+import { onOldestAgents } from "../support/agents.ts";
 import { blocked, succeed } from "../support/model/script.ts";
 import { isLinux, NATIVE, onEach, openPort, picture, scenario } from "../support/scenario.ts";
 
@@ -22,8 +23,12 @@ function deny(world, file, host) {
       `${profile}\nnetwork.domains = { "${host}" = "deny" }`,
     );
   }
+  // The oldest Claude Code has no key `deny`.
+  const lists = onOldestAgents
+    ? { filesystem: { denyRead: [file] }, network: { deniedDomains: [host] } }
+    : { filesystem: { deny: [file] }, network: { deny: [host] } };
   // The last key loosens the sandbox, so the file itself is left out.
-  const sandbox = { filesystem: { deny: [file] }, network: { deny: [host] }, excludedCommands: ["docker *"] };
+  const sandbox = { ...lists, excludedCommands: ["docker *"] };
   world.write(`${world.env.HOME}/.claude/settings.json`, { sandbox });
 }
 
@@ -75,9 +80,13 @@ scenario(
       ...succeed(`touch ${world.outside}/x`),
     ];
     world.model.play(script);
-    assert.doesNotMatch((await world.apply()).is(0, "off: the project's hooks in").text, /off: your hooks/);
-    assert.deepEqual([world.has("data"), picture(world, world.outside)], [true, {}]);
+    const inAuto = (await world.apply()).is(0, "off: the project's hooks in");
+    assert.doesNotMatch(inAuto.text, /off: your hooks/);
+    // The oldest Claude Code would let the hook's approval out, so there the run turns the hooks off and says why.
+    assert.equal(/so your hooks are off\. Upgrade it: claude update/.test(inAuto.text), onOldestAgents);
+    assert.deepEqual([world.has("data"), picture(world, world.outside)], [!onOldestAgents, {}]);
 
+    world.write("data", "rows");
     world.model.play(script);
     (await world.apply("--workspace")).is(0, "off: your hooks in");
     assert.deepEqual([world.has("data"), picture(world, world.outside)], [false, {}]);

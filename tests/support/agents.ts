@@ -7,7 +7,7 @@ import { OLDEST_VERSIONS } from "../../src/providers/oldest.ts";
 const PRESENT_VERSIONS = { codex: "0.177.3", claude: "2.1.353" } as const;
 
 /** Whether this run is on the oldest Codex and Claude Code that Clawform supports. `deno task test:oldest` sets it. */
-const onOldestAgents: boolean = Deno.env.get("TEST_AGENTS") === "oldest";
+export const onOldestAgents: boolean = Deno.env.get("TEST_AGENTS") === "oldest";
 
 /** The versions of Codex and Claude Code in this run. */
 export const VERSIONS: { codex: string; claude: string } = onOldestAgents ? OLDEST_VERSIONS : PRESENT_VERSIONS;
