@@ -3,6 +3,7 @@ import { join } from "node:path";
 import type { HistoryRecord } from "../../core/record.ts";
 import { orNothing, readText, replaceFile } from "../../system/files.ts";
 import { asObject, parseJson } from "../../system/json.ts";
+import { stampOf as stampOfInfo } from "../../system/stamp.ts";
 import type { Store } from "../layout.ts";
 import { openIndex, recordAt, scan } from "./read.ts";
 import { lineageOf } from "./record.ts";
@@ -36,10 +37,7 @@ const keyOf = ([programId, lineage, role]: Row): string => `${role}\0${lineage}\
 const offsetsFile = (store: Store): string => join(store.history, "latest.json");
 
 /** Changes whenever anything writes to the file or takes its place. */
-export function stampOf(file: Deno.FsFile): string {
-  const { size, ino, mtime, ctime } = file.statSync();
-  return [size, ino, mtime?.getTime(), ctime?.getTime()].join(" ");
-}
+export const stampOf = (file: Deno.FsFile): string => stampOfInfo(file.statSync());
 
 /** Makes the record at `offset` its lineage's newest in each role that it has. */
 function addRecord(offsets: Offsets, record: HistoryRecord, offset: number): void {

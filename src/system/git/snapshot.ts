@@ -1,5 +1,6 @@
 import { dirname, join } from "node:path";
 import { discard, lstat, orNothing } from "../files.ts";
+import { isSettled, stampOf } from "../stamp.ts";
 import { type Git, nulJoined } from "./git.ts";
 import { type Entry, listIndex, readStatus, type Status } from "./status.ts";
 import { type Attributes, attributesOf } from "./versions.ts";
@@ -29,9 +30,6 @@ type Survey = { absent: string[]; toStore: PresentFile[]; skipped: Map<string, S
 const FILE_LIMIT = 32 << 20;
 const TOTAL_LIMIT = 256 << 20;
 const COUNT_LIMIT = 20_000;
-
-/** Deno gives change times in whole seconds, so a second write within one may leave the stamp as it was. */
-const SETTLING_MS = 1100;
 
 /** Whether `path`, or a folder above it (written with a final slash), is in `paths`. */
 export function isCovered(paths: { has(path: string): boolean }, path: string): boolean {
@@ -99,10 +97,6 @@ function survey(root: string, paths: Set<string>): Survey {
   return { absent, toStore, skipped };
 }
 
-function stampOf({ size, mtime, ctime, ino, mode }: Deno.FileInfo): string {
-  return [size, mtime?.getTime(), ctime?.getTime(), ino, mode].join(" ");
-}
-
 /** Stores files as objects of the shadow, and returns their entries. */
 export async function storeObjects(git: Git, draftIndex: string, paths: string[]): Promise<Map<string, string>> {
   if (paths.length === 0) return new Map();
@@ -123,7 +117,7 @@ export async function takeSnapshot(
   morePaths: string[] | Promise<string[]>,
   earlier?: Snapshot,
 ): Promise<Snapshot> {
-  const settledBefore = Date.now() - SETTLING_MS;
+  const startedAt = Date.now();
   const [status, extraPaths] = await Promise.all([readStatus(git, scope.pathspec), morePaths]);
   const paths = new Set([...status.indexed.keys(), ...extraPaths]);
   const { absent, toStore, skipped } = survey(scope.root, paths);
@@ -135,7 +129,7 @@ export async function takeSnapshot(
   for (const { path, info } of toStore) {
     const stamp = stampOf(info);
     attributes.set(path, attributesOf(info));
-    if (info.ctime && info.ctime.getTime() < settledBefore) settled.set(path, stamp);
+    if (isSettled(info, startedAt)) settled.set(path, stamp);
     if (earlier?.settled.get(path) === stamp) entries.set(path, earlier.entries.get(path) ?? null);
     else toRead.push(path);
   }

@@ -2,16 +2,11 @@
 import type { Redactor } from "../../core/redactor.ts";
 import type { KnownDigests } from "../../store/known_digests.ts";
 import { stat } from "../../system/files.ts";
+import { isSettled, stampOf } from "../../system/stamp.ts";
 import { type Digester, openDigester } from "./digest_file.ts";
 import { Pace } from "./pace.ts";
 import { parsePattern, type Pattern } from "./pattern.ts";
 import { findFiles, locate } from "./walk.ts";
-
-/**
- * A file can be written twice within one tick of its file system's clock, which on FAT is two seconds, and keep its
- * stamp. So a stamp stands for the contents only if the file was this old when it was read.
- */
-const SETTLED_AFTER_MS = 2500;
 
 /** `digest` is null for a file that was too large to be read now. */
 export type SourceFile = { stamp: string; digest: string | null; holdsSecret: boolean };
@@ -45,16 +40,6 @@ async function listPaths(set: SourceSet, pace: Pace): Promise<string[]> {
     for await (const paths of findFiles(set.root, pattern, patterns, pace)) batches.push(paths);
   }
   return batches.flat();
-}
-
-/** The change time is part of it, since a tool can put the modification time back. */
-function stampOf({ size, mtime, ctime, ino }: Deno.FileInfo): string {
-  return `${size} ${mtime?.getTime()} ${ctime?.getTime()} ${ino}`;
-}
-
-function isSettled({ mtime, ctime }: Deno.FileInfo, now: number): boolean {
-  const changedAt = Math.max(mtime?.getTime() ?? Infinity, ctime?.getTime() ?? 0);
-  return changedAt < now - SETTLED_AFTER_MS;
 }
 
 async function readFiles(set: SourceSet, options: ReadOptions): Promise<SourceFiles> {

@@ -1,0 +1,18 @@
+// Telling that a file or folder is unchanged without reading it, as git does.
+
+/**
+ * A file can be written twice within one tick of its file system's clock, which on FAT is two seconds, and keep its
+ * stamp. And Deno gives change times in whole seconds.
+ */
+const SETTLED_AFTER_MS = 2500;
+
+/** The change time is part of it, since a tool can put the modification time back, and a new mode moves only that. */
+export function stampOf({ size, mtime, ctime, ino }: Deno.FileInfo): string {
+  return `${size} ${mtime?.getTime()} ${ctime?.getTime()} ${ino}`;
+}
+
+/** Whether it had been left alone for so long that any write after `now` changes its stamp. */
+export function isSettled({ mtime, ctime }: Deno.FileInfo, now: number): boolean {
+  const changedAt = Math.max(mtime?.getTime() ?? Infinity, ctime?.getTime() ?? 0);
+  return changedAt < now - SETTLED_AFTER_MS;
+}
