@@ -25,6 +25,14 @@ function require(id) {
 // `using` variable that is read once, and so drops the release of a lock. This is the rest of it.
 const SHRINK = { minifyWhitespace: true, minifyIdentifiers: true, format: "esm", legalComments: "eof" } as const;
 
+/**
+ * One character beyond ASCII makes Deno convert the whole text at every start. Esbuild escapes all but those in regular
+ * expressions, where an escape means the same.
+ */
+function toAscii(code: string): string {
+  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
 export async function bundle(): Promise<void> {
   await Deno.mkdir(DIST, { recursive: true });
   const draft = `${BUNDLE}.${Deno.pid}.js`;
@@ -32,7 +40,7 @@ export async function bundle(): Promise<void> {
   const bundled = await Deno.readTextFile(draft);
   const { code } = await esbuild.transform(PRELUDE + bundled, SHRINK);
   await esbuild.stop();
-  await Deno.writeTextFile(draft, code);
+  await Deno.writeTextFile(draft, toAscii(code));
   await Deno.rename(draft, BUNDLE);
 }
 
