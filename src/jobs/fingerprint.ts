@@ -5,7 +5,7 @@ import { asObject, isObject, type JsonObject } from "../system/json.ts";
 import type { SourceReading } from "../workspace/sources/read.ts";
 import type { Job, MetNeeds } from "./job.ts";
 import { type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
-import { parseStoredSources, type StoredSources, toStoredSources } from "./stored_sources.ts";
+import { loadStoredSources, type StoredSources, storePlainSources, toStoredSources } from "./stored_sources.ts";
 
 /** A digest or stamp for each file, by path. */
 export type Stamps = Record<string, string>;
@@ -21,7 +21,8 @@ export type Fingerprint = {
   digests: JsonObject;
   /** The first fingerprints lack it. Their texts can only be compared masked, and their patterns matched less. */
   masked?: MaskedDigests;
-  sources: StoredSources;
+  /** Nothing if their list is gone. It is a function because a long list is slow to read, and seldom needed. */
+  loadSources(): StoredSources | undefined;
   /** Whether the session was stopped before it had read its sources. */
   areSourcesUnread: boolean;
   /** The session that each needed job had last succeeded in, by id. */
@@ -73,7 +74,7 @@ export async function saveFingerprint(
   files.write("fingerprint", {
     digests: await digestVariables(job.variables.filter(({ sensitive }) => sensitive), digestOf),
     masked: await digestMasked(job, digestOf),
-    sources: stored?.plain ?? {},
+    sources: storePlainSources(files, stored?.plain ?? {}),
     secret_sources: stored?.secret ?? [],
     sources_unread: sources.type === "cut_short",
     needs: Object.fromEntries([...needs].map(([id, { session }]) => [id, session])),
@@ -90,7 +91,7 @@ export function loadFingerprint(files: SessionFiles): Fingerprint {
     variables: files.json("variables"),
     digests: asObject(digests),
     masked: isObject(masked) ? { program: masked.program, variables: asObject(masked.variables) } : undefined,
-    sources: parseStoredSources(sources, secret_sources),
+    loadSources: () => loadStoredSources(files, sources, secret_sources),
     areSourcesUnread: sources_unread === true,
     needs: asObject(needs),
     tree: tree ? asObject(tree) : undefined,

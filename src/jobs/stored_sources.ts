@@ -1,11 +1,18 @@
 // Sources as a fingerprint holds them, and how the present ones differ from those.
-import { asList, asObject, asText, type JsonObject } from "../system/json.ts";
+import { join } from "node:path";
+import type { SessionFiles } from "../store/session_files.ts";
+import { readText, replaceFile } from "../system/files.ts";
+import { asList, asObject, asText, isObject, type JsonObject, parseJson } from "../system/json.ts";
 import type { SourceFiles } from "../workspace/sources/read.ts";
 import type { Job } from "./job.ts";
 import { type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
 
 /** It equals no file's digest. */
 const UNREAD = "unread";
+
+/** Every preview and status parses the fingerprint, so a longer list has a file of its own beside it. */
+const MOST_IN_FINGERPRINT = 1000;
+const LIST_FILE = "sources.json";
 
 /** A file with a secret in its name or contents: its masked path, and a keyed digest of both. */
 type SecretSource = { path: string; digest: string | null };
@@ -31,10 +38,20 @@ export async function toStoredSources(
   return { plain: Object.fromEntries(plain), secret };
 }
 
-export function parseStoredSources(plain: unknown, secret: unknown): StoredSources {
+/** Gives what the fingerprint holds for the plain sources: their list, or the name of the file that it was put in. */
+export function storePlainSources(files: SessionFiles, plain: JsonObject): JsonObject | string {
+  if (Object.keys(plain).length <= MOST_IN_FINGERPRINT) return plain;
+  replaceFile(join(files.folder, LIST_FILE), JSON.stringify(plain), 0o600);
+  return LIST_FILE;
+}
+
+/** `plain` and `secret` are from the fingerprint. Nothing if it names a file that cannot be read. */
+export function loadStoredSources(files: SessionFiles, plain: unknown, secret: unknown): StoredSources | undefined {
+  const list = plain === LIST_FILE ? parseJson(readText(join(files.folder, LIST_FILE))) : asObject(plain);
+  if (!isObject(list)) return undefined;
   const entries = asList(secret).map(asObject);
   return {
-    plain: asObject(plain),
+    plain: list,
     secret: entries.map(({ path, digest }) => ({ path: asText(path), digest: asText(digest) || null })),
   };
 }

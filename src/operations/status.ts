@@ -4,15 +4,13 @@ import type { HistoryRecord } from "../core/record.ts";
 import type { StaleReason, Status } from "../core/reports.ts";
 import { type CheckSandbox, describeFailedCheck, probeCheckSandbox, runCheck } from "../gates/check.ts";
 import { refusal } from "../input/diagnostics.ts";
+import { compareSources } from "../jobs/compare_sources.ts";
 import { describeDrift, findDrift } from "../jobs/drift.ts";
 import { type Fingerprint, loadFingerprint } from "../jobs/fingerprint.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
-import { readJobSources } from "../jobs/sources.ts";
-import { findChangedSources } from "../jobs/stored_sources.ts";
 import { planSandbox } from "../sandbox/policy.ts";
 import { readLatest } from "../store/history/latest.ts";
-import { KnownDigests } from "../store/known_digests.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { stopAfter } from "../system/process/abort.ts";
 import { listSome } from "../system/text.ts";
@@ -38,19 +36,24 @@ function reasonsOfNeeds(job: Job, { needs }: Fingerprint, known: KnownStatuses):
   });
 }
 
-async function judgeSources({ project, job, dryRun, signal }: Inquiry, fingerprint: Fingerprint): Promise<Findings> {
+async function judgeSources(
+  { project, job, dryRun, signal }: Inquiry,
+  { session_id: session }: HistoryRecord,
+  fingerprint: Fingerprint,
+  drift: StaleReason[],
+): Promise<Findings> {
   if (fingerprint.areSourcesUnread) {
     return judged({ cause: "sources", message: "its last session was stopped before it had read its sources" });
   }
-  const known = new KnownDigests(project.store, job.id);
-  // Exclusions did not always reach dotfiles and names with brackets. A file that they now hide has not been removed.
-  const alsoRead = fingerprint.masked ? [] : Object.keys(fingerprint.sources.plain);
-  const reading = await readJobSources(project.root, job, { known, signal, alsoRead });
-  if (reading.type === "cut_short") {
+  const options = { session, hasDrifted: drift.length > 0, dryRun, signal };
+  const comparison = await compareSources(project, job, fingerprint, options);
+  if (comparison.type === "cut_short") {
     return { type: "cut_short", reasons: [{ cause: "sources", message: "its sources could not be read in time" }] };
   }
-  if (!dryRun) known.save(reading.files.keys());
-  const changed = await findChangedSources(job, fingerprint.sources, reading.files);
+  if (comparison.type === "list_gone") {
+    return judged({ cause: "sources", message: "the stored list of its sources is gone" });
+  }
+  const { changed } = comparison;
   return changed.length > 0 ? judged({ cause: "sources", message: `sources changed: ${listSome(changed)}` }) : judged();
 }
 
@@ -63,7 +66,7 @@ async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Find
   }
   const fingerprint = loadFingerprint(SessionFiles.of(project.store, last));
   const drift = describeDrift(await findDrift(job, fingerprint));
-  const sources = await judgeSources(inquiry, fingerprint);
+  const sources = await judgeSources(inquiry, last, fingerprint, drift);
   return { type: sources.type, reasons: [...drift, ...sources.reasons, ...reasonsOfNeeds(job, fingerprint, known)] };
 }
 

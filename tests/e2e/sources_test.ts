@@ -177,3 +177,70 @@ scenario("a time limit and Ctrl+C end cf status while it reads sources", async (
   process.kill("SIGINT");
   assert.doesNotMatch((await done).is(130).text, /task: /);
 });
+
+const STAMPS = ".clawform/programs/task/source_stamps.json";
+
+function untilStampsAreSaved(world, ...flags) {
+  return until("the stamps to be saved", async () => {
+    (await status(world, ...flags)).is(0);
+    return world.has(STAMPS);
+  });
+}
+
+scenario("saved stamps hide no kind of change", async (world) => {
+  const changes = {
+    "src/a": "touch -r src/a ../times; printf 2 > src/a; touch -r ../times src/a",
+    "src/empty/new": "touch -r src/empty ../times; touch src/empty/new; touch -r ../times src/empty",
+    "src/deep/b": "rm src/deep/b",
+    "src/dangling": "touch ../target",
+    "later/c": "mkdir later; touch later/c",
+    "linked/d": "ln -sfn ../two linked",
+  };
+  // Each change has a program of its own, so that all the stamps settle at once.
+  const cases = Object.entries(changes).map(([path, change], n) => ({ path, change, folder: `p${n}/in`, id: `t${n}` }));
+  for (const { folder, id } of cases) {
+    world.program(`sources: [${folder}/src, ${folder}/later, ${folder}/linked]`, "Do it.", `${id}.md`);
+    world.sh(`mkdir -p ${folder}; cd ${folder}; mkdir -p src/empty src/deep ../one ../two; touch ../two/d
+      printf 1 | tee src/a src/deep/b; ln -s ../../target src/dangling; ln -s ../one linked`);
+  }
+  succeedingStandIn(world);
+  const programs = cases.map(({ id }) => `${id}.md`);
+  (await world.cf(...programs)).is(0);
+  await until("the stamps to be saved", async () => {
+    (await world.cf("status", ...programs)).is(0);
+    return cases.every(({ id }) => world.has(STAMPS.replace("task", id)));
+  });
+  for (const { path, change, folder, id } of cases) {
+    world.sh(`cd ${folder}; ${change}`);
+    (await world.cf("status", `${id}.md`)).is(3, `sources changed: ${folder}/${path}\n`);
+  }
+});
+
+scenario("saved stamps spare reading a long list, and hold for one session and one set of values", async (world) => {
+  world.program(`variables: { DIR: { default: src } }\nsources: ["\${{ var.DIR }}"]`);
+  world.sh("echo src > .gitignore; mkdir src; cd src; seq 1001 | xargs touch");
+  succeedingStandIn(world);
+  (await world.apply()).is(0);
+  await untilStampsAreSaved(world);
+  (await status(world, "--var", "DIR=README.md")).is(3, "sources changed: README.md");
+  world.sh(`rm ${world.stored("sources.json")}`);
+  (await status(world)).is(0);
+
+  (await world.apply()).is(0);
+  world.sh(`rm ${world.stored("sources.json")}`);
+  (await status(world)).is(3, "the stored list of its sources is gone");
+});
+
+scenario("saved stamps are not used if damaged, or where a folder's times do not show a new file", async (world) => {
+  world.program("sources: [README.md]");
+  succeedingStandIn(world);
+  (await world.apply()).is(0);
+  await untilStampsAreSaved(world);
+  const saved = JSON.parse(world.read(STAMPS));
+  world.write("README.md", "edited");
+  world.write(STAMPS, { ...saved, paths: [] });
+  (await status(world)).is(3, "sources changed: README.md");
+  world.write(STAMPS, { ...saved, paths: [world.path("missing")], stamps: [""] });
+  world.sh("touch -t 200001010000 .clawform/programs/task");
+  (await status(world)).is(3, "sources changed: README.md");
+});

@@ -5,6 +5,7 @@ import { KnownDigests } from "../../src/store/known_digests.ts";
 import { Store } from "../../src/store/layout.ts";
 import { neverAborted } from "../../src/system/process/abort.ts";
 import { readSources } from "../../src/workspace/sources/read.ts";
+import { Trail } from "../../src/workspace/sources/trail.ts";
 import { scratchFolder } from "../support/unit.ts";
 
 /** A folder with these files. `a -> b` is a link. */
@@ -99,4 +100,14 @@ Deno.test("a secret is found where it lies across two chunks", async () => {
   Deno.writeTextFileSync(join(project.root, "a"), `${"x".repeat(2 ** 20 - 3)}dummy-secret`);
   const { files } = await project.read(["*"], {}, { redactor: new Redactor(["dummy-secret"]) });
   assert.deepEqual([files.get("a").holdsSecret, files.get("b").holdsSecret], [true, false]);
+});
+
+Deno.test("a trail with a file that was just written gives no stamps", async () => {
+  using project = tree("a");
+  Deno.utimeSync(join(project.root, "a"), new Date(), new Date(Date.now() + 3_600_000));
+  const trail = new Trail();
+  await project.read(["missing"], {}, { trail });
+  assert.deepEqual(new Set(trail.toStamps(undefined).stamps), new Set([""]));
+  await project.read(["a"], {}, { trail });
+  assert.equal(trail.toStamps(undefined), undefined);
 });

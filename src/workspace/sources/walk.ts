@@ -1,14 +1,18 @@
 // Finding the files that patterns match. Links are followed, and git is not asked, since a source may be ignored.
 import { basename, isAbsolute } from "node:path";
 import { STORE_FOLDER } from "../../store/layout.ts";
-import { listFolder, stat } from "../../system/files.ts";
+import { listFolder } from "../../system/files.ts";
 import { realPath } from "../../system/paths.ts";
 import { advance, type Cursor, cursorAtStart, hasMatched } from "./cursor.ts";
 import type { Pace } from "./pace.ts";
 import type { Glob, Pattern } from "./pattern.ts";
+import type { Trail } from "./trail.ts";
 
 /** Every session changes these. */
 const SKIPPED_NAMES = [STORE_FOLDER, ".git"];
+
+/** All that decides which files are found must be on the `trail`. */
+export type Walk = { pace: Pace; trail: Trail };
 
 type Folder = {
   /** What goes before the name of a file in it: nothing, or a path that ends in a slash. */
@@ -48,7 +52,7 @@ function isCycle(folder: Folder): boolean {
 }
 
 /** Gives the files of one folder at a time. */
-async function* walkFrom(start: Folder, pace: Pace): AsyncGenerator<string[]> {
+async function* walkFrom(start: Folder, { pace, trail }: Walk): AsyncGenerator<string[]> {
   const pending = [start];
   // Linked folders that link to each other, as pnpm's do, can be reached in countless ways. One way is enough.
   const nestedTargets = new Set<string>();
@@ -64,6 +68,7 @@ async function* walkFrom(start: Folder, pace: Pace): AsyncGenerator<string[]> {
     if (pace.isDue) await pace.pause();
     if (isCycle(parent)) continue;
     const files: string[] = [];
+    trail.look(parent.real);
     const entries = listFolder(parent.real);
     // Which way to a linked folder is taken must not depend on the order that the file system lists names in.
     if (entries.some(({ isFile }) => !isFile)) entries.sort((a, b) => a.name < b.name ? -1 : 1);
@@ -75,7 +80,7 @@ async function* walkFrom(start: Folder, pace: Pace): AsyncGenerator<string[]> {
       if (hasMatched(excluded)) continue;
 
       const real = `${parent.real}/${name}`;
-      const kind = entry.isFile || entry.isDirectory ? entry : stat(real);
+      const kind = entry.isFile || entry.isDirectory ? entry : trail.look(real)?.info;
       if (kind?.isFile && hasMatched(wanted)) files.push(parent.prefix + name);
       if (!kind?.isDirectory) continue;
       const folder = { ...parent, prefix: `${parent.prefix}${name}/`, real, wanted, excluded, parent };
@@ -101,8 +106,9 @@ export async function* findFiles(
   root: string,
   pattern: Pattern,
   all: readonly Pattern[],
-  pace: Pace,
+  walk: Walk,
 ): AsyncGenerator<string[]> {
+  const { pace, trail } = walk;
   const exclusions = exclusionsOf(root, all);
   for (const glob of pattern.globs) {
     if (pace.isDue) await pace.pause();
@@ -111,11 +117,13 @@ export async function* findFiles(
     if (hasMatched(excluded)) continue;
     const wanted = [cursorAtStart(glob.slice(names.length))];
     const path = names.join("/");
-    if (hasMatched(wanted) && stat(locate(root, path))?.isFile) {
+    // This is looked at even if it is a folder, since a link on the way to it may come to lead elsewhere.
+    const start = trail.look(locate(root, path));
+    if (hasMatched(wanted) && start?.info.isFile) {
       yield [path];
     } else {
       const prefix = names.length > 0 ? `${path}/` : "";
-      yield* walkFrom({ prefix, real: realPath(locate(root, prefix)), wanted, excluded, isBehindLink: false }, pace);
+      yield* walkFrom({ prefix, real: realPath(locate(root, prefix)), wanted, excluded, isBehindLink: false }, walk);
     }
   }
 }
