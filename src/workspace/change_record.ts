@@ -17,7 +17,7 @@ import { isCovered } from "../system/git/snapshot.ts";
 import { type NotTracked, tryGit } from "../system/git/state.ts";
 import { withFoldersAbove } from "../system/git/unseen.ts";
 import { findGitChange } from "./git_change.ts";
-import { findCreatedFolders, findOnlyCopies, type Period } from "./origins.ts";
+import { findCreatedFolders, findMovedFromFolders, findOnlyCopies, type Period } from "./origins.ts";
 import { redactPatch, withoutSecretContents } from "./redact_changes.ts";
 import { groupReported, type ReportedPaths } from "./reported_paths.ts";
 import type { Checkpoint, Comparison, Workspace } from "./workspace.ts";
@@ -87,14 +87,26 @@ function listUntracked(
   ];
 }
 
-function listVersions(period: Period, comparison: Comparison, { hidden }: Unseen): Versions {
+function listMovedFromFolders(period: Period, comparison: Comparison, unreported: ChangedFile[]): string[] {
+  const unreportedPaths = new Set(unreported.map(({ path }) => path));
+  const created = comparison.files.filter(({ change }) => change === "created");
+  if (created.length === 0) return [];
+  const files = created.map(({ path }) => ({ path, isReported: !unreportedPaths.has(path) }));
+  return findMovedFromFolders(period, files, comparison.findGoneFromFolders());
+}
+
+function listVersions(period: Period, comparison: Comparison, { hidden }: Unseen, unreported: ChangedFile[]): Versions {
   const files = comparison.files.map(({ transition }) => transition);
   const isGone = ({ path, change }: FileChange): boolean => change !== "created" && !lstat(join(period.folder, path));
   const lost = new Set([...comparison.vanished, ...hidden.filter(isGone).map(({ path }) => path)]);
+  const onlyCopies = [
+    ...findOnlyCopies(period, files, lost.size),
+    ...listMovedFromFolders(period, comparison, unreported),
+  ];
   return {
     files,
     created_folders: findCreatedFolders(period, files),
-    only_copies: findOnlyCopies(period, files, lost.size),
+    only_copies: [...new Set(onlyCopies)],
     staged: comparison.repository?.staged ?? [],
   };
 }
@@ -134,7 +146,7 @@ async function reconcile(
     type: "compared",
     record: gitChange ? { ...record, git: gitChange } : record,
     patches,
-    versions: listVersions({ folder, since: takenAt }, comparison, unseen),
+    versions: listVersions({ folder, since: takenAt }, comparison, unseen, record.unreported),
     contents,
   };
 }

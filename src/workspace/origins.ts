@@ -1,11 +1,13 @@
 // What the file system's times tell of where changed files and their folders came from.
-import { join } from "node:path";
+import { join, parse } from "node:path";
 import { lstat } from "../system/files.ts";
 import { withFoldersAbove } from "../system/git/unseen.ts";
 import { pathOfTransition, type Transition } from "../system/git/versions.ts";
 
 /** `since` is when the session began, in milliseconds. */
 export type Period = { folder: string; since: number };
+
+export type CreatedFile = { path: string; isReported: boolean };
 
 /** Git knows nothing of empty folders. A file system without birth times has no folder that counts as created. */
 export function findCreatedFolders({ folder, since }: Period, transitions: Transition[]): string[] {
@@ -43,4 +45,19 @@ export function findOnlyCopies(period: Period, transitions: Transition[], lostCo
   if (lostCount <= movedIn.length + movedOver.length) return [...movedIn, ...movedOver];
   // A file that was copied and then deleted leaves no sign, so any created file may be it.
   return [...created, ...movedOver];
+}
+
+/**
+ * The `created` files that may hold what is `gone` from ignored folders. A rewrite leaves no sign of a move. But builds
+ * delete from such folders all the time, so a reported file counts only if its name or its age points there.
+ */
+export function findMovedFromFolders(period: Period, created: CreatedFile[], gone: string[]): string[] {
+  if (gone.length === 0) return [];
+  const moved = created.filter(({ path }) => ageOf(period, path) === "old");
+  if (gone.length <= moved.length) return moved.map(({ path }) => path);
+
+  const goneNames = new Set(gone.map((path) => parse(path).name));
+  const hasSign = ({ path }: CreatedFile): boolean => goneNames.has(parse(path).name) || ageOf(period, path) !== "new";
+  const suspects = created.filter((file) => !file.isReported || hasSign(file));
+  return suspects.map(({ path }) => path);
 }

@@ -166,3 +166,23 @@ scenario("no part of a secret is stored with a file that holds one, and the file
   world.sh("grep -qx later config; sed -i /later/d config");
   assert.deepEqual(picture(world), before);
 });
+
+const IGNORED_FOLDERS = `printf 'data\\nnode_modules\\n' > .gitignore; git add .gitignore; git commit -qm more
+  mkdir -p data/deep node_modules; echo 'a week of work' | tee data/deep/notes.txt node_modules/a`;
+
+for (const [path, reported] of [["plan.md", []], ["notes.md", ["notes.md"]]]) {
+  scenario(`an undo keeps ${path}, which was moved out of an ignored folder and rewritten`, async (world) => {
+    world.sh(IGNORED_FOLDERS);
+    const work = `mv data/deep/notes.txt ${path}; sed s/week/month/ ${path} > ../new; mv ../new ${path}; echo 1 > own`;
+    (await act(world, work, "own", ...reported)).is(0);
+    (await world.cf("undo", "-y", "--unreported")).is(0, `the only copy of a file that git did not track: ${path}\n`);
+    assert.deepEqual([world.read(path), world.has("own")], ["a month of work\n", false]);
+  });
+}
+
+scenario("what is added to an ignored folder, or deleted from a tool's, makes an undo keep nothing", async (world) => {
+  world.sh(IGNORED_FOLDERS);
+  (await act(world, "touch data/more; rm node_modules/a; echo 1 > lock")).is(0);
+  (await world.cf("undo", "-y", "--unreported")).is(0);
+  assert.equal(world.has("lock"), false);
+});

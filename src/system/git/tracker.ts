@@ -4,6 +4,7 @@ import { relativeTo } from "../paths.ts";
 import { diffEntries, type EntryPair, type FileDiff } from "./compare.ts";
 import { findConverted, mayConvert } from "./converted.ts";
 import type { Git } from "./git.ts";
+import { listIgnoredFolders } from "./ignored_folders.ts";
 import { type Contents, readObjects } from "./objects.ts";
 import { compareRepository, isStillAt, type Position, readPosition, type RepositoryChange } from "./position.ts";
 import type { Repository } from "./repository.ts";
@@ -23,6 +24,8 @@ export type TreeChanges = {
   skipped: { path: string; why: string }[];
   /** The files that were there at the start, were not stored, and are gone. Git ignored them, or they were skipped. */
   vanished: string[];
+  /** The same for files in ignored folders, as far as those were listed. It looks at each, so ask only in need. */
+  findGoneFromFolders(): string[];
   /** Why git would not see a change, for those of `paths` where that is so. */
   explainUnseen(paths: string[], signal: AbortSignal): Promise<Map<string, string>>;
 };
@@ -83,6 +86,8 @@ export class Tracker {
     private prefix: string,
     private before: Snapshot,
     private position: Position,
+    /** Some of the files that were in ignored folders at the start. */
+    private inIgnoredFolders: string[],
   ) {}
 
   static async start(options: TrackerOptions, signal: AbortSignal): Promise<Tracker> {
@@ -98,7 +103,8 @@ export class Tracker {
     const converted = mayConvert(repository, settings, scratch) ? findConverted(git(signal), scope.pathspec) : [];
     const before = await takeSnapshot(git(signal), scope, converted);
     if (prefix && isCovered(before.ignored, prefix)) throw new Error("git ignores this folder");
-    return new Tracker(options, git, scope, prefix, before, position);
+    const ignored = [...before.ignored].filter((path) => !path.startsWith(`${prefix}${except}/`));
+    return new Tracker(options, git, scope, prefix, before, position, listIgnoredFolders(scope.root, ignored));
   }
 
   /** Everything that differs from the start. */
@@ -120,6 +126,7 @@ export class Tracker {
       contents: await readObjects(git, files.flatMap(({ transition }) => neededObjects(transition))),
       skipped: findSkipped(before, after).map(([path, why]) => ({ path: this.#withoutPrefix(path), why })),
       vanished: findVanished(scope.root, before).map((path) => this.#withoutPrefix(path)),
+      findGoneFromFolders: () => this.#findGoneFromFolders(),
       explainUnseen: (paths, signal) => this.#explainUnseen(after, paths, signal),
     };
   }
@@ -156,6 +163,11 @@ export class Tracker {
     const fromRoot = paths.map((path) => this.prefix + path);
     const reasons = await explainUnseen(this.git(signal), this.scope, ignored, fromRoot);
     return new Map([...reasons].map(([path, reason]) => [this.#withoutPrefix(path), reason]));
+  }
+
+  #findGoneFromFolders(): string[] {
+    const gone = this.inIgnoredFolders.filter((path) => !lstat(join(this.scope.root, path)));
+    return gone.map((path) => this.#withoutPrefix(path));
   }
 
   #withAttributes(version: FileVersion | null, { attributes }: Snapshot): FileVersion | null {
