@@ -10,6 +10,7 @@ import { type Fingerprint, loadFingerprint } from "../jobs/fingerprint.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
 import { planSandbox } from "../sandbox/policy.ts";
+import { copyConfig, restoreCleanedConfig } from "../store/config_copy.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { stopAfter } from "../system/process/abort.ts";
@@ -89,12 +90,14 @@ async function reasonsOfChecks({ project, job, signal }: Inquiry, last: HistoryR
   const isConfined = job.sandbox.mode === "workspace" || last.sandbox === "workspace";
   const sandbox = isConfined ? await openCheckSandbox(project, job, addReason, signal) : undefined;
 
+  const config = copyConfig(project.store);
   for (const command of job.program.checks) {
     const { step } = await runCheck(job, command, { workspace: project.root, sandbox, signal });
     if (step.check.passed) continue;
     addReason([describeFailedCheck(step), ...step.blocks.map(describeBlock)].join(": "));
     break;
   }
+  if (config) restoreCleanedConfig(project.store, config);
   return reasons;
 }
 

@@ -2,7 +2,9 @@ import { basename, join } from "node:path";
 import { refusal } from "../input/diagnostics.ts";
 import { shortHash } from "../system/digest.ts";
 import { createFile, discard, listFolder, lstat, makePrivateFolder } from "../system/files.ts";
-import { spareFromClean } from "../system/git/spare_from_clean.ts";
+import { findRepository } from "../system/git/repository.ts";
+import { exclude, spareFromClean } from "../system/git/spare_from_clean.ts";
+import { hasStash } from "../system/git/stash.ts";
 
 export const STORE_FOLDER = ".clawform";
 
@@ -106,9 +108,9 @@ export class Store {
     for (const folder of [this.live, this.programs, this.run]) {
       makePrivateFolder(this.#withoutLinks(folder));
     }
-    this.writeGitignore();
     const spared = [this.history, this.programs, this.run].map((folder) => basename(folder));
-    spareFromClean(this.root, spared, EXCLUDE_COMMENT);
+    const isHidden = spareFromClean(this.root, spared, EXCLUDE_COMMENT);
+    if (!isHidden || !this.#leaveGitignoreToStash()) this.writeGitignore();
     const found = this.findIndex();
     if (found && found !== this.index && lstat(found)?.isFile) Deno.renameSync(found, this.index);
     Deno.openSync(this.#withoutLinks(this.index), { append: true, create: true }).close();
@@ -116,6 +118,17 @@ export class Store {
 
   writeGitignore(): void {
     createFile(this.gitignore, "*\n!config.json\n");
+  }
+
+  /**
+   * `git stash --all` takes the `.gitignore`, and `git stash pop` fails if a new one is in its place. Where that may be
+   * so, this hides the rest of our files in `info/exclude` instead, and says that it did.
+   */
+  #leaveGitignoreToStash(): boolean {
+    const wasTaken = !lstat(this.gitignore) && lstat(this.index) !== undefined;
+    const repository = wasTaken ? findRepository(this.root) : undefined;
+    if (!repository || !hasStash(repository)) return false;
+    return exclude(repository, [`**/${STORE_FOLDER}/agent_*`], "The files through which agents report to Clawform");
   }
 
   /**

@@ -109,5 +109,7 @@ export class ProtocolFolder {
     if (lstat(this.store.run)?.isSymlink) orNothing(() => Deno.removeSync(this.store.run));
     else discard(this.path);
     if (shared) SHARED.forEach((name) => discard(join(this.store.root, name)));
+    // A stash that has the `.gitignore` may have this file too, and cannot be popped while another is in its place.
+    if (this.#sharesRoot && !lstat(this.store.gitignore)) discard(join(this.store.root, PROTOCOL.variables));
   }
 }

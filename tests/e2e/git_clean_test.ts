@@ -139,3 +139,37 @@ scenario("notes that the user lets through can be committed", async (world) => {
   (await world.apply()).is(0);
   assert.equal(staged(world), `${CONFIG}\n.clawform/programs/task/memory.md\n`);
 });
+
+onEach(NATIVE, "git stash pop works after git stash -a and a session", async (world) => {
+  world.program("variables: { NAME: { default: Ada } }");
+  world.sh("git add -A; git commit -qm program");
+  world.model.play(succeed());
+  (await world.apply()).is(0);
+  world.sh("echo mine > mine; git stash -aq");
+  world.model.play(succeed());
+  (await world.apply()).is(0);
+  assert.equal(world.sh("git status --porcelain"), "");
+  world.sh("git stash pop");
+  assert.equal(world.sh("git status --porcelain"), "?? mine\n");
+});
+
+scenario("a plain git clean by the agent or by a check does not cost an uncommitted config", async (world) => {
+  const config = world.read(CONFIG);
+  await runOnce(world);
+  succeedingStandIn(world, "git clean -fdq", "git commit -q --allow-empty -m work");
+  (await world.apply("--full-access")).is(0);
+  assert.equal(world.read(CONFIG), config);
+
+  await runOnce(world, "checks: [git clean -fdq]");
+  assert.equal(world.read(CONFIG), config);
+  (await world.cf("status", "task.md")).is(0);
+  assert.equal(world.read(CONFIG), config);
+});
+
+scenario("a config that is on the branch that the agent left is not put in git's way", async (world) => {
+  await runOnce(world);
+  world.sh("git branch before; git add -A; git commit -qm config");
+  succeedingStandIn(world, "git checkout -q before");
+  (await world.apply("--full-access")).is(0);
+  assert.ok(!world.has(CONFIG));
+});

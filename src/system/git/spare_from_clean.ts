@@ -46,10 +46,10 @@ function mayBeLetThrough(repository: Repository, folder: string): boolean {
 }
 
 /** Adds the lines that `info/exclude` lacks, and says whether it now has them all. */
-function exclude(repository: Repository, folders: string[], comment: string): boolean {
+export function exclude(repository: Repository, patterns: string[], comment: string): boolean {
   const file = excludeFileOf(repository);
   const present = linesOf(file);
-  const missing = folders.map(patternOf).filter((pattern) => !present.includes(pattern));
+  const missing = patterns.filter((pattern) => !present.includes(pattern));
   if (missing.length === 0) return true;
   // A link may lead to a file that other repositories share, or to one that a sandboxed command chose.
   const isOrdinary = !lstat(dirname(file))?.isSymlink && lstat(file)?.isFile !== false;
@@ -86,16 +86,18 @@ function unmark(folder: string): void {
  * Makes the named folders in `parent` look like repositories. `git add -A` fails on such a folder unless it is ignored,
  * and a clean deletes an untracked `.gitignore`. So a folder is marked only while `info/exclude` is sure to hide it,
  * where `comment` explains the lines. It never fails: a folder that cannot be marked is only not spared.
+ * Says whether all of them are hidden.
  */
-export function spareFromClean(parent: string, names: string[], comment: string): void {
+export function spareFromClean(parent: string, names: string[], comment: string): boolean {
   const folders = names.map((name) => join(parent, name));
   const repository = findRepository(parent);
   // Where `parent` is a link, git sees the folders under another path or not at all.
   const isSeenByGit = repository !== undefined && repository.root !== parent && !lstat(parent)?.isSymlink;
   const hideable = isSeenByGit ? folders.filter((folder) => !mayBeLetThrough(repository, folder)) : [];
-  const isHidden = isSeenByGit && exclude(repository, hideable, comment);
+  const isHidden = isSeenByGit && exclude(repository, hideable.map(patternOf), comment);
   for (const folder of folders) {
     if (isHidden && hideable.includes(folder)) orNothing(() => mark(folder));
     else unmark(folder);
   }
+  return isHidden && hideable.length === folders.length;
 }
