@@ -8,6 +8,7 @@ import { runTests, SUITE_TOOLS } from "./lib/test_run.ts";
 const CORE_SUBJECTS = [
   "apply",
   "checks",
+  "continue",
   "failures",
   "mcp",
   "plan",
@@ -18,6 +19,7 @@ const CORE_SUBJECTS = [
   "setup",
   "signals",
   "skills",
+  "usage_limits",
 ];
 
 await script(async () => {

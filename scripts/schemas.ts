@@ -1,7 +1,7 @@
 // Writes the JSON Schemas in schemas/ from the validators that `cf` itself uses.
 import { join } from "node:path";
 import { type JsonSchema, toJsonSchema } from "@valibot/to-json-schema";
-import { CONFIG_FIELDS, MCP_FIELDS, PROVIDER_FIELDS, ROOT_FIELDS } from "../src/config/fields.ts";
+import { CONFIG_FIELDS, MCP_FIELDS, PRICE_FIELDS, PROVIDER_FIELDS, ROOT_FIELDS } from "../src/config/fields.ts";
 import type { Fields } from "../src/input/fields.ts";
 import { PROGRAM_FIELDS, VARIABLE_FIELDS, VARIABLE_NAME } from "../src/program/fields.ts";
 import { prettyJson } from "../src/system/json.ts";
@@ -27,7 +27,12 @@ const DRAFT = "http://json-schema.org/draft-07/schema#";
 const TEXTS = mappingOf({ type: ["string", "number", "boolean"] });
 const PROVIDER: JsonSchema = { ...object(PROVIDER_FIELDS, { env: TEXTS }), required: ["type"] };
 const MCP_SERVER = object(MCP_FIELDS, { env: TEXTS, headers: TEXTS });
-const CONFIG = object(CONFIG_FIELDS, { providers: mappingOf(PROVIDER), mcp_servers: mappingOf(MCP_SERVER) });
+const PRICE: JsonSchema = { ...object(PRICE_FIELDS), required: ["input", "output"] };
+const CONFIG = object(CONFIG_FIELDS, {
+  providers: mappingOf(PROVIDER),
+  mcp_servers: mappingOf(MCP_SERVER),
+  prices: mappingOf(PRICE),
+});
 
 const VARIABLE: JsonSchema = { ...object(VARIABLE_FIELDS), type: ["object", "null"] };
 const VARIABLES: JsonSchema = { ...mappingOf(VARIABLE), propertyNames: { pattern: VARIABLE_NAME.source } };

@@ -1,7 +1,7 @@
 // What a turn asks of its provider. A dry run and a session build it here alike.
 import type { AccessMode } from "../core/sandbox_mode.ts";
 import type { Job } from "../jobs/job.ts";
-import type { Access, Agent, TurnRequest } from "../providers/provider.ts";
+import type { Access, Agent, Prompt, TurnRequest } from "../providers/provider.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import type { Workspace } from "../workspace/workspace.ts";
 
@@ -20,7 +20,7 @@ export type TurnSetting = {
 };
 
 /** What a turn is told. */
-export type Message = Pick<TurnRequest, "prompt" | "mentions" | "skills" | "resume">;
+export type Message = Prompt & Pick<TurnRequest, "resume">;
 
 /** For a preflight, which calls no model. */
 export function noMessage(skills: string[]): Message {

@@ -5,6 +5,7 @@ import type { Item } from "../core/item.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import type { Interruption } from "../core/result.ts";
 import type { Turn } from "../core/step.ts";
+import { roundCost, type TurnUsage } from "../core/usage.ts";
 import { adviceFor, errorFromText } from "../providers/errors.ts";
 import { completed, type ProviderEvent } from "../providers/events.ts";
 import { makeLaunchFiles } from "../providers/launch_files.ts";
@@ -20,6 +21,7 @@ import type { EnvChanges } from "../system/process/environment.ts";
 import { Tail } from "../system/process/tail.ts";
 import { localizeChange } from "../workspace/reported_paths.ts";
 import { TurnLog } from "./turn_log.ts";
+import type { Metering } from "./usage_meter.ts";
 
 /** How long a provider may take to exit after its final event. With the grace of a stop, this stays under 5 s. */
 const LINGER_MS = 1500;
@@ -30,14 +32,30 @@ const QUOTED_STDERR_LINES = 8;
 /** What a turn shows as it goes. */
 export type TurnProgress = { type: "started" | "completed"; item: Item } | NoticeEvent;
 
+/** How far a turn has got. */
+export type TurnState = {
+  conversationId?: string;
+  spent: TurnUsage;
+  /** The models that have answered and have no price. */
+  unpriced: string[];
+  responseCount: number;
+  /** Whether the turn may end by itself after the latest response. */
+  mayBeLast: boolean;
+};
+
 export type TurnOptions = {
   signal: AbortSignal;
+  /** Stops this turn, and not its session. Its reason is the `Interruption` that the turn then ends with. */
+  halt: AbortSignal;
+  metering: Metering;
   /** The longest that the provider may be silent. 0 for no limit. */
   idleMs: number;
   /** Added to the launch's environment. */
   env: EnvChanges;
   /** `rawLine` is the provider's line that the progress was translated from. */
   onProgress(progress: TurnProgress, rawLine?: string): void;
+  /** Called when the conversation gets its id, and whenever more has been spent. */
+  onState(state: TurnState): void;
 };
 
 /** The interruption that an error of this agent's provider is, with advice for the user. */
@@ -77,8 +95,19 @@ function findBlocksIn({ output, changes = [], failed }: Item, { access, workspac
 
 /** What a provider says while it is being stopped is of no use to anyone, except for what it cost and changed. */
 function mattersAfterStop(event: ProviderEvent): boolean {
-  if (event.type === "usage") return true;
+  if (event.type === "usage" || event.type === "response" || event.type === "conversation") return true;
   return event.type === "completed" && event.item.kind === "file_change" && !event.item.failed;
+}
+
+function stateAfter(event: ProviderEvent, log: TurnLog): TurnState | undefined {
+  if (event.type !== "conversation" && event.type !== "response" && event.type !== "usage") return undefined;
+  return {
+    conversationId: log.conversationId,
+    spent: log.meter.read({ wasCutShort: true }),
+    unpriced: log.meter.unpriced,
+    responseCount: log.meter.responseCount,
+    mayBeLast: event.type !== "response" || event.mayBeLast,
+  };
 }
 
 /** Runs the process, and adds what it says to `log`. */
@@ -86,13 +115,20 @@ async function exchange(
   request: TurnRequest,
   launch: Launch,
   log: TurnLog,
-  { signal, idleMs, env, onProgress }: TurnOptions,
+  { signal: sessionSignal, halt, idleMs, env, onProgress, onState }: TurnOptions,
 ): Promise<{ exit: ProcessExit; stderr: string }> {
   const openDialogue = await providerOf(request.agent).load();
+  const signal = AbortSignal.any([sessionSignal, halt]);
   let currentLine: string | undefined;
+  let wasAskedToStop = false;
+
+  function askToStop(): boolean {
+    wasAskedToStop = !log.finalEvent && (dialogue.askToStop?.() ?? false);
+    return wasAskedToStop;
+  }
 
   function receiveEvent(given: ProviderEvent): void {
-    if (signal.aborted && !mattersAfterStop(given)) return;
+    if ((signal.aborted || wasAskedToStop) && !mattersAfterStop(given)) return;
     const event = localize(given, request.workspace);
     // A second final event does not put off the stop that the first one set.
     const isFinal = event.type === "finished" || event.type === "failed";
@@ -102,6 +138,8 @@ async function exchange(
     if (event.type === "completed") log.addBlocks(findBlocksIn(event.item, request));
     const progress = progressOf(event);
     if (progress) onProgress(progress, currentLine);
+    const state = stateAfter(event, log);
+    if (state) onState(state);
   }
 
   function receiveLine(text: string): void {
@@ -126,12 +164,17 @@ async function exchange(
     idleMs,
     stdout: (chunk) => stdout.push(chunk),
     stderr: (chunk) => stderr.push(chunk),
+    askToStop,
   });
-  const dialogue = openDialogue(request, { send: child.write, close: child.closeInput, emit: receiveEvent });
-  const exit = await child.ended;
-  stdout.end();
-  await dialogue.end?.();
-  return { exit, stderr: stderr.text() };
+  const channel = { send: child.write, close: child.closeInput, interrupt: child.interrupt, emit: receiveEvent };
+  const dialogue = openDialogue(request, channel);
+  try {
+    const exit = await child.ended;
+    stdout.end();
+    return { exit, stderr: stderr.text() };
+  } finally {
+    await dialogue.end?.();
+  }
 }
 
 function errorOfEarlyExit(code: number, stderr: string): ProviderError {
@@ -140,25 +183,41 @@ function errorOfEarlyExit(code: number, stderr: string): ProviderError {
   return errorFromText(lastLines ? `${message}: ${lastLines}` : message);
 }
 
+/** A cap that the provider reached with some of our allowance left is one that the user gave it. */
+function hasSpentAllowance({ maxCost }: TurnRequest, log: TurnLog): boolean {
+  if (!log.hasHitCap || maxCost === undefined) return false;
+  const cost = log.meter.read({ wasCutShort: false }).usage?.cost;
+  return cost === undefined || roundCost(cost) >= maxCost;
+}
+
 /** Decides how a turn ended: by the provider's final event if it sent one, otherwise by the process's exit. */
-function decideEnd(agent: Agent, log: TurnLog, exit: ProcessExit, stderr: string, options: TurnOptions): Turn["end"] {
+function decideEnd(
+  request: TurnRequest,
+  log: TurnLog,
+  exit: ProcessExit,
+  stderr: string,
+  options: TurnOptions,
+): Turn["end"] {
+  const { agent } = request;
   const { finalEvent } = log;
   if (finalEvent?.type === "finished") return { type: "completed" };
   // A provider that is told to stop may answer with an error of its own making, so the stop comes first.
   const stop = stopOf(options.signal);
   if (stop) return { type: "stopped", stop };
-  if (finalEvent?.type === "failed") return providerFailed(agent, finalEvent.failure);
+  if (options.halt.aborted) return options.halt.reason;
+  if (hasSpentAllowance(request, log)) return { type: "allowance_spent" };
+  if (finalEvent?.type === "failed") return providerFailed(agent, log.classify(finalEvent.failure));
   if (exit.cause !== "exit") return { type: "silent", who: agent.config.name, ms: options.idleMs };
-  return providerFailed(agent, log.likelyCause ?? errorOfEarlyExit(exit.code, stderr));
+  return providerFailed(agent, log.classify(log.likelyCause ?? errorOfEarlyExit(exit.code, stderr)));
 }
 
 /** It never throws, so a turn that breaks still returns what it cost and changed. */
 export async function runTurn(request: TurnRequest, launch: Launch, options: TurnOptions): Promise<Turn> {
-  const log = new TurnLog();
+  const log = new TurnLog(options.metering);
   try {
     makeLaunchFiles(launch);
     const { exit, stderr } = await exchange(request, launch, log, options);
-    return log.toTurn(decideEnd(request.agent, log, exit, stderr, options));
+    return log.toTurn(decideEnd(request, log, exit, stderr, options));
   } catch (error) {
     return log.toTurn(providerFailed(request.agent, { cause: "other", message: messageOf(error) }));
   }

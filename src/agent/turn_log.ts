@@ -3,21 +3,40 @@ import { type Block, distinctBlocks } from "../core/block.ts";
 import { combineChanges, type FileChange, type Item } from "../core/item.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import type { Turn } from "../core/step.ts";
-import type { Coverage, Usage } from "../core/usage.ts";
-import type { FinalEvent, ProviderEvent } from "../providers/events.ts";
+import type { ErrorFields, FinalEvent, ProviderEvent } from "../providers/events.ts";
+import { CONVERSATION_ID } from "../store/conversation.ts";
+import { isReportWrite } from "./is_report_write.ts";
+import { type Metering, UsageMeter } from "./usage_meter.ts";
 
-/** The id goes into a launch argument later, so it must not look like a flag or a path. */
-const CONVERSATION_ID = /^\w[\w.:-]{0,200}$/;
+const KEPT_COMMANDS = 15;
 
 /** It keeps no event, so its size does not grow with their number. */
 export class TurnLog {
   #conversationId: string | undefined;
   #lastMessage: string | undefined;
-  #usage: { usage: Usage; covers: Coverage } | undefined;
+  #commands: string[] = [];
+  #hasItems = false;
+  #hasHitCap = false;
+  #errorFields: ErrorFields = {};
   #likelyCause: ProviderError | undefined;
   #finalEvent: FinalEvent | undefined;
   #blocks: Block[] = [];
   readonly #fileChanges = new Map<string, FileChange["change"]>();
+
+  readonly meter: UsageMeter;
+
+  constructor(metering: Metering) {
+    this.meter = new UsageMeter(metering);
+  }
+
+  get conversationId(): string | undefined {
+    return this.#conversationId;
+  }
+
+  /** Whether the provider says that it stopped at a cap on its cost, which may be ours or the user's own. */
+  get hasHitCap(): boolean {
+    return this.#hasHitCap;
+  }
 
   /** The provider's final event, once it has sent one. The first that has an error stands. */
   get finalEvent(): FinalEvent | undefined {
@@ -26,6 +45,14 @@ export class TurnLog {
 
   get likelyCause(): ProviderError | undefined {
     return this.#likelyCause;
+  }
+
+  /** An error as the provider's fields class it. Its words count only where those are silent. */
+  classify(error: ProviderError): ProviderError {
+    const { cause = error.cause, resetsAt = error.resetsAt } = this.#errorFields;
+    // An account that has run out of credit gets the same code as a plan's limit, and no wait mends that.
+    if (cause === "usage_limit" && error.cause === "billing") return error;
+    return { ...error, cause, resetsAt: cause === "usage_limit" ? resetsAt : undefined };
   }
 
   add(event: ProviderEvent): void {
@@ -37,7 +64,16 @@ export class TurnLog {
         this.#addItem(event.item);
         break;
       case "usage":
-        this.#usage = { usage: event.usage, covers: event.covers };
+        this.meter.setSum(event.usage, event.covers, this.#conversationId);
+        break;
+      case "response":
+        this.meter.addResponse(event);
+        break;
+      case "allowance_spent":
+        this.#hasHitCap = true;
+        break;
+      case "error_fields":
+        this.#errorFields = event.fields;
         break;
       case "likely_cause":
         this.#likelyCause = event.failure;
@@ -54,18 +90,25 @@ export class TurnLog {
   }
 
   toTurn(end: Turn["end"]): Turn {
+    const spent = this.meter.read({ wasCutShort: this.#finalEvent === undefined });
+    const hasUncountedWork = !spent.usage && (this.#hasItems || end.type === "completed");
     return {
       end,
       conversationId: this.#conversationId,
       lastMessage: this.#lastMessage,
+      commands: this.#commands,
       fileChanges: [...this.#fileChanges].map(([path, change]) => ({ path, change })),
       likelyCause: this.#likelyCause,
       blocks: this.#blocks,
-      ...this.#usage,
+      ...spent,
+      isPartial: spent.isPartial || hasUncountedWork,
     };
   }
 
-  #addItem({ kind, text, changes = [], failed }: Item): void {
+  #addItem(item: Item): void {
+    const { kind, text, changes = [], failed } = item;
+    this.#hasItems = true;
+    if (kind === "command" && !isReportWrite(item)) this.#commands = [...this.#commands, text].slice(-KEPT_COMMANDS);
     if (kind === "text" && text.trim()) this.#lastMessage = text;
     if (failed) return;
     for (const { path, change } of changes) {

@@ -1,7 +1,20 @@
 // The command line's grammar. Each command's work is in the file of its name.
 import { Argument, Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
 import manifest from "../../deno.json" with { type: "json" };
-import { asAge, asChoice, asCount, asName, jobCommand, type RunFlags, withSandboxFlags } from "./flags.ts";
+import {
+  asAge,
+  asChoice,
+  asCost,
+  asCount,
+  asLimit,
+  asName,
+  asTokens,
+  collectName,
+  jobCommand,
+  type Operands,
+  type RunFlags,
+  withSandboxFlags,
+} from "./flags.ts";
 
 /**
  * The action of the command that was chosen calls this with its work, which resolves to the exit code. `load` imports
@@ -27,15 +40,19 @@ Examples:
 const PROGRESS = ["rich", "plain", "off"] as const;
 const SHELLS = ["bash", "zsh", "fish"] as const;
 const JSON_HELP = "print one JSON object a line";
+const RESET_HELP = "ignore the history for this run";
 const SESSION_HELP = "the start or end of a session's id (default: the latest)";
 
 /** A command that starts an agent. */
-function runCommand(name: string): Command<[string[]], RunFlags> {
-  return jobCommand(name)
+function runCommand(name: string, operands?: Operands): Command<[string[]], RunFlags> {
+  return jobCommand(name, operands)
     .option("-y, --yes", "do not ask")
     .option("-p, --provider <name>", "use this provider", asName)
     .option("-m, --model <name>", "use this model", asName)
-    .option("-r, --reset", "ignore the history for this run")
+    .option("--fallback <name>", "hand over to it at a usage limit or an outage; repeats", collectName)
+    .option("--wait <time>", "wait up to this long for a usage limit to end", asLimit)
+    .option("--max-cost <dollars>", "stop when the command has spent this much", asCost)
+    .option("--max-tokens <n>", "the same in tokens, such as 500k or 2m", asTokens)
     .option("--dry-run", "show the preview, launch line and prompt; run nothing")
     .addOption(new Option("--progress <style>", "how to show progress").choices(PROGRESS).argParser(asChoice(PROGRESS)))
     .option("-q, --quiet", "print the closing lines only")
@@ -50,6 +67,7 @@ function runCommand(name: string): Command<[string[]], RunFlags> {
 function runGroup(launch: Launcher): CommandUnknownOpts[] {
   const apply = withSandboxFlags(runCommand("apply"))
     .description("run programs (the default command)")
+    .option("-r, --reset", RESET_HELP)
     .option("--if-needed", "skip programs that are up to date")
     .option("--plan", "carry out the latest plan")
     .option("--parallel <n>", "run up to n independent programs at once", asCount(1))
@@ -60,13 +78,24 @@ function runGroup(launch: Launcher): CommandUnknownOpts[] {
 
   const plan = runCommand("plan")
     .description("have the agent plan a program, read-only")
+    .option("-r, --reset", RESET_HELP)
     .action((files, flags) => launch(() => import("./commands/apply.ts"), ({ run }) => run("plan", files, flags)));
+
+  const followUp: Operands = {
+    words: "[message...]",
+    ofWords: "what to do next (default: finish the task)",
+    ofFile: "the program whose latest apply to go on with",
+  };
+  const goOn = withSandboxFlags(runCommand("continue", followUp))
+    .description("go on with the latest apply, in its conversation")
+    .option("--session <session>", SESSION_HELP, asName)
+    .action((words, flags) => launch(() => import("./commands/continue.ts"), ({ run }) => run(words, flags)));
 
   const status = withSandboxFlags(jobCommand("status"))
     .description("tell whether programs are up to date")
     .action((files, flags) => launch(() => import("./commands/status.ts"), ({ run }) => run(files, flags)));
 
-  return [apply, plan, status];
+  return [apply, goOn, plan, status];
 }
 
 function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {

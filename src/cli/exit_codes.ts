@@ -20,6 +20,7 @@ export const EXIT = {
   check_failed: 2,
   out_of_date: 3,
   timeout: 124,
+  over_budget: 124,
   cancelled: 130,
 } satisfies Record<ResultType | NoSessionEvent["result"] | DiagnosticError["kind"] | "out_of_date", number>;
 

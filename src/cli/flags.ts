@@ -1,6 +1,7 @@
 // Flags that several commands share, and how their values are read.
 import { Command, InvalidArgumentError, Option } from "@commander-js/extra-typings";
 import { SANDBOX_MODES, type SandboxMode } from "../core/sandbox_mode.ts";
+import { COST_FIX, parseCost, parseTokens, TOKENS_FIX } from "../input/amounts.ts";
 import { usageError } from "../input/diagnostics.ts";
 import { DURATION_FIX, parseDuration, parseLimit } from "../input/duration.ts";
 import { suggest } from "../input/suggest.ts";
@@ -27,17 +28,19 @@ export function asName(text: string): string {
   return name;
 }
 
-function asLimit(text: string): number {
-  const ms = parseLimit(text);
-  if (ms === undefined) throw invalidValue(DURATION_FIX);
-  return ms;
+/** Makes a flag's reader from a parser that gives nothing for a bad value. */
+function parsedBy(parse: (text: string) => number | undefined, fix: string): (text: string) => number {
+  return (text) => {
+    const value = parse(text);
+    if (value === undefined) throw invalidValue(fix);
+    return value;
+  };
 }
 
-export function asAge(text: string): number {
-  const ms = parseDuration(text);
-  if (ms === undefined) throw invalidValue("Write an age such as 12h or 30d.");
-  return ms;
-}
+export const asLimit = parsedBy(parseLimit, DURATION_FIX);
+export const asAge = parsedBy(parseDuration, "Write an age such as 12h or 30d.");
+export const asCost = parsedBy(parseCost, COST_FIX);
+export const asTokens = parsedBy(parseTokens, TOKENS_FIX);
 
 export function asCount(least: number): (text: string) => number {
   return (text) => {
@@ -60,6 +63,10 @@ function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+export function collectName(text: string, earlier: string[] = []): string[] {
+  return [...earlier, asName(text)];
+}
+
 /** Every mode that was given is kept, so that two different ones can be refused. */
 function collectMode(text: string, earlier: SandboxMode[] = []): SandboxMode[] {
   const asMode = asChoice(SANDBOX_MODES);
@@ -80,6 +87,10 @@ export type RunFlags = JobFlags & {
   yes?: true;
   provider?: string;
   model?: string;
+  fallback?: string[];
+  wait?: number;
+  maxCost?: number;
+  maxTokens?: number;
   reset?: true;
   dryRun?: true;
   progress?: Progress | false;
@@ -102,11 +113,16 @@ export type SandboxFlags = {
   allowWrite?: string[];
 };
 
+/** What the bare arguments of a command and its `-f` stand for. */
+export type Operands = { words: "[program...]" | "[message...]"; ofWords: string; ofFile: string };
+
+const PROGRAMS: Operands = { words: "[program...]", ofWords: "the same as -f", ofFile: "the program" };
+
 /** A command that takes programs and their values. */
-export function jobCommand(name: string): Command<[string[]], JobFlags> {
+export function jobCommand(name: string, { words, ofWords, ofFile } = PROGRAMS): Command<[string[]], JobFlags> {
   return new Command(name)
-    .argument("[program...]", "the same as -f")
-    .option("-f, --file <file>", "the program", collect)
+    .argument(words, ofWords)
+    .option("-f, --file <file>", ofFile, collect)
     .option("--var <NAME=VALUE>", "set a variable; repeats", collect)
     .option("--var-file <file>", "set variables from a .env, YAML or JSON file", collect)
     .option("--timeout <time>", "stop after this long, such as 20m", asLimit)

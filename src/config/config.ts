@@ -1,11 +1,12 @@
 import { join } from "node:path";
+import type { Price, Prices } from "../core/usage.ts";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { parseJsonc } from "../input/jsonc.ts";
 import { isNull, type Node, nodeAt } from "../input/node.ts";
 import { readSource } from "../input/source.ts";
 import { lstat } from "../system/files.ts";
-import { CONFIG_FIELDS, PROVIDER_FIELDS, type ProviderType, ROOT_FIELDS } from "./fields.ts";
+import { CONFIG_FIELDS, PRICE_FIELDS, PROVIDER_FIELDS, type ProviderType, ROOT_FIELDS } from "./fields.ts";
 import { type McpEntry, readMcpEntry } from "./mcp.ts";
 
 export const CONFIG_FILE = ".clawform/config.json";
@@ -22,10 +23,11 @@ const KEYS_OF_ONE_TYPE = [
 
 export type ProviderConfig = Values<typeof PROVIDER_FIELDS> & { name: string; type: ProviderType; place?: Place };
 
-export type Config = Omit<Values<typeof CONFIG_FIELDS>, "providers" | "mcp_servers"> & {
+export type Config = Omit<Values<typeof CONFIG_FIELDS>, "providers" | "mcp_servers" | "prices"> & {
   /** Empty when none is configured; the built-in names are used then. */
   providers: ProviderConfig[];
   mcpServers: Map<string, McpEntry>;
+  prices: Prices;
   /** False if the file has errors, in which case what is missing here may only be misspelled there. */
   valid: boolean;
 };
@@ -73,6 +75,23 @@ function readMcpServers(settings: Node | undefined, diagnostics: Diagnostics): M
     servers.set(name, readMcpEntry(name, node, diagnostics));
   }
   return servers;
+}
+
+function readPrices(settings: Node | undefined, diagnostics: Diagnostics): Prices {
+  const example = `{ "input": 1.25, "cached": 0.125, "output": 10 }`;
+  const prices = new Map<string, Price>();
+  for (const [model, node] of namedEntries(settings, "prices", diagnostics)) {
+    const errorsBefore = diagnostics.errorCount;
+    const entries = entriesOf(node, `the price of "${model}"`, example, diagnostics);
+    const { input, cached, output } = checkFields(entries, PRICE_FIELDS, diagnostics);
+    if (input !== undefined && output !== undefined) {
+      prices.set(model, { input, cached: cached ?? input, output });
+    } else if (diagnostics.errorCount === errorsBefore) {
+      const missing = input === undefined ? "input" : "output";
+      diagnostics.add(node.keyPlace, `the price of "${model}" has no "${missing}"`, `Write it as: ${example}`);
+    }
+  }
+  return prices;
 }
 
 function checkFormerLocation(projectRoot: string, diagnostics: Diagnostics): void {
@@ -129,5 +148,6 @@ export function loadConfig(projectRoot: string, diagnostics: Diagnostics): Confi
   const values = checkFields(entries, CONFIG_FIELDS, diagnostics);
   const providers = readProviders(settings, diagnostics);
   const mcpServers = readMcpServers(settings, diagnostics);
-  return { ...values, providers, mcpServers, valid: diagnostics.errorCount === errorsBefore };
+  const prices = readPrices(settings, diagnostics);
+  return { ...values, providers, mcpServers, prices, valid: diagnostics.errorCount === errorsBefore };
 }

@@ -28,6 +28,17 @@ export const CONFIG_FIELDS = {
   allow_write: about(listOf(word), "More folders that the sandbox may write to."),
   trace: about(flag, "Keeps events.ndjson for every session."),
   mcp_servers: about(mapping, "MCP servers that programs can pick, by name."),
+  prices: about(mapping, "What models cost, by name, for providers that do not say."),
+};
+
+const BAD_PRICE = "must be a number of dollars, 0 or more. Write it without quotes, as in 1.25.";
+
+const dollars = v.pipe(v.number(BAD_PRICE), v.finite(BAD_PRICE), v.minValue(0, BAD_PRICE));
+
+export const PRICE_FIELDS = {
+  input: about(dollars, "Dollars for a million input tokens."),
+  cached: about(dollars, "Dollars for a million cached input tokens. By default, the same as input."),
+  output: about(dollars, "Dollars for a million output tokens."),
 };
 
 export const PROVIDER_FIELDS = {

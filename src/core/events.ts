@@ -2,14 +2,17 @@
 import type { Item } from "./item.ts";
 import type { Outcome } from "./outcome.ts";
 import type { Preview } from "./preview.ts";
+import type { ErrorCause } from "./provider_error.ts";
 import type { AccessMode } from "./sandbox_mode.ts";
+import type { Role } from "./spending.ts";
 import type { CheckResult } from "./step.ts";
+import type { UsageTotals } from "./usage.ts";
 
 /** Opens each turn but a reminder. */
 export type TurnEvent = {
   type: "attempt";
   session_id: string;
-  role: "agent" | "reviewer";
+  role: Role;
   mode: AccessMode;
   provider: string;
   model: string | null;
@@ -25,7 +28,8 @@ export type OutcomeEvent = { type: "result"; summary: string | null; folder: str
 /** The end of a job that no session was begun for. */
 export type NoSessionEvent =
   | { type: "result"; result: "up_to_date"; status: "success"; message: string }
-  | { type: "result"; result: "skipped"; status: "failure"; message: string }
+  /** A `cause` says that a limit kept it from starting, and not another job's failure or a signal. */
+  | { type: "result"; result: "skipped"; status: "failure"; message: string; cause?: "over_budget" | "usage_limit" }
   | { type: "result"; result: "dry_run"; message: string };
 
 export type EventBody =
@@ -39,6 +43,11 @@ export type EventBody =
   | NoticeEvent
   | { type: "escalation"; message: string }
   | { type: "retry"; attempt: number; of: number }
+  /** What the session has spent so far. */
+  | { type: "usage" } & UsageTotals
+  | { type: "fallback"; from: string; to: string; cause: ErrorCause; message: string }
+  /** The times are in seconds since 1970. `until` is when the provider will be tried again. */
+  | { type: "wait"; provider: string; until: number; resets_at: number | null }
   | { type: "check_started"; command: string }
   | { type: "check"; file?: string; output: string } & CheckResult
   | { type: "review"; approved: boolean; message: string }

@@ -3,8 +3,8 @@ import { clip } from "../system/text.ts";
 import type { ChangeRecord } from "./changes.ts";
 import type { HistoryRecord, SessionFields } from "./record.ts";
 import type { Result } from "./result.ts";
-import { authorSteps, type CheckResult, gateStepsSinceAuthor, latestVerdict, type Step, turnsOf } from "./step.ts";
-import { totalUsage } from "./usage.ts";
+import { type SessionSpending, spendersOf, totalSpending } from "./spending.ts";
+import { authorSteps, type CheckResult, gateStepsSinceAuthor, latestVerdict, type Step, workerSteps } from "./step.ts";
 
 const FORMAT = 1;
 const LONGEST_ERROR = 2000;
@@ -26,13 +26,21 @@ export type Outcome = SessionFields & {
 };
 
 /** What is known of a session when it begins. */
-export type SessionStart = Pick<
-  SessionFields,
-  "kind" | "program_id" | "program_path" | "provider" | "model" | "sandbox" | "subject"
->;
+export type SessionStart =
+  & Pick<
+    SessionFields,
+    "kind" | "program_id" | "program_path" | "provider" | "model" | "sandbox" | "subject"
+  >
+  & Partial<Pick<SessionFields, "continued">>;
 
 /** What is known of it when it ends. Nothing in it may hold a secret. */
-export type SessionEnd = { steps: readonly Step[]; result: Result; changes: ChangeRecord };
+export type SessionEnd = {
+  steps: readonly Step[];
+  result: Result;
+  changes: ChangeRecord;
+  /** For a session whose steps are lost, what it was last known to have spent. */
+  spending?: SessionSpending;
+};
 
 /** The checks that ran after the latest claim of success that got so far. */
 function latestChecks(steps: readonly Step[]): CheckResult[] {
@@ -40,8 +48,9 @@ function latestChecks(steps: readonly Step[]): CheckResult[] {
   return gateStepsSinceAuthor(upToLastCheck).filter((step) => step.type === "check").map(({ check }) => check);
 }
 
-function isTurnAtTask(step: Step): boolean {
-  return step.type === "plan" || step.type === "author" && step.cause !== "reminder";
+function countAttempts(steps: readonly Step[]): number {
+  const begun = workerSteps(steps).filter(({ isResumed }) => !isResumed);
+  return begun.filter((step) => step.type === "plan" || step.cause !== "reminder").length;
 }
 
 function countLines({ files }: ChangeRecord, key: "insertions" | "deletions"): number {
@@ -52,19 +61,20 @@ function countLines({ files }: ChangeRecord, key: "insertions" | "deletions"): n
 export function buildOutcome(
   sessionId: string,
   start: SessionStart,
-  { steps, result, changes }: SessionEnd,
+  { steps, result, changes, spending }: SessionEnd,
   durationMs: number | null,
 ): Outcome {
   const verdict = latestVerdict(steps);
   const failed = result.type === "success" ? undefined : result;
-  const usage = totalUsage(turnsOf(steps));
+  const usage = spending ?? totalSpending(spendersOf(steps));
+  const lastWorker = workerSteps(steps).at(-1) ?? start;
   return {
     program_id: start.program_id,
     session_id: sessionId,
     status: failed ? "failure" : "success",
     agent_status: verdict?.status ?? null,
     agent_message: verdict?.message || null,
-    model: start.model,
+    model: lastWorker.model ?? null,
     error: failed ? clip(failed.message, LONGEST_ERROR) : null,
     files_total: changes.files.length,
     insertions: countLines(changes, "insertions"),
@@ -74,19 +84,25 @@ export function buildOutcome(
     output_tokens: usage.output_tokens,
     cached_input_tokens: usage.cached_input_tokens,
     format: FORMAT,
-    provider: start.provider,
+    provider: lastWorker.provider,
     program_path: start.program_path,
     kind: start.kind,
     sandbox: start.sandbox,
     subject: start.subject,
+    continued: start.continued ?? false,
     reason: failed?.reason ?? null,
+    cause: failed?.cause ?? null,
+    resets_at: failed?.resetsAt ?? null,
     fix: failed?.fix ?? null,
     lines_counted: changes.not_compared === null,
     tokens_partial: usage.tokens_partial,
     cost_usd: usage.cost_usd,
+    cost_estimated: usage.cost_estimated,
+    cost_partial: usage.cost_partial,
+    agents: usage.agents,
     escalated: authorSteps(steps).some(({ cause }) => cause === "escalation"),
     duration_ms: durationMs,
-    attempts: steps.filter(isTurnAtTask).length,
+    attempts: countAttempts(steps),
     checks: latestChecks(steps),
     result: result.type,
     changes,

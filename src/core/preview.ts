@@ -17,6 +17,25 @@ export type Plan = { session_id: string; file: string; text: string; not_compare
 /** `custom` is the command line from the config, if it has one: a config can arrive with a clone. */
 export type AgentPreview = { provider: string; model: string | null; effort: string | null; custom: string | null };
 
+/** What a session goes on from. Without a `message`, the agent is asked to finish the task. */
+export type Continuation = {
+  session_id: string;
+  message: string | null;
+  /** The provider's conversation. Without one, the agent gets the task again. */
+  conversation: string | null;
+  /** Whether the user has taken that session's changes back. */
+  undone: boolean;
+};
+
+export type LimitPreview = { max_tokens: number | null; max_cost: number | null };
+
+export type SpendingPreview = {
+  command: LimitPreview;
+  session: LimitPreview;
+  /** The providers that report their usage only when a turn is over. */
+  between_turns: string[];
+};
+
 /** The prompt is built from the same value, so the agent is told what the user was shown. */
 export type Preview = {
   program_path: string;
@@ -24,6 +43,10 @@ export type Preview = {
   /** `guessed` says that the provider was picked for being the first on PATH. */
   agent: AgentPreview & { guessed: boolean };
   reviewer: AgentPreview | null;
+  fallbacks: (AgentPreview & { caveat: string | null })[];
+  /** The longest that the command waits for usage limits to end. */
+  wait_ms: number;
+  spending: SpendingPreview;
   sandbox: SandboxMode | "read-only";
   /** What this provider's sandbox does not hold. */
   caveat: string | null;
@@ -37,10 +60,11 @@ export type Preview = {
   attempts: number;
   needs: string[];
   last: StoredSession | null;
-  /** How things differ from the last session that succeeded. */
+  /** How things differ from the last session that succeeded, or from the one that is continued. */
   drift: Drift & { session_id: string | null } | null;
   history_ignored: boolean;
   /** With --if-needed, why the program is not up to date. */
   stale: string[];
   plan: Plan | null;
+  continues: Continuation | null;
 };

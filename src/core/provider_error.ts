@@ -9,9 +9,10 @@ export type ErrorCause =
   | "sandbox"
   | "skill"
   | "mcp"
+  | "no_conversation"
   | "other";
 
-/** Why a provider could not do its work. The cause only picks the advice, except that `skill` blocks the program. */
+/** Why a provider could not do its work. The cause picks the advice, and whether to wait or to fall back. */
 export type ProviderError = {
   cause: ErrorCause;
   message: string;
@@ -19,3 +20,8 @@ export type ProviderError = {
   resetsAt?: number;
   fix?: string;
 };
+
+/** Whether the provider cannot serve for now, through no fault of the user's. An outage may show as no connection. */
+export function isUnavailability({ cause }: ProviderError): boolean {
+  return cause === "usage_limit" || cause === "outage" || cause === "network";
+}

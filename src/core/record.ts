@@ -1,11 +1,11 @@
 // The keys of a line of the history. Later releases keep every one of them, with its type.
 import type { ResultType } from "./result.ts";
-import type { UsageTotals } from "./usage.ts";
+import type { SessionSpending } from "./spending.ts";
 
 export type SessionKind = "apply" | "plan" | "undo";
 
 /** What a record and an `outcome.json` both hold. 0.0.11 wrote the token counts and the keys above `format`. */
-export type SessionFields = UsageTotals & {
+export type SessionFields = SessionSpending & {
   program_id: string;
   session_id: string | null;
   status: "success" | "failure";
@@ -18,15 +18,21 @@ export type SessionFields = UsageTotals & {
   kind: SessionKind;
   result: ResultType;
   reason: string | null;
+  /** The class of a provider's error, and when its usage limit ends, in seconds since 1970. */
+  cause: string | null;
+  resets_at: number | null;
   lines_counted: boolean;
+  /** After a fallback, it is the one that worked on the task last, and `model` is that one's. */
   provider: string | null;
   /** The mode that was asked for. */
   sandbox: string | null;
   escalated: boolean;
   program_path: string | null;
   duration_ms: number | null;
-  /** The plan that an apply carried out, or the session that an undo reverted. */
+  /** The plan that an apply carried out or the session that it continued, or the session that an undo reverted. */
   subject: string | null;
+  /** Whether it went on from its `subject`. */
+  continued: boolean;
 };
 
 export type HistoryRecord = SessionFields & {

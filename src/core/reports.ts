@@ -18,6 +18,8 @@ export type ProgramTotals = {
   input_tokens: number | null;
   output_tokens: number | null;
   cost_usd: number | null;
+  /** Whether some of the cost comes from the config's prices. */
+  cost_estimated: boolean;
 };
 
 /** One reason why a program is not up to date. */

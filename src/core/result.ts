@@ -1,7 +1,8 @@
 // How a session ended.
+import { writeTokens } from "../input/amounts.ts";
 import { formatDuration } from "../input/duration.ts";
 import type { Stop } from "../system/process/abort.ts";
-import type { ProviderError } from "./provider_error.ts";
+import type { ErrorCause, ProviderError } from "./provider_error.ts";
 
 export const RESULT_TYPES = [
   "success",
@@ -11,6 +12,7 @@ export const RESULT_TYPES = [
   "no_verdict",
   "provider_error",
   "timeout",
+  "over_budget",
   "cancelled",
   "crashed",
 ] as const;
@@ -21,6 +23,9 @@ export type ResultType = typeof RESULT_TYPES[number];
 /** Why an agent says that it could not finish. */
 export type BlockReason = "sandbox_blocked" | "program_blocked";
 
+/** A limit on spending that has been reached. A command's comes from the flags, and a session's from the frontmatter. */
+export type Overrun = { scope: "command" | "session"; of: "tokens" | "cost"; limit: number };
+
 export type FailedResult = {
   type: Exclude<ResultType, "success">;
   message: string;
@@ -28,6 +33,11 @@ export type FailedResult = {
   fix?: string;
   /** Only `partial` and `failure` have one. */
   reason?: BlockReason;
+  /** Only a `provider_error` has one, and only a usage limit has `resetsAt`, in seconds since 1970. */
+  cause?: ErrorCause;
+  resetsAt?: number;
+  /** Only `over_budget` has one. */
+  overrun?: Overrun;
 };
 
 export type Result = { type: "success" } | FailedResult;
@@ -36,6 +46,8 @@ export type Result = { type: "success" } | FailedResult;
 export type Interruption =
   | { type: "failed"; provider: string; error: ProviderError }
   | { type: "stopped"; stop: Stop }
+  /** The turn has spent what it was allowed. The session goes on if others have left some of the limit unspent. */
+  | { type: "allowance_spent" }
   /** `who` names the provider or the check that reached the idle limit. */
   | { type: "silent"; who: string; ms: number };
 
@@ -47,10 +59,21 @@ export function resultOfStop(stop: Stop): FailedResult {
   return { type: "cancelled", message: `cancelled by ${stop.signal === "SIGINT" ? "Ctrl+C" : stop.signal}` };
 }
 
-export function resultOfProviderError(provider: string, { cause, message, fix }: ProviderError): FailedResult {
+export function resultOfProviderError(provider: string, error: ProviderError): FailedResult {
+  const { cause, message, fix, resetsAt } = error;
   // A missing skill is a fault of the program, not of the provider.
   if (cause === "skill") return { type: "failure", reason: "program_blocked", message, fix };
-  return { type: "provider_error", message: `${provider}: ${message}`, fix };
+  return { type: "provider_error", message: `${provider}: ${message}`, fix, cause, resetsAt };
+}
+
+/** `the limit of $5 was reached`, or `the program's limit of 500k tokens was reached` */
+export function describeOverrun({ scope, of, limit }: Overrun): string {
+  const amount = of === "cost" ? `$${limit}` : `${writeTokens(limit)} tokens`;
+  return `${scope === "command" ? "the" : "the program's"} limit of ${amount} was reached`;
+}
+
+export function resultOfOverrun(overrun: Overrun): FailedResult {
+  return { type: "over_budget", message: describeOverrun(overrun), overrun };
 }
 
 export function resultOfInterruption(interruption: Interruption): FailedResult {
@@ -59,6 +82,8 @@ export function resultOfInterruption(interruption: Interruption): FailedResult {
       return resultOfProviderError(interruption.provider, interruption.error);
     case "stopped":
       return resultOfStop(interruption.stop);
+    case "allowance_spent":
+      return { type: "over_budget", message: "the spending limit was reached" };
     case "silent": {
       const message = `${interruption.who} was silent for ${formatDuration(interruption.ms)}`;
       return { type: "timeout", message, fix: "Raise --idle-timeout if it needs longer." };

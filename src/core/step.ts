@@ -9,7 +9,10 @@ import type { TurnUsage } from "./usage.ts";
 /** What one provider process came to. */
 export type Turn = TurnUsage & {
   end: { type: "completed" } | Interruption;
+  conversationId?: string;
   lastMessage?: string;
+  /** The last few commands that it ran, for an agent that takes over. */
+  commands: string[];
   /** What its file tools changed. */
   fileChanges: FileChange[];
   /** What may explain a missing verdict. */
@@ -50,13 +53,17 @@ export type AuthorStep = {
   type: "author";
   provider: string;
   access: AccessMode;
+  /** The model that was asked for, if any. */
+  model?: string;
   cause: TurnCause;
+  /** Whether it takes up a turn that was broken off. It then has that turn's cause, and uses no attempt. */
+  isResumed?: boolean;
   turn: Turn;
   report: Report;
 };
 
 /** A read-only turn whose last message is the plan. */
-export type PlanStep = { type: "plan"; provider: string; turn: Turn };
+export type PlanStep = { type: "plan"; provider: string; model?: string; isResumed?: boolean; turn: Turn };
 
 export type CheckStep = {
   type: "check";
@@ -77,14 +84,23 @@ export type ReviewStep = {
   answer: ReviewReading;
 };
 
-export type Step = AuthorStep | PlanStep | CheckStep | ReviewStep;
+/** A wait for a provider's usage limit to end. */
+export type WaitStep = { type: "wait"; provider: string };
+
+export type TurnStep = AuthorStep | PlanStep | ReviewStep;
+
+export type Step = TurnStep | CheckStep | WaitStep;
+
+export const isTurnStep = (step: Step): step is TurnStep =>
+  step.type === "author" || step.type === "plan" || step.type === "review";
+
+/** The turns of whoever does or plans the task. */
+export function workerSteps(steps: readonly Step[]): (AuthorStep | PlanStep)[] {
+  return steps.filter((step) => step.type === "author" || step.type === "plan");
+}
 
 export function authorSteps(steps: readonly Step[]): AuthorStep[] {
   return steps.filter((step) => step.type === "author");
-}
-
-export function turnsOf(steps: readonly Step[]): Turn[] {
-  return steps.filter((step) => step.type !== "check").map(({ turn }) => turn);
 }
 
 /** The checks and reviews that have followed the author's latest turn. */
@@ -92,9 +108,10 @@ export function gateStepsSinceAuthor(steps: readonly Step[]): Step[] {
   return steps.slice(steps.findLastIndex(({ type }) => type === "author") + 1);
 }
 
-/** The conversation that the author's next turn goes on with, if the provider has named one. */
-export function authorConversation(steps: readonly Step[]): string | undefined {
-  return authorSteps(steps).findLast(({ turn }) => turn.conversationId)?.turn.conversationId;
+/** The conversation in which a provider has worked on the task, if it has named one. */
+export function conversationOf(steps: readonly Step[], provider: string): string | undefined {
+  const own = workerSteps(steps).filter((step) => step.provider === provider);
+  return own.findLast(({ turn }) => turn.conversationId)?.turn.conversationId;
 }
 
 /** The verdict of the author's latest turn. That of a turn that was cut short does not count. */
@@ -115,12 +132,14 @@ export function summaryOf(steps: readonly Step[]): string | undefined {
 
 /** Every change that an agent has reported, by a file tool or in its report, in order. */
 export function reportedChanges(steps: readonly Step[]): FileChange[] {
-  return steps.flatMap((step) => {
-    if (step.type === "check") return [];
+  return steps.filter(isTurnStep).flatMap((step) => {
     return step.type === "author" ? [...step.turn.fileChanges, ...step.report.files] : step.turn.fileChanges;
   });
 }
 
 export function blocksOf(steps: readonly Step[]): Block[] {
-  return steps.flatMap((step) => step.type === "check" ? step.blocks : step.turn.blocks);
+  return steps.flatMap((step) => {
+    if (step.type === "check") return step.blocks;
+    return isTurnStep(step) ? step.turn.blocks : [];
+  });
 }

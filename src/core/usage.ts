@@ -1,13 +1,24 @@
 // Tokens and cost.
 
-/** `input` includes `cached`. The cost is in dollars. */
+/** `input` includes `cached`. The cost is in dollars, and is missing where it is unknown. */
 export type Usage = { input: number; output: number; cached: number; cost?: number };
 
-/** What a provider's figure covers: all turns of the conversation so far, this turn, or only a part of this turn. */
-export type Coverage = "conversation" | "turn" | "part";
+/** Dollars for a million tokens. */
+export type Price = { input: number; cached: number; output: number };
 
-/** What one turn reported, if anything. */
-export type TurnUsage = { conversationId?: string; usage?: Usage; covers?: Coverage };
+/** By the model's name. */
+export type Prices = ReadonlyMap<string, Price>;
+
+/** What one turn spent, and none before it. */
+export type TurnUsage = {
+  usage?: Usage;
+  /** Whether it may have spent more than it reported. */
+  isPartial?: boolean;
+  /** Whether the cost was worked out from the config's prices. */
+  isEstimated?: boolean;
+  /** The model that answered, where the provider says. */
+  model?: string;
+};
 
 /** Under the keys that records store them by. Null is unknown. */
 export type UsageTotals = {
@@ -17,32 +28,57 @@ export type UsageTotals = {
   /** Whether the token counts are only a lower bound. */
   tokens_partial: boolean;
   cost_usd: number | null;
+  /** Whether some of the cost comes from the config's prices. */
+  cost_estimated: boolean;
+  /** Whether some of the tokens had no known cost. */
+  cost_partial: boolean;
 };
 
-function isCoveredByLater(turn: TurnUsage, later: readonly TurnUsage[]): boolean {
-  if (turn.conversationId === undefined) return false;
-  return later.some(({ conversationId, covers }) =>
-    conversationId === turn.conversationId && covers === "conversation"
-  );
-}
+export const NO_USAGE: Usage = { input: 0, output: 0, cached: 0 };
 
-function sumOf(turns: readonly TurnUsage[], key: keyof Usage): number | null {
-  const known = turns.map(({ usage }) => usage?.[key]).filter((value) => value !== undefined);
-  return known.length === 0 ? null : known.reduce((sum, value) => sum + value);
-}
+/** What a limit on tokens counts. */
+export const tokensOf = ({ input, output }: Usage): number => input + output;
 
-/** Adds up a session's turns, counting each token once. */
-export function totalUsage(turns: readonly TurnUsage[]): UsageTotals {
-  const counted = turns.filter((turn, index) => !isCoveredByLater(turn, turns.slice(index + 1)));
-  const input = sumOf(counted, "input");
-  const cost = sumOf(counted, "cost");
-  const hasGaps = counted.some(({ usage, covers }) => !usage || covers === "part");
+/** Sums of binary fractions grow a long tail. */
+export const roundCost = (dollars: number): number => Number(dollars.toFixed(6));
+
+/** The sum has a cost if either part has one. */
+export function addUsage(one: Usage, other: Usage): Usage {
+  const hasCost = one.cost !== undefined || other.cost !== undefined;
   return {
-    input_tokens: input,
-    output_tokens: sumOf(counted, "output"),
-    cached_input_tokens: sumOf(counted, "cached"),
-    tokens_partial: input !== null && hasGaps,
-    // Sums of binary fractions grow a long tail.
-    cost_usd: cost === null ? null : Number(cost.toFixed(6)),
+    input: one.input + other.input,
+    output: one.output + other.output,
+    cached: one.cached + other.cached,
+    cost: hasCost ? (one.cost ?? 0) + (other.cost ?? 0) : undefined,
+  };
+}
+
+/** What `total` holds beyond `part`. No figure goes below 0. */
+export function subtractUsage(total: Usage, part: Usage): Usage {
+  return {
+    input: Math.max(0, total.input - part.input),
+    output: Math.max(0, total.output - part.output),
+    cached: Math.max(0, total.cached - part.cached),
+    cost: total.cost === undefined ? undefined : Math.max(0, total.cost - (part.cost ?? 0)),
+  };
+}
+
+export function costAt({ input, output, cached }: Usage, price: Price): number {
+  const uncached = Math.max(0, input - cached);
+  return (uncached * price.input + cached * price.cached + output * price.output) / 1e6;
+}
+
+export function totalUsage(turns: readonly TurnUsage[]): UsageTotals {
+  const known = turns.flatMap(({ usage }) => usage ?? []);
+  const sum = known.length > 0 ? known.reduce(addUsage) : undefined;
+  const cost = sum?.cost;
+  return {
+    input_tokens: sum?.input ?? null,
+    output_tokens: sum?.output ?? null,
+    cached_input_tokens: sum?.cached ?? null,
+    tokens_partial: sum !== undefined && turns.some(({ isPartial }) => isPartial),
+    cost_usd: cost === undefined ? null : roundCost(cost),
+    cost_estimated: turns.some(({ isEstimated }) => isEstimated),
+    cost_partial: cost !== undefined && known.some((usage) => usage.cost === undefined),
   };
 }

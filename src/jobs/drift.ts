@@ -5,7 +5,7 @@ import type { StaleReason } from "../core/reports.ts";
 import type { Variable } from "../program/variables.ts";
 import type { JsonObject } from "../system/json.ts";
 import { clip } from "../system/text.ts";
-import { assignmentOf, type Fingerprint, redactPaths, type Stamps, withLineEnd } from "./fingerprint.ts";
+import { assignmentOf, type Inputs, redactPaths, type Stamps, withLineEnd } from "./fingerprint.ts";
 import type { Job } from "./job.ts";
 import { isDigestOf, type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
 
@@ -22,33 +22,33 @@ type Shown = { type: "plain"; value: string } | { type: "sensitive" };
  * Whether a text is one that was stored. Which secrets are masked depends on the programs and the environment of a
  * command, so masked texts are compared only where the fingerprint offers nothing better.
  */
-function isStoredText({ redactor }: Job, { masked }: Fingerprint, stored: string, present: string): boolean {
+function isStoredText({ redactor }: Job, { masked }: Inputs, stored: string, present: string): boolean {
   return stored === present || (!masked && redactor.redact(stored) === redactor.redact(present));
 }
 
 async function isSameProgram(
   job: Job,
-  fingerprint: Fingerprint,
+  inputs: Inputs,
   stored: string,
   digestOf: KeyedDigest,
 ): Promise<boolean> {
   const present = withLineEnd(job.program.source.text);
-  const digest = fingerprint.masked?.program;
+  const digest = inputs.masked?.program;
   if (digest !== undefined) return await isDigestOf(digest, present, digestOf);
-  return isStoredText(job, fingerprint, withLineEnd(stored), present);
+  return isStoredText(job, inputs, withLineEnd(stored), present);
 }
 
 async function isSameValue(
   job: Job,
-  fingerprint: Fingerprint,
+  inputs: Inputs,
   variable: Variable,
   digestOf: KeyedDigest,
 ): Promise<boolean> {
   const { name, value } = variable;
-  const digests = { ...fingerprint.digests, ...fingerprint.masked?.variables };
+  const digests = { ...inputs.digests, ...inputs.masked?.variables };
   if (Object.hasOwn(digests, name)) return await isDigestOf(digests[name], assignmentOf(variable), digestOf);
-  const stored = fingerprint.variables ?? {};
-  return Object.hasOwn(stored, name) && isStoredText(job, fingerprint, String(stored[name]), value);
+  const stored = inputs.variables ?? {};
+  return Object.hasOwn(stored, name) && isStoredText(job, inputs, String(stored[name]), value);
 }
 
 function markLines(sign: "+" | "-", text: string): string[] {
@@ -81,7 +81,7 @@ function diffProgram({ program, redactor }: Job, stored: string): ProgramDiff {
   return { added, removed: lines.length - added, lines: shown };
 }
 
-function storedValues({ redactor }: Job, { variables = {}, digests }: Fingerprint): Map<string, Shown> {
+function storedValues({ redactor }: Job, { variables = {}, digests }: Inputs): Map<string, Shown> {
   const shown = new Map<string, Shown>();
   for (const [name, value] of Object.entries(variables)) {
     shown.set(name, { type: "plain", value: redactor.redact(String(value)) });
@@ -108,32 +108,32 @@ function describeChange(name: string, before: Shown | undefined, after: Shown | 
   };
 }
 
-async function diffVariables(job: Job, fingerprint: Fingerprint, digestOf: KeyedDigest): Promise<VariableChange[]> {
-  const before = storedValues(job, fingerprint);
+async function diffVariables(job: Job, inputs: Inputs, digestOf: KeyedDigest): Promise<VariableChange[]> {
+  const before = storedValues(job, inputs);
   const present = new Map(job.variables.map((variable) => [variable.name, variable]));
   const names = [...new Set([...before.keys(), ...present.keys()])].sort();
   const changes: VariableChange[] = [];
   for (const name of names) {
     const variable = present.get(name);
-    if (variable && await isSameValue(job, fingerprint, variable, digestOf)) continue;
+    if (variable && await isSameValue(job, inputs, variable, digestOf)) continue;
     changes.push(describeChange(name, before.get(name), variable && presentValue(job, variable)));
   }
   return changes;
 }
 
-async function findProgramDrift(job: Job, fingerprint: Fingerprint, digestOf: KeyedDigest): Promise<Drift["program"]> {
-  const stored = fingerprint.program;
+async function findProgramDrift(job: Job, inputs: Inputs, digestOf: KeyedDigest): Promise<Drift["program"]> {
+  const stored = inputs.program;
   if (stored === undefined) return null;
-  const isSame = await isSameProgram(job, fingerprint, stored, digestOf);
+  const isSame = await isSameProgram(job, inputs, stored, digestOf);
   return isSame ? { added: 0, removed: 0, lines: [] } : diffProgram(job, stored);
 }
 
-/** How the program and its variables differ from the fingerprint's. */
-export async function findDrift(job: Job, fingerprint: Fingerprint): Promise<Drift> {
+/** How the program and its variables differ from an earlier session's. */
+export async function findDrift(job: Job, inputs: Inputs): Promise<Drift> {
   const digestOf = keyedDigest({ createKey: false });
   return {
-    program: await findProgramDrift(job, fingerprint, digestOf),
-    variables: fingerprint.variables === undefined ? null : await diffVariables(job, fingerprint, digestOf),
+    program: await findProgramDrift(job, inputs, digestOf),
+    variables: inputs.variables === undefined ? null : await diffVariables(job, inputs, digestOf),
   };
 }
 

@@ -13,14 +13,17 @@ export type Stamps = Record<string, string>;
 /** The keyed digests of the texts that had a secret masked when they were stored. Every other text is exact. */
 type MaskedDigests = { program?: unknown; variables: JsonObject };
 
-/** A part that is missing was not stored, or is gone. */
-export type Fingerprint = {
+/** The program and the values that a session ran on. A part that is missing was not stored, or is gone. */
+export type Inputs = {
   program?: string;
   variables?: JsonObject;
   /** Of the sensitive variables, by name. */
   digests: JsonObject;
   /** The first fingerprints lack it. Their texts can only be compared masked, and their patterns matched less. */
   masked?: MaskedDigests;
+};
+
+export type Fingerprint = Inputs & {
   /** Nothing if their list is gone. It is a function because a long list is slow to read, and seldom needed. */
   loadSources(): StoredSources | undefined;
   /** Whether the session was stopped before it had read its sources. */
@@ -58,6 +61,19 @@ async function digestMasked({ program, variables, redactor }: Job, digestOf: Key
   };
 }
 
+export async function inputsOf(job: Job, digestOf: KeyedDigest): Promise<Required<Inputs>> {
+  return {
+    program: job.redactor.redact(job.program.source.text),
+    variables: plainVariables(job),
+    digests: await digestVariables(job.variables.filter(({ sensitive }) => sensitive), digestOf),
+    masked: await digestMasked(job, digestOf),
+  };
+}
+
+export function parseMaskedDigests(stored: unknown): MaskedDigests | undefined {
+  return isObject(stored) ? { program: stored.program, variables: asObject(stored.variables) } : undefined;
+}
+
 /** A file's name can hold a secret too. */
 export function redactPaths({ redactor }: Job, stamps: Stamps): Stamps {
   return Object.fromEntries(Object.entries(stamps).map(([path, stamp]) => [redactor.redact(path), stamp]));
@@ -70,18 +86,19 @@ export async function saveFingerprint(
 ): Promise<void> {
   const digestOf = keyedDigest({ createKey: true });
   const stored = sources.type === "read" ? await toStoredSources(job, sources.files, digestOf) : undefined;
+  const { program, variables, digests, masked } = await inputsOf(job, digestOf);
   // This goes first. Should it fail, the program's copy is missing too, and so the session is never up to date.
   files.write("fingerprint", {
-    digests: await digestVariables(job.variables.filter(({ sensitive }) => sensitive), digestOf),
-    masked: await digestMasked(job, digestOf),
+    digests,
+    masked,
     sources: storePlainSources(files, stored?.plain ?? {}),
     secret_sources: stored?.secret ?? [],
     sources_unread: sources.type === "cut_short",
     needs: Object.fromEntries([...needs].map(([id, { session }]) => [id, session])),
     tree: tree && redactPaths(job, tree),
   });
-  files.write("program", job.redactor.redact(job.program.source.text));
-  files.write("variables", plainVariables(job));
+  files.write("program", program);
+  files.write("variables", variables);
 }
 
 export function loadFingerprint(files: SessionFiles): Fingerprint {
@@ -90,7 +107,7 @@ export function loadFingerprint(files: SessionFiles): Fingerprint {
     program: files.text("program"),
     variables: files.json("variables"),
     digests: asObject(digests),
-    masked: isObject(masked) ? { program: masked.program, variables: asObject(masked.variables) } : undefined,
+    masked: parseMaskedDigests(masked),
     loadSources: () => loadStoredSources(files, sources, secret_sources),
     areSourcesUnread: sources_unread === true,
     needs: asObject(needs),

@@ -1,6 +1,8 @@
 import type { McpServer } from "../config/mcp.ts";
 import type { Redactor } from "../core/redactor.ts";
 import type { SandboxMode } from "../core/sandbox_mode.ts";
+import type { SpendingLimit } from "../core/spending.ts";
+import type { Prices } from "../core/usage.ts";
 import type { Program } from "../program/program.ts";
 import type { Variable } from "../program/variables.ts";
 import type { Agent } from "../providers/provider.ts";
@@ -24,10 +26,20 @@ export type Limits = {
   readonly idleMs: number;
   /** How many tries the agent gets at passing the gates. */
   readonly attempts: number;
+  /** What one session may spend. */
+  readonly spending: SpendingLimit;
 };
 
 /** `raw` also keeps each provider line, and shows the launch line. */
 export type TraceLevel = "off" | "events" | "raw";
+
+/** How a job came by its agent. A session that continues it chooses in the same way. */
+export type AgentChoice = {
+  /** The model that the command line named. */
+  readonly model?: string;
+  /** Whether the provider took over from another, so that the program's `model` and `effort` are not for it. */
+  readonly hasTakenOver: boolean;
+};
 
 /** A program with its values, agents and limits. Only `resolveJobs` makes one. */
 export type Job = {
@@ -40,6 +52,10 @@ export type Job = {
   readonly agent: Agent;
   /** Whether the agent's provider was picked for being the first on PATH. */
   readonly isAgentGuessed: boolean;
+  readonly agentChoice: AgentChoice;
+  /** Who takes over, in order, at a usage limit or an outage. */
+  readonly fallbacks: readonly Agent[];
+  readonly prices: Prices;
   readonly mcp: McpServer[];
   /** The checks, then the review. */
   readonly gates: readonly Gate[];
@@ -55,4 +71,15 @@ export type MetNeeds = ReadonlyMap<string, { session: string | null; summary: st
 
 export function findReviewer({ gates }: Job): Agent | undefined {
   return gates.find((gate) => gate.type === "review")?.agent;
+}
+
+/** Everyone who may be given the task, in order. */
+export function workersOf({ agent, fallbacks }: Pick<Job, "agent" | "fallbacks">): Agent[] {
+  return [agent, ...fallbacks];
+}
+
+/** Everyone who may take a turn. */
+export function agentsOf(job: Job): Agent[] {
+  const reviewer = findReviewer(job);
+  return reviewer ? [...workersOf(job), reviewer] : workersOf(job);
 }

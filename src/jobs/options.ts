@@ -1,4 +1,5 @@
 import type { SandboxMode } from "../core/sandbox_mode.ts";
+import type { SpendingLimit } from "../core/spending.ts";
 import type { Declaration } from "../program/declarations.ts";
 import type { GivenValues } from "../program/variables.ts";
 import type { TraceLevel } from "./job.ts";
@@ -13,6 +14,15 @@ export type JobOptions = {
   variables: GivenValues;
   provider?: string;
   model?: string;
+  /** Whether `provider` is one that took over in the session that is continued. */
+  hasTakenOver?: boolean;
+  fallbacks?: string[];
+  /** What the whole command may spend. */
+  spending?: SpendingLimit;
+  /** Whether only the last program will run, and not those that it needs. */
+  onlyLast?: boolean;
+  /** Whether the jobs will be planned, which takes no review. */
+  planning?: boolean;
   sandbox?: SandboxMode;
   allowNetwork?: boolean;
   allowWrite?: string[];

@@ -8,6 +8,7 @@ import type { Program } from "../program/program.ts";
 import { collectValues, missingFrom, reportMissing, resolveVariables, type Variable } from "../program/variables.ts";
 import { stat } from "../system/files.ts";
 import { expandPath, realPath } from "../system/paths.ts";
+import { checkPrices } from "./check_prices.ts";
 import type { Gate, Job, SandboxSettings } from "./job.ts";
 import type { JobOptions } from "./options.ts";
 import type { Project } from "./project.ts";
@@ -39,7 +40,7 @@ function resolveSandbox(
   return {
     mode: options.sandbox ?? config.sandbox ?? "auto",
     allowNetwork: Boolean(options.allowNetwork || config.allow_network),
-    allowWrite,
+    allowWrite: [...new Set(allowWrite)],
   };
 }
 
@@ -50,16 +51,17 @@ async function resolveValues(
   diagnostics: Diagnostics,
 ): Promise<Variable[][]> {
   const values = await collectValues(options.variables, programs, diagnostics);
+  const toRun = options.onlyLast ? programs.slice(-1) : programs;
   // Nobody should type a value for a session that cannot start.
   if (options.ask && diagnostics.errorCount === 0) {
-    for (const program of programs) {
+    for (const program of toRun) {
       for (const declaration of missingFrom(program, values)) {
         values.set(declaration.name, { name: declaration.name, value: await options.ask(declaration) });
       }
     }
   }
   if (options.purpose !== "validate") {
-    for (const program of programs) reportMissing(program, values, diagnostics);
+    for (const program of toRun) reportMissing(program, values, diagnostics);
   }
   return shareSensitivity(programs.map((program) => resolveVariables(program, values, diagnostics)));
 }
@@ -110,6 +112,9 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
       needs,
       agent: own.agent,
       isAgentGuessed: own.isAgentGuessed,
+      agentChoice: { model: options.model, hasTakenOver: options.hasTakenOver ?? false },
+      fallbacks: own.fallbacks,
+      prices: config.prices,
       mcp: own.mcp,
       gates: gatesOf(program, own),
       sandbox,
@@ -117,12 +122,15 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
         timeoutMs: options.timeoutMs ?? program.timeout ?? 0,
         idleMs: options.idleMs ?? DEFAULT_IDLE_MS,
         attempts: program.attempts,
+        spending: { maxTokens: program.max_tokens, maxCost: program.max_cost },
       },
       redactor,
       trace: options.trace ?? (config.trace ? "events" : "off"),
       ignoresHistory: options.ignoreHistory ?? false,
     });
   });
+  await checkPrices(project.root, jobs, options, diagnostics);
+  if (diagnostics.errorCount > 0) return refused();
   for (const job of jobs) await noteUnmatchedSources(project.root, job, diagnostics);
   return { type: "resolved", jobs, notices: diagnostics.notices };
 }

@@ -16,7 +16,13 @@ import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import type { JobOptions } from "./options.ts";
 
-export type JobAgents = { agent: Agent; isAgentGuessed: boolean; reviewer?: Agent; mcp: McpServer[] };
+export type JobAgents = {
+  agent: Agent;
+  isAgentGuessed: boolean;
+  fallbacks: Agent[];
+  reviewer?: Agent;
+  mcp: McpServer[];
+};
 
 export type AgentSources = { projectRoot: string; config: Config; options: JobOptions };
 
@@ -50,19 +56,45 @@ function selectProvider(program: Program, sources: AgentSources, diagnostics: Di
   return defaultProvider(config, projectRoot, diagnostics);
 }
 
+function checkSkillSupport(program: Program, agent: Agent, diagnostics: Diagnostics): void {
+  if (program.skills.length === 0 || providerOf(agent).skillCall) return;
+  const fix = "Use codex or claude, or ask for the skill in the task's own words.";
+  diagnostics.add(program.placeOf("skills"), `provider "${agent.config.name}" has no way to call up a skill`, fix);
+}
+
 function resolveAuthor(program: Program, sources: AgentSources, diagnostics: Diagnostics): Agent | undefined {
   const provider = selectProvider(program, sources, diagnostics);
   if (!provider) return undefined;
   const agent = resolveAgent(provider, sources, diagnostics);
-  if (program.skills.length > 0 && !providerOf(agent).skillCall) {
-    const fix = "Use codex or claude, or ask for the skill in the task's own words.";
-    diagnostics.add(program.placeOf("skills"), `provider "${provider.name}" has no way to call up a skill`, fix);
+  checkSkillSupport(program, agent, diagnostics);
+  const { model, hasTakenOver } = sources.options;
+  if (hasTakenOver) return { ...agent, model: model ?? agent.model };
+  return { ...agent, model: model ?? program.model ?? agent.model, effort: program.effort ?? agent.effort };
+}
+
+/** Each keeps its own model and effort, since those of one provider mean nothing to another. */
+function resolveFallbacks(
+  program: Program,
+  author: Agent | undefined,
+  sources: AgentSources,
+  diagnostics: Diagnostics,
+): Agent[] {
+  const fromFlags = sources.options.fallbacks;
+  const agents = new Map<string, Agent>();
+  for (const [index, name] of (fromFlags ?? program.fallback).entries()) {
+    const place = fromFlags ? undefined : program.placeOf("fallback", index);
+    const provider = namedProvider(sources.config, name, place, diagnostics);
+    if (!provider) continue;
+    if (name === author?.config.name) {
+      // One list can serve several programs, or a program whose provider is chosen with -p.
+      if (fromFlags) diagnostics.notice(place, `"${name}" runs ${program.id} already, so it is no fallback for it`);
+      continue;
+    }
+    const agent = resolveAgent(provider, sources, diagnostics);
+    checkSkillSupport(program, agent, diagnostics);
+    agents.set(name, agent);
   }
-  return {
-    ...agent,
-    model: sources.options.model ?? program.model ?? agent.model,
-    effort: program.effort ?? agent.effort,
-  };
+  return [...agents.values()];
 }
 
 function resolveReviewer(program: Program, sources: AgentSources, diagnostics: Diagnostics): Agent | undefined {
@@ -95,6 +127,7 @@ export function resolveAgents(program: Program, sources: AgentSources, forUser: 
   return {
     agent: author ?? resolveAgent(availableProviders(config)[0]!, sources, new Diagnostics()),
     isAgentGuessed: !isNamed && config.providers.length === 0,
+    fallbacks: resolveFallbacks(program, author, sources, diagnostics),
     reviewer: resolveReviewer(program, sources, diagnostics),
     mcp: resolveServers(program, sources, diagnostics),
   };

@@ -1,5 +1,5 @@
 // The launch line and the prompt of a first turn, made by the code that makes the real ones.
-import { applyMessage, planMessage } from "../agent/prompts/author.ts";
+import { openingMessage, planMessage } from "../agent/prompts/author.ts";
 import { buildRequest, type TurnSetting } from "../agent/request.ts";
 import type { EventBody } from "../core/events.ts";
 import { firstAccess } from "../core/sandbox_mode.ts";
@@ -30,9 +30,10 @@ export async function describeDryRun(order: SessionOrder, signal: AbortSignal): 
   const { kind, project, job, preview, needs } = order;
   const setting = await imagineSetting(order, signal);
   const briefing = { preview, needs, memory: job.program.memory ? readMemory(project.store, job.program) : "" };
+  const access = firstAccess(job.sandbox.mode);
   const request = kind === "plan"
     ? buildRequest(job, setting, job.agent, "read-only", planMessage(job, briefing))
-    : buildRequest(job, setting, job.agent, firstAccess(job.sandbox.mode), applyMessage(job, setting, briefing));
+    : buildRequest(job, setting, job.agent, access, openingMessage(job, setting, briefing, access));
   const { command, args, notices = [] } = providerOf(job.agent).launch(request);
   return [
     ...notices.map((message): EventBody => ({ type: "notice", level: "info", message })),

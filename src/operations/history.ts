@@ -27,6 +27,7 @@ function noTotals(programId: string): ProgramTotals {
     input_tokens: null,
     output_tokens: null,
     cost_usd: null,
+    cost_estimated: false,
   };
 }
 
@@ -38,6 +39,7 @@ export function totalByProgram(records: Iterable<HistoryRecord>): ProgramTotals[
     totals.sessions++;
     if (record.kind === "apply") totals.applies++;
     if (record.kind === "apply" && record.status === "success") totals.successes++;
+    if (record.cost_estimated) totals.cost_estimated = true;
     for (const key of SUMMED) {
       const value = record[key];
       if (value !== null) totals[key] = (totals[key] ?? 0) + value;

@@ -1,11 +1,12 @@
 // Working out what the user is asked to approve.
 import type { McpServer } from "../config/mcp.ts";
-import type { AgentPreview, Plan, Preview } from "../core/preview.ts";
+import type { AgentPreview, LimitPreview, Plan, Preview, SpendingPreview } from "../core/preview.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import type { StoredSession } from "../core/reports.ts";
+import { isLimited, type SpendingLimit } from "../core/spending.ts";
 import { findDrift } from "../jobs/drift.ts";
 import { loadFingerprint } from "../jobs/fingerprint.ts";
-import { findReviewer, type Job } from "../jobs/job.ts";
+import { agentsOf, findReviewer, type Job, workersOf } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
@@ -13,12 +14,18 @@ import { readLatest } from "../store/history/latest.ts";
 import { loadSession } from "../store/history/query.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { clip, shellLine } from "../system/text.ts";
+import { conversationFor, type Earlier } from "./continue.ts";
 
 export type PreviewOptions = {
   /** Whether the session will make a plan. */
   planning: boolean;
   /** The plan that the session will carry out. */
   plan?: Plan;
+  /** What the session will go on from. */
+  earlier?: Earlier;
+  /** These two are the command's. */
+  spending: SpendingLimit;
+  waitMs: number;
   stale: string[];
   dryRun: boolean;
 };
@@ -44,9 +51,27 @@ function describeServer(server: McpServer): { name: string; target: string } {
   return { name: server.name, target };
 }
 
-function findSwitchedOff({ root }: Project, { agent }: Job, sandbox: Preview["sandbox"]): string[] {
+function findSwitchedOff({ root }: Project, job: Job, sandbox: Preview["sandbox"]): string[] {
   if (sandbox === "full-access") return [];
-  return providerOf(agent).switchedOff?.(agent, root, sandbox === "auto") ?? [];
+  return workersOf(job).flatMap((agent) => providerOf(agent).switchedOff?.(agent, root, sandbox === "auto") ?? []);
+}
+
+function caveatOf(agent: Agent): string | null {
+  return providerOf(agent).keepsNetwork ? "the agent and its commands keep the network" : null;
+}
+
+function describeLimit({ maxTokens, maxCost }: SpendingLimit): LimitPreview {
+  return { max_tokens: maxTokens ?? null, max_cost: maxCost ?? null };
+}
+
+function describeSpending(job: Job, { spending, planning }: PreviewOptions): SpendingPreview {
+  const agents = planning ? workersOf(job) : agentsOf(job);
+  const unmetered = agents.filter((agent) => !providerOf(agent).reportsResponses).map(({ config }) => config.name);
+  return {
+    command: describeLimit(spending),
+    session: describeLimit(job.limits.spending),
+    between_turns: isLimited(spending) || isLimited(job.limits.spending) ? [...new Set(unmetered)] : [],
+  };
 }
 
 /** A value may have become sensitive since that session, so what it stored is redacted again. */
@@ -60,10 +85,32 @@ async function driftSince({ store }: Project, job: Job, success: HistoryRecord):
   return { session_id: success.session_id, ...drift };
 }
 
+type Past = Pick<Preview, "last" | "drift" | "continues">;
+
+async function describeHistory(project: Project, job: Job, dryRun: boolean): Promise<Past> {
+  const { last, success } = job.ignoresHistory ? {} : readLatest(project.store, job.program, { save: !dryRun });
+  return {
+    last: last ? describeLastSession(project, job, last) : null,
+    drift: success ? await driftSince(project, job, success) : null,
+    continues: null,
+  };
+}
+
+async function describeEarlier(project: Project, job: Job, earlier: Earlier): Promise<Past> {
+  const { record, setup, message, isUndone } = earlier;
+  const { session_id } = record;
+  const conversation = conversationFor(earlier, job)?.id ?? null;
+  return {
+    last: describeLastSession(project, job, record),
+    drift: { session_id, ...await findDrift(job, setup.inputs) },
+    continues: { session_id, message: message ?? null, conversation, undone: isUndone },
+  };
+}
+
 export async function buildPreview(project: Project, job: Job, options: PreviewOptions): Promise<Preview> {
-  const { planning, plan, stale, dryRun } = options;
+  const { planning, plan, earlier, stale, dryRun } = options;
   const { program } = job;
-  const { last, success } = job.ignoresHistory ? {} : readLatest(project.store, program, { save: !dryRun });
+  const past = earlier ? await describeEarlier(project, job, earlier) : await describeHistory(project, job, dryRun);
   const sandbox = planning ? "read-only" : job.sandbox.mode;
   const reviewer = planning ? undefined : findReviewer(job);
   return {
@@ -71,8 +118,11 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     description: program.description ?? null,
     agent: { ...describeAgent(job.agent), guessed: job.isAgentGuessed },
     reviewer: reviewer ? describeAgent(reviewer) : null,
+    fallbacks: job.fallbacks.map((agent) => ({ ...describeAgent(agent), caveat: caveatOf(agent) })),
+    wait_ms: options.waitMs,
+    spending: describeSpending(job, options),
     sandbox,
-    caveat: providerOf(job.agent).keepsNetwork ? "the agent and its commands keep the network" : null,
+    caveat: caveatOf(job.agent),
     switched_off: findSwitchedOff(project, job, sandbox),
     allow_network: job.sandbox.allowNetwork,
     allow_write: job.sandbox.allowWrite,
@@ -81,8 +131,7 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     checks: planning ? [] : program.checks,
     attempts: job.limits.attempts,
     needs: job.needs,
-    last: last ? describeLastSession(project, job, last) : null,
-    drift: success ? await driftSince(project, job, success) : null,
+    ...past,
     history_ignored: job.ignoresHistory,
     stale,
     plan: plan ?? null,

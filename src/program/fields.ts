@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { COST, COST_FIX, parseCost, parseTokens, TOKENS, TOKENS_FIX } from "../input/amounts.ts";
 import { DURATION, DURATION_FIX, parseLimit } from "../input/duration.ts";
 import { about, flag, listOf, mapping, text, word } from "../input/fields.ts";
 
@@ -10,6 +11,15 @@ const names = listOf(v.pipe(word, v.regex(/^\S+$/, "has a space in it. Separate 
 const commands = listOf(v.pipe(word, v.excludes("\0", "has a NUL character in it. Remove it.")));
 
 const timeLimit = v.pipe(text, v.regex(DURATION, `is not a time. ${DURATION_FIX}`), v.transform(parseLimit));
+
+function amount(
+  pattern: RegExp,
+  parse: (text: string) => number | undefined,
+  fix: string,
+): v.GenericSchema<unknown, number> {
+  const message = `is not an amount. ${fix}`;
+  return v.pipe(text, v.regex(pattern, message), v.transform(parse), v.number(message));
+}
 
 const BAD_ATTEMPTS = "must be a whole number from 1 to 100. Write, for example, attempts: 3.";
 
@@ -28,6 +38,9 @@ export const PROGRAM_FIELDS = {
   model: about(word, "The model to use, unless --model names another."),
   effort: about(word, "The reasoning effort, in the provider's own words."),
   timeout: about(timeLimit, "The longest that a session may take, such as 20m."),
+  max_cost: about(amount(COST, parseCost, COST_FIX), "The dollars that a session may spend."),
+  max_tokens: about(amount(TOKENS, parseTokens, TOKENS_FIX), "The tokens that a session may spend, such as 500k."),
+  fallback: about(names, "The providers that take over, in order, at a usage limit or an outage."),
   skills: about(names, "The provider's skills to load."),
   variables: about(mapping, "The variables that the task uses, by name."),
   checks: about(commands, "Shell commands that must all pass for a session to succeed."),

@@ -21,7 +21,7 @@ type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables">;
 /** A program's file, read and checked. */
 export type Program =
   & Frontmatter
-  & Required<Pick<Frontmatter, "id" | "skills" | "checks" | "attempts" | "sources" | "mcp" | "needs">>
+  & Required<Pick<Frontmatter, "id" | "skills" | "checks" | "attempts" | "sources" | "mcp" | "needs" | "fallback">>
   & {
     /** Its `file` is relative to the project root, if it lies inside the project. */
     source: Source;
@@ -43,7 +43,7 @@ function checkEmptyKeys(root: Node | undefined, diagnostics: Diagnostics): void 
   }
 }
 
-function checkRepeatedNames(program: Program, key: "skills" | "mcp", diagnostics: Diagnostics): void {
+function checkRepeatedNames(program: Program, key: "skills" | "mcp" | "fallback", diagnostics: Diagnostics): void {
   const seen = new Set<string>();
   for (const [index, name] of program[key].entries()) {
     if (seen.has(name)) diagnostics.add(program.placeOf(key, index), `"${name}" is listed twice`, "Keep one.");
@@ -109,6 +109,7 @@ function buildProgram(source: Source, root: Node | undefined, bodyOffset: number
     sources: [],
     mcp: [],
     needs: [],
+    fallback: [],
     ...values,
     idFile: values.id === undefined ? source.file : undefined,
     source,
@@ -133,6 +134,7 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
   checkEmptyKeys(root, diagnostics);
   checkRepeatedNames(program, "skills", diagnostics);
   checkRepeatedNames(program, "mcp", diagnostics);
+  checkRepeatedNames(program, "fallback", diagnostics);
   checkReferencesInChecks(program, diagnostics);
   checkReferencesInSources(program, diagnostics);
   checkTask(program, diagnostics);

@@ -8,8 +8,8 @@ import { type Assignment, readVariableFile } from "./variable_file.ts";
 /** `inEnv` is false for a value that the environment has no room for, which then reaches the prompt only. */
 export type Variable = { name: string; value: string; sensitive: boolean; inEnv: boolean };
 
-/** The values that the command line gives. */
-export type GivenValues = { pairs: string[]; files: string[] };
+/** The values that the command line gives, and the `earlier` ones of a session that is continued. */
+export type GivenValues = { pairs: string[]; files: string[]; earlier?: Record<string, string> };
 
 /** Nothing if the pair has no name before a `=`. */
 function parsePair(pair: string): Assignment | undefined {
@@ -72,7 +72,13 @@ function declaredNames(programs: Program[]): string[] {
   return [...names];
 }
 
-/** The values from the environment, the files and the flags, where each overrides the one before. */
+/** A variable that has become sensitive since must be given again, like any other. */
+function readEarlier({ earlier = {} }: GivenValues, programs: Program[]): Assignment[] {
+  const plain = programs.flatMap(({ variables }) => variables).filter(({ sensitive }) => !sensitive);
+  return plain.filter(({ name }) => Object.hasOwn(earlier, name)).map(({ name }) => ({ name, value: earlier[name]! }));
+}
+
+/** The values from the environment, an earlier session, the files and the flags, where each overrides the one before. */
 export async function collectValues(
   given: GivenValues,
   programs: Program[],
@@ -82,7 +88,7 @@ export async function collectValues(
   const fromEnvironment = readEnvironment(declared);
   const fromFiles = await readFiles(given.files, declared, diagnostics);
   const fromFlags = readPairs(given.pairs, declared, diagnostics);
-  const assignments = [...fromEnvironment, ...fromFiles, ...fromFlags];
+  const assignments = [...fromEnvironment, ...readEarlier(given, programs), ...fromFiles, ...fromFlags];
   return new Map(assignments.map((assignment) => [assignment.name, assignment]));
 }
 

@@ -11,6 +11,7 @@ const RESET_TIME = /(?:\bresets|try again (?:at|in)) ([^·\n]{1,60}?)\.?\s*(?:·
 
 /** The first pattern that matches decides the cause, so the more exact ones come first. */
 const CAUSE_PATTERNS: [ErrorCause, RegExp][] = [
+  ["no_conversation", /No conversation found with session ID|no rollout found for thread/],
   ["mcp", /\bMCP server/i],
   ["usage_limit", /You['’](ve (hit|reached) your|re out of (extra )?usage)|usage limit(?! is set)/i],
   [
@@ -58,7 +59,7 @@ function describeReset({ resetsAt, message }: ProviderError): string | undefined
 function adviceForUsageLimit(error: ProviderError): string {
   const reset = describeReset(error);
   const when = reset ? ` (${reset})` : "";
-  return `Wait until the limit ends${when} and run it again, or choose another agent with -p.`;
+  return `Wait until the limit ends${when}, then run "cf continue". --wait and --fallback go on without you.`;
 }
 
 /** What the user can do about an error. */
@@ -76,7 +77,7 @@ export function adviceFor(error: ProviderError, provider: ProviderConfig): strin
     case "rate_limit":
       return "Wait and run it again, or check your plan's limits.";
     case "outage":
-      return "The provider's service is in trouble. Wait and run it again, or choose another agent with -p.";
+      return "The provider's service is in trouble. Wait and run it again, or name another agent with --fallback.";
     case "network":
       return "Check the network, any proxy and the provider's base URL, then run it again.";
     case "sandbox":

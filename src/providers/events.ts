@@ -1,7 +1,23 @@
 // What every provider's output is translated into.
 import type { Item, ItemKind } from "../core/item.ts";
 import type { ProviderError } from "../core/provider_error.ts";
-import type { Coverage, Usage } from "../core/usage.ts";
+import type { Usage } from "../core/usage.ts";
+
+/** What a provider's figure covers: all turns of the conversation so far, this turn, or only a part of this turn. */
+export type Coverage = "conversation" | "turn" | "part";
+
+/** The tokens of one answer of a model. A later event with the same `id` takes its place. */
+export type ResponseEvent = {
+  type: "response";
+  id: string;
+  usage: Usage;
+  model?: string;
+  /** Whether the turn may be about to end by itself, so that stopping it would save nothing. */
+  mayBeLast: boolean;
+};
+
+/** What a provider's log knows of a failure better than its message does. */
+export type ErrorFields = Partial<Pick<ProviderError, "cause" | "resetsAt">>;
 
 /** The last event of a turn. With `urgent`, the provider is still at work and must be stopped at once. */
 export type FinalEvent = { type: "finished" } | { type: "failed"; failure: ProviderError; urgent?: boolean };
@@ -13,7 +29,12 @@ export type ProviderEvent =
   | { type: "completed"; item: Item }
   /** `detail` is known noise. */
   | { type: "notice"; level: "warning" | "detail"; message: string }
+  | ResponseEvent
+  /** The provider's own sum, when the turn is over. */
   | { type: "usage"; usage: Usage; covers: Coverage }
+  /** It has stopped because the turn cost the request's `maxCost`. */
+  | { type: "allowance_spent" }
+  | { type: "error_fields"; fields: ErrorFields }
   /** An explanation to fall back on if the turn ends without a verdict. */
   | { type: "likely_cause"; failure: ProviderError }
   | FinalEvent;

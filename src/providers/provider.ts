@@ -23,19 +23,27 @@ export type Access = { mode: "full-access" } | { mode: "read-only" } | Workspace
 /** A provider as chosen for a job. */
 export type Agent = { config: ProviderConfig; executable: string; model?: string; effort?: string };
 
-/** Everything that one turn asks of a provider. */
-export type TurnRequest = {
-  agent: Agent;
-  workspace: string;
-  access: Access;
+/** What a turn is told in a new conversation. */
+export type Prompt = {
   /** Starts with one line for each skill. */
   prompt: string;
   /** The words such as `@notes.md` that the program's author put in the prompt. Any others there are only text. */
   mentions: string[];
   skills: string[];
+};
+
+/** Everything that one turn asks of a provider. */
+export type TurnRequest = Prompt & {
+  agent: Agent;
+  workspace: string;
+  access: Access;
   mcp: McpServer[];
-  /** The conversation to go on with, and its first prompt, for a provider that turns out to have forgotten it. */
-  resume?: { conversation: string; recap: string };
+  /** The conversation to go on with, and what to say instead to a provider that turns out to have forgotten it. */
+  resume?: { conversation: string; recap: Prompt };
+  /** The dollars at which a provider that `capsCost` stops by itself. */
+  maxCost?: number;
+  /** Whether a limit waits on the turn's usage, so that every moment counts. */
+  isLimited?: boolean;
   /** Unique to the session. */
   session: string;
   /** A folder for the launch's own files, which the agent can read and not write. */
@@ -79,12 +87,20 @@ export type Readiness =
   | { type: "failed"; error: ProviderError };
 
 /** The provider's standard input, and the way out for what it says. */
-export type Channel = { send(text: string): void; close(): void; emit(event: ProviderEvent): void };
+export type Channel = {
+  send(text: string): void;
+  close(): void;
+  /** Does to the provider what Ctrl+C would. */
+  interrupt(): void;
+  emit(event: ProviderEvent): void;
+};
 
 /** One turn's exchange with a running provider. */
 export type Dialogue = {
   /** Takes one line of output. It may be any JSON value. */
   receive(message: unknown): void;
+  /** Asks the provider to stop and to say what it has spent, and says whether there is such an answer to wait for. */
+  askToStop?(): boolean;
   /** Called when the output has ended. */
   end?(): Promise<void>;
 };
@@ -98,6 +114,12 @@ export interface Provider {
   promptNote?: string;
   /** Whether the agent and its commands keep the network in the sandbox. */
   keepsNetwork?: boolean;
+  /** Whether it reports each response's tokens as it goes. Otherwise limits hold only between turns. */
+  reportsResponses?: boolean;
+  /** Whether it knows its own prices, and stops at a request's `maxCost`. */
+  capsCost?: boolean;
+  /** The model that it will use if none is named, where that can be found out with no request to a model. */
+  findDefaultModel?(agent: Agent, workspace: string): Promise<string | undefined>;
   /** The names in the workspace that its sandbox closes, whatever the policy says. */
   closedNames?: string[];
   launch(request: TurnRequest): Launch;

@@ -4,11 +4,11 @@ import { distinctBlocks, fixForBlocks } from "../core/block.ts";
 import { type FailedResult, resultOfInterruption, resultOfProviderError } from "../core/result.ts";
 import { firstAccess } from "../core/sandbox_mode.ts";
 import {
-  authorConversation,
   type AuthorStep,
   authorSteps,
   blocksOf,
   type CheckStep,
+  conversationOf,
   gateStepsSinceAuthor,
   type ReviewStep,
   type Step,
@@ -35,12 +35,17 @@ function nextGate({ gates }: Rules, steps: readonly Step[]): Action {
 }
 
 /** Sends the feedback to the author while attempts remain. Neither an escalation nor a reminder uses one. */
-function afterFailedGate({ limits }: Rules, steps: readonly Step[], feedback: Feedback, result: FailedResult): Action {
+function afterFailedGate(
+  { agent, limits }: Rules,
+  steps: readonly Step[],
+  feedback: Feedback,
+  result: FailedResult,
+): Action {
   const authors = authorSteps(steps);
   const attemptsUsed = authors.filter(({ cause }) => cause === "start" || cause === "feedback").length;
   if (attemptsUsed >= limits.attempts) return finishWith(result);
   const { access } = authors.at(-1)!;
-  return { type: "author", access, cause: { type: "feedback", feedback, attempt: attemptsUsed + 1 } };
+  return { type: "author", agent, access, cause: { type: "feedback", feedback, attempt: attemptsUsed + 1 } };
 }
 
 /** What the agent said last is the best clue to why it gave no verdict. */
@@ -52,22 +57,23 @@ function noVerdict(steps: readonly Step[], last: AuthorStep, whatIsWrong: string
   return { type: "no_verdict", message: `${whatIsWrong}${quote}`, fix };
 }
 
-function afterMissedVerdict(steps: readonly Step[], last: AuthorStep, whatIsWrong: string): Action {
+function afterMissedVerdict({ agent }: Rules, steps: readonly Step[], last: AuthorStep, whatIsWrong: string): Action {
   const { likelyCause } = last.turn;
   if (last.report.verdict.type === "missing" && likelyCause?.cause === "skill") {
     return finishWith(resultOfProviderError(last.provider, likelyCause));
   }
   // In a new conversation the agent would do the whole task again.
-  const canAskAgain = last.cause !== "reminder" && authorConversation(steps) !== undefined;
+  const canAskAgain = last.cause !== "reminder" && conversationOf(steps, last.provider) !== undefined;
   if (!canAskAgain) return finishWith(noVerdict(steps, last, whatIsWrong));
-  return { type: "author", access: last.access, cause: { type: "reminder", message: whatIsWrong } };
+  return { type: "author", agent, access: last.access, cause: { type: "reminder", message: whatIsWrong } };
 }
 
 function afterVerdict(rules: Rules, steps: readonly Step[], last: AuthorStep, verdict: Verdict): Action {
   if (verdict.status === "success") return nextGate(rules, steps);
   const blockedBySandbox = verdict.reason === "sandbox_blocked" && last.access === "workspace";
   if (blockedBySandbox && rules.sandbox.mode === "auto") {
-    return { type: "author", access: "full-access", cause: { type: "escalation", message: verdict.message } };
+    const cause = { type: "escalation", message: verdict.message } as const;
+    return { type: "author", agent: rules.agent, access: "full-access", cause };
   }
   return finishWith({
     type: verdict.status,
@@ -80,7 +86,7 @@ function afterVerdict(rules: Rules, steps: readonly Step[], last: AuthorStep, ve
 function afterAuthor(rules: Rules, steps: readonly Step[], last: AuthorStep): Action {
   if (last.turn.end.type !== "completed") return finishWith(resultOfInterruption(last.turn.end));
   const reading = last.report.verdict;
-  if (reading.type !== "valid") return afterMissedVerdict(steps, last, reading.message);
+  if (reading.type !== "valid") return afterMissedVerdict(rules, steps, last, reading.message);
   return afterVerdict(rules, steps, last, reading.verdict);
 }
 
@@ -126,6 +132,6 @@ export function applyPolicy(rules: Rules, steps: readonly Step[]): Action {
     case "review":
       return afterReview(rules, steps, last);
     default:
-      return { type: "author", access: firstAccess(rules.sandbox.mode), cause: { type: "start" } };
+      return { type: "author", agent: rules.agent, access: firstAccess(rules.sandbox.mode), cause: { type: "start" } };
   }
 }

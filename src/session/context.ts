@@ -2,9 +2,12 @@
 import type { Briefing } from "../agent/prompts/author.ts";
 import type { TurnSetting } from "../agent/request.ts";
 import type { Preview } from "../core/preview.ts";
+import type { UsageLimits } from "../jobs/availability.ts";
+import type { Budget } from "../jobs/budget.ts";
 import type { Job, MetNeeds } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
 import type { ActiveSession } from "../store/active_session.ts";
+import type { Conversation } from "../store/conversation.ts";
 import type { NotTracked } from "../system/git/state.ts";
 import type { Checkpoint, Workspace } from "../workspace/workspace.ts";
 import type { Recorder } from "./recorder.ts";
@@ -16,13 +19,21 @@ export type SessionOrder = {
   readonly job: Job;
   readonly preview: Preview;
   readonly needs: MetNeeds;
+  /** The conversation of the session that it continues. */
+  readonly inherited?: Conversation;
 };
+
+/** What the sessions of one command have in common. */
+export type Batch = { readonly budget: Budget; readonly usageLimits: UsageLimits };
 
 /** A session that has begun. This much is enough to record it. */
 export type OpenSession = SessionOrder & {
   readonly active: ActiveSession;
   readonly recorder: Recorder;
   readonly workspace: Workspace;
+  /** The command's, and the session's own. */
+  readonly budgets: readonly Budget[];
+  readonly usageLimits: UsageLimits;
   /** Carries Ctrl+C, signals and the session's time limit. */
   readonly signal: AbortSignal;
 };

@@ -13,7 +13,7 @@ import type { Checkpoint } from "../workspace/workspace.ts";
 import type { OpenSession } from "./context.ts";
 import type { SourceWatch } from "./source_watch.ts";
 import { storeChanges } from "./store_changes.ts";
-import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice } from "./warnings.ts";
+import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice, withWayToGoOn } from "./warnings.ts";
 
 /** What a session has done. It has a `policy` if it got past its preflight. */
 export type SessionWork = {
@@ -62,7 +62,7 @@ export async function finishSession(session: OpenSession, work: SessionWork): Pr
   const { redactor } = job;
   const [changes, advisedResult] = await Promise.all([
     collectFinalChanges(session, work),
-    withVersionAdvice(session, work.result),
+    withVersionAdvice(session, withWayToGoOn(session, work.result)),
     work.policy && warnOfStaleFiles(session, work.policy, work.steps),
   ]);
   warnOfRedirectedGit(session);

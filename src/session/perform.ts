@@ -1,67 +1,26 @@
 // Carrying out the action that a policy has picked. Each gives one step, and decides nothing about the next.
-import {
-  applyMessage,
-  escalationPrompt,
-  feedbackPrompt,
-  followUp,
-  planMessage,
-  reminderPrompt,
-} from "../agent/prompts/author.ts";
-import { reviewMessage, reviewReminderPrompt } from "../agent/prompts/reviewer.ts";
 import { readReport } from "../agent/report.ts";
-import type { Message } from "../agent/request.ts";
-import {
-  authorConversation,
-  type AuthorStep,
-  type CheckStep,
-  type PlanStep,
-  reportedChanges,
-  type ReviewStep,
-  type Step,
-  summaryOf,
-  type Turn,
-} from "../core/step.ts";
+import type { AuthorStep, CheckStep, PlanStep, ReviewStep, Step, WaitStep } from "../core/step.ts";
 import { runCheck } from "../gates/check.ts";
-import { describeWork } from "../gates/review.ts";
 import { parseReview } from "../gates/review_answer.ts";
 import { plainVariables } from "../jobs/fingerprint.ts";
-import { collectChanges } from "../workspace/change_record.ts";
+import { sleepUntil } from "../system/process/abort.ts";
 import type { SessionContext } from "./context.ts";
 import { keepMemory } from "./memory.ts";
-import type { AuthorAction, ReviewAction, StepAction } from "./policy.ts";
+import { authorMessage, plannerMessage, reviewerMessage } from "./messages.ts";
+import type { AuthorAction, PlanAction, ReviewAction, StepAction, TurnAction, WaitAction } from "./policy.ts";
 import { announceTurn, takeTurn } from "./take_turn.ts";
 
-/** A last message is quoted in part later on, and half a secret could no longer be found. */
-function redactLastMessage({ job }: SessionContext, turn: Turn): Turn {
-  return { ...turn, lastMessage: turn.lastMessage && job.redactor.redact(turn.lastMessage) };
+function announceHandover({ recorder }: SessionContext, { agent, handover }: TurnAction): void {
+  if (!handover) return;
+  const { cause, message } = handover.error;
+  recorder.emit({ type: "fallback", from: handover.from, to: agent.config.name, cause, message });
 }
 
-function announceAuthor(context: SessionContext, { access, cause }: AuthorAction): void {
-  const { job, recorder } = context;
-  if (cause.type === "reminder") return recorder.inform(`asking once more: ${cause.message}`);
+function announceCause({ job, recorder }: SessionContext, { cause }: AuthorAction): void {
+  if (cause.type === "reminder") recorder.inform(`asking once more: ${cause.message}`);
   if (cause.type === "escalation") recorder.emit({ type: "escalation", message: cause.message });
   if (cause.type === "feedback") recorder.emit({ type: "retry", attempt: cause.attempt, of: job.limits.attempts });
-  announceTurn(context, "agent", job.agent, access);
-}
-
-function authorMessage(
-  { job, setting, briefing }: SessionContext,
-  steps: readonly Step[],
-  action: AuthorAction,
-): Message {
-  const { access, cause } = action;
-  const first = applyMessage(job, setting, briefing);
-  const conversation = authorConversation(steps);
-  switch (cause.type) {
-    case "start":
-      return first;
-    case "escalation":
-      return followUp(first, escalationPrompt(job, setting), conversation);
-    case "feedback":
-      return followUp(first, feedbackPrompt(job, setting, cause.feedback), conversation);
-    case "reminder":
-      return followUp(first, reminderPrompt(job, setting, cause.message, access), conversation);
-  }
 }
 
 async function performAuthor(
@@ -70,12 +29,16 @@ async function performAuthor(
   action: AuthorAction,
 ): Promise<AuthorStep> {
   const { job, active, recorder, workspace } = context;
-  const { access, cause } = action;
-  if (cause.type === "reminder") active.protocol.clearVerdict(plainVariables(job));
+  const { agent, access, cause, isResumed, handover } = action;
+  const isPlainReminder = cause.type === "reminder" && !isResumed && !handover;
+  if (isPlainReminder) active.protocol.clearVerdict(plainVariables(job));
   else active.protocol.reset(plainVariables(job));
 
-  announceAuthor(context, action);
-  const turn = await takeTurn(context, job.agent, access, authorMessage(context, steps, action));
+  if (!isResumed) announceCause(context, action);
+  announceHandover(context, action);
+  if (!isPlainReminder) announceTurn(context, "agent", agent, access);
+  const message = await authorMessage(context, steps, action);
+  const turn = await takeTurn(context, { agent, role: "agent", steps }, access, message);
   const { report, warnings } = readReport(active.protocol, workspace.path);
   for (const warning of warnings) recorder.warn(warning);
 
@@ -83,21 +46,26 @@ async function performAuthor(
   const memory = hasVerdict ? await keepMemory(context, steps) : undefined;
   return {
     type: "author",
-    provider: job.agent.config.name,
+    provider: agent.config.name,
+    model: agent.model,
     access,
     cause: cause.type,
-    turn: redactLastMessage(context, turn),
+    isResumed,
+    turn,
     report: { ...report, memory },
   };
 }
 
-async function performPlan(context: SessionContext): Promise<PlanStep> {
-  const { job, active, recorder, briefing } = context;
-  if (job.mcp.length > 0) recorder.inform("MCP servers are left out of a read-only run");
-  announceTurn(context, "agent", job.agent, "read-only");
-  const turn = redactLastMessage(context, await takeTurn(context, job.agent, "read-only", planMessage(job, briefing)));
+async function performPlan(context: SessionContext, steps: readonly Step[], action: PlanAction): Promise<PlanStep> {
+  const { job, active, recorder } = context;
+  const { agent, isResumed } = action;
+  if (job.mcp.length > 0 && !isResumed) recorder.inform("MCP servers are left out of a read-only run");
+  announceHandover(context, action);
+  announceTurn(context, "agent", agent, "read-only");
+  const message = plannerMessage(context, steps, action);
+  const turn = await takeTurn(context, { agent, role: "agent", steps }, "read-only", message);
   if (turn.end.type === "completed" && turn.lastMessage) active.files.write("plan", `${turn.lastMessage.trim()}\n`);
-  return { type: "plan", provider: job.agent.config.name, turn };
+  return { type: "plan", provider: agent.config.name, model: agent.model, isResumed, turn };
 }
 
 async function performCheck(context: SessionContext, command: string): Promise<CheckStep> {
@@ -117,14 +85,6 @@ async function performCheck(context: SessionContext, command: string): Promise<C
   return step;
 }
 
-async function firstReviewMessage(context: SessionContext, steps: readonly Step[]): Promise<Message> {
-  const { job, needs, active, workspace, start, signal } = context;
-  const evidence = { reported: reportedChanges(steps), redactor: job.redactor, overlapped: active.folder.overlapped() };
-  const changes = await collectChanges(workspace, start, evidence, signal);
-  const summary = job.redactor.redact(summaryOf(steps) ?? "");
-  return reviewMessage(job, needs, describeWork(summary, changes));
-}
-
 async function performReview(
   context: SessionContext,
   steps: readonly Step[],
@@ -132,25 +92,25 @@ async function performReview(
 ): Promise<ReviewStep> {
   const { recorder } = context;
   const { agent, cause } = action;
-  const first = await firstReviewMessage(context, steps);
-  const message = cause.type === "start"
-    ? first
-    : followUp(first, reviewReminderPrompt(cause.message), cause.conversation);
+  const message = await reviewerMessage(context, steps, action);
   if (cause.type === "start") announceTurn(context, "reviewer", agent, "read-only");
   else recorder.inform(`asking once more for the review: ${cause.message}`);
 
-  const turn = await takeTurn(context, agent, "read-only", message);
+  const turn = await takeTurn(context, { agent, role: "reviewer", steps }, "read-only", message);
   const answer = parseReview(turn.lastMessage ?? "");
   if (turn.end.type === "completed" && answer.type === "valid") {
     recorder.emit({ type: "review", approved: answer.approved, message: answer.message });
   }
-  return {
-    type: "review",
-    provider: agent.config.name,
-    cause: cause.type,
-    turn: redactLastMessage(context, turn),
-    answer,
-  };
+  return { type: "review", provider: agent.config.name, cause: cause.type, turn, answer };
+}
+
+async function performWait(context: SessionContext, { agent, until, error }: WaitAction): Promise<WaitStep> {
+  const { recorder, usageLimits, signal } = context;
+  const provider = agent.config.name;
+  usageLimits.noteWait(provider, until, Date.now());
+  recorder.emit({ type: "wait", provider, until: Math.round(until / 1000), resets_at: error.resetsAt ?? null });
+  await sleepUntil(until, signal);
+  return { type: "wait", provider };
 }
 
 /** `steps` are those before this one. */
@@ -159,7 +119,9 @@ export function perform(context: SessionContext, steps: readonly Step[], action:
     case "author":
       return performAuthor(context, steps, action);
     case "plan":
-      return performPlan(context);
+      return performPlan(context, steps, action);
+    case "wait":
+      return performWait(context, action);
     case "check":
       return performCheck(context, action.command);
     case "review":

@@ -3,9 +3,9 @@ import { resultOfInterruption } from "../core/result.ts";
 import type { Step } from "../core/step.ts";
 import { type Action, finishWith, type Rules } from "./policy.ts";
 
-export function planPolicy(_rules: Rules, steps: readonly Step[]): Action {
+export function planPolicy({ agent }: Rules, steps: readonly Step[]): Action {
   const turn = steps.find((step) => step.type === "plan")?.turn;
-  if (!turn) return { type: "plan" };
+  if (!turn) return { type: "plan", agent };
   if (turn.end.type !== "completed") return finishWith(resultOfInterruption(turn.end));
   if (turn.lastMessage) return finishWith({ type: "success" });
   const message = "the plan is empty: the agent ended without a message";

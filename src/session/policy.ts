@@ -1,8 +1,10 @@
 // A policy picks a session's next action from its steps so far. It does no I/O, so a table can test it.
 import type { Feedback } from "../agent/prompts/author.ts";
-import type { Result } from "../core/result.ts";
+import type { ProviderError } from "../core/provider_error.ts";
+import type { Overrun, Result } from "../core/result.ts";
 import type { AccessMode } from "../core/sandbox_mode.ts";
 import type { Step } from "../core/step.ts";
+import type { Availability } from "../jobs/availability.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Agent } from "../providers/provider.ts";
 
@@ -18,22 +20,43 @@ export type AuthorCause =
   | { type: "feedback"; feedback: Feedback; attempt: number }
   | Reminder;
 
-export type AuthorAction = { type: "author"; access: AccessMode; cause: AuthorCause };
-
-export type ReviewAction = {
-  type: "review";
+/** Who takes a turn. */
+type Assignment = {
   agent: Agent;
+  /** Whether the same turn was begun before, and broken off. */
+  isResumed?: boolean;
+  /** The provider that should have taken it, and why it cannot. */
+  handover?: { from: string; error: ProviderError };
+};
+
+export type AuthorAction = Assignment & { type: "author"; access: AccessMode; cause: AuthorCause };
+
+export type PlanAction = Assignment & { type: "plan" };
+
+export type ReviewAction = Assignment & {
+  type: "review";
   cause: { type: "start" } | Reminder & { conversation: string };
 };
 
+export type TurnAction = AuthorAction | PlanAction | ReviewAction;
+
+/** `until` is in milliseconds since 1970, and `error` is the usage limit. */
+export type WaitAction = { type: "wait"; agent: Agent; until: number; error: ProviderError };
+
 /** Each of these gives a step of the same type. */
-export type StepAction = AuthorAction | ReviewAction | { type: "check"; command: string } | { type: "plan" };
+export type StepAction = TurnAction | WaitAction | { type: "check"; command: string };
 
 export type Action = StepAction | { type: "finish"; result: Result };
 
 /** The part of a job that decisions rest on. */
-export type Rules = Pick<Job, "gates" | "sandbox" | "limits">;
+export type Rules = Pick<Job, "agent" | "fallbacks" | "gates" | "sandbox" | "limits">;
 
-export type Policy = (rules: Rules, steps: readonly Step[]) => Action;
+/** What a session's own steps do not show, since other sessions have a part in it. */
+export type Conditions = Availability & { overrun?: Overrun };
+
+export type Policy = (rules: Rules, steps: readonly Step[], conditions: Conditions) => Action;
 
 export const finishWith = (result: Result): Action => ({ type: "finish", result });
+
+export const isTurnAction = (action: Action): action is TurnAction =>
+  action.type === "author" || action.type === "plan" || action.type === "review";

@@ -4,7 +4,7 @@ import { providerFailed } from "../agent/turn.ts";
 import { type FailedResult, resultOfInterruption, resultOfStop } from "../core/result.ts";
 import { firstAccess } from "../core/sandbox_mode.ts";
 import { probeCheckSandbox } from "../gates/check.ts";
-import { findReviewer } from "../jobs/job.ts";
+import { findReviewer, workersOf } from "../jobs/job.ts";
 import type { Readiness, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { holdPlaceholders } from "../sandbox/placeholders.ts";
@@ -30,12 +30,14 @@ function planSetting({ project, job, active, workspace }: OpenSession): TurnSett
   };
 }
 
-/** The requests of the session's first turn and of its review, without their prompts. */
+/** The requests of the session's first turn, by each agent that may take it, and of its review, without their prompts. */
 function requestsToProbe({ kind, job }: OpenSession, setting: TurnSetting): TurnRequest[] {
   const access = kind === "plan" ? "read-only" : firstAccess(job.sandbox.mode);
-  const first = buildRequest(job, setting, job.agent, access, noMessage(job.program.skills));
+  const firsts = workersOf(job).map((agent) =>
+    buildRequest(job, setting, agent, access, noMessage(job.program.skills))
+  );
   const reviewer = kind === "apply" ? findReviewer(job) : undefined;
-  return reviewer ? [first, buildRequest(job, setting, reviewer, "read-only", noMessage([]))] : [first];
+  return reviewer ? [...firsts, buildRequest(job, setting, reviewer, "read-only", noMessage([]))] : firsts;
 }
 
 async function askProvider(

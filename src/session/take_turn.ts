@@ -2,16 +2,18 @@
 import { buildRequest, type Message } from "../agent/request.ts";
 import { runSandboxedTurn } from "../agent/sandboxed_turn.ts";
 import { runTurn, type TurnOptions } from "../agent/turn.ts";
-import type { TurnEvent } from "../core/events.ts";
 import type { AccessMode } from "../core/sandbox_mode.ts";
-import type { Turn } from "../core/step.ts";
+import type { Role } from "../core/spending.ts";
+import { isTurnStep, type Turn } from "../core/step.ts";
 import { toEnv } from "../program/variable_env.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
+import { Allowance } from "./allowance.ts";
 import type { SessionContext } from "./context.ts";
+import { meteringFor, publishState, type Seat } from "./turn_state.ts";
 
 /** Opens a turn with its line. A reminder has none, since it goes on with the turn before it. */
-export function announceTurn(context: SessionContext, role: TurnEvent["role"], agent: Agent, mode: AccessMode): void {
+export function announceTurn(context: SessionContext, role: Role, agent: Agent, mode: AccessMode): void {
   context.recorder.emit({
     type: "attempt",
     session_id: context.active.id,
@@ -23,25 +25,62 @@ export function announceTurn(context: SessionContext, role: TurnEvent["role"], a
   });
 }
 
-export async function takeTurn(
-  context: SessionContext,
-  agent: Agent,
-  access: AccessMode,
-  message: Message,
-): Promise<Turn> {
-  const { project, job, recorder, setting, signal } = context;
-  const request = buildRequest(job, setting, agent, access, message);
+async function launchTurn(context: SessionContext, seat: Seat, access: AccessMode, message: Message): Promise<Turn> {
+  const { project, job, recorder, setting, budgets, signal } = context;
+  const { agent } = seat;
+  using allowance = await Allowance.open(agent, budgets, signal);
+  const { maxCost, isLimited } = allowance;
+  const request = { ...buildRequest(job, setting, agent, access, message), maxCost, isLimited };
   const launch = providerOf(agent).launch(request);
   if (job.trace === "raw") recorder.emit({ type: "launch", command: [launch.command, ...launch.args] });
-  // The conversation's first turn has shown them already.
-  if (!message.resume) launch.notices?.forEach((notice) => recorder.inform(notice));
+  // An earlier turn has shown them already.
+  const hasHadTurn = seat.steps.filter(isTurnStep).some(({ provider }) => provider === agent.config.name);
+  if (!message.resume || !hasHadTurn) launch.notices?.forEach((notice) => recorder.inform(notice));
 
   const options: TurnOptions = {
     signal,
+    halt: allowance.halt,
+    metering: meteringFor(context, seat, message.resume?.conversation),
     idleMs: job.limits.idleMs,
     env: { ...toEnv(job.variables), CLAWFORM_PROTOCOL_DIR: setting.protocolFolder },
     onProgress: (progress, rawLine) => recorder.addProgress(progress, rawLine),
+    onState(state) {
+      allowance.update(state);
+      publishState(context, seat, state);
+    },
   };
-  if (access !== "workspace") return await runTurn(request, launch, options);
-  return await runSandboxedTurn(request, launch, { store: project.store, policy: setting.policy }, options);
+  const turn = access === "workspace"
+    ? await runSandboxedTurn(request, launch, { store: project.store, policy: setting.policy }, options)
+    : await runTurn(request, launch, options);
+  allowance.conclude(turn.usage);
+  if (isLimited && turn.end.type === "completed" && !turn.usage) {
+    recorder.warn(`${agent.config.name} reported no tokens, so this turn does not count towards the spending limit`);
+  }
+  return turn;
+}
+
+/** Tells the other sessions of the command whether the provider is at its usage limit. */
+function noteAvailability({ usageLimits }: SessionContext, { config }: Agent, { end }: Turn): void {
+  if (end.type === "completed") usageLimits.noteSuccess(config.name, Date.now());
+  if (end.type === "failed" && end.error.cause === "usage_limit") {
+    usageLimits.noteLimit(config.name, end.error, Date.now());
+  }
+}
+
+export async function takeTurn(
+  context: SessionContext,
+  seat: Seat,
+  access: AccessMode,
+  message: Message,
+): Promise<Turn> {
+  const { job, recorder } = context;
+  let turn = await launchTurn(context, seat, access, message);
+  if (message.resume && turn.end.type === "failed" && turn.end.error.cause === "no_conversation") {
+    recorder.warn(`${seat.agent.config.name} no longer has the conversation, so it gets the task again in a new one`);
+    turn = await launchTurn(context, seat, access, message.resume.recap);
+  }
+  noteAvailability(context, seat.agent, turn);
+  // These are quoted in part later on, and half a secret could no longer be found.
+  const lastMessage = turn.lastMessage && job.redactor.redact(turn.lastMessage);
+  return { ...turn, lastMessage, commands: job.redactor.redactAll(turn.commands) };
 }

@@ -2,7 +2,8 @@
 import { join } from "node:path";
 import type { Result } from "../core/result.ts";
 import { authorSteps, type Step } from "../core/step.ts";
-import { findReviewer } from "../jobs/job.ts";
+import { writeTokens } from "../input/amounts.ts";
+import { agentsOf, workersOf } from "../jobs/job.ts";
 import { providerOf } from "../providers/registry.ts";
 import { findTooOldAgent } from "../providers/version.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
@@ -14,13 +15,26 @@ import type { OpenSession } from "./context.ts";
 
 /** Adds to a failed result's fix if a CLI is too old. Such a CLI fails in many ways, and none of them says so. */
 export async function withVersionAdvice({ job, workspace, signal }: OpenSession, result: Result): Promise<Result> {
-  if (result.type === "success" || result.type === "timeout" || signal.aborted) return result;
-  const agents = [job.agent, findReviewer(job)].filter((agent) => agent !== undefined);
-  const answers = await Promise.all(agents.map((agent) => findTooOldAgent(agent, workspace.path, signal)));
+  if (result.type === "success" || result.type === "timeout" || result.type === "over_budget" || signal.aborted) {
+    return result;
+  }
+  const answers = await Promise.all(agentsOf(job).map((agent) => findTooOldAgent(agent, workspace.path, signal)));
   const tooOld = answers.find((answer) => answer !== undefined);
   if (!tooOld) return result;
   const advice = `${tooOld.message}. ${tooOld.fix}`;
   return { ...result, fix: result.fix ? `${advice}\n${result.fix}` : advice };
+}
+
+/** Names the command that goes on, with as much to spend again. A program's own limit starts anew by itself. */
+export function withWayToGoOn({ kind, active }: OpenSession, result: Result): Result {
+  if (result.type !== "over_budget") return result;
+  if (kind === "plan") return { ...result, fix: "Raise the limit, and plan again." };
+  const words = ["cf continue --session", active.id];
+  const { overrun } = result;
+  if (overrun?.scope === "command") {
+    words.push(overrun.of === "cost" ? `--max-cost ${overrun.limit}` : `--max-tokens ${writeTokens(overrun.limit)}`);
+  }
+  return { ...result, fix: `To go on with as much again: ${words.join(" ")}` };
 }
 
 export function warnOfRedirectedGit({ workspace, recorder }: OpenSession): void {
@@ -42,7 +56,11 @@ export async function warnOfStaleFiles(
   const wasSandboxed = authorSteps(steps).some(({ access }) => access === "workspace");
   if (git.type !== "usable" || !wasSandboxed) return;
 
-  const closedByProvider = (providerOf(job.agent).closedNames ?? []).map((name) => join(workspace.path, name));
+  const authors = workersOf(job).filter(({ config }) =>
+    authorSteps(steps).some(({ provider }) => provider === config.name)
+  );
+  const closedNames = authors.flatMap((agent) => providerOf(agent).closedNames ?? []);
+  const closedByProvider = closedNames.map((name) => join(workspace.path, name));
   const closed = [...policy.confinement.readOnly, ...closedByProvider];
   const stale = await tryGit(signal, async (limited) => {
     const files = await findStaleFiles(git.repository, git.settings, closed, active.folder.scratch, limited);

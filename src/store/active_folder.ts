@@ -3,10 +3,11 @@
 import { join } from "node:path";
 import type { SessionStart } from "../core/outcome.ts";
 import type { HistoryRecord } from "../core/record.ts";
+import type { SessionSpending } from "../core/spending.ts";
 import { discard, listFolder, makePrivateFolder, readText, replaceFile } from "../system/files.ts";
 import { asObject, isObject, parseJson } from "../system/json.ts";
 import { tryLock } from "../system/lock.ts";
-import { parseRecord } from "./history/record.ts";
+import { parseRecord, parseSpending } from "./history/record.ts";
 import type { Store } from "./layout.ts";
 
 /**
@@ -67,6 +68,15 @@ export class ActiveFolder {
   /** Whether no other session has run at the same time as this one, so far. */
   isAlone(): boolean {
     return this.overlapped().length === 0;
+  }
+
+  /** Keeps what has been spent so far, for the record of a session that does not live to write its own. */
+  writeSpending(spending: SessionSpending): void {
+    replaceFile(join(this.#path, "spending.json"), JSON.stringify(spending));
+  }
+
+  readSpending(): SessionSpending {
+    return parseSpending(asObject(parseJson(readText(join(this.#path, "spending.json")))));
   }
 
   /** Makes room for the files that close the session, in case the disk has filled up. */

@@ -64,10 +64,12 @@ export class ActiveSession implements Disposable {
     const others = activeSessions(store);
     const id = unusedId(store, marker.opening.program_id, others);
     const folder = new ActiveFolder(store, id);
+    let lock: Deno.FsFile | undefined;
     try {
       folder.create();
       // Nobody else can hold the lock of a folder that was made under the history's lock.
-      const session = new ActiveSession(store, id, folder, marker, folder.tryLock()!);
+      lock = folder.tryLock()!;
+      const session = new ActiveSession(store, id, folder, marker, lock);
       makePrivateFolder(session.files.folder);
       for (const other of others) {
         folder.addOverlap(other);
@@ -76,6 +78,7 @@ export class ActiveSession implements Disposable {
       folder.writeMarker(marker);
       return session;
     } catch (error) {
+      lock?.close();
       folder.remove();
       throw error;
     }

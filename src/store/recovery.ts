@@ -22,7 +22,12 @@ function writeCrashedOutcome(store: Store, { id, folder, marker, protocol }: Dea
     message: "cf was killed, or the machine stopped, before the session ended",
   } as const;
   const changes = { ...noChanges("the session crashed"), overlapped: folder.overlapped() };
-  const outcome = buildOutcome(id, marker.opening, { steps: [], result, changes }, null);
+  const outcome = buildOutcome(
+    id,
+    marker.opening,
+    { steps: [], result, changes, spending: folder.readSpending() },
+    null,
+  );
   const record = { ...recordOf(outcome, undefined, Date.now()), lineage: marker.lineage };
   folder.releaseReserve();
   files.writeOutcome(outcome);

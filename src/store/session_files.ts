@@ -16,6 +16,8 @@ const NAMES = {
   program: "program.md",
   variables: "variables.json",
   fingerprint: "basis.json",
+  setup: "setup.json",
+  conversation: "conversation.json",
   steps: "steps.jsonl",
   changes: "changes.json",
   patch: "changes.patch",
@@ -128,6 +130,11 @@ export class SessionFiles {
 
   writeProtocolCopy(name: string, text: string): void {
     replaceFile(join(this.folder, "protocol", name), text, 0o600);
+  }
+
+  protocolCopy(name: string): Record<string, unknown> | undefined {
+    const value = parseJson(readText(join(this.folder, "protocol", name)));
+    return isObject(value) ? value : undefined;
   }
 
   /** Stores a command or a check with its output, and returns the path. */

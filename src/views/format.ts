@@ -1,5 +1,5 @@
 // Figures and names, in the short forms that every view uses.
-import type { SessionFields } from "../core/record.ts";
+import type { UsageTotals } from "../core/usage.ts";
 
 /** From here on, thousands would be rounded to `1000.0k`. */
 const LEAST_SHOWN_IN_MILLIONS = 999_950;
@@ -19,9 +19,16 @@ export function formatCount(value: number): string {
 }
 
 /** `$1.25`, or `$0.004` for less than ten cents. */
-export function formatCost(dollars: number): string {
+function formatCost(dollars: number): string {
+  if (dollars > 0 && dollars < 0.001) return `$${dollars.toPrecision(1)}`;
   const decimals = dollars > 0 && dollars < 0.1 ? 3 : 2;
   return `$${dollars.toFixed(decimals)}`;
+}
+
+/** An estimate has a `~` before it. Nothing for a cost that is unknown. */
+export function describeCost({ cost_usd, cost_estimated }: Partial<UsageTotals>): string | undefined {
+  if (typeof cost_usd !== "number") return undefined;
+  return `${cost_estimated ? "~" : ""}${formatCost(cost_usd)}`;
 }
 
 export function formatBytes(size: number): string {
@@ -38,7 +45,7 @@ export function formatAge(unixSeconds: number): string {
   return `${Math.floor(seconds)}s`;
 }
 
-function describeTokens({ input_tokens, output_tokens, cached_input_tokens, tokens_partial }: SessionFields): string {
+function describeTokens({ input_tokens, output_tokens, cached_input_tokens, tokens_partial }: UsageTotals): string {
   const counts: string[] = [];
   if (input_tokens !== null) counts.push(`in=${formatCount(input_tokens)}`);
   if (output_tokens !== null) counts.push(`out=${formatCount(output_tokens)}`);
@@ -48,9 +55,23 @@ function describeTokens({ input_tokens, output_tokens, cached_input_tokens, toke
 }
 
 /** `tokens: in=6.0k out=300 cached=2.4k`, and the cost where it is known. */
-export function describeUsage(session: SessionFields): string {
-  const tokens = `tokens: ${describeTokens(session)}`;
-  return session.cost_usd === null ? tokens : `${tokens} | ${formatCost(session.cost_usd)}`;
+export function describeUsage(totals: UsageTotals): string {
+  const tokens = `tokens: ${describeTokens(totals)}`;
+  const cost = describeCost(totals);
+  if (cost === undefined) return tokens;
+  return `${tokens} | ${totals.cost_partial ? "at least " : ""}${cost}`;
+}
+
+/** `6.3k tokens, ~$0.02`, for where there is little room. */
+export function describeUsageBriefly(totals: UsageTotals): string {
+  const tokens = `${formatCount((totals.input_tokens ?? 0) + (totals.output_tokens ?? 0))} tokens`;
+  const cost = describeCost(totals);
+  return cost === undefined ? tokens : `${tokens}, ${cost}${totals.cost_partial ? "+" : ""}`;
+}
+
+/** `Wed 17:13`, by the user's clock. */
+export function formatClock(unixSeconds: number): string {
+  return new Date(unixSeconds * 1000).toLocaleString("en-GB", { weekday: "short", hour: "2-digit", minute: "2-digit" });
 }
 
 /** `codex:gpt-5.5`, or as much of it as is known. */

@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../input/diagnostics.ts";
 import { stderr, stdout } from "../system/terminal.ts";
 import { clip } from "../system/text.ts";
-import { jsonLine, sanitize, sanitizeName } from "./terminal/sanitize.ts";
+import { indented, jsonLine, sanitize, sanitizeName } from "./terminal/sanitize.ts";
 import { type Color, Style } from "./terminal/style.ts";
 
 const MOST_DIAGNOSTICS = 50;
@@ -59,7 +59,7 @@ export class Printer {
     const prefix = this.#errorStyle.paint(color, heading);
     for (const diagnostic of diagnostics.slice(0, MOST_DIAGNOSTICS)) {
       const lines = [`${prefix} ${describeDiagnostic(diagnostic)}`];
-      if (diagnostic.fix) lines.push(`  ${sanitize(clip(diagnostic.fix, LONGEST_TEXT))}`);
+      if (diagnostic.fix) lines.push(...indented(clip(diagnostic.fix, LONGEST_TEXT), "  "));
       stderr.write(`${lines.join("\n")}\n`);
     }
     const notShown = diagnostics.length - MOST_DIAGNOSTICS;

@@ -153,7 +153,7 @@ scenario("codex: a spent plan says when the limit ends", async (world) => {
   world.program();
   const fields = { plan_type: "plus", resets_at: Math.round(Date.now() / 1000) + 9000 };
   world.model.play([{ status: 429, code: "usage_limit_reached", message: "No.", fields }]);
-  (await world.apply()).is(1, /Wait until the limit ends \(.*\d:\d\d [AP]M\)/);
+  (await world.apply()).is(1, /Wait until the limit ends \(\w{3} \d\d:\d\d, in 2h3\dm\)/);
 });
 
 onEach(

@@ -33,7 +33,10 @@ onEach(
     }]]);
     using terminal = new Terminal(world, 60);
     terminal.type(`stty -g > a; cf task.md -y; echo "gave $?"; stty -g > b; echo over`);
-    assert.match(await terminal.shows(/running: sleep 9999.*… \| \ds$/), /💬 日本語.*… \| msg\n . running/);
+    assert.match(
+      await terminal.shows(/running: sleep 9999.*… \| 1\.1k tokens \| \ds$/),
+      /💬 日本語.*… \| msg\n . running/,
+    );
     terminal.resize(30);
     await terminal.shows(/\n . running: sleep[^\n]{0,9}… \| \d+s$/);
     assert.equal(occurrences(terminal.screen("-J"), "running"), 1);

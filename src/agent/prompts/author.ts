@@ -4,10 +4,12 @@ import type { AccessMode } from "../../core/sandbox_mode.ts";
 import type { Job, MetNeeds } from "../../jobs/job.ts";
 import { clip } from "../../system/text.ts";
 import type { Message, TurnSetting } from "../request.ts";
+import { followUpSection, mayTaskDiffer, RESUMPTION, sinceThenSection } from "./going_on.ts";
 import { fenced, joinLines, joinSections } from "./markdown.ts";
 import {
   checksSection,
   contract,
+  driftLines,
   lastSessionSection,
   memorySection,
   planSection,
@@ -30,20 +32,48 @@ const LONGEST_OBJECTION = 8000;
 
 const REPORT_AGAIN = "Your report files were cleared, so write them again.";
 
-export function applyMessage(job: Job, setting: TurnSetting, { preview, needs, memory }: Briefing): Message {
+/** The start of a new conversation. `job.agent` is the one that it is for. */
+export function applyMessage(job: Job, setting: TurnSetting, briefing: Briefing, access: AccessMode): Message {
+  const { preview, needs, memory } = briefing;
   const prompt = joinSections(
     skillLines(job, `report "failure" with the reason "program_blocked"`),
     "You are running unattended: nobody can answer a question. Do the task below, then report.",
     contract(job, setting.protocolFolder),
-    job.sandbox.mode !== "full-access" && sandboxInstructions(job, setting.ownLoopback),
+    access === "workspace" && sandboxInstructions(job, setting.ownLoopback),
     secretsSection(job),
     checksSection(job),
     memorySection(job, memory, { mayWrite: true }),
     lastSessionSection(preview),
     planSection(preview),
     taskSection(job, needs),
+    preview.continues && followUpSection(preview.continues),
   );
   return { prompt, mentions: taskMentions(job, needs), skills: job.program.skills };
+}
+
+/** A session's first message: in the conversation of the session that it continues, if there is one. */
+export function openingMessage(job: Job, setting: TurnSetting, briefing: Briefing, access: AccessMode): Message {
+  const { preview, needs, memory } = briefing;
+  const { continues } = preview;
+  const first = applyMessage(job, setting, briefing, access);
+  if (!continues?.conversation) return first;
+
+  const repeatsTask = mayTaskDiffer(job, preview);
+  const prompt = joinSections(
+    skillLines(job, `report "failure" with the reason "program_blocked"`),
+    "This is a new run in the same conversation. You are still unattended: nobody can answer a question. " +
+      "The instructions below replace those from before. Report in the new folder, and list only this run's changes.",
+    contract(job, setting.protocolFolder),
+    access === "workspace" ? sandboxInstructions(job, setting.ownLoopback) : "There is no sandbox in this run.",
+    secretsSection(job),
+    checksSection(job),
+    memorySection(job, memory, { mayWrite: true }),
+    joinLines(sinceThenSection(preview), driftLines(preview)),
+    repeatsTask && taskSection(job, needs),
+    followUpSection(continues),
+  );
+  const resume = { conversation: continues.conversation, recap: first };
+  return { prompt, mentions: repeatsTask ? first.mentions : [], skills: first.skills, resume };
 }
 
 export function planMessage(job: Job, { preview, needs, memory }: Briefing): Message {
@@ -101,8 +131,14 @@ export function reminderPrompt(job: Job, setting: TurnSetting, whatIsWrong: stri
   );
 }
 
+/** For an agent whose turn was broken off, and that remembers the turn. */
+export function resumptionPrompt(job: Job, setting: TurnSetting): string {
+  return joinSections(`${RESUMPTION} ${REPORT_AGAIN}`, contract(job, setting.protocolFolder));
+}
+
 /** Sends `prompt` after `first`: in the same conversation if there is one, and otherwise with `first` before it. */
 export function followUp(first: Message, prompt: string, conversation: string | undefined): Message {
-  if (conversation === undefined) return { ...first, prompt: `${first.prompt}\n${prompt}` };
-  return { prompt, mentions: [], skills: [], resume: { conversation, recap: first.prompt } };
+  const recap = { ...first, prompt: `${first.prompt}\n${prompt}` };
+  if (conversation === undefined) return recap;
+  return { prompt, mentions: [], skills: [], resume: { conversation, recap } };
 }

@@ -89,20 +89,30 @@ function variableLine({ name, change, before, after }: VariableChange): string {
   return parts.join(", ");
 }
 
-export function lastSessionSection({ last, drift }: Preview): Part {
+/** How the program and its values have changed since the session that the preview holds them against. */
+export function driftLines({ drift, continues }: Preview): Part {
+  const since = continues ? "since then" : "since it last succeeded";
+  const editedLines = drift?.program?.lines ?? [];
+  const variables = (drift?.variables ?? []).slice(0, MOST_LISTED);
+  return joinLines(
+    editedLines.length > 0 && `Edits to the task ${since}:\n${fenced(editedLines.join("\n"))}`,
+    variables.length > 0 && joinLines(`Variables ${since}:`, ...variables.map(variableLine)),
+  );
+}
+
+export function lastSessionSection(preview: Preview): Part {
+  const { last, continues } = preview;
   if (!last) return undefined;
   const isUndo = last.kind === "undo";
   const files = last.changes?.files.map(({ path }) => path) ?? last.files_sample;
-  const editedLines = drift?.program?.lines ?? [];
-  const variables = (drift?.variables ?? []).slice(0, MOST_LISTED);
   return joinLines(
     "## Last run",
     isUndo ? "The user undid the changes of an earlier run." : `This task was run before. Result: ${last.result}.`,
     last.error_short && `Error: ${last.error_short}`,
     !isUndo && last.summary && `Its summary:\n${fenced(clip(last.summary, LONGEST_SUMMARY))}`,
     files.length > 0 && `Files: ${clip(listSome(files, MOST_LISTED), 1000)}`,
-    editedLines.length > 0 && `Edits to the task since it last succeeded:\n${fenced(editedLines.join("\n"))}`,
-    variables.length > 0 && joinLines("Variables since it last succeeded:", ...variables.map(variableLine)),
+    continues?.undone && "The user has undone its changes to the files.",
+    driftLines(preview),
   );
 }
 

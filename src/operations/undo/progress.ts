@@ -32,6 +32,11 @@ export function readProgress(store: Store, record: HistoryRecord, changes: Chang
   return { hasBegun: undos.length > 0, by, paths: new Set(reverted.flatMap(pathsOf)) };
 }
 
+/** Whether any of the session's changes have been taken back. */
+export function wasUndone(store: Store, record: HistoryRecord): boolean {
+  return SessionFiles.of(store, record).json("undone") !== undefined || findUndos(store, record.session_id).length > 0;
+}
+
 /** It is kept in the session that was undone, so that it lasts as long as that does. */
 export function writeProgress(store: Store, record: HistoryRecord, paths: string[]): void {
   SessionFiles.of(store, record).write("undone", { paths });

@@ -57,8 +57,10 @@ async function openConversation(
   const params = { cwd: workspace, mcpServers: mcp.map(describeServer) };
   const reopenMethod = findReopenMethod(greeting);
   if (resume && reopenMethod) {
-    const response = asObject(await peer.request(reopenMethod, { ...params, sessionId: resume.conversation }));
-    return { id: resume.conversation, configOptions: response.configOptions, isReopened: true };
+    // The protocol has no code for a conversation that is gone. Any other fault will meet the new one too.
+    const reopened = await peer.request(reopenMethod, { ...params, sessionId: resume.conversation })
+      .then(asObject, () => undefined);
+    if (reopened) return { id: resume.conversation, configOptions: reopened.configOptions, isReopened: true };
   }
   const response = asObject(await peer.request("session/new", params));
   return { id: asText(response.sessionId), configOptions: response.configOptions, isReopened: false };
@@ -85,14 +87,14 @@ export async function runTurn(peer: Peer, request: TurnRequest, { emit, onPrompt
 
   const conversation = await openConversation(peer, request, greeting);
   const needsRecap = resume !== undefined && !conversation.isReopened;
-  if (needsRecap) emit(warning("this agent cannot resume a conversation, so it gets the task again"));
+  if (needsRecap) emit(warning("this agent cannot resume the conversation, so it gets the task again"));
   emit({ type: "conversation", id: conversation.id });
 
   const choice = await chooseModelAndEffort(peer, conversation, agent);
   if (choice.type === "failed") return choice;
 
   onPrompt();
-  const text = needsRecap ? `${resume.recap}\n${prompt}` : prompt;
+  const text = needsRecap ? resume.recap.prompt : prompt;
   const response = await peer.request("session/prompt", {
     sessionId: conversation.id,
     prompt: [{ type: "text", text }],

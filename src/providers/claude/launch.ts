@@ -6,7 +6,16 @@ import type { Access, Launch, LaunchPart, TurnRequest } from "../provider.ts";
 import { splitPrompt } from "./input.ts";
 import { fullAccessSandbox, NO_HOOKS_OR_MEMORY, workspaceLaunch } from "./sandbox.ts";
 
-const COMMON_ARGS = ["-p", "--output-format", "stream-json", "--verbose", "--permission-prompts", "none"];
+const COMMON_ARGS = [
+  "-p",
+  "--output-format",
+  "stream-json",
+  "--verbose",
+  // Only these lines have a response's final count of tokens.
+  "--include-partial-messages",
+  "--permission-prompts",
+  "none",
+];
 
 const READING_TOOLS = ["Read", "Glob", "Grep", "Skill"];
 const WORKING_TOOLS = [
@@ -84,7 +93,7 @@ function mcpLaunch({ mcp }: TurnRequest): LaunchPart {
 }
 
 export function launchClaude(request: TurnRequest): Launch {
-  const { agent, resume } = request;
+  const { agent, resume, maxCost } = request;
   const access = accessLaunch(request);
   const mcp = mcpLaunch(request);
   const hasSeveralMessages = splitPrompt(request, request.skills).length > 1;
@@ -97,6 +106,7 @@ export function launchClaude(request: TurnRequest): Launch {
   if (agent.config.bare) args.push("--add-dir", request.workspace, "--bare");
   if (agent.model) args.push(`--model=${agent.model}`);
   if (agent.effort) args.push(`--effort=${agent.effort}`);
+  if (maxCost !== undefined) args.push(`--max-budget-usd=${maxCost.toFixed(6)}`);
   if (resume) args.push(`--resume=${resume.conversation}`);
   if (agent.config.args) args.push(...agent.config.args);
 

@@ -16,11 +16,26 @@ function openClaude(request: TurnRequest, channel: Channel): Dialogue {
   const translator = new ClaudeTranslator({ ...request, skills }, silentMessages);
   channel.send(encodeInput(messages));
   channel.close();
-  return { receive: (message) => translator.translate(message).forEach(channel.emit) };
+
+  let hasSpent = false;
+  return {
+    receive(message) {
+      const events = translator.translate(message);
+      hasSpent ||= events.some(({ type }) => type === "response");
+      events.forEach(channel.emit);
+    },
+    // After SIGINT it still sends a result, which alone has the cost. After SIGTERM it does not.
+    askToStop() {
+      if (hasSpent) channel.interrupt();
+      return hasSpent;
+    },
+  };
 }
 
 export const claude: Provider = {
   skillCall: (name) => `/${name}`,
+  reportsResponses: true,
+  capsCost: true,
   sandboxTools: ["socat"],
   closedNames: CLOSED_BY_CLAUDE,
   loginArgs: ["auth", "status"],

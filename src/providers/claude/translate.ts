@@ -5,7 +5,7 @@ import { type Expected, SKILL_FOLDERS } from "./check_init.ts";
 import { type ErrorHints, errorOfResult } from "./errors.ts";
 import { translateSystemEvent } from "./system_events.ts";
 import { ToolCalls } from "./tool_calls.ts";
-import { usageEvents } from "./usage.ts";
+import { responseOf, ResponseStream, usageEvents } from "./usage.ts";
 
 function blocksOf(event: JsonObject): JsonObject[] {
   return asList(asObject(event.message).content).map(asObject);
@@ -20,6 +20,7 @@ function isFailure(result: JsonObject): boolean {
 export class ClaudeTranslator {
   #expected: Expected;
   #tools = new ToolCalls();
+  #responses = new ResponseStream();
   #silentResultsLeft: number;
   #hasSentText = false;
   #errorHints: ErrorHints = {};
@@ -37,6 +38,8 @@ export class ClaudeTranslator {
         return translateSystemEvent(event, this.#expected);
       case "assistant":
         return this.#translateAssistant(event);
+      case "stream_event":
+        return this.#responses.translate(asObject(event.event));
       case "user":
         return this.#translateUser(event);
       case "result":
@@ -61,7 +64,8 @@ export class ClaudeTranslator {
     const blocks = blocksOf(event);
     // An API error arrives as a message. It is only a detail here, because the result repeats it.
     if (event.error || blocks.length === 0) return [detail(asText(blocks[0]?.text) || "empty message")];
-    return blocks.map((block) => this.#translateBlock(block, fromSubagent));
+    const events = blocks.map((block) => this.#translateBlock(block, fromSubagent));
+    return fromSubagent ? [responseOf(asObject(event.message), false), ...events] : events;
   }
 
   #translateBlock(block: JsonObject, fromSubagent: boolean): ProviderEvent {
@@ -89,7 +93,9 @@ export class ClaudeTranslator {
 
   #translateResult(result: JsonObject): ProviderEvent[] {
     if (isFailure(result)) {
-      return [...usageEvents(result), { type: "failed", failure: errorOfResult(result, this.#errorHints) }];
+      const events = usageEvents(result);
+      if (result.subtype === "error_max_budget_usd") events.push({ type: "allowance_spent" });
+      return [...events, { type: "failed", failure: errorOfResult(result, this.#errorHints) }];
     }
     const text = asText(result.result);
     const unknownSkill = this.#expected.skills.find((name) => text.startsWith(`Unknown skill: ${name}`));

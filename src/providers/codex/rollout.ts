@@ -5,8 +5,9 @@ import { asObject, asText, parseJson } from "../../system/json.ts";
 import type { Agent } from "../provider.ts";
 import { codexHome } from "./settings.ts";
 
-/** A conversation is filed under the day on which it began. */
-const DAYS_SEARCHED = 3;
+/** A conversation is filed under the local day on which it began, and the clock may have been set back since. */
+export const RECENT_DAYS = 3;
+
 const BYTES_READ = 4 << 20;
 const DEEPEST_NESTING = 8;
 
@@ -19,13 +20,16 @@ function newestFirst(folder: string): string[] {
   return paths.sort().reverse();
 }
 
-/** The iterators are lazy, so older folders are not listed. */
-function findRollout(agent: Agent, conversation: string): string | undefined {
+/** The logs of the latest days that have any, newest first. The iterators are lazy, so older folders are not listed. */
+export function listRollouts(agent: Agent, dayCount: number): IteratorObject<string> {
   const years = newestFirst(join(codexHome(agent), "sessions")).values();
   const months = years.flatMap(newestFirst);
   const days = months.flatMap(newestFirst);
-  const rollouts = days.take(DAYS_SEARCHED).flatMap(newestFirst);
-  return rollouts.find((path) => path.endsWith(`-${conversation}.jsonl`));
+  return days.take(dayCount).flatMap(newestFirst);
+}
+
+export function findRollout(agent: Agent, conversation: string, dayCount = Infinity): string | undefined {
+  return listRollouts(agent, dayCount).find((path) => path.endsWith(`-${conversation}.jsonl`));
 }
 
 function readEnd(path: string): string {

@@ -1,7 +1,10 @@
 import type { FileChange, Item } from "../../core/item.ts";
+import type { ProviderError } from "../../core/provider_error.ts";
+import type { Usage } from "../../core/usage.ts";
 import { asList, asNumber, asObject, asText, type JsonObject, parseJson, showJson } from "../../system/json.ts";
 import { errorFromText } from "../errors.ts";
 import { completed, describePlan, detail, type PlanStep, type ProviderEvent, warning } from "../events.ts";
+import { parseResetTime } from "./reset_time.ts";
 
 /** Longer commands are shown as Codex gives them. */
 const LONGEST_UNWRAPPED_COMMAND = 100_000;
@@ -91,18 +94,27 @@ function messageOfError(error: JsonObject): string {
   return asText(asObject(answer.error).message) || message;
 }
 
+function failureOf(message: string): ProviderError {
+  const error = errorFromText(message);
+  return error.cause === "usage_limit" ? { ...error, resetsAt: parseResetTime(message) } : error;
+}
+
 function translateError(event: JsonObject): ProviderEvent[] {
   const message = messageOfError(event);
   if (message.startsWith("Reconnecting")) return [warning(message)];
-  return [detail(message), { type: "likely_cause", failure: errorFromText(message) }];
+  return [detail(message), { type: "likely_cause", failure: failureOf(message) }];
+}
+
+export function usageOfTokens(tokens: JsonObject): Usage | undefined {
+  const input = asNumber(tokens.input_tokens);
+  const output = asNumber(tokens.output_tokens);
+  if (input === undefined || output === undefined) return undefined;
+  return { input, output, cached: asNumber(tokens.cached_input_tokens) ?? 0 };
 }
 
 function usageEvents(tokens: JsonObject): ProviderEvent[] {
-  const input = asNumber(tokens.input_tokens);
-  const output = asNumber(tokens.output_tokens);
-  if (input === undefined || output === undefined) return [];
-  const cached = asNumber(tokens.cached_input_tokens) ?? 0;
-  return [{ type: "usage", usage: { input, output, cached }, covers: "conversation" }];
+  const usage = usageOfTokens(tokens);
+  return usage ? [{ type: "usage", usage, covers: "conversation" }] : [];
 }
 
 /** Translates one line of `codex exec --json`. */
@@ -123,7 +135,7 @@ export function translateCodex(message: unknown): ProviderEvent[] {
       return [...usageEvents(asObject(event.usage)), { type: "finished" }];
     case "turn.failed": {
       const reason = messageOfError(asObject(event.error)) || "the turn failed";
-      return [{ type: "failed", failure: errorFromText(reason) }];
+      return [{ type: "failed", failure: failureOf(reason) }];
     }
     default:
       return [completed("unknown", showJson(message))];

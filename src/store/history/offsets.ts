@@ -14,7 +14,8 @@ const ROLES = {
   success: ({ kind, status }) => kind === "apply" && status === "success",
   plan: ({ kind, status }) => kind === "plan" && status === "success",
   /** An apply that carried out a plan. */
-  applied: ({ kind, status, subject }) => kind === "apply" && status === "success" && subject !== null,
+  applied: ({ kind, status, subject, continued }) =>
+    kind === "apply" && status === "success" && subject !== null && !continued,
 } satisfies Record<string, (record: HistoryRecord) => boolean>;
 
 export type Role = keyof typeof ROLES;

@@ -1,7 +1,9 @@
 import { parse } from "node:path";
 import type { HistoryRecord } from "../../core/record.ts";
 import { RESULT_TYPES, type ResultType } from "../../core/result.ts";
-import { asNumber, asObject, asText, asTexts, type JsonObject, parseJson } from "../../system/json.ts";
+import type { AgentTotals, SessionSpending } from "../../core/spending.ts";
+import type { UsageTotals } from "../../core/usage.ts";
+import { asList, asNumber, asObject, asText, asTexts, type JsonObject, parseJson } from "../../system/json.ts";
 
 const textOrNull = (value: unknown): string | null => typeof value === "string" ? value : null;
 
@@ -21,6 +23,32 @@ function reasonOf(raw: JsonObject): string | null {
   if (typeof raw.reason === "string") return raw.reason;
   if (raw.format) return null;
   return asText(raw.error_short).match(/reason=(\w+);/)?.[1] ?? null;
+}
+
+function parseTotals(raw: JsonObject): UsageTotals {
+  return {
+    input_tokens: numberOrNull(raw.input_tokens),
+    output_tokens: numberOrNull(raw.output_tokens),
+    cached_input_tokens: numberOrNull(raw.cached_input_tokens),
+    tokens_partial: raw.tokens_partial === true,
+    cost_usd: numberOrNull(raw.cost_usd),
+    cost_estimated: raw.cost_estimated === true,
+    cost_partial: raw.cost_partial === true,
+  };
+}
+
+function parseAgent(raw: JsonObject): AgentTotals {
+  return {
+    provider: asText(raw.provider),
+    model: textOrNull(raw.model),
+    role: raw.role === "reviewer" ? "reviewer" : "agent",
+    turns: asNumber(raw.turns) ?? 0,
+    ...parseTotals(raw),
+  };
+}
+
+export function parseSpending(raw: JsonObject): SessionSpending {
+  return { ...parseTotals(raw), agents: asList(raw.agents).map(asObject).map(parseAgent) };
 }
 
 /** The file that a session's id is the name of, if it is. */
@@ -58,23 +86,22 @@ export function parseRecord(line: string): HistoryRecord | undefined {
     deletions,
     files_sample: asTexts(raw.files_sample),
     error_short: textOrNull(raw.error_short),
-    input_tokens: numberOrNull(raw.input_tokens),
-    output_tokens: numberOrNull(raw.output_tokens),
-    cached_input_tokens: numberOrNull(raw.cached_input_tokens),
+    ...parseSpending(raw),
     format: asNumber(raw.format) ?? 0,
     kind,
     result: status === "success" ? "success" : resultOfFailure(raw),
     reason: reasonOf(raw),
+    cause: textOrNull(raw.cause),
+    resets_at: numberOrNull(raw.resets_at),
     // 0.0.11 wrote zeros when it had not counted.
     lines_counted: raw.format ? raw.lines_counted === true : insertions + deletions > 0,
-    tokens_partial: raw.tokens_partial === true,
-    cost_usd: numberOrNull(raw.cost_usd),
     provider: textOrNull(raw.provider),
     sandbox: textOrNull(raw.sandbox),
     escalated: raw.escalated === true,
     program_path: textOrNull(raw.program_path),
     duration_ms: numberOrNull(raw.duration_ms),
     subject: textOrNull(raw.subject),
+    continued: raw.continued === true,
     ...(typeof raw.lineage === "string" ? { lineage: raw.lineage } : {}),
   };
 }

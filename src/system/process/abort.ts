@@ -88,3 +88,16 @@ export async function atMost(ms: number, work: Promise<unknown>): Promise<void> 
 }
 
 export const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+
+const CLOCK_POLL_MS = 1000;
+
+/** Waits until the clock shows `time`, or for an abort. Timers stand still while a machine sleeps; the clock does not. */
+export async function sleepUntil(time: number, signal: AbortSignal): Promise<void> {
+  const aborted = Promise.withResolvers<void>();
+  const onAbort = (): void => aborted.resolve();
+  signal.addEventListener("abort", onAbort);
+  while (!signal.aborted && Date.now() < time) {
+    await atMost(Math.min(time - Date.now(), CLOCK_POLL_MS), aborted.promise);
+  }
+  signal.removeEventListener("abort", onAbort);
+}

@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import { readText, toBytes } from "../files.ts";
+import { orNothing, readText, toBytes } from "../files.ts";
 import { atMost, forceSignalOf } from "./abort.ts";
 import { applyEnv } from "./environment.ts";
 import { type CommandLine, isWindows, launcherTarget } from "./executable.ts";
@@ -9,6 +9,9 @@ import { Tail } from "./tail.ts";
 
 /** How long pipes may stay open after the last process that we can find is gone. */
 const DRAIN_MS = 1000;
+
+/** How long a process that was asked to stop has to do so, before its grace. */
+const ASKED_TO_STOP_MS = 1500;
 
 const PROBE_LIMIT_MS = 20_000;
 const PROBE_STDOUT_BYTES = 4 << 20;
@@ -21,6 +24,8 @@ export type ChildOptions = {
   idleMs?: number;
   stdout(chunk: Uint8Array): void;
   stderr(chunk: Uint8Array): void;
+  /** Called first after an abort or a silence. If it has asked the process to stop, that gets a moment to comply. */
+  askToStop?(): boolean;
 };
 
 /** `exit` is the process's own doing; `stopped` follows a call of `stop`; `aborted` follows the signal. */
@@ -30,6 +35,8 @@ export type Child = {
   /** Never waits, so a process that does not read cannot hold us. */
   write(text: string): void;
   closeInput(): void;
+  /** Sends SIGINT to the process alone, where there are signals. */
+  interrupt(): void;
   /** Stops the process, now or if it is still there after `delayMs`. */
   stop(delayMs?: number): void;
   /** Resolves when the process and its descendants are gone and their output has been handed over. */
@@ -109,7 +116,13 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
   if (signal.aborted) onAbort();
   if (idleMs) watchSilence(idleMs);
 
-  const ended = exit.promise.finally(async () => {
+  async function letStop(ending: ProcessExit): Promise<ProcessExit> {
+    const isCutShort = ending.cause === "aborted" || ending.cause === "idle";
+    if (isCutShort && options.askToStop?.()) await atMost(ASKED_TO_STOP_MS, process.status);
+    return ending;
+  }
+
+  const ended = exit.promise.then(letStop).finally(async () => {
     hasEnded = true;
     clearTimeout(idleTimer);
     clearTimeout(stopTimer);
@@ -124,6 +137,9 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
     },
     closeInput() {
       stdin.close().catch(() => {});
+    },
+    interrupt() {
+      if (!isWindows) orNothing(() => process.kill("SIGINT"));
     },
     stop(delayMs = 0) {
       clearTimeout(stopTimer);

@@ -13,6 +13,7 @@ const SHORT_RESULTS: Partial<Record<ResultType, string>> = {
   check_failed: "check",
   provider_error: "provider",
   no_verdict: "no verdict",
+  over_budget: "budget",
 };
 
 /** Any unique start of an id names a session, and 0.0.11's ids are long. */

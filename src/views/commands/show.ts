@@ -1,7 +1,8 @@
 import type { StoredSession } from "../../core/reports.ts";
 import { formatDuration } from "../../input/duration.ts";
+import { plural } from "../../system/text.ts";
 import { changeLines, changeWarnings } from "../changes.ts";
-import { agentName, describeUsage, formatAge, resultName } from "../format.ts";
+import { agentName, describeUsage, formatAge, formatClock, resultName } from "../format.ts";
 import { labelledLines, type LabelledRow } from "../terminal/labelled_rows.ts";
 import { indented, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
@@ -19,9 +20,9 @@ function rowOf(label: string, parts: (string | null)[]): LabelledRow {
   return { label, values: text ? [sanitizeName(text)] : [] };
 }
 
-function kindParts({ kind, subject, format }: StoredSession): string[] {
+function kindParts({ kind, subject, continued, format }: StoredSession): string[] {
   const parts: string[] = [kind];
-  if (subject) parts.push(`of ${subject}`);
+  if (subject) parts.push(`${continued ? "going on from" : "of"} ${subject}`);
   if (format === 0) parts.push("by Clawform 0.0.11");
   return parts;
 }
@@ -36,15 +37,25 @@ function endedParts({ ts_unix, duration_ms }: StoredSession): string[] {
   return parts;
 }
 
+/** With several agents, each has its own part of the spending. */
+function agentValues({ provider, model, agents }: StoredSession): string[] {
+  if (agents.length < 2) return [agentName(provider, model ?? agents[0]?.model ?? null)].filter(Boolean);
+  return agents.map((agent) => {
+    const work = `${plural(agent.turns, "turn")} ${agent.role === "reviewer" ? "of review" : "at the task"}`;
+    return `${agentName(agent.provider, agent.model)}, ${work}, ${describeUsage(agent)}`;
+  });
+}
+
 function detailRows(session: StoredSession): LabelledRow[] {
   return [
     rowOf("program", [session.program_id, session.program_path]),
     rowOf("kind", kindParts(session)),
-    rowOf("agent", [agentName(session.provider, session.model)]),
+    { label: "agent", values: agentValues(session).map(sanitizeName) },
     rowOf("sandbox", [session.sandbox, session.escalated ? "went on to full access" : null]),
     rowOf("ended", endedParts(session)),
     { label: "spent", values: [describeUsage(session)] },
     rowOf("error", [session.error_short]),
+    rowOf("resets", [session.resets_at === null ? null : formatClock(session.resets_at)]),
   ];
 }
 

@@ -43,9 +43,10 @@ function dryRunLines({ command, prompt }: { command: string[]; prompt: string },
   ];
 }
 
-/** A session's lines begin with its first turn, or with its outcome if it had no turn. */
+/** A session's lines begin with its first turn or what delays it, or with its outcome if it had no turn. */
 function canOpenSession(event: RunEvent): boolean {
-  return event.type === "attempt" || (event.type === "result" && isOutcome(event));
+  if (event.type === "result") return isOutcome(event);
+  return event.type === "attempt" || event.type === "wait" || event.type === "fallback";
 }
 
 export class HumanView {

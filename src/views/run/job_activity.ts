@@ -1,5 +1,6 @@
 // What a running job is busy with, for its status line.
 import { type Item, type ItemKind, OpenItems } from "../../core/item.ts";
+import type { UsageTotals } from "../../core/usage.ts";
 import { oneLine } from "../terminal/sanitize.ts";
 
 /** Of the items in progress, the one whose kind comes first here gets the status line. Other kinds never get it. */
@@ -24,6 +25,9 @@ function describeActivity({ kind, text, changes = [] }: Item): string {
 
 export class JobActivity {
   readonly startedAt = performance.now();
+  spent: UsageTotals | undefined;
+  /** While it waits for a usage limit to end. `until` is in seconds since 1970. */
+  wait: { provider: string; until: number } | undefined;
   #inProgress = new OpenItems<Activity>();
 
   /** An item that is started again takes the new text and keeps its time. */
@@ -40,6 +44,7 @@ export class JobActivity {
 
   endAll(): void {
     this.#inProgress.clear();
+    this.wait = undefined;
   }
 
   findForemost(): Activity | undefined {

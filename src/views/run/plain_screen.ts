@@ -9,7 +9,8 @@ const SILENCE_POLL_MS = 1000;
 
 /** Stable lines with no control codes. With `heartbeat`, a long silence gets a line too. */
 export class PlainScreen implements Screen {
-  #runningLabels = new Set<string>();
+  /** What each job that has begun is doing, by its label. */
+  #states = new Map<string, "running" | "waiting">();
   #printedAt = 0;
   #timer: ReturnType<typeof setInterval> | undefined;
 
@@ -26,9 +27,9 @@ export class PlainScreen implements Screen {
   }
 
   follow({ type }: RunEvent, label: string): void {
-    if (type === "result") this.#runningLabels.delete(label);
-    if (type === "attempt" && this.options.heartbeat) {
-      this.#runningLabels.add(label);
+    if (type === "result") this.#states.delete(label);
+    if ((type === "attempt" || type === "wait") && this.options.heartbeat) {
+      this.#states.set(label, type === "wait" ? "waiting" : "running");
       this.#timer ??= setInterval(() => this.#printHeartbeatIfSilent(), SILENCE_POLL_MS);
     }
   }
@@ -39,7 +40,7 @@ export class PlainScreen implements Screen {
 
   #printHeartbeatIfSilent(): void {
     if (performance.now() - this.#printedAt < LONGEST_SILENCE_MS) return;
-    const lines = [...this.#runningLabels].map((label) => `${label}running`);
+    const lines = [...this.#states].map(([label, state]) => label + state);
     this.print(stdout, lines);
   }
 }

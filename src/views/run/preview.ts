@@ -1,5 +1,5 @@
 // What the user sees before a job starts.
-import type { Plan, Preview } from "../../core/preview.ts";
+import type { Continuation, Plan, Preview } from "../../core/preview.ts";
 import { labelledLines } from "../terminal/labelled_rows.ts";
 import { indented, oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
@@ -23,6 +23,12 @@ function planLines(plan: Plan | null, style: Style): string[] {
   return lines;
 }
 
+function followUpLines(continues: Continuation | null): string[] {
+  if (!continues) return [];
+  const place = continues.conversation ? "in the same conversation" : "in a new conversation";
+  return [`Next, ${place}:`, ...indented(continues.message ?? "(finish the task)", "  ")];
+}
+
 export function previewLines(jobId: string, preview: Preview, style: Style): string[] {
   return [
     ...headingLines(jobId, preview, style),
@@ -30,6 +36,7 @@ export function previewLines(jobId: string, preview: Preview, style: Style): str
     "",
     ...lastSessionLines(preview, style),
     ...driftLines(preview, style),
+    ...followUpLines(preview.continues),
     ...planLines(preview.plan, style),
     "",
   ];

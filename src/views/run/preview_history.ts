@@ -13,11 +13,11 @@ const MOST_VARIABLES = 20;
 
 const VARIABLE_SIGNS: Record<VariableChange["change"], string> = { added: "+", removed: "-", changed: "~" };
 
-function lastSessionHeading(last: StoredSession, style: Style): string {
+function lastSessionHeading(title: string, last: StoredSession, style: Style): string {
   const name = sanitizeName(last.session_id ?? "unnamed");
   const result = last.kind === "undo" ? "undo" : resultName(last.result);
   const color = last.status === "success" ? "green" : "red";
-  return `Last session: ${name} (${style.paint(color, result)}, ${formatAge(last.ts_unix)} ago)`;
+  return `${title}: ${name} (${style.paint(color, result)}, ${formatAge(last.ts_unix)} ago)`;
 }
 
 function lastSessionDetails(last: StoredSession, programPath: string, style: Style): string[] {
@@ -31,10 +31,11 @@ function lastSessionDetails(last: StoredSession, programPath: string, style: Sty
   return [...lines, ...changeLines(last, style, MOST_FILES)];
 }
 
-export function lastSessionLines({ last, history_ignored, program_path }: Preview, style: Style): string[] {
+export function lastSessionLines({ last, history_ignored, program_path, continues }: Preview, style: Style): string[] {
   if (!last) return [history_ignored ? "Last session: ignored (--reset)" : "Last session: none"];
   const details = lastSessionDetails(last, program_path, style).map((line) => `  ${line}`);
-  return [lastSessionHeading(last, style), ...details];
+  if (continues?.undone) details.push("  (undone since)");
+  return [lastSessionHeading(continues ? "Goes on from" : "Last session", last, style), ...details];
 }
 
 function programDriftLines(diff: ProgramDiff | null, style: Style): string[] {
@@ -59,7 +60,8 @@ function variableLine({ name, change, before, after }: VariableChange): string {
 function variableDriftLines(changes: VariableChange[] | null): string[] {
   if (!changes) return ["  variables: snapshot unavailable"];
   if (changes.length === 0) return ["  variables: unchanged"];
-  return [`  variables: ${changes.length} changed`, ...changes.slice(0, MOST_VARIABLES).map(variableLine)];
+  const lines = [`  variables: ${changes.length} changed`, ...changes.slice(0, MOST_VARIABLES).map(variableLine)];
+  return changes.length > MOST_VARIABLES ? [...lines, `    and ${changes.length - MOST_VARIABLES} more`] : lines;
 }
 
 export function driftLines({ drift, last }: Preview, style: Style): string[] {

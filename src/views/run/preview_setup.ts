@@ -1,5 +1,7 @@
 // The part of a preview that says how the job will run: its agents, sandbox, tools and gates.
-import type { AgentPreview, Preview } from "../../core/preview.ts";
+import type { AgentPreview, LimitPreview, Preview } from "../../core/preview.ts";
+import { writeTokens } from "../../input/amounts.ts";
+import { formatDuration } from "../../input/duration.ts";
 import { agentName } from "../format.ts";
 import type { LabelledRow } from "../terminal/labelled_rows.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
@@ -43,6 +45,29 @@ function checkValues({ checks, sandbox, attempts }: Preview): string[] {
   return [...commandLines, `(run ${where}${attemptsNote})`];
 }
 
+function fallbackValues({ fallbacks, sandbox, wait_ms }: Preview): string[] {
+  const values = fallbacks.flatMap((agent) => {
+    const caveat = agent.caveat && sandbox !== "full-access" ? ` (${agent.caveat})` : "";
+    return agentValues(agent, caveat);
+  });
+  return wait_ms > 0 ? [...values, `wait up to ${formatDuration(wait_ms)} for a usage limit to end`] : values;
+}
+
+function limitValues({ max_cost, max_tokens }: LimitPreview, scope: string): string[] {
+  const amounts: string[] = [];
+  if (max_cost !== null) amounts.push(`$${max_cost}`);
+  if (max_tokens !== null) amounts.push(`${writeTokens(max_tokens)} tokens`);
+  return amounts.length > 0 ? [`up to ${amounts.join(" and ")} ${scope}`] : [];
+}
+
+function spendingValues({ spending }: Preview): string[] {
+  return [
+    ...limitValues(spending.command, "in all"),
+    ...limitValues(spending.session, "in this session"),
+    ...spending.between_turns.map((name) => `(held only between the turns of ${name}, by the tokens that it reports)`),
+  ];
+}
+
 function onOneLine(names: string[]): string[] {
   return names.length > 0 ? [names.join(", ")] : [];
 }
@@ -57,6 +82,8 @@ export function setupRows(preview: Preview): LabelledRow[] {
   return [
     sanitizedRow("stale", preview.stale),
     sanitizedRow("agent", agentValues(agent, agentNote)),
+    sanitizedRow("fallback", fallbackValues(preview)),
+    sanitizedRow("spend", spendingValues(preview)),
     sanitizedRow("sandbox", sandboxValues(preview)),
     sanitizedRow("skills", onOneLine(preview.skills)),
     sanitizedRow("mcp", mcpValues(preview)),

@@ -3,7 +3,7 @@ import type { EventBody, NoticeEvent, TurnEvent } from "../../core/events.ts";
 import type { FileChange, Item, ItemKind } from "../../core/item.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { shellLine } from "../../system/text.ts";
-import { agentName } from "../format.ts";
+import { agentName, formatClock, resultName } from "../format.ts";
 import { indented, oneLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color } from "../terminal/style.ts";
 import type { Line, Link } from "./line.ts";
@@ -100,6 +100,17 @@ function escalationLine(message: string): Line {
   return { text, color: "yellow", whole: true };
 }
 
+function fallbackLine({ from, to, cause, message }: Extract<EventBody, { type: "fallback" }>): Line {
+  const names = sanitizeName(`${to} takes over from ${from} (${resultName(cause)})`);
+  return { text: `🔀 ${names}: ${oneLine(message, LONGEST_NOTICE)}`, color: "yellow" };
+}
+
+function waitLine({ provider, until, resets_at }: Extract<EventBody, { type: "wait" }>): Line {
+  const limit = `${sanitizeName(provider)} is at its usage limit`;
+  const plan = resets_at === null ? " and names no end, so it is tried again at" : ", so the work goes on at";
+  return { text: `⏳ ${limit}${plan} ${formatClock(until)}`, color: "yellow", whole: true };
+}
+
 function gateLine(passed: boolean, text: string): Line {
   return passed ? { text: `✓ ${text}`, color: "green" } : { text: `✗ ${text}`, color: "red" };
 }
@@ -133,6 +144,10 @@ export function progressLines(event: EventBody, verbose: boolean): Line[] {
       return [escalationLine(event.message)];
     case "retry":
       return [{ text: `🔁 back to the agent, attempt ${event.attempt} of ${event.of}`, color: "yellow" }];
+    case "fallback":
+      return [fallbackLine(event)];
+    case "wait":
+      return [waitLine(event)];
     case "check":
       return checkLines(event, verbose);
     case "review":

@@ -1,7 +1,9 @@
 import type { RunEvent } from "../../core/events.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { type Output, stdout, terminalSize } from "../../system/terminal.ts";
+import { describeUsageBriefly } from "../format.ts";
 import { fit, widthOf } from "../terminal/fit.ts";
+import { sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 import { JobActivity } from "./job_activity.ts";
 import { type Line, renderLine, SEPARATOR } from "./line.ts";
@@ -44,6 +46,16 @@ function formatWholeSeconds(ms: number): string {
   return formatDuration(Math.floor(ms / 1000) * 1000);
 }
 
+function describeStatus(job: JobActivity, now: number): { status: string; time: string } {
+  if (job.wait) {
+    const left = formatWholeSeconds(Math.max(0, job.wait.until * 1000 - Date.now()));
+    return { status: `waiting for ${sanitizeName(job.wait.provider)}'s usage limit to end`, time: `${left} left` };
+  }
+  const activity = job.findForemost();
+  const time = formatWholeSeconds(now - (activity?.startedAt ?? job.startedAt));
+  return { status: activity ? `running: ${activity.text}` : "running", time };
+}
+
 /**
  * Lines that fit the terminal, and a status line below them for each job that runs. The cursor rests at the start
  * of the status lines, so that erasing them works however a resize has wrapped them. It is never hidden, and no mode
@@ -75,9 +87,13 @@ export class RichScreen implements Screen {
     const job = this.#jobsByLabel.get(label);
     switch (event.type) {
       case "attempt":
-        if (job) job.endAll();
-        else this.#jobsByLabel.set(label, new JobActivity());
-        this.#timer ??= setInterval(() => this.#drawStatus(), FRAME_MS);
+        this.#begin(label);
+        break;
+      case "wait":
+        this.#begin(label).wait = event;
+        break;
+      case "usage":
+        if (job) job.spent = event;
         break;
       case "item_started":
         job?.start(event.item);
@@ -104,16 +120,26 @@ export class RichScreen implements Screen {
     this.#eraseStatus();
   }
 
+  /** Gives the job a status line if it has none, with nothing in progress. */
+  #begin(label: string): JobActivity {
+    const job = this.#jobsByLabel.get(label) ?? new JobActivity();
+    job.endAll();
+    this.#jobsByLabel.set(label, job);
+    this.#timer ??= setInterval(() => this.#drawStatus(), FRAME_MS);
+    return job;
+  }
+
   #statusLine(label: string, job: JobActivity, columns: number): string {
     const now = performance.now();
-    const activity = job.findForemost();
-    const startedAt = activity?.startedAt ?? job.startedAt;
-    const elapsed = SEPARATOR + formatWholeSeconds(now - startedAt);
-    const status = activity ? `running: ${activity.text}` : "running";
-    const text = fit(label + status, columns - SPINNER_WIDTH - SPARE_COLUMNS - elapsed.length);
+    const { status, time } = describeStatus(job, now);
+    const width = columns - SPINNER_WIDTH - SPARE_COLUMNS;
+    const spent = job.spent ? SEPARATOR + describeUsageBriefly(job.spent) : "";
+    const hasRoomForSpent = width - time.length - SEPARATOR.length - spent.length >= LEAST_TEXT_WIDTH;
+    const figures = (hasRoomForSpent ? spent : "") + SEPARATOR + time;
+    const text = fit(label + status, width - figures.length);
     if (!text) return "";
     const spinner = SPINNER[Math.floor(now / FRAME_MS) % SPINNER.length]!;
-    return ` ${this.style.paint("cyan", spinner)} ${text}${this.style.paint("dim", elapsed)}`;
+    return ` ${this.style.paint("cyan", spinner)} ${text}${this.style.paint("dim", figures)}`;
   }
 
   #eraseStatus(): void {

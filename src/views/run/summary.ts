@@ -21,6 +21,8 @@ function failureMark(result: ResultType): { sign: string; color: Color } {
       return { sign: "🟡", color: "yellow" };
     case "cancelled":
       return { sign: "🛑", color: "yellow" };
+    case "over_budget":
+      return { sign: "💸", color: "yellow" };
     case "timeout":
       return { sign: "⌛", color: "yellow" };
     default:
@@ -30,7 +32,7 @@ function failureMark(result: ResultType): { sign: string; color: Color } {
 
 function failureHeading({ result, reason }: OutcomeEvent): string {
   if (result === "cancelled") return "";
-  return reason ? `${resultName(result)} (${reason}): ` : `${resultName(result)}: `;
+  return reason ? `${resultName(result)} (${sanitizeName(reason)}): ` : `${resultName(result)}: `;
 }
 
 /** What went wrong and what to do. These go to stderr. */

@@ -11,6 +11,7 @@ function delta(step: Step, id: string, index: number, workspace: string): object
   if ("run" in step) return call("bash", { command: step.run, description: "Runs a command" });
   if ("mcp" in step) return call(`${step.mcp}_${step.tool}`, step.args);
   if ("write" in step) return call("write", { filePath: resolve(workspace, step.write), content: step.content });
+  if ("agent" in step) throw new Error("no subagent is scripted for this format");
   return call("todowrite", { todos: step.plan.map((content) => ({ content, status: "pending", priority: "high" })) });
 }
 

@@ -16,6 +16,7 @@ function blocks(step: Step, id: string, workspace: string): Block[] {
   if ("say" in step) return [{ start: { type: "text", text: "" }, deltas: [{ type: "text_delta", text: step.say }] }];
   if ("run" in step) return [use("Bash", { command: step.run })];
   if ("plan" in step) return step.plan.map((subject, n) => use("TaskCreate", { subject, description: subject }, n));
+  if ("agent" in step) return [use("Agent", { description: "Helps", prompt: step.agent })];
   if ("mcp" in step) return [use(`mcp__${step.mcp}__${step.tool}`, step.args)];
   return [use("Write", { file_path: resolve(workspace, step.write), content: step.content })];
 }

@@ -3,7 +3,7 @@ import type { Step } from "./script.ts";
 
 type ToolCall = { name: string; input: object | string; namespace?: string };
 
-function toolCall(step: Exclude<Step, { think: string } | { say: string }>): ToolCall {
+function toolCall(step: Exclude<Step, { think: string } | { say: string } | { agent: string }>): ToolCall {
   if ("run" in step) {
     return { name: "exec_command", input: { cmd: step.run, shell: step.shell, yield_time_ms: 30_000 } };
   }
@@ -22,14 +22,22 @@ function throughScript({ name, input, namespace }: ToolCall): ToolCall {
   return { name: "exec", input: `${patience}\ntext(await tools.${tool}(${JSON.stringify(input)}));` };
 }
 
-function item(step: Step, id: string, scriptsOnly: boolean): object {
-  if ("think" in step) return { type: "reasoning", id, summary: [{ type: "summary_text", text: step.think }] };
-  if ("say" in step) {
-    return { type: "message", id, role: "assistant", content: [{ type: "output_text", text: step.say }] };
-  }
-  const { name, input, namespace } = scriptsOnly ? throughScript(toolCall(step)) : toolCall(step);
+function callItem({ name, input, namespace }: ToolCall, id: string): object {
   if (typeof input === "string") return { type: "custom_tool_call", id, call_id: id, name, input };
   return { type: "function_call", id, call_id: id, name, namespace, arguments: JSON.stringify(input) };
+}
+
+function items(step: Step, id: string, scriptsOnly: boolean): object[] {
+  if ("think" in step) return [{ type: "reasoning", id, summary: [{ type: "summary_text", text: step.think }] }];
+  if ("say" in step) {
+    return [{ type: "message", id, role: "assistant", content: [{ type: "output_text", text: step.say }] }];
+  }
+  if ("agent" in step) {
+    const namespace = "collaboration";
+    const spawn = { name: "spawn_agent", input: { task_name: "helper", message: step.agent }, namespace };
+    return [callItem(spawn, id), callItem({ name: "wait_agent", input: {}, namespace }, `${id}_wait`)];
+  }
+  return [callItem(scriptsOnly ? throughScript(toolCall(step)) : toolCall(step), id)];
 }
 
 export function responses(
@@ -45,14 +53,11 @@ export function responses(
     output_tokens: 50,
     total_tokens: 1050,
   };
+  const output = steps.flatMap((step, n) => items(step, `${id}_${n}`, scriptsOnly));
   return [
     { type: "response.created", response: { id } },
-    ...steps.flatMap((step, output_index) =>
-      ["added", "done"].map((stage) => ({
-        type: `response.output_item.${stage}`,
-        output_index,
-        item: item(step, `${id}_${output_index}`, scriptsOnly),
-      }))
+    ...output.flatMap((item, output_index) =>
+      ["added", "done"].map((stage) => ({ type: `response.output_item.${stage}`, output_index, item }))
     ),
     { type: "response.completed", response: { id, status: "completed", usage } },
   ];

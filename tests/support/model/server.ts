@@ -14,7 +14,7 @@ function textOf(value: unknown): string {
 
 export class ScriptedModel {
   /** The requests that used a turn. `text` is the conversation, without tools and system prompt. */
-  requests: { text: string; body: Record<string, unknown> }[] = [];
+  requests: { text: string; body: Record<string, unknown>; path: string; at: number }[] = [];
   #lanes: Record<string, Turn[]> = {};
   #serial = 0;
   #server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, (request) => this.#answer(request));
@@ -42,10 +42,11 @@ export class ScriptedModel {
     let steps: Step[] = [{ say: "ok" }];
     if (body.tools?.length || format === responses) {
       const text = textOf(body.input ?? body.messages);
-      this.requests.push({ text, body });
+      this.requests.push({ text, body, path, at: Date.now() });
       const lane = Object.entries(this.#lanes).find(([key]) => text.includes(key))?.[1] ?? [];
       const turn = lane[0] ?? [{ say: "The script has ended." }];
       if ("status" in turn) {
+        if (turn.once) lane.shift();
         const error = { type: turn.code, code: turn.code, message: turn.message, ...turn.fields };
         return Response.json({ type: "error", error }, { status: turn.status, headers: { ...turn.headers } });
       }

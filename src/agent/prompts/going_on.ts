@@ -1,0 +1,58 @@
+// What an agent is told when work goes on: after a break, after another agent, or in a later session.
+import type { Continuation, Preview } from "../../core/preview.ts";
+import type { Job } from "../../jobs/job.ts";
+import { clip, listSome } from "../../system/text.ts";
+import { fenced, joinLines, type Part } from "./markdown.ts";
+
+const LONGEST_TEXT = 2000;
+const LONGEST_COMMAND = 300;
+const MOST_FILES = 100;
+
+/** What the agents before this one have done in the session. It is redacted. */
+export type WorkSoFar = { files: string[]; commands: string[]; lastWords?: string };
+
+export const RESUMPTION = "You were interrupted through no fault of yours, and can now go on from where you stopped. " +
+  "Your last command may not have run. Do not repeat what is done.";
+
+export function handoverSection({ files, commands, lastWords }: WorkSoFar): Part {
+  if (files.length === 0 && commands.length === 0 && !lastWords) return undefined;
+  const commandLines = commands.map((command) => clip(command, LONGEST_COMMAND));
+  return joinLines(
+    "## Work so far",
+    "Another agent was working on this task when its service became unavailable, and you are taking over. " +
+      "Its changes are in the workspace and may be unfinished. Look at them, and go on from there. " +
+      "List them in your report with your own.",
+    files.length > 0 && `Changed files: ${listSome(files, MOST_FILES)}`,
+    commands.length > 0 && `Its last commands:\n${fenced(commandLines.join("\n"))}`,
+    lastWords && `Its last words:\n${fenced(clip(lastWords, LONGEST_TEXT))}`,
+  );
+}
+
+/** The request comes last in a prompt, after the task. */
+export function followUpSection({ message }: Continuation): string {
+  if (message === null) {
+    return "## Now\nFinish the task, without repeating what is done. If it is finished already, make sure, and say so.";
+  }
+  return joinLines(
+    "## Now",
+    "The user has seen the work so far, and adds this. It goes before the task where the two differ. " +
+      "Do it, and finish whatever is still open of the task.",
+    "",
+    message,
+  );
+}
+
+/** For an agent that remembers the session that is continued. */
+export function sinceThenSection({ last, continues }: Preview): string {
+  return joinLines(
+    "## Since your last turn",
+    `That run ended as: ${last?.result}.`,
+    last?.error_short && `Error: ${last.error_short}`,
+    continues?.undone ? "The user has undone its changes to the files." : "The user may have edited files since.",
+  );
+}
+
+/** Whether the task may read differently now. Values and other programs' summaries are filled into it. */
+export function mayTaskDiffer({ needs }: Job, { drift }: Preview): boolean {
+  return needs.length > 0 || drift?.program?.lines.length !== 0 || drift.variables?.length !== 0;
+}

@@ -1,0 +1,111 @@
+// What the commands that start an agent share: their flags, the preview and the question, and the exit code.
+import type { JobResult } from "../core/events.ts";
+import type { SpendingLimit } from "../core/spending.ts";
+import { DiagnosticError } from "../input/diagnostics.ts";
+import type { Job, TraceLevel } from "../jobs/job.ts";
+import type { JobOptions } from "../jobs/options.ts";
+import { apply, type ApplyOptions } from "../operations/apply.ts";
+import type { Declaration } from "../program/declarations.ts";
+import { isInteractive } from "../system/terminal.ts";
+import type { Printer } from "../views/printer.ts";
+import { askForValue, confirm } from "../views/questions.ts";
+import { openRunView, type Progress } from "../views/run/view.ts";
+import { cannotAskWithJson, catchSignals, type Context } from "./context.ts";
+import { EXIT, unlessSignalled } from "./exit_codes.ts";
+import { jobOptionsFrom, type RunFlags, type SandboxFlags } from "./flags.ts";
+
+export type Flags = RunFlags & SandboxFlags & { ifNeeded?: true; parallel?: number };
+
+const asksFirst = ({ yes, dryRun }: Flags): boolean => isInteractive() && !yes && !dryRun;
+
+const spendingOf = ({ maxTokens, maxCost }: Flags): SpendingLimit => ({ maxTokens, maxCost });
+
+/** Without a choice, the view picks by whether it prints to a terminal. */
+function progressOf({ quiet, progress, interactive, intermediate }: Flags): Progress | undefined {
+  if (quiet || !intermediate || progress === false) return "off";
+  return progress ?? (interactive ? undefined : "plain");
+}
+
+function traceOf({ debug, trace }: Flags): TraceLevel | undefined {
+  if (debug) return "raw";
+  return trace ? "events" : undefined;
+}
+
+async function ask(variable: Declaration): Promise<string> {
+  const answer = await askForValue(variable);
+  if (answer.type === "answered") return answer.value;
+  throw new DiagnosticError([{ message: `cancelled before ${variable.name} had a value` }], "cancelled");
+}
+
+export function readJobOptions(programs: string[], flags: Flags): JobOptions {
+  if (asksFirst(flags) && flags.json) throw cannotAskWithJson();
+  const options = jobOptionsFrom(flags.dryRun ? "dry_run" : "run", programs, flags);
+  const mayAsk = isInteractive() && !flags.yes && !flags.json;
+  return {
+    ...options,
+    provider: flags.provider,
+    model: flags.model,
+    fallbacks: flags.fallback,
+    spending: spendingOf(flags),
+    trace: traceOf(flags),
+    ignoreHistory: flags.reset,
+    ask: mayAsk ? ask : undefined,
+  };
+}
+
+function exitCodeOfJob({ event }: JobResult): number {
+  if (event.result !== "skipped" || !event.cause) return EXIT[event.result];
+  return event.cause === "over_budget" ? EXIT.over_budget : EXIT.provider_error;
+}
+
+/** The code of the first job that failed. A cancelled or skipped one takes the code of the signal that caused it. */
+function exitCodeOf(results: JobResult[], signal: AbortSignal): number {
+  const firstFailure = results.map(exitCodeOfJob).find((code) => code !== EXIT.success);
+  if (firstFailure && firstFailure !== EXIT.cancelled) return firstFailure;
+  const allDone = results.every(({ event }) => event.result === "success" || event.result === "up_to_date");
+  return allDone ? EXIT.success : unlessSignalled(signal, EXIT.success);
+}
+
+async function printResultTable(results: JobResult[], printer: Printer): Promise<void> {
+  if (results.length < 2 || printer.json) return;
+  // Measuring text for a table takes a while to load.
+  const { resultTableLines } = await import("../views/run/result_table.ts");
+  printer.say(resultTableLines(results, printer.style));
+}
+
+export async function previewAndRun(
+  { project, printer }: Context,
+  jobs: Job[],
+  { goal, earlier }: Pick<ApplyOptions, "goal" | "earlier">,
+  flags: Flags,
+): Promise<number> {
+  const { json, verbose, parallel = 1, dryRun = false, ifNeeded = false, wait: waitMs = 0 } = flags;
+  const asks = asksFirst(flags);
+  using stopper = catchSignals();
+  const { signal } = stopper;
+  const runsSeveral = goal === "apply" && jobs.length > 1;
+  using view = await openRunView({
+    projectRoot: project.root,
+    json,
+    verbose,
+    progress: progressOf(flags),
+    needsPreview: asks || dryRun,
+    parallelJobIds: runsSeveral && parallel > 1 ? jobs.map(({ id }) => id) : [],
+    isSequential: runsSeveral && parallel === 1,
+  });
+  const options = { goal, earlier, ifNeeded, dryRun, parallel, waitMs, spending: spendingOf(flags) };
+  const applied = await apply(project, jobs, options, {
+    signal,
+    emit: view.emit,
+    confirm: async () => !asks || await confirm(signal),
+  });
+
+  if (applied.type === "ended") {
+    await printResultTable(applied.results, printer);
+    return exitCodeOf(applied.results, signal);
+  }
+  const code = unlessSignalled(signal, EXIT.success);
+  // At the question, the view has said so already.
+  if (code !== EXIT.success && !asks) printer.errors([{ message: "cancelled before anything was started" }], code);
+  return code;
+}

@@ -1,0 +1,111 @@
+// Which message a turn gets. That depends on what its agent remembers, and on what happened while it was away.
+import {
+  applyMessage,
+  escalationPrompt,
+  feedbackPrompt,
+  followUp,
+  openingMessage,
+  planMessage,
+  reminderPrompt,
+  resumptionPrompt,
+} from "../agent/prompts/author.ts";
+import { handoverSection, RESUMPTION, type WorkSoFar } from "../agent/prompts/going_on.ts";
+import { joinSections, type Part } from "../agent/prompts/markdown.ts";
+import { reviewMessage, reviewReminderPrompt } from "../agent/prompts/reviewer.ts";
+import type { Message } from "../agent/request.ts";
+import { authorSteps, conversationOf, isTurnStep, reportedChanges, type Step, summaryOf } from "../core/step.ts";
+import { describeWork } from "../gates/review.ts";
+import { type Changes, collectChanges } from "../workspace/change_record.ts";
+import type { SessionContext } from "./context.ts";
+import type { AuthorAction, PlanAction, ReviewAction } from "./policy.ts";
+
+function changesSoFar(
+  { job, active, workspace, start, signal }: SessionContext,
+  steps: readonly Step[],
+): Promise<Changes> {
+  const evidence = { reported: reportedChanges(steps), redactor: job.redactor, overlapped: active.folder.overlapped() };
+  return collectChanges(workspace, start, evidence, signal);
+}
+
+async function findWorkSoFar(context: SessionContext, steps: readonly Step[]): Promise<WorkSoFar> {
+  const { record } = await changesSoFar(context, steps);
+  // An agent that was cut off has reported little. But beside another session, what is unreported may be that one's.
+  const files = record.overlapped.length === 0 ? [...record.files, ...record.unreported] : record.files;
+  const lastWords = summaryOf(steps);
+  return {
+    files: files.map(({ path }) => path),
+    commands: authorSteps(steps).findLast(({ turn }) => turn.commands.length > 0)?.turn.commands ?? [],
+    lastWords: lastWords && context.job.redactor.redact(lastWords),
+  };
+}
+
+function promptOfCause({ job, setting }: SessionContext, { cause, access }: AuthorAction): Part {
+  switch (cause.type) {
+    case "start":
+      return undefined;
+    case "escalation":
+      return escalationPrompt(job, setting);
+    case "feedback":
+      return feedbackPrompt(job, setting, cause.feedback);
+    case "reminder":
+      return reminderPrompt(job, setting, cause.message, access);
+  }
+}
+
+/** `context.job.agent` is the one that takes the turn. */
+async function messageForAuthor(
+  context: SessionContext,
+  steps: readonly Step[],
+  action: AuthorAction,
+): Promise<Message> {
+  const { job, setting, briefing, inherited } = context;
+  const { access, cause, isResumed } = action;
+  const provider = job.agent.config.name;
+  const first = applyMessage(job, setting, briefing, access);
+  const conversation = conversationOf(steps, provider);
+  const previous = authorSteps(steps).at(-1);
+  const hasDoneNothing = authorSteps(steps).every(({ turn }) => turn.conversationId === undefined);
+  if (cause.type === "start" && hasDoneNothing && (previous?.provider ?? provider) === provider) {
+    return inherited?.provider === provider ? openingMessage(job, setting, briefing, access) : first;
+  }
+  if (previous?.provider === provider) {
+    // A turn that named its conversation has taken its message in.
+    const hasMessage = isResumed && previous.turn.conversationId !== undefined;
+    const prompt = hasMessage ? undefined : promptOfCause(context, action);
+    return followUp(first, prompt || resumptionPrompt(job, setting), conversation);
+  }
+
+  const handover = handoverSection(await findWorkSoFar(context, steps));
+  // A reminder is about another agent's report, and a new conversation begins with the right access.
+  const isRelevant = cause.type === "feedback" || (cause.type === "escalation" && conversation !== undefined);
+  const request = isRelevant ? promptOfCause(context, action) : conversation && resumptionPrompt(job, setting);
+  return handover || request ? followUp(first, joinSections(handover, request), conversation) : first;
+}
+
+export function authorMessage(context: SessionContext, steps: readonly Step[], action: AuthorAction): Promise<Message> {
+  return messageForAuthor({ ...context, job: { ...context.job, agent: action.agent } }, steps, action);
+}
+
+export function plannerMessage(
+  { job, briefing }: SessionContext,
+  steps: readonly Step[],
+  { agent }: PlanAction,
+): Message {
+  const first = planMessage({ ...job, agent }, briefing);
+  const conversation = conversationOf(steps, agent.config.name);
+  return conversation === undefined ? first : followUp(first, RESUMPTION, conversation);
+}
+
+export async function reviewerMessage(
+  context: SessionContext,
+  steps: readonly Step[],
+  action: ReviewAction,
+): Promise<Message> {
+  const { job, needs } = context;
+  const { cause, isResumed } = action;
+  const summary = job.redactor.redact(summaryOf(steps) ?? "");
+  const first = reviewMessage(job, needs, describeWork(summary, await changesSoFar(context, steps)));
+  if (cause.type === "reminder") return followUp(first, reviewReminderPrompt(cause.message), cause.conversation);
+  const conversation = isResumed ? steps.findLast(isTurnStep)?.turn.conversationId : undefined;
+  return conversation === undefined ? first : followUp(first, RESUMPTION, conversation);
+}
