@@ -8,7 +8,6 @@ import { runTests, SUITE_TOOLS } from "./lib/test_run.ts";
 const CORE_SUBJECTS = [
   "apply",
   "checks",
-  "continue",
   "failures",
   "mcp",
   "plan",

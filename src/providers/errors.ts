@@ -11,7 +11,11 @@ const RESET_TIME = /(?:\bresets|try again (?:at|in)) ([^·\n]{1,60}?)\.?\s*(?:·
 
 /** The first pattern that matches decides the cause, so the more exact ones come first. */
 const CAUSE_PATTERNS: [ErrorCause, RegExp][] = [
-  ["no_conversation", /No conversation found with session ID|no rollout found for thread/],
+  [
+    "no_conversation",
+    /No conversation found with session ID|no rollout found for thread|failed to resolve rollout path/,
+  ],
+  ["auth", /\bstatus:? 401\b/],
   ["mcp", /\bMCP server/i],
   ["usage_limit", /You['’](ve (hit|reached) your|re out of (extra )?usage)|usage limit(?! is set)/i],
   [
