@@ -1,15 +1,12 @@
 // What is measured. Each case gives rows: some work, its baseline from the same run, and the ratio to stay under.
-import { join } from "node:path";
 import { succeed } from "../../tests/support/model/script.ts";
 import { World } from "../../tests/support/world.ts";
+import { isolation, items } from "./isolation.ts";
 import { longHistory } from "./long_history.ts";
 import { manyEvents } from "./many_events.ts";
 import { manySources } from "./many_sources.ts";
 import { interleave, type Row, type Subject } from "./measure.ts";
-import { cf, denoLine, standInWorld } from "./subjects.ts";
-
-const REPOSITORY_FILES = 50_000;
-const REPOSITORY_FOLDERS = 500;
+import { cf, denoLine, fillRepository, standInWorld } from "./subjects.ts";
 
 /** The launch line and the prompt of the world's program. */
 async function dryRun(world: World): Promise<{ command: string[]; prompt: string }> {
@@ -80,10 +77,7 @@ async function largeRepository(): Promise<Row[]> {
   ];
   await using repository = standInWorld(changeOneFile);
   await using withoutGit = standInWorld(changeOneFile, { git: false });
-  for (let n = 0; n < REPOSITORY_FILES; n++) {
-    repository.write(join("src", `${n % REPOSITORY_FOLDERS}`, `${n}.txt`), `${n}\n`);
-  }
-  repository.sh("git add -A; git -c gc.auto=0 commit -qm files; git gc -q; sleep 1; git status");
+  fillRepository(repository);
   const plain = await trackingRow("Tracking changes in 50,000 files", repository, withoutGit);
   repository.write(".gitattributes", "* text=auto\n");
   const converting = await trackingRow("The same, where git may convert line ends", repository, withoutGit);
@@ -111,6 +105,8 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   repository: largeRepository,
   sources: manySources,
   parallel,
+  isolation,
+  items,
 };
 
 /** The bytes that Clawform adds to a first prompt in auto mode, on the provider with the longest contract. */

@@ -24,3 +24,12 @@ export function standInWorld(commands: string[] = [], { git = true } = {}): Worl
   succeedingStandIn(world, ...commands);
   return world;
 }
+
+const REPOSITORY_FILES = 50_000;
+const REPOSITORY_FOLDERS = 500;
+
+/** Commits 50,000 small files, and lets git's index settle. */
+export function fillRepository(world: World): void {
+  for (let n = 0; n < REPOSITORY_FILES; n++) world.write(`src/${n % REPOSITORY_FOLDERS}/${n}.txt`, `${n}\n`);
+  world.sh("git add -A; git -c gc.auto=0 commit -qm files; git gc -q; sleep 1; git status");
+}

@@ -48,7 +48,7 @@ export function buildRequest(
   mode: AccessMode,
   message: Message,
 ): TurnRequest {
-  const { path, git } = setting.workspace;
+  const { path, git, origin } = setting.workspace;
   return {
     ...message,
     agent,
@@ -59,5 +59,6 @@ export function buildRequest(
     session: setting.sessionId,
     scratch: setting.scratch,
     git: git.type === "usable" ? { ...git.repository, excludesFile: git.settings.excludesFile } : undefined,
+    origin: origin?.root,
   };
 }

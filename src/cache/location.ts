@@ -18,6 +18,12 @@ export const userCacheFolder = (home: string): string => pathFromEnv("XDG_CACHE_
 
 export const userConfigFolder = (home: string): string => pathFromEnv("XDG_CONFIG_HOME") ?? join(home, ".config");
 
+/** A name that is this project's alone, and that a person can recognise. */
+export function projectFolderName(projectRoot: string): string {
+  const slug = basename(projectRoot).replace(/[^A-Za-z0-9_-]+/g, "_").slice(0, LONGEST_SLUG);
+  return `${slug}-${shortHash(projectRoot)}`;
+}
+
 /** The folder of a project's cache, whether or not it exists. It has no link in its path. */
 export function findCacheFolder(projectRoot: string): string | undefined {
   const home = pathFromEnv("HOME");
@@ -27,8 +33,7 @@ export function findCacheFolder(projectRoot: string): string | undefined {
   const base = candidates.find((path) => !isInside(projectRoot, path));
   if (!base) return undefined;
 
-  const slug = basename(projectRoot).replace(/[^A-Za-z0-9_-]+/g, "_").slice(0, LONGEST_SLUG);
-  const folder = join(base, CLAWFORM_ENTRY, `${slug}-${shortHash(projectRoot)}`);
+  const folder = join(base, CLAWFORM_ENTRY, projectFolderName(projectRoot));
   // Where the user's cache is itself writable, an agent can put a link here, and its target would become writable.
   return realPath(folder) === folder ? folder : undefined;
 }

@@ -1,20 +1,9 @@
 // The command line's grammar. Each command's work is in the file of its name.
 import { Argument, Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
 import manifest from "../../deno.json" with { type: "json" };
-import {
-  asAge,
-  asChoice,
-  asCost,
-  asCount,
-  asLimit,
-  asName,
-  asTokens,
-  collectName,
-  jobCommand,
-  type Operands,
-  type RunFlags,
-  withSandboxFlags,
-} from "./flags.ts";
+import { jobCommand, type Operands, type RunFlags, withSandboxFlags, type WorkFlags } from "./flags.ts";
+import { withItemFlags } from "./item_flags.ts";
+import { asAge, asChoice, asCost, asCount, asLimit, asName, asTokens, collectName } from "./values.ts";
 
 /**
  * The action of the command that was chosen calls this with its work, which resolves to the exit code. `load` imports
@@ -64,13 +53,21 @@ function runCommand(name: string, operands?: Operands): Command<[string[]], RunF
     .addOption(new Option("--no-intermediate").hideHelp());
 }
 
+/** A command whose agent may change files. */
+function workCommand(name: string, operands?: Operands): Command<[string[]], RunFlags & WorkFlags> {
+  return withSandboxFlags(runCommand(name, operands))
+    .option("--isolate", "work in a copy, and land all of it or nothing")
+    .option("--no-isolate", "work in place, whatever the program says")
+    .option("--no-land", "work in a copy, and hold the result for cf land");
+}
+
 function runGroup(launch: Launcher): CommandUnknownOpts[] {
-  const apply = withSandboxFlags(runCommand("apply"))
+  const apply = withItemFlags(workCommand("apply"))
     .description("run programs (the default command)")
     .option("-r, --reset", RESET_HELP)
     .option("--if-needed", "skip programs that are up to date")
     .option("--plan", "carry out the latest plan")
-    .option("--parallel <n>", "run up to n independent programs at once", asCount(1))
+    .option("--parallel <n>", "run up to n independent programs or items at once", asCount(1))
     .action((files, flags) => {
       const goal = flags.plan ? "apply_plan" : "apply";
       launch(() => import("./commands/apply.ts"), ({ run }) => run(goal, files, flags));
@@ -86,12 +83,12 @@ function runGroup(launch: Launcher): CommandUnknownOpts[] {
     ofWords: "what to do next (default: finish the task)",
     ofFile: "the program whose latest apply to go on with",
   };
-  const goOn = withSandboxFlags(runCommand("continue", followUp))
+  const goOn = workCommand("continue", followUp)
     .description("go on with the latest apply, in its conversation")
     .option("--session <session>", SESSION_HELP, asName)
     .action((words, flags) => launch(() => import("./commands/continue.ts"), ({ run }) => run(words, flags)));
 
-  const status = withSandboxFlags(jobCommand("status"))
+  const status = withItemFlags(withSandboxFlags(jobCommand("status")))
     .description("tell whether programs are up to date")
     .action((files, flags) => launch(() => import("./commands/status.ts"), ({ run }) => run(files, flags)));
 
@@ -128,6 +125,12 @@ function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("-y, --yes", "do not ask")
     .action((session, flags) => launch(() => import("./commands/undo.ts"), ({ run }) => run(session, flags)));
 
+  const land = new Command("land")
+    .description("put a held session's work into the project")
+    .argument("[session]", "the start or end of a session's id (default: the latest that is held)")
+    .option("-y, --yes", "do not ask")
+    .action((session, flags) => launch(() => import("./commands/land.ts"), ({ run }) => run(session, flags)));
+
   const memory = new Command("memory")
     .description("show or clear a program's notes")
     .argument("<program>", "a program's id or file")
@@ -138,6 +141,7 @@ function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
     .description("delete old sessions and the sandbox's cache")
     .option("--keep <n>", "keep the newest n of each program", asCount(0))
     .option("--older-than <age>", "delete those older than this, such as 30d", asAge)
+    .option("--held", "delete held work too")
     .option("-y, --yes", "do not ask")
     .option("--json", JSON_HELP)
     .action((flags) => launch(() => import("./commands/prune.ts"), ({ run }) => run(flags)));
@@ -149,7 +153,7 @@ function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("-y, --yes", "do not ask")
     .action((flags) => launch(() => import("./commands/reset.ts"), ({ run }) => run(flags)));
 
-  return [history, show, diff, undo, memory, prune, reset];
+  return [history, show, diff, undo, land, memory, prune, reset];
 }
 
 function setUpGroup(launch: Launcher, root: CommandUnknownOpts): CommandUnknownOpts[] {

@@ -1,4 +1,4 @@
-import type { NoSessionEvent } from "../core/events.ts";
+import type { NoSessionEvent, SkipCause } from "../core/events.ts";
 import type { ResultType } from "../core/result.ts";
 import type { DiagnosticError } from "../input/diagnostics.ts";
 import { SIGNAL_NUMBERS, stopOf } from "../system/process/abort.ts";
@@ -18,6 +18,7 @@ export const EXIT = {
   partial: 2,
   failure: 2,
   check_failed: 2,
+  conflict: 2,
   out_of_date: 3,
   timeout: 124,
   over_budget: 124,
@@ -29,3 +30,10 @@ export function unlessSignalled(signal: AbortSignal, code: number): number {
   const stop = stopOf(signal);
   return stop?.type === "signal" ? 128 + SIGNAL_NUMBERS[stop.signal] : code;
 }
+
+/** For a job that was skipped although no other has failed. */
+export const EXIT_OF_SKIPPED: Record<SkipCause, number> = {
+  over_budget: EXIT.over_budget,
+  usage_limit: EXIT.provider_error,
+  held: EXIT.failure,
+};

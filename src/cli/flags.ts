@@ -1,12 +1,11 @@
-// Flags that several commands share, and how their values are read.
-import { Command, InvalidArgumentError, Option } from "@commander-js/extra-typings";
+// Flags that several commands share.
+import { Command, Option } from "@commander-js/extra-typings";
 import { SANDBOX_MODES, type SandboxMode } from "../core/sandbox_mode.ts";
-import { COST_FIX, parseCost, parseTokens, TOKENS_FIX } from "../input/amounts.ts";
 import { usageError } from "../input/diagnostics.ts";
-import { DURATION_FIX, parseDuration, parseLimit } from "../input/duration.ts";
-import { suggest } from "../input/suggest.ts";
 import type { JobOptions, Purpose } from "../jobs/options.ts";
 import type { Progress } from "../views/run/view.ts";
+import { type ItemFlags, itemOptionsFrom } from "./item_flags.ts";
+import { asChoice, asLimit, collect } from "./values.ts";
 
 /** 0.0.11's other spellings. */
 const MODE_ALIASES = new Map<string, SandboxMode>([
@@ -16,56 +15,6 @@ const MODE_ALIASES = new Map<string, SandboxMode>([
   ["unsandboxed", "full-access"],
   ["full", "full-access"],
 ]);
-
-/** Commander appends this to its own message. The line break lets `main.ts` tell the fix from that message. */
-function invalidValue(fix: string): InvalidArgumentError {
-  return new InvalidArgumentError(`\n${fix}`);
-}
-
-export function asName(text: string): string {
-  const name = text.trim();
-  if (name === "") throw invalidValue("Give a name.");
-  return name;
-}
-
-/** Makes a flag's reader from a parser that gives nothing for a bad value. */
-function parsedBy(parse: (text: string) => number | undefined, fix: string): (text: string) => number {
-  return (text) => {
-    const value = parse(text);
-    if (value === undefined) throw invalidValue(fix);
-    return value;
-  };
-}
-
-export const asLimit = parsedBy(parseLimit, DURATION_FIX);
-export const asAge = parsedBy(parseDuration, "Write an age such as 12h or 30d.");
-export const asCost = parsedBy(parseCost, COST_FIX);
-export const asTokens = parsedBy(parseTokens, TOKENS_FIX);
-
-export function asCount(least: number): (text: string) => number {
-  return (text) => {
-    const isWholeNumber = /^\d{1,9}$/.test(text);
-    if (!isWholeNumber || Number(text) < least) throw invalidValue(`Write a whole number, ${least} or more.`);
-    return Number(text);
-  };
-}
-
-export function asChoice<T extends string>(choices: readonly T[]): (text: string) => T {
-  return (text) => {
-    const chosen = choices.find((choice) => choice === text);
-    if (chosen === undefined) throw invalidValue(suggest(text, choices));
-    return chosen;
-  };
-}
-
-/** Reads a flag that repeats. */
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
-
-export function collectName(text: string, earlier: string[] = []): string[] {
-  return [...earlier, asName(text)];
-}
 
 /** Every mode that was given is kept, so that two different ones can be refused. */
 function collectMode(text: string, earlier: SandboxMode[] = []): SandboxMode[] {
@@ -112,6 +61,8 @@ export type SandboxFlags = {
   allowNetwork?: true;
   allowWrite?: string[];
 };
+
+export type WorkFlags = SandboxFlags & { isolate?: boolean; land?: boolean };
 
 /** What the bare arguments of a command and its `-f` stand for. */
 export type Operands = { words: "[program...]" | "[message...]"; ofWords: string; ofFile: string };
@@ -162,7 +113,11 @@ function requestedModes({ sandbox = [], sandboxMode = [], auto, workspace, fullA
   return [...modes];
 }
 
-export function jobOptionsFrom(purpose: Purpose, programs: string[], flags: JobFlags & SandboxFlags): JobOptions {
+export function jobOptionsFrom(
+  purpose: Purpose,
+  programs: string[],
+  flags: JobFlags & SandboxFlags & ItemFlags,
+): JobOptions {
   const files = [...flags.file ?? [], ...programs];
   if (files.length === 0) {
     throw usageError("no program was given", `Name one with -f program.md. "cf init" writes a first one.`);
@@ -173,6 +128,7 @@ export function jobOptionsFrom(purpose: Purpose, programs: string[], flags: JobF
     purpose,
     files,
     variables: { pairs: flags.var ?? [], files: flags.varFile ?? [] },
+    items: itemOptionsFrom(flags),
     sandbox: modes[0],
     allowNetwork: flags.allowNetwork,
     allowWrite: flags.allowWrite,

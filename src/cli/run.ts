@@ -1,20 +1,21 @@
 // What the commands that start an agent share: their flags, the preview and the question, and the exit code.
 import type { JobResult } from "../core/events.ts";
 import type { SpendingLimit } from "../core/spending.ts";
-import { DiagnosticError } from "../input/diagnostics.ts";
+import { DiagnosticError, usageError } from "../input/diagnostics.ts";
 import type { Job, TraceLevel } from "../jobs/job.ts";
 import type { JobOptions } from "../jobs/options.ts";
-import { apply, type ApplyOptions } from "../operations/apply.ts";
+import { apply, type ApplyOptions } from "../operations/run/apply.ts";
 import type { Declaration } from "../program/declarations.ts";
 import { isInteractive } from "../system/terminal.ts";
 import type { Printer } from "../views/printer.ts";
 import { askForValue, confirm } from "../views/questions.ts";
 import { openRunView, type Progress } from "../views/run/view.ts";
 import { cannotAskWithJson, catchSignals, type Context } from "./context.ts";
-import { EXIT, unlessSignalled } from "./exit_codes.ts";
-import { jobOptionsFrom, type RunFlags, type SandboxFlags } from "./flags.ts";
+import { EXIT, EXIT_OF_SKIPPED, unlessSignalled } from "./exit_codes.ts";
+import { jobOptionsFrom, type RunFlags, type WorkFlags } from "./flags.ts";
+import type { ItemFlags } from "./item_flags.ts";
 
-export type Flags = RunFlags & SandboxFlags & { ifNeeded?: true; parallel?: number };
+export type Flags = RunFlags & WorkFlags & ItemFlags & { ifNeeded?: true; parallel?: number };
 
 const asksFirst = ({ yes, dryRun }: Flags): boolean => isInteractive() && !yes && !dryRun;
 
@@ -39,12 +40,17 @@ async function ask(variable: Declaration): Promise<string> {
 
 export function readJobOptions(programs: string[], flags: Flags): JobOptions {
   if (asksFirst(flags) && flags.json) throw cannotAskWithJson();
+  if (flags.isolate === false && flags.land === false) {
+    throw usageError("--no-land needs a copy", "Leave out --no-isolate.");
+  }
   const options = jobOptionsFrom(flags.dryRun ? "dry_run" : "run", programs, flags);
   const mayAsk = isInteractive() && !flags.yes && !flags.json;
   return {
     ...options,
     provider: flags.provider,
     model: flags.model,
+    isolate: flags.isolate,
+    hold: flags.land === false,
     fallbacks: flags.fallback,
     spending: spendingOf(flags),
     trace: traceOf(flags),
@@ -54,8 +60,7 @@ export function readJobOptions(programs: string[], flags: Flags): JobOptions {
 }
 
 function exitCodeOfJob({ event }: JobResult): number {
-  if (event.result !== "skipped" || !event.cause) return EXIT[event.result];
-  return event.cause === "over_budget" ? EXIT.over_budget : EXIT.provider_error;
+  return event.result === "skipped" && event.cause ? EXIT_OF_SKIPPED[event.cause] : EXIT[event.result];
 }
 
 /** The code of the first job that failed. A cancelled or skipped one takes the code of the signal that caused it. */

@@ -23,13 +23,30 @@ export type TurnEvent = {
 export type NoticeEvent = { type: "notice"; level: "warning" | "info" | "detail"; message: string };
 
 /** The end of a session. */
-export type OutcomeEvent = { type: "result"; summary: string | null; folder: string } & Outcome;
+export type OutcomeEvent = {
+  type: "result";
+  summary: string | null;
+  folder: string;
+  /** The copy that a held session has kept. */
+  copy?: string;
+} & Outcome;
+
+export type SkipCause = "over_budget" | "usage_limit" | "held";
+
+/** How far a command has got through its items. It has no estimate until one has run. */
+export type ItemsEvent = UsageTotals & {
+  type: "items";
+  done: number;
+  failed: number;
+  total: number;
+  left_ms: number | null;
+};
 
 /** The end of a job that no session was begun for. */
 export type NoSessionEvent =
   | { type: "result"; result: "up_to_date"; status: "success"; message: string }
-  /** A `cause` says that a limit kept it from starting, and not another job's failure or a signal. */
-  | { type: "result"; result: "skipped"; status: "failure"; message: string; cause?: "over_budget" | "usage_limit" }
+  /** It has a `cause` where no other job's failure and no signal need have given the command its exit code. */
+  | { type: "result"; result: "skipped"; status: "failure"; message: string; cause?: SkipCause }
   | { type: "result"; result: "dry_run"; message: string };
 
 export type EventBody =
@@ -48,13 +65,19 @@ export type EventBody =
   | { type: "fallback"; from: string; to: string; cause: ErrorCause; message: string }
   /** The times are in seconds since 1970. `until` is when the provider will be tried again. */
   | { type: "wait"; provider: string; until: number; resets_at: number | null }
-  | { type: "check_started"; command: string }
-  | { type: "check"; file?: string; output: string } & CheckResult
+  /** `setup` marks a command that prepares a copy. */
+  | { type: "check_started"; command: string; setup?: boolean }
+  | { type: "check"; file?: string; output: string; setup?: boolean } & CheckResult
+  /** What an isolated session is busy with, besides its turns and checks. */
+  | { type: "copy"; stage: "copying" | "waiting_to_land" }
+  | { type: "merged"; paths: string[] }
+  | ItemsEvent
   | { type: "review"; approved: boolean; message: string }
   | OutcomeEvent
   | NoSessionEvent;
 
-export type RunEvent = EventBody & { program_id: string };
+/** The events of an item have its `job`, such as `migrate[a.js]`. */
+export type RunEvent = EventBody & { program_id: string; job?: string };
 
 export type Emit = (event: RunEvent) => void;
 

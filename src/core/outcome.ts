@@ -1,10 +1,10 @@
 // `outcome.json` and the history record, computed from a session's steps.
 import { clip } from "../system/text.ts";
 import type { ChangeRecord } from "./changes.ts";
-import type { HistoryRecord, SessionFields } from "./record.ts";
+import type { HistoryRecord, LandingState, SessionFields } from "./record.ts";
 import type { Result } from "./result.ts";
 import { type SessionSpending, spendersOf, totalSpending } from "./spending.ts";
-import { authorSteps, type CheckResult, gateStepsSinceAuthor, latestVerdict, type Step, workerSteps } from "./step.ts";
+import { authorSteps, type CheckResult, gateStepsSinceChange, latestVerdict, type Step, workerSteps } from "./step.ts";
 
 const FORMAT = 1;
 const LONGEST_ERROR = 2000;
@@ -31,13 +31,14 @@ export type SessionStart =
     SessionFields,
     "kind" | "program_id" | "program_path" | "provider" | "model" | "sandbox" | "subject"
   >
-  & Partial<Pick<SessionFields, "continued">>;
+  & Partial<Pick<SessionFields, "continued" | "item" | "isolated">>;
 
 /** What is known of it when it ends. Nothing in it may hold a secret. */
 export type SessionEnd = {
   steps: readonly Step[];
   result: Result;
   changes: ChangeRecord;
+  landing?: LandingState;
   /** For a session whose steps are lost, what it was last known to have spent. */
   spending?: SessionSpending;
 };
@@ -45,7 +46,7 @@ export type SessionEnd = {
 /** The checks that ran after the latest claim of success that got so far. */
 function latestChecks(steps: readonly Step[]): CheckResult[] {
   const upToLastCheck = steps.slice(0, steps.findLastIndex(({ type }) => type === "check") + 1);
-  return gateStepsSinceAuthor(upToLastCheck).filter((step) => step.type === "check").map(({ check }) => check);
+  return gateStepsSinceChange(upToLastCheck).filter((step) => step.type === "check").map(({ check }) => check);
 }
 
 function countAttempts(steps: readonly Step[]): number {
@@ -61,7 +62,7 @@ function countLines({ files }: ChangeRecord, key: "insertions" | "deletions"): n
 export function buildOutcome(
   sessionId: string,
   start: SessionStart,
-  { steps, result, changes, spending }: SessionEnd,
+  { steps, result, changes, spending, landing }: SessionEnd,
   durationMs: number | null,
 ): Outcome {
   const verdict = latestVerdict(steps);
@@ -70,6 +71,7 @@ export function buildOutcome(
   const lastWorker = workerSteps(steps).at(-1) ?? start;
   return {
     program_id: start.program_id,
+    item: start.item ?? null,
     session_id: sessionId,
     status: failed ? "failure" : "success",
     agent_status: verdict?.status ?? null,
@@ -101,6 +103,8 @@ export function buildOutcome(
     cost_partial: usage.cost_partial,
     agents: usage.agents,
     escalated: authorSteps(steps).some(({ cause }) => cause === "escalation"),
+    isolated: start.isolated ?? false,
+    landing: landing ?? null,
     duration_ms: durationMs,
     attempts: countAttempts(steps),
     checks: latestChecks(steps),

@@ -25,7 +25,12 @@ export type Continuation = {
   conversation: string | null;
   /** Whether the user has taken that session's changes back. */
   undone: boolean;
+  /** Whether that session's work is held, so that this one starts with it in its copy. */
+  held: boolean;
 };
+
+/** What `--each` has made of a program. `first` are some of the values that will run. */
+export type ItemsPreview = { variable: string; count: number; up_to_date: number; first: string[] };
 
 export type LimitPreview = { max_tokens: number | null; max_cost: number | null };
 
@@ -54,6 +59,10 @@ export type Preview = {
   switched_off: string[];
   allow_network: boolean;
   allow_write: string[];
+  /** What becomes of the work of a session in a copy. Null for one in place. */
+  isolation: "land" | "hold" | null;
+  setup: string[];
+  items: ItemsPreview | null;
   skills: string[];
   mcp: { name: string; target: string }[];
   checks: string[];

@@ -2,11 +2,16 @@
 import type { ResultType } from "./result.ts";
 import type { SessionSpending } from "./spending.ts";
 
-export type SessionKind = "apply" | "plan" | "undo";
+export type SessionKind = "apply" | "plan" | "undo" | "land";
+
+/** Where an isolated session's work is. A later session has taken over the work of one that is `continued`. */
+export type LandingState = "landed" | "held" | "continued";
 
 /** What a record and an `outcome.json` both hold. 0.0.11 wrote the token counts and the keys above `format`. */
 export type SessionFields = SessionSpending & {
   program_id: string;
+  /** The value that `--each` gave the session. */
+  item: string | null;
   session_id: string | null;
   status: "success" | "failure";
   model: string | null;
@@ -27,9 +32,13 @@ export type SessionFields = SessionSpending & {
   /** The mode that was asked for. */
   sandbox: string | null;
   escalated: boolean;
+  /** Whether it worked in a copy. */
+  isolated: boolean;
+  /** Null unless it had work in a copy. The index has the state in which it ended. */
+  landing: LandingState | null;
   program_path: string | null;
   duration_ms: number | null;
-  /** The plan that an apply carried out or the session that it continued, or the session that an undo reverted. */
+  /** The plan that an apply carried out or the session that it continued, or the session that was undone or landed. */
   subject: string | null;
   /** Whether it went on from its `subject`. */
   continued: boolean;
@@ -44,3 +53,14 @@ export type HistoryRecord = SessionFields & {
   /** What the sessions of a program's file are kept under, where that is not its path, as after a move. */
   lineage?: string;
 };
+
+/** `migrate`, or `migrate[src/a.js]` for an item. It tells the jobs of one command apart. */
+export function jobName({ program_id, item }: { program_id: string; item?: string | null }): string {
+  return typeof item === "string" ? `${program_id}[${item}]` : program_id;
+}
+
+/** The parts of a name that `jobName` could have made. */
+export function splitJobName(name: string): { program: string; item: string } | undefined {
+  const [, program, item] = /^([^[]+)\[(.+)\]$/s.exec(name) ?? [];
+  return program === undefined || item === undefined ? undefined : { program, item };
+}

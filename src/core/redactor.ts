@@ -17,6 +17,7 @@ const OWN_FIELDS = new Set([
   "file",
   "folder",
   "kind",
+  "landing",
   "level",
   "mode",
   "overlapped",

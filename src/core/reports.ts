@@ -4,7 +4,13 @@ import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
 import type { HistoryRecord } from "./record.ts";
 
 /** A record with what its folder adds. `changes` is null for a session of 0.0.11. */
-export type StoredSession = HistoryRecord & { summary: string | null; changes: ChangeRecord | null; folder: string };
+export type StoredSession = HistoryRecord & {
+  summary: string | null;
+  changes: ChangeRecord | null;
+  folder: string;
+  /** The copy that a held session has kept. */
+  copy?: string;
+};
 
 /** The sums of a program's sessions. A figure that no session reported is null. */
 export type ProgramTotals = {
@@ -24,12 +30,13 @@ export type ProgramTotals = {
 
 /** One reason why a program is not up to date. */
 export type StaleReason = {
-  cause: "never_applied" | "last_failed" | "undone" | "program" | "variables" | "sources" | "needs" | "check";
+  cause: "never_applied" | "last_failed" | "undone" | "held" | "program" | "variables" | "sources" | "needs" | "check";
   message: string;
 };
 
 export type Status = {
   program_id: string;
+  item: string | null;
   program_path: string;
   up_to_date: boolean;
   session_id: string | null;
@@ -65,6 +72,14 @@ export type Undo = {
 
 export type Undone = { fileCount: number; warnings: Diagnostic[] };
 
+/** A landing that has been worked out, and not yet carried out. */
+export type HeldWork = {
+  record: HistoryRecord;
+  files: ChangedFile[];
+  /** The paths that land although no patch holds them. */
+  others: string[];
+};
+
 /** One thing that `cf doctor` has to say. `subject` is a provider's name, or a part of the set-up. */
 export type DoctorDiagnostic = Diagnostic & { subject: string; level: "ok" | "warning" | "error" };
 
@@ -72,4 +87,11 @@ export type DoctorDiagnostic = Diagnostic & { subject: string; level: "ok" | "wa
 export type Initialized = { providers: string[]; created: string[]; kept: string[] };
 
 /** What a prune deletes, or has deleted. */
-export type PruneTotals = { records: number; folders: number; bytes: number; cache_bytes: number };
+export type PruneTotals = {
+  records: number;
+  folders: number;
+  bytes: number;
+  cache_bytes: number;
+  /** The held sessions that the rule would have deleted. */
+  held_spared: number;
+};

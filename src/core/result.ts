@@ -9,6 +9,7 @@ export const RESULT_TYPES = [
   "partial",
   "failure",
   "check_failed",
+  "conflict",
   "no_verdict",
   "provider_error",
   "timeout",

@@ -87,9 +87,24 @@ export type ReviewStep = {
 /** A wait for a provider's usage limit to end. */
 export type WaitStep = { type: "wait"; provider: string };
 
+/** A look at what has changed in the project, just before a landing. The paths are relative to the project. */
+export type CatchUpStep = {
+  type: "catch_up";
+  found:
+    | { type: "unchanged" }
+    /** `areUntracked` says that git tracks none of them. */
+    | { type: "merged"; paths: string[]; areUntracked: boolean }
+    | { type: "conflicts"; paths: string[] };
+};
+
+export type LandStep = {
+  type: "land";
+  end: { type: "landed" } | { type: "conflicts"; paths: string[] } | { type: "failed"; message: string };
+};
+
 export type TurnStep = AuthorStep | PlanStep | ReviewStep;
 
-export type Step = TurnStep | CheckStep | WaitStep;
+export type Step = TurnStep | CheckStep | WaitStep | CatchUpStep | LandStep;
 
 export const isTurnStep = (step: Step): step is TurnStep =>
   step.type === "author" || step.type === "plan" || step.type === "review";
@@ -103,9 +118,9 @@ export function authorSteps(steps: readonly Step[]): AuthorStep[] {
   return steps.filter((step) => step.type === "author");
 }
 
-/** The checks and reviews that have followed the author's latest turn. */
-export function gateStepsSinceAuthor(steps: readonly Step[]): Step[] {
-  return steps.slice(steps.findLastIndex(({ type }) => type === "author") + 1);
+/** The checks and reviews since the files last changed: by the author's turn, or by catching up with the project. */
+export function gateStepsSinceChange(steps: readonly Step[]): Step[] {
+  return steps.slice(steps.findLastIndex(({ type }) => type === "author" || type === "catch_up") + 1);
 }
 
 /** The conversation in which a provider has worked on the task, if it has named one. */

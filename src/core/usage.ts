@@ -82,3 +82,22 @@ export function totalUsage(turns: readonly TurnUsage[]): UsageTotals {
     cost_partial: cost !== undefined && known.some((usage) => usage.cost === undefined),
   };
 }
+
+const addKnown = (one: number | null, other: number | null): number | null =>
+  one === null && other === null ? null : (one ?? 0) + (other ?? 0);
+
+/** The totals of two sessions together. */
+export function addTotals(one: UsageTotals, other: UsageTotals): UsageTotals {
+  const cost = addKnown(one.cost_usd, other.cost_usd);
+  const lacksCost = (totals: UsageTotals): boolean =>
+    totals.cost_partial || (totals.cost_usd === null && totals.input_tokens !== null);
+  return {
+    input_tokens: addKnown(one.input_tokens, other.input_tokens),
+    output_tokens: addKnown(one.output_tokens, other.output_tokens),
+    cached_input_tokens: addKnown(one.cached_input_tokens, other.cached_input_tokens),
+    tokens_partial: one.tokens_partial || other.tokens_partial,
+    cost_usd: cost === null ? null : roundCost(cost),
+    cost_estimated: one.cost_estimated || other.cost_estimated,
+    cost_partial: cost !== null && (lacksCost(one) || lacksCost(other)),
+  };
+}

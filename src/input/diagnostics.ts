@@ -9,7 +9,10 @@ export type Explanation = { message: string; fix: string };
 
 /** Ends a command without doing its work. `usage` is for a command line that makes no sense. */
 export class DiagnosticError extends Error {
-  constructor(readonly diagnostics: Diagnostic[], readonly kind: "refused" | "usage" | "cancelled" = "refused") {
+  constructor(
+    readonly diagnostics: Diagnostic[],
+    readonly kind: "refused" | "usage" | "cancelled" | "conflict" = "refused",
+  ) {
     super(diagnostics.map(({ message }) => message).join("\n"));
   }
 }

@@ -29,7 +29,7 @@ async function readAndCompare(
 ): Promise<SourceComparison> {
   const stored = fingerprint.loadSources();
   if (!stored) return { type: "list_gone" };
-  const known = new KnownDigests(store, job.id);
+  const known = new KnownDigests(store, job.key);
   // Exclusions did not always reach dotfiles and names with brackets. A file that they now hide has not been removed.
   const alsoRead = fingerprint.masked ? [] : Object.keys(stored.plain);
   const reading = await readJobSources(root, job, { known, signal, alsoRead, trail });
@@ -54,7 +54,7 @@ export async function compareSources(
   const hasSamePatterns = hasSources(job) && !hasDrifted && fingerprint.masked !== undefined;
   if (!hasSamePatterns) return await readAndCompare(project, job, fingerprint, options);
 
-  const saved = new SourceStamps(project.store, job.id, session);
+  const saved = new SourceStamps(project.store, job.key, session);
   const stamps = saved.load();
   if (stamps && await isUnchanged(stamps, signal)) return { type: "compared", changed: [] };
   if (dryRun) return await readAndCompare(project, job, fingerprint, options);

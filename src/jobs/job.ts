@@ -6,6 +6,7 @@ import type { Prices } from "../core/usage.ts";
 import type { Program } from "../program/program.ts";
 import type { Variable } from "../program/variables.ts";
 import type { Agent } from "../providers/provider.ts";
+import type { ProgramRef } from "../store/namesakes.ts";
 
 /** What stands between an agent's claim of success and a session's. */
 export type Gate = { readonly type: "check"; readonly command: string } | {
@@ -43,11 +44,17 @@ export type AgentChoice = {
 
 /** A program with its values, agents and limits. Only `resolveJobs` makes one. */
 export type Job = {
-  /** What history, memory and scheduling are keyed by. */
+  /** Unique in its command: the program's id, with an item's value in brackets. */
   readonly id: string;
+  /** What its history and memory are kept under. */
+  readonly key: ProgramRef;
+  /** The variable that has the item's value. */
+  readonly itemVariable?: string;
+  /** What becomes of its work if it succeeds in a copy. Null for a job that works in place. */
+  readonly isolation: "land" | "hold" | null;
   readonly program: Program;
   readonly variables: Variable[];
-  /** The ids of the jobs that must succeed first. */
+  /** The ids of the programs that must succeed first, each with all its items. */
   readonly needs: string[];
   readonly agent: Agent;
   /** Whether the agent's provider was picked for being the first on PATH. */
@@ -66,7 +73,7 @@ export type Job = {
   readonly ignoresHistory: boolean;
 };
 
-/** For each job that another needs, by id: the session that it last succeeded in, and that session's summary. */
+/** For each program that a job needs, by id: the session that it last succeeded in, and that session's summary. */
 export type MetNeeds = ReadonlyMap<string, { session: string | null; summary: string }>;
 
 export function findReviewer({ gates }: Job): Agent | undefined {
@@ -82,4 +89,14 @@ export function workersOf({ agent, fallbacks }: Pick<Job, "agent" | "fallbacks">
 export function agentsOf(job: Job): Agent[] {
   const reviewer = findReviewer(job);
   return reviewer ? [...workersOf(job), reviewer] : workersOf(job);
+}
+
+/** The keys that say whose an event is. */
+export function addressOf({ id, key }: Job): { program_id: string; job?: string } {
+  return key.item === undefined ? { program_id: key.id } : { program_id: key.id, job: id };
+}
+
+/** The jobs of one program differ only in their item, so the first can stand for them all. */
+export function firstOfEachProgram(jobs: readonly Job[]): Job[] {
+  return jobs.filter((job, index) => job.program !== jobs[index - 1]?.program);
 }

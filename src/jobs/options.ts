@@ -7,11 +7,25 @@ import type { TraceLevel } from "./job.ts";
 /** What the jobs are wanted for. That decides which of the things that are missing matter. */
 export type Purpose = "run" | "dry_run" | "status" | "validate";
 
+/** `index` counts from 1. */
+export type Shard = { index: number; count: number };
+
+export type ItemOptions = {
+  variable: string;
+  source: { type: "glob"; pattern: string } | { type: "lines"; file: string } | { type: "value"; value: string };
+  shard?: Shard;
+};
+
 /** What the user asked for. Each setting beats the program's and the config's. */
 export type JobOptions = {
   purpose: Purpose;
   files: string[];
   variables: GivenValues;
+  items?: ItemOptions;
+  /** Without a choice, it is the program's. */
+  isolate?: boolean;
+  /** Whether work in a copy is held even if it succeeds. */
+  hold?: boolean;
   provider?: string;
   model?: string;
   /** Whether `provider` is one that took over in the session that is continued. */

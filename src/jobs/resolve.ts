@@ -1,15 +1,19 @@
 // From what the user asked for to jobs, for apply, plan, status and validate alike. Everything that is wrong is
 // collected, and nothing is written.
 import { type Config, CONFIG_FILE, loadConfig } from "../config/config.ts";
+import { jobName } from "../core/record.ts";
 import { Redactor } from "../core/redactor.ts";
 import { type Diagnostic, Diagnostics } from "../input/diagnostics.ts";
-import { loadGraph } from "../program/graph.ts";
+import { type GraphNode, loadGraph } from "../program/graph.ts";
 import type { Program } from "../program/program.ts";
+import type { Assignment } from "../program/variable_file.ts";
 import { collectValues, missingFrom, reportMissing, resolveVariables, type Variable } from "../program/variables.ts";
 import { stat } from "../system/files.ts";
+import { findRepository } from "../system/git/repository.ts";
 import { expandPath, realPath } from "../system/paths.ts";
 import { checkPrices } from "./check_prices.ts";
-import type { Gate, Job, SandboxSettings } from "./job.ts";
+import { assignmentOf } from "./fingerprint.ts";
+import { firstOfEachProgram, type Gate, type Job, type SandboxSettings } from "./job.ts";
 import type { JobOptions } from "./options.ts";
 import type { Project } from "./project.ts";
 import { type JobAgents, resolveAgents } from "./resolve_agents.ts";
@@ -21,6 +25,13 @@ export type Resolution =
   /** Each job comes after those that it needs. */
   | { type: "resolved"; jobs: Job[]; notices: Diagnostic[] }
   | { type: "refused"; errors: Diagnostic[]; notices: Diagnostic[] };
+
+type Node = GraphNode & { agents: JobAgents };
+
+type Values = Map<string, Assignment>;
+
+/** A program with its values. */
+type Instance = { node: Node; item?: string; variables: Variable[] };
 
 function resolveSandbox(
   project: Project,
@@ -44,13 +55,16 @@ function resolveSandbox(
   };
 }
 
-/** The variables of each program, in the programs' order. */
-async function resolveValues(
-  programs: Program[],
-  options: JobOptions,
-  diagnostics: Diagnostics,
-): Promise<Variable[][]> {
+/** The values that the programs share. An item's variable has a stand-in there, so that it counts as given. */
+async function gatherValues(programs: Program[], options: JobOptions, diagnostics: Diagnostics): Promise<Values> {
   const values = await collectValues(options.variables, programs, diagnostics);
+  const name = options.items?.variable;
+  if (name !== undefined) {
+    if (options.variables.pairs.some((pair) => pair.startsWith(`${name}=`))) {
+      diagnostics.add(undefined, `${name} has both a --var and items`, "Keep one.");
+    }
+    values.set(name, { name, value: "" });
+  }
   const toRun = options.onlyLast ? programs.slice(-1) : programs;
   // Nobody should type a value for a session that cannot start.
   if (options.ask && diagnostics.errorCount === 0) {
@@ -63,27 +77,104 @@ async function resolveValues(
   if (options.purpose !== "validate") {
     for (const program of toRun) reportMissing(program, values, diagnostics);
   }
-  return shareSensitivity(programs.map((program) => resolveVariables(program, values, diagnostics)));
+  return values;
+}
+
+/** One instance, or one for each item if the program declares the items' variable. */
+function instancesOf(
+  node: Node,
+  values: Values,
+  items: string[],
+  options: JobOptions,
+  diagnostics: Diagnostics,
+): Instance[] {
+  const { program } = node;
+  const name = options.items?.variable;
+  if (name === undefined || !program.variables.some((declaration) => declaration.name === name)) {
+    return [{ node, variables: resolveVariables(program, values, diagnostics) }];
+  }
+  return items.map((item) => {
+    const withItem = new Map(values).set(name, { name, value: item });
+    return { node, item, variables: resolveVariables(program, withItem, diagnostics) };
+  });
 }
 
 /** One value may go to several programs. If any of them calls it sensitive, it is. */
-function shareSensitivity(lists: Variable[][]): Variable[][] {
-  const sensitive = lists.flat().filter((variable) => variable.sensitive);
-  const isSensitive = (variable: Variable): boolean =>
-    sensitive.some(({ name, value }) => name === variable.name && value === variable.value);
-  return lists.map((variables) => variables.map((variable) => ({ ...variable, sensitive: isSensitive(variable) })));
+function shareSensitivity(instances: Instance[]): Instance[] {
+  const assignments = instances.flatMap(({ variables }) => variables).filter(({ sensitive }) => sensitive);
+  const sensitive = new Set(assignments.map(assignmentOf));
+  const mark = (variable: Variable): Variable => ({ ...variable, sensitive: sensitive.has(assignmentOf(variable)) });
+  return instances.map((instance) => ({ ...instance, variables: instance.variables.map(mark) }));
 }
 
 /** One for all the jobs, since a job's summary can reach another's prompt. */
-function makeRedactor(variables: Variable[][], agents: JobAgents[]): Redactor {
-  const values = variables.flat().filter(({ sensitive }) => sensitive).map(({ value }) => value);
-  const ofServers = agents.flatMap(({ mcp }) => mcp).flatMap(({ secrets }) => secrets);
-  return new Redactor([...values, ...ofServers]);
+function makeRedactor(instances: Instance[]): Redactor {
+  const values = instances.flatMap(({ variables }) => variables).filter(({ sensitive }) => sensitive);
+  const ofServers = instances.flatMap(({ node }) => node.agents.mcp).flatMap(({ secrets }) => secrets);
+  return new Redactor([...new Set([...values.map(({ value }) => value), ...ofServers])]);
 }
 
 function gatesOf(program: Program, { reviewer }: JobAgents): Gate[] {
   const checks = program.checks.map((command): Gate => ({ type: "check", command }));
   return reviewer ? [...checks, { type: "review", agent: reviewer }] : checks;
+}
+
+/** A plan changes nothing, so it needs no copy. */
+function isolationOf(program: Program, { planning, hold, isolate }: JobOptions): Job["isolation"] {
+  if (planning) return null;
+  if (hold) return "hold";
+  return isolate ?? program.isolate ? "land" : null;
+}
+
+function checkIsolation({ root }: Project, program: Program, options: JobOptions, diagnostics: Diagnostics): void {
+  const mayRun = options.purpose === "run" || options.purpose === "dry_run";
+  if (!mayRun || isolationOf(program, options) === null || findRepository(root)) return;
+  const place = options.isolate || options.hold ? undefined : program.placeOf("isolate");
+  diagnostics.add(place, "working in a copy needs git, and this folder is in no repository", `Run "git init" first.`);
+}
+
+type Shared = { config: Config; options: JobOptions; sandbox: SandboxSettings; redactor: Redactor };
+
+function makeJob({ node, item, variables }: Instance, { config, options, sandbox, redactor }: Shared): Job {
+  const { program, needs, agents } = node;
+  return Object.freeze({
+    id: jobName({ program_id: program.id, item }),
+    key: { id: program.id, idFile: program.idFile, item },
+    itemVariable: item === undefined ? undefined : options.items?.variable,
+    isolation: isolationOf(program, options),
+    program,
+    variables,
+    needs,
+    agent: agents.agent,
+    isAgentGuessed: agents.isAgentGuessed,
+    agentChoice: { model: options.model, hasTakenOver: options.hasTakenOver ?? false },
+    fallbacks: agents.fallbacks,
+    prices: config.prices,
+    mcp: agents.mcp,
+    gates: gatesOf(program, agents),
+    sandbox,
+    limits: {
+      timeoutMs: options.timeoutMs ?? program.timeout ?? 0,
+      idleMs: options.idleMs ?? DEFAULT_IDLE_MS,
+      attempts: program.attempts,
+      spending: { maxTokens: program.max_tokens, maxCost: program.max_cost },
+    },
+    redactor,
+    trace: options.trace ?? (config.trace ? "events" : "off"),
+    ignoresHistory: options.ignoreHistory ?? false,
+  });
+}
+
+async function findItems(
+  project: Project,
+  programs: Program[],
+  options: JobOptions,
+  diagnostics: Diagnostics,
+): Promise<string[]> {
+  if (!options.items) return [];
+  // The library for patterns takes a while to load.
+  const { listItems } = await import("./items.ts");
+  return await listItems(project.root, programs, options.items, diagnostics);
 }
 
 /** The jobs for the programs that the options name, and for all that those need. */
@@ -95,42 +186,27 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   const programs = graph.map(({ program }) => program);
   const config = loadConfig(project.root, diagnostics);
   const sources = { projectRoot: project.root, config, options };
-  const agents = programs.map((program) => resolveAgents(program, sources, diagnostics));
+  const nodes = graph.map((node) => ({ ...node, agents: resolveAgents(node.program, sources, diagnostics) }));
   const sandbox = resolveSandbox(project, config, options, diagnostics);
+  for (const program of programs) checkIsolation(project, program, options, diagnostics);
   // Against a program that could not be read, every value would look undeclared.
   if (programs.length === 0 && diagnostics.errorCount > 0) return refused();
-  const variables = await resolveValues(programs, options, diagnostics);
+  const items = await findItems(project, programs, options, diagnostics);
+  const values = await gatherValues(programs, options, diagnostics);
+  const instances = shareSensitivity(nodes.flatMap((node) => instancesOf(node, values, items, options, diagnostics)));
+  const redactor = makeRedactor(instances);
+  if (items.some((item) => redactor.findsSecretIn(item))) {
+    diagnostics.add(undefined, "an item holds a sensitive value, and items are shown and stored", "Leave it out.");
+  }
   if (diagnostics.errorCount > 0) return refused();
 
-  const redactor = makeRedactor(variables, agents);
-  const jobs = graph.map(({ program, needs }, index): Job => {
-    const own = agents[index]!;
-    return Object.freeze({
-      id: program.id,
-      program,
-      variables: variables[index]!,
-      needs,
-      agent: own.agent,
-      isAgentGuessed: own.isAgentGuessed,
-      agentChoice: { model: options.model, hasTakenOver: options.hasTakenOver ?? false },
-      fallbacks: own.fallbacks,
-      prices: config.prices,
-      mcp: own.mcp,
-      gates: gatesOf(program, own),
-      sandbox,
-      limits: {
-        timeoutMs: options.timeoutMs ?? program.timeout ?? 0,
-        idleMs: options.idleMs ?? DEFAULT_IDLE_MS,
-        attempts: program.attempts,
-        spending: { maxTokens: program.max_tokens, maxCost: program.max_cost },
-      },
-      redactor,
-      trace: options.trace ?? (config.trace ? "events" : "off"),
-      ignoresHistory: options.ignoreHistory ?? false,
-    });
-  });
-  await checkPrices(project.root, jobs, options, diagnostics);
+  const isShareEmpty = options.items !== undefined && items.length === 0;
+  const jobs = isShareEmpty
+    ? []
+    : instances.map((instance) => makeJob(instance, { config, options, sandbox, redactor }));
+  const samples = firstOfEachProgram(jobs);
+  await checkPrices(project.root, samples, options, diagnostics);
   if (diagnostics.errorCount > 0) return refused();
-  for (const job of jobs) await noteUnmatchedSources(project.root, job, diagnostics);
+  for (const job of samples) await noteUnmatchedSources(project.root, job, diagnostics);
   return { type: "resolved", jobs, notices: diagnostics.notices };
 }

@@ -2,9 +2,9 @@
 import type { HistoryRecord } from "../core/record.ts";
 import { PROTOCOL } from "../store/protocol_folder.ts";
 import type { SessionFiles } from "../store/session_files.ts";
-import { asObject, asText, asTexts } from "../system/json.ts";
+import { asList, asObject, asText, asTexts, type JsonObject } from "../system/json.ts";
 import { type Inputs, inputsOf, loadFingerprint, parseMaskedDigests } from "./fingerprint.ts";
-import type { AgentChoice, Job } from "./job.ts";
+import type { AgentChoice, Job, MetNeeds } from "./job.ts";
 import { keyedDigest } from "./keyed_digest.ts";
 
 export type Setup = {
@@ -14,9 +14,20 @@ export type Setup = {
   agentChoice: AgentChoice;
   allowNetwork: boolean;
   allowWrite: string[];
+  itemVariable?: string;
+  /** The name of its copy, if it was isolated. */
+  copy?: string;
+  /** Whether its work was to be held even after a success. */
+  holds: boolean;
+  /** What it was told of the programs that it needs. */
+  needs: MetNeeds;
 };
 
-export async function saveSetup(job: Job, files: SessionFiles): Promise<void> {
+export async function saveSetup(
+  job: Job,
+  files: SessionFiles,
+  { needs, copy }: Pick<Setup, "needs" | "copy">,
+): Promise<void> {
   files.write("setup", {
     ...await inputsOf(job, keyedDigest({ createKey: true })),
     provider: job.agent.config.name,
@@ -24,6 +35,10 @@ export async function saveSetup(job: Job, files: SessionFiles): Promise<void> {
     took_over: job.agentChoice.hasTakenOver,
     allow_network: job.sandbox.allowNetwork,
     allow_write: job.sandbox.allowWrite,
+    item_variable: job.itemVariable,
+    copy,
+    hold: job.isolation === "hold",
+    needs: job.redactor.redactAll([...needs].map(([id, need]) => ({ id, ...need }))),
   });
 }
 
@@ -36,7 +51,13 @@ function reconstructSetup(files: SessionFiles, { provider, model }: HistoryRecor
     agentChoice: { model: model ?? undefined, hasTakenOver: false },
     allowNetwork: false,
     allowWrite: [],
+    holds: false,
+    needs: new Map(),
   };
+}
+
+function parseNeed({ id, session, summary }: JsonObject): [string, { session: string | null; summary: string }] {
+  return [asText(id), { session: asText(session) || null, summary: asText(summary) }];
 }
 
 export function loadSetup(files: SessionFiles, record: HistoryRecord): Setup {
@@ -53,6 +74,10 @@ export function loadSetup(files: SessionFiles, record: HistoryRecord): Setup {
     agentChoice: { model: asText(stored.model) || undefined, hasTakenOver: stored.took_over === true },
     allowNetwork: stored.allow_network === true,
     allowWrite: asTexts(stored.allow_write),
+    itemVariable: asText(stored.item_variable) || undefined,
+    copy: asText(stored.copy) || undefined,
+    holds: stored.hold === true,
+    needs: new Map(asList(stored.needs).map(asObject).map(parseNeed)),
   };
 }
 

@@ -2,15 +2,18 @@ import type { Job } from "./job.ts";
 import { hasSources } from "./sources.ts";
 
 /**
- * The jobs whose status may be different when their turn comes: those whose sources an earlier job may change, and
- * those that need them. `jobs` are in the order in which they run.
+ * The jobs whose status may be different when their turn comes: those whose sources an earlier program may change, and
+ * those that need them. `jobs` are in the order in which they run. A program's items do not wait for each other.
  */
 export function findUnsettled(jobs: readonly Job[], isStale: (job: Job) => boolean): Set<Job> {
-  const firstStale = jobs.findIndex(isStale);
-  if (firstStale === -1) return new Set();
-  const unsettled = new Map<string, Job>();
-  for (const job of jobs.slice(firstStale + 1)) {
-    if (hasSources(job) || job.needs.some((id) => unsettled.has(id))) unsettled.set(job.id, job);
+  const firstStale = jobs.find(isStale);
+  if (!firstStale) return new Set();
+  const unsettled = new Set<Job>();
+  const programIds = new Set<string>();
+  for (const job of jobs.slice(jobs.findLastIndex(({ program }) => program === firstStale.program) + 1)) {
+    if (!hasSources(job) && !job.needs.some((id) => programIds.has(id))) continue;
+    unsettled.add(job);
+    programIds.add(job.program.id);
   }
-  return new Set(unsettled.values());
+  return unsettled;
 }

@@ -3,7 +3,7 @@ import type { ChangeRecord } from "../core/changes.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
-import { findSession } from "../store/history/query.ts";
+import { findSessionOfWork } from "../store/history/query.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import type { Patches } from "../workspace/change_record.ts";
 
@@ -11,7 +11,7 @@ export type SessionDiff = { record: HistoryRecord; changes: ChangeRecord; patche
 
 /** The diff of the session with this name, or of the latest apply. Refuses a session that has none. */
 export function loadDiff({ store }: Project, sessionName: string | undefined): SessionDiff {
-  const record = findSession(store, sessionName, "apply");
+  const record = findSessionOfWork(store, sessionName);
   const { session_id: id, kind, subject } = record;
   if (kind === "undo") {
     throw refusal(`session ${id} is itself an undo`, `"cf diff ${subject}" shows what it reverted.`);

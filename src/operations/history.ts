@@ -3,6 +3,7 @@ import type { HistoryRecord } from "../core/record.ts";
 import type { ProgramTotals } from "../core/reports.ts";
 import type { Project } from "../jobs/project.ts";
 import { newestFirst } from "../store/history/read.ts";
+import { withPresentLanding } from "../store/landing.ts";
 import { type ProgramRef, selectRecords } from "../store/namesakes.ts";
 
 /** Without a `program` it is of all programs, and a `limit` of 0 is none. */
@@ -14,7 +15,8 @@ const SUMMED = ["duration_ms", "input_tokens", "output_tokens", "cost_usd"] as c
 export function listRecords({ store }: Project, { program, limit }: HistoryQuery): Iterable<HistoryRecord> {
   return newestFirst(store)
     .filter(selectRecords(store, program))
-    .take(limit === 0 ? Infinity : limit);
+    .take(limit === 0 ? Infinity : limit)
+    .map((record) => withPresentLanding(store, record));
 }
 
 function noTotals(programId: string): ProgramTotals {

@@ -11,11 +11,11 @@ export type MemoryResult = { type: "cleared" } | { type: "shown"; memory: string
 /** An id stands for the one file of that name that has a memory. */
 function narrowToFile(store: Store, program: ProgramRef): ProgramRef {
   if (program.idFile !== undefined) return program;
-  const files = listFilesWithMemory(store, program.id);
+  const files = listFilesWithMemory(store, program);
   if (files.length > 1) {
     throw refusal(`several files with the id "${program.id}" have notes: ${listSome(files)}`, "Name the file.");
   }
-  return { id: program.id, idFile: files[0] };
+  return { ...program, idFile: files[0] };
 }
 
 export function showOrClearMemory({ store }: Project, named: ProgramRef, { clear }: { clear: boolean }): MemoryResult {

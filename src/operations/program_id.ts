@@ -1,12 +1,17 @@
 // A user names a program by its id or by its file.
 import { resolve } from "node:path";
-import { Diagnostics } from "../input/diagnostics.ts";
+import { jobName, splitJobName } from "../core/record.ts";
+import { Diagnostics, refusal } from "../input/diagnostics.ts";
+import type { ItemOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
+import { loadSetup } from "../jobs/setup.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { readLineages } from "../store/history/offsets.ts";
+import { findSession } from "../store/history/query.ts";
 import { newestFirst } from "../store/history/read.ts";
 import { idFileOf } from "../store/history/record.ts";
 import { type ProgramRef, readNamesakes } from "../store/namesakes.ts";
+import { SessionFiles } from "../store/session_files.ts";
 import { stat } from "../system/files.ts";
 
 /** The program that a file's sessions were recorded under, for a file that is gone or no longer reads. */
@@ -17,7 +22,7 @@ function findRecordedProgram({ root, store }: Project, path: string): ProgramRef
   return record && { id: record.program_id, idFile: idFileOf(record) };
 }
 
-export async function findProgram(project: Project, word: string): Promise<ProgramRef> {
+async function findWholeProgram(project: Project, word: string): Promise<ProgramRef> {
   const path = resolve(project.root, word);
   const isMarkdown = /\.md$/i.test(word);
   const byId = { id: word };
@@ -34,9 +39,27 @@ export async function findProgram(project: Project, word: string): Promise<Progr
   return program ?? byId;
 }
 
+/** `migrate[a.js]` is one item, unless there is a file of that name. */
+export async function findProgram(project: Project, word: string): Promise<ProgramRef> {
+  const parts = stat(resolve(project.root, word)) ? undefined : splitJobName(word);
+  const isOwnId = parts !== undefined && readLatest(project.store, { id: word }, { save: false }).last !== undefined;
+  if (!parts || isOwnId) return await findWholeProgram(project, word);
+  return { ...await findWholeProgram(project, parts.program), item: parts.item };
+}
+
+/** The file and the item that a name such as `migrate[a.js]` stands for, going by that item's last apply. */
+export function findItem({ store }: Project, name: string): { file: string; items: ItemOptions } {
+  const record = findSession(store, name, ["apply"]);
+  const variable = loadSetup(SessionFiles.of(store, record), record).itemVariable;
+  if (record.program_path === null || record.item === null || variable === undefined) {
+    throw refusal(`the last session of ${name} is gone`, "Name the program's file, and the item with --each.");
+  }
+  return { file: record.program_path, items: { variable, source: { type: "value", value: record.item } } };
+}
+
 /** What to call a program in a message: its id, unless another file has that too. */
-export function nameProgram({ store }: Project, { id, idFile }: ProgramRef): string {
-  if (idFile === undefined) return id;
-  const namesakes = readNamesakes(store, id, readLineages(store, id));
-  return namesakes.some(({ path }) => path !== idFile) ? idFile : id;
+export function nameProgram({ store }: Project, { id, idFile, item }: ProgramRef): string {
+  const namesakes = idFile === undefined ? [] : readNamesakes(store, id, readLineages(store, id));
+  const isShared = idFile !== undefined && namesakes.some(({ path }) => path !== idFile);
+  return jobName({ program_id: isShared ? idFile : id, item });
 }

@@ -5,10 +5,12 @@ import { refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { findSession, loadSession } from "../store/history/query.ts";
 import { replayTrace } from "../store/trace.ts";
+import { findKeptCopy } from "./held.ts";
 
 /** Without a name, it is the latest. */
-export function showSession({ store }: Project, sessionName: string | undefined): StoredSession {
-  return loadSession(store, findSession(store, sessionName));
+export function showSession(project: Project, sessionName: string | undefined): StoredSession {
+  const record = findSession(project.store, sessionName);
+  return { ...loadSession(project.store, record), copy: findKeptCopy(project, record) };
 }
 
 export function replaySession({ store }: Project, sessionName: string | undefined, emit: Emit): void {

@@ -9,31 +9,30 @@ import { describeDrift, findDrift } from "../jobs/drift.ts";
 import { type Fingerprint, loadFingerprint } from "../jobs/fingerprint.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
+import { Standings } from "../jobs/standings.ts";
 import { planSandbox } from "../sandbox/policy.ts";
 import { copyConfig, restoreCleanedConfig } from "../store/config_copy.ts";
 import { readLatest } from "../store/history/latest.ts";
+import { isUnlanded } from "../store/landing.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { stopAfter } from "../system/process/abort.ts";
 import { listSome } from "../system/text.ts";
 import { openInPlace } from "../workspace/in_place.ts";
 
-/** How the jobs that another may need stand, by id. */
-export type KnownStatuses = ReadonlyMap<string, Pick<Status, "up_to_date" | "session_id">>;
-
 /** A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. */
 export type Judgement = { type: "judged" | "cut_short"; status: Status };
 
-type Inquiry = { project: Project; job: Job; known: KnownStatuses; dryRun: boolean; signal: AbortSignal };
+type Inquiry = { project: Project; job: Job; standings: Standings; dryRun: boolean; signal: AbortSignal };
 
 type Findings = { type: Judgement["type"]; reasons: StaleReason[] };
 
 const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });
 
-function reasonsOfNeeds(job: Job, { needs }: Fingerprint, known: KnownStatuses): StaleReason[] {
+function reasonsOfNeeds(job: Job, { needs }: Fingerprint, standings: Standings): StaleReason[] {
   return job.needs.flatMap((id): StaleReason[] => {
-    const needed = known.get(id);
-    if (!needed?.up_to_date) return [{ cause: "needs", message: `it needs "${id}", which is not up to date` }];
-    return needs[id] === needed.session_id ? [] : [{ cause: "needs", message: `"${id}" has run since` }];
+    const needed = standings.of(id);
+    if (!needed?.isUpToDate) return [{ cause: "needs", message: `it needs "${id}", which is not up to date` }];
+    return needs[id] === needed.session ? [] : [{ cause: "needs", message: `"${id}" has run since` }];
   });
 }
 
@@ -60,15 +59,21 @@ async function judgeSources(
 
 /** Every reason that can be found without running anything. */
 async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Findings> {
-  const { project, job, known } = inquiry;
+  const { project, job, standings } = inquiry;
   if (last.kind === "undo") return judged({ cause: "undone", message: `session ${last.subject} was undone` });
+  if (isUnlanded(project.store, last)) {
+    return judged({ cause: "held", message: `the work of its last session, ${last.session_id}, has not landed` });
+  }
   if (last.status !== "success") {
     return judged({ cause: "last_failed", message: `its last session ended as ${last.result}` });
   }
   const fingerprint = loadFingerprint(SessionFiles.of(project.store, last));
   const drift = describeDrift(await findDrift(job, fingerprint));
   const sources = await judgeSources(inquiry, last, fingerprint, drift);
-  return { type: sources.type, reasons: [...drift, ...sources.reasons, ...reasonsOfNeeds(job, fingerprint, known)] };
+  return {
+    type: sources.type,
+    reasons: [...drift, ...sources.reasons, ...reasonsOfNeeds(job, fingerprint, standings)],
+  };
 }
 
 async function openCheckSandbox(
@@ -114,10 +119,11 @@ async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): P
 export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
   const { project, job, dryRun, signal } = inquiry;
   using limit = stopAfter(signal, job.limits.timeoutMs);
-  const { last } = readLatest(project.store, job.program, { save: !dryRun });
+  const { last } = readLatest(project.store, job.key, { save: !dryRun });
   const { type, reasons } = await findReasons({ ...inquiry, signal: limit.signal }, last);
   const status = {
-    program_id: job.id,
+    program_id: job.program.id,
+    item: job.key.item ?? null,
     program_path: job.program.source.file,
     up_to_date: reasons.length === 0,
     session_id: last?.session_id ?? null,
@@ -133,12 +139,12 @@ export async function judgeJobs(
   { dryRun }: { dryRun: boolean },
   signal: AbortSignal,
 ): Promise<Judgement[]> {
-  const known = new Map<string, Status>();
+  const standings = new Standings();
   const judgements: Judgement[] = [];
   for (const job of jobs) {
-    const judgement = await judgeJob({ project, job, known, dryRun, signal });
+    const judgement = await judgeJob({ project, job, standings, dryRun, signal });
     if (signal.aborted) break;
-    known.set(job.id, judgement.status);
+    standings.set(job, { isUpToDate: judgement.status.up_to_date, session: judgement.status.session_id });
     judgements.push(judgement);
   }
   return judgements;

@@ -44,6 +44,8 @@ export const PROGRAM_FIELDS = {
   skills: about(names, "The provider's skills to load."),
   variables: about(mapping, "The variables that the task uses, by name."),
   checks: about(commands, "Shell commands that must all pass for a session to succeed."),
+  isolate: about(flag, "Has the agent work in a copy, from which all or nothing lands."),
+  setup: about(commands, "Shell commands that prepare a copy, such as npm ci."),
   attempts: about(attemptCount, "How many tries the agent gets at passing the checks and the review."),
   sources: about(listOf(word), "Glob patterns. The program is out of date when a matching file changes."),
   memory: about(flag, "Gives the program notes that last between sessions."),

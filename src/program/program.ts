@@ -21,7 +21,9 @@ type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables">;
 /** A program's file, read and checked. */
 export type Program =
   & Frontmatter
-  & Required<Pick<Frontmatter, "id" | "skills" | "checks" | "attempts" | "sources" | "mcp" | "needs" | "fallback">>
+  & Required<
+    Pick<Frontmatter, "id" | "skills" | "checks" | "attempts" | "sources" | "mcp" | "needs" | "fallback" | "setup">
+  >
   & {
     /** Its `file` is relative to the project root, if it lies inside the project. */
     source: Source;
@@ -51,12 +53,13 @@ function checkRepeatedNames(program: Program, key: "skills" | "mcp" | "fallback"
   }
 }
 
-function checkReferencesInChecks(program: Program, diagnostics: Diagnostics): void {
-  const message = "a check cannot hold ${{ … }}, since the value would become shell code";
-  for (const [index, command] of program.checks.entries()) {
+function checkReferencesInCommands(program: Program, key: "checks" | "setup", diagnostics: Diagnostics): void {
+  const subject = key === "checks" ? "a check" : "a setup command";
+  const message = `${subject} cannot hold \${{ … }}, since the value would become shell code`;
+  for (const [index, command] of program[key].entries()) {
     for (const { kind, name } of findReferences(command)) {
       const fix = kind === "var" ? `Write "$CLAWFORM_VAR_${name}" instead.` : "Use it in the task instead.";
-      diagnostics.add(program.placeOf("checks", index), message, fix);
+      diagnostics.add(program.placeOf(key, index), message, fix);
     }
   }
 }
@@ -110,6 +113,7 @@ function buildProgram(source: Source, root: Node | undefined, bodyOffset: number
     mcp: [],
     needs: [],
     fallback: [],
+    setup: [],
     ...values,
     idFile: values.id === undefined ? source.file : undefined,
     source,
@@ -135,7 +139,8 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
   checkRepeatedNames(program, "skills", diagnostics);
   checkRepeatedNames(program, "mcp", diagnostics);
   checkRepeatedNames(program, "fallback", diagnostics);
-  checkReferencesInChecks(program, diagnostics);
+  checkReferencesInCommands(program, "checks", diagnostics);
+  checkReferencesInCommands(program, "setup", diagnostics);
   checkReferencesInSources(program, diagnostics);
   checkTask(program, diagnostics);
   return program;

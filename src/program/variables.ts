@@ -143,7 +143,7 @@ export function resolveVariables(
   diagnostics: Diagnostics,
 ): Variable[] {
   const resolved = program.variables.map((declaration) =>
-    resolveVariable(declaration, values.get(declaration.name), program.checks, diagnostics)
+    resolveVariable(declaration, values.get(declaration.name), [...program.checks, ...program.setup], diagnostics)
   );
   const namesInEnv = chooseForEnv(resolved);
   if (program.checks.length > 0) {

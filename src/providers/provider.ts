@@ -50,6 +50,8 @@ export type TurnRequest = Prompt & {
   scratch: string;
   /** In a git work tree: its top, the folder with its config, and the user's global ignore file. */
   git?: { root: string; commonDir: string; excludesFile: string };
+  /** For a workspace that is a copy, the top of the work tree that it was copied from. */
+  origin?: string;
 };
 
 /** How to start a provider. Working it out changes nothing, so a dry run can show it. */

@@ -1,7 +1,7 @@
 // What `workspace` mode means, for every provider and for checks.
 import { dirname, join } from "node:path";
 import { type Cache, planCache } from "../cache/cache.ts";
-import type { Store } from "../store/layout.ts";
+import { Store } from "../store/layout.ts";
 import { lstat, stat } from "../system/files.ts";
 import { controlPaths, type Repository } from "../system/git/repository.ts";
 import type { GitState } from "../system/git/state.ts";
@@ -63,7 +63,7 @@ function settingsFolders(
 
 export function planSandbox(
   project: { root: string; store: Store },
-  { path: workspace, git }: { path: string; git: GitState },
+  { path: workspace, git, origin }: { path: string; git: GitState; origin?: Repository },
   { allowNetwork: network, allowWrite }: Widening,
 ): SandboxPolicy {
   const { repository } = git;
@@ -76,7 +76,11 @@ export function planSandbox(
   const folders = settingsFolders(workspace, repository, hooksPath);
   const gitControls = repository ? controlPaths(repository) : [];
   const homeSettings = SETTINGS_IN_HOME.map((name) => join(homeFolder(), name)).filter(lstat);
-  const toProtect = unique([...project.store.closedPaths, ...folders, ...gitControls, ...homeSettings]);
+  // A project that lies in a temporary folder would be open to an agent in its copy.
+  const ours = origin
+    ? [...new Store(workspace).closedPaths, origin.root, origin.commonDir]
+    : project.store.closedPaths;
+  const toProtect = unique([...ours, ...folders, ...gitControls, ...homeSettings]);
   const openFolders = [...writable, ...temporaryFolders()];
 
   /** A path needs closing only if it is writable. Closing one that holds the workspace would close that too. */

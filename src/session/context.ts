@@ -8,7 +8,11 @@ import type { Job, MetNeeds } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
 import type { ActiveSession } from "../store/active_session.ts";
 import type { Conversation } from "../store/conversation.ts";
+import type { ProtocolFolder } from "../store/protocol_folder.ts";
+import type { SessionFiles } from "../store/session_files.ts";
 import type { NotTracked } from "../system/git/state.ts";
+import type { Copy } from "../workspace/copy/copy.ts";
+import type { Work } from "../workspace/copy/work.ts";
 import type { Checkpoint, Workspace } from "../workspace/workspace.ts";
 import type { Recorder } from "./recorder.ts";
 
@@ -21,6 +25,10 @@ export type SessionOrder = {
   readonly needs: MetNeeds;
   /** The conversation of the session that it continues. */
   readonly inherited?: Conversation;
+  /** The name for its copy, where that must be the one of the session that it continues. */
+  readonly copyName?: string;
+  /** The session whose held work it starts with. */
+  readonly held?: { id: string; files: SessionFiles; work: Work };
 };
 
 /** What the sessions of one command have in common. */
@@ -31,6 +39,9 @@ export type OpenSession = SessionOrder & {
   readonly active: ActiveSession;
   readonly recorder: Recorder;
   readonly workspace: Workspace;
+  /** For an isolated session, the copy that its workspace is. */
+  readonly copy?: Copy;
+  readonly protocol: ProtocolFolder;
   /** The command's, and the session's own. */
   readonly budgets: readonly Budget[];
   readonly usageLimits: UsageLimits;
@@ -38,10 +49,12 @@ export type OpenSession = SessionOrder & {
   readonly signal: AbortSignal;
 };
 
+/** What a session's changes are found against: the workspace before the first step. A copy knows that by itself. */
+export type Baseline = Checkpoint | NotTracked | { type: "copy"; copy: Copy };
+
 /** A session whose preflight has passed, so that it can take steps. */
 export type SessionContext = OpenSession & {
-  /** The workspace before the first step. */
-  readonly start: Checkpoint | NotTracked;
+  readonly start: Baseline;
   readonly setting: TurnSetting;
   readonly briefing: Briefing;
 };

@@ -2,43 +2,53 @@
 import type { ChangeRecord } from "../core/changes.ts";
 import type { OutcomeEvent } from "../core/events.ts";
 import type { Result } from "../core/result.ts";
-import { reportedChanges, type Step, summaryOf } from "../core/step.ts";
+import { type Step, summaryOf } from "../core/step.ts";
 import { saveFingerprint, type Stamps } from "../jobs/fingerprint.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import { messageOf } from "../system/errors.ts";
-import type { NotTracked } from "../system/git/state.ts";
 import { forceSignalOf, neverAborted } from "../system/process/abort.ts";
-import { type Changes, collectChanges } from "../workspace/change_record.ts";
-import type { Checkpoint } from "../workspace/workspace.ts";
-import type { OpenSession } from "./context.ts";
+import { changesSoFar } from "./changes.ts";
+import type { Baseline, OpenSession } from "./context.ts";
+import type { CopyEnding } from "./isolation/land.ts";
 import type { SourceWatch } from "./source_watch.ts";
 import { storeChanges } from "./store_changes.ts";
 import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice, withWayToGoOn } from "./warnings.ts";
 
 /** What a session has done. It has a `policy` if it got past its preflight. */
 export type SessionWork = {
-  start: Checkpoint | NotTracked;
+  start: Baseline;
   sources: SourceWatch;
   policy?: SandboxPolicy;
+  /** Whether held work that it was to take over did not fit the project. */
+  hasLeftOut?: boolean;
   steps: readonly Step[];
   result: Result;
 };
 
-function collectFinalChanges(
-  { job, active, workspace, signal }: OpenSession,
-  { start, steps }: SessionWork,
-): Promise<Changes> {
-  const evidence = { reported: reportedChanges(steps), redactor: job.redactor, overlapped: active.folder.overlapped() };
+async function storeFinalChanges(session: OpenSession, { start, steps }: SessionWork): Promise<ChangeRecord> {
+  if (start.type === "copy") {
+    const { holdAtEnd } = await import("./isolation/land.ts");
+    return await holdAtEnd(session, start.copy, steps);
+  }
   // A stopped session gets its change record too. Only a second Ctrl+C gives up on it.
-  return collectChanges(workspace, start, evidence, forceSignalOf(signal) ?? neverAborted());
+  return storeChanges(
+    session,
+    await changesSoFar(session, start, steps, forceSignalOf(session.signal) ?? neverAborted()),
+  );
+}
+
+async function endAnyCopy(session: OpenSession, { start, policy, hasLeftOut }: SessionWork): Promise<CopyEnding> {
+  if (start.type !== "copy") return {};
+  const { endCopy } = await import("./isolation/land.ts");
+  return await endCopy(session, start.copy, policy !== undefined && !hasLeftOut);
 }
 
 /** The work tree that a plan was made for. An apply's fingerprint has none, and neither has a plan's without git. */
 async function listPlannedTree(
   { kind, workspace }: OpenSession,
-  start: Checkpoint | NotTracked,
+  start: Baseline,
 ): Promise<Stamps | undefined> {
-  if (kind !== "plan" || start.type === "not_tracked") return undefined;
+  if (kind !== "plan" || start.type !== "checkpoint") return undefined;
   const listing = await workspace.listFiles(start, neverAborted());
   return listing.type === "listing" ? listing.stamps : undefined;
 }
@@ -58,10 +68,10 @@ async function storeFingerprint(session: OpenSession, work: SessionWork, record:
 }
 
 export async function finishSession(session: OpenSession, work: SessionWork): Promise<OutcomeEvent> {
-  const { job, active, recorder } = session;
+  const { job, active, protocol, recorder } = session;
   const { redactor } = job;
-  const [changes, advisedResult] = await Promise.all([
-    collectFinalChanges(session, work),
+  const [record, advisedResult] = await Promise.all([
+    storeFinalChanges(session, work),
     withVersionAdvice(session, withWayToGoOn(session, work.result)),
     work.policy && warnOfStaleFiles(session, work.policy, work.steps),
   ]);
@@ -70,16 +80,22 @@ export async function finishSession(session: OpenSession, work: SessionWork): Pr
   const steps = redactor.redactAll(work.steps);
   const result = redactor.redactAll(advisedResult);
   const summary = summaryOf(steps);
-  const record = storeChanges(session, changes);
   // The patches may not use the reserve up: it is for the small files from here on.
   active.folder.releaseReserve();
   const output = summary ?? (result.type === "success" ? result.type : result.message);
   recorder.tryToStore(() => active.files.write("summary", `${output}\n`));
-  recorder.tryToStore(() => active.protocol.copyTo(active.files, (text) => redactor.redact(text)));
+  recorder.tryToStore(() => protocol.copyTo(active.files, (text) => redactor.redact(text)));
   if (result.type === "success") await storeFingerprint(session, work, record);
 
-  const outcome = await active.finish({ steps, result, changes: record }, summary);
-  const event: OutcomeEvent = { type: "result", ...outcome, summary: summary ?? null, folder: active.files.folder };
+  const { landing, keptAt } = await endAnyCopy(session, work);
+  const outcome = await active.finish({ steps, result, changes: record, landing }, summary);
+  const event: OutcomeEvent = {
+    type: "result",
+    ...outcome,
+    summary: summary ?? null,
+    folder: active.files.folder,
+    copy: keptAt,
+  };
   recorder.emit(event);
   return event;
 }

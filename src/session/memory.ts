@@ -7,8 +7,8 @@ import { relativeTo } from "../system/paths.ts";
 import type { SessionContext } from "./context.ts";
 
 /** The new memory in the protocol folder, redacted. One that cannot be taken gets a warning. */
-function readNewMemory({ job, active, recorder }: SessionContext): string | undefined {
-  const reading = active.protocol.read(PROTOCOL.memory);
+function readNewMemory({ job, protocol, recorder }: SessionContext): string | undefined {
+  const reading = protocol.read(PROTOCOL.memory);
   if (reading.type === "missing") return undefined;
   const memory = reading.type === "read" ? job.redactor.redact(reading.text) : undefined;
   if (memory !== undefined && toBytes(memory).length <= MEMORY_LIMIT) return memory;
@@ -25,7 +25,7 @@ export async function keepMemory(context: SessionContext, steps: readonly Step[]
 
   const writtenEarlier = authorSteps(steps).findLast(({ report }) => report.memory !== undefined)?.report.memory;
   const seen = writtenEarlier ?? briefing.memory;
-  const replacement = await replaceMemory(project.store, job.program, active.files, memory, seen);
+  const replacement = await replaceMemory(project.store, job.key, active.files, memory, seen);
   if (replacement.type === "replaced_unseen") {
     const copy = relativeTo(project.root, replacement.copy);
     recorder.warn(`replaced notes that this session had not seen; they are in ${copy}`);

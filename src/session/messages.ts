@@ -13,22 +13,14 @@ import { handoverSection, RESUMPTION, type WorkSoFar } from "../agent/prompts/go
 import { joinSections, type Part } from "../agent/prompts/markdown.ts";
 import { reviewMessage, reviewReminderPrompt } from "../agent/prompts/reviewer.ts";
 import type { Message } from "../agent/request.ts";
-import { authorSteps, conversationOf, isTurnStep, reportedChanges, type Step, summaryOf } from "../core/step.ts";
+import { authorSteps, conversationOf, isTurnStep, type Step, summaryOf } from "../core/step.ts";
 import { describeWork } from "../gates/review.ts";
-import { type Changes, collectChanges } from "../workspace/change_record.ts";
+import { changesSoFar } from "./changes.ts";
 import type { SessionContext } from "./context.ts";
-import type { AuthorAction, PlanAction, ReviewAction } from "./policy.ts";
-
-function changesSoFar(
-  { job, active, workspace, start, signal }: SessionContext,
-  steps: readonly Step[],
-): Promise<Changes> {
-  const evidence = { reported: reportedChanges(steps), redactor: job.redactor, overlapped: active.folder.overlapped() };
-  return collectChanges(workspace, start, evidence, signal);
-}
+import type { AuthorAction, PlanAction, ReviewAction } from "./policies/policy.ts";
 
 async function findWorkSoFar(context: SessionContext, steps: readonly Step[]): Promise<WorkSoFar> {
-  const { record } = await changesSoFar(context, steps);
+  const { record } = await changesSoFar(context, context.start, steps, context.signal);
   // An agent that was cut off has reported little. But beside another session, what is unreported may be that one's.
   const files = record.overlapped.length === 0 ? [...record.files, ...record.unreported] : record.files;
   const lastWords = summaryOf(steps);
@@ -104,7 +96,11 @@ export async function reviewerMessage(
   const { job, needs } = context;
   const { cause, isResumed } = action;
   const summary = job.redactor.redact(summaryOf(steps) ?? "");
-  const first = reviewMessage(job, needs, describeWork(summary, await changesSoFar(context, steps)));
+  const first = reviewMessage(
+    job,
+    needs,
+    describeWork(summary, await changesSoFar(context, context.start, steps, context.signal)),
+  );
   if (cause.type === "reminder") return followUp(first, reviewReminderPrompt(cause.message), cause.conversation);
   const conversation = isResumed ? steps.findLast(isTurnStep)?.turn.conversationId : undefined;
   return conversation === undefined ? first : followUp(first, RESUMPTION, conversation);

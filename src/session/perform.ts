@@ -1,14 +1,14 @@
 // Carrying out the action that a policy has picked. Each gives one step, and decides nothing about the next.
 import { readReport } from "../agent/report.ts";
-import type { AuthorStep, CheckStep, PlanStep, ReviewStep, Step, WaitStep } from "../core/step.ts";
-import { runCheck } from "../gates/check.ts";
+import type { AuthorStep, PlanStep, ReviewStep, Step, WaitStep } from "../core/step.ts";
 import { parseReview } from "../gates/review_answer.ts";
 import { plainVariables } from "../jobs/fingerprint.ts";
 import { sleepUntil } from "../system/process/abort.ts";
 import type { SessionContext } from "./context.ts";
 import { keepMemory } from "./memory.ts";
 import { authorMessage, plannerMessage, reviewerMessage } from "./messages.ts";
-import type { AuthorAction, PlanAction, ReviewAction, StepAction, TurnAction, WaitAction } from "./policy.ts";
+import type { AuthorAction, PlanAction, ReviewAction, StepAction, TurnAction, WaitAction } from "./policies/policy.ts";
+import { runCommand } from "./run_command.ts";
 import { announceTurn, takeTurn } from "./take_turn.ts";
 
 function announceHandover({ recorder }: SessionContext, { agent, handover }: TurnAction): void {
@@ -28,18 +28,18 @@ async function performAuthor(
   steps: readonly Step[],
   action: AuthorAction,
 ): Promise<AuthorStep> {
-  const { job, active, recorder, workspace } = context;
+  const { job, protocol, recorder, workspace } = context;
   const { agent, access, cause, isResumed, handover } = action;
   const isPlainReminder = cause.type === "reminder" && !isResumed && !handover;
-  if (isPlainReminder) active.protocol.clearVerdict(plainVariables(job));
-  else active.protocol.reset(plainVariables(job));
+  if (isPlainReminder) protocol.clearVerdict(plainVariables(job));
+  else protocol.reset(plainVariables(job));
 
   if (!isResumed) announceCause(context, action);
   announceHandover(context, action);
   if (!isPlainReminder) announceTurn(context, "agent", agent, access);
   const message = await authorMessage(context, steps, action);
   const turn = await takeTurn(context, { agent, role: "agent", steps }, access, message);
-  const { report, warnings } = readReport(active.protocol, workspace.path);
+  const { report, warnings } = readReport(protocol, workspace.path);
   for (const warning of warnings) recorder.warn(warning);
 
   const hasVerdict = turn.end.type === "completed" && report.verdict.type === "valid";
@@ -66,23 +66,6 @@ async function performPlan(context: SessionContext, steps: readonly Step[], acti
   const turn = await takeTurn(context, { agent, role: "agent", steps }, "read-only", message);
   if (turn.end.type === "completed" && turn.lastMessage) active.files.write("plan", `${turn.lastMessage.trim()}\n`);
   return { type: "plan", provider: agent.config.name, model: agent.model, isResumed, turn };
-}
-
-async function performCheck(context: SessionContext, command: string): Promise<CheckStep> {
-  const { project, job, active, recorder, workspace, setting, signal } = context;
-  // `auto` grants full access on request, so confining its checks would protect nothing.
-  const isConfined = job.sandbox.mode === "workspace";
-  const warn = (message: string): void => recorder.warn(message);
-  const sandbox = isConfined ? { store: project.store, policy: setting.policy, warn } : undefined;
-
-  recorder.emit({ type: "check_started", command });
-  const { step, output } = await runCheck(job, command, { workspace: workspace.path, sandbox, signal });
-  const stored = recorder.tryToStore(() => active.files.addCommand("checks", job.redactor.redact(command), output));
-  if (step.interruption?.type !== "stopped") {
-    const file = stored.type === "stored" ? stored.value : undefined;
-    recorder.emit({ type: "check", ...step.check, output: step.output, file });
-  }
-  return step;
 }
 
 async function performReview(
@@ -123,7 +106,11 @@ export function perform(context: SessionContext, steps: readonly Step[], action:
     case "wait":
       return performWait(context, action);
     case "check":
-      return performCheck(context, action.command);
+      return runCommand(context, context.setting.policy, action.command);
+    case "catch_up":
+      return import("./isolation/land.ts").then(({ performCatchUp }) => performCatchUp(context, steps));
+    case "land":
+      return import("./isolation/land.ts").then(({ performLand }) => performLand(context));
     case "review":
       return performReview(context, steps, action);
   }

@@ -18,11 +18,11 @@ export type Preflight = { type: "ready"; setting: TurnSetting } | { type: "faile
 type ProbeResult = Extract<Readiness, { type: "ready" }> | { type: "failed"; result: FailedResult };
 
 /** The setting as it will be if every probe goes well. */
-function planSetting({ project, job, active, workspace }: OpenSession): TurnSetting {
+function planSetting({ project, job, active, protocol, workspace }: OpenSession): TurnSetting {
   return {
     sessionId: active.id,
     workspace,
-    protocolFolder: active.protocol.path,
+    protocolFolder: protocol.path,
     scratch: active.folder.scratch,
     policy: planSandbox(project, workspace, job.sandbox),
     ownLoopback: true,
@@ -63,7 +63,8 @@ async function probeAgent(session: OpenSession, setting: TurnSetting, request: T
 }
 
 async function probeChecks({ kind, job, workspace, signal }: OpenSession): Promise<ProbeResult> {
-  const confinesChecks = kind === "apply" && job.sandbox.mode === "workspace" && job.program.checks.length > 0;
+  const hasCommands = job.program.checks.length > 0 || (job.isolation !== null && job.program.setup.length > 0);
+  const confinesChecks = kind === "apply" && job.sandbox.mode === "workspace" && hasCommands;
   if (!confinesChecks) return { type: "ready" };
   const readiness = await probeCheckSandbox(workspace.path, signal);
   if (readiness.type === "ready") return readiness;

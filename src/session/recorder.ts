@@ -5,7 +5,7 @@ import { type Block, describeBlock, distinctBlocks } from "../core/block.ts";
 import type { Emit, EventBody } from "../core/events.ts";
 import { type FileChange, type Item, OpenItems } from "../core/item.ts";
 import { blocksOf, type Step } from "../core/step.ts";
-import type { Job } from "../jobs/job.ts";
+import { addressOf, type Job } from "../jobs/job.ts";
 import type { SessionFiles, TraceWriter } from "../store/session_files.ts";
 import { messageOf } from "../system/errors.ts";
 
@@ -102,8 +102,8 @@ export class Recorder implements Disposable {
 
   /** `body` is redacted already. */
   #send(body: EventBody, rawLine: string | undefined): void {
-    const { id, trace: level, redactor } = this.job;
-    const event = { ...body, program_id: id };
+    const { trace: level, redactor } = this.job;
+    const event = { ...body, ...addressOf(this.job) };
     const trace = this.#trace;
     if (trace) {
       const keepsRawLine = level === "raw" && rawLine !== undefined;

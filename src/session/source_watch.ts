@@ -6,6 +6,7 @@ import { hasSources, readJobSources } from "../jobs/sources.ts";
 import { KnownDigests } from "../store/known_digests.ts";
 import { messageOf } from "../system/errors.ts";
 import { realPath } from "../system/paths.ts";
+import type { Copy } from "../workspace/copy/copy.ts";
 import { localizeChange } from "../workspace/reported_paths.ts";
 import type { SourceFile, SourceFiles, SourceReading } from "../workspace/sources/read.ts";
 import type { OpenSession } from "./context.ts";
@@ -16,8 +17,16 @@ const LARGEST_READ_EARLY_BYTES = 64 << 20;
 /** A file that is not there is `undefined`. */
 type SourceChange = { during: Step["type"]; path: string; before?: SourceFile; after?: SourceFile };
 
+type Watching = {
+  type: "watching";
+  known: KnownDigests;
+  start: SourceFiles;
+  latest: SourceFiles;
+  changes: SourceChange[];
+};
+
 type Watched =
-  | { type: "watching"; known: KnownDigests; start: SourceFiles; latest: SourceFiles; changes: SourceChange[] }
+  | Watching
   | { type: "not_needed" }
   | { type: "cut_short" };
 
@@ -43,12 +52,12 @@ function isReported(root: string, path: string, reported: ReadonlySet<string>): 
 }
 
 async function read(
-  { job, workspace, recorder, signal }: OpenSession,
+  { project, job, recorder, signal }: OpenSession,
   known: KnownDigests,
   largestBytes: number,
 ): Promise<SourceReading> {
   try {
-    return await readJobSources(workspace.path, job, { known, signal, largestBytes });
+    return await readJobSources(project.root, job, { known, signal, largestBytes });
   } catch (error) {
     // The session's work and its record do not depend on this.
     recorder.warn(`the sources could not be read: ${messageOf(error)}`);
@@ -63,7 +72,7 @@ export class SourceWatch {
   static async begin(session: OpenSession): Promise<SourceWatch> {
     const { kind, project, job } = session;
     if (kind === "plan" || !hasSources(job)) return new SourceWatch(session, { type: "not_needed" });
-    const known = new KnownDigests(project.store, job.id);
+    const known = new KnownDigests(project.store, job.key);
     const reading = await read(session, known, LARGEST_READ_EARLY_BYTES);
     if (reading.type === "cut_short") return new SourceWatch(session, reading);
     const { files } = reading;
@@ -77,7 +86,7 @@ export class SourceWatch {
   /** Notes what has changed in the step that has just ended. */
   async lookAfter({ type }: Step): Promise<void> {
     const state = this.#state;
-    if (state.type !== "watching") return;
+    if (state.type !== "watching" || this.session.copy) return;
     const reading = await read(this.session, state.known, LARGEST_READ_EARLY_BYTES);
     if (reading.type === "cut_short") {
       this.#state = reading;
@@ -93,6 +102,7 @@ export class SourceWatch {
     if (state.type === "not_needed") return { type: "read", files: new Map() };
     if (state.type === "cut_short") return state;
 
+    if (this.session.copy) return await this.#concludeInCopy(this.session.copy, steps, state);
     const root = this.session.workspace.path;
     // The record adds the other half of a rename.
     const paths = [...reportedChanges(steps), ...record.files].flatMap(pathsOf);
@@ -113,6 +123,20 @@ export class SourceWatch {
     const reading = await this.#readLarge(files, state.known);
     state.known.save(files.keys());
     return reading;
+  }
+
+  /** The sources as they will be once the work has landed, whether or not it has yet. */
+  async #concludeInCopy(copy: Copy, steps: readonly Step[], { start, known }: Watching): Promise<SourceReading> {
+    const { job, signal } = this.session;
+    const merged = steps.flatMap((step) =>
+      step.type === "catch_up" && step.found.type === "merged" ? step.found.paths : []
+    );
+    // The agent has not seen what was merged into the copy, so a file that has both changes stays out of date.
+    const only = new Set(copy.listChangedPaths()).difference(new Set(merged));
+    const inCopy = await readJobSources(copy.workspace.path, job, { known, signal, only });
+    if (inCopy.type === "cut_short") return inCopy;
+    const untouched = [...start].filter(([path]) => !only.has(path));
+    return await this.#readLarge(new Map([...untouched, ...inCopy.files]), known);
   }
 
   /** A large file that has changed since its stamp was taken stays without a digest. */

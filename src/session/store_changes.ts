@@ -4,6 +4,7 @@ import type { ChangedFile, ChangeRecord, Versions } from "../core/changes.ts";
 import type { Redactor } from "../core/redactor.ts";
 import { Claims, findClaims } from "../store/claims.ts";
 import { ProtocolFolder } from "../store/protocol_folder.ts";
+import type { SessionFiles } from "../store/session_files.ts";
 import { concat } from "../system/files.ts";
 import { splitPatch } from "../system/git/compare.ts";
 import { neededObjects, pathOfTransition } from "../system/git/versions.ts";
@@ -47,15 +48,26 @@ function versionsToStore({ record, versions }: ComparedChanges, redactor: Redact
   };
 }
 
+/** Where changes are stored. `tryToStore` says whether a write worked. */
+export type ChangeStore = { files: SessionFiles; redactor: Redactor; tryToStore(write: () => void): boolean };
+
+export function changeStoreOf({ job, active, recorder }: OpenSession): ChangeStore {
+  return {
+    files: active.files,
+    redactor: job.redactor,
+    tryToStore: (write) => recorder.tryToStore(write).type === "stored",
+  };
+}
+
 /** If these cannot be stored, an undo still has the patches. */
-function storeVersions({ job, active, recorder }: OpenSession, changes: ComparedChanges): void {
-  const versions = versionsToStore(changes, job.redactor);
+function storeVersions({ files, redactor, tryToStore }: ChangeStore, changes: ComparedChanges): void {
+  const versions = versionsToStore(changes, redactor);
   if (versions.files.length === 0 && versions.staged.length === 0) return;
   const needed = new Set(versions.files.flatMap(neededObjects));
   const contents = new Map([...changes.contents].filter(([id]) => needed.has(id)));
-  recorder.tryToStore(() => {
-    active.files.write("versions", versions);
-    active.files.writeContents(contents);
+  tryToStore(() => {
+    files.write("versions", versions);
+    files.writeContents(contents);
   });
 }
 
@@ -63,9 +75,9 @@ function markIrreversible(files: ChangedFile[]): ChangedFile[] {
   return files.map((file) => ({ ...file, irreversible: "its patch could not be stored" }));
 }
 
-function storePatches({ active, recorder }: OpenSession, { record, patches }: ComparedChanges): ChangeRecord {
+function storePatches(store: ChangeStore, { record, patches }: ComparedChanges): ChangeRecord {
   function storePatch(part: "patch" | "unreportedPatch", patch: Uint8Array): boolean {
-    return patch.length === 0 || recorder.tryToStore(() => active.files.write(part, patch)).type === "stored";
+    return patch.length === 0 || store.tryToStore(() => store.files.write(part, patch));
   }
   const files = storePatch("patch", patches.reported) ? record.files : markIrreversible(record.files);
   const unreported = storePatch("unreportedPatch", patches.unreported)
@@ -75,10 +87,14 @@ function storePatches({ active, recorder }: OpenSession, { record, patches }: Co
 }
 
 /** Returns the change record as it is true of what could be stored. */
+export function storeCompared(store: ChangeStore, changes: ComparedChanges): ChangeRecord {
+  const record = storePatches(store, changes);
+  storeVersions(store, { ...changes, record });
+  return record;
+}
+
+/** The same for a session that worked in place, perhaps beside others. */
 export function storeChanges(session: OpenSession, changes: Changes): ChangeRecord {
   if (changes.type === "reported_only") return changes.record;
-  const own = withoutWorkOfOthers(session, changes);
-  const record = storePatches(session, own);
-  storeVersions(session, { ...own, record });
-  return record;
+  return storeCompared(changeStoreOf(session), withoutWorkOfOthers(session, changes));
 }

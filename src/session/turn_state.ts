@@ -6,6 +6,7 @@ import { type Role, spendersOf, totalSpending } from "../core/spending.ts";
 import { isTurnStep, type Step } from "../core/step.ts";
 import { addUsage, NO_USAGE, type Usage } from "../core/usage.ts";
 import type { Agent } from "../providers/provider.ts";
+import type { Conversation } from "../store/conversation.ts";
 import type { SessionContext } from "./context.ts";
 
 /** A turn that is about to be taken. `steps` are those before it. */
@@ -30,12 +31,13 @@ export function meteringFor(
 }
 
 export function publishState(context: SessionContext, seat: Seat, { conversationId, spent }: TurnState): void {
-  const { kind, active, recorder } = context;
+  const { kind, active, recorder, workspace } = context;
   const { agent, role, steps } = seat;
   const provider = agent.config.name;
   if (kind === "apply" && role === "agent" && conversationId !== undefined) {
     const usage = addUsage(spentIn(context, steps, conversationId), spent.usage ?? NO_USAGE);
-    recorder.tryToStore(() => active.files.write("conversation", { provider, id: conversationId, usage }));
+    const conversation: Conversation = { provider, id: conversationId, usage, folder: workspace.path };
+    recorder.tryToStore(() => active.files.write("conversation", conversation));
   }
   if (!spent.usage) return;
   const spending = totalSpending([...spendersOf(steps), { ...spent, provider, role }]);

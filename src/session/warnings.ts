@@ -38,7 +38,7 @@ export function withWayToGoOn({ kind, active }: OpenSession, result: Result): Re
 }
 
 export function warnOfRedirectedGit({ workspace, recorder }: OpenSession): void {
-  const { repository } = workspace.git;
+  const repository = workspace.origin ?? workspace.git.repository;
   const file = repository && findRedirectingFile(repository);
   if (!file) return;
   recorder.warn(
@@ -54,7 +54,7 @@ export async function warnOfStaleFiles(
   const { job, active, recorder, workspace, signal } = session;
   const { git } = workspace;
   const wasSandboxed = authorSteps(steps).some(({ access }) => access === "workspace");
-  if (git.type !== "usable" || !wasSandboxed) return;
+  if (git.type !== "usable" || !wasSandboxed || workspace.origin) return;
 
   const authors = workersOf(job).filter(({ config }) =>
     authorSteps(steps).some(({ provider }) => provider === config.name)

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { SessionStart } from "../core/outcome.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import type { SessionSpending } from "../core/spending.ts";
-import { discard, listFolder, makePrivateFolder, readText, replaceFile } from "../system/files.ts";
+import { discard, listFolder, lstat, makePrivateFolder, readText, replaceFile } from "../system/files.ts";
 import { asObject, isObject, parseJson } from "../system/json.ts";
 import { tryLock } from "../system/lock.ts";
 import { parseRecord, parseSpending } from "./history/record.ts";
@@ -12,9 +12,9 @@ import type { Store } from "./layout.ts";
 
 /**
  * `session.json`, whose keys a later release must still read. `secrets` tells whoever finds the session dead that its
- * protocol files cannot be redacted. `lineage` is for its record.
+ * protocol files cannot be redacted. `lineage` is for its record. `copy` names the copy that it works in.
  */
-export type Marker = { opening: SessionStart; startedAt: number; secrets: boolean; lineage?: string };
+export type Marker = { opening: SessionStart; startedAt: number; secrets: boolean; lineage?: string; copy?: string };
 
 /** Room on the disk that is given back when the session's record must be written. */
 const RESERVE_BYTES = 1 << 16;
@@ -77,6 +77,15 @@ export class ActiveFolder {
 
   readSpending(): SessionSpending {
     return parseSpending(asObject(parseJson(readText(join(this.#path, "spending.json")))));
+  }
+
+  /** Says that the session's copy needs no more care: its work is stored, and it is deleted or kept. */
+  markCopyPutAway(): void {
+    Deno.mkdirSync(join(this.#path, "put-away"), { recursive: true });
+  }
+
+  isCopyPutAway(): boolean {
+    return lstat(join(this.#path, "put-away")) !== undefined;
   }
 
   /** Makes room for the files that close the session, in case the disk has filled up. */

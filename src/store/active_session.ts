@@ -23,8 +23,10 @@ function unusedId(store: Store, programId: string, active: string[]): string {
 function settleLineage(store: Store, start: SessionStart): string | undefined {
   const file = idFileOf(start);
   if (file === undefined) return undefined;
-  // An undo has the path of the session that it reverts, where another file may be by now.
-  if (start.kind === "undo") return newestFirst(store).find(({ session_id }) => session_id === start.subject)?.lineage;
+  // An undo or a landing has the path of its subject, where another file may be by now.
+  if (start.kind === "undo" || start.kind === "land") {
+    return newestFirst(store).find(({ session_id }) => session_id === start.subject)?.lineage;
+  }
   const lineage = registerFile(store, start.program_id, file);
   return lineage === file ? undefined : lineage;
 }
@@ -46,23 +48,31 @@ export class ActiveSession implements Disposable {
     this.#config = copyConfig(store);
   }
 
-  /** Throws if the store cannot be written to, which is before any token is spent. */
+  /** Throws if the store cannot be written to, which is before any token is spent. An isolated session's `copy`
+   * is named after the session, unless it is given. */
   static async begin(
     store: Store,
     start: SessionStart,
-    { hasSecrets }: { hasSecrets: boolean },
+    { hasSecrets, copy }: { hasSecrets: boolean; copy?: string },
   ): Promise<ActiveSession> {
     store.prepare();
     return await withHistoryLock(store, () => {
       recoverSessionsUnderLock(store);
       const lineage = settleLineage(store, start);
-      return ActiveSession.#create(store, { opening: start, startedAt: Date.now(), secrets: hasSecrets, lineage });
+      return ActiveSession.#create(store, {
+        opening: start,
+        startedAt: Date.now(),
+        secrets: hasSecrets,
+        lineage,
+        copy,
+      });
     });
   }
 
-  static #create(store: Store, marker: Marker): ActiveSession {
+  static #create(store: Store, given: Marker): ActiveSession {
     const others = activeSessions(store);
-    const id = unusedId(store, marker.opening.program_id, others);
+    const id = unusedId(store, given.opening.program_id, others);
+    const marker = { ...given, copy: given.opening.isolated ? given.copy ?? id : undefined };
     const folder = new ActiveFolder(store, id);
     let lock: Deno.FsFile | undefined;
     try {
@@ -82,6 +92,10 @@ export class ActiveSession implements Disposable {
       folder.remove();
       throw error;
     }
+  }
+
+  get copyName(): string | undefined {
+    return this.marker.copy;
   }
 
   /** Writes the outcome and the record. */

@@ -7,7 +7,13 @@ import type { SessionFiles } from "./session_files.ts";
 export const CONVERSATION_ID = /^\w[\w.:-]{0,200}$/;
 
 /** `usage` is that of all its turns so far, in this session and in those that it continues. */
-export type Conversation = { provider: string; id: string; usage: Usage };
+export type Conversation = {
+  provider: string;
+  id: string;
+  usage: Usage;
+  /** Where it took place. A provider may go on there, whatever folder it is started in. */
+  folder: string;
+};
 
 export function loadConversation(files: SessionFiles): Conversation | undefined {
   const stored = files.json("conversation") ?? {};
@@ -19,6 +25,7 @@ export function loadConversation(files: SessionFiles): Conversation | undefined 
   return {
     provider,
     id,
+    folder: asText(stored.folder),
     usage: { input: count(input), output: count(output), cached: count(cached), cost: asNumber(cost) },
   };
 }

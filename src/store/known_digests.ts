@@ -16,8 +16,8 @@ export class KnownDigests {
   readonly #entries = new Map<string, Entry>();
   #hasGrown = false;
 
-  constructor(store: Store, programId: string) {
-    this.#file = join(store.programFolder(programId), "source_digests.json");
+  constructor(store: Store, job: { id: string; item?: string }) {
+    this.#file = join(store.jobFolder(job), "source_digests.json");
     for (const entry of asList(parseJson(readText(this.#file)))) {
       if (isEntry(entry)) this.#entries.set(entry[0], entry);
     }

@@ -50,6 +50,8 @@ export class Store {
   readonly run: string;
   /** One folder for each session that has begun and is not yet in the index. */
   readonly live: string;
+  /** The files of the one landing that is under way. */
+  readonly landing: string;
 
   constructor(readonly projectRoot: string) {
     this.root = join(projectRoot, STORE_FOLDER);
@@ -60,6 +62,7 @@ export class Store {
     this.programs = join(this.root, "programs");
     this.run = join(this.root, "run");
     this.live = join(this.history, "live");
+    this.landing = join(this.history, "landing");
   }
 
   /** What a sandboxed agent must not change. */
@@ -79,6 +82,13 @@ export class Store {
 
   programFolder(id: string): string {
     return this.#withoutLinks(this.programs, folderName(id));
+  }
+
+  /** The folder of what a program, or one of its items, keeps between sessions. */
+  jobFolder({ id, item }: { id: string; item?: string }): string {
+    if (item === undefined) return this.programFolder(id);
+    // The hash keeps apart values that differ only in their letters' case, which some file systems do not.
+    return this.#withoutLinks(this.programs, folderName(id), "items", folderName(`${item}+`, "item"));
   }
 
   /** A session's folder: where this release puts it, unless it is where 0.0.11 did. */

@@ -9,24 +9,26 @@ import type { SessionFiles } from "./session_files.ts";
 export const MEMORY_LIMIT = 16 << 10;
 
 /** `position` is that of the program's file among the files that share the id. */
-function memoryPathAt(store: Store, id: string, position: number): string {
+function memoryPathAt(store: Store, program: ProgramRef, position: number): string {
   const name = position === 0 ? "memory.md" : `memory.${position + 1}.md`;
-  return join(store.programFolder(id), name);
+  return join(store.jobFolder(program), name);
 }
 
-function memoryPath(store: Store, { id, idFile }: ProgramRef): string {
-  if (idFile === undefined) return memoryPathAt(store, id, 0);
+function memoryPath(store: Store, program: ProgramRef): string {
+  const { id, idFile } = program;
+  if (idFile === undefined) return memoryPathAt(store, program, 0);
   const namesakes = readNamesakes(store, id, readLineages(store, id));
-  return memoryPathAt(store, id, placeFile(store, namesakes, idFile).position);
+  return memoryPathAt(store, program, placeFile(store, namesakes, idFile).position);
 }
 
 /** Empty if the program has no memory. */
 export const readMemory = (store: Store, program: ProgramRef): string => readText(memoryPath(store, program)) ?? "";
 
-/** Those of the files named after `id` that have a memory. */
-export function listFilesWithMemory(store: Store, id: string): string[] {
+/** Those of the files named after the program's id that have a memory. */
+export function listFilesWithMemory(store: Store, program: ProgramRef): string[] {
+  const { id } = program;
   const namesakes = readNamesakes(store, id, readLineages(store, id));
-  return namesakes.filter((_, position) => lstat(memoryPathAt(store, id, position))).map(({ path }) => path);
+  return namesakes.filter((_, position) => lstat(memoryPathAt(store, program, position))).map(({ path }) => path);
 }
 
 /** `copy` is the path in the session at which the memory that it had not seen is kept. */

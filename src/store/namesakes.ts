@@ -9,8 +9,9 @@ import { type Newest, readLineages } from "./history/offsets.ts";
 import { idFileOf, lineageOf, NO_FILE } from "./history/record.ts";
 import type { Store } from "./layout.ts";
 
-/** A program, as the store knows it. With the `idFile` that its id was taken from, it is that file alone. */
-export type ProgramRef = { readonly id: string; readonly idFile?: string | undefined };
+/** A program, as the store knows it. With the `idFile` that its id was taken from, it is that file alone, and
+ * with an `item`, that item alone. */
+export type ProgramRef = { readonly id: string; readonly idFile?: string | undefined; readonly item?: string };
 
 /** New records go into the first of the `lineages`. */
 type Namesake = { path: string; lineages: string[] };
@@ -118,10 +119,11 @@ export function selectAmong(store: Store, { id, idFile }: ProgramRef, newest: Ne
 export function selectRecords(store: Store, program: ProgramRef | undefined): Selector {
   if (!program) return () => true;
   const newest = program.idFile === undefined ? [] : readLineages(store, program.id);
-  return selectAmong(store, program, newest);
+  const isOfProgram = selectAmong(store, program, newest);
+  return (record) => isOfProgram(record) && (program.item === undefined || record.item === program.item);
 }
 
-/** Returns a function that gives the records of one program the same key, and those of its namesakes others. */
+/** Returns a function that gives the records of one program the same key, and its items and namesakes others. */
 export function groupByProgram(store: Store): (record: HistoryRecord) => string {
   const listedById = new Map<string, Namesake[]>();
   return (record) => {
@@ -130,6 +132,6 @@ export function groupByProgram(store: Store): (record: HistoryRecord) => string 
     listedById.set(program_id, listed);
     const lineage = lineageOf(record);
     const owner = lineage === NO_FILE ? listed[0] : listed.find(({ lineages }) => lineages.includes(lineage));
-    return `${program_id}\0${owner?.lineages[0] ?? lineage}`;
+    return `${program_id}\0${owner?.lineages[0] ?? lineage}\0${record.item ?? ""}`;
   };
 }

@@ -6,13 +6,15 @@ import { activeSessions } from "./active_folder.ts";
 import { passOnClaims } from "./claims.ts";
 import { newestFirst } from "./history/read.ts";
 import { removeRecords, withHistoryLock } from "./history/write.ts";
+import { loadLanding, withPresentLanding } from "./landing.ts";
 import type { Store } from "./layout.ts";
 import { groupByProgram } from "./namesakes.ts";
+import { SessionFiles } from "./session_files.ts";
 
-/** A session stays if either rule that is given keeps it. `keep` counts for each program. */
-export type PruneRule = { keep?: number; olderThanMs?: number };
+/** A session stays if either rule that is given keeps it. `keep` counts for each program and item. */
+export type PruneRule = { keep?: number; olderThanMs?: number; takesHeld?: boolean };
 
-export type Prunable = { sessions: Set<string>; records: number; folders: string[]; bytes: number };
+export type Prunable = { sessions: Set<string>; records: number; folders: string[]; bytes: number; heldSpared: number };
 
 type SessionFolder = { name: string; path: string };
 
@@ -30,19 +32,20 @@ function listSessionFolders(store: Store): SessionFolder[] {
 }
 
 /** Later decisions rest on a program's newest record in each of these roles, so that one is always kept. */
-function rolesOf({ kind, status, subject }: HistoryRecord): string[] {
+function rolesOf({ kind, status, subject, continued }: HistoryRecord): string[] {
   const roles: string[] = [];
+  if (kind === "land") return roles;
   if (kind !== "plan") roles.push("apply or undo");
   if (status !== "success") return roles;
   if (kind !== "undo") roles.push(`successful ${kind}`);
-  if (subject) roles.push(`successful ${kind} of another session`);
+  if (subject && !continued) roles.push(`successful ${kind} of another session`);
   return roles;
 }
 
 type Ruling = { record: HistoryRecord; stays: boolean };
 
 /** Goes through the records, newest first, and says of each whether it stays. `cutoff` is a time in milliseconds. */
-function* applyRule(store: Store, keep: number, cutoff: number): Generator<Ruling> {
+function* applyRule(store: Store, keep: number, cutoff: number, takesHeld: boolean): Generator<Ruling> {
   const programOf = groupByProgram(store);
   const countByProgram = new Map<string, number>();
   const filledRoles = new Set<string>();
@@ -52,8 +55,10 @@ function* applyRule(store: Store, keep: number, cutoff: number): Generator<Rulin
     countByProgram.set(program, count);
 
     const roles = rolesOf(record).map((role) => `${role}:${program}`);
-    const isNewestInRole = roles.some((role) => !filledRoles.has(role));
-    for (const role of roles) filledRoles.add(role);
+    // Nothing rests on work that never landed, so it may go even if it is the newest.
+    const isDisposable = takesHeld && withPresentLanding(store, record).landing === "held";
+    const isNewestInRole = !isDisposable && roles.some((role) => !filledRoles.has(role));
+    if (!isDisposable) roles.forEach((role) => filledRoles.add(role));
 
     const isRecent = record.ts_unix * 1000 > cutoff;
     yield { record, stays: isNewestInRole || count <= keep || isRecent };
@@ -77,8 +82,10 @@ function* keepUndosOfKept(rulings: Iterable<Ruling>): Generator<Ruling> {
   for (const undo of [...undosBySubject.values()].flat()) yield { record: undo, stays: false };
 }
 
-/** What the rule lets go. It keeps running sessions, and each program's last session, last success and last plan. */
-export function findPrunable(store: Store, { keep, olderThanMs }: PruneRule): Prunable {
+const isHeldAt = (folder: string): boolean => loadLanding(new SessionFiles(folder))?.state === "held";
+
+/** What the rule lets go. It keeps running and held sessions, and each program's last session, last success and last plan. */
+export function findPrunable(store: Store, { keep, olderThanMs, takesHeld = false }: PruneRule): Prunable {
   // In this order, a session that begins or ends meanwhile is either not seen at all, or active, or in the index.
   const present = listSessionFolders(store);
   const active = activeSessions(store);
@@ -87,11 +94,15 @@ export function findPrunable(store: Store, { keep, olderThanMs }: PruneRule): Pr
   const toKeep = new Set<string>();
   const toDelete = new Set<string>();
   const sessions = new Set<string>();
+  const held = new Set<string>();
   let records = 0;
-  for (const { record, stays } of keepUndosOfKept(applyRule(store, keep ?? 0, cutoff))) {
+  for (const { record, stays } of keepUndosOfKept(applyRule(store, keep ?? 0, cutoff, takesHeld))) {
     const folder = store.sessionFolder(record.program_id, record.session_id ?? "");
     if (stays) {
       toKeep.add(folder);
+    } else if (!takesHeld && record.landing === "held" && isHeldAt(folder)) {
+      toKeep.add(folder);
+      held.add(folder);
     } else {
       toDelete.add(folder);
       sessions.add(keyOf(record));
@@ -104,12 +115,12 @@ export function findPrunable(store: Store, { keep, olderThanMs }: PruneRule): Pr
     if (toDelete.has(path)) return true;
     // A folder without a record was forgotten by `reset`, or left by 0.0.11.
     const changedAt = lstat(path)?.mtime?.getTime() ?? 0;
-    return changedAt <= cutoff;
+    return changedAt <= cutoff && (takesHeld || !isHeldAt(path));
   }
 
   const folders = present.filter(shouldDelete).map(({ path }) => path);
   const bytes = folders.reduce((sum, path) => sum + sizeOf(path), 0);
-  return { sessions, records, folders, bytes };
+  return { sessions, records, folders, bytes, heldSpared: held.size };
 }
 
 /** Records go first, so that an interruption leaves spare folders, not records without one. */

@@ -6,6 +6,7 @@ import { orNothing } from "../system/files.ts";
 import { ActiveFolder, activeSessions, type Marker } from "./active_folder.ts";
 import { newestFirst } from "./history/read.ts";
 import { appendRecord, withHistoryLock } from "./history/write.ts";
+import { loadLanding } from "./landing.ts";
 import type { Store } from "./layout.ts";
 import { ProtocolFolder } from "./protocol_folder.ts";
 import { SessionFiles } from "./session_files.ts";
@@ -21,11 +22,13 @@ function writeCrashedOutcome(store: Store, { id, folder, marker, protocol }: Dea
     type: "crashed",
     message: "cf was killed, or the machine stopped, before the session ended",
   } as const;
-  const changes = { ...noChanges("the session crashed"), overlapped: folder.overlapped() };
+  const stored = marker.copy === undefined ? undefined : files.changes();
+  const changes = stored ?? { ...noChanges("the session crashed"), overlapped: folder.overlapped() };
+  const landing = loadLanding(files)?.state;
   const outcome = buildOutcome(
     id,
     marker.opening,
-    { steps: [], result, changes, spending: folder.readSpending() },
+    { steps: [], result, changes, landing, spending: folder.readSpending() },
     null,
   );
   const record = { ...recordOf(outcome, undefined, Date.now()), lineage: marker.lineage };
@@ -57,6 +60,8 @@ export function recoverSessionsUnderLock(store: Store): HistoryRecord[] {
     using lock = folder.tryLock();
     if (!lock) continue;
     const marker = folder.readMarker();
+    // Its work must be stored first, which takes git, and so cannot be done under this lock.
+    if (marker?.copy !== undefined && !folder.isCopyPutAway() && !folder.readRecord()) continue;
     const protocol = new ProtocolFolder(store, id, () => folder.isAlone());
     if (marker) {
       const added = recordDeadSession(store, { id, folder, marker, protocol });

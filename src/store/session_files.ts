@@ -18,6 +18,7 @@ const NAMES = {
   fingerprint: "basis.json",
   setup: "setup.json",
   conversation: "conversation.json",
+  landing: "landing.json",
   steps: "steps.jsonl",
   changes: "changes.json",
   patch: "changes.patch",

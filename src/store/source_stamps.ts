@@ -13,8 +13,8 @@ export class SourceStamps {
   readonly #file: string;
   readonly #subject: string;
 
-  constructor(store: Store, programId: string, session: string | null) {
-    this.#file = join(store.programFolder(programId), "source_stamps.json");
+  constructor(store: Store, job: { id: string; item?: string }, session: string | null) {
+    this.#file = join(store.jobFolder(job), "source_stamps.json");
     // Another release may match patterns in another way, and a copy of the project has other files.
     this.#subject = JSON.stringify([manifest.version, store.projectRoot, session]);
   }

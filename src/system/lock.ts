@@ -8,12 +8,16 @@ export function tryLock(path: string): Deno.FsFile | undefined {
   return undefined;
 }
 
-/** Waits for the lock, or returns nothing after `limitMs`. It polls, because a blocking wait could not be given up. */
-export async function waitForLock(path: string, limitMs: number): Promise<Deno.FsFile | undefined> {
+/** Waits for the lock, or returns nothing after `limitMs` or an abort. It polls, because a blocking wait could not be given up. */
+export async function waitForLock(
+  path: string,
+  limitMs: number,
+  signal?: AbortSignal,
+): Promise<Deno.FsFile | undefined> {
   const deadline = performance.now() + limitMs;
   while (true) {
     const file = tryLock(path);
-    if (file || performance.now() > deadline) return file;
+    if (file || performance.now() > deadline || signal?.aborted) return file;
     await sleep(2 + Math.random() * 10);
   }
 }

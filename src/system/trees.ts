@@ -10,6 +10,20 @@ export function sizeOf(path: string): number {
   return listFolder(path).reduce((sum, { name }) => sum + sizeOf(join(path, name)), 0);
 }
 
+/** The files and links at and below `path`, relative to `root`. A name in `skipped` is left out at any depth. */
+export function listFiles(root: string, path: string, skipped: readonly string[] = []): string[] {
+  const info = lstat(join(root, path));
+  if (!info?.isDirectory) return info?.isFile || info?.isSymlink ? [path] : [];
+  const names = listFolder(join(root, path)).map(({ name }) => name).filter((name) => !skipped.includes(name));
+  return names.flatMap((name) => listFiles(root, `${path}/${name}`, skipped));
+}
+
+/** Copies a file with its permissions, or a link as a link. Nothing may be at `target`. */
+export function copyEntry(source: string, target: string): void {
+  if (Deno.lstatSync(source).isSymlink) Deno.symlinkSync(Deno.readLinkSync(source), target);
+  else Deno.copyFileSync(source, target);
+}
+
 function makeFoldersWritable(path: string): void {
   if (!lstat(path)?.isDirectory) return;
   orNothing(() => Deno.chmodSync(path, 0o700));

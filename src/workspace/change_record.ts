@@ -45,13 +45,13 @@ type Unseen = { skipped: ChangedFile[]; hidden: (FileChange & { why: string })[]
 /** Of the paths that nobody reported. */
 const MOST_UNTRACKED = 100;
 
-const byPath = (a: { path: string }, b: { path: string }): number => a.path < b.path ? -1 : 1;
+export const byPath = (a: { path: string }, b: { path: string }): number => a.path < b.path ? -1 : 1;
 
 function uncounted(path: string, change: ChangedFile["change"]): ChangedFile {
   return { path, change, insertions: null, deletions: null };
 }
 
-function describeDiff(diff: FileDiff, safeContents: Contents, redactor: Redactor): FileWithPatch {
+export function describeDiff(diff: FileDiff, safeContents: Contents, redactor: Redactor): FileWithPatch {
   const { path, change, from, lines, transition } = diff;
   const file = { ...uncounted(path, change), ...lines, from, mode: transition.before?.attributes?.permissions };
   const { type, patch } = redactPatch(diff, safeContents, redactor);

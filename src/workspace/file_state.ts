@@ -27,7 +27,7 @@ export function findObstacle(folder: string, path: string): string | undefined {
 }
 
 /** Stored paths can arrive with a clone, so they are not trusted to stay in the workspace. */
-function isForbidden(path: string): boolean {
+export function isForbidden(path: string): boolean {
   return path.split("/").some((name) => ["", ".", "..", ".git"].includes(name.toLowerCase()));
 }
 
@@ -48,7 +48,7 @@ export function readState(folder: string, path: string): FileState {
 }
 
 /** Says whether the file has that owner now. Only root may give a file away. */
-function giveTo(path: string, { uid = null, gid = null }: Partial<Attributes>): boolean {
+export function giveTo(path: string, { uid = null, gid = null }: Partial<Attributes>): boolean {
   const info = Deno.lstatSync(path);
   if (info.uid === uid && info.gid === gid) return true;
   try {
@@ -61,7 +61,7 @@ function giveTo(path: string, { uid = null, gid = null }: Partial<Attributes>): 
 
 const ownerOfFolderAbove = (path: string): Attributes => attributesOf(Deno.statSync(dirname(path)));
 
-function makeFoldersAbove(folder: string, path: string): void {
+export function makeFoldersAbove(folder: string, path: string): void {
   for (const above of withFoldersAbove(path).slice(0, -1)) {
     const absolute = join(folder, above);
     if (lstat(absolute)) continue;
@@ -91,7 +91,7 @@ function writeFile(path: string, draft: string, { bytes, isExecutable, attribute
 }
 
 /** A folder in the way must hold nothing but empty folders. */
-function removeEmptyTree(path: string): void {
+export function removeEmptyTree(path: string): void {
   for (const { name, isDirectory } of Deno.readDirSync(path)) {
     if (isDirectory) removeEmptyTree(join(path, name));
   }

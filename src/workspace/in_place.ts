@@ -1,12 +1,13 @@
-// The workspace that is the project's own folder.
+// A workspace whose changes are made and tracked where it lies: the project's own folder, or a copy's.
 import { join } from "node:path";
 import { STORE_FOLDER } from "../store/layout.ts";
+import type { Repository } from "../system/git/repository.ts";
 import { type GitState, type NotTracked, notTracked, readGitState, tryGit } from "../system/git/state.ts";
 import { Tracker } from "../system/git/tracker.ts";
 import type { Checkpoint, Comparison, Listing, Workspace } from "./workspace.ts";
 
 class InPlaceWorkspace implements Workspace {
-  constructor(readonly path: string, readonly git: GitState) {}
+  constructor(readonly path: string, readonly git: GitState, readonly origin?: Repository) {}
 
   async checkpoint(scratch: string, signal: AbortSignal): Promise<Checkpoint | NotTracked> {
     if (this.git.type === "not_tracked") return notTracked(this.git.reason);
@@ -36,6 +37,11 @@ class InPlaceWorkspace implements Workspace {
       return { type: "listing", stamps };
     });
   }
+}
+
+/** A folder whose state in git is known already, as that of a copy of `origin` is. */
+export function workspaceAt(path: string, git: GitState, origin: Repository): Workspace {
+  return new InPlaceWorkspace(path, git, origin);
 }
 
 /** It writes nothing, and never fails: without git, the workspace's changes are not tracked. */

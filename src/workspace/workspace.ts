@@ -1,5 +1,6 @@
 // The folder in which the agent and the checks work.
 import type { RepositoryChange } from "../system/git/position.ts";
+import type { Repository } from "../system/git/repository.ts";
 import type { GitState, NotTracked } from "../system/git/state.ts";
 import type { Tracker, TreeChanges } from "../system/git/tracker.ts";
 
@@ -20,6 +21,8 @@ export interface Workspace {
   readonly path: string;
   /** As it was when the workspace was opened. */
   readonly git: GitState;
+  /** For a copy, the repository that it is a copy of. */
+  readonly origin?: Repository;
   /** `scratch` is a folder for the checkpoint's own files, which no agent can write to. */
   checkpoint(scratch: string, signal: AbortSignal): Promise<Checkpoint | NotTracked>;
   changesSince(start: Checkpoint, signal: AbortSignal): Promise<Comparison | NotTracked>;

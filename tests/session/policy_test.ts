@@ -1,7 +1,7 @@
 // What a session does next, for each list of steps. No process starts here.
 import assert from "node:assert/strict";
-import { applyPolicy } from "../../src/session/apply_policy.ts";
-import { planPolicy } from "../../src/session/plan_policy.ts";
+import { applyPolicy } from "../../src/session/policies/apply_policy.ts";
+import { planPolicy } from "../../src/session/policies/plan_policy.ts";
 
 const REVIEWER = { name: "claude" };
 const LINT = { type: "check", command: "lint" };

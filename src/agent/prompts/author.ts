@@ -4,11 +4,19 @@ import type { AccessMode } from "../../core/sandbox_mode.ts";
 import type { Job, MetNeeds } from "../../jobs/job.ts";
 import { clip } from "../../system/text.ts";
 import type { Message, TurnSetting } from "../request.ts";
-import { followUpSection, mayTaskDiffer, RESUMPTION, sinceThenSection } from "./going_on.ts";
+import {
+  followUpSection,
+  type LeftOut,
+  leftOutSection,
+  mayTaskDiffer,
+  RESUMPTION,
+  sinceThenSection,
+} from "./going_on.ts";
 import { fenced, joinLines, joinSections } from "./markdown.ts";
 import {
   checksSection,
   contract,
+  copySection,
   driftLines,
   lastSessionSection,
   memorySection,
@@ -20,7 +28,13 @@ import {
 import { taskMentions, taskSection } from "./task.ts";
 
 /** What a first prompt draws on besides the job. `memory` is the program's as the session began. */
-export type Briefing = { readonly preview: Preview; readonly needs: MetNeeds; readonly memory: string };
+export type Briefing = {
+  readonly preview: Preview;
+  readonly needs: MetNeeds;
+  readonly memory: string;
+  /** Held work of the session that is continued, which no longer fits the project. */
+  readonly leftOut?: LeftOut;
+};
 
 /** What a gate that failed tells the agent. */
 export type Feedback =
@@ -34,16 +48,18 @@ const REPORT_AGAIN = "Your report files were cleared, so write them again.";
 
 /** The start of a new conversation. `job.agent` is the one that it is for. */
 export function applyMessage(job: Job, setting: TurnSetting, briefing: Briefing, access: AccessMode): Message {
-  const { preview, needs, memory } = briefing;
+  const { preview, needs, memory, leftOut } = briefing;
   const prompt = joinSections(
     skillLines(job, `report "failure" with the reason "program_blocked"`),
     "You are running unattended: nobody can answer a question. Do the task below, then report.",
     contract(job, setting.protocolFolder),
     access === "workspace" && sandboxInstructions(job, setting.ownLoopback),
+    copySection(job),
     secretsSection(job),
     checksSection(job),
     memorySection(job, memory, { mayWrite: true }),
     lastSessionSection(preview),
+    leftOutSection(leftOut),
     planSection(preview),
     taskSection(job, needs),
     preview.continues && followUpSection(preview.continues),
@@ -53,7 +69,7 @@ export function applyMessage(job: Job, setting: TurnSetting, briefing: Briefing,
 
 /** A session's first message: in the conversation of the session that it continues, if there is one. */
 export function openingMessage(job: Job, setting: TurnSetting, briefing: Briefing, access: AccessMode): Message {
-  const { preview, needs, memory } = briefing;
+  const { preview, needs, memory, leftOut } = briefing;
   const { continues } = preview;
   const first = applyMessage(job, setting, briefing, access);
   if (!continues?.conversation) return first;
@@ -65,10 +81,12 @@ export function openingMessage(job: Job, setting: TurnSetting, briefing: Briefin
       "The instructions below replace those from before. Report in the new folder, and list only this run's changes.",
     contract(job, setting.protocolFolder),
     access === "workspace" ? sandboxInstructions(job, setting.ownLoopback) : "There is no sandbox in this run.",
+    copySection(job),
     secretsSection(job),
     checksSection(job),
     memorySection(job, memory, { mayWrite: true }),
     joinLines(sinceThenSection(preview), driftLines(preview)),
+    leftOutSection(leftOut),
     repeatsTask && taskSection(job, needs),
     followUpSection(continues),
   );

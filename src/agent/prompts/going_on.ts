@@ -49,6 +49,20 @@ export function sinceThenSection({ last, continues }: Preview): string {
     `That run ended as: ${last?.result}.`,
     last?.error_short && `Error: ${last.error_short}`,
     continues?.undone ? "The user has undone its changes to the files." : "The user may have edited files since.",
+    continues?.held &&
+      "Your changes have not reached the project yet. This copy has them, on top of the project as it is now.",
+  );
+}
+
+/** `patch` is the path of the earlier session's patch. */
+export type LeftOut = { paths: string[]; patch: string };
+
+export function leftOutSection(leftOut: LeftOut | undefined): Part {
+  return leftOut && joinLines(
+    "## Conflicts",
+    `The project has changed where the earlier run changed these files: ${listSome(leftOut.paths, MOST_FILES)}`,
+    "They are now as the project has them, without that run's changes. Make those changes again, so that both " +
+      `intentions hold. You can read them in ${leftOut.patch}`,
   );
 }
 

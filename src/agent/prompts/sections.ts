@@ -53,6 +53,14 @@ export function sandboxInstructions(job: Job, ownLoopback: boolean): string {
   );
 }
 
+export function copySection({ isolation }: Job): Part {
+  return isolation !== null && joinLines(
+    "## Workspace",
+    "You are in a private copy of the project. Change files only here. Your changes reach the project if you " +
+      "succeed, and need no commit. A file that git ignores reaches it only if you list it in your report.",
+  );
+}
+
 export function secretsSection({ variables }: Job): Part {
   const names = variables.filter(({ sensitive }) => sensitive).map(({ name }) => `$${envName(name)}`);
   if (names.length === 0) return undefined;
@@ -112,6 +120,9 @@ export function lastSessionSection(preview: Preview): Part {
     !isUndo && last.summary && `Its summary:\n${fenced(clip(last.summary, LONGEST_SUMMARY))}`,
     files.length > 0 && `Files: ${clip(listSome(files, MOST_LISTED), 1000)}`,
     continues?.undone && "The user has undone its changes to the files.",
+    continues?.held && "Its changes are in your copy, and have not reached the project yet.",
+    !continues && (last.landing === "held" || last.landing === "continued") &&
+      "It worked in a copy, and none of its changes are in your files.",
     driftLines(preview),
   );
 }

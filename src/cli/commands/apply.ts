@@ -8,10 +8,14 @@ import { type Flags, previewAndRun, readJobOptions } from "../run.ts";
 
 export async function run(goal: "apply" | "plan" | "apply_plan", programs: string[], flags: Flags): Promise<number> {
   if (!programs.every(looksLikeProgram)) {
-    throw usageError("a bare argument must end in .md or hold a slash", "Name any other program with -f.");
+    const fix = flags.each
+      ? "Put the pattern of --each in quotes, or the shell expands it."
+      : "Name any other program with -f.";
+    throw usageError("a bare argument must end in .md or hold a slash", fix);
   }
   const options = readJobOptions(programs, flags);
   if (goal !== "apply" && options.files.length > 1) throw usageError("a plan is for one program", "Give one -f.");
+  if (goal !== "apply" && options.items) throw usageError("a plan is not for items", "Leave out --each, or --plan.");
   const context = makeContext(flags);
   const { project, printer } = context;
   const jobs = acceptJobs(await resolveJobs(project, { ...options, planning: goal === "plan" }), printer);

@@ -1,6 +1,6 @@
 import { usageError } from "../../input/diagnostics.ts";
 import { resolveJobs } from "../../jobs/resolve.ts";
-import { carryOver, checkContinuation, findEarlier } from "../../operations/continue.ts";
+import { carryOver, checkContinuation, findEarlier } from "../../operations/run/continue.ts";
 import { acceptJobs, makeContext, openProject } from "../context.ts";
 import { type Flags, previewAndRun, readJobOptions } from "../run.ts";
 
@@ -17,6 +17,6 @@ export async function run(words: string[], flags: Flags & { session?: string }):
   const earlier = await findEarlier(project, { session: flags.session, file, message });
   const given = readJobOptions([], { ...flags, file: [earlier.file] });
   const jobs = acceptJobs(await resolveJobs(project, { ...carryOver(earlier, given), onlyLast: true }), printer);
-  printer.notices(checkContinuation(earlier, jobs.at(-1)!));
+  printer.notices(checkContinuation(project, earlier, jobs.at(-1)!));
   return await previewAndRun(context, jobs, { goal: "continue", earlier }, flags);
 }

@@ -5,14 +5,16 @@ import { describePrune, prunedLines } from "../../views/commands/prune.ts";
 import { cannotAskWithJson, catchSignals, confirmOrRefuse, openProject } from "../context.ts";
 import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
-export async function run(flags: { keep?: number; olderThan?: number; yes?: true; json?: true }): Promise<number> {
+export async function run(
+  flags: { keep?: number; olderThan?: number; held?: true; yes?: true; json?: true },
+): Promise<number> {
   const { keep, olderThan: olderThanMs } = flags;
   if (keep === undefined && olderThanMs === undefined) {
     throw usageError("prune needs a rule", "Pass --keep N or --older-than 30d.");
   }
   if (flags.json && !flags.yes) throw cannotAskWithJson();
   const { project, printer } = await openProject(flags);
-  const plan = planPrune(project, { keep, olderThanMs });
+  const plan = planPrune(project, { keep, olderThanMs, takesHeld: flags.held });
   const hasSessions = plan.totals.records + plan.totals.folders > 0;
   const needsConsent = !flags.yes && (hasSessions || plan.totals.cache_bytes > 0);
 

@@ -1,8 +1,10 @@
 // The reasons to refuse an undo before any file is looked at.
 import type { ChangedFile, ChangeRecord } from "../../core/changes.ts";
+import type { HistoryRecord } from "../../core/record.ts";
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import { activeSessions } from "../../store/active_folder.ts";
 import { type Claims, findClaims } from "../../store/claims.ts";
+import { isUnlanded } from "../../store/landing.ts";
 import type { Store } from "../../store/layout.ts";
 import type { SessionFiles } from "../../store/session_files.ts";
 import { listSome } from "../../system/text.ts";
@@ -10,6 +12,12 @@ import { listSome } from "../../system/text.ts";
 export const NOTHING_CHANGED = "Nothing was changed.";
 
 const MOST_NAMED = 20;
+
+export function refuseIfUnlanded(store: Store, record: HistoryRecord): void {
+  if (!isUnlanded(store, record)) return;
+  const fix = `${NOTHING_CHANGED} To undo an earlier session, name it. "cf history" lists them.`;
+  throw refusal(`the work of session ${record.session_id} has not landed, so there is nothing to undo`, fix);
+}
 
 /** What each session that ran at the same time has reported. */
 export function loadClaimsOfOthers(store: Store, files: SessionFiles, { overlapped }: ChangeRecord): Claims[] {

@@ -1,8 +1,10 @@
 // Working out an undo. Nothing is changed here.
 import { type ChangedFile, pathsOf } from "../../core/changes.ts";
+import { jobName } from "../../core/record.ts";
 import type { Undo } from "../../core/reports.ts";
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Project } from "../../jobs/project.ts";
+import { loadLanding } from "../../store/landing.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import type { EntryPair } from "../../system/git/compare.ts";
 import { listSome } from "../../system/text.ts";
@@ -10,7 +12,14 @@ import type { Write } from "../../workspace/file_state.ts";
 import { planRevert, type RevertTarget } from "../../workspace/revert.ts";
 import { planGitRevert } from "../../workspace/revert_git.ts";
 import type { SessionDiff } from "../diff.ts";
-import { conflictError, loadClaimsOfOthers, NOTHING_CHANGED, refuseIfIrreversible, refuseIfShared } from "./guards.ts";
+import {
+  conflictError,
+  loadClaimsOfOthers,
+  NOTHING_CHANGED,
+  refuseIfIrreversible,
+  refuseIfShared,
+  refuseIfUnlanded,
+} from "./guards.ts";
 import { findEarlierToUndo, readProgress, type UndoProgress } from "./progress.ts";
 import { loadContents, loadStoredChanges } from "./stored.ts";
 
@@ -34,7 +43,7 @@ function adviceOnNothingToUndo({ store }: Project, undo: Undo, progress: UndoPro
   if (untracked.length > 0) advice.push(`These were not tracked: ${listSome(untracked.map(({ path }) => path))}.`);
   if (git.head.type === "moved") advice.push(`It moved HEAD. To take that back: ${git.head.change.command}`);
   const earlier = progress.hasBegun ? findEarlierToUndo(store, record) : undefined;
-  if (earlier) advice.push(`"cf undo ${earlier.session_id}" undoes the session before it (${earlier.program_id}).`);
+  if (earlier) advice.push(`"cf undo ${earlier.session_id}" undoes the session before it (${jobName(earlier)}).`);
   return advice.join("\n") || NOTHING_CHANGED;
 }
 
@@ -52,6 +61,7 @@ export async function planUndo(
   choice: UnreportedChoice,
 ): Promise<UndoPlan> {
   const { record, changes } = diff;
+  refuseIfUnlanded(project.store, record);
   const sessionFiles = SessionFiles.of(project.store, record);
   const progress = readProgress(project.store, record, changes);
   const claims = loadClaimsOfOthers(project.store, sessionFiles, changes);
@@ -86,7 +96,7 @@ export async function planUndo(
   return {
     undo,
     writes: merge.writes,
-    createdFolders: stored.created_folders,
+    createdFolders: loadLanding(sessionFiles)?.created_folders ?? stored.created_folders,
     indexEntries: git.toRestore,
     revertedPaths: [...progress.paths, ...files.map(({ path }) => path)],
   };

@@ -2,6 +2,7 @@
 import { type ChangeRecord, pathsOf } from "../../core/changes.ts";
 import type { HistoryRecord } from "../../core/record.ts";
 import { newestFirst } from "../../store/history/read.ts";
+import { isUnlanded } from "../../store/landing.ts";
 import type { Store } from "../../store/layout.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import { asTexts } from "../../system/json.ts";
@@ -48,7 +49,7 @@ export function findEarlierToUndo(store: Store, { session_id: id }: HistoryRecor
   let isEarlier = false;
   for (const record of newestFirst(store)) {
     if (isUndo(record)) undone.add(record.subject);
-    if (isEarlier && record.kind === "apply" && !undone.has(record.session_id)) {
+    if (isEarlier && record.kind === "apply" && !undone.has(record.session_id) && !isUnlanded(store, record)) {
       const files = SessionFiles.of(store, record);
       const hasPatch = files.bytes("patch") !== undefined || files.bytes("unreportedPatch") !== undefined;
       if (hasPatch && !files.json("undone")) return record;

@@ -7,28 +7,13 @@ import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Project } from "../../jobs/project.ts";
 import { ActiveSession } from "../../store/active_session.ts";
 import { restoreIndex } from "../../system/git/position.ts";
-import { makeShadow } from "../../system/git/shadow.ts";
-import { readGitState } from "../../system/git/state.ts";
-import { neverAborted, stopAfter } from "../../system/process/abort.ts";
 import { commandToUnstage } from "../../workspace/git_change.ts";
 import { type RevertTarget, writeAllOrNone } from "../../workspace/revert.ts";
 import { loadDiff } from "../diff.ts";
 import { NOTHING_CHANGED } from "./guards.ts";
 import { planUndo, type UndoPlan, type UnreportedChoice } from "./plan.ts";
 import { writeProgress } from "./progress.ts";
-
-const GIT_LIMIT_MS = 300_000;
-
-async function openTarget({ root, store }: Project): Promise<RevertTarget & Disposable> {
-  const git = await readGitState(root, neverAborted());
-  if (git.type === "not_tracked") throw refusal(`an undo needs git: ${git.reason}`, NOTHING_CHANGED);
-  using resources = new DisposableStack();
-  const scratch = resources.use(store.borrowScratch());
-  const limit = resources.use(stopAfter(neverAborted(), GIT_LIMIT_MS));
-  const shadow = makeShadow(scratch.path, git.repository, git.settings)(limit.signal);
-  const owned = resources.move();
-  return { folder: root, git, shadow, scratch: scratch.path, [Symbol.dispose]: () => owned.dispose() };
-}
+import { openTarget } from "./target.ts";
 
 /** What is not an Error is the reason of the time limit's signal. */
 function reasonOf(error: unknown): string {
@@ -48,7 +33,7 @@ export async function prepareUndo(
   choice: UnreportedChoice,
 ): Promise<Undo> {
   const diff = loadDiff(project, sessionName);
-  using target = await openTarget(project);
+  using target = await openTarget(project, "an undo");
   const { undo } = await planUndo(project, target, diff, choice).catch(refuseWith);
   return undo;
 }
@@ -65,8 +50,17 @@ function opposite({ path, from, change, insertions, deletions }: ChangedFile): C
   };
 }
 
-function startOf({ program_id, program_path, session_id }: HistoryRecord): SessionStart {
-  return { kind: "undo", program_id, program_path, subject: session_id, provider: null, model: null, sandbox: null };
+function startOf({ program_id, item, program_path, session_id }: HistoryRecord): SessionStart {
+  return {
+    kind: "undo",
+    program_id,
+    item,
+    program_path,
+    subject: session_id,
+    provider: null,
+    model: null,
+    sandbox: null,
+  };
 }
 
 /** The files are reverted by now, so an index that git has locked is only a warning. */
@@ -85,7 +79,7 @@ async function unstage({ shadow, git }: RevertTarget, { undo, indexEntries }: Un
 export async function performUndo(project: Project, approved: Undo): Promise<Undone> {
   const { record } = approved;
   const diff = loadDiff(project, record.session_id ?? undefined);
-  using target = await openTarget(project);
+  using target = await openTarget(project, "an undo");
   // The history and the files may have changed while the question stood.
   const choice = approved.takesUnreported ? "take" : "leave";
   const plan = await planUndo(project, target, diff, choice).catch(refuseWith);

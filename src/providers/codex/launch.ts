@@ -7,6 +7,7 @@ import { mcpLaunch } from "./mcp.ts";
 import { withoutProxy } from "./no_proxy.ts";
 import { profileFor } from "./profile.ts";
 import { set } from "./toml.ts";
+import { trustArgs } from "./trust.ts";
 
 /** Codex's sandbox closes each of these in the workspace, whether or not it exists. */
 export const CLOSED_BY_CODEX = [".agents", ".aws", ".codex"];
@@ -69,6 +70,7 @@ export function launchCodex(request: TurnRequest): Launch {
   const mcp = mcpLaunch(request);
 
   const args = [...COMMON_ARGS, ...guardArgs(request), ...profileArgs(request), ...sandbox.args, ...mcp.args];
+  args.push(...trustArgs(request));
   if (agent.model) args.push(`--model=${agent.model}`);
   if (agent.effort) args.push(...set("model_reasoning_effort", agent.effort));
   if (agent.config.args) args.push(...agent.config.args);

@@ -7,7 +7,7 @@ import { readLineages, type Role } from "./offsets.ts";
 export type Latest = Partial<Record<Role, HistoryRecord>>;
 
 export function readLatest(store: Store, program: ProgramRef, { save } = { save: true }): Latest {
-  const newest = readLineages(store, program.id, { save });
+  const newest = readLineages(store, program.id, { save, item: program.item });
   const isOwn = selectAmong(store, program, newest);
   const latest: Latest = {};
   for (const { role, record } of newest) {

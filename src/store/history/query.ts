@@ -1,8 +1,9 @@
 // Looking back at sessions that are in the history.
-import type { HistoryRecord } from "../../core/record.ts";
+import { type HistoryRecord, jobName, splitJobName } from "../../core/record.ts";
 import type { StoredSession } from "../../core/reports.ts";
 import { refusal } from "../../input/diagnostics.ts";
 import { listSome } from "../../system/text.ts";
+import { withPresentLanding } from "../landing.ts";
 import type { Store } from "../layout.ts";
 import { SessionFiles } from "../session_files.ts";
 import { newestFirst } from "./read.ts";
@@ -12,14 +13,25 @@ const MOST_LISTED_MATCHES = 5;
 export function loadSession(store: Store, record: HistoryRecord): StoredSession {
   const files = SessionFiles.of(store, record);
   const summary = files.text("summary")?.trim() || record.summary_short;
-  return { ...record, summary, changes: files.changes() ?? null, folder: files.folder };
+  return { ...withPresentLanding(store, record), summary, changes: files.changes() ?? null, folder: files.folder };
 }
 
-function findNewest(store: Store, kind: HistoryRecord["kind"] | undefined): HistoryRecord {
+type Kinds = readonly HistoryRecord["kind"][] | undefined;
+
+function findNewest(store: Store, kinds: Kinds): HistoryRecord {
   for (const record of newestFirst(store)) {
-    if (!kind || record.kind === kind) return record;
+    if (!kinds || kinds.includes(record.kind)) return record;
   }
   throw refusal("nothing has been applied in this project yet", `Run "cf -f program.md" first.`);
+}
+
+/** An item is named by its program's id or file, and its value. */
+function findNewestOfItem(store: Store, name: string, kinds: Kinds): HistoryRecord {
+  const isOfItem = ({ program_id, program_path, item }: HistoryRecord): boolean =>
+    [program_id, program_path].some((program) => program !== null && jobName({ program_id: program, item }) === name);
+  const record = newestFirst(store).find((record) => isOfItem(record) && (!kinds || kinds.includes(record.kind)));
+  if (!record) throw refusal(`${name} has no session`, `"cf history" lists the items that have.`);
+  return record;
 }
 
 function findByName(store: Store, name: string): HistoryRecord {
@@ -40,7 +52,14 @@ function findByName(store: Store, name: string): HistoryRecord {
   return match;
 }
 
-/** The session with this unique prefix or suffix. Without a name, the newest, or the newest of a `kind`. */
-export function findSession(store: Store, name: string | undefined, kind?: HistoryRecord["kind"]): HistoryRecord {
-  return name === undefined ? findNewest(store, kind) : findByName(store, name);
+/** The session with this unique prefix or suffix. Otherwise the newest of the `kinds`: of the named item, or of all. */
+export function findSession(store: Store, name: string | undefined, kinds?: Kinds): HistoryRecord {
+  if (name === undefined) return findNewest(store, kinds);
+  return splitJobName(name) ? findNewestOfItem(store, name, kinds) : findByName(store, name);
+}
+
+/** The same for work on files. A landing stands for the session that it landed. */
+export function findSessionOfWork(store: Store, name: string | undefined): HistoryRecord {
+  const record = findSession(store, name, ["apply", "land"]);
+  return record.kind === "land" && record.subject ? findByName(store, record.subject) : record;
 }

@@ -71,12 +71,13 @@ export function parseRecord(line: string): HistoryRecord | undefined {
   const { ts_unix, program_id, status, kind = "apply" } = raw;
   if (typeof ts_unix !== "number" || !Number.isSafeInteger(ts_unix) || typeof program_id !== "string") return undefined;
   if (status !== "success" && status !== "failure") return undefined;
-  if (kind !== "apply" && kind !== "plan" && kind !== "undo") return undefined;
+  if (kind !== "apply" && kind !== "plan" && kind !== "undo" && kind !== "land") return undefined;
   const insertions = asNumber(raw.insertions) ?? 0;
   const deletions = asNumber(raw.deletions) ?? 0;
   return {
     ts_unix,
     program_id,
+    item: textOrNull(raw.item),
     session_id: textOrNull(raw.session_id),
     status,
     model: textOrNull(raw.model),
@@ -98,6 +99,8 @@ export function parseRecord(line: string): HistoryRecord | undefined {
     provider: textOrNull(raw.provider),
     sandbox: textOrNull(raw.sandbox),
     escalated: raw.escalated === true,
+    isolated: raw.isolated === true,
+    landing: raw.landing === "landed" || raw.landing === "held" ? raw.landing : null,
     program_path: textOrNull(raw.program_path),
     duration_ms: numberOrNull(raw.duration_ms),
     subject: textOrNull(raw.subject),

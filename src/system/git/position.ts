@@ -28,7 +28,7 @@ const BRANCH_IN_HEAD = /^ref: refs\/heads\/(?!\.invalid$)(.+)$/m;
 
 export const isSameHead = (a: Head, b: Head): boolean => a.commit === b.commit && a.branch === b.branch;
 
-function readBranch({ gitDir }: Repository): string | null {
+export function readBranch({ gitDir }: Repository): string | null {
   return readText(join(gitDir, "HEAD"))?.match(BRANCH_IN_HEAD)?.[1] ?? null;
 }
 

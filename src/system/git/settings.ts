@@ -38,6 +38,12 @@ function parseConfig(entries: string[]): Map<string, string> {
   return config;
 }
 
+/** The branches and tags, as the lines of a `packed-refs` file. */
+export function listRefs({ executable }: GitSettings, repository: Repository, signal: AbortSignal): Promise<string> {
+  const git = new Git(executable, repository.root, environmentFor(repository), signal);
+  return git.text(["for-each-ref", "--format=%(objectname) %(refname)", "refs/heads", "refs/tags", "refs/remotes"]);
+}
+
 /** The commit that a ref names, if there is one. */
 export async function resolveRef(
   executable: string,

@@ -8,7 +8,7 @@ const INDEX_FILE = /^(index|sharedindex\.\w+)$/;
 const SHA256_CONFIG = "[core]\nrepositoryformatversion = 1\n[extensions]\nobjectformat = sha256\n";
 const NO_CONVERSIONS = "* -text -filter -ident !eol !working-tree-encoding !diff !whitespace\n";
 
-function copyIndex(gitDir: string, shadow: string): void {
+export function copyIndex(gitDir: string, shadow: string): void {
   for (const { name } of listFolder(gitDir)) {
     if (!INDEX_FILE.test(name)) continue;
     const original = join(gitDir, name);
@@ -49,7 +49,16 @@ export function makeShadow(
   write("info/attributes", NO_CONVERSIONS);
   write("info/exclude", readText(join(commonDir, "info", "exclude"), "follow") ?? "");
   copyIndex(gitDir, folder);
+  return openShadow(folder, root, settings);
+}
 
+/** Lets a shadow read the objects in another folder too. */
+export function lendObjects(shadow: string, objects: string): void {
+  Deno.writeTextFileSync(join(shadow, "objects/info/alternates"), `${objects}\n`, { append: true });
+}
+
+/** A shadow that has been made already, for the work tree at `root`. */
+export function openShadow(folder: string, root: string, settings: GitSettings): (signal: AbortSignal) => Git {
   const env = {
     GIT_DIR: folder,
     GIT_WORK_TREE: root,

@@ -40,7 +40,7 @@ export function isCovered(paths: { has(path: string): boolean }, path: string): 
 }
 
 /** What is at a path of the work tree. Git does not look behind a link to a folder, so neither does this. */
-function inspect(root: string, path: string): Deno.FileInfo | undefined {
+export function inspect(root: string, path: string): Deno.FileInfo | undefined {
   const absolute = join(root, path);
   const info = lstat(absolute);
   if (!info) return undefined;

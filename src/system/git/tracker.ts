@@ -43,7 +43,7 @@ export type TrackerOptions = {
 /** An entry whose object git never has. */
 const LOST_ENTRY = `0 ${"0".repeat(40)}`;
 
-function findChangedPairs(before: Snapshot, after: Snapshot): EntryPair[] {
+export function findChangedPairs(before: Snapshot, after: Snapshot): EntryPair[] {
   const pairs: EntryPair[] = [];
   for (const [path, entry] of after.entries) {
     if (isCovered(before.skipped, path)) continue;
@@ -62,7 +62,7 @@ function findChangedPairs(before: Snapshot, after: Snapshot): EntryPair[] {
 /** An empty path stays empty. */
 const withFinalSlash = (path: string): string => path.replace(/(?<=.)$/, "/");
 
-function findSkipped(before: Snapshot, after: Snapshot): [path: string, reason: string][] {
+export function findSkipped(before: Snapshot, after: Snapshot): [path: string, reason: string][] {
   function isUntouched(path: string): boolean {
     const stamp = before.skipped.get(path)?.stamp;
     return Boolean(stamp) && stamp === after.skipped.get(path)?.stamp;

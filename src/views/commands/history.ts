@@ -1,4 +1,4 @@
-import type { HistoryRecord } from "../../core/record.ts";
+import { type HistoryRecord, jobName } from "../../core/record.ts";
 import type { ProgramTotals } from "../../core/reports.ts";
 import type { ResultType } from "../../core/result.ts";
 import { formatAge, formatCount } from "../format.ts";
@@ -28,6 +28,11 @@ function resultCell({ kind, result }: HistoryRecord): string {
   return SHORT_RESULTS[result] ?? result;
 }
 
+/** The mark comes first, since a long name is cut at its end. */
+function programCell(record: HistoryRecord): string {
+  return record.landing === "held" ? `(held) ${jobName(record)}` : jobName(record);
+}
+
 /** The heading waits for the first row, since the rows are read as they are printed. */
 function printRows<T extends object>(
   printer: Printer,
@@ -49,7 +54,7 @@ function printRows<T extends object>(
 export function printHistory(printer: Printer, records: Iterable<HistoryRecord>, programId: string | undefined): void {
   const table = makeTable<HistoryRecord>([
     { title: "SESSION", width: ID_WIDTH, cell: shortId },
-    { title: "PROGRAM", cell: ({ program_id }) => program_id },
+    { title: "PROGRAM", cell: programCell },
     { title: "RESULT", width: 10, cell: resultCell, color: ({ status }) => status === "success" ? "green" : "red" },
     { title: "AGE", width: 4, align: "right", cell: ({ ts_unix }) => formatAge(ts_unix) },
     { title: "FILES", width: 5, align: "right", cell: ({ files_total }) => formatCount(files_total) },

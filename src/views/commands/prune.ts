@@ -16,6 +16,10 @@ export function describePrune(totals: PruneTotals): string {
 
 export function prunedLines(deleted: PruneTotals, { isCacheInUse }: { isCacheInUse: boolean }): string[] {
   const what = describePrune(deleted);
-  const line = what ? `Deleted ${what}.` : "Nothing to prune.";
-  return isCacheInUse ? [line, "The sandbox cache stays, because a session is running."] : [line];
+  const lines = [what ? `Deleted ${what}.` : "Nothing to prune."];
+  if (isCacheInUse) lines.push("The sandbox cache stays, because a session is running.");
+  if (deleted.held_spared > 0) {
+    lines.push(`Spared ${plural(deleted.held_spared, "held session")}. --held deletes those too.`);
+  }
+  return lines;
 }

@@ -1,3 +1,4 @@
+import { jobName, type LandingState } from "../../core/record.ts";
 import type { StoredSession } from "../../core/reports.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { plural } from "../../system/text.ts";
@@ -6,6 +7,12 @@ import { agentName, describeUsage, formatAge, formatClock, resultName } from "..
 import { labelledLines, type LabelledRow } from "../terminal/labelled_rows.ts";
 import { indented, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
+
+const LANDING_WORDS: Record<LandingState, string> = {
+  landed: "done in a copy, and landed",
+  held: "done in a copy, and held",
+  continued: "done in a copy, and taken over by a later session",
+};
 
 function headingLine({ session_id, status, result, reason }: StoredSession, style: Style): string {
   const name = sanitizeName(session_id ?? "unnamed");
@@ -48,10 +55,11 @@ function agentValues({ provider, model, agents }: StoredSession): string[] {
 
 function detailRows(session: StoredSession): LabelledRow[] {
   return [
-    rowOf("program", [session.program_id, session.program_path]),
+    rowOf("program", [jobName(session), session.program_path]),
     rowOf("kind", kindParts(session)),
     { label: "agent", values: agentValues(session).map(sanitizeName) },
     rowOf("sandbox", [session.sandbox, session.escalated ? "went on to full access" : null]),
+    rowOf("work", [session.landing && LANDING_WORDS[session.landing], session.copy ? `kept in ${session.copy}` : null]),
     rowOf("ended", endedParts(session)),
     { label: "spent", values: [describeUsage(session)] },
     rowOf("error", [session.error_short]),

@@ -1,8 +1,10 @@
+import { jobName } from "../../core/record.ts";
 import type { Status } from "../../core/reports.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 
-export function statusLines({ program_id, up_to_date, reasons }: Status, style: Style): string[] {
+export function statusLines(status: Status, style: Style): string[] {
+  const { up_to_date, reasons } = status;
   const state = up_to_date ? style.paint("green", "up to date") : style.paint("yellow", "out of date");
-  return [`${sanitizeName(program_id)}: ${state}`, ...reasons.map(({ message }) => `  ${sanitizeName(message)}`)];
+  return [`${sanitizeName(jobName(status))}: ${state}`, ...reasons.map(({ message }) => `  ${sanitizeName(message)}`)];
 }

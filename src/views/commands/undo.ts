@@ -1,3 +1,4 @@
+import { jobName } from "../../core/record.ts";
 import type { GitUndo, Undo } from "../../core/reports.ts";
 import { listSome, plural } from "../../system/text.ts";
 import { describeGitChange, fileLine } from "../changes.ts";
@@ -44,7 +45,7 @@ function warnings({ record, left, kept, untracked, git }: Undo): string[] {
 /** What the user is asked to approve. */
 export function undoLines(undo: Undo, style: Style): string[] {
   const { record, files, git } = undo;
-  const lines = [sanitizeName(`Undo ${record.session_id} (${record.program_id}, ${formatAge(record.ts_unix)} ago)`)];
+  const lines = [sanitizeName(`Undo ${record.session_id} (${jobName(record)}, ${formatAge(record.ts_unix)} ago)`)];
   const which = undo.takesUnreported ? "These changes, unreported ones included," : "These changes";
   if (files.length > 0) lines.push(`${which} will be reverted:`, ...files.map((file) => fileLine(file, style)));
   if (git.unstaged.length > 0) {

@@ -46,7 +46,7 @@ function dryRunLines({ command, prompt }: { command: string[]; prompt: string },
 /** A session's lines begin with its first turn or what delays it, or with its outcome if it had no turn. */
 function canOpenSession(event: RunEvent): boolean {
   if (event.type === "result") return isOutcome(event);
-  return event.type === "attempt" || event.type === "wait" || event.type === "fallback";
+  return event.type === "attempt" || event.type === "wait" || event.type === "fallback" || event.type === "copy";
 }
 
 export class HumanView {
@@ -76,7 +76,7 @@ export class HumanView {
   }
 
   show(event: RunEvent): void {
-    const jobId = event.program_id;
+    const jobId = event.job ?? event.program_id;
     const label = this.#labels.get(jobId) ?? "";
     this.screen.follow(event, label);
     if (this.options.isSequential && canOpenSession(event)) this.#showHeadingOnce(jobId, label);

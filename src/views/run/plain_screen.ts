@@ -1,6 +1,7 @@
 import type { RunEvent } from "../../core/events.ts";
 import { type Output, stdout } from "../../system/terminal.ts";
 import type { Style } from "../terminal/style.ts";
+import { describeItems } from "./items.ts";
 import { type Line, renderLine } from "./line.ts";
 import type { Screen } from "./screen.ts";
 
@@ -26,7 +27,10 @@ export class PlainScreen implements Screen {
     return label + renderLine(line, this.style);
   }
 
-  follow({ type }: RunEvent, label: string): void {
+  follow(event: RunEvent, label: string): void {
+    const { type } = event;
+    const showsItems = type === "items" && this.options.heartbeat && event.done > 0 && event.total > 1;
+    if (showsItems) this.print(stdout, [`items: ${describeItems(event)}`]);
     if (type === "result") this.#states.delete(label);
     if ((type === "attempt" || type === "wait") && this.options.heartbeat) {
       this.#states.set(label, type === "wait" ? "waiting" : "running");

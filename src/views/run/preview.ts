@@ -30,10 +30,11 @@ function followUpLines(continues: Continuation | null): string[] {
 }
 
 export function previewLines(jobId: string, preview: Preview, style: Style): string[] {
+  const setup = [...headingLines(jobId, preview, style), ...labelledLines(setupRows(preview), style), ""];
+  // Each item has a history of its own.
+  if (preview.items) return setup;
   return [
-    ...headingLines(jobId, preview, style),
-    ...labelledLines(setupRows(preview), style),
-    "",
+    ...setup,
     ...lastSessionLines(preview, style),
     ...driftLines(preview, style),
     ...followUpLines(preview.continues),

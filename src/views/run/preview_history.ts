@@ -34,6 +34,9 @@ function lastSessionDetails(last: StoredSession, programPath: string, style: Sty
 export function lastSessionLines({ last, history_ignored, program_path, continues }: Preview, style: Style): string[] {
   if (!last) return [history_ignored ? "Last session: ignored (--reset)" : "Last session: none"];
   const details = lastSessionDetails(last, program_path, style).map((line) => `  ${line}`);
+  if (last.landing === "held") {
+    details.push(continues ? "  (held; this session starts with them)" : "  (held, and not in the project)");
+  }
   if (continues?.undone) details.push("  (undone since)");
   return [lastSessionHeading(continues ? "Goes on from" : "Last session", last, style), ...details];
 }

@@ -2,6 +2,7 @@
 import type { AgentPreview, LimitPreview, Preview } from "../../core/preview.ts";
 import { writeTokens } from "../../input/amounts.ts";
 import { formatDuration } from "../../input/duration.ts";
+import { plural } from "../../system/text.ts";
 import { agentName } from "../format.ts";
 import type { LabelledRow } from "../terminal/labelled_rows.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
@@ -37,12 +38,15 @@ function mcpValues({ mcp }: Preview): string[] {
   return [...servers, "(not held by the agent's sandbox)"];
 }
 
-function checkValues({ checks, sandbox, attempts }: Preview): string[] {
-  if (checks.length === 0) return [];
-  const commandLines = checks.flatMap((check) => check.trim().split("\n"));
+function commandValues(commands: string[], { sandbox }: Preview, note = ""): string[] {
+  if (commands.length === 0) return [];
   const where = sandbox === "workspace" ? "in the sandbox" : "unconfined";
-  const attemptsNote = attempts > 1 ? `; ${attempts} attempts` : "";
-  return [...commandLines, `(run ${where}${attemptsNote})`];
+  return [...commands.flatMap((command) => command.trim().split("\n")), `(run ${where}${note})`];
+}
+
+function checkValues(preview: Preview): string[] {
+  const { checks, attempts } = preview;
+  return commandValues(checks, preview, attempts > 1 ? `; ${attempts} attempts` : "");
 }
 
 function fallbackValues({ fallbacks, sandbox, wait_ms }: Preview): string[] {
@@ -68,6 +72,19 @@ function spendingValues({ spending }: Preview): string[] {
   ];
 }
 
+function itemValues({ items }: Preview): string[] {
+  if (!items) return [];
+  const { variable, count, up_to_date, first } = items;
+  const rest = up_to_date > 0 ? `; ${up_to_date} more ${up_to_date === 1 ? "is" : "are"} up to date` : "";
+  const more = count > first.length ? [`  and ${count - first.length} more`] : [];
+  return [`${plural(count, "value")} of ${variable}${rest}`, ...first.map((value) => `  ${value}`), ...more];
+}
+
+function isolationValues({ isolation }: Preview): string[] {
+  if (isolation === null) return [];
+  return [isolation === "land" ? "in a copy; all of it lands if it succeeds" : `in a copy; it is held for "cf land"`];
+}
+
 function onOneLine(names: string[]): string[] {
   return names.length > 0 ? [names.join(", ")] : [];
 }
@@ -80,11 +97,14 @@ export function setupRows(preview: Preview): LabelledRow[] {
   const { agent, reviewer } = preview;
   const agentNote = agent.guessed ? " (the first on PATH; none is configured)" : "";
   return [
-    sanitizedRow("stale", preview.stale),
+    sanitizedRow("stale", preview.items ? [] : preview.stale),
+    sanitizedRow("items", itemValues(preview)),
     sanitizedRow("agent", agentValues(agent, agentNote)),
     sanitizedRow("fallback", fallbackValues(preview)),
     sanitizedRow("spend", spendingValues(preview)),
     sanitizedRow("sandbox", sandboxValues(preview)),
+    sanitizedRow("work", isolationValues(preview)),
+    sanitizedRow("setup", commandValues(preview.setup, preview)),
     sanitizedRow("skills", onOneLine(preview.skills)),
     sanitizedRow("mcp", mcpValues(preview)),
     sanitizedRow("needs", onOneLine(preview.needs)),

@@ -2,7 +2,7 @@
 import type { EventBody, NoticeEvent, TurnEvent } from "../../core/events.ts";
 import type { FileChange, Item, ItemKind } from "../../core/item.ts";
 import { formatDuration } from "../../input/duration.ts";
-import { shellLine } from "../../system/text.ts";
+import { listSome, shellLine } from "../../system/text.ts";
 import { agentName, formatClock, resultName } from "../format.ts";
 import { indented, oneLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color } from "../terminal/style.ts";
@@ -126,7 +126,7 @@ function checkLines(event: CheckEvent, verbose: boolean): Line[] {
   const notes: string[] = [];
   if (event.exit_code) notes.push(`exit ${event.exit_code}`);
   notes.push(formatDuration(event.duration_ms));
-  const line = gateLine(event.passed, `check ${oneLine(event.command)}`);
+  const line = gateLine(event.passed, `${event.setup ? "setup" : "check"} ${oneLine(event.command)}`);
   return [{ ...line, notes, link: linkTo("out", event.file) }, ...outputLines(shownCheckOutput(event, verbose))];
 }
 
@@ -146,6 +146,8 @@ export function progressLines(event: EventBody, verbose: boolean): Line[] {
       return [{ text: `🔁 back to the agent, attempt ${event.attempt} of ${event.of}`, color: "yellow" }];
     case "fallback":
       return [fallbackLine(event)];
+    case "merged":
+      return [{ text: `🔃 the project has changed meanwhile: ${sanitizeName(listSome(event.paths))}` }];
     case "wait":
       return [waitLine(event)];
     case "check":

@@ -1,10 +1,14 @@
 // The table that closes an apply of several programs.
 import { isOutcome, type JobResult } from "../../core/events.ts";
-import type { SessionFields } from "../../core/record.ts";
-import { formatCount, resultName } from "../format.ts";
+import { type SessionFields, splitJobName } from "../../core/record.ts";
+import { addTotals, totalUsage, type UsageTotals } from "../../core/usage.ts";
+import { describeUsage, formatCount, resultName } from "../format.ts";
 import type { Color, Style } from "../terminal/style.ts";
 import { makeTable } from "../terminal/table.ts";
 import { showIfKnown, usageColumns } from "../usage_columns.ts";
+
+/** Of more jobs, only those are listed that failed or are held. */
+const MOST_ROWS = 50;
 
 /** A job that began no session has no figures. */
 const figuresOf = ({ event }: JobResult): Partial<SessionFields> => isOutcome(event) ? event : {};
@@ -14,10 +18,23 @@ function colorOf({ event }: JobResult): Color {
   return event.result === "success" || event.result === "up_to_date" ? "green" : "red";
 }
 
+function resultCell({ event }: JobResult): string {
+  return isOutcome(event) && event.landing === "held" ? `${resultName(event.result)}, held` : resultName(event.result);
+}
+
+/** `298 success, 2 check failed | tokens: in=1.2M …` */
+function totalLine(results: JobResult[]): string {
+  const counts = [...Map.groupBy(results, resultCell)].map(([result, own]) =>
+    `${own.length} ${result.replace(", ", " and ")}`
+  );
+  const spent = results.map(({ event }) => event).filter(isOutcome).reduce<UsageTotals>(addTotals, totalUsage([]));
+  return `${counts.join(", ")} | ${describeUsage(spent)}`;
+}
+
 export function resultTableLines(results: JobResult[], style: Style): string[] {
   const table = makeTable<JobResult>([
     { title: "PROGRAM", cell: ({ jobId }) => jobId },
-    { title: "RESULT", width: 14, cell: ({ event }) => resultName(event.result), color: colorOf },
+    { title: "RESULT", width: 20, cell: resultCell, color: colorOf },
     {
       title: "FILES",
       width: 5,
@@ -26,5 +43,10 @@ export function resultTableLines(results: JobResult[], style: Style): string[] {
     },
     ...usageColumns(figuresOf, 7),
   ]);
-  return ["", table.heading(style), ...results.map((result) => table.row(result, style))];
+  const needsLook = ({ event }: JobResult): boolean =>
+    isOutcome(event) && (event.status === "failure" || event.landing === "held");
+  const listed = results.length > MOST_ROWS ? results.filter(needsLook) : results;
+  const rows = listed.length > 0 ? [table.heading(style), ...listed.map((result) => table.row(result, style))] : [];
+  const hasItems = results.some(({ jobId }) => splitJobName(jobId));
+  return ["", ...rows, ...hasItems || listed !== results ? [totalLine(results)] : []];
 }

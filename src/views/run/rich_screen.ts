@@ -1,15 +1,18 @@
-import type { RunEvent } from "../../core/events.ts";
+import type { ItemsEvent, RunEvent } from "../../core/events.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { type Output, stdout, terminalSize } from "../../system/terminal.ts";
 import { describeUsageBriefly } from "../format.ts";
 import { fit, widthOf } from "../terminal/fit.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
+import { barOf, describeItems } from "./items.ts";
 import { JobActivity } from "./job_activity.ts";
 import { type Line, renderLine, SEPARATOR } from "./line.ts";
 import type { Screen } from "./screen.ts";
 
 const SPINNER = [..."⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"];
+const COPY_STAGES = { copying: "copy the project", waiting_to_land: "land the changes" };
+
 const FRAME_MS = 100;
 const ERASE_BELOW = "\r\x1b[J";
 
@@ -64,6 +67,7 @@ function describeStatus(job: JobActivity, now: number): { status: string; time: 
 export class RichScreen implements Screen {
   #jobsByLabel = new Map<string, JobActivity>();
   #timer: ReturnType<typeof setInterval> | undefined;
+  #items: { event: ItemsEvent; at: number } | undefined;
   #isStatusDrawn = false;
 
   constructor(private style: Style) {}
@@ -92,6 +96,12 @@ export class RichScreen implements Screen {
       case "wait":
         this.#begin(label).wait = event;
         break;
+      case "copy":
+        this.#begin(label).start({ id: "copy", kind: "command", text: COPY_STAGES[event.stage] });
+        break;
+      case "items":
+        this.#items = { event, at: performance.now() };
+        break;
       case "usage":
         if (job) job.spent = event;
         break;
@@ -103,7 +113,7 @@ export class RichScreen implements Screen {
         break;
       case "check_started":
         job?.endAll();
-        job?.start({ id: "check", kind: "command", text: `check ${event.command}` });
+        job?.start({ id: "check", kind: "command", text: `${event.setup ? "setup" : "check"} ${event.command}` });
         break;
       case "check":
         job?.endAll();
@@ -117,6 +127,7 @@ export class RichScreen implements Screen {
   close(): void {
     clearInterval(this.#timer);
     this.#jobsByLabel.clear();
+    this.#items = undefined;
     this.#eraseStatus();
   }
 
@@ -142,6 +153,13 @@ export class RichScreen implements Screen {
     return ` ${this.style.paint("cyan", spinner)} ${text}${this.style.paint("dim", figures)}`;
   }
 
+  /** It is there only while a job runs, so that it is gone before the closing table. */
+  #barLines(columns: number): string[] {
+    if (!this.#items || this.#items.event.total < 2 || this.#jobsByLabel.size === 0) return [];
+    const { event, at } = this.#items;
+    return [fit(` ${barOf(event)} ${describeItems(event, performance.now() - at)}`, columns - SPARE_COLUMNS)];
+  }
+
   #eraseStatus(): void {
     if (this.#isStatusDrawn) stdout.write(ERASE_BELOW);
     this.#isStatusDrawn = false;
@@ -149,9 +167,10 @@ export class RichScreen implements Screen {
 
   #drawStatus(): void {
     const { columns, rows } = terminalSize();
-    const mostLines = Math.max(1, rows - SPARE_ROWS);
+    const bar = this.#barLines(columns);
+    const mostLines = Math.max(1, rows - SPARE_ROWS - bar.length);
     const shownJobs = [...this.#jobsByLabel].slice(0, mostLines);
-    const lines = shownJobs.map(([label, job]) => this.#statusLine(label, job, columns));
+    const lines = shownJobs.map(([label, job]) => this.#statusLine(label, job, columns)).concat(bar);
     if (lines.length === 0) return this.#eraseStatus();
     const backToStart = `${cursorUp(lines.length - 1)}\r`;
     stdout.write(ERASE_BELOW + lines.join("\n") + backToStart);

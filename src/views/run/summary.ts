@@ -65,11 +65,25 @@ export function successLines(event: OutcomeEvent, style: Style, { withSummary }:
   return lines;
 }
 
+function landingLines({ landing, session_id, status, copy }: OutcomeEvent, style: Style): string[] {
+  if (landing === "landed") return [style.paint("green", "landed in the project")];
+  if (landing !== "held") return [];
+  const lines = [
+    "held: the project has none of these changes",
+    `  see them: cf diff ${session_id}`,
+    `  land them${status === "success" ? "" : " anyway"}: cf land ${session_id}`,
+    `  go on with them: cf continue --session ${session_id}`,
+  ];
+  if (copy) lines.push(`  no patch can hold all of them, so the copy is kept: ${copy}`);
+  return lines.map((line) => style.paint("yellow", sanitizeName(line)));
+}
+
 export function totalLines(event: OutcomeEvent, style: Style, { verbose }: { verbose: boolean }): string[] {
   const total = style.paint("dim", `total | ${formatDuration(event.duration_ms ?? 0)} | ${describeUsage(event)}`);
   const { changes } = event;
   const expectsNoChanges = event.kind === "plan" || event.attempts === 0;
-  const changedNothing = changes.files.length === 0 && changes.unreported.length === 0 && !changes.git;
+  const changedNothing = changes.files.length === 0 && changes.unreported.length === 0 && !changes.git &&
+    !event.landing;
   if (expectsNoChanges && changedNothing) return [total];
   const mostFiles = verbose ? Infinity : MOST_FILES;
   return [
@@ -77,6 +91,7 @@ export function totalLines(event: OutcomeEvent, style: Style, { verbose }: { ver
     ...changeLines(event, style, mostFiles),
     ...changeWarnings(changes, style),
     ...gitChangeLines(changes, style),
+    ...landingLines(event, style),
   ];
 }
 

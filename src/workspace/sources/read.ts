@@ -26,6 +26,8 @@ export type ReadOptions = {
   largestBytes?: number;
   /** Paths to read whether or not a pattern matches them. */
   alsoRead?: readonly string[];
+  /** If given, no other file is read. */
+  only?: ReadonlySet<string>;
   /** It is told of every path that is looked at. */
   trail?: Trail;
 };
@@ -44,7 +46,7 @@ async function listPaths(set: SourceSet, walk: Walk): Promise<string[]> {
 }
 
 async function readFiles(set: SourceSet, options: ReadOptions): Promise<SourceFiles> {
-  const { redactor, known, signal, largestBytes = Infinity, alsoRead = [], trail = new Trail() } = options;
+  const { redactor, known, signal, largestBytes = Infinity, alsoRead = [], only, trail = new Trail() } = options;
   const pace = new Pace(signal);
   let digestFile: Digester | undefined;
 
@@ -63,7 +65,7 @@ async function readFiles(set: SourceSet, options: ReadOptions): Promise<SourceFi
   const matched = await listPaths(set, { pace, trail });
   for (const path of matched.concat(alsoRead)) {
     if (pace.isDue) await pace.pause();
-    if (files.has(path)) continue;
+    if (files.has(path) || only?.has(path) === false) continue;
     const sighting = trail.look(locate(set.root, path));
     if (!sighting?.info.isFile) continue;
     const { stamp } = sighting;

@@ -1,19 +1,19 @@
 // Working out what the user is asked to approve.
-import type { McpServer } from "../config/mcp.ts";
-import type { AgentPreview, LimitPreview, Plan, Preview, SpendingPreview } from "../core/preview.ts";
-import type { HistoryRecord } from "../core/record.ts";
-import type { StoredSession } from "../core/reports.ts";
-import { isLimited, type SpendingLimit } from "../core/spending.ts";
-import { findDrift } from "../jobs/drift.ts";
-import { loadFingerprint } from "../jobs/fingerprint.ts";
-import { agentsOf, findReviewer, type Job, workersOf } from "../jobs/job.ts";
-import type { Project } from "../jobs/project.ts";
-import type { Agent } from "../providers/provider.ts";
-import { providerOf } from "../providers/registry.ts";
-import { readLatest } from "../store/history/latest.ts";
-import { loadSession } from "../store/history/query.ts";
-import { SessionFiles } from "../store/session_files.ts";
-import { clip, shellLine } from "../system/text.ts";
+import type { McpServer } from "../../config/mcp.ts";
+import type { AgentPreview, LimitPreview, Plan, Preview, SpendingPreview } from "../../core/preview.ts";
+import type { HistoryRecord } from "../../core/record.ts";
+import type { StoredSession } from "../../core/reports.ts";
+import { isLimited, type SpendingLimit } from "../../core/spending.ts";
+import { findDrift } from "../../jobs/drift.ts";
+import { loadFingerprint } from "../../jobs/fingerprint.ts";
+import { agentsOf, findReviewer, type Job, workersOf } from "../../jobs/job.ts";
+import type { Project } from "../../jobs/project.ts";
+import type { Agent } from "../../providers/provider.ts";
+import { providerOf } from "../../providers/registry.ts";
+import { readLatest } from "../../store/history/latest.ts";
+import { loadSession } from "../../store/history/query.ts";
+import { SessionFiles } from "../../store/session_files.ts";
+import { clip, shellLine } from "../../system/text.ts";
 import { conversationFor, type Earlier } from "./continue.ts";
 
 export type PreviewOptions = {
@@ -88,7 +88,7 @@ async function driftSince({ store }: Project, job: Job, success: HistoryRecord):
 type Past = Pick<Preview, "last" | "drift" | "continues">;
 
 async function describeHistory(project: Project, job: Job, dryRun: boolean): Promise<Past> {
-  const { last, success } = job.ignoresHistory ? {} : readLatest(project.store, job.program, { save: !dryRun });
+  const { last, success } = job.ignoresHistory ? {} : readLatest(project.store, job.key, { save: !dryRun });
   return {
     last: last ? describeLastSession(project, job, last) : null,
     drift: success ? await driftSince(project, job, success) : null,
@@ -99,11 +99,17 @@ async function describeHistory(project: Project, job: Job, dryRun: boolean): Pro
 async function describeEarlier(project: Project, job: Job, earlier: Earlier): Promise<Past> {
   const { record, setup, message, isUndone } = earlier;
   const { session_id } = record;
-  const conversation = conversationFor(earlier, job)?.id ?? null;
+  const conversation = conversationFor(project, earlier, job)?.id ?? null;
   return {
     last: describeLastSession(project, job, record),
     drift: { session_id, ...await findDrift(job, setup.inputs) },
-    continues: { session_id, message: message ?? null, conversation, undone: isUndone },
+    continues: {
+      session_id,
+      message: message ?? null,
+      conversation,
+      undone: isUndone,
+      held: earlier.held !== undefined,
+    },
   };
 }
 
@@ -126,6 +132,9 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     switched_off: findSwitchedOff(project, job, sandbox),
     allow_network: job.sandbox.allowNetwork,
     allow_write: job.sandbox.allowWrite,
+    isolation: job.isolation,
+    setup: job.isolation === null ? [] : program.setup,
+    items: null,
     skills: program.skills,
     mcp: planning ? [] : job.mcp.map(describeServer),
     checks: planning ? [] : program.checks,

@@ -1,21 +1,21 @@
 // An apply: turns in one conversation, until a claim of success passes every gate or nothing is left to try.
-import type { Feedback } from "../agent/prompts/author.ts";
-import { distinctBlocks, fixForBlocks } from "../core/block.ts";
-import { type FailedResult, resultOfInterruption, resultOfProviderError } from "../core/result.ts";
-import { firstAccess } from "../core/sandbox_mode.ts";
+import type { Feedback } from "../../agent/prompts/author.ts";
+import { distinctBlocks, fixForBlocks } from "../../core/block.ts";
+import { type FailedResult, resultOfInterruption, resultOfProviderError } from "../../core/result.ts";
+import { firstAccess } from "../../core/sandbox_mode.ts";
 import {
   type AuthorStep,
   authorSteps,
   blocksOf,
   type CheckStep,
   conversationOf,
-  gateStepsSinceAuthor,
+  gateStepsSinceChange,
   type ReviewStep,
   type Step,
   type Verdict,
-} from "../core/step.ts";
-import { describeFailedCheck } from "../gates/check.ts";
-import { clip } from "../system/text.ts";
+} from "../../core/step.ts";
+import { describeFailedCheck } from "../../gates/check.ts";
+import { clip } from "../../system/text.ts";
 import { type Action, finishWith, type Rules } from "./policy.ts";
 
 const LONGEST_QUOTE = 600;
@@ -27,7 +27,7 @@ function hasPassed(step: Step): boolean {
 
 /** The first gate that the latest claim of success has not passed yet. Later gates tend to build on earlier ones. */
 function nextGate({ gates }: Rules, steps: readonly Step[]): Action {
-  const passed = gateStepsSinceAuthor(steps).filter(hasPassed).length;
+  const passed = gateStepsSinceChange(steps).filter(hasPassed).length;
   const gate = gates[passed];
   if (!gate) return finishWith({ type: "success" });
   if (gate.type === "check") return { type: "check", command: gate.command };

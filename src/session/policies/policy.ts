@@ -1,12 +1,12 @@
 // A policy picks a session's next action from its steps so far. It does no I/O, so a table can test it.
-import type { Feedback } from "../agent/prompts/author.ts";
-import type { ProviderError } from "../core/provider_error.ts";
-import type { Overrun, Result } from "../core/result.ts";
-import type { AccessMode } from "../core/sandbox_mode.ts";
-import type { Step } from "../core/step.ts";
-import type { Availability } from "../jobs/availability.ts";
-import type { Job } from "../jobs/job.ts";
-import type { Agent } from "../providers/provider.ts";
+import type { Feedback } from "../../agent/prompts/author.ts";
+import type { ProviderError } from "../../core/provider_error.ts";
+import type { Overrun, Result } from "../../core/result.ts";
+import type { AccessMode } from "../../core/sandbox_mode.ts";
+import type { Step } from "../../core/step.ts";
+import type { Availability } from "../../jobs/availability.ts";
+import type { Job } from "../../jobs/job.ts";
+import type { Agent } from "../../providers/provider.ts";
 
 /** Asks once more for an answer. `message` says what was wrong with the last one. */
 type Reminder = { type: "reminder"; message: string };
@@ -44,12 +44,14 @@ export type TurnAction = AuthorAction | PlanAction | ReviewAction;
 export type WaitAction = { type: "wait"; agent: Agent; until: number; error: ProviderError };
 
 /** Each of these gives a step of the same type. */
-export type StepAction = TurnAction | WaitAction | { type: "check"; command: string };
+export type StepAction = TurnAction | WaitAction | { type: "check"; command: string } | { type: "catch_up" } | {
+  type: "land";
+};
 
 export type Action = StepAction | { type: "finish"; result: Result };
 
 /** The part of a job that decisions rest on. */
-export type Rules = Pick<Job, "agent" | "fallbacks" | "gates" | "sandbox" | "limits">;
+export type Rules = Pick<Job, "agent" | "fallbacks" | "gates" | "sandbox" | "limits" | "isolation">;
 
 /** What a session's own steps do not show, since other sessions have a part in it. */
 export type Conditions = Availability & { overrun?: Overrun };

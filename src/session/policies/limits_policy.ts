@@ -1,11 +1,11 @@
 // Policies that wrap another. They hide the turns that a limit broke off, so the inner policy asks for the same turn
 // again, and no attempt is used. Then they decide whether it is taken, by whom, and when.
-import { isUnavailability, type ProviderError } from "../core/provider_error.ts";
-import { resultOfOverrun, resultOfProviderError } from "../core/result.ts";
-import { isTurnStep, type Step, workerSteps } from "../core/step.ts";
-import { chooseAgent } from "../jobs/availability.ts";
-import { workersOf } from "../jobs/job.ts";
-import type { Agent } from "../providers/provider.ts";
+import { isUnavailability, type ProviderError } from "../../core/provider_error.ts";
+import { resultOfOverrun, resultOfProviderError } from "../../core/result.ts";
+import { isTurnStep, type Step, workerSteps } from "../../core/step.ts";
+import { chooseAgent } from "../../jobs/availability.ts";
+import { workersOf } from "../../jobs/job.ts";
+import type { Agent } from "../../providers/provider.ts";
 import {
   type Action,
   type Conditions,

@@ -1,15 +1,15 @@
 // Deciding whether a program's latest plan may still be carried out.
-import type { Plan } from "../core/preview.ts";
-import { DiagnosticError, refusal } from "../input/diagnostics.ts";
-import { describeDrift, findChangedPaths, findDrift } from "../jobs/drift.ts";
-import { type Fingerprint, loadFingerprint } from "../jobs/fingerprint.ts";
-import type { Job } from "../jobs/job.ts";
-import type { Project } from "../jobs/project.ts";
-import { readLatest } from "../store/history/latest.ts";
-import { SessionFiles } from "../store/session_files.ts";
-import { type NotTracked, notTracked } from "../system/git/state.ts";
-import { listSome } from "../system/text.ts";
-import { openInPlace } from "../workspace/in_place.ts";
+import type { Plan } from "../../core/preview.ts";
+import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
+import { describeDrift, findChangedPaths, findDrift } from "../../jobs/drift.ts";
+import { type Fingerprint, loadFingerprint } from "../../jobs/fingerprint.ts";
+import type { Job } from "../../jobs/job.ts";
+import type { Project } from "../../jobs/project.ts";
+import { readLatest } from "../../store/history/latest.ts";
+import { SessionFiles } from "../../store/session_files.ts";
+import { type NotTracked, notTracked } from "../../system/git/state.ts";
+import { listSome } from "../../system/text.ts";
+import { openInPlace } from "../../workspace/in_place.ts";
 
 type TreeDrift = { type: "compared"; changed: string[] } | NotTracked;
 
@@ -37,7 +37,7 @@ function refuseStalePlan(sessionId: string, reasons: string[], fix: string): Dia
 export async function loadPlan(project: Project, job: Job, signal: AbortSignal): Promise<Plan> {
   const command = `cf plan -f ${job.program.source.file}`;
   const makeAnother = `Make a new one: ${command}`;
-  const { plan, applied } = readLatest(project.store, job.program, { save: false });
+  const { plan, applied } = readLatest(project.store, job.key, { save: false });
   if (!plan?.session_id) throw refusal(`"${job.id}" has no plan`, `Make one: ${command}`);
   const { session_id } = plan;
   if (applied?.subject === session_id) {

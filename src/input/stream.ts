@@ -1,0 +1,33 @@
+// Reading what a flag names: a file, a pipe such as `<(git ls-files)`, or stdin as `-`.
+import { messageOf } from "../system/errors.ts";
+import { concat } from "../system/files.ts";
+
+const STDIN = "-";
+
+/** `predicate` finishes a sentence that starts with the input's name. */
+export type StreamReading = { type: "read"; bytes: Uint8Array } | { type: "failed"; predicate: string };
+
+export const nameOfInput = (path: string): string => path === STDIN ? "stdin" : path;
+
+function describeFailure(error: unknown): string {
+  if (error instanceof Deno.errors.NotFound) return "does not exist";
+  if (error instanceof Deno.errors.IsADirectory) return "is a folder";
+  return `cannot be read: ${messageOf(error)}`;
+}
+
+/** It stops reading at the limit, so an input without end fails quickly. */
+export async function readStream(path: string, limitMib: number): Promise<StreamReading> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  try {
+    const { readable } = path === STDIN ? Deno.stdin : await Deno.open(path);
+    for await (const chunk of readable) {
+      size += chunk.length;
+      if (size > limitMib * 2 ** 20) return { type: "failed", predicate: `is over ${limitMib} MiB` };
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    return { type: "failed", predicate: describeFailure(error) };
+  }
+  return { type: "read", bytes: concat(chunks) };
+}

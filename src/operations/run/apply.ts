@@ -1,0 +1,153 @@
+// One `cf apply`, `cf plan` or `cf continue`: which jobs will run, one preview and one question for all, then their sessions.
+import type { Emit, JobResult } from "../../core/events.ts";
+import type { ItemsPreview, Preview } from "../../core/preview.ts";
+import { jobName } from "../../core/record.ts";
+import type { Status } from "../../core/reports.ts";
+import type { SpendingLimit } from "../../core/spending.ts";
+import { UsageLimits } from "../../jobs/availability.ts";
+import { Budget } from "../../jobs/budget.ts";
+import { addressOf, firstOfEachProgram, type Job } from "../../jobs/job.ts";
+import type { Project } from "../../jobs/project.ts";
+import { Standings } from "../../jobs/standings.ts";
+import { findUnsettled } from "../../jobs/unsettled.ts";
+import type { SessionOrder } from "../../session/context.ts";
+import { describeStale, emitFor, loadStanding, reportUpToDate, runApproved } from "./batch.ts";
+import { type Earlier, inheritanceOf } from "./continue.ts";
+import { describeDryRun } from "./dry_run.ts";
+import { loadPlan } from "./plan.ts";
+import { buildPreview } from "./preview.ts";
+import { judgeJobs } from "../status.ts";
+
+const PREVIEWED_ITEMS = 5;
+
+export type ApplyOptions = {
+  /** `plan` makes a plan and `apply_plan` carries one out. All but `apply` run only the last job, and not what it needs. */
+  goal: "apply" | "plan" | "apply_plan" | "continue";
+  /** What `continue` goes on from. */
+  earlier?: Earlier;
+  spending: SpendingLimit;
+  /** The longest that the command waits, in all, for usage limits to end. */
+  waitMs: number;
+  ifNeeded: boolean;
+  dryRun: boolean;
+  parallel: number;
+};
+
+export type ApplyContext = {
+  signal: AbortSignal;
+  emit: Emit;
+  /** Resolves to whether the user wants to go on. */
+  confirm(): Promise<boolean>;
+};
+
+export type ApplyResult =
+  /** The results are in the order in which the jobs ended. */
+  | { type: "ended"; results: JobResult[] }
+  /** It was a dry run, the user said no, or a signal came first. */
+  | { type: "not_started" };
+
+/** Without `--if-needed` nothing is looked up, so no job counts as up to date. */
+async function statusesById(
+  project: Project,
+  jobs: Job[],
+  options: ApplyOptions,
+  signal: AbortSignal,
+): Promise<Map<string, Status>> {
+  if (!options.ifNeeded || jobs.some(({ ignoresHistory }) => ignoresHistory)) return new Map();
+  const judgements = await judgeJobs(project, jobs, { dryRun: options.dryRun }, signal);
+  return new Map(judgements.map(({ status }) => [jobName(status), status]));
+}
+
+/** How the jobs stand that will not run, and that one which will run needs. */
+function loadStandings(project: Project, all: Job[], toRun: ReadonlySet<Job>, earlier: Earlier | undefined): Standings {
+  const standings = new Standings();
+  const needed = new Set([...toRun].flatMap(({ needs }) => needs));
+  for (const job of all) {
+    if (!needed.has(job.program.id) || toRun.has(job)) continue;
+    // A session that goes on is told the same of its needs as the one before it.
+    const told = earlier?.setup.needs.get(job.program.id);
+    if (told) standings.set({ key: { id: job.program.id } }, { isUpToDate: true, ...told });
+    else standings.set(job, loadStanding(project, job));
+  }
+  return standings;
+}
+
+async function previewJob(
+  project: Project,
+  job: Job,
+  status: Status | undefined,
+  { goal, dryRun, earlier, spending, waitMs }: ApplyOptions,
+  signal: AbortSignal,
+): Promise<Preview> {
+  const plan = goal === "apply_plan" ? await loadPlan(project, job, signal) : undefined;
+  const stale = status ? describeStale(status) : [];
+  return await buildPreview(project, job, {
+    planning: goal === "plan",
+    plan,
+    earlier,
+    spending,
+    waitMs,
+    stale,
+    dryRun,
+  });
+}
+
+/** One item that is run by itself has a preview like any program. */
+function describeItems({ program, itemVariable }: Job, wanted: Job[], toRun: Job[]): ItemsPreview | null {
+  const isOwn = (job: Job): boolean => job.program === program;
+  const all = wanted.filter(isOwn);
+  if (itemVariable === undefined || all.length < 2) return null;
+  const values = toRun.filter(isOwn).map(({ key }) => key.item!);
+  const first = values.slice(0, PREVIEWED_ITEMS);
+  return { variable: itemVariable, count: values.length, up_to_date: all.length - values.length, first };
+}
+
+/** `all` has each job after those that it needs. */
+export async function apply(
+  project: Project,
+  all: Job[],
+  options: ApplyOptions,
+  context: ApplyContext,
+): Promise<ApplyResult> {
+  const { signal, emit } = context;
+  const { goal, earlier, dryRun, parallel } = options;
+  const statuses = await statusesById(project, all, options, signal);
+  if (signal.aborted) return { type: "not_started" };
+
+  const wanted = goal === "apply" ? all : all.slice(-1);
+  const isStale = ({ id }: Job): boolean => !statuses.get(id)?.up_to_date;
+  const unsettled = statuses.size > 0 && !dryRun ? findUnsettled(wanted, isStale) : new Set<Job>();
+  const willRun = (job: Job): boolean => isStale(job) || unsettled.has(job);
+  const jobs = wanted.filter(willRun);
+  const standings = loadStandings(project, all, new Set(jobs), earlier);
+  const upToDate = wanted.filter((job) => !willRun(job)).map((job) => reportUpToDate(job, statuses.get(job.id)!, emit));
+  if (jobs.length === 0) return { type: "ended", results: upToDate };
+
+  // The preview of each program's first job stands for its other items. Theirs are made only when their turn comes.
+  const shown = new Map<Job, Preview>();
+  async function orderFor(job: Job, stale?: string[]): Promise<SessionOrder> {
+    const preview = shown.get(job) ?? await previewJob(project, job, statuses.get(job.id), options, signal);
+    return {
+      kind: goal === "plan" ? "plan" : "apply",
+      project,
+      job,
+      preview: stale ? { ...preview, stale } : preview,
+      needs: standings.needsOf(job),
+      ...earlier && inheritanceOf(project, earlier, job),
+    };
+  }
+  for (const job of firstOfEachProgram(jobs)) {
+    const order = await orderFor(job);
+    shown.set(job, order.preview);
+    const items = describeItems(job, wanted, jobs);
+    const address = items ? { program_id: job.program.id } : addressOf(job);
+    emit({ ...job.redactor.redactAll({ type: "preview", ...order.preview, items } as const), ...address });
+    if (!dryRun) continue;
+    for (const body of await describeDryRun(order, signal)) emitFor(job, body, emit);
+  }
+  if (dryRun || !await context.confirm()) return { type: "not_started" };
+
+  const batch = { budget: new Budget(options.spending, "command"), usageLimits: new UsageLimits(options.waitMs) };
+  const approved = { project, jobs, orderFor, statuses, unsettled, standings, batch, parallel };
+  return { type: "ended", results: [...upToDate, ...await runApproved(approved, signal, emit)] };
+}

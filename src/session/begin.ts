@@ -1,0 +1,86 @@
+// What a session does before its first step: the workspace is made ready, and whatever would stop it is found.
+import type { LeftOut } from "../agent/prompts/going_on.ts";
+import type { TurnSetting } from "../agent/request.ts";
+import { type FailedResult, resultOfStop } from "../core/result.ts";
+import { saveSetup } from "../jobs/setup.ts";
+import { isSystemError, messageOf } from "../system/errors.ts";
+import type { NotTracked } from "../system/git/state.ts";
+import { stopOf } from "../system/process/abort.ts";
+import type { Copy } from "../workspace/copy/copy.ts";
+import type { Baseline, OpenSession } from "./context.ts";
+import { runPreflight } from "./preflight.ts";
+import { SourceWatch } from "./source_watch.ts";
+
+type Readiness = { type: "ready"; setting: TurnSetting; leftOut?: LeftOut } | { type: "failed"; result: FailedResult };
+
+export type Beginning = { start: Baseline; sources: SourceWatch; readiness: Readiness };
+
+/** Work that is stopped often ends in a throw. */
+export function resultOfThrow(error: unknown, signal: AbortSignal): FailedResult {
+  const stop = stopOf(signal);
+  if (stop) return resultOfStop(stop);
+  const fix = isSystemError(error) ? "Check that the project can be written to and that the disk has room." : undefined;
+  return { type: "crashed", message: messageOf(error), fix };
+}
+
+const failedBy = (error: unknown, { signal }: OpenSession): Readiness => ({
+  type: "failed",
+  result: resultOfThrow(error, signal),
+});
+
+/** Stores what `cf continue` needs, before anything can go wrong. */
+async function storeSetup({ kind, job, needs, inherited, active, recorder }: OpenSession): Promise<void> {
+  if (kind !== "apply") return;
+  try {
+    if (inherited) active.files.write("conversation", inherited);
+    await saveSetup(job, active.files, { needs, copy: active.copyName });
+  } catch (error) {
+    recorder.warn(`what "cf continue" needs could not be stored: ${messageOf(error)}`);
+  }
+}
+
+async function beginInPlace(session: OpenSession): Promise<Beginning> {
+  const { active, workspace, signal } = session;
+  // The first two wait for other processes, so all are done at once.
+  const [start, readiness, sources] = await Promise.all([
+    workspace.checkpoint(active.folder.scratch, signal),
+    runPreflight(session).catch((error) => failedBy(error, session)),
+    SourceWatch.begin(session),
+    storeSetup(session),
+  ]);
+  return { start, sources, readiness };
+}
+
+async function prepareCopy(session: OpenSession, copy: Copy): Promise<Readiness> {
+  const { fillCopy, setUpCopy } = await import("./isolation/prepare.ts");
+  const filled = await fillCopy(session, copy);
+  if (filled.type === "failed") return filled;
+  const preflight = await runPreflight(session);
+  if (preflight.type === "failed") return preflight;
+  const setUp = await setUpCopy(session, copy, preflight.setting.policy);
+  return setUp.type === "failed" ? setUp : { ...preflight, leftOut: setUp.leftOut };
+}
+
+async function beginInCopy(session: OpenSession, copy: Copy): Promise<Beginning> {
+  // The sources are read first, so that an edit which the copy has missed makes the program out of date.
+  const [sources] = await Promise.all([SourceWatch.begin(session), storeSetup(session)]);
+  const readiness = await prepareCopy(session, copy).catch((error) => failedBy(error, session));
+  return { start: { type: "copy", copy }, sources, readiness };
+}
+
+/** An isolated session never falls back on working in place. */
+async function failWithoutGit(session: OpenSession, start: NotTracked): Promise<Beginning> {
+  const fix = `Check that "git status" works here.`;
+  const result = resultOfThrow(new Error(`working in a copy needs git: ${start.reason}`), session.signal);
+  return {
+    start,
+    sources: await SourceWatch.begin(session),
+    readiness: { type: "failed", result: { ...result, fix } },
+  };
+}
+
+export function begin(session: OpenSession): Promise<Beginning> {
+  const { job, copy, workspace: { git } } = session;
+  if (job.isolation !== null && git.type === "not_tracked") return failWithoutGit(session, git);
+  return copy ? beginInCopy(session, copy) : beginInPlace(session);
+}

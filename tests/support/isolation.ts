@@ -1,0 +1,19 @@
+import { protocolFile } from "./model/script.ts";
+import { succeedingStandIn } from "./stand_in.ts";
+import type { World } from "./world.ts";
+
+/** The names of the copies that exist, of any project. */
+export const copies = (world: World): string[] =>
+  world.sh("ls -d ~/.local/state/clawform/copies/*/* 2>/dev/null || true").split("\n").filter(Boolean);
+
+/** Everything of the project's repository that an agent in a copy must not change. */
+export const gitState = (world: World): string =>
+  world.sh(
+    "git for-each-ref; git ls-files --stage; git stash list; cat $(git rev-parse --git-path HEAD); git config --local -l",
+  );
+
+/** A stand-in that does `work` and reports `files`. It finds the project's own folder in `$PROJECT`. */
+export function worker(world: World, work: string, ...files: string[]): void {
+  world.env.PROJECT = world.workspace;
+  succeedingStandIn(world, "set -e", work, protocolFile("agent_outputs.json", files));
+}
