@@ -54,7 +54,7 @@ function printRows<T extends object>(
 export function printHistory(printer: Printer, records: Iterable<HistoryRecord>, programId: string | undefined): void {
   const table = makeTable<HistoryRecord>([
     { title: "SESSION", width: ID_WIDTH, cell: shortId },
-    { title: "PROGRAM", cell: programCell },
+    { title: "PROGRAM", cell: programCell, isWhole: ({ item }) => item !== null },
     { title: "RESULT", width: 10, cell: resultCell, color: ({ status }) => status === "success" ? "green" : "red" },
     { title: "AGE", width: 4, align: "right", cell: ({ ts_unix }) => formatAge(ts_unix) },
     { title: "FILES", width: 5, align: "right", cell: ({ files_total }) => formatCount(files_total) },

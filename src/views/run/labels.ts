@@ -1,11 +1,19 @@
 // The labels that tell apart the lines of jobs that run at the same time.
+import { splitJobName } from "../../core/record.ts";
 import { clip } from "../../system/text.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 
 const LONGEST_NAME = 16;
+const LONGEST_ITEM = 24;
 
+/** Items differ most at the end of their values. */
 function shortLabel(jobId: string): string {
-  return `[${clip(sanitizeName(jobId), LONGEST_NAME)}]`;
+  const item = splitJobName(jobId)?.item;
+  if (item === undefined) return `[${clip(sanitizeName(jobId), LONGEST_NAME)}]`;
+  const characters = [...sanitizeName(item)];
+  return `[${
+    characters.length > LONGEST_ITEM ? `…${characters.slice(1 - LONGEST_ITEM).join("")}` : characters.join("")
+  }]`;
 }
 
 /** Each job's label, with a space behind it. They are cut and padded to one width, unless two would look the same. */

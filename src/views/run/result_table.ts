@@ -33,7 +33,7 @@ function totalLine(results: JobResult[]): string {
 
 export function resultTableLines(results: JobResult[], style: Style): string[] {
   const table = makeTable<JobResult>([
-    { title: "PROGRAM", cell: ({ jobId }) => jobId },
+    { title: "PROGRAM", cell: ({ jobId }) => jobId, isWhole: ({ jobId }) => splitJobName(jobId) !== undefined },
     { title: "RESULT", width: 20, cell: resultCell, color: colorOf },
     {
       title: "FILES",

@@ -1,6 +1,6 @@
 // Tables whose columns have set widths, so that rows can be printed as they come.
 import { stdout, terminalSize } from "../../system/terminal.ts";
-import { pad } from "./fit.ts";
+import { pad, widthOf } from "./fit.ts";
 import { sanitizeName } from "./sanitize.ts";
 import type { Color, Style } from "./style.ts";
 
@@ -10,6 +10,8 @@ export type Column<T> = {
   width?: number;
   align?: "left" | "right";
   cell(row: T): string;
+  /** Whether this row's cell is of no use in part. It then pushes the rest of the row aside. */
+  isWhole?(row: T): boolean;
   color?(row: T): Color | undefined;
 };
 
@@ -40,7 +42,9 @@ export function makeTable<T>(columns: Column<T>[]): Table<T> {
     },
     row(row, style) {
       const cells = columns.map((column) => {
-        const text = fitCell(column.cell(row), column);
+        const whole = sanitizeName(column.cell(row));
+        const overflows = column.isWhole?.(row) && widthOf(whole) > (column.width ?? free);
+        const text = overflows ? whole : fitCell(whole, column);
         return style.paint(column.color?.(row), text);
       });
       return cells.join(" ");
