@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import type { Turn } from "../tests/support/model/script.ts";
 import { exec, script } from "./lib/project.ts";
+import { addSlowProject, ROUNDS } from "./lib/rounds_stage.ts";
 import { FIRST_RUN, PROGRAM, SECOND_RUN, setStage } from "./lib/stage.ts";
 
 await script(async () => {
@@ -32,5 +33,11 @@ await script(async () => {
     SECOND_RUN,
   );
   await step("Too cheerful? Take it back.", "undo --yes");
+  addSlowProject(world);
+  await step(
+    "Rounds speed up a slow script. One idea is slower, one is wrong, one rigs the benchmark, and one lands.",
+    `-f faster.md --rounds ${ROUNDS.length}`,
+    ROUNDS.flat(),
+  );
   await step("Every session is on record.", "history");
 });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { type JsonSchema, toJsonSchema } from "@valibot/to-json-schema";
 import { CONFIG_FIELDS, MCP_FIELDS, PRICE_FIELDS, PROVIDER_FIELDS, ROOT_FIELDS } from "../src/config/fields.ts";
 import type { Fields } from "../src/input/fields.ts";
-import { PROGRAM_FIELDS, VARIABLE_FIELDS, VARIABLE_NAME } from "../src/program/fields.ts";
+import { METRIC_FIELDS, PROGRAM_FIELDS, VARIABLE_FIELDS, VARIABLE_NAME } from "../src/program/fields.ts";
 import { prettyJson } from "../src/system/json.ts";
 import { ROOT, script } from "./lib/project.ts";
 
@@ -46,7 +46,10 @@ export const SCHEMAS: Record<string, JsonSchema> = {
   "program.schema.json": {
     $schema: DRAFT,
     title: "Clawform program frontmatter",
-    ...object(PROGRAM_FIELDS, { variables: VARIABLES }),
+    ...object(PROGRAM_FIELDS, {
+      variables: VARIABLES,
+      metric: { ...object(METRIC_FIELDS), required: ["run", "better"] },
+    }),
   },
 };
 

@@ -1,4 +1,5 @@
 // What a turn asks of its provider. A dry run and a session build it here alike.
+import { join } from "node:path";
 import type { AccessMode } from "../core/sandbox_mode.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Access, Agent, Prompt, TurnRequest } from "../providers/provider.ts";
@@ -21,6 +22,9 @@ export type TurnSetting = {
 
 /** What a turn is told. */
 export type Message = Prompt & Pick<TurnRequest, "resume">;
+
+/** Where an agent finds the protected files as they were. */
+export const originalsIn = (scratch: string): string => join(scratch, "protected");
 
 /** For a preflight, which calls no model. */
 export function noMessage(skills: string[]): Message {

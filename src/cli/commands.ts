@@ -56,6 +56,7 @@ function runCommand(name: string, operands?: Operands): Command<[string[]], RunF
 /** A command whose agent may change files. */
 function workCommand(name: string, operands?: Operands): Command<[string[]], RunFlags & WorkFlags> {
   return withSandboxFlags(runCommand(name, operands))
+    .option("--rounds <n>", "give the agent up to n fresh conversations", asCount(1))
     .option("--isolate", "work in a copy, and land all of it or nothing")
     .option("--no-isolate", "work in place, whatever the program says")
     .option("--no-land", "work in a copy, and hold the result for cf land");

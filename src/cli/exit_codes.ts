@@ -19,6 +19,7 @@ export const EXIT = {
   failure: 2,
   check_failed: 2,
   conflict: 2,
+  no_gain: 2,
   out_of_date: 3,
   timeout: 124,
   over_budget: 124,

@@ -62,7 +62,7 @@ export type SandboxFlags = {
   allowWrite?: string[];
 };
 
-export type WorkFlags = SandboxFlags & { isolate?: boolean; land?: boolean };
+export type WorkFlags = SandboxFlags & { rounds?: number; isolate?: boolean; land?: boolean };
 
 /** What the bare arguments of a command and its `-f` stand for. */
 export type Operands = { words: "[program...]" | "[message...]"; ofWords: string; ofFile: string };

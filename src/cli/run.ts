@@ -49,6 +49,7 @@ export function readJobOptions(programs: string[], flags: Flags): JobOptions {
     ...options,
     provider: flags.provider,
     model: flags.model,
+    rounds: flags.rounds,
     isolate: flags.isolate,
     hold: flags.land === false,
     fallbacks: flags.fallback,

@@ -1,8 +1,9 @@
 // What an apply reports as it goes. Every view of it is a function of these events, and `--json` prints them as they are.
-import type { Item } from "./item.ts";
+import type { FileChange, Item } from "./item.ts";
 import type { Outcome } from "./outcome.ts";
 import type { Preview } from "./preview.ts";
 import type { ErrorCause } from "./provider_error.ts";
+import type { Round } from "./rounds.ts";
 import type { AccessMode } from "./sandbox_mode.ts";
 import type { Role } from "./spending.ts";
 import type { CheckResult } from "./step.ts";
@@ -29,6 +30,8 @@ export type OutcomeEvent = {
   folder: string;
   /** The copy that a held session has kept. */
   copy?: string;
+  /** With those of the sessions that it continues. */
+  rounds?: Round[];
 } & Outcome;
 
 export type SkipCause = "over_budget" | "usage_limit" | "held";
@@ -65,6 +68,10 @@ export type EventBody =
   | { type: "fallback"; from: string; to: string; cause: ErrorCause; message: string }
   /** The times are in seconds since 1970. `until` is when the provider will be tried again. */
   | { type: "wait"; provider: string; until: number; resets_at: number | null }
+  | { type: "round_started"; round: number; of: number }
+  | { type: "round" } & Round
+  | { type: "measuring"; command: string; sample: number; of: number }
+  | { type: "protected"; changed: FileChange[] }
   /** `setup` marks a command that prepares a copy. */
   | { type: "check_started"; command: string; setup?: boolean }
   | { type: "check"; file?: string; output: string; setup?: boolean } & CheckResult

@@ -1,4 +1,5 @@
 // The things that an agent says and does, in the same form for every provider.
+import { listSome } from "../system/text.ts";
 
 export type FileChange = { path: string; change: "created" | "modified" | "deleted" };
 
@@ -50,4 +51,9 @@ export class OpenItems<T> extends Map<string, T> {
     this.delete(id);
     return value;
   }
+}
+
+/** `a.js (modified), b.js (created)` */
+export function describeChanges(changes: readonly FileChange[]): string {
+  return listSome(changes.map(({ path, change }) => `${path} (${change})`), 20);
 }

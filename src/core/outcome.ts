@@ -4,7 +4,15 @@ import type { ChangeRecord } from "./changes.ts";
 import type { HistoryRecord, LandingState, SessionFields } from "./record.ts";
 import type { Result } from "./result.ts";
 import { type SessionSpending, spendersOf, totalSpending } from "./spending.ts";
-import { authorSteps, type CheckResult, gateStepsSinceChange, latestVerdict, type Step, workerSteps } from "./step.ts";
+import {
+  authorSteps,
+  type CheckResult,
+  decisiveSteps,
+  gateStepsSinceChange,
+  latestVerdict,
+  type Step,
+  workerSteps,
+} from "./step.ts";
 
 const FORMAT = 1;
 const LONGEST_ERROR = 2000;
@@ -65,7 +73,7 @@ export function buildOutcome(
   { steps, result, changes, spending, landing }: SessionEnd,
   durationMs: number | null,
 ): Outcome {
-  const verdict = latestVerdict(steps);
+  const verdict = latestVerdict(decisiveSteps(steps));
   const failed = result.type === "success" ? undefined : result;
   const usage = spending ?? totalSpending(spendersOf(steps));
   const lastWorker = workerSteps(steps).at(-1) ?? start;
@@ -107,7 +115,7 @@ export function buildOutcome(
     landing: landing ?? null,
     duration_ms: durationMs,
     attempts: countAttempts(steps),
-    checks: latestChecks(steps),
+    checks: latestChecks(decisiveSteps(steps)),
     result: result.type,
     changes,
   };

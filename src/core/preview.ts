@@ -66,6 +66,9 @@ export type Preview = {
   skills: string[];
   mcp: { name: string; target: string }[];
   checks: string[];
+  protect: string[];
+  rounds: number | null;
+  metric: { run: string; better: string; samples: number; min_gain: string } | null;
   attempts: number;
   needs: string[];
   last: StoredSession | null;

@@ -20,6 +20,7 @@ const OWN_FIELDS = new Set([
   "landing",
   "level",
   "mode",
+  "outcome",
   "overlapped",
   "program_id",
   "reason",

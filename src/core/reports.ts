@@ -2,6 +2,7 @@
 import type { Diagnostic } from "../input/diagnostics.ts";
 import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
 import type { HistoryRecord } from "./record.ts";
+import type { Round } from "./rounds.ts";
 
 /** A record with what its folder adds. `changes` is null for a session of 0.0.11. */
 export type StoredSession = HistoryRecord & {
@@ -10,6 +11,7 @@ export type StoredSession = HistoryRecord & {
   folder: string;
   /** The copy that a held session has kept. */
   copy?: string;
+  rounds?: Round[];
 };
 
 /** The sums of a program's sessions. A figure that no session reported is null. */

@@ -10,6 +10,7 @@ export const RESULT_TYPES = [
   "failure",
   "check_failed",
   "conflict",
+  "no_gain",
   "no_verdict",
   "provider_error",
   "timeout",

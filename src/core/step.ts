@@ -2,7 +2,8 @@
 import type { Block } from "./block.ts";
 import type { FileChange } from "./item.ts";
 import type { ProviderError } from "./provider_error.ts";
-import type { BlockReason, Interruption } from "./result.ts";
+import type { BlockReason, Interruption, Result } from "./result.ts";
+import type { Round } from "./rounds.ts";
 import type { AccessMode } from "./sandbox_mode.ts";
 import type { TurnUsage } from "./usage.ts";
 
@@ -60,6 +61,8 @@ export type AuthorStep = {
   isResumed?: boolean;
   turn: Turn;
   report: Report;
+  /** In a round, how many files differ from its start after this turn. */
+  changedFiles?: number;
 };
 
 /** A read-only turn whose last message is the plan. */
@@ -102,9 +105,35 @@ export type LandStep = {
   end: { type: "landed" } | { type: "conflicts"; paths: string[] } | { type: "failed"; message: string };
 };
 
+/** A look at the protected files. It has passed if none has `changed`. */
+export type ProtectStep = { type: "protect"; changed: FileChange[] };
+
+export type MeasureStep = {
+  type: "measure";
+  end:
+    | { type: "measured"; samples: number[]; longestMs: number }
+    /** `message` is a whole clause about the metric or what it changed. */
+    | { type: "failed"; message: string; fix?: string }
+    | Extract<Interruption, { type: "stopped" }>;
+};
+
+export type RoundStartStep = { type: "round_start"; round: number };
+
+/** Closes a round or a baseline. `result` is what the round would have been as a session of its own. */
+export type RoundEndStep = { type: "round_end"; round: Round; result: Result };
+
 export type TurnStep = AuthorStep | PlanStep | ReviewStep;
 
-export type Step = TurnStep | CheckStep | WaitStep | CatchUpStep | LandStep;
+export type Step =
+  | TurnStep
+  | CheckStep
+  | WaitStep
+  | CatchUpStep
+  | LandStep
+  | ProtectStep
+  | MeasureStep
+  | RoundStartStep
+  | RoundEndStep;
 
 export const isTurnStep = (step: Step): step is TurnStep =>
   step.type === "author" || step.type === "plan" || step.type === "review";
@@ -116,6 +145,21 @@ export function workerSteps(steps: readonly Step[]): (AuthorStep | PlanStep)[] {
 
 export function authorSteps(steps: readonly Step[]): AuthorStep[] {
   return steps.filter((step) => step.type === "author");
+}
+
+export function roundsOf(steps: readonly Step[]): Round[] {
+  return steps.filter((step) => step.type === "round_end").map(({ round }) => round);
+}
+
+/** The steps of the round in progress. Without rounds, that is all of them. */
+export function stepsOfRound(steps: readonly Step[]): Step[] {
+  return steps.slice(steps.findLastIndex(({ type }) => type === "round_start" || type === "round_end") + 1);
+}
+
+/** The steps that a session's verdict, summary and checks come from. Rounds after the last kept one were reverted. */
+export function decisiveSteps(steps: readonly Step[]): readonly Step[] {
+  const lastKept = steps.findLastIndex((step) => step.type === "round_end" && step.round.outcome === "kept");
+  return lastKept === -1 ? steps : steps.slice(0, lastKept);
 }
 
 /** The checks and reviews since the files last changed: by the author's turn, or by catching up with the project. */

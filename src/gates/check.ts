@@ -50,17 +50,22 @@ async function runToEnd(
   line: CommandLine,
   idleMs: number,
   { workspace, signal }: CheckSetting,
-): Promise<{ exit: ProcessExit; output: string }> {
+): Promise<{ exit: ProcessExit; output: string; stdout: string }> {
   const output = new Tail(STORED_BYTES);
+  const stdout = new Tail(STORED_BYTES);
   function receive(chunk: Uint8Array): void {
     const wasUnderLimit = output.total <= OUTPUT_LIMIT;
     output.push(chunk);
     if (wasUnderLimit && output.total > OUTPUT_LIMIT) child.stop();
   }
-  const child = startChild(line, { cwd: workspace, signal, idleMs, stdout: receive, stderr: receive });
+  function receiveStdout(chunk: Uint8Array): void {
+    stdout.push(chunk);
+    receive(chunk);
+  }
+  const child = startChild(line, { cwd: workspace, signal, idleMs, stdout: receiveStdout, stderr: receive });
   child.closeInput();
   const exit = await child.ended;
-  return { exit, output: output.text() };
+  return { exit, output: output.text(), stdout: stdout.text() };
 }
 
 function describeExit(exit: ProcessExit): string {
@@ -83,12 +88,14 @@ function findInterruption(job: Job, command: string, exit: ProcessExit, signal: 
   return undefined;
 }
 
-/** `output` is redacted, and is more than the step keeps of it. */
+/** `output` is redacted, and is more than the step keeps of it. `stdout` is a part of it, and is not redacted. */
+export type CheckRun = { step: CheckStep; output: string; stdout: string };
+
 export async function runCheck(
   job: Job,
   command: string,
   setting: CheckSetting,
-): Promise<{ step: CheckStep; output: string }> {
+): Promise<CheckRun> {
   const { workspace, sandbox, signal } = setting;
   await using _sandbox = sandbox && await enterSandbox(sandbox.store, sandbox.policy, {}, sandbox.warn);
   const startedAt = performance.now();
@@ -107,7 +114,7 @@ export async function runCheck(
     blocks: distinctBlocks(blocks),
     interruption: findInterruption(job, command, ran.exit, signal),
   };
-  return { step, output };
+  return { step, output, stdout: ran.stdout };
 }
 
 export function describeFailedCheck({ check, ending }: CheckStep): string {

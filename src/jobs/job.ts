@@ -1,5 +1,6 @@
 import type { McpServer } from "../config/mcp.ts";
 import type { Redactor } from "../core/redactor.ts";
+import type { Metric } from "../core/rounds.ts";
 import type { SandboxMode } from "../core/sandbox_mode.ts";
 import type { SpendingLimit } from "../core/spending.ts";
 import type { Prices } from "../core/usage.ts";
@@ -9,7 +10,7 @@ import type { Agent } from "../providers/provider.ts";
 import type { ProgramRef } from "../store/namesakes.ts";
 
 /** What stands between an agent's claim of success and a session's. */
-export type Gate = { readonly type: "check"; readonly command: string } | {
+export type Gate = { readonly type: "protect" } | { readonly type: "check"; readonly command: string } | {
   readonly type: "review";
   readonly agent: Agent;
 };
@@ -27,6 +28,8 @@ export type Limits = {
   readonly idleMs: number;
   /** How many tries the agent gets at passing the gates. */
   readonly attempts: number;
+  /** Missing for a job that is not played in rounds. */
+  readonly rounds?: number;
   /** What one session may spend. */
   readonly spending: SpendingLimit;
 };
@@ -64,8 +67,9 @@ export type Job = {
   readonly fallbacks: readonly Agent[];
   readonly prices: Prices;
   readonly mcp: McpServer[];
-  /** The checks, then the review. */
+  /** The protected files, then the checks, then the review. */
   readonly gates: readonly Gate[];
+  readonly metric?: Metric;
   readonly sandbox: SandboxSettings;
   readonly limits: Limits;
   readonly redactor: Redactor;

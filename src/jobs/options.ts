@@ -40,6 +40,9 @@ export type JobOptions = {
   sandbox?: SandboxMode;
   allowNetwork?: boolean;
   allowWrite?: string[];
+  rounds?: number;
+  /** How many rounds the sessions have played that are continued. */
+  roundsPlayed?: number;
   timeoutMs?: number;
   idleMs?: number;
   trace?: TraceLevel;

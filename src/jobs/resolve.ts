@@ -17,7 +17,7 @@ import { firstOfEachProgram, type Gate, type Job, type SandboxSettings } from ".
 import type { JobOptions } from "./options.ts";
 import type { Project } from "./project.ts";
 import { type JobAgents, resolveAgents } from "./resolve_agents.ts";
-import { noteUnmatchedSources } from "./sources.ts";
+import { noteUnmatched } from "./sources.ts";
 
 const DEFAULT_IDLE_MS = 3_600_000;
 
@@ -116,21 +116,35 @@ function makeRedactor(instances: Instance[]): Redactor {
 
 function gatesOf(program: Program, { reviewer }: JobAgents): Gate[] {
   const checks = program.checks.map((command): Gate => ({ type: "check", command }));
-  return reviewer ? [...checks, { type: "review", agent: reviewer }] : checks;
+  const protect: Gate[] = program.protect.length > 0 ? [{ type: "protect" }] : [];
+  const review: Gate[] = reviewer ? [{ type: "review", agent: reviewer }] : [];
+  return [...protect, ...checks, ...review];
 }
 
 /** A plan changes nothing, so it needs no copy. */
 function isolationOf(program: Program, { planning, hold, isolate }: JobOptions): Job["isolation"] {
   if (planning) return null;
   if (hold) return "hold";
+  if (program.metric) return "land";
   return isolate ?? program.isolate ? "land" : null;
 }
 
 function checkIsolation({ root }: Project, program: Program, options: JobOptions, diagnostics: Diagnostics): void {
   const mayRun = options.purpose === "run" || options.purpose === "dry_run";
+  if (program.metric && (options.isolate ?? program.isolate) === false) {
+    const fix = "Leave out --no-isolate and isolate: false.";
+    diagnostics.add(program.placeOf("metric"), "a metric needs a copy, in which rounds can be reverted", fix);
+  }
   if (!mayRun || isolationOf(program, options) === null || findRepository(root)) return;
-  const place = options.isolate || options.hold ? undefined : program.placeOf("isolate");
+  const place = options.isolate || options.hold ? undefined : program.placeOf(program.metric ? "metric" : "isolate");
   diagnostics.add(place, "working in a copy needs git, and this folder is in no repository", `Run "git init" first.`);
+}
+
+/** A session that goes on plays the rounds that were left, or as many again if none was. */
+function roundsFor({ rounds, metric }: Program, { rounds: given, roundsPlayed = 0 }: JobOptions): number | undefined {
+  const own = rounds ?? (metric ? 1 : undefined);
+  if (given !== undefined || own === undefined) return given;
+  return own - roundsPlayed % own;
 }
 
 type Shared = { config: Config; options: JobOptions; sandbox: SandboxSettings; redactor: Redactor };
@@ -152,11 +166,13 @@ function makeJob({ node, item, variables }: Instance, { config, options, sandbox
     prices: config.prices,
     mcp: agents.mcp,
     gates: gatesOf(program, agents),
+    metric: program.metric,
     sandbox,
     limits: {
       timeoutMs: options.timeoutMs ?? program.timeout ?? 0,
       idleMs: options.idleMs ?? DEFAULT_IDLE_MS,
       attempts: program.attempts,
+      rounds: roundsFor(program, options),
       spending: { maxTokens: program.max_tokens, maxCost: program.max_cost },
     },
     redactor,
@@ -207,6 +223,9 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   const samples = firstOfEachProgram(jobs);
   await checkPrices(project.root, samples, options, diagnostics);
   if (diagnostics.errorCount > 0) return refused();
-  for (const job of samples) await noteUnmatchedSources(project.root, job, diagnostics);
+  for (const job of samples) {
+    await noteUnmatched(project.root, job, "sources", diagnostics);
+    await noteUnmatched(project.root, job, "protect", diagnostics);
+  }
   return { type: "resolved", jobs, notices: diagnostics.notices };
 }

@@ -10,8 +10,8 @@ const LONGEST_SEARCH_MS = 1000;
 
 export const hasSources = ({ program }: Job): boolean => program.sources.length > 0;
 
-function sourceSetOf(root: string, { program, variables }: Job): SourceSet {
-  return { root, patterns: program.sources, values: new Map(variables.map(({ name, value }) => [name, value])) };
+export function sourceSetOf(root: string, { program, variables }: Job, key: "sources" | "protect"): SourceSet {
+  return { root, patterns: program[key], values: new Map(variables.map(({ name, value }) => [name, value])) };
 }
 
 export async function readJobSources(
@@ -21,21 +21,28 @@ export async function readJobSources(
 ): Promise<SourceReading> {
   if (!hasSources(job)) return { type: "read", files: new Map() };
   const { readSources } = await import("../workspace/sources/read.ts");
-  return await readSources(sourceSetOf(root, job), { ...options, redactor: job.redactor });
+  return await readSources(sourceSetOf(root, job, "sources"), { ...options, redactor: job.redactor });
 }
 
-/** A pattern that matches nothing is often misspelled, and would leave its program up to date for ever. */
-export async function noteUnmatchedSources(root: string, job: Job, diagnostics: Diagnostics): Promise<void> {
-  if (!hasSources(job)) return;
+/** A pattern that matches nothing is often misspelled. It would leave its program up to date for ever, or unprotected. */
+export async function noteUnmatched(
+  root: string,
+  job: Job,
+  key: "sources" | "protect",
+  diagnostics: Diagnostics,
+): Promise<void> {
+  if (job.program[key].length === 0) return;
   const { findUnmatched } = await import("../workspace/sources/read.ts");
-  const set = sourceSetOf(root, job);
+  const set = sourceSetOf(root, job, key);
   using limit = stopAfter(neverAborted(), LONGEST_SEARCH_MS);
   for (const index of await findUnmatched(set, limit.signal)) {
     const pattern = set.patterns[index]!;
     // `validate` is given no values, and an empty value is a way to switch a pattern off.
     if (findReferences(pattern).some(({ name }) => !set.values.get(name))) continue;
-    const message = `the source "${job.redactor.redact(pattern)}" matches no file`;
+    const message = `the ${key === "sources" ? "source" : "protected pattern"} "${
+      job.redactor.redact(pattern)
+    }" matches no file`;
     const fix = "Patterns start at the project's root. Correct it, unless its files are yet to be made.";
-    diagnostics.notice(job.program.placeOf("sources", index), message, fix);
+    diagnostics.notice(job.program.placeOf(key, index), message, fix);
   }
 }

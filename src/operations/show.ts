@@ -4,13 +4,20 @@ import type { StoredSession } from "../core/reports.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { findSession, loadSession } from "../store/history/query.ts";
+import { loadRounds } from "../store/rounds.ts";
+import { SessionFiles } from "../store/session_files.ts";
 import { replayTrace } from "../store/trace.ts";
 import { findKeptCopy } from "./held.ts";
 
 /** Without a name, it is the latest. */
 export function showSession(project: Project, sessionName: string | undefined): StoredSession {
   const record = findSession(project.store, sessionName);
-  return { ...loadSession(project.store, record), copy: findKeptCopy(project, record) };
+  const rounds = loadRounds(SessionFiles.of(project.store, record));
+  return {
+    ...loadSession(project.store, record),
+    copy: findKeptCopy(project, record),
+    rounds: rounds.length > 0 ? rounds : undefined,
+  };
 }
 
 export function replaySession({ store }: Project, sessionName: string | undefined, emit: Emit): void {

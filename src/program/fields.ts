@@ -1,14 +1,17 @@
 import * as v from "valibot";
+import type { Metric } from "../core/rounds.ts";
 import { COST, COST_FIX, parseCost, parseTokens, TOKENS, TOKENS_FIX } from "../input/amounts.ts";
 import { DURATION, DURATION_FIX, parseLimit } from "../input/duration.ts";
-import { about, flag, listOf, mapping, text, word } from "../input/fields.ts";
+import { about, flag, listOf, mapping, oneOf, text, word } from "../input/fields.ts";
 
 export const VARIABLE_NAME = /^[A-Za-z_][A-Za-z0-9_]*$/;
 
 const names = listOf(v.pipe(word, v.regex(/^\S+$/, "has a space in it. Separate names with commas.")));
 
 // YAML reads `- echo a: b` as a mapping, which is the usual way for a command to go wrong.
-const commands = listOf(v.pipe(word, v.excludes("\0", "has a NUL character in it. Remove it.")));
+const command = v.pipe(word, v.excludes("\0", "has a NUL character in it. Remove it."));
+
+const commands = listOf(command);
 
 const timeLimit = v.pipe(text, v.regex(DURATION, `is not a time. ${DURATION_FIX}`), v.transform(parseLimit));
 
@@ -21,13 +24,21 @@ function amount(
   return v.pipe(text, v.regex(pattern, message), v.transform(parse), v.number(message));
 }
 
-const BAD_ATTEMPTS = "must be a whole number from 1 to 100. Write, for example, attempts: 3.";
+function countUpTo(most: number, example: string): v.GenericSchema<unknown, number> {
+  const message = `must be a whole number from 1 to ${most}. Write, for example, ${example}.`;
+  return v.pipe(v.number(message), v.integer(message), v.minValue(1, message), v.maxValue(most, message));
+}
 
-const attemptCount = v.pipe(
-  v.number(BAD_ATTEMPTS),
-  v.integer(BAD_ATTEMPTS),
-  v.minValue(1, BAD_ATTEMPTS),
-  v.maxValue(100, BAD_ATTEMPTS),
+const minGain = v.pipe(
+  text,
+  v.regex(
+    /^(\d+(\.\d+)?|\.\d+)(e[+-]?\d+)? ?%?$/i,
+    "is not a gain. Write a share such as 2%, or an amount such as 0.5.",
+  ),
+  v.transform((gain): Metric["minGain"] => ({
+    type: gain.endsWith("%") ? "percent" : "amount",
+    value: parseFloat(gain),
+  })),
 );
 
 /** The keys of a program's frontmatter. */
@@ -46,12 +57,22 @@ export const PROGRAM_FIELDS = {
   checks: about(commands, "Shell commands that must all pass for a session to succeed."),
   isolate: about(flag, "Has the agent work in a copy, from which all or nothing lands."),
   setup: about(commands, "Shell commands that prepare a copy, such as npm ci."),
-  attempts: about(attemptCount, "How many tries the agent gets at passing the checks and the review."),
+  attempts: about(countUpTo(100, "attempts: 3"), "How many tries the agent gets at passing the checks and the review."),
+  protect: about(listOf(word), "Glob patterns of the files that the agent must leave as they are."),
+  rounds: about(countUpTo(10_000, "rounds: 20"), "How many fresh conversations the agent gets at the task."),
+  metric: about(mapping, "A figure that each round must improve, or else be reverted."),
   sources: about(listOf(word), "Glob patterns. The program is out of date when a matching file changes."),
   memory: about(flag, "Gives the program notes that last between sessions."),
   mcp: about(names, "The MCP servers from the config that the agent may use."),
   needs: about(listOf(word), "Programs to run first, relative to this file."),
   review: about(word, "A provider that judges the changes after the checks pass."),
+};
+
+export const METRIC_FIELDS = {
+  run: about(command, "A shell command that prints the figure on its last line."),
+  better: about(oneOf(["lower", "higher"]), "Which way is an improvement."),
+  samples: about(countUpTo(100, "samples: 5"), "How often it is run for each figure. By default, once."),
+  min_gain: about(minGain, "The gain that a round must exceed, such as 2% or 0.5. By default, 0."),
 };
 
 /** The keys of one entry under `variables`. */

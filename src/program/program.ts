@@ -1,4 +1,5 @@
 import { parse, resolve } from "node:path";
+import type { Metric } from "../core/rounds.ts";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { isNull, type Node, nodeAt } from "../input/node.ts";
@@ -9,6 +10,7 @@ import { isInside, relativeTo } from "../system/paths.ts";
 import { type Declaration, readDeclarations } from "./declarations.ts";
 import { PROGRAM_FIELDS } from "./fields.ts";
 import { splitProgram } from "./frontmatter.ts";
+import { readMetric } from "./metric.ts";
 import { findReferences } from "./references.ts";
 
 const MOST_UNDECLARED_REPORTED = 100;
@@ -16,13 +18,16 @@ const MOST_UNDECLARED_REPORTED = 100;
 const FRONTMATTER_EXAMPLE =
   `"key: value", with a space after the colon. If it is part of the task, remove the --- above it.`;
 
-type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables">;
+type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables" | "metric">;
 
 /** A program's file, read and checked. */
 export type Program =
   & Frontmatter
   & Required<
-    Pick<Frontmatter, "id" | "skills" | "checks" | "attempts" | "sources" | "mcp" | "needs" | "fallback" | "setup">
+    Pick<
+      Frontmatter,
+      "id" | "skills" | "checks" | "attempts" | "sources" | "mcp" | "needs" | "fallback" | "setup" | "protect"
+    >
   >
   & {
     /** Its `file` is relative to the project root, if it lies inside the project. */
@@ -32,11 +37,17 @@ export type Program =
     /** Where the body starts in the source. */
     bodyOffset: number;
     variables: Declaration[];
+    metric: Metric | undefined;
     /** Where a key of the frontmatter stands, or an entry of it. */
     placeOf(...path: (string | number)[]): Place;
   };
 
 export const taskOf = ({ source, bodyOffset }: Program): string => source.text.slice(bodyOffset);
+
+/** Every shell command that is given the variables. */
+export function commandsOf({ checks, setup, metric }: Program): string[] {
+  return [...checks, ...setup, ...metric ? [metric.run] : []];
+}
 
 function checkEmptyKeys(root: Node | undefined, diagnostics: Diagnostics): void {
   for (const key of ["id", "model"]) {
@@ -53,13 +64,28 @@ function checkRepeatedNames(program: Program, key: "skills" | "mcp" | "fallback"
   }
 }
 
-function checkReferencesInCommands(program: Program, key: "checks" | "setup", diagnostics: Diagnostics): void {
-  const subject = key === "checks" ? "a check" : "a setup command";
-  const message = `${subject} cannot hold \${{ … }}, since the value would become shell code`;
-  for (const [index, command] of program[key].entries()) {
+function checkReferencesInCommands({ checks, setup, metric, placeOf }: Program, diagnostics: Diagnostics): void {
+  const commands = [
+    ...checks.map((command, index) => ({ command, subject: "a check", place: placeOf("checks", index) })),
+    ...setup.map((command, index) => ({ command, subject: "a setup command", place: placeOf("setup", index) })),
+    ...metric ? [{ command: metric.run, subject: "a metric", place: placeOf("metric", "run") }] : [],
+  ];
+  for (const { command, subject, place } of commands) {
     for (const { kind, name } of findReferences(command)) {
       const fix = kind === "var" ? `Write "$CLAWFORM_VAR_${name}" instead.` : "Use it in the task instead.";
-      diagnostics.add(program.placeOf(key, index), message, fix);
+      diagnostics.add(place, `${subject} cannot hold \${{ … }}, since the value would become shell code`, fix);
+    }
+  }
+}
+
+/** Such a pattern would protect nothing. */
+function checkReferencesInProtect({ protect, variables, placeOf }: Program, diagnostics: Diagnostics): void {
+  const declared = variables.map(({ name }) => name);
+  for (const [index, pattern] of protect.entries()) {
+    for (const { kind, name } of findReferences(pattern)) {
+      if (kind === "var" && declared.includes(name)) continue;
+      const fix = suggest(name, declared, `Add "${name}: {}" under "variables".`);
+      diagnostics.add(placeOf("protect", index), `variable "${name}" is not declared`, fix);
     }
   }
 }
@@ -114,11 +140,13 @@ function buildProgram(source: Source, root: Node | undefined, bodyOffset: number
     needs: [],
     fallback: [],
     setup: [],
+    protect: [],
     ...values,
     idFile: values.id === undefined ? source.file : undefined,
     source,
     bodyOffset,
     variables,
+    metric: readMetric(nodeAt(root, "metric"), diagnostics),
     placeOf: (...path) => nodeAt(root, ...path)?.place ?? { file: source.file },
   };
 }
@@ -139,8 +167,8 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
   checkRepeatedNames(program, "skills", diagnostics);
   checkRepeatedNames(program, "mcp", diagnostics);
   checkRepeatedNames(program, "fallback", diagnostics);
-  checkReferencesInCommands(program, "checks", diagnostics);
-  checkReferencesInCommands(program, "setup", diagnostics);
+  checkReferencesInCommands(program, diagnostics);
+  checkReferencesInProtect(program, diagnostics);
   checkReferencesInSources(program, diagnostics);
   checkTask(program, diagnostics);
   return program;

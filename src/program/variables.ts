@@ -1,7 +1,7 @@
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { nearest, suggest } from "../input/suggest.ts";
 import type { Declaration } from "./declarations.ts";
-import type { Program } from "./program.ts";
+import { commandsOf, type Program } from "./program.ts";
 import { chooseForEnv, envName, fitsInEnv } from "./variable_env.ts";
 import { type Assignment, readVariableFile } from "./variable_file.ts";
 
@@ -143,7 +143,7 @@ export function resolveVariables(
   diagnostics: Diagnostics,
 ): Variable[] {
   const resolved = program.variables.map((declaration) =>
-    resolveVariable(declaration, values.get(declaration.name), [...program.checks, ...program.setup], diagnostics)
+    resolveVariable(declaration, values.get(declaration.name), commandsOf(program), diagnostics)
   );
   const namesInEnv = chooseForEnv(resolved);
   if (program.checks.length > 0) {

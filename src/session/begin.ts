@@ -1,7 +1,8 @@
 // What a session does before its first step: the workspace is made ready, and whatever would stop it is found.
 import type { LeftOut } from "../agent/prompts/going_on.ts";
-import type { TurnSetting } from "../agent/request.ts";
+import { originalsIn, type TurnSetting } from "../agent/request.ts";
 import { type FailedResult, resultOfStop } from "../core/result.ts";
+import type { Protection } from "../gates/protect.ts";
 import { saveSetup } from "../jobs/setup.ts";
 import { isSystemError, messageOf } from "../system/errors.ts";
 import type { NotTracked } from "../system/git/state.ts";
@@ -11,7 +12,9 @@ import type { Baseline, OpenSession } from "./context.ts";
 import { runPreflight } from "./preflight.ts";
 import { SourceWatch } from "./source_watch.ts";
 
-type Readiness = { type: "ready"; setting: TurnSetting; leftOut?: LeftOut } | { type: "failed"; result: FailedResult };
+export type Ready = { type: "ready"; setting: TurnSetting; leftOut?: LeftOut; protection?: Protection };
+
+type Readiness = Ready | { type: "failed"; result: FailedResult };
 
 export type Beginning = { start: Baseline; sources: SourceWatch; readiness: Readiness };
 
@@ -29,9 +32,12 @@ const failedBy = (error: unknown, { signal }: OpenSession): Readiness => ({
 });
 
 /** Stores what `cf continue` needs, before anything can go wrong. */
-async function storeSetup({ kind, job, needs, inherited, active, recorder }: OpenSession): Promise<void> {
+async function storeSetup(
+  { kind, job, needs, inherited, earlierRounds, active, recorder }: OpenSession,
+): Promise<void> {
   if (kind !== "apply") return;
   try {
+    if (earlierRounds?.length) active.files.write("rounds", { rounds: earlierRounds });
     if (inherited) active.files.write("conversation", inherited);
     await saveSetup(job, active.files, { needs, copy: active.copyName });
   } catch (error) {
@@ -39,12 +45,28 @@ async function storeSetup({ kind, job, needs, inherited, active, recorder }: Ope
   }
 }
 
+async function beginProtection(
+  { kind, job, workspace, active, unmended = {}, signal }: OpenSession,
+): Promise<Protection | undefined> {
+  if (kind !== "apply" || job.program.protect.length === 0) return undefined;
+  // The library for patterns takes a while to load.
+  const { Protection } = await import("../gates/protect.ts");
+  const protection = await Protection.begin(job, workspace.path, unmended, signal);
+  if (job.limits.attempts > 1) protection.keepOriginals(originalsIn(active.folder.scratch));
+  return protection;
+}
+
+async function prepareInPlace(session: OpenSession): Promise<Readiness> {
+  const preflight = await runPreflight(session);
+  return preflight.type === "failed" ? preflight : { ...preflight, protection: await beginProtection(session) };
+}
+
 async function beginInPlace(session: OpenSession): Promise<Beginning> {
   const { active, workspace, signal } = session;
   // The first two wait for other processes, so all are done at once.
   const [start, readiness, sources] = await Promise.all([
     workspace.checkpoint(active.folder.scratch, signal),
-    runPreflight(session).catch((error) => failedBy(error, session)),
+    prepareInPlace(session).catch((error) => failedBy(error, session)),
     SourceWatch.begin(session),
     storeSetup(session),
   ]);
@@ -52,13 +74,16 @@ async function beginInPlace(session: OpenSession): Promise<Beginning> {
 }
 
 async function prepareCopy(session: OpenSession, copy: Copy): Promise<Readiness> {
-  const { fillCopy, setUpCopy } = await import("./isolation/prepare.ts");
+  const { fillCopy, setUpCopy, takeOverHeld } = await import("./isolation/prepare.ts");
   const filled = await fillCopy(session, copy);
   if (filled.type === "failed") return filled;
   const preflight = await runPreflight(session);
   if (preflight.type === "failed") return preflight;
   const setUp = await setUpCopy(session, copy, preflight.setting.policy);
-  return setUp.type === "failed" ? setUp : { ...preflight, leftOut: setUp.leftOut };
+  if (setUp.type === "failed") return setUp;
+  // This comes first, so that held work is judged by the project's protected files too.
+  const protection = await beginProtection(session);
+  return { ...preflight, protection, leftOut: await takeOverHeld(session, copy) };
 }
 
 async function beginInCopy(session: OpenSession, copy: Copy): Promise<Beginning> {

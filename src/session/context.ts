@@ -1,7 +1,11 @@
 // What the parts of a session work with. Each value is complete when it is made, and none is changed afterwards.
 import type { Briefing } from "../agent/prompts/author.ts";
 import type { TurnSetting } from "../agent/request.ts";
+import type { FileChange } from "../core/item.ts";
 import type { Preview } from "../core/preview.ts";
+import type { Round } from "../core/rounds.ts";
+import type { RoundEndStep, RoundStartStep, Step } from "../core/step.ts";
+import type { Protection } from "../gates/protect.ts";
 import type { UsageLimits } from "../jobs/availability.ts";
 import type { Budget } from "../jobs/budget.ts";
 import type { Job, MetNeeds } from "../jobs/job.ts";
@@ -11,10 +15,19 @@ import type { Conversation } from "../store/conversation.ts";
 import type { ProtocolFolder } from "../store/protocol_folder.ts";
 import type { SessionFiles } from "../store/session_files.ts";
 import type { NotTracked } from "../system/git/state.ts";
+import type { JsonObject } from "../system/json.ts";
 import type { Copy } from "../workspace/copy/copy.ts";
 import type { Work } from "../workspace/copy/work.ts";
 import type { Checkpoint, Workspace } from "../workspace/workspace.ts";
 import type { Recorder } from "./recorder.ts";
+
+/** What finds a round's changes, and keeps or reverts them. */
+export interface RoundKeeper {
+  start(context: SessionContext, step: RoundStartStep): Promise<void>;
+  /** Stores the round's patch so far, and returns how many files it has changed. */
+  look(context: SessionContext, reported: readonly FileChange[]): Promise<number>;
+  end(context: SessionContext, steps: readonly Step[], step: RoundEndStep): Promise<void>;
+}
 
 /** A session that the user has approved. */
 export type SessionOrder = {
@@ -29,6 +42,10 @@ export type SessionOrder = {
   readonly copyName?: string;
   /** The session whose held work it starts with. */
   readonly held?: { id: string; files: SessionFiles; work: Work };
+  /** The rounds of the sessions that it continues. */
+  readonly earlierRounds?: readonly Round[];
+  /** The protected files that the session which it continues has left changed. */
+  readonly unmended?: JsonObject;
 };
 
 /** What the sessions of one command have in common. */
@@ -47,6 +64,8 @@ export type OpenSession = SessionOrder & {
   readonly usageLimits: UsageLimits;
   /** Carries Ctrl+C, signals and the session's time limit. */
   readonly signal: AbortSignal;
+  /** The same without the time limit. */
+  readonly commandSignal: AbortSignal;
 };
 
 /** What a session's changes are found against: the workspace before the first step. A copy knows that by itself. */
@@ -57,4 +76,6 @@ export type SessionContext = OpenSession & {
   readonly start: Baseline;
   readonly setting: TurnSetting;
   readonly briefing: Briefing;
+  readonly protection?: Protection;
+  readonly rounds?: RoundKeeper;
 };

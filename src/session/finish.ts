@@ -2,7 +2,9 @@
 import type { ChangeRecord } from "../core/changes.ts";
 import type { OutcomeEvent } from "../core/events.ts";
 import type { Result } from "../core/result.ts";
-import { type Step, summaryOf } from "../core/step.ts";
+import { describeGain, type Round } from "../core/rounds.ts";
+import { roundsOf, type Step, summaryOf } from "../core/step.ts";
+import type { Protection } from "../gates/protect.ts";
 import { saveFingerprint, type Stamps } from "../jobs/fingerprint.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import { messageOf } from "../system/errors.ts";
@@ -21,6 +23,7 @@ export type SessionWork = {
   policy?: SandboxPolicy;
   /** Whether held work that it was to take over did not fit the project. */
   hasLeftOut?: boolean;
+  protection?: Protection;
   steps: readonly Step[];
   result: Result;
 };
@@ -56,7 +59,7 @@ async function listPlannedTree(
 async function storeFingerprint(session: OpenSession, work: SessionWork, record: ChangeRecord): Promise<void> {
   const { job, needs, active, recorder } = session;
   try {
-    const sources = await work.sources.conclude(work.steps, record);
+    const sources = await work.sources.conclude(session, work.steps, record);
     if (sources.type === "cut_short") {
       recorder.warn("the sources were not read to the end, so the program stays out of date");
     }
@@ -65,6 +68,24 @@ async function storeFingerprint(session: OpenSession, work: SessionWork, record:
   } catch (error) {
     recorder.warn(`the snapshots could not be stored: ${messageOf(error)}`);
   }
+}
+
+/** In a copy, the next session sees such changes in the held work. */
+async function storeUnmended({ active, copy, signal }: OpenSession, { protection }: SessionWork): Promise<void> {
+  if (!protection || copy) return;
+  try {
+    active.files.write("unmended", await protection.listUnmended(forceSignalOf(signal) ?? neverAborted()));
+  } catch {
+    // The session has failed already, and must still be recorded.
+  }
+}
+
+/** With a metric, no one round speaks for the session. */
+function summarize(steps: readonly Step[], rounds: readonly Round[]): string | undefined {
+  const gain = describeGain(rounds);
+  if (gain === undefined) return summaryOf(steps);
+  const kept = rounds.filter(({ outcome }) => outcome === "kept");
+  return [gain, ...kept.map(({ round, note, message }) => `- Round ${round} (${note}): ${message}`)].join("\n");
 }
 
 export async function finishSession(session: OpenSession, work: SessionWork): Promise<OutcomeEvent> {
@@ -79,13 +100,15 @@ export async function finishSession(session: OpenSession, work: SessionWork): Pr
 
   const steps = redactor.redactAll(work.steps);
   const result = redactor.redactAll(advisedResult);
-  const summary = summaryOf(steps);
+  const rounds = redactor.redactAll([...session.earlierRounds ?? [], ...roundsOf(steps)]);
+  const summary = summarize(steps, rounds);
   // The patches may not use the reserve up: it is for the small files from here on.
   active.folder.releaseReserve();
   const output = summary ?? (result.type === "success" ? result.type : result.message);
   recorder.tryToStore(() => active.files.write("summary", `${output}\n`));
   recorder.tryToStore(() => protocol.copyTo(active.files, (text) => redactor.redact(text)));
   if (result.type === "success") await storeFingerprint(session, work, record);
+  else await storeUnmended(session, work);
 
   const { landing, keptAt } = await endAnyCopy(session, work);
   const outcome = await active.finish({ steps, result, changes: record, landing }, summary);
@@ -95,6 +118,7 @@ export async function finishSession(session: OpenSession, work: SessionWork): Pr
     summary: summary ?? null,
     folder: active.files.folder,
     copy: keptAt,
+    rounds: rounds.length > 0 ? rounds : undefined,
   };
   recorder.emit(event);
   return event;

@@ -1,6 +1,7 @@
 // Which message a turn gets. That depends on what its agent remembers, and on what happened while it was away.
 import {
   applyMessage,
+  type Briefing,
   escalationPrompt,
   feedbackPrompt,
   followUp,
@@ -13,7 +14,7 @@ import { handoverSection, RESUMPTION, type WorkSoFar } from "../agent/prompts/go
 import { joinSections, type Part } from "../agent/prompts/markdown.ts";
 import { reviewMessage, reviewReminderPrompt } from "../agent/prompts/reviewer.ts";
 import type { Message } from "../agent/request.ts";
-import { authorSteps, conversationOf, isTurnStep, type Step, summaryOf } from "../core/step.ts";
+import { authorSteps, conversationOf, isTurnStep, roundsOf, type Step, stepsOfRound, summaryOf } from "../core/step.ts";
 import { describeWork } from "../gates/review.ts";
 import { changesSoFar } from "./changes.ts";
 import type { SessionContext } from "./context.ts";
@@ -74,8 +75,26 @@ async function messageForAuthor(
   return handover || request ? followUp(first, joinSections(handover, request), conversation) : first;
 }
 
+/** A later round gets the notes as the rounds before it have left them. */
+function briefingForRound({ job, briefing, earlierRounds = [] }: SessionContext, steps: readonly Step[]): Briefing {
+  const round = steps.findLast((step) => step.type === "round_start")?.round;
+  if (round === undefined) return briefing;
+  const memory = authorSteps(steps).findLast(({ report }) => report.memory !== undefined)?.report.memory ??
+    briefing.memory;
+  const of = (earlierRounds.at(-1)?.round ?? 0) + job.limits.rounds!;
+  return {
+    ...briefing,
+    memory,
+    rounds: { round, of, played: job.redactor.redactAll([...earlierRounds, ...roundsOf(steps)]) },
+  };
+}
+
 export function authorMessage(context: SessionContext, steps: readonly Step[], action: AuthorAction): Promise<Message> {
-  return messageForAuthor({ ...context, job: { ...context.job, agent: action.agent } }, steps, action);
+  const job = { ...context.job, agent: action.agent };
+  // Only the first round can go on in an earlier session's conversation.
+  const inherited = roundsOf(steps).length === 0 ? context.inherited : undefined;
+  const briefing = briefingForRound(context, steps);
+  return messageForAuthor({ ...context, job, inherited, briefing }, stepsOfRound(steps), action);
 }
 
 export function plannerMessage(

@@ -1,6 +1,16 @@
 // Carrying out the action that a policy has picked. Each gives one step, and decides nothing about the next.
 import { readReport } from "../agent/report.ts";
-import type { AuthorStep, PlanStep, ReviewStep, Step, WaitStep } from "../core/step.ts";
+import {
+  type AuthorStep,
+  gateStepsSinceChange,
+  type PlanStep,
+  type ProtectStep,
+  reportedChanges,
+  type ReviewStep,
+  type Step,
+  stepsOfRound,
+  type WaitStep,
+} from "../core/step.ts";
 import { parseReview } from "../gates/review_answer.ts";
 import { plainVariables } from "../jobs/fingerprint.ts";
 import { sleepUntil } from "../system/process/abort.ts";
@@ -23,6 +33,18 @@ function announceCause({ job, recorder }: SessionContext, { cause }: AuthorActio
   if (cause.type === "feedback") recorder.emit({ type: "retry", attempt: cause.attempt, of: job.limits.attempts });
 }
 
+/** A file that a check has added among the protected ones must not be held against the next turn. */
+async function acceptWorkOfChecks({ protection, signal }: SessionContext, steps: readonly Step[]): Promise<void> {
+  const hasChecked = gateStepsSinceChange(steps).some(({ type }) => type === "check");
+  if (hasChecked) await protection?.acceptAdditions(signal);
+}
+
+async function performProtect({ protection, recorder, signal }: SessionContext): Promise<ProtectStep> {
+  const changed = await protection!.findChanges(signal);
+  if (changed.length > 0) recorder.emit({ type: "protected", changed });
+  return { type: "protect", changed };
+}
+
 async function performAuthor(
   context: SessionContext,
   steps: readonly Step[],
@@ -34,6 +56,7 @@ async function performAuthor(
   if (isPlainReminder) protocol.clearVerdict(plainVariables(job));
   else protocol.reset(plainVariables(job));
 
+  await acceptWorkOfChecks(context, steps);
   if (!isResumed) announceCause(context, action);
   announceHandover(context, action);
   if (!isPlainReminder) announceTurn(context, "agent", agent, access);
@@ -42,6 +65,7 @@ async function performAuthor(
   const { report, warnings } = readReport(protocol, workspace.path);
   for (const warning of warnings) recorder.warn(warning);
 
+  const reported = [...reportedChanges(stepsOfRound(steps)), ...turn.fileChanges, ...report.files];
   const hasVerdict = turn.end.type === "completed" && report.verdict.type === "valid";
   const memory = hasVerdict ? await keepMemory(context, steps) : undefined;
   return {
@@ -53,6 +77,7 @@ async function performAuthor(
     isResumed,
     turn,
     report: { ...report, memory },
+    changedFiles: await context.rounds?.look(context, reported),
   };
 }
 
@@ -107,6 +132,14 @@ export function perform(context: SessionContext, steps: readonly Step[], action:
       return performWait(context, action);
     case "check":
       return runCommand(context, context.setting.policy, action.command);
+    case "protect":
+      return performProtect(context);
+    case "measure":
+      return import("./rounds/measure.ts").then(({ performMeasure }) => performMeasure(context, steps));
+    case "round_start":
+      return context.rounds!.start(context, action).then(() => action);
+    case "round_end":
+      return context.rounds!.end(context, steps, action).then(() => action);
     case "catch_up":
       return import("./isolation/land.ts").then(({ performCatchUp }) => performCatchUp(context, steps));
     case "land":

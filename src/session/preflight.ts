@@ -5,6 +5,7 @@ import { type FailedResult, resultOfInterruption, resultOfStop } from "../core/r
 import { firstAccess } from "../core/sandbox_mode.ts";
 import { probeCheckSandbox } from "../gates/check.ts";
 import { findReviewer, workersOf } from "../jobs/job.ts";
+import { commandsOf } from "../program/program.ts";
 import type { Readiness, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { holdPlaceholders } from "../sandbox/placeholders.ts";
@@ -63,7 +64,7 @@ async function probeAgent(session: OpenSession, setting: TurnSetting, request: T
 }
 
 async function probeChecks({ kind, job, workspace, signal }: OpenSession): Promise<ProbeResult> {
-  const hasCommands = job.program.checks.length > 0 || (job.isolation !== null && job.program.setup.length > 0);
+  const hasCommands = (job.isolation === null ? job.program.checks : commandsOf(job.program)).length > 0;
   const confinesChecks = kind === "apply" && job.sandbox.mode === "workspace" && hasCommands;
   if (!confinesChecks) return { type: "ready" };
   const readiness = await probeCheckSandbox(workspace.path, signal);

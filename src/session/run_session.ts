@@ -2,41 +2,44 @@
 import type { Emit, OutcomeEvent } from "../core/events.ts";
 import type { SessionStart } from "../core/outcome.ts";
 import { type Result, resultOfStop } from "../core/result.ts";
-import type { Step } from "../core/step.ts";
+import { roundsOf, type Step } from "../core/step.ts";
 import { Budget, findOverrun } from "../jobs/budget.ts";
 import { ActiveSession } from "../store/active_session.ts";
 import { readMemory } from "../store/memory.ts";
 import { ProtocolFolder } from "../store/protocol_folder.ts";
 import { stopAfter, stopOf } from "../system/process/abort.ts";
 import { openInPlace } from "../workspace/in_place.ts";
-import { begin, resultOfThrow } from "./begin.ts";
-import type { Batch, OpenSession, SessionContext, SessionOrder } from "./context.ts";
-import { finishSession, type SessionWork } from "./finish.ts";
+import { begin, type Ready, resultOfThrow } from "./begin.ts";
+import type { Baseline, Batch, OpenSession, SessionContext, SessionOrder } from "./context.ts";
+import { finishSession } from "./finish.ts";
 import { perform } from "./perform.ts";
-import { applyPolicy } from "./policies/apply_policy.ts";
-import { withLanding } from "./policies/landing_policy.ts";
-import { withFallback, withinBudget } from "./policies/limits_policy.ts";
-import { planPolicy } from "./policies/plan_policy.ts";
-import type { Policy } from "./policies/policy.ts";
+import { policyFor } from "./policies/choose.ts";
+import { hasGained } from "./policies/metric_policy.ts";
+import type { Conditions } from "./policies/policy.ts";
 import { Recorder } from "./recorder.ts";
 import type { SourceWatch } from "./source_watch.ts";
 
-const POLICIES: Record<SessionOrder["kind"], Policy> = {
-  apply: withLanding(withinBudget(withFallback(applyPolicy))),
-  plan: withinBudget(withFallback(planPolicy)),
-};
+/** The least time that a session gets to land its best state in, after its own has run out. */
+const LEAST_OVERTIME_MS = 10 * 60_000;
 
-/** The only loop of a session, and the only owner of its steps. */
-async function runSteps(context: SessionContext, sources: SourceWatch): Promise<{ steps: Step[]; result: Result }> {
-  const policy = POLICIES[context.kind];
-  const steps: Step[] = [];
+type Run = { steps: Step[]; result: Result };
+
+function conditionsOf({ usageLimits, budgets, earlierRounds = [], held }: SessionContext): Conditions {
+  const hasBest = held !== undefined && earlierRounds.some(({ outcome }) => outcome === "kept");
+  const earlier = { lastRound: earlierRounds.at(-1)?.round ?? 0, hasBest };
+  return { ...usageLimits.at(Date.now()), overrun: findOverrun(budgets), earlier };
+}
+
+/** The only loop of a session, and the only owner of its steps. With `overtimeAfter`, it goes on from those. */
+async function runSteps(context: SessionContext, sources: SourceWatch, overtimeAfter?: Step[]): Promise<Run> {
+  const policy = policyFor(context.kind, context.job);
+  const steps = [...overtimeAfter ?? []];
   try {
     while (true) {
-      const conditions = { ...context.usageLimits.at(Date.now()), overrun: findOverrun(context.budgets) };
-      const action = policy(context.job, steps, conditions);
-      // A result that was reached stands, even if a stop has come since.
+      const action = policy(context.job, steps, { ...conditionsOf(context), isOvertime: overtimeAfter !== undefined });
+      // A result that was reached stands, even if a stop has come since. So does a round's.
       if (action.type === "finish") return { steps, result: action.result };
-      const stop = stopOf(context.signal);
+      const stop = action.type === "round_end" ? undefined : stopOf(context.signal);
       if (stop) return { steps, result: resultOfStop(stop) };
       const step = await perform(context, steps, action);
       steps.push(step);
@@ -48,16 +51,41 @@ async function runSteps(context: SessionContext, sources: SourceWatch): Promise<
   }
 }
 
-async function doWork(session: OpenSession): Promise<SessionWork> {
-  const { project, job, preview, needs } = session;
-  const { start, sources, readiness } = await begin(session);
-  if (readiness.type === "failed") return { start, sources, steps: [], result: readiness.result };
+/** The time limit ends the rounds of a metric, and must not cost what they have gained. */
+function deservesOvertime(context: SessionContext, { steps, result }: Run): boolean {
+  const mayHaveGained = result.type === "timeout" || result.type === "success";
+  const isOutOfTime = mayHaveGained && stopOf(context.signal)?.type === "timeout";
+  return isOutOfTime && context.job.metric !== undefined && roundsOf(steps).length > 0 &&
+    hasGained(steps, conditionsOf(context));
+}
 
-  const { setting, leftOut } = readiness;
+async function makeContext(session: OpenSession, start: Baseline, readiness: Ready): Promise<SessionContext> {
+  const { kind, project, job, preview, needs } = session;
+  const { setting, leftOut, protection } = readiness;
   const memory = job.program.memory ? readMemory(project.store, job.key) : "";
-  const briefing = { preview, needs, memory, leftOut };
-  const { steps, result } = await runSteps({ ...session, start, setting, briefing }, sources);
-  return { start, sources, policy: setting.policy, hasLeftOut: leftOut !== undefined, steps, result };
+  const hasRounds = kind === "apply" && job.limits.rounds !== undefined;
+  const rounds = hasRounds ? new (await import("./rounds/keeper.ts")).Keeper() : undefined;
+  return { ...session, start, setting, protection, rounds, briefing: { preview, needs, memory, leftOut } };
+}
+
+async function workAndFinish(session: OpenSession): Promise<OutcomeEvent> {
+  const { start, sources, readiness } = await begin(session);
+  if (readiness.type === "failed") {
+    return await finishSession(session, { start, sources, steps: [], result: readiness.result });
+  }
+
+  const context = await makeContext(session, start, readiness);
+  const { setting, leftOut, protection } = readiness;
+  const work = { start, sources, protection, policy: setting.policy, hasLeftOut: leftOut !== undefined };
+  const run = await runSteps(context, sources);
+  if (!deservesOvertime(context, run)) return await finishSession(session, { ...work, ...run });
+
+  using overtime = stopAfter(session.commandSignal, Math.max(LEAST_OVERTIME_MS, session.job.limits.timeoutMs));
+  const { signal } = overtime;
+  // A check that the limit broke off is run again.
+  const steps = run.steps.filter((step) => step.type !== "check" || step.interruption?.type !== "stopped");
+  const landing = await runSteps({ ...context, signal }, sources, steps);
+  return await finishSession({ ...session, signal }, { ...work, ...landing });
 }
 
 function startOf({ kind, job, preview }: SessionOrder): SessionStart {
@@ -106,6 +134,7 @@ export async function runSession(
     budgets: [batch.budget, new Budget(job.limits.spending, "session")],
     usageLimits: batch.usageLimits,
     signal: limit.signal,
+    commandSignal: signal,
   };
-  return await finishSession(session, await doWork(session));
+  return await workAndFinish(session);
 }

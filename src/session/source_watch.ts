@@ -97,13 +97,13 @@ export class SourceWatch {
   }
 
   /** The sources as they would be if nobody else had touched them. Any other change leaves the program out of date. */
-  async conclude(steps: readonly Step[], record: ChangeRecord): Promise<SourceReading> {
+  async conclude(session: OpenSession, steps: readonly Step[], record: ChangeRecord): Promise<SourceReading> {
     const state = this.#state;
     if (state.type === "not_needed") return { type: "read", files: new Map() };
     if (state.type === "cut_short") return state;
 
-    if (this.session.copy) return await this.#concludeInCopy(this.session.copy, steps, state);
-    const root = this.session.workspace.path;
+    if (session.copy) return await this.#concludeInCopy(session, session.copy, steps, state);
+    const root = session.workspace.path;
     // The record adds the other half of a rename.
     const paths = [...reportedChanges(steps), ...record.files].flatMap(pathsOf);
     const reported = new Set(paths.map((path) => resolve(root, path)));
@@ -120,14 +120,19 @@ export class SourceWatch {
       else files.delete(change.path);
     }
 
-    const reading = await this.#readLarge(files, state.known);
+    const reading = await this.#readLarge(session, files, state.known);
     state.known.save(files.keys());
     return reading;
   }
 
   /** The sources as they will be once the work has landed, whether or not it has yet. */
-  async #concludeInCopy(copy: Copy, steps: readonly Step[], { start, known }: Watching): Promise<SourceReading> {
-    const { job, signal } = this.session;
+  async #concludeInCopy(
+    session: OpenSession,
+    copy: Copy,
+    steps: readonly Step[],
+    { start, known }: Watching,
+  ): Promise<SourceReading> {
+    const { job, signal } = session;
     const merged = steps.flatMap((step) =>
       step.type === "catch_up" && step.found.type === "merged" ? step.found.paths : []
     );
@@ -136,13 +141,13 @@ export class SourceWatch {
     const inCopy = await readJobSources(copy.workspace.path, job, { known, signal, only });
     if (inCopy.type === "cut_short") return inCopy;
     const untouched = [...start].filter(([path]) => !only.has(path));
-    return await this.#readLarge(new Map([...untouched, ...inCopy.files]), known);
+    return await this.#readLarge(session, new Map([...untouched, ...inCopy.files]), known);
   }
 
   /** A large file that has changed since its stamp was taken stays without a digest. */
-  async #readLarge(files: SourceFiles, known: KnownDigests): Promise<SourceReading> {
+  async #readLarge(session: OpenSession, files: SourceFiles, known: KnownDigests): Promise<SourceReading> {
     if (files.values().every(({ digest }) => digest !== null)) return { type: "read", files };
-    const reading = await read(this.session, known, Infinity);
+    const reading = await read(session, known, Infinity);
     if (reading.type === "cut_short") return reading;
     const completed = new Map(files);
     for (const [path, now] of reading.files) {

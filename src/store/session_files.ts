@@ -19,6 +19,10 @@ const NAMES = {
   setup: "setup.json",
   conversation: "conversation.json",
   landing: "landing.json",
+  unmended: "unmended.json",
+  rounds: "rounds.json",
+  roundsTable: "rounds.tsv",
+  chart: "progress.svg",
   steps: "steps.jsonl",
   changes: "changes.json",
   patch: "changes.patch",
@@ -127,6 +131,16 @@ export class SessionFiles {
   addStep(step: Step): void {
     const line = JSON.stringify(step, clipLongText);
     Deno.writeTextFileSync(this.path("steps"), `${line}\n`, { append: true, mode: 0o600 });
+  }
+
+  writeRoundPatch(round: number, patch: Uint8Array): void {
+    replaceFile(join(this.folder, "rounds", `${String(round).padStart(4, "0")}.patch`), patch, 0o600);
+  }
+
+  /** Removes the stored changes. The record goes first, since it says that the rest is whole. */
+  forgetChanges(): void {
+    for (const part of ["changes", "landing", "versions", "patch"] as const) discard(this.path(part));
+    discard(join(this.folder, "contents"));
   }
 
   writeProtocolCopy(name: string, text: string): void {

@@ -39,6 +39,20 @@ for (const mode of ["--workspace", "--auto", "--full-access"]) {
   );
 }
 
+onEach(EVERY_AGENT, "the file tools work in a copy, and report there", async (world) => {
+  world.program("isolate: true");
+  function writeFiles(request) {
+    const [, folder, workspace] = /Write these files in ((\S+)\/\.clawform\S+)\//.exec(request);
+    return [
+      { write: `${workspace}/made`, content: "1\n" },
+      { write: `${folder}/agent_result.json`, content: `{"status":"success"}\n` },
+    ];
+  }
+  world.model.play([writeFiles, [{ say: "Done." }]]);
+  (await world.apply("--workspace")).is(0, "create made");
+  assert.equal(world.read("made"), "1\n");
+});
+
 onEach(NATIVE, "a project in a temporary folder is closed to its copy too", { folder: "tmp/work" }, async (world) => {
   world.program();
   world.model.play(succeed(`echo 1 > made; touch ${world.workspace}/escaped`));

@@ -19,7 +19,7 @@ function tree(...entries) {
     if (target) Deno.symlinkSync(target, path);
     else Deno.writeTextFileSync(path, name);
   }
-  const known = new KnownDigests(new Store(root), "task");
+  const known = new KnownDigests(new Store(root), { id: "task" });
   function read(patterns, values = {}, options = {}) {
     const set = { root, patterns, values: new Map(Object.entries(values)) };
     return readSources(set, { known, redactor: new Redactor([]), signal: neverAborted(), ...options });

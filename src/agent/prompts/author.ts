@@ -1,9 +1,10 @@
 // What Clawform says to the agent that plans or does a task.
+import { describeChanges, type FileChange } from "../../core/item.ts";
 import type { Preview } from "../../core/preview.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
 import type { Job, MetNeeds } from "../../jobs/job.ts";
 import { clip } from "../../system/text.ts";
-import type { Message, TurnSetting } from "../request.ts";
+import { type Message, originalsIn, type TurnSetting } from "../request.ts";
 import {
   followUpSection,
   type LeftOut,
@@ -13,6 +14,7 @@ import {
   sinceThenSection,
 } from "./going_on.ts";
 import { fenced, joinLines, joinSections } from "./markdown.ts";
+import { type RoundBriefing, roundsSection } from "./rounds.ts";
 import {
   checksSection,
   contract,
@@ -21,6 +23,7 @@ import {
   lastSessionSection,
   memorySection,
   planSection,
+  protectSection,
   sandboxInstructions,
   secretsSection,
   skillLines,
@@ -34,12 +37,14 @@ export type Briefing = {
   readonly memory: string;
   /** Held work of the session that is continued, which no longer fits the project. */
   readonly leftOut?: LeftOut;
+  readonly rounds?: RoundBriefing;
 };
 
 /** What a gate that failed tells the agent. */
 export type Feedback =
   /** `ending` finishes the sentence "the check …". */
   | { type: "check"; command: string; ending: string; output: string }
+  | { type: "protect"; changed: FileChange[] }
   | { type: "review"; message: string };
 
 const LONGEST_OBJECTION = 8000;
@@ -57,6 +62,8 @@ export function applyMessage(job: Job, setting: TurnSetting, briefing: Briefing,
     copySection(job),
     secretsSection(job),
     checksSection(job),
+    protectSection(job),
+    roundsSection(briefing.rounds, job.metric),
     memorySection(job, memory, { mayWrite: true }),
     lastSessionSection(preview),
     leftOutSection(leftOut),
@@ -84,6 +91,8 @@ export function openingMessage(job: Job, setting: TurnSetting, briefing: Briefin
     copySection(job),
     secretsSection(job),
     checksSection(job),
+    protectSection(job),
+    roundsSection(briefing.rounds, job.metric),
     memorySection(job, memory, { mayWrite: true }),
     joinLines(sinceThenSection(preview), driftLines(preview)),
     leftOutSection(leftOut),
@@ -117,7 +126,14 @@ export function escalationPrompt(job: Job, setting: TurnSetting): string {
   );
 }
 
-function describeFeedback(feedback: Feedback): string {
+function describeFeedback(feedback: Feedback, { scratch }: TurnSetting): string {
+  if (feedback.type === "protect") {
+    return joinLines(
+      `You reported success, but these protected files are not as they were: ${describeChanges(feedback.changed)}`,
+      "Delete those that were created, put the others back exactly, and do the task without changing them. " +
+        `Unless they are large, the originals are under ${originalsIn(scratch)}/`,
+    );
+  }
   if (feedback.type === "review") {
     return `You reported success, but a reviewer objects:\n${fenced(clip(feedback.message, LONGEST_OBJECTION))}`;
   }
@@ -131,7 +147,7 @@ function describeFeedback(feedback: Feedback): string {
 
 export function feedbackPrompt(job: Job, setting: TurnSetting, feedback: Feedback): string {
   return joinSections(
-    describeFeedback(feedback),
+    describeFeedback(feedback, setting),
     `Mend the cause. Do not weaken a check to get past it. ${REPORT_AGAIN}`,
     contract(job, setting.protocolFolder),
   );

@@ -2,6 +2,7 @@
 import type { Preview, VariableChange } from "../../core/preview.ts";
 import type { Job } from "../../jobs/job.ts";
 import { taskOf } from "../../program/program.ts";
+import { fillReferences, type Reference } from "../../program/references.ts";
 import { envName } from "../../program/variable_env.ts";
 import { providerOf } from "../../providers/registry.ts";
 import { clip, listSome } from "../../system/text.ts";
@@ -77,6 +78,19 @@ export function checksSection({ program, sandbox }: Job): Part {
     "## Checks",
     `After you report success, these are run ${place}, and each must pass:`,
     fenced(program.checks.join("\n")),
+  );
+}
+
+export function protectSection({ program, variables }: Job): Part {
+  if (program.protect.length === 0) return undefined;
+  const valueOf = ({ name }: Reference): string => {
+    const variable = variables.find((candidate) => candidate.name === name);
+    return variable?.sensitive ? `$${envName(name)}` : variable?.value ?? "";
+  };
+  return joinLines(
+    "## Protected files",
+    "Do not change, add or delete any file that these patterns match. If you do, your work fails.",
+    fenced(program.protect.map((pattern) => fillReferences(pattern, valueOf)).join("\n")),
   );
 }
 

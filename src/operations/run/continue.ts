@@ -1,6 +1,7 @@
 // Finding the session that `cf continue` goes on from, and what the new session takes over from it.
 import { resolve } from "node:path";
 import type { HistoryRecord } from "../../core/record.ts";
+import { bestOf, type Round } from "../../core/rounds.ts";
 import { SANDBOX_MODES } from "../../core/sandbox_mode.ts";
 import { type Diagnostic, refusal } from "../../input/diagnostics.ts";
 import type { Job } from "../../jobs/job.ts";
@@ -15,6 +16,7 @@ import { newestFirst } from "../../store/history/read.ts";
 import { withPresentLanding } from "../../store/landing.ts";
 import type { Store } from "../../store/layout.ts";
 import { selectRecords } from "../../store/namesakes.ts";
+import { loadRounds } from "../../store/rounds.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import { stat } from "../../system/files.ts";
 import { locateCopy } from "../../workspace/copy/location.ts";
@@ -36,6 +38,7 @@ export type Earlier = {
   isUndone: boolean;
   /** Its work, if that is held. */
   held?: Work;
+  rounds: Round[];
   message?: string;
 };
 
@@ -96,6 +99,7 @@ export async function findEarlier(project: Project, request: ContinueRequest): P
     record: { ...record, session_id },
     file: findFile(project, record, request.file),
     setup,
+    rounds: loadRounds(SessionFiles.of(store, record)),
     held: landing === "held" || landing === "continued" ? loadWorkToLand(project, record) : undefined,
     conversation: findConversation(store, record),
     isUndone: wasUndone(store, record),
@@ -104,7 +108,7 @@ export async function findEarlier(project: Project, request: ContinueRequest): P
 }
 
 /** The earlier session's settings, where the flags in `given` do not change them. Its limits were its command's. */
-export function carryOver({ record, setup, conversation, held }: Earlier, given: JobOptions): JobOptions {
+export function carryOver({ record, setup, conversation, held, rounds }: Earlier, given: JobOptions): JobOptions {
   if (held && given.isolate === false) {
     throw refusal(
       `the work of session ${record.session_id} is held, so it can go on only in a copy`,
@@ -122,6 +126,7 @@ export function carryOver({ record, setup, conversation, held }: Earlier, given:
     isolate: given.isolate ?? record.isolated,
     // Whoever wanted to look before anything lands still does, unless they now say how to work.
     hold: given.hold || (setup.holds && given.isolate === undefined),
+    roundsPlayed: rounds.at(-1)?.round,
     provider,
     model: given.model ?? (isSameAgent ? setup.agentChoice.model : undefined),
     hasTakenOver: !isSameAgent || setup.agentChoice.hasTakenOver,
@@ -137,6 +142,8 @@ export function conversationFor(
   { conversation, setup }: Earlier,
   job: Job,
 ): Conversation | undefined {
+  // The round that was cut off has been reverted, and its conversation would mislead.
+  if (job.metric) return undefined;
   const folder = job.isolation === null ? root : setup.copy && locateCopy(root, setup.copy).workspace;
   return conversation?.provider === job.agent.config.name && conversation.folder === folder ? conversation : undefined;
 }
@@ -145,11 +152,14 @@ export function inheritanceOf(
   project: Project,
   earlier: Earlier,
   job: Job,
-): Pick<SessionOrder, "inherited" | "copyName" | "held"> {
-  const { record, setup, held } = earlier;
+): Pick<SessionOrder, "inherited" | "copyName" | "held" | "earlierRounds" | "unmended"> {
+  const { record, setup, held, rounds } = earlier;
   return {
     inherited: conversationFor(project, earlier, job),
     copyName: setup.copy,
+    // Figures and rounds without any do not go in one table.
+    earlierRounds: (bestOf(rounds) !== undefined) === (job.metric !== undefined) ? rounds : [],
+    unmended: SessionFiles.of(project.store, record).json("unmended"),
     held: held && { id: record.session_id, files: SessionFiles.of(project.store, record), work: held },
   };
 }
@@ -161,7 +171,7 @@ export function checkContinuation(project: Project, earlier: Earlier, job: Job):
     const message = `session ${session_id} is of "${program_id}", but ${earlier.file} has the id "${job.program.id}"`;
     throw refusal(message, `Give it "id: ${program_id}", or apply it as a new program.`);
   }
-  if (conversationFor(project, earlier, job)) return [];
+  if (job.metric || conversationFor(project, earlier, job)) return [];
   const reason = earlier.conversation
     ? `the conversation of session ${session_id} was with ${earlier.conversation.provider} in ${earlier.conversation.folder}`
     : `session ${session_id} stored no conversation`;

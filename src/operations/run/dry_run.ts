@@ -42,7 +42,9 @@ async function imagineSetting({ project, job, copyName }: SessionOrder, signal: 
 export async function describeDryRun(order: SessionOrder, signal: AbortSignal): Promise<EventBody[]> {
   const { kind, project, job, preview, needs } = order;
   const setting = await imagineSetting(order, signal);
-  const briefing = { preview, needs, memory: job.program.memory ? readMemory(project.store, job.key) : "" };
+  const memory = job.program.memory ? readMemory(project.store, job.key) : "";
+  const rounds = job.limits.rounds === undefined ? undefined : { round: 1, of: job.limits.rounds, played: [] };
+  const briefing = { preview, needs, memory, rounds };
   const access = firstAccess(job.sandbox.mode);
   const request = kind === "plan"
     ? buildRequest(job, setting, job.agent, "read-only", planMessage(job, briefing))

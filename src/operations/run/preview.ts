@@ -3,6 +3,7 @@ import type { McpServer } from "../../config/mcp.ts";
 import type { AgentPreview, LimitPreview, Plan, Preview, SpendingPreview } from "../../core/preview.ts";
 import type { HistoryRecord } from "../../core/record.ts";
 import type { StoredSession } from "../../core/reports.ts";
+import type { Metric } from "../../core/rounds.ts";
 import { isLimited, type SpendingLimit } from "../../core/spending.ts";
 import { findDrift } from "../../jobs/drift.ts";
 import { loadFingerprint } from "../../jobs/fingerprint.ts";
@@ -58,6 +59,10 @@ function findSwitchedOff({ root }: Project, job: Job, sandbox: Preview["sandbox"
 
 function caveatOf(agent: Agent): string | null {
   return providerOf(agent).keepsNetwork ? "the agent and its commands keep the network" : null;
+}
+
+function describeMetric({ run, better, samples, minGain }: Metric): Preview["metric"] {
+  return { run, better, samples, min_gain: `${minGain.value}${minGain.type === "percent" ? "%" : ""}` };
 }
 
 function describeLimit({ maxTokens, maxCost }: SpendingLimit): LimitPreview {
@@ -138,6 +143,9 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     skills: program.skills,
     mcp: planning ? [] : job.mcp.map(describeServer),
     checks: planning ? [] : program.checks,
+    protect: planning ? [] : program.protect,
+    rounds: planning ? null : job.limits.rounds ?? null,
+    metric: job.metric && !planning ? describeMetric(job.metric) : null,
     attempts: job.limits.attempts,
     needs: job.needs,
     ...past,

@@ -5,15 +5,20 @@ import type { FileChange } from "../../core/item.ts";
 import { loadLanding, saveLanding } from "../../store/landing.ts";
 import type { SessionFiles } from "../../store/session_files.ts";
 import { lstat, orNothing } from "../../system/files.ts";
-import { isOwnedBy } from "../../workspace/copy/copy.ts";
+import { type Copy, isOwnedBy } from "../../workspace/copy/copy.ts";
 import { type CopyLocation, locateKeptCopy } from "../../workspace/copy/location.ts";
 import { removeCopy } from "../../workspace/copy/remove.ts";
 import { loadHeldWork, saveWithCopy } from "../../workspace/copy/stored_work.ts";
 import { type FoundWork, isEmpty } from "../../workspace/copy/work.ts";
 import { recordWork } from "../../workspace/copy/work_record.ts";
+import type { OpenSession } from "../context.ts";
 import { type ChangeStore, storeCompared } from "../store_changes.ts";
 
 export type CopyOfSession = { projectRoot: string; session: string; files: SessionFiles; location: CopyLocation };
+
+export function describeCopy({ project, active }: OpenSession, { location }: Copy): CopyOfSession {
+  return { projectRoot: project.root, session: active.id, files: active.files, location };
+}
 
 /** Once `changes.json` is written, `landing.json` is true, and says whether the copy is still needed. */
 function conclude({ files }: CopyOfSession, record: ChangeRecord): ChangeRecord {

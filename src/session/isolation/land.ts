@@ -11,14 +11,10 @@ import { removeSpareCopies } from "../../workspace/copy/remove.ts";
 import { isEmpty } from "../../workspace/copy/work.ts";
 import type { OpenSession } from "../context.ts";
 import { changeStoreOf } from "../store_changes.ts";
-import { type CopyOfSession, holdInCopy, holdWork, putCopyAway } from "./hold.ts";
+import { describeCopy, holdInCopy, holdWork, putCopyAway } from "./hold.ts";
 
 /** `keptAt` is the workspace of a copy that stays. */
 export type CopyEnding = { landing?: LandingState; keptAt?: string };
-
-function describeCopy({ project, active }: OpenSession, { location }: Copy): CopyOfSession {
-  return { projectRoot: project.root, session: active.id, files: active.files, location };
-}
 
 /** Ends the work in the copy and stores it, unless that has been done. */
 async function sealAndHold(
@@ -39,7 +35,8 @@ export async function performCatchUp(session: OpenSession, steps: readonly Step[
   const copy = session.copy!;
   const unchanged: CatchUpStep = { type: "catch_up", found: { type: "unchanged" } };
   await sealAndHold(session, copy, steps, signal);
-  const work = copy.sealed!;
+  // With a metric the work was stored when its round was kept, and the copy is back in that state.
+  const work = await copy.seal(reportedChanges(steps), signal);
   if (isEmpty(work)) return unchanged;
   recorder.emit({ type: "copy", stage: "waiting_to_land" });
   // With no check to run again, the landing itself finds any conflict.

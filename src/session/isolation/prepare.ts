@@ -12,7 +12,7 @@ import { locateCopy } from "../../workspace/copy/location.ts";
 import type { OpenSession, SessionOrder } from "../context.ts";
 import { runCommand } from "../run_command.ts";
 
-export type Preparation = { type: "ready"; leftOut?: LeftOut } | { type: "failed"; result: FailedResult };
+export type Preparation = { type: "ready" } | { type: "failed"; result: FailedResult };
 
 /** Nothing is written yet. */
 export function planCopy({ project }: SessionOrder, git: UsableGit, active: ActiveSession): Copy {
@@ -33,9 +33,9 @@ export async function fillCopy({ recorder, signal }: OpenSession, copy: Copy): P
   }
 }
 
-/** Runs the setup commands, and then puts in the work of the session that is continued. */
+/** Runs the setup commands. What changes afterwards is the work of the session. */
 export async function setUpCopy(session: OpenSession, copy: Copy, policy: SandboxPolicy): Promise<Preparation> {
-  const { job, held, recorder, signal } = session;
+  const { job, signal } = session;
   for (const command of job.program.setup) {
     const { check, ending, blocks, interruption } = await runCommand(session, policy, command, { setup: true });
     if (interruption) return { type: "failed", result: resultOfInterruption(interruption) };
@@ -47,8 +47,13 @@ export async function setUpCopy(session: OpenSession, copy: Copy, policy: Sandbo
     };
   }
   await copy.watch(signal);
+  return { type: "ready" };
+}
+
+/** Puts in the work of the session that is continued, and returns what of it does not fit. */
+export async function takeOverHeld({ held, recorder, signal }: OpenSession, copy: Copy): Promise<LeftOut | undefined> {
   const paths = held ? await copy.takeOver(held.work, signal) : [];
-  if (!held || paths.length === 0) return { type: "ready" };
+  if (!held || paths.length === 0) return undefined;
   recorder.warn(`the held changes to ${listSome(paths)} conflict with the project, so the agent is asked to redo them`);
-  return { type: "ready", leftOut: { paths, patch: held.files.path("patch") } };
+  return { paths, patch: held.files.path("patch") };
 }

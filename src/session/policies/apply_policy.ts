@@ -1,6 +1,7 @@
 // An apply: turns in one conversation, until a claim of success passes every gate or nothing is left to try.
 import type { Feedback } from "../../agent/prompts/author.ts";
 import { distinctBlocks, fixForBlocks } from "../../core/block.ts";
+import { describeChanges } from "../../core/item.ts";
 import { type FailedResult, resultOfInterruption, resultOfProviderError } from "../../core/result.ts";
 import { firstAccess } from "../../core/sandbox_mode.ts";
 import {
@@ -10,6 +11,7 @@ import {
   type CheckStep,
   conversationOf,
   gateStepsSinceChange,
+  type ProtectStep,
   type ReviewStep,
   type Step,
   type Verdict,
@@ -22,6 +24,7 @@ const LONGEST_QUOTE = 600;
 
 function hasPassed(step: Step): boolean {
   if (step.type === "check") return step.check.passed;
+  if (step.type === "protect") return step.changed.length === 0;
   return step.type === "review" && step.answer.type === "valid" && step.answer.approved;
 }
 
@@ -30,6 +33,7 @@ function nextGate({ gates }: Rules, steps: readonly Step[]): Action {
   const passed = gateStepsSinceChange(steps).filter(hasPassed).length;
   const gate = gates[passed];
   if (!gate) return finishWith({ type: "success" });
+  if (gate.type === "protect") return gate;
   if (gate.type === "check") return { type: "check", command: gate.command };
   return { type: "review", agent: gate.agent, cause: { type: "start" } };
 }
@@ -99,6 +103,15 @@ function afterCheck(rules: Rules, steps: readonly Step[], last: CheckStep): Acti
   return afterFailedGate(rules, steps, feedback, { type: "check_failed", message: describeFailedCheck(last), fix });
 }
 
+function afterProtect(rules: Rules, steps: readonly Step[], { changed }: ProtectStep): Action {
+  if (changed.length === 0) return nextGate(rules, steps);
+  const result: FailedResult = {
+    type: "check_failed",
+    message: `protected files were changed: ${describeChanges(changed)}`,
+  };
+  return afterFailedGate(rules, steps, { type: "protect", changed }, result);
+}
+
 /** No valid answer is no approval. It is not the author's to mend, so it ends the session whatever attempts remain. */
 function afterInvalidReview({ gates }: Rules, last: ReviewStep): Action {
   const { message } = last.answer;
@@ -127,6 +140,8 @@ export function applyPolicy(rules: Rules, steps: readonly Step[]): Action {
   switch (last?.type) {
     case "author":
       return afterAuthor(rules, steps, last);
+    case "protect":
+      return afterProtect(rules, steps, last);
     case "check":
       return afterCheck(rules, steps, last);
     case "review":

@@ -3,7 +3,7 @@ import type { Feedback } from "../../agent/prompts/author.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import type { Overrun, Result } from "../../core/result.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
-import type { Step } from "../../core/step.ts";
+import type { RoundEndStep, RoundStartStep, Step } from "../../core/step.ts";
 import type { Availability } from "../../jobs/availability.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { Agent } from "../../providers/provider.ts";
@@ -44,17 +44,28 @@ export type TurnAction = AuthorAction | PlanAction | ReviewAction;
 export type WaitAction = { type: "wait"; agent: Agent; until: number; error: ProviderError };
 
 /** Each of these gives a step of the same type. */
-export type StepAction = TurnAction | WaitAction | { type: "check"; command: string } | { type: "catch_up" } | {
-  type: "land";
-};
+export type StepAction =
+  | TurnAction
+  | WaitAction
+  | { type: "check"; command: string }
+  | { type: "protect" | "measure" | "catch_up" | "land" }
+  // A round's start and end are all decided by the policy, so their actions hold what their steps will.
+  | RoundStartStep
+  | RoundEndStep;
 
 export type Action = StepAction | { type: "finish"; result: Result };
 
 /** The part of a job that decisions rest on. */
-export type Rules = Pick<Job, "agent" | "fallbacks" | "gates" | "sandbox" | "limits" | "isolation">;
+export type Rules = Pick<Job, "agent" | "fallbacks" | "gates" | "sandbox" | "limits" | "isolation" | "metric">;
 
 /** What a session's own steps do not show, since other sessions have a part in it. */
-export type Conditions = Availability & { overrun?: Overrun };
+export type Conditions = Availability & {
+  overrun?: Overrun;
+  /** The time limit has run out, and the session has been given more only to land its best state. */
+  isOvertime?: boolean;
+  /** The rounds of the sessions that it continues, and whether it has begun from their best state. */
+  earlier?: { lastRound: number; hasBest: boolean };
+};
 
 export type Policy = (rules: Rules, steps: readonly Step[], conditions: Conditions) => Action;
 

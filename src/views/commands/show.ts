@@ -4,6 +4,7 @@ import { formatDuration } from "../../input/duration.ts";
 import { plural } from "../../system/text.ts";
 import { changeLines, changeWarnings } from "../changes.ts";
 import { agentName, describeUsage, formatAge, formatClock, resultName } from "../format.ts";
+import { roundsLines } from "../rounds.ts";
 import { labelledLines, type LabelledRow } from "../terminal/labelled_rows.ts";
 import { indented, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
@@ -79,6 +80,7 @@ export function sessionLines(session: StoredSession, style: Style): string[] {
     ...labelledLines(detailRows(session), style),
     "",
     ...summaryLines(session),
+    ...session.rounds ? [...roundsLines(session.rounds, session.folder, style), ""] : [],
     ...changeLines(session, style, Infinity),
     ...warnings,
     style.paint("dim", style.path(session.folder)),

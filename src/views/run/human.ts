@@ -2,6 +2,7 @@
 import { isOutcome, type OutcomeEvent, type RunEvent } from "../../core/events.ts";
 import { stderr, stdout } from "../../system/terminal.ts";
 import { shellLine } from "../../system/text.ts";
+import { roundsLines } from "../rounds.ts";
 import { sanitize, sanitizeName } from "../terminal/sanitize.ts";
 import { Style } from "../terminal/style.ts";
 import { makeLabels } from "./labels.ts";
@@ -46,7 +47,8 @@ function dryRunLines({ command, prompt }: { command: string[]; prompt: string },
 /** A session's lines begin with its first turn or what delays it, or with its outcome if it had no turn. */
 function canOpenSession(event: RunEvent): boolean {
   if (event.type === "result") return isOutcome(event);
-  return event.type === "attempt" || event.type === "wait" || event.type === "fallback" || event.type === "copy";
+  return event.type === "attempt" || event.type === "wait" || event.type === "fallback" || event.type === "copy" ||
+    event.type === "round_started";
 }
 
 export class HumanView {
@@ -125,6 +127,7 @@ export class HumanView {
   #showOutcome(event: OutcomeEvent, label: string): void {
     // With progress on, the summary has been shown already, as the agent's last message.
     const withSummary = this.#isQuiet;
+    if (event.rounds && !this.#isQuiet) this.#print(roundsLines(event.rounds, event.folder, this.style), label);
     if (event.status === "success") this.#print(successLines(event, this.style, { withSummary }), label);
     else this.#printToStderr(failureLines(event, this.errorStyle), label);
     this.#print(totalLines(event, this.style, { verbose: this.#isVerbose }), label);

@@ -72,6 +72,13 @@ function spendingValues({ spending }: Preview): string[] {
   ];
 }
 
+function metricValues(preview: Preview): string[] {
+  if (!preview.metric) return [];
+  const { run, better, samples, min_gain } = preview.metric;
+  const margin = parseFloat(min_gain) > 0 ? ` by over ${min_gain}` : "";
+  return commandValues([run], preview, `; ${plural(samples, "sample")}; kept if ${better}${margin}`);
+}
+
 function itemValues({ items }: Preview): string[] {
   if (!items) return [];
   const { variable, count, up_to_date, first } = items;
@@ -108,6 +115,9 @@ export function setupRows(preview: Preview): LabelledRow[] {
     sanitizedRow("skills", onOneLine(preview.skills)),
     sanitizedRow("mcp", mcpValues(preview)),
     sanitizedRow("needs", onOneLine(preview.needs)),
+    sanitizedRow("rounds", preview.rounds === null ? [] : [`up to ${preview.rounds}, each a new conversation`]),
+    sanitizedRow("metric", metricValues(preview)),
+    sanitizedRow("protect", onOneLine(preview.protect)),
     sanitizedRow("checks", checkValues(preview)),
     sanitizedRow("review", reviewer ? agentValues(reviewer) : []),
   ];

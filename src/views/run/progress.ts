@@ -1,9 +1,10 @@
 // The lines that a session's events become while it is going on.
 import type { EventBody, NoticeEvent, TurnEvent } from "../../core/events.ts";
-import type { FileChange, Item, ItemKind } from "../../core/item.ts";
+import { describeChanges, type FileChange, type Item, type ItemKind } from "../../core/item.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { listSome, shellLine } from "../../system/text.ts";
 import { agentName, formatClock, resultName } from "../format.ts";
+import { describeRound, ROUND_COLORS } from "../rounds.ts";
 import { indented, oneLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color } from "../terminal/style.ts";
 import type { Line, Link } from "./line.ts";
@@ -146,6 +147,15 @@ export function progressLines(event: EventBody, verbose: boolean): Line[] {
       return [{ text: `🔁 back to the agent, attempt ${event.attempt} of ${event.of}`, color: "yellow" }];
     case "fallback":
       return [fallbackLine(event)];
+    case "round_started":
+      return [{ text: `🔄 round ${event.round} of ${event.of}`, color: "bold" }];
+    case "round":
+      return [{
+        text: `${event.outcome === "done" ? "🔚" : "📏"} ${describeRound(event)}`,
+        color: ROUND_COLORS[event.outcome],
+      }];
+    case "protected":
+      return [gateLine(false, `protected ${sanitizeName(describeChanges(event.changed))}`)];
     case "merged":
       return [{ text: `🔃 the project has changed meanwhile: ${sanitizeName(listSome(event.paths))}` }];
     case "wait":

@@ -99,6 +99,13 @@ export class RichScreen implements Screen {
       case "copy":
         this.#begin(label).start({ id: "copy", kind: "command", text: COPY_STAGES[event.stage] });
         break;
+      case "measuring":
+        this.#begin(label).start({
+          id: "metric",
+          kind: "command",
+          text: `measure ${event.sample}/${event.of} ${event.command}`,
+        });
+        break;
       case "items":
         this.#items = { event, at: performance.now() };
         break;

@@ -1,6 +1,7 @@
 // The lines that end a job.
 import type { NoSessionEvent, OutcomeEvent } from "../../core/events.ts";
 import type { ResultType } from "../../core/result.ts";
+import { describeGain } from "../../core/rounds.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { clip, shellQuote } from "../../system/text.ts";
 import { changeLines, changeWarnings, gitChangeLines } from "../changes.ts";
@@ -57,6 +58,8 @@ function savedPlanLines({ summary, folder, program_path }: OutcomeEvent, style: 
 
 export function successLines(event: OutcomeEvent, style: Style, { withSummary }: { withSummary: boolean }): string[] {
   if (event.kind === "plan") return savedPlanLines(event, style);
+  const gain = describeGain(event.rounds ?? []);
+  if (gain !== undefined) return [style.paint("green", `✅ ${gain}`)];
   const { summary, agent_message: message } = event;
   const lines: string[] = [];
   if (withSummary && summary && message && summary !== message) lines.push(`💬 ${oneLine(summary, LONGEST_MESSAGE)}`);

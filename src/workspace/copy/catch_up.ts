@@ -10,17 +10,10 @@ import { stampOf } from "../../system/stamp.ts";
 import { findObstacle, writeState } from "../file_state.ts";
 import { planMerge } from "../merge_plan.ts";
 import { copyInto } from "./fill.ts";
-import type { TreeWatch } from "./tree_watch.ts";
+import { pairsBetween, type TreeWatch } from "./tree_watch.ts";
 import { fromProject, transitionOf } from "./work.ts";
 
 export type CatchUp = CatchUpStep["found"];
-
-/** The changes from one moment to a later one, where both are given as differences from the same start. */
-function pairsBetween(earlier: EntryPair[], later: EntryPair[]): EntryPair[] {
-  const pairs = new Map(earlier.map(({ path, before, after }) => [path, { path, before: after, after: before }]));
-  for (const pair of later) pairs.set(pair.path, { ...pairs.get(pair.path) ?? pair, after: pair.after });
-  return [...pairs.values()].filter(({ before, after }) => before !== after);
-}
 
 /** Follows the project from the moment at which it was copied. */
 export class ProjectFollower {

@@ -139,8 +139,19 @@ export class Copy implements Disposable {
   }
 
   async describeWork({ reported, redactor }: ChangeEvidence, signal: AbortSignal): Promise<ComparedChanges> {
-    const work = this.#sealed ?? await findWork(this.#own, this.#origin, reported, signal);
+    const work = this.#sealed ?? await this.findWork(reported, signal);
     return recordWork(work, { reported, redactor });
+  }
+
+  /** The work as it is now. The session may go on changing it. */
+  findWork(reported: readonly FileChange[], signal: AbortSignal): Promise<FoundWork> {
+    return findWork(this.#own, this.#origin, reported, signal);
+  }
+
+  /** Gives a function that finds the work done from now on. */
+  async mark(signal: AbortSignal): Promise<(reported: readonly FileChange[]) => Promise<FoundWork>> {
+    const { pairs } = await this.#own.compare(signal);
+    return (reported) => findWork(this.#own, this.#origin, reported, signal, pairs);
   }
 
   /** The session's work, once it is over. */
@@ -156,7 +167,7 @@ export class Copy implements Disposable {
 
   /** Ends the session's work. What happens in the copy afterwards is no part of it. */
   async seal(reported: readonly FileChange[], signal: AbortSignal): Promise<FoundWork> {
-    this.#sealed ??= await findWork(this.#own, this.#origin, reported, signal);
+    this.#sealed ??= await this.findWork(reported, signal);
     return this.#sealed;
   }
 

@@ -14,6 +14,8 @@ export type CopyLocation = {
   workspace: string;
   /** Our own files about the copy. */
   own: string;
+  /** With a metric, a mirror of `root` in its best state so far. */
+  best: string;
 };
 
 /** The folder of a project's copies, whether or not it exists. A system may empty a cache, so it is with the state. */
@@ -32,7 +34,13 @@ export function locateCopy(projectRoot: string, name: string): CopyLocation {
   const folder = join(findCopiesFolder(projectRoot), folderName(name, "session"));
   // Some tools name things after the folder that they run in.
   const root = join(folder, "work", basename(repositoryRoot));
-  return { folder, root, workspace: join(root, relativeTo(repositoryRoot, projectRoot)), own: join(folder, "own") };
+  return {
+    folder,
+    root,
+    workspace: join(root, relativeTo(repositoryRoot, projectRoot)),
+    own: join(folder, "own"),
+    best: join(folder, "best"),
+  };
 }
 
 export const KEPT_PREFIX = "held-";

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { loadLanding } from "../../store/landing.ts";
 import { SessionFiles } from "../../store/session_files.ts";
-import { readText, replaceFile } from "../../system/files.ts";
+import { lstat, readText, replaceFile } from "../../system/files.ts";
 import type { Contents } from "../../system/git/objects.ts";
 import { neededObjects, type Transition } from "../../system/git/versions.ts";
 import { asList, asNumber, asObject, parseJson } from "../../system/json.ts";
@@ -33,12 +33,9 @@ function loadFromCopy(location: CopyLocation): Work | undefined {
   const files = asList(stored.files) as Transition[];
   const contents = loadContents(new SessionFiles(location.own), files);
   if (since === undefined || !contents) return undefined;
-  return {
-    files,
-    contents,
-    wholeFiles: asList(stored.wholeFiles) as WholeFile[],
-    source: { root: location.root, since },
-  };
+  // A session that was cut off in a round has left that round in its work tree.
+  const root = lstat(location.best) ? location.best : location.root;
+  return { files, contents, wholeFiles: asList(stored.wholeFiles) as WholeFile[], source: { root, since } };
 }
 
 /** Nothing if a part of it is missing. */

@@ -27,6 +27,13 @@ export type TreeDifference = {
   tracked: Set<string>;
 };
 
+/** The changes from one moment to a later one, where both are given as differences from the same start. */
+export function pairsBetween(earlier: EntryPair[], later: EntryPair[]): EntryPair[] {
+  const pairs = new Map(earlier.map(({ path, before, after }) => [path, { path, before: after, after: before }]));
+  for (const pair of later) pairs.set(pair.path, { ...pairs.get(pair.path) ?? pair, after: pair.after });
+  return [...pairs.values()].filter(({ before, after }) => before !== after);
+}
+
 /** JSON has neither maps nor sets. */
 function encode(_key: string, value: unknown): unknown {
   if (value instanceof Map) return { $map: [...value] };

@@ -10,7 +10,7 @@ import { type FileVersion, neededObjects, type Transition } from "../../system/g
 import { listFiles } from "../../system/trees.ts";
 import { readState } from "../file_state.ts";
 import { groupReported } from "../reported_paths.ts";
-import type { TreeDifference, TreeWatch, Unstored } from "./tree_watch.ts";
+import { pairsBetween, type TreeDifference, type TreeWatch, type Unstored } from "./tree_watch.ts";
 
 /**
  * A file that no patch holds, and that is therefore taken from the copy as it is, or deleted. Its path is relative to
@@ -110,17 +110,20 @@ function expandRepositories(root: string, unstored: Unstored): WholeFile[] {
   return files.map((path) => ({ path, why: "in a repository of its own", existed: false }));
 }
 
+/** With `earlier`, the differences of an earlier moment, the files of the patch are only those changed since. */
 export async function findWork(
   watch: TreeWatch,
   origin: Origin,
   reported: readonly FileChange[],
   signal: AbortSignal,
+  earlier: EntryPair[] = [],
 ): Promise<FoundWork> {
   const { prefix, since } = origin;
   const git = watch.git(signal);
   const difference = await watch.compare(signal);
-  const inside = difference.pairs.filter(({ path }) => path.startsWith(prefix));
-  const outside = difference.pairs.filter(({ path }) => !path.startsWith(prefix));
+  const pairs = pairsBetween(earlier, difference.pairs);
+  const inside = pairs.filter(({ path }) => path.startsWith(prefix));
+  const outside = pairs.filter(({ path }) => !path.startsWith(prefix));
   const found = await diffEntries(git, watch.parts[0]!.scope.draftIndex, inside, prefix);
   const diffs = found.map((diff) => withPermissions(diff, prefix, difference));
   const files = diffs.map(({ transition }) => transition);

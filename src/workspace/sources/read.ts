@@ -21,7 +21,8 @@ export type SourceSet = { root: string; patterns: readonly string[]; values: Rea
 export type ReadOptions = {
   redactor: Redactor;
   /** It is asked first, and is told what was read. */
-  known: KnownDigests;
+  /** Without it, every file is read. */
+  known?: KnownDigests;
   signal: AbortSignal;
   largestBytes?: number;
   /** Paths to read whether or not a pattern matches them. */
@@ -57,7 +58,7 @@ async function readFiles(set: SourceSet, options: ReadOptions): Promise<SourceFi
     if (result.type === "unreadable") return { stamp, digest: "unreadable", holdsSecret: false };
     const { digest, holdsSecret } = result;
     const mayBeStored = !holdsSecret && !redactor.findsSecretIn(path);
-    if (mayBeStored && isSettled) known.add(path, stamp, digest);
+    if (mayBeStored && isSettled) known?.add(path, stamp, digest);
     return { stamp, digest, holdsSecret };
   }
 
@@ -69,7 +70,7 @@ async function readFiles(set: SourceSet, options: ReadOptions): Promise<SourceFi
     const sighting = trail.look(locate(set.root, path));
     if (!sighting?.info.isFile) continue;
     const { stamp } = sighting;
-    const digest = known.find(path, stamp);
+    const digest = known?.find(path, stamp);
     files.set(path, digest ? { stamp, digest, holdsSecret: false } : await readAnew(path, sighting));
   }
   return files;

@@ -1,0 +1,78 @@
+// Rounds without a metric: fresh conversations, until one succeeds or the agent is stuck. The inner policy sees only
+// the steps of the round in progress, so attempts count within a round.
+import type { Result } from "../../core/result.ts";
+import type { Round } from "../../core/rounds.ts";
+import { authorSteps, latestVerdict, type RoundEndStep, roundsOf, type Step, stepsOfRound } from "../../core/step.ts";
+import { type Action, type Conditions, finishWith, type Policy, type Rules } from "./policy.ts";
+
+/** Any other result is not the round's own doing, and would meet the next one too. */
+export const isOwnDoing = ({ type }: Result): boolean =>
+  type === "success" || type === "partial" || type === "failure" || type === "check_failed" || type === "no_verdict";
+
+const playedIn = (steps: readonly Step[]): Round[] => roundsOf(steps).filter(({ outcome }) => outcome !== "baseline");
+
+/** The number of the last round that has ended. */
+const lastRoundOf = (steps: readonly Step[], { earlier }: Conditions): number =>
+  (earlier?.lastRound ?? 0) + playedIn(steps).length;
+
+export const isStuck = (steps: readonly Step[]): boolean =>
+  playedIn(steps).slice(-2).filter(({ files }) => files === 0).length === 2;
+
+export const hasRoundsLeft = ({ limits }: Rules, steps: readonly Step[]): boolean =>
+  playedIn(steps).length < (limits.rounds ?? 1) && !isStuck(steps);
+
+export function endRound(
+  steps: readonly Step[],
+  conditions: Conditions,
+  result: Result,
+  verdict: Pick<Round, "outcome" | "note"> & Partial<Pick<Round, "samples" | "figure">>,
+): RoundEndStep {
+  const own = stepsOfRound(steps);
+  const round: Round = {
+    round: lastRoundOf(steps, conditions) + (verdict.outcome === "baseline" ? 0 : 1),
+    samples: [],
+    figure: null,
+    files: authorSteps(own).at(-1)?.changedFiles ?? 0,
+    message: latestVerdict(own)?.message ?? "",
+    ...verdict,
+  };
+  return { type: "round_end", round, result };
+}
+
+/** A verdict's own words are in the round's `message` already. */
+export function noteOn(result: Result): string {
+  if (result.type === "success" || result.type === "partial" || result.type === "failure") return result.type;
+  return result.message.split("\n")[0]!;
+}
+
+/** A round that could not take its first turn is not begun. */
+export function startRound(policy: Policy, rules: Rules, steps: readonly Step[], conditions: Conditions): Action {
+  const first = policy(rules, [], conditions);
+  return first.type === "finish" ? first : { type: "round_start", round: lastRoundOf(steps, conditions) + 1 };
+}
+
+function afterRound(
+  policy: Policy,
+  rules: Rules,
+  steps: readonly Step[],
+  conditions: Conditions,
+  { result }: RoundEndStep,
+): Action {
+  if (result.type === "success" || result.type === "failure" || !isOwnDoing(result)) return finishWith(result);
+  if (hasRoundsLeft(rules, steps)) return startRound(policy, rules, steps, conditions);
+  const reason = isStuck(steps)
+    ? "Two rounds in a row changed no file."
+    : `That was the last round. "cf continue" plays more.`;
+  return finishWith({ ...result, fix: result.fix ? `${reason}\n${result.fix}` : reason });
+}
+
+export function withRounds(policy: Policy): Policy {
+  return (rules, steps, conditions) => {
+    const last = steps.at(-1);
+    if (!last) return startRound(policy, rules, steps, conditions);
+    if (last.type === "round_end") return afterRound(policy, rules, steps, conditions, last);
+    const action = policy(rules, stepsOfRound(steps), conditions);
+    if (action.type !== "finish") return action;
+    return endRound(steps, conditions, action.result, { outcome: "done", note: noteOn(action.result) });
+  };
+}
