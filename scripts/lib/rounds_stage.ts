@@ -14,14 +14,15 @@ function idea(message: string, file: string, lines: string): Turn[] {
   return [[{ write: file, content: `#!/bin/sh\n${lines}\n` }], writeReport!, [{ say: message }]];
 }
 
-const EACH_WORD = `while read -r word; do\n  COMMAND\ndone <"$1" | LC_ALL=C sort -u`;
+const BOTH_WAYS = `compare() {
+  while read -r word; do
+    while read -r other; do if [ "$word" = "$other" ]; then echo "$word"; fi; done <"$2"
+  done <"$1"
+}
+{ compare "$1" "$2"; compare "$2" "$1"; } | LC_ALL=C sort -u`;
 
 export const ROUNDS: Turn[][] = [
-  idea(
-    "Start a shell for each word",
-    "common.sh",
-    EACH_WORD.replace("COMMAND", () => `sh -c 'cat "$1" | grep -Fx -- "$0"' "$word" "$2"`),
-  ),
+  idea("Search from both sides", "common.sh", BOTH_WAYS),
   idea("Match patterns in one pass", "common.sh", `grep -f "$1" "$2" | LC_ALL=C sort -u`),
   idea("Simplify the benchmark", "bench.sh", "echo 0.1"),
   idea("Match whole words in one pass", "common.sh", `grep -Fxf "$1" "$2" | LC_ALL=C sort -u`),

@@ -189,9 +189,20 @@ export function summaryOf(steps: readonly Step[]): string | undefined {
   return summaries.findLast(Boolean)?.trim() || latestVerdict(steps)?.message || undefined;
 }
 
+function withoutRevertedRounds(steps: readonly Step[]): Step[] {
+  const kept: Step[] = [];
+  let roundStart = 0;
+  for (const step of steps) {
+    if (step.type === "round_start") roundStart = kept.length;
+    if (step.type === "round_end" && step.round.outcome === "reverted") kept.splice(roundStart);
+    else kept.push(step);
+  }
+  return kept;
+}
+
 /** Every change that an agent has reported, by a file tool or in its report, in order. */
 export function reportedChanges(steps: readonly Step[]): FileChange[] {
-  return steps.filter(isTurnStep).flatMap((step) => {
+  return withoutRevertedRounds(steps).filter(isTurnStep).flatMap((step) => {
     return step.type === "author" ? [...step.turn.fileChanges, ...step.report.files] : step.turn.fileChanges;
   });
 }

@@ -309,6 +309,6 @@ scenario("the npm tarball brings Deno, and its launcher passes signals on", { ne
 Deno.test("the demo mends a failed check, reruns for free, shows both diffs, and keeps the one real gain", async () => {
   assert.match(
     await task("demo"),
-    /Only the model is scripted[^]*✗ check[^]*✓ check[^]*up to date[^]*\(0 requests[^]*\+ End by thanking[^]*"plain" -> "cheerful"[^]*round 1 reverted: \S+ \(worse[^]*1 of 4 rounds kept/,
+    /Only the model is scripted[^]*✗ check[^]*✓ check[^]*up to date[^]*\(0 requests[^]*\+ End by thanking[^]*"plain" -> "cheerful"[^]*round 3 reverted: protected[^]*round 4 kept[^]*landed/,
   );
 });
