@@ -33,7 +33,8 @@ jobs:
       - name: Report
         if: always()
         run: |
-          tail -n 1 "$RUNNER_TEMP/events.ndjson" | jq -r '"\(.result // .type): \(.error // .summary // .message)"' >> "$GITHUB_STEP_SUMMARY"
+          # Where the run was refused there is no session, and its last line says why.
+          cf show --markdown >> "$GITHUB_STEP_SUMMARY" || tail -n 1 "$RUNNER_TEMP/events.ndjson"
           cf diff > "$RUNNER_TEMP/changes.patch" || true
       - uses: actions/upload-artifact@v4
         if: always()

@@ -84,6 +84,18 @@ async function largeRepository(): Promise<Row[]> {
   return [plain, converting];
 }
 
+async function listing(): Promise<Row[]> {
+  await using world = standInWorld();
+  for (let n = 0; n < 2000; n++) world.program("title: A page", "Text.", `docs/${n}.md`);
+  for (let n = 0; n < 20; n++) world.program("checks: [make]", "Do it.", `programs/${n}.md`);
+  fillRepository(world);
+  const { figure, baseline } = await interleave(5, {
+    figure: cf(world, "list"),
+    baseline: () => ({ world, line: ["git", "status"] }),
+  });
+  return [{ work: "`cf list` in 50,000 files and 2,000 documents", figure, against: "`git status`", baseline }];
+}
+
 async function parallel(): Promise<Row[]> {
   await using world = standInWorld(["sleep 2"]);
   const files = Array.from({ length: 8 }, (_, n) => `p${n}.md`);
@@ -104,6 +116,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   events: manyEvents,
   repository: largeRepository,
   sources: manySources,
+  list: listing,
   parallel,
   isolation,
   items,

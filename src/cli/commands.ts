@@ -90,10 +90,16 @@ function runGroup(launch: Launcher): CommandUnknownOpts[] {
     .action((words, flags) => launch(() => import("./commands/continue.ts"), ({ run }) => run(words, flags)));
 
   const status = withItemFlags(withSandboxFlags(jobCommand("status")))
-    .description("tell whether programs are up to date")
+    .description("tell whether programs are up to date (default: all that were applied)")
     .action((files, flags) => launch(() => import("./commands/status.ts"), ({ run }) => run(files, flags)));
 
-  return [apply, goOn, plan, status];
+  const list = new Command("list")
+    .description("list the project's programs")
+    .argument("[folder]", "where to look (default: everywhere)")
+    .option("--json", JSON_HELP)
+    .action((folder, flags) => launch(() => import("./commands/list.ts"), ({ run }) => run(folder, flags)));
+
+  return [apply, goOn, plan, status, list];
 }
 
 function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
@@ -108,6 +114,7 @@ function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
   const show = new Command("show")
     .description("print one session")
     .argument("[session]", SESSION_HELP)
+    .addOption(new Option("--markdown", "print it for a pull request or a CI summary").conflicts(["events", "json"]))
     .option("--events", "replay its trace")
     .option("-v, --verbose", "replay full texts")
     .option("--json", JSON_HELP)
@@ -117,6 +124,7 @@ function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
     .description("print a session's patch")
     .argument("[session]", SESSION_HELP)
     .option("--unreported", "with the changes that the agent did not report")
+    .option("--json", JSON_HELP)
     .action((session, flags) => launch(() => import("./commands/diff.ts"), ({ run }) => run(session, flags)));
 
   const undo = new Command("undo")
@@ -124,18 +132,21 @@ function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
     .argument("[session]", SESSION_HELP)
     .option("--unreported", "with the changes that the agent did not report")
     .option("-y, --yes", "do not ask")
+    .option("--json", JSON_HELP)
     .action((session, flags) => launch(() => import("./commands/undo.ts"), ({ run }) => run(session, flags)));
 
   const land = new Command("land")
     .description("put a held session's work into the project")
     .argument("[session]", "the start or end of a session's id (default: the latest that is held)")
     .option("-y, --yes", "do not ask")
+    .option("--json", JSON_HELP)
     .action((session, flags) => launch(() => import("./commands/land.ts"), ({ run }) => run(session, flags)));
 
   const memory = new Command("memory")
     .description("show or clear a program's notes")
     .argument("<program>", "a program's id or file")
     .option("--clear", "delete them")
+    .option("--json", JSON_HELP)
     .action((program, flags) => launch(() => import("./commands/memory.ts"), ({ run }) => run(program, flags)));
 
   const prune = new Command("prune")
@@ -152,6 +163,7 @@ function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("-p, --program <id>", "of this program, by its id or file", asName)
     .option("-a, --all", "of all programs")
     .option("-y, --yes", "do not ask")
+    .option("--json", JSON_HELP)
     .action((flags) => launch(() => import("./commands/reset.ts"), ({ run }) => run(flags)));
 
   return [history, show, diff, undo, land, memory, prune, reset];
@@ -161,6 +173,12 @@ function setUpGroup(launch: Launcher, root: CommandUnknownOpts): CommandUnknownO
   const init = new Command("init")
     .description("write a config and a first program")
     .action(() => launch(() => import("./commands/init.ts"), ({ run }) => run()));
+
+  const importFile = new Command("import")
+    .description("make a program of another tool's prompt file")
+    .argument("<file>", "a Claude command or skill, a Codex prompt or a Copilot prompt file")
+    .option("-o, --output <file>", "write it there (default: print it)", asName)
+    .action((file, flags) => launch(() => import("./commands/import.ts"), ({ run }) => run(file, flags)));
 
   const validate = new Command("validate")
     .description("check programs and the config; needs no agent")
@@ -182,7 +200,7 @@ function setUpGroup(launch: Launcher, root: CommandUnknownOpts): CommandUnknownO
     .addArgument(new Argument("<shell>", "the shell").choices(SHELLS))
     .action((shell) => launch(() => import("./commands/completions.ts"), ({ run }) => run(shell, root)));
 
-  return [init, validate, doctor, completions];
+  return [init, importFile, validate, doctor, completions];
 }
 
 function addGroup(root: Command, heading: string, commands: CommandUnknownOpts[]): void {

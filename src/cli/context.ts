@@ -43,8 +43,12 @@ export function cannotAskWithJson(): DiagnosticError {
 }
 
 /** Asks before something that cannot be undone. Where nobody can be asked, that takes `--yes`. */
-export async function confirmOrRefuse({ yes }: { yes?: boolean }, signal: AbortSignal): Promise<boolean> {
+export async function confirmOrRefuse(
+  { yes, json }: { yes?: boolean; json?: boolean },
+  signal: AbortSignal,
+): Promise<boolean> {
   if (yes) return true;
+  if (json) throw cannotAskWithJson();
   if (!isInteractive()) {
     throw refusal("nothing was changed, because there is no terminal to ask on", "Pass --yes to go ahead.");
   }

@@ -27,6 +27,7 @@ export type JobFlags = {
   file?: string[];
   var?: string[];
   varFile?: string[];
+  varFrom?: string[];
   timeout?: number;
   idleTimeout?: number;
   json?: true;
@@ -76,6 +77,7 @@ export function jobCommand(name: string, { words, ofWords, ofFile } = PROGRAMS):
     .option("-f, --file <file>", ofFile, collect)
     .option("--var <NAME=VALUE>", "set a variable; repeats", collect)
     .option("--var-file <file>", "set variables from a .env, YAML or JSON file", collect)
+    .option("--var-from <NAME=FILE>", "set a variable to a file's text; - is stdin", collect)
     .option("--timeout <time>", "stop after this long, such as 20m", asLimit)
     .option("--idle-timeout <time>", "stop after this much silence (default 1h; 0 for none)", asLimit)
     .option("--json", "print one JSON object a line");
@@ -122,12 +124,16 @@ export function jobOptionsFrom(
   if (files.length === 0) {
     throw usageError("no program was given", `Name one with -f program.md. "cf init" writes a first one.`);
   }
+  const streams = [...flags.varFrom ?? [], ...(flags.eachLine ?? []).map(({ name, value }) => `${name}=${value}`)];
+  if (streams.filter((pair) => /^[^=]*=-$/.test(pair)).length > 1) {
+    throw usageError("stdin can be read only once", "Put one of the inputs in a file.");
+  }
   const modes = requestedModes(flags);
   if (modes.length > 1) throw usageError(`two sandbox modes were given: ${modes.join(" and ")}`, "Keep one.");
   return {
     purpose,
     files,
-    variables: { pairs: flags.var ?? [], files: flags.varFile ?? [] },
+    variables: { pairs: flags.var ?? [], files: flags.varFile ?? [], streams: flags.varFrom },
     items: itemOptionsFrom(flags),
     sandbox: modes[0],
     allowNetwork: flags.allowNetwork,

@@ -68,6 +68,8 @@ export type EventBody =
   | { type: "fallback"; from: string; to: string; cause: ErrorCause; message: string }
   /** The times are in seconds since 1970. `until` is when the provider will be tried again. */
   | { type: "wait"; provider: string; until: number; resets_at: number | null }
+  /** The commands of these variables are being run. */
+  | { type: "computing"; variables: string[] }
   | { type: "round_started"; round: number; of: number }
   | { type: "round" } & Round
   | { type: "measuring"; command: string; sample: number; of: number }

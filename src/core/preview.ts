@@ -66,6 +66,8 @@ export type Preview = {
   skills: string[];
   mcp: { name: string; target: string }[];
   checks: string[];
+  /** The values that come from a file or a command. */
+  computed: { name: string; from: "file" | "command"; text: string; confined: boolean }[];
   protect: string[];
   rounds: number | null;
   metric: { run: string; better: string; samples: number; min_gain: string } | null;

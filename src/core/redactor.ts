@@ -50,8 +50,13 @@ export class Redactor {
   /** The longest first, so that a value is not cut up by one of its own lines. */
   readonly #spellings: string[];
 
-  constructor(values: string[]) {
+  constructor(private readonly values: string[]) {
     this.#spellings = [...new Set(values.flatMap(spellingsOf))].sort((a, b) => b.length - a.length);
+  }
+
+  /** One that also knows these values. */
+  with(values: string[]): Redactor {
+    return values.length === 0 ? this : new Redactor([...this.values, ...values]);
   }
 
   get hasSecrets(): boolean {

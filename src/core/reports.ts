@@ -3,6 +3,7 @@ import type { Diagnostic } from "../input/diagnostics.ts";
 import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
 import type { HistoryRecord } from "./record.ts";
 import type { Round } from "./rounds.ts";
+import type { CheckResult } from "./step.ts";
 
 /** A record with what its folder adds. `changes` is null for a session of 0.0.11. */
 export type StoredSession = HistoryRecord & {
@@ -11,6 +12,8 @@ export type StoredSession = HistoryRecord & {
   folder: string;
   /** The copy that a held session has kept. */
   copy?: string;
+  /** The checks that ran last. */
+  checks?: CheckResult[];
   rounds?: Round[];
 };
 
@@ -80,6 +83,18 @@ export type HeldWork = {
   files: ChangedFile[];
   /** The paths that land although no patch holds them. */
   others: string[];
+};
+
+/** `changed` is null where there is no stored text to compare with. */
+export type ListedProgram = {
+  program_id: string;
+  program_path: string;
+  description: string | null;
+  /** The variables that have no default. */
+  required: string[];
+  valid: boolean;
+  last: HistoryRecord | null;
+  changed: boolean | null;
 };
 
 /** One thing that `cf doctor` has to say. `subject` is a provider's name, or a part of the set-up. */

@@ -40,7 +40,7 @@ export async function probeCheckSandbox(workspace: string, signal: AbortSignal):
 }
 
 /** Variables reach the check through its environment only, so a value never becomes shell code. */
-function commandLineOf(job: Job, command: string, { workspace, sandbox }: CheckSetting): CommandLine {
+export function commandLineOf(job: Job, command: string, { workspace, sandbox }: CheckSetting): CommandLine {
   const env = { ...sandbox?.policy.cache?.env, ...toEnv(job.variables) };
   const line = { ...shellCommand(command, workspace), env };
   return sandbox ? confine(line, sandbox.policy.confinement, workspace) : line;

@@ -3,7 +3,7 @@
 import { dirname, join } from "node:path";
 import type { FileChange } from "../core/item.ts";
 import type { Job } from "../jobs/job.ts";
-import { sourceSetOf } from "../jobs/sources.ts";
+import { sourceSetOf } from "../jobs/sources/sources.ts";
 import { orNothing, stat } from "../system/files.ts";
 import { asObject, asText, type JsonObject } from "../system/json.ts";
 import { readSources, type SourceFiles } from "../workspace/sources/read.ts";

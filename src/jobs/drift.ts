@@ -15,6 +15,9 @@ const SHOWN_LENGTH = 200;
 /** Two long texts with little in common would take minutes to align. Beyond this, every line counts as changed. */
 const MOST_EDITS = 2000;
 
+/** The part of a job that its program's text is compared by. */
+type Text = Pick<Job, "program" | "redactor">;
+
 /** What may be shown of a variable's value. */
 type Shown = { type: "plain"; value: string } | { type: "sensitive" };
 
@@ -22,12 +25,12 @@ type Shown = { type: "plain"; value: string } | { type: "sensitive" };
  * Whether a text is one that was stored. Which secrets are masked depends on the programs and the environment of a
  * command, so masked texts are compared only where the fingerprint offers nothing better.
  */
-function isStoredText({ redactor }: Job, { masked }: Inputs, stored: string, present: string): boolean {
+function isStoredText({ redactor }: Text, { masked }: Inputs, stored: string, present: string): boolean {
   return stored === present || (!masked && redactor.redact(stored) === redactor.redact(present));
 }
 
 async function isSameProgram(
-  job: Job,
+  job: Text,
   inputs: Inputs,
   stored: string,
   digestOf: KeyedDigest,
@@ -72,7 +75,7 @@ function markMaskedLines(text: string): string[] {
 }
 
 /** For a program that is known to have changed. */
-function diffProgram({ program, redactor }: Job, stored: string): ProgramDiff {
+function diffProgram({ program, redactor }: Text, stored: string): ProgramDiff {
   const before = withLineEnd(redactor.redact(stored));
   const after = withLineEnd(redactor.redact(program.source.text));
   const lines = before === after ? markMaskedLines(before) : findChangedLines(before, after);
@@ -115,13 +118,15 @@ async function diffVariables(job: Job, inputs: Inputs, digestOf: KeyedDigest): P
   const changes: VariableChange[] = [];
   for (const name of names) {
     const variable = present.get(name);
+    // A value that is still to be worked out is not known to differ.
+    if (variable?.isPending) continue;
     if (variable && await isSameValue(job, inputs, variable, digestOf)) continue;
     changes.push(describeChange(name, before.get(name), variable && presentValue(job, variable)));
   }
   return changes;
 }
 
-async function findProgramDrift(job: Job, inputs: Inputs, digestOf: KeyedDigest): Promise<Drift["program"]> {
+export async function findProgramDrift(job: Text, inputs: Inputs, digestOf: KeyedDigest): Promise<Drift["program"]> {
   const stored = inputs.program;
   if (stored === undefined) return null;
   const isSame = await isSameProgram(job, inputs, stored, digestOf);

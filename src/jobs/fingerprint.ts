@@ -1,11 +1,11 @@
 // What a session that succeeded was run on: `program.md`, `variables.json` and the digests in `basis.json`.
 import type { Variable } from "../program/variables.ts";
 import type { SessionFiles } from "../store/session_files.ts";
-import { asObject, isObject, type JsonObject } from "../system/json.ts";
+import { asObject, asTexts, isObject, type JsonObject } from "../system/json.ts";
 import type { SourceReading } from "../workspace/sources/read.ts";
 import type { Job, MetNeeds } from "./job.ts";
 import { type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
-import { loadStoredSources, type StoredSources, storePlainSources, toStoredSources } from "./stored_sources.ts";
+import { loadStoredSources, type StoredSources, storePlainSources, toStoredSources } from "./sources/stored.ts";
 
 /** A digest or stamp for each file, by path. */
 export type Stamps = Record<string, string>;
@@ -26,6 +26,8 @@ export type Inputs = {
 export type Fingerprint = Inputs & {
   /** Nothing if their list is gone. It is a function because a long list is slow to read, and seldom needed. */
   loadSources(): StoredSources | undefined;
+  /** The variables whose commands the user approved, and that the session ran. */
+  computed: string[];
   /** Whether the session was stopped before it had read its sources. */
   areSourcesUnread: boolean;
   /** The session that each needed job had last succeeded in, by id. */
@@ -36,7 +38,9 @@ export type Fingerprint = Inputs & {
 
 /** The variables that are not sensitive, by name, as they are stored and as the agent's `agent_variables.json` has them. */
 export function plainVariables({ variables, redactor }: Job): Record<string, string> {
-  const plain = variables.filter(({ sensitive }) => !sensitive).sort((a, b) => a.name < b.name ? -1 : 1);
+  const plain = variables.filter(({ sensitive, isPending }) => !sensitive && !isPending).sort((a, b) =>
+    a.name < b.name ? -1 : 1
+  );
   return Object.fromEntries(plain.map(({ name, value }) => [name, redactor.redact(value)]));
 }
 
@@ -93,6 +97,7 @@ export async function saveFingerprint(
     masked,
     sources: storePlainSources(files, stored?.plain ?? {}),
     secret_sources: stored?.secret ?? [],
+    computed: job.variables.filter(({ source }) => source?.type === "command").map(({ name }) => name),
     sources_unread: sources.type === "cut_short",
     needs: Object.fromEntries([...needs].map(([id, { session }]) => [id, session])),
     tree: tree && redactPaths(job, tree),
@@ -102,13 +107,15 @@ export async function saveFingerprint(
 }
 
 export function loadFingerprint(files: SessionFiles): Fingerprint {
-  const { digests, masked, sources, secret_sources, sources_unread, needs, tree } = files.json("fingerprint") ?? {};
+  const { digests, masked, computed, sources, secret_sources, sources_unread, needs, tree } =
+    files.json("fingerprint") ?? {};
   return {
     program: files.text("program"),
     variables: files.json("variables"),
     digests: asObject(digests),
     masked: parseMaskedDigests(masked),
     loadSources: () => loadStoredSources(files, sources, secret_sources),
+    computed: asTexts(computed),
     areSourcesUnread: sources_unread === true,
     needs: asObject(needs),
     tree: tree ? asObject(tree) : undefined,

@@ -81,7 +81,7 @@ export async function listItems(
   diagnostics: Diagnostics,
 ): Promise<string[]> {
   checkVariable(variable, programs, diagnostics);
-  if (source.type === "value") return [source.value];
+  if (source.type === "values") return source.values;
   const values = source.type === "glob"
     ? findPaths(projectRoot, source.pattern, diagnostics)
     : await readLines(source.file, diagnostics);

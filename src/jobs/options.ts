@@ -2,6 +2,7 @@ import type { SandboxMode } from "../core/sandbox_mode.ts";
 import type { SpendingLimit } from "../core/spending.ts";
 import type { Declaration } from "../program/declarations.ts";
 import type { GivenValues } from "../program/variables.ts";
+import type { ProgramRef } from "../store/namesakes.ts";
 import type { TraceLevel } from "./job.ts";
 
 /** What the jobs are wanted for. That decides which of the things that are missing matter. */
@@ -12,7 +13,7 @@ export type Shard = { index: number; count: number };
 
 export type ItemOptions = {
   variable: string;
-  source: { type: "glob"; pattern: string } | { type: "lines"; file: string } | { type: "value"; value: string };
+  source: { type: "glob"; pattern: string } | { type: "lines"; file: string } | { type: "values"; values: string[] };
   shard?: Shard;
 };
 
@@ -47,6 +48,8 @@ export type JobOptions = {
   idleMs?: number;
   trace?: TraceLevel;
   ignoreHistory?: boolean;
+  /** Gives the values of a job's last session, for the required variables that have none. */
+  recall?(key: ProgramRef): Record<string, string>;
   /** Gets the value of a required variable from a person, where there is one to ask. */
   ask?(variable: Declaration): Promise<string>;
 };

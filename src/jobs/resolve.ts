@@ -2,22 +2,20 @@
 // collected, and nothing is written.
 import { type Config, CONFIG_FILE, loadConfig } from "../config/config.ts";
 import { jobName } from "../core/record.ts";
-import { Redactor } from "../core/redactor.ts";
+import type { Redactor } from "../core/redactor.ts";
 import { type Diagnostic, Diagnostics } from "../input/diagnostics.ts";
-import { type GraphNode, loadGraph } from "../program/graph.ts";
+import { loadGraph } from "../program/graph.ts";
 import type { Program } from "../program/program.ts";
-import type { Assignment } from "../program/variable_file.ts";
-import { collectValues, missingFrom, reportMissing, resolveVariables, type Variable } from "../program/variables.ts";
 import { stat } from "../system/files.ts";
 import { findRepository } from "../system/git/repository.ts";
 import { expandPath, realPath } from "../system/paths.ts";
 import { checkPrices } from "./check_prices.ts";
-import { assignmentOf } from "./fingerprint.ts";
+import { type Instance, makeInstances, makeRedactor } from "./instances.ts";
 import { firstOfEachProgram, type Gate, type Job, type SandboxSettings } from "./job.ts";
 import type { JobOptions } from "./options.ts";
 import type { Project } from "./project.ts";
 import { type JobAgents, resolveAgents } from "./resolve_agents.ts";
-import { noteUnmatched } from "./sources.ts";
+import { noteUnmatched } from "./sources/sources.ts";
 
 const DEFAULT_IDLE_MS = 3_600_000;
 
@@ -25,13 +23,6 @@ export type Resolution =
   /** Each job comes after those that it needs. */
   | { type: "resolved"; jobs: Job[]; notices: Diagnostic[] }
   | { type: "refused"; errors: Diagnostic[]; notices: Diagnostic[] };
-
-type Node = GraphNode & { agents: JobAgents };
-
-type Values = Map<string, Assignment>;
-
-/** A program with its values. */
-type Instance = { node: Node; item?: string; variables: Variable[] };
 
 function resolveSandbox(
   project: Project,
@@ -53,65 +44,6 @@ function resolveSandbox(
     allowNetwork: Boolean(options.allowNetwork || config.allow_network),
     allowWrite: [...new Set(allowWrite)],
   };
-}
-
-/** The values that the programs share. An item's variable has a stand-in there, so that it counts as given. */
-async function gatherValues(programs: Program[], options: JobOptions, diagnostics: Diagnostics): Promise<Values> {
-  const values = await collectValues(options.variables, programs, diagnostics);
-  const name = options.items?.variable;
-  if (name !== undefined) {
-    if (options.variables.pairs.some((pair) => pair.startsWith(`${name}=`))) {
-      diagnostics.add(undefined, `${name} has both a --var and items`, "Keep one.");
-    }
-    values.set(name, { name, value: "" });
-  }
-  const toRun = options.onlyLast ? programs.slice(-1) : programs;
-  // Nobody should type a value for a session that cannot start.
-  if (options.ask && diagnostics.errorCount === 0) {
-    for (const program of toRun) {
-      for (const declaration of missingFrom(program, values)) {
-        values.set(declaration.name, { name: declaration.name, value: await options.ask(declaration) });
-      }
-    }
-  }
-  if (options.purpose !== "validate") {
-    for (const program of toRun) reportMissing(program, values, diagnostics);
-  }
-  return values;
-}
-
-/** One instance, or one for each item if the program declares the items' variable. */
-function instancesOf(
-  node: Node,
-  values: Values,
-  items: string[],
-  options: JobOptions,
-  diagnostics: Diagnostics,
-): Instance[] {
-  const { program } = node;
-  const name = options.items?.variable;
-  if (name === undefined || !program.variables.some((declaration) => declaration.name === name)) {
-    return [{ node, variables: resolveVariables(program, values, diagnostics) }];
-  }
-  return items.map((item) => {
-    const withItem = new Map(values).set(name, { name, value: item });
-    return { node, item, variables: resolveVariables(program, withItem, diagnostics) };
-  });
-}
-
-/** One value may go to several programs. If any of them calls it sensitive, it is. */
-function shareSensitivity(instances: Instance[]): Instance[] {
-  const assignments = instances.flatMap(({ variables }) => variables).filter(({ sensitive }) => sensitive);
-  const sensitive = new Set(assignments.map(assignmentOf));
-  const mark = (variable: Variable): Variable => ({ ...variable, sensitive: sensitive.has(assignmentOf(variable)) });
-  return instances.map((instance) => ({ ...instance, variables: instance.variables.map(mark) }));
-}
-
-/** One for all the jobs, since a job's summary can reach another's prompt. */
-function makeRedactor(instances: Instance[]): Redactor {
-  const values = instances.flatMap(({ variables }) => variables).filter(({ sensitive }) => sensitive);
-  const ofServers = instances.flatMap(({ node }) => node.agents.mcp).flatMap(({ secrets }) => secrets);
-  return new Redactor([...new Set([...values.map(({ value }) => value), ...ofServers])]);
 }
 
 function gatesOf(program: Program, { reviewer }: JobAgents): Gate[] {
@@ -208,8 +140,7 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   // Against a program that could not be read, every value would look undeclared.
   if (programs.length === 0 && diagnostics.errorCount > 0) return refused();
   const items = await findItems(project, programs, options, diagnostics);
-  const values = await gatherValues(programs, options, diagnostics);
-  const instances = shareSensitivity(nodes.flatMap((node) => instancesOf(node, values, items, options, diagnostics)));
+  const instances = await makeInstances(nodes, { projectRoot: project.root, options, items }, diagnostics);
   const redactor = makeRedactor(instances);
   if (items.some((item) => redactor.findsSecretIn(item))) {
     diagnostics.add(undefined, "an item holds a sensitive value, and items are shown and stored", "Leave it out.");

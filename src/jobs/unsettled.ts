@@ -1,8 +1,8 @@
 import type { Job } from "./job.ts";
-import { hasSources } from "./sources.ts";
+import { hasSources } from "./sources/sources.ts";
 
 /**
- * The jobs whose status may be different when their turn comes: those whose sources an earlier program may change, and
+ * The jobs whose status may be different when their turn comes: those whose sources or values an earlier program may change, and
  * those that need them. `jobs` are in the order in which they run. A program's items do not wait for each other.
  */
 export function findUnsettled(jobs: readonly Job[], isStale: (job: Job) => boolean): Set<Job> {
@@ -11,7 +11,8 @@ export function findUnsettled(jobs: readonly Job[], isStale: (job: Job) => boole
   const unsettled = new Set<Job>();
   const programIds = new Set<string>();
   for (const job of jobs.slice(jobs.findLastIndex(({ program }) => program === firstStale.program) + 1)) {
-    if (!hasSources(job) && !job.needs.some((id) => programIds.has(id))) continue;
+    const hasInputs = hasSources(job) || job.variables.some(({ source }) => source);
+    if (!hasInputs && !job.needs.some((id) => programIds.has(id))) continue;
     unsettled.add(job);
     programIds.add(job.program.id);
   }

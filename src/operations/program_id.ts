@@ -54,7 +54,7 @@ export function findItem({ store }: Project, name: string): { file: string; item
   if (record.program_path === null || record.item === null || variable === undefined) {
     throw refusal(`the last session of ${name} is gone`, "Name the program's file, and the item with --each.");
   }
-  return { file: record.program_path, items: { variable, source: { type: "value", value: record.item } } };
+  return { file: record.program_path, items: { variable, source: { type: "values", values: [record.item] } } };
 }
 
 /** What to call a program in a message: its id, unless another file has that too. */

@@ -1,13 +1,24 @@
 // Looking at one session.
 import type { Emit } from "../core/events.ts";
 import type { StoredSession } from "../core/reports.ts";
+import type { CheckResult } from "../core/step.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { findSession, loadSession } from "../store/history/query.ts";
 import { loadRounds } from "../store/rounds.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { replayTrace } from "../store/trace.ts";
+import { asList, asNumber, asObject, asText } from "../system/json.ts";
 import { findKeptCopy } from "./held.ts";
+
+function loadChecks(files: SessionFiles): CheckResult[] {
+  return asList(files.json("outcome")?.checks).map(asObject).map(({ command, passed, exit_code, duration_ms }) => ({
+    command: asText(command),
+    passed: passed === true,
+    exit_code: asNumber(exit_code) ?? null,
+    duration_ms: asNumber(duration_ms) ?? 0,
+  }));
+}
 
 /** Without a name, it is the latest. */
 export function showSession(project: Project, sessionName: string | undefined): StoredSession {
@@ -16,6 +27,7 @@ export function showSession(project: Project, sessionName: string | undefined): 
   return {
     ...loadSession(project.store, record),
     copy: findKeptCopy(project, record),
+    checks: loadChecks(SessionFiles.of(project.store, record)),
     rounds: rounds.length > 0 ? rounds : undefined,
   };
 }

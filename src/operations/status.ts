@@ -3,8 +3,9 @@ import { describeBlock } from "../core/block.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import type { StaleReason, Status } from "../core/reports.ts";
 import { type CheckSandbox, describeFailedCheck, probeCheckSandbox, runCheck } from "../gates/check.ts";
+import { computeValues } from "../gates/compute_values.ts";
 import { refusal } from "../input/diagnostics.ts";
-import { compareSources } from "../jobs/compare_sources.ts";
+import { compareSources } from "../jobs/sources/compare.ts";
 import { describeDrift, findDrift } from "../jobs/drift.ts";
 import { type Fingerprint, loadFingerprint } from "../jobs/fingerprint.ts";
 import type { Job } from "../jobs/job.ts";
@@ -57,43 +58,75 @@ async function judgeSources(
   return changed.length > 0 ? judged({ cause: "sources", message: `sources changed: ${listSome(changed)}` }) : judged();
 }
 
-/** Every reason that can be found without running anything. */
-async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Findings> {
-  const { project, job, standings } = inquiry;
-  if (last.kind === "undo") return judged({ cause: "undone", message: `session ${last.subject} was undone` });
+/** Runs a job's commands only if the session ran these very ones, with the same program and the same other values. */
+async function withValues(
+  inquiry: Inquiry,
+  last: HistoryRecord,
+  { computed }: Fingerprint,
+): Promise<{ job: Job; reasons: StaleReason[] }> {
+  const { project, job, dryRun, signal } = inquiry;
+  const stale = (message: string): { job: Job; reasons: StaleReason[] } => ({
+    job,
+    reasons: [{ cause: "variables", message }],
+  });
+  const commands = job.variables.filter(({ source }) => source?.type === "command");
+  const unapproved = commands.find(({ name }) => !computed.includes(name));
+  if (unapproved) return stale(`its last session did not run the command of ${unapproved.name}`);
+  if (commands.length > 0 && dryRun) return stale("a dry run does not run the commands of its variables");
+  const sandbox = commands.length > 0 ? await openCheckSandbox(inquiry, last, () => {}) : undefined;
+  const computation = await computeValues(job, { workspace: project.root, sandbox, signal });
+  return computation.failure ? stale(computation.failure.message) : { job: computation.job, reasons: [] };
+}
+
+function findReasonInRecord({ project }: Inquiry, last: HistoryRecord): StaleReason | undefined {
+  if (last.kind === "undo") return { cause: "undone", message: `session ${last.subject} was undone` };
   if (isUnlanded(project.store, last)) {
-    return judged({ cause: "held", message: `the work of its last session, ${last.session_id}, has not landed` });
+    return { cause: "held", message: `the work of its last session, ${last.session_id}, has not landed` };
   }
-  if (last.status !== "success") {
-    return judged({ cause: "last_failed", message: `its last session ended as ${last.result}` });
-  }
+  return last.status === "success"
+    ? undefined
+    : { cause: "last_failed", message: `its last session ended as ${last.result}` };
+}
+
+/** Every reason but a check's. The job that it returns has its values, if nothing stood in the way of that. */
+async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Findings & { job: Job }> {
+  const { project, standings } = inquiry;
+  const inRecord = findReasonInRecord(inquiry, last);
+  if (inRecord) return { ...judged(inRecord), job: inquiry.job };
   const fingerprint = loadFingerprint(SessionFiles.of(project.store, last));
-  const drift = describeDrift(await findDrift(job, fingerprint));
-  const sources = await judgeSources(inquiry, last, fingerprint, drift);
+  let { job } = inquiry;
+  let drift = describeDrift(await findDrift(job, fingerprint));
+  if (drift.length === 0 && job.variables.some(({ isPending }) => isPending)) {
+    const filled = await withValues(inquiry, last, fingerprint);
+    job = filled.job;
+    drift = [...filled.reasons, ...describeDrift(await findDrift(job, fingerprint))];
+  }
+  const sources = await judgeSources({ ...inquiry, job }, last, fingerprint, drift);
   return {
     type: sources.type,
     reasons: [...drift, ...sources.reasons, ...reasonsOfNeeds(job, fingerprint, standings)],
+    job,
   };
 }
 
+/** Checks run code that an agent wrote, so they are confined if that agent was meant to be, or would be now. */
 async function openCheckSandbox(
-  project: Project,
-  job: Job,
+  { project, job, signal }: Inquiry,
+  last: HistoryRecord,
   warn: CheckSandbox["warn"],
-  signal: AbortSignal,
-): Promise<CheckSandbox> {
+): Promise<CheckSandbox | undefined> {
+  if (job.sandbox.mode !== "workspace" && last.sandbox !== "workspace") return undefined;
   const readiness = await probeCheckSandbox(project.root, signal);
   if (readiness.type === "failed" && !signal.aborted) throw refusal(readiness.message, readiness.fix);
   const workspace = await openInPlace(project.root, signal);
   return { store: project.store, policy: planSandbox(project, workspace, job.sandbox), warn };
 }
 
-async function reasonsOfChecks({ project, job, signal }: Inquiry, last: HistoryRecord): Promise<StaleReason[]> {
+async function reasonsOfChecks(inquiry: Inquiry, last: HistoryRecord): Promise<StaleReason[]> {
+  const { project, job, signal } = inquiry;
   const reasons: StaleReason[] = [];
   const addReason = (message: string): void => void reasons.push({ cause: "check", message });
-  // Checks run code that an agent wrote, so they are confined if that agent was meant to be, or would be now.
-  const isConfined = job.sandbox.mode === "workspace" || last.sandbox === "workspace";
-  const sandbox = isConfined ? await openCheckSandbox(project, job, addReason, signal) : undefined;
+  const sandbox = await openCheckSandbox(inquiry, last, addReason);
 
   const config = copyConfig(project.store);
   for (const command of job.program.checks) {
@@ -109,10 +142,10 @@ async function reasonsOfChecks({ project, job, signal }: Inquiry, last: HistoryR
 /** Checks run only when all else holds, so only checks that were approved before ever run. */
 async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
   if (!last) return judged({ cause: "never_applied", message: "it has never been applied" });
-  const findings = await judgeHistory(inquiry, last);
-  if (findings.reasons.length > 0 || inquiry.job.program.checks.length === 0) return findings;
+  const { job, type, reasons } = await judgeHistory(inquiry, last);
+  if (reasons.length > 0 || job.program.checks.length === 0) return { type, reasons: job.redactor.redactAll(reasons) };
   if (inquiry.dryRun) return judged({ cause: "check", message: "a dry run does not run its checks" });
-  return judged(...await reasonsOfChecks(inquiry, last));
+  return judged(...await reasonsOfChecks({ ...inquiry, job }, last));
 }
 
 /** The one test of being up to date, for `status` and `--if-needed` alike. The job's time limit covers all of it. */

@@ -3,10 +3,11 @@ import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { type Node, nodeAt } from "../input/node.ts";
 import { suggest } from "../input/suggest.ts";
 import { VARIABLE_FIELDS, VARIABLE_NAME } from "./fields.ts";
+import { findReferences } from "./references.ts";
 
 type DeclaredValues = Values<typeof VARIABLE_FIELDS>;
 
-/** One variable as a program declares it. Without a `default` it is required. */
+/** One variable as a program declares it. Without a `default`, a `file` or a `command`, it is required. */
 export type Declaration = DeclaredValues & {
   name: string;
   place: Place;
@@ -36,6 +37,22 @@ function checkDefault(name: string, values: DeclaredValues, node: Node, diagnost
   diagnostics.add(nodeAt(node, "default")?.place, `the default of ${name} is not one of its options`, fix);
 }
 
+const DEFAULT_KEYS = ["default", "file", "command"] as const;
+
+export const isRequired = (declaration: Declaration): boolean =>
+  DEFAULT_KEYS.every((key) => declaration[key] === undefined);
+
+function checkOneDefault(name: string, values: DeclaredValues, node: Node, diagnostics: Diagnostics): void {
+  const [first, second] = DEFAULT_KEYS.filter((key) => values[key] !== undefined);
+  if (second) {
+    diagnostics.add(nodeAt(node, second)?.keyPlace, `${name} has both "${first}" and "${second}"`, "Keep one.");
+  }
+  if (findReferences(values.file ?? "").length > 0) {
+    const fix = `Use a command instead, such as: cat -- "$CLAWFORM_VAR_NAME"`;
+    diagnostics.add(nodeAt(node, "file")?.place, "a file's path cannot hold ${{ … }}", fix);
+  }
+}
+
 function readDeclaration(name: string, node: Node, diagnostics: Diagnostics): Declaration {
   const errorsBefore = diagnostics.errorCount;
   const place = node.keyPlace ?? node.place;
@@ -44,6 +61,7 @@ function readDeclaration(name: string, node: Node, diagnostics: Diagnostics): De
   const values = checkFields(entries, VARIABLE_FIELDS, diagnostics);
   checkSensitive(name, values, node, diagnostics);
   checkDefault(name, values, node, diagnostics);
+  checkOneDefault(name, values, node, diagnostics);
   return { ...values, name, place, valid: diagnostics.errorCount === errorsBefore };
 }
 

@@ -78,6 +78,8 @@ export const METRIC_FIELDS = {
 /** The keys of one entry under `variables`. */
 export const VARIABLE_FIELDS = {
   default: about(text, "Makes the variable optional."),
+  file: about(word, "A file in the project whose text is the default."),
+  command: about(command, "A shell command whose output is the default. It runs after the question."),
   description: about(text, "Shown when the value is asked for."),
   options: about(v.pipe(listOf(text), v.nonEmpty("is empty. List the allowed values.")), "The allowed values."),
   sensitive: about(flag, "Keeps the value out of the prompt, all output and all stored files."),

@@ -9,6 +9,7 @@ import { parseYaml } from "../input/yaml.ts";
 import { isInside, relativeTo } from "../system/paths.ts";
 import { type Declaration, readDeclarations } from "./declarations.ts";
 import { PROGRAM_FIELDS } from "./fields.ts";
+import { noteForeignFrontmatter, noteForeignPlaceholders, withoutForeignKeys } from "./foreign.ts";
 import { splitProgram } from "./frontmatter.ts";
 import { readMetric } from "./metric.ts";
 import { findReferences } from "./references.ts";
@@ -45,8 +46,8 @@ export type Program =
 export const taskOf = ({ source, bodyOffset }: Program): string => source.text.slice(bodyOffset);
 
 /** Every shell command that is given the variables. */
-export function commandsOf({ checks, setup, metric }: Program): string[] {
-  return [...checks, ...setup, ...metric ? [metric.run] : []];
+export function commandsOf({ checks, setup, metric, variables }: Program): string[] {
+  return [...checks, ...setup, ...metric ? [metric.run] : [], ...variables.flatMap(({ command }) => command ?? [])];
 }
 
 function checkEmptyKeys(root: Node | undefined, diagnostics: Diagnostics): void {
@@ -64,11 +65,19 @@ function checkRepeatedNames(program: Program, key: "skills" | "mcp" | "fallback"
   }
 }
 
-function checkReferencesInCommands({ checks, setup, metric, placeOf }: Program, diagnostics: Diagnostics): void {
+function checkReferencesInCommands(
+  { checks, setup, metric, variables, placeOf }: Program,
+  diagnostics: Diagnostics,
+): void {
   const commands = [
     ...checks.map((command, index) => ({ command, subject: "a check", place: placeOf("checks", index) })),
     ...setup.map((command, index) => ({ command, subject: "a setup command", place: placeOf("setup", index) })),
     ...metric ? [{ command: metric.run, subject: "a metric", place: placeOf("metric", "run") }] : [],
+    ...variables.map(({ name, command = "" }) => ({
+      command,
+      subject: "a variable's command",
+      place: placeOf("variables", name, "command"),
+    })),
   ];
   for (const { command, subject, place } of commands) {
     for (const { kind, name } of findReferences(command)) {
@@ -128,7 +137,7 @@ function checkTask(program: Program, diagnostics: Diagnostics): void {
 /** `root` is the parsed frontmatter, if the program has any. */
 function buildProgram(source: Source, root: Node | undefined, bodyOffset: number, diagnostics: Diagnostics): Program {
   const entries = entriesOf(root, "the frontmatter", FRONTMATTER_EXAMPLE, diagnostics);
-  const values = checkFields(entries, PROGRAM_FIELDS, diagnostics);
+  const values = checkFields(withoutForeignKeys(entries, source, diagnostics), PROGRAM_FIELDS, diagnostics);
   const variables = readDeclarations(nodeAt(root, "variables"), diagnostics);
   return {
     id: parse(source.file).name,
@@ -159,7 +168,10 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
   let root: Node | undefined;
   if (parts.frontmatter) {
     root = parseYaml(source, diagnostics, parts.frontmatter.start, parts.frontmatter.end);
-    if (!root) return undefined;
+    if (!root) {
+      noteForeignFrontmatter(source, parts.frontmatter.start, parts.frontmatter.end, diagnostics);
+      return undefined;
+    }
   }
 
   const program = buildProgram(source, root, parts.body, diagnostics);
@@ -171,6 +183,7 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
   checkReferencesInProtect(program, diagnostics);
   checkReferencesInSources(program, diagnostics);
   checkTask(program, diagnostics);
+  noteForeignPlaceholders(source, parts.body, program.variables.map(({ name }) => name), diagnostics);
   return program;
 }
 

@@ -1,15 +1,27 @@
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
+import { nameOfInput, readStream } from "../input/stream.ts";
 import { nearest, suggest } from "../input/suggest.ts";
-import type { Declaration } from "./declarations.ts";
+import { type Declaration, isRequired } from "./declarations.ts";
 import { commandsOf, type Program } from "./program.ts";
+import { decodeValue, LARGEST_VALUE_MIB } from "./value_text.ts";
 import { chooseForEnv, envName, fitsInEnv } from "./variable_env.ts";
 import { type Assignment, readVariableFile } from "./variable_file.ts";
 
 /** `inEnv` is false for a value that the environment has no room for, which then reaches the prompt only. */
-export type Variable = { name: string; value: string; sensitive: boolean; inEnv: boolean };
+export type Variable = {
+  name: string;
+  value: string;
+  sensitive: boolean;
+  inEnv: boolean;
+  /** Where the value comes from, if none was given. While it `isPending`, the value only stands in for the real one. */
+  source?: ValueSource;
+  isPending?: boolean;
+};
+
+export type ValueSource = { type: "file"; path: string } | { type: "command"; command: string };
 
 /** The values that the command line gives, and the `earlier` ones of a session that is continued. */
-export type GivenValues = { pairs: string[]; files: string[]; earlier?: Record<string, string> };
+export type GivenValues = { pairs: string[]; files: string[]; streams?: string[]; earlier?: Record<string, string> };
 
 /** Nothing if the pair has no name before a `=`. */
 function parsePair(pair: string): Assignment | undefined {
@@ -20,25 +32,47 @@ function parsePair(pair: string): Assignment | undefined {
   return { name, value: pair.slice(equalsAt + 1) };
 }
 
-function readPairs(pairs: string[], declared: string[], diagnostics: Diagnostics): Assignment[] {
+/** `seen` has the names that a flag has given so far. */
+function readPairs(
+  flag: "--var" | "--var-from",
+  pairs: string[],
+  declared: string[],
+  seen: Set<string>,
+  diagnostics: Diagnostics,
+): Assignment[] {
+  const form = flag === "--var" ? "NAME=VALUE" : "NAME=FILE";
   const assignments: Assignment[] = [];
-  const seen = new Set<string>();
   for (const [index, pair] of pairs.entries()) {
     const assignment = parsePair(pair);
     if (!assignment) {
       // Without a name, the whole argument may be a secret, so the message gives only its position.
-      diagnostics.add(undefined, `--var number ${index + 1} is not NAME=VALUE`, "Write it as --var NAME=VALUE.");
+      diagnostics.add(undefined, `${flag} number ${index + 1} is not ${form}`, `Write it as ${flag} ${form}.`);
       continue;
     }
     const { name } = assignment;
     if (seen.has(name)) {
-      diagnostics.add(undefined, `--var ${name} is given twice`, "Keep one.");
+      diagnostics.add(undefined, `${flag} ${name} is given twice`, "Keep one.");
     } else if (!declared.includes(name)) {
       const fix = suggest(name, declared, 'Declare it under "variables" in the program, or leave it out.');
-      diagnostics.add(undefined, `--var ${name} is not declared`, fix);
+      diagnostics.add(undefined, `${flag} ${name} is not declared`, fix);
     }
     seen.add(name);
     assignments.push(assignment);
+  }
+  return assignments;
+}
+
+/** `pairs` have a file in the place of each value. */
+async function readStreams(pairs: Assignment[], diagnostics: Diagnostics): Promise<Assignment[]> {
+  const assignments: Assignment[] = [];
+  for (const { name, value: path } of pairs) {
+    const stream = await readStream(path, LARGEST_VALUE_MIB);
+    const reading = stream.type === "read" ? decodeValue(stream.bytes) : stream;
+    if (reading.type === "failed") {
+      const fix = `Give text of up to ${LARGEST_VALUE_MIB} MiB. The end of a log is often enough: tail -n 500`;
+      diagnostics.add(undefined, `${nameOfInput(path)}, for --var-from ${name}, ${reading.predicate}`, fix);
+    }
+    assignments.push({ name, value: reading.type === "read" ? reading.value : "" });
   }
   return assignments;
 }
@@ -87,14 +121,17 @@ export async function collectValues(
   const declared = declaredNames(programs);
   const fromEnvironment = readEnvironment(declared);
   const fromFiles = await readFiles(given.files, declared, diagnostics);
-  const fromFlags = readPairs(given.pairs, declared, diagnostics);
+  const seen = new Set<string>();
+  const pairs = readPairs("--var", given.pairs, declared, seen, diagnostics);
+  const streams = readPairs("--var-from", given.streams ?? [], declared, seen, diagnostics);
+  const fromFlags = [...pairs, ...await readStreams(streams, diagnostics)];
   const assignments = [...fromEnvironment, ...readEarlier(given, programs), ...fromFiles, ...fromFlags];
   return new Map(assignments.map((assignment) => [assignment.name, assignment]));
 }
 
 /** The required variables that have no value yet. */
 export function missingFrom(program: Program, values: Map<string, Assignment>): Declaration[] {
-  const required = program.variables.filter((declaration) => declaration.valid && declaration.default === undefined);
+  const required = program.variables.filter((declaration) => declaration.valid && isRequired(declaration));
   return required.filter(({ name }) => !values.has(name));
 }
 
@@ -153,5 +190,30 @@ export function resolveVariables(
       diagnostics.notice(place, message);
     }
   }
-  return resolved.map(({ name, value, sensitive }) => ({ name, value, sensitive, inEnv: namesInEnv.has(name) }));
+  return resolved.map(({ name, value, sensitive }, index) => {
+    const source = values.has(name) ? undefined : sourceOf(program.variables[index]!);
+    if (!source) return { name, value, sensitive, inEnv: namesInEnv.has(name) };
+    const standIn = source.type === "file" ? `[the text of ${source.path}]` : `[the output of ${source.command}]`;
+    return { name, value: standIn, sensitive, inEnv: false, source, isPending: true };
+  });
+}
+
+function sourceOf({ file, command }: Declaration): ValueSource | undefined {
+  if (file !== undefined) return { type: "file", path: file };
+  return command === undefined ? undefined : { type: "command", command };
+}
+
+/** The variables with one of them worked out. The value is checked like one that was given. */
+export function withValue(
+  program: Program,
+  variables: Variable[],
+  filled: Assignment,
+  diagnostics: Diagnostics,
+): Variable[] {
+  const known = variables.filter(({ isPending }) => !isPending).map(({ name, value }) => ({ name, value }));
+  const values = new Map([...known, filled].map((assignment) => [assignment.name, assignment]));
+  return resolveVariables(program, values, diagnostics).map((variable, index) => {
+    const { sensitive, source } = variables[index]!;
+    return { ...variable, sensitive, source };
+  });
 }

@@ -5,7 +5,7 @@ import { type FailedResult, resultOfStop } from "../core/result.ts";
 import type { Protection } from "../gates/protect.ts";
 import { saveSetup } from "../jobs/setup.ts";
 import { isSystemError, messageOf } from "../system/errors.ts";
-import type { NotTracked } from "../system/git/state.ts";
+import { notTracked } from "../system/git/state.ts";
 import { stopOf } from "../system/process/abort.ts";
 import type { Copy } from "../workspace/copy/copy.ts";
 import type { Baseline, OpenSession } from "./context.ts";
@@ -93,19 +93,18 @@ async function beginInCopy(session: OpenSession, copy: Copy): Promise<Beginning>
   return { start: { type: "copy", copy }, sources, readiness };
 }
 
-/** An isolated session never falls back on working in place. */
-async function failWithoutGit(session: OpenSession, start: NotTracked): Promise<Beginning> {
-  const fix = `Check that "git status" works here.`;
-  const result = resultOfThrow(new Error(`working in a copy needs git: ${start.reason}`), session.signal);
-  return {
-    start,
-    sources: await SourceWatch.begin(session),
-    readiness: { type: "failed", result: { ...result, fix } },
-  };
+/** For a session that is only there to be recorded. */
+export async function failToBegin(session: OpenSession, result: FailedResult): Promise<Beginning> {
+  const [sources] = await Promise.all([SourceWatch.begin(session), storeSetup(session)]);
+  return { start: notTracked("the session did not get so far"), sources, readiness: { type: "failed", result } };
 }
 
 export function begin(session: OpenSession): Promise<Beginning> {
-  const { job, copy, workspace: { git } } = session;
-  if (job.isolation !== null && git.type === "not_tracked") return failWithoutGit(session, git);
+  const { job, copy, workspace: { git }, signal } = session;
+  // An isolated session never falls back on working in place.
+  if (job.isolation !== null && git.type === "not_tracked") {
+    const result = resultOfThrow(new Error(`working in a copy needs git: ${git.reason}`), signal);
+    return failToBegin(session, { ...result, fix: `Check that "git status" works here.` });
+  }
   return copy ? beginInCopy(session, copy) : beginInPlace(session);
 }

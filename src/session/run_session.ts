@@ -3,13 +3,14 @@ import type { Emit, OutcomeEvent } from "../core/events.ts";
 import type { SessionStart } from "../core/outcome.ts";
 import { type Result, resultOfStop } from "../core/result.ts";
 import { roundsOf, type Step } from "../core/step.ts";
+import type { Computation } from "../gates/compute_values.ts";
 import { Budget, findOverrun } from "../jobs/budget.ts";
 import { ActiveSession } from "../store/active_session.ts";
 import { readMemory } from "../store/memory.ts";
 import { ProtocolFolder } from "../store/protocol_folder.ts";
 import { stopAfter, stopOf } from "../system/process/abort.ts";
 import { openInPlace } from "../workspace/in_place.ts";
-import { begin, type Ready, resultOfThrow } from "./begin.ts";
+import { begin, type Beginning, failToBegin, type Ready, resultOfThrow } from "./begin.ts";
 import type { Baseline, Batch, OpenSession, SessionContext, SessionOrder } from "./context.ts";
 import { finishSession } from "./finish.ts";
 import { perform } from "./perform.ts";
@@ -18,6 +19,7 @@ import { hasGained } from "./policies/metric_policy.ts";
 import type { Conditions } from "./policies/policy.ts";
 import { Recorder } from "./recorder.ts";
 import type { SourceWatch } from "./source_watch.ts";
+import { workOutValues } from "./values.ts";
 
 /** The least time that a session gets to land its best state in, after its own has run out. */
 const LEAST_OVERTIME_MS = 10 * 60_000;
@@ -68,8 +70,7 @@ async function makeContext(session: OpenSession, start: Baseline, readiness: Rea
   return { ...session, start, setting, protection, rounds, briefing: { preview, needs, memory, leftOut } };
 }
 
-async function workAndFinish(session: OpenSession): Promise<OutcomeEvent> {
-  const { start, sources, readiness } = await begin(session);
+async function workAndFinish(session: OpenSession, { start, sources, readiness }: Beginning): Promise<OutcomeEvent> {
   if (readiness.type === "failed") {
     return await finishSession(session, { start, sources, steps: [], result: readiness.result });
   }
@@ -116,15 +117,19 @@ async function choosePlace(order: SessionOrder, active: ActiveSession, signal: A
 
 /** Throws only if the store cannot be written to. */
 export async function runSession(
-  order: SessionOrder,
+  approved: SessionOrder,
   batch: Batch,
   signal: AbortSignal,
   emit: Emit,
 ): Promise<OutcomeEvent> {
-  const { project, job, copyName } = order;
-  const traits = { hasSecrets: job.redactor.hasSecrets, copy: copyName };
-  using active = await ActiveSession.begin(project.store, startOf(order), traits);
-  using limit = stopAfter(signal, job.limits.timeoutMs);
+  using limit = stopAfter(signal, approved.job.limits.timeoutMs);
+  const hasSources = approved.job.variables.some(({ source }) => source);
+  const { job, failure }: Computation = hasSources
+    ? await workOutValues(approved, limit.signal, emit)
+    : { job: approved.job };
+  const order = { ...approved, job };
+  const traits = { hasSecrets: job.redactor.hasSecrets, copy: order.copyName };
+  using active = await ActiveSession.begin(order.project.store, startOf(order), traits);
   using recorder = new Recorder(job, active.files, emit);
   const session: OpenSession = {
     ...order,
@@ -136,5 +141,5 @@ export async function runSession(
     signal: limit.signal,
     commandSignal: signal,
   };
-  return await workAndFinish(session);
+  return await workAndFinish(session, await (failure ? failToBegin(session, failure) : begin(session)));
 }

@@ -2,7 +2,7 @@
 import { dirname, resolve } from "node:path";
 import { type ChangeRecord, pathsOf } from "../core/changes.ts";
 import { reportedChanges, type Step } from "../core/step.ts";
-import { hasSources, readJobSources } from "../jobs/sources.ts";
+import { hasSources, readJobSources } from "../jobs/sources/sources.ts";
 import { KnownDigests } from "../store/known_digests.ts";
 import { messageOf } from "../system/errors.ts";
 import { realPath } from "../system/paths.ts";

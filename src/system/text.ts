@@ -23,3 +23,12 @@ export function shellQuote(word: string): string {
 }
 
 export const shellLine = (words: readonly string[]): string => words.map(shellQuote).join(" ");
+
+export const longestBacktickRun = (text: string): number =>
+  text.matchAll(/`+/g).reduce((longest, [run]) => Math.max(longest, run.length), 0);
+
+/** In a markdown fence that nothing in the text can close. */
+export function fenced(text: string): string {
+  const fence = "`".repeat(Math.max(3, longestBacktickRun(text) + 1));
+  return `${fence}\n${text.trim()}\n${fence}`;
+}

@@ -10,11 +10,11 @@ const pieces = (...parts) =>
   fc.array(fc.oneof(fc.constantFrom(...parts), fc.string({ unit: "binary" }))).map((all) => all.join(""));
 const anyText = pieces("---", "\n", "\n---\n", " ", "#!", "id: a", "a: |", "[", "${{ var.A }}", "variables:");
 
-Deno.test("whatever the body holds, the splitter finds the parts that were put together", () => {
+Deno.test("whatever the body holds, the splitter finds the parts that were put together", async () => {
   const keys = fc.array(fc.stringMatching(/^[a-z]{1,8}: [a-z -]{0,10}[a-z]$/)).map((lines) =>
     lines.map((line) => `${line}\n`).join("")
   );
-  holds(
+  await holds(
     fc.property(
       fc.constantFrom("", "\n\n", "#!/bin/cf\n"),
       fc.constantFrom("---", "--- \t"),
@@ -32,8 +32,8 @@ Deno.test("whatever the body holds, the splitter finds the parts that were put t
   );
 });
 
-Deno.test("any text gives a program or a problem, and never a throw", () => {
-  holds(
+Deno.test("any text gives a program or a problem, and never a throw", async () => {
+  await holds(
     fc.property(anyText, (text) => {
       const { program, errors } = parsed(text);
       assert.ok(program || errors);

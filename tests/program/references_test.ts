@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { fillReferences, findReferences } from "../../src/program/references.ts";
 import { holds } from "../support/unit.ts";
 
-Deno.test("each reference is replaced once, and nothing else is touched", () => {
+Deno.test("each reference is replaced once, and nothing else is touched", async () => {
   const value = fc.oneof(fc.string({ unit: "binary" }), fc.constantFrom("${{ var.A }}", "$&", "$1", "\\"));
   const part = fc.oneof(
     fc.string().filter((text) => !/[$\\]/.test(text)).map((text) => [text, text]),
@@ -12,7 +12,7 @@ Deno.test("each reference is replaced once, and nothing else is touched", () => 
       "${{ secrets.X }}",
     ], ["${{ needs.a.outputs.b }}", "${{ needs.a.outputs.b }}"]),
   );
-  holds(fc.property(fc.array(part), value, (parts, a) => {
+  await holds(fc.property(fc.array(part), value, (parts, a) => {
     const text = parts.map(([written]) => written).join("");
     assert.equal(fillReferences(text, () => a), parts.map(([, filled = a]) => filled).join(""));
     assert.equal(findReferences(text).length, parts.filter((one) => one.length === 1).length);

@@ -88,9 +88,9 @@ function spoiled(samples) {
 }
 
 for (const [provider, make] of Object.entries(TRANSLATORS)) {
-  Deno.test(`${provider}: any JSON value in, no throw, and only text where text belongs`, () => {
+  Deno.test(`${provider}: any JSON value in, no throw, and only text where text belongs`, async () => {
     const samples = provider === "acp" ? ACP_SAMPLES : recordings(provider).flatMap(([, lines]) => lines);
-    holds(
+    await holds(
       fc.property(fc.array(spoiled(samples)), (messages) => {
         const translate = make();
         for (const message of messages) {

@@ -24,7 +24,7 @@ const record = (program_id, session_id, more = {}) => ({
 });
 const line = (value) => new TextEncoder().encode(`${JSON.stringify(value)}\n`);
 
-Deno.test("torn and foreign lines cost only themselves, read from either end", () => {
+Deno.test("torn and foreign lines cost only themselves, read from either end", async () => {
   using store = scratchStore();
   const text = fc.oneof(fc.string({ unit: "binary" }), fc.constant("é".repeat(40_000)));
   const good = fc.record({
@@ -40,7 +40,7 @@ Deno.test("torn and foreign lines cost only themselves, read from either end", (
       line(record("a", "foreign", wrong))
     ),
   );
-  holds(
+  await holds(
     fc.property(fc.array(fc.oneof(good, bad)), (steps) => {
       Deno.writeTextFileSync(store.index, "");
       const written = [];

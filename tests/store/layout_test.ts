@@ -13,9 +13,9 @@ Deno.test("folder names are part of the stored format", () => {
   ]);
 });
 
-Deno.test("every id gets one safe path segment of its own", () => {
+Deno.test("every id gets one safe path segment of its own", async () => {
   const id = fc.oneof(fc.string({ unit: "binary" }), fc.string({ unit: fc.constantFrom(..."a_./ "), maxLength: 100 }));
-  holds(fc.property(id, id, (a, b) => {
+  await holds(fc.property(id, id, (a, b) => {
     assert.match(folderName(a), /^(?!\.+$)[\w.+-]{1,80}$/);
     assert.equal(folderName(a) === folderName(b), a === b);
   }));

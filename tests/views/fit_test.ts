@@ -4,14 +4,14 @@ import { fit, widthOf } from "../../src/views/terminal/fit.ts";
 import { oneLine } from "../../src/views/terminal/sanitize.ts";
 import { holds } from "../support/unit.ts";
 
-Deno.test("any text becomes one harmless line that fits", () => {
+Deno.test("any text becomes one harmless line that fits", async () => {
   const text = fc.string({
     unit: fc.oneof(
       fc.constantFrom("日", "👩‍👩‍👧", "e\u0301", "\x1b", "\n", "\t"),
       fc.string({ unit: "binary", maxLength: 1 }),
     ),
   });
-  holds(fc.property(text, fc.nat(12), (value, width) => {
+  await holds(fc.property(text, fc.nat(12), (value, width) => {
     const line = fit(oneLine(value), width);
     assert.ok(widthOf(line) <= width);
     assert.doesNotMatch(line, /\p{Cc}/u);

@@ -3,7 +3,7 @@ import { describeChanges, type FileChange } from "../../core/item.ts";
 import type { Preview } from "../../core/preview.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
 import type { Job, MetNeeds } from "../../jobs/job.ts";
-import { clip } from "../../system/text.ts";
+import { clip, fenced } from "../../system/text.ts";
 import { type Message, originalsIn, type TurnSetting } from "../request.ts";
 import {
   followUpSection,
@@ -13,7 +13,7 @@ import {
   RESUMPTION,
   sinceThenSection,
 } from "./going_on.ts";
-import { fenced, joinLines, joinSections } from "./markdown.ts";
+import { joinLines, joinSections } from "./markdown.ts";
 import { type RoundBriefing, roundsSection } from "./rounds.ts";
 import {
   checksSection,

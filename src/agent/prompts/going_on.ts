@@ -1,8 +1,8 @@
 // What an agent is told when work goes on: after a break, after another agent, or in a later session.
 import type { Continuation, Preview } from "../../core/preview.ts";
 import type { Job } from "../../jobs/job.ts";
-import { clip, listSome } from "../../system/text.ts";
-import { fenced, joinLines, type Part } from "./markdown.ts";
+import { clip, fenced, listSome } from "../../system/text.ts";
+import { joinLines, type Part } from "./markdown.ts";
 
 const LONGEST_TEXT = 2000;
 const LONGEST_COMMAND = 300;
@@ -67,6 +67,7 @@ export function leftOutSection(leftOut: LeftOut | undefined): Part {
 }
 
 /** Whether the task may read differently now. Values and other programs' summaries are filled into it. */
-export function mayTaskDiffer({ needs }: Job, { drift }: Preview): boolean {
-  return needs.length > 0 || drift?.program?.lines.length !== 0 || drift.variables?.length !== 0;
+export function mayTaskDiffer({ needs, variables }: Job, { drift }: Preview): boolean {
+  return needs.length > 0 || variables.some(({ source }) => source) || drift?.program?.lines.length !== 0 ||
+    drift.variables?.length !== 0;
 }

@@ -1,8 +1,8 @@
 // What Clawform says to the agent that reviews another's work.
 import type { Job, MetNeeds } from "../../jobs/job.ts";
-import { clip, listSome } from "../../system/text.ts";
+import { clip, fenced, listSome } from "../../system/text.ts";
 import type { Message } from "../request.ts";
-import { fenced, joinLines, joinSections } from "./markdown.ts";
+import { joinLines, joinSections } from "./markdown.ts";
 import { taskMentions, taskSection } from "./task.ts";
 
 /** Without git there is no `patch`. */

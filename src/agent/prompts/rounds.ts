@@ -1,7 +1,7 @@
 // What an agent is told about the rounds. Its size does not depend on their number.
 import { bestOf, formatFigure, type Metric, type Round } from "../../core/rounds.ts";
-import { clip } from "../../system/text.ts";
-import { fenced, joinLines, type Part } from "./markdown.ts";
+import { clip, fenced } from "../../system/text.ts";
+import { joinLines, type Part } from "./markdown.ts";
 
 const LISTED_ROUNDS = 12;
 const LONGEST_CELL = 160;

@@ -5,8 +5,8 @@ import { taskOf } from "../../program/program.ts";
 import { fillReferences, type Reference } from "../../program/references.ts";
 import { envName } from "../../program/variable_env.ts";
 import { providerOf } from "../../providers/registry.ts";
-import { clip, listSome } from "../../system/text.ts";
-import { fenced, joinLines, type Part } from "./markdown.ts";
+import { clip, fenced, listSome } from "../../system/text.ts";
+import { joinLines, type Part } from "./markdown.ts";
 
 const LONGEST_SUMMARY = 2000;
 const MOST_LISTED = 20;

@@ -3,14 +3,15 @@ import { landedLine, landingLines } from "../../views/commands/land.ts";
 import { catchSignals, confirmOrRefuse, openProject } from "../context.ts";
 import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
-export async function run(sessionName: string | undefined, flags: { yes?: true }): Promise<number> {
-  const { project, printer } = await openProject();
+export async function run(sessionName: string | undefined, flags: { yes?: true; json?: true }): Promise<number> {
+  const { project, printer } = await openProject(flags);
   using stopper = catchSignals();
   const { signal } = stopper;
   const held = await prepareLanding(project, sessionName);
   printer.say(landingLines(held, printer.style));
   const isApproved = !signal.aborted && await confirmOrRefuse(flags, signal);
   if (!isApproved || !await performLanding(project, held, signal)) return unlessSignalled(signal, EXIT.success);
-  printer.say([landedLine(held, printer.style)]);
+  const result = { type: "result", subject: held.record.session_id, files: held.files, others: held.others };
+  printer.report(result, (style) => [landedLine(held, style)]);
   return EXIT.success;
 }

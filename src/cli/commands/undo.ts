@@ -9,8 +9,12 @@ import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
 async function carryOut({ project, printer }: Context, undo: Undo): Promise<void> {
   const { fileCount, warnings } = await performUndo(project, undo);
-  printer.say([undoneLine(fileCount, printer.style)]);
-  printer.notices(warnings);
+  const { record, files, left, kept, untracked, git } = undo;
+  const result = { type: "result", subject: record.session_id, files, left, kept, untracked, git };
+  // The result is the last line of JSON, and people read a warning best at the end.
+  if (printer.json) printer.notices(warnings);
+  printer.report(result, (style) => [undoneLine(fileCount, style)]);
+  if (!printer.json) printer.notices(warnings);
 }
 
 /** The undo that was asked for has succeeded, so a rest that cannot be reverted is only a notice. */
@@ -27,8 +31,11 @@ async function offerTheRest(context: Context, { record }: Undo, signal: AbortSig
   if (await confirm(signal, { question: "Revert those too?", ifDeclined: "They stay." })) await carryOut(context, rest);
 }
 
-export async function run(sessionName: string | undefined, flags: { unreported?: true; yes?: true }): Promise<number> {
-  const context = await openProject();
+export async function run(
+  sessionName: string | undefined,
+  flags: { unreported?: true; yes?: true; json?: true },
+): Promise<number> {
+  const context = await openProject(flags);
   const { project, printer } = context;
   using stopper = catchSignals();
   const { signal } = stopper;

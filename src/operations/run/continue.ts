@@ -122,7 +122,9 @@ export function carryOver({ record, setup, conversation, held, rounds }: Earlier
   return {
     ...given,
     variables: { ...given.variables, earlier: reusableValues(setup.inputs) },
-    items: item === null || variable === undefined ? undefined : { variable, source: { type: "value", value: item } },
+    items: item === null || variable === undefined
+      ? undefined
+      : { variable, source: { type: "values", values: [item] } },
     isolate: given.isolate ?? record.isolated,
     // Whoever wanted to look before anything lands still does, unless they now say how to work.
     hold: given.hold || (setup.holds && given.isolate === undefined),

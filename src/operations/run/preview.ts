@@ -65,6 +65,14 @@ function describeMetric({ run, better, samples, minGain }: Metric): Preview["met
   return { run, better, samples, min_gain: `${minGain.value}${minGain.type === "percent" ? "%" : ""}` };
 }
 
+function describeComputed({ variables, sandbox }: Job): Preview["computed"] {
+  return variables.flatMap(({ name, source }) => {
+    if (!source) return [];
+    const text = source.type === "file" ? source.path : source.command;
+    return [{ name, from: source.type, text, confined: sandbox.mode === "workspace" }];
+  });
+}
+
 function describeLimit({ maxTokens, maxCost }: SpendingLimit): LimitPreview {
   return { max_tokens: maxTokens ?? null, max_cost: maxCost ?? null };
 }
@@ -143,6 +151,7 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     skills: program.skills,
     mcp: planning ? [] : job.mcp.map(describeServer),
     checks: planning ? [] : program.checks,
+    computed: describeComputed(job),
     protect: planning ? [] : program.protect,
     rounds: planning ? null : job.limits.rounds ?? null,
     metric: job.metric && !planning ? describeMetric(job.metric) : null,

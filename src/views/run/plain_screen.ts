@@ -32,7 +32,7 @@ export class PlainScreen implements Screen {
     const showsItems = type === "items" && this.options.heartbeat && event.done > 0 && event.total > 1;
     if (showsItems) this.print(stdout, [`items: ${describeItems(event)}`]);
     if (type === "result") this.#states.delete(label);
-    if ((type === "attempt" || type === "wait" || type === "copy") && this.options.heartbeat) {
+    if ((type === "attempt" || type === "wait" || type === "copy" || type === "computing") && this.options.heartbeat) {
       this.#states.set(label, type === "wait" ? "waiting" : "running");
       this.#timer ??= setInterval(() => this.#printHeartbeatIfSilent(), SILENCE_POLL_MS);
     }

@@ -79,6 +79,15 @@ function metricValues(preview: Preview): string[] {
   return commandValues([run], preview, `; ${plural(samples, "sample")}; kept if ${better}${margin}`);
 }
 
+function computedValues({ computed }: Preview): string[] {
+  const lines = computed.flatMap(({ name, from, text }) => {
+    const [first, ...rest] = text.trim().split("\n");
+    return [`${name}: ${from === "file" ? "the text" : "the output"} of ${first}`, ...rest.map((line) => `  ${line}`)];
+  });
+  const command = computed.find(({ from }) => from === "command");
+  return command ? [...lines, `(run first, ${command.confined ? "in the sandbox" : "unconfined"})`] : lines;
+}
+
 function itemValues({ items }: Preview): string[] {
   if (!items) return [];
   const { variable, count, up_to_date, first } = items;
@@ -106,6 +115,7 @@ export function setupRows(preview: Preview): LabelledRow[] {
   return [
     sanitizedRow("stale", preview.items ? [] : preview.stale),
     sanitizedRow("items", itemValues(preview)),
+    sanitizedRow("inputs", computedValues(preview)),
     sanitizedRow("agent", agentValues(agent, agentNote)),
     sanitizedRow("fallback", fallbackValues(preview)),
     sanitizedRow("spend", spendingValues(preview)),

@@ -106,6 +106,9 @@ export class RichScreen implements Screen {
           text: `measure ${event.sample}/${event.of} ${event.command}`,
         });
         break;
+      case "computing":
+        this.#begin(label).start({ id: "values", kind: "command", text: `work out ${event.variables.join(", ")}` });
+        break;
       case "items":
         this.#items = { event, at: performance.now() };
         break;

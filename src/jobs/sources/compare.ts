@@ -1,12 +1,12 @@
 // Holding a job's present sources against a session's fingerprint, with as little reading as is safe.
-import { KnownDigests } from "../store/known_digests.ts";
-import { SourceStamps } from "../store/source_stamps.ts";
-import { isUnchanged, Trail } from "../workspace/sources/trail.ts";
-import type { Fingerprint } from "./fingerprint.ts";
-import type { Job } from "./job.ts";
-import type { Project } from "./project.ts";
+import { KnownDigests } from "../../store/known_digests.ts";
+import { SourceStamps } from "../../store/source_stamps.ts";
+import { isUnchanged, Trail } from "../../workspace/sources/trail.ts";
+import type { Fingerprint } from "../fingerprint.ts";
+import type { Job } from "../job.ts";
+import type { Project } from "../project.ts";
 import { hasSources, readJobSources } from "./sources.ts";
-import { findChangedSources } from "./stored_sources.ts";
+import { findChangedSources } from "./stored.ts";
 
 /** `changed` are masked paths. */
 export type SourceComparison = { type: "compared"; changed: string[] } | { type: "cut_short" } | { type: "list_gone" };

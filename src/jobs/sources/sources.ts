@@ -1,9 +1,9 @@
 // A job's sources as they are now. The code that finds them is loaded on first use, since most programs have none.
-import type { Diagnostics } from "../input/diagnostics.ts";
-import { findReferences } from "../program/references.ts";
-import { neverAborted, stopAfter } from "../system/process/abort.ts";
-import type { ReadOptions, SourceReading, SourceSet } from "../workspace/sources/read.ts";
-import type { Job } from "./job.ts";
+import type { Diagnostics } from "../../input/diagnostics.ts";
+import { findReferences } from "../../program/references.ts";
+import { neverAborted, stopAfter } from "../../system/process/abort.ts";
+import type { ReadOptions, SourceReading, SourceSet } from "../../workspace/sources/read.ts";
+import type { Job } from "../job.ts";
 
 /** A notice is not worth a long wait. */
 const LONGEST_SEARCH_MS = 1000;
@@ -11,7 +11,11 @@ const LONGEST_SEARCH_MS = 1000;
 export const hasSources = ({ program }: Job): boolean => program.sources.length > 0;
 
 export function sourceSetOf(root: string, { program, variables }: Job, key: "sources" | "protect"): SourceSet {
-  return { root, patterns: program[key], values: new Map(variables.map(({ name, value }) => [name, value])) };
+  return {
+    root,
+    patterns: program[key],
+    values: new Map(variables.map(({ name, value, isPending }) => [name, isPending ? "" : value])),
+  };
 }
 
 export async function readJobSources(
@@ -20,7 +24,7 @@ export async function readJobSources(
   options: Omit<ReadOptions, "redactor">,
 ): Promise<SourceReading> {
   if (!hasSources(job)) return { type: "read", files: new Map() };
-  const { readSources } = await import("../workspace/sources/read.ts");
+  const { readSources } = await import("../../workspace/sources/read.ts");
   return await readSources(sourceSetOf(root, job, "sources"), { ...options, redactor: job.redactor });
 }
 
@@ -32,7 +36,7 @@ export async function noteUnmatched(
   diagnostics: Diagnostics,
 ): Promise<void> {
   if (job.program[key].length === 0) return;
-  const { findUnmatched } = await import("../workspace/sources/read.ts");
+  const { findUnmatched } = await import("../../workspace/sources/read.ts");
   const set = sourceSetOf(root, job, key);
   using limit = stopAfter(neverAborted(), LONGEST_SEARCH_MS);
   for (const index of await findUnmatched(set, limit.signal)) {

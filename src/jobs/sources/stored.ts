@@ -1,11 +1,11 @@
 // Sources as a fingerprint holds them, and how the present ones differ from those.
 import { join } from "node:path";
-import type { SessionFiles } from "../store/session_files.ts";
-import { readText, replaceFile } from "../system/files.ts";
-import { asList, asObject, asText, isObject, type JsonObject, parseJson } from "../system/json.ts";
-import type { SourceFiles } from "../workspace/sources/read.ts";
-import type { Job } from "./job.ts";
-import { type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
+import type { SessionFiles } from "../../store/session_files.ts";
+import { readText, replaceFile } from "../../system/files.ts";
+import { asList, asObject, asText, isObject, type JsonObject, parseJson } from "../../system/json.ts";
+import type { SourceFiles } from "../../workspace/sources/read.ts";
+import type { Job } from "../job.ts";
+import { type KeyedDigest, keyedDigest } from "../keyed_digest.ts";
 
 /** It equals no file's digest. */
 const UNREAD = "unread";

@@ -1,0 +1,89 @@
+// The programs of a project: those that have a history, and those whose frontmatter is ours. Nothing is run.
+import { resolve } from "node:path";
+import { Redactor } from "../core/redactor.ts";
+import type { HistoryRecord } from "../core/record.ts";
+import type { ListedProgram } from "../core/reports.ts";
+import { Diagnostics, refusal } from "../input/diagnostics.ts";
+import { findProgramDrift } from "../jobs/drift.ts";
+import { keyedDigest } from "../jobs/keyed_digest.ts";
+import type { Project } from "../jobs/project.ts";
+import { loadSetup } from "../jobs/setup.ts";
+import { isRequired } from "../program/declarations.ts";
+import { PROGRAM_FIELDS } from "../program/fields.ts";
+import { loadProgram, type Program } from "../program/program.ts";
+import { readLatest } from "../store/history/latest.ts";
+import { withPresentLanding } from "../store/landing.ts";
+import { SessionFiles } from "../store/session_files.ts";
+import { decodeLeniently } from "../system/decode.ts";
+import { orNothing, readAt, stat } from "../system/files.ts";
+import { isInside, realPath, relativeTo } from "../system/paths.ts";
+import { neverAborted } from "../system/process/abort.ts";
+import { listMarkdownFiles } from "../workspace/markdown_files.ts";
+import { findAppliedPrograms } from "./known_programs.ts";
+
+/** Frontmatter that is longer is judged by the keys in this much of it. */
+const HEAD_BYTES = 4096;
+
+/** Sites and other tools have these too, so alone they make no program. */
+const COMMON_KEYS = ["id", "description", "model", "effort"];
+
+function readHead(path: string): string {
+  // Opening a pipe would never return.
+  if (!stat(path)?.isFile) return "";
+  using file = Deno.openSync(path);
+  return decodeLeniently(readAt(file, 0, HEAD_BYTES));
+}
+
+/** It parses nothing, since most of the files are documents. */
+function hasOurKeys(path: string): boolean {
+  const [, frontmatter = ""] =
+    /^(?:#!.*\n)?\s*---[ \t]*\n([^]*?)(?:\n---|$)/.exec(orNothing(() => readHead(path)) ?? "") ?? [];
+  const keys = frontmatter.match(/^[\w-]+(?=:)/gm) ?? [];
+  return keys.every((key) => Object.hasOwn(PROGRAM_FIELDS, key)) && keys.some((key) => !COMMON_KEYS.includes(key));
+}
+
+async function hasChangedSince({ store }: Project, program: Program, last: HistoryRecord): Promise<boolean | null> {
+  const { inputs } = loadSetup(SessionFiles.of(store, last), last);
+  const diff = await findProgramDrift(
+    { program, redactor: new Redactor([]) },
+    inputs,
+    keyedDigest({ createKey: false }),
+  );
+  return diff && diff.lines.length > 0;
+}
+
+/** `applied` is its newest apply, of any item. A file that has none, and does not read as a program, is a document. */
+async function describe(project: Project, file: string, applied: HistoryRecord | undefined): Promise<ListedProgram[]> {
+  const { root, store } = project;
+  const diagnostics = new Diagnostics();
+  const program = loadProgram(root, file, diagnostics);
+  const valid = diagnostics.errorCount === 0;
+  if (!valid && !applied) return [];
+  const latest = program &&
+    readLatest(store, { id: program.id, idFile: program.idFile, item: applied?.item ?? undefined }, { save: false });
+  const last = latest?.last ?? applied;
+  const apply = last?.kind === "apply" ? last : applied;
+  return [{
+    program_id: program?.id ?? applied!.program_id,
+    program_path: file,
+    description: program?.description ?? null,
+    required: program?.variables.filter(isRequired).map(({ name }) => name) ?? [],
+    valid,
+    last: last ? withPresentLanding(store, last) : null,
+    changed: program && apply ? await hasChangedSince(project, program, apply) : null,
+  }];
+}
+
+export async function listPrograms(project: Project, folderName = "."): Promise<ListedProgram[]> {
+  const { root } = project;
+  const folder = realPath(resolve(root, folderName));
+  if (!stat(folder)?.isDirectory) {
+    throw refusal(`${folderName} is not a folder`, "Name a folder, or none for the whole project.");
+  }
+  const applied = findAppliedPrograms(project);
+  const found = (await listMarkdownFiles(folder, neverAborted())).filter(hasOurKeys);
+  const withHistory = [...applied.keys()].filter((file) => folder === root || isInside(folder, resolve(root, file)));
+  const files = new Set([...withHistory, ...found.map((path) => isInside(root, path) ? relativeTo(root, path) : path)]);
+  const listed = await Promise.all([...files].sort().map((file) => describe(project, file, applied.get(file)?.last)));
+  return listed.flat();
+}

@@ -1,0 +1,159 @@
+// Finding the placeholders of other tools, and telling them from a shell's variables and from sums of money.
+import { isInlineCommand, type Piece } from "../markdown_code.ts";
+import { type Arguments, type NewVariable, toVariableName } from "./arguments.ts";
+import type { Tool } from "./prompt_file.ts";
+import { quotingAfter } from "./shell.ts";
+
+export type Meaning = { type: "variable"; variable: NewVariable } | { type: "text"; text: string };
+
+/** `index` is where it stands in its piece. */
+export type Placeholder = { index: number; written: string; meaning: Meaning };
+
+/** `folder` is the file's, as seen from the project. */
+export type Surroundings = { tool: Tool; arguments: Arguments; folder: string; projectName: string };
+
+/** `word` is what stands behind the `$`, without braces. An `example` is code that the tool itself would not run. */
+type Candidate = { index: number; written: string; word: string; context: "prose" | "command" | "example" };
+
+const CANDIDATE = /(?<!\\)\$(?:\$|\{([^{}\n]{1,300})\}|(ARGUMENTS\[\d\]|\w+))/g;
+
+const MONEY = /^(?:%|[.,]\d| (?:a|an|per|each|million|billion)\b)/;
+
+/** In a script or a function, `$1` is the shell's. */
+const HAS_OWN_ARGUMENTS = /^\s*#!|^\s*function\s|\w ?\(\) *\{/m;
+
+const OF_THE_ENVIRONMENT = /^(?:PATH|PWD|USER|SHELL|EDITOR|TMPDIR|LANG|TERM|(?:\w+_)?HOME|XDG_\w+)$/;
+
+/** What only the other tool knew. The user gives it now. */
+const ASKED_FOR = new Map<string, NewVariable>(Object.entries({
+  selection: { name: "SELECTION", description: "The text to work on" },
+  selectedText: { name: "SELECTION", description: "The text to work on" },
+  file: { name: "FILE", description: "The file to work on" },
+  fileBasename: { name: "FILE_NAME", description: "The name of the file to work on" },
+  fileBasenameNoExtension: { name: "FILE_STEM", description: "The name of the file, without its extension" },
+  fileDirname: { name: "FILE_FOLDER", description: "The folder of the file to work on" },
+  CLAUDE_SESSION_ID: { name: "SESSION_ID", description: "A name for this session" },
+  CLAUDE_EFFORT: { name: "EFFORT", description: "The reasoning effort" },
+  CLAUDE_PLUGIN_ROOT: { name: "PLUGIN_ROOT", description: "The plugin's folder" },
+  CLAUDE_PLUGIN_DATA: { name: "PLUGIN_DATA", description: "The folder of the plugin's data" },
+}));
+
+const asVariable = (variable: NewVariable): Meaning => ({ type: "variable", variable });
+
+const isDigit = (word: string): boolean => /^\d$/.test(word);
+
+function findCandidates(pieces: Piece[], pieceIndex: number): Candidate[] {
+  const { type, text } = pieces[pieceIndex]!;
+  const ofCode = isInlineCommand(pieces, pieceIndex) ? "command" : "example";
+  const context = type === "prose" ? "prose" : ofCode;
+  const isScript = type === "block" && HAS_OWN_ARGUMENTS.test(text);
+
+  function isOtherDigit(index: number, written: string): boolean {
+    const end = index + written.length;
+    if (context === "prose") return MONEY.test(text.slice(end, end + 10));
+    const lineStart = text.slice(text.lastIndexOf("\n", index) + 1, index);
+    return isScript || (quotingAfter(lineStart) === "single" && /\b(?:[gm]?awk|sed|perl|sh|bash)\b/.test(lineStart));
+  }
+
+  return [...text.matchAll(CANDIDATE)]
+    .map(({ 0: written, 1: braced, 2: bare, index }): Candidate => ({
+      index,
+      written,
+      word: braced ?? bare ?? "$",
+      context,
+    }))
+    .filter(({ word, index, written }) => !isDigit(word) || !isOtherDigit(index, written));
+}
+
+/** Decides for a whole file, since a `$1` in an example is an argument only if the file has such an argument. */
+class Interpreter {
+  /** The words that stand somewhere outside an example. */
+  #inEarnest: Set<string>;
+  #inProse: Set<string>;
+  /** Claude Code counts from `$0`. It once counted from `$1`, as Codex does, and most files still do. */
+  #firstDigit: number;
+  #numberedInputs: string[] = [];
+
+  constructor(candidates: Candidate[], readonly surroundings: Surroundings) {
+    const wordsOf = (some: Candidate[]): Set<string> => new Set(some.map(({ word }) => word));
+    this.#inEarnest = wordsOf(candidates.filter(({ context }) => context !== "example"));
+    this.#inProse = wordsOf(candidates.filter(({ context }) => context === "prose"));
+    const countsFromZero = this.#inEarnest.has("0") || this.#inEarnest.has("ARGUMENTS[0]");
+    this.#firstDigit = surroundings.tool === "claude" && countsFromZero ? 0 : 1;
+  }
+
+  #atPosition(position: number): Meaning {
+    return asVariable(this.surroundings.arguments.positional[position] ?? { name: `ARGUMENT_${position + 1}` });
+  }
+
+  /** A `$5` with no `$4` is a price. */
+  #isArgument(digit: number): boolean {
+    const position = digit - this.#firstDigit;
+    if (position < 0) return false;
+    if (position < this.surroundings.arguments.positional.length) return true;
+    if (this.#inEarnest.has(`ARGUMENTS[${position}]`)) return true;
+    return this.#inEarnest.has(String(digit)) && (position === 0 || this.#isArgument(digit - 1));
+  }
+
+  /** A name in another script than Latin cannot be a variable's, so it becomes the description. */
+  #input(written: string, description: string | undefined): Meaning {
+    const name = toVariableName(written);
+    if (name) return asVariable({ name, description: description || undefined });
+    if (!this.#numberedInputs.includes(written)) this.#numberedInputs.push(written);
+    const number = this.#numberedInputs.indexOf(written) + 1;
+    return asVariable({ name: `INPUT_${number}`, description: [written, description].filter(Boolean).join(": ") });
+  }
+
+  /** For the words that no shell example would have. */
+  #unmistakable(word: string): Meaning | undefined {
+    const { arguments: { hint, named }, folder, projectName } = this.surroundings;
+    const all = /^ARGUMENTS(?::-(.*))?$/.exec(word);
+    // Where the arguments also have names, nobody should have to give them twice.
+    const fallback = named.size > 0 ? "" : undefined;
+    if (all) return asVariable({ name: "ARGUMENTS", description: hint, default: all[1] ?? fallback });
+    const indexed = /^ARGUMENTS\[(\d)\]$/.exec(word);
+    if (indexed) return this.#atPosition(Number(indexed[1]));
+    const input = /^input:([^:|]*)(?:[:|](.*))?$/.exec(word);
+    if (input) return this.#input(input[1]!, input[2]);
+    if (word === "CLAUDE_SKILL_DIR") return { type: "text", text: folder };
+    if (word === "CLAUDE_PROJECT_DIR" || word === "workspaceFolder") return { type: "text", text: "." };
+    if (word === "workspaceFolderBasename") return { type: "text", text: projectName };
+    const variable = named.get(word) ?? (word.startsWith("CLAUDE_") ? ASKED_FOR.get(word) : undefined);
+    return variable && asVariable(variable);
+  }
+
+  meaningOf({ word, written, context }: Candidate): Meaning | undefined {
+    const { tool } = this.surroundings;
+    const unmistakable = this.#unmistakable(word);
+    if (unmistakable) return unmistakable;
+    if (isDigit(word)) {
+      const isArgument = tool !== "copilot" && this.#isArgument(Number(word));
+      return isArgument ? this.#atPosition(Number(word) - this.#firstDigit) : undefined;
+    }
+    const ofEditor = written.startsWith("${") ? ASKED_FOR.get(word) : undefined;
+    if (ofEditor) return this.#inProse.has(word) ? asVariable(ofEditor) : undefined;
+    if (tool !== "codex") return undefined;
+    if (word === "$") return context === "prose" ? { type: "text", text: "\\$" } : undefined;
+    const isNamed = /^[A-Z][A-Z0-9_]*$/.test(word) && this.#inProse.has(word) && !OF_THE_ENVIRONMENT.test(word);
+    return isNamed ? asVariable({ name: word }) : undefined;
+  }
+}
+
+/** The placeholders of each piece. */
+export function findPlaceholders(pieces: Piece[], surroundings: Surroundings): Placeholder[][] {
+  const candidates = pieces.map((_, index) => findCandidates(pieces, index));
+  // A span that is nothing but `${file}` is prose that was set in code type.
+  const asProse = candidates.flatMap((ofPiece, index) =>
+    ofPiece.map((candidate): Candidate => {
+      const isAlone = surroundings.tool === "copilot" && pieces[index]!.text === `\`${candidate.written}\``;
+      return isAlone ? { ...candidate, context: "prose" } : candidate;
+    })
+  );
+  const interpreter = new Interpreter(asProse, surroundings);
+  return candidates.map((ofPiece) =>
+    ofPiece.flatMap((candidate) => {
+      const meaning = interpreter.meaningOf(candidate);
+      return meaning ? [{ index: candidate.index, written: candidate.written, meaning }] : [];
+    })
+  );
+}

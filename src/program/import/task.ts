@@ -1,0 +1,124 @@
+// Rewriting a prompt file's text as a task, with the variables that it needs.
+import { basename, join } from "node:path";
+import type { Diagnostics } from "../../input/diagnostics.ts";
+import { lstat } from "../../system/files.ts";
+import { isInlineCommand, type Piece, splitCode } from "../markdown_code.ts";
+import { findReferences } from "../references.ts";
+import { type NewVariable, toVariableName } from "./arguments.ts";
+import { findPlaceholders, type Meaning, type Placeholder, type Surroundings } from "./placeholders.ts";
+import type { PromptFile } from "./prompt_file.ts";
+import { quotingAfter, takesValuesAsText, textInShell, variableInShell } from "./shell.ts";
+
+/** The commands come last, so that they have the arguments in their environment. */
+export type Task = { text: string; variables: NewVariable[] };
+
+const COPILOT_MENTION = /(?<=^|[\s(])#(?:file|folder|tool):(?=\S)/g;
+const RELATIVE_LINK = /(?<=\]\()(?![a-z]+:|[/#])[^()\s#]+(?=[)#])/g;
+
+export const referenceTo = (name: string): string => `\${{ var.${name} }}`;
+
+/** What reads as one of our references was plain text to the other tool. */
+function escapeReferences(text: string): string {
+  const insertBackslash = (escaped: string, { offset }: { offset: number }): string =>
+    `${escaped.slice(0, offset)}\\${escaped.slice(offset)}`;
+  return findReferences(text).reduceRight(insertBackslash, text);
+}
+
+/** `write` is also given the text up to the placeholder. `keep` rewrites what lies between them. */
+function replacePlaceholders(
+  text: string,
+  placeholders: Placeholder[],
+  write: (meaning: Meaning, before: string) => string,
+  keep: (text: string) => string,
+): string {
+  let result = "";
+  let from = 0;
+  for (const { index, written, meaning } of placeholders) {
+    result += keep(text.slice(from, index)) + write(meaning, text.slice(0, index));
+    from = index + written.length;
+  }
+  return result + keep(text.slice(from));
+}
+
+const inTask = (meaning: Meaning): string =>
+  meaning.type === "text" ? meaning.text : referenceTo(meaning.variable.name);
+
+function inShell(meaning: Meaning, before: string): string {
+  const quoting = quotingAfter(before);
+  if (meaning.type === "text") return textInShell(meaning.text, quoting);
+  return variableInShell(meaning.variable.name, quoting);
+}
+
+function commandOf({ type, text }: Piece, placeholders: Placeholder[]): string {
+  const code = replacePlaceholders(text, placeholders, inShell, (between) => between);
+  const fences = type === "span" ? /^`+|`+$/g : /^\s*```!.*\n|\n\s*```+\s*$/g;
+  return code.replace(fences, "").trim();
+}
+
+/** `git diff HEAD` gives GIT_DIFF. */
+function nameCommand(command: string, taken: Map<string, NewVariable>): string {
+  const [program = "", next = ""] = command.split(/\s+/);
+  const words = `${basename(program).replace(/\.\w+\W*$/, "")} ${/^[a-z][a-z-]*$/.test(next) ? next : ""}`;
+  const stem = toVariableName(words) ?? "OUTPUT";
+  let name = stem;
+  for (let count = 2; taken.has(name) && taken.get(name)!.command !== command; count++) name = `${stem}_${count}`;
+  return name;
+}
+
+/** One mention of a variable may describe it, and another give its default. */
+function collectVariables(placeholders: Placeholder[]): Map<string, NewVariable> {
+  const variables = new Map<string, NewVariable>();
+  for (const { meaning } of placeholders) {
+    if (meaning.type !== "variable") continue;
+    const { name, description, default: fallback } = meaning.variable;
+    const earlier = variables.get(name);
+    variables.set(name, {
+      name,
+      description: earlier?.description ?? description,
+      default: earlier?.default ?? fallback,
+    });
+  }
+  return variables;
+}
+
+/** The other tools follow a link from the file's folder, and our agent works from the project's. */
+function rewriteProse(text: string, projectRoot: string, { folder }: Surroundings): string {
+  const fromProject = (link: string): string => {
+    const path = join(folder, link);
+    return lstat(path.startsWith("/") ? path : join(projectRoot, path)) ? path : link;
+  };
+  return escapeReferences(text).replace(COPILOT_MENTION, "").replace(RELATIVE_LINK, fromProject);
+}
+
+export function rewriteTask(
+  { source, body, bodyOffset }: PromptFile,
+  projectRoot: string,
+  surroundings: Surroundings,
+  diagnostics: Diagnostics,
+): Task {
+  const pieces = splitCode(body);
+  const placeholders = findPlaceholders(pieces, surroundings);
+  const variables = collectVariables(placeholders.flat());
+
+  function declareCommand(piece: Piece, inIt: Placeholder[]): string {
+    if (inIt.some(({ meaning }) => meaning.type === "variable") && !takesValuesAsText(piece.text)) {
+      const message = "this command puts an argument into code or a here-document, where it cannot stay text";
+      const fix = `Pass the argument as a word of its own, as in: ./script.sh "$ARGUMENTS". Then import it again.`;
+      diagnostics.add(source.placeAt(bodyOffset + piece.offset), message, fix);
+    }
+    const command = commandOf(piece, inIt);
+    const name = nameCommand(command, variables);
+    variables.set(name, { name, command });
+    return referenceTo(name);
+  }
+
+  const parts = pieces.map((piece, index) => {
+    if (isInlineCommand(pieces, index)) return declareCommand(piece, placeholders[index]!);
+    const keep = (text: string): string =>
+      piece.type === "prose" ? rewriteProse(text, projectRoot, surroundings) : escapeReferences(text);
+    const text = replacePlaceholders(piece.text, placeholders[index]!, inTask, keep);
+    const endsInMark = pieces[index + 1]?.type === "span" && isInlineCommand(pieces, index + 1);
+    return endsInMark ? text.slice(0, -"!".length) : text;
+  });
+  return { text: parts.join("").replace(/^\s*\n/, "").trimEnd(), variables: [...variables.values()] };
+}

@@ -1,0 +1,69 @@
+// A session as markdown, for a pull request or a CI summary. Whatever an agent or a user wrote is set as code, so that
+// it cannot become a link, a mention, an image or HTML.
+import type { ChangedFile } from "../../core/changes.ts";
+import { jobName } from "../../core/record.ts";
+import type { StoredSession } from "../../core/reports.ts";
+import { formatDuration } from "../../input/duration.ts";
+import { clip, fenced, longestBacktickRun, plural } from "../../system/text.ts";
+import { agentName, describeUsage, resultName } from "../format.ts";
+import { sanitize, sanitizeName } from "../terminal/sanitize.ts";
+
+/** A comment on a pull request may have 65,536 characters. */
+const LONGEST_TEXT = 20_000;
+const LONGEST_NAME = 200;
+const MOST_FILES = 100;
+
+function code(text: string): string {
+  const line = sanitizeName(clip(text.trim(), LONGEST_NAME));
+  const ticks = "`".repeat(longestBacktickRun(line) + 1);
+  return line.includes("`") ? `${ticks} ${line} ${ticks}` : `\`${line}\``;
+}
+
+const block = (text: string): string => fenced(sanitize(clip(text, LONGEST_TEXT)));
+
+function section(heading: string, lines: string[]): string[] {
+  return lines.length > 0 ? ["", `### ${heading}`, "", ...lines] : [];
+}
+
+function fileLine({ path, from, change, insertions, deletions }: ChangedFile): string {
+  const counts = insertions === null ? "" : ` ${code(`+${insertions} -${deletions}`)}`;
+  const verb = { created: "added", modified: "changed", deleted: "deleted", renamed: "renamed" }[change] ?? "changed";
+  return `- ${verb} ${from ? `${code(from)} to ` : ""}${code(path)}${counts}`;
+}
+
+function fileLines(files: ChangedFile[]): string[] {
+  const lines = files.slice(0, MOST_FILES).map(fileLine);
+  return files.length > MOST_FILES ? [...lines, `- and ${files.length - MOST_FILES} more`] : lines;
+}
+
+function changeLines({ changes, files_total, landing }: StoredSession): string[] {
+  if (files_total === 0) return ["No file was changed or reported."];
+  const lines = changes ? fileLines(changes.files) : [plural(files_total, "file")];
+  return landing === "held" ? ["These are held, and have not landed.", "", ...lines] : lines;
+}
+
+function spendingLine(session: StoredSession): string {
+  const { agents, provider, model, duration_ms, session_id } = session;
+  const names = (agents.length > 0 ? agents : [{ provider, model }]).map((agent) =>
+    agentName(agent.provider, agent.model)
+  );
+  const parts = [...new Set(names)].filter(Boolean).map(code);
+  if (duration_ms !== null) parts.push(formatDuration(duration_ms));
+  parts.push(code(describeUsage(session)), `session ${code(session_id ?? "unnamed")}`);
+  return parts.join(" · ");
+}
+
+export function markdownLines(session: StoredSession): string[] {
+  const { status, result, kind, summary, error_short, checks = [], changes } = session;
+  const ending = kind === "apply" ? resultName(result) : `${kind}, ${resultName(result)}`;
+  return [
+    `## ${status === "success" ? "✅" : "❌"} ${code(jobName(session))}: ${ending}`,
+    "",
+    spendingLine(session),
+    ...section("Error", error_short ? [block(error_short)] : []),
+    ...section("Summary", summary && summary !== error_short ? [block(summary)] : []),
+    ...section("Checks", checks.map(({ command, passed }) => `- ${passed ? "✅" : "❌"} ${code(command)}`)),
+    ...section("Changes", changeLines(session)),
+    ...section("Changed but not reported", fileLines(changes?.unreported ?? [])),
+  ];
+}
