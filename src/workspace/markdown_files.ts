@@ -7,10 +7,12 @@ import { relativeTo } from "../system/paths.ts";
 
 const NOT_SEARCHED = [".git", ".clawform", "node_modules"];
 
+const isMarkdown = (name: string): boolean => /\.md$/i.test(name);
+
 function walk(folder: string): string[] {
   return listFolder(folder).flatMap(({ name, isDirectory }) => {
     if (isDirectory) return NOT_SEARCHED.includes(name) ? [] : walk(join(folder, name));
-    return /\.md$/i.test(name) ? [join(folder, name)] : [];
+    return isMarkdown(name) ? [join(folder, name)] : [];
   });
 }
 
@@ -21,7 +23,8 @@ async function askGit({ repository, settings }: UsableGit, folder: string, signa
     const git = makeShadow(scratch, repository, settings)(signal);
     const within = `:(literal)${relativeTo(repository.root, folder) || "."}`;
     const paths = await git.fields(["ls-files", "-z", "--cached", "--others", "--exclude-standard", "--", within]);
-    return paths.filter((path) => /\.md$/i.test(path)).map((path) => join(repository.root, path));
+    const markdown = paths.filter(isMarkdown).map((path) => join(repository.root, path));
+    return markdown.filter((path) => !relativeTo(folder, path).split("/").some((name) => NOT_SEARCHED.includes(name)));
   } finally {
     discard(scratch);
   }

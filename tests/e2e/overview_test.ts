@@ -12,6 +12,7 @@ scenario("cf list shows programs with history or our frontmatter, and no documen
   world.program("id: intro\ndescription: A page", "Text.", "docs/intro.md");
   world.program("", "An example:\n\n---\nchecks: [make]\n---", "docs/example.md");
   world.program("checks: [make]", "Go.", "ignored/task.md");
+  world.program("checks: [make]", "Go.", "inner/.clawform/programs/a/sessions/1/program.md");
   world.write(".gitignore", "ignored");
   world.program();
   succeedingStandIn(world);

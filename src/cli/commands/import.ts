@@ -9,6 +9,6 @@ export function run(file: string, { output }: { output?: string }): number {
   const { text, notices } = importFile(project, file, output);
   printer.notices(notices);
   if (output === undefined) printer.pass(text);
-  else printer.say([sanitizeName(`Wrote ${output}. Read it, then try it with: cf plan ${shellQuote(output)}`)]);
+  else printer.say([sanitizeName(`Wrote ${output}. To preview it: cf -f ${shellQuote(output)} --dry-run`)]);
   return EXIT.success;
 }
