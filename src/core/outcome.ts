@@ -41,7 +41,13 @@ export type SessionStart =
   >
   & Partial<Pick<SessionFields, "continued" | "item" | "isolated">>;
 
-/** What is known of it when it ends. Nothing in it may hold a secret. */
+/** The start of a session that has no agent, and acts on the work of another. */
+export function startActingOn(subject: HistoryRecord, kind: "undo" | "land"): SessionStart {
+  const { program_id, item, program_path, session_id } = subject;
+  return { kind, program_id, item, program_path, subject: session_id, provider: null, model: null, sandbox: null };
+}
+
+/** What is known of a session when it ends. Nothing in it may hold a secret. */
 export type SessionEnd = {
   steps: readonly Step[];
   result: Result;

@@ -1,7 +1,6 @@
 // Landing held work, as a session of its own.
 import { noChanges, pathsOf } from "../core/changes.ts";
-import type { SessionStart } from "../core/outcome.ts";
-import type { HistoryRecord } from "../core/record.ts";
+import { startActingOn } from "../core/outcome.ts";
 import type { HeldWork } from "../core/reports.ts";
 import { DiagnosticError, refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
@@ -44,19 +43,6 @@ export async function prepareLanding(project: Project, sessionName: string | und
   return { record, files: changes.files, others: paths.filter((path) => !inPatch.has(path)) };
 }
 
-function startOf({ program_id, item, program_path, session_id }: HistoryRecord): SessionStart {
-  return {
-    kind: "land",
-    program_id,
-    item,
-    program_path,
-    subject: session_id,
-    provider: null,
-    model: null,
-    sandbox: null,
-  };
-}
-
 /** Says whether it landed, which it has not if a signal came while another session was landing. */
 export async function performLanding(
   project: Project,
@@ -70,7 +56,7 @@ export async function performLanding(
   // The history and the files may have changed while the question stood.
   const { placements } = await planFor(project, id, loadWorkToLand(project, record));
 
-  using active = await ActiveSession.begin(store, startOf(record), { hasSecrets: false });
+  using active = await ActiveSession.begin(store, startActingOn(record, "land"), { hasSecrets: false });
   const landed = land(store, id, SessionFiles.of(store, record), placements);
   if (landed.type === "failed") {
     await active.finish({ steps: [], result: { type: "failure", message: landed.message }, changes: noChanges(null) });

@@ -58,8 +58,12 @@ function flagToWrite(path: string, confinement: Confinement): string {
 export function blockedWrite(given: string, confinement: Confinement, workspace: string): Block | undefined {
   const path = realPath(resolve(workspace, given));
   if (isWritable(confinement, path) || VIRTUAL_PATH.test(path)) return undefined;
-  const shown = isInside(workspace, path) ? relativeTo(workspace, path) : path;
-  return { what: `a write to ${shown}`, flag: flagToWrite(path, confinement) };
+  if (isInside(workspace, path)) {
+    return { what: `a write to ${relativeTo(workspace, path)}`, flag: flagToWrite(path, confinement) };
+  }
+  // Opening the project to its copy would undo what the copy is for.
+  const isInOriginal = confinement.original !== undefined && isInside(confinement.original, path);
+  return { what: `a write to ${path}`, flag: isInOriginal ? "--no-isolate" : flagToWrite(path, confinement) };
 }
 
 /** A line may start with the path of the program that printed it, so the last path is the likeliest. */

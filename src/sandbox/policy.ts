@@ -95,7 +95,7 @@ export function planSandbox(
 
   const withLinkTargets = unique(toProtect.flatMap((path) => [path, realPath(path)]));
   return {
-    confinement: { writable, readOnly: withLinkTargets.filter(shouldClose), network },
+    confinement: { writable, readOnly: withLinkTargets.filter(shouldClose), network, original: origin?.root },
     cache,
     placeholders: folders.filter(shouldClose),
     swappable: toProtect.filter(shouldClose).filter(isSwappable),

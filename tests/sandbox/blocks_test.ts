@@ -54,3 +54,10 @@ Deno.test("Codex's rules count as only restricting if each is a plain forbidding
     ]
   ) assert.ok(!onlyRestricts(`${forbid}\n${other}`), other);
 });
+
+Deno.test("a write from a copy to its project is not advised to open the project", () => {
+  const inCopy = { ...CONFINEMENT, original: "/usr" };
+  assert.deepEqual(found("sh: 1: cannot create /usr/a: Read-only file system", inCopy), [
+    "a write to /usr/a: --no-isolate",
+  ]);
+});

@@ -1,7 +1,6 @@
 // Reverting a session's changes, as a session of its own.
 import { type ChangedFile, noChanges } from "../../core/changes.ts";
-import type { SessionStart } from "../../core/outcome.ts";
-import type { HistoryRecord } from "../../core/record.ts";
+import { startActingOn } from "../../core/outcome.ts";
 import type { Undo, Undone } from "../../core/reports.ts";
 import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Project } from "../../jobs/project.ts";
@@ -50,19 +49,6 @@ function opposite({ path, from, change, insertions, deletions }: ChangedFile): C
   };
 }
 
-function startOf({ program_id, item, program_path, session_id }: HistoryRecord): SessionStart {
-  return {
-    kind: "undo",
-    program_id,
-    item,
-    program_path,
-    subject: session_id,
-    provider: null,
-    model: null,
-    sandbox: null,
-  };
-}
-
 /** The files are reverted by now, so an index that git has locked is only a warning. */
 async function unstage({ shadow, git }: RevertTarget, { undo, indexEntries }: UndoPlan): Promise<Undone["warnings"]> {
   if (indexEntries.length === 0) return [];
@@ -84,7 +70,7 @@ export async function performUndo(project: Project, approved: Undo): Promise<Und
   const choice = approved.takesUnreported ? "take" : "leave";
   const plan = await planUndo(project, target, diff, choice).catch(refuseWith);
 
-  using active = await ActiveSession.begin(project.store, startOf(record), { hasSecrets: false });
+  using active = await ActiveSession.begin(project.store, startActingOn(record, "undo"), { hasSecrets: false });
   const written = writeAllOrNone(project.root, plan.writes, plan.createdFolders);
   if (written.type === "failed") {
     const result = { type: "failure", message: written.message } as const;

@@ -10,6 +10,8 @@ export type Confinement = {
   /** Closed again, though inside something writable. The most specific path decides. */
   readOnly: string[];
   network: boolean;
+  /** Where the process works in a copy: the folder that was copied. */
+  original?: string;
 };
 
 type PathRule = { path: string; write: boolean };
