@@ -61,6 +61,7 @@ Fix #\${{ var.ISSUE_NUMBER }} (\${{ var.PRIORITY }}). Changes: \${{ var.GIT_DIFF
 Deno.test("each tool's placeholders become variables or text", () => {
   const cases = [
     [CLAUDE, "Do $ARGUMENTS, `$ARGUMENTS`.", "Do «ARGUMENTS», `«ARGUMENTS»`."],
+    [CLAUDE, "Copy `$1` to `$2`", "Copy `«ARGUMENT_1»` to `«ARGUMENT_2»`"],
     [CLAUDE, "$0 to $1", "«ARGUMENT_1» to «ARGUMENT_2»"],
     [CLAUDE, "$1 to $2\n```\ngit tag v$1\n```", "«ARGUMENT_1» to «ARGUMENT_2»\n```\ngit tag v«ARGUMENT_1»\n```"],
     [CLAUDE, "$ARGUMENTS[1] for $ARGUMENTS[0]", "«ARGUMENT_2» for «ARGUMENT_1»"],
@@ -93,6 +94,12 @@ Deno.test("shell examples, workflows and prices are no arguments", () => {
     const block = `\`\`\`\n${code}\n\`\`\``;
     assert.equal(imported(CLAUDE, `Kill $1.\n${block}`).task, `Kill «ARGUMENT_1».\n${block}`);
   }
+});
+
+Deno.test("a $1 that stands only in an example is left, and pointed out", () => {
+  const { task, dropped } = imported(CLAUDE, "Run `make $1`.");
+  assert.equal(task, "Run `make $1`.");
+  assert.match(dropped, /^1:11 \$1 was taken for the shell's/);
 });
 
 Deno.test("an argument that may be left out has a default", () => {

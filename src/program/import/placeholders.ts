@@ -4,7 +4,8 @@ import { type Arguments, type NewVariable, toVariableName } from "./arguments.ts
 import type { Tool } from "./prompt_file.ts";
 import { quotingAfter } from "./shell.ts";
 
-export type Meaning = { type: "variable"; variable: NewVariable } | { type: "text"; text: string };
+/** A text `isDoubtful` if it was left as it is, but may have been meant as an argument. */
+export type Meaning = { type: "variable"; variable: NewVariable } | { type: "text"; text: string; isDoubtful?: true };
 
 /** `index` is where it stands in its piece. */
 export type Placeholder = { index: number; written: string; meaning: Meaning };
@@ -127,8 +128,9 @@ class Interpreter {
     const unmistakable = this.#unmistakable(word);
     if (unmistakable) return unmistakable;
     if (isDigit(word)) {
-      const isArgument = tool !== "copilot" && this.#isArgument(Number(word));
-      return isArgument ? this.#atPosition(Number(word) - this.#firstDigit) : undefined;
+      if (tool === "copilot") return undefined;
+      if (this.#isArgument(Number(word))) return this.#atPosition(Number(word) - this.#firstDigit);
+      return context === "example" && word === "1" ? { type: "text", text: written, isDoubtful: true } : undefined;
     }
     const ofEditor = written.startsWith("${") ? ASKED_FOR.get(word) : undefined;
     if (ofEditor) return this.#inProse.has(word) ? asVariable(ofEditor) : undefined;
@@ -142,11 +144,12 @@ class Interpreter {
 /** The placeholders of each piece. */
 export function findPlaceholders(pieces: Piece[], surroundings: Surroundings): Placeholder[][] {
   const candidates = pieces.map((_, index) => findCandidates(pieces, index));
-  // A span that is nothing but `${file}` is prose that was set in code type.
+  // A span that is nothing but `$1` or `${file}` is prose that was set in code type.
   const asProse = candidates.flatMap((ofPiece, index) =>
     ofPiece.map((candidate): Candidate => {
-      const isAlone = surroundings.tool === "copilot" && pieces[index]!.text === `\`${candidate.written}\``;
-      return isAlone ? { ...candidate, context: "prose" } : candidate;
+      const isAlone = pieces[index]!.text === `\`${candidate.written}\``;
+      const isLikely = surroundings.tool === "copilot" || candidate.word === "1" || candidate.word === "2";
+      return isAlone && isLikely ? { ...candidate, context: "prose" } : candidate;
     })
   );
   const interpreter = new Interpreter(asProse, surroundings);

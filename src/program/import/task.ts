@@ -100,6 +100,14 @@ export function rewriteTask(
   const placeholders = findPlaceholders(pieces, surroundings);
   const variables = collectVariables(placeholders.flat());
 
+  for (const [pieceIndex, { offset }] of pieces.entries()) {
+    const doubtful = placeholders[pieceIndex]!.find(({ meaning }) => meaning.type === "text" && meaning.isDoubtful);
+    if (!doubtful) continue;
+    const place = source.placeAt(bodyOffset + offset + doubtful.index);
+    const fix = `If it is an argument, add "argument-hint: <name>" to the frontmatter, and import it again.`;
+    diagnostics.notice(place, `${doubtful.written} was taken for the shell's, and left as it is`, fix);
+  }
+
   function declareCommand(piece: Piece, inIt: Placeholder[]): string {
     if (inIt.some(({ meaning }) => meaning.type === "variable") && !takesValuesAsText(piece.text)) {
       const message = "this command puts an argument into code or a here-document, where it cannot stay text";
