@@ -13,7 +13,7 @@ import {
   RESUMPTION,
   sinceThenSection,
 } from "./going_on.ts";
-import { joinLines, joinSections } from "./markdown.ts";
+import { joinLines, joinSections, type Part } from "./markdown.ts";
 import { type RoundBriefing, roundsSection } from "./rounds.ts";
 import {
   checksSection,
@@ -51,20 +51,27 @@ const LONGEST_OBJECTION = 8000;
 
 const REPORT_AGAIN = "Your report files were cleared, so write them again.";
 
+/** The conditions of the work, which every session is told anew, whether or not its conversation is new. */
+function conditionSections(job: Job, { rounds, memory }: Briefing): Part[] {
+  return [
+    copySection(job),
+    secretsSection(job),
+    checksSection(job),
+    protectSection(job),
+    roundsSection(rounds, job.metric),
+    memorySection(job, memory, { mayWrite: true }),
+  ];
+}
+
 /** The start of a new conversation. `job.agent` is the one that it is for. */
 export function applyMessage(job: Job, setting: TurnSetting, briefing: Briefing, access: AccessMode): Message {
-  const { preview, needs, memory, leftOut } = briefing;
+  const { preview, needs, leftOut } = briefing;
   const prompt = joinSections(
     skillLines(job, `report "failure" with the reason "program_blocked"`),
     "You are running unattended: nobody can answer a question. Do the task below, then report.",
     contract(job, setting.protocolFolder),
     access === "workspace" && sandboxInstructions(job, setting.ownLoopback),
-    copySection(job),
-    secretsSection(job),
-    checksSection(job),
-    protectSection(job),
-    roundsSection(briefing.rounds, job.metric),
-    memorySection(job, memory, { mayWrite: true }),
+    ...conditionSections(job, briefing),
     lastSessionSection(preview),
     leftOutSection(leftOut),
     planSection(preview),
@@ -76,7 +83,7 @@ export function applyMessage(job: Job, setting: TurnSetting, briefing: Briefing,
 
 /** A session's first message: in the conversation of the session that it continues, if there is one. */
 export function openingMessage(job: Job, setting: TurnSetting, briefing: Briefing, access: AccessMode): Message {
-  const { preview, needs, memory, leftOut } = briefing;
+  const { preview, needs, leftOut } = briefing;
   const { continues } = preview;
   const first = applyMessage(job, setting, briefing, access);
   if (!continues?.conversation) return first;
@@ -88,12 +95,7 @@ export function openingMessage(job: Job, setting: TurnSetting, briefing: Briefin
       "The instructions below replace those from before. Report in the new folder, and list only this run's changes.",
     contract(job, setting.protocolFolder),
     access === "workspace" ? sandboxInstructions(job, setting.ownLoopback) : "There is no sandbox in this run.",
-    copySection(job),
-    secretsSection(job),
-    checksSection(job),
-    protectSection(job),
-    roundsSection(briefing.rounds, job.metric),
-    memorySection(job, memory, { mayWrite: true }),
+    ...conditionSections(job, briefing),
     joinLines(sinceThenSection(preview), driftLines(preview)),
     leftOutSection(leftOut),
     repeatsTask && taskSection(job, needs),
