@@ -2,11 +2,18 @@ import type { Diagnostic, Diagnostics, Place } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import { findExecutable } from "../system/process/executable.ts";
 import { type Config, CONFIG_FILE, type ProviderConfig } from "./config.ts";
-import { BUILT_IN_PROVIDERS, commandOf, INSTALL_AN_AGENT, knownProviderOf } from "./known_providers.ts";
+import { BUILT_IN_PROVIDERS, commandOf, INSTALL_AN_AGENT, KNOWN_PROVIDERS, knownProviderOf } from "./known_providers.ts";
 
-/** The providers that can be named here. */
+/** The providers among which a default is looked for. */
 export function availableProviders(config: Config): ProviderConfig[] {
   return config.providers.length > 0 ? config.providers : BUILT_IN_PROVIDERS.map((known) => known.config);
+}
+
+/** The config's own, and after them each known agent whose name the config has not taken. */
+export function nameableProviders(config: Config): ProviderConfig[] {
+  const taken = config.providers.map(({ name }) => name);
+  const known = KNOWN_PROVIDERS.map((known) => known.config).filter(({ name }) => !taken.includes(name));
+  return [...config.providers, ...known];
 }
 
 export function findProviderExecutable(provider: ProviderConfig, projectRoot: string): string | undefined {
@@ -29,7 +36,7 @@ export function namedProvider(
   place: Place | undefined,
   diagnostics: Diagnostics,
 ): ProviderConfig | undefined {
-  const providers = availableProviders(config);
+  const providers = nameableProviders(config);
   const found = providers.find((provider) => provider.name === name);
   if (found) return found;
   // The provider may be missing only because of an error in the config, which has been reported.

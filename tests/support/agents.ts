@@ -1,7 +1,8 @@
 // The real CLIs that the tests and the demo drive. They are pinned here, fetched into `.cache/`, and never
 // looked for on the machine. The platform packages are used directly, so Node is not needed.
 import { join } from "node:path";
-import { ROOT } from "../../scripts/lib/project.ts";
+import { cacheFolder, fetchOnce } from "../../scripts/lib/cached.ts";
+import { exec } from "../../scripts/lib/project.ts";
 import { OLDEST_VERSIONS } from "../../src/providers/oldest.ts";
 
 const PRESENT_VERSIONS = { codex: "0.177.3", claude: "2.1.353" } as const;
@@ -25,7 +26,7 @@ const TOOLS = {
 
 export type Tool = keyof typeof TOOLS;
 
-const folderOf = (tool: Tool): string => join(ROOT, ".cache", "tools", TOOLS[tool].package.replace(/\W+/g, "-"));
+const folderOf = (tool: Tool): string => cacheFolder(TOOLS[tool].package);
 
 /** Where a tool's executable is once it has been installed. */
 export const pathOf = (tool: Tool): string => join(folderOf(tool), "node_modules", "tool", TOOLS[tool].entry);
@@ -47,16 +48,11 @@ export const mcpServer = (transport: "stdio" | "streamableHttp"): { command: str
 /** Fetches the tools that are not there yet. */
 export async function install(tools = Object.keys(TOOLS) as Tool[]): Promise<void> {
   for (const tool of tools) {
-    const cwd = folderOf(tool);
-    const done = join(cwd, "installed");
-    if (await Deno.stat(done).catch(() => false)) continue;
-    console.log(`Fetching ${TOOLS[tool].package}`);
-    await Deno.mkdir(cwd, { recursive: true });
-    const dependencies = { tool: `npm:${TOOLS[tool].package}` };
-    await Deno.writeTextFile(join(cwd, "package.json"), JSON.stringify({ private: true, dependencies }));
-    await Deno.writeTextFile(join(cwd, "deno.json"), JSON.stringify({ nodeModulesDir: "auto", lock: false }));
-    const { success } = await new Deno.Command(Deno.execPath(), { args: ["install", "--quiet"], cwd }).spawn().status;
-    if (!success) throw new Error(`Could not fetch ${TOOLS[tool].package}`);
-    await Deno.writeTextFile(done, "");
+    await fetchOnce(TOOLS[tool].package, async (cwd) => {
+      const dependencies = { tool: `npm:${TOOLS[tool].package}` };
+      await Deno.writeTextFile(join(cwd, "package.json"), JSON.stringify({ private: true, dependencies }));
+      await Deno.writeTextFile(join(cwd, "deno.json"), JSON.stringify({ nodeModulesDir: "auto", lock: false }));
+      await exec(Deno.execPath(), ["install", "--quiet"], { cwd });
+    });
   }
 }

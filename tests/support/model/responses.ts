@@ -1,4 +1,5 @@
 // OpenAI's Responses API, as Codex uses it.
+import { patchThatAdds } from "./offered_tools.ts";
 import type { Step } from "./script.ts";
 
 type ToolCall = { name: string; input: object | string; namespace?: string };
@@ -11,8 +12,7 @@ function toolCall(step: Exclude<Step, { think: string } | { say: string } | { ag
     return { name: "update_plan", input: { plan: step.plan.map((text) => ({ step: text, status: "pending" })) } };
   }
   if ("mcp" in step) return { name: step.tool.replaceAll("-", "_"), input: step.args, namespace: `mcp__${step.mcp}` };
-  const added = step.content.replace(/\n$/, "").replace(/^/gm, "+");
-  return { name: "apply_patch", input: `*** Begin Patch\n*** Add File: ${step.write}\n${added}\n*** End Patch\n` };
+  return { name: "apply_patch", input: patchThatAdds(step.write, step.content) };
 }
 
 /** Codex's default model has a single tool, which runs JavaScript, and calls the other tools from inside it. */

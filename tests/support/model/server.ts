@@ -1,15 +1,37 @@
 // A scripted model on loopback. Every answer costs 1,000 tokens in (400 of them cached) and 50 out.
-import { chat } from "./chat.ts";
+import { chat, chatTools } from "./chat.ts";
+import { gemini, geminiTools } from "./gemini.ts";
 import { messages } from "./messages.ts";
+import { offersShell } from "./offered_tools.ts";
 import { responses } from "./responses.ts";
 import type { Step, Turn } from "./script.ts";
 
-const FORMATS = { "/v1/responses": responses, "/v1/messages": messages, "/v1/chat/completions": chat };
+/** By the end of a request's path. */
+const FORMATS = {
+  "/v1/responses": responses,
+  "/v1/messages": messages,
+  "/v1/chat/completions": chat,
+  ":streamGenerateContent": gemini,
+};
+
+/** How Qwen Code and the adapter for Claude begin the calls that they make for themselves after a turn. */
+const AFTER_TURN_CALL = /managed memory extraction subagent|\[SUGGESTION MODE/;
 
 /** Every string in a request, one after another, so that tests need not think about JSON escapes. */
 function textOf(value: unknown): string {
   if (typeof value === "string") return `${value}\n`;
   return value && typeof value === "object" ? Object.values(value).map(textOf).join("") : "";
+}
+
+/** Whether a CLI makes a request for itself, for a title or the like. Such a request uses no turn of the script. */
+function isSideCall(format: unknown, body: Record<string, never>): boolean {
+  // The adapter for Codex asks for its title in a fixed format.
+  if (format === responses) return textOf(body.text).includes("title");
+  const messages: unknown[] = body.messages ?? [];
+  if (AFTER_TURN_CALL.test(textOf([messages[0], messages.at(-1)]))) return true;
+  if (format === gemini) return !offersShell(geminiTools(body));
+  if (format === chat) return !offersShell(chatTools(body));
+  return textOf(body.tools) === "";
 }
 
 export class ScriptedModel {
@@ -35,13 +57,12 @@ export class ScriptedModel {
 
   async #answer(request: Request): Promise<Response> {
     const path = new URL(request.url).pathname;
-    const format = FORMATS[path as keyof typeof FORMATS];
+    const format = Object.entries(FORMATS).find(([end]) => path.endsWith(end))?.[1];
     if (!format || request.method !== "POST") return new Response("{}", { status: 404 });
     const body = await request.json();
-    // A request without tools is the CLI's own side call, for a title or the like.
     let steps: Step[] = [{ say: "ok" }];
-    if (body.tools?.length || format === responses) {
-      const text = textOf(body.input ?? body.messages);
+    if (!isSideCall(format, body)) {
+      const text = textOf(body.input ?? body.messages ?? body.contents);
       this.requests.push({ text, body, path, at: Date.now() });
       const lane = Object.entries(this.#lanes).find(([key]) => text.includes(key))?.[1] ?? [];
       const turn = lane[0] ?? [{ say: "The script has ended." }];
@@ -55,6 +76,7 @@ export class ScriptedModel {
     }
     const events = format(steps, `r${++this.#serial}`, this.workspace, body)
       .map((event) => `${"type" in event ? `event: ${event.type}\n` : ""}data: ${JSON.stringify(event)}\n\n`);
+    if (format === chat) events.push("data: [DONE]\n\n");
     return new Response(events.join(""), { headers: { "content-type": "text/event-stream" } });
   }
 }

@@ -1,0 +1,32 @@
+// Runs one scenario on each real ACP agent, each in a network of its own that has only loopback.
+// Usage: run_agent_tests.ts [AGENT]...
+import { findBubblewrap } from "../src/system/process/bubblewrap.ts";
+import { installAgent, provideNode } from "../tests/agents/install.ts";
+import { RECIPES } from "../tests/agents/recipes.ts";
+import { install } from "../tests/support/agents.ts";
+import { bundle } from "./bundle.ts";
+import { exec, ROOT, script } from "./lib/project.ts";
+
+/** Without `_test` in its name, the file is no part of `deno task test`. */
+const TEST = ["test", "-A", "--no-check", "tests/agents/scenario.ts"];
+
+/** With processes of its own too, so that no helper which an agent starts can outlive its test. */
+const OWN_NETWORK = ["--dev-bind", "/", "/", "--unshare-net", "--unshare-pid", "--proc", "/proc", "--die-with-parent"];
+
+await script(async () => {
+  const bubblewrap = findBubblewrap(ROOT);
+  if (!bubblewrap) throw new Error("these tests need Linux and bubblewrap, to keep each agent off the network");
+  const names = Deno.args.length > 0 ? Deno.args : Object.keys(RECIPES);
+  const [nodeFolder] = await Promise.all([provideNode(), install(), bundle()]);
+
+  const failed: string[] = [];
+  for (const name of names) {
+    const recipe = RECIPES[name];
+    if (!recipe) throw new Error(`unknown agent "${name}"; use one of ${Object.keys(RECIPES).join(", ")}`);
+    await installAgent(recipe, nodeFolder);
+    const env = { TEST_AGENT: name, TEST_NODE: nodeFolder };
+    await exec(bubblewrap, [...OWN_NETWORK, Deno.execPath(), ...TEST], { env }).catch(() => failed.push(name));
+  }
+  console.log(`${names.length - failed.length} passed, ${failed.length} failed`);
+  if (failed.length > 0) throw new Error(`the scenario failed on ${failed.join(", ")}`);
+});
