@@ -2,18 +2,17 @@ import type { Diagnostic, Diagnostics, Place } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import { findExecutable } from "../system/process/executable.ts";
 import { type Config, CONFIG_FILE, type ProviderConfig } from "./config.ts";
-import { BUILT_IN_PROVIDERS, commandOf, INSTALL_AN_AGENT, KNOWN_PROVIDERS, knownProviderOf } from "./known_providers.ts";
+import {
+  BUILT_IN_PROVIDERS,
+  commandOf,
+  INSTALL_AN_AGENT,
+  KNOWN_PROVIDERS,
+  knownProviderOf,
+} from "./known_providers.ts";
 
-/** The providers among which a default is looked for. */
+/** The providers that can be named here. A config that lists any thereby rules the others out. */
 export function availableProviders(config: Config): ProviderConfig[] {
-  return config.providers.length > 0 ? config.providers : BUILT_IN_PROVIDERS.map((known) => known.config);
-}
-
-/** The config's own, and after them each known agent whose name the config has not taken. */
-export function nameableProviders(config: Config): ProviderConfig[] {
-  const taken = config.providers.map(({ name }) => name);
-  const known = KNOWN_PROVIDERS.map((known) => known.config).filter(({ name }) => !taken.includes(name));
-  return [...config.providers, ...known];
+  return config.providers.length > 0 ? config.providers : KNOWN_PROVIDERS.map((known) => known.config);
 }
 
 export function findProviderExecutable(provider: ProviderConfig, projectRoot: string): string | undefined {
@@ -36,7 +35,7 @@ export function namedProvider(
   place: Place | undefined,
   diagnostics: Diagnostics,
 ): ProviderConfig | undefined {
-  const providers = nameableProviders(config);
+  const providers = availableProviders(config);
   const found = providers.find((provider) => provider.name === name);
   if (found) return found;
   // The provider may be missing only because of an error in the config, which has been reported.
@@ -47,10 +46,22 @@ export function namedProvider(
   return undefined;
 }
 
-function firstInstalled(config: Config, projectRoot: string, diagnostics: Diagnostics): ProviderConfig | undefined {
-  const installed = availableProviders(config).find((provider) => findProviderExecutable(provider, projectRoot));
-  if (installed) return installed;
-  diagnostics.add(undefined, "no coding agent was found: neither claude nor codex is on PATH", INSTALL_AN_AGENT);
+/** The known providers that are on this machine. */
+export function installedProviders(projectRoot: string): ProviderConfig[] {
+  return KNOWN_PROVIDERS.map(({ config }) => config).filter((config) => findProviderExecutable(config, projectRoot));
+}
+
+/** What to do on a machine that has neither of the built-in providers. */
+export function fixForNoDefault(projectRoot: string): string {
+  const [other] = installedProviders(projectRoot);
+  return other ? `Pass -p ${other.name}, or run "cf init" to make that the default.` : INSTALL_AN_AGENT;
+}
+
+function firstInstalled(projectRoot: string, diagnostics: Diagnostics): ProviderConfig | undefined {
+  const installed = BUILT_IN_PROVIDERS.find(({ config }) => findProviderExecutable(config, projectRoot));
+  if (installed) return installed.config;
+  const message = "no coding agent was found: neither claude nor codex is on PATH";
+  diagnostics.add(undefined, message, fixForNoDefault(projectRoot));
   return undefined;
 }
 
@@ -75,6 +86,6 @@ export function defaultProvider(
   diagnostics: Diagnostics,
 ): ProviderConfig | undefined {
   if (!config.valid) return undefined;
-  if (config.providers.length === 0) return firstInstalled(config, projectRoot, diagnostics);
+  if (config.providers.length === 0) return firstInstalled(projectRoot, diagnostics);
   return markedAsDefault(config.providers, diagnostics);
 }

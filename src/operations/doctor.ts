@@ -1,7 +1,7 @@
 // Checking that this machine can run programs. No model is called.
 import { type Config, CONFIG_FILE, loadConfig, type ProviderConfig } from "../config/config.ts";
-import { commandOf, INSTALL_AN_AGENT, KNOWN_PROVIDERS } from "../config/known_providers.ts";
-import { availableProviders, defaultProvider, findProviderExecutable } from "../config/select_provider.ts";
+import { knownProviderOf } from "../config/known_providers.ts";
+import { defaultProvider, fixForNoDefault, installedProviders } from "../config/select_provider.ts";
 import type { DoctorDiagnostic } from "../core/reports.ts";
 import { Diagnostics } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
@@ -26,27 +26,47 @@ function examineConfig({ root }: Project): { config: Config; diagnostics: Doctor
   return { config, diagnostics: [{ subject, level: "ok", message }] };
 }
 
-/** With no config, a built-in provider that is missing is no fault as long as the other is there. */
-function providersToExamine({ root }: Project, config: Config): ProviderConfig[] {
-  const providers = availableProviders(config);
-  return config.providers.length > 0
-    ? providers
-    : providers.filter((provider) => findProviderExecutable(provider, root));
-}
-
-/** An ACP agent needs an entry in the config, so one that is only installed cannot be used yet. */
+/** A config that lists providers rules out an agent that is only installed. */
 function suggestUnusedAgents({ root }: Project, used: ProviderConfig[]): DoctorDiagnostic[] {
-  const usedCommands = used.map(commandOf);
-  return KNOWN_PROVIDERS.map(({ config }) => config)
-    .filter((known) =>
-      known.type === "acp" && !usedCommands.includes(known.name) && findProviderExecutable(known, root)
-    )
+  const usedNames = used.map((provider) => knownProviderOf(provider)?.config.name);
+  return installedProviders(root)
+    .filter(({ type, name }) => type === "acp" && !usedNames.includes(name))
     .map(({ name, ...entry }) => ({
       subject: name,
       level: "warning",
       message: "installed, but not in the config",
       fix: `Add under "providers": "${name}": ${JSON.stringify(entry)}`,
     }));
+}
+
+function asWarning(diagnostic: DoctorDiagnostic): DoctorDiagnostic {
+  return diagnostic.level === "error" ? { ...diagnostic, level: "warning" } : diagnostic;
+}
+
+async function examineProviders(
+  project: Project,
+  workspace: Workspace,
+  config: Config,
+  signal: AbortSignal,
+): Promise<DoctorDiagnostic[]> {
+  async function examineAll(providers: ProviderConfig[]): Promise<DoctorDiagnostic[]> {
+    const found = await Promise.all(providers.map((provider) => examineProvider(project, workspace, provider, signal)));
+    return found.flat();
+  }
+  if (config.providers.length > 0) {
+    return [...await examineAll(config.providers), ...suggestUnusedAgents(project, config.providers)];
+  }
+
+  const installed = installedProviders(project.root);
+  const [ofBuiltIn, ofOthers] = await Promise.all([
+    examineAll(installed.filter(({ type }) => type !== "acp")),
+    examineAll(installed.filter(({ type }) => type === "acp")),
+  ]);
+  // No run uses one of the others unless it is named, so what is wrong with it stops nothing yet.
+  const remarks = ofOthers.map(asWarning);
+  if (ofBuiltIn.length > 0) return [...ofBuiltIn, ...remarks];
+  const message = "neither claude nor codex is on PATH";
+  return [{ subject: "agents", level: "error", message, fix: fixForNoDefault(project.root) }, ...remarks];
 }
 
 function fixForNoGit({ path, git }: Workspace): string {
@@ -73,20 +93,6 @@ function examineGit(workspace: Workspace): DoctorDiagnostic {
 export async function diagnose(project: Project, signal: AbortSignal): Promise<DoctorDiagnostic[]> {
   const { config, diagnostics: ofConfig } = examineConfig(project);
   const workspace = await openInPlace(project.root, signal);
-  const providers = providersToExamine(project, config);
-  const ofProviders = await Promise.all(
-    providers.map((provider) => examineProvider(project, workspace, provider, signal)),
-  );
-  const noAgent: DoctorDiagnostic = {
-    subject: "agents",
-    level: "error",
-    message: "neither claude nor codex is on PATH",
-    fix: INSTALL_AN_AGENT,
-  };
-  return [
-    ...ofConfig,
-    ...(providers.length === 0 ? [noAgent] : ofProviders.flat()),
-    ...suggestUnusedAgents(project, providers),
-    examineGit(workspace),
-  ];
+  const ofProviders = await examineProviders(project, workspace, config, signal);
+  return [...ofConfig, ...ofProviders, examineGit(workspace)];
 }

@@ -1,8 +1,7 @@
 // Setting a folder up as a project.
 import { join } from "node:path";
 import { CONFIG_FILE, type ProviderConfig } from "../config/config.ts";
-import { KNOWN_PROVIDERS } from "../config/known_providers.ts";
-import { findProviderExecutable } from "../config/select_provider.ts";
+import { installedProviders } from "../config/select_provider.ts";
 import type { Initialized } from "../core/reports.ts";
 import type { Project } from "../jobs/project.ts";
 import { createFile, lstat } from "../system/files.ts";
@@ -31,9 +30,7 @@ function configText(providers: ProviderConfig[]): string {
 
 /** Writes a config for the providers that are installed, and a first program. It overwrites nothing. */
 export function initialize({ root, store }: Project): Initialized {
-  const installed = KNOWN_PROVIDERS.map(({ config }) => config).filter((config) =>
-    findProviderExecutable(config, root)
-  );
+  const installed = installedProviders(root);
   // With no config, whichever provider gets installed later is found by itself.
   const wantsConfig = installed.length > 0 || lstat(join(root, CONFIG_FILE)) !== undefined;
   const files = new Map<string, string>();
