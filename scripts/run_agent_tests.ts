@@ -1,5 +1,6 @@
 // Runs one scenario on each real ACP agent, each in a network of its own that has only loopback.
 // Usage: run_agent_tests.ts [AGENT]...
+// With UPDATE_SNAPSHOTS=1, it also renews the recordings that the translator is tested on.
 import { findBubblewrap } from "../src/system/process/bubblewrap.ts";
 import { installAgent, provideNode } from "../tests/agents/install.ts";
 import { RECIPES } from "../tests/agents/recipes.ts";
@@ -10,8 +11,14 @@ import { exec, ROOT, script } from "./lib/project.ts";
 /** Without `_test` in its name, the file is no part of `deno task test`. */
 const TEST = ["test", "-A", "--no-check", "tests/agents/scenario.ts"];
 
-/** With processes of its own too, so that no helper which an agent starts can outlive its test. */
-const OWN_NETWORK = ["--dev-bind", "/", "/", "--unshare-net", "--unshare-pid", "--proc", "/proc", "--die-with-parent"];
+/**
+ * Arguments for `unshare`. With processes of its own, no helper that an agent starts can outlive its test. The user is
+ * an ordinary one, since Codex's sandbox does not start inside Clawform's for root.
+ */
+const OWN_PROCESSES = ["--map-user=1000", "--map-group=1000", "--pid", "--kill-child", "--mount-proc"];
+
+/** Arguments for bubblewrap, which also brings loopback up. */
+const OWN_NETWORK = ["--dev-bind", "/", "/", "--unshare-net"];
 
 await script(async () => {
   const bubblewrap = findBubblewrap(ROOT);
@@ -25,7 +32,8 @@ await script(async () => {
     if (!recipe) throw new Error(`unknown agent "${name}"; use one of ${Object.keys(RECIPES).join(", ")}`);
     await installAgent(recipe, nodeFolder);
     const env = { TEST_AGENT: name, TEST_NODE: nodeFolder };
-    await exec(bubblewrap, [...OWN_NETWORK, Deno.execPath(), ...TEST], { env }).catch(() => failed.push(name));
+    const args = [...OWN_PROCESSES, bubblewrap, ...OWN_NETWORK, Deno.execPath(), ...TEST];
+    await exec("unshare", args, { env }).catch(() => failed.push(name));
   }
   console.log(`${names.length - failed.length} passed, ${failed.length} failed`);
   if (failed.length > 0) throw new Error(`the scenario failed on ${failed.join(", ")}`);

@@ -190,6 +190,11 @@ function hasSpentAllowance({ maxCost }: TurnRequest, log: TurnLog): boolean {
   return cost === undefined || roundCost(cost) >= maxCost;
 }
 
+function withAdvice(request: TurnRequest, error: ProviderError): ProviderError {
+  const { agent } = request;
+  return { ...error, fix: error.fix ?? providerOf(agent).advise?.(error, request) ?? adviceFor(error, agent.config) };
+}
+
 /** Decides how a turn ended: by the provider's final event if it sent one, otherwise by the process's exit. */
 function decideEnd(
   request: TurnRequest,
@@ -200,15 +205,21 @@ function decideEnd(
 ): Turn["end"] {
   const { agent } = request;
   const { finalEvent } = log;
-  if (finalEvent?.type === "finished") return { type: "completed" };
+  if (finalEvent?.type === "finished") {
+    const { doubt } = finalEvent;
+    return doubt ? { type: "completed", doubt: withAdvice(request, doubt) } : { type: "completed" };
+  }
   // A provider that is told to stop may answer with an error of its own making, so the stop comes first.
   const stop = stopOf(options.signal);
   if (stop) return { type: "stopped", stop };
   if (options.halt.aborted) return options.halt.reason;
   if (hasSpentAllowance(request, log)) return { type: "allowance_spent" };
-  if (finalEvent?.type === "failed") return providerFailed(agent, log.classify(finalEvent.failure));
+  if (finalEvent?.type === "failed") {
+    return providerFailed(agent, withAdvice(request, log.classify(finalEvent.failure)));
+  }
   if (exit.cause !== "exit") return { type: "silent", who: agent.config.name, ms: options.idleMs };
-  return providerFailed(agent, log.classify(log.likelyCause ?? errorOfEarlyExit(exit.code, stderr)));
+  const error = log.classify(log.likelyCause ?? errorOfEarlyExit(exit.code, stderr));
+  return providerFailed(agent, withAdvice(request, error));
 }
 
 /** It never throws, so a turn that breaks still returns what it cost and changed. */

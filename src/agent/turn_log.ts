@@ -64,7 +64,7 @@ export class TurnLog {
         this.#addItem(event.item);
         break;
       case "usage":
-        this.meter.setSum(event.usage, event.covers, this.#conversationId);
+        this.meter.setSum(event, this.#conversationId);
         break;
       case "response":
         this.meter.addResponse(event);

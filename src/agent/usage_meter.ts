@@ -10,7 +10,7 @@ import {
   type TurnUsage,
   type Usage,
 } from "../core/usage.ts";
-import type { Coverage, ResponseEvent } from "../providers/events.ts";
+import type { Coverage, ResponseEvent, UsageEvent } from "../providers/events.ts";
 
 export type Metering = {
   prices: Prices;
@@ -19,6 +19,11 @@ export type Metering = {
   /** The conversation that is resumed, and what it had cost before. Some providers' sums take that in. */
   earlier?: { conversation: string; usage: Usage };
 };
+
+/** A figure that is below the one before it comes from an agent that has begun to count anew. */
+function costSince({ cost: before = 0 }: Usage, conversationCost: number): number {
+  return conversationCost >= before ? conversationCost - before : conversationCost;
+}
 
 export class UsageMeter {
   /** The latest responses, since any of them may be reported again. */
@@ -46,10 +51,12 @@ export class UsageMeter {
     this.#byModel.set(model, addUsage(this.#byModel.get(model) ?? NO_USAGE, added));
   }
 
-  setSum(usage: Usage, covers: Coverage, conversation: string | undefined): void {
+  setSum({ usage, covers, conversationCost }: UsageEvent, conversation: string | undefined): void {
     const { earlier } = this.metering;
-    const takesInEarlier = covers === "conversation" && earlier !== undefined && earlier.conversation === conversation;
-    this.#sum = { usage: takesInEarlier ? subtractUsage(usage, earlier.usage) : usage, covers };
+    const before = earlier && earlier.conversation === conversation ? earlier.usage : NO_USAGE;
+    const own = covers === "conversation" ? subtractUsage(usage, before) : usage;
+    const cost = conversationCost === undefined ? own.cost : costSince(before, conversationCost);
+    this.#sum = { usage: { ...own, cost }, covers };
   }
 
   /** `wasCutShort` says that a response may have been under way, which nobody has counted. */

@@ -9,7 +9,8 @@ import type { TurnUsage } from "./usage.ts";
 
 /** What one provider process came to. */
 export type Turn = TurnUsage & {
-  end: { type: "completed" } | Interruption;
+  /** `doubt` is a failure that the provider did not report as one. It stands if the turn left no answer. */
+  end: { type: "completed"; doubt?: ProviderError } | Interruption;
   conversationId?: string;
   lastMessage?: string;
   /** The last few commands that it ran, for an agent that takes over. */

@@ -19,8 +19,15 @@ export type ResponseEvent = {
 /** What a provider's log knows of a failure better than its message does. */
 export type ErrorFields = Partial<Pick<ProviderError, "cause" | "resetsAt">>;
 
-/** The last event of a turn. With `urgent`, the provider is still at work and must be stopped at once. */
-export type FinalEvent = { type: "finished" } | { type: "failed"; failure: ProviderError; urgent?: boolean };
+/** The last event of a turn. */
+export type FinalEvent =
+  /** `doubt` is a failure that the provider did not report as one. It stands only if there is no verdict. */
+  | { type: "finished"; doubt?: ProviderError }
+  /** With `urgent`, the provider is still at work and must be stopped at once. */
+  | { type: "failed"; failure: ProviderError; urgent?: boolean };
+
+/** The provider's own sum. `conversationCost` is in dollars, for one whose tokens cover less than its cost does. */
+export type UsageEvent = { type: "usage"; usage: Usage; covers: Coverage; conversationCost?: number };
 
 export type ProviderEvent =
   /** Names the conversation, so that a later turn can go on with it. */
@@ -30,8 +37,7 @@ export type ProviderEvent =
   /** `detail` is known noise. */
   | { type: "notice"; level: "warning" | "detail"; message: string }
   | ResponseEvent
-  /** The provider's own sum, when the turn is over. */
-  | { type: "usage"; usage: Usage; covers: Coverage }
+  | UsageEvent
   /** It has stopped because the turn cost the request's `maxCost`. */
   | { type: "allowance_spent" }
   | { type: "error_fields"; fields: ErrorFields }

@@ -133,6 +133,8 @@ export interface Provider {
   readOutputs?(agent: Agent, conversation: string): string[];
   /** The user's own hooks and rules that do not hold in its sandbox, in words for the preview. */
   switchedOff?(agent: Agent, workspace: string, userHooks: boolean): string[];
+  /** Advice for an error that ended a turn, where this provider knows better than the error's cause does. */
+  advise?(error: ProviderError, request: TurnRequest): string | undefined;
   /** Gets the code that talks to the process, which a provider may keep off the start-up path. */
   load(): Promise<OpenDialogue>;
   /** The programs besides bubblewrap that its sandbox needs on Linux. */

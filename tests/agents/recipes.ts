@@ -6,6 +6,8 @@ export type Recipe = {
   packages: string[];
   /** Commands that npm does not link, by their path under `node_modules`. */
   links?: Record<string, string>;
+  /** What `-m` is given, and what the model is then asked for. Missing for an agent that offers no choice here. */
+  model?: [given: string, sent: string];
   /** `url` is the scripted model's. The paths of the files are relative to HOME. */
   setUp(url: string): { env?: Record<string, string>; files?: Record<string, string | object> };
 };
@@ -43,9 +45,10 @@ function clineFiles(url: string): Record<string, object> {
 
 /** By the name that `-p` takes. Every world already sets OpenCode, Claude Code and Codex up, for the adapters too. */
 export const RECIPES: Record<string, Recipe> = {
-  opencode: { packages: [], setUp: () => ({}) },
+  opencode: { packages: [], model: ["scripted/two", "two"], setUp: () => ({}) },
   gemini: {
     packages: ["@google/gemini-cli@0.72.0"],
+    model: ["gemini-3.8-flash", "gemini-3.8-flash"],
     setUp: (url) => ({
       env: { GEMINI_API_KEY: "dummy", GOOGLE_GEMINI_BASE_URL: url, GEMINI_MODEL: "gemini-2.5-pro" },
       files: { ".gemini/settings.json": QUIET_GEMINI },
@@ -53,6 +56,7 @@ export const RECIPES: Record<string, Recipe> = {
   },
   qwen: {
     packages: ["@qwen-code/qwen-code@0.24.4"],
+    model: ["one", "one"],
     setUp: (url) => ({
       env: { OPENAI_API_KEY: "dummy", OPENAI_BASE_URL: `${url}/v1`, OPENAI_MODEL: "one" },
       files: { ".qwen/settings.json": QUIET_GEMINI },
@@ -72,6 +76,7 @@ export const RECIPES: Record<string, Recipe> = {
   },
   pi: {
     packages: ["@earendil-works/pi-coding-agent@1.10.0", "pi-acp@0.0.34"],
+    model: ["scripted/two", "two"],
     setUp(url) {
       const models = [{ id: "one" }, { id: "two" }];
       const scripted = { baseUrl: `${url}/v1`, api: "openai-completions", apiKey: "dummy", models };
@@ -86,11 +91,13 @@ export const RECIPES: Record<string, Recipe> = {
   },
   kilo: {
     packages: [`@kilocode/cli-${platform}@7.7.9`],
+    model: ["scripted/two", "two"],
     links: { kilo: `@kilocode/cli-${platform}/bin/kilo` },
     setUp: (url) => ({ env: kiloEnv(url) }),
   },
   cline: {
     packages: ["cline@3.0.76"],
+    model: ["gpt-4o", "gpt-4o"],
     setUp: (url) => ({
       env: {
         CLINE_PROVIDER: "openai-compatible",
@@ -104,8 +111,13 @@ export const RECIPES: Record<string, Recipe> = {
   },
   "claude-agent-acp": {
     packages: ["@agentclientprotocol/claude-agent-acp@0.101.0"],
+    model: ["haiku", "haiku"],
     // Its own default has a second model judge each command, and the script has no part for that one.
     setUp: () => ({ files: { ".claude/settings.json": { permissions: { defaultMode: "default" } } } }),
   },
-  "codex-acp": { packages: ["@agentclientprotocol/codex-acp@2.13.0"], setUp: () => ({}) },
+  "codex-acp": {
+    packages: ["@agentclientprotocol/codex-acp@2.13.0"],
+    model: ["gpt-6.2-sol", "gpt-6.2-sol"],
+    setUp: () => ({}),
+  },
 };

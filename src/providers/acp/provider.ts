@@ -1,4 +1,6 @@
+import { CONFIG_FILE } from "../../config/config.ts";
 import { knownProviderOf } from "../../config/known_providers.ts";
+import type { ProviderError } from "../../core/provider_error.ts";
 import { expandPath } from "../../system/paths.ts";
 import type { CommandLine } from "../../system/process/executable.ts";
 import { confine, probeOsSandbox } from "../../system/process/os_sandbox.ts";
@@ -8,6 +10,8 @@ import type { Launch, OpenDialogue, Provider, Readiness, TurnRequest } from "../
 import { combineChecks, notReady } from "../readiness.ts";
 import { throughShell } from "./command_env.ts";
 import { checkServer } from "./mcp_probe.ts";
+
+const REFUSED_WRITE = /\b(EROFS|EACCES|EPERM)\b|read-only file system/i;
 
 /** The folders in which the agent keeps its own state. They stay writable in the sandbox. */
 function stateFolders({ agent, workspace }: TurnRequest): string[] {
@@ -52,6 +56,19 @@ async function preflightAcp(request: TurnRequest, signal: AbortSignal): Promise<
   return combineChecks(checks);
 }
 
+/** An agent that cannot write its own state fails in words that seldom say so. */
+function adviseAcp({ cause, message }: ProviderError, { agent, access }: TurnRequest): string | undefined {
+  const mayBeKeptOut = access.mode !== "full-access" && (cause === "other" || REFUSED_WRITE.test(message));
+  if (!mayBeKeptOut) return undefined;
+  const { config } = agent;
+  const known = knownProviderOf(config)?.config.state_dirs ?? [];
+  const missing = known.filter((path) => config.state_dirs && !config.state_dirs.includes(path));
+  const place = `"state_dirs" of provider "${config.name}" in ${CONFIG_FILE}`;
+  if (missing.length > 0) return `Add ${missing.join(", ")} to ${place}: the agent keeps its own files there.`;
+  return `If the agent keeps its own files in a folder that the sandbox closes, add that to ${place}. ` +
+    "--debug shows what it sent.";
+}
+
 /** The import is lazy, so that sessions with other providers do not load the SDK. */
 async function loadDialogue(): Promise<OpenDialogue> {
   const { openAcp } = await import("./connection.ts");
@@ -62,5 +79,6 @@ export const acp: Provider = {
   keepsNetwork: true,
   launch: launchAcp,
   preflight: preflightAcp,
+  advise: adviseAcp,
   load: loadDialogue,
 };

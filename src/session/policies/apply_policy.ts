@@ -2,6 +2,7 @@
 import type { Feedback } from "../../agent/prompts/author.ts";
 import { distinctBlocks, fixForBlocks } from "../../core/block.ts";
 import { describeChanges } from "../../core/item.ts";
+import type { ProviderError } from "../../core/provider_error.ts";
 import { type FailedResult, resultOfInterruption, resultOfProviderError } from "../../core/result.ts";
 import { firstAccess } from "../../core/sandbox_mode.ts";
 import {
@@ -14,6 +15,7 @@ import {
   type ProtectStep,
   type ReviewStep,
   type Step,
+  type Turn,
   type Verdict,
 } from "../../core/step.ts";
 import { describeFailedCheck } from "../../gates/check.ts";
@@ -61,11 +63,15 @@ function noVerdict(steps: readonly Step[], last: AuthorStep, whatIsWrong: string
   return { type: "no_verdict", message: `${whatIsWrong}${quote}`, fix };
 }
 
+/** What went wrong in a turn that its provider ended as if all were well. */
+function hiddenErrorOf({ end, likelyCause }: Turn): ProviderError | undefined {
+  if (likelyCause?.cause === "skill") return likelyCause;
+  return end.type === "completed" ? end.doubt : undefined;
+}
+
 function afterMissedVerdict({ agent }: Rules, steps: readonly Step[], last: AuthorStep, whatIsWrong: string): Action {
-  const { likelyCause } = last.turn;
-  if (last.report.verdict.type === "missing" && likelyCause?.cause === "skill") {
-    return finishWith(resultOfProviderError(last.provider, likelyCause));
-  }
+  const error = last.report.verdict.type === "missing" ? hiddenErrorOf(last.turn) : undefined;
+  if (error) return finishWith(resultOfProviderError(last.provider, error));
   // In a new conversation the agent would do the whole task again.
   const canAskAgain = last.cause !== "reminder" && conversationOf(steps, last.provider) !== undefined;
   if (!canAskAgain) return finishWith(noVerdict(steps, last, whatIsWrong));
@@ -128,7 +134,10 @@ function afterInvalidReview({ gates }: Rules, last: ReviewStep): Action {
 
 function afterReview(rules: Rules, steps: readonly Step[], last: ReviewStep): Action {
   if (last.turn.end.type !== "completed") return finishWith(resultOfInterruption(last.turn.end));
-  if (last.answer.type === "invalid") return afterInvalidReview(rules, last);
+  if (last.answer.type === "invalid") {
+    const { doubt } = last.turn.end;
+    return doubt ? finishWith(resultOfProviderError(last.provider, doubt)) : afterInvalidReview(rules, last);
+  }
   if (last.answer.approved) return nextGate(rules, steps);
   const { message } = last.answer;
   const result: FailedResult = { type: "check_failed", message: `the reviewer objects: ${message}` };
