@@ -87,7 +87,7 @@ async function chooseModelThenStop(world) {
 }
 
 async function initAndDoctor(world) {
-  (await world.cf("init")).is(0, `Found ${name}`);
+  (await world.cf("init")).is(0, new RegExp(`Found .*${name}`));
   (await world.cf("doctor")).is(0, `✓ ${name}: its sandbox starts`);
 }
 

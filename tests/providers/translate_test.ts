@@ -14,7 +14,7 @@ const bound = (translator) => (message) => translator.translate(message);
 const TRANSLATORS = {
   codex: () => translateCodex,
   claude: (skills = []) => bound(new ClaudeTranslator({ skills, mcp: [], access: { mode: "full-access" } })),
-  acp: () => bound(new AcpTranslator()),
+  acp: () => bound(new AcpTranslator({ remarksInMessages: true })),
 };
 
 const folderOf = (provider) => join(import.meta.dirname, "../fixtures/recordings", provider);
@@ -56,22 +56,12 @@ for (const provider of ["codex", "claude"]) {
   });
 }
 
-const ACP_SAMPLES = [
-  { sessionUpdate: "agent_message_chunk", messageId: "m", content: { type: "text", text: "a" } },
-  { sessionUpdate: "plan", entries: [{ content: "a", status: "pending" }] },
-  ...["execute", "edit", "search", "other"].map((kind) => (
-    {
-      sessionUpdate: "tool_call",
-      toolCallId: "1",
-      kind,
-      status: "completed",
-      title: "t",
-      rawInput: { todos: [{}] },
-      locations: [{ path: "a" }],
-      content: [{ content: { text: "b" } }],
-    }
-  )),
-];
+function samplesOf(provider) {
+  const lines = recordings(provider).flatMap(([, lines]) => lines);
+  if (provider !== "acp") return lines;
+  const plan = { sessionUpdate: "plan", entries: [{ content: "a", status: "pending" }] };
+  return [plan, ...lines.flatMap(({ params }) => params?.update ?? [])];
+}
 
 /** A real line with one part, at any depth, replaced by any JSON value. Random values alone would never get far in. */
 function spoiled(samples) {
@@ -89,7 +79,7 @@ function spoiled(samples) {
 
 for (const [provider, make] of Object.entries(TRANSLATORS)) {
   Deno.test(`${provider}: any JSON value in, no throw, and only text where text belongs`, async () => {
-    const samples = provider === "acp" ? ACP_SAMPLES : recordings(provider).flatMap(([, lines]) => lines);
+    const samples = samplesOf(provider);
     await holds(
       fc.property(fc.array(spoiled(samples)), (messages) => {
         const translate = make();
