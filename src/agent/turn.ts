@@ -16,7 +16,7 @@ import { messageOf } from "../system/errors.ts";
 import { parseJson } from "../system/json.ts";
 import { LineSplitter } from "../system/lines.ts";
 import { stopOf } from "../system/process/abort.ts";
-import { type ProcessExit, startChild } from "../system/process/child.ts";
+import { describeLeftProcess, type ProcessExit, startChild } from "../system/process/child.ts";
 import type { EnvChanges } from "../system/process/environment.ts";
 import { Tail } from "../system/process/tail.ts";
 import { localizeChange } from "../workspace/reported_paths.ts";
@@ -171,6 +171,9 @@ async function exchange(
   try {
     const exit = await child.ended;
     stdout.end();
+    if (exit.hasLeftProcess) {
+      onProgress({ type: "notice", level: "warning", message: describeLeftProcess(request.agent.config.name) });
+    }
     return { exit, stderr: stderr.text() };
   } finally {
     await dialogue.end?.();

@@ -26,6 +26,7 @@ export const CONFIG_FIELDS = {
   sandbox: about(oneOf(SANDBOX_MODES), "The default sandbox mode in this workspace."),
   allow_network: about(flag, "Lets sandboxed commands use the network."),
   allow_write: about(listOf(word), "More folders that the sandbox may write to."),
+  shell: about(word, "What runs checks and other commands of programs. By default bash, and on Windows cmd.exe."),
   trace: about(flag, "Keeps events.ndjson for every session."),
   mcp_servers: about(mapping, "MCP servers that programs can pick, by name."),
   prices: about(mapping, "What models cost, by name, for providers that do not say."),

@@ -65,6 +65,8 @@ export type Preview = {
   items: ItemsPreview | null;
   skills: string[];
   mcp: { name: string; target: string }[];
+  /** The executable that the config names for the program's commands. */
+  shell: string | null;
   checks: string[];
   /** The values that come from a file or a command. */
   computed: { name: string; from: "file" | "command"; text: string; confined: boolean }[];

@@ -11,8 +11,8 @@ import type { Store } from "../store/layout.ts";
 import { stopOf } from "../system/process/abort.ts";
 import { type ProcessExit, startChild } from "../system/process/child.ts";
 import type { CommandLine } from "../system/process/executable.ts";
-import { confine, probeOsSandbox } from "../system/process/os_sandbox.ts";
-import { shellCommand } from "../system/process/shell.ts";
+import { adviceOnSandbox, confine, probeOsSandbox } from "../system/process/os_sandbox.ts";
+import { defaultShell, shellCommand } from "../system/process/shell.ts";
 import { Tail } from "../system/process/tail.ts";
 
 /** How much of the end of a check's output is stored, and how much of that the agent and the user are shown. */
@@ -35,14 +35,14 @@ export async function probeCheckSandbox(workspace: string, signal: AbortSignal):
   return {
     type: "failed",
     message: `the sandbox for checks cannot start: ${sandbox.message}`,
-    fix: "On Linux, install bubblewrap and allow user namespaces. Or pass --auto, which runs checks unconfined.",
+    fix: `${adviceOnSandbox(Deno.build.os, "bubblewrap")} Or pass --auto, which runs checks unconfined.`,
   };
 }
 
 /** Variables reach the check through its environment only, so a value never becomes shell code. */
 export function commandLineOf(job: Job, command: string, { workspace, sandbox }: CheckSetting): CommandLine {
-  const env = { ...sandbox?.policy.cache?.env, ...toEnv(job.variables) };
-  const line = { ...shellCommand(command, workspace), env };
+  const inShell = shellCommand(command, job.shell ?? defaultShell(workspace));
+  const line = { ...inShell, env: { ...inShell.env, ...sandbox?.policy.cache?.env, ...toEnv(job.variables) } };
   return sandbox ? confine(line, sandbox.policy.confinement, workspace) : line;
 }
 
@@ -89,7 +89,7 @@ function findInterruption(job: Job, command: string, exit: ProcessExit, signal: 
 }
 
 /** `output` is redacted, and is more than the step keeps of it. `stdout` is a part of it, and is not redacted. */
-export type CheckRun = { step: CheckStep; output: string; stdout: string };
+export type CheckRun = { step: CheckStep; output: string; stdout: string; hasLeftProcess: boolean };
 
 export async function runCheck(
   job: Job,
@@ -114,7 +114,7 @@ export async function runCheck(
     blocks: distinctBlocks(blocks),
     interruption: findInterruption(job, command, ran.exit, signal),
   };
-  return { step, output, stdout: ran.stdout };
+  return { step, output, stdout: ran.stdout, hasLeftProcess: ran.exit.hasLeftProcess ?? false };
 }
 
 export function describeFailedCheck({ check, ending }: CheckStep): string {

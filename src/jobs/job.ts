@@ -70,6 +70,8 @@ export type Job = {
   /** The protected files, then the checks, then the review. */
   readonly gates: readonly Gate[];
   readonly metric?: Metric;
+  /** The executable that runs the program's commands, if the config names one. */
+  readonly shell?: string;
   readonly sandbox: SandboxSettings;
   readonly limits: Limits;
   readonly redactor: Redactor;

@@ -10,6 +10,7 @@ import { stat } from "../system/files.ts";
 import { findRepository } from "../system/git/repository.ts";
 import { expandPath, realPath } from "../system/paths.ts";
 import { checkPrices } from "./check_prices.ts";
+import { checkSandboxes, resolveShell } from "./check_system.ts";
 import { type Instance, makeInstances, makeRedactor } from "./instances.ts";
 import { firstOfEachProgram, type Gate, type Job, type SandboxSettings } from "./job.ts";
 import type { JobOptions } from "./options.ts";
@@ -79,9 +80,9 @@ function roundsFor({ rounds, metric }: Program, { rounds: given, roundsPlayed = 
   return own - roundsPlayed % own;
 }
 
-type Shared = { config: Config; options: JobOptions; sandbox: SandboxSettings; redactor: Redactor };
+type Shared = { config: Config; options: JobOptions; sandbox: SandboxSettings; shell?: string; redactor: Redactor };
 
-function makeJob({ node, item, variables }: Instance, { config, options, sandbox, redactor }: Shared): Job {
+function makeJob({ node, item, variables }: Instance, { config, options, sandbox, shell, redactor }: Shared): Job {
   const { program, needs, agents } = node;
   return Object.freeze({
     id: jobName({ program_id: program.id, item }),
@@ -99,6 +100,7 @@ function makeJob({ node, item, variables }: Instance, { config, options, sandbox
     mcp: agents.mcp,
     gates: gatesOf(program, agents),
     metric: program.metric,
+    shell,
     sandbox,
     limits: {
       timeoutMs: options.timeoutMs ?? program.timeout ?? 0,
@@ -136,6 +138,7 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   const sources = { projectRoot: project.root, config, options };
   const nodes = graph.map((node) => ({ ...node, agents: resolveAgents(node.program, sources, diagnostics) }));
   const sandbox = resolveSandbox(project, config, options, diagnostics);
+  const shell = resolveShell(project.root, config, programs, options, diagnostics);
   for (const program of programs) checkIsolation(project, program, options, diagnostics);
   // Against a program that could not be read, every value would look undeclared.
   if (programs.length === 0 && diagnostics.errorCount > 0) return refused();
@@ -150,8 +153,9 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   const isShareEmpty = options.items !== undefined && items.length === 0;
   const jobs = isShareEmpty
     ? []
-    : instances.map((instance) => makeJob(instance, { config, options, sandbox, redactor }));
+    : instances.map((instance) => makeJob(instance, { config, options, sandbox, shell, redactor }));
   const samples = firstOfEachProgram(jobs);
+  checkSandboxes(project.root, samples, options, diagnostics);
   await checkPrices(project.root, samples, options, diagnostics);
   if (diagnostics.errorCount > 0) return refused();
   for (const job of samples) {

@@ -4,18 +4,20 @@ import { knownProviderOf } from "../config/known_providers.ts";
 import { defaultProvider, fixForNoDefault, installedProviders } from "../config/select_provider.ts";
 import type { DoctorDiagnostic } from "../core/reports.ts";
 import { Diagnostics } from "../input/diagnostics.ts";
+import { resolveShell } from "../jobs/check_system.ts";
 import type { Project } from "../jobs/project.ts";
 import { findRedirectingFile } from "../system/git/repository.ts";
 import { findTool } from "../system/process/executable.ts";
 import { openInPlace } from "../workspace/in_place.ts";
 import type { Workspace } from "../workspace/workspace.ts";
-import { examineProvider } from "./doctor_provider.ts";
+import { type DoctorSetting, examineProvider } from "./doctor_provider.ts";
 
 function examineConfig({ root }: Project): { config: Config; diagnostics: DoctorDiagnostic[] } {
   const subject = "config";
   const found = new Diagnostics();
   const config = loadConfig(root, found);
   if (config.providers.length > 0) defaultProvider(config, root, found);
+  resolveShell(root, config, [], { purpose: "run" }, found);
   if (found.errorCount > 0) {
     return { config, diagnostics: found.list().map((error) => ({ subject, level: "error", ...error })) };
   }
@@ -43,14 +45,10 @@ function asWarning(diagnostic: DoctorDiagnostic): DoctorDiagnostic {
   return diagnostic.level === "error" ? { ...diagnostic, level: "warning" } : diagnostic;
 }
 
-async function examineProviders(
-  project: Project,
-  workspace: Workspace,
-  config: Config,
-  signal: AbortSignal,
-): Promise<DoctorDiagnostic[]> {
+async function examineProviders(config: Config, setting: DoctorSetting): Promise<DoctorDiagnostic[]> {
+  const { project } = setting;
   async function examineAll(providers: ProviderConfig[]): Promise<DoctorDiagnostic[]> {
-    const found = await Promise.all(providers.map((provider) => examineProvider(project, workspace, provider, signal)));
+    const found = await Promise.all(providers.map((provider) => examineProvider(provider, setting)));
     return found.flat();
   }
   if (config.providers.length > 0) {
@@ -93,6 +91,6 @@ function examineGit(workspace: Workspace): DoctorDiagnostic {
 export async function diagnose(project: Project, signal: AbortSignal): Promise<DoctorDiagnostic[]> {
   const { config, diagnostics: ofConfig } = examineConfig(project);
   const workspace = await openInPlace(project.root, signal);
-  const ofProviders = await examineProviders(project, workspace, config, signal);
+  const ofProviders = await examineProviders(config, { project, workspace, mode: config.sandbox, signal });
   return [...ofConfig, ...ofProviders, examineGit(workspace)];
 }

@@ -4,9 +4,11 @@ import type { ProviderConfig } from "../config/config.ts";
 import { knownProviderOf } from "../config/known_providers.ts";
 import { findProviderExecutable, notInstalled } from "../config/select_provider.ts";
 import type { DoctorDiagnostic } from "../core/reports.ts";
+import type { SandboxMode } from "../core/sandbox_mode.ts";
 import type { Project } from "../jobs/project.ts";
 import { adviceFor, sandboxError } from "../providers/errors.ts";
 import { makeLaunchFiles } from "../providers/launch_files.ts";
+import { findMissingSandbox } from "../providers/missing_sandbox.ts";
 import type { Agent, Readiness, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { findTooOld } from "../providers/version.ts";
@@ -100,12 +102,18 @@ async function ask({ executable, config }: Agent, args: string[], cwd: string, s
   }
 }
 
-async function examine(
-  project: Project,
-  workspace: Workspace,
-  config: ProviderConfig,
-  signal: AbortSignal,
-): Promise<Remark[]> {
+/** What every provider is examined in. `mode` is the config's default sandbox mode. */
+export type DoctorSetting = { project: Project; workspace: Workspace; mode?: SandboxMode; signal: AbortSignal };
+
+async function examineSandbox(agent: Agent, { project, workspace, mode, signal }: DoctorSetting): Promise<Remark> {
+  const missing = findMissingSandbox(agent, workspace.path, Deno.build.os);
+  if (!missing) return describeSandbox(await trySandbox(project, workspace, agent, signal), agent.config);
+  if (mode !== "full-access") return { level: "error", ...missing };
+  return { level: "warning", message: `${missing.message}, and the config lets it work unconfined` };
+}
+
+async function examine(config: ProviderConfig, setting: DoctorSetting): Promise<Remark[]> {
+  const { project, workspace, signal } = setting;
   const executable = findProviderExecutable(config, project.root);
   if (!executable) return [{ level: "error", ...notInstalled(config) }];
   const agent = { config, executable };
@@ -125,16 +133,11 @@ async function examine(
   return [
     { level: "ok", message: `${versionLine} at ${executable}` },
     describeLogin(login, config),
-    describeSandbox(await trySandbox(project, workspace, agent, signal), config),
+    await examineSandbox(agent, setting),
   ];
 }
 
-export async function examineProvider(
-  project: Project,
-  workspace: Workspace,
-  config: ProviderConfig,
-  signal: AbortSignal,
-): Promise<DoctorDiagnostic[]> {
-  const remarks = await examine(project, workspace, config, signal);
+export async function examineProvider(config: ProviderConfig, setting: DoctorSetting): Promise<DoctorDiagnostic[]> {
+  const remarks = await examine(config, setting);
   return remarks.map((remark) => ({ subject: config.name, ...remark }));
 }

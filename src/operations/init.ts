@@ -1,23 +1,35 @@
 // Setting a folder up as a project.
 import { join } from "node:path";
-import { CONFIG_FILE, type ProviderConfig } from "../config/config.ts";
+import { CONFIG_FILE, loadConfig, type ProviderConfig } from "../config/config.ts";
 import { installedProviders } from "../config/select_provider.ts";
 import type { Initialized } from "../core/reports.ts";
+import { Diagnostics } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { createFile, lstat } from "../system/files.ts";
 import { prettyJson } from "../system/json.ts";
+import { isWindows } from "../system/process/executable.ts";
+import { dialectOf } from "../system/process/shell.ts";
 
 export const FIRST_PROGRAM = "hello.md";
 
-const FIRST_PROGRAM_TEXT = `---
+const POSIX_CHECK = `grep -qF -- "$CLAWFORM_VAR_NAME" hello.txt`;
+
+/** cmd.exe would read the value of `%NAME%` as code. That of `!NAME!` stays text. */
+const WINDOWS_CHECK = `cmd /v:on /c findstr /l /c:"!CLAWFORM_VAR_NAME!" hello.txt`;
+
+function firstProgramText(projectRoot: string): string {
+  const { shell = "cmd" } = loadConfig(projectRoot, new Diagnostics());
+  const hasGrep = !isWindows || ["bash", "posix"].includes(dialectOf(shell));
+  return `---
 description: A first program. Edit it, or copy it for a task of your own.
 variables:
   NAME: { default: "world" }
 checks:
-  - grep -qF -- "$CLAWFORM_VAR_NAME" hello.txt
+  - ${hasGrep ? POSIX_CHECK : WINDOWS_CHECK}
 ---
 Write a one-line greeting for \${{ var.NAME }} to hello.txt.
 `;
+}
 
 /** The first provider is the default. */
 function configText(providers: ProviderConfig[]): string {
@@ -35,7 +47,7 @@ export function initialize({ root, store }: Project): Initialized {
   const wantsConfig = installed.length > 0 || lstat(join(root, CONFIG_FILE)) !== undefined;
   const files = new Map<string, string>();
   if (wantsConfig) files.set(CONFIG_FILE, configText(installed));
-  files.set(FIRST_PROGRAM, FIRST_PROGRAM_TEXT);
+  files.set(FIRST_PROGRAM, firstProgramText(root));
 
   const done: Initialized = { providers: installed.map(({ name }) => name), created: [], kept: [] };
   for (const [name, text] of files) {

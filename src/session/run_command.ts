@@ -2,6 +2,7 @@
 import type { CheckStep } from "../core/step.ts";
 import { type CheckRun, runCheck } from "../gates/check.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
+import { describeLeftProcess } from "../system/process/child.ts";
 import type { OpenSession } from "./context.ts";
 
 /** `file` has its output, if that could be stored. */
@@ -16,6 +17,7 @@ export async function runQuietly(
   const warn = (message: string): void => recorder.warn(message);
   const sandbox = isConfined ? { store: project.store, policy, warn } : undefined;
   const run = await runCheck(job, command, { workspace: workspace.path, sandbox, signal });
+  if (run.hasLeftProcess) warn(describeLeftProcess(`"${command}"`));
   const stored = recorder.tryToStore(() => active.files.addCommand("checks", job.redactor.redact(command), run.output));
   return { ...run, file: stored.type === "stored" ? stored.value : undefined };
 }

@@ -102,9 +102,11 @@ export class ActiveFolder {
     return parseRecord(readText(join(this.#path, "record.json")) ?? "");
   }
 
-  remove(): void {
+  /** Needs the history's lock. It closes `lock`, the folder's own, since Windows keeps a folder with an open file. */
+  remove(lock: Deno.FsFile | undefined): void {
     // The marker goes first: with it and without the record, the session would be taken for a crashed one.
     discard(join(this.#path, "session.json"));
+    lock?.[Symbol.dispose]();
     discard(this.#path);
   }
 }

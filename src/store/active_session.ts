@@ -70,8 +70,10 @@ export class ActiveSession implements Disposable {
   }
 
   static #create(store: Store, given: Marker): ActiveSession {
-    const others = activeSessions(store);
-    const id = unusedId(store, given.opening.program_id, others);
+    const taken = activeSessions(store);
+    const id = unusedId(store, given.opening.program_id, taken);
+    // A folder that could not be removed, as when a virus scanner had it open, is no session.
+    const others = taken.filter((other) => new ActiveFolder(store, other).readMarker());
     const marker = { ...given, copy: given.opening.isolated ? given.copy ?? id : undefined };
     const folder = new ActiveFolder(store, id);
     let lock: Deno.FsFile | undefined;
@@ -88,8 +90,7 @@ export class ActiveSession implements Disposable {
       folder.writeMarker(marker);
       return session;
     } catch (error) {
-      lock?.close();
-      folder.remove();
+      folder.remove(lock);
       throw error;
     }
   }
@@ -113,12 +114,12 @@ export class ActiveSession implements Disposable {
     folder.writeRecord(record);
     await withHistoryLock(store, () => {
       appendRecord(store, record);
-      folder.remove();
+      folder.remove(this.lock);
     });
     return outcome;
   }
 
   [Symbol.dispose](): void {
-    this.lock.close();
+    this.lock[Symbol.dispose]();
   }
 }

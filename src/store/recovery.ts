@@ -67,7 +67,7 @@ export function recoverSessionsUnderLock(store: Store): HistoryRecord[] {
       const added = recordDeadSession(store, { id, folder, marker, protocol });
       records.push(...added);
     }
-    folder.remove();
+    folder.remove(lock);
   }
   return records;
 }

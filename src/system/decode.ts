@@ -1,5 +1,6 @@
 // deno-lint-ignore-file no-control-regex
 import { orNothing } from "./files.ts";
+import { LF } from "./lines.ts";
 
 /** `guessedAt` is the position of the first character that had to be read as Windows-1252. */
 export type DecodedText = { text: string; guessedAt?: number };
@@ -56,4 +57,24 @@ export function decodeText(bytes: Uint8Array): DecodedText | undefined {
 /** The same as `decodeText`, but what is not text is read as UTF-8 all the same. */
 export function decodeLeniently(bytes: Uint8Array): string {
   return decodeText(bytes)?.text ?? new TextDecoder().decode(bytes);
+}
+
+/** The lines of an output. One that is in UTF-16 ends with a zero after its line feed. */
+function* linesOf(bytes: Uint8Array): Generator<Uint8Array> {
+  let start = 0;
+  while (start < bytes.length) {
+    const feed = bytes.indexOf(LF, start);
+    const end = feed === -1 ? bytes.length : feed + (bytes[feed + 1] === 0 ? 2 : 1);
+    yield bytes.subarray(start, end);
+    start = end;
+  }
+}
+
+/** What a command printed. Some programs of Windows print UTF-16, and their lines may come between those of others. */
+export function decodeOutput(bytes: Uint8Array): string {
+  const utf8 = new TextDecoder();
+  if (!bytes.includes(0)) return utf8.decode(bytes);
+  const utf16 = new TextDecoder("utf-16le");
+  const isUtf16 = (line: Uint8Array): boolean => line.at(-1) === 0 && detectUtf16(line) === "utf-16le";
+  return [...linesOf(bytes)].map((line) => isUtf16(line) ? utf16.decode(line) : utf8.decode(line)).join("");
 }

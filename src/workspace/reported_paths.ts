@@ -16,8 +16,8 @@ export function localizeChange(workspace: string, { path, change }: FileChange):
   // Spaces round a path are a slip, unless there is such a file.
   const isExact = path === path.trim() || lstat(resolve(workspace, path)) !== undefined;
   const absolute = resolve(workspace, isExact ? path : path.trim());
-  // The file may itself be a link, so only the way to it is resolved.
-  const real = join(realPath(dirname(absolute)), basename(absolute));
+  // Of a link, only the way to it is resolved. Anything else also gets its letters' case as the file system has it.
+  const real = lstat(absolute)?.isSymlink ? join(realPath(dirname(absolute)), basename(absolute)) : realPath(absolute);
   return { path: isInside(workspace, real) ? relativeTo(workspace, real) : real, change };
 }
 

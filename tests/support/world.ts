@@ -6,6 +6,7 @@ import { pathOf } from "./agents.ts";
 import { makeHome } from "./home.ts";
 import { quote } from "./model/script.ts";
 import { ScriptedModel } from "./model/server.ts";
+import { Ran } from "./ran.ts";
 
 /** Shared, so that each test does not compile the bundle anew. */
 const CODE_CACHE = join(ROOT, ".cache", "deno");
@@ -19,32 +20,6 @@ const AGENTS = {
 export type AgentName = keyof typeof AGENTS;
 
 export type WorldOptions = { agent?: AgentName; git?: boolean; folder?: string };
-
-/** What a finished process printed. */
-export class Ran {
-  constructor(readonly code: number, readonly stdout: string, readonly stderr: string) {}
-
-  get text(): string {
-    return this.stdout + this.stderr;
-  }
-
-  get events() {
-    return this.stdout.split("\n").filter(Boolean).map((line) => JSON.parse(line));
-  }
-
-  /** Asserts the exit code, and that each text or pattern was printed. */
-  is(code: number, ...expected: (string | RegExp)[]): this {
-    assert.equal(this.code, code, `expected exit ${code}, got ${this.code}:\n${this.text}`);
-    for (const one of expected) {
-      assert.ok(
-        typeof one === "string" ? this.text.includes(one) : one.test(this.text),
-        `expected ${one} in:\n${this.text}`,
-      );
-    }
-    assert.doesNotMatch(this.text, /^\s+at .*:\d+:\d+\)?$|fault in Clawform/m);
-    return this;
-  }
-}
 
 export class World {
   // Not under /tmp, which every sandbox leaves writable.

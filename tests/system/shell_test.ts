@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { shellCommand } from "../../src/system/process/shell.ts";
+import { defaultShell, shellCommand } from "../../src/system/process/shell.ts";
 import { scratchFolder } from "../support/unit.ts";
 
 function run({ command, args }) {
@@ -11,7 +11,9 @@ function run({ command, args }) {
 }
 
 function assertRuns(cases) {
-  for (const [script, ...expected] of cases) assert.deepEqual(run(shellCommand(script, "/nowhere")), expected, script);
+  for (const [script, ...expected] of cases) {
+    assert.deepEqual(run(shellCommand(script, defaultShell("/nowhere"))), expected, script);
+  }
 }
 
 Deno.test("a script of several lines stops at the first that fails", () => {
@@ -53,6 +55,10 @@ Deno.test("one line, or a script that uses $? or set, is left to handle failures
 Deno.test("bash's syntax works, and what sh does stays the same", () => {
   assertRuns([["[[ a == a* ]] && source <(echo A=1) && echo $A {x,y}", 0, "1 x y\n"], ["false &>/dev/null", 1, ""]]);
   for (const script of [String.raw`echo "a\nb\tc"`, "echo $#", "yes | head -n 1", "alias a=echo\na b", "umask"]) {
-    assert.deepEqual(run(shellCommand(script, "/nowhere")), run({ command: "/bin/sh", args: ["-c", script] }), script);
+    assert.deepEqual(
+      run(shellCommand(script, defaultShell("/nowhere"))),
+      run({ command: "/bin/sh", args: ["-c", script] }),
+      script,
+    );
   }
 });

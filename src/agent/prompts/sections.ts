@@ -1,15 +1,22 @@
 // The sections that the author's prompts are made of. A model obeys them to the letter.
+import { sep } from "node:path";
 import type { Preview, VariableChange } from "../../core/preview.ts";
 import type { Job } from "../../jobs/job.ts";
 import { taskOf } from "../../program/program.ts";
 import { fillReferences, type Reference } from "../../program/references.ts";
 import { envName } from "../../program/variable_env.ts";
 import { providerOf } from "../../providers/registry.ts";
+import { isWindows } from "../../system/process/executable.ts";
+import { shellName } from "../../system/process/shell.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
 import { joinLines, type Part } from "./markdown.ts";
 
 const LONGEST_SUMMARY = 2000;
 const MOST_LISTED = 20;
+
+const PROTOCOL_VARIABLE = isWindows
+  ? `"$env:CLAWFORM_PROTOCOL_DIR" in PowerShell, "$CLAWFORM_PROTOCOL_DIR" in bash`
+  : `"$CLAWFORM_PROTOCOL_DIR" in a shell`;
 
 /** One line for each skill, which must come first in the prompt. `ifMissing` finishes "stop and …". */
 export function skillLines(job: Job, ifMissing: string): Part {
@@ -24,7 +31,7 @@ export function contract(job: Job, protocolFolder: string): string {
   const namesOldPaths = taskOf(job.program).includes(".clawform/agent_");
   return joinLines(
     "## Report",
-    `Write these files in ${protocolFolder}/ ("$CLAWFORM_PROTOCOL_DIR" in a shell); one command can write them all.`,
+    `Write these files in ${protocolFolder}${sep} (${PROTOCOL_VARIABLE}); one command can write them all.`,
     namesOldPaths && "They replace the .clawform/agent_* paths that the task names.",
     `- agent_result.json, always: {"status":"success","message":"one line"} if the whole task is done. If not, ` +
       `the status is "partial" or "failure", and you add "reason": "sandbox_blocked" or "program_blocked" ` +
@@ -71,12 +78,14 @@ export function secretsSection({ variables }: Job): Part {
   );
 }
 
-export function checksSection({ program, sandbox }: Job): Part {
+export function checksSection({ program, sandbox, shell }: Job): Part {
   if (program.checks.length === 0) return undefined;
   const place = sandbox.mode === "workspace" ? "in a sandbox like yours" : "outside any sandbox";
+  const unusualShell = shell ?? (isWindows ? "cmd" : undefined);
+  const by = unusualShell ? `by ${shellName(unusualShell)}, ` : "";
   return joinLines(
     "## Checks",
-    `After you report success, these are run ${place}, and each must pass:`,
+    `After you report success, these are run ${by}${place}, and each must pass:`,
     fenced(program.checks.join("\n")),
   );
 }

@@ -146,6 +146,7 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     allow_network: job.sandbox.allowNetwork,
     allow_write: job.sandbox.allowWrite,
     isolation: job.isolation,
+    shell: job.shell ?? null,
     setup: job.isolation === null ? [] : program.setup,
     items: null,
     skills: program.skills,

@@ -1,6 +1,6 @@
 import type { McpServer } from "../../config/mcp.ts";
 import type { JsonObject } from "../../system/json.ts";
-import { isRoot } from "../../system/process/executable.ts";
+import { isRoot, isWindows } from "../../system/process/executable.ts";
 import { moveSecretsToEnv } from "../mcp_servers.ts";
 import type { Access, Launch, LaunchPart, TurnRequest } from "../provider.ts";
 import { splitPrompt } from "./input.ts";
@@ -17,10 +17,12 @@ const COMMON_ARGS = [
   "none",
 ];
 
+/** On Windows, Claude has Bash only where Git for Windows is installed. */
+const SHELL_TOOLS = isWindows ? ["Bash", "PowerShell"] : ["Bash"];
 const READING_TOOLS = ["Read", "Glob", "Grep", "Skill"];
 const WORKING_TOOLS = [
   ...READING_TOOLS,
-  "Bash",
+  ...SHELL_TOOLS,
   "Write",
   "Edit",
   "NotebookEdit",
@@ -46,7 +48,7 @@ function offeredTools(access: Access): string[] {
 /** The tools that need no approval in both workspace mode and full access. */
 function approvedTools({ mcp }: TurnRequest): string[] {
   const serverTools = mcp.map(({ name }) => `mcp__${name}`);
-  return ["Bash", "Read", "Skill", ...serverTools];
+  return [...SHELL_TOOLS, "Read", "Skill", ...serverTools];
 }
 
 function readOnlyLaunch(): LaunchPart {

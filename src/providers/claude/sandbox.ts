@@ -13,9 +13,12 @@ import { envForCommands, pathWithBubblewrap, privateTemporaryFolder } from "./sa
 /** Hooks run outside the sandbox, and can approve what it would refuse. */
 export const NO_HOOKS_OR_MEMORY = { disableAllHooks: true, autoMemoryEnabled: false };
 
-const NO_NETWORK = { deniedDomains: ["*"] };
-
 type PermissionRules = { allow: string[]; deny: string[]; ask: string[] };
+
+/** On Linux a command has a loopback of its own. On macOS it shares the machine's, and needs leave to listen there. */
+export function closedNetwork(os: string): JsonObject {
+  return os === "darwin" ? { deniedDomains: ["*"], allowLocalBinding: true } : { deniedDomains: ["*"] };
+}
 
 function openNetwork(denials: Denials): JsonObject {
   return { ...denials.network, allowedDomains: ["*"], allowLocalBinding: true };
@@ -68,7 +71,7 @@ function workspaceSandbox(confinement: Confinement, layers: Layer[], workspace: 
     autoAllowBashIfSandboxed: true,
     allowUnsandboxedCommands: false,
     failIfUnavailable: true,
-    network: confinement.network ? openNetwork(denials) : NO_NETWORK,
+    network: confinement.network ? openNetwork(denials) : closedNetwork(Deno.build.os),
     filesystem: { ...denials.filesystem, allowWrite, denyWrite },
     credentials,
   };

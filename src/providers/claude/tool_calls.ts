@@ -18,6 +18,7 @@ function describeCall(name: string, input: JsonObject): Omit<Item, "id"> {
   const path = asText(input.file_path) || asText(input.notebook_path);
   switch (name) {
     case "Bash":
+    case "PowerShell":
       return { kind: "command", text: asText(input.command) };
     case "Write":
     case "Edit":

@@ -67,7 +67,7 @@ function workspaceLaunch(request: TurnRequest, access: WorkspaceAccess): LaunchP
 export function launchCodex(request: TurnRequest): Launch {
   const { access, agent, resume } = request;
   const sandbox = access.mode === "workspace" ? workspaceLaunch(request, access) : { args: [] };
-  const mcp = mcpLaunch(request);
+  const mcp = mcpLaunch(request, Deno.build.os);
 
   const args = [...COMMON_ARGS, ...guardArgs(request), ...profileArgs(request), ...sandbox.args, ...mcp.args];
   args.push(...trustArgs(request));

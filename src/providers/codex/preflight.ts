@@ -2,14 +2,18 @@
 // a turn will get is tried first, with no model.
 import type { ProviderError } from "../../core/provider_error.ts";
 import { type Probe, probe } from "../../system/process/child.ts";
+import { isWindows, windowsProgram } from "../../system/process/executable.ts";
 import { sandboxError } from "../errors.ts";
 import type { Readiness, TurnRequest } from "../provider.ts";
 import { notReady, READY } from "../readiness.ts";
 import { probeLoopback } from "./loopback.ts";
+import { checkServerVariables } from "./mcp.ts";
 import { profileFor, sandboxCommandArgs } from "./profile.ts";
 import { checkListedSkills, parseSkillList } from "./skills.ts";
 
-const SANDBOX_WORDS = /bwrap|bubblewrap|namespace|landlock|seccomp|seatbelt|sandbox-exec/i;
+const SANDBOX_WORDS = /bwrap|bubblewrap|namespace|landlock|seccomp|seatbelt|sandbox-exec|windows.*sandbox/i;
+
+const DO_NOTHING = isWindows ? [windowsProgram("cmd.exe"), "/d", "/c", "exit"] : ["true"];
 
 function runCodex({ agent, workspace }: TurnRequest, args: string[], signal: AbortSignal): Promise<Probe> {
   return probe({ command: agent.executable, args, env: agent.config.env }, workspace, signal);
@@ -28,14 +32,14 @@ function sandboxErrorFrom(stderr: string): ProviderError {
 
 async function checkSandboxStarts(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
   if (request.access.mode === "full-access" && !profileFor(request)) return READY;
-  const { code, stderr } = await runCodex(request, sandboxCommandArgs(request, ["true"]), signal);
+  const { code, stderr } = await runCodex(request, sandboxCommandArgs(request, DO_NOTHING), signal);
   // A probe that ran out of time has no code, and does not show that the sandbox is broken.
   if (code === 0 || code === undefined) return READY;
   if (SANDBOX_WORDS.test(stderr)) return notReady(sandboxErrorFrom(stderr));
 
   // If the command fails without our profile too, the cause is something else, such as a bad config. That will stop
   // the turn itself, with its own message.
-  const withoutProfile = await runCodex(request, ["sandbox", "--", "true"], signal);
+  const withoutProfile = await runCodex(request, ["sandbox", "--", ...DO_NOTHING], signal);
   return withoutProfile.code === 0 ? notReady(sandboxErrorFrom(stderr)) : READY;
 }
 
@@ -63,6 +67,8 @@ async function checkSkills(request: TurnRequest, signal: AbortSignal): Promise<R
 }
 
 export async function preflightCodex(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
+  const servers = checkServerVariables(request.mcp, Deno.build.os);
+  if (servers.type === "failed") return servers;
   const [sandbox, skills] = await Promise.all([checkSandbox(request, signal), checkSkills(request, signal)]);
   if (sandbox.type === "ready" && skills.type === "failed") return skills;
   return sandbox;

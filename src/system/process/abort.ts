@@ -80,11 +80,11 @@ export function stopAfter(parent: AbortSignal, ms: number): Stopper {
   return { signal: AbortSignal.any([parent, limit.signal]), [Symbol.dispose]: () => clearTimeout(timer) };
 }
 
-/** Waits for `work`, but no longer than `ms`. */
-export async function atMost(ms: number, work: Promise<unknown>): Promise<void> {
-  const late = Promise.withResolvers<void>();
-  const timer = setTimeout(late.resolve, ms);
-  await Promise.race([work, late.promise]).finally(() => clearTimeout(timer));
+/** Waits for `work`, but no longer than `ms`. Says whether the work was done by then. */
+export async function atMost(ms: number, work: Promise<unknown>): Promise<boolean> {
+  const late = Promise.withResolvers<boolean>();
+  const timer = setTimeout(() => late.resolve(false), ms);
+  return await Promise.race([work.then(() => true), late.promise]).finally(() => clearTimeout(timer));
 }
 
 export const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));

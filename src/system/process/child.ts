@@ -2,7 +2,7 @@ import { dirname, join } from "node:path";
 import { orNothing, readText, toBytes } from "../files.ts";
 import { atMost, forceSignalOf } from "./abort.ts";
 import { applyEnv } from "./environment.ts";
-import { type CommandLine, isWindows, launcherTarget } from "./executable.ts";
+import { type CommandLine, findExecutable, isWindows, launcherTarget } from "./executable.ts";
 import { type Reaper, startReaper } from "./reaper.ts";
 import { spawnApart } from "./spawn.ts";
 import { Tail } from "./tail.ts";
@@ -28,8 +28,14 @@ export type ChildOptions = {
   askToStop?(): boolean;
 };
 
-/** `exit` is the process's own doing; `stopped` follows a call of `stop`; `aborted` follows the signal. */
-export type ProcessExit = { cause: "exit"; code: number } | { cause: "idle" | "stopped" | "aborted" };
+export type ProcessExit =
+  /** `exit` is the process's own doing; `stopped` follows a call of `stop`; `aborted` follows the signal. */
+  & ({ cause: "exit"; code: number } | { cause: "idle" | "stopped" | "aborted" })
+  /** Whether something that it started still holds its output open, and could not be found. */
+  & { hasLeftProcess?: boolean };
+
+export const describeLeftProcess = (who: string): string =>
+  `${who} started a process that is still running, and that Clawform cannot find to stop it`;
 
 export type Child = {
   /** Never waits, so a process that does not read cannot hold us. */
@@ -50,22 +56,26 @@ function withoutLauncher(line: CommandLine): CommandLine {
   if (!target) return line;
   const path = join(dirname(line.command), target);
   if (/\.exe$/i.test(path)) return { ...line, command: path };
-  return { ...line, command: "node", args: [path, ...line.args] };
+  // The launcher prefers a Node that lies beside it.
+  const folder = dirname(line.command);
+  const node = findExecutable("./node.exe", folder) ?? findExecutable("node.exe", folder) ?? "node";
+  return { ...line, command: node, args: [path, ...line.args] };
 }
 
 /** The reaper starts first, so the process is never without one. */
 function spawnWithReaper(line: CommandLine, cwd: string): { process: Deno.ChildProcess; reaper: Reaper } {
-  const { command, args, env } = withoutLauncher(line);
+  const { command, args, env, isVerbatim } = withoutLauncher(line);
   const reaper = startReaper(cwd);
   let process: Deno.ChildProcess;
   try {
     const environment = applyEnv({ ...env, ...reaper.env });
-    process = spawnApart(command, { args, cwd, ...environment, stdin: "piped", stdout: "piped", stderr: "piped" });
+    const streams = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
+    process = spawnApart(command, { args, cwd, ...environment, ...streams, windowsRawArguments: isVerbatim });
   } catch (error) {
     void reaper.reap();
     throw error;
   }
-  reaper.watch(process.pid);
+  reaper.watch(process);
   return { process, reaper };
 }
 
@@ -122,14 +132,18 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
     return ending;
   }
 
-  const ended = exit.promise.then(letStop).finally(async () => {
+  let isDrained = false;
+  async function cleanUp(): Promise<void> {
     hasEnded = true;
     clearTimeout(idleTimer);
     clearTimeout(stopTimer);
     signal.removeEventListener("abort", onAbort);
     await reaper.reap(forceSignalOf(signal));
-    await atMost(DRAIN_MS, pumps).finally(closePipes);
-  });
+    isDrained = await atMost(DRAIN_MS, pumps).finally(closePipes);
+  }
+
+  const ended = exit.promise.then(letStop).finally(cleanUp)
+    .then((ending) => isDrained ? ending : { ...ending, hasLeftProcess: true });
 
   return {
     write(text) {

@@ -10,7 +10,18 @@ export const isLinux = Deno.build.os === "linux";
 export const isRoot = (): boolean => Deno.uid() === 0;
 
 /** An executable with its arguments. */
-export type CommandLine = { command: string; args: string[]; env?: EnvChanges };
+export type CommandLine = {
+  command: string;
+  args: string[];
+  env?: EnvChanges;
+  /** On Windows, the arguments are passed with no quoting added, for a program that has its own rules for that. */
+  isVerbatim?: boolean;
+};
+
+/** A program that comes with Windows. By its name alone, it would be looked for on PATH, which may lack it. */
+export function windowsProgram(name: string): string {
+  return join(Deno.env.get("SystemRoot") ?? "C:\\Windows", "System32", name);
+}
 
 const EXTENSIONS = isWindows ? [".exe", ".cmd", ".bat", ""] : [""];
 const ANY_EXECUTE_BIT = 0o111;

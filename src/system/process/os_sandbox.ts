@@ -18,6 +18,17 @@ type PathRule = { path: string; write: boolean };
 
 const SANDBOX_EXEC = "/usr/bin/sandbox-exec";
 
+/** Each of these has the system start a program, which is then outside the sandbox. */
+const NO_LAUNCHING = "(deny appleevent-send) (deny lsopen) (deny job-creation)";
+
+/** macOS has no loopback of a process's own, so this is the machine's. */
+const ONLY_LOOPBACK = [
+  "(deny network*)",
+  `(allow network-bind (local ip "localhost:*"))`,
+  `(allow network-inbound (local ip "localhost:*"))`,
+  `(allow network-outbound (remote ip "localhost:*"))`,
+];
+
 /** Every rule, from the least specific path to the most. Temporary folders are always writable. */
 function rulesOf({ writable, readOnly }: Confinement): PathRule[] {
   const allowing = [...temporaryFolders(), ...writable].map((path) => ({ path: realPath(path), write: true }));
@@ -48,11 +59,12 @@ export function seatbeltArgs(confinement: Confinement): string[] {
   const rules = rulesOf(confinement);
   const profile = [
     `(version 1) (allow default) (deny file-write*) (allow file-write* (subpath "/dev"))`,
+    NO_LAUNCHING,
     ...rules.map(({ write }, n) => `(${write ? "allow" : "deny"} file-write* (subpath (param "P${n}")))`),
     // A writable folder could otherwise be renamed, and its closed paths with it.
     ...rules.map((_, n) => `(deny file-write-unlink (literal (param "P${n}")))`),
   ];
-  if (!confinement.network) profile.push("(deny network*)");
+  if (!confinement.network) profile.push(...ONLY_LOOPBACK);
   const parameters = rules.flatMap(({ path }, n) => ["-D", `P${n}=${path}`]);
   return ["-p", profile.join("\n"), ...parameters];
 }
@@ -72,6 +84,13 @@ function sandboxCommand(confinement: Confinement, cwd: string): CommandLine {
 export function confine(line: CommandLine, confinement: Confinement, cwd: string): CommandLine {
   const { command, args } = sandboxCommand(confinement, cwd);
   return { ...line, command, args: [...args, "--", line.command, ...line.args] };
+}
+
+/** What makes a sandbox start on this system. `tools` are those that it needs on Linux. */
+export function adviceOnSandbox(os: string, tools: string): string {
+  if (os === "windows") return "Run cf inside WSL 2, which has a sandbox.";
+  if (os === "darwin") return "Run cf outside any other sandbox, since macOS allows only one at a time.";
+  return `On Linux, install ${tools} and allow user namespaces.`;
 }
 
 export type SandboxState = { type: "starts" } | { type: "broken"; message: string };

@@ -1,23 +1,39 @@
 import { delimiter } from "node:path";
 import { randomHex } from "../digest.ts";
 import { orNothing, toBytes } from "../files.ts";
-import { isWindows, trustedPath } from "./executable.ts";
+import { isWindows, trustedPath, windowsProgram } from "./executable.ts";
 import { spawnApart } from "./spawn.ts";
 
-// Lists the living processes of the tree. Agents start commands in sessions of their own, which a signal to the group
-// misses; but every descendant inherits a marker ($0) in its environment. Zombies are left out, since in a container
-// nothing may ever collect them.
-const FIND = Deno.build.os === "linux"
-  ? String.raw`grep -lsE -e "$0=1" -e "^[0-9]+ \(.*\) [^Z] [0-9]+ $group " /proc/[0-9]*/environ /proc/[0-9]*/stat`
-  : `ps -AEww -o pid= -o pgid= -o stat= -o command= |
-      awk -v name="$0" -v group="$group" '$3 !~ /^Z/ && ($2 == group || index($0, name "=1")) { print $1 }'`;
+// Each of these lists the living processes of the tree. Agents start commands in sessions of their own, which a signal
+// to the group misses; but every descendant inherits a marker ($0) in its environment. Zombies are left out, since in a
+// container nothing may ever collect them.
+const FIND_IN_PROC = String
+  .raw`grep -lsE -e "$0=1" -e "^[0-9]+ \(.*\) [^Z] [0-9]+ $group " /proc/[0-9]*/environ /proc/[0-9]*/stat`;
 
-// Reads the group's id, waits for the end of its input, then stops everything: SIGTERM, 2 s of grace, SIGKILL.
-// SIGUSR1 ends the grace.
-const SCRIPT = `
+// macOS hides the environment of its own programs, such as /bin/sleep, so this also takes the children of what it has
+// found. What was found before ($known) stays found when its parent is gone.
+const FIND_WITH_PS = `ps -AEww -o pid= -o ppid= -o pgid= -o stat= -o command= |
+  awk -v name="$0" -v group="$group" -v known="$known " '
+    $4 ~ /^Z/ { next }
+    { parent[$1] = $2 }
+    $3 == group || index($0, name "=1") || index(known, " " $1 " ") { ours[$1] = 1 }
+    END {
+      do {
+        grew = 0
+        for (pid in parent) if (!(pid in ours) && (parent[pid] in ours)) ours[pid] = grew = 1
+      } while (grew)
+      for (pid in ours) print pid
+    }'`;
+
+/**
+ * Reads the group's id, waits for the end of its input, then stops everything: SIGTERM, 2 s of grace, SIGKILL.
+ * SIGUSR1 ends the grace.
+ */
+export const reaperScript = (os: string): string => `
 alive() {
+  known=$pids
   pids=
-  for found in $(${FIND}); do
+  for found in $(${os === "linux" ? FIND_IN_PROC : FIND_WITH_PS}); do
     found=\${found#/proc/}
     found=\${found%/*}
     case "$pids " in *" $found "*) ;; *) pids="$pids $found" ;; esac
@@ -47,7 +63,7 @@ const FORCE_POLL_MS = 100;
 export interface Reaper {
   /** To be added to the environment of the process. */
   env: Record<string, string>;
-  watch(pid: number): void;
+  watch(process: Deno.ChildProcess): void;
   /** Resolves once the processes are gone. An abort of `forceSignal` cuts their grace short. */
   reap(forceSignal?: AbortSignal): Promise<void>;
 }
@@ -59,7 +75,7 @@ export interface Reaper {
 function posixReaper(cwd: string): Reaper {
   const marker = `PROCESS_TREE_${randomHex(8)}`;
   const shell = spawnApart("/bin/sh", {
-    args: ["-c", SCRIPT, marker],
+    args: ["-c", reaperScript(Deno.build.os), marker],
     cwd: "/",
     clearEnv: true,
     env: { PATH: ["/usr/bin", "/bin", ...trustedPath(cwd)].join(delimiter), LC_ALL: "C" },
@@ -75,7 +91,7 @@ function posixReaper(cwd: string): Reaper {
 
   return {
     env: { [marker]: "1" },
-    watch(pid) {
+    watch({ pid }) {
       input.write(toBytes(`${pid}\n`)).catch(() => {});
     },
     async reap(forceSignal) {
@@ -87,17 +103,22 @@ function posixReaper(cwd: string): Reaper {
   };
 }
 
+/** `taskkill` finds a tree by its living parents. The id of a process that has exited may be another's by now. */
 function windowsReaper(): Reaper {
-  let rootPid: number | undefined;
+  let living: Deno.ChildProcess | undefined;
   return {
     env: {},
-    watch(pid) {
-      rootPid = pid;
+    watch(process) {
+      living = process;
+      process.status.then(() => living = undefined);
     },
     async reap() {
-      if (!rootPid) return;
-      const taskkill = new Deno.Command("taskkill", { args: ["/pid", `${rootPid}`, "/t", "/f"] });
-      await taskkill.output().catch(() => {});
+      const root = living;
+      if (!root) return;
+      const args = ["/pid", `${root.pid}`, "/t", "/f"];
+      await orNothing(() => new Deno.Command(windowsProgram("taskkill.exe"), { args }).output());
+      // In case there is no taskkill, or it was refused.
+      orNothing(() => root.kill());
     },
   };
 }

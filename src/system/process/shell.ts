@@ -1,6 +1,17 @@
 // Turning a script that a person wrote into a command line.
-import { shellQuote } from "../text.ts";
-import { type CommandLine, findExecutable, findTool, isWindows } from "./executable.ts";
+import { shellLine, shellQuote } from "../text.ts";
+import { cmdCommand } from "./cmd.ts";
+import { type CommandLine, findExecutable, findTool, isWindows, windowsProgram } from "./executable.ts";
+
+/** The syntax that a shell speaks. Of an `other` one, only `-c` is assumed. */
+export type Dialect = "bash" | "posix" | "cmd" | "powershell" | "other";
+
+const DIALECTS: [RegExp, Dialect][] = [
+  [/^bash$/, "bash"],
+  [/^(sh|ash|dash|ksh|zsh)$/, "posix"],
+  [/^cmd$/, "cmd"],
+  [/^(pwsh|powershell)$/, "powershell"],
+];
 
 /**
  * Makes bash accept what `sh` does. It starts in POSIX mode, in which it reads no start-up file, and then leaves that
@@ -47,20 +58,50 @@ function handlesFailures(script: string): boolean {
   return EXIT_STATUS.test(code) || SET_COMMAND.test(code);
 }
 
-/**
- * Runs a script with bash, or with `sh` where there is none. One of several lines fails at the first line that fails,
- * unless it handles failures itself. No shell is taken from `untrusted`.
- */
-export function shellCommand(script: string, untrusted: string): CommandLine {
-  if (isWindows) return { command: "cmd.exe", args: ["/d", "/s", "/c", script] };
+/** `C:\Git\bin\Bash.exe` is `bash`. */
+export function shellName(shell: string): string {
+  return shell.replace(/^.*[\\/]|\.exe$/gi, "").toLowerCase();
+}
+
+export function dialectOf(shell: string): Dialect {
+  return DIALECTS.find(([pattern]) => pattern.test(shellName(shell)))?.[1] ?? "other";
+}
+
+/** Whether a script of several lines can be made to fail at the first line that fails. */
+export const stopsAtFailure = (shell: string): boolean => ["bash", "posix", "cmd"].includes(dialectOf(shell));
+
+/** bash, or `sh` where there is none, and on Windows cmd.exe. No shell is taken from `untrusted`. */
+export function defaultShell(untrusted: string): string {
+  if (isWindows) return windowsProgram("cmd.exe");
+  return findTool("bash", untrusted) ?? findExecutable("/bin/bash", "/") ?? "/bin/sh";
+}
+
+function posixCommand(shell: string, script: string): CommandLine {
   const lines = script.trim().split("\n");
   const byLine = lines.length > 1 && !handlesFailures(script);
-  const runner = byLine ? RUN_BY_LINE : RUN_WHOLE;
   const words = byLine ? lines : [script];
-  const bash = findTool("bash", untrusted) ?? findExecutable("/bin/bash", "/");
-  if (!bash) return { command: "/bin/sh", args: ["-c", runner.join("; "), "sh", ...words] };
-  const bashRunner = [...LIKE_SH, ...runner].join("; ");
-  return { command: bash, args: ["--posix", "--norc", "-c", bashRunner, "bash", ...words] };
+  const isBash = dialectOf(shell) === "bash";
+  const runner = [...isBash ? LIKE_SH : [], ...byLine ? RUN_BY_LINE : RUN_WHOLE].join("; ");
+  const options = isBash ? ["--posix", "--norc", "-c"] : ["-c"];
+  if (!isWindows) return { command: shell, args: [...options, runner, shellName(shell), ...words] };
+  // Git's bash splits a Windows command line by rules of its own, which lose backslashes.
+  const env = { CLAWFORM_SCRIPT: `set -- ${shellLine(words)}; ${runner}` };
+  return { command: shell, args: [...options, `eval "$CLAWFORM_SCRIPT"`], env };
+}
+
+/** A script of several lines fails at the first line that fails, unless it handles failures itself. */
+export function shellCommand(script: string, shell: string): CommandLine {
+  switch (dialectOf(shell)) {
+    case "bash":
+    case "posix":
+      return posixCommand(shell, script);
+    case "cmd":
+      return cmdCommand(shell, script);
+    case "powershell":
+      return { command: shell, args: ["-NoProfile", "-NonInteractive", "-Command", script] };
+    case "other":
+      return { command: shell, args: ["-c", script] };
+  }
 }
 
 /** Lines of shell that set these variables. The names must be valid ones. */

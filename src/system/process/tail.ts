@@ -1,3 +1,4 @@
+import { decodeOutput } from "../decode.ts";
 import { concat } from "../files.ts";
 
 /** Keeps the end of a stream of any length. */
@@ -21,8 +22,7 @@ export class Tail {
 
   /** What was kept. A line that was cut at its start is left out, because half a secret could not be redacted. */
   text(): string {
-    const bytes = concat(this.#chunks).subarray(-this.limit);
-    const text = new TextDecoder().decode(bytes);
+    const text = decodeOutput(concat(this.#chunks).subarray(-this.limit));
     if (this.total <= this.limit) return text;
     const firstLineEnd = text.indexOf("\n");
     const wholeLines = firstLineEnd === -1 ? "" : text.slice(firstLineEnd + 1);

@@ -1,8 +1,10 @@
 import type { Initialized } from "../../core/reports.ts";
 
+type InitAdvice = { firstProgram: string; howToInstall: string; hasSandbox: boolean };
+
 export function initLines(
   { providers, created, kept }: Initialized,
-  { firstProgram, howToInstall }: { firstProgram: string; howToInstall: string },
+  { firstProgram, howToInstall, hasSandbox }: InitAdvice,
 ): string[] {
   const foundNone = providers.length === 0;
   const lines = [foundNone ? "Found no coding agent." : `Found ${providers.join(", ")}.`];
@@ -12,5 +14,6 @@ export function initLines(
   if (foundNone) lines.push(`  ${howToInstall}`);
   lines.push("  cf doctor        checks the agent's login and sandbox");
   lines.push(`  cf -f ${firstProgram}   runs the first program`);
+  if (!hasSandbox) lines.push("", "On Windows, an agent without a sandbox of its own runs only with --full-access.");
   return lines;
 }

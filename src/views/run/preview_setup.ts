@@ -121,6 +121,7 @@ export function setupRows(preview: Preview): LabelledRow[] {
     sanitizedRow("spend", spendingValues(preview)),
     sanitizedRow("sandbox", sandboxValues(preview)),
     sanitizedRow("work", isolationValues(preview)),
+    sanitizedRow("shell", preview.shell ? [preview.shell] : []),
     sanitizedRow("setup", commandValues(preview.setup, preview)),
     sanitizedRow("skills", onOneLine(preview.skills)),
     sanitizedRow("mcp", mcpValues(preview)),
