@@ -3,14 +3,15 @@ on:
   push: { tags: ["v*"] }
 permissions:
   contents: read
+concurrency: release-${{ github.ref }}
 jobs:
   checks:
     uses: ./.github/workflows/checks.yml
 
   build:
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - uses: denoland/setup-deno@v2
         with: { deno-version: 2.9.6 }
       - name: The tag is the version in deno.json
@@ -19,7 +20,7 @@ jobs:
       - run: deno task package
       - name: Give the installer this repository's address
         run: sed "s|^RELEASE_REPO=.*|RELEASE_REPO='$GITHUB_REPOSITORY'|" scripts/install.sh > dist/release/install.sh
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: dist
           path: |
@@ -33,16 +34,16 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-latest, platform: linux_x86_64 }
+          - { os: ubuntu-24.04, platform: linux_x86_64 }
           - { os: ubuntu-24.04-arm, platform: linux_aarch64 }
           - { os: macos-15-intel, platform: darwin_x86_64 }
-          - { os: macos-latest, platform: darwin_aarch64 }
-          - { os: windows-latest, platform: windows_x86_64 }
+          - { os: macos-15, platform: darwin_aarch64 }
+          - { os: windows-2025, platform: windows_x86_64 }
     runs-on: ${{ matrix.os }}
     defaults:
       run: { shell: bash }
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { name: dist }
       - run: |
           tar -xzf release/clawform_${{ matrix.platform }}.tar.gz
@@ -53,21 +54,20 @@ jobs:
 
   publish:
     needs: [checks, smoke]
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     permissions:
       contents: write
       id-token: write
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v8
         with: { name: dist, path: dist }
       - uses: denoland/setup-deno@v2
         with: { deno-version: 2.9.6 }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 24 }
-      - run: gh release create "$GITHUB_REF_NAME" dist/release/* --repo "$GITHUB_REPOSITORY" --generate-notes
+      # It skips whatever is published already, so this job can be run again.
+      - run: bash scripts/publish.sh
         env:
           GH_TOKEN: ${{ github.token }}
-      # Both registries must list this workflow as a trusted publisher.
-      - run: deno publish
-      - run: npm publish ./dist/npm.tgz --access public
+          FIRST_NPM_TOKEN: ${{ secrets.NPM_TOKEN }}

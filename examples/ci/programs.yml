@@ -11,13 +11,13 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, macos-latest]
+        os: [ubuntu-24.04, macos-15]
         program: [dependency-audit, fix-test]
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with: { persist-credentials: false }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 24 }
       - run: npm ci && npm install -g @clawform/cli @openai/codex
       - name: Let the sandbox start
@@ -36,7 +36,7 @@ jobs:
           # Where the run was refused there is no session, and its last line says why.
           cf show --markdown >> "$GITHUB_STEP_SUMMARY" || tail -n 1 "$RUNNER_TEMP/events.ndjson"
           cf diff > "$RUNNER_TEMP/changes.patch" || true
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: ${{ matrix.program }}-${{ matrix.os }}

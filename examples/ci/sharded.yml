@@ -12,9 +12,9 @@ jobs:
         shard: [1, 2, 3, 4]
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with: { persist-credentials: false }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 24 }
       - run: npm install -g @clawform/cli @openai/codex
       - name: Let the sandbox start
@@ -34,7 +34,7 @@ jobs:
         env:
           NAME: shard-${{ matrix.shard }}
         run: git add -A && git diff --cached --binary > "$RUNNER_TEMP/$NAME.patch"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: shard-${{ matrix.shard }}
@@ -44,11 +44,11 @@ jobs:
     if: ${{ !cancelled() }}
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with: { persist-credentials: false }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 24 }
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { pattern: "shard-*", merge-multiple: true, path: "${{ runner.temp }}/patches" }
       - name: Apply every patch
         run: |
@@ -56,7 +56,7 @@ jobs:
           git diff --cached --binary > "$RUNNER_TEMP/migration.patch"
       # No shard has seen the others' work.
       - run: npm ci && npm test
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: migration
           path: ${{ runner.temp }}/migration.patch

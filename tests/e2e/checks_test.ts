@@ -206,3 +206,23 @@ onEach(NATIVE, "where the system has no bubblewrap, the one that comes with Code
   assert.deepEqual([world.has("inside"), picture(world, world.outside)], [true, {}]);
   (await world.cf("doctor")).is(0, "✓ opencode: its sandbox starts");
 });
+
+scenario("the config's shell runs the checks, and one that would pass over a failing line gets none", {
+  needs: ["zsh", "fish"],
+}, async (world) => {
+  succeedingStandIn(world);
+  world.config({ shell: "zsh" });
+  world.program(`checks: ["print -r $ZSH_NAME > name\\nfalse\\ntouch late"]`);
+  (await world.apply()).is(2, /shell +\S*zsh/);
+  assert.deepEqual([world.read("name"), world.has("late")], ["zsh\n", false]);
+
+  world.config({ shell: "fish" });
+  (await world.apply()).is(1, "task.md:2:9: a command has several lines, and fish would pass over one that fails");
+  world.program("checks: [set -q FISH_VERSION]");
+  (await world.apply()).is(0);
+
+  world.config({ shell: "no-such-shell" });
+  for (const args of [["task.md"], ["doctor"]]) {
+    (await world.cf(...args)).is(1, `the shell "no-such-shell" was not found`);
+  }
+});

@@ -27,7 +27,7 @@ scenario("npm writes the launchers, and the installed cf runs init and its first
   // The value would be a second command if cmd.exe read it as code.
   world.model.play(writeAndSucceed());
   const value = `NAME=nobody" hello.txt & echo > made.txt & rem "`;
-  (await world.cf("hello.md", "--full-access", "--var", value)).is(3, "✗ check");
+  (await world.cf("hello.md", "--full-access", "--var", value)).is(2, "✗ check");
   assert.equal(existsSync(world.path("made.txt")), false);
 });
 
@@ -88,7 +88,7 @@ scenario("a check of several lines runs them all, and fails at the first that fa
   const fails = ['node -e "process.exit(4)"', "echo late> late.txt"];
   world.program({ checks: [[...lines, "echo last> last.txt"].join("\n"), fails.join("\n")] });
   world.model.play(writeAndSucceed());
-  (await world.cf("task.md")).is(3, "exit 4");
+  (await world.cf("task.md")).is(2, "exit 4");
   assert.deepEqual(["sub/yes.txt", "sub/last.txt", "late.txt"].map((path) => existsSync(world.path(path))), [
     true,
     true,
@@ -100,7 +100,7 @@ scenario("the config's shell runs the checks in place of cmd.exe", async (world)
   world.config({ shell: join(GIT, "bin", "bash.exe") });
   world.program({ checks: [`printf %s 'a\\\\b "c" *' > out.txt\ntest -f nothing\ntouch late.txt`] });
   world.model.play(writeAndSucceed());
-  (await world.cf("task.md")).is(3, "exit 1");
+  (await world.cf("task.md")).is(2, "exit 1");
   assert.equal(world.read("out.txt"), `a\\\\b "c" *`);
   assert.equal(existsSync(world.path("late.txt")), false);
 });
@@ -180,7 +180,7 @@ scenario("work in a copy is held when it fails, and lands when it succeeds", asy
   world.program({ isolate: true, checks: ["type good.txt"] });
   await world.commitAll();
   world.model.play(writeAndSucceed({ "bad.txt": "bad\n" }));
-  (await world.cf("task.md")).is(3, "held");
+  (await world.cf("task.md")).is(2, "held");
   assert.equal(existsSync(world.path("bad.txt")), false);
 
   world.model.play(writeAndSucceed({ "good.txt": "good\n" }));
