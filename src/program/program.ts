@@ -6,7 +6,7 @@ import { isNull, type Node, nodeAt } from "../input/node.ts";
 import { readSource, type Source } from "../input/source.ts";
 import { suggest } from "../input/suggest.ts";
 import { parseYaml } from "../input/yaml.ts";
-import { isInside, relativeTo } from "../system/paths.ts";
+import { inOwnCase, isInside, relativeTo } from "../system/paths.ts";
 import { type Declaration, readDeclarations } from "./declarations.ts";
 import { PROGRAM_FIELDS } from "./fields.ts";
 import { noteForeignFrontmatter, noteForeignPlaceholders, withoutForeignKeys } from "./foreign.ts";
@@ -193,7 +193,8 @@ function nameToShow(projectRoot: string, path: string): string {
 }
 
 export function loadProgram(projectRoot: string, file: string, diagnostics: Diagnostics): Program | undefined {
-  const path = resolve(projectRoot, file);
+  // The id comes from the name, and must not depend on how that was typed.
+  const path = inOwnCase(resolve(projectRoot, file));
   const source = readSource(path, nameToShow(projectRoot, path), diagnostics);
   if (!source) return undefined;
   return parseProgram(source, diagnostics);

@@ -1,4 +1,5 @@
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { lstat } from "./files.ts";
 
 /** Whether `path` is `folder` or lies below it, by spelling alone. */
 export function isInside(folder: string, path: string): boolean {
@@ -32,4 +33,11 @@ export function expandPath(base: string, path: string): string {
 
 export function temporaryFolders(): string[] {
   return [...new Set(["/tmp", Deno.env.get("TMPDIR") || "/tmp"].map(realPath))];
+}
+
+/** An absolute path with its letters' case as the file system has it, where that ignores case. Links stay links. */
+export function inOwnCase(path: string): string {
+  const real = realPath(path);
+  const isOtherCase = real.toLowerCase() === path.toLowerCase() && !lstat(path)?.isSymlink;
+  return isOtherCase ? real : path;
 }

@@ -189,3 +189,20 @@ scenario("work in a copy is held when it fails, and lands when it succeeds", asy
   assert.equal(world.read("good.txt"), "good\n");
   assert.equal(existsSync(world.path("bad.txt")), false);
 });
+
+scenario("a process that outlives its check does not hold the run, and the user is told of it", async (world) => {
+  world.config();
+  world.write(
+    "leave.js",
+    `const options = { detached: true, stdio: "inherit" };
+    const child = require("child_process").spawn(process.execPath, ["-e", "setInterval(() => {}, 1000)"], options);
+    require("fs").writeFileSync("pid.txt", String(child.pid));
+    child.unref();`,
+  );
+  world.program({ checks: ["node leave.js"] });
+  world.model.play(writeAndSucceed());
+  const running = world.cf("task.md");
+  await until("the record", () => existsSync(world.path("pid.txt")) && world.read(".clawform/history/index.jsonl"));
+  process.kill(Number(world.read("pid.txt")));
+  (await running).is(0, `"node leave.js" started a process that is still running`);
+});
