@@ -11,6 +11,7 @@ import type { Store } from "../store/layout.ts";
 import { stopOf } from "../system/process/abort.ts";
 import { type ProcessExit, startChild } from "../system/process/child.ts";
 import type { CommandLine } from "../system/process/executable.ts";
+import { OS } from "../system/process/executable.ts";
 import { adviceOnSandbox, confine, probeOsSandbox } from "../system/process/os_sandbox.ts";
 import { defaultShell, shellCommand } from "../system/process/shell.ts";
 import { Tail } from "../system/process/tail.ts";
@@ -35,7 +36,7 @@ export async function probeCheckSandbox(workspace: string, signal: AbortSignal):
   return {
     type: "failed",
     message: `the sandbox for checks cannot start: ${sandbox.message}`,
-    fix: `${adviceOnSandbox(Deno.build.os, "bubblewrap")} Or pass --auto, which runs checks unconfined.`,
+    fix: `${adviceOnSandbox(OS, "bubblewrap")} Or pass --auto, which runs checks unconfined.`,
   };
 }
 

@@ -3,7 +3,7 @@ import { type Config, CONFIG_FILE } from "../config/config.ts";
 import type { Diagnostics } from "../input/diagnostics.ts";
 import type { Program } from "../program/program.ts";
 import { findMissingSandbox } from "../providers/missing_sandbox.ts";
-import { findExecutable } from "../system/process/executable.ts";
+import { findExecutable, OS } from "../system/process/executable.ts";
 import { shellName, stopsAtFailure } from "../system/process/shell.ts";
 import { type Job, workersOf } from "./job.ts";
 import type { JobOptions } from "./options.ts";
@@ -36,6 +36,6 @@ export function resolveShell(
 export function checkSandboxes(projectRoot: string, jobs: Job[], options: JobOptions, diagnostics: Diagnostics): void {
   if (options.purpose !== "run" || options.planning) return;
   const agents = jobs.filter(({ sandbox }) => sandbox.mode !== "full-access").flatMap(workersOf);
-  const missing = agents.values().map((agent) => findMissingSandbox(agent, projectRoot, Deno.build.os)).find(Boolean);
+  const missing = agents.values().map((agent) => findMissingSandbox(agent, projectRoot, OS)).find(Boolean);
   if (missing) diagnostics.add(undefined, missing.message, missing.fix);
 }

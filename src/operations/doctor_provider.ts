@@ -16,7 +16,7 @@ import { planSandbox } from "../sandbox/policy.ts";
 import { messageOf } from "../system/errors.ts";
 import { discard, makePrivateFolder } from "../system/files.ts";
 import { type Probe, probe } from "../system/process/child.ts";
-import { findTool, isLinux } from "../system/process/executable.ts";
+import { findTool, isLinux, OS } from "../system/process/executable.ts";
 import type { Confinement } from "../system/process/os_sandbox.ts";
 import type { Workspace } from "../workspace/workspace.ts";
 
@@ -106,7 +106,7 @@ async function ask({ executable, config }: Agent, args: string[], cwd: string, s
 export type DoctorSetting = { project: Project; workspace: Workspace; mode?: SandboxMode; signal: AbortSignal };
 
 async function examineSandbox(agent: Agent, { project, workspace, mode, signal }: DoctorSetting): Promise<Remark> {
-  const missing = findMissingSandbox(agent, workspace.path, Deno.build.os);
+  const missing = findMissingSandbox(agent, workspace.path, OS);
   if (!missing) return describeSandbox(await trySandbox(project, workspace, agent, signal), agent.config);
   if (mode !== "full-access") return { level: "error", ...missing };
   return { level: "warning", message: `${missing.message}, and the config lets it work unconfined` };

@@ -2,6 +2,7 @@ import type { ProviderConfig } from "../config/config.ts";
 import { knownProviderOf } from "../config/known_providers.ts";
 import type { ErrorCause, ProviderError } from "../core/provider_error.ts";
 import { formatDuration } from "../input/duration.ts";
+import { OS } from "../system/process/executable.ts";
 import { adviceOnSandbox } from "../system/process/os_sandbox.ts";
 
 /** How much of a message is searched. A provider may quote a whole response in it. */
@@ -86,7 +87,7 @@ export function adviceFor(error: ProviderError, provider: ProviderConfig): strin
     case "network":
       return "Check the network, any proxy and the provider's base URL, then run it again.";
     case "sandbox":
-      return `${adviceOnSandbox(Deno.build.os, "bubblewrap and socat")} Or pass --full-access to run unconfined.`;
+      return `${adviceOnSandbox(OS, "bubblewrap and socat")} Or pass --full-access to run unconfined.`;
     case "mcp":
       return `Check its entry under "mcp_servers" in the config, and that it starts by hand.`;
     default:

@@ -1,6 +1,7 @@
 // The settings that make Claude's sandbox hold what an access mode promises.
 import { asObject, type JsonObject } from "../../system/json.ts";
 import { isInside, relativeTo, temporaryFolders } from "../../system/paths.ts";
+import { OS } from "../../system/process/executable.ts";
 import type { Confinement } from "../../system/process/os_sandbox.ts";
 import type { LaunchPart, TurnRequest, WorkspaceAccess } from "../provider.ts";
 import { type Denials, findDenials } from "./denials.ts";
@@ -71,7 +72,7 @@ function workspaceSandbox(confinement: Confinement, layers: Layer[], workspace: 
     autoAllowBashIfSandboxed: true,
     allowUnsandboxedCommands: false,
     failIfUnavailable: true,
-    network: confinement.network ? openNetwork(denials) : closedNetwork(Deno.build.os),
+    network: confinement.network ? openNetwork(denials) : closedNetwork(OS),
     filesystem: { ...denials.filesystem, allowWrite, denyWrite },
     credentials,
   };

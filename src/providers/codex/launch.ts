@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { lstat } from "../../system/files.ts";
+import { OS } from "../../system/process/executable.ts";
 import { excludeFromGit } from "../git_excludes.ts";
 import type { Launch, LaunchPart, TurnRequest, WorkspaceAccess } from "../provider.ts";
 import { findGuards } from "./guards.ts";
@@ -67,7 +68,7 @@ function workspaceLaunch(request: TurnRequest, access: WorkspaceAccess): LaunchP
 export function launchCodex(request: TurnRequest): Launch {
   const { access, agent, resume } = request;
   const sandbox = access.mode === "workspace" ? workspaceLaunch(request, access) : { args: [] };
-  const mcp = mcpLaunch(request, Deno.build.os);
+  const mcp = mcpLaunch(request, OS);
 
   const args = [...COMMON_ARGS, ...guardArgs(request), ...profileArgs(request), ...sandbox.args, ...mcp.args];
   args.push(...trustArgs(request));

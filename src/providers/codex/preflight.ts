@@ -2,7 +2,7 @@
 // a turn will get is tried first, with no model.
 import type { ProviderError } from "../../core/provider_error.ts";
 import { type Probe, probe } from "../../system/process/child.ts";
-import { isWindows, windowsProgram } from "../../system/process/executable.ts";
+import { isWindows, OS, windowsProgram } from "../../system/process/executable.ts";
 import { sandboxError } from "../errors.ts";
 import type { Readiness, TurnRequest } from "../provider.ts";
 import { notReady, READY } from "../readiness.ts";
@@ -67,7 +67,7 @@ async function checkSkills(request: TurnRequest, signal: AbortSignal): Promise<R
 }
 
 export async function preflightCodex(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
-  const servers = checkServerVariables(request.mcp, Deno.build.os);
+  const servers = checkServerVariables(request.mcp, OS);
   if (servers.type === "failed") return servers;
   const [sandbox, skills] = await Promise.all([checkSandbox(request, signal), checkSkills(request, signal)]);
   if (sandbox.type === "ready" && skills.type === "failed") return skills;

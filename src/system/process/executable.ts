@@ -3,9 +3,12 @@ import { stat } from "../files.ts";
 import { expandPath, homeFolder, isInside, realPath } from "../paths.ts";
 import type { EnvChanges } from "./environment.ts";
 
-export const isWindows = Deno.build.os === "windows";
+/** What differs between systems is decided by functions that take this, so that any system can test them. */
+export const OS: string = Deno.build.os;
 
-export const isLinux = Deno.build.os === "linux";
+export const isWindows = OS === "windows";
+
+export const isLinux = OS === "linux";
 
 export const isRoot = (): boolean => Deno.uid() === 0;
 
