@@ -2,10 +2,10 @@
 import { type Block, distinctBlocks } from "../core/block.ts";
 import { combineChanges, type FileChange, type Item } from "../core/item.ts";
 import type { ProviderError } from "../core/provider_error.ts";
+import { workIn } from "../core/report_writing.ts";
 import type { Turn } from "../core/step.ts";
 import type { ErrorFields, FinalEvent, ProviderEvent } from "../providers/events.ts";
 import { CONVERSATION_ID } from "../store/conversation.ts";
-import { isReportWrite } from "./is_report_write.ts";
 import { type Metering, UsageMeter } from "./usage_meter.ts";
 
 const KEPT_COMMANDS = 15;
@@ -108,7 +108,8 @@ export class TurnLog {
   #addItem(item: Item): void {
     const { kind, text, changes = [], failed } = item;
     this.#hasItems = true;
-    if (kind === "command" && !isReportWrite(item)) this.#commands = [...this.#commands, text].slice(-KEPT_COMMANDS);
+    const command = kind === "command" ? workIn(item) : undefined;
+    if (command) this.#commands = [...this.#commands, command.text].slice(-KEPT_COMMANDS);
     if (kind === "text" && text.trim()) this.#lastMessage = text;
     if (failed) return;
     for (const { path, change } of changes) {

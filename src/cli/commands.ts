@@ -2,6 +2,7 @@
 import { Argument, Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
 import manifest from "../../deno.json" with { type: "json" };
 import { jobCommand, type Operands, type RunFlags, withSandboxFlags, type WorkFlags } from "./flags.ts";
+import { examplesOf, groupItems } from "./help.ts";
 import { withItemFlags } from "./item_flags.ts";
 import { asAge, asChoice, asCost, asCount, asLimit, asName, asTokens, collectName } from "./values.ts";
 
@@ -16,15 +17,6 @@ export type Launcher = <Module>(
 
 const ABOUT = `Clawform runs a task, written in a markdown file, through a coding agent:
 preview, confirm, run in a sandbox, check the result, keep the history.`;
-
-const EXAMPLES = `
-Examples:
-  cf init                           set up this folder, with a first program
-  cf -f notes.md --var VERSION=1.3  preview a program, ask, and run it
-  cf -f fix.md --workspace --yes    run unattended, never leaving the sandbox
-  cf diff; cf undo                  see the last changes; take them back
-
-"cf help apply" lists the flags of a run.`;
 
 const PROGRESS = ["rich", "plain", "off"] as const;
 const SHELLS = ["bash", "zsh", "fish"] as const;
@@ -219,9 +211,10 @@ export function addCommands(root: Command, launch: Launcher): void {
     .description(ABOUT)
     .version(`clawform ${manifest.version}`, "-V, --version", "print the version")
     .helpOption("-h, --help", "print help")
+    .commandsGroup("Set up:")
     .helpCommand("help [command]", "print help for a command")
-    .configureHelp({ subcommandTerm: (command) => command.name() })
-    .addHelpText("after", EXAMPLES);
+    .configureHelp({ subcommandTerm: (command) => command.name(), groupItems })
+    .addHelpText("afterAll", examplesOf);
   addGroup(root, "Run:", runGroup(launch));
   addGroup(root, "Look back:", lookBackGroup(launch));
   addGroup(root, "Set up:", setUpGroup(launch, root));

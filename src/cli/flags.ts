@@ -3,6 +3,8 @@ import { Command, Option } from "@commander-js/extra-typings";
 import { SANDBOX_MODES, type SandboxMode } from "../core/sandbox_mode.ts";
 import { usageError } from "../input/diagnostics.ts";
 import type { JobOptions, Purpose } from "../jobs/options.ts";
+import { stat } from "../system/files.ts";
+import { shellQuote } from "../system/text.ts";
 import type { Progress } from "../views/run/view.ts";
 import { type ItemFlags, itemOptionsFrom } from "./item_flags.ts";
 import { asChoice, asLimit, collect } from "./values.ts";
@@ -87,7 +89,7 @@ export function withSandboxFlags<F extends JobFlags>(
   command: Command<[string[]], F>,
 ): Command<[string[]], F & SandboxFlags> {
   const options = [
-    new Option("-s, --sandbox <mode>", "auto (default), workspace or full-access")
+    new Option("-s, --sandbox <mode>", "the mode, auto by default")
       .choices(SANDBOX_MODES)
       .argParser(collectMode),
     new Option("--sandbox-mode <mode>").argParser(collectMode).hideHelp(),
@@ -104,6 +106,12 @@ export function withSandboxFlags<F extends JobFlags>(
 /** Whether a word ends in `.md` or holds a slash. */
 export function looksLikeProgram(word: string): boolean {
   return /\.md$|[\\/]/i.test(word);
+}
+
+/** The fix for a word that is no program by its looks, if there is a file that the user may have meant. */
+export function suggestProgram(word: string, command = "cf"): string | undefined {
+  if (stat(`${word}.md`)?.isFile) return `Name the program by its file: ${command} ${shellQuote(`${word}.md`)}`;
+  return stat(word)?.isFile ? `To run it as a program: ${command} -f ${shellQuote(word)}` : undefined;
 }
 
 /** The distinct modes that the flags ask for, in any of their spellings. */

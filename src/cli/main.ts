@@ -5,7 +5,7 @@ import { forgetMissingTmpdir, removeNodeShim } from "../system/process/environme
 import { Printer } from "../views/printer.ts";
 import { addCommands, type Launcher } from "./commands.ts";
 import { EXIT } from "./exit_codes.ts";
-import { looksLikeProgram } from "./flags.ts";
+import { looksLikeProgram, suggestProgram } from "./flags.ts";
 
 /** What the command line asks for. It resolves to the exit code. */
 type Work = () => Promise<number>;
@@ -17,9 +17,21 @@ function impliesApply(firstArg: string): boolean {
   return looksLikeProgram(firstArg);
 }
 
-function withImpliedCommand(args: string[]): string[] {
+/** Where a command's name stands after flags, as in `cf --json history`. */
+function findLateCommand(args: string[], root: Command): number | undefined {
+  const flags = root.commands.flatMap(({ options }) => options);
+  const takesValue = (arg: string): boolean =>
+    flags.some(({ short, long, required }) => required && [short, long].includes(arg));
+  const at = args.findIndex((arg, index) => arg === "--" || !arg.startsWith("-") && !takesValue(args[index - 1] ?? ""));
+  return root.commands.some((command) => command.name() === args[at]) ? at : undefined;
+}
+
+/** The same arguments, with the name of their command first. */
+function withCommandFirst(args: string[], root: Command): string[] {
   const [first] = args;
   if (first === undefined) return ["--help"];
+  const at = first.startsWith("-") ? findLateCommand(args, root) : undefined;
+  if (at !== undefined) return [args[at]!, ...args.toSpliced(at, 1)];
   return impliesApply(first) ? ["apply", ...args] : args;
 }
 
@@ -35,10 +47,11 @@ function toUsageError(error: CommanderError, command = ""): DiagnosticError {
   // The lines after the first are a fix from `flags.ts`, or a suggestion of Commander's own in parentheses.
   const [message = "", ...fixLines] = error.message.replace(/^error: /, "").split("\n");
   const fix = fixLines.join(" ").replace(/^\((.*)\)$/, "$1");
-  return usageError(message.trim(), fix || whereToFindHelp(error, command));
+  const program = error.code === "commander.unknownCommand" ? suggestProgram(command) : undefined;
+  return usageError(message.trim(), program || fix || whereToFindHelp(error, command));
 }
 
-function parse(args: string[]): Work {
+function parse(given: string[]): Work {
   // Commander prints help and the version while it parses, which leaves no work to do.
   let chosen: Work = () => Promise.resolve(EXIT.success);
   const launch: Launcher = (load, work) => {
@@ -49,6 +62,7 @@ function parse(args: string[]): Work {
     writeErr() {},
   });
   addCommands(root, launch);
+  const args = withCommandFirst(given, root);
   try {
     root.parse(args, { from: "user" });
   } catch (error) {
@@ -78,7 +92,7 @@ export async function main(args: string[]): Promise<number> {
   try {
     removeNodeShim();
     forgetMissingTmpdir();
-    const work = parse(withImpliedCommand(args));
+    const work = parse(args);
     return await work();
   } catch (error) {
     return reportError(error, args);

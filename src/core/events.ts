@@ -1,4 +1,5 @@
-// What an apply reports as it goes. Every view of it is a function of these events, and `--json` prints them as they are.
+// What an apply reports as it goes. Every view of it is a function of these events, and `--json` prints them as they are,
+// but for the key `display`: that is for people's views alone, and may change with any release.
 import type { FileChange, Item } from "./item.ts";
 import type { Outcome } from "./outcome.ts";
 import type { Preview } from "./preview.ts";
@@ -6,7 +7,7 @@ import type { ErrorCause } from "./provider_error.ts";
 import type { Round } from "./rounds.ts";
 import type { AccessMode } from "./sandbox_mode.ts";
 import type { Role } from "./spending.ts";
-import type { CheckResult } from "./step.ts";
+import type { CheckResult, FailedCommand } from "./step.ts";
 import type { UsageTotals } from "./usage.ts";
 
 /** Opens each turn but a reminder. */
@@ -18,6 +19,7 @@ export type TurnEvent = {
   provider: string;
   model: string | null;
   skills: string[];
+  display?: { folder: string };
 };
 
 /** `detail` is known noise. A `warning` is shown even when progress is off; a provider's own is only `info`. */
@@ -32,6 +34,7 @@ export type OutcomeEvent = {
   copy?: string;
   /** With those of the sessions that it continues. */
   rounds?: Round[];
+  display?: { failedCommand?: FailedCommand };
 } & Outcome;
 
 export type SkipCause = "over_budget" | "usage_limit" | "held";

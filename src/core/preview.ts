@@ -41,6 +41,18 @@ export type SpendingPreview = {
   between_turns: string[];
 };
 
+export type PreviewDisplay = {
+  /** The first lines of the task that are not empty, with its values filled in, and how many there are in all. */
+  task: { lines: string[]; lineCount: number };
+  /** The start of each value that is known before the run. A sensitive one is null. */
+  values: { name: string; value: string | null }[];
+  /** Both times are 0 for no limit. */
+  timeoutMs: number;
+  idleMs: number;
+  /** The executable that the config names for the program's commands. */
+  shell?: string;
+};
+
 /** The prompt is built from the same value, so the agent is told what the user was shown. */
 export type Preview = {
   program_path: string;
@@ -65,8 +77,6 @@ export type Preview = {
   items: ItemsPreview | null;
   skills: string[];
   mcp: { name: string; target: string }[];
-  /** The executable that the config names for the program's commands. */
-  shell: string | null;
   checks: string[];
   /** The values that come from a file or a command. */
   computed: { name: string; from: "file" | "command"; text: string; confined: boolean }[];
@@ -83,4 +93,5 @@ export type Preview = {
   stale: string[];
   plan: Plan | null;
   continues: Continuation | null;
+  display: PreviewDisplay;
 };

@@ -3,7 +3,7 @@ import type { Diagnostic } from "../input/diagnostics.ts";
 import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
 import type { HistoryRecord } from "./record.ts";
 import type { Round } from "./rounds.ts";
-import type { CheckResult } from "./step.ts";
+import type { CheckResult, FailedCommand } from "./step.ts";
 
 /** A record with what its folder adds. `changes` is null for a session of 0.0.11. */
 export type StoredSession = HistoryRecord & {
@@ -16,6 +16,9 @@ export type StoredSession = HistoryRecord & {
   checks?: CheckResult[];
   rounds?: Round[];
 };
+
+/** Why a session failed, in full. Only people are shown it. */
+export type Failure = { error: string; fix: string | null; failedCommand?: FailedCommand };
 
 /** The sums of a program's sessions. A figure that no session reported is null. */
 export type ProgramTotals = {

@@ -22,6 +22,9 @@ export const RESULT_TYPES = [
 /** The `result` of a record, and the key of the table of exit codes. */
 export type ResultType = typeof RESULT_TYPES[number];
 
+/** A result or a cause in words: `check_failed` is "check failed". */
+export const resultName = (code: string): string => code.replaceAll("_", " ");
+
 /** Why an agent says that it could not finish. */
 export type BlockReason = "sandbox_blocked" | "program_blocked";
 

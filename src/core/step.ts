@@ -47,6 +47,9 @@ export type ReviewReading =
 /** A check as the outcome lists it. */
 export type CheckResult = { command: string; passed: boolean; exit_code: number | null; duration_ms: number };
 
+/** The check, or other command of a program, that is the cause of a failure. `output` is the end of what it printed. */
+export type FailedCommand = { command: string; output: string };
+
 /** Why a turn was taken. A `reminder` asks once more for an answer, and uses no attempt. */
 export type TurnCause = "start" | "escalation" | "feedback" | "reminder";
 

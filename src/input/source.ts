@@ -1,5 +1,5 @@
 import { decodeText } from "../system/decode.ts";
-import { type ReadObstacle, readRegular } from "../system/files.ts";
+import { type ReadObstacle, readRegular, stat } from "../system/files.ts";
 import type { Diagnostics, Explanation, Place } from "./diagnostics.ts";
 
 const LARGEST_SOURCE_BYTES = 1 << 20;
@@ -61,7 +61,8 @@ export function readSource(path: string, file: string, diagnostics: Diagnostics)
   const reading = readRegular(path, LARGEST_SOURCE_BYTES, "follow");
   if (reading.type === "not_read") {
     const { message, fix } = OBSTACLES[reading.obstacle];
-    diagnostics.add({ file }, message, fix);
+    const lacksExtension = stat(`${path}.md`)?.isFile;
+    diagnostics.add({ file }, message, lacksExtension ? `Did you mean "${file}.md"?` : fix);
     return undefined;
   }
   const decoded = decodeText(reading.bytes);

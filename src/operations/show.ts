@@ -1,10 +1,10 @@
 // Looking at one session.
 import type { Emit } from "../core/events.ts";
-import type { StoredSession } from "../core/reports.ts";
+import type { Failure, StoredSession } from "../core/reports.ts";
 import type { CheckResult } from "../core/step.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
-import { findSession, loadSession } from "../store/history/query.ts";
+import { findSession, loadFailure, loadSession } from "../store/history/query.ts";
 import { loadRounds } from "../store/rounds.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { replayTrace } from "../store/trace.ts";
@@ -21,15 +21,19 @@ function loadChecks(files: SessionFiles): CheckResult[] {
 }
 
 /** Without a name, it is the latest. */
-export function showSession(project: Project, sessionName: string | undefined): StoredSession {
+export function showSession(
+  project: Project,
+  sessionName: string | undefined,
+): { session: StoredSession; failure?: Failure } {
   const record = findSession(project.store, sessionName);
   const rounds = loadRounds(SessionFiles.of(project.store, record));
-  return {
+  const session = {
     ...loadSession(project.store, record),
     copy: findKeptCopy(project, record),
     checks: loadChecks(SessionFiles.of(project.store, record)),
     rounds: rounds.length > 0 ? rounds : undefined,
   };
+  return { session, failure: loadFailure(project.store, record) };
 }
 
 export function replaySession({ store }: Project, sessionName: string | undefined, emit: Emit): void {

@@ -2,6 +2,8 @@
 import { describeBlock } from "../core/block.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import type { StaleReason, Status } from "../core/reports.ts";
+import { resultName } from "../core/result.ts";
+import type { FailedCommand } from "../core/step.ts";
 import { type CheckSandbox, describeFailedCheck, probeCheckSandbox, runCheck } from "../gates/check.ts";
 import { computeValues } from "../gates/compute_values.ts";
 import { refusal } from "../input/diagnostics.ts";
@@ -14,6 +16,7 @@ import { Standings } from "../jobs/standings.ts";
 import { planSandbox } from "../sandbox/policy.ts";
 import { copyConfig, restoreCleanedConfig } from "../store/config_copy.ts";
 import { readLatest } from "../store/history/latest.ts";
+import { loadFailure } from "../store/history/query.ts";
 import { isUnlanded } from "../store/landing.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { stopAfter } from "../system/process/abort.ts";
@@ -21,11 +24,11 @@ import { listSome } from "../system/text.ts";
 import { openInPlace } from "../workspace/in_place.ts";
 
 /** A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. */
-export type Judgement = { type: "judged" | "cut_short"; status: Status };
+export type Judgement = { type: "judged" | "cut_short"; status: Status; failedCommand?: FailedCommand };
 
 type Inquiry = { project: Project; job: Job; standings: Standings; dryRun: boolean; signal: AbortSignal };
 
-type Findings = { type: Judgement["type"]; reasons: StaleReason[] };
+type Findings = { type: Judgement["type"]; reasons: StaleReason[]; failedCommand?: FailedCommand };
 
 const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });
 
@@ -85,14 +88,16 @@ function findReasonInRecord({ project }: Inquiry, last: HistoryRecord): StaleRea
   }
   return last.status === "success"
     ? undefined
-    : { cause: "last_failed", message: `its last session ended as ${last.result}` };
+    : { cause: "last_failed", message: `its last session ended as "${resultName(last.result)}"` };
 }
 
 /** Every reason but a check's. The job that it returns has its values, if nothing stood in the way of that. */
 async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Findings & { job: Job }> {
   const { project, standings } = inquiry;
   const inRecord = findReasonInRecord(inquiry, last);
-  if (inRecord) return { ...judged(inRecord), job: inquiry.job };
+  if (inRecord) {
+    return { ...judged(inRecord), failedCommand: loadFailure(project.store, last)?.failedCommand, job: inquiry.job };
+  }
   const fingerprint = loadFingerprint(SessionFiles.of(project.store, last));
   let { job } = inquiry;
   let drift = describeDrift(await findDrift(job, fingerprint));
@@ -122,30 +127,32 @@ async function openCheckSandbox(
   return { store: project.store, policy: planSandbox(project, workspace, job.sandbox), warn };
 }
 
-async function reasonsOfChecks(inquiry: Inquiry, last: HistoryRecord): Promise<StaleReason[]> {
+async function judgeChecks(inquiry: Inquiry, last: HistoryRecord): Promise<Findings> {
   const { project, job, signal } = inquiry;
   const reasons: StaleReason[] = [];
   const addReason = (message: string): void => void reasons.push({ cause: "check", message });
   const sandbox = await openCheckSandbox(inquiry, last, addReason);
 
   const config = copyConfig(project.store);
+  let failedCommand: FailedCommand | undefined;
   for (const command of job.program.checks) {
     const { step } = await runCheck(job, command, { workspace: project.root, sandbox, signal });
     if (step.check.passed) continue;
     addReason([describeFailedCheck(step), ...step.blocks.map(describeBlock)].join(": "));
+    failedCommand = { command, output: step.output };
     break;
   }
   if (config) restoreCleanedConfig(project.store, config);
-  return reasons;
+  return { ...judged(...reasons), failedCommand };
 }
 
 /** Checks run only when all else holds, so only checks that were approved before ever run. */
 async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
   if (!last) return judged({ cause: "never_applied", message: "it has never been applied" });
-  const { job, type, reasons } = await judgeHistory(inquiry, last);
-  if (reasons.length > 0 || job.program.checks.length === 0) return { type, reasons: job.redactor.redactAll(reasons) };
+  const { job, ...findings } = await judgeHistory(inquiry, last);
+  if (findings.reasons.length > 0 || job.program.checks.length === 0) return job.redactor.redactAll(findings);
   if (inquiry.dryRun) return judged({ cause: "check", message: "a dry run does not run its checks" });
-  return judged(...await reasonsOfChecks({ ...inquiry, job }, last));
+  return job.redactor.redactAll(await judgeChecks({ ...inquiry, job }, last));
 }
 
 /** The one test of being up to date, for `status` and `--if-needed` alike. The job's time limit covers all of it. */
@@ -153,7 +160,7 @@ export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
   const { project, job, dryRun, signal } = inquiry;
   using limit = stopAfter(signal, job.limits.timeoutMs);
   const { last } = readLatest(project.store, job.key, { save: !dryRun });
-  const { type, reasons } = await findReasons({ ...inquiry, signal: limit.signal }, last);
+  const { type, reasons, failedCommand } = await findReasons({ ...inquiry, signal: limit.signal }, last);
   const status = {
     program_id: job.program.id,
     item: job.key.item ?? null,
@@ -162,7 +169,7 @@ export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
     session_id: last?.session_id ?? null,
     reasons: job.redactor.redactAll(reasons),
   };
-  return { type, status };
+  return { type, status, failedCommand };
 }
 
 /** Each job must come after those that it needs. After a signal, only the jobs that were judged before it are given. */

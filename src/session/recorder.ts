@@ -1,9 +1,9 @@
 // The one way out of a session. What passes through is redacted, then stored, traced and shown.
-import { isReportWrite } from "../agent/is_report_write.ts";
 import type { TurnProgress } from "../agent/turn.ts";
 import { type Block, describeBlock, distinctBlocks } from "../core/block.ts";
 import type { Emit, EventBody } from "../core/events.ts";
 import { type FileChange, type Item, OpenItems } from "../core/item.ts";
+import { workIn } from "../core/report_writing.ts";
 import { blocksOf, type Step } from "../core/step.ts";
 import { addressOf, type Job } from "../jobs/job.ts";
 import type { SessionFiles, TraceWriter } from "../store/session_files.ts";
@@ -87,7 +87,7 @@ export class Recorder implements Disposable {
       item,
       file: this.#storeItem(item),
       duration_ms: startedAt === undefined ? undefined : Math.round(performance.now() - startedAt),
-      bookkeeping: isReportWrite(item) || undefined,
+      bookkeeping: workIn(item) ? undefined : true,
     }, rawLine);
   }
 

@@ -22,6 +22,7 @@ export function announceTurn(context: SessionContext, role: Role, agent: Agent, 
     provider: agent.config.name,
     model: agent.model ?? null,
     skills: role === "agent" ? context.job.program.skills : [],
+    display: { folder: context.active.files.folder },
   });
 }
 

@@ -2,9 +2,17 @@ import { join } from "node:path";
 import { type ChangeRecord, noChanges, type Versions } from "../core/changes.ts";
 import type { Outcome } from "../core/outcome.ts";
 import type { SessionFields } from "../core/record.ts";
-import type { Step } from "../core/step.ts";
+import type { FailedCommand, Step } from "../core/step.ts";
 import { decodeLeniently } from "../system/decode.ts";
-import { discard, makePrivateFolder, readRegular, readText, replaceFile, writeAll } from "../system/files.ts";
+import {
+  discard,
+  listFolder,
+  makePrivateFolder,
+  readRegular,
+  readText,
+  replaceFile,
+  writeAll,
+} from "../system/files.ts";
 import { asObject, isObject, parseJson, prettyJson } from "../system/json.ts";
 import { readLines } from "../system/lines.ts";
 import { clip } from "../system/text.ts";
@@ -38,6 +46,7 @@ const NAMES = {
 };
 
 const OBJECT_ID = /^[0-9a-f]+$/;
+const STORED_COMMAND = /^# command\n([^]*?)\n\n# output\n([^]*)/;
 const LONGEST_STEP_TEXT = 20_000;
 const LARGEST_FILE_BYTES = 1 << 30;
 const LONGEST_TRACE_LINE_BYTES = 256 << 20;
@@ -155,6 +164,16 @@ export class SessionFiles {
   /** Stores a command or a check with its output, and returns the path. */
   addCommand(folder: "commands" | "checks", command: string, output: string): string {
     return this.#add(folder, "txt", `# command\n${command}\n\n# output\n${output}`);
+  }
+
+  /** The check that ran last, if `error`, the session's, is about that one. */
+  findFailedCommand(error: string | null): FailedCommand | undefined {
+    if (!error) return undefined;
+    const folder = join(this.folder, "checks");
+    const newest = listFolder(folder).map(({ name }) => name).sort((a, b) => parseInt(a) - parseInt(b)).at(-1);
+    const [, command, output = ""] = STORED_COMMAND.exec(readText(join(folder, newest ?? "")) ?? "") ?? [];
+    if (command === undefined || !error.includes(`"${command}"`)) return undefined;
+    return { command, output: output.slice(-LONGEST_STEP_TEXT) };
   }
 
   addMessage(type: string, text: string): string {

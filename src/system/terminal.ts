@@ -21,6 +21,11 @@ export class Output {
     return this.isTerminal && Deno.env.get("TERM") !== "dumb";
   }
 
+  /** How wide a line may be. The last column stays empty, since some terminals wrap a line that fills it. */
+  get columns(): number {
+    return this.isTerminal ? terminalSize().columns - 1 : Infinity;
+  }
+
   get hasColor(): boolean {
     return this.isCapable && !Deno.env.get("NO_COLOR");
   }

@@ -19,26 +19,29 @@ export function fileLine({ path, from, change, insertions, deletions }: ChangedF
   // A stored record can hold a kind of change that this version does not know.
   const { letter, color } = MARKS[change] ?? MARKS.modified;
   const name = sanitizeName(from ? `${from} -> ${path}` : path);
-  const lineCounts = insertions === null ? "" : sanitizeName(` +${insertions} -${deletions}`);
+  const counts = [insertions && `+${insertions}`, deletions && `-${deletions}`].filter(Boolean);
+  const lineCounts = counts.length > 0 ? sanitizeName(`  ${counts.join(" ")}`) : "";
   return `  ${style.paint(color, letter)} ${name}${style.paint("dim", lineCounts)}`;
 }
 
-function describeTotals({ files_total, lines_counted, insertions, deletions }: SessionFields): string {
+export function describeTotals({ files_total, lines_counted, insertions, deletions }: SessionFields): string {
   if (files_total === 0) return "none";
   const lineCounts = lines_counted ? `+${insertions} -${deletions}` : "lines unknown";
   return `${plural(files_total, "file")}, ${lineCounts}`;
 }
 
-function fileLines({ changes, files_sample }: SessionWithChanges, style: Style, mostFiles: number): string[] {
+function listedLines({ changes, files_sample }: SessionWithChanges, style: Style, mostFiles: number): string[] {
   if (changes) return changes.files.slice(0, mostFiles).map((file) => fileLine(file, style));
   return (files_sample ?? []).map((path) => `  ${sanitizeName(path)}`);
 }
 
+export function fileLines(session: SessionWithChanges, style: Style, mostFiles: number): string[] {
+  const lines = listedLines(session, style, mostFiles);
+  return session.files_total > lines.length ? [...lines, `  and ${session.files_total - lines.length} more`] : lines;
+}
+
 export function changeLines(session: SessionWithChanges, style: Style, mostFiles: number): string[] {
-  const files = fileLines(session, style, mostFiles);
-  const lines = [`changes: ${describeTotals(session)}`, ...files];
-  if (session.files_total > files.length) lines.push(`  and ${session.files_total - files.length} more`);
-  return lines;
+  return [`changes: ${describeTotals(session)}`, ...fileLines(session, style, mostFiles)];
 }
 
 function warningLines(heading: string, paths: string[], style: Style): string[] {

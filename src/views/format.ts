@@ -78,7 +78,3 @@ export function formatClock(unixSeconds: number): string {
 export function agentName(provider: string | null, model: string | null): string {
   return [provider, model].filter(Boolean).join(":");
 }
-
-export function resultName(result: string): string {
-  return result.replaceAll("_", " ");
-}

@@ -1,8 +1,9 @@
 import type { Diagnostic } from "../input/diagnostics.ts";
-import { stderr, stdout } from "../system/terminal.ts";
+import { type Output, stderr, stdout } from "../system/terminal.ts";
 import { clip } from "../system/text.ts";
 import { indented, jsonLine, sanitize, sanitizeName } from "./terminal/sanitize.ts";
 import { type Color, Style } from "./terminal/style.ts";
+import { wrap } from "./terminal/wrap.ts";
 
 const MOST_DIAGNOSTICS = 50;
 const LONGEST_TEXT = 2000;
@@ -12,6 +13,10 @@ export function describeDiagnostic({ file, line, column, message }: Diagnostic):
   const place = [sanitizeName(file ?? ""), line, column].filter(Boolean).join(":");
   const text = sanitize(clip(message, LONGEST_TEXT));
   return place ? `${place}: ${text}` : text;
+}
+
+function writeWrapped(output: Output, lines: string[]): void {
+  output.write(`${wrap(lines, output.columns).join("\n")}\n`);
 }
 
 /** Prints what a command has to say outside a run, for people or as JSON. */
@@ -32,7 +37,7 @@ export class Printer {
 
   /** Lines that only people need. */
   say(lines: string[]): void {
-    if (!this.json && lines.length > 0) stdout.write(`${lines.join("\n")}\n`);
+    if (!this.json && lines.length > 0) writeWrapped(stdout, lines);
   }
 
   /** Output that is meant for another program, such as a patch. It is sanitized and painted only for a terminal. */
@@ -60,7 +65,7 @@ export class Printer {
     for (const diagnostic of diagnostics.slice(0, MOST_DIAGNOSTICS)) {
       const lines = [`${prefix} ${describeDiagnostic(diagnostic)}`];
       if (diagnostic.fix) lines.push(...indented(clip(diagnostic.fix, LONGEST_TEXT), "  "));
-      stderr.write(`${lines.join("\n")}\n`);
+      writeWrapped(stderr, lines);
     }
     const notShown = diagnostics.length - MOST_DIAGNOSTICS;
     if (notShown > 0) stderr.write(`and ${notShown} more\n`);

@@ -23,7 +23,7 @@ const EARLIER = { conversation: "c", usage: tokens(100, 1) };
 function measure(responses, sum) {
   const meter = new UsageMeter({ prices: PRICES, earlier: EARLIER });
   for (const [id, usage, model] of responses) meter.addResponse({ id, usage, model });
-  if (sum) meter.setSum(...sum);
+  if (sum) meter.setSum({ usage: sum[0], covers: sum[1] }, sum[2]);
   return meter.read({ wasCutShort: false });
 }
 

@@ -3,14 +3,15 @@ import { usageError } from "../../input/diagnostics.ts";
 import { resolveJobs } from "../../jobs/resolve.ts";
 import { recover } from "../../operations/recover.ts";
 import { acceptJobs, makeContext } from "../context.ts";
-import { looksLikeProgram } from "../flags.ts";
+import { looksLikeProgram, suggestProgram } from "../flags.ts";
 import { type Flags, previewAndRun, readJobOptions } from "../run.ts";
 
 export async function run(goal: "apply" | "plan" | "apply_plan", programs: string[], flags: Flags): Promise<number> {
-  if (!programs.every(looksLikeProgram)) {
+  const stray = programs.find((word) => !looksLikeProgram(word));
+  if (stray !== undefined) {
     const fix = flags.each
       ? "Put the pattern of --each in quotes, or the shell expands it."
-      : "Name any other program with -f.";
+      : suggestProgram(stray, goal === "plan" ? "cf plan" : "cf") ?? "Name any other program with -f.";
     throw usageError("a bare argument must end in .md or hold a slash", fix);
   }
   const options = readJobOptions(programs, flags);

@@ -14,10 +14,11 @@ export async function run(
     using view = await openRunView({ projectRoot: project.root, json: flags.json, verbose: flags.verbose });
     replaySession(project, sessionName, view.emit);
   } else if (flags.markdown) {
-    printer.say(markdownLines(showSession(project, sessionName)));
+    const { session, failure } = showSession(project, sessionName);
+    printer.pass(`${markdownLines(session, failure).join("\n")}\n`);
   } else {
-    const session = showSession(project, sessionName);
-    printer.report({ type: "session", ...session }, (style) => sessionLines(session, style));
+    const { session, failure } = showSession(project, sessionName);
+    printer.report({ type: "session", ...session }, (style) => sessionLines(session, failure, style));
   }
   return EXIT.success;
 }

@@ -33,8 +33,8 @@ async function judge({ project, printer }: Context, options: JobOptions, signal:
   return await judgeJobs(project, acceptJobs(resolution, printer), { dryRun: false }, signal);
 }
 
-function show({ printer }: Context, { status }: Judgement): void {
-  printer.report({ type: "status", ...status }, (style) => statusLines(status, style));
+function show({ printer }: Context, { status, failedCommand }: Judgement): void {
+  printer.report({ type: "status", ...status }, (style) => statusLines(status, failedCommand, style));
 }
 
 /** One by one, since programs that are never run together may share an id. One that is refused hides no other. */

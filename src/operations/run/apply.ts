@@ -17,6 +17,7 @@ import { describeDryRun } from "./dry_run.ts";
 import { loadPlan } from "./plan.ts";
 import { buildPreview } from "./preview.ts";
 import { judgeJobs } from "../status.ts";
+import { describeForDisplay } from "./preview_display.ts";
 
 const PREVIEWED_ITEMS = 5;
 
@@ -141,7 +142,8 @@ export async function apply(
     shown.set(job, order.preview);
     const items = describeItems(job, wanted, jobs);
     const address = items ? { program_id: job.program.id } : addressOf(job);
-    emit({ ...job.redactor.redactAll({ type: "preview", ...order.preview, items } as const), ...address });
+    const display = items ? describeForDisplay(job, true) : order.preview.display;
+    emit({ ...job.redactor.redactAll({ type: "preview", ...order.preview, items, display } as const), ...address });
     if (!dryRun) continue;
     for (const body of await describeDryRun(order, signal)) emitFor(job, body, emit);
   }

@@ -16,6 +16,7 @@ import { loadSession } from "../../store/history/query.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import { clip, shellLine } from "../../system/text.ts";
 import { conversationFor, type Earlier } from "./continue.ts";
+import { describeForDisplay } from "./preview_display.ts";
 
 export type PreviewOptions = {
   /** Whether the session will make a plan. */
@@ -146,7 +147,6 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     allow_network: job.sandbox.allowNetwork,
     allow_write: job.sandbox.allowWrite,
     isolation: job.isolation,
-    shell: job.shell ?? null,
     setup: job.isolation === null ? [] : program.setup,
     items: null,
     skills: program.skills,
@@ -162,5 +162,6 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     history_ignored: job.ignoresHistory,
     stale,
     plan: plan ?? null,
+    display: describeForDisplay(job, false),
   };
 }

@@ -1,7 +1,8 @@
 // Looking back at sessions that are in the history.
 import { type HistoryRecord, jobName, splitJobName } from "../../core/record.ts";
-import type { StoredSession } from "../../core/reports.ts";
+import type { Failure, StoredSession } from "../../core/reports.ts";
 import { refusal } from "../../input/diagnostics.ts";
+import { asText } from "../../system/json.ts";
 import { listSome } from "../../system/text.ts";
 import { withPresentLanding } from "../landing.ts";
 import type { Store } from "../layout.ts";
@@ -14,6 +15,17 @@ export function loadSession(store: Store, record: HistoryRecord): StoredSession 
   const files = SessionFiles.of(store, record);
   const summary = files.text("summary")?.trim() || record.summary_short;
   return { ...withPresentLanding(store, record), summary, changes: files.changes() ?? null, folder: files.folder };
+}
+
+/** What a failed session's record is too short for. */
+export function loadFailure(store: Store, record: HistoryRecord): Failure | undefined {
+  if (record.status === "success") return undefined;
+  const files = SessionFiles.of(store, record);
+  const outcome = files.json("outcome");
+  const error = asText(outcome?.error) || record.error_short;
+  return error
+    ? { error, fix: asText(outcome?.fix) || null, failedCommand: files.findFailedCommand(error) }
+    : undefined;
 }
 
 type Kinds = readonly HistoryRecord["kind"][] | undefined;

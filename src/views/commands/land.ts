@@ -1,8 +1,9 @@
 import { jobName } from "../../core/record.ts";
 import type { HeldWork } from "../../core/reports.ts";
+import { resultName } from "../../core/result.ts";
 import { listSome, plural } from "../../system/text.ts";
 import { fileLine } from "../changes.ts";
-import { formatAge, resultName } from "../format.ts";
+import { formatAge } from "../format.ts";
 import { oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 
@@ -15,7 +16,7 @@ export function landingLines({ record, files, others }: HeldWork, style: Style):
   if (others.length > 0) lines.push(sanitizeName(`From its copy, and beyond an undo: ${listSome(others, 20)}`));
   const caution = record.status === "success"
     ? "It succeeded in its copy. Its checks are not run again."
-    : `Its checks did not pass: it ended as ${resultName(record.result)} (${oneLine(record.error_short ?? "")}).`;
+    : `Its checks did not pass: ${oneLine(record.error_short ?? resultName(record.result))}`;
   return [...lines, style.paint(record.status === "success" ? "dim" : "yellow", caution)];
 }
 

@@ -1,5 +1,6 @@
 import type { ListedProgram } from "../../core/reports.ts";
-import { formatAge, resultName } from "../format.ts";
+import { resultName } from "../../core/result.ts";
+import { formatAge } from "../format.ts";
 import { oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 

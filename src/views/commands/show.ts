@@ -1,9 +1,11 @@
 import { jobName, type LandingState } from "../../core/record.ts";
-import type { StoredSession } from "../../core/reports.ts";
+import type { Failure, StoredSession } from "../../core/reports.ts";
+import { resultName } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { plural } from "../../system/text.ts";
 import { changeLines, changeWarnings } from "../changes.ts";
-import { agentName, describeUsage, formatAge, formatClock, resultName } from "../format.ts";
+import { failedCommandLines, labelOf, withoutCommand } from "../failure.ts";
+import { agentName, describeUsage, formatAge, formatClock } from "../format.ts";
 import { roundsLines } from "../rounds.ts";
 import { labelledLines, type LabelledRow } from "../terminal/labelled_rows.ts";
 import { indented, sanitizeName } from "../terminal/sanitize.ts";
@@ -17,7 +19,7 @@ const LANDING_WORDS: Record<LandingState, string> = {
 
 function headingLine({ session_id, status, result, reason }: StoredSession, style: Style): string {
   const name = sanitizeName(session_id ?? "unnamed");
-  const ending = reason ? `${resultName(result)} (${sanitizeName(reason)})` : resultName(result);
+  const ending = labelOf({ result, reason }) ?? resultName(result);
   const color = status === "success" ? "green" : "red";
   return `${style.paint("bold", name)} ${style.paint(color, ending)}`;
 }
@@ -63,26 +65,38 @@ function detailRows(session: StoredSession): LabelledRow[] {
     rowOf("work", [session.landing && LANDING_WORDS[session.landing], session.copy ? `kept in ${session.copy}` : null]),
     rowOf("ended", endedParts(session)),
     { label: "spent", values: [describeUsage(session)] },
-    rowOf("error", [session.error_short]),
     rowOf("resets", [session.resets_at === null ? null : formatClock(session.resets_at)]),
   ];
 }
 
-function summaryLines({ summary, error_short }: StoredSession): string[] {
-  if (!summary || summary === error_short) return [];
+function failureLines(failure: Failure | undefined, style: Style): string[] {
+  if (!failure) return [];
+  const { error, fix, failedCommand } = failure;
+  return [
+    ...indented(withoutCommand(error, failedCommand), "").map((line) => style.paint("red", line)),
+    ...failedCommandLines(failedCommand, "  ", style),
+    ...fix ? indented(fix, "") : [],
+    "",
+  ];
+}
+
+/** A session that has no summary of the agent's stores its error as one. */
+function summaryLines({ summary }: StoredSession, failure: Failure | undefined): string[] {
+  if (!summary || summary === failure?.error.trim()) return [];
   return [...indented(summary, ""), ""];
 }
 
-export function sessionLines(session: StoredSession, style: Style): string[] {
+export function sessionLines(session: StoredSession, failure: Failure | undefined, style: Style): string[] {
   const warnings = session.changes ? changeWarnings(session.changes, style) : [];
   return [
     headingLine(session, style),
     ...labelledLines(detailRows(session), style),
     "",
-    ...summaryLines(session),
+    ...failureLines(failure, style),
+    ...summaryLines(session, failure),
     ...session.rounds ? [...roundsLines(session.rounds, session.folder, style), ""] : [],
     ...changeLines(session, style, Infinity),
     ...warnings,
-    style.paint("dim", style.path(session.folder)),
+    style.paint("dim", `files: ${style.path(session.folder)}`),
   ];
 }

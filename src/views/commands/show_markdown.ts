@@ -2,10 +2,12 @@
 // it cannot become a link, a mention, an image or HTML.
 import type { ChangedFile } from "../../core/changes.ts";
 import { jobName } from "../../core/record.ts";
-import type { StoredSession } from "../../core/reports.ts";
+import type { Failure, StoredSession } from "../../core/reports.ts";
+import { resultName } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { clip, fenced, longestBacktickRun, plural } from "../../system/text.ts";
-import { agentName, describeUsage, resultName } from "../format.ts";
+import { lastLinesOf } from "../failure.ts";
+import { agentName, describeUsage } from "../format.ts";
 import { sanitize, sanitizeName } from "../terminal/sanitize.ts";
 
 /** A comment on a pull request may have 65,536 characters. */
@@ -53,15 +55,20 @@ function spendingLine(session: StoredSession): string {
   return parts.join(" · ");
 }
 
-export function markdownLines(session: StoredSession): string[] {
-  const { status, result, kind, summary, error_short, checks = [], changes } = session;
+function errorLines({ error, failedCommand }: Failure): string[] {
+  const output = lastLinesOf(failedCommand?.output ?? "").join("\n");
+  return output ? [block(error), "", block(output)] : [block(error)];
+}
+
+export function markdownLines(session: StoredSession, failure: Failure | undefined): string[] {
+  const { status, result, kind, summary, checks = [], changes } = session;
   const ending = kind === "apply" ? resultName(result) : `${kind}, ${resultName(result)}`;
   return [
     `## ${status === "success" ? "✅" : "❌"} ${code(jobName(session))}: ${ending}`,
     "",
     spendingLine(session),
-    ...section("Error", error_short ? [block(error_short)] : []),
-    ...section("Summary", summary && summary !== error_short ? [block(summary)] : []),
+    ...section("Error", failure ? errorLines(failure) : []),
+    ...section("Summary", summary && summary !== failure?.error.trim() ? [block(summary)] : []),
     ...section("Checks", checks.map(({ command, passed }) => `- ${passed ? "✅" : "❌"} ${code(command)}`)),
     ...section("Changes", changeLines(session)),
     ...section("Changed but not reported", fileLines(changes?.unreported ?? [])),

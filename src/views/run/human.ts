@@ -1,16 +1,19 @@
 // A run as people see it: which lines each event becomes, and which stream they go to.
+import { dirname } from "node:path";
 import { isOutcome, type OutcomeEvent, type RunEvent } from "../../core/events.ts";
-import { stderr, stdout } from "../../system/terminal.ts";
-import { shellLine } from "../../system/text.ts";
+import { type Output, stderr, stdout } from "../../system/terminal.ts";
 import { roundsLines } from "../rounds.ts";
 import { sanitize, sanitizeName } from "../terminal/sanitize.ts";
 import { Style } from "../terminal/style.ts";
+import { roughWidthOf, wrap } from "../terminal/wrap.ts";
+import { launchLines, promptLines } from "./dry_run.ts";
+import { endingParagraphs, noSessionLine } from "./ending.ts";
 import { makeLabels } from "./labels.ts";
+import type { Line } from "./line.ts";
 import { PlainScreen } from "./plain_screen.ts";
 import { previewLines } from "./preview.ts";
 import { progressLines } from "./progress.ts";
 import type { Screen } from "./screen.ts";
-import { failureLines, noSessionLine, successLines, totalLines } from "./summary.ts";
 
 export type Progress = "rich" | "plain" | "off";
 
@@ -34,16 +37,6 @@ async function openScreen(progress: Progress, style: Style): Promise<Screen> {
   return new RichScreen(style);
 }
 
-function dryRunLines({ command, prompt }: { command: string[]; prompt: string }, style: Style): string[] {
-  return [
-    style.paint("bold", "Launch:"),
-    sanitize(shellLine(command)),
-    "",
-    style.paint("bold", "Prompt:"),
-    sanitize(prompt),
-  ];
-}
-
 /** A session's lines begin with its first turn or what delays it, or with its outcome if it had no turn. */
 function canOpenSession(event: RunEvent): boolean {
   if (event.type === "result") return isOutcome(event);
@@ -51,11 +44,21 @@ function canOpenSession(event: RunEvent): boolean {
     event.type === "round_started";
 }
 
+/** The folder of the session, if the event shows it. */
+function folderOf(event: RunEvent, [first]: Line[]): string | undefined {
+  if (event.type === "attempt") return event.display?.folder;
+  return first?.link && dirname(dirname(first.link.file));
+}
+
 export class HumanView {
   #labels: Map<string, string>;
   #isQuiet: boolean;
   #isVerbose: boolean;
   #jobOfLastHeading: string | undefined;
+  /** The running jobs whose session's folder has been named. */
+  #jobsWithFolder = new Set<string>();
+  /** By job, the output of a failed check. It waits, since an ending that follows at once shows more of it. */
+  #checkOutputs = new Map<string, Line[]>();
 
   static async open(options: HumanViewOptions): Promise<HumanView> {
     const { projectRoot, progress = "rich" } = options;
@@ -82,21 +85,25 @@ export class HumanView {
     const label = this.#labels.get(jobId) ?? "";
     this.screen.follow(event, label);
     if (this.options.isSequential && canOpenSession(event)) this.#showHeadingOnce(jobId, label);
+    this.#showCheckOutput(event, jobId, label);
 
     switch (event.type) {
       case "preview":
         if (this.#isQuiet && !this.options.needsPreview) return;
-        return this.screen.print(stdout, previewLines(jobId, event, this.style));
+        return this.#print(stdout, previewLines(jobId, event, this.style));
       case "dry_run":
-        return this.screen.print(stdout, dryRunLines(event, this.style));
+        // Not wrapped, so that it can be copied.
+        this.screen.print(stdout, launchLines(event.command, this.#isVerbose, this.style));
+        return this.#print(stdout, promptLines(event.prompt, this.style));
       case "notice":
         if (event.level === "warning") return this.#showWarning(event.message, label);
-        return this.#showProgress(event, label);
+        return this.#showProgress(event, jobId, label);
       case "result":
+        this.#jobsWithFolder.delete(jobId);
         if (isOutcome(event)) return this.#showOutcome(event, label);
-        return this.screen.print(stdout, [noSessionLine(jobId, event, this.style)]);
+        return this.#print(stdout, [noSessionLine(jobId, event, this.style)]);
       default:
-        return this.#showProgress(event, label);
+        return this.#showProgress(event, jobId, label);
     }
   }
 
@@ -108,38 +115,62 @@ export class HumanView {
     if (jobId === this.#jobOfLastHeading) return;
     const heading = this.style.paint("bold", `── ${sanitizeName(jobId)}`);
     const isFirst = this.#jobOfLastHeading === undefined;
-    this.#print(isFirst ? [heading] : ["", heading], label);
+    this.#print(stdout, isFirst ? [heading] : ["", heading], label);
     this.#jobOfLastHeading = jobId;
   }
 
   #showWarning(message: string, label: string): void {
     const line = this.errorStyle.paint("yellow", `warning: ${sanitize(message)}`);
-    this.#printToStderr([line], label);
+    this.#print(stderr, [line], label);
   }
 
-  #showProgress(event: RunEvent, label: string): void {
+  #showProgress(event: RunEvent, jobId: string, label: string): void {
     // The user must learn that the agent has left the sandbox, even with progress off.
     if (this.#isQuiet && event.type !== "escalation") return;
-    const lines = progressLines(event, this.#isVerbose).map((line) => this.screen.render(line, label));
-    this.screen.print(stdout, lines);
+    const lines = progressLines(event, this.#isVerbose);
+    if (event.type === "check" && !this.#isVerbose) this.#checkOutputs.set(jobId, lines.splice(1));
+    const folder = folderOf(event, lines);
+    if (folder && this.screen.showsPaths && !this.#jobsWithFolder.has(jobId)) {
+      this.#jobsWithFolder.add(jobId);
+      lines.splice(event.type === "attempt" ? 1 : 0, 0, {
+        text: `   files: ${this.style.path(folder)}/`,
+        color: "dim",
+      });
+    }
+    this.#printProgress(lines, label);
+  }
+
+  #showCheckOutput(next: RunEvent, jobId: string, label: string): void {
+    const lines = this.#checkOutputs.get(jobId);
+    this.#checkOutputs.delete(jobId);
+    const isInEnding = next.type === "result" && isOutcome(next) && next.display?.failedCommand;
+    if (lines && !isInEnding) this.#printProgress(lines, label);
   }
 
   #showOutcome(event: OutcomeEvent, label: string): void {
-    // With progress on, the summary has been shown already, as the agent's last message.
-    const withSummary = this.#isQuiet;
-    if (event.rounds && !this.#isQuiet) this.#print(roundsLines(event.rounds, event.folder, this.style), label);
-    if (event.status === "success") this.#print(successLines(event, this.style, { withSummary }), label);
-    else this.#printToStderr(failureLines(event, this.errorStyle), label);
-    this.#print(totalLines(event, this.style, { verbose: this.#isVerbose }), label);
+    const { isSequential = false, parallelJobIds = [] } = this.options;
+    const isOneOfSeveral = isSequential || parallelJobIds.length > 0;
+    const usual = isOneOfSeveral ? "brief" : "usual";
+    const detail = this.#isVerbose ? "full" : usual;
+    if (event.rounds && !this.#isQuiet) this.#print(stdout, roundsLines(event.rounds, event.folder, this.style), label);
+
+    const columns = stdout.columns - roughWidthOf(label);
+    const options = { detail, isOneOfSeveral, columns, style: this.style, errorStyle: this.errorStyle } as const;
+    let hasLinesAbove = !this.#isQuiet && event.attempts > 0;
+    for (const { lines, isError } of endingParagraphs(event, options)) {
+      if (hasLinesAbove && detail !== "brief") this.#print(stdout, [""], label);
+      this.#print(isError ? stderr : stdout, lines, label);
+      hasLinesAbove = true;
+    }
   }
 
-  #print(lines: string[], label: string): void {
-    const prefix = this.style.paint("cyan", label);
-    this.screen.print(stdout, lines.map((line) => prefix + line));
+  #printProgress(lines: Line[], label: string): void {
+    this.screen.print(stdout, lines.flatMap((line) => this.screen.render(line, label)));
   }
 
-  #printToStderr(lines: string[], label: string): void {
-    const prefix = this.errorStyle.paint("cyan", label);
-    this.screen.print(stderr, lines.map((line) => prefix + line));
+  #print(output: Output, lines: string[], label = ""): void {
+    const prefix = (output === stderr ? this.errorStyle : this.style).paint("cyan", label);
+    const wrapped = wrap(lines, output.columns - roughWidthOf(label));
+    this.screen.print(output, wrapped.map((line) => prefix + line));
   }
 }

@@ -1,7 +1,8 @@
 // What a running job is busy with, for its status line.
 import { type Item, type ItemKind, OpenItems } from "../../core/item.ts";
+import { workIn } from "../../core/report_writing.ts";
 import type { UsageTotals } from "../../core/usage.ts";
-import { oneLine } from "../terminal/sanitize.ts";
+import { commandLine } from "../terminal/sanitize.ts";
 
 /** Of the items in progress, the one whose kind comes first here gets the status line. Other kinds never get it. */
 const KINDS_BY_RANK: ItemKind[] = ["command", "file_change", "search", "fetch", "tool", "plan"];
@@ -34,8 +35,13 @@ export class JobActivity {
   start(item: Item): void {
     const rank = KINDS_BY_RANK.indexOf(item.kind);
     if (rank === -1) return;
+    const work = workIn(item);
     const startedAt = this.#inProgress.get(item.id)?.startedAt ?? performance.now();
-    this.#inProgress.set(item.id, { rank, text: oneLine(describeActivity(item)), startedAt });
+    this.#inProgress.set(item.id, {
+      rank,
+      text: work ? commandLine(describeActivity(work)) : "write the report",
+      startedAt,
+    });
   }
 
   end(item: Item): void {

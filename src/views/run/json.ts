@@ -13,6 +13,6 @@ function withoutItemOutput(event: RunEvent): RunEvent {
 }
 
 export function printJsonEvent(event: RunEvent, { verbose }: { verbose?: boolean }): void {
-  if (verbose) stdout.write(jsonLine(event));
-  else if (!isDetail(event)) stdout.write(jsonLine(withoutItemOutput(event)));
+  if (isDetail(event) && !verbose) return;
+  stdout.write(jsonLine({ ...verbose ? event : withoutItemOutput(event), display: undefined }));
 }

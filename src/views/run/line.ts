@@ -9,7 +9,7 @@ export type Line = {
   /** These follow the text, and the link follows them. Each is put behind `SEPARATOR`. */
   notes?: string[];
   link?: Link;
-  /** Keeps the text from being cut to the terminal's width. */
+  /** Has the text wrapped at the terminal's width, and not cut. */
   whole?: boolean;
 };
 

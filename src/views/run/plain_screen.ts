@@ -10,6 +10,7 @@ const SILENCE_POLL_MS = 1000;
 
 /** Stable lines with no control codes. With `heartbeat`, a long silence gets a line too. */
 export class PlainScreen implements Screen {
+  readonly showsPaths = true;
   /** What each job that has begun is doing, by its label. */
   #states = new Map<string, "running" | "waiting">();
   #printedAt = 0;
@@ -23,8 +24,8 @@ export class PlainScreen implements Screen {
     this.#printedAt = performance.now();
   }
 
-  render(line: Line, label: string): string {
-    return label + renderLine(line, this.style);
+  render(line: Line, label: string): string[] {
+    return [label + renderLine(line, this.style)];
   }
 
   follow(event: RunEvent, label: string): void {

@@ -1,9 +1,10 @@
 // The part of a preview that looks back: the last session, and the drift since the last success.
 import type { Preview, ProgramDiff, VariableChange } from "../../core/preview.ts";
 import type { StoredSession } from "../../core/reports.ts";
+import { resultName } from "../../core/result.ts";
 import { plural } from "../../system/text.ts";
 import { changeLines } from "../changes.ts";
-import { describeUsage, formatAge, resultName } from "../format.ts";
+import { describeUsage, formatAge } from "../format.ts";
 import { oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 
@@ -25,7 +26,7 @@ function lastSessionDetails(last: StoredSession, programPath: string, style: Sty
   if (last.program_path && last.program_path !== programPath) {
     lines.push(`from another file with the same id: ${sanitizeName(last.program_path)}`);
   }
-  if (last.status === "failure" && last.error_short) lines.push(`error: ${oneLine(last.error_short)}`);
+  if (last.status === "failure" && last.error_short) lines.push(oneLine(last.error_short));
   else if (last.summary) lines.push(`💬 ${oneLine(last.summary, LONGEST_SUMMARY)}`);
   if (last.kind !== "undo") lines.push(describeUsage(last));
   return [...lines, ...changeLines(last, style, MOST_FILES)];

@@ -1,5 +1,5 @@
-// The part of a preview that says how the job will run: its agents, sandbox, tools and gates.
-import type { AgentPreview, LimitPreview, Preview } from "../../core/preview.ts";
+// The part of a preview that says what will run, and how: the task, its agents, sandbox, tools, gates and limits.
+import type { AgentPreview, LimitPreview, Preview, PreviewDisplay } from "../../core/preview.ts";
 import { writeTokens } from "../../input/amounts.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { plural } from "../../system/text.ts";
@@ -57,19 +57,34 @@ function fallbackValues({ fallbacks, sandbox, wait_ms }: Preview): string[] {
   return wait_ms > 0 ? [...values, `wait up to ${formatDuration(wait_ms)} for a usage limit to end`] : values;
 }
 
-function limitValues({ max_cost, max_tokens }: LimitPreview, scope: string): string[] {
+function amountValues({ max_cost, max_tokens }: LimitPreview, scope: string): string[] {
   const amounts: string[] = [];
   if (max_cost !== null) amounts.push(`$${max_cost}`);
   if (max_tokens !== null) amounts.push(`${writeTokens(max_tokens)} tokens`);
   return amounts.length > 0 ? [`up to ${amounts.join(" and ")} ${scope}`] : [];
 }
 
-function spendingValues({ spending }: Preview): string[] {
+function timeLimits({ timeoutMs, idleMs }: PreviewDisplay): string {
+  const time = timeoutMs > 0 ? `up to ${formatDuration(timeoutMs)}` : "no time limit";
+  return idleMs > 0 ? `${time}; stops after ${formatDuration(idleMs)} of silence` : time;
+}
+
+function limitValues({ spending, display }: Preview): string[] {
+  const amounts = [...amountValues(spending.command, "in all"), ...amountValues(spending.session, "in this session")];
   return [
-    ...limitValues(spending.command, "in all"),
-    ...limitValues(spending.session, "in this session"),
+    timeLimits(display),
+    ...amounts.length > 0 ? amounts : ["no spending limit"],
     ...spending.between_turns.map((name) => `(held only between the turns of ${name}, by the tokens that it reports)`),
   ];
+}
+
+function taskValues({ display: { task } }: Preview): string[] {
+  const notShown = task.lineCount - task.lines.length;
+  return notShown > 0 ? [...task.lines, `… ${plural(notShown, "more line")}`] : task.lines;
+}
+
+function variableValues({ display }: Preview): string[] {
+  return display.values.map(({ name, value }) => `${name} = ${value === null ? "(sensitive)" : JSON.stringify(value)}`);
 }
 
 function metricValues(preview: Preview): string[] {
@@ -113,15 +128,16 @@ export function setupRows(preview: Preview): LabelledRow[] {
   const { agent, reviewer } = preview;
   const agentNote = agent.guessed ? " (the first on PATH; none is configured)" : "";
   return [
+    sanitizedRow("task", taskValues(preview)),
+    sanitizedRow("values", variableValues(preview)),
     sanitizedRow("stale", preview.items ? [] : preview.stale),
     sanitizedRow("items", itemValues(preview)),
     sanitizedRow("inputs", computedValues(preview)),
     sanitizedRow("agent", agentValues(agent, agentNote)),
     sanitizedRow("fallback", fallbackValues(preview)),
-    sanitizedRow("spend", spendingValues(preview)),
     sanitizedRow("sandbox", sandboxValues(preview)),
     sanitizedRow("work", isolationValues(preview)),
-    sanitizedRow("shell", preview.shell ? [preview.shell] : []),
+    sanitizedRow("shell", preview.display.shell ? [preview.display.shell] : []),
     sanitizedRow("setup", commandValues(preview.setup, preview)),
     sanitizedRow("skills", onOneLine(preview.skills)),
     sanitizedRow("mcp", mcpValues(preview)),
@@ -131,5 +147,6 @@ export function setupRows(preview: Preview): LabelledRow[] {
     sanitizedRow("protect", onOneLine(preview.protect)),
     sanitizedRow("checks", checkValues(preview)),
     sanitizedRow("review", reviewer ? agentValues(reviewer) : []),
+    sanitizedRow("limits", limitValues(preview)),
   ];
 }

@@ -1,11 +1,14 @@
 // The lines that a session's events become while it is going on.
 import type { EventBody, NoticeEvent, TurnEvent } from "../../core/events.ts";
 import { describeChanges, type FileChange, type Item, type ItemKind } from "../../core/item.ts";
+import { workIn } from "../../core/report_writing.ts";
+import { resultName } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { listSome, shellLine } from "../../system/text.ts";
-import { agentName, formatClock, resultName } from "../format.ts";
+import { lastLinesOf } from "../failure.ts";
+import { agentName, formatClock } from "../format.ts";
 import { describeRound, ROUND_COLORS } from "../rounds.ts";
-import { indented, oneLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";
+import { commandLine, indented, oneLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color } from "../terminal/style.ts";
 import type { Line, Link } from "./line.ts";
 
@@ -60,6 +63,7 @@ function itemLink({ item, file }: ItemCompletedEvent): Link | undefined {
 }
 
 function briefText({ kind, text }: Item): string {
+  if (kind === "command") return commandLine(text);
   return oneLine(kind === "reasoning" ? text.replace(BOLD_HEADING, "$1: ") : text);
 }
 
@@ -85,6 +89,11 @@ function itemLines(event: ItemCompletedEvent, verbose: boolean): Line[] {
   return [{ text: `${sign} ${fullText(item)}`, color, notes, whole: true }, ...outputLines(item.output ?? "")];
 }
 
+function workLines(event: ItemCompletedEvent): Line[] {
+  const item = workIn(event.item);
+  return item ? itemLines({ ...event, item }, false) : [];
+}
+
 function turnLine({ session_id, role, mode, provider, model, skills }: TurnEvent): Line {
   const parts = [session_id, role === "reviewer" ? "review" : mode, agentName(provider, model)].filter(Boolean);
   if (skills.length > 0) parts.push(`skills:${skills.join(",")}`);
@@ -93,17 +102,17 @@ function turnLine({ session_id, role, mode, provider, model, skills }: TurnEvent
 
 function noticeLines({ level, message }: NoticeEvent, verbose: boolean): Line[] {
   if (level === "detail") return verbose ? [{ text: `· ${oneLine(message)}`, color: "dim" }] : [];
-  return [{ text: `❕ ${oneLine(message, LONGEST_NOTICE)}`, color: "yellow", whole: verbose }];
+  return [{ text: `❕ ${oneLine(message, LONGEST_NOTICE)}`, color: "yellow", whole: true }];
 }
 
 function escalationLine(message: string): Line {
-  const text = `🔓 sandbox_blocked, retrying with full access: ${oneLine(message)}`;
+  const text = `🔓 blocked by the sandbox, retrying with full access: ${oneLine(message)}`;
   return { text, color: "yellow", whole: true };
 }
 
 function fallbackLine({ from, to, cause, message }: Extract<EventBody, { type: "fallback" }>): Line {
   const names = sanitizeName(`${to} takes over from ${from} (${resultName(cause)})`);
-  return { text: `🔀 ${names}: ${oneLine(message, LONGEST_NOTICE)}`, color: "yellow" };
+  return { text: `🔀 ${names}: ${oneLine(message, LONGEST_NOTICE)}`, color: "yellow", whole: true };
 }
 
 function waitLine({ provider, until, resets_at }: Extract<EventBody, { type: "wait" }>): Line {
@@ -119,15 +128,14 @@ function gateLine(passed: boolean, text: string): Line {
 function shownCheckOutput({ passed, output }: CheckEvent, verbose: boolean): string {
   if (verbose) return output;
   if (passed) return "";
-  const lastLines = output.trimEnd().split("\n").slice(-QUOTED_CHECK_LINES);
-  return lastLines.map((line) => oneLine(line)).join("\n");
+  return lastLinesOf(output).slice(-QUOTED_CHECK_LINES).join("\n");
 }
 
 function checkLines(event: CheckEvent, verbose: boolean): Line[] {
   const notes: string[] = [];
   if (event.exit_code) notes.push(`exit ${event.exit_code}`);
   notes.push(formatDuration(event.duration_ms));
-  const line = gateLine(event.passed, `${event.setup ? "setup" : "check"} ${oneLine(event.command)}`);
+  const line = gateLine(event.passed, `${event.setup ? "setup" : "check"} ${commandLine(event.command)}`);
   return [{ ...line, notes, link: linkTo("out", event.file) }, ...outputLines(shownCheckOutput(event, verbose))];
 }
 
@@ -138,7 +146,7 @@ export function progressLines(event: EventBody, verbose: boolean): Line[] {
     case "launch":
       return [{ text: `launch: ${sanitize(shellLine(event.command))}`, color: "dim", whole: true }];
     case "item_completed":
-      return event.bookkeeping && !verbose ? [] : itemLines(event, verbose);
+      return verbose ? itemLines(event, true) : workLines(event);
     case "notice":
       return noticeLines(event, verbose);
     case "escalation":

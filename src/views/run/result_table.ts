@@ -1,8 +1,9 @@
 // The table that closes an apply of several programs.
 import { isOutcome, type JobResult } from "../../core/events.ts";
 import { type SessionFields, splitJobName } from "../../core/record.ts";
+import { resultName } from "../../core/result.ts";
 import { addTotals, totalUsage, type UsageTotals } from "../../core/usage.ts";
-import { describeUsage, formatCount, resultName } from "../format.ts";
+import { describeUsage, formatCount } from "../format.ts";
 import type { Color, Style } from "../terminal/style.ts";
 import { makeTable } from "../terminal/table.ts";
 import { showIfKnown, usageColumns } from "../usage_columns.ts";
@@ -32,6 +33,9 @@ function totalLine(results: JobResult[]): string {
 }
 
 export function resultTableLines(results: JobResult[], style: Style): string[] {
+  const needsLook = ({ event }: JobResult): boolean =>
+    isOutcome(event) && (event.status === "failure" || event.landing === "held");
+  const listed = results.length > MOST_ROWS ? results.filter(needsLook) : results;
   const table = makeTable<JobResult>([
     { title: "PROGRAM", cell: ({ jobId }) => jobId, isWhole: ({ jobId }) => splitJobName(jobId) !== undefined },
     { title: "RESULT", width: 20, cell: resultCell, color: colorOf },
@@ -42,10 +46,7 @@ export function resultTableLines(results: JobResult[], style: Style): string[] {
       cell: (result) => showIfKnown(figuresOf(result).files_total, formatCount),
     },
     ...usageColumns(figuresOf, 7),
-  ]);
-  const needsLook = ({ event }: JobResult): boolean =>
-    isOutcome(event) && (event.status === "failure" || event.landing === "held");
-  const listed = results.length > MOST_ROWS ? results.filter(needsLook) : results;
+  ], listed);
   const rows = listed.length > 0 ? [table.heading(style), ...listed.map((result) => table.row(result, style))] : [];
   const hasItems = results.some(({ jobId }) => splitJobName(jobId));
   return ["", ...rows, ...hasItems || listed !== results ? [totalLine(results)] : []];

@@ -5,6 +5,7 @@ import { describeUsageBriefly } from "../format.ts";
 import { fit, widthOf } from "../terminal/fit.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
+import { wrap } from "../terminal/wrap.ts";
 import { barOf, describeItems } from "./items.ts";
 import { JobActivity } from "./job_activity.ts";
 import { type Line, renderLine, SEPARATOR } from "./line.ts";
@@ -65,6 +66,7 @@ function describeStatus(job: JobActivity, now: number): { status: string; time: 
  * is set: there is nothing to restore, even after SIGKILL.
  */
 export class RichScreen implements Screen {
+  readonly showsPaths = false;
   #jobsByLabel = new Map<string, JobActivity>();
   #timer: ReturnType<typeof setInterval> | undefined;
   #items: { event: ItemsEvent; at: number } | undefined;
@@ -79,12 +81,13 @@ export class RichScreen implements Screen {
     this.#drawStatus();
   }
 
-  render(line: Line, label: string): string {
+  render(line: Line, label: string): string[] {
     // Without hyperlinks, a link would be a path that fills the line.
     const link = this.style.hasLinks ? line.link : undefined;
     const width = terminalSize().columns - SPARE_COLUMNS - widthOf(label);
     const fitted = fitLine({ ...line, link }, width);
-    return this.style.paint("cyan", label) + renderLine(fitted, this.style);
+    const text = renderLine(fitted, this.style);
+    return (line.whole ? wrap([text], width) : [text]).map((row) => this.style.paint("cyan", label) + row);
   }
 
   follow(event: RunEvent, label: string): void {

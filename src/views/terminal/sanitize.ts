@@ -9,6 +9,8 @@ const UNSAFE = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u20
 const FIRST_CONTROL_PICTURE = 0x2400;
 const REPLACEMENT_CHARACTER = "\uFFFD";
 
+const LONGEST_LINE = 200;
+
 /** `oneLine` reads this many times its limit, so that a huge text is cheap and some white space can still collapse. */
 const READ_AHEAD_FACTOR = 4;
 
@@ -27,10 +29,16 @@ export function sanitizeName(text: string): string {
 }
 
 /** The start of a text, sanitized and on one line. */
-export function oneLine(text: string, limit = 200): string {
+export function oneLine(text: string, limit = LONGEST_LINE): string {
   const start = clip(text.trim(), limit * READ_AHEAD_FACTOR);
   const collapsed = start.replace(/[ \t\r\n]+/g, " ");
   return clip(sanitize(collapsed), limit);
+}
+
+/** The same for a command, in which a line's end has a meaning. */
+export function commandLine(command: string): string {
+  const start = clip(command.trim(), LONGEST_LINE * READ_AHEAD_FACTOR);
+  return oneLine(start.replace(/\\\r?\n/g, " ").replace(/\n\s*/g, " ↵ "));
 }
 
 /** The lines of a text, sanitized, each behind `indent`. */

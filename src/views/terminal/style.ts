@@ -1,13 +1,10 @@
 import { styleText } from "node:util";
 import { isInside, relativeTo } from "../../system/paths.ts";
 import type { Output } from "../../system/terminal.ts";
+import { supportsLinks } from "./links.ts";
 import { sanitizeName } from "./sanitize.ts";
 
 export type Color = "dim" | "bold" | "red" | "green" | "yellow" | "cyan";
-
-function areLinksSwitchedOff(): boolean {
-  return /^(1|true)$/i.test(Deno.env.get("CLAWFORM_NO_HYPERLINKS") ?? "");
-}
 
 function fileUrl(file: string): string {
   // encodeURIComponent throws on a lone surrogate.
@@ -28,7 +25,7 @@ export class Style {
   /** A `plain` style writes no control codes, whatever the stream is. */
   constructor(output: Pick<Output, "hasColor" | "isCapable">, private projectRoot: string, { plain = false } = {}) {
     this.#hasColor = output.hasColor && !plain;
-    this.hasLinks = output.isCapable && !plain && !areLinksSwitchedOff();
+    this.hasLinks = output.isCapable && !plain && supportsLinks((name) => Deno.env.get(name));
   }
 
   paint(color: Color | undefined, text: string): string {
@@ -42,8 +39,9 @@ export class Style {
     return sanitizeName(shown);
   }
 
+  /** To a file of a session. Without links, it is named from the session's folder, which the run has shown. */
   link(label: string, file: string): string {
-    if (!this.hasLinks) return `${label}=${this.path(file)}`;
+    if (!this.hasLinks) return `${label}=${sanitizeName(file.split(/[\\/]/).slice(-2).join("/"))}`;
     return linkCode(fileUrl(file)) + label + linkCode("");
   }
 }

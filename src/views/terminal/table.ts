@@ -1,5 +1,5 @@
 // Tables whose columns have set widths, so that rows can be printed as they come.
-import { stdout, terminalSize } from "../../system/terminal.ts";
+import { stdout } from "../../system/terminal.ts";
 import { pad, widthOf } from "./fit.ts";
 import { sanitizeName } from "./sanitize.ts";
 import type { Color, Style } from "./style.ts";
@@ -17,19 +17,31 @@ export type Column<T> = {
 
 export type Table<T> = { heading(style: Style): string; row(row: T, style: Style): string };
 
+const GAP = " ";
 const NARROWEST_FREE_COLUMN = 8;
 const WIDEST_FREE_COLUMN = 32;
-const WIDTH_OFF_TERMINAL = 80;
+const WIDEST_TABLE = 100;
 
 function freeWidth<T>(columns: Column<T>[]): number {
-  const available = stdout.isTerminal ? terminalSize().columns : WIDTH_OFF_TERMINAL;
-  const gaps = columns.length - 1;
+  const available = Math.min(stdout.columns, WIDEST_TABLE);
+  const gaps = (columns.length - 1) * GAP.length;
   const taken = columns.reduce((sum, { width = 0 }) => sum + width, gaps);
   return Math.min(WIDEST_FREE_COLUMN, Math.max(NARROWEST_FREE_COLUMN, available - taken));
 }
 
-export function makeTable<T>(columns: Column<T>[]): Table<T> {
-  const free = freeWidth(columns);
+/** A column that is no wider than its cells in these rows need. */
+function tighten<T>(column: Column<T>, rows: T[]): Column<T> {
+  const widths = rows.map((row) => widthOf(sanitizeName(column.cell(row))));
+  const needed = widths.reduce((widest, width) => Math.max(widest, width), column.title.length);
+  return column.width === undefined ? column : { ...column, width: Math.min(column.width, needed) };
+}
+
+/** Given `allRows`, it leaves the column without a width all the room that the others do not need. */
+export function makeTable<T>(given: Column<T>[], allRows?: T[]): Table<T> {
+  const columns = allRows ? given.map((column) => tighten(column, allRows)) : given;
+  const flexible = columns.find(({ width }) => width === undefined);
+  const room = freeWidth(columns);
+  const free = allRows && flexible ? tighten({ ...flexible, width: room }, allRows).width! : room;
 
   function fitCell(text: string, { width = free, align }: Column<T>): string {
     return pad(sanitizeName(text), width, align);
@@ -38,7 +50,7 @@ export function makeTable<T>(columns: Column<T>[]): Table<T> {
   return {
     heading(style) {
       const titles = columns.map((column) => fitCell(column.title, column));
-      return style.paint("dim", titles.join(" "));
+      return style.paint("dim", titles.join(GAP));
     },
     row(row, style) {
       const cells = columns.map((column) => {
@@ -47,7 +59,7 @@ export function makeTable<T>(columns: Column<T>[]): Table<T> {
         const text = overflows ? whole : fitCell(whole, column);
         return style.paint(column.color?.(row), text);
       });
-      return cells.join(" ");
+      return cells.join(GAP);
     },
   };
 }

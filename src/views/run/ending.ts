@@ -1,0 +1,138 @@
+// The lines that end a job: its result, the agent's summary, the changes, and what to do next.
+import type { NoSessionEvent, OutcomeEvent } from "../../core/events.ts";
+import type { ResultType } from "../../core/result.ts";
+import { describeGain } from "../../core/rounds.ts";
+import { formatDuration } from "../../input/duration.ts";
+import { clip, plural } from "../../system/text.ts";
+import { changeWarnings, describeTotals, fileLines, gitChangeLines } from "../changes.ts";
+import { failedCommandLines, labelOf, withoutCommand } from "../failure.ts";
+import { describeUsage, describeUsageBriefly } from "../format.ts";
+import { indented, oneLine, sanitizeName } from "../terminal/sanitize.ts";
+import type { Color, Style } from "../terminal/style.ts";
+import { nextStepLines } from "./next_steps.ts";
+
+/** An ending is `brief` among those of several jobs, and `full` with --verbose. */
+type Detail = "brief" | "usual" | "full";
+
+type EndingOptions = { detail: Detail; isOneOfSeveral: boolean; columns: number; style: Style; errorStyle: Style };
+
+/** A failure's cause and its fix are errors, and go to stderr. */
+type Paragraph = { lines: string[]; isError: boolean };
+
+const MOST_LINES: Record<Detail, { summary: number; files: number }> = {
+  brief: { summary: 3, files: 5 },
+  usual: { summary: 20, files: 20 },
+  full: { summary: Infinity, files: Infinity },
+};
+
+const LONGEST_ERROR = 1000;
+const LONGEST_MESSAGE = 400;
+const LONGEST_SUMMARY_LINE = 1000;
+const INDENT = "  ";
+
+const MARKS: Partial<Record<ResultType, { sign: string; color: Color }>> = {
+  success: { sign: "✅", color: "green" },
+  partial: { sign: "🟡", color: "yellow" },
+  cancelled: { sign: "🛑", color: "yellow" },
+  over_budget: { sign: "💸", color: "yellow" },
+  timeout: { sign: "⌛", color: "yellow" },
+};
+
+const indent = (lines: string[]): string[] => lines.map((line) => INDENT + line);
+
+/** `(41s, 2 attempts, 6.3k tokens)` */
+function figuresOf(event: OutcomeEvent): string {
+  const { duration_ms, attempts, rounds, input_tokens, tokens_partial } = event;
+  const parts = [formatDuration(duration_ms ?? 0)];
+  if (attempts > 1 && !rounds) parts.push(plural(attempts, "attempt"));
+  if (input_tokens !== null) parts.push(`${tokens_partial ? "at least " : ""}${describeUsageBriefly(event)}`);
+  return `(${parts.join(", ")})`;
+}
+
+function headline(event: OutcomeEvent, text: string, style: Style): string {
+  const { sign, color } = MARKS[event.result] ?? { sign: "❌", color: "red" };
+  return `${style.paint(color, `${sign} ${text}`)} ${style.paint("dim", figuresOf(event))}`;
+}
+
+function successText({ kind, rounds, agent_message, folder }: OutcomeEvent, style: Style): string {
+  if (kind === "plan") return `The plan is saved, and you may edit it: ${style.path(`${folder}/plan.md`)}`;
+  return describeGain(rounds ?? []) ?? oneLine(agent_message ?? "Done", LONGEST_MESSAGE);
+}
+
+function failureParagraphs(event: OutcomeEvent, style: Style): string[][] {
+  const failed = event.display?.failedCommand;
+  const error = clip(withoutCommand(event.error ?? "", failed), LONGEST_ERROR);
+  const [firstLine = "", ...otherLines] = indented(error, INDENT);
+  const text = [labelOf(event), firstLine.trimStart()].filter(Boolean).join(": ");
+  return [[headline(event, text, style)], otherLines, failedCommandLines(failed, INDENT, style)];
+}
+
+/** After any other result, the summary may be no more than what the agent happened to say last. */
+function hasSummaryOfWork({ agent_status, kind, status, rounds }: OutcomeEvent): boolean {
+  if (describeGain(rounds ?? []) !== undefined) return false;
+  return kind === "plan" ? status === "success" : agent_status !== null;
+}
+
+function summaryLines(event: OutcomeEvent, detail: Detail, style: Style): string[] {
+  const { summary, agent_message, kind, status, agent_status } = event;
+  const isInHeadline = summary === agent_message && (status === "success" || agent_status !== "success");
+  if (!summary || isInHeadline || !hasSummaryOfWork(event)) return [];
+  const all = indented(summary, INDENT).map((line) => line.trimEnd());
+  if (kind === "plan") return all;
+
+  const lines = all.slice(0, MOST_LINES[detail].summary);
+  const shown = detail === "full" ? lines : lines.map((line) => clip(line, LONGEST_SUMMARY_LINE));
+  if (all.length > lines.length) {
+    shown.push(INDENT + style.paint("dim", `… ${plural(all.length - lines.length, "more line")}`));
+  }
+  // Next to a failure, a claim of success must not read as Clawform's own.
+  const isRefuted = status === "failure" && agent_status === "success";
+  return isRefuted ? [INDENT + style.paint("dim", "The agent had reported:"), ...shown] : shown;
+}
+
+function landingLines({ landing, copy }: OutcomeEvent, style: Style): string[] {
+  if (landing === "landed") return [style.paint("green", "landed in the project")];
+  if (landing !== "held") return [];
+  const lines = ["held: the project has none of these changes"];
+  if (copy) lines.push(`no patch can hold all of them, so the copy is kept: ${sanitizeName(copy)}`);
+  return lines.map((line) => style.paint("yellow", line));
+}
+
+function changeParagraph(event: OutcomeEvent, detail: Detail, style: Style): string[] {
+  const { changes, files_total, landing } = event;
+  const isUnchanged = files_total === 0 && changes.unreported.length === 0 && !changes.git;
+  const expectsNoChanges = event.kind === "plan" || event.attempts === 0;
+  if (isUnchanged && expectsNoChanges && !landing) return [];
+
+  const notes = [...changeWarnings(changes, style), ...gitChangeLines(changes, style), ...landingLines(event, style)];
+  if (files_total > 1) notes.unshift(style.paint("dim", describeTotals(event)));
+  if (isUnchanged) notes.unshift(changes.not_compared ? "no file was reported as changed" : "no file changed");
+  return [...fileLines(event, style, MOST_LINES[detail].files), ...indent(notes)];
+}
+
+export function endingParagraphs(
+  event: OutcomeEvent,
+  { detail, isOneOfSeveral, columns, style, errorStyle }: EndingOptions,
+): Paragraph[] {
+  const plain = (lines: string[]): Paragraph => ({ lines, isError: false });
+  const error = (lines: string[]): Paragraph => ({ lines, isError: true });
+  const result = event.status === "success"
+    ? [plain([headline(event, successText(event, style), style)])]
+    : failureParagraphs(event, errorStyle).map(error);
+  const hasNextSteps = detail !== "brief" || event.status === "failure" || event.landing === "held";
+  const paragraphs = [
+    ...result,
+    plain(summaryLines(event, detail, style)),
+    plain(changeParagraph(event, detail, style)),
+    plain(detail === "full" ? indent([style.paint("dim", describeUsage(event))]) : []),
+    error(event.fix ? indented(event.fix, INDENT) : []),
+    plain(hasNextSteps ? nextStepLines(event, isOneOfSeveral, columns, style) : []),
+  ];
+  return paragraphs.filter(({ lines }) => lines.length > 0);
+}
+
+export function noSessionLine(jobId: string, { result, message }: NoSessionEvent, style: Style): string {
+  if (result === "dry_run") return style.paint("dim", `Dry run: ${message}.`);
+  if (result === "up_to_date") return style.paint("green", sanitizeName(`✅ ${jobId} is up to date (${message})`));
+  return style.paint("yellow", sanitizeName(`⏩ ${jobId} was skipped: ${message}`));
+}

@@ -1,0 +1,62 @@
+// The commands that a user may want after a session.
+import type { OutcomeEvent } from "../../core/events.ts";
+import type { ResultType } from "../../core/result.ts";
+import { shellQuote } from "../../system/text.ts";
+import { sanitizeName } from "../terminal/sanitize.ts";
+import type { Style } from "../terminal/style.ts";
+
+type NextStep = { label: string; command: string };
+
+const GAP = "    ";
+const INDENT = "  ";
+
+/** After the other results, going on would meet the same wall, or the fix has named the command already. */
+const WORTH_GOING_ON: ResultType[] = [
+  "partial",
+  "failure",
+  "check_failed",
+  "conflict",
+  "no_verdict",
+  "timeout",
+  "cancelled",
+];
+
+function planSteps({ status, program_path }: OutcomeEvent): NextStep[] {
+  const command = `cf apply -f ${shellQuote(program_path ?? "")} --plan`;
+  return status === "success" ? [{ label: "Carry it out", command }] : [];
+}
+
+/** `id` is empty where the commands' default, the latest session, is this one. */
+function applySteps({ result, reason, landing, changes, attempts, status }: OutcomeEvent, id: string): NextStep[] {
+  const steps: NextStep[] = [];
+  const add = (label: string, ...words: string[]): void => {
+    steps.push({ label, command: ["cf", ...words].filter(Boolean).join(" ") });
+  };
+  const mayGoOn = WORTH_GOING_ON.includes(result) && reason !== "sandbox_blocked" && attempts > 0;
+  if (mayGoOn) add("Go on", "continue", id && `--session ${id}`);
+  const hasPatch = changes.not_compared === null && changes.files.length + changes.unreported.length > 0;
+  const unreported = changes.files.length === 0 ? "--unreported" : "";
+  if (hasPatch) add("See the changes", "diff", id, unreported);
+  if (landing === "held") add(status === "success" ? "Land them" : "Land them anyway", "land", id);
+  else if (hasPatch) add("Take them back", "undo", id, unreported);
+  return steps;
+}
+
+/** `isOneOfSeveral` says that other sessions of the same command may end later. */
+export function nextStepLines(event: OutcomeEvent, isOneOfSeveral: boolean, columns: number, style: Style): string[] {
+  const shortId = event.session_id.split("-").at(-1)!;
+  const mayNotBeLatest = isOneOfSeveral || event.changes.overlapped.length > 0;
+  const steps = event.kind === "plan" ? planSteps(event) : applySteps(event, mayNotBeLatest ? shortId : "");
+  steps.push({ label: "Details", command: `cf show ${shortId}` });
+
+  const rows: string[][] = [];
+  let width = Infinity;
+  for (const { label, command } of steps) {
+    const length = `${label}: ${command}`.length;
+    const fits = rows.length > 0 && width + GAP.length + length <= columns;
+    if (!fits) rows.push([]);
+    width = fits ? width + GAP.length + length : INDENT.length + length;
+    rows.at(-1)!.push(`${style.paint("dim", `${label}:`)} ${sanitizeName(command)}`);
+  }
+  return rows.map((row) => INDENT + row.join(GAP));
+}
