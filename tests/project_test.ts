@@ -27,15 +27,35 @@ Deno.test("the schemas are those that the validators give", () => {
   }
 });
 
-Deno.test("the docs name every key and flag, and their links lead somewhere", () => {
-  const pages = filesOf("{README.md,docs/*.md}");
-  const docs = pages.map(([, text]) => text).join();
+const PAGES = new Map(filesOf("{README.md,CONTRIBUTING.md,docs/**/*.md}"));
+
+const flagsIn = (text) => new Set(text.match(/(?<![\w-])--[a-z][a-z-]+/g));
+
+Deno.test("the docs name every key and flag, and give cf no flag that it lacks", () => {
+  const docs = [...PAGES.values()].join("\n");
   const keys = [...JSON.stringify(SCHEMAS).matchAll(/"(\w+)":\{[^{}]*"description"/g)].map(([, key]) => `\`${key}\``);
-  const flags = Deno.readTextFileSync(join(ROOT, "tests/snapshots/help.txt")).match(/--[a-z-]+/g);
-  assert.deepEqual([...new Set([...keys, ...flags])].filter((word) => !docs.includes(word)), []);
-  for (const [path, text] of pages) {
-    for (const [, target] of text.matchAll(/\]\((?!https?:)([^)#]+)/g)) {
-      Deno.statSync(join(ROOT, dirname(path), target));
+  assert.deepEqual(keys.filter((key) => !docs.includes(key)), []);
+  const flags = flagsIn(Deno.readTextFileSync(join(ROOT, "tests/snapshots/help.txt")));
+  assert.deepEqual(flagsIn(PAGES.get("docs/reference/cli.md")), flags);
+  const commands = docs.match(/\bcf [^`|\n]*/g).join("\n");
+  assert.deepEqual([...flagsIn(commands).difference(flags)], []);
+});
+
+Deno.test("the docs' links lead to a file, and to a heading that it has", () => {
+  const anchorOf = (heading) => heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");
+  for (const [path, text] of PAGES) {
+    for (const [link, file, anchor] of text.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)) {
+      const target = file ? join(dirname(path), file) : path;
+      Deno.statSync(join(ROOT, target));
+      if (!anchor) continue;
+      const anchors = PAGES.get(target).match(/(?<=^#+ ).*/gm).map(anchorOf);
+      assert.ok(anchors.includes(anchor), `${path}: ${link}`);
     }
   }
+});
+
+Deno.test("each error that the docs explain is one that the source has", () => {
+  const source = SOURCES.map(([, text]) => text).join();
+  const parts = PAGES.get("docs/troubleshooting.md").match(/(?<=^### ).*/gm).flatMap((error) => error.split("…"));
+  assert.deepEqual(parts.filter((part) => !source.includes(part)), []);
 });

@@ -14,9 +14,16 @@ export { isLinux };
 
 const SANDBOX_TOOLS = { claude: ["bwrap", "socat"], opencode: ["bwrap"] };
 
+/** `deno task test` and `deno task test:slow` each set this to their part. A run of chosen files has both parts. */
+const PART = Deno.env.get("TEST_PART");
+
+/** OpenCode takes several seconds of processor time to start on a fresh home. */
+const partOf = ({ agent, slow = agent === "opencode" }) => slow ? "slow" : "usual";
+
 /** A test in a world of its own. It is skipped, and says why, where a tool that it `needs` is missing or `unless` holds. */
 export function scenario(name, options, body) {
   if (!body) [options, body] = [{}, options];
+  if (PART && PART !== partOf(options)) return;
   const needs = [...options.needs ?? [], ...SANDBOX_TOOLS[options.agent] ?? []];
   const missing = [...new Set(needs)].filter(isMissing);
   const why = missing.length > 0 ? `needs ${missing.join(" and ")}` : options.unless;
