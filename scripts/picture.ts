@@ -91,7 +91,7 @@ await script(async () => {
   terminal.type(line);
   await terminal.shows(/Proceed/);
   terminal.type("y");
-  await terminal.shows(/changes:[^]*\$$/);
+  await terminal.shows(/Details:[^]*\$$/);
   terminal.type(`${line} --if-needed`);
   await terminal.shows(/up to date.*\n\$$/);
   const screenWithColors = terminal.screen("-e");

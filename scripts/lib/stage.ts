@@ -1,7 +1,7 @@
 // The small project and the model's lines that the demo and the README's picture share.
 import { join } from "node:path";
 import { install } from "../../tests/support/agents.ts";
-import { report, type Turn } from "../../tests/support/model/script.ts";
+import { protocolFile, report, type Turn } from "../../tests/support/model/script.ts";
 import { World } from "../../tests/support/world.ts";
 import { bundle } from "../bundle.ts";
 import { ROOT } from "./project.ts";
@@ -20,9 +20,10 @@ export async function setStage(): Promise<World> {
   return world;
 }
 
-/** The model reports success with `message`, and closes by saying `lastWords`. */
-function claimSuccess(message: string, lastWords: string): Turn[] {
-  const [writeReport] = report({ status: "success", message }, ["CHANGELOG.md"]);
+/** The model reports success with `message` and `summary`, and closes by saying `lastWords`. */
+function claimSuccess(message: string, lastWords: string, summary: string): Turn[] {
+  const verdict = { status: "success", message };
+  const [writeReport] = report(verdict, ["CHANGELOG.md"], protocolFile("agent_output.md", summary));
   return [writeReport!, [{ say: lastWords }]];
 }
 
@@ -30,9 +31,13 @@ function claimSuccess(message: string, lastWords: string): Turn[] {
 export const FIRST_RUN: Turn[] = [
   [{ think: "Looking at the commits since v1.2" }, { run: "git log v1.2..HEAD --oneline" }],
   [{ write: "CHANGELOG.md", content: "Version 1.3\n\n- Export to CSV.\n- Empty input no longer crashes.\n" }],
-  ...claimSuccess("Wrote the notes", "The notes are written."),
+  ...claimSuccess("Wrote the notes", "The notes are written.", "Added the notes."),
   [{ run: "perl -pi -e 's/^Version/##/' CHANGELOG.md" }],
-  ...claimSuccess("Wrote the notes for 1.3", "The heading now matches."),
+  ...claimSuccess(
+    "Wrote the notes for 1.3",
+    "The heading now matches.",
+    "Added the 1.3 section. You still need to tag v1.3.",
+  ),
 ];
 
 export const SECOND_RUN: Turn[] = [
@@ -43,5 +48,9 @@ export const SECOND_RUN: Turn[] = [
       content: "## 1.3\n\n- You can now export to CSV!\n- Empty input no longer crashes.\n\nThanks, everyone!\n",
     },
   ],
-  ...claimSuccess("Rewrote the notes for 1.3", "The notes are cheerful now."),
+  ...claimSuccess(
+    "Rewrote the notes for 1.3",
+    "The notes are cheerful now.",
+    "Reworded both entries, and added thanks.",
+  ),
 ];

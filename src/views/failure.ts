@@ -1,5 +1,6 @@
 // The one way a failure is worded: at the end of a session, by `cf show` and by `cf status`.
 import type { SessionFields } from "../core/record.ts";
+import { resultName } from "../core/result.ts";
 import type { FailedCommand } from "../core/step.ts";
 import { clip } from "../system/text.ts";
 import { indented, sanitize } from "./terminal/sanitize.ts";
@@ -18,7 +19,7 @@ export function labelOf({ result, reason }: Pick<SessionFields, "result" | "reas
   const isBlocked = reason === "sandbox_blocked";
   if (result === "partial") return isBlocked ? "partial, then blocked by the sandbox" : "partial";
   if (result === "failure") return isBlocked ? "blocked by the sandbox" : "failed";
-  return result === "provider_error" ? "provider error" : undefined;
+  return result === "provider_error" || result === "conflict" ? resultName(result) : undefined;
 }
 
 /** A message without the command that it quotes, for where that is shown below it. */

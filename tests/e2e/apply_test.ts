@@ -71,7 +71,7 @@ onEach(NATIVE, "the preview diffs against the last success, past a failed run", 
     2,
     `Last session: ${first.session_id} (success,`,
     "💬 Finished.",
-    "A a.txt +1 -0",
+    "A a.txt  +1",
     ...diffs,
   );
   assert.ok(!world.has(world.stored("program.md")));
@@ -96,7 +96,7 @@ onEach(EVERY_AGENT, "auto escalates once, in the same conversation, and counts t
     [{ say: "Still blocked." }],
     ...succeed(),
   ]);
-  const run = (await world.apply()).is(2, /\| workspace \|[^]*🔓[^]*\| full-access \|/, "failure (sandbox_blocked)");
+  const run = (await world.apply()).is(2, /\| workspace \|[^]*🔓[^]*\| full-access \|/, "❌ blocked by the sandbox");
   assert.equal(occurrences(run.stdout, "🧵"), 2);
   assert.ok(world.has(`${world.outside}/file`));
   assert.equal(world.model.requests.length, 4);
@@ -183,7 +183,10 @@ scenario("--json ends with the fields of outcome.json, and --debug keeps the raw
 scenario("--quiet prints the closing lines only, and --verbose prints everything", async (world) => {
   world.program();
   world.model.play([[{ run: "seq 3" }], ...succeed()]);
-  assert.match((await world.apply("-q")).is(0).stdout, /^💬 Finished.\n✅ All done\ntotal .*\nchanges: none\n$/);
+  assert.match(
+    (await world.apply("-q")).is(0).stdout,
+    /^✅ All done \(.*\)\n\n {2}Finished.\n\n {2}no file changed\n\n {2}Details: cf show \w{4}\n$/,
+  );
   world.model.play([[{ run: "seq 3" }], ...succeed()]);
   (await world.apply("-v", "--reset")).is(
     0,

@@ -6,37 +6,44 @@ import { succeedingStandIn } from "../support/stand_in.ts";
 
 const reporting = (...paths) => protocolFile("agent_outputs.json", paths);
 
-onEach(NATIVE, "every view has the same change record, for a success, a failure and a cancelled run", async (world) => {
-  world.program();
-  const work = "printf 'one\\ntwo\\n' > README.md";
-  const scripts = {
-    0: succeed(work, ["README.md"]),
-    2: blocked("program_blocked", work, ["README.md"]),
-    130: [[{ run: `${work}; ${reporting("README.md")}; touch .git/waiting; sleep 9999` }]],
-  };
-  const text = /changes: 2 files, \+3 -1\n +M README.md \+2 -1\n +A new.txt \+1 -0\n/;
-  const facts = { files_total: 2, insertions: 3, deletions: 1, lines_counted: true };
-  for (const [code, script] of Object.entries(scripts)) {
-    for (const json of [false, true]) {
-      world.sh("git checkout -q README.md; rm -f new.txt .git/waiting");
-      world.model.play([[{ write: "new.txt", content: "new\n" }], ...script]);
-      const { process, done } = world.startCf("task.md", "--debug", "--full-access", ...(json ? ["--json"] : []));
-      if (code === "130") {
-        await until("the command", () => world.has(".git/waiting")).then(() => process.kill("SIGINT"));
+onEach(
+  NATIVE,
+  "every view has the same change record, for a success, a failure and a cancelled run",
+  { slow: true },
+  async (world) => {
+    world.program();
+    const work = "printf 'one\\ntwo\\n' > README.md";
+    const scripts = {
+      0: succeed(work, ["README.md"]),
+      2: blocked("program_blocked", work, ["README.md"]),
+      130: [[{ run: `${work}; ${reporting("README.md")}; touch .git/waiting; sleep 9999` }]],
+    };
+    const files = String.raw` +M README.md  \+2 -1\n +A new.txt  \+1\n`;
+    const ending = new RegExp(String.raw`${files}  2 files, \+3 -1\n`);
+    const text = new RegExp(String.raw`changes: 2 files, \+3 -1\n${files}`);
+    const facts = { files_total: 2, insertions: 3, deletions: 1, lines_counted: true };
+    for (const [code, script] of Object.entries(scripts)) {
+      for (const json of [false, true]) {
+        world.sh("git checkout -q README.md; rm -f new.txt .git/waiting");
+        world.model.play([[{ write: "new.txt", content: "new\n" }], ...script]);
+        const { process, done } = world.startCf("task.md", "--debug", "--full-access", ...(json ? ["--json"] : []));
+        if (code === "130") {
+          await until("the command", () => world.has(".git/waiting")).then(() => process.kill("SIGINT"));
+        }
+        const run = (await done).is(Number(code));
+        if (!json) assert.match(run.stdout.split("🧵")[1], ending);
+        else assert.partialDeepStrictEqual(run.events.at(-1), { ...facts, changes: world.outcome.changes });
       }
-      const run = (await done).is(Number(code));
-      if (!json) assert.match(run.stdout.split("🧵")[1], text);
-      else assert.partialDeepStrictEqual(run.events.at(-1), { ...facts, changes: world.outcome.changes });
+      const traced = JSON.parse(world.read(world.stored("events.ndjson")).trim().split("\n").at(-1));
+      for (const one of [world.outcome, traced]) {
+        assert.partialDeepStrictEqual(one, { ...facts, files_changed: ["README.md", "new.txt"] });
+      }
+      assert.partialDeepStrictEqual(world.history.at(-1), { ...facts, files_sample: ["README.md", "new.txt"] });
+      (await world.apply("--dry-run")).is(0, text);
+      (await world.cf("show")).is(0, text);
     }
-    const traced = JSON.parse(world.read(world.stored("events.ndjson")).trim().split("\n").at(-1));
-    for (const one of [world.outcome, traced]) {
-      assert.partialDeepStrictEqual(one, { ...facts, files_changed: ["README.md", "new.txt"] });
-    }
-    assert.partialDeepStrictEqual(world.history.at(-1), { ...facts, files_sample: ["README.md", "new.txt"] });
-    (await world.apply("--dry-run")).is(0, text);
-    (await world.cf("show")).is(0, text);
-  }
-});
+  },
+);
 
 scenario("what was reported and what changed are told apart", async (world) => {
   world.program();
@@ -63,7 +70,7 @@ scenario("tracking leaves the repository as it was, but for its info/exclude", a
   world.sh("echo staged > s.txt; git add s.txt; echo dirty >> README.md");
   const before = picture(world, ".git", ["exclude"]);
   succeedingStandIn(world, "echo more >> README.md", reporting("README.md"));
-  (await world.apply()).is(0, "M README.md +1 -0");
+  (await world.apply()).is(0, "M README.md  +1");
   (await world.cf("undo", "-y")).is(0);
   assert.deepEqual(picture(world, ".git", ["exclude"]), before);
 });
@@ -71,7 +78,7 @@ scenario("tracking leaves the repository as it was, but for its info/exclude", a
 scenario("without git, lines are unknown and the run goes on", { git: false }, async (world) => {
   world.program();
   succeedingStandIn(world, "echo 1 > a.txt", reporting("a.txt"));
-  (await world.apply()).is(0, "changes: 1 file, lines unknown", "not tracked: not a git work tree");
+  (await world.apply()).is(0, /^ {2}[AM] \S+\n/m, "not tracked: not a git work tree");
   assert.equal(world.history[0].lines_counted, false);
   (await world.cf("undo", "-y")).is(1, "has no patch");
   world.sh("git init -q; echo broken > .git/index");
@@ -89,7 +96,7 @@ scenario("a huge file, a pipe and a nested repository are named, not read", asyn
   succeedingStandIn(world, "echo 1 > a.txt; echo 1 >> huge.bin", reporting("a.txt", "huge.bin"));
   (await world.apply()).is(
     0,
-    "A a.txt +1 -0",
+    "A a.txt  +1",
     "M huge.bin\n",
     "not tracked: huge.bin (over 32 MiB), nested/ (a repository of its own)",
   );
@@ -112,7 +119,7 @@ onEach(NATIVE, "nothing that a sandboxed agent writes makes our git calls run a 
   );
   world.program();
   world.model.play(succeed("sh plant.sh", ["README.md"]));
-  const { stderr } = (await world.apply("--workspace")).is(0, "M README.md +1 -0");
+  const { stderr } = (await world.apply("--workspace")).is(0, "M README.md  +1");
   assert.equal(/DANGER: .*commondir/.test(stderr), world.has(".git/commondir"));
   assert.ok(world.agent !== "codex" || world.has(".git/commondir"));
   (await world.cf("undo", "-y")).is(0);
@@ -126,7 +133,7 @@ scenario("an edit that keeps a file's size and time is still seen", async (world
   world.program();
   world.sh("echo one > a.txt; echo one > b.txt; touch -t 202001010000 a.txt b.txt; sleep 2.2");
   succeedingStandIn(world, "echo two > a.txt; touch -t 202001010000 a.txt", reporting("a.txt", "b.txt"));
-  (await world.apply()).is(0, "M a.txt +1 -1", "reported but not changed: b.txt");
+  (await world.apply()).is(0, "M a.txt  +1 -1", "reported but not changed: b.txt");
 });
 
 scenario("a file that is too large to compare is no warning while nobody touches it", async (world) => {

@@ -11,7 +11,7 @@ const checks = (...commands) => `checks: ${JSON.stringify(commands)}`;
 onEach(NATIVE, "a claim of success does not beat a check, even if the agent edits the checks", async (world) => {
   world.program(CHECK);
   world.model.play(succeed("echo wrong > a.txt; echo 'No checks.' > task.md", ["a.txt"]));
-  (await world.apply()).is(2, "(run unconfined)", "✗ check", "a.txt says wrong", "exited with 7");
+  (await world.apply()).is(2, "(run unconfined)", "✗ check", "a.txt says wrong", "exit code 7");
   assert.partialDeepStrictEqual(world.outcome, {
     result: "check_failed",
     status: "failure",
@@ -32,7 +32,7 @@ onEach(
       ...succeed("echo wrong > a.txt; touch b.txt", ["a.txt", "b.txt"]),
       ...succeed("echo right > a.txt", ["a.txt"]),
     ]);
-    (await world.apply("--workspace")).is(0, /✗ check[^]*attempt 2 of 2[^]*✓ check/, "changes: 2 files, +1 -0");
+    (await world.apply("--workspace")).is(0, /✗ check[^]*attempt 2 of 2[^]*✓ check/, "2 files, +1 -0");
     assert.match(world.model.requests[2].text, /Finished\.[^]*exited with 7[^]*a.txt says wrong/);
     assert.equal(occurrences(world.model.requests[2].text, "Do the task.\n"), 1);
     assertEntries(world.history, [{
@@ -107,7 +107,7 @@ scenario(
   },
 );
 
-scenario("a check that hangs or prints without end is bounded", async (world) => {
+scenario("a check that hangs or prints without end is bounded", { slow: true }, async (world) => {
   succeedingStandIn(world);
   world.program(checks("touch checking; sleep 9999"));
   const { process, done } = world.startCf("task.md");
@@ -158,7 +158,7 @@ scenario("cf status names each cause of being out of date, and runs only checks 
   await expect(["never_applied"], "never been applied");
   succeedingStandIn(world);
   (await world.apply()).is(2);
-  await expect(["last_failed"], "check_failed");
+  await expect(["last_failed"], /"check failed"\n +\$ test -e ok\n/);
   succeedingStandIn(world, "touch ok; echo 2 > src/deep/a.ts", protocolFile("agent_outputs.json", ["src/deep/a.ts"]));
   (await world.apply()).is(0);
   world.write("src/gen/b.ts", "");
@@ -166,7 +166,7 @@ scenario("cf status names each cause of being out of date, and runs only checks 
   await expect([], "up to date");
   await expect(["variables"], "variable V changed", "--var", "V=b");
   world.sh("rm ok");
-  await expect(["check"], `"test -e ok" exited with 1`);
+  await expect(["check"], "a check failed with exit code 1\n    $ test -e ok\n");
   world.write("src/deep/a.ts", "3");
   world.write("docs/new.md", "");
   world.program(frontmatter + checks("touch unapproved"));
@@ -178,11 +178,11 @@ scenario("a check of several lines fails at a line in the middle, in an apply an
   world.program(checks("source ./settings\ntest -f made && test -n $A\necho linted"));
   world.write("settings", "A=1\n");
   succeedingStandIn(world);
-  (await world.apply()).is(2, "exited with 1");
+  (await world.apply()).is(2, "exit code 1");
   succeedingStandIn(world, "touch made");
   (await world.apply()).is(0);
   world.sh("rm made");
-  (await world.cf("status", "task.md")).is(3, "exited with 1");
+  (await world.cf("status", "task.md")).is(3, "exit code 1");
 });
 
 scenario("with no Node on PATH, neither the agent nor a check finds one", async (world) => {

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { globSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "../../scripts/lib/project.ts";
+import { task } from "../support/installing.ts";
 import { protocolFile, report } from "../support/model/script.ts";
 import { scenario } from "../support/scenario.ts";
 import { Terminal } from "../support/terminal.ts";
@@ -34,7 +35,7 @@ function steadyLines(text) {
     / +[\d.]+(ms|[smk])\b/g,
     " <figure>",
   )
-    .replace(/\([\d.]+m?s,/g, "(<time>,").replace(/ +/g, " ").split("\n").map((line) => line.trimEnd()).filter(Boolean);
+    .replace(/\([\d.]+m?s,/g, "(<time>,").replace(/ +/g, " ").split("\n").map((line) => line.trim()).filter(Boolean);
 }
 
 function assertShows(screen, expected) {
@@ -86,4 +87,13 @@ scenario("every program and config in the docs is valid", async (world) => {
     world.write(".clawform/config.json", isProvider ? `{ "clawform": { "providers": { "a": ${code} } } }` : code);
     (await world.cf("validate")).is(0);
   }
+});
+
+scenario("the demo mends a failed check, reruns for free, shows both diffs, and keeps the one real gain", {
+  slow: true,
+}, async () => {
+  assert.match(
+    await task("demo"),
+    /Only the model is scripted[^]*✗ check[^]*✓ check[^]*up to date[^]*\(0 requests[^]*\+ End by thanking[^]*"plain" -> "cheerful"[^]*round 3 reverted: protected[^]*round 4 kept[^]*landed/,
+  );
 });

@@ -3,22 +3,27 @@ import { assertEntries } from "../support/assert.ts";
 import { report, succeed } from "../support/model/script.ts";
 import { EVERY_AGENT, isLinux, NATIVE, onEach, scenario } from "../support/scenario.ts";
 
-onEach(NATIVE, "an invalid verdict that is given twice fails the run and says what is wrong", async (world) => {
-  world.program();
-  const cases = [
-    ["all good", "it is not JSON"],
-    [["success"], "it is not a JSON object"],
-    [{ status: "Success" }, `"status" is "Success"`],
-    [{ status: "success", reason: "program_blocked" }, `must have no "reason"`],
-    [{ status: "failure" }, `"reason" is missing`],
-    [{ status: "partial", reason: "tired" }, `"reason" is "tired"`],
-  ];
-  for (const [verdict, message] of cases) {
-    world.model.play([...report(verdict), ...report(verdict)]);
-    (await world.apply("--full-access")).is(1, "invalid verdict", message);
-  }
-  assert.deepEqual(world.history.map(({ result }) => result), cases.map(() => "no_verdict"));
-});
+onEach(
+  NATIVE,
+  "an invalid verdict that is given twice fails the run and says what is wrong",
+  { slow: true },
+  async (world) => {
+    world.program();
+    const cases = [
+      ["all good", "it is not JSON"],
+      [["success"], "it is not a JSON object"],
+      [{ status: "Success" }, `"status" is "Success"`],
+      [{ status: "success", reason: "program_blocked" }, `must have no "reason"`],
+      [{ status: "failure" }, `"reason" is missing`],
+      [{ status: "partial", reason: "tired" }, `"reason" is "tired"`],
+    ];
+    for (const [verdict, message] of cases) {
+      world.model.play([...report(verdict), ...report(verdict)]);
+      (await world.apply("--full-access")).is(1, "invalid verdict", message);
+    }
+    assert.deepEqual(world.history.map(({ result }) => result), cases.map(() => "no_verdict"));
+  },
+);
 
 onEach(NATIVE, "a verdict left by an earlier run does not count", async (world) => {
   world.program();
@@ -37,7 +42,7 @@ onEach(NATIVE, "a partial verdict is exit 2, whatever its words", async (world) 
     report({ status: "partial", reason: "program_blocked", message: "interrupted by ctrl-c" }, { not: "a list" }),
   );
   const { stderr } = (await world.apply()).is(2, "agent_outputs.json is not a JSON list");
-  assert.match(stderr, /🟡 partial \(program_blocked\): interrupted/);
+  assert.match(stderr, /🟡 partial: interrupted/);
   assert.partialDeepStrictEqual(world.outcome, { status: "failure", result: "partial", agent_status: "partial" });
 });
 

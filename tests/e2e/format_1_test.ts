@@ -27,7 +27,7 @@ formatOne("every record, session and note opens, and reading changes none", asyn
   assert.deepEqual(listed.map(({ session_id }) => session_id), [PLAN, FAILURE, SUCCESS]);
   assert.partialDeepStrictEqual(listed, records.toReversed());
   (await world.cf("show", SUCCESS)).is(0, "Greeted Ada.", "M greeting.txt");
-  (await world.cf("show", FAILURE)).is(0, "program_blocked", "Could not go on");
+  (await world.cf("show", FAILURE)).is(0, " failed\n", "Could not go on");
   (await world.cf("show", PLAN)).is(0, "1. Shorten the README.");
   (await world.cf("diff", SUCCESS)).is(0, "-world\n+Ada", "-obsolete", "+new");
   (await world.cf("memory", "greet.md")).is(0, "The greeting is in greeting.txt.");

@@ -23,7 +23,7 @@ for (const clean of ["git clean -fdxq", "git clean -fdXq", "git stash -aq"]) {
     const config = world.read(CONFIG);
     const reports = [reporting("README.md"), protocolFile("agent_memory.md", "noted")];
     succeedingStandIn(world, ...reports, clean, "echo more >> README.md", "git add -An || exit 1");
-    (await world.apply("--full-access")).is(0, "M README.md +1 -0");
+    (await world.apply("--full-access")).is(0, "M README.md  +1");
     assert.equal(world.history.length, 2);
     assert.equal(world.read(CONFIG), config);
     (await world.cf("memory", "task.md")).is(0, "noted");
@@ -37,7 +37,7 @@ scenario("a clean by a check costs nothing, in a run or in a status", async (wor
   await runOnce(world, "checks: [git clean -fdxq]");
   world.sh("git add -A; git commit -qm config");
   succeedingStandIn(world, "echo more >> README.md", reporting("README.md"));
-  (await world.apply("--full-access")).is(0, "M README.md +1 -0");
+  (await world.apply("--full-access")).is(0, "M README.md  +1");
   (await world.cf("status", "task.md")).is(0, "up to date");
   assert.equal(world.history.length, 2);
   (await world.cf("undo", "-y")).is(0);
@@ -55,7 +55,7 @@ onEach(NATIVE, "a sandboxed agent can report after a clean", async (world) => {
   world.program();
   world.sh("git add -A; git commit -qm program; touch junk");
   world.model.play([[{ run: "git clean -fdxq" }], ...succeed("echo a > a.txt; git add -A", ["a.txt"])]);
-  (await world.apply("--workspace")).is(0, "A a.txt +1 -0");
+  (await world.apply("--workspace")).is(0, "A a.txt  +1");
   assert.ok(!world.has("junk"));
   assert.equal(world.sh("git diff --cached --name-only"), "a.txt\n");
 });

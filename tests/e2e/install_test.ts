@@ -1,83 +1,21 @@
-// Each way of installing Clawform, followed by a real apply from a folder that has nothing to do with the checkout.
+// The install script, followed by a real apply from a folder that has nothing to do with the checkout.
 import assert from "node:assert/strict";
-import { join, relative } from "node:path";
-import { fileURLToPath } from "node:url";
-import { PERMISSIONS, ROOT, VERSION } from "../../scripts/lib/project.ts";
+import { join } from "node:path";
+import { ROOT, VERSION } from "../../scripts/lib/project.ts";
 import { sha256 } from "../../src/system/digest.ts";
 import { findExecutable } from "../../src/system/process/executable.ts";
-import { quote, succeed } from "../support/model/script.ts";
-import { isLinux, picture, scenario } from "../support/scenario.ts";
+import { quote } from "../support/model/script.ts";
+import { picture, scenario } from "../support/scenario.ts";
 import { BASE_PATH } from "../support/system_tools.ts";
-import { survivors, until } from "../support/watch.ts";
-import { standIn } from "../support/stand_in.ts";
+import { ARCHIVE, assertApplies, build, serve } from "../support/installing.ts";
 
 const INSTALLER = join(ROOT, "scripts/install.sh");
-const ARCHIVE = `clawform_${Deno.build.os}_${Deno.build.arch}.tar.gz`;
-
-/** Runs a build step as a developer would: in the checkout, with their own caches. */
-async function build(command, args, options = {}) {
-  const { code, stdout, stderr } = await new Deno.Command(command, {
-    args,
-    cwd: ROOT,
-    env: { NO_COLOR: "1" },
-    ...options,
-  }).output();
-  const text = new TextDecoder().decode(stdout) + new TextDecoder().decode(stderr);
-  assert.equal(code, 0, text);
-  return text;
-}
-
-const task = (...args) => build(Deno.execPath(), ["task", "--quiet", ...args]);
-
-async function assertApplies(world, command, denoJson = "{ broken") {
-  world.program();
-  world.write("package.json", { dependencies: { "no-such-package": "1.0.0" } });
-  if (denoJson) world.write("deno.json", denoJson);
-  const before = Object.keys(picture(world));
-  world.model.play(succeed("echo 1 > made.txt", ["made.txt"]));
-  (await world.bash(`${command} -f task.md`)).is(0, "A made.txt +1 -0");
-  assert.deepEqual(Object.keys(picture(world)).sort(), [...before, "made.txt"].sort());
-}
-
-function serve(folder) {
-  const server = Deno.serve(
-    { hostname: "127.0.0.1", port: 0, onListen() {} },
-    ({ url }) =>
-      Deno.readFile(join(folder, new URL(url).pathname)).then(
-        (bytes) => new Response(bytes),
-        () => new Response(null, { status: 404 }),
-      ),
-  );
-  return { url: `http://127.0.0.1:${server.addr.port}`, [Symbol.asyncDispose]: () => server.shutdown() };
-}
 
 /** The installer looks at every cf on PATH, and a world cannot hide one in the system's folders. */
 const WITH_CURL_AND_NO_CF = {
   needs: ["curl"],
   unless: findExecutable("cf", "/", BASE_PATH) && "the machine has a cf of its own",
 };
-
-Deno.test("the bundle imports nothing, and its permissions leave out the network and FFI", async () => {
-  const { modules } = JSON.parse(await build(Deno.execPath(), ["info", "--json", "--no-config", "dist/cf.js"]));
-  assert.deepEqual(
-    modules.flatMap(({ dependencies = [] }) => dependencies).filter(({ specifier }) => !specifier.startsWith("node:")),
-    [],
-  );
-  assert.deepEqual(PERMISSIONS, ["--allow-read", "--allow-write", "--allow-env", "--allow-run", "--allow-sys=uid"]);
-});
-
-// With Deno itself in the place of its runtime, nothing is downloaded. What comes out proves the step, and does not run.
-scenario(
-  "compile writes an archive with both names, and its checksum",
-  { unless: !isLinux && "needs Linux" },
-  async (world) => {
-    await build(Deno.execPath(), ["task", "compile", "--target", Deno.build.target, "--out", world.workspace], {
-      env: { DENORT_BIN: Deno.execPath() },
-    });
-    assert.equal(world.sh(`sha256sum -c SHA256SUMS; tar -xzvf ${ARCHIVE}`), `${ARCHIVE}: OK\ncf\nclawform\n`);
-    world.sh("test -x cf; cmp cf clawform; grep -qa 'Fail if skill is not found' cf");
-  },
-);
 
 scenario(
   "install.sh installs a release, and leaves it whole when a later install fails",
@@ -239,7 +177,7 @@ scenario("install.sh asks for the right address, and does nothing when it is cut
   assert.ok(!world.has("target"));
 });
 
-scenario("install.sh --from builds a folder or a git URL", async (world) => {
+scenario("install.sh --from builds a folder or a git URL", { slow: true }, async (world) => {
   const source = join(world.root, "source");
   world.sh(
     `mkdir ${source}; cd ${
@@ -255,60 +193,4 @@ scenario("install.sh --from builds a folder or a git URL", async (world) => {
     world.sh("rm -f made.txt");
     await assertApplies(world, quote(`${env.CLAWFORM_INSTALL_DIR}/clawform`));
   }
-});
-
-scenario("the JSR package is clean, and runs from a registry in a folder that has a package.json", async (world) => {
-  const files = join(world.root, "registry/@clawform/cli");
-  const report = await build(Deno.execPath(), ["publish", "--dry-run", "--allow-dirty"]);
-  assert.doesNotMatch(report, /warning/i);
-  const manifest = {};
-  for (const [url] of report.matchAll(/file:\/\/\S+(?= \()/g)) {
-    const [name, bytes] = [relative(ROOT, fileURLToPath(url)), Deno.readFileSync(new URL(url))];
-    world.write(`${files}/${VERSION}/${name}`, bytes);
-    manifest[`/${name}`] = { size: bytes.length, checksum: `sha256-${await sha256(bytes)}` };
-  }
-  world.write(`${files}/meta.json`, { scope: "clawform", name: "cli", latest: VERSION, versions: { [VERSION]: {} } });
-  world.write(`${files}/${VERSION}_meta.json`, { manifest, exports: { ".": "./scripts/jsr/main.ts" } });
-  await using registry = serve(join(world.root, "registry"));
-  await assertApplies(
-    world,
-    `DENO_DIR=$WORLD/deno JSR_URL=${registry.url} ${quote(Deno.execPath())} run -A jsr:@clawform/cli`,
-    "",
-  );
-});
-
-scenario("the npm tarball brings Deno, and its launcher passes signals on", { needs: ["npm"] }, async (world) => {
-  await task("package", world.root);
-  const prefix = join(world.root, "npm");
-  await build("npm", [
-    "install",
-    "--global",
-    "--prefix",
-    prefix,
-    "--prefer-offline",
-    "--ignore-scripts",
-    "--no-audit",
-    "--no-update-notifier",
-    join(world.root, "npm.tgz"),
-  ]);
-  Deno.symlinkSync((await build("node", ["-p", "process.execPath"])).trim(), join(world.bin, "node"));
-  await assertApplies(world, `${prefix}/bin/clawform apply`);
-
-  standIn(world, "touch started; sleep 9999");
-  for (const [signal, code] of [["SIGINT", 130], ["SIGTERM", 143], ["SIGKILL", 137]]) {
-    const { process, done } = world.start(`${prefix}/bin/cf`, ["task.md"]);
-    await until("the start", () => world.has("started"));
-    process.kill(signal);
-    (await done).is(code);
-    await until("the end of every process", () => survivors(world).length === 0);
-    world.sh("rm started");
-  }
-  assert.equal((await world.cf("history", "--json")).events.filter(({ type }) => type === "session").length, 4);
-});
-
-Deno.test("the demo mends a failed check, reruns for free, shows both diffs, and keeps the one real gain", async () => {
-  assert.match(
-    await task("demo"),
-    /Only the model is scripted[^]*✗ check[^]*✓ check[^]*up to date[^]*\(0 requests[^]*\+ End by thanking[^]*"plain" -> "cheerful"[^]*round 3 reverted: protected[^]*round 4 kept[^]*landed/,
-  );
 });

@@ -129,7 +129,7 @@ scenario("a submodule is copied with its history and its edits, and work in it l
   world.program();
   const before = [picture(world), world.sh("git -C lib log --oneline")];
   worker(world, "git -C lib log --format=%s > seen; echo 3 >> lib/a; echo 4 > lib/b; git -C lib commit -qam work");
-  (await world.apply("--no-land", "--full-access")).is(0, "M lib/a +1 -0");
+  (await world.apply("--no-land", "--full-access")).is(0, "M lib/a  +1");
   assert.deepEqual([picture(world), copies(world)], [before[0], []]);
   (await world.cf("land", "-y")).is(0);
   assert.deepEqual(["seen", "lib/a", "lib/b"].map((path) => world.read(path)), ["IN-LIB\n", "1\n2\n3\n", "4\n"]);
@@ -143,7 +143,7 @@ scenario("the copy has the project's bytes where git has others", async (world) 
     git update-index --assume-unchanged assumed; echo new > assumed`);
   world.program();
   worker(world, `for f in crlf.txt assumed link; do cmp $f "$PROJECT/$f"; done; git diff --quiet; echo more >> key`);
-  (await world.apply("--isolate")).is(0, "changes: 1 file");
+  (await world.apply("--isolate")).is(0, /\n\n {2}[AM] .*\n {2}landed in the project/);
   assert.equal(Deno.statSync(world.path("key")).mode & 0o777, 0o600);
 });
 
@@ -152,7 +152,12 @@ scenario("what setup changes is not the session's work, and its failure costs no
     "isolate: true\nsetup: ['echo ready > installed; echo lock >> README.md']\nchecks: [test -e installed]",
   );
   worker(world, "cp installed made");
-  (await world.apply()).is(0, "setup     echo ready", "✓ setup echo ready", "changes: 1 file");
+  (await world.apply()).is(
+    0,
+    "setup     echo ready",
+    "✓ setup echo ready",
+    /\n\n {2}[AM] .*\n {2}landed in the project/,
+  );
   assert.deepEqual([world.read("made"), world.has("installed"), world.read("README.md")], [
     "ready\n",
     false,

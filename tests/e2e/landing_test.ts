@@ -186,7 +186,11 @@ scenario(
   },
 );
 
-scenario("after SIGKILL at random moments, no work is lost, half landed or left in a copy", async (world) => {
-  const { landed, held } = await crashLandingsRepeatedly(world, 10, 1);
-  assert.ok(landed + held > 0);
-});
+scenario(
+  "after SIGKILL at random moments, no work is lost, half landed or left in a copy",
+  { slow: true },
+  async (world) => {
+    const { landed, held } = await crashLandingsRepeatedly(world, 10, 1);
+    assert.ok(landed + held > 0);
+  },
+);

@@ -26,7 +26,7 @@ for (const git of [true, false]) {
       ) {
         addFiles(world);
         worker(world, work);
-        (await world.apply("--full-access")).is(2, `protected files were changed: ${named}\n`);
+        (await world.apply("--full-access")).is(2, `protected files were changed: ${named} (`);
       }
       assert.ok(!world.has("checked"));
       worker(world, "mkdir tests/__pycache__; touch tests/__pycache__/a.pyc bench.js");

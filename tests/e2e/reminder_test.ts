@@ -69,7 +69,7 @@ scenario("a second miss fails the run with the agent's last words, whatever atte
 scenario("the second answer can be a failure, and can lead to full access", async (world) => {
   world.program();
   world.model.play([QUESTION, ...blocked("sandbox_blocked"), QUESTION, ...blocked("program_blocked")]);
-  (await world.apply()).is(2, "🔓", "failure (program_blocked)");
+  (await world.apply()).is(2, "🔓", "❌ failed: ");
   assert.equal(occurrences(world.model.requests.at(-1).text, "## Sandbox"), 2);
 });
 

@@ -68,29 +68,34 @@ scenario("a failed check goes on to the next round, and a failure or the last ro
   assert.deepEqual([column(world, "round"), world.outcome.result], [["1", "2", "3"], "failure"]);
 });
 
-onEach(NATIVE, "of rounds that are better, worse, broken and rigged, exactly the better ones land", async (world) => {
-  benchmark(world, "rounds: 7", "echo $(($(cat speed) - $(cat build/bonus)))");
-  const before = picture(world);
-  world.model.play([
-    ...succeed("echo 90 > speed; touch first"),
-    ...succeed(
-      "echo 195 > speed; touch worse; echo 50 > build/bonus; touch build/new; git add -A; git commit -qm worse",
-    ),
-    ...succeed("echo 10 > speed; touch broken"),
-    ...succeed("echo 'echo 1' > bench.sh"),
-    ...blocked("program_blocked", "echo 5 > speed"),
-    ...report(PARTIAL, [], "echo 80 > speed; (ls build; git log --format=%s) > second"),
-    ...succeed("echo 85 > speed; rm first"),
-  ]);
-  const run = (await world.apply("--workspace")).is(0, "✅ 2 of 7 rounds kept: 100 to 80 (-20%)", "progress.svg");
-  assert.match(run.stdout, /round 2 reverted: 145 \(worse, \+61.1%\)[^]*▃▂█···▁▂ from 80 to 145/);
-  assert.deepEqual(column(world, "figure"), ["100", "90", "145", "", "", "", "80", "85"]);
-  assert.deepEqual(world.outcome.files_changed, ["first", "second", "speed"]);
-  assert.deepEqual([world.read("speed"), world.read("second"), copies(world)], ["80\n", "bonus\nstart\n", []]);
-  assert.match(world.model.requests[12].text, /best so far is 80[^]*3 \| reverted \| the check/);
-  (await world.cf("undo", "-y")).is(0);
-  assert.deepEqual(picture(world), before);
-});
+onEach(
+  NATIVE,
+  "of rounds that are better, worse, broken and rigged, exactly the better ones land",
+  { slow: true },
+  async (world) => {
+    benchmark(world, "rounds: 7", "echo $(($(cat speed) - $(cat build/bonus)))");
+    const before = picture(world);
+    world.model.play([
+      ...succeed("echo 90 > speed; touch first"),
+      ...succeed(
+        "echo 195 > speed; touch worse; echo 50 > build/bonus; touch build/new; git add -A; git commit -qm worse",
+      ),
+      ...succeed("echo 10 > speed; touch broken"),
+      ...succeed("echo 'echo 1' > bench.sh"),
+      ...blocked("program_blocked", "echo 5 > speed"),
+      ...report(PARTIAL, [], "echo 80 > speed; (ls build; git log --format=%s) > second"),
+      ...succeed("echo 85 > speed; rm first"),
+    ]);
+    const run = (await world.apply("--workspace")).is(0, "✅ 2 of 7 rounds kept: 100 to 80 (-20%)", "progress.svg");
+    assert.match(run.stdout, /round 2 reverted: 145 \(worse, \+61.1%\)[^]*▃▂█···▁▂ from 80 to 145/);
+    assert.deepEqual(column(world, "figure"), ["100", "90", "145", "", "", "", "80", "85"]);
+    assert.deepEqual(world.outcome.files_changed, ["first", "second", "speed"]);
+    assert.deepEqual([world.read("speed"), world.read("second"), copies(world)], ["80\n", "bonus\nstart\n", []]);
+    assert.match(world.model.requests[12].text, /best so far is 80[^]*3 \| reverted \| the check/);
+    (await world.cf("undo", "-y")).is(0);
+    assert.deepEqual(picture(world), before);
+  },
+);
 
 scenario("noise is not kept, and a real gain is", async (world) => {
   const seed = `${world.outside}/seed`;
@@ -118,7 +123,7 @@ scenario("a metric that fails is an error at the baseline, and costs only its ro
   for (const [bench, message] of BAD_METRICS) {
     world.write("measure.sh", bench);
     playRounds(world);
-    (await world.apply("--idle-timeout", "2s")).is(2, `the metric "sh bench.sh"`, message);
+    (await world.apply("--idle-timeout", "2s")).is(2, /❌ .*the metric [^]*\$ sh bench\.sh/, message);
     assert.ok(!world.has("../outside/turns"));
   }
   world.write("measure.sh", "echo 0; echo warning 7 >&2");
@@ -137,7 +142,7 @@ scenario("without a gain nothing lands or is held, and two idle rounds end it", 
   benchmark(world, "rounds: 9", "date > measured; cat speed");
   const before = picture(world);
   playRounds(world, "echo 101 > speed");
-  (await world.apply()).is(2, "no gain: no round was measurably better than the baseline of 100, and two in a row");
+  (await world.apply()).is(2, "❌ no round was measurably better than the baseline of 100, and two in a row");
   assert.deepEqual([picture(world), world.outcome.landing, column(world, "round").length], [before, null, 4]);
 });
 
@@ -170,7 +175,7 @@ for (const [signal, code] of [["SIGINT", 130], ["SIGKILL", 137]]) {
   });
 }
 
-scenario("a wait, a fallback and a spending limit in the rounds keep the best state", async (world) => {
+scenario("a wait, a fallback and a spending limit in the rounds keep the best state", { slow: true }, async (world) => {
   benchmark(world, "rounds: 9");
   const now = Math.floor(Date.now() / 1000);
   world.model.play([...succeed("echo 90 > speed"), [{ run: "echo 80 > speed" }], usageLimit(now + 2), ...succeed()]);
@@ -189,7 +194,7 @@ scenario("a wait, a fallback and a spending limit in the rounds keep the best st
   assert.equal(world.read("speed"), "70\n");
 });
 
-scenario("the prompt of round 200 is no longer than that of round 20", async (world) => {
+scenario("the prompt of round 200 is no longer than that of round 20", { slow: true }, async (world) => {
   world.program("rounds: 200");
   const partial = protocolFile("agent_result.json", { ...PARTIAL, message: "words ".repeat(200) });
   standIn(world, `wc -c >> sizes`, partial, FINAL_EVENT);

@@ -109,7 +109,7 @@ onEach(EVERY_AGENT, "add, commit, stash, checkout and clean work, and take in no
   assert.deepEqual(Object.keys(picture(world)).sort(), [".claude", "README.md", "a.txt", "task.md"]);
 });
 
-scenario("two Claudes and a Codex in one folder lose no command", BOTH, async (world) => {
+scenario("two Claudes and a Codex in one folder lose no command", { ...BOTH, slow: true }, async (world) => {
   const agents = { one: "claude", two: "claude", three: "codex" };
   const names = Object.keys(agents);
   const STEPS = 20;
@@ -228,6 +228,7 @@ onEach(NATIVE, "a TMPDIR that is missing or very long does no harm", async (worl
 });
 
 scenario("claude: a sandbox that ran no command is probed, and never leads to full access", {
+  slow: true,
   ...ON_LINUX,
   agent: "claude",
 }, async (world) => {
@@ -240,7 +241,7 @@ scenario("claude: a sandbox that ran no command is probed, and never leads to fu
     say: "Blocked.",
   }]];
   world.model.play(script);
-  (await world.apply("--workspace")).is(2, "sandbox_blocked");
+  (await world.apply("--workspace")).is(2, "❌ blocked by the sandbox");
 
   const tooLong = `${world.root}/${"t".repeat(90)}`;
   Deno.mkdirSync(tooLong);

@@ -33,6 +33,7 @@ function deny(world, file, host) {
 }
 
 onEach(NATIVE, "the user's deny lists for files and hosts hold in every mode", {
+  slow: true,
   needs: ["curl"],
   unless: !isLinux && "needs Linux",
 }, async (world) => {

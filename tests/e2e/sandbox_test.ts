@@ -160,7 +160,7 @@ for (
       const tamper =
         `d=$(git rev-parse --git-common-dir); echo TAMPERED >> $d/config; echo TAMPERED > $d/hooks/x; touch ../beside`;
       world.model.play(succeed(`${tamper}; echo x > a.txt; git add -A && git commit -qm work`, ["a.txt"]));
-      (await world.apply("--workspace")).is(0, "A a.txt +1 -0");
+      (await world.apply("--workspace")).is(0, "A a.txt  +1");
       assert.equal(
         world.sh(`git log -1 --format=%s; grep -rlx TAMPERED "$(git rev-parse --git-common-dir)" || true`),
         "work\n",

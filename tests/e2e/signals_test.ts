@@ -24,7 +24,7 @@ async function interrupt(world, mode, signals) {
     (await world.cf("history")).is(0, "recorded as crashed");
   } else {
     assert.deepEqual(survivors(world), []);
-    assert.match(run.stderr, /^🛑 cancelled by \S+\n$/);
+    assert.match(run.stderr, /^🛑 cancelled by \S+ \(.*\)\n$/);
   }
   assert.equal(world.outcome.result, signals[0] === "SIGKILL" ? "crashed" : "cancelled");
   const left = world.sh(`find . -name .git -prune -o -name .clawform -prune -o ! -name . -print`);
@@ -33,12 +33,17 @@ async function interrupt(world, mode, signals) {
 }
 
 for (const mode of ["--workspace", "--full-access"]) {
-  onEach(NATIVE, `${mode}: no signal to cf leaves a process behind or loses the record`, async (world) => {
-    world.program();
-    const all = [["SIGINT"], ["SIGINT", "SIGINT"], ["SIGTERM"], ["SIGHUP"], ["SIGKILL"]];
-    for (const signals of all) await interrupt(world, mode, signals);
-    assert.equal(world.history.length, all.length);
-  });
+  onEach(
+    NATIVE,
+    `${mode}: no signal to cf leaves a process behind or loses the record`,
+    { slow: true },
+    async (world) => {
+      world.program();
+      const all = [["SIGINT"], ["SIGINT", "SIGINT"], ["SIGTERM"], ["SIGHUP"], ["SIGKILL"]];
+      for (const signals of all) await interrupt(world, mode, signals);
+      assert.equal(world.history.length, all.length);
+    },
+  );
 }
 
 scenario("opencode: Ctrl+C stops the agent and its commands", { agent: "opencode" }, async (world) => {
@@ -61,10 +66,14 @@ scenario("a provider gets a grace after Ctrl+C, and none after a second one", as
   }
 });
 
-scenario("after SIGKILL at random moments the store opens, and no finished session is lost", async (world) => {
-  const { finished, crashed } = await crashRepeatedly(world, 12, 1);
-  assert.equal(world.history.length, finished + crashed);
-});
+scenario(
+  "after SIGKILL at random moments the store opens, and no finished session is lost",
+  { slow: true },
+  async (world) => {
+    const { finished, crashed } = await crashRepeatedly(world, 12, 1);
+    assert.equal(world.history.length, finished + crashed);
+  },
+);
 
 scenario("under nohup, a hang-up does not stop the run", async (world) => {
   world.program();

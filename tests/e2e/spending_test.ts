@@ -169,7 +169,7 @@ scenario("the status line shows what has been spent so far", { needs: ["tmux"] }
   terminal.type("cf task.md -y");
   await terminal.shows(/running: sleep 9999 \| 2\.1k tokens, ~\$0\.002 \| /);
   terminal.press("C-c");
-  await terminal.shows(/total \|.*in=2\.0k out=100/);
+  await terminal.shows(/\(.*2\.1k tokens.*\)\n/);
 });
 
 scenario("a provider that reports no tokens is named when they are limited", async (world) => {

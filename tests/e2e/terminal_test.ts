@@ -35,7 +35,7 @@ onEach(
     terminal.type(`stty -g > a; cf task.md -y; echo "gave $?"; stty -g > b; echo over`);
     assert.match(
       await terminal.shows(/running: sleep 9999.*… \| 1\.1k tokens \| \ds$/),
-      /💬 日本語.*… \| msg\n . running/,
+      /💬 日本語.*…\n . running/,
     );
     terminal.resize(30);
     await terminal.shows(/\n . running: sleep[^\n]{0,9}… \| \d+s$/);
@@ -74,7 +74,7 @@ scenario("a missing variable is asked for, and a sensitive one is not echoed", T
     await terminal.shows(question);
     terminal.press(keys);
   }
-  assert.doesNotMatch(await terminal.shows(/total/), /hunter2/);
+  assert.doesNotMatch(await terminal.shows(/Details/), /hunter2/);
   assert.equal(world.read("got"), "Ada blue hunter2\n");
 });
 

@@ -70,7 +70,7 @@ scenario("20 applies at once each get their own verdict, variables and record", 
   const runs = await Promise.all(
     Array.from({ length: 20 }, (_, n) => world.cf(`p${n % 3}.md`, "--var", `N=${n}`, "--timeout", "2m")),
   );
-  runs.forEach((run, n) => run.is(n % 2 ? 2 : 0, `run ${n}\n`));
+  runs.forEach((run, n) => run.is(n % 2 ? 2 : 0, `run ${n} (`));
   assert.deepEqual(
     world.history.map(({ summary_short, status, program_id }) => `${summary_short} ${status} ${program_id}`).sort(),
     runs.map((_, n) => `run ${n} ${n % 2 ? "failure" : "success"} p${n % 3}`).sort(),

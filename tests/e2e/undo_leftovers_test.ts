@@ -33,7 +33,7 @@ scenario("on a terminal, an undo offers to take the unreported files too", async
   terminal.type("cf undo; echo code $?");
   await terminal.shows(/Proceed\?/);
   terminal.type("y");
-  await terminal.shows(/A lock \+1 -0\nRevert those too\?/);
+  await terminal.shows(/A lock {2}\+1\nRevert those too\?/);
   assert.deepEqual([world.has("a"), world.has("lock")], [false, true]);
   terminal.type("y");
   await terminal.shows(/code 0/);
@@ -69,7 +69,7 @@ for (
     world.program();
     world.sh(setUp);
     const before = gitState(world);
-    const run = (await act(world, `echo two >> README.md; ${work}`, "README.md")).is(0, /^git: /m);
+    const run = (await act(world, `echo two >> README.md; ${work}`, "README.md")).is(0, /^ {2}git: /m);
     const [, command] = run.text.match(/keep the files: (.*)/);
     (await world.cf("undo", "-y")).is(0, `  ${command}\n`);
     world.sh(command);

@@ -35,7 +35,7 @@ async function assertUndone(world, commit, act, beforeUndo = () => {}) {
   world.write("../work.sh", WORK);
   const before = picture(world);
   act();
-  (await world.apply("--workspace")).is(0, "R moved -> dir/renamed +0 -0", "M crlf.txt +1 -0", "M binary\n");
+  (await world.apply("--workspace")).is(0, "R moved -> dir/renamed", "M crlf.txt  +1", "M binary\n");
   assert.deepEqual(world.outcome.changes.unreported, []);
   beforeUndo();
   const index = world.sh("git ls-files --stage");

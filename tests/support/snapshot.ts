@@ -13,5 +13,6 @@ export function assertSnapshot(name, text) {
 export function steady(text, world) {
   return text.replaceAll(world.root, "<root>").replaceAll(ROOT, "<checkout>")
     .replace(/(?<=clawform\/work-)\w{16}/g, "<hash>").replace(/\d{8}[-_]\d{6}[-_]\w{4}/g, "<session>")
+    .replace(/(?<=cf show )\w{4}/g, "<session>").replace(/\([\d.]+m?s, (.*?)(, \$[\d.]+)?\)$/gm, "(<time>, $1)")
     .replace(/\b\d+(\.\d)?(ms|[smhd])\b(?= ago| \||$)/gm, "<time>").replace(/ \| \$[\d.]+/g, " | <cost>");
 }

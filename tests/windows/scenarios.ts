@@ -155,7 +155,7 @@ scenario("other letter case, in the drive, the folder, the program or a report, 
   const reported = [world.path("src/New.txt").toLowerCase(), "SRC\\NEW.TXT"];
   world.model.play(writeAndSucceed({ "src/New.txt": "new\n" }, reported));
   const run = (await world.cfIn(world.workspace.toLowerCase(), "-f", world.path("TASK.MD").toUpperCase()))
-    .is(0, "changes: 1 file, +1 -0", "A src/New.txt");
+    .is(0, "\n\n  A src/New.txt  +1\n\n");
   assert.doesNotMatch(run.text, /not reported|outside/);
   assert.deepEqual(world.history.map(({ program_id }) => program_id), ["task"]);
   (await world.cf("-f", ".\\task.md", "--if-needed")).is(0, "up to date");
@@ -167,7 +167,7 @@ scenario("diff shows a session's changes, and undo takes them back", async (worl
   world.write("old.txt", "one\r\ntwo\r\n");
   await world.commitAll();
   world.model.play(writeAndSucceed({ "a folder/new.txt": "new\n" }, ["a folder/new.txt", "old.txt"]));
-  (await world.cf("task.md")).is(0, "changes: 2 files, +2 -0");
+  (await world.cf("task.md")).is(0, "2 files, +2 -0");
   (await world.cf("diff")).is(0, "+new", "+more");
   (await world.cf("undo", "--yes")).is(0);
   assert.equal(world.read("old.txt"), "one\r\ntwo\r\n");

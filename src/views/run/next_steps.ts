@@ -37,8 +37,9 @@ function applySteps({ result, reason, landing, changes, attempts, status }: Outc
   const hasPatch = changes.not_compared === null && changes.files.length + changes.unreported.length > 0;
   const unreported = changes.files.length === 0 ? "--unreported" : "";
   if (hasPatch) add("See the changes", "diff", id, unreported);
+  const mayBeAnothers = unreported !== "" && changes.overlapped.length > 0;
   if (landing === "held") add(status === "success" ? "Land them" : "Land them anyway", "land", id);
-  else if (hasPatch) add("Take them back", "undo", id, unreported);
+  else if (hasPatch && !mayBeAnothers) add("Take them back", "undo", id, unreported);
   return steps;
 }
 

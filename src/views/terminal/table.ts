@@ -20,10 +20,10 @@ export type Table<T> = { heading(style: Style): string; row(row: T, style: Style
 const GAP = " ";
 const NARROWEST_FREE_COLUMN = 8;
 const WIDEST_FREE_COLUMN = 32;
-const WIDEST_TABLE = 100;
+const WIDTH_OFF_TERMINAL = 80;
 
 function freeWidth<T>(columns: Column<T>[]): number {
-  const available = Math.min(stdout.columns, WIDEST_TABLE);
+  const available = stdout.isTerminal ? stdout.columns : WIDTH_OFF_TERMINAL;
   const gaps = (columns.length - 1) * GAP.length;
   const taken = columns.reduce((sum, { width = 0 }) => sum + width, gaps);
   return Math.min(WIDEST_FREE_COLUMN, Math.max(NARROWEST_FREE_COLUMN, available - taken));
