@@ -1,5 +1,6 @@
 // What every task that runs tests does.
 import { install } from "../../tests/support/agents.ts";
+import { holdCodexFolders } from "../../tests/support/shared_tmp.ts";
 import { provideTools, type SystemTool } from "../../tests/support/system_tools.ts";
 import { bundle } from "../bundle.ts";
 import { exec } from "./project.ts";
@@ -12,6 +13,7 @@ export async function runTests(tools: SystemTool[], args: string[]): Promise<voi
   const [whatToInstall] = await Promise.all([provideTools(tools), install(), bundle()]);
   // Much of the time is spent waiting for other processes, so one more job than there are cores pays.
   const env = { DENO_JOBS: Deno.env.get("DENO_JOBS") ?? `${navigator.hardwareConcurrency + 1}` };
+  using _held = holdCodexFolders();
   try {
     await exec(Deno.execPath(), ["test", "-A", "--no-check", "--parallel", ...args], { env });
   } finally {

@@ -80,7 +80,7 @@ onEach(NATIVE, "the preview diffs against the last success, past a failed run", 
   (await world.apply("--var", "NAME=Bo")).is(
     0,
     "(failure,",
-    "error: Could not go on",
+    "\n  Could not go on\n",
     `Since the last success, ${first.session_id}`,
     ...diffs,
   );
