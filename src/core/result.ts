@@ -56,6 +56,20 @@ export type Interruption =
   /** `who` names the provider or the check that reached the idle limit. */
   | { type: "silent"; who: string; ms: number };
 
+/** The message of these is in the words of an agent or its provider. */
+const QUOTING: ResultType[] = ["partial", "failure", "no_verdict", "provider_error"];
+
+/** How Clawform's messages about a program's command begin. The command follows. */
+const BEFORE_COMMAND = /^the (?:check|setup command|metric) "/;
+
+/** Whether a session's `error`, which may have been cut short, says that `command` failed. Others may only mention it. */
+export function blamesCommand(result: ResultType, error: string, command: string): boolean {
+  const opening = BEFORE_COMMAND.exec(error)?.[0];
+  if (!opening || QUOTING.includes(result)) return false;
+  const naming = `${opening}${command}"`;
+  return error.startsWith(naming) || naming.startsWith(error.replace(/…$/, ""));
+}
+
 export function resultOfStop(stop: Stop): FailedResult {
   if (stop.type === "timeout") {
     const message = `the time limit of ${formatDuration(stop.ms)} ran out`;

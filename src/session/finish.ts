@@ -119,7 +119,7 @@ export async function finishSession(session: OpenSession, work: SessionWork): Pr
     folder: active.files.folder,
     copy: keptAt,
     rounds: rounds.length > 0 ? rounds : undefined,
-    display: { failedCommand: active.files.findFailedCommand(outcome.error) },
+    display: { failedCommand: active.files.findFailedCommand(outcome.result, outcome.error) },
   };
   recorder.emit(event);
   return event;

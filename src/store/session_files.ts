@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { type ChangeRecord, noChanges, type Versions } from "../core/changes.ts";
 import type { Outcome } from "../core/outcome.ts";
 import type { SessionFields } from "../core/record.ts";
+import { blamesCommand, type ResultType } from "../core/result.ts";
 import type { FailedCommand, Step } from "../core/step.ts";
 import { decodeLeniently } from "../system/decode.ts";
 import {
@@ -167,12 +168,12 @@ export class SessionFiles {
   }
 
   /** The check that ran last, if `error`, the session's, is about that one. */
-  findFailedCommand(error: string | null): FailedCommand | undefined {
+  findFailedCommand(result: ResultType, error: string | null): FailedCommand | undefined {
     if (!error) return undefined;
     const folder = join(this.folder, "checks");
     const newest = listFolder(folder).map(({ name }) => name).sort((a, b) => parseInt(a) - parseInt(b)).at(-1);
     const [, command, output = ""] = STORED_COMMAND.exec(readText(join(folder, newest ?? "")) ?? "") ?? [];
-    if (command === undefined || !error.includes(`"${command}"`)) return undefined;
+    if (command === undefined || !blamesCommand(result, error, command)) return undefined;
     return { command, output: output.slice(-LONGEST_STEP_TEXT) };
   }
 

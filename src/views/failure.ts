@@ -14,6 +14,9 @@ const LONGEST_LINE = 300;
 // deno-lint-ignore no-control-regex
 const COLOR_CODE = /\x1b\[[\d;]*m/g;
 
+/** A stored message has a limit, which a long command can reach. Captures what it is called, and what is left of it. */
+const CUT_WITHIN_COMMAND = /^(the [a-z ]+) "([^]+)…$/;
+
 /** What to call a failure before its message. Most messages need nothing, since they say what kind they are. */
 export function labelOf({ result, reason }: Pick<SessionFields, "result" | "reason">): string | undefined {
   const isBlocked = reason === "sandbox_blocked";
@@ -25,6 +28,8 @@ export function labelOf({ result, reason }: Pick<SessionFields, "result" | "reas
 /** A message without the command that it quotes, for where that is shown below it. */
 export function withoutCommand(message: string, failed: FailedCommand | undefined): string {
   if (!failed) return message;
+  const [, who, quoted] = CUT_WITHIN_COMMAND.exec(message) ?? [];
+  if (quoted && failed.command.startsWith(quoted)) return `${who} failed`;
   return message.replace(` "${failed.command}"`, "").replace(/^the check exited with/, "a check failed with exit code");
 }
 

@@ -55,6 +55,25 @@ scenario("a failed check's command and output are shown once at the end, and by 
   }
 });
 
+scenario("an agent that mentions a check keeps its words, and the check is not blamed", async (world) => {
+  world.program("checks: [expr 40 + 2; false]\nattempts: 2");
+  const message = `the check "expr 40 + 2; false" cannot pass`;
+  const givesUp = protocolFile("agent_result.json", { status: "failure", reason: "program_blocked", message });
+  const claims = `touch ../tried; ${verdict("success")}`;
+  standIn(world, `if [ -e ../tried ]; then ${givesUp}; else ${claims}; fi`, FINAL_EVENT);
+  for (const run of [(await world.apply("-q")).is(2, message), (await world.cf("show")).is(0, message)]) {
+    assert.doesNotMatch(run.text, /\$ expr/);
+  }
+});
+
+scenario("a failed check is shown even if it is too long for the stored message", async (world) => {
+  world.program(`checks: [${JSON.stringify(`expr 40 + 2\n${"# A line of comment.\n".repeat(200)}false`)}]`);
+  succeedingStandIn(world);
+  const shown = /the check failed.*\s+\$ expr 40 \+ 2\n(?: +> .*\n){11} +42\n/;
+  (await world.apply("-q")).is(2, shown);
+  (await world.cf("show")).is(0, shown);
+});
+
 scenario("the preview shows the task, the values and the limits, and no secret", async (world) => {
   const frontmatter = "variables: { WHO: {}, KEY: { sensitive: true } }\ntimeout: 20m\nmax_tokens: 500k";
   world.program(frontmatter, "Greet ${{ var.WHO }} with ${{ var.KEY }}.\n\n2\n3\n4\n5\n6\n7");

@@ -23,9 +23,8 @@ export function loadFailure(store: Store, record: HistoryRecord): Failure | unde
   const files = SessionFiles.of(store, record);
   const outcome = files.json("outcome");
   const error = asText(outcome?.error) || record.error_short;
-  return error
-    ? { error, fix: asText(outcome?.fix) || null, failedCommand: files.findFailedCommand(error) }
-    : undefined;
+  if (!error) return undefined;
+  return { error, fix: asText(outcome?.fix) || null, failedCommand: files.findFailedCommand(record.result, error) };
 }
 
 type Kinds = readonly HistoryRecord["kind"][] | undefined;
