@@ -6,7 +6,7 @@ import { findProviderExecutable, notInstalled } from "../config/select_provider.
 import type { DoctorDiagnostic } from "../core/reports.ts";
 import type { SandboxMode } from "../core/sandbox_mode.ts";
 import type { Project } from "../jobs/project.ts";
-import { adviceFor, sandboxError } from "../providers/errors.ts";
+import { adviceFor } from "../providers/errors.ts";
 import { makeLaunchFiles } from "../providers/launch_files.ts";
 import { findMissingSandbox } from "../providers/missing_sandbox.ts";
 import type { Agent, Readiness, TurnRequest } from "../providers/provider.ts";
@@ -16,7 +16,7 @@ import { planSandbox } from "../sandbox/policy.ts";
 import { messageOf } from "../system/errors.ts";
 import { discard, makePrivateFolder } from "../system/files.ts";
 import { type Probe, probe } from "../system/process/child.ts";
-import { findTool, isLinux, OS } from "../system/process/executable.ts";
+import { OS } from "../system/process/executable.ts";
 import type { Confinement } from "../system/process/os_sandbox.ts";
 import type { Workspace } from "../workspace/workspace.ts";
 
@@ -61,12 +61,8 @@ async function trySandbox(
   agent: Agent,
   signal: AbortSignal,
 ): Promise<Readiness> {
-  const { sandboxTools = [], preflight } = providerOf(agent);
-  const missing = isLinux ? sandboxTools.filter((name) => !findTool(name, workspace.path)) : [];
-  if (missing.length > 0) return { type: "failed", error: sandboxError(`${missing.join(" and ")} not found`) };
-
   const { confinement } = planSandbox(project, workspace, { allowNetwork: false, allowWrite: [] });
-  const readiness = await preflight(probeRequest(agent, workspace.path, confinement, ""), signal);
+  const readiness = await providerOf(agent).preflight(probeRequest(agent, workspace.path, confinement, ""), signal);
   if (readiness.type === "failed") return readiness;
   const command = await tryCommand(agent, signal);
   return command.type === "failed" ? command : readiness;

@@ -137,8 +137,6 @@ export interface Provider {
   advise?(error: ProviderError, request: TurnRequest): string | undefined;
   /** Gets the code that talks to the process, which a provider may keep off the start-up path. */
   load(): Promise<OpenDialogue>;
-  /** The programs besides bubblewrap that its sandbox needs on Linux. */
-  sandboxTools?: string[];
   /** Arguments that exit 0 if the user is logged in, without a model request. */
   loginArgs?: string[];
 }

@@ -104,14 +104,23 @@ onEach(EVERY_AGENT, "a sandbox that cannot start stops the run before the model 
 });
 
 scenario(
-  "claude: without socat, the run stops",
+  "claude: without socat, the run stops before a token is spent, unless Claude has one of its own",
   { agent: "claude", unless: !isLinux && "needs Linux" },
   async (world) => {
+    const fullPath = world.env.PATH;
     world.program();
     world.sh(`ln -s "$(command -v bwrap)" "$(command -v git)" ${world.bin}`);
     world.env.PATH = world.bin;
-    (await world.apply()).is(1, "the sandbox cannot start", "socat");
+    const problem = "the sandbox cannot start: socat not found";
+    (await world.apply()).is(1, problem);
+    (await world.apply("-p", "codex", "--fallback", "claude")).is(1, `claude: ${problem}`);
+    (await world.cf("doctor")).is(1, problem);
     assert.equal(world.model.requests.length, 0);
+
+    world.script("wrapped-claude", `PATH="${fullPath}" exec "${world.bin}/claude" "$@"`);
+    world.config({}, { command: "wrapped-claude" });
+    world.model.play(succeed());
+    (await world.apply()).is(0);
   },
 );
 

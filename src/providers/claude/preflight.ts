@@ -1,6 +1,6 @@
-import { asObject, parseJson } from "../../system/json.ts";
+import { asObject, type JsonObject, parseJson } from "../../system/json.ts";
 import { probe } from "../../system/process/child.ts";
-import { isLinux } from "../../system/process/executable.ts";
+import { findTool, isLinux } from "../../system/process/executable.ts";
 import { probeOsSandbox } from "../../system/process/os_sandbox.ts";
 import { sandboxError } from "../errors.ts";
 import { CLAUDE_WITH_WRITE_FENCE } from "../oldest.ts";
@@ -8,33 +8,52 @@ import type { Readiness, TurnRequest } from "../provider.ts";
 import { combineChecks, notReady, READY } from "../readiness.ts";
 import { findTooOldAgent } from "../version.ts";
 import { checkStartup } from "./check_init.ts";
+import { errorOfResult } from "./errors.ts";
 import { decideHooks } from "./hooks.ts";
 import { launchClaude } from "./launch.ts";
 import { hasManagedSettings, readLayers } from "./read_settings.ts";
+import { NO_HOOKS_OR_MEMORY } from "./sandbox.ts";
 
-/** Claude would call the model even though bubblewrap cannot start. */
-async function checkSandbox({ access, workspace }: TurnRequest, signal: AbortSignal): Promise<Readiness> {
-  if (access.mode !== "workspace" || !isLinux) return READY;
-  const sandbox = await probeOsSandbox(workspace, signal);
-  return sandbox.type === "starts" ? READY : notReady(sandboxError(sandbox.message));
-}
+const READ_ONLY = { mode: "read-only" } as const;
 
 /** The prompt `/clear` makes Claude start up, list its skills and servers, and leave without a model request. */
-async function checkSkillsAndServers(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
-  const { skills, mcp, agent, workspace } = request;
-  if (skills.length === 0 && mcp.length === 0) return READY;
-
-  const access = { mode: "read-only" } as const;
-  const launch = launchClaude({ ...request, prompt: "", skills: [], access });
+async function startAndLeave(request: TurnRequest, signal: AbortSignal, args: string[] = []): Promise<JsonObject[]> {
+  const launch = launchClaude({ ...request, prompt: "", skills: [], access: READ_ONLY });
   const line = {
     command: launch.command,
-    args: [...launch.args, "--no-session-persistence"],
-    env: { ...agent.config.env, ...launch.env },
+    args: [...launch.args, ...args, "--no-session-persistence"],
+    env: { ...request.agent.config.env, ...launch.env },
   };
-  const { stdout } = await probe(line, workspace, signal, "/clear");
-  const events = stdout.split("\n").map((text) => asObject(parseJson(text)));
+  const { stdout } = await probe(line, request.workspace, signal, "/clear");
+  return stdout.split("\n").map((text) => asObject(parseJson(text)));
+}
+
+/** Claude may have a socat that is not on our PATH, through a wrapper or its settings, so it has the last word. */
+async function lacksSocat(request: TurnRequest, signal: AbortSignal): Promise<boolean> {
+  if (findTool("socat", request.workspace)) return false;
+  const settings = { ...NO_HOOKS_OR_MEMORY, sandbox: { enabled: true, failIfUnavailable: true } };
+  const events = await startAndLeave({ ...request, mcp: [] }, signal, ["--settings", JSON.stringify(settings)]);
+  const failure = events.find(({ type, is_error }) => type === "result" && is_error);
+  return failure !== undefined && errorOfResult(failure, {}).message.includes("socat not");
+}
+
+/**
+ * Claude would call the model even though bubblewrap cannot start. It does stop for want of socat, but a fallback
+ * would then fail only when it is needed.
+ */
+async function checkSandbox(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
+  if (request.access.mode !== "workspace" || !isLinux) return READY;
+  const sandbox = await probeOsSandbox(request.workspace, signal);
+  if (sandbox.type !== "starts") return notReady(sandboxError(sandbox.message));
+  return await lacksSocat(request, signal) ? notReady(sandboxError("socat not found")) : READY;
+}
+
+async function checkSkillsAndServers(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
+  const { skills, mcp } = request;
+  if (skills.length === 0 && mcp.length === 0) return READY;
+  const events = await startAndLeave(request, signal);
   const init = events.find(({ subtype }) => subtype === "init");
-  return init ? checkStartup(init, { skills, mcp, access }) : READY;
+  return init ? checkStartup(init, { skills, mcp, access: READ_ONLY }) : READY;
 }
 
 /** Only a launch that relies on the fence pays for asking Claude its version. */

@@ -36,7 +36,6 @@ export const claude: Provider = {
   skillCall: (name) => `/${name}`,
   reportsResponses: true,
   capsCost: true,
-  sandboxTools: ["socat"],
   closedNames: CLOSED_BY_CLAUDE,
   loginArgs: ["auth", "status"],
   launch: launchClaude,
