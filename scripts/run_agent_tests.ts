@@ -1,12 +1,13 @@
 // Runs one scenario on each real ACP agent, each in a network of its own that has only loopback.
 // Usage: run_agent_tests.ts [AGENT]...
 // With UPDATE_SNAPSHOTS=1, it also renews the recordings that the translator is tested on.
-import { findBubblewrap } from "../src/system/process/bubblewrap.ts";
+import { isLinux } from "../src/system/process/executable.ts";
 import { installAgent, provideNode } from "../tests/agents/install.ts";
 import { RECIPES } from "../tests/agents/recipes.ts";
 import { install } from "../tests/support/agents.ts";
+import { provideBubblewrap } from "../tests/support/system_tools.ts";
 import { bundle } from "./bundle.ts";
-import { exec, ROOT, script } from "./lib/project.ts";
+import { exec, script } from "./lib/project.ts";
 
 /** Without `_test` in its name, the file is no part of `deno task test`. */
 const TEST = ["test", "-A", "--no-check", "tests/agents/scenario.ts"];
@@ -21,8 +22,8 @@ const OWN_PROCESSES = ["--map-user=1000", "--map-group=1000", "--pid", "--kill-c
 const OWN_NETWORK = ["--dev-bind", "/", "/", "--unshare-net"];
 
 await script(async () => {
-  const bubblewrap = findBubblewrap(ROOT);
-  if (!bubblewrap) throw new Error("these tests need Linux and bubblewrap, to keep each agent off the network");
+  if (!isLinux) throw new Error("these tests need Linux, to keep each agent off the network");
+  const bubblewrap = await provideBubblewrap();
   const names = Deno.args.length > 0 ? Deno.args : Object.keys(RECIPES);
   const [nodeFolder] = await Promise.all([provideNode(), install(), bundle()]);
 

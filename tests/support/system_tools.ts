@@ -136,3 +136,14 @@ export async function provideTools(tools: SystemTool[]): Promise<string | undefi
   const advice = `To run the tests that are skipped for want of a tool, install: ${packages.join(" ")}`;
   return failure ? `${advice} (fetching failed: ${failure})` : advice;
 }
+
+/** The path of a working bubblewrap, for a task that runs its tests inside one. */
+export async function provideBubblewrap(): Promise<string> {
+  await provideTools(["bwrap"]);
+  const bin = join(ROOT, ".cache", "system-bin");
+  await Deno.mkdir(bin, { recursive: true });
+  exposeTools(bin);
+  const bubblewrap = findExecutable("bwrap", "/", `${bin}:${BASE_PATH}`);
+  if (!bubblewrap) throw new Error("bubblewrap is needed to keep these tests off the network. Install it.");
+  return bubblewrap;
+}

@@ -2,9 +2,9 @@
 import { join } from "node:path";
 import { fetchOnce } from "../../scripts/lib/cached.ts";
 import { exec, ROOT } from "../../scripts/lib/project.ts";
-import { findBubblewrap } from "../../src/system/process/bubblewrap.ts";
 import { findExecutable } from "../../src/system/process/executable.ts";
 import { removeTree } from "../../src/system/trees.ts";
+import { provideBubblewrap } from "../support/system_tools.ts";
 
 /** Where the checkout is inside that system. */
 const CHECKOUT = "/srv";
@@ -26,8 +26,7 @@ async function makeSystem(folder: string): Promise<void> {
 
 /** Runs one program on a fresh Windows drive, with no network but loopback. Nothing that it starts outlives it. */
 export async function runUnderWine(command: string[], env: Record<string, string>): Promise<void> {
-  const bubblewrap = findBubblewrap(ROOT);
-  if (!bubblewrap) throw new Error("bubblewrap is needed to run Wine. Install it.");
+  const bubblewrap = await provideBubblewrap();
   const system = join(await fetchOnce("wine on debian 13", makeSystem), "system");
   using cleanUp = new DisposableStack();
   const home = cleanUp.adopt(Deno.makeTempDirSync({ prefix: "clawform-wine-" }), removeTree);
