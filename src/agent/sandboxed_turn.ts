@@ -1,10 +1,11 @@
-// A turn in workspace mode: with the sandbox set up round it, and a look afterwards at what the sandbox did.
+// A turn with its sandbox set up round it, and a look afterwards at what the sandbox did.
 import { type Block, distinctBlocks } from "../core/block.ts";
 import type { Turn } from "../core/step.ts";
 import type { Launch, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { findBlocks } from "../sandbox/blocks.ts";
 import { enterSandbox } from "../sandbox/enter.ts";
+import { holdPlaceholders } from "../sandbox/placeholders.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import type { Store } from "../store/layout.ts";
 import { providerFailed, runTurn, type TurnOptions, type TurnProgress } from "./turn.ts";
@@ -40,4 +41,16 @@ export async function runSandboxedTurn(
     if (readiness?.type === "failed") return { ...turn, end: providerFailed(request.agent, readiness.error) };
   }
   return { ...turn, blocks: distinctBlocks([...turn.blocks, ...findUnshownBlocks(request, turn)]) };
+}
+
+/** A turn outside workspace mode. Its provider may still have a sandbox of its own, for the user's deny lists. */
+export async function runOpenTurn(
+  request: TurnRequest,
+  launch: Launch,
+  store: Store,
+  options: TurnOptions,
+): Promise<Turn> {
+  const { placeholders } = launch;
+  await using _held = placeholders && await holdPlaceholders(store, { ...launch, placeholders });
+  return await runTurn(request, launch, options);
 }

@@ -1,10 +1,10 @@
 // A turn as a part of a session: announced, given the session's environment, and shown through its recorder.
 import { buildRequest, type Message } from "../agent/request.ts";
-import { runSandboxedTurn } from "../agent/sandboxed_turn.ts";
-import { runTurn, type TurnOptions } from "../agent/turn.ts";
+import { runOpenTurn, runSandboxedTurn } from "../agent/sandboxed_turn.ts";
+import type { TurnOptions } from "../agent/turn.ts";
 import type { AccessMode } from "../core/sandbox_mode.ts";
 import type { Role } from "../core/spending.ts";
-import { isTurnStep, type Turn } from "../core/step.ts";
+import { isTurnStep, type Turn, type TurnStep } from "../core/step.ts";
 import { toEnv } from "../program/variable_env.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
@@ -26,6 +26,11 @@ export function announceTurn(context: SessionContext, role: Role, agent: Agent, 
   });
 }
 
+function isLike(step: TurnStep, { config }: Agent, access: AccessMode): boolean {
+  const stepAccess = step.type === "author" ? step.access : "read-only";
+  return step.provider === config.name && stepAccess === access;
+}
+
 async function launchTurn(context: SessionContext, seat: Seat, access: AccessMode, message: Message): Promise<Turn> {
   const { project, job, recorder, setting, budgets, signal } = context;
   const { agent } = seat;
@@ -34,8 +39,8 @@ async function launchTurn(context: SessionContext, seat: Seat, access: AccessMod
   const request = { ...buildRequest(job, setting, agent, access, message), maxCost, isLimited };
   const launch = providerOf(agent).launch(request);
   if (job.trace === "raw") recorder.emit({ type: "launch", command: [launch.command, ...launch.args] });
-  // An earlier turn has shown them already.
-  const hasHadTurn = seat.steps.filter(isTurnStep).some(({ provider }) => provider === agent.config.name);
+  // An earlier turn with the same access has shown them already.
+  const hasHadTurn = seat.steps.filter(isTurnStep).some((step) => isLike(step, agent, access));
   if (!message.resume || !hasHadTurn) launch.notices?.forEach((notice) => recorder.inform(notice));
 
   const options: TurnOptions = {
@@ -52,7 +57,7 @@ async function launchTurn(context: SessionContext, seat: Seat, access: AccessMod
   };
   const turn = access === "workspace"
     ? await runSandboxedTurn(request, launch, { store: project.store, policy: setting.policy }, options)
-    : await runTurn(request, launch, options);
+    : await runOpenTurn(request, launch, project.store, options);
   allowance.conclude(turn.usage);
   if (isLimited && turn.end.type === "completed" && !turn.usage) {
     recorder.warn(`${agent.config.name} reported no tokens, so this turn does not count towards the spending limit`);

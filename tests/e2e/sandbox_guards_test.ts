@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { onOldestAgents } from "../support/agents.ts";
 import { blocked, succeed } from "../support/model/script.ts";
-import { isLinux, NATIVE, onEach, openPort, picture, scenario } from "../support/scenario.ts";
+import { dropRoot, isLinux, NATIVE, onEach, openPort, picture, scenario } from "../support/scenario.ts";
 
 const CLAUDE = { agent: "claude" };
 const SECRET = "MADE UP MARKER";
@@ -42,7 +42,11 @@ onEach(NATIVE, "the user's deny lists for files and hosts hold in every mode", {
   world.write("../outside/private", SECRET);
   deny(world, `${world.outside}/private`, "127.0.0.2");
   world.program();
-  const fetch = ({ url }) => [{ run: `curl -sm 5 --noproxy '' ${url}` }];
+  // As root, Claude's wide sandbox would put stand-ins in /etc, which the other tests take for managed settings.
+  dropRoot(world);
+  // The oldest Claude Code starts a command without waiting for its proxy to listen.
+  const awaitProxy = onOldestAgents && world.agent === "claude" ? "--retry 3 --retry-connrefused" : "";
+  const fetch = ({ url }) => [{ run: `curl -sm 5 ${awaitProxy} --noproxy '' ${url}` }];
   for (
     const [flags, visits] of [[["--workspace"], 0], [["--workspace", "--allow-network"], 1], [["--full-access"], 2]]
   ) {
@@ -55,6 +59,20 @@ onEach(NATIVE, "the user's deny lists for files and hosts hold in every mode", {
     assert.ok(!sentToModel(world).includes(SECRET), flags.join());
     assert.deepEqual([denied.visits, allowed.visits, world.has("../outside/free")], [0, visits, visits === 2]);
   }
+
+  world.model.play([
+    ...blocked("sandbox_blocked"),
+    [{ run: "touch new.txt && git add -A && git commit -qm all" }],
+    [{ write: ".mcp.json", content: "{}\n" }],
+    ...succeed(),
+  ]);
+  const escalated = (await world.apply()).is(0);
+  assert.equal(escalated.text.includes("even with full access"), world.agent === "claude");
+  // The oldest Codex shuts /dev/null when the whole disk is writable, and git needs that.
+  if (!onOldestAgents || world.agent === "claude") assert.match(world.sh("git show --name-only"), /^new\.txt$/m);
+  assert.equal(world.read(".mcp.json"), "{}\n");
+  assert.deepEqual([".claude", ".bashrc", ".git/config.lock"].filter((path) => world.has(path)), []);
+
   const read = world.agent === "codex" ? [[{ run: `cat ${world.outside}/private` }]] : [];
   world.model.play([...read, [{ say: "A plan." }]]);
   (await world.cf("plan", "task.md")).is(0);

@@ -1,10 +1,11 @@
 import type { McpServer } from "../../config/mcp.ts";
 import type { JsonObject } from "../../system/json.ts";
-import { isRoot, isWindows } from "../../system/process/executable.ts";
+import { isWindows } from "../../system/process/executable.ts";
 import { moveSecretsToEnv } from "../mcp_servers.ts";
 import type { Access, Launch, LaunchPart, TurnRequest } from "../provider.ts";
+import { fullAccessLaunch } from "./full_access.ts";
 import { splitPrompt } from "./input.ts";
-import { fullAccessSandbox, NO_HOOKS_OR_MEMORY, workspaceLaunch } from "./sandbox.ts";
+import { NO_HOOKS_OR_MEMORY, workspaceLaunch } from "./sandbox.ts";
 
 const COMMON_ARGS = [
   "-p",
@@ -56,14 +57,6 @@ function readOnlyLaunch(): LaunchPart {
   return { args: ["--permission-mode", "dontAsk", "--strict-mcp-config", "--settings", JSON.stringify(settings)] };
 }
 
-function fullAccessLaunch(request: TurnRequest): LaunchPart {
-  // Claude refuses bypassPermissions to root, so each tool is also allowed by name.
-  const permissionMode = isRoot() ? "acceptEdits" : "bypassPermissions";
-  const allow = [...approvedTools(request), "Edit", "Write", ...WEB_TOOLS];
-  const settings = { sandbox: fullAccessSandbox(request), permissions: { allow } };
-  return { args: ["--permission-mode", permissionMode, "--settings", JSON.stringify(settings)] };
-}
-
 function accessLaunch(request: TurnRequest): LaunchPart {
   const { access } = request;
   switch (access.mode) {
@@ -72,7 +65,7 @@ function accessLaunch(request: TurnRequest): LaunchPart {
     case "read-only":
       return readOnlyLaunch();
     case "full-access":
-      return fullAccessLaunch(request);
+      return fullAccessLaunch(request, [...approvedTools(request), "Edit", "Write", ...WEB_TOOLS]);
   }
 }
 

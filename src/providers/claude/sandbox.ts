@@ -21,7 +21,7 @@ export function closedNetwork(os: string): JsonObject {
   return os === "darwin" ? { deniedDomains: ["*"], allowLocalBinding: true } : { deniedDomains: ["*"] };
 }
 
-function openNetwork(denials: Denials): JsonObject {
+export function openNetwork(denials: Denials): JsonObject {
   return { ...denials.network, allowedDomains: ["*"], allowLocalBinding: true };
 }
 
@@ -118,19 +118,5 @@ export function workspaceLaunch(request: TurnRequest, access: WorkspaceAccess, a
     args: workspaceArgs(access, settings.args, rules),
     env: { ...settings.env, ...placeholders.env, ...commands.env, ...temporary.env, ...pathWithBubblewrap(request) },
     files: { ...settings.files, ...placeholders.files, ...commands.files },
-  };
-}
-
-/** The `sandbox` settings of full access. Only a sandbox can hold the user's deny lists, so with those it is a wide one. */
-export function fullAccessSandbox({ agent, workspace }: TurnRequest): JsonObject {
-  const denials = findDenials(readLayers(agent, workspace));
-  const deniesFiles = Object.keys(denials.filesystem).length > 0;
-  const deniesHosts = Object.keys(denials.network).length > 0;
-  if (!deniesFiles && !deniesHosts) return { enabled: false };
-  return {
-    enabled: true,
-    allowUnsandboxedCommands: false,
-    network: { ...openNetwork(denials), allowAllUnixSockets: true },
-    filesystem: deniesFiles ? { ...denials.filesystem, allowWrite: ["/"] } : { disabled: true },
   };
 }

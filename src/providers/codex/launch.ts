@@ -6,12 +6,9 @@ import type { Launch, LaunchPart, TurnRequest, WorkspaceAccess } from "../provid
 import { findGuards } from "./guards.ts";
 import { mcpLaunch } from "./mcp.ts";
 import { withoutProxy } from "./no_proxy.ts";
-import { profileFor } from "./profile.ts";
+import { CLOSED_BY_CODEX, profileFor } from "./profile.ts";
 import { set } from "./toml.ts";
 import { trustArgs } from "./trust.ts";
-
-/** Codex's sandbox closes each of these in the workspace, whether or not it exists. */
-export const CLOSED_BY_CODEX = [".agents", ".aws", ".codex"];
 
 const COMMON_ARGS = [
   "exec",

@@ -2,6 +2,7 @@
 import { dirname } from "node:path";
 import type { JsonObject } from "../../system/json.ts";
 import { isInside, realPath, relativeTo } from "../../system/paths.ts";
+import { isLinux } from "../../system/process/executable.ts";
 import type { Confinement } from "../../system/process/os_sandbox.ts";
 import type { Access, TurnRequest, WorkspaceAccess } from "../provider.ts";
 import { type Denials, findDenials, mergeFilesystem, proxySettingOf } from "./denials.ts";
@@ -17,6 +18,18 @@ type Network = { table: TomlTable; proxy: boolean };
 type Permissions = { parent?: string; filesystem: TomlTable; network: Network };
 
 type PathRule = { path: string; access: "read" | "write" };
+
+/** Codex's sandbox closes each of these in the workspace, whether or not it exists. */
+export const CLOSED_BY_CODEX = [".agents", ".aws", ".codex"];
+
+/**
+ * Codex closes these names and `.git` in every writable folder, the root included. On Linux it has to make them for
+ * that, which only root can do there. A grant by name spares it the attempt.
+ */
+function wholeFilesystem(): TomlTable {
+  const names = isLinux ? [".git", ...CLOSED_BY_CODEX] : [];
+  return { ":root": "write", ...Object.fromEntries(names.map((name) => [`/${name}`, "write"])) };
+}
 
 const NO_NETWORK: Network = { table: { enabled: false }, proxy: false };
 
@@ -74,7 +87,7 @@ function findPermissions(access: Access, workspace: string, denials: Denials): P
       return { parent: ":read-only", filesystem: {}, network: NO_NETWORK };
     case "full-access":
       if (!deniesFiles && !deniesHosts) return undefined;
-      return { filesystem: { ":root": "write" }, network: openNetwork(denials) };
+      return { filesystem: wholeFilesystem(), network: openNetwork(denials) };
   }
 }
 

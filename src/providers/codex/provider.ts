@@ -2,8 +2,9 @@ import type { Provider } from "../provider.ts";
 import { findCodexModel } from "./default_model.ts";
 import { openCodex } from "./dialogue.ts";
 import { findGuards } from "./guards.ts";
-import { CLOSED_BY_CODEX, launchCodex } from "./launch.ts";
+import { launchCodex } from "./launch.ts";
 import { preflightCodex } from "./preflight.ts";
+import { CLOSED_BY_CODEX } from "./profile.ts";
 import { readToolOutputs } from "./rollout.ts";
 
 export const codex: Provider = {

@@ -1,0 +1,63 @@
+// Full access. Only a sandbox can hold the user's deny lists, so with those it runs in one that is as wide as can be.
+import { join } from "node:path";
+import { lstat } from "../../system/files.ts";
+import type { JsonObject } from "../../system/json.ts";
+import { isLinux, isRoot } from "../../system/process/executable.ts";
+import type { LaunchPart, TurnRequest } from "../provider.ts";
+import { type Denials, findDenials } from "./denials.ts";
+import { planPlaceholders } from "./placeholders.ts";
+import { type Layer, readLayers } from "./read_settings.ts";
+import { openNetwork } from "./sandbox.ts";
+
+const STILL_CLOSED = "your deny list for files keeps Claude's commands in its sandbox, even with full access, " +
+  "so they cannot change Claude's settings or git's config and hooks";
+
+/** Each such sandbox makes and removes stand-ins in the home folder and above the workspace, which all of them share. */
+const ONE_AT_A_TIME = '; while two such runs overlap, a command can fail with "bwrap: Can\'t …"';
+
+const deniesFiles = ({ filesystem }: Denials): boolean => Object.keys(filesystem).length > 0;
+
+/** The oldest Claude Code fails every command if it cannot make its stand-ins in /etc, which only root can. */
+function wideFilesystem({ filesystem }: Denials): JsonObject {
+  const outOfReach = isLinux && !isRoot() ? ["/etc"] : [];
+  return { ...filesystem, allowWrite: ["/"], denyWrite: [...filesystem.denyWrite ?? [], ...outOfReach] };
+}
+
+function wideSandbox(denials: Denials): JsonObject {
+  const deniesHosts = Object.keys(denials.network).length > 0;
+  if (!deniesFiles(denials) && !deniesHosts) return { enabled: false };
+  return {
+    enabled: true,
+    allowUnsandboxedCommands: false,
+    network: { ...openNetwork(denials), allowAllUnixSockets: true },
+    filesystem: deniesFiles(denials) ? wideFilesystem(denials) : { disabled: true },
+  };
+}
+
+/** What a sandbox that closes files needs besides its settings, however wide it is. */
+function closedFilesLaunch(request: TurnRequest, layers: Layer[]): Partial<LaunchPart> {
+  const settingsFolder = join(request.workspace, ".claude");
+  const { placeholders: closed = [], leftovers = [], ...planned } = planPlaceholders(
+    request,
+    [settingsFolder],
+    [],
+    layers,
+  );
+  return {
+    ...planned,
+    // A folder in the place of `.mcp.json` would keep the file tools from writing it, which full access lets them do.
+    placeholders: [settingsFolder],
+    leftovers: [...leftovers, ...closed.filter((path) => !lstat(path))],
+    notices: [isLinux ? STILL_CLOSED + ONE_AT_A_TIME : STILL_CLOSED],
+  };
+}
+
+export function fullAccessLaunch(request: TurnRequest, allowedTools: string[]): LaunchPart {
+  const layers = readLayers(request.agent, request.workspace);
+  const denials = findDenials(layers);
+  // Claude refuses bypassPermissions to root, so each tool is also allowed by name.
+  const permissionMode = isRoot() ? "acceptEdits" : "bypassPermissions";
+  const settings = { sandbox: wideSandbox(denials), permissions: { allow: allowedTools } };
+  const args = ["--permission-mode", permissionMode, "--settings", JSON.stringify(settings)];
+  return deniesFiles(denials) ? { ...closedFilesLaunch(request, layers), args } : { args };
+}
