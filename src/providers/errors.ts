@@ -45,6 +45,14 @@ export function sandboxError(reason: string, fix?: string): ProviderError {
   return { cause: "sandbox", fix, message: `the sandbox cannot start: ${reason}` };
 }
 
+/** The usual way round a broken sandbox is full access, which is no advice to someone who has asked for that. */
+export function inFullAccess(error: ProviderError): ProviderError {
+  if (error.cause !== "sandbox") return error;
+  const fix = "Even with full access, the deny lists in the agent's own settings need its sandbox. " +
+    `${adviceOnSandbox(OS, "bubblewrap and socat")} Or take those lists out.`;
+  return { ...error, fix };
+}
+
 export function missingSkill(name: string, folders: string): ProviderError {
   return { cause: "skill", message: `skill "${name}" was not found`, fix: `Skills are looked for in ${folders}.` };
 }

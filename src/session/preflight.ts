@@ -6,6 +6,7 @@ import { firstAccess } from "../core/sandbox_mode.ts";
 import { probeCheckSandbox } from "../gates/check.ts";
 import { findReviewer, workersOf } from "../jobs/job.ts";
 import { commandsOf } from "../program/program.ts";
+import { inFullAccess } from "../providers/errors.ts";
 import type { Readiness, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { holdPlaceholders } from "../sandbox/placeholders.ts";
@@ -60,7 +61,8 @@ async function askProvider(
 async function probeAgent(session: OpenSession, setting: TurnSetting, request: TurnRequest): Promise<ProbeResult> {
   const readiness = await askProvider(session, setting, request);
   if (readiness.type === "ready") return readiness;
-  return { type: "failed", result: resultOfInterruption(providerFailed(request.agent, readiness.error)) };
+  const error = request.access.mode === "full-access" ? inFullAccess(readiness.error) : readiness.error;
+  return { type: "failed", result: resultOfInterruption(providerFailed(request.agent, error)) };
 }
 
 async function probeChecks({ kind, job, workspace, signal }: OpenSession): Promise<ProbeResult> {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { assertEntries } from "../support/assert.ts";
 import { report, succeed } from "../support/model/script.ts";
-import { EVERY_AGENT, isLinux, NATIVE, onEach, scenario } from "../support/scenario.ts";
+import { EVERY_AGENT, isLinux, NATIVE, onEach, scenario, withoutNamespaces } from "../support/scenario.ts";
 
 onEach(
   NATIVE,
@@ -87,10 +87,6 @@ onEach(NATIVE, "a provider that is not installed is named, with how to install i
   (await world.apply()).is(1, `provider "${world.agent}" is not installed`, "npm install -g");
   assert.ok(!world.has(".clawform/history"));
 });
-
-/** Runs `cf` where no new user namespace can be made, as on a locked-down machine. */
-const withoutNamespaces = (world, flags) =>
-  world.bash(`bwrap --dev-bind / / --unshare-user --disable-userns --cap-drop ALL cf -f task.md ${flags}`);
 
 onEach(EVERY_AGENT, "a sandbox that cannot start stops the run before the model is called", {
   needs: ["bwrap"],

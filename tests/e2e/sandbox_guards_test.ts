@@ -2,7 +2,16 @@
 import assert from "node:assert/strict";
 import { onOldestAgents } from "../support/agents.ts";
 import { blocked, succeed } from "../support/model/script.ts";
-import { dropRoot, isLinux, NATIVE, onEach, openPort, picture, scenario } from "../support/scenario.ts";
+import {
+  dropRoot,
+  isLinux,
+  NATIVE,
+  onEach,
+  openPort,
+  picture,
+  scenario,
+  withoutNamespaces,
+} from "../support/scenario.ts";
 
 const CLAUDE = { agent: "claude" };
 const SECRET = "MADE UP MARKER";
@@ -78,6 +87,38 @@ onEach(NATIVE, "the user's deny lists for files and hosts hold in every mode", {
   (await world.cf("plan", "task.md")).is(0);
   assert.ok(!sentToModel(world).includes(SECRET));
 });
+
+onEach(NATIVE, "full access stops before the model where deny lists need a sandbox that cannot start", {
+  needs: ["bwrap"],
+  unless: !isLinux && "needs Linux",
+}, async (world) => {
+  world.program();
+  world.write("../outside/private", SECRET);
+  world.model.play(succeed());
+  (await withoutNamespaces(world, "--full-access")).is(0);
+
+  deny(world, `${world.outside}/private`, "127.0.0.2");
+  world.model.play(succeed());
+  const run = (await withoutNamespaces(world, "--full-access")).is(1, "the sandbox cannot start", "deny lists");
+  assert.doesNotMatch(run.text, /pass --full-access/);
+  assert.equal(world.model.requests.length, 0);
+});
+
+scenario(
+  "claude: full access without bubblewrap goes on, and says that the deny lists do not hold",
+  { ...CLAUDE, unless: !isLinux && "needs Linux" },
+  async (world) => {
+    world.program();
+    world.write("../outside/private", SECRET);
+    deny(world, `${world.outside}/private`, "127.0.0.2");
+    world.sh(`for tool in bash cat git; do ln -s "$(command -v $tool)" ${world.bin}; done`);
+    world.env.PATH = world.bin;
+    world.model.play(succeed(`cat ${world.outside}/private`));
+    const run = (await world.apply("--full-access")).is(0, "do not hold for its commands");
+    assert.doesNotMatch(run.text, /even with full access/);
+    assert.ok(sentToModel(world).includes(SECRET));
+  },
+);
 
 const hook = (matcher, command) => ({ PreToolUse: [{ matcher, hooks: [{ type: "command", command }] }] });
 const GUARD = "if grep -q 'rm data'; then exit 2; fi";

@@ -91,3 +91,7 @@ export function picture(world, folder = ".", skip = [".git", ".clawform"]) {
 }
 
 export const occurrences = (text, part) => text.split(part).length - 1;
+
+/** Runs `cf` where no new user namespace can be made, as on a locked-down machine. */
+export const withoutNamespaces = (world, flags) =>
+  world.bash(`bwrap --dev-bind / / --unshare-user --disable-userns --cap-drop ALL cf -f task.md ${flags}`);

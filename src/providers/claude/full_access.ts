@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { lstat } from "../../system/files.ts";
 import type { JsonObject } from "../../system/json.ts";
-import { isLinux, isRoot } from "../../system/process/executable.ts";
+import { findTool, isLinux, isRoot, isWindows } from "../../system/process/executable.ts";
 import type { LaunchPart, TurnRequest } from "../provider.ts";
 import { type Denials, findDenials } from "./denials.ts";
 import { planPlaceholders } from "./placeholders.ts";
@@ -15,7 +15,23 @@ const STILL_CLOSED = "your deny list for files keeps Claude's commands in its sa
 /** Each such sandbox makes and removes stand-ins in the home folder and above the workspace, which all of them share. */
 const ONE_AT_A_TIME = '; while two such runs overlap, a command can fail with "bwrap: Can\'t …"';
 
+const NOT_HELD = `Claude has no sandbox here${isLinux ? " without bubblewrap and socat" : ""}, ` +
+  `so the deny lists under "sandbox" in its settings do not hold for its commands`;
+
 const deniesFiles = ({ filesystem }: Denials): boolean => Object.keys(filesystem).length > 0;
+
+const deniesAnything = (denials: Denials): boolean => deniesFiles(denials) || Object.keys(denials.network).length > 0;
+
+/** Without them, Claude runs its commands unconfined and does not say so. */
+function hasSandboxTools(workspace: string): boolean {
+  if (isLinux) return ["bwrap", "socat"].every((tool) => findTool(tool, workspace));
+  return !isWindows;
+}
+
+/** Whether Claude's commands will be sandboxed even with full access. */
+export function usesWideSandbox({ agent, workspace }: TurnRequest): boolean {
+  return deniesAnything(findDenials(readLayers(agent, workspace))) && hasSandboxTools(workspace);
+}
 
 /** The oldest Claude Code fails every command if it cannot make its stand-ins in /etc, which only root can. */
 function wideFilesystem({ filesystem }: Denials): JsonObject {
@@ -24,8 +40,7 @@ function wideFilesystem({ filesystem }: Denials): JsonObject {
 }
 
 function wideSandbox(denials: Denials): JsonObject {
-  const deniesHosts = Object.keys(denials.network).length > 0;
-  if (!deniesFiles(denials) && !deniesHosts) return { enabled: false };
+  if (!deniesAnything(denials)) return { enabled: false };
   return {
     enabled: true,
     allowUnsandboxedCommands: false,
@@ -59,5 +74,6 @@ export function fullAccessLaunch(request: TurnRequest, allowedTools: string[]): 
   const permissionMode = isRoot() ? "acceptEdits" : "bypassPermissions";
   const settings = { sandbox: wideSandbox(denials), permissions: { allow: allowedTools } };
   const args = ["--permission-mode", permissionMode, "--settings", JSON.stringify(settings)];
+  if (deniesAnything(denials) && !hasSandboxTools(request.workspace)) return { args, notices: [NOT_HELD] };
   return deniesFiles(denials) ? { ...closedFilesLaunch(request, layers), args } : { args };
 }

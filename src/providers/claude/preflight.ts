@@ -9,6 +9,7 @@ import { combineChecks, notReady, READY } from "../readiness.ts";
 import { findTooOldAgent } from "../version.ts";
 import { checkStartup } from "./check_init.ts";
 import { errorOfResult } from "./errors.ts";
+import { usesWideSandbox } from "./full_access.ts";
 import { decideHooks } from "./hooks.ts";
 import { launchClaude } from "./launch.ts";
 import { hasManagedSettings, readLayers } from "./read_settings.ts";
@@ -42,7 +43,9 @@ async function lacksSocat(request: TurnRequest, signal: AbortSignal): Promise<bo
  * would then fail only when it is needed.
  */
 async function checkSandbox(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
-  if (request.access.mode !== "workspace" || !isLinux) return READY;
+  const { mode } = request.access;
+  if (!isLinux || mode === "read-only") return READY;
+  if (mode === "full-access" && !usesWideSandbox(request)) return READY;
   const sandbox = await probeOsSandbox(request.workspace, signal);
   if (sandbox.type !== "starts") return notReady(sandboxError(sandbox.message));
   return await lacksSocat(request, signal) ? notReady(sandboxError("socat not found")) : READY;
