@@ -95,7 +95,8 @@ scenario("on a terminal, prose breaks between words, and a link is shown only wh
   succeedingStandIn(world, item({ type: "agent_message", text: "Hello" }), protocolFile("agent_output.md", sentence));
   using terminal = new Terminal(world, 50, 100);
   terminal.type("cf task.md -y");
-  const screen = await terminal.shows(/Details/);
+  // The screen is captured twice, and stands still only once the shell has its prompt back.
+  const screen = await terminal.shows(/Details.*\n\$$/);
   assert.equal(screen, terminal.screen("-J").replace(/ +$/gm, ""), "the terminal had to break a line");
   assert.ok(screen.replace(/\s+/g, " ").includes(sentence));
   assert.match(screen, /💬 Hello\n/);
