@@ -1,9 +1,9 @@
 // Making sense of what an agent wrote into its protocol folder.
-import type { FileChange } from "../core/item.ts";
+import type { FileChange } from "../core/activity.ts";
 import type { Report, VerdictReading } from "../core/step.ts";
 import { PROTOCOL, type ProtocolFolder, type ProtocolReading } from "../store/protocol_folder.ts";
 import { asObject, asText, isObject, type JsonObject, parseJson, showJson } from "../system/json.ts";
-import { localizeChange } from "../workspace/reported_paths.ts";
+import { localizeChange } from "../changes/reported_paths.ts";
 
 const STATUSES = ["success", "partial", "failure"] as const;
 const REASONS = ["sandbox_blocked", "program_blocked"] as const;

@@ -1,7 +1,7 @@
 // One provider process, from its launch to the last of its output. It knows nothing of sessions.
 import type { Block } from "../core/block.ts";
 import type { NoticeEvent } from "../core/events.ts";
-import type { Item } from "../core/item.ts";
+import type { Activity } from "../core/activity.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import type { Interruption } from "../core/result.ts";
 import type { Turn } from "../core/step.ts";
@@ -19,7 +19,7 @@ import { stopOf } from "../system/process/abort.ts";
 import { describeLeftProcess, type ProcessExit, startChild } from "../system/process/child.ts";
 import type { EnvChanges } from "../system/process/environment.ts";
 import { Tail } from "../system/process/tail.ts";
-import { localizeChange } from "../workspace/reported_paths.ts";
+import { localizeChange } from "../changes/reported_paths.ts";
 import { TurnLog } from "./turn_log.ts";
 import type { Metering } from "./usage_meter.ts";
 
@@ -30,7 +30,7 @@ const KEPT_STDERR_BYTES = 1 << 14;
 const QUOTED_STDERR_LINES = 8;
 
 /** What a turn shows as it goes. */
-export type TurnProgress = { type: "started" | "completed"; item: Item } | NoticeEvent;
+export type TurnProgress = { type: "started" | "completed"; item: Activity } | NoticeEvent;
 
 /** How far a turn has got. */
 export type TurnState = {
@@ -86,7 +86,7 @@ function progressOf(event: ProviderEvent): TurnProgress | undefined {
   }
 }
 
-function findBlocksIn({ output, changes = [], failed }: Item, { access, workspace }: TurnRequest): Block[] {
+function findBlocksIn({ output, changes = [], failed }: Activity, { access, workspace }: TurnRequest): Block[] {
   if (access.mode !== "workspace") return [];
   if (output) return findBlocks(output, access.confinement, workspace);
   if (!failed) return [];

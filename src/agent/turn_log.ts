@@ -1,6 +1,6 @@
 // What a provider's events have said so far in one turn.
 import { type Block, distinctBlocks } from "../core/block.ts";
-import { combineChanges, type FileChange, type Item } from "../core/item.ts";
+import { type Activity, combineChanges, type FileChange } from "../core/activity.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import { workIn } from "../core/report_writing.ts";
 import type { Turn } from "../core/step.ts";
@@ -15,7 +15,7 @@ export class TurnLog {
   #conversationId: string | undefined;
   #lastMessage: string | undefined;
   #commands: string[] = [];
-  #hasItems = false;
+  #hasActivities = false;
   #hasHitCap = false;
   #errorFields: ErrorFields = {};
   #likelyCause: ProviderError | undefined;
@@ -61,7 +61,7 @@ export class TurnLog {
         if (CONVERSATION_ID.test(event.id)) this.#conversationId = event.id;
         break;
       case "completed":
-        this.#addItem(event.item);
+        this.#addActivity(event.item);
         break;
       case "usage":
         this.meter.setSum(event, this.#conversationId);
@@ -91,7 +91,7 @@ export class TurnLog {
 
   toTurn(end: Turn["end"]): Turn {
     const spent = this.meter.read({ wasCutShort: this.#finalEvent === undefined });
-    const hasUncountedWork = !spent.usage && (this.#hasItems || end.type === "completed");
+    const hasUncountedWork = !spent.usage && (this.#hasActivities || end.type === "completed");
     return {
       end,
       conversationId: this.#conversationId,
@@ -105,9 +105,9 @@ export class TurnLog {
     };
   }
 
-  #addItem(item: Item): void {
+  #addActivity(item: Activity): void {
     const { kind, text, changes = [], failed } = item;
-    this.#hasItems = true;
+    this.#hasActivities = true;
     const command = kind === "command" ? workIn(item) : undefined;
     if (command) this.#commands = [...this.#commands, command.text].slice(-KEPT_COMMANDS);
     if (kind === "text" && text.trim()) this.#lastMessage = text;

@@ -1,5 +1,5 @@
 // What one turn has spent, from the responses that its provider reports on the way and from its sum at the end.
-import { OpenItems } from "../core/item.ts";
+import { OpenActivities } from "../core/activity.ts";
 import {
   addUsage,
   costAt,
@@ -27,7 +27,7 @@ function costSince({ cost: before = 0 }: Usage, conversationCost: number): numbe
 
 export class UsageMeter {
   /** The latest responses, since any of them may be reported again. */
-  readonly #responses = new OpenItems<Usage>();
+  readonly #responses = new OpenActivities<Usage>();
   /** The first is the main agent's. */
   readonly #byModel = new Map<string | undefined, Usage>();
   #responseCount = 0;

@@ -5,7 +5,7 @@ import { usageError } from "../input/diagnostics.ts";
 import type { JobOptions, Purpose } from "../jobs/options.ts";
 import { stat } from "../system/files.ts";
 import { shellQuote } from "../system/text.ts";
-import type { Progress } from "../views/run/view.ts";
+import type { Progress } from "../views/run/human.ts";
 import { type ItemFlags, itemOptionsFrom } from "./item_flags.ts";
 import { asChoice, asLimit, collect } from "./values.ts";
 

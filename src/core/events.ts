@@ -1,6 +1,6 @@
 // What an apply reports as it goes. Every view of it is a function of these events, and `--json` prints them as they are,
 // but for the key `display`: that is for people's views alone, and may change with any release.
-import type { FileChange, Item } from "./item.ts";
+import type { Activity, FileChange } from "./activity.ts";
 import type { Outcome } from "./outcome.ts";
 import type { Preview } from "./preview.ts";
 import type { ErrorCause } from "./provider_error.ts";
@@ -60,9 +60,9 @@ export type EventBody =
   | { type: "dry_run"; command: string[]; prompt: string }
   | TurnEvent
   | { type: "launch"; command: string[] }
-  | { type: "item_started"; item: Item }
+  | { type: "item_started"; item: Activity }
   /** `bookkeeping` marks the agent writing its report. `file` holds the whole text or output. */
-  | { type: "item_completed"; item: Item; file?: string; duration_ms?: number; bookkeeping?: boolean }
+  | { type: "item_completed"; item: Activity; file?: string; duration_ms?: number; bookkeeping?: boolean }
   | NoticeEvent
   | { type: "escalation"; message: string }
   | { type: "retry"; attempt: number; of: number }

@@ -2,6 +2,8 @@
 import type { ResultType } from "./result.ts";
 import type { SessionSpending } from "./spending.ts";
 
+export const STORE_FOLDER = ".clawform";
+
 export type SessionKind = "apply" | "plan" | "undo" | "land";
 
 /** Where an isolated session's work is. A later session has taken over the work of one that is `continued`. */

@@ -6,7 +6,7 @@ import {
   type Statement,
   unquote,
 } from "../input/shell_statements.ts";
-import type { Item } from "./item.ts";
+import type { Activity } from "./activity.ts";
 
 const REPORT_PATH = /^\$\{?(?:env:)?CLAWFORM_PROTOCOL_DIR\b|\.clawform[\\/](?:run[\\/]|agent_)/;
 const MENTION = /CLAWFORM_PROTOCOL_DIR|\.clawform[\\/]/;
@@ -27,7 +27,7 @@ const LONGEST_COMMAND = 50_000;
 type Scope = { variables: Set<string>; isInFolder: boolean };
 
 /** A statement that `prepares`, such as a `cd`, is shown wherever work follows that it may bear on. */
-type Role = { type: "work" | "report" } | { type: "prepares"; variable?: string };
+type StatementRole = { type: "work" | "report" } | { type: "prepares"; variable?: string };
 
 function isReportPath(word: string, { variables, isInFolder }: Scope): boolean {
   const path = unquote(word);
@@ -54,7 +54,7 @@ function onlyReports({ pipeline }: Statement, scope: Scope): boolean {
 }
 
 /** Also notes in `scope` what the statement sets up. */
-function roleOf(statement: Statement, scope: Scope): Role {
+function roleOf(statement: Statement, scope: Scope): StatementRole {
   const { words, outputs } = statement.pipeline[0]!;
   const [name = "", ...args] = words;
   const isPlain = !statement.hasInnerCommand && statement.pipeline.length === 1 && outputs.length === 0;
@@ -89,18 +89,18 @@ function withoutReport(command: string): string {
   return joinStatements(kept.map(({ statement }) => statement));
 }
 
-function withoutReportFiles(item: Item): Item | undefined {
+function withoutReportFiles(item: Activity): Activity | undefined {
   const changes = item.changes?.filter(({ path }) => !REPORT_PATH.test(path));
   return changes?.length === 0 && item.changes?.length !== 0 ? undefined : { ...item, changes };
 }
 
-function withoutReportStatements(item: Item): Item | undefined {
+function withoutReportStatements(item: Activity): Activity | undefined {
   const text = withoutReport(item.text);
   return text === "" && item.text !== "" ? undefined : { ...item, text };
 }
 
-/** The part of an item that is work, if there is any. A report that could not be written is worth seeing too. */
-export function workIn(item: Item): Item | undefined {
+/** The part of an activity that is work, if there is any. A report that could not be written is worth seeing too. */
+export function workIn(item: Activity): Activity | undefined {
   const work = item.kind === "command" ? withoutReportStatements(item) : withoutReportFiles(item);
   return work ?? (item.failed ? item : undefined);
 }

@@ -1,6 +1,6 @@
 // A session is a list of steps. They are plain JSON and hold no prompt, so they can be stored, and tested by tables.
 import type { Block } from "./block.ts";
-import type { FileChange } from "./item.ts";
+import type { FileChange } from "./activity.ts";
 import type { ProviderError } from "./provider_error.ts";
 import type { BlockReason, Interruption, Result } from "./result.ts";
 import type { Round } from "./rounds.ts";

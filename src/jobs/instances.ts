@@ -6,6 +6,7 @@ import type { Program } from "../program/program.ts";
 import { readProjectFile } from "../program/value_text.ts";
 import type { Assignment } from "../program/variable_file.ts";
 import {
+  assignmentOf,
   collectValues,
   missingFrom,
   reportMissing,
@@ -13,7 +14,6 @@ import {
   type Variable,
   withValue,
 } from "../program/variables.ts";
-import { assignmentOf } from "./fingerprint.ts";
 import type { JobOptions } from "./options.ts";
 import type { JobAgents } from "./resolve_agents.ts";
 

@@ -6,7 +6,7 @@ import type { Program } from "../program/program.ts";
 import { decodeLeniently } from "../system/decode.ts";
 import { sha256 } from "../system/digest.ts";
 import { plural } from "../system/text.ts";
-import { matchPaths } from "../workspace/sources/match.ts";
+import { matchPaths } from "../sources/match.ts";
 import type { ItemOptions, Shard } from "./options.ts";
 
 const LARGEST_LIST_MIB = 16;

@@ -16,7 +16,7 @@ import { firstOfEachProgram, type Gate, type Job, type SandboxSettings } from ".
 import type { JobOptions } from "./options.ts";
 import type { Project } from "./project.ts";
 import { type JobAgents, resolveAgents } from "./resolve_agents.ts";
-import { noteUnmatched } from "./sources/sources.ts";
+import { noteUnmatched } from "./sources.ts";
 
 const DEFAULT_IDLE_MS = 3_600_000;
 

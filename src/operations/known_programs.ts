@@ -4,7 +4,7 @@ import type { HistoryRecord } from "../core/record.ts";
 import { Diagnostics } from "../input/diagnostics.ts";
 import type { ItemOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
-import { loadSetup, reusableValues } from "../jobs/setup.ts";
+import { loadSetup, reusableValues } from "../freshness/setup.ts";
 import { loadGraph } from "../program/graph.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { newestFirst } from "../store/history/read.ts";

@@ -4,7 +4,7 @@ import { jobName, splitJobName } from "../core/record.ts";
 import { Diagnostics, refusal } from "../input/diagnostics.ts";
 import type { ItemOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
-import { loadSetup } from "../jobs/setup.ts";
+import { loadSetup } from "../freshness/setup.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { readLineages } from "../store/history/offsets.ts";
 import { findSession } from "../store/history/query.ts";

@@ -4,15 +4,15 @@ import type { HistoryRecord } from "../core/record.ts";
 import type { StaleReason, Status } from "../core/reports.ts";
 import { resultName } from "../core/result.ts";
 import type { FailedCommand } from "../core/step.ts";
-import { type CheckSandbox, describeFailedCheck, probeCheckSandbox, runCheck } from "../gates/check.ts";
-import { computeValues } from "../gates/compute_values.ts";
+import { type CheckSandbox, describeFailedCheck, probeCheckSandbox, runCheck } from "../commands/run.ts";
+import { computeValues } from "../commands/compute_values.ts";
 import { refusal } from "../input/diagnostics.ts";
-import { compareSources } from "../jobs/sources/compare.ts";
-import { describeDrift, findDrift } from "../jobs/drift.ts";
-import { type Fingerprint, loadFingerprint } from "../jobs/fingerprint.ts";
+import { compareSources } from "../freshness/compare_sources.ts";
+import { describeDrift, findDrift } from "../freshness/drift.ts";
+import { type Fingerprint, loadFingerprint } from "../freshness/fingerprint.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
-import { Standings } from "../jobs/standings.ts";
+import { DependencyStates } from "../batch/dependencies.ts";
 import { planSandbox } from "../sandbox/policy.ts";
 import { copyConfig, restoreCleanedConfig } from "../store/config_copy.ts";
 import { readLatest } from "../store/history/latest.ts";
@@ -26,15 +26,15 @@ import { openInPlace } from "../workspace/in_place.ts";
 /** A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. */
 export type Judgement = { type: "judged" | "cut_short"; status: Status; failedCommand?: FailedCommand };
 
-type Inquiry = { project: Project; job: Job; standings: Standings; dryRun: boolean; signal: AbortSignal };
+type Inquiry = { project: Project; job: Job; dependencies: DependencyStates; dryRun: boolean; signal: AbortSignal };
 
 type Findings = { type: Judgement["type"]; reasons: StaleReason[]; failedCommand?: FailedCommand };
 
 const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });
 
-function reasonsOfNeeds(job: Job, { needs }: Fingerprint, standings: Standings): StaleReason[] {
+function reasonsOfNeeds(job: Job, { needs }: Fingerprint, dependencies: DependencyStates): StaleReason[] {
   return job.needs.flatMap((id): StaleReason[] => {
-    const needed = standings.of(id);
+    const needed = dependencies.of(id);
     if (!needed?.isUpToDate) return [{ cause: "needs", message: `it needs "${id}", which is not up to date` }];
     return needs[id] === needed.session ? [] : [{ cause: "needs", message: `"${id}" has run since` }];
   });
@@ -93,7 +93,7 @@ function findReasonInRecord({ project }: Inquiry, last: HistoryRecord): StaleRea
 
 /** Every reason but a check's. The job that it returns has its values, if nothing stood in the way of that. */
 async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Findings & { job: Job }> {
-  const { project, standings } = inquiry;
+  const { project, dependencies } = inquiry;
   const inRecord = findReasonInRecord(inquiry, last);
   if (inRecord) {
     return { ...judged(inRecord), failedCommand: loadFailure(project.store, last)?.failedCommand, job: inquiry.job };
@@ -109,7 +109,7 @@ async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Find
   const sources = await judgeSources({ ...inquiry, job }, last, fingerprint, drift);
   return {
     type: sources.type,
-    reasons: [...drift, ...sources.reasons, ...reasonsOfNeeds(job, fingerprint, standings)],
+    reasons: [...drift, ...sources.reasons, ...reasonsOfNeeds(job, fingerprint, dependencies)],
     job,
   };
 }
@@ -179,12 +179,12 @@ export async function judgeJobs(
   { dryRun }: { dryRun: boolean },
   signal: AbortSignal,
 ): Promise<Judgement[]> {
-  const standings = new Standings();
+  const dependencies = new DependencyStates();
   const judgements: Judgement[] = [];
   for (const job of jobs) {
-    const judgement = await judgeJob({ project, job, standings, dryRun, signal });
+    const judgement = await judgeJob({ project, job, dependencies, dryRun, signal });
     if (signal.aborted) break;
-    standings.set(job, { isUpToDate: judgement.status.up_to_date, session: judgement.status.session_id });
+    dependencies.set(job, { isUpToDate: judgement.status.up_to_date, session: judgement.status.session_id });
     judgements.push(judgement);
   }
   return judgements;

@@ -217,3 +217,6 @@ export function withValue(
     return { ...variable, sensitive, source };
   });
 }
+
+/** What a variable's digest is made of. */
+export const assignmentOf = ({ name, value }: Variable): string => `${name}=${value}`;

@@ -22,7 +22,7 @@ const CAUSE_PATTERNS: [ErrorCause, RegExp][] = [
   ["usage_limit", /You['’](ve (hit|reached) your|re out of (extra )?usage)|usage limit(?! is set)/i],
   [
     "billing",
-    /credit balance|quota exceeded|insufficient.quota|out of (usage|credits)|usage (credits|allocation|limit)|seat type/i,
+    /credit balance|quota exceeded|insufficient.quota|out of (usage|credits)|usage (credits|allocation|limit)|turnContext type/i,
   ],
   ["auth", /\b40[13]\b|unauthori[sz]ed|api.key|authenticat|missing environment variable/i],
   ["auth", /not logged in|login expired|(log|sign) in again|(oauth|access|refresh) token|run \/login/i],

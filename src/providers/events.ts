@@ -1,5 +1,5 @@
 // What every provider's output is translated into.
-import type { Item, ItemKind } from "../core/item.ts";
+import type { Activity, ActivityKind } from "../core/activity.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import type { Usage } from "../core/usage.ts";
 
@@ -32,8 +32,8 @@ export type UsageEvent = { type: "usage"; usage: Usage; covers: Coverage; conver
 export type ProviderEvent =
   /** Names the conversation, so that a later turn can go on with it. */
   | { type: "conversation"; id: string }
-  | { type: "started"; item: Item }
-  | { type: "completed"; item: Item }
+  | { type: "started"; item: Activity }
+  | { type: "completed"; item: Activity }
   /** `detail` is known noise. */
   | { type: "notice"; level: "warning" | "detail"; message: string }
   | ResponseEvent
@@ -45,7 +45,7 @@ export type ProviderEvent =
   | { type: "likely_cause"; failure: ProviderError }
   | FinalEvent;
 
-export function completed(kind: ItemKind, text: string, id = ""): ProviderEvent {
+export function completed(kind: ActivityKind, text: string, id = ""): ProviderEvent {
   return { type: "completed", item: { id, kind, text } };
 }
 

@@ -3,7 +3,7 @@ import { providerFailed, type TurnState } from "../agent/turn.ts";
 import type { Interruption } from "../core/result.ts";
 import { isLimited } from "../core/spending.ts";
 import { tokensOf, type Usage } from "../core/usage.ts";
-import { type Budget, type Drawing, findOverrun } from "../jobs/budget.ts";
+import { type Budget, findOverrun, type Reservation } from "./budget.ts";
 import { howToPrice } from "../jobs/check_prices.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
@@ -35,7 +35,7 @@ function shareFor(agent: Agent, budgets: readonly Budget[]): number {
 export class Allowance implements Disposable {
   readonly #halt = new AbortController();
   readonly #listening = new DisposableStack();
-  readonly #drawing: Drawing;
+  readonly #reservation: Reservation;
   #state: TurnState | undefined;
   /** How many responses there had been when nothing was left for the first time. */
   #exhaustedAt: number | undefined;
@@ -47,10 +47,10 @@ export class Allowance implements Disposable {
   }
 
   private constructor(private readonly agent: Agent, private readonly budgets: readonly Budget[]) {
-    this.#drawing = { tokens: 0, cost: 0, share: shareFor(agent, budgets) };
+    this.#reservation = { tokens: 0, cost: 0, share: shareFor(agent, budgets) };
     for (const budget of budgets) {
       this.#listening.use(budget.watch(() => this.#haltIfExhausted()));
-      budget.draw(this.#drawing);
+      budget.draw(this.#reservation);
     }
   }
 
@@ -60,7 +60,7 @@ export class Allowance implements Disposable {
   }
 
   get maxCost(): number | undefined {
-    return this.#drawing.share || undefined;
+    return this.#reservation.share || undefined;
   }
 
   get isLimited(): boolean {
@@ -72,19 +72,21 @@ export class Allowance implements Disposable {
     const { usage } = state.spent;
     if (!usage) return;
     this.#haltIfUnpriced(state);
-    this.#drawing.tokens = tokensOf(usage);
-    this.#drawing.cost = usage.cost ?? this.#drawing.cost;
-    for (const budget of this.budgets) budget.draw(this.#drawing);
+    this.#reservation.tokens = tokensOf(usage);
+    this.#reservation.cost = usage.cost ?? this.#reservation.cost;
+    for (const budget of this.budgets) budget.draw(this.#reservation);
   }
 
   /** A turn that spent tokens and never told their cost may have used all of its share. */
   conclude(usage: Usage | undefined): void {
-    if (usage && usage.cost === undefined) this.#drawing.cost = Math.max(this.#drawing.cost, this.#drawing.share);
+    if (usage && usage.cost === undefined) {
+      this.#reservation.cost = Math.max(this.#reservation.cost, this.#reservation.share);
+    }
   }
 
   #haltIfExhausted(): void {
     // A turn that has a share is not held up by what is set aside for others.
-    const isExhausted = findOverrun(this.budgets) || (this.#drawing.share === 0 && isAllCommitted(this.budgets));
+    const isExhausted = findOverrun(this.budgets) || (this.#reservation.share === 0 && isAllCommitted(this.budgets));
     if (!isExhausted) return;
     const responseCount = this.#state?.responseCount ?? 0;
     this.#exhaustedAt ??= responseCount;
@@ -96,13 +98,13 @@ export class Allowance implements Disposable {
   /** The model was priced before the start, but a provider may switch to another, as for a subagent. */
   #haltIfUnpriced({ unpriced: [model] }: TurnState): void {
     const limitsCost = this.budgets.some(({ limit }) => limit.maxCost !== undefined);
-    if (model === undefined || !limitsCost || this.#drawing.share > 0) return;
+    if (model === undefined || !limitsCost || this.#reservation.share > 0) return;
     const message = `it used ${model}, which has no price, so the limit on cost cannot hold`;
     this.#halt.abort(providerFailed(this.agent, { cause: "model", message, fix: howToPrice(model) }));
   }
 
   [Symbol.dispose](): void {
     this.#listening.dispose();
-    for (const budget of this.budgets) budget.settle(this.#drawing);
+    for (const budget of this.budgets) budget.settle(this.#reservation);
   }
 }

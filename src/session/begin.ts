@@ -2,8 +2,8 @@
 import type { LeftOut } from "../agent/prompts/going_on.ts";
 import { originalsIn, type TurnSetting } from "../agent/request.ts";
 import { type FailedResult, resultOfStop } from "../core/result.ts";
-import type { Protection } from "../gates/protect.ts";
-import { saveSetup } from "../jobs/setup.ts";
+import type { Protection } from "./steps/protect.ts";
+import { saveSetup } from "../freshness/setup.ts";
 import { isSystemError, messageOf } from "../system/errors.ts";
 import { notTracked } from "../system/git/state.ts";
 import { stopOf } from "../system/process/abort.ts";
@@ -50,7 +50,7 @@ async function beginProtection(
 ): Promise<Protection | undefined> {
   if (kind !== "apply" || job.program.protect.length === 0) return undefined;
   // The library for patterns takes a while to load.
-  const { Protection } = await import("../gates/protect.ts");
+  const { Protection } = await import("./steps/protect.ts");
   const protection = await Protection.begin(job, workspace.path, unmended, signal);
   if (job.limits.attempts > 1) protection.keepOriginals(originalsIn(active.folder.scratch));
   return protection;

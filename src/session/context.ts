@@ -1,13 +1,13 @@
 // What the parts of a session work with. Each value is complete when it is made, and none is changed afterwards.
 import type { Briefing } from "../agent/prompts/author.ts";
 import type { TurnSetting } from "../agent/request.ts";
-import type { FileChange } from "../core/item.ts";
+import type { FileChange } from "../core/activity.ts";
 import type { Preview } from "../core/preview.ts";
 import type { Round } from "../core/rounds.ts";
 import type { RoundEndStep, RoundStartStep, Step } from "../core/step.ts";
-import type { Protection } from "../gates/protect.ts";
-import type { UsageLimits } from "../jobs/availability.ts";
-import type { Budget } from "../jobs/budget.ts";
+import type { Protection } from "./steps/protect.ts";
+import type { UsageLimits } from "./availability.ts";
+import type { Budget } from "./budget.ts";
 import type { Job, MetNeeds } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
 import type { ActiveSession } from "../store/active_session.ts";

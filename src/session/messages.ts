@@ -11,11 +11,11 @@ import {
   resumptionPrompt,
 } from "../agent/prompts/author.ts";
 import { handoverSection, RESUMPTION, type WorkSoFar } from "../agent/prompts/going_on.ts";
-import { joinSections, type Part } from "../agent/prompts/markdown.ts";
+import { joinSections, type PromptPart } from "../agent/prompts/markdown.ts";
 import { reviewMessage, reviewReminderPrompt } from "../agent/prompts/reviewer.ts";
 import type { Message } from "../agent/request.ts";
 import { authorSteps, conversationOf, isTurnStep, roundsOf, type Step, stepsOfRound, summaryOf } from "../core/step.ts";
-import { describeWork } from "../gates/review.ts";
+import { describeWork } from "../agent/review.ts";
 import { changesSoFar } from "./changes.ts";
 import type { SessionContext } from "./context.ts";
 import type { AuthorAction, PlanAction, ReviewAction } from "./policies/policy.ts";
@@ -32,7 +32,7 @@ async function findWorkSoFar(context: SessionContext, steps: readonly Step[]): P
   };
 }
 
-function promptOfCause({ job, setting }: SessionContext, { cause, access }: AuthorAction): Part {
+function promptOfCause({ job, setting }: SessionContext, { cause, access }: AuthorAction): PromptPart {
   switch (cause.type) {
     case "start":
       return undefined;

@@ -11,8 +11,8 @@ import {
   stepsOfRound,
   type WaitStep,
 } from "../core/step.ts";
-import { parseReview } from "../gates/review_answer.ts";
-import { plainVariables } from "../jobs/fingerprint.ts";
+import { parseReview } from "../agent/review_answer.ts";
+import { plainVariables } from "../freshness/fingerprint.ts";
 import { sleepUntil } from "../system/process/abort.ts";
 import type { SessionContext } from "./context.ts";
 import { keepMemory } from "./memory.ts";

@@ -3,7 +3,7 @@ import { buildRequest, noMessage, type TurnSetting } from "../agent/request.ts";
 import { providerFailed } from "../agent/turn.ts";
 import { type FailedResult, resultOfInterruption, resultOfStop } from "../core/result.ts";
 import { firstAccess } from "../core/sandbox_mode.ts";
-import { probeCheckSandbox } from "../gates/check.ts";
+import { probeCheckSandbox } from "../commands/run.ts";
 import { findReviewer, workersOf } from "../jobs/job.ts";
 import { commandsOf } from "../program/program.ts";
 import { inFullAccess } from "../providers/errors.ts";

@@ -2,7 +2,7 @@
 import type { TurnProgress } from "../agent/turn.ts";
 import { type Block, describeBlock, distinctBlocks } from "../core/block.ts";
 import type { Emit, EventBody } from "../core/events.ts";
-import { type FileChange, type Item, OpenItems } from "../core/item.ts";
+import { type Activity, type FileChange, OpenActivities } from "../core/activity.ts";
 import { workIn } from "../core/report_writing.ts";
 import { blocksOf, type Step } from "../core/step.ts";
 import { addressOf, type Job } from "../jobs/job.ts";
@@ -13,8 +13,8 @@ export type Stored<T> = { type: "stored"; value: T } | { type: "lost" };
 
 export class Recorder implements Disposable {
   readonly #trace: TraceWriter | undefined;
-  /** When each item in progress began. */
-  readonly #startTimes = new OpenItems<number>();
+  /** When each activity in progress began. */
+  readonly #startTimes = new OpenActivities<number>();
   #sequence = 0;
   #hasWarnedOfLoss = false;
   #shownBlocks: Block[] = [];
@@ -53,8 +53,8 @@ export class Recorder implements Disposable {
 
   addProgress(progress: TurnProgress, rawLine?: string): void {
     if (progress.type === "notice") this.emit(progress, rawLine);
-    else if (progress.type === "started") this.#startItem(progress.item, rawLine);
-    else this.#completeItem(progress.item, rawLine);
+    else if (progress.type === "started") this.#startActivity(progress.item, rawLine);
+    else this.#completeActivity(progress.item, rawLine);
   }
 
   /** Stores the step, and says what the sandbox blocked in it, unless an earlier step was blocked in the same way. */
@@ -70,13 +70,13 @@ export class Recorder implements Disposable {
     if (changes.length > 0) this.tryToStore(() => this.files.addReported(changes.map(({ path }) => path)));
   }
 
-  #startItem(item: Item, rawLine: string | undefined): void {
-    // An item may be started again with more known of it.
+  #startActivity(item: Activity, rawLine: string | undefined): void {
+    // An activity may be started again with more known of it.
     if (!this.#startTimes.has(item.id)) this.#startTimes.set(item.id, performance.now());
     this.emit({ type: "item_started", item }, rawLine);
   }
 
-  #completeItem(unredacted: Item, rawLine: string | undefined): void {
+  #completeActivity(unredacted: Activity, rawLine: string | undefined): void {
     const startedAt = this.#startTimes.take(unredacted.id);
     const item = this.job.redactor.redactAll(unredacted);
     if (!item.failed) this.#noteReported(item.changes ?? []);
@@ -85,14 +85,14 @@ export class Recorder implements Disposable {
     this.#send({
       type: "item_completed",
       item,
-      file: this.#storeItem(item),
+      file: this.#storeActivity(item),
       duration_ms: startedAt === undefined ? undefined : Math.round(performance.now() - startedAt),
       bookkeeping: workIn(item) ? undefined : true,
     }, rawLine);
   }
 
-  /** Returns the path of the item's file. Only messages and commands have one. */
-  #storeItem({ kind, text, output = "" }: Item): string | undefined {
+  /** Returns the path of the activity's file. Only messages and commands have one. */
+  #storeActivity({ kind, text, output = "" }: Activity): string | undefined {
     if (kind !== "text" && kind !== "reasoning" && kind !== "command") return undefined;
     const stored = this.tryToStore(() =>
       kind === "command" ? this.files.addCommand("commands", text, output) : this.files.addMessage(kind, text)

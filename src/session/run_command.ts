@@ -1,6 +1,6 @@
 // A check, or a command that is run like one, as a part of a session: confined, announced and stored.
 import type { CheckStep } from "../core/step.ts";
-import { type CheckRun, runCheck } from "../gates/check.ts";
+import { type CheckRun, runCheck } from "../commands/run.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import { describeLeftProcess } from "../system/process/child.ts";
 import type { OpenSession } from "./context.ts";

@@ -2,13 +2,13 @@
 import { dirname, resolve } from "node:path";
 import { type ChangeRecord, pathsOf } from "../core/changes.ts";
 import { reportedChanges, type Step } from "../core/step.ts";
-import { hasSources, readJobSources } from "../jobs/sources/sources.ts";
-import { KnownDigests } from "../store/known_digests.ts";
+import { hasSources, readJobSources } from "../jobs/sources.ts";
+import { KnownDigests } from "../sources/known_digests.ts";
 import { messageOf } from "../system/errors.ts";
 import { realPath } from "../system/paths.ts";
 import type { Copy } from "../workspace/copy/copy.ts";
-import { localizeChange } from "../workspace/reported_paths.ts";
-import type { SourceFile, SourceFiles, SourceReading } from "../workspace/sources/read.ts";
+import { localizeChange } from "../changes/reported_paths.ts";
+import type { SourceFile, SourceFiles, SourceReading } from "../sources/read.ts";
 import type { OpenSession } from "./context.ts";
 
 /** A larger file goes by its stamp until the session has succeeded, so that the agent does not wait for it. */

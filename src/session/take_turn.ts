@@ -10,7 +10,7 @@ import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { Allowance } from "./allowance.ts";
 import type { SessionContext } from "./context.ts";
-import { meteringFor, publishState, type Seat } from "./turn_state.ts";
+import { meteringFor, publishState, type TurnContext } from "./turn_state.ts";
 
 /** Opens a turn with its line. A reminder has none, since it goes on with the turn before it. */
 export function announceTurn(context: SessionContext, role: Role, agent: Agent, mode: AccessMode): void {
@@ -31,28 +31,33 @@ function isLike(step: TurnStep, { config }: Agent, access: AccessMode): boolean 
   return step.provider === config.name && stepAccess === access;
 }
 
-async function launchTurn(context: SessionContext, seat: Seat, access: AccessMode, message: Message): Promise<Turn> {
+async function launchTurn(
+  context: SessionContext,
+  turnContext: TurnContext,
+  access: AccessMode,
+  message: Message,
+): Promise<Turn> {
   const { project, job, recorder, setting, budgets, signal } = context;
-  const { agent } = seat;
+  const { agent } = turnContext;
   using allowance = await Allowance.open(agent, budgets, signal);
   const { maxCost, isLimited } = allowance;
   const request = { ...buildRequest(job, setting, agent, access, message), maxCost, isLimited };
   const launch = providerOf(agent).launch(request);
   if (job.trace === "raw") recorder.emit({ type: "launch", command: [launch.command, ...launch.args] });
   // An earlier turn with the same access has shown them already.
-  const hasHadTurn = seat.steps.filter(isTurnStep).some((step) => isLike(step, agent, access));
+  const hasHadTurn = turnContext.steps.filter(isTurnStep).some((step) => isLike(step, agent, access));
   if (!message.resume || !hasHadTurn) launch.notices?.forEach((notice) => recorder.inform(notice));
 
   const options: TurnOptions = {
     signal,
     halt: allowance.halt,
-    metering: meteringFor(context, seat, message.resume?.conversation),
+    metering: meteringFor(context, turnContext, message.resume?.conversation),
     idleMs: job.limits.idleMs,
     env: { ...toEnv(job.variables), CLAWFORM_PROTOCOL_DIR: setting.protocolFolder },
     onProgress: (progress, rawLine) => recorder.addProgress(progress, rawLine),
     onState(state) {
       allowance.update(state);
-      publishState(context, seat, state);
+      publishState(context, turnContext, state);
     },
   };
   const turn = access === "workspace"
@@ -75,17 +80,19 @@ function noteAvailability({ usageLimits }: SessionContext, { config }: Agent, { 
 
 export async function takeTurn(
   context: SessionContext,
-  seat: Seat,
+  turnContext: TurnContext,
   access: AccessMode,
   message: Message,
 ): Promise<Turn> {
   const { job, recorder } = context;
-  let turn = await launchTurn(context, seat, access, message);
+  let turn = await launchTurn(context, turnContext, access, message);
   if (message.resume && turn.end.type === "failed" && turn.end.error.cause === "no_conversation") {
-    recorder.warn(`${seat.agent.config.name} no longer has the conversation, so it gets the task again in a new one`);
-    turn = await launchTurn(context, seat, access, message.resume.recap);
+    recorder.warn(
+      `${turnContext.agent.config.name} no longer has the conversation, so it gets the task again in a new one`,
+    );
+    turn = await launchTurn(context, turnContext, access, message.resume.recap);
   }
-  noteAvailability(context, seat.agent, turn);
+  noteAvailability(context, turnContext.agent, turn);
   // These are quoted in part later on, and half a secret could no longer be found.
   const lastMessage = turn.lastMessage && job.redactor.redact(turn.lastMessage);
   return { ...turn, lastMessage, commands: job.redactor.redactAll(turn.commands) };

@@ -10,7 +10,7 @@ import type { Conversation } from "../store/conversation.ts";
 import type { SessionContext } from "./context.ts";
 
 /** A turn that is about to be taken. `steps` are those before it. */
-export type Seat = { agent: Agent; role: Role; steps: readonly Step[] };
+export type TurnContext = { agent: Agent; role: Role; steps: readonly Step[] };
 
 /** What a conversation has cost before this turn, in this session and in those that it continues. */
 function spentIn({ inherited }: SessionContext, steps: readonly Step[], conversation: string): Usage {
@@ -21,7 +21,7 @@ function spentIn({ inherited }: SessionContext, steps: readonly Step[], conversa
 
 export function meteringFor(
   context: SessionContext,
-  { agent, steps }: Seat,
+  { agent, steps }: TurnContext,
   conversation: string | undefined,
 ): Metering {
   const earlier = conversation === undefined
@@ -30,9 +30,13 @@ export function meteringFor(
   return { prices: context.job.prices, model: agent.model, earlier };
 }
 
-export function publishState(context: SessionContext, seat: Seat, { conversationId, spent }: TurnState): void {
+export function publishState(
+  context: SessionContext,
+  turnContext: TurnContext,
+  { conversationId, spent }: TurnState,
+): void {
   const { kind, active, recorder, workspace } = context;
-  const { agent, role, steps } = seat;
+  const { agent, role, steps } = turnContext;
   const provider = agent.config.name;
   if (kind === "apply" && role === "agent" && conversationId !== undefined) {
     const usage = addUsage(spentIn(context, steps, conversationId), spent.usage ?? NO_USAGE);

@@ -1,7 +1,7 @@
 // Working out a job's values from files and commands. It comes before the session, which must know every secret.
 import type { Emit } from "../core/events.ts";
-import { probeCheckSandbox } from "../gates/check.ts";
-import { type Computation, computeValues } from "../gates/compute_values.ts";
+import { probeCheckSandbox } from "../commands/run.ts";
+import { type Computation, computeValues } from "../commands/compute_values.ts";
 import { addressOf } from "../jobs/job.ts";
 import { planSandbox } from "../sandbox/policy.ts";
 import { openInPlace } from "../workspace/in_place.ts";

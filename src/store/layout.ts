@@ -1,12 +1,11 @@
 import { basename, join } from "node:path";
+import { STORE_FOLDER } from "../core/record.ts";
 import { refusal } from "../input/diagnostics.ts";
 import { shortHash } from "../system/digest.ts";
 import { createFile, discard, listFolder, lstat, makePrivateFolder } from "../system/files.ts";
 import { findRepository } from "../system/git/repository.ts";
 import { exclude, spareFromClean } from "../system/git/spare_from_clean.ts";
 import { hasStash } from "../system/git/stash.ts";
-
-export const STORE_FOLDER = ".clawform";
 
 const EXCLUDE_COMMENT = "Clawform's data, which looks like repositories so that git clean spares it";
 

@@ -52,7 +52,7 @@ const LONGEST_STEP_TEXT = 20_000;
 const LARGEST_FILE_BYTES = 1 << 30;
 const LONGEST_TRACE_LINE_BYTES = 256 << 20;
 
-export type Part = keyof typeof NAMES;
+export type SessionFile = keyof typeof NAMES;
 
 export type TraceWriter = { add(entry: object): void } & Disposable;
 
@@ -70,23 +70,23 @@ export class SessionFiles {
     return new SessionFiles(store.sessionFolder(program_id, session_id ?? ""));
   }
 
-  path(part: Part): string {
-    return join(this.folder, NAMES[part]);
+  path(name: SessionFile): string {
+    return join(this.folder, NAMES[name]);
   }
 
-  bytes(part: Part): Uint8Array | undefined {
-    const reading = readRegular(this.path(part), LARGEST_FILE_BYTES);
+  bytes(name: SessionFile): Uint8Array | undefined {
+    const reading = readRegular(this.path(name), LARGEST_FILE_BYTES);
     return reading.type === "read" ? reading.bytes : undefined;
   }
 
   /** Decoded like any file that a person may have written: 0.0.11 kept a program's exact bytes, and plans get edited. */
-  text(part: Part): string | undefined {
-    const bytes = this.bytes(part);
+  text(name: SessionFile): string | undefined {
+    const bytes = this.bytes(name);
     return bytes && decodeLeniently(bytes);
   }
 
-  json(part: Part): Record<string, unknown> | undefined {
-    const value = parseJson(readText(this.path(part)));
+  json(name: SessionFile): Record<string, unknown> | undefined {
+    const value = parseJson(readText(this.path(name)));
     return isObject(value) ? value : undefined;
   }
 
@@ -126,9 +126,9 @@ export class SessionFiles {
     Deno.writeTextFileSync(this.path("reported"), lines.join(""), { append: true, mode: 0o600 });
   }
 
-  write(part: Part, data: string | Uint8Array | object): void {
+  write(name: SessionFile, data: string | Uint8Array | object): void {
     const isRaw = typeof data === "string" || data instanceof Uint8Array;
-    replaceFile(this.path(part), isRaw ? data : prettyJson(data), 0o600);
+    replaceFile(this.path(name), isRaw ? data : prettyJson(data), 0o600);
   }
 
   /** The change record is stored apart too, because no decision is ever read from `outcome.json`. */
@@ -149,7 +149,7 @@ export class SessionFiles {
 
   /** Removes the stored changes. The record goes first, since it says that the rest is whole. */
   forgetChanges(): void {
-    for (const part of ["changes", "landing", "versions", "patch"] as const) discard(this.path(part));
+    for (const name of ["changes", "landing", "versions", "patch"] as const) discard(this.path(name));
     discard(join(this.folder, "contents"));
   }
 

@@ -1,11 +1,11 @@
 import type { Emit, EventBody } from "../core/events.ts";
-import type { ItemKind } from "../core/item.ts";
+import type { ActivityKind } from "../core/activity.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import { asObject, asText, type JsonObject } from "../system/json.ts";
 import type { Store } from "./layout.ts";
 import { SessionFiles } from "./session_files.ts";
 
-const LEGACY_KINDS = new Map<unknown, ItemKind>([
+const LEGACY_KINDS = new Map<unknown, ActivityKind>([
   ["reasoning", "reasoning"],
   ["assistant_message", "text"],
   ["agent_message", "text"],

@@ -8,7 +8,7 @@ import {
   pathsOf,
   type Versions,
 } from "../core/changes.ts";
-import type { FileChange } from "../core/item.ts";
+import type { FileChange } from "../core/activity.ts";
 import type { Redactor } from "../core/redactor.ts";
 import { concat, lstat } from "../system/files.ts";
 import type { FileDiff } from "../system/git/compare.ts";
@@ -16,10 +16,10 @@ import type { Contents } from "../system/git/objects.ts";
 import { isCovered } from "../system/git/snapshot.ts";
 import { type NotTracked, tryGit } from "../system/git/state.ts";
 import { withFoldersAbove } from "../system/git/unseen.ts";
-import { findGitChange } from "./git_change.ts";
-import { findCreatedFolders, findMovedFromFolders, findOnlyCopies, type Period } from "./origins.ts";
-import { redactPatch, withoutSecretContents } from "./redact_changes.ts";
-import { groupReported, type ReportedPaths } from "./reported_paths.ts";
+import { findGitChange } from "../changes/git_change.ts";
+import { findCreatedFolders, findMovedFromFolders, findOnlyCopies, type Period } from "../changes/origins.ts";
+import { redactPatch, withoutSecretContents } from "../changes/redact.ts";
+import { groupReported, type ReportedPaths } from "../changes/reported_paths.ts";
 import type { Checkpoint, Comparison, Workspace } from "./workspace.ts";
 
 /** Each patch has one part for each compared file of its list, in the list's order. */

@@ -1,6 +1,6 @@
 // A workspace whose changes are made and tracked where it lies: the project's own folder, or a copy's.
 import { join } from "node:path";
-import { STORE_FOLDER } from "../store/layout.ts";
+import { STORE_FOLDER } from "../core/record.ts";
 import type { Repository } from "../system/git/repository.ts";
 import { type GitState, type NotTracked, notTracked, readGitState, tryGit } from "../system/git/state.ts";
 import { Tracker } from "../system/git/tracker.ts";

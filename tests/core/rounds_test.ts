@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { judgeSamples } from "../../src/core/rounds.ts";
-import { readFigure } from "../../src/gates/figure.ts";
+import { readFigure } from "../../src/commands/figure.ts";
 import { drawChart } from "../../src/store/rounds_chart.ts";
 
 const percent = (value) => ({ type: "percent", value });

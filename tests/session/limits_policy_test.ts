@@ -1,6 +1,6 @@
 // What a session does about limits on spending and usage, for each list of steps. No process starts here.
 import assert from "node:assert/strict";
-import { UsageLimits } from "../../src/jobs/availability.ts";
+import { UsageLimits } from "../../src/session/availability.ts";
 import { applyPolicy } from "../../src/session/policies/apply_policy.ts";
 import { withFallback, withinBudget } from "../../src/session/policies/limits_policy.ts";
 

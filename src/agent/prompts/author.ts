@@ -1,5 +1,5 @@
 // What Clawform says to the agent that plans or does a task.
-import { describeChanges, type FileChange } from "../../core/item.ts";
+import { describeChanges, type FileChange } from "../../core/activity.ts";
 import type { Preview } from "../../core/preview.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
 import type { Job, MetNeeds } from "../../jobs/job.ts";
@@ -13,7 +13,7 @@ import {
   RESUMPTION,
   sinceThenSection,
 } from "./going_on.ts";
-import { joinLines, joinSections, type Part } from "./markdown.ts";
+import { joinLines, joinSections, type PromptPart } from "./markdown.ts";
 import { type RoundBriefing, roundsSection } from "./rounds.ts";
 import {
   checksSection,
@@ -52,7 +52,7 @@ const LONGEST_OBJECTION = 8000;
 const REPORT_AGAIN = "Your report files were cleared, so write them again.";
 
 /** The conditions of the work, which every session is told anew, whether or not its conversation is new. */
-function conditionSections(job: Job, { rounds, memory }: Briefing): Part[] {
+function conditionSections(job: Job, { rounds, memory }: Briefing): PromptPart[] {
   return [
     copySection(job),
     secretsSection(job),

@@ -2,7 +2,7 @@
 import type { Continuation, Preview } from "../../core/preview.ts";
 import type { Job } from "../../jobs/job.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
-import { joinLines, type Part } from "./markdown.ts";
+import { joinLines, type PromptPart } from "./markdown.ts";
 
 const LONGEST_TEXT = 2000;
 const LONGEST_COMMAND = 300;
@@ -14,7 +14,7 @@ export type WorkSoFar = { files: string[]; commands: string[]; lastWords?: strin
 export const RESUMPTION = "You were interrupted through no fault of yours, and can now go on from where you stopped. " +
   "Your last command may not have run. Do not repeat what is done.";
 
-export function handoverSection({ files, commands, lastWords }: WorkSoFar): Part {
+export function handoverSection({ files, commands, lastWords }: WorkSoFar): PromptPart {
   if (files.length === 0 && commands.length === 0 && !lastWords) return undefined;
   const commandLines = commands.map((command) => clip(command, LONGEST_COMMAND));
   return joinLines(
@@ -57,7 +57,7 @@ export function sinceThenSection({ last, continues }: Preview): string {
 /** `patch` is the path of the earlier session's patch. */
 export type LeftOut = { paths: string[]; patch: string };
 
-export function leftOutSection(leftOut: LeftOut | undefined): Part {
+export function leftOutSection(leftOut: LeftOut | undefined): PromptPart {
   return leftOut && joinLines(
     "## Conflicts",
     `The project has changed where the earlier run changed these files: ${listSome(leftOut.paths, MOST_FILES)}`,

@@ -1,7 +1,7 @@
 // What an agent is told about the rounds. Its size does not depend on their number.
 import { bestOf, formatFigure, type Metric, type Round } from "../../core/rounds.ts";
 import { clip, fenced } from "../../system/text.ts";
-import { joinLines, type Part } from "./markdown.ts";
+import { joinLines, type PromptPart } from "./markdown.ts";
 
 const LISTED_ROUNDS = 12;
 const LONGEST_CELL = 160;
@@ -15,7 +15,7 @@ function rowOf({ round, outcome, figure, note, message }: Round): string {
   return `${round} | ${parts.filter(Boolean).join(" | ")}`;
 }
 
-function tableOf(played: readonly Round[]): Part {
+function tableOf(played: readonly Round[]): PromptPart {
   const rounds = played.filter(({ outcome }) => outcome !== "baseline");
   if (rounds.length === 0) return undefined;
   const heading = rounds.length > LISTED_ROUNDS ? `The last ${LISTED_ROUNDS} rounds:` : "The rounds so far:";
@@ -38,7 +38,7 @@ function metricInstructions({ run, better }: Metric, best: number | null | undef
   );
 }
 
-export function roundsSection(briefing: RoundBriefing | undefined, metric: Metric | undefined): Part {
+export function roundsSection(briefing: RoundBriefing | undefined, metric: Metric | undefined): PromptPart {
   if (!briefing) return undefined;
   const { round, of, played } = briefing;
   const best = bestOf(played)?.figure;

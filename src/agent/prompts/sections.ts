@@ -9,7 +9,7 @@ import { providerOf } from "../../providers/registry.ts";
 import { isWindows } from "../../system/process/executable.ts";
 import { shellName } from "../../system/process/shell.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
-import { joinLines, type Part } from "./markdown.ts";
+import { joinLines, type PromptPart } from "./markdown.ts";
 
 const LONGEST_SUMMARY = 2000;
 const MOST_LISTED = 20;
@@ -19,7 +19,7 @@ const PROTOCOL_VARIABLE = isWindows
   : `"$CLAWFORM_PROTOCOL_DIR" in a shell`;
 
 /** One line for each skill, which must come first in the prompt. `ifMissing` finishes "stop and …". */
-export function skillLines(job: Job, ifMissing: string): Part {
+export function skillLines(job: Job, ifMissing: string): PromptPart {
   const { skills } = job.program;
   if (skills.length === 0) return undefined;
   const calls = skills.map((name) => `${providerOf(job.agent).skillCall?.(name)} Fail if skill is not found.`);
@@ -61,7 +61,7 @@ export function sandboxInstructions(job: Job, ownLoopback: boolean): string {
   );
 }
 
-export function copySection({ isolation }: Job): Part {
+export function copySection({ isolation }: Job): PromptPart {
   return isolation !== null && joinLines(
     "## Workspace",
     "You are in a private copy of the project. Change files only here. Your changes reach the project if you " +
@@ -69,7 +69,7 @@ export function copySection({ isolation }: Job): Part {
   );
 }
 
-export function secretsSection({ variables }: Job): Part {
+export function secretsSection({ variables }: Job): PromptPart {
   const names = variables.filter(({ sensitive }) => sensitive).map(({ name }) => `$${envName(name)}`);
   if (names.length === 0) return undefined;
   return joinLines(
@@ -78,7 +78,7 @@ export function secretsSection({ variables }: Job): Part {
   );
 }
 
-export function checksSection({ program, sandbox, shell }: Job): Part {
+export function checksSection({ program, sandbox, shell }: Job): PromptPart {
   if (program.checks.length === 0) return undefined;
   const place = sandbox.mode === "workspace" ? "in a sandbox like yours" : "outside any sandbox";
   const unusualShell = shell ?? (isWindows ? "cmd" : undefined);
@@ -90,7 +90,7 @@ export function checksSection({ program, sandbox, shell }: Job): Part {
   );
 }
 
-export function protectSection({ program, variables }: Job): Part {
+export function protectSection({ program, variables }: Job): PromptPart {
   if (program.protect.length === 0) return undefined;
   const valueOf = ({ name }: Reference): string => {
     const variable = variables.find((candidate) => candidate.name === name);
@@ -103,7 +103,7 @@ export function protectSection({ program, variables }: Job): Part {
   );
 }
 
-export function memorySection({ program }: Job, memory: string, { mayWrite }: { mayWrite: boolean }): Part {
+export function memorySection({ program }: Job, memory: string, { mayWrite }: { mayWrite: boolean }): PromptPart {
   if (!program.memory) return undefined;
   const present = memory
     ? `Your notes from earlier runs of this task:\n${fenced(memory)}`
@@ -121,7 +121,7 @@ function variableLine({ name, change, before, after }: VariableChange): string {
 }
 
 /** How the program and its values have changed since the session that the preview holds them against. */
-export function driftLines({ drift, continues }: Preview): Part {
+export function driftLines({ drift, continues }: Preview): PromptPart {
   const since = continues ? "since then" : "since it last succeeded";
   const editedLines = drift?.program?.lines ?? [];
   const variables = (drift?.variables ?? []).slice(0, MOST_LISTED);
@@ -131,7 +131,7 @@ export function driftLines({ drift, continues }: Preview): Part {
   );
 }
 
-export function lastSessionSection(preview: Preview): Part {
+export function lastSessionSection(preview: Preview): PromptPart {
   const { last, continues } = preview;
   if (!last) return undefined;
   const isUndo = last.kind === "undo";
@@ -150,6 +150,6 @@ export function lastSessionSection(preview: Preview): Part {
   );
 }
 
-export function planSection({ plan }: Preview): Part {
+export function planSection({ plan }: Preview): PromptPart {
   return plan && joinLines("## Plan", "The user approved this plan for the task. Carry it out.", fenced(plan.text));
 }

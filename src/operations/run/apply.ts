@@ -4,14 +4,14 @@ import type { ItemsPreview, Preview } from "../../core/preview.ts";
 import { jobName } from "../../core/record.ts";
 import type { Status } from "../../core/reports.ts";
 import type { SpendingLimit } from "../../core/spending.ts";
-import { UsageLimits } from "../../jobs/availability.ts";
-import { Budget } from "../../jobs/budget.ts";
+import { UsageLimits } from "../../session/availability.ts";
+import { Budget } from "../../session/budget.ts";
 import { addressOf, firstOfEachProgram, type Job } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
-import { Standings } from "../../jobs/standings.ts";
-import { findUnsettled } from "../../jobs/unsettled.ts";
+import { DependencyStates } from "../../batch/dependencies.ts";
+import { findMayBecomeStale } from "../../batch/may_become_stale.ts";
 import type { SessionOrder } from "../../session/context.ts";
-import { describeStale, emitFor, loadStanding, reportUpToDate, runApproved } from "./batch.ts";
+import { describeStale, emitFor, loadDependencyState, reportUpToDate, runApproved } from "./batch.ts";
 import { type Earlier, inheritanceOf } from "./continue.ts";
 import { describeDryRun } from "./dry_run.ts";
 import { loadPlan } from "./plan.ts";
@@ -60,17 +60,22 @@ async function statusesById(
 }
 
 /** How the jobs stand that will not run, and that one which will run needs. */
-function loadStandings(project: Project, all: Job[], toRun: ReadonlySet<Job>, earlier: Earlier | undefined): Standings {
-  const standings = new Standings();
+function loadDependencies(
+  project: Project,
+  all: Job[],
+  toRun: ReadonlySet<Job>,
+  earlier: Earlier | undefined,
+): DependencyStates {
+  const dependencies = new DependencyStates();
   const needed = new Set([...toRun].flatMap(({ needs }) => needs));
   for (const job of all) {
     if (!needed.has(job.program.id) || toRun.has(job)) continue;
     // A session that goes on is told the same of its needs as the one before it.
     const told = earlier?.setup.needs.get(job.program.id);
-    if (told) standings.set({ key: { id: job.program.id } }, { isUpToDate: true, ...told });
-    else standings.set(job, loadStanding(project, job));
+    if (told) dependencies.set({ key: { id: job.program.id } }, { isUpToDate: true, ...told });
+    else dependencies.set(job, loadDependencyState(project, job));
   }
-  return standings;
+  return dependencies;
 }
 
 async function previewJob(
@@ -117,10 +122,10 @@ export async function apply(
 
   const wanted = goal === "apply" ? all : all.slice(-1);
   const isStale = ({ id }: Job): boolean => !statuses.get(id)?.up_to_date;
-  const unsettled = statuses.size > 0 && !dryRun ? findUnsettled(wanted, isStale) : new Set<Job>();
-  const willRun = (job: Job): boolean => isStale(job) || unsettled.has(job);
+  const mayBecomeStale = statuses.size > 0 && !dryRun ? findMayBecomeStale(wanted, isStale) : new Set<Job>();
+  const willRun = (job: Job): boolean => isStale(job) || mayBecomeStale.has(job);
   const jobs = wanted.filter(willRun);
-  const standings = loadStandings(project, all, new Set(jobs), earlier);
+  const dependencies = loadDependencies(project, all, new Set(jobs), earlier);
   const upToDate = wanted.filter((job) => !willRun(job)).map((job) => reportUpToDate(job, statuses.get(job.id)!, emit));
   if (jobs.length === 0) return { type: "ended", results: upToDate };
 
@@ -133,7 +138,7 @@ export async function apply(
       project,
       job,
       preview: stale ? { ...preview, stale } : preview,
-      needs: standings.needsOf(job),
+      needs: dependencies.needsOf(job),
       ...earlier && inheritanceOf(project, earlier, job),
     };
   }
@@ -150,6 +155,6 @@ export async function apply(
   if (dryRun || !await context.confirm()) return { type: "not_started" };
 
   const batch = { budget: new Budget(options.spending, "command"), usageLimits: new UsageLimits(options.waitMs) };
-  const approved = { project, jobs, orderFor, statuses, unsettled, standings, batch, parallel };
+  const approved = { project, jobs, orderFor, statuses, mayBecomeStale, dependencies, batch, parallel };
   return { type: "ended", results: [...upToDate, ...await runApproved(approved, signal, emit)] };
 }

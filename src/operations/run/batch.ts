@@ -3,12 +3,12 @@ import type { Emit, EventBody, JobResult, NoSessionEvent } from "../../core/even
 import type { Status } from "../../core/reports.ts";
 import { describeOverrun } from "../../core/result.ts";
 import { refusal } from "../../input/diagnostics.ts";
-import { chooseAgent } from "../../jobs/availability.ts";
-import { ItemTally } from "../../jobs/item_tally.ts";
+import { chooseAgent } from "../../session/availability.ts";
+import { ItemTally } from "../../batch/item_tally.ts";
 import { addressOf, firstOfEachProgram, type Job, workersOf } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
-import { runJobs } from "../../jobs/scheduler.ts";
-import type { Standing, Standings } from "../../jobs/standings.ts";
+import { runJobs } from "../../batch/scheduler.ts";
+import type { DependencyState, DependencyStates } from "../../batch/dependencies.ts";
 import type { Batch, SessionOrder } from "../../session/context.ts";
 import { runSession } from "../../session/run_session.ts";
 import { readLatest } from "../../store/history/latest.ts";
@@ -26,7 +26,7 @@ export function emitFor(job: Job, body: EventBody, emit: Emit): void {
 }
 
 /** What a job that will not run now left behind, for one that needs it. */
-export function loadStanding({ store }: Project, { id, key, program }: Job): Standing {
+export function loadDependencyState({ store }: Project, { id, key, program }: Job): DependencyState {
   const { last } = readLatest(store, key, { save: false });
   if (last?.kind !== "apply" || last.status !== "success") {
     throw refusal(`"${id}" is needed, and has not been applied`, `Apply it first: cf -f ${program.source.file}`);
@@ -63,14 +63,14 @@ type Approved = {
   /** With `stale`, it is for a job that has been judged again. */
   orderFor(job: Job, stale?: string[]): Promise<SessionOrder>;
   statuses: ReadonlyMap<string, Status>;
-  unsettled: ReadonlySet<Job>;
-  standings: Standings;
+  mayBecomeStale: ReadonlySet<Job>;
+  dependencies: DependencyStates;
   batch: Batch;
   parallel: number;
 };
 
 export async function runApproved(approved: Approved, signal: AbortSignal, emit: Emit): Promise<JobResult[]> {
-  const { project, jobs, orderFor, statuses, unsettled, standings, batch, parallel } = approved;
+  const { project, jobs, orderFor, statuses, mayBecomeStale, dependencies, batch, parallel } = approved;
   const programIds = firstOfEachProgram(jobs).map(({ program }) => program.id);
   const needed = new Set(jobs.flatMap(({ needs }) => needs));
   const items = new ItemTally(jobs);
@@ -87,15 +87,15 @@ export async function runApproved(approved: Approved, signal: AbortSignal, emit:
     using _sharing = batch.budget.join();
     const outcome = await runSession(await orderFor(job, stale), batch, signal, emit);
     const summary = needed.has(job.program.id) ? outcome.summary ?? "" : undefined;
-    standings.set(job, { isUpToDate: outcome.status === "success", session: outcome.session_id, summary });
+    dependencies.set(job, { isUpToDate: outcome.status === "success", session: outcome.session_id, summary });
     return outcome;
   }
 
   async function runIfStale(job: Job): Promise<JobResult["event"]> {
-    const { status } = await judgeJob({ project, job, standings, dryRun: false, signal });
+    const { status } = await judgeJob({ project, job, dependencies, dryRun: false, signal });
     if (signal.aborted) return skip(job, { ...SKIPPED, message: "the run was stopped first" });
     if (status.up_to_date) {
-      standings.set(job, loadStanding(project, job));
+      dependencies.set(job, loadDependencyState(project, job));
       return reportUpToDate(job, status, emit).event;
     }
     const stale = describeStale(status);
@@ -109,7 +109,7 @@ export async function runApproved(approved: Approved, signal: AbortSignal, emit:
   async function run(job: Job): Promise<JobResult["event"]> {
     const progress = items.begin(job);
     if (progress) emitFor(job, progress, emit);
-    const event = await (unsettled.has(job) ? runIfStale(job) : runNow(job));
+    const event = await (mayBecomeStale.has(job) ? runIfStale(job) : runNow(job));
     const later = items.end(job, event);
     if (later) emitFor(job, later, emit);
     return event;

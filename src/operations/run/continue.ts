@@ -7,7 +7,7 @@ import { type Diagnostic, refusal } from "../../input/diagnostics.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { JobOptions } from "../../jobs/options.ts";
 import type { Project } from "../../jobs/project.ts";
-import { loadSetup, reusableValues, type Setup } from "../../jobs/setup.ts";
+import { loadSetup, reusableValues, type Setup } from "../../freshness/setup.ts";
 import type { SessionOrder } from "../../session/context.ts";
 import { ActiveFolder, activeSessions } from "../../store/active_folder.ts";
 import { type Conversation, loadConversation } from "../../store/conversation.ts";

@@ -1,8 +1,8 @@
 // Deciding whether a program's latest plan may still be carried out.
 import type { Plan } from "../../core/preview.ts";
 import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
-import { describeDrift, findChangedPaths, findDrift } from "../../jobs/drift.ts";
-import { type Fingerprint, loadFingerprint } from "../../jobs/fingerprint.ts";
+import { describeDrift, findChangedPaths, findDrift } from "../../freshness/drift.ts";
+import { type Fingerprint, loadFingerprint } from "../../freshness/fingerprint.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
 import { readLatest } from "../../store/history/latest.ts";

@@ -8,9 +8,9 @@ import { loadLanding } from "../../store/landing.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import type { EntryPair } from "../../system/git/compare.ts";
 import { listSome } from "../../system/text.ts";
-import type { Write } from "../../workspace/file_state.ts";
-import { planRevert, type RevertTarget } from "../../workspace/revert.ts";
-import { planGitRevert } from "../../workspace/revert_git.ts";
+import type { Write } from "../../changes/file_state.ts";
+import { planRevert, type RevertTarget } from "../../changes/revert.ts";
+import { planGitRevert } from "../../changes/revert_git.ts";
 import type { SessionDiff } from "../diff.ts";
 import {
   conflictError,

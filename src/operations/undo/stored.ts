@@ -7,7 +7,7 @@ import { splitPatch } from "../../system/git/compare.ts";
 import type { Contents } from "../../system/git/objects.ts";
 import { type PatchedFile, transitionOfPatch } from "../../system/git/patch_contents.ts";
 import { neededObjects, pathOfTransition } from "../../system/git/versions.ts";
-import { findCreatedFolders, findOnlyCopies } from "../../workspace/origins.ts";
+import { findCreatedFolders, findOnlyCopies } from "../../changes/origins.ts";
 import type { SessionDiff } from "../diff.ts";
 import { NOTHING_CHANGED } from "./guards.ts";
 

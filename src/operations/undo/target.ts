@@ -4,7 +4,7 @@ import type { Project } from "../../jobs/project.ts";
 import { makeShadow } from "../../system/git/shadow.ts";
 import { readGitState } from "../../system/git/state.ts";
 import { neverAborted, stopAfter } from "../../system/process/abort.ts";
-import type { RevertTarget } from "../../workspace/revert.ts";
+import type { RevertTarget } from "../../changes/revert.ts";
 import { NOTHING_CHANGED } from "./guards.ts";
 
 const GIT_LIMIT_MS = 300_000;

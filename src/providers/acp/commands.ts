@@ -1,5 +1,5 @@
 // A tool call that runs a command. The protocol leaves its input, output and exit code to each agent.
-import type { Item } from "../../core/item.ts";
+import type { Activity } from "../../core/activity.ts";
 import { asList, asObject, asText, asTexts, type JsonObject } from "../../system/json.ts";
 
 /** How pi, the adapter for Claude and Cline word the exit code of a command that they say has failed. */
@@ -49,7 +49,7 @@ function exitCodeOf(call: JsonObject, worded: number | undefined): number | unde
   return candidates.find((code) => typeof code === "number");
 }
 
-export function describeCommand(call: JsonObject): Omit<Item, "id"> {
+export function describeCommand(call: JsonObject): Omit<Activity, "id"> {
   const output = outputOf(call);
   const isSaidToFail = call.status === "failed" || resultsOf(call).some(({ success }) => success === false);
   const exitCode = exitCodeOf(call, wordedCode(output, isSaidToFail));

@@ -1,5 +1,5 @@
 // The files that a tool call changes.
-import type { FileChange } from "../../core/item.ts";
+import type { FileChange } from "../../core/activity.ts";
 import { asList, asObject, asText, type JsonObject } from "../../system/json.ts";
 
 type Change = FileChange["change"];

@@ -1,4 +1,4 @@
-import { type Item, OpenItems } from "../../core/item.ts";
+import { type Activity, OpenActivities } from "../../core/activity.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import { asList, asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
 import { errorFromText } from "../errors.ts";
@@ -35,7 +35,7 @@ function planOf(entries: unknown): string {
   return describePlan(steps);
 }
 
-function describeCall(call: JsonObject): Omit<Item, "id"> {
+function describeCall(call: JsonObject): Omit<Activity, "id"> {
   const input = asObject(call.rawInput);
   const failed = call.status === "failed" || asObject(call.rawOutput).success === false;
   const patched = changesInPatch(call);
@@ -67,7 +67,7 @@ function mergeCall(earlier: JsonObject, update: JsonObject): JsonObject {
 
 /** Translates what an agent sends between a prompt and its answer. */
 export class AcpTranslator {
-  #calls = new OpenItems<JsonObject>();
+  #calls = new OpenActivities<JsonObject>();
   #usage = new UsageReader();
   /** The message that is arriving in chunks. */
   #message: { kind: MessageKind; id: unknown; text: string } | undefined;

@@ -1,4 +1,4 @@
-import { type Item, OpenItems } from "../../core/item.ts";
+import { type Activity, OpenActivities } from "../../core/activity.ts";
 import { asList, asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
 import { describePlan, type PlanStep, type ProviderEvent } from "../events.ts";
 
@@ -14,7 +14,7 @@ function shortToolName(name: string): string {
   return name.replace(/^mcp__(.+?)__/, "$1.");
 }
 
-function describeCall(name: string, input: JsonObject): Omit<Item, "id"> {
+function describeCall(name: string, input: JsonObject): Omit<Activity, "id"> {
   const path = asText(input.file_path) || asText(input.notebook_path);
   switch (name) {
     case "Bash":
@@ -48,7 +48,7 @@ function resultText({ content }: JsonObject): string {
   return asText(content) || asList(content).map((block) => asText(asObject(block).text)).join("\n");
 }
 
-function commandResult(text: string, failed: boolean): Pick<Item, "output" | "exit_code"> {
+function commandResult(text: string, failed: boolean): Pick<Activity, "output" | "exit_code"> {
   if (!failed) return { output: text, exit_code: 0 };
   const match = EXIT_CODE_LINE.exec(text);
   if (!match) return { output: text, exit_code: undefined };
@@ -57,8 +57,8 @@ function commandResult(text: string, failed: boolean): Pick<Item, "output" | "ex
 
 /** Pairs each of Claude's tool calls with its result, which comes in a later event. */
 export class ToolCalls {
-  #open = new OpenItems<Item>();
-  #tasks = new OpenItems<PlanStep>();
+  #open = new OpenActivities<Activity>();
+  #tasks = new OpenActivities<PlanStep>();
 
   start(block: JsonObject): ProviderEvent {
     const item = { id: asText(block.id), ...describeCall(asText(block.name), asObject(block.input)) };
@@ -71,9 +71,9 @@ export class ToolCalls {
     const id = asText(block.tool_use_id);
     const text = resultText(block);
     const failed = block.is_error === true;
-    const started: Item = this.#open.take(id) ?? { id, kind: "tool", text };
+    const started: Activity = this.#open.take(id) ?? { id, kind: "tool", text };
 
-    let item: Item = { ...started, failed };
+    let item: Activity = { ...started, failed };
     if (item.kind === "command") item = { ...item, ...commandResult(text, failed) };
     if (details.type === "create") item.changes = item.changes?.map(({ path }) => ({ path, change: "created" }));
     if (item.kind === "plan" && (details.task || details.taskId)) {

@@ -1,4 +1,4 @@
-import type { FileChange, Item } from "../../core/item.ts";
+import type { Activity, FileChange } from "../../core/activity.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import type { Usage } from "../../core/usage.ts";
 import { asList, asNumber, asObject, asText, type JsonObject, parseJson, showJson } from "../../system/json.ts";
@@ -39,7 +39,7 @@ function planStepOf(entry: JsonObject): PlanStep {
   return { text: asText(entry.text), done: entry.completed === true };
 }
 
-function describeItem(item: JsonObject): Omit<Item, "id"> {
+function describeItem(item: JsonObject): Omit<Activity, "id"> {
   const failed = item.status === "failed" || item.status === "declined";
   switch (item.type) {
     case "agent_message":

@@ -1,7 +1,7 @@
 // Holding the work in a copy, and putting the copy away. Work is always held before it lands, so that at no moment is
 // it only in a folder that is about to be deleted. A session and whoever finds it dead both go through here.
 import { type ChangeRecord, noChanges } from "../../core/changes.ts";
-import type { FileChange } from "../../core/item.ts";
+import type { FileChange } from "../../core/activity.ts";
 import { loadLanding, saveLanding } from "../../store/landing.ts";
 import type { SessionFiles } from "../../store/session_files.ts";
 import { lstat, orNothing } from "../../system/files.ts";

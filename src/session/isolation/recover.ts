@@ -1,7 +1,7 @@
 // Storing the work of isolated sessions whose process died, and clearing their copies away.
 import { readReport } from "../../agent/report.ts";
 import { noChanges } from "../../core/changes.ts";
-import type { FileChange } from "../../core/item.ts";
+import type { FileChange } from "../../core/activity.ts";
 import { Redactor } from "../../core/redactor.ts";
 import type { Project } from "../../jobs/project.ts";
 import { ActiveFolder, activeSessions, type Marker } from "../../store/active_folder.ts";

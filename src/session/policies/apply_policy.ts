@@ -1,7 +1,7 @@
 // An apply: turns in one conversation, until a claim of success passes every gate or nothing is left to try.
 import type { Feedback } from "../../agent/prompts/author.ts";
 import { distinctBlocks, fixForBlocks } from "../../core/block.ts";
-import { describeChanges } from "../../core/item.ts";
+import { describeChanges } from "../../core/activity.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import { type FailedResult, resultOfInterruption, resultOfProviderError } from "../../core/result.ts";
 import { firstAccess } from "../../core/sandbox_mode.ts";
@@ -18,7 +18,7 @@ import {
   type Turn,
   type Verdict,
 } from "../../core/step.ts";
-import { describeFailedCheck } from "../../gates/check.ts";
+import { describeFailedCheck } from "../../commands/run.ts";
 import { clip } from "../../system/text.ts";
 import { type Action, finishWith, type Rules } from "./policy.ts";
 

@@ -1,7 +1,7 @@
 // After a success in a copy: what lands must have passed its checks together with what is in the project by then.
 import { resultOfInterruption } from "../../core/result.ts";
 import { type CatchUpStep, type CheckStep, gateStepsSinceChange, type LandStep, type Step } from "../../core/step.ts";
-import { describeFailedCheck } from "../../gates/check.ts";
+import { describeFailedCheck } from "../../commands/run.ts";
 import { listSome } from "../../system/text.ts";
 import { type Action, finishWith, type Policy, type Rules } from "./policy.ts";
 

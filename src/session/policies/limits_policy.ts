@@ -3,7 +3,7 @@
 import { isUnavailability, type ProviderError } from "../../core/provider_error.ts";
 import { resultOfOverrun, resultOfProviderError } from "../../core/result.ts";
 import { isTurnStep, type Step, workerSteps } from "../../core/step.ts";
-import { chooseAgent } from "../../jobs/availability.ts";
+import { chooseAgent } from "../availability.ts";
 import { workersOf } from "../../jobs/job.ts";
 import type { Agent } from "../../providers/provider.ts";
 import {

@@ -9,7 +9,7 @@ import {
   type Step,
   stepsOfRound,
 } from "../../core/step.ts";
-import { describeFailedCheck } from "../../gates/check.ts";
+import { describeFailedCheck } from "../../commands/run.ts";
 import { type Action, type Conditions, finishWith, isTurnAction, type Policy, type Rules } from "./policy.ts";
 import { endRound, hasRoundsLeft, isOwnDoing, isStuck, noteOn, startRound } from "./rounds_policy.ts";
 

@@ -1,10 +1,10 @@
 // What is done at the bounds of a round: finding its changes, keeping or reverting them, and storing the figures.
 import { fstatSync } from "node:fs";
 import { join } from "node:path";
+import type { FileChange } from "../../core/activity.ts";
 import { noChanges } from "../../core/changes.ts";
-import type { FileChange } from "../../core/item.ts";
+import { STORE_FOLDER } from "../../core/record.ts";
 import { reportedChanges, type RoundEndStep, roundsOf, type RoundStartStep, type Step } from "../../core/step.ts";
-import { STORE_FOLDER } from "../../store/layout.ts";
 import { saveRounds } from "../../store/rounds.ts";
 import { concat, discard, orNothing, stat } from "../../system/files.ts";
 import { neverAborted } from "../../system/process/abort.ts";

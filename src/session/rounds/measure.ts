@@ -1,8 +1,8 @@
 // Measuring a metric. Its command is confined and stored like a check.
 import { fixForBlocks } from "../../core/block.ts";
-import { describeChanges } from "../../core/item.ts";
+import { describeChanges } from "../../core/activity.ts";
 import type { MeasureStep, Step } from "../../core/step.ts";
-import { readFigure } from "../../gates/figure.ts";
+import { readFigure } from "../../commands/figure.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { stopAfter, stopOf } from "../../system/process/abort.ts";
 import type { SessionContext } from "../context.ts";

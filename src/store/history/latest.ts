@@ -1,10 +1,10 @@
 import type { HistoryRecord } from "../../core/record.ts";
 import type { Store } from "../layout.ts";
 import { type ProgramRef, selectAmong } from "../namesakes.ts";
-import { readLineages, type Role } from "./offsets.ts";
+import { type LatestRole, readLineages } from "./offsets.ts";
 
 /** The records of one program that decisions rest on: its newest in each role. */
-export type Latest = Partial<Record<Role, HistoryRecord>>;
+export type Latest = Partial<Record<LatestRole, HistoryRecord>>;
 
 export function readLatest(store: Store, program: ProgramRef, { save } = { save: true }): Latest {
   const newest = readLineages(store, program.id, { save, item: program.item });

@@ -18,15 +18,15 @@ const ROLES = {
     kind === "apply" && status === "success" && subject !== null && !continued,
 } satisfies Record<string, (record: HistoryRecord) => boolean>;
 
-export type Role = keyof typeof ROLES;
+export type LatestRole = keyof typeof ROLES;
 
-const ROLE_NAMES = Object.keys(ROLES) as Role[];
+const ROLE_NAMES = Object.keys(ROLES) as LatestRole[];
 
 /** The newest record of one lineage in one role. */
-export type Newest = { role: Role; record: HistoryRecord };
+export type Newest = { role: LatestRole; record: HistoryRecord };
 
 /** `job` is what `jobKey` gives. */
-type Row = [job: string, lineage: string, role: Role, offset: number];
+type Row = [job: string, lineage: string, role: LatestRole, offset: number];
 
 /** Each job's rows, under a key made of the lineage and the role. */
 type Offsets = Map<string, Map<string, Row>>;

@@ -1,15 +1,15 @@
 // What a running job is busy with, for its status line.
-import { type Item, type ItemKind, OpenItems } from "../../core/item.ts";
+import { type Activity, type ActivityKind, OpenActivities } from "../../core/activity.ts";
 import { workIn } from "../../core/report_writing.ts";
 import type { UsageTotals } from "../../core/usage.ts";
 import { commandLine } from "../terminal/sanitize.ts";
 
-/** Of the items in progress, the one whose kind comes first here gets the status line. Other kinds never get it. */
-const KINDS_BY_RANK: ItemKind[] = ["command", "file_change", "search", "fetch", "tool", "plan"];
+/** Of the activities in progress, the one whose kind comes first here gets the status line. Other kinds never get it. */
+const KINDS_BY_RANK: ActivityKind[] = ["command", "file_change", "search", "fetch", "tool", "plan"];
 
-type Activity = { rank: number; text: string; startedAt: number };
+type Shown = { rank: number; text: string; startedAt: number };
 
-function describeActivity({ kind, text, changes = [] }: Item): string {
+function describeActivity({ kind, text, changes = [] }: Activity): string {
   switch (kind) {
     case "command":
       return text;
@@ -29,10 +29,10 @@ export class JobActivity {
   spent: UsageTotals | undefined;
   /** While it waits for a usage limit to end. `until` is in seconds since 1970. */
   wait: { provider: string; until: number } | undefined;
-  #inProgress = new OpenItems<Activity>();
+  #inProgress = new OpenActivities<Shown>();
 
-  /** An item that is started again takes the new text and keeps its time. */
-  start(item: Item): void {
+  /** An activity that is started again takes the new text and keeps its time. */
+  start(item: Activity): void {
     const rank = KINDS_BY_RANK.indexOf(item.kind);
     if (rank === -1) return;
     const work = workIn(item);
@@ -44,7 +44,7 @@ export class JobActivity {
     });
   }
 
-  end(item: Item): void {
+  end(item: Activity): void {
     this.#inProgress.delete(item.id);
   }
 
@@ -53,7 +53,7 @@ export class JobActivity {
     this.wait = undefined;
   }
 
-  findForemost(): Activity | undefined {
+  findForemost(): Shown | undefined {
     const byRank = [...this.#inProgress.values()].sort((a, b) => a.rank - b.rank);
     return byRank[0];
   }

@@ -1,6 +1,6 @@
 // The lines that a session's events become while it is going on.
 import type { EventBody, NoticeEvent, TurnEvent } from "../../core/events.ts";
-import { describeChanges, type FileChange, type Item, type ItemKind } from "../../core/item.ts";
+import { type Activity, type ActivityKind, describeChanges, type FileChange } from "../../core/activity.ts";
 import { workIn } from "../../core/report_writing.ts";
 import { resultName } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
@@ -12,7 +12,7 @@ import { commandLine, indented, oneLine, sanitize, sanitizeName } from "../termi
 import type { Color } from "../terminal/style.ts";
 import type { Line, Link } from "./line.ts";
 
-type ItemCompletedEvent = Extract<EventBody, { type: "item_completed" }>;
+type ActivityEvent = Extract<EventBody, { type: "item_completed" }>;
 type CheckEvent = Extract<EventBody, { type: "check" }>;
 
 const LONGEST_NOTICE = 400;
@@ -21,7 +21,7 @@ const QUOTED_CHECK_LINES = 4;
 /** Codex heads its reasoning with a line in bold. */
 const BOLD_HEADING = /^\*\*(.{1,200})\*\*\n+/;
 
-const SIGNS: Record<ItemKind, string> = {
+const SIGNS: Record<ActivityKind, string> = {
   reasoning: "💭",
   text: "💬",
   command: "❱",
@@ -45,38 +45,38 @@ function outputLines(output: string): Line[] {
   return indented(output, "    ").map((text) => ({ text, color: "dim", whole: true }));
 }
 
-function itemColor({ kind, failed }: Item): Color | undefined {
+function activityColor({ kind, failed }: Activity): Color | undefined {
   if (failed) return "yellow";
   return kind === "reasoning" || kind === "unknown" ? "dim" : undefined;
 }
 
-function itemNotes({ item, duration_ms }: ItemCompletedEvent): string[] {
+function activityNotes({ item, duration_ms }: ActivityEvent): string[] {
   const notes: string[] = [];
   if (item.failed) notes.push(item.exit_code ? `exit ${item.exit_code}` : "failed");
   if (item.kind === "command" && duration_ms !== undefined) notes.push(formatDuration(duration_ms));
   return notes;
 }
 
-function itemLink({ item, file }: ItemCompletedEvent): Link | undefined {
+function activityLink({ item, file }: ActivityEvent): Link | undefined {
   if (item.kind === "reasoning") return undefined;
   return linkTo(item.kind === "command" ? "out" : "msg", file);
 }
 
-function briefText({ kind, text }: Item): string {
+function briefText({ kind, text }: Activity): string {
   if (kind === "command") return commandLine(text);
   return oneLine(kind === "reasoning" ? text.replace(BOLD_HEADING, "$1: ") : text);
 }
 
-/** Lines after the first are indented, to clear the item's sign. */
-function fullText({ text }: Item): string {
+/** Lines after the first are indented, to clear the activity's sign. */
+function fullText({ text }: Activity): string {
   return indented(text.trim(), "   ").join("\n").trimStart();
 }
 
-function itemLines(event: ItemCompletedEvent, verbose: boolean): Line[] {
+function activityLines(event: ActivityEvent, verbose: boolean): Line[] {
   const { item } = event;
   const sign = SIGNS[item.kind];
-  const color = itemColor(item);
-  const notes = itemNotes(event);
+  const color = activityColor(item);
+  const notes = activityNotes(event);
   if (item.kind === "file_change") {
     const changes = item.changes ?? [];
     return changes.map(({ path, change }) => ({
@@ -85,13 +85,13 @@ function itemLines(event: ItemCompletedEvent, verbose: boolean): Line[] {
       notes,
     }));
   }
-  if (!verbose) return [{ text: `${sign} ${briefText(item)}`, color, notes, link: itemLink(event) }];
+  if (!verbose) return [{ text: `${sign} ${briefText(item)}`, color, notes, link: activityLink(event) }];
   return [{ text: `${sign} ${fullText(item)}`, color, notes, whole: true }, ...outputLines(item.output ?? "")];
 }
 
-function workLines(event: ItemCompletedEvent): Line[] {
+function workLines(event: ActivityEvent): Line[] {
   const item = workIn(event.item);
-  return item ? itemLines({ ...event, item }, false) : [];
+  return item ? activityLines({ ...event, item }, false) : [];
 }
 
 function turnLine({ session_id, role, mode, provider, model, skills }: TurnEvent): Line {
@@ -146,7 +146,7 @@ export function progressLines(event: EventBody, verbose: boolean): Line[] {
     case "launch":
       return [{ text: `launch: ${sanitize(shellLine(event.command))}`, color: "dim", whole: true }];
     case "item_completed":
-      return verbose ? itemLines(event, true) : workLines(event);
+      return verbose ? activityLines(event, true) : workLines(event);
     case "notice":
       return noticeLines(event, verbose);
     case "escalation":

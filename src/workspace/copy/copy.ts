@@ -1,15 +1,16 @@
 // A copy of the project for one session: made from the files as they are, and landed as a whole or not at all.
 import { dirname, join, resolve } from "node:path";
+import { makeFoldersAbove, writeState } from "../../changes/file_state.ts";
+import type { FileChange } from "../../core/activity.ts";
 import { pathsOf } from "../../core/changes.ts";
-import type { FileChange } from "../../core/item.ts";
-import { Store, STORE_FOLDER } from "../../store/layout.ts";
+import { STORE_FOLDER } from "../../core/record.ts";
+import { Store } from "../../store/layout.ts";
 import type { SessionFiles } from "../../store/session_files.ts";
 import { discard, lstat, makePrivateFolder, readText, replaceFile } from "../../system/files.ts";
 import type { UsableGit } from "../../system/git/state.ts";
 import { relativeTo } from "../../system/paths.ts";
 import { copyEntry } from "../../system/trees.ts";
 import type { ChangeEvidence, ComparedChanges } from "../change_record.ts";
-import { makeFoldersAbove, writeState } from "../file_state.ts";
 import { workspaceAt } from "../in_place.ts";
 import type { Workspace } from "../workspace.ts";
 import { type CatchUp, ProjectFollower } from "./catch_up.ts";

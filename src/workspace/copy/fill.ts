@@ -9,8 +9,8 @@ import { copyIndex } from "../../system/git/shadow.ts";
 import { inspect } from "../../system/git/snapshot.ts";
 import { SUBMODULE_MODE } from "../../system/git/versions.ts";
 import { copyEntry } from "../../system/trees.ts";
-import { findObstacle } from "../file_state.ts";
-import { Pace } from "../sources/pace.ts";
+import { findObstacle } from "../../changes/file_state.ts";
+import { Pace } from "../../system/pace.ts";
 import { makeGitFolder } from "./git_folder.ts";
 import type { TreeWatch } from "./tree_watch.ts";
 

@@ -1,6 +1,6 @@
 // The files that a copy gets although git ignores them. Paths are relative to the top of the work tree.
 import { dirname, isAbsolute, join, resolve } from "node:path";
-import { STORE_FOLDER } from "../../store/layout.ts";
+import { STORE_FOLDER } from "../../core/record.ts";
 import { lstat, orNothing } from "../../system/files.ts";
 import type { Git } from "../../system/git/git.ts";
 import { withFoldersAbove } from "../../system/git/unseen.ts";

@@ -24,7 +24,7 @@ import { parseJson } from "../../system/json.ts";
 import { tryLock, waitForLock } from "../../system/lock.ts";
 import { relativeTo } from "../../system/paths.ts";
 import { copyEntry } from "../../system/trees.ts";
-import { giveTo, makeFoldersAbove, removeEmptyTree, writeState } from "../file_state.ts";
+import { giveTo, makeFoldersAbove, removeEmptyTree, writeState } from "../../changes/file_state.ts";
 import type { Placement } from "./landing_plan.ts";
 
 /** `stamp` tells the new file from any other that is found at its path. A removal has none. */

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { lstat } from "../../system/files.ts";
 import type { Git } from "../../system/git/git.ts";
 import { mergeTexts } from "../../system/git/merge.ts";
-import { findObstacle, isForbidden, type Write } from "../file_state.ts";
-import { planMerge } from "../merge_plan.ts";
+import { findObstacle, isForbidden, type Write } from "../../changes/file_state.ts";
+import { planMerge } from "../../changes/merge_plan.ts";
 import { fromProject, isSameIn, type WholeFile, type Work } from "./work.ts";
 
 /** `prefix` is the way from the top of the work tree to the project: empty, or with a final slash. */

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { listFolder, lstat, makePrivateFolder } from "../../system/files.ts";
 import { stampOf } from "../../system/stamp.ts";
 import { copyEntry, removeTree } from "../../system/trees.ts";
-import { Pace } from "../sources/pace.ts";
+import { Pace } from "../../system/pace.ts";
 
 type Direction = { from: string; to: string; pace: Pace };
 

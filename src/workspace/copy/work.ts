@@ -1,6 +1,6 @@
 // What an agent has done in a copy, in a form that can be put into another folder.
 import { join, posix } from "node:path";
-import type { FileChange } from "../../core/item.ts";
+import type { FileChange } from "../../core/activity.ts";
 import { equalBytes, lstat } from "../../system/files.ts";
 import { diffEntries, type EntryPair, type FileDiff } from "../../system/git/compare.ts";
 import { type Contents, readObjects } from "../../system/git/objects.ts";
@@ -8,8 +8,8 @@ import type { Entry } from "../../system/git/status.ts";
 import { withFoldersAbove } from "../../system/git/unseen.ts";
 import { type FileVersion, neededObjects, type Transition } from "../../system/git/versions.ts";
 import { listFiles } from "../../system/trees.ts";
-import { readState } from "../file_state.ts";
-import { groupReported } from "../reported_paths.ts";
+import { readState } from "../../changes/file_state.ts";
+import { groupReported } from "../../changes/reported_paths.ts";
 import { pairsBetween, type TreeDifference, type TreeWatch, type Unstored } from "./tree_watch.ts";
 
 /**

@@ -1,12 +1,12 @@
 // The change record of work that was done in a copy.
 import { noChanges, pathsOf } from "../../core/changes.ts";
-import type { FileChange } from "../../core/item.ts";
+import type { FileChange } from "../../core/activity.ts";
 import type { Redactor } from "../../core/redactor.ts";
 import { concat } from "../../system/files.ts";
 import { withFoldersAbove } from "../../system/git/unseen.ts";
 import { byPath, type ComparedChanges, describeDiff } from "../change_record.ts";
-import { withoutSecretContents } from "../redact_changes.ts";
-import { groupReported } from "../reported_paths.ts";
+import { withoutSecretContents } from "../../changes/redact.ts";
+import { groupReported } from "../../changes/reported_paths.ts";
 import { type FoundWork, fromProject } from "./work.ts";
 
 /** Nobody else works in a copy, so every change in it is the session's, reported or not. */

@@ -1,0 +1,20 @@
+import type { Job } from "../jobs/job.ts";
+import { hasSources } from "../jobs/sources.ts";
+
+/**
+ * The jobs whose status may be different when their turn comes: those whose sources or values an earlier program may change, and
+ * those that need them. `jobs` are in the order in which they run. A program's items do not wait for each other.
+ */
+export function findMayBecomeStale(jobs: readonly Job[], isStale: (job: Job) => boolean): Set<Job> {
+  const firstStale = jobs.find(isStale);
+  if (!firstStale) return new Set();
+  const mayBecomeStale = new Set<Job>();
+  const programIds = new Set<string>();
+  for (const job of jobs.slice(jobs.findLastIndex(({ program }) => program === firstStale.program) + 1)) {
+    const hasInputs = hasSources(job) || job.variables.some(({ source }) => source);
+    if (!hasInputs && !job.needs.some((id) => programIds.has(id))) continue;
+    mayBecomeStale.add(job);
+    programIds.add(job.program.id);
+  }
+  return mayBecomeStale;
+}

@@ -1,0 +1,52 @@
+// A job's sources as they are now. The code that finds them is loaded on first use, since most programs have none.
+import type { Diagnostics } from "../input/diagnostics.ts";
+import { findReferences } from "../program/references.ts";
+import { neverAborted, stopAfter } from "../system/process/abort.ts";
+import type { ReadOptions, SourceReading, SourceSet } from "../sources/read.ts";
+import type { Job } from "./job.ts";
+
+/** A notice is not worth a long wait. */
+const LONGEST_SEARCH_MS = 1000;
+
+export const hasSources = ({ program }: Job): boolean => program.sources.length > 0;
+
+export function sourceSetOf(root: string, { program, variables }: Job, key: "sources" | "protect"): SourceSet {
+  return {
+    root,
+    patterns: program[key],
+    values: new Map(variables.map(({ name, value, isPending }) => [name, isPending ? "" : value])),
+  };
+}
+
+export async function readJobSources(
+  root: string,
+  job: Job,
+  options: Omit<ReadOptions, "redactor">,
+): Promise<SourceReading> {
+  if (!hasSources(job)) return { type: "read", files: new Map() };
+  const { readSources } = await import("../sources/read.ts");
+  return await readSources(sourceSetOf(root, job, "sources"), { ...options, redactor: job.redactor });
+}
+
+/** A pattern that matches nothing is often misspelled. It would leave its program up to date for ever, or unprotected. */
+export async function noteUnmatched(
+  root: string,
+  job: Job,
+  key: "sources" | "protect",
+  diagnostics: Diagnostics,
+): Promise<void> {
+  if (job.program[key].length === 0) return;
+  const { findUnmatched } = await import("../sources/read.ts");
+  const set = sourceSetOf(root, job, key);
+  using limit = stopAfter(neverAborted(), LONGEST_SEARCH_MS);
+  for (const index of await findUnmatched(set, limit.signal)) {
+    const pattern = set.patterns[index]!;
+    // `validate` is given no values, and an empty value is a way to switch a pattern off.
+    if (findReferences(pattern).some(({ name }) => !set.values.get(name))) continue;
+    const message = `the ${key === "sources" ? "source" : "protected pattern"} "${
+      job.redactor.redact(pattern)
+    }" matches no file`;
+    const fix = "Patterns start at the project's root. Correct it, unless its files are yet to be made.";
+    diagnostics.notice(job.program.placeOf(key, index), message, fix);
+  }
+}
