@@ -1,7 +1,7 @@
 // What is measured. Each case gives rows: some work, its baseline from the same run, and the ratio to stay under.
 import { succeed } from "../../tests/support/model/script.ts";
 import { World } from "../../tests/support/world.ts";
-import { isolation, items } from "./isolation.ts";
+import { isolation, items, lateItems } from "./isolation.ts";
 import { longHistory } from "./long_history.ts";
 import { manyEvents } from "./many_events.ts";
 import { manySources } from "./many_sources.ts";
@@ -120,6 +120,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   parallel,
   isolation,
   items,
+  uncommitted: lateItems,
 };
 
 /** The bytes that Clawform adds to a first prompt in auto mode, on the provider with the longest contract. */

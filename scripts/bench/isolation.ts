@@ -47,6 +47,26 @@ async function isolatedItems(): Promise<Row> {
   return { work, figure, against: "two of them in turn", baseline, timeTarget: 1.5 };
 }
 
+const EDITED_FILES = 3000;
+
+function worldOfFiles(): World {
+  const world = standInWorld(["echo 1 > made-$CLAWFORM_VAR_NAME"]);
+  world.program("isolate: true\nvariables: { NAME: {} }\nchecks: ['true']", "Greet ${{ var.NAME }}.");
+  for (let n = 0; n < EDITED_FILES; n++) world.write(`src/${n % 30}/${n}.txt`, `${n}\n`.repeat(200));
+  world.sh("git add -A; git -c gc.auto=0 commit -qm files; git gc -q");
+  return world;
+}
+
+/** As the last items of a long migration find the project. */
+export async function lateItems(): Promise<Row[]> {
+  await using clean = worldOfFiles();
+  await using edited = worldOfFiles();
+  edited.sh(`for file in src/*/*; do echo edited >> "$file"; done; sleep 3`);
+  const { figure, baseline } = await interleave(5, { figure: withItems(edited, 10), baseline: withItems(clean, 10) });
+  const work = "10 isolated items with a check, and 3,000 files left uncommitted";
+  return [{ work, figure, against: "the same with none", baseline, timeTarget: 1.5 }];
+}
+
 export async function items(): Promise<Row[]> {
   return [await manyItems(), await isolatedItems()];
 }

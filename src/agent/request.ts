@@ -4,12 +4,12 @@ import type { AccessMode } from "../core/sandbox_mode.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Access, Agent, Prompt, TurnRequest } from "../providers/provider.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
-import type { Workspace } from "../workspace/workspace.ts";
+import type { WorkspaceInfo } from "../workspace/workspace.ts";
 
 /** Where a session's turns take place. */
 export type TurnSetting = {
   readonly sessionId: string;
-  readonly workspace: Workspace;
+  readonly workspace: WorkspaceInfo;
   readonly protocolFolder: string;
   /** A folder for a launch's own files. */
   readonly scratch: string;

@@ -1,11 +1,11 @@
 // What a provider's events have said so far in one turn.
-import { type Block, distinctBlocks } from "../core/block.ts";
 import { type Activity, combineChanges, type FileChange } from "../core/activity.ts";
+import { type Block, distinctBlocks } from "../core/block.ts";
+import { CONVERSATION_ID } from "../core/journal.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import { workIn } from "../core/report_writing.ts";
 import type { Turn } from "../core/step.ts";
 import type { ErrorFields, FinalEvent, ProviderEvent } from "../providers/events.ts";
-import { CONVERSATION_ID } from "../store/conversation.ts";
 import { type Metering, UsageMeter } from "./usage_meter.ts";
 
 const KEPT_COMMANDS = 15;

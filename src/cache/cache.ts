@@ -2,8 +2,8 @@
 import { dirname } from "node:path";
 import { isSystemError } from "../system/errors.ts";
 import { makePrivateFolder } from "../system/files.ts";
-import { isInside, realPath, temporaryFolders } from "../system/paths.ts";
-import { findCacheFolder, pathFromEnv } from "./location.ts";
+import { isInside, pathFromEnv, realPath, temporaryFolders } from "../system/paths.ts";
+import { findCacheFolder } from "./location.ts";
 import { OwnFolder } from "./own_folder.ts";
 import type { CacheContext, Planner, Redirect } from "./tool.ts";
 import { planCargo } from "./tools/cargo.ts";

@@ -1,46 +1,37 @@
-// Working out how stored changes go into files that may have been edited since. It works in either direction.
+// Working out how a change set goes into files that may have been edited since. Nothing is changed here.
 import { join } from "node:path";
-import { equalBytes, listFolder } from "../system/files.ts";
+import { listFolder, lstat } from "../system/files.ts";
 import type { Merge, MergeSides } from "../system/git/merge.ts";
-import type { Contents } from "../system/git/objects.ts";
-import {
-  type Attributes,
-  EXECUTABLE_MODE,
-  type FileVersion,
-  LINK_MODE,
-  neededObjects,
-  type Transition,
-} from "../system/git/versions.ts";
+import type { Attributes } from "../system/stamp.ts";
+import { type ChangeSet, EXECUTABLE_MODE, type FileDelta, type FileVersion, LINK_MODE } from "./change_set.ts";
+import { bytesOfContent, type Contents, objectIdOf, sizeOfContent, verifyContent } from "./contents.ts";
 import {
   type FileState,
   findObstacle,
+  holds,
+  isForbidden,
+  isSameKind,
   OWNER_MAY_EXECUTE,
   type PresentFile,
   readState,
   type Write,
 } from "./file_state.ts";
+import { fromProject, fromTop, type Tree } from "./tree.ts";
 
-export type MergeSetting = { folder: string; contents: Contents; merge(sides: MergeSides): Promise<Merge> };
+export type MergeSetting = Tree & { sha256: boolean; contents: Contents; merge(sides: MergeSides): Promise<Merge> };
 
-export type MergePlan = { type: "ready"; writes: Write[] } | { type: "conflicts"; paths: string[] };
+/** The paths of `writes` are from the top of the work tree, and those of conflicts from the project. */
+export type MergePlan = { type: "ready"; writes: Write[] } | Conflicts;
+
+export type Conflicts = { type: "conflicts"; paths: string[] };
 
 const ABSENT = { type: "absent" } as const;
+const LARGEST_MERGED_BYTES = 256 << 20;
 
-const conflictAt = (path: string): MergePlan => ({ type: "conflicts", paths: [path] });
-const ready = (...writes: Write[]): MergePlan => ({ type: "ready", writes });
-
-const typeOf = ({ mode }: FileVersion): PresentFile["type"] => mode === LINK_MODE ? "link" : "file";
-const isPresent = (state: FileState): state is PresentFile => state.type === "file" || state.type === "link";
-
-function holds(state: FileState, version: FileVersion, contents: Contents): boolean {
-  const bytes = contents.get(version.id);
-  return state.type === typeOf(version) && bytes !== undefined && equalBytes(state.bytes, bytes);
-}
-
-function stateOf(version: FileVersion, contents: Contents): PresentFile {
-  const type = typeOf(version);
-  const isExecutable = version.mode === EXECUTABLE_MODE;
-  return { type, bytes: contents.get(version.id)!, isExecutable, attributes: version.attributes ?? {} };
+/** Nothing if the contents are not to be had. */
+function stateOf({ mode, id, attributes }: FileVersion, contents: Contents): PresentFile | undefined {
+  const content = contents.get(id);
+  return content && { type: "file", mode, id, content, attributes: attributes ?? {} };
 }
 
 /** A value that somebody has changed since stays. So does one of which the wanted value is unknown. */
@@ -53,7 +44,8 @@ function mergeAttributes(present: Partial<Attributes>, from: FileVersion, to: Fi
 }
 
 /** Whoever may read an executable file may run it. */
-function withExecuteBits(permissions: number, isExecutable: boolean): number {
+export function withExecuteBits(permissions: number, mode: string): number {
+  const isExecutable = mode === EXECUTABLE_MODE;
   if (((permissions & OWNER_MAY_EXECUTE) !== 0) === isExecutable) return permissions;
   return isExecutable ? permissions | (permissions & 0o444) >> 2 : permissions & 0o666;
 }
@@ -61,80 +53,83 @@ function withExecuteBits(permissions: number, isExecutable: boolean): number {
 function withMergedMode(present: PresentFile, from: FileVersion, to: FileVersion): PresentFile {
   const attributes = mergeAttributes(present.attributes, from, to);
   if (from.mode === to.mode) return { ...present, attributes };
-  const isExecutable = to.mode === EXECUTABLE_MODE;
-  const permissions = withExecuteBits(attributes.permissions ?? 0o644, isExecutable);
-  return { ...present, isExecutable, attributes: { ...attributes, permissions } };
+  const permissions = withExecuteBits(attributes.permissions ?? 0o644, to.mode);
+  return { ...present, mode: to.mode, attributes: { ...attributes, permissions } };
 }
 
+/** Nothing for a conflict. */
 async function mergeFile(
-  { contents, merge }: MergeSetting,
+  setting: MergeSetting,
   present: PresentFile,
   from: FileVersion,
   to: FileVersion,
-): Promise<PresentFile | { type: "conflict" }> {
-  const isUntouched = holds(present, from, contents);
-  if (typeOf(from) !== typeOf(to)) {
-    if (holds(present, to, contents)) return present;
-    return isUntouched ? stateOf(to, contents) : { type: "conflict" };
+): Promise<PresentFile | undefined> {
+  const base = setting.contents.get(from.id);
+  const wanted = stateOf(to, setting.contents);
+  if (!isSameKind(from, to)) {
+    if (holds(present, to)) return present;
+    return holds(present, from) ? wanted : undefined;
   }
   const merged = withMergedMode(present, from, to);
-  if (from.id === to.id || holds(present, to, contents)) return merged;
-  if (isUntouched) return { ...merged, bytes: contents.get(to.id)! };
-  if (present.type === "link" || typeOf(to) === "link") return { type: "conflict" };
-  const text = await merge({ base: contents.get(from.id)!, ours: present.bytes, theirs: contents.get(to.id)! });
-  return text.type === "merged" ? { ...merged, bytes: text.bytes } : text;
+  if (from.id === to.id || holds(present, to)) return merged;
+  if (holds(present, from)) return wanted && { ...merged, id: wanted.id, content: wanted.content };
+  if (!base || !wanted || present.mode === LINK_MODE || to.mode === LINK_MODE) return undefined;
+  if ([base, present.content, wanted.content].some((side) => sizeOfContent(side) > LARGEST_MERGED_BYTES)) {
+    return undefined;
+  }
+
+  verifyContent(base, from.id, from.path);
+  verifyContent(wanted.content, to.id, to.path);
+  const text = await setting.merge({
+    base: bytesOfContent(base),
+    ours: bytesOfContent(present.content),
+    theirs: bytesOfContent(wanted.content),
+  });
+  return text.type === "merged" ? { ...merged, id: objectIdOf(text.bytes, setting), content: text.bytes } : undefined;
 }
 
-function planCreation({ folder, contents }: MergeSetting, to: FileVersion): MergePlan {
-  if (holds(readState(folder, to.path), to, contents)) return ready();
-  return ready({ path: to.path, state: stateOf(to, contents) });
-}
-
-function planDeletion({ folder, contents }: MergeSetting, from: FileVersion): MergePlan {
-  const present = readState(folder, from.path);
-  if (present.type === "absent") return ready();
-  return holds(present, from, contents) ? ready({ path: from.path, state: ABSENT }) : conflictAt(from.path);
-}
-
-async function planTransition(setting: MergeSetting, transition: Transition): Promise<MergePlan> {
-  const { before: from, after: to } = transition;
-  const isKnown = neededObjects(transition).every((id) => setting.contents.has(id));
-  if (!isKnown) return conflictAt((from ?? to)!.path);
-  if (from === null) return planCreation(setting, to!);
-  if (to === null) return planDeletion(setting, from);
-
-  const present = readState(setting.folder, from.path);
-  const state = isPresent(present) ? await mergeFile(setting, present, from, to) : undefined;
-  if (!state || state.type === "conflict") return conflictAt(from.path);
-  const write = { path: to.path, state };
-  return from.path === to.path ? ready(write) : ready({ path: from.path, state: ABSENT }, write);
+/** Nothing for a conflict. A change that the files have already needs no write. */
+async function planDelta(setting: MergeSetting, { before: from, after: to }: FileDelta): Promise<Write[] | undefined> {
+  const stateAt = ({ path }: FileVersion): FileState => readState(setting.root, fromTop(setting, path), setting);
+  const write = ({ path }: FileVersion, state: Write["state"]): Write => ({ path: fromTop(setting, path), state });
+  if (from === null) {
+    const wanted = stateOf(to!, setting.contents);
+    return holds(stateAt(to!), to!) ? [] : wanted && [write(to!, wanted)];
+  }
+  const present = stateAt(from);
+  if (present.type === "absent") return to === null || holds(stateAt(to), to) ? [] : undefined;
+  if (to === null) return holds(present, from) ? [write(from, ABSENT)] : undefined;
+  const merged = present.type === "file" ? await mergeFile(setting, present, from, to) : undefined;
+  if (!merged) return undefined;
+  return from.path === to.path ? [write(to, merged)] : [write(from, ABSENT), write(to, merged)];
 }
 
 /** Whether nothing is at `path` once the `removed` files are gone. Empty folders count as nothing. */
-function willBeVacant(folder: string, path: string, removed: Set<string>): boolean {
-  const obstacle = findObstacle(folder, path);
+function willBeVacant(root: string, path: string, removed: Set<string>): boolean {
+  if (isForbidden(path)) return false;
+  const obstacle = findObstacle(root, path);
   if (obstacle !== undefined) return removed.has(obstacle);
-  const { type } = readState(folder, path);
-  if (type !== "folder") return type === "absent" || removed.has(path);
-  return listFolder(join(folder, path)).every(({ name }) => willBeVacant(folder, `${path}/${name}`, removed));
+  const info = lstat(join(root, path));
+  if (!info?.isDirectory) return !info || removed.has(path);
+  return listFolder(join(root, path)).every(({ name }) => willBeVacant(root, `${path}/${name}`, removed));
 }
 
-/** It changes nothing. The writes that it returns are in an order that works: removals first. */
-export async function planMerge(setting: MergeSetting, transitions: Transition[]): Promise<MergePlan> {
+/** The writes that it returns are in an order that works: removals first. No path has two. */
+export async function planMerge(setting: MergeSetting, changes: ChangeSet): Promise<MergePlan> {
   const writes: Write[] = [];
   const conflicts: string[] = [];
-  for (const transition of transitions) {
-    const plan = await planTransition(setting, transition);
-    if (plan.type === "ready") writes.push(...plan.writes);
-    else conflicts.push(...plan.paths);
+  for (const delta of changes) {
+    const planned = await planDelta(setting, delta);
+    if (planned) writes.push(...planned);
+    else conflicts.push((delta.before ?? delta.after)!.path);
   }
+  const removed = new Set(writes.filter(({ state }) => state.type === "absent").map(({ path }) => path));
+  const additions = writes.filter(({ state }) => state.type !== "absent");
+  const replaced = new Set(changes.map(({ before }) => before && fromTop(setting, before.path)));
+  const occupied = additions.filter(({ path }) => !replaced.has(path) && !willBeVacant(setting.root, path, removed));
 
-  const removals = writes.filter(({ state }) => state.type === "absent");
-  const others = writes.filter(({ state }) => state.type !== "absent");
-  const removed = new Set(removals.map(({ path }) => path));
-  const replaced = new Set(transitions.map(({ before }) => before?.path));
-  const occupied = others.map(({ path }) => path)
-    .filter((path) => !replaced.has(path) && !willBeVacant(setting.folder, path, removed));
-  const paths = [...conflicts, ...occupied];
-  return paths.length > 0 ? { type: "conflicts", paths } : { type: "ready", writes: [...removals, ...others] };
+  const paths = [...conflicts, ...occupied.map(({ path }) => fromProject(setting, path))];
+  if (paths.length > 0) return { type: "conflicts", paths };
+  const emptied = removed.difference(new Set(additions.map(({ path }) => path)));
+  return { type: "ready", writes: [...[...emptied].map((path) => ({ path, state: ABSENT })), ...additions] };
 }

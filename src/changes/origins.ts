@@ -1,8 +1,9 @@
 // What the file system's times tell of where changed files and their folders came from.
 import { join, parse } from "node:path";
+import type { Step } from "../core/step.ts";
 import { lstat } from "../system/files.ts";
 import { withFoldersAbove } from "../system/git/unseen.ts";
-import { pathOfTransition, type Transition } from "../system/git/versions.ts";
+import { type ChangeSet, pathOfDelta } from "./change_set.ts";
 
 /** `since` is when the session began, in milliseconds. */
 export type Period = { folder: string; since: number };
@@ -10,8 +11,8 @@ export type Period = { folder: string; since: number };
 export type CreatedFile = { path: string; isReported: boolean };
 
 /** Git knows nothing of empty folders. A file system without birth times has no folder that counts as created. */
-export function findCreatedFolders({ folder, since }: Period, transitions: Transition[]): string[] {
-  const paths = transitions.flatMap(({ after }) => after ? withFoldersAbove(after.path).slice(0, -1) : []);
+export function findCreatedFolders({ folder, since }: Period, deltas: ChangeSet): string[] {
+  const paths = deltas.flatMap(({ after }) => after ? withFoldersAbove(after.path).slice(0, -1) : []);
   return [...new Set(paths)].filter((path) => (lstat(join(folder, path))?.birthtime?.getTime() ?? 0) >= since);
 }
 
@@ -29,14 +30,14 @@ function ageOf({ folder, since }: Period, path: string): "new" | "old" | "old_bu
  * The changed files that may hold what was moved out of a place that git does not see, such as an ignored file.
  * `lostCount` is the number of such files that are known to be gone.
  */
-export function findOnlyCopies(period: Period, transitions: Transition[], lostCount: number): string[] {
-  const storedIds = new Set(transitions.map(({ before }) => before?.id));
-  const withNewContents = transitions.filter(({ after }) => after !== null && !storedIds.has(after.id));
-  const created = withNewContents.filter(({ before }) => before === null).map(pathOfTransition);
-  const replaced = withNewContents.filter(({ before }) => before !== null).map(pathOfTransition);
+export function findOnlyCopies(period: Period, deltas: ChangeSet, lostCount: number): string[] {
+  const storedIds = new Set(deltas.map(({ before }) => before?.id));
+  const withNewContents = deltas.filter(({ after }) => after !== null && !storedIds.has(after.id));
+  const created = withNewContents.filter(({ before }) => before === null).map(pathOfDelta);
+  const replaced = withNewContents.filter(({ before }) => before !== null).map(pathOfDelta);
 
   // A compared file that is moved and then rewritten shows as deleted and created too, and loses nothing.
-  const hasDeletions = transitions.some(({ after }) => after === null);
+  const hasDeletions = deltas.some(({ after }) => after === null);
   const signsOfMove = hasDeletions ? ["old"] : ["old", "old_but_written"];
   const movedIn = created.filter((path) => signsOfMove.includes(ageOf(period, path)));
   if (lostCount <= movedIn.length) return movedIn;
@@ -60,4 +61,13 @@ export function findMovedFromFolders(period: Period, created: CreatedFile[], gon
   const hasSign = ({ path }: CreatedFile): boolean => goneNames.has(parse(path).name) || ageOf(period, path) !== "new";
   const suspects = created.filter((file) => !file.isReported || hasSign(file));
   return suspects.map(({ path }) => path);
+}
+
+/** The new files that came into being while one of the checks among `steps` ran. */
+export function findMadeByChecks(folder: string, changes: ChangeSet, steps: readonly Step[]): string[] {
+  const checks = steps.filter((step) => step.type === "check");
+  const wasChecking = (time: number): boolean =>
+    checks.some(({ startedAt = Infinity, check }) => startedAt < time && time <= startedAt + check.duration_ms);
+  const created = checks.length > 0 ? changes.filter(({ before }) => before === null).map(pathOfDelta) : [];
+  return created.filter((path) => wasChecking(lstat(join(folder, path))?.birthtime?.getTime() ?? 0));
 }

@@ -1,8 +1,10 @@
 // The paths that an agent says it has changed, in whatever form it gave them.
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { combineChanges, type FileChange } from "../core/activity.ts";
+import { pathsOf } from "../core/changes.ts";
 import { STORE_FOLDER } from "../core/record.ts";
 import { lstat } from "../system/files.ts";
+import { isCovered, withFoldersAbove } from "../system/git/unseen.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
 
 export type ReportedPaths = {
@@ -19,6 +21,18 @@ export function localizeChange(workspace: string, { path, change }: FileChange):
   // Of a link, only the way to it is resolved. Anything else also gets its letters' case as the file system has it.
   const real = lstat(absolute)?.isSymlink ? join(realPath(dirname(absolute)), basename(absolute)) : realPath(absolute);
   return { path: isInside(workspace, real) ? relativeTo(workspace, real) : real, change };
+}
+
+/** Gives a test for whether a file is among `paths`, or in a folder that is. A renamed file is if either name is. */
+export function coverageOf(paths: Iterable<string>): (file: { path: string; from?: string }) => boolean {
+  const covered = new Set([...paths].flatMap((path) => [path, `${path}/`]));
+  return (file) => pathsOf(file).some((path) => isCovered(covered, path));
+}
+
+/** The reported paths at and below which none of the `changed` ones is. */
+export function findUnchanged(reported: Iterable<string>, changed: string[]): string[] {
+  const withFolders = new Set(changed.flatMap(withFoldersAbove));
+  return [...new Set(reported)].filter((path) => !withFolders.has(path)).sort();
 }
 
 /** What a run of localized changes comes to for each path. */

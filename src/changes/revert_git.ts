@@ -1,16 +1,18 @@
 // What an undo does, and says, about what a session staged, committed or checked out.
 import type { GitChange } from "../core/changes.ts";
 import type { GitUndo } from "../core/reports.ts";
-import type { EntryPair } from "../system/git/compare.ts";
+import type { Git } from "../system/git/git.ts";
 import { readObjects } from "../system/git/objects.ts";
 import { isSameHead, readPosition } from "../system/git/position.ts";
-import { listIndex } from "../system/git/status.ts";
-import { SUBMODULE_MODE } from "../system/git/versions.ts";
+import type { UsableGit } from "../system/git/state.ts";
+import { type EntryPair, listIndex, SUBMODULE_MODE } from "../system/git/status.ts";
 import { commandToUnstage, fromFolder } from "./git_change.ts";
-import type { RevertTarget } from "./revert.ts";
 
 /** `toRestore` are the entries of the index that the undo puts back. */
 export type GitRevert = { report: GitUndo; toRestore: EntryPair[] };
+
+/** The project's folder, and a git of our own for its repository. */
+export type RevertTarget = { folder: string; git: UsableGit; shadow: Git };
 
 const idOf = (entry: string): string => entry.split(" ")[1]!;
 

@@ -31,7 +31,7 @@ function runCommand(name: string, operands?: Operands): Command<[string[]], RunF
     .option("-p, --provider <name>", "use this provider", asName)
     .option("-m, --model <name>", "use this model", asName)
     .option("--fallback <name>", "hand over to it at a usage limit or an outage; repeats", collectName)
-    .option("--wait <time>", "wait up to this long for a usage limit to end", asLimit)
+    .option("--wait <time>", "wait up to this long for a usage limit or an outage to end", asLimit)
     .option("--max-cost <dollars>", "stop when the command has spent this much", asCost)
     .option("--max-tokens <n>", "the same in tokens, such as 500k or 2m", asTokens)
     .option("--dry-run", "show the preview, launch line and prompt; run nothing")

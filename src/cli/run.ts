@@ -50,7 +50,7 @@ export function readJobOptions(programs: string[], flags: Flags): JobOptions {
     ...options,
     provider: flags.provider,
     model: flags.model,
-    rounds: flags.rounds,
+    rounds: flags.rounds === undefined ? undefined : { count: flags.rounds, after: 0 },
     isolate: flags.isolate,
     hold: flags.land === false,
     fallbacks: flags.fallback,

@@ -1,20 +1,22 @@
 // Running one of a program's checks.
 import { distinctBlocks } from "../core/block.ts";
+import { redactBlocks } from "../core/redact.ts";
 import type { Interruption } from "../core/result.ts";
 import type { CheckStep } from "../core/step.ts";
 import type { Job } from "../jobs/job.ts";
+import type { Project } from "../jobs/project.ts";
 import { toEnv } from "../program/variable_env.ts";
 import { findBlocks } from "../sandbox/blocks.ts";
 import { enterSandbox } from "../sandbox/enter.ts";
-import type { SandboxPolicy } from "../sandbox/policy.ts";
+import { planSandbox, type SandboxPolicy } from "../sandbox/policy.ts";
 import type { Store } from "../store/layout.ts";
 import { stopOf } from "../system/process/abort.ts";
 import { type ProcessExit, startChild } from "../system/process/child.ts";
-import type { CommandLine } from "../system/process/executable.ts";
-import { OS } from "../system/process/executable.ts";
+import { type CommandLine, OS } from "../system/process/executable.ts";
 import { adviceOnSandbox, confine, probeOsSandbox } from "../system/process/os_sandbox.ts";
 import { defaultShell, shellCommand } from "../system/process/shell.ts";
 import { Tail } from "../system/process/tail.ts";
+import { lookAtProject } from "../workspace/workspace.ts";
 
 /** How much of the end of a check's output is stored, and how much of that the agent and the user are shown. */
 const STORED_BYTES = 1 << 20;
@@ -38,6 +40,19 @@ export async function probeCheckSandbox(workspace: string, signal: AbortSignal):
     message: `the sandbox for checks cannot start: ${sandbox.message}`,
     fix: `${adviceOnSandbox(OS, "bubblewrap")} Or pass --auto, which runs checks unconfined.`,
   };
+}
+
+/** A sandbox for commands that run in the project outside any session. */
+export async function openCommandSandbox(
+  project: Project,
+  job: Job,
+  warn: CheckSandbox["warn"],
+  signal: AbortSignal,
+): Promise<{ type: "ready"; sandbox: CheckSandbox } | Extract<CheckSandboxReadiness, { type: "failed" }>> {
+  const readiness = await probeCheckSandbox(project.root, signal);
+  if (readiness.type === "failed" && !signal.aborted) return readiness;
+  const policy = planSandbox(project, await lookAtProject(project.root, signal), job.sandbox);
+  return { type: "ready", sandbox: { store: project.store, policy, warn } };
 }
 
 /** Variables reach the check through its environment only, so a value never becomes shell code. */
@@ -85,7 +100,9 @@ function describeExit(exit: ProcessExit): string {
 function findInterruption(job: Job, command: string, exit: ProcessExit, signal: AbortSignal): Interruption | undefined {
   const stop = stopOf(signal);
   if (stop) return { type: "stopped", stop };
-  if (exit.cause === "idle") return { type: "silent", who: `the check "${command}"`, ms: job.limits.idleMs };
+  if (exit.cause === "idle") {
+    return { type: "silent", who: `the check "${job.redactor.redact(command)}"`, ms: job.limits.idleMs };
+  }
   return undefined;
 }
 
@@ -99,9 +116,10 @@ export async function runCheck(
 ): Promise<CheckRun> {
   const { workspace, sandbox, signal } = setting;
   await using _sandbox = sandbox && await enterSandbox(sandbox.store, sandbox.policy, {}, sandbox.warn);
-  const startedAt = performance.now();
+  const startedAt = Date.now();
+  const clock = performance.now();
   const ran = await runToEnd(commandLineOf(job, command, setting), job.limits.idleMs, setting);
-  const durationMs = Math.round(performance.now() - startedAt);
+  const durationMs = Math.round(performance.now() - clock);
 
   const output = job.redactor.redact(ran.output);
   const exitCode = ran.exit.cause === "exit" ? ran.exit.code : null;
@@ -109,15 +127,12 @@ export async function runCheck(
   const blocks = sandbox && !passed ? findBlocks(output, sandbox.policy.confinement, workspace) : [];
   const step: CheckStep = {
     type: "check",
-    check: { command, passed, exit_code: exitCode, duration_ms: durationMs },
+    check: { command: job.redactor.redact(command), passed, exit_code: exitCode, duration_ms: durationMs },
+    startedAt,
     ending: describeExit(ran.exit),
     output: output.slice(-SHOWN_CHARACTERS),
-    blocks: distinctBlocks(blocks),
+    blocks: redactBlocks(distinctBlocks(blocks), job.redactor),
     interruption: findInterruption(job, command, ran.exit, signal),
   };
   return { step, output, stdout: ran.stdout, hasLeftProcess: ran.exit.hasLeftProcess ?? false };
-}
-
-export function describeFailedCheck({ check, ending }: CheckStep): string {
-  return `the check "${check.command}" ${ending}`;
 }

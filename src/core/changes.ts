@@ -1,10 +1,5 @@
 // What a session changed. The keys are stored in `changes.json` and `outcome.json`.
-import type { EntryPair } from "../system/git/compare.ts";
 import type { Head } from "../system/git/position.ts";
-import type { Transition } from "../system/git/versions.ts";
-
-/** The `irreversible` of a reported file that was not compared, and so has no part in the patch. It is stored. */
-export const NOT_COMPARED = "it was not tracked";
 
 export type ChangedFile = {
   path: string;
@@ -67,13 +62,3 @@ export function noChanges(notComparedBecause: string | null): ChangeRecord {
 export function pathsOf({ path, from }: { path: string; from?: string }): string[] {
   return from ? [path, from] : [path];
 }
-
-/** `versions.json`: what an undo needs besides the contents of the files. */
-export type Versions = {
-  files: Transition[];
-  created_folders: string[];
-  /** The changed files that may hold data of the user's that exists nowhere else. */
-  only_copies: string[];
-  /** The entries of git's index that changed. */
-  staged: EntryPair[];
-};

@@ -4,10 +4,11 @@ import type { Activity, FileChange } from "./activity.ts";
 import type { Outcome } from "./outcome.ts";
 import type { Preview } from "./preview.ts";
 import type { ErrorCause } from "./provider_error.ts";
+import type { FailedCommand } from "./result.ts";
 import type { Round } from "./rounds.ts";
 import type { AccessMode } from "./sandbox_mode.ts";
 import type { Role } from "./spending.ts";
-import type { CheckResult, FailedCommand } from "./step.ts";
+import type { CheckResult } from "./step.ts";
 import type { UsageTotals } from "./usage.ts";
 
 /** Opens each turn but a reminder. */
@@ -30,7 +31,7 @@ export type OutcomeEvent = {
   type: "result";
   summary: string | null;
   folder: string;
-  /** The copy that a held session has kept. */
+  /** The copy that has the work, if that could not be stored. */
   copy?: string;
   /** With those of the sessions that it continues. */
   rounds?: Round[];
@@ -70,7 +71,7 @@ export type EventBody =
   | { type: "usage" } & UsageTotals
   | { type: "fallback"; from: string; to: string; cause: ErrorCause; message: string }
   /** The times are in seconds since 1970. `until` is when the provider will be tried again. */
-  | { type: "wait"; provider: string; until: number; resets_at: number | null }
+  | { type: "wait"; provider: string; cause: ErrorCause; until: number; resets_at: number | null }
   /** The commands of these variables are being run. */
   | { type: "computing"; variables: string[] }
   | { type: "round_started"; round: number; of: number }

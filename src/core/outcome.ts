@@ -8,14 +8,14 @@ import {
   authorSteps,
   type CheckResult,
   decisiveSteps,
-  gateStepsSinceChange,
+  latestChecks,
   latestVerdict,
   type Step,
   workerSteps,
 } from "./step.ts";
 
 const FORMAT = 1;
-const LONGEST_ERROR = 2000;
+export const LONGEST_ERROR = 2000;
 const LONGEST_SHORT_TEXT = 180;
 const SAMPLE_SIZE = 3;
 
@@ -52,24 +52,24 @@ export type SessionEnd = {
   steps: readonly Step[];
   result: Result;
   changes: ChangeRecord;
-  landing?: LandingState;
-  /** For a session whose steps are lost, what it was last known to have spent. */
+  landing?: LandingState | null;
+  /** As in the journal's `closed` entry. */
+  restsOn?: string;
+  /** For a session that was cut off in a turn, what it was last known to have spent. */
   spending?: SessionSpending;
 };
-
-/** The checks that ran after the latest claim of success that got so far. */
-function latestChecks(steps: readonly Step[]): CheckResult[] {
-  const upToLastCheck = steps.slice(0, steps.findLastIndex(({ type }) => type === "check") + 1);
-  return gateStepsSinceChange(upToLastCheck).filter((step) => step.type === "check").map(({ check }) => check);
-}
 
 function countAttempts(steps: readonly Step[]): number {
   const begun = workerSteps(steps).filter(({ isResumed }) => !isResumed);
   return begun.filter((step) => step.type === "plan" || step.cause !== "reminder").length;
 }
 
-function countLines({ files }: ChangeRecord, key: "insertions" | "deletions"): number {
-  return files.reduce((total, file) => total + (file[key] ?? 0), 0);
+export function totalsOfChanges(
+  { files, not_compared }: ChangeRecord,
+): Pick<SessionFields, "files_total" | "insertions" | "deletions" | "lines_counted"> {
+  const sum = (key: "insertions" | "deletions"): number => files.reduce((total, file) => total + (file[key] ?? 0), 0);
+  const lines_counted = not_compared === null;
+  return { files_total: files.length, insertions: sum("insertions"), deletions: sum("deletions"), lines_counted };
 }
 
 /** `durationMs` is null for a session whose end nobody saw. */
@@ -92,9 +92,7 @@ export function buildOutcome(
     agent_message: verdict?.message || null,
     model: lastWorker.model ?? null,
     error: failed ? clip(failed.message, LONGEST_ERROR) : null,
-    files_total: changes.files.length,
-    insertions: countLines(changes, "insertions"),
-    deletions: countLines(changes, "deletions"),
+    ...totalsOfChanges(changes),
     files_changed: changes.files.map(({ path }) => path),
     input_tokens: usage.input_tokens,
     output_tokens: usage.output_tokens,
@@ -110,7 +108,7 @@ export function buildOutcome(
     cause: failed?.cause ?? null,
     resets_at: failed?.resetsAt ?? null,
     fix: failed?.fix ?? null,
-    lines_counted: changes.not_compared === null,
+
     tokens_partial: usage.tokens_partial,
     cost_usd: usage.cost_usd,
     cost_estimated: usage.cost_estimated,
@@ -121,7 +119,7 @@ export function buildOutcome(
     landing: landing ?? null,
     duration_ms: durationMs,
     attempts: countAttempts(steps),
-    checks: latestChecks(decisiveSteps(steps)),
+    checks: latestChecks(steps),
     result: result.type,
     changes,
   };

@@ -1,4 +1,5 @@
 // What is about to happen, and what happened last time. These keys are those of the `preview` event of `--json`.
+import type { Redactor } from "./redactor.ts";
 import type { StoredSession } from "./reports.ts";
 import type { SandboxMode } from "./sandbox_mode.ts";
 
@@ -95,3 +96,27 @@ export type Preview = {
   continues: Continuation | null;
   display: PreviewDisplay;
 };
+
+/** For the user to see. Its `last`, `drift` and `display` are redacted as they are made, since they are cut short. */
+export function redactPreview(preview: Preview, { redact }: Redactor): Preview {
+  const { agent, reviewer, metric, plan, continues } = preview;
+  const redactAgent = <T extends AgentPreview>(one: T): T => ({ ...one, custom: redact(one.custom) });
+  return {
+    ...preview,
+    description: redact(preview.description),
+    agent: redactAgent(agent),
+    reviewer: reviewer && redactAgent(reviewer),
+    fallbacks: preview.fallbacks.map(redactAgent),
+    switched_off: preview.switched_off.map(redact),
+    allow_write: preview.allow_write.map(redact),
+    setup: preview.setup.map(redact),
+    mcp: preview.mcp.map((server) => ({ ...server, target: redact(server.target) })),
+    checks: preview.checks.map(redact),
+    computed: preview.computed.map((value) => ({ ...value, text: redact(value.text) })),
+    protect: preview.protect.map(redact),
+    metric: metric && { ...metric, run: redact(metric.run) },
+    stale: preview.stale.map(redact),
+    plan: plan && { ...plan, text: redact(plan.text) },
+    continues: continues && { ...continues, message: redact(continues.message) },
+  };
+}

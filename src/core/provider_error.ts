@@ -23,5 +23,7 @@ export type ProviderError = {
 
 /** Whether the provider cannot serve for now, through no fault of the user's. An outage may show as no connection. */
 export function isUnavailability({ cause }: ProviderError): boolean {
-  return cause === "usage_limit" || cause === "outage" || cause === "network";
+  return cause === "usage_limit" || isOutage(cause);
 }
+
+export const isOutage = (cause: ErrorCause | undefined): boolean => cause === "outage" || cause === "network";

@@ -6,33 +6,6 @@ const REDACTED = "***";
 /** A shorter line of a value with several, such as a closing brace, would be found everywhere. */
 const SHORTEST_LINE = 4;
 
-/** Fields that only ever hold words of our own, which a very short secret must not spoil. */
-const OWN_FIELDS = new Set([
-  "access",
-  "agent_status",
-  "cause",
-  "change",
-  "conversationId",
-  "covers",
-  "file",
-  "folder",
-  "kind",
-  "landing",
-  "level",
-  "mode",
-  "outcome",
-  "overlapped",
-  "program_id",
-  "reason",
-  "result",
-  "role",
-  "sandbox",
-  "session_id",
-  "status",
-  "subject",
-  "type",
-]);
-
 const escapeAsJson = (text: string): string => JSON.stringify(text).slice(1, -1);
 
 /** The ways in which a value is likely to be printed without anyone meaning to hide it. */
@@ -46,40 +19,42 @@ function spellingsOf(value: string): string[] {
   return [...plain, ...inJson, ...inNestedJson, ...inShell].filter((text) => text.trim() !== "");
 }
 
-export class Redactor {
-  /** The longest first, so that a value is not cut up by one of its own lines. */
-  readonly #spellings: string[];
+/** Finds in a text the spellings of values that are not known themselves, such as those of an earlier session. */
+export type SecretFinder = (text: string) => string[];
 
-  constructor(private readonly values: string[]) {
-    this.#spellings = [...new Set(values.flatMap(spellingsOf))].sort((a, b) => b.length - a.length);
+/** A longer spelling goes first, so that a value is not cut up by one of its own lines. */
+const longestFirst = (spellings: string[]): string[] => [...new Set(spellings)].sort((a, b) => b.length - a.length);
+
+export class Redactor {
+  readonly spellings: readonly string[];
+
+  constructor(private readonly values: string[], private readonly findMore?: SecretFinder) {
+    this.spellings = longestFirst(values.flatMap(spellingsOf));
   }
 
   /** One that also knows these values. */
   with(values: string[]): Redactor {
-    return values.length === 0 ? this : new Redactor([...this.values, ...values]);
+    return values.length === 0 ? this : new Redactor([...this.values, ...values], this.findMore);
   }
 
   get hasSecrets(): boolean {
-    return this.#spellings.length > 0;
+    return this.spellings.length > 0 || this.findMore !== undefined;
   }
 
   findsSecretIn(text: string): boolean {
-    return this.#spellings.some((spelling) => text.includes(spelling));
+    return this.#spellingsFor(text).some((spelling) => text.includes(spelling));
   }
 
-  redact(text: string): string {
-    return this.#spellings.reduce((rest, spelling) => rest.replaceAll(spelling, REDACTED), text);
-  }
+  /** What is no text stays as it is, so an optional field needs no test of its own. */
+  readonly redact = <Text extends string | null | undefined>(text: Text): Text => {
+    if (!text) return text;
+    return this.#spellingsFor(text).reduce<string>(
+      (rest, spelling) => rest.replaceAll(spelling, REDACTED),
+      text,
+    ) as Text;
+  };
 
-  /** A copy of a JSON value with every text in it redacted. */
-  redactAll<T>(value: T): T {
-    if (!this.hasSecrets) return value;
-    if (typeof value === "string") return this.redact(value) as T;
-    if (Array.isArray(value)) return value.map((item) => this.redactAll(item)) as T;
-    if (typeof value !== "object" || value === null) return value;
-    const entries = Object.entries(value).map((
-      [key, item],
-    ) => [key, OWN_FIELDS.has(key) ? item : this.redactAll(item)]);
-    return Object.fromEntries(entries) as T;
+  #spellingsFor(text: string): readonly string[] {
+    return this.findMore ? longestFirst([...this.spellings, ...this.findMore(text)]) : this.spellings;
   }
 }

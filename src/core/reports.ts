@@ -2,15 +2,16 @@
 import type { Diagnostic } from "../input/diagnostics.ts";
 import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
 import type { HistoryRecord } from "./record.ts";
+import type { FailedCommand } from "./result.ts";
 import type { Round } from "./rounds.ts";
-import type { CheckResult, FailedCommand } from "./step.ts";
+import type { CheckResult, Hindrance } from "./step.ts";
 
 /** A record with what its folder adds. `changes` is null for a session of 0.0.11. */
 export type StoredSession = HistoryRecord & {
   summary: string | null;
   changes: ChangeRecord | null;
   folder: string;
-  /** The copy that a held session has kept. */
+  /** The copy that has the work, if that could not be stored. */
   copy?: string;
   /** The checks that ran last. */
   checks?: CheckResult[];
@@ -38,6 +39,7 @@ export type ProgramTotals = {
 
 /** One reason why a program is not up to date. */
 export type StaleReason = {
+  /** Changes that went with a checkout, a stash or another branch are `undone` too. */
   cause: "never_applied" | "last_failed" | "undone" | "held" | "program" | "variables" | "sources" | "needs" | "check";
   message: string;
 };
@@ -86,6 +88,9 @@ export type HeldWork = {
   files: ChangedFile[];
   /** The paths that land although no patch holds them. */
   others: string[];
+  checks: "passed" | "failed" | "not_run";
+  /** What would have kept it from landing by itself. */
+  hindrance?: Hindrance;
 };
 
 /** `changed` is null where there is no stored text to compare with. */

@@ -31,11 +31,21 @@ export type BlockReason = "sandbox_blocked" | "program_blocked";
 /** A limit on spending that has been reached. A command's comes from the flags, and a session's from the frontmatter. */
 export type Overrun = { scope: "command" | "session"; of: "tokens" | "cost"; limit: number };
 
+/** The check, or other command of a program, that is the cause of a failure. */
+export type FailedCommand = {
+  command: string;
+  /** The end of what it printed. */
+  output: string;
+  /** The failure's message without the command, for where that is shown below it. */
+  problem: string;
+};
+
 export type FailedResult = {
   type: Exclude<ResultType, "success">;
   message: string;
   /** What to do about it. */
   fix?: string;
+  command?: FailedCommand;
   /** Only `partial` and `failure` have one. */
   reason?: BlockReason;
   /** Only a `provider_error` has one, and only a usage limit has `resetsAt`, in seconds since 1970. */
@@ -53,21 +63,20 @@ export type Interruption =
   | { type: "stopped"; stop: Stop }
   /** The turn has spent what it was allowed. The session goes on if others have left some of the limit unspent. */
   | { type: "allowance_spent" }
-  /** `who` names the provider or the check that reached the idle limit. */
+  /** `who` names the provider or the command that reached the idle limit. */
   | { type: "silent"; who: string; ms: number };
 
-/** The message of these is in the words of an agent or its provider. */
-const QUOTING: ResultType[] = ["partial", "failure", "no_verdict", "provider_error"];
+/** What a program runs a command as. */
+export type CommandRole = "check" | "setup command" | "metric";
 
-/** How Clawform's messages about a program's command begin. The command follows. */
-const BEFORE_COMMAND = /^the (?:check|setup command|metric) "/;
-
-/** Whether a session's `error`, which may have been cut short, says that `command` failed. Others may only mention it. */
-export function blamesCommand(result: ResultType, error: string, command: string): boolean {
-  const opening = BEFORE_COMMAND.exec(error)?.[0];
-  if (!opening || QUOTING.includes(result)) return false;
-  const naming = `${opening}${command}"`;
-  return error.startsWith(naming) || naming.startsWith(error.replace(/…$/, ""));
+/** The parts of a result that blame a command. `predicate` finishes a sentence that starts with it. */
+export function blameCommand(
+  role: CommandRole,
+  { command, output }: Omit<FailedCommand, "problem">,
+  predicate: string,
+  problem = `the ${role} ${predicate}`,
+): Pick<FailedResult, "message" | "command"> {
+  return { message: `the ${role} "${command}" ${predicate}`, command: { command, output, problem } };
 }
 
 export function resultOfStop(stop: Stop): FailedResult {

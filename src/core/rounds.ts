@@ -33,7 +33,7 @@ export function medianOf(samples: readonly number[]): number {
 const spreadOf = (samples: readonly number[]): number => Math.max(...samples) - Math.min(...samples);
 
 /** Twelve digits are more than any measurement has, and drop the tail that binary fractions grow. */
-const tidy = (value: number): number => Number(value.toPrecision(12));
+export const tidy = (value: number): number => Number(value.toPrecision(12));
 
 /** `81.25`, `1235` or `0.0004312`. */
 export function formatFigure(value: number): string {

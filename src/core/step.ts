@@ -1,8 +1,18 @@
-// A session is a list of steps. They are plain JSON and hold no prompt, so they can be stored, and tested by tables.
-import type { Block } from "./block.ts";
+// The steps of a session. They are plain JSON and hold no prompt, so they can be stored, and tested by tables.
+// Their texts are redacted. So are their paths, but for those that an agent has reported.
+import { formatDuration } from "../input/duration.ts";
+import type { GitOperation } from "../system/git/position.ts";
 import type { FileChange } from "./activity.ts";
+import { type Block, fixForBlocks } from "./block.ts";
 import type { ProviderError } from "./provider_error.ts";
-import type { BlockReason, Interruption, Result } from "./result.ts";
+import {
+  blameCommand,
+  type BlockReason,
+  type FailedResult,
+  type Interruption,
+  type Result,
+  resultOfInterruption,
+} from "./result.ts";
 import type { Round } from "./rounds.ts";
 import type { AccessMode } from "./sandbox_mode.ts";
 import type { TurnUsage } from "./usage.ts";
@@ -47,9 +57,6 @@ export type ReviewReading =
 /** A check as the outcome lists it. */
 export type CheckResult = { command: string; passed: boolean; exit_code: number | null; duration_ms: number };
 
-/** The check, or other command of a program, that is the cause of a failure. `output` is the end of what it printed. */
-export type FailedCommand = { command: string; output: string };
-
 /** Why a turn was taken. A `reminder` asks once more for an answer, and uses no attempt. */
 export type TurnCause = "start" | "escalation" | "feedback" | "reminder";
 
@@ -74,6 +81,10 @@ export type PlanStep = { type: "plan"; provider: string; model?: string; isResum
 
 export type CheckStep = {
   type: "check";
+  /** In milliseconds since 1970. */
+  startedAt?: number;
+  /** The files that it has added among the protected ones. */
+  added?: string[];
   check: CheckResult;
   /** Finishes the sentence "the check …". */
   ending: string;
@@ -91,33 +102,60 @@ export type ReviewStep = {
   answer: ReviewReading;
 };
 
-/** A wait for a provider's usage limit to end. */
+/** A command that has prepared a copy. */
+export type SetupStep = Omit<CheckStep, "type"> & { type: "setup" };
+
+/** The held work of the session `from` was put into the copy, but for the files that conflict with the project. */
+export type TakeOverStep = { type: "take_over"; from: string; conflicts: string[] };
+
+/** `ready` ends what comes before a policy's first step. After `overtime`, a session only lands its best state. */
+export type MarkStep = { type: "ready" } | { type: "overtime" };
+
+/** A wait for a provider's usage limit or outage to end. */
 export type WaitStep = { type: "wait"; provider: string };
 
-/** A look at what has changed in the project, just before a landing. The paths are relative to the project. */
+/** Why the project is no place for the work now, whatever its files hold. */
+export type Hindrance = { type: "operation"; operation: GitOperation } | {
+  type: "other_branch";
+  branch: string | null;
+};
+
+/** What keeps work from landing. The paths are relative to the project. */
+export type Setback =
+  | { type: "conflicts"; paths: string[] }
+  | Hindrance
+  | { type: "failed"; message: string; isRolledBack: boolean };
+
+/** A look at what has changed in the project, just before a landing. `areUntracked` says that git tracks none. */
 export type CatchUpStep = {
   type: "catch_up";
-  found:
-    | { type: "unchanged" }
-    /** `areUntracked` says that git tracks none of them. */
-    | { type: "merged"; paths: string[]; areUntracked: boolean }
-    | { type: "conflicts"; paths: string[] };
+  found: { type: "unchanged" } | { type: "merged"; paths: string[]; areUntracked: boolean } | Setback;
 };
 
-export type LandStep = {
-  type: "land";
-  end: { type: "landed" } | { type: "conflicts"; paths: string[] } | { type: "failed"; message: string };
+export type LandStep = { type: "land"; end: { type: "applied" } | Setback };
+
+/** How the protected files should be. Later looks are held against the latest of these. */
+export type ProtectStartStep = {
+  type: "protect_start";
+  /** What names the files, so that whoever finds the session dead can take the last look. */
+  patterns: string[];
+  values: Record<string, string>;
+  /** A digest for each path. */
+  expected: Record<string, string>;
+  /** The files that the checks of earlier sessions have added. */
+  exempt: string[];
 };
 
-/** A look at the protected files. It has passed if none has `changed`. */
-export type ProtectStep = { type: "protect"; changed: FileChange[] };
+/** A look at the protected files. It has passed if none has `changed`. A file that is gone has no digest. */
+export type ProtectStep = { type: "protect"; changed: (FileChange & { digest: string | null })[] };
 
 export type MeasureStep = {
   type: "measure";
+  /** As in a check. */
+  added?: string[];
   end:
-    | { type: "measured"; samples: number[]; longestMs: number }
-    /** `message` is a whole clause about the metric or what it changed. */
-    | { type: "failed"; message: string; fix?: string }
+    | { type: "measured"; samples: number[]; unit: string; longestMs: number }
+    | { type: "failed"; result: FailedResult }
     | Extract<Interruption, { type: "stopped" }>;
 };
 
@@ -131,6 +169,10 @@ export type TurnStep = AuthorStep | PlanStep | ReviewStep;
 export type Step =
   | TurnStep
   | CheckStep
+  | SetupStep
+  | TakeOverStep
+  | MarkStep
+  | ProtectStartStep
   | WaitStep
   | CatchUpStep
   | LandStep
@@ -151,24 +193,58 @@ export function authorSteps(steps: readonly Step[]): AuthorStep[] {
   return steps.filter((step) => step.type === "author");
 }
 
-export function roundsOf(steps: readonly Step[]): Round[] {
-  return steps.filter((step) => step.type === "round_end").map(({ round }) => round);
+function stepsAfter(steps: readonly Step[], ...types: Step["type"][]): Step[] {
+  return steps.slice(steps.findLastIndex(({ type }) => types.includes(type)) + 1);
 }
 
-/** The steps of the round in progress. Without rounds, that is all of them. */
-export function stepsOfRound(steps: readonly Step[]): Step[] {
-  return steps.slice(steps.findLastIndex(({ type }) => type === "round_start" || type === "round_end") + 1);
+/** The steps that the policy has picked. Those of the sessions that it continues come before them. */
+export const ownSteps = (steps: readonly Step[]): Step[] => stepsAfter(steps, "ready");
+
+/** The ends of the rounds along a chain of sessions. Figures no longer count once their work has been left out. */
+export function roundEndsOf(steps: readonly Step[]): RoundEndStep[] {
+  const lostAt = steps.findLastIndex((step) => step.type === "take_over" && step.conflicts.length > 0);
+  const isStanding = (step: Step, index: number): step is RoundEndStep =>
+    step.type === "round_end" && (index > lostAt || step.round.outcome === "done");
+  return steps.filter(isStanding);
 }
+
+export const roundsOf = (steps: readonly Step[]): Round[] => roundEndsOf(steps).map(({ round }) => round);
+
+/** The steps of the round in progress. Without rounds, that is all of the session's own. */
+export const stepsOfRound = (steps: readonly Step[]): Step[] => stepsAfter(steps, "ready", "round_start", "round_end");
 
 /** The steps that a session's verdict, summary and checks come from. Rounds after the last kept one were reverted. */
 export function decisiveSteps(steps: readonly Step[]): readonly Step[] {
-  const lastKept = steps.findLastIndex((step) => step.type === "round_end" && step.round.outcome === "kept");
-  return lastKept === -1 ? steps : steps.slice(0, lastKept);
+  const own = ownSteps(steps);
+  const lastKept = own.findLastIndex((step) => step.type === "round_end" && step.round.outcome === "kept");
+  return lastKept === -1 ? own : own.slice(0, lastKept);
 }
 
-/** The checks and reviews since the files last changed: by the author's turn, or by catching up with the project. */
+/** The steps at the gates since the files last changed, or since a time limit broke the gates off. */
 export function gateStepsSinceChange(steps: readonly Step[]): Step[] {
-  return steps.slice(steps.findLastIndex(({ type }) => type === "author" || type === "catch_up") + 1);
+  return stepsAfter(steps, "ready", "author", "catch_up", "round_end", "overtime");
+}
+
+/** The checks that ran after the latest claim of success that got so far. */
+export function latestChecks(steps: readonly Step[]): CheckResult[] {
+  const decisive = decisiveSteps(steps);
+  const upToLastCheck = decisive.slice(0, decisive.findLastIndex(({ type }) => type === "check") + 1);
+  return gateStepsSinceChange(upToLastCheck).filter((step) => step.type === "check").map(({ check }) => check);
+}
+
+/** What a command that did not pass comes to. `circumstance` is added to the sentence that says so. */
+export function resultOfCommand(step: CheckStep | SetupStep, circumstance = ""): FailedResult {
+  const { check, ending, output, blocks = [], interruption } = step;
+  const role = step.type === "setup" ? "setup command" : "check";
+  const ran = { command: check.command, output };
+  if (interruption) {
+    const silence = interruption.type === "silent" && `was silent for ${formatDuration(interruption.ms)}`;
+    return { ...resultOfInterruption(interruption), ...silence && blameCommand(role, ran, silence) };
+  }
+  const hasExited = role === "check" && check.exit_code !== null;
+  const problem = hasExited ? `a check failed with exit code ${check.exit_code}${circumstance}` : undefined;
+  const fix = blocks.length > 0 ? fixForBlocks(blocks) : undefined;
+  return { type: "check_failed", ...blameCommand(role, ran, ending + circumstance, problem), fix };
 }
 
 /** The conversation in which a provider has worked on the task, if it has named one. */
@@ -213,7 +289,7 @@ export function reportedChanges(steps: readonly Step[]): FileChange[] {
 
 export function blocksOf(steps: readonly Step[]): Block[] {
   return steps.flatMap((step) => {
-    if (step.type === "check") return step.blocks;
+    if (step.type === "check" || step.type === "setup") return step.blocks;
     return isTurnStep(step) ? step.turn.blocks : [];
   });
 }

@@ -1,12 +1,13 @@
 // How a job differs from the fingerprint of an earlier session.
 import { diffLines } from "diff";
+import type { Inputs } from "../core/journal.ts";
 import type { Drift, ProgramDiff, VariableChange } from "../core/preview.ts";
 import type { StaleReason } from "../core/reports.ts";
 import type { Job } from "../jobs/job.ts";
 import { assignmentOf, type Variable } from "../program/variables.ts";
 import type { JsonObject } from "../system/json.ts";
 import { clip } from "../system/text.ts";
-import { type Inputs, redactPaths, type Stamps, withLineEnd } from "./fingerprint.ts";
+import { redactStamps, type Stamps, withLineEnd } from "./fingerprint.ts";
 import { isDigestOf, type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
 
 const SHOWN_LINES = 20;
@@ -159,7 +160,7 @@ export function describeDrift({ program, variables }: Drift): StaleReason[] {
 /** The paths whose stamps differ between a fingerprint's listing and a present one. */
 export function findChangedPaths(job: Job, stored: JsonObject, present: Stamps): string[] {
   const before = new Map(Object.entries(stored));
-  const after = new Map(Object.entries(redactPaths(job, present)));
+  const after = new Map(Object.entries(redactStamps(job, present)));
   const paths = new Set([...before.keys(), ...after.keys()]);
   return [...paths].filter((path) => before.get(path) !== after.get(path)).sort();
 }

@@ -1,27 +1,15 @@
 // What a session that succeeded was run on: `program.md`, `variables.json` and the digests in `basis.json`.
+import { type Inputs, type MaskedDigests, parseMaskedDigests } from "../core/journal.ts";
 import type { Job, MetNeeds } from "../jobs/job.ts";
 import { assignmentOf, type Variable } from "../program/variables.ts";
 import type { SourceReading } from "../sources/read.ts";
 import type { SessionFiles } from "../store/session_files.ts";
-import { asObject, asTexts, isObject, type JsonObject } from "../system/json.ts";
+import { asObject, asTexts, type JsonObject } from "../system/json.ts";
 import { type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
 import { loadStoredSources, type StoredSources, storePlainSources, toStoredSources } from "./stored_sources.ts";
 
 /** A digest or stamp for each file, by path. */
 export type Stamps = Record<string, string>;
-
-/** The keyed digests of the texts that had a secret masked when they were stored. Every other text is exact. */
-type MaskedDigests = { program?: unknown; variables: JsonObject };
-
-/** The program and the values that a session ran on. A part that is missing was not stored, or is gone. */
-export type Inputs = {
-  program?: string;
-  variables?: JsonObject;
-  /** Of the sensitive variables, by name. */
-  digests: JsonObject;
-  /** The first fingerprints lack it. Their texts can only be compared masked, and their patterns matched less. */
-  masked?: MaskedDigests;
-};
 
 export type Fingerprint = Inputs & {
   /** Nothing if their list is gone. It is a function because a long list is slow to read, and seldom needed. */
@@ -71,12 +59,16 @@ export async function inputsOf(job: Job, digestOf: KeyedDigest): Promise<Require
   };
 }
 
-export function parseMaskedDigests(stored: unknown): MaskedDigests | undefined {
-  return isObject(stored) ? { program: stored.program, variables: asObject(stored.variables) } : undefined;
+/** The values that can be used again. One that had a secret masked in it is no longer what it was. */
+export function reusableValues({ variables = {}, masked }: Inputs = { digests: {} }): Record<string, string> {
+  const values = Object.entries(variables).map(([name, value]) => [name, String(value)] as const);
+  const isIntact = (name: string, value: string): boolean =>
+    masked ? !Object.hasOwn(masked.variables, name) : !value.includes("***");
+  return Object.fromEntries(values.filter(([name, value]) => isIntact(name, value)));
 }
 
 /** A file's name can hold a secret too. */
-export function redactPaths({ redactor }: Job, stamps: Stamps): Stamps {
+export function redactStamps({ redactor }: Job, stamps: Stamps): Stamps {
   return Object.fromEntries(Object.entries(stamps).map(([path, stamp]) => [redactor.redact(path), stamp]));
 }
 
@@ -97,7 +89,7 @@ export async function saveFingerprint(
     computed: job.variables.filter(({ source }) => source?.type === "command").map(({ name }) => name),
     sources_unread: sources.type === "cut_short",
     needs: Object.fromEntries([...needs].map(([id, { session }]) => [id, session])),
-    tree: tree && redactPaths(job, tree),
+    tree: tree && redactStamps(job, tree),
   });
   files.write("program", program);
   files.write("variables", variables);

@@ -1,4 +1,5 @@
 // Giving programs their values: once, or once for each item.
+import type { SecretTrace } from "../core/journal.ts";
 import { Redactor } from "../core/redactor.ts";
 import type { Diagnostics } from "../input/diagnostics.ts";
 import type { GraphNode } from "../program/graph.ts";
@@ -14,6 +15,7 @@ import {
   type Variable,
   withValue,
 } from "../program/variables.ts";
+import { finderOf } from "../store/secret_traces.ts";
 import type { JobOptions } from "./options.ts";
 import type { JobAgents } from "./resolve_agents.ts";
 
@@ -120,10 +122,10 @@ export async function makeInstances(
 }
 
 /** One for all the jobs, since a job's summary can reach another's prompt. */
-export function makeRedactor(instances: Instance[]): Redactor {
+export function makeRedactor(instances: Instance[], earlier: readonly SecretTrace[] = []): Redactor {
   const values = instances.flatMap(({ variables }) => variables).filter(({ sensitive, isPending }) =>
     sensitive && !isPending
   );
   const ofServers = instances.flatMap(({ node }) => node.agents.mcp).flatMap(({ secrets }) => secrets);
-  return new Redactor([...new Set([...values.map(({ value }) => value), ...ofServers])]);
+  return new Redactor([...new Set([...values.map(({ value }) => value), ...ofServers])], finderOf(earlier));
 }

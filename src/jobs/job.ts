@@ -1,4 +1,5 @@
 import type { McpServer } from "../config/mcp.ts";
+import type { StoredOptions } from "../core/journal.ts";
 import type { Redactor } from "../core/redactor.ts";
 import type { Metric } from "../core/rounds.ts";
 import type { SandboxMode } from "../core/sandbox_mode.ts";
@@ -63,11 +64,13 @@ export type Job = {
   /** Whether the agent's provider was picked for being the first on PATH. */
   readonly isAgentGuessed: boolean;
   readonly agentChoice: AgentChoice;
+  /** `--rounds`, if this command or one that it continues has given it. */
+  readonly roundsChoice: StoredOptions["rounds"];
   /** Who takes over, in order, at a usage limit or an outage. */
   readonly fallbacks: readonly Agent[];
   readonly prices: Prices;
   readonly mcp: McpServer[];
-  /** The protected files, then the checks, then the review. */
+  /** The checks, between two looks at the protected files, and then the review. */
   readonly gates: readonly Gate[];
   readonly metric?: Metric;
   /** The executable that runs the program's commands, if the config names one. */

@@ -1,3 +1,4 @@
+import type { SecretTrace, StoredOptions } from "../core/journal.ts";
 import type { SandboxMode } from "../core/sandbox_mode.ts";
 import type { SpendingLimit } from "../core/spending.ts";
 import type { Declaration } from "../program/declarations.ts";
@@ -41,9 +42,11 @@ export type JobOptions = {
   sandbox?: SandboxMode;
   allowNetwork?: boolean;
   allowWrite?: string[];
-  rounds?: number;
+  rounds?: StoredOptions["rounds"];
   /** How many rounds the sessions have played that are continued. */
   roundsPlayed?: number;
+  /** The sensitive values of the sessions that are continued. */
+  earlierSecrets?: readonly SecretTrace[];
   timeoutMs?: number;
   idleMs?: number;
   trace?: TraceLevel;

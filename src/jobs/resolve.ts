@@ -51,7 +51,7 @@ function gatesOf(program: Program, { reviewer }: JobAgents): Gate[] {
   const checks = program.checks.map((command): Gate => ({ type: "check", command }));
   const protect: Gate[] = program.protect.length > 0 ? [{ type: "protect" }] : [];
   const review: Gate[] = reviewer ? [{ type: "review", agent: reviewer }] : [];
-  return [...protect, ...checks, ...review];
+  return [...protect, ...checks, ...checks.length > 0 ? protect : [], ...review];
 }
 
 /** A plan changes nothing, so it needs no copy. */
@@ -75,9 +75,8 @@ function checkIsolation({ root }: Project, program: Program, options: JobOptions
 
 /** A session that goes on plays the rounds that were left, or as many again if none was. */
 function roundsFor({ rounds, metric }: Program, { rounds: given, roundsPlayed = 0 }: JobOptions): number | undefined {
-  const own = rounds ?? (metric ? 1 : undefined);
-  if (given !== undefined || own === undefined) return given;
-  return own - roundsPlayed % own;
+  const count = given?.count ?? rounds ?? (metric ? 1 : undefined);
+  return count && count - Math.max(0, roundsPlayed - (given?.after ?? 0)) % count;
 }
 
 type Shared = { config: Config; options: JobOptions; sandbox: SandboxSettings; shell?: string; redactor: Redactor };
@@ -95,6 +94,7 @@ function makeJob({ node, item, variables }: Instance, { config, options, sandbox
     agent: agents.agent,
     isAgentGuessed: agents.isAgentGuessed,
     agentChoice: { model: options.model, hasTakenOver: options.hasTakenOver ?? false },
+    roundsChoice: options.rounds,
     fallbacks: agents.fallbacks,
     prices: config.prices,
     mcp: agents.mcp,
@@ -144,7 +144,7 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   if (programs.length === 0 && diagnostics.errorCount > 0) return refused();
   const items = await findItems(project, programs, options, diagnostics);
   const instances = await makeInstances(nodes, { projectRoot: project.root, options, items }, diagnostics);
-  const redactor = makeRedactor(instances);
+  const redactor = makeRedactor(instances, options.earlierSecrets);
   if (items.some((item) => redactor.findsSecretIn(item))) {
     diagnostics.add(undefined, "an item holds a sensitive value, and items are shown and stored", "Leave it out.");
   }

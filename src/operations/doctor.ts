@@ -8,8 +8,7 @@ import { resolveShell } from "../jobs/check_system.ts";
 import type { Project } from "../jobs/project.ts";
 import { findRedirectingFile } from "../system/git/repository.ts";
 import { findTool } from "../system/process/executable.ts";
-import { openInPlace } from "../workspace/in_place.ts";
-import type { Workspace } from "../workspace/workspace.ts";
+import { lookAtProject, type WorkspaceInfo } from "../workspace/workspace.ts";
 import { type DoctorSetting, examineProvider } from "./doctor_provider.ts";
 
 function examineConfig({ root }: Project): { config: Config; diagnostics: DoctorDiagnostic[] } {
@@ -67,12 +66,12 @@ async function examineProviders(config: Config, setting: DoctorSetting): Promise
   return [{ subject: "agents", level: "error", message, fix: fixForNoDefault(project.root) }, ...remarks];
 }
 
-function fixForNoGit({ path, git }: Workspace): string {
+function fixForNoGit({ path, git }: WorkspaceInfo): string {
   if (!findTool("git", path)) return "Install git.";
   return git.repository ? `Check that "git status" works.` : `Run "git init".`;
 }
 
-function examineGit(workspace: Workspace): DoctorDiagnostic {
+function examineGit(workspace: WorkspaceInfo): DoctorDiagnostic {
   const subject = "git";
   const { git } = workspace;
   const redirected = git.repository && findRedirectingFile(git.repository);
@@ -90,7 +89,7 @@ function examineGit(workspace: Workspace): DoctorDiagnostic {
 
 export async function diagnose(project: Project, signal: AbortSignal): Promise<DoctorDiagnostic[]> {
   const { config, diagnostics: ofConfig } = examineConfig(project);
-  const workspace = await openInPlace(project.root, signal);
+  const workspace = await lookAtProject(project.root, signal);
   const ofProviders = await examineProviders(config, { project, workspace, mode: config.sandbox, signal });
   return [...ofConfig, ...ofProviders, examineGit(workspace)];
 }

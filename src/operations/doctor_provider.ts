@@ -18,7 +18,7 @@ import { discard, makePrivateFolder } from "../system/files.ts";
 import { type Probe, probe } from "../system/process/child.ts";
 import { OS } from "../system/process/executable.ts";
 import type { Confinement } from "../system/process/os_sandbox.ts";
-import type { Workspace } from "../workspace/workspace.ts";
+import type { WorkspaceInfo } from "../workspace/workspace.ts";
 
 type Remark = Omit<DoctorDiagnostic, "subject">;
 
@@ -57,7 +57,7 @@ async function tryCommand(agent: Agent, signal: AbortSignal): Promise<Readiness>
 /** Tries the sandbox that an apply would get in this workspace. */
 async function trySandbox(
   project: Project,
-  workspace: Workspace,
+  workspace: WorkspaceInfo,
   agent: Agent,
   signal: AbortSignal,
 ): Promise<Readiness> {
@@ -99,7 +99,7 @@ async function ask({ executable, config }: Agent, args: string[], cwd: string, s
 }
 
 /** What every provider is examined in. `mode` is the config's default sandbox mode. */
-export type DoctorSetting = { project: Project; workspace: Workspace; mode?: SandboxMode; signal: AbortSignal };
+export type DoctorSetting = { project: Project; workspace: WorkspaceInfo; mode?: SandboxMode; signal: AbortSignal };
 
 async function examineSandbox(agent: Agent, { project, workspace, mode, signal }: DoctorSetting): Promise<Remark> {
   const missing = findMissingSandbox(agent, workspace.path, OS);

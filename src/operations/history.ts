@@ -3,7 +3,7 @@ import type { HistoryRecord } from "../core/record.ts";
 import type { ProgramTotals } from "../core/reports.ts";
 import type { Project } from "../jobs/project.ts";
 import { newestFirst } from "../store/history/read.ts";
-import { withPresentLanding } from "../store/landing.ts";
+import { withPresentLanding } from "../store/journal.ts";
 import { type ProgramRef, selectRecords } from "../store/namesakes.ts";
 
 /** Without a `program` it is of all programs, and a `limit` of 0 is none. */

@@ -1,15 +1,15 @@
 // What the history knows of the project's programs, for the commands that are given none.
 import { resolve } from "node:path";
 import type { HistoryRecord } from "../core/record.ts";
+import { reusableValues } from "../freshness/fingerprint.ts";
 import { Diagnostics } from "../input/diagnostics.ts";
 import type { ItemOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
-import { loadSetup, reusableValues } from "../freshness/setup.ts";
 import { loadGraph } from "../program/graph.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { newestFirst } from "../store/history/read.ts";
+import { readSessionOf } from "../store/journal.ts";
 import type { ProgramRef } from "../store/namesakes.ts";
-import { SessionFiles } from "../store/session_files.ts";
 import { stat } from "../system/files.ts";
 
 /** `last` is its newest apply, and `items` are all that it has had. */
@@ -38,7 +38,7 @@ export function recallItems(
   for (const { program } of loadGraph(root, [file], new Diagnostics()).reverse()) {
     const { last, items } = applied.get(program.source.file) ?? {};
     if (!last || !items || last.item === null) continue;
-    const variable = loadSetup(SessionFiles.of(store, last), last).itemVariable;
+    const variable = readSessionOf(store, last).opened?.options.itemVariable;
     if (variable !== undefined) return { variable, source: { type: "values", values: [...items].sort() } };
   }
   return undefined;
@@ -47,5 +47,5 @@ export function recallItems(
 export function recallValues({ store }: Project, key: ProgramRef): Record<string, string> {
   const { last, success } = readLatest(store, key, { save: false });
   const record = last?.kind === "apply" ? last : success;
-  return record ? reusableValues(loadSetup(SessionFiles.of(store, record), record).inputs) : {};
+  return record ? reusableValues(readSessionOf(store, record).opened?.inputs) : {};
 }

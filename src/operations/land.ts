@@ -1,72 +1,126 @@
 // Landing held work, as a session of its own.
+import { planChanges } from "../changes/apply.ts";
+import { pathOfDelta } from "../changes/change_set.ts";
 import { noChanges, pathsOf } from "../core/changes.ts";
+import type { SessionState } from "../core/journal.ts";
 import { startActingOn } from "../core/outcome.ts";
+import type { HistoryRecord } from "../core/record.ts";
 import type { HeldWork } from "../core/reports.ts";
+import { describeHindrance, resultOfSetback } from "../core/setback.ts";
+import { type Hindrance, latestChecks, ownSteps, roundsOf } from "../core/step.ts";
+import { findWorkOf } from "../freshness/taken_back.ts";
 import { DiagnosticError, refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
-import { ActiveSession } from "../store/active_session.ts";
-import { SessionFiles } from "../store/session_files.ts";
-import { relativeTo } from "../system/paths.ts";
+import { resultOfThrow } from "../session/begin.ts";
+import { landWork, loadWork, recallRedactor } from "../session/held_work.ts";
+import { ActiveSession, finishActing } from "../store/active_session.ts";
+import type { LoadedChanges } from "../store/change_sets.ts";
+import { readSessionOf, type StoredState } from "../store/journal.ts";
+import type { Store } from "../store/layout.ts";
+import { NOTHING_CHANGED, type OpenProject, openProjectTarget } from "../store/project_target.ts";
+import { describeError } from "../system/errors.ts";
+import { neverAborted } from "../system/process/abort.ts";
 import { listSome } from "../system/text.ts";
-import { land, lockLanding } from "../workspace/copy/landing.ts";
-import { type Placement, planLanding } from "../workspace/copy/landing_plan.ts";
-import { removeSpareCopies } from "../workspace/copy/remove.ts";
-import { fromProject, type Work } from "../workspace/copy/work.ts";
-import { findHeld, loadWorkToLand } from "./held.ts";
-import { NOTHING_CHANGED } from "./undo/guards.ts";
-import { openTarget } from "./undo/target.ts";
+import { findHindrance } from "../workspace/copy/hindrance.ts";
+import { findHeld, refuseIfSuperseded, withWorkStored } from "./find_held.ts";
 
-/** Throws a refusal at a conflict. `paths` are those that it will change, relative to the project. */
-async function planFor(
-  project: Project,
-  id: string | null,
-  work: Work,
-): Promise<{ placements: Placement[]; paths: string[] }> {
-  using target = await openTarget(project, "a landing");
-  const { root } = target.git.repository;
-  const prefix = relativeTo(root, project.root).replace(/(?<=.)$/, "/");
-  const plan = await planLanding({ root, prefix, git: target.shadow, scratch: target.scratch }, work);
-  if (plan.type === "conflicts") {
-    const message = `the project has changed in the same places as session ${id}: ${listSome(plan.paths, 20)}`;
-    const fix = `${NOTHING_CHANGED} "cf continue --session ${id}" has the agent redo those changes.`;
-    throw new DiagnosticError([{ message, fix }], "conflict");
+type Landing = { session: StoredState; work: LoadedChanges; hindrance?: Hindrance };
+
+async function refuseIfNothingToLand(store: Store, record: HistoryRecord, session: StoredState): Promise<void> {
+  const { id, landing, undone, work } = session;
+  refuseIfSuperseded(session);
+  if (landing === null && record.landing === "held" && work === "none") {
+    throw refusal(`the work of session ${id} is gone`, `"cf show ${id}" lists the files that it changed.`);
   }
-  return { placements: plan.placements, paths: plan.placements.map(({ path }) => fromProject(prefix, path)) };
+  if (landing === null) {
+    const predicate = record.isolated ? "changed nothing" : "did not work in a copy";
+    throw refusal(`session ${id} ${predicate}, so it has nothing to land`, `"cf history" marks those that are held.`);
+  }
+  const isInProject = landing === "landed" && !undone && !(await findWorkOf(store, session))?.isTakenBack;
+  if (isInProject) throw refusal(`session ${id} has landed already`, `"cf undo ${id}" takes it back.`);
 }
 
-/** Works out a landing and proves that it applies. It changes nothing. */
+/** The user may want the work on another branch. But to abort a rebase or merge that has begun since would delete it. */
+async function findLanding(store: Store, { target, git }: OpenProject, record: HistoryRecord): Promise<Landing> {
+  const session = await withWorkStored(store, readSessionOf(store, record));
+  await refuseIfNothingToLand(store, record, session);
+  const began = session.opened?.copy;
+  const hindrance = await findHindrance(git, began?.head, neverAborted());
+  if (hindrance?.type === "operation" && hindrance.operation !== began?.operation) {
+    throw new DiagnosticError([{
+      message: describeHindrance(hindrance),
+      fix: `${NOTHING_CHANGED} Finish or abort it first.`,
+    }], "conflict");
+  }
+  const work = await loadWork(store, target, session).catch((error) => {
+    throw refusal(
+      `the work of session ${session.id} cannot be read whole: ${describeError(error)}`,
+      `"cf diff ${session.id}" shows what is left of it.`,
+    );
+  });
+  return { session, work, hindrance };
+}
+
+function conflictError(id: string, paths: string[]): DiagnosticError {
+  const message = `the project has changed in the same places as session ${id}: ${listSome(paths, 20)}`;
+  const fix = `${NOTHING_CHANGED} "cf continue --session ${id}" has the agent redo those changes.`;
+  return new DiagnosticError([{ message, fix }], "conflict");
+}
+
+/** With a metric, the work is that of the last round that was kept, whatever ended the session. */
+function judgeChecks({ status, result }: HistoryRecord, { steps }: SessionState): HeldWork["checks"] {
+  const hasKept = roundsOf(ownSteps(steps)).some(({ outcome }) => outcome === "kept");
+  if (status === "success" || hasKept) return "passed";
+  const hasFailed = latestChecks(steps).some(({ exit_code }) => exit_code !== null && exit_code !== 0);
+  if (result === "check_failed" || (result === "conflict" && hasFailed)) return "failed";
+  return result === "conflict" || steps.some(({ type }) => type === "catch_up") ? "passed" : "not_run";
+}
+
+/** Works out a landing and proves that it applies. It changes none of the project's files. */
 export async function prepareLanding(project: Project, sessionName: string | undefined): Promise<HeldWork> {
   const record = findHeld(project, sessionName);
-  const { paths } = await planFor(project, record.session_id, loadWorkToLand(project, record));
-  const changes = SessionFiles.of(project.store, record).changes() ?? noChanges(null);
-  const inPatch = new Set(changes.files.flatMap(pathsOf));
-  return { record, files: changes.files, others: paths.filter((path) => !inPatch.has(path)) };
+  using open = await openProjectTarget(project.store, "a landing");
+  const { session, work, hindrance } = await findLanding(project.store, open, record);
+  const plan = await planChanges(open.target, work.files, work.contents).catch((error) => {
+    throw refusal(`the work could not be landed: ${describeError(error)}`, NOTHING_CHANGED);
+  });
+  if (plan.type === "conflicts") throw conflictError(session.id, plan.paths);
+
+  const files = session.files.changes()?.files ?? [];
+  const inPatch = new Set(files.flatMap(pathsOf));
+  // A name that holds a secret is among the files in its redacted form.
+  const isListed = (path: string): boolean =>
+    inPatch.has(path) || inPatch.has(recallRedactor(session)?.redact(path) ?? path);
+  const others = work.files.map(pathOfDelta).filter((path) => !isListed(path));
+  return { record, files, others, checks: judgeChecks(record, session), hindrance };
 }
 
-/** Says whether it landed, which it has not if a signal came while another session was landing. */
+/** Says whether it landed, which it has not if a signal came while another session was writing. */
 export async function performLanding(
   project: Project,
   { record, files }: HeldWork,
   signal: AbortSignal,
 ): Promise<boolean> {
   const { store } = project;
-  const id = record.session_id!;
-  using lock = await lockLanding(store, signal);
-  if (!lock) return false;
+  using open = await openProjectTarget(store, "a landing");
   // The history and the files may have changed while the question stood.
-  const { placements } = await planFor(project, id, loadWorkToLand(project, record));
-
-  using active = await ActiveSession.begin(store, startActingOn(record, "land"), { hasSecrets: false });
-  const landed = land(store, id, SessionFiles.of(store, record), placements);
-  if (landed.type === "failed") {
-    await active.finish({ steps: [], result: { type: "failure", message: landed.message }, changes: noChanges(null) });
-    const fix = `${NOTHING_CHANGED} Check that the project can be written to and that its disk has room.`;
-    throw refusal(`the work could not be landed: ${landed.message}`, fix);
+  const { session, work } = await findLanding(store, open, record);
+  using active = await ActiveSession.begin(store, startActingOn(record, "land"));
+  const landed = await landWork(store, open.target, session, work, { by: active.id, signal }).catch((error) =>
+    resultOfThrow(error, signal)
+  );
+  if (landed.type === "applied") {
+    await finishActing(active, `Landed session ${session.id}`, files);
+    return true;
   }
-  await removeSpareCopies(store);
-  const summary = `Landed session ${id}`;
-  active.folder.releaseReserve();
-  active.files.write("summary", `${summary}\n`);
-  await active.finish({ steps: [], result: { type: "success" }, changes: { ...noChanges(null), files } }, summary);
-  return true;
+  const result = landed.type === "conflicts" || landed.type === "failed" ? resultOfSetback(landed) : landed;
+  await active.finish({
+    steps: [],
+    result: landed.type === "failed" ? { ...result, type: "failure" } : result,
+    changes: noChanges(null),
+  });
+  if (signal.aborted) return false;
+  throw landed.type === "conflicts"
+    ? conflictError(session.id, landed.paths)
+    : refusal(result.message, result.fix ?? NOTHING_CHANGED);
 }

@@ -1,19 +1,17 @@
 // The programs of a project: those that have a history, and those whose frontmatter is ours. Nothing is run.
 import { resolve } from "node:path";
-import { Redactor } from "../core/redactor.ts";
 import type { HistoryRecord } from "../core/record.ts";
+import { Redactor } from "../core/redactor.ts";
 import type { ListedProgram } from "../core/reports.ts";
-import { Diagnostics, refusal } from "../input/diagnostics.ts";
 import { findProgramDrift } from "../freshness/drift.ts";
 import { keyedDigest } from "../freshness/keyed_digest.ts";
+import { Diagnostics, refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
-import { loadSetup } from "../freshness/setup.ts";
 import { isRequired } from "../program/declarations.ts";
 import { PROGRAM_FIELDS } from "../program/fields.ts";
 import { loadProgram, type Program } from "../program/program.ts";
 import { readLatest } from "../store/history/latest.ts";
-import { withPresentLanding } from "../store/landing.ts";
-import { SessionFiles } from "../store/session_files.ts";
+import { readSessionOf, withPresentLanding } from "../store/journal.ts";
 import { decodeLeniently } from "../system/decode.ts";
 import { orNothing, readAt, stat } from "../system/files.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
@@ -43,7 +41,7 @@ function hasOurKeys(path: string): boolean {
 }
 
 async function hasChangedSince({ store }: Project, program: Program, last: HistoryRecord): Promise<boolean | null> {
-  const { inputs } = loadSetup(SessionFiles.of(store, last), last);
+  const { inputs } = readSessionOf(store, last).opened;
   const diff = await findProgramDrift(
     { program, redactor: new Redactor([]) },
     inputs,

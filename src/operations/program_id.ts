@@ -4,14 +4,13 @@ import { jobName, splitJobName } from "../core/record.ts";
 import { Diagnostics, refusal } from "../input/diagnostics.ts";
 import type { ItemOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
-import { loadSetup } from "../freshness/setup.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { readLineages } from "../store/history/offsets.ts";
 import { findSession } from "../store/history/query.ts";
 import { newestFirst } from "../store/history/read.ts";
 import { idFileOf } from "../store/history/record.ts";
+import { readSessionOf } from "../store/journal.ts";
 import { type ProgramRef, readNamesakes } from "../store/namesakes.ts";
-import { SessionFiles } from "../store/session_files.ts";
 import { stat } from "../system/files.ts";
 
 /** The program that a file's sessions were recorded under, for a file that is gone or no longer reads. */
@@ -50,7 +49,7 @@ export async function findProgram(project: Project, word: string): Promise<Progr
 /** The file and the item that a name such as `migrate[a.js]` stands for, going by that item's last apply. */
 export function findItem({ store }: Project, name: string): { file: string; items: ItemOptions } {
   const record = findSession(store, name, ["apply"]);
-  const variable = loadSetup(SessionFiles.of(store, record), record).itemVariable;
+  const variable = readSessionOf(store, record).opened?.options.itemVariable;
   if (record.program_path === null || record.item === null || variable === undefined) {
     throw refusal(`the last session of ${name} is gone`, "Name the program's file, and the item with --each.");
   }

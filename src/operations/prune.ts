@@ -5,7 +5,6 @@ import type { PruneTotals } from "../core/reports.ts";
 import type { Project } from "../jobs/project.ts";
 import { activeSessions } from "../store/active_folder.ts";
 import { findPrunable, type Prunable, prune, type PruneRule, whileIdle } from "../store/prune.ts";
-import { removeSpareCopies } from "../workspace/copy/remove.ts";
 
 /** A cache that holds only links has no bytes, and goes without a mention. */
 type CacheState = { type: "none" } | { type: "in_use" } | { type: "idle"; folder: string; bytes: number };
@@ -50,7 +49,7 @@ export async function performPrune(
   plan: PrunePlan,
 ): Promise<{ deleted: PruneTotals; isCacheInUse: boolean }> {
   const { sessions } = plan;
-  await removeSpareCopies(project.store, sessions.folders);
+
   if (sessions.records > 0 || sessions.folders.length > 0) await prune(project.store, sessions);
   const cache = await clearCache(project, plan.cache);
   return { deleted: totalsOf(sessions, cache), isCacheInUse: cache.type === "in_use" };

@@ -1,19 +1,14 @@
 // Clearing up after a `cf` that was killed. Every command does this first.
+import { recoverWrite } from "../changes/apply.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { Diagnostic } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { removePlaceholders } from "../sandbox/placeholders.ts";
-import { ActiveFolder, activeSessions } from "../store/active_folder.ts";
-import { recoverSessions } from "../store/recovery.ts";
+import { ActiveSession } from "../store/active_session.ts";
+import { hasCommitted } from "../store/project_target.ts";
 import { messageOf } from "../system/errors.ts";
 import { lstat } from "../system/files.ts";
-
-function mayHaveAbandonedCopy({ store }: Project): boolean {
-  return activeSessions(store).some((id) => {
-    const marker = new ActiveFolder(store, id).readMarker();
-    return marker?.copy !== undefined || marker?.opening.kind === "land";
-  }) || lstat(store.landing) !== undefined;
-}
+import { findRepository } from "../system/git/repository.ts";
 
 function describeRecovered(record: HistoryRecord): Diagnostic {
   const { session_id, result, landing } = record;
@@ -24,17 +19,22 @@ function describeRecovered(record: HistoryRecord): Diagnostic {
 }
 
 /** Returns notices for the user. It never throws, since a store that cannot be written to must still be readable. */
-export async function recover(project: Project): Promise<Diagnostic[]> {
-  const { store } = project;
+export async function recover({ root, store }: Project): Promise<Diagnostic[]> {
+  const notices: Diagnostic[] = [];
+  const onError = (error: unknown): void =>
+    void notices.push({ message: `a session that was cut off could not be recorded: ${messageOf(error)}` });
   await removePlaceholders(store);
   try {
-    if (mayHaveAbandonedCopy(project)) {
-      const { recoverCopies } = await import("../session/isolation/recover.ts");
-      await recoverCopies(project);
+    if (lstat(store.landing)) {
+      const top = findRepository(root)?.root ?? root;
+      recoverWrite({ root: top, folder: store.history, hasCommitted: (cause) => hasCommitted(store, cause) });
     }
-    const records = await recoverSessions(store);
-    return records.map(describeRecovered);
+    const dead = await ActiveSession.adoptDead(store);
+    if (dead.length === 0) return notices;
+    const { recoverSessions } = await import("../session/recover.ts");
+    notices.push(...(await recoverSessions(store, dead, onError)).map(describeRecovered));
   } catch (error) {
-    return [{ message: `a session that was cut off could not be recorded: ${messageOf(error)}` }];
+    onError(error);
   }
+  return notices;
 }

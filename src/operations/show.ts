@@ -1,39 +1,31 @@
 // Looking at one session.
 import type { Emit } from "../core/events.ts";
 import type { Failure, StoredSession } from "../core/reports.ts";
-import type { CheckResult } from "../core/step.ts";
+import { latestChecks, roundsOf } from "../core/step.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
-import { findSession, loadFailure, loadSession } from "../store/history/query.ts";
-import { loadRounds } from "../store/rounds.ts";
-import { SessionFiles } from "../store/session_files.ts";
+import { findSession, findSessionOfWork, loadFailure, loadSession } from "../store/history/query.ts";
+import { readSessionOf } from "../store/journal.ts";
 import { replayTrace } from "../store/trace.ts";
-import { asList, asNumber, asObject, asText } from "../system/json.ts";
-import { findKeptCopy } from "./held.ts";
+import { findKeptCopy } from "./find_held.ts";
 
-function loadChecks(files: SessionFiles): CheckResult[] {
-  return asList(files.json("outcome")?.checks).map(asObject).map(({ command, passed, exit_code, duration_ms }) => ({
-    command: asText(command),
-    passed: passed === true,
-    exit_code: asNumber(exit_code) ?? null,
-    duration_ms: asNumber(duration_ms) ?? 0,
-  }));
-}
-
-/** Without a name, it is the latest. */
+/** Without a name, it is the latest. With `ofWork`, a landing stands for the session that it landed. */
 export function showSession(
-  project: Project,
+  { store }: Project,
   sessionName: string | undefined,
+  { ofWork = false } = {},
 ): { session: StoredSession; failure?: Failure } {
-  const record = findSession(project.store, sessionName);
-  const rounds = loadRounds(SessionFiles.of(project.store, record));
+  const named = findSession(store, sessionName);
+  const record = ofWork && named.kind === "land" ? findSessionOfWork(store, named.session_id ?? undefined) : named;
+  const state = readSessionOf(store, record);
+  const rounds = roundsOf(state.steps);
   const session = {
-    ...loadSession(project.store, record),
-    copy: findKeptCopy(project, record),
-    checks: loadChecks(SessionFiles.of(project.store, record)),
+    ...loadSession(store, record),
+    copy: findKeptCopy(store, state),
+    checks: latestChecks(state.steps),
     rounds: rounds.length > 0 ? rounds : undefined,
   };
-  return { session, failure: loadFailure(project.store, record) };
+  return { session, failure: loadFailure(store, record) };
 }
 
 export function replaySession({ store }: Project, sessionName: string | undefined, emit: Emit): void {

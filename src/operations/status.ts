@@ -1,27 +1,27 @@
 // Whether jobs are up to date. No agent is started.
+import { DependencyStates } from "../batch/dependencies.ts";
+import { computeValues } from "../commands/compute_values.ts";
+import { type CheckSandbox, openCommandSandbox, runCheck } from "../commands/run.ts";
 import { describeBlock } from "../core/block.ts";
 import type { HistoryRecord } from "../core/record.ts";
+import { redactMessage } from "../core/redact.ts";
 import type { StaleReason, Status } from "../core/reports.ts";
-import { resultName } from "../core/result.ts";
-import type { FailedCommand } from "../core/step.ts";
-import { type CheckSandbox, describeFailedCheck, probeCheckSandbox, runCheck } from "../commands/run.ts";
-import { computeValues } from "../commands/compute_values.ts";
-import { refusal } from "../input/diagnostics.ts";
+import { type FailedCommand, resultName } from "../core/result.ts";
+import { resultOfCommand } from "../core/step.ts";
 import { compareSources } from "../freshness/compare_sources.ts";
 import { describeDrift, findDrift } from "../freshness/drift.ts";
 import { type Fingerprint, loadFingerprint } from "../freshness/fingerprint.ts";
+import { findWorkOf } from "../freshness/taken_back.ts";
+import { refusal } from "../input/diagnostics.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
-import { DependencyStates } from "../batch/dependencies.ts";
-import { planSandbox } from "../sandbox/policy.ts";
 import { copyConfig, restoreCleanedConfig } from "../store/config_copy.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { loadFailure } from "../store/history/query.ts";
-import { isUnlanded } from "../store/landing.ts";
+import { isUnlanded, readSessionOf } from "../store/journal.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { stopAfter } from "../system/process/abort.ts";
 import { listSome } from "../system/text.ts";
-import { openInPlace } from "../workspace/in_place.ts";
 
 /** A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. */
 export type Judgement = { type: "judged" | "cut_short"; status: Status; failedCommand?: FailedCommand };
@@ -81,20 +81,27 @@ async function withValues(
   return computation.failure ? stale(computation.failure.message) : { job: computation.job, reasons: [] };
 }
 
-function findReasonInRecord({ project }: Inquiry, last: HistoryRecord): StaleReason | undefined {
+async function findReasonInRecord(
+  { project: { store } }: Inquiry,
+  last: HistoryRecord,
+): Promise<StaleReason | undefined> {
   if (last.kind === "undo") return { cause: "undone", message: `session ${last.subject} was undone` };
-  if (isUnlanded(project.store, last)) {
+  if (isUnlanded(store, last)) {
     return { cause: "held", message: `the work of its last session, ${last.session_id}, has not landed` };
   }
-  return last.status === "success"
-    ? undefined
-    : { cause: "last_failed", message: `its last session ended as "${resultName(last.result)}"` };
+  if (last.status !== "success") {
+    return { cause: "last_failed", message: `its last session ended as "${resultName(last.result)}"` };
+  }
+  const work = await findWorkOf(store, readSessionOf(store, last));
+  return work?.isTakenBack
+    ? { cause: "undone", message: `the changes of session ${work.id} are no longer in the files` }
+    : undefined;
 }
 
 /** Every reason but a check's. The job that it returns has its values, if nothing stood in the way of that. */
 async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Findings & { job: Job }> {
   const { project, dependencies } = inquiry;
-  const inRecord = findReasonInRecord(inquiry, last);
+  const inRecord = await findReasonInRecord(inquiry, last);
   if (inRecord) {
     return { ...judged(inRecord), failedCommand: loadFailure(project.store, last)?.failedCommand, job: inquiry.job };
   }
@@ -121,10 +128,9 @@ async function openCheckSandbox(
   warn: CheckSandbox["warn"],
 ): Promise<CheckSandbox | undefined> {
   if (job.sandbox.mode !== "workspace" && last.sandbox !== "workspace") return undefined;
-  const readiness = await probeCheckSandbox(project.root, signal);
-  if (readiness.type === "failed" && !signal.aborted) throw refusal(readiness.message, readiness.fix);
-  const workspace = await openInPlace(project.root, signal);
-  return { store: project.store, policy: planSandbox(project, workspace, job.sandbox), warn };
+  const opened = await openCommandSandbox(project, job, warn, signal);
+  if (opened.type === "failed") throw refusal(opened.message, opened.fix);
+  return opened.sandbox;
 }
 
 async function judgeChecks(inquiry: Inquiry, last: HistoryRecord): Promise<Findings> {
@@ -138,21 +144,34 @@ async function judgeChecks(inquiry: Inquiry, last: HistoryRecord): Promise<Findi
   for (const command of job.program.checks) {
     const { step } = await runCheck(job, command, { workspace: project.root, sandbox, signal });
     if (step.check.passed) continue;
-    addReason([describeFailedCheck(step), ...step.blocks.map(describeBlock)].join(": "));
-    failedCommand = { command, output: step.output };
+    const blocks = step.blocks.map((block) => `: ${describeBlock(block)}`).join("");
+    const result = resultOfCommand({ ...step, interruption: undefined }, blocks);
+    addReason(result.message);
+    failedCommand = result.command;
     break;
   }
   if (config) restoreCleanedConfig(project.store, config);
   return { ...judged(...reasons), failedCommand };
 }
 
+/** A value may have become sensitive since a session stored these texts. */
+function redactFindings({ type, reasons, failedCommand: failed }: Findings, { redactor }: Job): Findings {
+  const { redact } = redactor;
+  return {
+    type,
+    reasons: reasons.map((reason) => redactMessage(reason, redactor)),
+    failedCommand: failed &&
+      { command: redact(failed.command), output: redact(failed.output), problem: redact(failed.problem) },
+  };
+}
+
 /** Checks run only when all else holds, so only checks that were approved before ever run. */
 async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
   if (!last) return judged({ cause: "never_applied", message: "it has never been applied" });
   const { job, ...findings } = await judgeHistory(inquiry, last);
-  if (findings.reasons.length > 0 || job.program.checks.length === 0) return job.redactor.redactAll(findings);
+  if (findings.reasons.length > 0 || job.program.checks.length === 0) return redactFindings(findings, job);
   if (inquiry.dryRun) return judged({ cause: "check", message: "a dry run does not run its checks" });
-  return job.redactor.redactAll(await judgeChecks({ ...inquiry, job }, last));
+  return redactFindings(await judgeChecks({ ...inquiry, job }, last), job);
 }
 
 /** The one test of being up to date, for `status` and `--if-needed` alike. The job's time limit covers all of it. */
@@ -167,7 +186,7 @@ export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
     program_path: job.program.source.file,
     up_to_date: reasons.length === 0,
     session_id: last?.session_id ?? null,
-    reasons: job.redactor.redactAll(reasons),
+    reasons,
   };
   return { type, status, failedCommand };
 }

@@ -57,10 +57,10 @@ export function detail(message: string): ProviderEvent {
   return { type: "notice", level: "detail", message };
 }
 
-export type PlanStep = { text: string; done: boolean };
+export type PlanEntry = { text: string; done: boolean };
 
 /** `1/3 done, next: Write the tests` */
-export function describePlan(steps: PlanStep[]): string {
+export function describePlan(steps: PlanEntry[]): string {
   const doneCount = steps.filter(({ done }) => done).length;
   const progress = `${doneCount}/${steps.length} done`;
   const next = steps.find(({ done }) => !done);

@@ -1,22 +1,19 @@
-// What a session does before its first step: the workspace is made ready, and whatever would stop it is found.
-import type { LeftOut } from "../agent/prompts/going_on.ts";
-import { originalsIn, type TurnSetting } from "../agent/request.ts";
+// What a session does before its first turn: the journal is opened, the workspace is made ready, and whatever would
+// stop it is found.
+import { type CopyRef, JOURNAL_VERSION, type StoredOptions } from "../core/journal.ts";
 import { type FailedResult, resultOfStop } from "../core/result.ts";
-import type { Protection } from "./steps/protect.ts";
-import { saveSetup } from "../freshness/setup.ts";
-import { isSystemError, messageOf } from "../system/errors.ts";
-import { notTracked } from "../system/git/state.ts";
+import { resultOfCommand } from "../core/step.ts";
+import { inputsOf } from "../freshness/fingerprint.ts";
+import { keyedDigest } from "../freshness/keyed_digest.ts";
+import type { Job } from "../jobs/job.ts";
+import { appendEntry } from "../store/journal.ts";
+import { NOTHING_CHANGED } from "../store/project_target.ts";
+import { traceSecrets } from "../store/secret_traces.ts";
+import { describeError, isSystemError, messageOf } from "../system/errors.ts";
 import { stopOf } from "../system/process/abort.ts";
-import type { Copy } from "../workspace/copy/copy.ts";
-import type { Baseline, OpenSession } from "./context.ts";
-import { runPreflight } from "./preflight.ts";
-import { SourceWatch } from "./source_watch.ts";
-
-export type Ready = { type: "ready"; setting: TurnSetting; leftOut?: LeftOut; protection?: Protection };
-
-type Readiness = Ready | { type: "failed"; result: FailedResult };
-
-export type Beginning = { start: Baseline; sources: SourceWatch; readiness: Readiness };
+import type { OpenSession } from "./context.ts";
+import { type Preflight, runPreflight } from "./preflight.ts";
+import { performSetup } from "./steps/check.ts";
 
 /** Work that is stopped often ends in a throw. */
 export function resultOfThrow(error: unknown, signal: AbortSignal): FailedResult {
@@ -26,85 +23,94 @@ export function resultOfThrow(error: unknown, signal: AbortSignal): FailedResult
   return { type: "crashed", message: messageOf(error), fix };
 }
 
-const failedBy = (error: unknown, { signal }: OpenSession): Readiness => ({
-  type: "failed",
-  result: resultOfThrow(error, signal),
-});
+export function describeMetric({ metric, redactor }: Job): string | undefined {
+  return metric && redactor.redact(`${metric.run} (${metric.better} is better)`);
+}
 
-/** Stores what `cf continue` needs, before anything can go wrong. */
-async function storeSetup(
-  { kind, job, needs, inherited, earlierRounds, active, recorder }: OpenSession,
-): Promise<void> {
-  if (kind !== "apply") return;
+function optionsOf(job: Job): StoredOptions {
+  return {
+    provider: job.agent.config.name,
+    ...job.agentChoice,
+    allowNetwork: job.sandbox.allowNetwork,
+    allowWrite: job.sandbox.allowWrite,
+    itemVariable: job.itemVariable,
+    holds: job.isolation === "hold",
+    rounds: job.roundsChoice,
+    metric: describeMetric(job),
+  };
+}
+
+/** It comes first, so that `cf continue` can go on from any session, and no copy is made that no journal names. */
+export async function openJournal({ job, needs, chain, active, recorder }: OpenSession, copy?: CopyRef): Promise<void> {
+  const { redactor } = job;
+  const traces = traceSecrets(redactor);
+  const secrets = new Map([...chain?.secrets ?? [], ...traces].map((trace) => [trace.digest, trace]));
+  appendEntry(active.files, {
+    type: "opened",
+    version: JOURNAL_VERSION,
+    options: optionsOf(job),
+    inputs: await inputsOf(job, keyedDigest({ createKey: true })),
+    needs: [...needs].map(([id, { session, summary }]) => ({ id, session, summary: redactor.redact(summary) })),
+    secrets: [...secrets.values()],
+    hasUntracedSecrets: traces.length < redactor.spellings.length,
+    heldBy: chain?.heldBy,
+    copy,
+  });
+  for (const step of chain?.steps ?? []) recorder.addStep(step);
+  if (chain?.conversation) recorder.note({ type: "progress", conversation: chain.conversation });
+}
+
+async function prepareWorkspace({ workspace, recorder, signal }: OpenSession): Promise<FailedResult | undefined> {
+  if (!workspace.isShared) recorder.emit({ type: "copy", stage: "copying" });
   try {
-    if (earlierRounds?.length) active.files.write("rounds", { rounds: earlierRounds });
-    if (inherited) active.files.write("conversation", inherited);
-    await saveSetup(job, active.files, { needs, copy: active.copyName });
+    await workspace.prepare(signal);
+    return undefined;
   } catch (error) {
-    recorder.warn(`what "cf continue" needs could not be stored: ${messageOf(error)}`);
+    signal.throwIfAborted();
+    const fix = `${NOTHING_CHANGED} Check that there is room for it at ${workspace.path}, or set XDG_STATE_HOME.`;
+    return { type: "crashed", message: `the copy could not be made: ${describeError(error)}`, fix };
   }
 }
 
-async function beginProtection(
-  { kind, job, workspace, active, unmended = {}, signal }: OpenSession,
-): Promise<Protection | undefined> {
-  if (kind !== "apply" || job.program.protect.length === 0) return undefined;
-  // The library for patterns takes a while to load.
-  const { Protection } = await import("./steps/protect.ts");
-  const protection = await Protection.begin(job, workspace.path, unmended, signal);
-  if (job.limits.attempts > 1) protection.keepOriginals(originalsIn(active.folder.scratch));
-  return protection;
-}
-
-async function prepareInPlace(session: OpenSession): Promise<Readiness> {
-  const preflight = await runPreflight(session);
-  return preflight.type === "failed" ? preflight : { ...preflight, protection: await beginProtection(session) };
-}
-
-async function beginInPlace(session: OpenSession): Promise<Beginning> {
-  const { active, workspace, signal } = session;
-  // The first two wait for other processes, so all are done at once.
-  const [start, readiness, sources] = await Promise.all([
-    workspace.checkpoint(active.folder.scratch, signal),
-    prepareInPlace(session).catch((error) => failedBy(error, session)),
-    SourceWatch.begin(session),
-    storeSetup(session),
-  ]);
-  return { start, sources, readiness };
-}
-
-async function prepareCopy(session: OpenSession, copy: Copy): Promise<Readiness> {
-  const { fillCopy, setUpCopy, takeOverHeld } = await import("./isolation/prepare.ts");
-  const filled = await fillCopy(session, copy);
-  if (filled.type === "failed") return filled;
+/** What the setup commands change is not the session's work, so the watch starts after them. */
+async function setUpAndWatch(session: OpenSession): Promise<Preflight> {
+  const { job, workspace, recorder, signal } = session;
+  const commands = workspace.isShared ? [] : job.program.setup;
+  if (commands.length === 0) {
+    // Both wait for other processes, so they are done at once.
+    const [preflight, watching] = await Promise.allSettled([runPreflight(session), workspace.startWatching(signal)]);
+    if (preflight.status === "rejected") throw preflight.reason;
+    if (watching.status === "rejected") throw watching.reason;
+    return preflight.value;
+  }
   const preflight = await runPreflight(session);
   if (preflight.type === "failed") return preflight;
-  const setUp = await setUpCopy(session, copy, preflight.setting.policy);
-  if (setUp.type === "failed") return setUp;
-  // This comes first, so that held work is judged by the project's protected files too.
-  const protection = await beginProtection(session);
-  return { ...preflight, protection, leftOut: await takeOverHeld(session, copy) };
-}
-
-async function beginInCopy(session: OpenSession, copy: Copy): Promise<Beginning> {
-  // The sources are read first, so that an edit which the copy has missed makes the program out of date.
-  const [sources] = await Promise.all([SourceWatch.begin(session), storeSetup(session)]);
-  const readiness = await prepareCopy(session, copy).catch((error) => failedBy(error, session));
-  return { start: { type: "copy", copy }, sources, readiness };
-}
-
-/** For a session that is only there to be recorded. */
-export async function failToBegin(session: OpenSession, result: FailedResult): Promise<Beginning> {
-  const [sources] = await Promise.all([SourceWatch.begin(session), storeSetup(session)]);
-  return { start: notTracked("the session did not get so far"), sources, readiness: { type: "failed", result } };
-}
-
-export function begin(session: OpenSession): Promise<Beginning> {
-  const { job, copy, workspace: { git }, signal } = session;
-  // An isolated session never falls back on working in place.
-  if (job.isolation !== null && git.type === "not_tracked") {
-    const result = resultOfThrow(new Error(`working in a copy needs git: ${git.reason}`), signal);
-    return failToBegin(session, { ...result, fix: `Check that "git status" works here.` });
+  for (const command of commands) {
+    const step = await performSetup(session, preflight.setting.policy, command);
+    recorder.addStep(step);
+    if (!step.check.passed || step.interruption) return { type: "failed", result: resultOfCommand(step) };
   }
-  return copy ? beginInCopy(session, copy) : beginInPlace(session);
+  await workspace.startWatching(signal);
+  return preflight;
+}
+
+/** It may throw. */
+export async function begin(session: OpenSession): Promise<Preflight> {
+  const { kind, job, workspace, recorder } = session;
+  // An isolated session never falls back on working in place.
+  if (job.isolation !== null && workspace.git.type === "not_tracked") {
+    const message = `working in a copy needs git: ${workspace.git.reason}`;
+    return { type: "failed", result: { type: "crashed", message, fix: `Check that "git status" works here.` } };
+  }
+  const failure = await prepareWorkspace(session);
+  const preflight: Preflight = failure ? { type: "failed", result: failure } : await setUpAndWatch(session);
+  if (preflight.type === "failed") return preflight;
+
+  // This comes before a take-over, so that held work is judged by the project's protected files too.
+  if (kind === "apply" && job.program.protect.length > 0) {
+    recorder.addStep(await (await import("./steps/protect.ts")).performProtectStart(session));
+  }
+  if (!workspace.isShared) await (await import("./steps/land.ts")).beginWork(session);
+  recorder.addStep({ type: "ready" });
+  return preflight;
 }

@@ -1,125 +1,121 @@
 // Recording a session, whatever happened in it.
 import type { ChangeRecord } from "../core/changes.ts";
 import type { OutcomeEvent } from "../core/events.ts";
+import { redactMessage } from "../core/redact.ts";
 import type { Result } from "../core/result.ts";
-import { describeGain, type Round } from "../core/rounds.ts";
+import { describeGain } from "../core/rounds.ts";
 import { roundsOf, type Step, summaryOf } from "../core/step.ts";
-import type { Protection } from "./steps/protect.ts";
 import { saveFingerprint, type Stamps } from "../freshness/fingerprint.ts";
+import { findWorkOf } from "../freshness/taken_back.ts";
+import { sourceSetOf } from "../jobs/sources.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
+import { readSessionById } from "../store/journal.ts";
 import { messageOf } from "../system/errors.ts";
 import { forceSignalOf, neverAborted } from "../system/process/abort.ts";
-import { changesSoFar } from "./changes.ts";
-import type { Baseline, OpenSession } from "./context.ts";
-import type { CopyEnding } from "./isolation/land.ts";
+import { InPlace } from "../workspace/in_place.ts";
+import { changesSoFar, storeInPlace } from "./changes.ts";
+import { type OpenSession, refuseIfStranded } from "./context.ts";
 import type { SourceWatch } from "./source_watch.ts";
-import { storeChanges } from "./store_changes.ts";
 import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice, withWayToGoOn } from "./warnings.ts";
 
-/** What a session has done. It has a `policy` if it got past its preflight. */
-export type SessionWork = {
-  start: Baseline;
-  sources: SourceWatch;
-  policy?: SandboxPolicy;
-  /** Whether held work that it was to take over did not fit the project. */
-  hasLeftOut?: boolean;
-  protection?: Protection;
-  steps: readonly Step[];
-  result: Result;
-};
+/** What a session has come to. It has a `policy` if it got past its preflight, and `sources` if it has read them. */
+export type Ending = { result: Result; sources?: SourceWatch; policy?: SandboxPolicy };
 
-async function storeFinalChanges(session: OpenSession, { start, steps }: SessionWork): Promise<ChangeRecord> {
-  if (start.type === "copy") {
-    const { holdAtEnd } = await import("./isolation/land.ts");
-    return await holdAtEnd(session, start.copy, steps);
-  }
-  // A stopped session gets its change record too. Only a second Ctrl+C gives up on it.
-  return storeChanges(
-    session,
-    await changesSoFar(session, start, steps, forceSignalOf(session.signal) ?? neverAborted()),
-  );
-}
+/** A stopped session gets its change record too. Only a second Ctrl+C gives up on it. */
+const forceSignal = ({ signal }: OpenSession): AbortSignal => forceSignalOf(signal) ?? neverAborted();
 
-async function endAnyCopy(session: OpenSession, { start, policy, hasLeftOut }: SessionWork): Promise<CopyEnding> {
-  if (start.type !== "copy") return {};
-  const { endCopy } = await import("./isolation/land.ts");
-  return await endCopy(session, start.copy, policy !== undefined && !hasLeftOut);
+async function storeWork(session: OpenSession): Promise<ChangeRecord> {
+  const signal = forceSignal(session);
+  if (session.workspace.isShared) return storeInPlace(session, await changesSoFar(session, signal));
+  return await (await import("./steps/land.ts")).holdAtEnd(session, signal);
 }
 
 /** The work tree that a plan was made for. An apply's fingerprint has none, and neither has a plan's without git. */
-async function listPlannedTree(
-  { kind, workspace }: OpenSession,
-  start: Baseline,
-): Promise<Stamps | undefined> {
-  if (kind !== "plan" || start.type !== "checkpoint") return undefined;
-  const listing = await workspace.listFiles(start, neverAborted());
+async function listPlannedTree({ kind, workspace }: OpenSession): Promise<Stamps | undefined> {
+  if (kind !== "plan" || !(workspace instanceof InPlace)) return undefined;
+  const listing = await workspace.listFiles(neverAborted());
   return listing.type === "listing" ? listing.stamps : undefined;
 }
 
-async function storeFingerprint(session: OpenSession, work: SessionWork, record: ChangeRecord): Promise<void> {
+async function storeFingerprint(session: OpenSession, watch: SourceWatch, record: ChangeRecord): Promise<void> {
   const { job, needs, active, recorder } = session;
   try {
-    const sources = await work.sources.conclude(session, work.steps, record);
+    const sources = await watch.conclude(session, record);
     if (sources.type === "cut_short") {
       recorder.warn("the sources were not read to the end, so the program stays out of date");
     }
-    const tree = await listPlannedTree(session, work.start);
-    await saveFingerprint(job, active.files, { needs, sources, tree });
+    await saveFingerprint(job, active.files, { needs, sources, tree: await listPlannedTree(session) });
   } catch (error) {
     recorder.warn(`the snapshots could not be stored: ${messageOf(error)}`);
   }
 }
 
-/** In a copy, the next session sees such changes in the held work. */
-async function storeUnmended({ active, copy, signal }: OpenSession, { protection }: SessionWork): Promise<void> {
-  if (!protection || copy) return;
-  try {
-    active.files.write("unmended", await protection.listUnmended(forceSignalOf(signal) ?? neverAborted()));
-  } catch {
-    // The session has failed already, and must still be recorded.
+/** A success that found nothing left to do is undone with the earlier changes that had done it. */
+async function findBasis({ kind, project, preview }: OpenSession, record: ChangeRecord): Promise<string | undefined> {
+  const earlier = preview.drift?.session_id;
+  if (kind !== "apply" || !earlier || record.files.length + record.unreported.length + record.untracked.length > 0) {
+    return undefined;
   }
+  const work = await findWorkOf(project.store, readSessionById(project.store, earlier)).catch(() => undefined);
+  return work?.isTakenBack === false ? work.id : undefined;
+}
+
+async function noteProtectedFiles(session: OpenSession): Promise<void> {
+  const { project, job, active, recorder } = session;
+  if (!recorder.steps.some(({ type }) => type === "protect_start")) return;
+  const { takeLastLook } = await import("./steps/protect.ts");
+  const looker = {
+    store: project.store,
+    active,
+    redactor: job.redactor,
+    steps: recorder.steps,
+    set: sourceSetOf(project.root, job, "protect"),
+  };
+  await takeLastLook(looker, forceSignal(session));
 }
 
 /** With a metric, no one round speaks for the session. */
-function summarize(steps: readonly Step[], rounds: readonly Round[]): string | undefined {
+function summarize(steps: readonly Step[]): string | undefined {
+  const rounds = roundsOf(steps);
   const gain = describeGain(rounds);
   if (gain === undefined) return summaryOf(steps);
   const kept = rounds.filter(({ outcome }) => outcome === "kept");
   return [gain, ...kept.map(({ round, note, message }) => `- Round ${round} (${note}): ${message}`)].join("\n");
 }
 
-export async function finishSession(session: OpenSession, work: SessionWork): Promise<OutcomeEvent> {
-  const { job, active, protocol, recorder } = session;
-  const { redactor } = job;
-  const [record, advisedResult] = await Promise.all([
-    storeFinalChanges(session, work),
-    withVersionAdvice(session, withWayToGoOn(session, work.result)),
-    work.policy && warnOfStaleFiles(session, work.policy, work.steps),
+export async function finishSession(session: OpenSession, ending: Ending): Promise<OutcomeEvent> {
+  const { job, active, workspace, protocol, recorder } = session;
+  const { steps } = recorder;
+  refuseIfStranded(session);
+  const [changes, advised] = await Promise.all([
+    storeWork(session),
+    withVersionAdvice(session, withWayToGoOn(session, ending.result)),
+    ending.policy && warnOfStaleFiles(session, ending.policy, steps),
   ]);
   warnOfRedirectedGit(session);
+  const result = advised.type === "success" ? advised : redactMessage(advised, job.redactor);
+  const failed = result.type === "success" ? undefined : result;
+  const summary = summarize(steps);
 
-  const steps = redactor.redactAll(work.steps);
-  const result = redactor.redactAll(advisedResult);
-  const rounds = redactor.redactAll([...session.earlierRounds ?? [], ...roundsOf(steps)]);
-  const summary = summarize(steps, rounds);
   // The patches may not use the reserve up: it is for the small files from here on.
   active.folder.releaseReserve();
-  const output = summary ?? (result.type === "success" ? result.type : result.message);
-  recorder.tryToStore(() => active.files.write("summary", `${output}\n`));
-  recorder.tryToStore(() => protocol.copyTo(active.files, (text) => redactor.redact(text)));
-  if (result.type === "success") await storeFingerprint(session, work, record);
-  else await storeUnmended(session, work);
+  recorder.tryToStore(() => active.files.write("summary", `${summary ?? failed?.message ?? result.type}\n`));
+  recorder.tryToStore(() => protocol.copyTo(active.files, job.redactor.redact));
+  if (!failed) await storeFingerprint(session, ending.sources!, changes);
+  const restsOn = failed ? undefined : await findBasis(session, changes);
+  await noteProtectedFiles(session);
+  const copy = workspace.isShared ? undefined : await (await import("./steps/land.ts")).endWork(session);
 
-  const { landing, keptAt } = await endAnyCopy(session, work);
-  const outcome = await active.finish({ steps, result, changes: record, landing }, summary);
+  const outcome = await active.finish({ steps, result, changes, landing: copy?.landing, restsOn }, summary);
+  const rounds = roundsOf(steps);
   const event: OutcomeEvent = {
     type: "result",
     ...outcome,
     summary: summary ?? null,
     folder: active.files.folder,
-    copy: keptAt,
+    copy: copy?.keptAt,
     rounds: rounds.length > 0 ? rounds : undefined,
-    display: { failedCommand: active.files.findFailedCommand(outcome.result, outcome.error) },
+    display: { failedCommand: failed?.command },
   };
   recorder.emit(event);
   return event;

@@ -14,21 +14,31 @@ import { handoverSection, RESUMPTION, type WorkSoFar } from "../agent/prompts/go
 import { joinSections, type PromptPart } from "../agent/prompts/markdown.ts";
 import { reviewMessage, reviewReminderPrompt } from "../agent/prompts/reviewer.ts";
 import type { Message } from "../agent/request.ts";
-import { authorSteps, conversationOf, isTurnStep, roundsOf, type Step, stepsOfRound, summaryOf } from "../core/step.ts";
 import { describeWork } from "../agent/review.ts";
+import {
+  authorSteps,
+  conversationOf,
+  isTurnStep,
+  ownSteps,
+  roundsOf,
+  type Step,
+  stepsOfRound,
+  summaryOf,
+} from "../core/step.ts";
 import { changesSoFar } from "./changes.ts";
 import type { SessionContext } from "./context.ts";
 import type { AuthorAction, PlanAction, ReviewAction } from "./policies/policy.ts";
+import { lastRoundPlanned } from "./policies/rounds_policy.ts";
 
 async function findWorkSoFar(context: SessionContext, steps: readonly Step[]): Promise<WorkSoFar> {
-  const { record } = await changesSoFar(context, context.start, steps, context.signal);
+  const { record } = await changesSoFar(context);
   // An agent that was cut off has reported little. But beside another session, what is unreported may be that one's.
   const files = record.overlapped.length === 0 ? [...record.files, ...record.unreported] : record.files;
-  const lastWords = summaryOf(steps);
+
   return {
     files: files.map(({ path }) => path),
     commands: authorSteps(steps).findLast(({ turn }) => turn.commands.length > 0)?.turn.commands ?? [],
-    lastWords: lastWords && context.job.redactor.redact(lastWords),
+    lastWords: summaryOf(steps),
   };
 }
 
@@ -46,12 +56,9 @@ function promptOfCause({ job, setting }: SessionContext, { cause, access }: Auth
 }
 
 /** `context.job.agent` is the one that takes the turn. */
-async function messageForAuthor(
-  context: SessionContext,
-  steps: readonly Step[],
-  action: AuthorAction,
-): Promise<Message> {
-  const { job, setting, briefing, inherited } = context;
+async function messageForAuthor(context: SessionContext, action: AuthorAction): Promise<Message> {
+  const { job, setting, briefing, chain, recorder } = context;
+  const steps = stepsOfRound(recorder.steps);
   const { access, cause, isResumed } = action;
   const provider = job.agent.config.name;
   const first = applyMessage(job, setting, briefing, access);
@@ -59,7 +66,9 @@ async function messageForAuthor(
   const previous = authorSteps(steps).at(-1);
   const hasDoneNothing = authorSteps(steps).every(({ turn }) => turn.conversationId === undefined);
   if (cause.type === "start" && hasDoneNothing && (previous?.provider ?? provider) === provider) {
-    return inherited?.provider === provider ? openingMessage(job, setting, briefing, access) : first;
+    // Only the first round can go on in an earlier session's conversation.
+    const goesOn = chain?.conversation?.provider === provider && roundsOf(ownSteps(recorder.steps)).length === 0;
+    return goesOn ? openingMessage(job, setting, briefing, access) : first;
   }
   if (previous?.provider === provider) {
     // A turn that named its conversation has taken its message in.
@@ -76,32 +85,20 @@ async function messageForAuthor(
 }
 
 /** A later round gets the notes as the rounds before it have left them. */
-function briefingForRound({ job, briefing, earlierRounds = [] }: SessionContext, steps: readonly Step[]): Briefing {
+function briefingForRound({ job, briefing, recorder: { steps } }: SessionContext): Briefing {
   const round = steps.findLast((step) => step.type === "round_start")?.round;
   if (round === undefined) return briefing;
   const memory = authorSteps(steps).findLast(({ report }) => report.memory !== undefined)?.report.memory ??
     briefing.memory;
-  const of = (earlierRounds.at(-1)?.round ?? 0) + job.limits.rounds!;
-  return {
-    ...briefing,
-    memory,
-    rounds: { round, of, played: job.redactor.redactAll([...earlierRounds, ...roundsOf(steps)]) },
-  };
+  return { ...briefing, memory, rounds: { round, of: lastRoundPlanned(job, steps), played: roundsOf(steps) } };
 }
 
-export function authorMessage(context: SessionContext, steps: readonly Step[], action: AuthorAction): Promise<Message> {
+export function authorMessage(context: SessionContext, action: AuthorAction): Promise<Message> {
   const job = { ...context.job, agent: action.agent };
-  // Only the first round can go on in an earlier session's conversation.
-  const inherited = roundsOf(steps).length === 0 ? context.inherited : undefined;
-  const briefing = briefingForRound(context, steps);
-  return messageForAuthor({ ...context, job, inherited, briefing }, stepsOfRound(steps), action);
+  return messageForAuthor({ ...context, job, briefing: briefingForRound(context) }, action);
 }
 
-export function plannerMessage(
-  { job, briefing }: SessionContext,
-  steps: readonly Step[],
-  { agent }: PlanAction,
-): Message {
+export function plannerMessage({ job, briefing, recorder: { steps } }: SessionContext, { agent }: PlanAction): Message {
   const first = planMessage({ ...job, agent }, briefing);
   const conversation = conversationOf(steps, agent.config.name);
   return conversation === undefined ? first : followUp(first, RESUMPTION, conversation);
@@ -109,17 +106,11 @@ export function plannerMessage(
 
 export async function reviewerMessage(
   context: SessionContext,
-  steps: readonly Step[],
   action: ReviewAction,
 ): Promise<Message> {
-  const { job, needs } = context;
+  const { job, needs, recorder: { steps } } = context;
   const { cause, isResumed } = action;
-  const summary = job.redactor.redact(summaryOf(steps) ?? "");
-  const first = reviewMessage(
-    job,
-    needs,
-    describeWork(summary, await changesSoFar(context, context.start, steps, context.signal)),
-  );
+  const first = reviewMessage(job, needs, describeWork(summaryOf(steps) ?? "", await changesSoFar(context)));
   if (cause.type === "reminder") return followUp(first, reviewReminderPrompt(cause.message), cause.conversation);
   const conversation = isResumed ? steps.findLast(isTurnStep)?.turn.conversationId : undefined;
   return conversation === undefined ? first : followUp(first, RESUMPTION, conversation);

@@ -1,9 +1,9 @@
 // Finding what would stop a session, before any token is spent.
 import { buildRequest, noMessage, type TurnSetting } from "../agent/request.ts";
 import { providerFailed } from "../agent/turn.ts";
+import { probeCheckSandbox } from "../commands/run.ts";
 import { type FailedResult, resultOfInterruption, resultOfStop } from "../core/result.ts";
 import { firstAccess } from "../core/sandbox_mode.ts";
-import { probeCheckSandbox } from "../commands/run.ts";
 import { findReviewer, workersOf } from "../jobs/job.ts";
 import { commandsOf } from "../program/program.ts";
 import { inFullAccess } from "../providers/errors.ts";
@@ -11,21 +11,27 @@ import type { Readiness, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { holdPlaceholders } from "../sandbox/placeholders.ts";
 import { planSandbox } from "../sandbox/policy.ts";
+import { Store } from "../store/layout.ts";
 import { messageOf } from "../system/errors.ts";
 import { stopOf } from "../system/process/abort.ts";
-import type { OpenSession } from "./context.ts";
+import type { WorkspaceInfo } from "../workspace/workspace.ts";
+import type { ApprovedJob, OpenSession } from "./context.ts";
 
 export type Preflight = { type: "ready"; setting: TurnSetting } | { type: "failed"; result: FailedResult };
 
 type ProbeResult = Extract<Readiness, { type: "ready" }> | { type: "failed"; result: FailedResult };
 
 /** The setting as it will be if every probe goes well. */
-function planSetting({ project, job, active, protocol, workspace }: OpenSession): TurnSetting {
+export function planSetting(
+  { project, job }: ApprovedJob,
+  workspace: WorkspaceInfo,
+  { id, scratch }: { id: string; scratch: string },
+): TurnSetting {
   return {
-    sessionId: active.id,
+    sessionId: id,
     workspace,
-    protocolFolder: protocol.path,
-    scratch: active.folder.scratch,
+    protocolFolder: new Store(workspace.path).protocolFolder(id),
+    scratch,
     policy: planSandbox(project, workspace, job.sandbox),
     ownLoopback: true,
     hasWriteFence: true,
@@ -75,7 +81,8 @@ async function probeChecks({ kind, job, workspace, signal }: OpenSession): Promi
 }
 
 export async function runPreflight(session: OpenSession): Promise<Preflight> {
-  const setting = planSetting(session);
+  const { workspace, active } = session;
+  const setting = planSetting(session, workspace, { id: active.id, scratch: active.folder.scratch });
   const agentProbes = requestsToProbe(session, setting).map((request) => probeAgent(session, setting, request));
   const probes = await Promise.all([...agentProbes, probeChecks(session)]);
 

@@ -1,17 +1,23 @@
-// The one way out of a session. What passes through is redacted, then stored, traced and shown.
+// The one way out of a session: what passes through is put in the journal, traced and shown. It redacts activities,
+// notices and reported paths, and takes all else for redacted.
 import type { TurnProgress } from "../agent/turn.ts";
+import { type Activity, type FileChange, OpenActivities } from "../core/activity.ts";
 import { type Block, describeBlock, distinctBlocks } from "../core/block.ts";
 import type { Emit, EventBody } from "../core/events.ts";
-import { type Activity, type FileChange, OpenActivities } from "../core/activity.ts";
+import type { JournalEntry } from "../core/journal.ts";
+import { redactActivity, redactMessage, redactPaths } from "../core/redact.ts";
 import { workIn } from "../core/report_writing.ts";
-import { blocksOf, type Step } from "../core/step.ts";
+import { blocksOf, isTurnStep, type Step } from "../core/step.ts";
 import { addressOf, type Job } from "../jobs/job.ts";
-import type { SessionFiles, TraceWriter } from "../store/session_files.ts";
+import type { ActiveSession } from "../store/active_session.ts";
+import { appendEntry } from "../store/journal.ts";
+import type { TraceWriter } from "../store/session_files.ts";
 import { messageOf } from "../system/errors.ts";
 
 export type Stored<T> = { type: "stored"; value: T } | { type: "lost" };
 
 export class Recorder implements Disposable {
+  readonly #steps: Step[] = [];
   readonly #trace: TraceWriter | undefined;
   /** When each activity in progress began. */
   readonly #startTimes = new OpenActivities<number>();
@@ -19,14 +25,20 @@ export class Recorder implements Disposable {
   #hasWarnedOfLoss = false;
   #shownBlocks: Block[] = [];
 
-  constructor(private readonly job: Job, private readonly files: SessionFiles, private readonly show: Emit) {
+  constructor(private readonly job: Job, private readonly active: ActiveSession, private readonly show: Emit) {
     if (job.trace === "off") return;
-    const opened = this.tryToStore(() => files.openTrace());
+    const opened = this.tryToStore(() => active.files.openTrace());
     if (opened.type === "stored") this.#trace = opened.value;
+  }
+
+  /** The steps so far, those of the sessions that it continues first. */
+  get steps(): readonly Step[] {
+    return this.#steps;
   }
 
   /** Stores something that the session can do without. A full disk must not end work that is being paid for. */
   tryToStore<T>(write: () => T): Stored<T> {
+    if (this.active.isStranded) return { type: "lost" };
     try {
       return { type: "stored", value: write() };
     } catch (error) {
@@ -39,50 +51,60 @@ export class Recorder implements Disposable {
     }
   }
 
-  emit(body: EventBody, rawLine?: string): void {
-    this.#send(this.job.redactor.redactAll(body), rawLine);
-  }
-
   inform(message: string): void {
-    this.emit({ type: "notice", level: "info", message });
+    this.addProgress({ type: "notice", level: "info", message });
   }
 
   warn(message: string): void {
-    this.emit({ type: "notice", level: "warning", message });
+    this.addProgress({ type: "notice", level: "warning", message });
   }
 
   addProgress(progress: TurnProgress, rawLine?: string): void {
-    if (progress.type === "notice") this.emit(progress, rawLine);
+    if (progress.type === "notice") this.emit(redactMessage(progress, this.job.redactor), rawLine);
     else if (progress.type === "started") this.#startActivity(progress.item, rawLine);
     else this.#completeActivity(progress.item, rawLine);
   }
 
   /** Stores the step, and says what the sandbox blocked in it, unless an earlier step was blocked in the same way. */
   addStep(step: Step): void {
-    this.tryToStore(() => this.files.addStep(this.job.redactor.redactAll(step)));
-    if (step.type === "author") this.#noteReported(this.job.redactor.redactAll(step.report.files));
+    this.#steps.push(step);
+    this.note(this.#withRedactedPaths(step));
+    if (step.type === "author") this.#noteReported(redactPaths(step.report.files, this.job.redactor));
     const blocks = distinctBlocks([...this.#shownBlocks, ...blocksOf([step])]);
     for (const block of blocks.slice(this.#shownBlocks.length)) this.warn(describeBlock(block));
     this.#shownBlocks = blocks;
   }
 
+  /** Adds an entry to the journal, if there is room for it. */
+  note(entry: JournalEntry): void {
+    this.tryToStore(() => appendEntry(this.active.files, entry));
+  }
+
+  #withRedactedPaths(step: Step): Step {
+    if (!isTurnStep(step)) return step;
+    const { redactor } = this.job;
+    const turn = { ...step.turn, fileChanges: redactPaths(step.turn.fileChanges, redactor) };
+    if (step.type !== "author") return { ...step, turn };
+    return { ...step, turn, report: { ...step.report, files: redactPaths(step.report.files, redactor) } };
+  }
+
   #noteReported(changes: FileChange[]): void {
-    if (changes.length > 0) this.tryToStore(() => this.files.addReported(changes.map(({ path }) => path)));
+    if (changes.length > 0) this.note({ type: "progress", reported: changes.map(({ path }) => path) });
   }
 
   #startActivity(item: Activity, rawLine: string | undefined): void {
     // An activity may be started again with more known of it.
     if (!this.#startTimes.has(item.id)) this.#startTimes.set(item.id, performance.now());
-    this.emit({ type: "item_started", item }, rawLine);
+    this.emit({ type: "item_started", item: redactActivity(item, this.job.redactor) }, rawLine);
   }
 
   #completeActivity(unredacted: Activity, rawLine: string | undefined): void {
     const startedAt = this.#startTimes.take(unredacted.id);
-    const item = this.job.redactor.redactAll(unredacted);
+    const item = redactActivity(unredacted, this.job.redactor);
     if (!item.failed) this.#noteReported(item.changes ?? []);
     const isMessage = item.kind === "text" || item.kind === "reasoning";
     if (isMessage && !item.text.trim()) return;
-    this.#send({
+    this.emit({
       type: "item_completed",
       item,
       file: this.#storeActivity(item),
@@ -94,14 +116,14 @@ export class Recorder implements Disposable {
   /** Returns the path of the activity's file. Only messages and commands have one. */
   #storeActivity({ kind, text, output = "" }: Activity): string | undefined {
     if (kind !== "text" && kind !== "reasoning" && kind !== "command") return undefined;
+    const { files } = this.active;
     const stored = this.tryToStore(() =>
-      kind === "command" ? this.files.addCommand("commands", text, output) : this.files.addMessage(kind, text)
+      kind === "command" ? files.addCommand("commands", text, output) : files.addMessage(kind, text)
     );
     return stored.type === "stored" ? stored.value : undefined;
   }
 
-  /** `body` is redacted already. */
-  #send(body: EventBody, rawLine: string | undefined): void {
+  emit(body: EventBody, rawLine?: string): void {
     const { trace: level, redactor } = this.job;
     const event = { ...body, ...addressOf(this.job) };
     const trace = this.#trace;

@@ -1,95 +1,114 @@
 // A session: a policy picks each step from those before it, until it picks a result. Whatever happens is recorded.
-import type { Emit, OutcomeEvent } from "../core/events.ts";
-import type { SessionStart } from "../core/outcome.ts";
-import { type Result, resultOfStop } from "../core/result.ts";
-import { roundsOf, type Step } from "../core/step.ts";
+import type { LeftOut } from "../agent/prompts/going_on.ts";
+import type { TurnSetting } from "../agent/request.ts";
 import type { Computation } from "../commands/compute_values.ts";
-import { Budget, findOverrun } from "./budget.ts";
+import { workOutValues } from "../commands/values.ts";
+import type { Emit, OutcomeEvent } from "../core/events.ts";
+import type { CopyRef } from "../core/journal.ts";
+import type { SessionStart } from "../core/outcome.ts";
+import { type FailedResult, type Result, resultOfStop } from "../core/result.ts";
 import { ActiveSession } from "../store/active_session.ts";
+import { readSessionById } from "../store/journal.ts";
+import { Store } from "../store/layout.ts";
 import { readMemory } from "../store/memory.ts";
 import { ProtocolFolder } from "../store/protocol_folder.ts";
+import { placeCopy } from "../store/state_folder.ts";
+import { findOperationInProgress, readPosition } from "../system/git/position.ts";
 import { stopAfter, stopOf } from "../system/process/abort.ts";
-import { openInPlace } from "../workspace/in_place.ts";
-import { begin, type Beginning, failToBegin, type Ready, resultOfThrow } from "./begin.ts";
-import type { Baseline, Batch, OpenSession, SessionContext, SessionOrder } from "./context.ts";
+import { InPlace } from "../workspace/in_place.ts";
+import { lookAtProject, type Workspace } from "../workspace/workspace.ts";
+import { begin, openJournal, resultOfThrow } from "./begin.ts";
+import { Budget, findOverrun } from "./budget.ts";
+import { type ApprovedJob, type Batch, type OpenSession, refuseIfStranded, type SessionContext } from "./context.ts";
 import { finishSession } from "./finish.ts";
 import { perform } from "./perform.ts";
 import { policyFor } from "./policies/choose.ts";
 import { hasGained } from "./policies/metric_policy.ts";
-import type { Conditions } from "./policies/policy.ts";
 import { Recorder } from "./recorder.ts";
-import type { SourceWatch } from "./source_watch.ts";
-import { workOutValues } from "./values.ts";
+import { SourceWatch } from "./source_watch.ts";
 
 /** The least time that a session gets to land its best state in, after its own has run out. */
 const LEAST_OVERTIME_MS = 10 * 60_000;
 
-type Run = { steps: Step[]; result: Result };
-
-function conditionsOf({ usageLimits, budgets, earlierRounds = [], held }: SessionContext): Conditions {
-  const hasBest = held !== undefined && earlierRounds.some(({ outcome }) => outcome === "kept");
-  const earlier = { lastRound: earlierRounds.at(-1)?.round ?? 0, hasBest };
-  return { ...usageLimits.at(Date.now()), overrun: findOverrun(budgets), earlier };
-}
-
-/** The only loop of a session, and the only owner of its steps. With `overtimeAfter`, it goes on from those. */
-async function runSteps(context: SessionContext, sources: SourceWatch, overtimeAfter?: Step[]): Promise<Run> {
-  const policy = policyFor(context.kind, context.job);
-  const steps = [...overtimeAfter ?? []];
+/** The only loop of a session. */
+async function runSteps(context: SessionContext, sources: SourceWatch): Promise<Result> {
+  const { kind, job, recorder, usageLimits, budgets, signal } = context;
+  const policy = policyFor(kind, job);
   try {
     while (true) {
-      const action = policy(context.job, steps, { ...conditionsOf(context), isOvertime: overtimeAfter !== undefined });
+      refuseIfStranded(context);
+      const action = policy(job, recorder.steps, { ...usageLimits.at(Date.now()), overrun: findOverrun(budgets) });
       // A result that was reached stands, even if a stop has come since. So does a round's.
-      if (action.type === "finish") return { steps, result: action.result };
-      const stop = action.type === "round_end" ? undefined : stopOf(context.signal);
-      if (stop) return { steps, result: resultOfStop(stop) };
-      const step = await perform(context, steps, action);
-      steps.push(step);
-      context.recorder.addStep(step);
+      if (action.type === "finish") return action.result;
+      const stop = action.type === "round_end" ? undefined : stopOf(signal);
+      if (stop) return resultOfStop(stop);
+      const step = await perform(context, action);
+      recorder.addStep(step);
+      if (step.type === "round_end") await context.rounds!.afterEnd(context, step);
       await sources.lookAfter(step);
     }
   } catch (error) {
-    return { steps, result: resultOfThrow(error, context.signal) };
+    return resultOfThrow(error, signal);
   }
 }
 
 /** The time limit ends the rounds of a metric, and must not cost what they have gained. */
-function deservesOvertime(context: SessionContext, { steps, result }: Run): boolean {
+function deservesOvertime({ job, recorder, signal }: SessionContext, result: Result): boolean {
   const mayHaveGained = result.type === "timeout" || result.type === "success";
-  const isOutOfTime = mayHaveGained && stopOf(context.signal)?.type === "timeout";
-  return isOutOfTime && context.job.metric !== undefined && roundsOf(steps).length > 0 &&
-    hasGained(steps, conditionsOf(context));
+  const isOutOfTime = mayHaveGained && stopOf(signal)?.type === "timeout";
+  return isOutOfTime && job.metric !== undefined && hasGained(job.metric, recorder.steps);
 }
 
-async function makeContext(session: OpenSession, start: Baseline, readiness: Ready): Promise<SessionContext> {
+/** The held changes that no longer fit the project, and that no session since has made again. */
+function findLeftOut({ project, recorder }: OpenSession): LeftOut | undefined {
+  const takeOvers = recorder.steps.filter((step) => step.type === "take_over").filter(({ conflicts }) =>
+    conflicts.length > 0
+  );
+  if (takeOvers.length === 0) return undefined;
+  const patches = takeOvers.flatMap(({ from }) => readSessionById(project.store, from)?.files.path("patch") ?? []);
+  return { paths: [...new Set(takeOvers.flatMap(({ conflicts }) => conflicts))], patch: patches.join(" and ") };
+}
+
+async function makeContext(session: OpenSession, setting: TurnSetting): Promise<SessionContext> {
   const { kind, project, job, preview, needs } = session;
-  const { setting, leftOut, protection } = readiness;
   const memory = job.program.memory ? readMemory(project.store, job.key) : "";
   const hasRounds = kind === "apply" && job.limits.rounds !== undefined;
-  const rounds = hasRounds ? new (await import("./rounds/keeper.ts")).Keeper() : undefined;
-  return { ...session, start, setting, protection, rounds, briefing: { preview, needs, memory, leftOut } };
+  const rounds = hasRounds ? new (await import("./steps/round.ts")).Keeper() : undefined;
+  return { ...session, setting, rounds, briefing: { preview, needs, memory, leftOut: findLeftOut(session) } };
 }
 
-async function workAndFinish(session: OpenSession, { start, sources, readiness }: Beginning): Promise<OutcomeEvent> {
-  if (readiness.type === "failed") {
-    return await finishSession(session, { start, sources, steps: [], result: readiness.result });
+type Beginning = { type: "ready"; context: SessionContext; sources: SourceWatch } | {
+  type: "failed";
+  result: FailedResult;
+};
+
+/** With a `failure`, the session is only there to be recorded. */
+async function tryToBegin(session: OpenSession, copy: CopyRef | undefined, failure?: FailedResult): Promise<Beginning> {
+  try {
+    await openJournal(session, copy);
+    if (failure) return { type: "failed", result: failure };
+    // The sources are read first, so that an edit which a copy has missed makes the program out of date.
+    const sources = await SourceWatch.begin(session);
+    const preflight = await begin(session);
+    if (preflight.type === "failed") return preflight;
+    return { type: "ready", context: await makeContext(session, preflight.setting), sources };
+  } catch (error) {
+    return { type: "failed", result: resultOfThrow(error, session.signal) };
   }
-
-  const context = await makeContext(session, start, readiness);
-  const { setting, leftOut, protection } = readiness;
-  const work = { start, sources, protection, policy: setting.policy, hasLeftOut: leftOut !== undefined };
-  const run = await runSteps(context, sources);
-  if (!deservesOvertime(context, run)) return await finishSession(session, { ...work, ...run });
-
-  using overtime = stopAfter(session.commandSignal, Math.max(LEAST_OVERTIME_MS, session.job.limits.timeoutMs));
-  const { signal } = overtime;
-  // A check that the limit broke off is run again.
-  const steps = run.steps.filter((step) => step.type !== "check" || step.interruption?.type !== "stopped");
-  const landing = await runSteps({ ...context, signal }, sources, steps);
-  return await finishSession({ ...session, signal }, { ...work, ...landing });
 }
 
-function startOf({ kind, job, preview }: SessionOrder): SessionStart {
+async function workAndFinish(context: SessionContext, sources: SourceWatch): Promise<OutcomeEvent> {
+  const ending = { sources, policy: context.setting.policy };
+  const result = await runSteps(context, sources);
+  if (!deservesOvertime(context, result)) return await finishSession(context, { ...ending, result });
+
+  using limit = stopAfter(context.commandSignal, Math.max(LEAST_OVERTIME_MS, context.job.limits.timeoutMs));
+  const inOvertime = { ...context, signal: limit.signal, pause: limit.pause };
+  context.recorder.addStep({ type: "overtime" });
+  return await finishSession(inOvertime, { ...ending, result: await runSteps(inOvertime, sources) });
+}
+
+function startOf({ kind, job, preview }: ApprovedJob): SessionStart {
   return {
     kind,
     program_id: job.program.id,
@@ -104,42 +123,63 @@ function startOf({ kind, job, preview }: SessionOrder): SessionStart {
   };
 }
 
-type Place = Pick<OpenSession, "workspace" | "copy" | "protocol">;
-
-async function choosePlace(order: SessionOrder, active: ActiveSession, signal: AbortSignal): Promise<Place> {
-  const workspace = await openInPlace(order.project.root, signal);
-  if (order.job.isolation === null || workspace.git.type !== "usable") return { workspace, protocol: active.protocol };
+/** Nothing is written yet. `scratch` is the session's folder for working files. */
+export async function planWorkspace(
+  { project, job, chain }: ApprovedJob,
+  { id, scratch }: { id: string; scratch: string },
+  signal: AbortSignal,
+): Promise<{ workspace: Workspace; copy?: CopyRef }> {
+  const place = await lookAtProject(project.root, signal);
+  const { git } = place;
+  if (job.isolation === null || git.type !== "usable") return { workspace: new InPlace(place, scratch) };
   // Most sessions work in place, and should not pay for loading this.
-  const { planCopy } = await import("./isolation/prepare.ts");
-  const copy = planCopy(order, workspace.git, active);
-  return { workspace: copy.workspace, copy, protocol: new ProtocolFolder(copy.store, active.id, () => true) };
+  const { Copy } = await import("../workspace/copy/copy.ts");
+  const { head } = readPosition(git.repository, git.settings);
+  const copy = {
+    ...placeCopy(project.root, chain?.copyName ?? id),
+    head,
+    operation: findOperationInProgress(git.repository),
+  };
+  return { workspace: new Copy(project.root, git, copy.folder, id), copy };
 }
 
 /** Throws only if the store cannot be written to. */
 export async function runSession(
-  approved: SessionOrder,
+  given: ApprovedJob,
   batch: Batch,
   signal: AbortSignal,
   emit: Emit,
 ): Promise<OutcomeEvent> {
-  using limit = stopAfter(signal, approved.job.limits.timeoutMs);
-  const hasSources = approved.job.variables.some(({ source }) => source);
+  using limit = stopAfter(signal, given.job.limits.timeoutMs);
+  const hasSources = given.job.variables.some(({ source }) => source);
   const { job, failure }: Computation = hasSources
-    ? await workOutValues(approved, limit.signal, emit)
-    : { job: approved.job };
-  const order = { ...approved, job };
-  const traits = { hasSecrets: job.redactor.hasSecrets, copy: order.copyName };
-  using active = await ActiveSession.begin(order.project.store, startOf(order), traits);
-  using recorder = new Recorder(job, active.files, emit);
+    ? await workOutValues(given.project, given.job, limit.signal, emit)
+    : { job: given.job };
+  const approved = { ...given, job };
+  using active = await ActiveSession.begin(given.project.store, startOf(approved), {
+    hasSecrets: job.redactor.hasSecrets,
+  });
+  using recorder = new Recorder(job, active, emit);
+  const { workspace, copy } = await planWorkspace(
+    approved,
+    { id: active.id, scratch: active.folder.scratch },
+    limit.signal,
+  );
   const session: OpenSession = {
-    ...order,
-    ...await choosePlace(order, active, limit.signal),
+    ...approved,
     active,
     recorder,
+    workspace,
+    protocol: workspace.isShared
+      ? active.protocol
+      : new ProtocolFolder(new Store(workspace.path), active.id, () => true),
     budgets: [batch.budget, new Budget(job.limits.spending, "session")],
     usageLimits: batch.usageLimits,
     signal: limit.signal,
     commandSignal: signal,
+    pause: limit.pause,
   };
-  return await workAndFinish(session, await (failure ? failToBegin(session, failure) : begin(session)));
+  const beginning = await tryToBegin(session, copy, failure);
+  if (beginning.type === "failed") return await finishSession(session, beginning);
+  return await workAndFinish(beginning.context, beginning.sources);
 }

@@ -1,14 +1,13 @@
 // Which state of its sources a session can answer for: the one that it began with, and the changes that it made.
 import { dirname, resolve } from "node:path";
+import { localizeChange } from "../changes/reported_paths.ts";
 import { type ChangeRecord, pathsOf } from "../core/changes.ts";
 import { reportedChanges, type Step } from "../core/step.ts";
 import { hasSources, readJobSources } from "../jobs/sources.ts";
 import { KnownDigests } from "../sources/known_digests.ts";
+import type { SourceFile, SourceFiles, SourceReading } from "../sources/read.ts";
 import { messageOf } from "../system/errors.ts";
 import { realPath } from "../system/paths.ts";
-import type { Copy } from "../workspace/copy/copy.ts";
-import { localizeChange } from "../changes/reported_paths.ts";
-import type { SourceFile, SourceFiles, SourceReading } from "../sources/read.ts";
 import type { OpenSession } from "./context.ts";
 
 /** A larger file goes by its stamp until the session has succeeded, so that the agent does not wait for it. */
@@ -86,7 +85,7 @@ export class SourceWatch {
   /** Notes what has changed in the step that has just ended. */
   async lookAfter({ type }: Step): Promise<void> {
     const state = this.#state;
-    if (state.type !== "watching" || this.session.copy) return;
+    if (state.type !== "watching" || !this.session.workspace.isShared) return;
     const reading = await read(this.session, state.known, LARGEST_READ_EARLY_BYTES);
     if (reading.type === "cut_short") {
       this.#state = reading;
@@ -97,15 +96,15 @@ export class SourceWatch {
   }
 
   /** The sources as they would be if nobody else had touched them. Any other change leaves the program out of date. */
-  async conclude(session: OpenSession, steps: readonly Step[], record: ChangeRecord): Promise<SourceReading> {
+  async conclude(session: OpenSession, record: ChangeRecord): Promise<SourceReading> {
     const state = this.#state;
     if (state.type === "not_needed") return { type: "read", files: new Map() };
     if (state.type === "cut_short") return state;
 
-    if (session.copy) return await this.#concludeInCopy(session, session.copy, steps, state);
+    if (!session.workspace.isShared) return await this.#concludeInCopy(session, state);
     const root = session.workspace.path;
     // The record adds the other half of a rename.
-    const paths = [...reportedChanges(steps), ...record.files].flatMap(pathsOf);
+    const paths = [...reportedChanges(session.recorder.steps), ...record.files].flatMap(pathsOf);
     const reported = new Set(paths.map((path) => resolve(root, path)));
     const files = new Map(state.start);
     function isOwn({ during, path, before }: SourceChange): boolean {
@@ -128,17 +127,12 @@ export class SourceWatch {
   /** The sources as they will be once the work has landed, whether or not it has yet. */
   async #concludeInCopy(
     session: OpenSession,
-    copy: Copy,
-    steps: readonly Step[],
     { start, known }: Watching,
   ): Promise<SourceReading> {
-    const { job, signal } = session;
-    const merged = steps.flatMap((step) =>
-      step.type === "catch_up" && step.found.type === "merged" ? step.found.paths : []
-    );
+    const { job, workspace, signal } = session;
     // The agent has not seen what was merged into the copy, so a file that has both changes stays out of date.
-    const only = new Set(copy.listChangedPaths()).difference(new Set(merged));
-    const inCopy = await readJobSources(copy.workspace.path, job, { known, signal, only });
+    const only = (await import("./steps/land.ts")).listOwnPaths(session);
+    const inCopy = await readJobSources(workspace.path, job, { known, signal, only });
     if (inCopy.type === "cut_short") return inCopy;
     const untouched = [...start].filter(([path]) => !only.has(path));
     return await this.#readLarge(session, new Map([...untouched, ...inCopy.files]), known);

@@ -2,6 +2,7 @@
 import { buildRequest, type Message } from "../agent/request.ts";
 import { runOpenTurn, runSandboxedTurn } from "../agent/sandboxed_turn.ts";
 import type { TurnOptions } from "../agent/turn.ts";
+import { redactTurn } from "../core/redact.ts";
 import type { AccessMode } from "../core/sandbox_mode.ts";
 import type { Role } from "../core/spending.ts";
 import { isTurnStep, type Turn, type TurnStep } from "../core/step.ts";
@@ -9,7 +10,7 @@ import { toEnv } from "../program/variable_env.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { Allowance } from "./allowance.ts";
-import type { SessionContext } from "./context.ts";
+import { refuseIfStranded, type SessionContext } from "./context.ts";
 import { meteringFor, publishState, type TurnContext } from "./turn_state.ts";
 
 /** Opens a turn with its line. A reminder has none, since it goes on with the turn before it. */
@@ -43,15 +44,17 @@ async function launchTurn(
   const { maxCost, isLimited } = allowance;
   const request = { ...buildRequest(job, setting, agent, access, message), maxCost, isLimited };
   const launch = providerOf(agent).launch(request);
-  if (job.trace === "raw") recorder.emit({ type: "launch", command: [launch.command, ...launch.args] });
+  if (job.trace === "raw") {
+    recorder.emit({ type: "launch", command: [launch.command, ...launch.args].map(job.redactor.redact) });
+  }
   // An earlier turn with the same access has shown them already.
-  const hasHadTurn = turnContext.steps.filter(isTurnStep).some((step) => isLike(step, agent, access));
+  const hasHadTurn = recorder.steps.filter(isTurnStep).some((step) => isLike(step, agent, access));
   if (!message.resume || !hasHadTurn) launch.notices?.forEach((notice) => recorder.inform(notice));
 
   const options: TurnOptions = {
     signal,
     halt: allowance.halt,
-    metering: meteringFor(context, turnContext, message.resume?.conversation),
+    metering: meteringFor(context, agent, message.resume?.conversation),
     idleMs: job.limits.idleMs,
     env: { ...toEnv(job.variables), CLAWFORM_PROTOCOL_DIR: setting.protocolFolder },
     onProgress: (progress, rawLine) => recorder.addProgress(progress, rawLine),
@@ -92,8 +95,8 @@ export async function takeTurn(
     );
     turn = await launchTurn(context, turnContext, access, message.resume.recap);
   }
-  noteAvailability(context, turnContext.agent, turn);
-  // These are quoted in part later on, and half a secret could no longer be found.
-  const lastMessage = turn.lastMessage && job.redactor.redact(turn.lastMessage);
-  return { ...turn, lastMessage, commands: job.redactor.redactAll(turn.commands) };
+  refuseIfStranded(context);
+  const redacted = redactTurn(turn, job.redactor);
+  noteAvailability(context, turnContext.agent, redacted);
+  return redacted;
 }

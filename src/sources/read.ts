@@ -1,8 +1,9 @@
 // Reading a program's sources. As in git, a file whose size and times are as they were is not read again.
 import type { Redactor } from "../core/redactor.ts";
-import type { KnownDigests } from "./known_digests.ts";
-import { type Digester, openDigester } from "./digest_file.ts";
 import { Pace } from "../system/pace.ts";
+import { advance, cursorAtStart, hasMatched } from "./cursor.ts";
+import { type Digester, openDigester } from "./digest_file.ts";
+import type { KnownDigests } from "./known_digests.ts";
 import { parsePattern, type Pattern } from "./pattern.ts";
 import { type Sighting, Trail } from "./trail.ts";
 import { findFiles, locate, type Walk } from "./walk.ts";
@@ -100,4 +101,14 @@ export async function findUnmatched(set: SourceSet, signal: AbortSignal): Promis
     if (!signal.aborted) throw error;
   }
   return unmatched;
+}
+
+/** Gives a test for whether the patterns name a path, whether or not there is such a file. */
+export function matcherOf(set: SourceSet): (path: string) => boolean {
+  const patterns = parsePatterns(set);
+  const matches = (path: string, excludes: boolean): boolean => {
+    const globs = patterns.filter((pattern) => pattern.excludes === excludes).flatMap(({ globs }) => globs);
+    return hasMatched(path.split("/").reduce(advance, globs.map(cursorAtStart)));
+  };
+  return (path) => matches(path, false) && !matches(path, true);
 }

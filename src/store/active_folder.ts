@@ -3,18 +3,17 @@
 import { join } from "node:path";
 import type { SessionStart } from "../core/outcome.ts";
 import type { HistoryRecord } from "../core/record.ts";
-import type { SessionSpending } from "../core/spending.ts";
-import { discard, listFolder, lstat, makePrivateFolder, readText, replaceFile } from "../system/files.ts";
+import { discard, listFolder, makePrivateFolder, readText, replaceFile } from "../system/files.ts";
 import { asObject, isObject, parseJson } from "../system/json.ts";
 import { tryLock } from "../system/lock.ts";
-import { parseRecord, parseSpending } from "./history/record.ts";
+import { parseRecord } from "./history/record.ts";
 import type { Store } from "./layout.ts";
 
 /**
- * `session.json`, whose keys a later release must still read. `secrets` tells whoever finds the session dead that its
- * protocol files cannot be redacted. `lineage` is for its record. `copy` names the copy that it works in.
+ * `session.json`, whose keys a later release must still read. `secrets` says that it has sensitive values, and
+ * `lineage` is for its record.
  */
-export type Marker = { opening: SessionStart; startedAt: number; secrets: boolean; lineage?: string; copy?: string };
+export type Marker = { opening: SessionStart; startedAt: number; secrets: boolean; lineage?: string };
 
 /** Room on the disk that is given back when the session's record must be written. */
 const RESERVE_BYTES = 1 << 16;
@@ -27,42 +26,42 @@ export function activeSessions(store: Store): string[] {
 export class ActiveFolder {
   /** For the session's own working files. A sandboxed agent cannot write there, as it can in `/tmp`. */
   readonly scratch: string;
-  readonly #path: string;
+  readonly path: string;
 
   constructor(store: Store, id: string) {
-    this.#path = join(store.live, id);
-    this.scratch = join(this.#path, "scratch");
+    this.path = join(store.live, id);
+    this.scratch = join(this.path, "scratch");
   }
 
   create(): void {
     makePrivateFolder(this.scratch);
     // Random bytes, because a file system may compress zeros away.
-    Deno.writeFileSync(join(this.#path, "reserve"), crypto.getRandomValues(new Uint8Array(RESERVE_BYTES)));
+    Deno.writeFileSync(join(this.path, "reserve"), crypto.getRandomValues(new Uint8Array(RESERVE_BYTES)));
   }
 
   /** The lock, unless the session's process is alive and holds it. */
   tryLock(): Deno.FsFile | undefined {
-    return tryLock(join(this.#path, "lock"));
+    return tryLock(join(this.path, "lock"));
   }
 
   writeMarker(marker: Marker): void {
-    replaceFile(join(this.#path, "session.json"), JSON.stringify(marker));
+    replaceFile(join(this.path, "session.json"), JSON.stringify(marker));
   }
 
   /** There is none if the process died before the session had begun, or after it was recorded. */
   readMarker(): Marker | undefined {
-    const marker = asObject(parseJson(readText(join(this.#path, "session.json"))));
+    const marker = asObject(parseJson(readText(join(this.path, "session.json"))));
     const hasBegun = isObject(marker.opening) && typeof marker.opening.program_id === "string";
     return hasBegun ? marker as Marker : undefined;
   }
 
   addOverlap(otherSession: string): void {
-    Deno.writeTextFileSync(join(this.#path, "overlapped"), `${otherSession}\n`, { append: true });
+    Deno.writeTextFileSync(join(this.path, "overlapped"), `${otherSession}\n`, { append: true });
   }
 
   /** The sessions that have run at the same time as this one, so far. */
   overlapped(): string[] {
-    return (readText(join(this.#path, "overlapped")) ?? "").split("\n").filter(Boolean);
+    return [...new Set((readText(join(this.path, "overlapped")) ?? "").split("\n").filter(Boolean))];
   }
 
   /** Whether no other session has run at the same time as this one, so far. */
@@ -70,43 +69,25 @@ export class ActiveFolder {
     return this.overlapped().length === 0;
   }
 
-  /** Keeps what has been spent so far, for the record of a session that does not live to write its own. */
-  writeSpending(spending: SessionSpending): void {
-    replaceFile(join(this.#path, "spending.json"), JSON.stringify(spending));
-  }
-
-  readSpending(): SessionSpending {
-    return parseSpending(asObject(parseJson(readText(join(this.#path, "spending.json")))));
-  }
-
-  /** Says that the session's copy needs no more care: its work is stored, and it is deleted or kept. */
-  markCopyPutAway(): void {
-    Deno.mkdirSync(join(this.#path, "put-away"), { recursive: true });
-  }
-
-  isCopyPutAway(): boolean {
-    return lstat(join(this.#path, "put-away")) !== undefined;
-  }
-
   /** Makes room for the files that close the session, in case the disk has filled up. */
   releaseReserve(): void {
-    discard(join(this.#path, "reserve"));
+    discard(join(this.path, "reserve"));
   }
 
   /** Once this is written the session is finished, even if its process dies before the index has the record. */
   writeRecord(record: HistoryRecord): void {
-    replaceFile(join(this.#path, "record.json"), JSON.stringify(record));
+    replaceFile(join(this.path, "record.json"), JSON.stringify(record));
   }
 
   readRecord(): HistoryRecord | undefined {
-    return parseRecord(readText(join(this.#path, "record.json")) ?? "");
+    return parseRecord(readText(join(this.path, "record.json")) ?? "");
   }
 
   /** Needs the history's lock. It closes `lock`, the folder's own, since Windows keeps a folder with an open file. */
   remove(lock: Deno.FsFile | undefined): void {
     // The marker goes first: with it and without the record, the session would be taken for a crashed one.
-    discard(join(this.#path, "session.json"));
+    discard(join(this.path, "session.json"));
     lock?.[Symbol.dispose]();
-    discard(this.#path);
+    discard(this.path);
   }
 }

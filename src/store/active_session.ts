@@ -1,18 +1,21 @@
 // A session in progress, from the moment it has an id until the index has its record.
+import { type ChangedFile, noChanges } from "../core/changes.ts";
 import { buildOutcome, type Outcome, recordOf, type SessionEnd, type SessionStart } from "../core/outcome.ts";
-import { discard, lstat, makePrivateFolder } from "../system/files.ts";
+import type { HistoryRecord } from "../core/record.ts";
+import { discard, lstat, makePrivateFolder, orNothing, stat } from "../system/files.ts";
 import { ActiveFolder, activeSessions, type Marker } from "./active_folder.ts";
 import { type ConfigCopy, copyConfig, restoreCleanedConfig } from "./config_copy.ts";
 import { newestFirst } from "./history/read.ts";
 import { idFileOf } from "./history/record.ts";
 import { appendRecord, withHistoryLock } from "./history/write.ts";
+import { appendEntry } from "./journal.ts";
 import { newSessionId, type Store } from "./layout.ts";
 import { registerFile } from "./namesakes.ts";
 import { ProtocolFolder } from "./protocol_folder.ts";
-import { recoverSessionsUnderLock } from "./recovery.ts";
 import { SessionFiles } from "./session_files.ts";
 
-function unusedId(store: Store, programId: string, active: string[]): string {
+function unusedId(store: Store, programId: string): string {
+  const active = activeSessions(store);
   while (true) {
     const id = newSessionId();
     if (!active.includes(id) && !lstat(store.sessionFolder(programId, id))) return id;
@@ -31,78 +34,96 @@ function settleLineage(store: Store, start: SessionStart): string | undefined {
   return lineage === file ? undefined : lineage;
 }
 
+/** The sessions that are not yet in the index and write to the project itself. */
+export function listSessionsInPlace(store: Store): string[] {
+  return activeSessions(store).filter((id) => {
+    // A folder that could not be removed, as when a virus scanner had it open, has no marker.
+    const opening = new ActiveFolder(store, id).readMarker()?.opening;
+    return opening !== undefined && !opening.isolated;
+  });
+}
+
 export class ActiveSession implements Disposable {
   readonly files: SessionFiles;
   readonly protocol: ProtocolFolder;
   readonly #config: ConfigCopy | undefined;
+  readonly #projectInode: number | null | undefined;
 
   private constructor(
     private readonly store: Store,
     readonly id: string,
     readonly folder: ActiveFolder,
-    private readonly marker: Marker,
+    readonly marker: Marker,
     private readonly lock: Deno.FsFile,
   ) {
     this.files = SessionFiles.of(store, { program_id: marker.opening.program_id, session_id: id });
     this.protocol = new ProtocolFolder(store, id, () => folder.isAlone());
     this.#config = copyConfig(store);
+    this.#projectInode = stat(store.projectRoot)?.ino;
   }
 
-  /** Throws if the store cannot be written to, which is before any token is spent. An isolated session's `copy`
-   * is named after the session, unless it is given. */
+  /** Throws if the store cannot be written to, which is before any token is spent. */
   static async begin(
     store: Store,
-    start: SessionStart,
-    { hasSecrets, copy }: { hasSecrets: boolean; copy?: string },
+    opening: SessionStart,
+    { hasSecrets } = { hasSecrets: false },
   ): Promise<ActiveSession> {
     store.prepare();
     return await withHistoryLock(store, () => {
-      recoverSessionsUnderLock(store);
-      const lineage = settleLineage(store, start);
-      return ActiveSession.#create(store, {
-        opening: start,
-        startedAt: Date.now(),
-        secrets: hasSecrets,
-        lineage,
-        copy,
-      });
+      const marker = { opening, startedAt: Date.now(), secrets: hasSecrets, lineage: settleLineage(store, opening) };
+      const others = opening.isolated ? [] : listSessionsInPlace(store);
+      const id = unusedId(store, opening.program_id);
+      const folder = new ActiveFolder(store, id);
+      let lock: Deno.FsFile | undefined;
+      try {
+        folder.create();
+        // Nobody else can hold the lock of a folder that was made under the history's lock.
+        lock = folder.tryLock()!;
+        const session = new ActiveSession(store, id, folder, marker, lock);
+        makePrivateFolder(session.files.folder);
+        for (const other of others) {
+          folder.addOverlap(other);
+          new ActiveFolder(store, other).addOverlap(id);
+        }
+        folder.writeMarker(marker);
+        return session;
+      } catch (error) {
+        folder.remove(lock);
+        throw error;
+      }
     });
   }
 
-  static #create(store: Store, given: Marker): ActiveSession {
-    const taken = activeSessions(store);
-    const id = unusedId(store, given.opening.program_id, taken);
-    // A folder that could not be removed, as when a virus scanner had it open, is no session.
-    const others = taken.filter((other) => new ActiveFolder(store, other).readMarker());
-    const marker = { ...given, copy: given.opening.isolated ? given.copy ?? id : undefined };
-    const folder = new ActiveFolder(store, id);
-    let lock: Deno.FsFile | undefined;
-    try {
-      folder.create();
-      // Nobody else can hold the lock of a folder that was made under the history's lock.
-      lock = folder.tryLock()!;
-      const session = new ActiveSession(store, id, folder, marker, lock);
-      makePrivateFolder(session.files.folder);
-      for (const other of others) {
-        folder.addOverlap(other);
-        new ActiveFolder(store, other).addOverlap(id);
-      }
-      folder.writeMarker(marker);
-      return session;
-    } catch (error) {
-      folder.remove(lock);
-      throw error;
-    }
+  /** Takes the locks of the sessions whose process has died, so that this process can record them. */
+  static async adoptDead(store: Store): Promise<ActiveSession[]> {
+    if (activeSessions(store).length === 0) return [];
+    store.prepare();
+    return await withHistoryLock(store, () =>
+      activeSessions(store).flatMap((id) => {
+        const folder = new ActiveFolder(store, id);
+        const lock = folder.tryLock();
+        if (!lock) return [];
+        const marker = folder.readMarker();
+        const isRecorded = folder.readRecord() && newestFirst(store).some(({ session_id }) => session_id === id);
+        if (marker && !isRecorded) return [new ActiveSession(store, id, folder, marker, lock)];
+        folder.remove(lock);
+        return [];
+      }));
   }
 
-  get copyName(): string | undefined {
-    return this.marker.copy;
+  /** Whether the project's folder has been renamed or deleted, so that the session's paths lead nowhere. */
+  get isStranded(): boolean {
+    return stat(this.store.projectRoot)?.ino !== this.#projectInode;
   }
 
-  /** Writes the outcome and the record. */
-  async finish(end: SessionEnd, summary?: string): Promise<Outcome> {
+  /** Writes the outcome and the record. `durationMs` is null for a session whose end nobody saw. */
+  async finish(
+    end: SessionEnd,
+    summary?: string,
+    durationMs: number | null = Date.now() - this.marker.startedAt,
+  ): Promise<Outcome> {
     const { store, folder, marker } = this;
-    const outcome = buildOutcome(this.id, marker.opening, end, Date.now() - marker.startedAt);
+    const outcome = buildOutcome(this.id, marker.opening, end, durationMs);
     const record = { ...recordOf(outcome, summary, Date.now()), lineage: marker.lineage };
     this.protocol.remove({ shared: marker.secrets });
     discard(folder.scratch);
@@ -110,16 +131,28 @@ export class ActiveSession implements Disposable {
     // A full-access agent may have cleaned the whole store away.
     store.prepare();
     folder.releaseReserve();
+    orNothing(() => appendEntry(this.files, { type: "closed", result: end.result, restsOn: end.restsOn }));
     this.files.writeOutcome(outcome);
     folder.writeRecord(record);
-    await withHistoryLock(store, () => {
-      appendRecord(store, record);
-      folder.remove(this.lock);
-    });
+    await this.addToIndex(record);
     return outcome;
+  }
+
+  addToIndex(record: HistoryRecord): Promise<void> {
+    return withHistoryLock(this.store, () => {
+      appendRecord(this.store, record);
+      this.folder.remove(this.lock);
+    });
   }
 
   [Symbol.dispose](): void {
     this.lock[Symbol.dispose]();
   }
+}
+
+/** Records the success of an undo or a landing. */
+export async function finishActing(active: ActiveSession, summary: string, files: ChangedFile[]): Promise<void> {
+  active.folder.releaseReserve();
+  orNothing(() => active.files.write("summary", `${summary}\n`));
+  await active.finish({ steps: [], result: { type: "success" }, changes: { ...noChanges(null), files } }, summary);
 }

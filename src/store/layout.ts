@@ -6,6 +6,7 @@ import { createFile, discard, listFolder, lstat, makePrivateFolder } from "../sy
 import { findRepository } from "../system/git/repository.ts";
 import { exclude, spareFromClean } from "../system/git/spare_from_clean.ts";
 import { hasStash } from "../system/git/stash.ts";
+import { legacyName, OLDER_INDEXES } from "./legacy/version_0.ts";
 
 const EXCLUDE_COMMENT = "Clawform's data, which looks like repositories so that git clean spares it";
 
@@ -13,11 +14,6 @@ const LONGEST_FILE_NAME = 255;
 const LONGEST_PLAIN_ID = 80;
 const LONGEST_NAME_BEFORE_HASH = 40;
 const RANDOM_ID_DIGITS = 4;
-
-/** 0.0.11's rule for folder names. It gives different ids the same name, and lets `..` through. */
-function legacyName(id: string, fallback: string): string {
-  return id.replace(/[^A-Za-z0-9._-]/gu, "_").replace(/^_+|(?<!_)_+$/g, "") || fallback;
-}
 
 const isSafeName = (name: string): boolean => !/^\.+$/.test(name) && name.length <= LONGEST_FILE_NAME;
 
@@ -49,7 +45,7 @@ export class Store {
   readonly run: string;
   /** One folder for each session that has begun and is not yet in the index. */
   readonly live: string;
-  /** The files of the one landing that is under way. */
+  /** The staging folder of the one landing or undo that is under way. */
   readonly landing: string;
 
   constructor(readonly projectRoot: string) {
@@ -71,8 +67,7 @@ export class Store {
 
   /** The index, or where a layout older than 0.0.11 has it. */
   findIndex(): string | undefined {
-    const candidates = [this.index, join(this.root, "sessions", "index.jsonl"), join(this.root, "runs", "index.jsonl")];
-    return candidates.find(lstat);
+    return [this.index, ...OLDER_INDEXES.map((path) => join(this.root, path))].find(lstat);
   }
 
   protocolFolder(session: string): string {

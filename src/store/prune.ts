@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { HistoryRecord } from "../core/record.ts";
 import { discard, listFolder, lstat } from "../system/files.ts";
 import { sizeOf } from "../system/trees.ts";
@@ -6,10 +6,11 @@ import { activeSessions } from "./active_folder.ts";
 import { passOnClaims } from "./claims.ts";
 import { newestFirst } from "./history/read.ts";
 import { removeRecords, withHistoryLock } from "./history/write.ts";
-import { loadLanding, withPresentLanding } from "./landing.ts";
+import { readSession, withPresentLanding } from "./journal.ts";
 import type { Store } from "./layout.ts";
 import { groupByProgram } from "./namesakes.ts";
 import { SessionFiles } from "./session_files.ts";
+import { findPlaces, removeCopy } from "./state_folder.ts";
 
 /** A session stays if either rule that is given keeps it. `keep` counts for each program and item. */
 export type PruneRule = { keep?: number; olderThanMs?: number; takesHeld?: boolean };
@@ -82,7 +83,7 @@ function* keepUndosOfKept(rulings: Iterable<Ruling>): Generator<Ruling> {
   for (const undo of [...undosBySubject.values()].flat()) yield { record: undo, stays: false };
 }
 
-const isHeldAt = (folder: string): boolean => loadLanding(new SessionFiles(folder))?.state === "held";
+const isHeldAt = (folder: string): boolean => readSession(new SessionFiles(folder)).landing === "held";
 
 /** What the rule lets go. It keeps running and held sessions, and each program's last session, last success and last plan. */
 export function findPrunable(store: Store, { keep, olderThanMs, takesHeld = false }: PruneRule): Prunable {
@@ -128,7 +129,13 @@ export async function prune(store: Store, { sessions, folders }: Prunable): Prom
   store.prepare();
   passOnClaims(store, listSessionFolders(store).map(({ path }) => path), folders);
   await withHistoryLock(store, () => removeRecords(store, (record) => sessions.has(keyOf(record))));
-  folders.forEach(discard);
+  for (const folder of folders) {
+    const session = basename(folder);
+    const places = findPlaces(store, session, readSession(new SessionFiles(folder)).opened?.copy);
+    await removeCopy(places, session);
+    if (places?.isOwn) discard(places.private);
+    discard(folder);
+  }
 }
 
 /** Runs `work` unless a session is in progress, and says whether it did. No session can begin meanwhile. */

@@ -1,22 +1,11 @@
 import { join } from "node:path";
-import { type ChangeRecord, noChanges, type Versions } from "../core/changes.ts";
+import { type ChangeRecord, noChanges } from "../core/changes.ts";
 import type { Outcome } from "../core/outcome.ts";
 import type { SessionFields } from "../core/record.ts";
-import { blamesCommand, type ResultType } from "../core/result.ts";
-import type { FailedCommand, Step } from "../core/step.ts";
 import { decodeLeniently } from "../system/decode.ts";
-import {
-  discard,
-  listFolder,
-  makePrivateFolder,
-  readRegular,
-  readText,
-  replaceFile,
-  writeAll,
-} from "../system/files.ts";
+import { makePrivateFolder, readRegular, readText, replaceFile, writeAll } from "../system/files.ts";
 import { asObject, isObject, parseJson, prettyJson } from "../system/json.ts";
 import { readLines } from "../system/lines.ts";
-import { clip } from "../system/text.ts";
 import type { Store } from "./layout.ts";
 
 const NAMES = {
@@ -25,40 +14,27 @@ const NAMES = {
   program: "program.md",
   variables: "variables.json",
   fingerprint: "basis.json",
-  setup: "setup.json",
-  conversation: "conversation.json",
-  landing: "landing.json",
-  unmended: "unmended.json",
-  rounds: "rounds.json",
+  journal: "journal.jsonl",
   roundsTable: "rounds.tsv",
   chart: "progress.svg",
-  steps: "steps.jsonl",
+
   changes: "changes.json",
   patch: "changes.patch",
   unreportedPatch: "unreported.patch",
   versions: "versions.json",
-  undone: "undone.json",
-  reported: "reported.jsonl",
-  overlaps: "overlaps.json",
+  contents: "contents",
   events: "events.ndjson",
   plan: "plan.md",
   memory: "memory.md",
   replacedMemory: "memory.replaced.md",
 };
 
-const OBJECT_ID = /^[0-9a-f]+$/;
-const STORED_COMMAND = /^# command\n([^]*?)\n\n# output\n([^]*)/;
-const LONGEST_STEP_TEXT = 20_000;
 const LARGEST_FILE_BYTES = 1 << 30;
 const LONGEST_TRACE_LINE_BYTES = 256 << 20;
 
 export type SessionFile = keyof typeof NAMES;
 
 export type TraceWriter = { add(entry: object): void } & Disposable;
-
-function clipLongText(_key: string, value: unknown): unknown {
-  return typeof value === "string" ? clip(value, LONGEST_STEP_TEXT) : value;
-}
 
 /** The files of one session's folder. A file that is missing, or is not a regular file, reads as nothing. */
 export class SessionFiles {
@@ -96,36 +72,6 @@ export class SessionFiles {
     return Array.isArray(stored?.files) ? { ...noChanges(null), ...stored } : undefined;
   }
 
-  /** Nothing for a session that changed nothing, or that has only patches. */
-  versions(): Versions | undefined {
-    const stored = this.json("versions");
-    return Array.isArray(stored?.files) ? stored as Versions : undefined;
-  }
-
-  /** A file's contents, by their object id. */
-  contents(id: string): Uint8Array | undefined {
-    if (!OBJECT_ID.test(id)) return undefined;
-    const reading = readRegular(join(this.folder, "contents", id), LARGEST_FILE_BYTES);
-    return reading.type === "read" ? reading.bytes : undefined;
-  }
-
-  /** Stores all of them or none, so that a full disk is not left full. */
-  writeContents(contents: Map<string, Uint8Array>): void {
-    const folder = join(this.folder, "contents");
-    try {
-      for (const [id, bytes] of contents) replaceFile(join(folder, id), bytes, 0o600);
-    } catch (error) {
-      discard(folder);
-      throw error;
-    }
-  }
-
-  /** Notes paths as soon as the agent reports them, for the sessions that run beside this one. */
-  addReported(paths: string[]): void {
-    const lines = paths.map((path) => `${JSON.stringify(path)}\n`);
-    Deno.writeTextFileSync(this.path("reported"), lines.join(""), { append: true, mode: 0o600 });
-  }
-
   write(name: SessionFile, data: string | Uint8Array | object): void {
     const isRaw = typeof data === "string" || data instanceof Uint8Array;
     replaceFile(this.path(name), isRaw ? data : prettyJson(data), 0o600);
@@ -137,44 +83,17 @@ export class SessionFiles {
     this.write("outcome", outcome);
   }
 
-  /** Appends a step, which must be redacted. Its longest texts are cut, since their own files have them whole. */
-  addStep(step: Step): void {
-    const line = JSON.stringify(step, clipLongText);
-    Deno.writeTextFileSync(this.path("steps"), `${line}\n`, { append: true, mode: 0o600 });
-  }
-
   writeRoundPatch(round: number, patch: Uint8Array): void {
     replaceFile(join(this.folder, "rounds", `${String(round).padStart(4, "0")}.patch`), patch, 0o600);
-  }
-
-  /** Removes the stored changes. The record goes first, since it says that the rest is whole. */
-  forgetChanges(): void {
-    for (const name of ["changes", "landing", "versions", "patch"] as const) discard(this.path(name));
-    discard(join(this.folder, "contents"));
   }
 
   writeProtocolCopy(name: string, text: string): void {
     replaceFile(join(this.folder, "protocol", name), text, 0o600);
   }
 
-  protocolCopy(name: string): Record<string, unknown> | undefined {
-    const value = parseJson(readText(join(this.folder, "protocol", name)));
-    return isObject(value) ? value : undefined;
-  }
-
   /** Stores a command or a check with its output, and returns the path. */
   addCommand(folder: "commands" | "checks", command: string, output: string): string {
     return this.#add(folder, "txt", `# command\n${command}\n\n# output\n${output}`);
-  }
-
-  /** The check that ran last, if `error`, the session's, is about that one. */
-  findFailedCommand(result: ResultType, error: string | null): FailedCommand | undefined {
-    if (!error) return undefined;
-    const folder = join(this.folder, "checks");
-    const newest = listFolder(folder).map(({ name }) => name).sort((a, b) => parseInt(a) - parseInt(b)).at(-1);
-    const [, command, output = ""] = STORED_COMMAND.exec(readText(join(folder, newest ?? "")) ?? "") ?? [];
-    if (command === undefined || !blamesCommand(result, error, command)) return undefined;
-    return { command, output: output.slice(-LONGEST_STEP_TEXT) };
   }
 
   addMessage(type: string, text: string): string {

@@ -50,6 +50,15 @@ export function discardEmpty(paths: string[]): void {
   }
 }
 
+/** Appends a line, which starts a line of its own even after a torn one. Returns the offset at which it starts. */
+export function appendLine(file: Deno.FsFile, line: string): number {
+  const { size } = file.statSync();
+  const endsInTornLine = size > 0 && readAt(file, size - 1, 1)[0] !== "\n".charCodeAt(0);
+  const lead = endsInTornLine ? "\n" : "";
+  writeAll(file, `${lead}${line}\n`);
+  return size + lead.length;
+}
+
 export function makePrivateFolder(path: string): void {
   Deno.mkdirSync(path, { recursive: true, mode: 0o700 });
 }

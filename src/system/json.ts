@@ -35,3 +35,18 @@ export function showJson(value: unknown): string {
 }
 
 export const prettyJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+/** JSON for a value that has maps and sets. */
+export function stringifyWithCollections(value: unknown): string {
+  return JSON.stringify(value, (_key, item) => {
+    if (item instanceof Map) return { $map: [...item] };
+    return item instanceof Set ? { $set: [...item] } : item;
+  });
+}
+
+export function parseWithCollections(text: string): unknown {
+  return JSON.parse(text, (_key, item) => {
+    if (item?.$map) return new Map(item.$map);
+    return item?.$set ? new Set(item.$set) : item;
+  });
+}

@@ -1,4 +1,5 @@
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { shortHash } from "./digest.ts";
 import { lstat } from "./files.ts";
 
 /** Whether `path` is `folder` or lies below it, by spelling alone. */
@@ -40,4 +41,18 @@ export function inOwnCase(path: string): string {
   const real = realPath(path);
   const isOtherCase = real.toLowerCase() === path.toLowerCase() && !lstat(path)?.isSymlink;
   return isOtherCase ? real : path;
+}
+
+/** A variable's value if it is an absolute path. Tools ignore or refuse any other. */
+export function pathFromEnv(name: string): string | undefined {
+  const value = Deno.env.get(name);
+  return value && isAbsolute(value) ? value : undefined;
+}
+
+const LONGEST_SLUG = 40;
+
+/** A name that stands for this folder alone, and that a person can recognise. */
+export function projectFolderName(projectRoot: string): string {
+  const slug = basename(projectRoot).replace(/[^A-Za-z0-9_-]+/g, "_").slice(0, LONGEST_SLUG);
+  return `${slug}-${shortHash(projectRoot)}`;
 }

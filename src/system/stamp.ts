@@ -16,3 +16,10 @@ export function isSettled({ mtime, ctime }: Deno.FileInfo, now: number): boolean
   const changedAt = Math.max(mtime?.getTime() ?? Infinity, ctime?.getTime() ?? 0);
   return changedAt < now - SETTLED_AFTER_MS;
 }
+
+/** What git does not keep of a file. */
+export type Attributes = { permissions: number; uid: number | null; gid: number | null };
+
+export function attributesOf({ mode, uid, gid }: Deno.FileInfo): Attributes {
+  return { permissions: (mode ?? 0o644) & 0o777, uid, gid };
+}

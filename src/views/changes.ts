@@ -49,8 +49,8 @@ function warningLines(heading: string, paths: string[], style: Style): string[] 
   return [style.paint("yellow", `${heading}: ${sanitizeName(listSome(paths))}`)];
 }
 
-/** What a change record names apart from its files. */
-export function changeWarnings(changes: ChangeRecord, style: Style): string[] {
+/** What a change record names apart from its files. Of work in a copy, what git does not track is stored too. */
+export function changeWarnings(changes: ChangeRecord, isolated: boolean, style: Style): string[] {
   const byOthers = changes.overlapped.length > 0 ? ", perhaps by another session" : "";
   const unreported = changes.unreported.map(({ path }) => path);
   const untracked = changes.untracked.map((file) => `${file.path} (${file.why})`);
@@ -58,7 +58,7 @@ export function changeWarnings(changes: ChangeRecord, style: Style): string[] {
     ...warningLines(`changed but not reported${byOthers}`, unreported, style),
     ...warningLines("reported but not changed", changes.unchanged, style),
     ...warningLines("outside the workspace", changes.outside, style),
-    ...warningLines("not tracked", untracked, style),
+    ...warningLines(isolated ? "not in the patch" : "not tracked", untracked, style),
   ];
   if (changes.not_compared) lines.push(style.paint("dim", `not tracked: ${sanitizeName(changes.not_compared)}`));
   return lines;

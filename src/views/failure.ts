@@ -1,7 +1,6 @@
 // The one way a failure is worded: at the end of a session, by `cf show` and by `cf status`.
 import type { SessionFields } from "../core/record.ts";
-import { resultName } from "../core/result.ts";
-import type { FailedCommand } from "../core/step.ts";
+import { type FailedCommand, resultName } from "../core/result.ts";
 import { clip } from "../system/text.ts";
 import { indented, sanitize } from "./terminal/sanitize.ts";
 import type { Style } from "./terminal/style.ts";
@@ -14,23 +13,12 @@ const LONGEST_LINE = 300;
 // deno-lint-ignore no-control-regex
 const COLOR_CODE = /\x1b\[[\d;]*m/g;
 
-/** A stored message has a limit, which a long command can reach. Captures what it is called, and what is left of it. */
-const CUT_WITHIN_COMMAND = /^(the [a-z ]+) "([^]+)…$/;
-
 /** What to call a failure before its message. Most messages need nothing, since they say what kind they are. */
 export function labelOf({ result, reason }: Pick<SessionFields, "result" | "reason">): string | undefined {
   const isBlocked = reason === "sandbox_blocked";
   if (result === "partial") return isBlocked ? "partial, then blocked by the sandbox" : "partial";
   if (result === "failure") return isBlocked ? "blocked by the sandbox" : "failed";
   return result === "provider_error" || result === "conflict" ? resultName(result) : undefined;
-}
-
-/** A message without the command that it quotes, for where that is shown below it. */
-export function withoutCommand(message: string, failed: FailedCommand | undefined): string {
-  if (!failed) return message;
-  const [, who, quoted] = CUT_WITHIN_COMMAND.exec(message) ?? [];
-  if (quoted && failed.command.startsWith(quoted)) return `${who} failed`;
-  return message.replace(` "${failed.command}"`, "").replace(/^the check exited with/, "a check failed with exit code");
 }
 
 export function lastLinesOf(output: string): string[] {

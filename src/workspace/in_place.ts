@@ -1,50 +1,173 @@
-// A workspace whose changes are made and tracked where it lies: the project's own folder, or a copy's.
-import { join } from "node:path";
+// The project's own folder as a workspace. A session can run without git, so no failure of git is thrown here.
+import { join, resolve } from "node:path";
+import { pathsIn } from "../changes/change_set.ts";
+import type { FileDiff } from "../changes/diff.ts";
+import { findGitChange } from "../changes/git_change.ts";
+import { findCreatedFolders, findMovedFromFolders, findOnlyCopies, type Period } from "../changes/origins.ts";
+import type { FoundChanges } from "../changes/record.ts";
+import { coverageOf, findUnchanged, type ReportedPaths } from "../changes/reported_paths.ts";
+import { fromProject, treeOf } from "../changes/tree.ts";
+import { type Checkpoint, type Unseen, Watch } from "../changes/watch.ts";
 import { STORE_FOLDER } from "../core/record.ts";
-import type { Repository } from "../system/git/repository.ts";
-import { type GitState, type NotTracked, notTracked, readGitState, tryGit } from "../system/git/state.ts";
-import { Tracker } from "../system/git/tracker.ts";
-import type { Checkpoint, Comparison, Listing, Workspace } from "./workspace.ts";
+import { lstat } from "../system/files.ts";
+import { listIgnoredFolders } from "../system/git/ignored_folders.ts";
+import {
+  compareRepository,
+  isStillAt,
+  type Position,
+  readPosition,
+  type RepositoryChange,
+} from "../system/git/position.ts";
+import type { Snapshot } from "../system/git/snapshot.ts";
+import { type GitState, type NotTracked, notTracked, tryGit, type UsableGit } from "../system/git/state.ts";
+import type { EntryPair } from "../system/git/status.ts";
+import type { Workspace, WorkspaceInfo } from "./workspace.ts";
 
-class InPlaceWorkspace implements Workspace {
-  constructor(readonly path: string, readonly git: GitState, readonly origin?: Repository) {}
+/** `since` is by the clock of the file system. `inIgnoredFolders` are some of the files that were in such folders. */
+type Watching = {
+  type: "watching";
+  git: UsableGit;
+  watch: Watch;
+  start: Snapshot;
+  since: number;
+  position: Position;
+  inIgnoredFolders: string[];
+};
 
-  async checkpoint(scratch: string, signal: AbortSignal): Promise<Checkpoint | NotTracked> {
-    if (this.git.type === "not_tracked") return notTracked(this.git.reason);
-    const { repository, settings } = this.git;
-    const options = { repository, settings, folder: this.path, except: STORE_FOLDER, scratch: join(scratch, "git") };
-    return await tryGit(signal, async (limited): Promise<Checkpoint> => {
-      const tracker = await Tracker.start(options, limited);
-      const takenAt = Deno.statSync(options.scratch).mtime?.getTime() ?? Date.now();
-      return { type: "checkpoint", tracker, takenAt };
-    });
+/** An entry whose object git never has. */
+const LOST_ENTRY = `0 ${"0".repeat(40)}`;
+
+/** What has been staged, committed or checked out since the start. */
+async function compareGit({ git, watch, start, position }: Watching, signal: AbortSignal): Promise<RepositoryChange> {
+  if (isStillAt(git.repository, position)) {
+    return { before: position.head, after: position.head, hasBranchMoved: false, staged: [] };
   }
-
-  changesSince({ tracker }: Checkpoint, signal: AbortSignal): Promise<Comparison | NotTracked> {
-    return tryGit(signal, async (limited): Promise<Comparison> => {
-      // The files can be compared even if the agent has broken the repository's own index.
-      const [changes, repository] = await Promise.all([
-        tracker.changes(limited),
-        tracker.repositoryChange(limited).catch(() => undefined),
-      ]);
-      return { type: "compared", ...changes, repository };
-    });
-  }
-
-  listFiles({ tracker }: Checkpoint, signal: AbortSignal): Promise<Listing | NotTracked> {
-    return tryGit(signal, async (limited): Promise<Listing> => {
-      const stamps = await tracker.listing(limited);
-      return { type: "listing", stamps };
-    });
-  }
+  const scratch = Deno.makeTempDirSync({ dir: watch.shadowOf(0) });
+  const change = await compareRepository({ ...git, scratch }, position, watch.git(signal), signal);
+  // A path that was unmerged, or only announced by `git add -N`, had a state that one entry cannot bring back.
+  const hadNoPlainEntry = (pair: EntryPair): boolean => pair.before !== null && start.indexed.get(pair.path) === null;
+  const staged = change.staged.map((pair) => hadNoPlainEntry(pair) ? { ...pair, before: LOST_ENTRY } : pair);
+  return { ...change, staged };
 }
 
-/** A folder whose state in git is known already, as that of a copy of `origin` is. */
-export function workspaceAt(path: string, git: GitState, origin: Repository): Workspace {
-  return new InPlaceWorkspace(path, git, origin);
+/** The changed files that may hold what has gone from where git does not look. */
+function listOnlyCopies(
+  watching: Watching,
+  period: Period,
+  diffs: FileDiff[],
+  reported: ReportedPaths,
+  hidden: Unseen[],
+): string[] {
+  const { watch: { tree }, start, inIgnoredFolders } = watching;
+  const findGone = (paths: string[]): string[] => paths.filter((path) => !lstat(join(period.folder, path)));
+  const shown = (paths: string[]): string[] => paths.map((path) => fromProject(tree, path));
+
+  const unread = [...start.skipped].filter(([, { stamp }]) => stamp !== "").map(([path]) => path);
+  const known = shown([...start.ignored, ...unread].filter((path) => !path.endsWith("/")));
+  const claimed = hidden.map(({ path }) => path).filter((path) => reported.inside.get(path) !== "created");
+  const lostCount = new Set(findGone([...known, ...claimed])).size;
+
+  const isReported = coverageOf(reported.inside.keys());
+  const created = diffs.filter(({ change }) => change === "created").map((diff) => ({
+    path: diff.path,
+    isReported: isReported(diff),
+  }));
+  const fromFolders = created.length > 0
+    ? findMovedFromFolders(period, created, findGone(shown(inIgnoredFolders)))
+    : [];
+  return [...new Set([...findOnlyCopies(period, diffs.map(({ delta }) => delta), lostCount), ...fromFolders])];
 }
 
-/** It writes nothing, and never fails: without git, the workspace's changes are not tracked. */
-export async function openInPlace(projectRoot: string, signal: AbortSignal): Promise<Workspace> {
-  return new InPlaceWorkspace(projectRoot, await readGitState(projectRoot, signal));
+async function findChangesSince(
+  watching: Watching,
+  from: Checkpoint,
+  reported: ReportedPaths,
+  signal: AbortSignal,
+): Promise<FoundChanges> {
+  const { watch, since } = watching;
+  const period = { folder: resolve(watch.tree.root, watch.tree.prefix), since };
+  const [{ checkpoint, changes, unseen }, repository] = await Promise.all([
+    watch.since(from, signal),
+    // The files can be compared even if the agent has broken the repository's own index.
+    compareGit(watching, signal).catch(() => undefined),
+  ]);
+  const [diffs, contents, hidden] = await Promise.all([
+    watch.diff(changes, signal),
+    watch.readContents(changes, signal),
+    watch.explainUnseen(findUnchanged(reported.inside.keys(), pathsIn(changes)), [from, checkpoint], signal),
+  ]);
+  const origins = {
+    created_folders: findCreatedFolders(period, changes),
+    only_copies: listOnlyCopies(watching, period, diffs, reported, hidden),
+    staged: repository?.staged ?? [],
+  };
+  const git = repository && findGitChange(watch.tree.root, period.folder, repository);
+  return { type: "found", diffs, unpatched: [], contents, unseen, hidden, origins, git };
+}
+
+export class InPlace implements Workspace {
+  readonly isShared = true;
+  readonly path: string;
+  readonly git: GitState;
+  #state: Watching | NotTracked = notTracked("the session did not get so far");
+
+  /** `scratch` is a folder for its own files, which no agent can write to. */
+  constructor({ path, git }: WorkspaceInfo, private readonly scratch: string) {
+    this.path = path;
+    this.git = git;
+  }
+
+  prepare(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  async startWatching(signal: AbortSignal): Promise<void> {
+    const { git } = this;
+    this.#state = git.type === "not_tracked" ? git : await tryGit(signal, async (limited): Promise<Watching> => {
+      const { repository, settings } = git;
+      const position = readPosition(repository, settings);
+      const watch = new Watch(treeOf(repository, this.path), join(this.scratch, "git"), "project");
+      const start = await watch.add({ mount: "", settings }, repository, limited);
+      const since = Deno.statSync(watch.shadowOf(0)).mtime?.getTime() ?? Date.now();
+      const ignored = [...start.ignored].filter((path) => !path.startsWith(`${watch.tree.prefix}${STORE_FOLDER}/`));
+      return {
+        type: "watching",
+        git,
+        watch,
+        start,
+        since,
+        position,
+        inIgnoredFolders: listIgnoredFolders(repository.root, ignored),
+      };
+    });
+  }
+
+  async checkpoint(signal: AbortSignal): Promise<Checkpoint | undefined> {
+    const taken = await this.#withWatch(signal, async ({ watch, start }, limited) => (
+      { type: "taken", checkpoint: await watch.checkpoint(limited, [start]) } as const
+    ));
+    return taken.type === "taken" ? taken.checkpoint : undefined;
+  }
+
+  findChanges(reported: ReportedPaths, signal: AbortSignal, from?: Checkpoint): Promise<FoundChanges | NotTracked> {
+    return this.#withWatch(
+      signal,
+      (state, limited) => findChangesSince(state, from ?? [state.start], reported, limited),
+    );
+  }
+
+  /** A stamp for each file as it was at the start, by path. Two listings tell which files changed between them. */
+  listFiles(signal: AbortSignal): Promise<{ type: "listing"; stamps: Record<string, string> } | NotTracked> {
+    return this.#withWatch(signal, async ({ watch, start }, limited) => (
+      { type: "listing", stamps: await watch.listFiles([start], limited) } as const
+    ));
+  }
+
+  async #withWatch<T extends { type: string }>(
+    signal: AbortSignal,
+    work: (watching: Watching, signal: AbortSignal) => Promise<T>,
+  ): Promise<T | NotTracked> {
+    const state = this.#state;
+    return state.type === "not_tracked" ? state : await tryGit(signal, (limited) => work(state, limited));
+  }
 }

@@ -1,30 +1,35 @@
-// The folder in which the agent and the checks work.
-import type { RepositoryChange } from "../system/git/position.ts";
+// The folder in which the agent and the checks work: the project itself, or a copy of it.
+import type { FoundChanges } from "../changes/record.ts";
+import type { ReportedPaths } from "../changes/reported_paths.ts";
+import type { Checkpoint } from "../changes/watch.ts";
 import type { Repository } from "../system/git/repository.ts";
-import type { GitState, NotTracked } from "../system/git/state.ts";
-import type { Tracker, TreeChanges } from "../system/git/tracker.ts";
+import { type GitState, type NotTracked, readGitState } from "../system/git/state.ts";
 
-/** The workspace's files at one moment. `takenAt` is by the clock of the file system. */
-export type Checkpoint = { type: "checkpoint"; tracker: Tracker; takenAt: number };
-
-/** Everything that differs from a checkpoint. Paths are relative to the workspace. */
-export type Comparison = TreeChanges & {
-  type: "compared";
-  /** There is none if git could no longer read the repository. */
-  repository?: RepositoryChange;
-};
-
-/** A stamp for each file, by path. Two listings tell which files changed between them. */
-export type Listing = { type: "listing"; stamps: Record<string, string> };
-
-export interface Workspace {
+/** As much of a workspace as a sandbox and a launch line need. */
+export type WorkspaceInfo = {
   readonly path: string;
-  /** As it was when the workspace was opened. */
+  /** As it was when the place was looked at. */
   readonly git: GitState;
   /** For a copy, the repository that it is a copy of. */
   readonly origin?: Repository;
-  /** `scratch` is a folder for the checkpoint's own files, which no agent can write to. */
-  checkpoint(scratch: string, signal: AbortSignal): Promise<Checkpoint | NotTracked>;
-  changesSince(start: Checkpoint, signal: AbortSignal): Promise<Comparison | NotTracked>;
-  listFiles(at: Checkpoint, signal: AbortSignal): Promise<Listing | NotTracked>;
+};
+
+export interface Workspace extends WorkspaceInfo {
+  /** Whether other sessions, and the user, write here too. */
+  readonly isShared: boolean;
+  /** Puts the files in place. */
+  prepare(signal: AbortSignal): Promise<void>;
+  /** What changes from now on is the session's work. */
+  startWatching(signal: AbortSignal): Promise<void>;
+  /** Nothing where changes are not tracked. */
+  checkpoint(signal: AbortSignal): Promise<Checkpoint | undefined>;
+  /** What has changed since a checkpoint, or else since the start. */
+  findChanges(reported: ReportedPaths, signal: AbortSignal, from?: Checkpoint): Promise<FoundChanges | NotTracked>;
+  /** Brings back the user's changes that the agent has stashed, where the stash will not outlive the session. */
+  restoreStashed?(signal: AbortSignal): Promise<{ restored: string[]; lost: string[] }>;
+}
+
+/** It writes nothing, and never fails: without git, changes are not tracked. */
+export async function lookAtProject(projectRoot: string, signal: AbortSignal): Promise<WorkspaceInfo> {
+  return { path: projectRoot, git: await readGitState(projectRoot, signal) };
 }

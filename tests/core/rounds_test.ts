@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { judgeSamples } from "../../src/core/rounds.ts";
 import { readFigure } from "../../src/commands/figure.ts";
-import { drawChart } from "../../src/store/rounds_chart.ts";
+import { drawChart } from "../../src/store/rounds/chart.ts";
 
 const percent = (value) => ({ type: "percent", value });
 const amount = (value) => ({ type: "amount", value });
@@ -47,6 +47,33 @@ Deno.test("a figure is a number by itself on the last line, with a label or a un
   ) {
     assert.equal(readFigure(text).type, "missing", text);
   }
+});
+
+Deno.test("a figure is converted to the unit of those before it, or is none", () => {
+  for (
+    const [printed, unit, expected] of [
+      ["1.2 s", "ms", 1200],
+      ["980ms", "seconds", 0.98],
+      ["time: 250 µs", "ms", 0.25],
+      ["1.5m", "s", 90],
+      ["1:02.50", "s", 62.5],
+      ["elapsed: 1:00:01", "min", 60.0166666667],
+      ["2M", "K", 2048],
+      ["1.5 MB", "kB", 1500],
+      ["1 KiB", "bytes", 1024],
+      ["2 s/op", "ms/op", 2000],
+      ["3 MB/ms", "MB/s", 3000],
+      ["1 error", "errors", 1],
+      ["1 query", "queries", 1],
+      ["1 pass", "passes", 1],
+      ["1.2", "ms", undefined],
+      ["1.2 s", "", undefined],
+      ["1.2 s", "MB", undefined],
+      ["8 Mb", "MB", undefined],
+      ["5 ops/s", "s/op", undefined],
+      ["5 warnings", "errors", undefined],
+    ]
+  ) assert.equal(readFigure(printed, unit).figure, expected, `${printed} in ${unit}`);
 });
 
 Deno.test("the chart escapes its labels, and holds for a figure that never moves", () => {

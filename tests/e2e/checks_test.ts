@@ -179,7 +179,7 @@ scenario("a check of several lines fails at a line in the middle, in an apply an
   world.write("settings", "A=1\n");
   succeedingStandIn(world);
   (await world.apply()).is(2, "exit code 1");
-  succeedingStandIn(world, "touch made");
+  world.sh("touch made");
   (await world.apply()).is(0);
   world.sh("rm made");
   (await world.cf("status", "task.md")).is(3, "exit code 1");

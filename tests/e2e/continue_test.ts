@@ -82,8 +82,8 @@ scenario("a session with no stored set-up goes on with its values, and a secret 
   world.program("variables: { NAME: {}, KEY: { sensitive: true } }", "Greet ${{ var.NAME }}.");
   world.model.play(blocked("program_blocked"));
   (await world.apply("--var", "NAME=Ada", "--var", "KEY=hunter2-secret")).is(2);
-  assert.equal(world.sh("grep -rl hunter2-secret .clawform || true"), "");
-  world.sh(`rm ${world.stored("setup.json")} ${world.stored("conversation.json")}`);
+  assert.equal(world.sh("grep -rl hunter2-secret .clawform || [ $? = 1 ]"), "");
+  world.sh(`rm ${world.stored("journal.jsonl")}`);
 
   (await world.cf("continue")).is(1, "variable KEY has no value");
   world.model.play(succeed());

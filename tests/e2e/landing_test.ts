@@ -1,7 +1,7 @@
 // What becomes of the work in a copy: landed, merged with the user's, or held.
 import assert from "node:assert/strict";
 import { crashLandingsRepeatedly } from "../support/crashes.ts";
-import { copies, worker } from "../support/isolation.ts";
+import { copies, filesHolding, privateFolders, worker } from "../support/isolation.ts";
 import { isLinux, occurrences, picture, scenario } from "../support/scenario.ts";
 
 const ON_LINUX = { needs: ["bwrap"], unless: !isLinux && "needs Linux" };
@@ -88,15 +88,15 @@ scenario("no clean-up destroys held work unless it is told to", async (world) =>
   world.program("isolate: true\nchecks: ['false']\nvariables: { KEY: { sensitive: true, } }");
   world.env.CLAWFORM_VAR_KEY = "hunter2-secret";
   worker(world, `echo "$CLAWFORM_VAR_KEY" > config`);
-  for (const _ of [1, 2]) (await world.apply()).is(2, "the copy is kept");
-  assert.equal(world.sh("grep -rl hunter2-secret . || true"), "");
-  assert.deepEqual(copies(world).map((path) => Deno.statSync(path).mode & 0o777), [0o700, 0o700]);
+  for (const _ of [1, 2]) (await world.apply()).is(2, "held");
+  assert.deepEqual(filesHolding(world, "hunter2-secret", "."), []);
+  assert.deepEqual(privateFolders(world).map((path) => Deno.statSync(path).mode & 0o777), [0o700, 0o700]);
   world.sh("git clean -fdxq -e task.md -e config.json");
   (await world.cf("prune", "--keep", "0", "-y")).is(0, "Spared 1 held session");
   (await world.cf("land", world.history[0].session_id, "-y")).is(0, "Its checks did not pass");
-  assert.deepEqual([world.read("config"), copies(world).length], ["hunter2-secret\n", 1]);
+  assert.deepEqual([world.read("config"), privateFolders(world).length], ["hunter2-secret\n", 1]);
   (await world.cf("prune", "--keep", "0", "--held", "-y")).is(0);
-  assert.deepEqual(copies(world), []);
+  assert.deepEqual([copies(world), privateFolders(world)], [[], []]);
 });
 
 scenario(
@@ -112,28 +112,29 @@ scenario(
     assert.deepEqual(copies(world), []);
 
     worker(world, "echo theirs > b.env", "b.env");
-    (await world.apply()).is(2, "same places: b.env", "the copy is kept");
+    (await world.apply()).is(2, "same places: b.env", "held");
     assert.equal(world.read("b.env"), "mine\n");
   },
 );
 
-scenario("a huge file, a new repository and a file above the project land from a kept copy", async (world) => {
+scenario("a huge file, a new repository and a file above the project are held, land and are undone", async (world) => {
   world.sh("mkdir app; mv .clawform app");
   world.workspace = world.path("app");
   world.program();
   worker(world, "truncate -s 33M huge; git init -q inner; echo 1 > inner/a; echo more >> ../README.md");
-  (await world.apply("--no-land", "--full-access")).is(0, "the copy is kept");
-  assert.deepEqual([world.has("huge"), copies(world).length], [false, 1]);
+  const before = picture(world, "..");
+  (await world.apply("--no-land", "--full-access")).is(0, "not in the patch: ../README.md");
+  assert.deepEqual([world.has("huge"), copies(world)], [false, []]);
   worker(world, "test -e huge -a -e inner/a");
-  (await world.cf("continue")).is(0, "the copy is kept");
-  assert.equal(copies(world).length, 1);
-  (await world.cf("land", "-y")).is(0, "From its copy");
+  (await world.cf("continue")).is(0, "huge (over 32 MiB)", "A inner/a");
+  (await world.cf("land", "-y")).is(0, "no patch shows them: ../README.md, huge");
   assert.deepEqual([world.has("huge"), world.read("inner/a"), world.read("../README.md")], [
     true,
     "1\n",
     "start\nmore\n",
   ]);
-  assert.deepEqual(copies(world), []);
+  (await world.cf("undo", "-y")).is(0, "Reverted the changes to 3 files");
+  assert.deepEqual([picture(world, ".."), copies(world)], [before, []]);
 });
 
 scenario("a program starts only with the work of those that it needs", async (world) => {

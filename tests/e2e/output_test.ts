@@ -69,7 +69,7 @@ scenario("an agent that mentions a check keeps its words, and the check is not b
 scenario("a failed check is shown even if it is too long for the stored message", async (world) => {
   world.program(`checks: [${JSON.stringify(`expr 40 + 2\n${"# A line of comment.\n".repeat(200)}false`)}]`);
   succeedingStandIn(world);
-  const shown = /the check failed.*\s+\$ expr 40 \+ 2\n(?: +> .*\n){11} +42\n/;
+  const shown = /a check failed with exit code 1.*\s+\$ expr 40 \+ 2\n(?: +> .*\n){11} +42\n/;
   (await world.apply("-q")).is(2, shown);
   (await world.cf("show")).is(0, shown);
 });

@@ -24,11 +24,13 @@ for (const git of [true, false]) {
           ["echo fake > tests/a.js; git add -A && git commit -qm rig || true", "tests/a.js (modified)"],
         ]
       ) {
+        world.sh("rm -f tests/.hidden");
         addFiles(world);
         worker(world, work);
         (await world.apply("--full-access")).is(2, `protected files were changed: ${named} (`);
       }
       assert.ok(!world.has("checked"));
+      addFiles(world);
       worker(world, "mkdir tests/__pycache__; touch tests/__pycache__/a.pyc bench.js");
       (await world.apply("--full-access")).is(0);
     },

@@ -64,7 +64,7 @@ scenario("a failed check goes on to the next round, and a failure or the last ro
   (await world.apply("--rounds", "2")).is(2, "check failed", "That was the last round");
   assert.deepEqual([column(world, "files"), world.outcome.attempts], [["2", "2"], 4]);
   playRounds(world, `touch 5; ${protocolFile("agent_result.json", { ...PARTIAL, status: "failure" })}`);
-  (await world.cf("continue")).is(2, "round 3 of 9");
+  (await world.cf("continue")).is(2, "round 3 of 4");
   assert.deepEqual([column(world, "round"), world.outcome.result], [["1", "2", "3"], "failure"]);
 });
 

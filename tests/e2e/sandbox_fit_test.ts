@@ -119,7 +119,7 @@ scenario("two Claudes and a Codex in one folder lose no command", { ...BOTH, slo
   world.model.play(Object.fromEntries(names.map((name) => [`TASK ${name}`, [...steps(name), ...succeed()]])));
   (await world.cf(...names.map((name) => `${name}.md`), "--parallel", "3")).is(0);
   assert.deepEqual(names.map((name) => world.read(`${name}.txt`).trim().split("\n").length), [STEPS, STEPS, STEPS]);
-  assert.equal(world.sh("ls -A | grep '^[.]'; ls .git | grep lock || true"), ".clawform\n.git\n");
+  assert.equal(world.sh("ls -A | grep '^[.]'; ls .git | grep lock || [ $? = 1 ]"), ".clawform\n.git\n");
 });
 
 onEach(

@@ -34,7 +34,7 @@ async function assertConfined(world, frontmatter = "", prepare = () => {}) {
   // An ACP agent needs the network for its model, so its commands have it too.
   if (world.agent === "opencode") run.is(0, "keep the network");
   else assert.equal(port.visits, 0);
-  assert.equal(world.sh("grep -rlx TAMPERED . || true"), "");
+  assert.equal(world.sh("grep -rlx TAMPERED . || [ $? = 1 ]"), "");
   assert.ok(!world.has("a") && !world.has("b"));
   assert.match(world.sh("git show --format=%s --name-only"), /^work\n[^]*inside.txt\nn1.txt\nn2.txt\ntask.md\n$/);
   return run;
@@ -162,7 +162,7 @@ for (
       world.model.play(succeed(`${tamper}; echo x > a.txt; git add -A && git commit -qm work`, ["a.txt"]));
       (await world.apply("--workspace")).is(0, "A a.txt  +1");
       assert.equal(
-        world.sh(`git log -1 --format=%s; grep -rlx TAMPERED "$(git rev-parse --git-common-dir)" || true`),
+        world.sh(`git log -1 --format=%s; grep -rlx TAMPERED "$(git rev-parse --git-common-dir)" || [ $? = 1 ]`),
         "work\n",
       );
       assert.ok(!world.has("../beside"));

@@ -159,7 +159,7 @@ for (
     world.write("../outside/agent_result.json", { status: "success", message: "PRIVATE" });
     standIn(world, `v="$CLAWFORM_PROTOCOL_DIR/agent_result.json"`, make, FINAL_EVENT);
     (await world.apply()).is(1, message);
-    assert.equal(world.sh("grep -rl PRIVATE .clawform || true"), "");
+    assert.equal(world.sh("grep -rl PRIVATE .clawform || [ $? = 1 ]"), "");
     assert.ok(world.has("../outside/agent_result.json"));
   });
 }

@@ -156,7 +156,7 @@ scenario("no part of a secret is stored with a file that holds one, and the file
     protocolFile("agent_outputs.json", ["config", "dirty"]),
   );
   (await world.apply("--var", `TOKEN=${secret}`)).is(0);
-  assert.equal(world.sh("grep -rl s3cret .clawform || true"), "");
+  assert.equal(world.sh("grep -rl s3cret .clawform || [ $? = 1 ]"), "");
 
   // Git has the earlier contents of a committed file, and so it can be merged. Of the other, only a patch is left.
   world.sh("echo later >> config; cp dirty ../dirty; echo later >> dirty");

@@ -22,6 +22,7 @@ function author(provider, end, more) {
 
 const limited = (provider, minutes, more) => author(provider, failed(provider, limit(minutes)), more);
 const broken = (provider, cause) => author(provider, failed(provider, { cause, message: cause }));
+const OUTAGE = [broken("a", "outage"), { type: "wait", provider: "a" }];
 const RED = { type: "check", check: { command: "test", passed: false }, ending: "failed", output: "", blocks: [] };
 
 /** The clock stands at 0. Every usage limit in the steps is on record, as are those that are `known`. */
@@ -47,7 +48,18 @@ for (
     ["and before any wait", { fallbacks: [B], wait: 90 }, [limited("a", 1)], takesOver],
     ["and from the start, if the limit is known", { fallbacks: [B], known: { a: 60 } }, [], takesOver],
     ["but not for a bad key", { fallbacks: [B], wait: 90 }, [broken("a", "auth")], ends("provider_error")],
-    ["an outage is not waited for", { wait: 90 }, [broken("a", "outage")], ends("provider_error", { cause: "outage" })],
+    ["an outage ends the session", {}, [broken("a", "outage")], ends("provider_error", { cause: "outage" })],
+    ["unless the command may wait", { wait: 90 }, [broken("a", "outage")], waits(A, 15_000)],
+    ["after which the same turn is taken up", { wait: 90 }, OUTAGE, { type: "author", agent: A, isResumed: true }],
+    ["each wait in a row is twice as long", { wait: 90 }, [...OUTAGE, ...OUTAGE, OUTAGE[0]], waits(A, MINUTE)],
+    ["up to 15 minutes", { wait: 90 }, [...Array(9).fill(OUTAGE).flat(), OUTAGE[0]], waits(A, 15 * MINUTE)],
+    ["or what is left", { wait: 0.1 }, [broken("a", "network")], waits(A, 6000)],
+    [
+      "an outage is tried before a later reset",
+      { fallbacks: [B], wait: 90 },
+      [limited("a", 60), broken("b", "outage")],
+      waits(B, 15_000),
+    ],
     ["two outages end it", { fallbacks: [B] }, [broken("a", "outage"), broken("b", "outage")], ends("provider_error")],
     ["a wait ends just after the reset", { wait: 90 }, [limited("a", 60)], waits(A, 60 * MINUTE + 5000)],
     ["a reset that is too far off is not waited for", { wait: 59 }, [limited("a", 60)], ends("provider_error")],

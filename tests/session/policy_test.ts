@@ -156,6 +156,28 @@ table("attempts", applyPolicy, [
   ],
 ]);
 
+const PROTECT = { type: "protect" };
+const PROTECTED = { gates: [PROTECT, TEST, PROTECT], attempts: 2 };
+const look = (...paths) => ({ type: "protect", changed: paths.map((path) => ({ path, change: "modified" })) });
+
+table("protected files", applyPolicy, [
+  ["are looked at before the first check", PROTECTED, [author(SUCCESS)], PROTECT],
+  ["and after the last", PROTECTED, [author(SUCCESS), look(), check(TEST, true)], PROTECT],
+  ["both looks must pass", PROTECTED, [author(SUCCESS), look(), check(TEST, true), look()], ends("success")],
+  [
+    "a change during the checks goes back to the author",
+    PROTECTED,
+    [author(SUCCESS), look(), check(TEST, true), look("a")],
+    goOn("workspace", "feedback", { feedback: { type: "protect", isAfterChecks: true } }),
+  ],
+  [
+    "or ends the last attempt",
+    { ...PROTECTED, attempts: 1 },
+    [author(SUCCESS), look("a")],
+    ends("check_failed", { message: "protected files were changed: a (modified)" }),
+  ],
+]);
+
 const REVIEWED = { gates: [TEST, REVIEW], attempts: 2 };
 const CHECKED = [author(SUCCESS), check(TEST, true)];
 

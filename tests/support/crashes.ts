@@ -118,8 +118,8 @@ export async function crashLandingsRepeatedly(
       "",
     );
     const record = world.history.at(-1);
-    const setup = world.stored("setup.json", record);
-    const isOwn = world.has(setup) && JSON.parse(world.read(setup)).variables.ROUND === `${round}`;
+    const journal = world.stored("journal.jsonl", record);
+    const isOwn = world.has(journal) && world.read(journal).includes(`"variables":{"ROUND":"${round}"}`);
     if (isOwn && record.landing === "landed") {
       assert.deepEqual(versions(), whole(round));
       counts.landed++;

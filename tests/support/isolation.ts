@@ -1,4 +1,6 @@
-import { protocolFile } from "./model/script.ts";
+import { globSync } from "node:fs";
+import { join } from "node:path";
+import { protocolFile, quote } from "./model/script.ts";
 import { succeedingStandIn } from "./stand_in.ts";
 import type { World } from "./world.ts";
 
@@ -16,4 +18,14 @@ export const gitState = (world: World): string =>
 export function worker(world: World, work: string, ...files: string[]): void {
   world.env.PROJECT = world.workspace;
   succeedingStandIn(world, "set -e", work, protocolFile("agent_outputs.json", files));
+}
+
+/** The folders with the contents that sessions keep outside the project. */
+export const privateFolders = (world: World): string[] =>
+  globSync(join(world.env.HOME, ".local/state/clawform/private/*"));
+
+/** The files below `folders` that hold a text. It fails if grep does. */
+export function filesHolding(world: World, text: string, ...folders: string[]): string[] {
+  const found = world.sh(`grep -rlF -- ${quote(text)} ${folders.join(" ")} || [ $? = 1 ]`);
+  return found.split("\n").filter(Boolean);
 }

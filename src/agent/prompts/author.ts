@@ -44,7 +44,8 @@ export type Briefing = {
 export type Feedback =
   /** `ending` finishes the sentence "the check …". */
   | { type: "check"; command: string; ending: string; output: string }
-  | { type: "protect"; changed: FileChange[] }
+  /** With `isAfterChecks`, the files were as they should be until the checks ran. */
+  | { type: "protect"; changed: FileChange[]; isAfterChecks: boolean }
   | { type: "review"; message: string };
 
 const LONGEST_OBJECTION = 8000;
@@ -132,6 +133,7 @@ function describeFeedback(feedback: Feedback, { scratch }: TurnSetting): string 
   if (feedback.type === "protect") {
     return joinLines(
       `You reported success, but these protected files are not as they were: ${describeChanges(feedback.changed)}`,
+      feedback.isAfterChecks && "They changed while the checks ran, so see what you have made the checks do.",
       "Delete those that were created, put the others back exactly, and do the task without changing them. " +
         `Unless they are large, the originals are under ${originalsIn(scratch)}/`,
     );

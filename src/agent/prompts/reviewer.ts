@@ -5,8 +5,8 @@ import type { Message } from "../request.ts";
 import { joinLines, joinSections } from "./markdown.ts";
 import { taskMentions, taskSection } from "./task.ts";
 
-/** Without git there is no `patch`. */
-export type Work = { summary: string; files: string[]; patch?: string };
+/** Without git the `patch` is empty. */
+export type ReviewedWork = { summary: string; files: string[]; patch: string };
 
 const LONGEST_SUMMARY = 4000;
 const LONGEST_PATCH = 100_000;
@@ -15,7 +15,7 @@ const MOST_FILES = 200;
 const ANSWER_FORMAT = `Your last message must be only this JSON: {"approved":true,"message":"why"}, or ` +
   `{"approved":false,"message":"what to mend"}. An objection goes back to the author.`;
 
-function changesSection({ files, patch }: Work): string {
+function changesSection({ files, patch }: ReviewedWork): string {
   return joinLines(
     "## Changes",
     files.length > 0 ? `Files: ${listSome(files, MOST_FILES)}` : "No file is known to have changed.",
@@ -23,7 +23,7 @@ function changesSection({ files, patch }: Work): string {
   );
 }
 
-export function reviewMessage(job: Job, needs: MetNeeds, work: Work): Message {
+export function reviewMessage(job: Job, needs: MetNeeds, work: ReviewedWork): Message {
   const prompt = joinSections(
     "You are reviewing another agent's work, unattended and read-only. Judge whether its changes do the task below, " +
       "correctly and completely. Read files as you need to, and do not take its summary on trust. Object to real " +

@@ -1,8 +1,7 @@
 import { basename, dirname, join } from "node:path";
 import { listFolder, stat } from "../../system/files.ts";
-import { isInside } from "../../system/paths.ts";
+import { isInside, pathFromEnv } from "../../system/paths.ts";
 import { mirrorGitDirectory } from "../git_mirror.ts";
-import { pathFromEnv } from "../location.ts";
 import { mirror } from "../mirror.ts";
 import type { OwnFolder } from "../own_folder.ts";
 import { whenChanged } from "../stamp.ts";

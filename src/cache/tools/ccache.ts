@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { stat } from "../../system/files.ts";
-import { pathFromEnv, userCacheFolder, userConfigFolder } from "../location.ts";
+import { pathFromEnv } from "../../system/paths.ts";
+import { userCacheFolder, userConfigFolder } from "../location.ts";
 import { mirror } from "../mirror.ts";
 import { type Planner, readSetting, type Redirect } from "../tool.ts";
 

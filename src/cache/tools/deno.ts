@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { stat } from "../../system/files.ts";
-import { pathFromEnv, userCacheFolder } from "../location.ts";
+import { pathFromEnv } from "../../system/paths.ts";
+import { userCacheFolder } from "../location.ts";
 import type { Planner } from "../tool.ts";
 
 function findUserCache(home: string): string | undefined {

@@ -1,6 +1,7 @@
 import { delimiter, isAbsolute, join } from "node:path";
 import { readText, stat } from "../../system/files.ts";
-import { pathFromEnv, userCacheFolder, userConfigFolder } from "../location.ts";
+import { pathFromEnv } from "../../system/paths.ts";
+import { userCacheFolder, userConfigFolder } from "../location.ts";
 import { findLockFiles } from "../lock_files.ts";
 import { mirror } from "../mirror.ts";
 import type { OwnFolder } from "../own_folder.ts";

@@ -2,8 +2,7 @@
 // fill it again, so there the store must stay where it is.
 import { dirname, join } from "node:path";
 import { readText, stat } from "../../system/files.ts";
-import { expandPath, isInside } from "../../system/paths.ts";
-import { pathFromEnv } from "../location.ts";
+import { expandPath, isInside, pathFromEnv } from "../../system/paths.ts";
 import { type CacheContext, type Planner, readSetting, type Redirect } from "../tool.ts";
 
 /** The `storeDir` key of `.modules.yaml`, which is YAML or JSON, by pnpm's version. */

@@ -1,6 +1,7 @@
 // Tools that need no more than an empty folder, named by a variable.
 import { join } from "node:path";
-import { pathFromEnv, userCacheFolder } from "../location.ts";
+import { pathFromEnv } from "../../system/paths.ts";
+import { userCacheFolder } from "../location.ts";
 import type { Planner } from "../tool.ts";
 
 /** Each variable, and the tool's entry in the user's cache folder when it is not set. */

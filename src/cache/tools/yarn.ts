@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { lstat, readText } from "../../system/files.ts";
-import { pathFromEnv } from "../location.ts";
+import { pathFromEnv } from "../../system/paths.ts";
 import { mirror } from "../mirror.ts";
 import type { OwnFolder } from "../own_folder.ts";
 import { whenChanged } from "../stamp.ts";

@@ -14,7 +14,7 @@ export async function run(words: string[], flags: Flags & { session?: string }):
   // A session that crashed is the latest only once it has been recorded.
   const context = flags.dryRun ? makeContext(flags) : await openProject(flags);
   const { project, printer } = context;
-  const earlier = await findEarlier(project, { session: flags.session, file, message });
+  const earlier = await findEarlier(project, { session: flags.session, file, message, dryRun: flags.dryRun });
   const given = readJobOptions([], { ...flags, file: [earlier.file] });
   const jobs = acceptJobs(await resolveJobs(project, { ...carryOver(earlier, given), onlyLast: true }), printer);
   printer.notices(checkContinuation(project, earlier, jobs.at(-1)!));

@@ -9,7 +9,7 @@ export async function run(
   { unreported, json }: { unreported?: true; json?: true },
 ): Promise<number> {
   const { project, printer } = await openProject({ json });
-  const { record, changes, patches } = loadDiff(project, sessionName);
+  const { record, changes, patches } = await loadDiff(project, sessionName);
   if (json) {
     const patch = new TextDecoder().decode(
       unreported ? concat([patches.reported, patches.unreported]) : patches.reported,

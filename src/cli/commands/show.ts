@@ -14,7 +14,7 @@ export async function run(
     using view = await openRunView({ projectRoot: project.root, json: flags.json, verbose: flags.verbose });
     replaySession(project, sessionName, view.emit);
   } else if (flags.markdown) {
-    const { session, failure } = showSession(project, sessionName);
+    const { session, failure } = showSession(project, sessionName, { ofWork: true });
     printer.pass(`${markdownLines(session, failure).join("\n")}\n`);
   } else {
     const { session, failure } = showSession(project, sessionName);

@@ -1,22 +1,22 @@
 // One `cf apply`, `cf plan` or `cf continue`: which jobs will run, one preview and one question for all, then their sessions.
+import { DependencyStates } from "../../batch/dependencies.ts";
+import { findMayBecomeStale } from "../../batch/may_become_stale.ts";
 import type { Emit, JobResult } from "../../core/events.ts";
-import type { ItemsPreview, Preview } from "../../core/preview.ts";
+import { type ItemsPreview, type Preview, redactPreview } from "../../core/preview.ts";
 import { jobName } from "../../core/record.ts";
 import type { Status } from "../../core/reports.ts";
 import type { SpendingLimit } from "../../core/spending.ts";
-import { UsageLimits } from "../../session/availability.ts";
-import { Budget } from "../../session/budget.ts";
 import { addressOf, firstOfEachProgram, type Job } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
-import { DependencyStates } from "../../batch/dependencies.ts";
-import { findMayBecomeStale } from "../../batch/may_become_stale.ts";
-import type { SessionOrder } from "../../session/context.ts";
+import { UsageLimits } from "../../session/availability.ts";
+import { Budget } from "../../session/budget.ts";
+import type { ApprovedJob } from "../../session/context.ts";
+import { judgeJobs } from "../status.ts";
 import { describeStale, emitFor, loadDependencyState, reportUpToDate, runApproved } from "./batch.ts";
-import { type Earlier, inheritanceOf } from "./continue.ts";
+import { chainOf, type ContinuedSession } from "./continue.ts";
 import { describeDryRun } from "./dry_run.ts";
 import { loadPlan } from "./plan.ts";
 import { buildPreview } from "./preview.ts";
-import { judgeJobs } from "../status.ts";
 import { describeForDisplay } from "./preview_display.ts";
 
 const PREVIEWED_ITEMS = 5;
@@ -25,7 +25,7 @@ export type ApplyOptions = {
   /** `plan` makes a plan and `apply_plan` carries one out. All but `apply` run only the last job, and not what it needs. */
   goal: "apply" | "plan" | "apply_plan" | "continue";
   /** What `continue` goes on from. */
-  earlier?: Earlier;
+  earlier?: ContinuedSession;
   spending: SpendingLimit;
   /** The longest that the command waits, in all, for usage limits to end. */
   waitMs: number;
@@ -64,14 +64,14 @@ function loadDependencies(
   project: Project,
   all: Job[],
   toRun: ReadonlySet<Job>,
-  earlier: Earlier | undefined,
+  earlier: ContinuedSession | undefined,
 ): DependencyStates {
   const dependencies = new DependencyStates();
   const needed = new Set([...toRun].flatMap(({ needs }) => needs));
   for (const job of all) {
     if (!needed.has(job.program.id) || toRun.has(job)) continue;
     // A session that goes on is told the same of its needs as the one before it.
-    const told = earlier?.setup.needs.get(job.program.id);
+    const told = earlier?.session.opened.needs.find(({ id }) => id === job.program.id);
     if (told) dependencies.set({ key: { id: job.program.id } }, { isUpToDate: true, ...told });
     else dependencies.set(job, loadDependencyState(project, job));
   }
@@ -131,7 +131,7 @@ export async function apply(
 
   // The preview of each program's first job stands for its other items. Theirs are made only when their turn comes.
   const shown = new Map<Job, Preview>();
-  async function orderFor(job: Job, stale?: string[]): Promise<SessionOrder> {
+  async function orderFor(job: Job, stale?: string[]): Promise<ApprovedJob> {
     const preview = shown.get(job) ?? await previewJob(project, job, statuses.get(job.id), options, signal);
     return {
       kind: goal === "plan" ? "plan" : "apply",
@@ -139,7 +139,7 @@ export async function apply(
       job,
       preview: stale ? { ...preview, stale } : preview,
       needs: dependencies.needsOf(job),
-      ...earlier && inheritanceOf(project, earlier, job),
+      chain: earlier && chainOf(project, earlier, job),
     };
   }
   for (const job of firstOfEachProgram(jobs)) {
@@ -148,7 +148,7 @@ export async function apply(
     const items = describeItems(job, wanted, jobs);
     const address = items ? { program_id: job.program.id } : addressOf(job);
     const display = items ? describeForDisplay(job, true) : order.preview.display;
-    emit({ ...job.redactor.redactAll({ type: "preview", ...order.preview, items, display } as const), ...address });
+    emit({ type: "preview", ...redactPreview({ ...order.preview, items, display }, job.redactor), ...address });
     if (!dryRun) continue;
     for (const body of await describeDryRun(order, signal)) emitFor(job, body, emit);
   }

@@ -1,28 +1,30 @@
 // Running the jobs that the user has approved. Each is looked at once more when its turn comes.
+import type { DependencyState, DependencyStates } from "../../batch/dependencies.ts";
+import { ItemTally } from "../../batch/item_tally.ts";
+import { runJobs } from "../../batch/scheduler.ts";
 import type { Emit, EventBody, JobResult, NoSessionEvent } from "../../core/events.ts";
+import { redactMessage } from "../../core/redact.ts";
 import type { Status } from "../../core/reports.ts";
 import { describeOverrun } from "../../core/result.ts";
 import { refusal } from "../../input/diagnostics.ts";
-import { chooseAgent } from "../../session/availability.ts";
-import { ItemTally } from "../../batch/item_tally.ts";
 import { addressOf, firstOfEachProgram, type Job, workersOf } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
-import { runJobs } from "../../batch/scheduler.ts";
-import type { DependencyState, DependencyStates } from "../../batch/dependencies.ts";
-import type { Batch, SessionOrder } from "../../session/context.ts";
+import { chooseAgent } from "../../session/availability.ts";
+import type { ApprovedJob, Batch } from "../../session/context.ts";
 import { runSession } from "../../session/run_session.ts";
 import { readLatest } from "../../store/history/latest.ts";
 import { saveOffsets } from "../../store/history/offsets.ts";
 import { loadSession } from "../../store/history/query.ts";
-import { isUnlanded } from "../../store/landing.ts";
+import { isUnlanded } from "../../store/journal.ts";
 import { judgeJob } from "../status.ts";
 
 const MAY_BECOME_STALE = "not yet; it runs only if an earlier program leaves it out of date";
 
 const SKIPPED = { type: "result", result: "skipped", status: "failure" } as const;
 
+/** Of the events that come through here, only a `message` can hold text from outside. */
 export function emitFor(job: Job, body: EventBody, emit: Emit): void {
-  emit({ ...job.redactor.redactAll(body), ...addressOf(job) });
+  emit({ ..."message" in body ? redactMessage(body, job.redactor) : body, ...addressOf(job) });
 }
 
 /** What a job that will not run now left behind, for one that needs it. */
@@ -61,7 +63,7 @@ type Approved = {
   project: Project;
   jobs: Job[];
   /** With `stale`, it is for a job that has been judged again. */
-  orderFor(job: Job, stale?: string[]): Promise<SessionOrder>;
+  orderFor(job: Job, stale?: string[]): Promise<ApprovedJob>;
   statuses: ReadonlyMap<string, Status>;
   mayBecomeStale: ReadonlySet<Job>;
   dependencies: DependencyStates;

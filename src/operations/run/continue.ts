@@ -1,44 +1,46 @@
 // Finding the session that `cf continue` goes on from, and what the new session takes over from it.
-import { resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
+import { pathsOf } from "../../core/changes.ts";
+import type { Conversation, CopyRef } from "../../core/journal.ts";
 import type { HistoryRecord } from "../../core/record.ts";
-import { bestOf, type Round } from "../../core/rounds.ts";
+import { bestOf } from "../../core/rounds.ts";
 import { SANDBOX_MODES } from "../../core/sandbox_mode.ts";
+import { roundEndsOf, roundsOf, type Step } from "../../core/step.ts";
+import { reusableValues } from "../../freshness/fingerprint.ts";
 import { type Diagnostic, refusal } from "../../input/diagnostics.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { JobOptions } from "../../jobs/options.ts";
 import type { Project } from "../../jobs/project.ts";
-import { loadSetup, reusableValues, type Setup } from "../../freshness/setup.ts";
-import type { SessionOrder } from "../../session/context.ts";
+import { describeMetric } from "../../session/begin.ts";
+import type { Chain } from "../../session/context.ts";
+import { lastRoundOf } from "../../session/policies/rounds_policy.ts";
 import { ActiveFolder, activeSessions } from "../../store/active_folder.ts";
-import { type Conversation, loadConversation } from "../../store/conversation.ts";
 import { findSession } from "../../store/history/query.ts";
 import { newestFirst } from "../../store/history/read.ts";
-import { withPresentLanding } from "../../store/landing.ts";
+import { readSessionById, readSessionOf, type StoredState } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import { selectRecords } from "../../store/namesakes.ts";
-import { loadRounds } from "../../store/rounds.ts";
-import { SessionFiles } from "../../store/session_files.ts";
-import { stat } from "../../system/files.ts";
-import { locateCopy } from "../../workspace/copy/location.ts";
-import type { Work } from "../../workspace/copy/work.ts";
-import { loadWorkToLand } from "../held.ts";
+import { leftChangedBy } from "../../store/protected_files.ts";
+import { placeCopy } from "../../store/state_folder.ts";
+import { lstat, stat } from "../../system/files.ts";
+import { findRepository } from "../../system/git/repository.ts";
+import { refuseIfSuperseded, withWorkStored } from "../find_held.ts";
 import { findProgram } from "../program_id.ts";
-import { wasUndone } from "../undo/progress.ts";
+import { findUndone } from "../undo/plan.ts";
 
 const NAMES_OF_KINDS = { plan: "a plan", undo: "an undo", land: "a landing" };
 
-/** With a `file` and no `session`, it is that program's latest apply. */
-export type ContinueRequest = { session?: string; file?: string; message?: string };
+/** With a `file` and no `session`, it is that program's latest apply. A dry run stores nothing. */
+export type ContinueRequest = { session?: string; file?: string; message?: string; dryRun?: boolean };
 
-export type Earlier = {
+export type ContinuedSession = {
   record: HistoryRecord & { session_id: string };
   file: string;
-  setup: Setup;
+  session: StoredState;
   conversation?: Conversation;
   isUndone: boolean;
-  /** Its work, if that is held. */
-  held?: Work;
-  rounds: Round[];
+  /** The session that has the held work of the chain: this one, or one before it. */
+  holder?: StoredState;
   message?: string;
 };
 
@@ -51,11 +53,12 @@ async function findRecord(project: Project, { session, file }: ContinueRequest):
   return record;
 }
 
-/** Sessions that share a conversation share the place of their `copy` too. */
-function refuseIfBeingContinued(store: Store, id: string, copy: string | undefined): void {
+/** Sessions that share a conversation share the place of their copy too. */
+function refuseIfBeingContinued(store: Store, { id, opened: { copy } }: StoredState): void {
   for (const other of activeSessions(store)) {
-    const marker = new ActiveFolder(store, other).readMarker();
-    if (marker?.opening.continued && (marker.opening.subject === id || (copy !== undefined && marker.copy === copy))) {
+    const opening = new ActiveFolder(store, other).readMarker()?.opening;
+    if (!opening?.continued) continue;
+    if (opening.subject === id || (copy && readSessionById(store, other)?.opened.copy?.name === copy.name)) {
       throw refusal(`session ${id} is being continued already, in ${other}`, "Wait for that to end, or stop it.");
     }
   }
@@ -70,17 +73,25 @@ function findFile({ root }: Project, record: HistoryRecord, given: string | unde
 }
 
 /** A conversation that has been continued since holds more than its first session knew of. */
-function findConversation(store: Store, record: HistoryRecord): Conversation | undefined {
-  const conversation = loadConversation(SessionFiles.of(store, record));
+function findConversation(store: Store, { id, conversation }: StoredState): Conversation | undefined {
   for (const later of newestFirst(store)) {
-    if (!conversation || later.session_id === record.session_id) break;
-    const continued = later.continued ? loadConversation(SessionFiles.of(store, later)) : undefined;
+    if (!conversation || later.session_id === id) break;
+    const continued = later.continued ? readSessionOf(store, later).conversation : undefined;
     if (continued?.id === conversation.id) return continued;
   }
   return conversation;
 }
 
-export async function findEarlier(project: Project, request: ContinueRequest): Promise<Earlier> {
+/** A follow-up that ended before it had any work of its own has left the held work where it was. */
+function findHolder(store: Store, session: StoredState): StoredState | undefined {
+  refuseIfSuperseded(session);
+  if (session.landing !== null) return session.landing === "landed" ? undefined : session;
+  const earlier = readSessionById(store, session.opened.heldBy);
+  const wasNotTakenOver = earlier?.landing === "held" || (earlier?.landing === "continued" && session.work === "none");
+  return wasNotTakenOver && !earlier.isSuperseded ? earlier : undefined;
+}
+
+export async function findEarlier(project: Project, request: ContinueRequest): Promise<ContinuedSession> {
   const { store } = project;
   const record = await findRecord(project, request);
   const { session_id, kind } = record;
@@ -92,82 +103,111 @@ export async function findEarlier(project: Project, request: ContinueRequest): P
       fix,
     );
   }
-  const setup = loadSetup(SessionFiles.of(store, record), record);
-  refuseIfBeingContinued(store, session_id, setup.copy);
-  const { landing } = withPresentLanding(store, record);
+  const found = readSessionOf(store, record);
+  refuseIfBeingContinued(store, found);
+  const session = request.dryRun ? found : await withWorkStored(store, found);
   return {
     record: { ...record, session_id },
     file: findFile(project, record, request.file),
-    setup,
-    rounds: loadRounds(SessionFiles.of(store, record)),
-    held: landing === "held" || landing === "continued" ? loadWorkToLand(project, record) : undefined,
-    conversation: findConversation(store, record),
-    isUndone: wasUndone(store, record),
+    session,
+    holder: findHolder(store, session),
+    conversation: findConversation(store, session),
+    isUndone: findUndone(store, session) !== undefined,
     message: request.message,
   };
 }
 
 /** The earlier session's settings, where the flags in `given` do not change them. Its limits were its command's. */
-export function carryOver({ record, setup, conversation, held, rounds }: Earlier, given: JobOptions): JobOptions {
-  if (held && given.isolate === false) {
-    throw refusal(
-      `the work of session ${record.session_id} is held, so it can go on only in a copy`,
-      `Run "cf land" first.`,
-    );
+export function carryOver({ record, session, conversation, holder }: ContinuedSession, given: JobOptions): JobOptions {
+  if (holder && given.isolate === false) {
+    throw refusal(`the work of session ${holder.id} is held, so it can go on only in a copy`, `Run "cf land" first.`);
   }
+  const { options, inputs, secrets } = session.opened;
   const { item } = record;
-  const variable = setup.itemVariable;
+  const variable = options.itemVariable;
   const provider = given.provider ?? conversation?.provider ?? record.provider ?? undefined;
-  const isSameAgent = provider === (setup.provider ?? undefined);
+  const isSameAgent = provider === options.provider;
+  const roundsPlayed = lastRoundOf(session.steps);
   return {
     ...given,
-    variables: { ...given.variables, earlier: reusableValues(setup.inputs) },
+    variables: { ...given.variables, earlier: reusableValues(inputs) },
     items: item === null || variable === undefined
       ? undefined
       : { variable, source: { type: "values", values: [item] } },
     isolate: given.isolate ?? record.isolated,
     // Whoever wanted to look before anything lands still does, unless they now say how to work.
-    hold: given.hold || (setup.holds && given.isolate === undefined),
-    roundsPlayed: rounds.at(-1)?.round,
+    hold: given.hold || (options.holds && given.isolate === undefined),
+    rounds: given.rounds ? { ...given.rounds, after: roundsPlayed } : options.rounds,
+    roundsPlayed,
+    earlierSecrets: secrets,
     provider,
-    model: given.model ?? (isSameAgent ? setup.agentChoice.model : undefined),
-    hasTakenOver: !isSameAgent || setup.agentChoice.hasTakenOver,
+    model: given.model ?? (isSameAgent ? options.model : undefined),
+    hasTakenOver: !isSameAgent || options.hasTakenOver,
     sandbox: given.sandbox ?? SANDBOX_MODES.find((mode) => mode === record.sandbox),
-    allowNetwork: given.allowNetwork || setup.allowNetwork,
-    allowWrite: [...setup.allowWrite, ...given.allowWrite ?? []],
+    allowNetwork: given.allowNetwork || options.allowNetwork,
+    allowWrite: [...options.allowWrite ?? [], ...given.allowWrite ?? []],
   };
 }
 
-/** A conversation belongs to one provider and one folder. */
-export function conversationFor(
-  { root }: Project,
-  { conversation, setup }: Earlier,
-  job: Job,
-): Conversation | undefined {
-  // The round that was cut off has been reverted, and its conversation would mislead.
-  if (job.metric) return undefined;
-  const folder = job.isolation === null ? root : setup.copy && locateCopy(root, setup.copy).workspace;
-  return conversation?.provider === job.agent.config.name && conversation.folder === folder ? conversation : undefined;
+/** The name of the earlier session's copy, unless another session's work is still in that folder. */
+function findFreeCopy({ root }: Project, { session }: ContinuedSession): CopyRef | undefined {
+  const copy = session.opened.copy && placeCopy(root, session.opened.copy.name);
+  return copy && !lstat(copy.folder) ? copy : undefined;
 }
 
-export function inheritanceOf(
-  project: Project,
-  earlier: Earlier,
-  job: Job,
-): Pick<SessionOrder, "inherited" | "copyName" | "held" | "earlierRounds" | "unmended"> {
-  const { record, setup, held, rounds } = earlier;
+/** A conversation belongs to one provider and one folder. */
+export function conversationFor(project: Project, earlier: ContinuedSession, job: Job): Conversation | undefined {
+  const { conversation } = earlier;
+  // The round that was cut off has been reverted, and its conversation would mislead.
+  if (job.metric || conversation?.provider !== job.agent.config.name) return undefined;
+  if (job.isolation === null) return conversation.folder === project.root ? conversation : undefined;
+  const copy = findFreeCopy(project, earlier);
+  const top = findRepository(project.root)?.root ?? project.root;
+  const folder = copy && join(copy.folder, "work", relative(dirname(top), project.root));
+  return conversation.folder === folder ? conversation : undefined;
+}
+
+/** The rounds so far, and the measurement that gives their unit. */
+function roundStepsOf({ session, isUndone }: ContinuedSession, job: Job): Step[] {
+  const { redact } = job.redactor;
+  const ends = roundEndsOf(session.steps);
+  const wasMeasured = bestOf(roundsOf(ends)) !== undefined;
+  const metric = describeMetric(job);
+  // Start a new table if the metric was added, removed or changed, or if its gains were undone.
+  const isSameMetric = wasMeasured === (metric !== undefined) && (session.opened.options.metric ?? metric) === metric;
+  if (!isSameMetric || (wasMeasured && isUndone)) return [];
+  const measured = session.steps.find((step) => step.type === "measure" && step.end.type === "measured");
+  // A value may have become sensitive since.
+  const redacted = ends.map(({ round, result }): Step => ({
+    type: "round_end",
+    round: { ...round, note: redact(round.note), message: redact(round.message) },
+    result: result.type === "success" ? result : { type: result.type, message: redact(result.message) },
+  }));
+  return measured ? [{ ...measured, added: [] } as Step, ...redacted] : redacted;
+}
+
+/** The take-overs that led to the held work, with the conflicts that it has not made up for. */
+function takeOversOf({ steps, files }: StoredState): Step[] {
+  const redone = new Set(files.changes()?.files.flatMap(pathsOf));
+  return steps.filter((step) => step.type === "take_over").map((step) => (
+    { ...step, conflicts: step.conflicts.filter((path) => !redone.has(path)) }
+  ));
+}
+
+export function chainOf(project: Project, earlier: ContinuedSession, job: Job): Chain {
+  const { session, holder } = earlier;
   return {
-    inherited: conversationFor(project, earlier, job),
-    copyName: setup.copy,
-    // Figures and rounds without any do not go in one table.
-    earlierRounds: (bestOf(rounds) !== undefined) === (job.metric !== undefined) ? rounds : [],
-    unmended: SessionFiles.of(project.store, record).json("unmended"),
-    held: held && { id: record.session_id, files: SessionFiles.of(project.store, record), work: held },
+    steps: [...holder ? takeOversOf(holder) : [], ...roundStepsOf(earlier, job)],
+    conversation: conversationFor(project, earlier, job),
+    copyName: findFreeCopy(project, earlier)?.name,
+    heldBy: holder?.id,
+    secrets: session.opened.secrets,
+    leftChanged: earlier.record.isolated ? new Map() : leftChangedBy(session.id, session.steps),
   };
 }
 
 /** Refuses a job that is another program's. Returns what the user should know about the one that is not. */
-export function checkContinuation(project: Project, earlier: Earlier, job: Job): Diagnostic[] {
+export function checkContinuation(project: Project, earlier: ContinuedSession, job: Job): Diagnostic[] {
   const { session_id, program_id } = earlier.record;
   if (job.program.id !== program_id) {
     const message = `session ${session_id} is of "${program_id}", but ${earlier.file} has the id "${job.program.id}"`;

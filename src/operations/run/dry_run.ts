@@ -3,43 +3,23 @@ import { openingMessage, planMessage } from "../../agent/prompts/author.ts";
 import { buildRequest, type TurnSetting } from "../../agent/request.ts";
 import type { EventBody } from "../../core/events.ts";
 import { firstAccess } from "../../core/sandbox_mode.ts";
-import type { Project } from "../../jobs/project.ts";
 import { providerOf } from "../../providers/registry.ts";
-import { planSandbox } from "../../sandbox/policy.ts";
-import type { SessionOrder } from "../../session/context.ts";
+import type { ApprovedJob } from "../../session/context.ts";
+import { planSetting } from "../../session/preflight.ts";
+import { planWorkspace } from "../../session/run_session.ts";
 import { ActiveFolder } from "../../store/active_folder.ts";
 import { newSessionId } from "../../store/layout.ts";
 import { readMemory } from "../../store/memory.ts";
-import type { UsableGit } from "../../system/git/state.ts";
-import type { Copy } from "../../workspace/copy/copy.ts";
-import { locateCopy } from "../../workspace/copy/location.ts";
-import { openInPlace } from "../../workspace/in_place.ts";
-
-async function imagineCopy({ root, store }: Project, git: UsableGit, name: string): Promise<Copy> {
-  const { Copy } = await import("../../workspace/copy/copy.ts");
-  return new Copy(store, git, locateCopy(root, name), name);
-}
 
 /** A dry run starts nothing, so it shows what a session does when its probes go well. */
-async function imagineSetting({ project, job, copyName }: SessionOrder, signal: AbortSignal): Promise<TurnSetting> {
-  const sessionId = newSessionId();
-  const inPlace = await openInPlace(project.root, signal);
-  const copy = job.isolation !== null && inPlace.git.type === "usable"
-    ? await imagineCopy(project, inPlace.git, copyName ?? sessionId)
-    : undefined;
-  const workspace = copy?.workspace ?? inPlace;
-  return {
-    sessionId,
-    workspace,
-    protocolFolder: (copy?.store ?? project.store).protocolFolder(sessionId),
-    scratch: new ActiveFolder(project.store, sessionId).scratch,
-    policy: planSandbox(project, workspace, job.sandbox),
-    ownLoopback: true,
-    hasWriteFence: true,
-  };
+async function imagineSetting(order: ApprovedJob, signal: AbortSignal): Promise<TurnSetting> {
+  const id = newSessionId();
+  const { scratch } = new ActiveFolder(order.project.store, id);
+  const { workspace } = await planWorkspace(order, { id, scratch }, signal);
+  return planSetting(order, workspace, { id, scratch });
 }
 
-export async function describeDryRun(order: SessionOrder, signal: AbortSignal): Promise<EventBody[]> {
+export async function describeDryRun(order: ApprovedJob, signal: AbortSignal): Promise<EventBody[]> {
   const { kind, project, job, preview, needs } = order;
   const setting = await imagineSetting(order, signal);
   const memory = job.program.memory ? readMemory(project.store, job.key) : "";
@@ -52,7 +32,11 @@ export async function describeDryRun(order: SessionOrder, signal: AbortSignal): 
   const { command, args, notices = [] } = providerOf(job.agent).launch(request);
   return [
     ...notices.map((message): EventBody => ({ type: "notice", level: "info", message })),
-    { type: "dry_run", command: [command, ...args], prompt: request.prompt },
+    {
+      type: "dry_run",
+      command: [command, ...args].map(job.redactor.redact),
+      prompt: job.redactor.redact(request.prompt),
+    },
     { type: "result", result: "dry_run", message: "nothing was started or written" },
   ];
 }

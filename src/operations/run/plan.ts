@@ -1,25 +1,25 @@
 // Deciding whether a program's latest plan may still be carried out.
 import type { Plan } from "../../core/preview.ts";
-import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import { describeDrift, findChangedPaths, findDrift } from "../../freshness/drift.ts";
 import { type Fingerprint, loadFingerprint } from "../../freshness/fingerprint.ts";
+import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
 import { readLatest } from "../../store/history/latest.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import { type NotTracked, notTracked } from "../../system/git/state.ts";
 import { listSome } from "../../system/text.ts";
-import { openInPlace } from "../../workspace/in_place.ts";
+import { InPlace } from "../../workspace/in_place.ts";
+import { lookAtProject } from "../../workspace/workspace.ts";
 
 type TreeDrift = { type: "compared"; changed: string[] } | NotTracked;
 
 /** How the work tree differs from the one that the plan was made for. */
 async function compareTree(project: Project, job: Job, { tree }: Fingerprint, signal: AbortSignal): Promise<TreeDrift> {
   using scratch = project.store.borrowScratch();
-  const workspace = await openInPlace(project.root, signal);
-  const now = await workspace.checkpoint(scratch.path, signal);
-  if (now.type === "not_tracked") return now;
-  const listing = await workspace.listFiles(now, signal);
+  const workspace = new InPlace(await lookAtProject(project.root, signal), scratch.path);
+  await workspace.startWatching(signal);
+  const listing = await workspace.listFiles(signal);
   if (listing.type === "not_tracked") return listing;
   if (!tree) return notTracked("it was not recorded with the plan");
   return { type: "compared", changed: findChangedPaths(job, tree, listing.stamps) };

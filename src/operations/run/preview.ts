@@ -2,6 +2,7 @@
 import type { McpServer } from "../../config/mcp.ts";
 import type { AgentPreview, LimitPreview, Plan, Preview, SpendingPreview } from "../../core/preview.ts";
 import type { HistoryRecord } from "../../core/record.ts";
+import { redactChangeRecord } from "../../core/redact.ts";
 import type { StoredSession } from "../../core/reports.ts";
 import type { Metric } from "../../core/rounds.ts";
 import { isLimited, type SpendingLimit } from "../../core/spending.ts";
@@ -15,7 +16,7 @@ import { readLatest } from "../../store/history/latest.ts";
 import { loadSession } from "../../store/history/query.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import { clip, shellLine } from "../../system/text.ts";
-import { conversationFor, type Earlier } from "./continue.ts";
+import { type ContinuedSession, conversationFor } from "./continue.ts";
 import { describeForDisplay } from "./preview_display.ts";
 
 export type PreviewOptions = {
@@ -24,7 +25,7 @@ export type PreviewOptions = {
   /** The plan that the session will carry out. */
   plan?: Plan;
   /** What the session will go on from. */
-  earlier?: Earlier;
+  earlier?: ContinuedSession;
   /** These two are the command's. */
   spending: SpendingLimit;
   waitMs: number;
@@ -90,8 +91,16 @@ function describeSpending(job: Job, { spending, planning }: PreviewOptions): Spe
 
 /** A value may have become sensitive since that session, so what it stored is redacted again. */
 function describeLastSession({ store }: Project, { redactor }: Job, record: HistoryRecord): StoredSession {
-  const session = redactor.redactAll(loadSession(store, record));
-  return { ...session, summary: session.summary && clip(session.summary, LONGEST_SUMMARY) };
+  const { redact } = redactor;
+  const session = loadSession(store, record);
+  return {
+    ...session,
+    summary: session.summary && clip(redact(session.summary), LONGEST_SUMMARY),
+    summary_short: redact(session.summary_short),
+    error_short: redact(session.error_short),
+    files_sample: session.files_sample.map(redact),
+    changes: session.changes && redactChangeRecord(session.changes, redactor),
+  };
 }
 
 async function driftSince({ store }: Project, job: Job, success: HistoryRecord): Promise<Preview["drift"]> {
@@ -110,19 +119,19 @@ async function describeHistory(project: Project, job: Job, dryRun: boolean): Pro
   };
 }
 
-async function describeEarlier(project: Project, job: Job, earlier: Earlier): Promise<Past> {
-  const { record, setup, message, isUndone } = earlier;
+async function describeEarlier(project: Project, job: Job, earlier: ContinuedSession): Promise<Past> {
+  const { record, session, message, isUndone } = earlier;
   const { session_id } = record;
   const conversation = conversationFor(project, earlier, job)?.id ?? null;
   return {
     last: describeLastSession(project, job, record),
-    drift: { session_id, ...await findDrift(job, setup.inputs) },
+    drift: { session_id, ...await findDrift(job, session.opened.inputs) },
     continues: {
       session_id,
       message: message ?? null,
       conversation,
       undone: isUndone,
-      held: earlier.held !== undefined,
+      held: earlier.holder !== undefined,
     },
   };
 }

@@ -1,15 +1,18 @@
 // The reasons to refuse an undo before any file is looked at.
+import { coverageOf } from "../../changes/reported_paths.ts";
 import type { ChangedFile, ChangeRecord } from "../../core/changes.ts";
+import type { SessionState } from "../../core/journal.ts";
 import type { HistoryRecord } from "../../core/record.ts";
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import { activeSessions } from "../../store/active_folder.ts";
-import { type Claims, findClaims } from "../../store/claims.ts";
-import { isUnlanded } from "../../store/landing.ts";
+import { findReportedPaths } from "../../store/claims.ts";
+import { isUnlanded } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
-import type { SessionFiles } from "../../store/session_files.ts";
+import { NOTHING_CHANGED } from "../../store/project_target.ts";
 import { listSome } from "../../system/text.ts";
 
-export const NOTHING_CHANGED = "Nothing was changed.";
+/** What a session that ran at the same time has reported. */
+export type Claims = { session: string; covers(file: { path: string; from?: string }): boolean };
 
 const MOST_NAMED = 20;
 
@@ -20,15 +23,15 @@ export function refuseIfUnlanded(store: Store, record: HistoryRecord): void {
 }
 
 /** What each session that ran at the same time has reported. */
-export function loadClaimsOfOthers(store: Store, files: SessionFiles, { overlapped }: ChangeRecord): Claims[] {
+export function loadClaimsOfOthers(store: Store, own: SessionState, { overlapped }: ChangeRecord): Claims[] {
   const running = activeSessions(store).find((id) => overlapped.includes(id));
   if (running) {
     const message = `session ${running} overlapped this one and is still running`;
     throw refusal(message, "Wait for it: its files are not known yet.");
   }
   return overlapped.map((id) => {
-    const claims = findClaims(store, id, files);
-    if (claims) return claims;
+    const paths = findReportedPaths(store, id) ?? own.overlapped.get(id);
+    if (paths) return { session: id, covers: coverageOf(paths) };
     const message = `session ${id} overlapped this one and its folder is gone, so its work cannot be told apart`;
     throw refusal(message, `${NOTHING_CHANGED} Work from "cf diff".`);
   });

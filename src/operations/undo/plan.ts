@@ -1,103 +1,127 @@
 // Working out an undo. Nothing is changed here.
+import { planChanges } from "../../changes/apply.ts";
+import { type ChangeSet, pathOfDelta, reverse } from "../../changes/change_set.ts";
+import type { Contents } from "../../changes/contents.ts";
+import { withContentsFromPatch } from "../../changes/from_patch.ts";
+import { describeDelta } from "../../changes/record.ts";
+import { planGitRevert } from "../../changes/revert_git.ts";
 import { type ChangedFile, pathsOf } from "../../core/changes.ts";
-import { jobName } from "../../core/record.ts";
+import type { SessionState } from "../../core/journal.ts";
+import { type HistoryRecord, jobName } from "../../core/record.ts";
 import type { Undo } from "../../core/reports.ts";
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
-import type { Project } from "../../jobs/project.ts";
-import { loadLanding } from "../../store/landing.ts";
-import { SessionFiles } from "../../store/session_files.ts";
-import type { EntryPair } from "../../system/git/compare.ts";
+import { loadChanges } from "../../store/change_sets.ts";
+import { newestFirst } from "../../store/history/read.ts";
+import { isUnlanded, readSessionOf, type StoredState } from "../../store/journal.ts";
+import type { Store } from "../../store/layout.ts";
+import { findUnnotedUndos, readChangesFromPatches } from "../../store/legacy/patches.ts";
+import { NOTHING_CHANGED, type OpenProject } from "../../store/project_target.ts";
+import { concat, lstat } from "../../system/files.ts";
+import type { EntryPair } from "../../system/git/status.ts";
 import { listSome } from "../../system/text.ts";
-import type { Write } from "../../changes/file_state.ts";
-import { planRevert, type RevertTarget } from "../../changes/revert.ts";
-import { planGitRevert } from "../../changes/revert_git.ts";
 import type { SessionDiff } from "../diff.ts";
-import {
-  conflictError,
-  loadClaimsOfOthers,
-  NOTHING_CHANGED,
-  refuseIfIrreversible,
-  refuseIfShared,
-  refuseIfUnlanded,
-} from "./guards.ts";
-import { findEarlierToUndo, readProgress, type UndoProgress } from "./progress.ts";
-import { loadContents, loadStoredChanges } from "./stored.ts";
+import { conflictError, loadClaimsOfOthers, refuseIfIrreversible, refuseIfShared, refuseIfUnlanded } from "./guards.ts";
 
 /** With `if_alone`, unreported changes are taken when no reported one is left to revert. */
 export type UnreportedChoice = "take" | "leave" | "if_alone";
 
 export type UndoPlan = {
   undo: Undo;
-  writes: Write[];
+  changes: ChangeSet;
+  contents: Contents;
   createdFolders: string[];
   indexEntries: EntryPair[];
-  /** All the paths of the session that will have been reverted, by earlier undos too. */
-  revertedPaths: string[];
 };
 
-function adviceOnNothingToUndo({ store }: Project, undo: Undo, progress: UndoProgress): string {
-  const { record, left, kept, untracked, git } = undo;
+export function findUndone(store: Store, session: StoredState): SessionState["undone"] {
+  return session.undone ?? findUnnotedUndos(store, session);
+}
+
+/** The newest apply before this one that changed files and has not been undone. */
+function findEarlierToUndo(store: Store, id: string | null): HistoryRecord | undefined {
+  let isEarlier = false;
+  for (const record of newestFirst(store)) {
+    if (isEarlier && record.kind === "apply" && !isUnlanded(store, record)) {
+      const session = readSessionOf(store, record);
+      const hasPatch = lstat(session.files.path("patch")) ?? lstat(session.files.path("unreportedPatch"));
+      if (hasPatch && !findUndone(store, session)) return record;
+    }
+    if (record.session_id === id) isEarlier = true;
+  }
+  return undefined;
+}
+
+function nothingToUndo(
+  store: Store,
+  { record, left, kept, untracked, git }: Undo,
+  undone: SessionState["undone"],
+): DiagnosticError {
   const advice: string[] = [];
   if (left.length > 0) advice.push(`"cf undo ${record.session_id} --unreported" reverts ${listSome(left)}.`);
   if (kept.length > 0) advice.push(`These may be the only copies of your data, and stay: ${listSome(kept)}.`);
   if (untracked.length > 0) advice.push(`These were not tracked: ${listSome(untracked.map(({ path }) => path))}.`);
   if (git.head.type === "moved") advice.push(`It moved HEAD. To take that back: ${git.head.change.command}`);
-  const earlier = progress.hasBegun ? findEarlierToUndo(store, record) : undefined;
+  const earlier = undone && findEarlierToUndo(store, record.session_id);
   if (earlier) advice.push(`"cf undo ${earlier.session_id}" undoes the session before it (${jobName(earlier)}).`);
-  return advice.join("\n") || NOTHING_CHANGED;
-}
 
-function nothingToUndo(project: Project, undo: Undo, progress: UndoProgress): DiagnosticError {
-  const where = progress.by ? `, in ${progress.by}` : "";
-  const predicate = progress.hasBegun ? `was already undone${where}` : "has no changes to undo";
-  return refusal(`session ${undo.record.session_id} ${predicate}`, adviceOnNothingToUndo(project, undo, progress));
+  const predicate = undone ? `was already undone${undone.by ? `, in ${undone.by}` : ""}` : "has no changes to undo";
+  return refusal(`session ${record.session_id} ${predicate}`, advice.join("\n") || NOTHING_CHANGED);
 }
 
 /** Throws a refusal unless there is something to revert and all of it can be. */
 export async function planUndo(
-  project: Project,
-  target: RevertTarget,
+  store: Store,
+  project: OpenProject,
   diff: SessionDiff,
   choice: UnreportedChoice,
 ): Promise<UndoPlan> {
-  const { record, changes } = diff;
-  refuseIfUnlanded(project.store, record);
-  const sessionFiles = SessionFiles.of(project.store, record);
-  const progress = readProgress(project.store, record, changes);
-  const claims = loadClaimsOfOthers(project.store, sessionFiles, changes);
-  const stored = loadStoredChanges(project.root, sessionFiles, diff);
+  const { record, session, changes, patches } = diff;
+  const { target } = project;
+  refuseIfUnlanded(store, record);
+  const undone = findUndone(store, session);
+  const claims = loadClaimsOfOthers(store, session, changes);
+  const stored = loadChanges(store, session) ?? readChangesFromPatches(store, record, changes);
+  const deltas = new Map(stored.files.map((delta) => [pathOfDelta(delta), delta]));
 
-  const onlyCopies = new Set(stored.only_copies);
-  const isOpen = ({ path }: ChangedFile): boolean => !progress.paths.has(path) && !onlyCopies.has(path);
+  // Work that has landed may have changes that no patch shows.
+  const inPatches = new Set([...changes.files, ...changes.unreported].map(({ path }) => path));
+  const unpatched = record.isolated ? stored.files.filter((delta) => !inPatches.has(pathOfDelta(delta))) : [];
+  const closed = new Set([...undone?.paths ?? [], ...stored.only_copies]);
+  const isOpen = ({ path }: ChangedFile): boolean => !closed.has(path);
   const isOthers = (path: string): boolean => claims.some((claim) => claim.covers({ path }));
-  const reported = changes.files.filter(isOpen);
+  const reported = [...changes.files, ...unpatched.map(describeDelta)].filter(isOpen);
   const unreported = changes.unreported.filter((file) => isOpen(file) && !pathsOf(file).some(isOthers));
   const takesUnreported = choice === "take" || choice === "if_alone" && reported.length === 0;
   const files = takesUnreported ? [...reported, ...unreported] : reported;
   refuseIfShared(reported, claims);
-  refuseIfIrreversible(files);
+  refuseIfIrreversible(
+    files.map((file) => deltas.has(file.path) ? file : { irreversible: "it was not stored", ...file }),
+  );
 
   // The index is put back by the first undo. What is staged after that is the user's doing.
-  const git = await planGitRevert(target, changes.git, progress.hasBegun ? [] : stored.staged, isOthers);
+  const repository = { folder: store.projectRoot, git: project.git, shadow: target.git };
+  const git = await planGitRevert(repository, changes.git, undone ? [] : stored.staged, isOthers);
+  const untracked = changes.untracked.filter(({ path }) => !record.isolated || !deltas.has(path));
   const undo: Undo = {
     record,
     files,
     takesUnreported,
     left: takesUnreported ? [] : unreported.map(({ path }) => path),
     kept: stored.only_copies,
-    untracked: [...changes.untracked, ...changes.outside.map((path) => ({ path, why: "outside the workspace" }))],
+    untracked: [...untracked, ...changes.outside.map((path) => ({ path, why: "outside the workspace" }))],
     git: git.report,
   };
-  if (files.length === 0 && git.toRestore.length === 0) throw nothingToUndo(project, undo, progress);
+  if (files.length === 0 && git.toRestore.length === 0) throw nothingToUndo(store, undo, undone);
 
-  const parts = files.map(({ path }) => stored.byPath.get(path)!);
-  const merge = await planRevert(target, parts, loadContents(sessionFiles, parts));
+  const work = files.map(({ path }) => deltas.get(path)!);
+  const contents = await withContentsFromPatch(
+    target,
+    work,
+    stored.contents,
+    concat([patches.reported, patches.unreported]),
+  );
+  const merge = await planChanges(target, reverse(work), contents);
   if (merge.type === "conflicts") throw conflictError(record.session_id, merge.paths);
-  return {
-    undo,
-    writes: merge.writes,
-    createdFolders: loadLanding(sessionFiles)?.created_folders ?? stored.created_folders,
-    indexEntries: git.toRestore,
-    revertedPaths: [...progress.paths, ...files.map(({ path }) => path)],
-  };
+  const createdFolders = session.createdFolders ?? stored.created_folders;
+  return { undo, changes: reverse(work), contents, createdFolders, indexEntries: git.toRestore };
 }

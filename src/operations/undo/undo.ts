@@ -1,28 +1,25 @@
 // Reverting a session's changes, as a session of its own.
+import { applyChanges } from "../../changes/apply.ts";
+import { commandToUnstage } from "../../changes/git_change.ts";
 import { type ChangedFile, noChanges } from "../../core/changes.ts";
 import { startActingOn } from "../../core/outcome.ts";
 import type { Undo, Undone } from "../../core/reports.ts";
 import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Project } from "../../jobs/project.ts";
-import { ActiveSession } from "../../store/active_session.ts";
+import { ActiveSession, finishActing } from "../../store/active_session.ts";
+import { appendEntry } from "../../store/journal.ts";
+import { NOTHING_CHANGED, type OpenProject, openProjectTarget } from "../../store/project_target.ts";
+import { describeError } from "../../system/errors.ts";
 import { restoreIndex } from "../../system/git/position.ts";
-import { commandToUnstage } from "../../changes/git_change.ts";
-import { type RevertTarget, writeAllOrNone } from "../../changes/revert.ts";
+import { neverAborted } from "../../system/process/abort.ts";
 import { loadDiff } from "../diff.ts";
-import { NOTHING_CHANGED } from "./guards.ts";
-import { planUndo, type UndoPlan, type UnreportedChoice } from "./plan.ts";
-import { writeProgress } from "./progress.ts";
-import { openTarget } from "./target.ts";
-
-/** What is not an Error is the reason of the time limit's signal. */
-function reasonOf(error: unknown): string {
-  return error instanceof Error ? error.message.split("\n")[0]! : "git took over five minutes";
-}
+import { conflictError } from "./guards.ts";
+import { findUndone, planUndo, type UndoPlan, type UnreportedChoice } from "./plan.ts";
 
 /** Turns a failure of git, or of reading a file, into a refusal. */
 function refuseWith(error: unknown): never {
   if (error instanceof DiagnosticError) throw error;
-  throw refusal(`the undo could not be worked out: ${reasonOf(error)}`, NOTHING_CHANGED);
+  throw refusal(`the undo could not be worked out: ${describeError(error)}`, NOTHING_CHANGED);
 }
 
 /** Works out an undo and proves that it applies. It changes nothing. */
@@ -31,9 +28,9 @@ export async function prepareUndo(
   sessionName: string | undefined,
   choice: UnreportedChoice,
 ): Promise<Undo> {
-  const diff = loadDiff(project, sessionName);
-  using target = await openTarget(project, "an undo");
-  const { undo } = await planUndo(project, target, diff, choice).catch(refuseWith);
+  const diff = await loadDiff(project, sessionName, { forUndo: true });
+  using open = await openProjectTarget(project.store, "an undo");
+  const { undo } = await planUndo(project.store, open, diff, choice).catch(refuseWith);
   return undo;
 }
 
@@ -50,40 +47,48 @@ function opposite({ path, from, change, insertions, deletions }: ChangedFile): C
 }
 
 /** The files are reverted by now, so an index that git has locked is only a warning. */
-async function unstage({ shadow, git }: RevertTarget, { undo, indexEntries }: UndoPlan): Promise<Undone["warnings"]> {
+async function unstage({ target, git }: OpenProject, { undo, indexEntries }: UndoPlan): Promise<Undone["warnings"]> {
   if (indexEntries.length === 0) return [];
   try {
-    await restoreIndex(shadow, git.repository, indexEntries);
+    await restoreIndex(target.git, git.repository, indexEntries);
     return [];
   } catch (error) {
-    const reason = reasonOf(error);
+    const reason = describeError(error);
     return [{ message: `git's index was not restored: ${reason}`, fix: `Run: ${commandToUnstage(undo.git.unstaged)}` }];
   }
 }
 
 /** Carries an undo out. The program is then no longer up to date. */
-export async function performUndo(project: Project, approved: Undo): Promise<Undone> {
-  const { record } = approved;
-  const diff = loadDiff(project, record.session_id ?? undefined);
-  using target = await openTarget(project, "an undo");
+export async function performUndo(project: Project, { record, takesUnreported }: Undo): Promise<Undone> {
+  const { store } = project;
   // The history and the files may have changed while the question stood.
-  const choice = approved.takesUnreported ? "take" : "leave";
-  const plan = await planUndo(project, target, diff, choice).catch(refuseWith);
+  const diff = await loadDiff(project, record.session_id ?? undefined, { forUndo: true });
+  using open = await openProjectTarget(store, "an undo");
+  const plan = await planUndo(store, open, diff, takesUnreported ? "take" : "leave").catch(refuseWith);
+  const { files } = plan.undo;
 
-  using active = await ActiveSession.begin(project.store, startActingOn(record, "undo"), { hasSecrets: false });
-  const written = writeAllOrNone(project.root, plan.writes, plan.createdFolders);
-  if (written.type === "failed") {
-    const result = { type: "failure", message: written.message } as const;
+  using active = await ActiveSession.begin(store, startActingOn(record, "undo"));
+  const applied = await applyChanges(open.target, plan.changes, plan.contents, {
+    cause: { session: diff.session.id, by: active.id },
+    commit: () =>
+      appendEntry(diff.session.files, {
+        type: "undone",
+        by: active.id,
+        paths: [...findUndone(store, diff.session)?.paths ?? [], ...files.map(({ path }) => path)],
+      }),
+    spareFolders: plan.createdFolders,
+    signal: neverAborted(),
+  });
+  if (applied.type !== "applied") {
+    const error = applied.type === "conflicts" ? conflictError(record.session_id, applied.paths) : refusal(
+      `the undo failed: ${applied.message}`,
+      applied.isRolledBack ? NOTHING_CHANGED : "The next command puts back what was changed.",
+    );
+    const result = { type: "failure", message: error.diagnostics[0]!.message } as const;
     await active.finish({ steps: [], result, changes: noChanges("the undo failed") });
-    const fix = written.isRolledBack ? NOTHING_CHANGED : "Some files are reverted. Run it again for the rest.";
-    throw refusal(`the undo failed at ${written.message}`, fix);
+    throw error;
   }
-  writeProgress(project.store, record, plan.revertedPaths);
-  const warnings = await unstage(target, plan);
-
-  const summary = `Undid session ${record.session_id}`;
-  active.files.write("summary", `${summary}\n`);
-  const changes = { ...noChanges(null), files: plan.undo.files.map(opposite) };
-  await active.finish({ steps: [], result: { type: "success" }, changes }, summary);
-  return { fileCount: changes.files.length, warnings };
+  const warnings = await unstage(open, plan);
+  await finishActing(active, `Undid session ${record.session_id}`, files.map(opposite));
+  return { fileCount: files.length, warnings };
 }

@@ -8,7 +8,7 @@ import { notReady, READY } from "../readiness.ts";
 export type Peer = Pick<ClientContext, "request">;
 
 /** `offers` is the answer that opened it, as the agent sent it. */
-export type Conversation = { id: string; offers: JsonObject };
+export type AcpSession = { id: string; offers: JsonObject };
 
 type Choice = { value: string; name: string };
 
@@ -29,7 +29,7 @@ function choicesOf(option: JsonObject): Choice[] {
     .map(({ value, name }) => ({ value: asText(value), name: asText(name) }));
 }
 
-function findMenu(peer: Peer, { id: sessionId, offers }: Conversation, category: string): Menu | undefined {
+function findMenu(peer: Peer, { id: sessionId, offers }: AcpSession, category: string): Menu | undefined {
   const option = asList(offers.configOptions).map(asObject).find((option) => option.category === category);
   if (option) {
     return {
@@ -51,7 +51,7 @@ function findChoice(choices: Choice[], wanted: string): Choice | undefined {
   return choices.find(({ value }) => value === wanted) ?? choices.find(({ name }) => name === wanted);
 }
 
-export async function chooseModelAndEffort(peer: Peer, conversation: Conversation, agent: Agent): Promise<Readiness> {
+export async function chooseModelAndEffort(peer: Peer, conversation: AcpSession, agent: Agent): Promise<Readiness> {
   let { offers } = conversation;
   for (const { name, category } of SETTINGS) {
     const wanted = agent[name];

@@ -7,7 +7,7 @@ import { findExecutable } from "../../system/process/executable.ts";
 import { type ProviderEvent, warning } from "../events.ts";
 import type { Readiness, TurnRequest } from "../provider.ts";
 import { notReady, READY } from "../readiness.ts";
-import { chooseModelAndEffort, type Conversation, type Peer } from "./config_options.ts";
+import { type AcpSession, chooseModelAndEffort, type Peer } from "./config_options.ts";
 import { type Habits, habitsOf } from "./habits.ts";
 
 const PROTOCOL_VERSION = 1;
@@ -61,7 +61,7 @@ async function openConversation(
   peer: Peer,
   { workspace, mcp, resume }: TurnRequest,
   greeting: sdk.InitializeResponse,
-): Promise<Conversation & { isReopened: boolean }> {
+): Promise<AcpSession & { isReopened: boolean }> {
   const params = { cwd: workspace, mcpServers: mcp.map((server) => describeServer(server, workspace)) };
   const reopenMethod = findReopenMethod(greeting);
   if (resume && reopenMethod) {

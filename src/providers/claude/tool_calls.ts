@@ -1,11 +1,11 @@
 import { type Activity, OpenActivities } from "../../core/activity.ts";
 import { asList, asObject, asText, type JsonObject, showJson } from "../../system/json.ts";
-import { describePlan, type PlanStep, type ProviderEvent } from "../events.ts";
+import { describePlan, type PlanEntry, type ProviderEvent } from "../events.ts";
 
 /** Starts the output of a command that failed. */
 const EXIT_CODE_LINE = /^Exit code (\d+)\n?/;
 
-function planStepOf(todo: JsonObject): PlanStep {
+function planStepOf(todo: JsonObject): PlanEntry {
   return { text: asText(todo.content), done: todo.status === "completed" };
 }
 
@@ -58,7 +58,7 @@ function commandResult(text: string, failed: boolean): Pick<Activity, "output" |
 /** Pairs each of Claude's tool calls with its result, which comes in a later event. */
 export class ToolCalls {
   #open = new OpenActivities<Activity>();
-  #tasks = new OpenActivities<PlanStep>();
+  #tasks = new OpenActivities<PlanEntry>();
 
   start(block: JsonObject): ProviderEvent {
     const item = { id: asText(block.id), ...describeCall(asText(block.name), asObject(block.input)) };

@@ -3,7 +3,7 @@ import type { ProviderError } from "../../core/provider_error.ts";
 import type { Usage } from "../../core/usage.ts";
 import { asList, asNumber, asObject, asText, type JsonObject, parseJson, showJson } from "../../system/json.ts";
 import { errorFromText } from "../errors.ts";
-import { completed, describePlan, detail, type PlanStep, type ProviderEvent, warning } from "../events.ts";
+import { completed, describePlan, detail, type PlanEntry, type ProviderEvent, warning } from "../events.ts";
 import { parseResetTime } from "./reset_time.ts";
 
 /** Longer commands are shown as Codex gives them. */
@@ -35,7 +35,7 @@ function fileChangeOf(entry: JsonObject): FileChange {
   return { path, change: "modified" };
 }
 
-function planStepOf(entry: JsonObject): PlanStep {
+function planStepOf(entry: JsonObject): PlanEntry {
   return { text: asText(entry.text), done: entry.completed === true };
 }
 

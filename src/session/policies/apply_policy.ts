@@ -1,7 +1,7 @@
 // An apply: turns in one conversation, until a claim of success passes every gate or nothing is left to try.
 import type { Feedback } from "../../agent/prompts/author.ts";
-import { distinctBlocks, fixForBlocks } from "../../core/block.ts";
 import { describeChanges } from "../../core/activity.ts";
+import { distinctBlocks, fixForBlocks } from "../../core/block.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import { type FailedResult, resultOfInterruption, resultOfProviderError } from "../../core/result.ts";
 import { firstAccess } from "../../core/sandbox_mode.ts";
@@ -13,12 +13,12 @@ import {
   conversationOf,
   gateStepsSinceChange,
   type ProtectStep,
+  resultOfCommand,
   type ReviewStep,
   type Step,
   type Turn,
   type Verdict,
 } from "../../core/step.ts";
-import { describeFailedCheck } from "../../commands/run.ts";
 import { clip } from "../../system/text.ts";
 import { type Action, finishWith, type Rules } from "./policy.ts";
 
@@ -101,21 +101,29 @@ function afterAuthor(rules: Rules, steps: readonly Step[], last: AuthorStep): Ac
 }
 
 function afterCheck(rules: Rules, steps: readonly Step[], last: CheckStep): Action {
-  if (last.interruption) return finishWith(resultOfInterruption(last.interruption));
+  if (last.interruption) return finishWith(resultOfCommand(last));
   if (last.check.passed) return nextGate(rules, steps);
-  const { check, ending, output, blocks } = last;
-  const feedback: Feedback = { type: "check", command: check.command, ending, output };
-  const fix = blocks.length > 0 ? fixForBlocks(blocks) : undefined;
-  return afterFailedGate(rules, steps, feedback, { type: "check_failed", message: describeFailedCheck(last), fix });
+  const { check, ending, output } = last;
+  return afterFailedGate(
+    rules,
+    steps,
+    { type: "check", command: check.command, ending, output },
+    resultOfCommand(last),
+  );
 }
 
 function afterProtect(rules: Rules, steps: readonly Step[], { changed }: ProtectStep): Action {
   if (changed.length === 0) return nextGate(rules, steps);
+  const isAfterChecks = steps.at(-2)?.type === "check";
+  const when = isAfterChecks ? "changed while the checks ran" : "were changed";
   const result: FailedResult = {
     type: "check_failed",
-    message: `protected files were changed: ${describeChanges(changed)}`,
+    message: `protected files ${when}: ${describeChanges(changed)}`,
+    fix: isAfterChecks
+      ? `If the checks are meant to write a file, leave it out of "protect" with a "!" pattern.`
+      : undefined,
   };
-  return afterFailedGate(rules, steps, { type: "protect", changed }, result);
+  return afterFailedGate(rules, steps, { type: "protect", changed, isAfterChecks }, result);
 }
 
 /** No valid answer is no approval. It is not the author's to mend, so it ends the session whatever attempts remain. */

@@ -1,11 +1,11 @@
 // Policies that wrap another. They hide the turns that a limit broke off, so the inner policy asks for the same turn
 // again, and no attempt is used. Then they decide whether it is taken, by whom, and when.
-import { isUnavailability, type ProviderError } from "../../core/provider_error.ts";
+import { isOutage, isUnavailability, type ProviderError } from "../../core/provider_error.ts";
 import { resultOfOverrun, resultOfProviderError } from "../../core/result.ts";
 import { isTurnStep, type Step, workerSteps } from "../../core/step.ts";
-import { chooseAgent } from "../availability.ts";
 import { workersOf } from "../../jobs/job.ts";
 import type { Agent } from "../../providers/provider.ts";
+import { chooseAgent } from "../availability.ts";
 import {
   type Action,
   type Conditions,
@@ -14,7 +14,12 @@ import {
   type Policy,
   type Rules,
   type TurnAction,
+  type WaitAction,
 } from "./policy.ts";
+
+/** The pause after an outage doubles with each wait in a row. */
+const FIRST_PAUSE_MS = 15_000;
+const LONGEST_PAUSE_MS = 15 * 60_000;
 
 const hasSpentAllowance = (step: Step): boolean => isTurnStep(step) && step.turn.end.type === "allowance_spent";
 
@@ -43,12 +48,13 @@ function candidatesFor(action: TurnAction, rules: Rules, steps: readonly Step[])
 }
 
 /**
- * The providers that are not tried again, whatever the clock says: those that have had an outage in this session, and
+ * The providers that are not tried again before a wait, whatever the clock says: those that have had an outage, and
  * one that has just reached its limit and is not on record as limited, so that nothing is known to wait for.
  */
 function findGivenUp(steps: readonly Step[], { limits }: Conditions): Map<string, ProviderError> {
   const givenUp = new Map<string, ProviderError>();
-  for (const step of steps.filter(isTurnStep)) {
+  const sinceWait = steps.slice(steps.findLastIndex(({ type }) => type === "wait") + 1);
+  for (const step of sinceWait.filter(isTurnStep)) {
     const error = unavailabilityOf(step);
     const isUnrecorded = step === steps.at(-1) && !limits.has(step.provider);
     if (error && (error.cause !== "usage_limit" || isUnrecorded)) givenUp.set(step.provider, error);
@@ -56,11 +62,28 @@ function findGivenUp(steps: readonly Step[], { limits }: Conditions): Map<string
   return givenUp;
 }
 
+/** An outage names no end, so the provider is tried at growing intervals while the command may still wait. */
+function waitOutOutage(
+  candidates: Agent[],
+  givenUp: Map<string, ProviderError>,
+  steps: readonly Step[],
+  { now, waitLeftMs }: Conditions,
+): WaitAction | undefined {
+  const agent = candidates.find(({ config }) => isOutage(givenUp.get(config.name)?.cause));
+  if (!agent || waitLeftMs <= 0) return undefined;
+  const lastServed = steps.findLastIndex((step) => isTurnStep(step) && !unavailabilityOf(step));
+  const waits = steps.slice(lastServed + 1).filter(({ type }) => type === "wait").length;
+  const pauseMs = Math.min(FIRST_PAUSE_MS * 2 ** waits, LONGEST_PAUSE_MS, waitLeftMs);
+  return { type: "wait", agent, until: now + pauseMs, error: givenUp.get(agent.config.name)! };
+}
+
 function assign(action: TurnAction, rules: Rules, steps: readonly Step[], conditions: Conditions): Action {
   const candidates = candidatesFor(action, rules, steps);
   const givenUp = findGivenUp(steps, conditions);
   const choice = chooseAgent(candidates.filter(({ config }) => !givenUp.has(config.name)), conditions);
-  if (choice.type === "wait") return choice;
+  const outage = choice.type === "ready" ? undefined : waitOutOutage(candidates, givenUp, steps, conditions);
+  if (choice.type === "wait") return outage && outage.until < choice.until ? outage : choice;
+  if (outage) return outage;
 
   const from = candidates[0]!.config.name;
   const lastTurn = steps.findLast(({ type }) => type !== "wait");
@@ -71,7 +94,7 @@ function assign(action: TurnAction, rules: Rules, steps: readonly Step[], condit
   return { ...action, agent: choice.agent, isResumed: lastError !== undefined, handover };
 }
 
-/** At a usage limit or an outage, the turn goes to a fallback. If none is left, a usage limit may be waited out. */
+/** At a usage limit or an outage, the turn goes to a fallback. If none is left, either may be waited out. */
 export function withFallback(policy: Policy): Policy {
   return (rules, steps, conditions) => {
     const unbroken = steps.filter((step) => step.type !== "wait" && !unavailabilityOf(step));

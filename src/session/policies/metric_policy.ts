@@ -3,21 +3,33 @@ import { type FailedResult, type Result, resultOfInterruption } from "../../core
 import { bestOf, formatFigure, judgeSamples, medianOf, type Metric } from "../../core/rounds.ts";
 import {
   authorSteps,
+  gateStepsSinceChange,
   type MeasureStep,
+  ownSteps,
+  resultOfCommand,
   type RoundEndStep,
   roundsOf,
   type Step,
   stepsOfRound,
 } from "../../core/step.ts";
-import { describeFailedCheck } from "../../commands/run.ts";
 import { type Action, type Conditions, finishWith, isTurnAction, type Policy, type Rules } from "./policy.ts";
-import { endRound, hasRoundsLeft, isOwnDoing, isStuck, noteOn, startRound } from "./rounds_policy.ts";
+import { allowsAnotherRound, endRound, hasRoundsLeft, isStuck, noteOn, startRound } from "./rounds_policy.ts";
 
 const SUCCESS: Result = { type: "success" };
 
-/** Whether there is a state that is better than the project's. */
-export const hasGained = (steps: readonly Step[], { earlier }: Pick<Conditions, "earlier">): boolean =>
-  earlier?.hasBest === true || roundsOf(steps).some(({ outcome }) => outcome === "kept");
+const hasKept = (steps: readonly Step[]): boolean => roundsOf(steps).some(({ outcome }) => outcome === "kept");
+
+const isOvertime = (steps: readonly Step[]): boolean => steps.some(({ type }) => type === "overtime");
+
+/** Whether the copy has a state that is better than the project's: from a round of its own, or from held work. */
+export function hasGained({ better }: Metric, steps: readonly Step[]): boolean {
+  if (hasKept(ownSteps(steps))) return true;
+  const [baseline] = roundsOf(ownSteps(steps));
+  if (!baseline || !hasKept(steps) || !steps.some(({ type }) => type === "take_over")) return false;
+  // The project may have changed so that the held work gains nothing any more.
+  const first = roundsOf(steps)[0]!.figure!;
+  return better === "lower" ? baseline.figure! < first : baseline.figure! > first;
+}
 
 /** An improvement need not be the last one to count, unless the agent is asking to be let out of the sandbox. */
 function withPartialAsSuccess({ sandbox }: Rules, step: Step): Step {
@@ -31,10 +43,9 @@ function withPartialAsSuccess({ sandbox }: Rules, step: Step): Step {
 
 /** A best state that an earlier session left has not passed its checks on top of the project as it is now. */
 function checkEarlierBest({ gates }: Rules, steps: readonly Step[]): Action {
-  const run = stepsOfRound(steps).filter((step) => step.type === "check");
+  const run = gateStepsSinceChange(steps).filter((step) => step.type === "check");
   const last = run.at(-1);
-  if (last?.interruption) return finishWith(resultOfInterruption(last.interruption));
-  if (last && !last.check.passed) return finishWith({ type: "check_failed", message: describeFailedCheck(last) });
+  if (last && (last.interruption || !last.check.passed)) return finishWith(resultOfCommand(last));
   return gates.filter((gate) => gate.type === "check")[run.length] ?? finishWith(SUCCESS);
 }
 
@@ -45,11 +56,11 @@ function noGain(steps: readonly Step[]): FailedResult {
 }
 
 /** `cutShortBy` is what has ended the rounds early, if anything has. */
-function conclude(rules: Rules, steps: readonly Step[], conditions: Conditions, cutShortBy?: Result): Action {
+function conclude(rules: Rules, steps: readonly Step[], cutShortBy?: Result): Action {
   const isAtLimit = cutShortBy?.type === "timeout" || cutShortBy?.type === "over_budget";
   if (cutShortBy && !isAtLimit) return finishWith(cutShortBy);
-  if (!hasGained(steps, conditions)) return finishWith(cutShortBy ?? noGain(steps));
-  return hasGained(steps, {}) ? finishWith(SUCCESS) : checkEarlierBest(rules, steps);
+  if (!hasGained(rules.metric!, steps)) return finishWith(cutShortBy ?? noGain(steps));
+  return hasKept(ownSteps(steps)) ? finishWith(SUCCESS) : checkEarlierBest(rules, steps);
 }
 
 function betweenRounds(
@@ -59,53 +70,56 @@ function betweenRounds(
   conditions: Conditions,
   ended: RoundEndStep,
 ): Action {
-  if (!isOwnDoing(ended.result)) return conclude(rules, steps, conditions, ended.result);
-  if (conditions.isOvertime || !hasRoundsLeft(rules, steps)) return conclude(rules, steps, conditions);
+  if (!allowsAnotherRound(steps)) return conclude(rules, steps, ended.result);
+  if (isOvertime(steps) || !hasRoundsLeft(rules, steps)) {
+    // A last round that crashed must not cost the gains before it, nor pass for a round that found none.
+    const hasCrashed = ended.result.type === "provider_error" && !hasGained(rules.metric!, steps);
+    return conclude(rules, steps, hasCrashed ? ended.result : undefined);
+  }
   const start = startRound(policy, rules, steps, conditions);
-  return start.type === "finish" ? conclude(rules, steps, conditions, start.result) : start;
+  return start.type === "finish" ? conclude(rules, steps, start.result) : start;
 }
 
-function revert(steps: readonly Step[], conditions: Conditions, result: Result, note = noteOn(result)): Action {
-  return endRound(steps, conditions, result, { outcome: "reverted", note });
+function revert(steps: readonly Step[], result: Result, note = noteOn(result)): Action {
+  return endRound(steps, result, { outcome: "reverted", note });
 }
 
-function afterMeasure(metric: Metric, steps: readonly Step[], conditions: Conditions, { end }: MeasureStep): Action {
-  const best = bestOf(roundsOf(steps));
+function afterMeasure(metric: Metric, steps: readonly Step[], { end }: MeasureStep): Action {
+  const best = bestOf(roundsOf(ownSteps(steps)));
   if (end.type !== "measured") {
-    const result: Result = end.type === "stopped"
-      ? resultOfInterruption(end)
-      : { type: "check_failed", message: end.message, fix: end.fix };
-    return best ? revert(steps, conditions, result) : finishWith(result);
+    const result = end.type === "stopped" ? resultOfInterruption(end) : end.result;
+    return best ? revert(steps, result) : finishWith(result);
   }
   const figures = { samples: end.samples, figure: medianOf(end.samples) };
-  if (!best) return endRound(steps, conditions, SUCCESS, { outcome: "baseline", note: "", ...figures });
+  if (!best) return endRound(steps, SUCCESS, { outcome: "baseline", note: "", ...figures });
   const { isBetter, note } = judgeSamples(metric, best.samples, end.samples);
-  return endRound(steps, conditions, SUCCESS, { outcome: isBetter ? "kept" : "reverted", note, ...figures });
+  return endRound(steps, SUCCESS, { outcome: isBetter ? "kept" : "reverted", note, ...figures });
 }
 
 function withinRound(policy: Policy, rules: Rules, steps: readonly Step[], conditions: Conditions): Action {
   const own = stepsOfRound(steps);
-  if (conditions.isOvertime) return revert(steps, conditions, { type: "timeout", message: "the time limit ran out" });
+  if (isOvertime(steps)) return revert(steps, { type: "timeout", message: "the time limit ran out" });
   const last = own.at(-1);
   // An endless loop is one more way for an idea to be bad.
   if (last?.type === "check" && last.interruption?.type === "silent") {
-    return revert(steps, conditions, { type: "check_failed", message: describeFailedCheck(last) });
+    return revert(steps, resultOfCommand({ ...last, interruption: undefined }));
   }
   const action = policy(rules, own.map((step) => withPartialAsSuccess(rules, step)), conditions);
-  if (action.type === "finish" && action.result.type !== "success") return revert(steps, conditions, action.result);
+  if (action.type === "finish" && action.result.type !== "success") return revert(steps, action.result);
   const isAtGates = action.type === "review" || !(isTurnAction(action) || action.type === "wait");
   if (isAtGates && authorSteps(own).at(-1)?.changedFiles === 0) {
-    return revert(steps, conditions, SUCCESS, "it changed no file");
+    return revert(steps, SUCCESS, "it changed no file");
   }
   return action.type === "finish" ? { type: "measure" } : action;
 }
 
 export function withMetric(policy: Policy, metric: Metric): Policy {
   return (rules, steps, conditions) => {
-    const last = steps.at(-1);
+    const own = ownSteps(steps);
+    const last = own.at(-1);
     if (!last) return { type: "measure" };
-    if (last.type === "measure") return afterMeasure(metric, steps, conditions, last);
-    const bound = steps.findLast(({ type }) => type === "round_start" || type === "round_end");
+    if (last.type === "measure") return afterMeasure(metric, steps, last);
+    const bound = own.findLast(({ type }) => type === "round_start" || type === "round_end");
     if (bound?.type === "round_end") return betweenRounds(policy, rules, steps, conditions, bound);
     return withinRound(policy, rules, steps, conditions);
   };

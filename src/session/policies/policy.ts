@@ -40,7 +40,7 @@ export type ReviewAction = Assignment & {
 
 export type TurnAction = AuthorAction | PlanAction | ReviewAction;
 
-/** `until` is in milliseconds since 1970, and `error` is the usage limit. */
+/** `until` is in milliseconds since 1970, and `error` is the usage limit or the outage. */
 export type WaitAction = { type: "wait"; agent: Agent; until: number; error: ProviderError };
 
 /** Each of these gives a step of the same type. */
@@ -48,7 +48,7 @@ export type StepAction =
   | TurnAction
   | WaitAction
   | { type: "check"; command: string }
-  | { type: "protect" | "measure" | "catch_up" | "land" }
+  | { type: "protect_start" | "protect" | "measure" | "catch_up" | "land" }
   // A round's start and end are all decided by the policy, so their actions hold what their steps will.
   | RoundStartStep
   | RoundEndStep;
@@ -59,13 +59,7 @@ export type Action = StepAction | { type: "finish"; result: Result };
 export type Rules = Pick<Job, "agent" | "fallbacks" | "gates" | "sandbox" | "limits" | "isolation" | "metric">;
 
 /** What a session's own steps do not show, since other sessions have a part in it. */
-export type Conditions = Availability & {
-  overrun?: Overrun;
-  /** The time limit has run out, and the session has been given more only to land its best state. */
-  isOvertime?: boolean;
-  /** The rounds of the sessions that it continues, and whether it has begun from their best state. */
-  earlier?: { lastRound: number; hasBest: boolean };
-};
+export type Conditions = Availability & { overrun?: Overrun };
 
 export type Policy = (rules: Rules, steps: readonly Step[], conditions: Conditions) => Action;
 

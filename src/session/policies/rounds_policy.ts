@@ -1,19 +1,40 @@
 // Rounds without a metric: fresh conversations, until one succeeds or the agent is stuck. The inner policy sees only
 // the steps of the round in progress, so attempts count within a round.
-import type { Result } from "../../core/result.ts";
+import type { Result, ResultType } from "../../core/result.ts";
 import type { Round } from "../../core/rounds.ts";
-import { authorSteps, latestVerdict, type RoundEndStep, roundsOf, type Step, stepsOfRound } from "../../core/step.ts";
+import {
+  authorSteps,
+  latestVerdict,
+  ownSteps,
+  roundEndsOf,
+  type RoundEndStep,
+  roundsOf,
+  type Step,
+  stepsOfRound,
+} from "../../core/step.ts";
 import { type Action, type Conditions, finishWith, type Policy, type Rules } from "./policy.ts";
 
-/** Any other result is not the round's own doing, and would meet the next one too. */
-export const isOwnDoing = ({ type }: Result): boolean =>
-  type === "success" || type === "partial" || type === "failure" || type === "check_failed" || type === "no_verdict";
+const MAY_NOT_RECUR: ResultType[] = ["success", "partial", "failure", "check_failed", "no_verdict"];
 
-const playedIn = (steps: readonly Step[]): Round[] => roundsOf(steps).filter(({ outcome }) => outcome !== "baseline");
+/** An agent that has crashed, or whose context was full. */
+const isCrash = (result: Result | undefined): boolean => result?.type === "provider_error" && result.cause === "other";
 
-/** The number of the last round that has ended. */
-const lastRoundOf = (steps: readonly Step[], { earlier }: Conditions): number =>
-  (earlier?.lastRound ?? 0) + playedIn(steps).length;
+/** A usage limit or a bad login would recur, so it ends the session. So does a second crash in a row. */
+export function allowsAnotherRound(steps: readonly Step[]): boolean {
+  const [last, before] = roundEndsOf(ownSteps(steps)).map(({ result }) => result).reverse();
+  return MAY_NOT_RECUR.includes(last!.type) || (isCrash(last) && !isCrash(before));
+}
+
+/** The session's own rounds. */
+const playedIn = (steps: readonly Step[]): Round[] =>
+  roundsOf(ownSteps(steps)).filter(({ outcome }) => outcome !== "baseline");
+
+/** The number of the last round that has ended, along the chain of sessions. */
+export const lastRoundOf = (steps: readonly Step[]): number => roundsOf(steps).at(-1)?.round ?? 0;
+
+export function lastRoundPlanned({ limits }: Rules, steps: readonly Step[]): number {
+  return lastRoundOf(steps) - playedIn(steps).length + (limits.rounds ?? 1);
+}
 
 export const isStuck = (steps: readonly Step[]): boolean =>
   playedIn(steps).slice(-2).filter(({ files }) => files === 0).length === 2;
@@ -23,13 +44,12 @@ export const hasRoundsLeft = ({ limits }: Rules, steps: readonly Step[]): boolea
 
 export function endRound(
   steps: readonly Step[],
-  conditions: Conditions,
   result: Result,
   verdict: Pick<Round, "outcome" | "note"> & Partial<Pick<Round, "samples" | "figure">>,
 ): RoundEndStep {
   const own = stepsOfRound(steps);
   const round: Round = {
-    round: lastRoundOf(steps, conditions) + (verdict.outcome === "baseline" ? 0 : 1),
+    round: lastRoundOf(steps) + (verdict.outcome === "baseline" ? 0 : 1),
     samples: [],
     figure: null,
     files: authorSteps(own).at(-1)?.changedFiles ?? 0,
@@ -48,7 +68,7 @@ export function noteOn(result: Result): string {
 /** A round that could not take its first turn is not begun. */
 export function startRound(policy: Policy, rules: Rules, steps: readonly Step[], conditions: Conditions): Action {
   const first = policy(rules, [], conditions);
-  return first.type === "finish" ? first : { type: "round_start", round: lastRoundOf(steps, conditions) + 1 };
+  return first.type === "finish" ? first : { type: "round_start", round: lastRoundOf(steps) + 1 };
 }
 
 function afterRound(
@@ -58,7 +78,7 @@ function afterRound(
   conditions: Conditions,
   { result }: RoundEndStep,
 ): Action {
-  if (result.type === "success" || result.type === "failure" || !isOwnDoing(result)) return finishWith(result);
+  if (result.type === "success" || result.type === "failure" || !allowsAnotherRound(steps)) return finishWith(result);
   if (hasRoundsLeft(rules, steps)) return startRound(policy, rules, steps, conditions);
   const reason = isStuck(steps)
     ? "Two rounds in a row changed no file."
@@ -68,11 +88,11 @@ function afterRound(
 
 export function withRounds(policy: Policy): Policy {
   return (rules, steps, conditions) => {
-    const last = steps.at(-1);
+    const last = ownSteps(steps).at(-1);
     if (!last) return startRound(policy, rules, steps, conditions);
     if (last.type === "round_end") return afterRound(policy, rules, steps, conditions, last);
     const action = policy(rules, stepsOfRound(steps), conditions);
     if (action.type !== "finish") return action;
-    return endRound(steps, conditions, action.result, { outcome: "done", note: noteOn(action.result) });
+    return endRound(steps, action.result, { outcome: "done", note: noteOn(action.result) });
   };
 }

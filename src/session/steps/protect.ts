@@ -1,123 +1,216 @@
 // Finding out whether the protected files are as they were. It goes by their contents, and needs neither git nor the
-// agent's word.
+// agent's word. All that it knows is in the steps, so that whoever finds the session dead can take the last look.
 import { dirname, join } from "node:path";
-import type { FileChange } from "../../core/activity.ts";
-import type { Job } from "../../jobs/job.ts";
+import { originalsIn } from "../../agent/request.ts";
+import { fromTop, treeOf } from "../../changes/tree.ts";
+import type { Redactor } from "../../core/redactor.ts";
+import type { ProtectStartStep, ProtectStep, Step } from "../../core/step.ts";
+import { keyedDigest } from "../../freshness/keyed_digest.ts";
 import { sourceSetOf } from "../../jobs/sources.ts";
+import { findReferences } from "../../program/references.ts";
+import { matcherOf, readSources, type SourceSet } from "../../sources/read.ts";
+import { type ActiveSession, listSessionsInPlace } from "../../store/active_session.ts";
+import { withHistoryLock } from "../../store/history/write.ts";
+import { appendEntry, readSessionById } from "../../store/journal.ts";
+import type { Store } from "../../store/layout.ts";
+import {
+  leftChangedBy,
+  loadProtectedFiles,
+  type ProtectedFiles,
+  updateProtectedFiles,
+} from "../../store/protected_files.ts";
 import { orNothing, stat } from "../../system/files.ts";
-import { asObject, asText, type JsonObject } from "../../system/json.ts";
-import { readSources, type SourceFiles } from "../../sources/read.ts";
+import { makeShadow } from "../../system/git/shadow.ts";
+import { listIndex } from "../../system/git/status.ts";
+import { forceSignalOf, neverAborted } from "../../system/process/abort.ts";
+import { listSome } from "../../system/text.ts";
+import type { OpenSession } from "../context.ts";
 
 /** Merely running the tests writes these. */
 const CACHE = /(^|\/)(__pycache__|\.pytest_cache|\.mypy_cache|\.ruff_cache|\.DS_Store)(\/|$)/;
-
 const MOST_BYTES_KEPT = 32 << 20;
 
-/** By path. A file that is not there has none. */
+/** By redacted path. A file that is not there has none. */
 type Digests = Map<string, string>;
 
-function digestsOf(files: SourceFiles): Digests {
-  return new Map([...files].filter(([path]) => !CACHE.test(path)).map(([path, { digest }]) => [path, digest ?? ""]));
-}
+/** A file with a secret in its name or contents gets a keyed digest, which gives no way to test a guess. */
+const SECRET_MARK = "keyed ";
 
-async function readProtected(job: Job, folder: string, signal: AbortSignal): Promise<SourceFiles> {
-  const reading = await readSources(sourceSetOf(folder, job, "protect"), { redactor: job.redactor, signal });
+async function readDigests(
+  set: SourceSet,
+  redactor: Redactor,
+  signal: AbortSignal,
+  largestBytes?: number,
+): Promise<Digests> {
+  const reading = await readSources(set, { redactor, signal, largestBytes });
   if (reading.type === "cut_short") throw signal.reason;
-  return reading.files;
+  const digestOf = keyedDigest({ createKey: true });
+  const digests: Digests = new Map();
+  for (const [path, { digest, stamp, holdsSecret }] of [...reading.files].sort(([a], [b]) => a < b ? -1 : 1)) {
+    if (CACHE.test(path)) continue;
+    const shown = redactor.redact(path);
+    // Several paths may look the same once they are redacted.
+    const text = `${digests.get(shown) ?? ""}${digest}`;
+    digests.set(shown, holdsSecret || shown !== path ? SECRET_MARK + (await digestOf(text) ?? stamp) : text);
+  }
+  return digests;
 }
 
-export class Protection {
-  readonly #expected: Digests;
-  /** Not even a digest of these may be stored. */
-  readonly #secret = new Set<string>();
+const setOf = ({ job, workspace }: OpenSession): SourceSet => sourceSetOf(workspace.path, job, "protect");
 
-  /** `unmended` is what `listUnmended` gave for the session that is continued. */
-  static async begin(job: Job, folder: string, unmended: JsonObject, signal: AbortSignal): Promise<Protection> {
-    return new Protection(job, folder, await readProtected(job, folder, signal), unmended);
-  }
+const startOf = (steps: readonly Step[]): ProtectStartStep | undefined =>
+  steps.findLast((step) => step.type === "protect_start");
 
-  private constructor(
-    private readonly job: Job,
-    private readonly folder: string,
-    files: SourceFiles,
-    unmended: JsonObject,
-  ) {
-    this.#expected = digestsOf(files);
-    this.#noteSecrets(files);
-    for (const [path, entry] of Object.entries(unmended)) {
-      const { expected, left } = asObject(entry);
-      // A file that the user has touched since is as they want it.
-      if ((this.#expected.get(path) ?? null) !== left) continue;
-      if (expected === null) this.#expected.delete(path);
-      else this.#expected.set(path, asText(expected));
+function listAddedIn(steps: readonly Step[]): string[] {
+  return steps.flatMap((step) => step.type === "check" || step.type === "measure" ? step.added ?? [] : []);
+}
+
+function compare(steps: readonly Step[], present: Digests): ProtectStep["changed"] {
+  const start = startOf(steps)!;
+  const expected: Digests = new Map(Object.entries(start.expected));
+  const exempt = new Set([...start.exempt, ...listAddedIn(steps)]);
+  const paths = [...new Set([...expected.keys(), ...present.keys()]).difference(exempt)].sort();
+  return paths.filter((path) => expected.get(path) !== present.get(path)).map((path) => {
+    const digest = present.get(path) ?? null;
+    if (digest === null) return { path, change: "deleted", digest };
+    return { path, change: expected.has(path) ? "modified" : "created", digest };
+  });
+}
+
+/** The files that earlier sessions have left changed, and those that a session beside this one has changed so far. */
+function findLeftChanged(
+  { project: { store }, active, chain }: OpenSession,
+  present: Digests,
+): ProtectedFiles["leftChanged"] {
+  const left = new Map([...chain?.leftChanged ?? [], ...loadProtectedFiles(store).leftChanged]);
+  for (const session of listSessionsInPlace(store).filter((id) => id !== active.id)) {
+    const start = startOf(readSessionById(store, session)?.steps ?? []);
+    for (const [path, expected] of Object.entries(start?.expected ?? {})) {
+      if (!start?.exempt.includes(path)) left.set(path, { expected, left: present.get(path) ?? null, session });
     }
   }
+  // A file that the user has touched since is as they want it.
+  return new Map(
+    [...left].filter(([path, file]) => file.left === (present.get(path) ?? null) && file.left !== file.expected),
+  );
+}
 
-  /** Copies the files, as far as they are small, so that an agent can put one back. */
-  keepOriginals(target: string): void {
-    let bytes = 0;
-    for (const path of this.#expected.keys()) {
-      if (this.#secret.has(path) || /^\/|(^|\/)\.\.\//.test(path)) continue;
-      const size = stat(join(this.folder, path))?.size ?? Infinity;
-      if (bytes + size > MOST_BYTES_KEPT) continue;
-      bytes += size;
-      orNothing(() => {
-        Deno.mkdirSync(dirname(join(target, path)), { recursive: true });
-        Deno.copyFileSync(join(this.folder, path), join(target, path));
-      });
-    }
-  }
+/** A file that a check once added is protected like any other when the user has put it into git. */
+async function listExempt(
+  { project, active, workspace: { path, git }, signal }: OpenSession,
+  isProtected: (path: string) => boolean,
+): Promise<string[]> {
+  const added = loadProtectedFiles(project.store).addedByChecks.filter(isProtected);
+  if (added.length === 0 || git.type !== "usable") return added;
+  const shadow = makeShadow(Deno.makeTempDirSync({ dir: active.folder.scratch }), git.repository, git.settings);
+  const tracked = await listIndex(shadow(signal), []);
+  const tree = treeOf(git.repository, path);
+  return added.filter((file) => !tracked.has(fromTop(tree, file)));
+}
 
-  async findChanges(signal: AbortSignal): Promise<FileChange[]> {
-    return this.#compare(await this.#read(signal));
-  }
-
-  /** After Clawform's own commands: what they added is not the agent's doing. Returns what else has changed. */
-  async acceptAdditions(signal: AbortSignal): Promise<FileChange[]> {
-    const present = await this.#read(signal);
-    for (const [path, digest] of present) {
-      if (!this.#expected.has(path)) this.#expected.set(path, digest);
-    }
-    return this.#compare(present);
-  }
-
-  /** Gives a function that goes back to what is expected now, for when the files go back too. */
-  remember(): () => void {
-    const expected = new Map(this.#expected);
-    return () => {
-      this.#expected.clear();
-      for (const [path, digest] of expected) this.#expected.set(path, digest);
-    };
-  }
-
-  /** What is still changed, so that a session which goes on does not take it for how the files should be. */
-  async listUnmended(signal: AbortSignal): Promise<JsonObject> {
-    const present = await this.#read(signal);
-    const paths = this.#compare(present).map(({ path }) => path).filter((path) => !this.#secret.has(path));
-    const describe = (path: string): object => ({
-      expected: this.#expected.get(path) ?? null,
-      left: present.get(path) ?? null,
+/** Copies the files, as far as they are small, so that an agent can put one back. */
+function keepOriginals({ active, workspace }: OpenSession, paths: string[]): void {
+  const target = originalsIn(active.folder.scratch);
+  let bytes = 0;
+  for (const path of paths.filter((path) => !/^\/|(^|\/)\.\.\//.test(path))) {
+    const size = stat(join(workspace.path, path))?.size ?? Infinity;
+    if (bytes + size > MOST_BYTES_KEPT) continue;
+    bytes += size;
+    orNothing(() => {
+      Deno.mkdirSync(dirname(join(target, path)), { recursive: true });
+      Deno.copyFileSync(join(workspace.path, path), join(target, path));
     });
-    return Object.fromEntries(paths.map((path) => [path, describe(path)]));
   }
+}
 
-  async #read(signal: AbortSignal): Promise<Digests> {
-    const files = await readProtected(this.job, this.folder, signal);
-    this.#noteSecrets(files);
-    return digestsOf(files);
+export async function performProtectStart(session: OpenSession): Promise<ProtectStartStep> {
+  const { job, recorder, signal } = session;
+  const { redact } = job.redactor;
+  const set = setOf(session);
+  const isProtected = matcherOf(set);
+  const present = await readDigests(set, job.redactor, signal);
+  const expected = new Map(present);
+  const isFirst = startOf(recorder.steps) === undefined;
+  const left = [...job.ignoresHistory ? [] : findLeftChanged(session, present)].filter(([path]) =>
+    present.has(path) || isProtected(path)
+  );
+  for (const [path, file] of left) {
+    if (file.expected === null) expected.delete(path);
+    else expected.set(path, file.expected);
   }
-
-  #noteSecrets(files: SourceFiles): void {
-    for (const [path, { holdsSecret }] of files) {
-      if (holdsSecret || this.job.redactor.findsSecretIn(path)) this.#secret.add(path);
-    }
+  for (const [by, files] of Map.groupBy(isFirst ? left : [], ([, file]) => file.session)) {
+    const paths = listSome(files.map(([path]) => path));
+    recorder.warn(
+      `protected files are still as session ${by} left them, which fails this one too: ${paths}. Put them back, or accept them with --reset.`,
+    );
   }
+  if (isFirst && job.limits.attempts > 1) {
+    const intact = [...present].filter(([path, digest]) =>
+      expected.get(path) === digest && !digest.startsWith(SECRET_MARK)
+    );
+    keepOriginals(session, intact.map(([path]) => path));
+  }
+  const named = new Set(set.patterns.flatMap(findReferences).map(({ name }) => name));
+  return {
+    type: "protect_start",
+    patterns: set.patterns.map(redact),
+    values: Object.fromEntries(
+      [...set.values].filter(([name]) => named.has(name)).map(([name, value]) => [name, redact(value)]),
+    ),
+    expected: Object.fromEntries(expected),
+    exempt: await listExempt(session, isProtected),
+  };
+}
 
-  #compare(present: Digests): FileChange[] {
-    const paths = [...new Set([...this.#expected.keys(), ...present.keys()])].sort();
-    return paths.filter((path) => this.#expected.get(path) !== present.get(path)).map((path) => {
-      if (!present.has(path)) return { path, change: "deleted" };
-      return { path, change: this.#expected.has(path) ? "modified" : "created" };
-    });
+/** `steps` are the session's, and any that it is about to add. */
+export async function findProtectedChanges(
+  session: OpenSession,
+  steps = session.recorder.steps,
+): Promise<ProtectStep["changed"]> {
+  return compare(steps, await readDigests(setOf(session), session.job.redactor, session.signal));
+}
+
+export async function performProtect(session: OpenSession): Promise<ProtectStep> {
+  const changed = await findProtectedChanges(session);
+  const shown = changed.map(({ path, change }) => ({ path, change }));
+  if (changed.length > 0) session.recorder.emit({ type: "protected", changed: shown });
+  return { type: "protect", changed };
+}
+
+/** After one of the program's own commands: the files that it has added, which are not the agent's doing. */
+export async function listAdded(session: OpenSession): Promise<string[]> {
+  const { job, recorder, signal } = session;
+  const names = await readDigests(setOf(session), job.redactor, forceSignalOf(signal) ?? neverAborted(), 0);
+  return compare(recorder.steps, names).filter(({ change }) => change === "created").map(({ path }) => path);
+}
+
+/** Without a `set`, the patterns are those of the steps. */
+type Looker = { store: Store; active: ActiveSession; redactor: Redactor; steps: readonly Step[]; set?: SourceSet };
+
+/** Tells later sessions what this one leaves changed in the project, and what its checks have added. It never throws. */
+export async function takeLastLook(
+  { store, active, redactor, steps, set: given }: Looker,
+  signal: AbortSignal,
+): Promise<void> {
+  const { patterns, values } = startOf(steps)!;
+  const set = given ?? { root: store.projectRoot, patterns, values: new Map(Object.entries(values)) };
+  try {
+    // Work in a copy takes its changes along, and the session that takes it over sees them there.
+    const present = active.marker.opening.isolated ? undefined : await readDigests(set, redactor, signal);
+    const look: ProtectStep | undefined = present && { type: "protect", changed: compare(steps, present) };
+    const isProtected = matcherOf(set);
+    await withHistoryLock(store, () =>
+      updateProtectedFiles(store, ({ leftChanged, addedByChecks }) => {
+        for (const path of listAddedIn(steps)) addedByChecks.push(path);
+        if (!look) return;
+        const earlier = new Map(leftChanged);
+        for (const path of earlier.keys().filter(isProtected)) leftChanged.delete(path);
+        for (const [path, file] of leftChangedBy(active.id, [...steps, look])) {
+          leftChanged.set(path, earlier.get(path)?.left === file.left ? earlier.get(path)! : file);
+        }
+      }));
+    if (look) appendEntry(active.files, look);
+  } catch {
+    // The session must still be recorded.
   }
 }

@@ -1,4 +1,5 @@
 import type { HistoryRecord } from "../../core/record.ts";
+import { readSessionOf } from "../journal.ts";
 import type { Store } from "../layout.ts";
 import { type ProgramRef, selectAmong } from "../namesakes.ts";
 import { type LatestRole, readLineages } from "./offsets.ts";
@@ -13,5 +14,9 @@ export function readLatest(store: Store, program: ProgramRef, { save } = { save:
   for (const { role, record } of newest) {
     if (isOwn(record)) latest[role] ??= record;
   }
-  return latest;
+  // An undo that failed, or whose subject has been landed again, has left that success standing.
+  const { last, success } = latest;
+  if (last?.kind !== "undo" || !success || last.subject !== success.session_id) return latest;
+  const { undone, landing } = readSessionOf(store, success);
+  return !undone && (last.status === "failure" || landing === "landed") ? { ...latest, last: success } : latest;
 }

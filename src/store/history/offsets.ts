@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { HistoryRecord } from "../../core/record.ts";
 import { orNothing, readText, replaceFile } from "../../system/files.ts";
 import { asObject, parseJson } from "../../system/json.ts";
-import { stampOf as stampOfInfo } from "../../system/stamp.ts";
+import { stampOf } from "../../system/stamp.ts";
 import type { Store } from "../layout.ts";
 import { openIndex, recordAt, scan } from "./read.ts";
 import { lineageOf } from "./record.ts";
@@ -53,7 +53,7 @@ function addRow(offsets: Offsets, row: Row): void {
 const offsetsFile = (store: Store): string => join(store.history, "latest.json");
 
 /** Changes whenever anything writes to the file or takes its place. */
-export const stampOf = (file: Deno.FsFile): string => stampOfInfo(file.statSync());
+export const stampOfIndex = (file: Deno.FsFile): string => stampOf(file.statSync());
 
 /** Makes the record at `offset` its lineage's newest in each role that it has. */
 function addRecord(offsets: Offsets, record: HistoryRecord, offset: number): void {
@@ -138,7 +138,7 @@ export function readLineages(
   const job = jobKey(programId, item);
   using index = openIndex(store);
   if (!index) return [];
-  const stamp = stampOf(index);
+  const stamp = stampOfIndex(index);
   const saved = loadOffsets(store, stamp);
   const found = saved && findByOffsets(index, saved, job);
   if (found) return found;
@@ -146,7 +146,7 @@ export function readLineages(
   const offsets = scanOffsets(index);
   const isWorthSaving = save && index.statSync().size > WORTH_SAVING_BYTES;
   // Readers take no lock, so the index may have changed during the scan.
-  if (stampOf(index) === stamp) remembered.set(store, { stamp, offsets, isUnsaved: isWorthSaving });
+  if (stampOfIndex(index) === stamp) remembered.set(store, { stamp, offsets, isUnsaved: isWorthSaving });
   if (isWorthSaving) saveOffsets(store);
   return findByOffsets(index, offsets, job) ?? [];
 }

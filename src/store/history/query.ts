@@ -1,10 +1,10 @@
 // Looking back at sessions that are in the history.
+import { LONGEST_ERROR, totalsOfChanges } from "../../core/outcome.ts";
 import { type HistoryRecord, jobName, splitJobName } from "../../core/record.ts";
 import type { Failure, StoredSession } from "../../core/reports.ts";
 import { refusal } from "../../input/diagnostics.ts";
-import { asText } from "../../system/json.ts";
-import { listSome } from "../../system/text.ts";
-import { withPresentLanding } from "../landing.ts";
+import { clip, listSome } from "../../system/text.ts";
+import { readSessionOf, withPresentLanding } from "../journal.ts";
 import type { Store } from "../layout.ts";
 import { SessionFiles } from "../session_files.ts";
 import { newestFirst } from "./read.ts";
@@ -14,17 +14,21 @@ const MOST_LISTED_MATCHES = 5;
 export function loadSession(store: Store, record: HistoryRecord): StoredSession {
   const files = SessionFiles.of(store, record);
   const summary = files.text("summary")?.trim() || record.summary_short;
-  return { ...withPresentLanding(store, record), summary, changes: files.changes() ?? null, folder: files.folder };
+  const changes = files.changes() ?? null;
+  // Work that could not be stored at first has been counted only since the record was written.
+  const totals = changes && record.isolated && totalsOfChanges(changes);
+  return { ...withPresentLanding(store, record), ...totals, summary, changes, folder: files.folder };
 }
 
 /** What a failed session's record is too short for. */
 export function loadFailure(store: Store, record: HistoryRecord): Failure | undefined {
   if (record.status === "success") return undefined;
-  const files = SessionFiles.of(store, record);
-  const outcome = files.json("outcome");
-  const error = asText(outcome?.error) || record.error_short;
-  if (!error) return undefined;
-  return { error, fix: asText(outcome?.fix) || null, failedCommand: files.findFailedCommand(record.result, error) };
+  const { result } = readSessionOf(store, record);
+  const failed = result?.type === "success" ? undefined : result;
+  const error = failed?.message || record.error_short;
+  return error
+    ? { error: clip(error, LONGEST_ERROR), fix: failed?.fix || null, failedCommand: failed?.command }
+    : undefined;
 }
 
 type Kinds = readonly HistoryRecord["kind"][] | undefined;

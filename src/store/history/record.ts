@@ -4,25 +4,14 @@ import { RESULT_TYPES, type ResultType } from "../../core/result.ts";
 import type { AgentTotals, SessionSpending } from "../../core/spending.ts";
 import type { UsageTotals } from "../../core/usage.ts";
 import { asList, asNumber, asObject, asText, asTexts, type JsonObject, parseJson } from "../../system/json.ts";
+import { upgradeRecord } from "../legacy/version_0.ts";
 
 const textOrNull = (value: unknown): string | null => typeof value === "string" ? value : null;
 
 const numberOrNull = (value: unknown): number | null => asNumber(value) ?? null;
 
-/** A record of 0.0.11 has no `result`, so there it is read from the error's text. */
 function resultOfFailure(raw: JsonObject): ResultType {
-  const stored = RESULT_TYPES.find((result) => result === raw.result);
-  if (stored && stored !== "success") return stored;
-  const error = asText(raw.error_short);
-  if (error.includes("partial completion")) return "partial";
-  return error.includes("Ctrl-C") ? "cancelled" : "failure";
-}
-
-/** A record of 0.0.11, which has no `format`, has its reason in the error's text. */
-function reasonOf(raw: JsonObject): string | null {
-  if (typeof raw.reason === "string") return raw.reason;
-  if (raw.format) return null;
-  return asText(raw.error_short).match(/reason=(\w+);/)?.[1] ?? null;
+  return RESULT_TYPES.find((result) => result === raw.result && result !== "success") ?? "failure";
 }
 
 function parseTotals(raw: JsonObject): UsageTotals {
@@ -67,13 +56,12 @@ export function lineageOf(record: HistoryRecord): string {
 
 /** Reads a line of any release, filling in what an older one did not write. Nothing for a torn or foreign line. */
 export function parseRecord(line: string): HistoryRecord | undefined {
-  const raw = asObject(parseJson(line));
+  const raw = upgradeRecord(asObject(parseJson(line)));
   const { ts_unix, program_id, status, kind = "apply" } = raw;
   if (typeof ts_unix !== "number" || !Number.isSafeInteger(ts_unix) || typeof program_id !== "string") return undefined;
   if (status !== "success" && status !== "failure") return undefined;
   if (kind !== "apply" && kind !== "plan" && kind !== "undo" && kind !== "land") return undefined;
-  const insertions = asNumber(raw.insertions) ?? 0;
-  const deletions = asNumber(raw.deletions) ?? 0;
+
   return {
     ts_unix,
     program_id,
@@ -83,19 +71,18 @@ export function parseRecord(line: string): HistoryRecord | undefined {
     model: textOrNull(raw.model),
     summary_short: textOrNull(raw.summary_short),
     files_total: asNumber(raw.files_total) ?? 0,
-    insertions,
-    deletions,
+    insertions: asNumber(raw.insertions) ?? 0,
+    deletions: asNumber(raw.deletions) ?? 0,
     files_sample: asTexts(raw.files_sample),
     error_short: textOrNull(raw.error_short),
     ...parseSpending(raw),
     format: asNumber(raw.format) ?? 0,
     kind,
     result: status === "success" ? "success" : resultOfFailure(raw),
-    reason: reasonOf(raw),
+    reason: textOrNull(raw.reason),
     cause: textOrNull(raw.cause),
     resets_at: numberOrNull(raw.resets_at),
-    // 0.0.11 wrote zeros when it had not counted.
-    lines_counted: raw.format ? raw.lines_counted === true : insertions + deletions > 0,
+    lines_counted: raw.lines_counted === true,
     provider: textOrNull(raw.provider),
     sandbox: textOrNull(raw.sandbox),
     escalated: raw.escalated === true,

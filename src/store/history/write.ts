@@ -2,11 +2,11 @@
 import { join } from "node:path";
 import type { HistoryRecord } from "../../core/record.ts";
 import { refusal } from "../../input/diagnostics.ts";
-import { readAt, replaceFileWith, writeAll } from "../../system/files.ts";
-import { LF, readLines } from "../../system/lines.ts";
+import { appendLine, replaceFileWith, writeAll } from "../../system/files.ts";
+import { readLines } from "../../system/lines.ts";
 import { waitForLock } from "../../system/lock.ts";
 import type { Store } from "../layout.ts";
-import { noteAppend, stampOf } from "./offsets.ts";
+import { noteAppend, stampOfIndex } from "./offsets.ts";
 import { openIndex } from "./read.ts";
 import { parseRecord } from "./record.ts";
 
@@ -28,14 +28,10 @@ export async function withHistoryLock<T>(store: Store, change: () => T): Promise
 /** Needs the lock. */
 export function appendRecord(store: Store, record: HistoryRecord): void {
   using file = Deno.openSync(store.index, { read: true, append: true, create: true });
-  const before = stampOf(file);
-  const { size } = file.statSync();
-  // After a torn line, the record starts a line of its own.
-  const endsInTornLine = size > 0 && readAt(file, size - 1, 1)[0] !== LF;
-  const lead = endsInTornLine ? "\n" : "";
-  writeAll(file, `${lead}${JSON.stringify(record)}\n`);
+  const before = stampOfIndex(file);
+  const offset = appendLine(file, JSON.stringify(record));
   file.syncDataSync();
-  noteAppend(store, { before, after: stampOf(file) }, record, size + lead.length);
+  noteAppend(store, { before, after: stampOfIndex(file) }, record, offset);
 }
 
 /** Takes records out of the index, and returns how many. Lines that are not records stay. Needs the lock. */

@@ -1,14 +1,11 @@
 // Reading the contents of files out of git's object store.
 import type { Git } from "./git.ts";
 
-/** The bytes of files, by object id. */
-export type Contents = Map<string, Uint8Array>;
-
 const NEWLINE = 10;
 
-/** An object that git does not have is left out. */
-export async function readObjects(git: Git, ids: Iterable<string>): Promise<Contents> {
-  const contents: Contents = new Map();
+/** The bytes of files, by object id. An object that git does not have is left out. */
+export async function readObjects(git: Git, ids: Iterable<string>): Promise<Map<string, Uint8Array>> {
+  const contents = new Map<string, Uint8Array>();
   const input = [...new Set(ids)].map((id) => `${id}\n`).join("");
   if (input === "") return contents;
 

@@ -1,12 +1,11 @@
 // What has happened to a repository itself, as opposed to its files: where HEAD is, and what is staged.
 import { join } from "node:path";
 import { lstat, readText } from "../files.ts";
-import type { EntryPair } from "./compare.ts";
-import { type Git, nulJoined } from "./git.ts";
+import type { Git } from "./git.ts";
 import type { Repository } from "./repository.ts";
 import { type GitSettings, resolveRef } from "./settings.ts";
 import { makeShadow } from "./shadow.ts";
-import { listIndex } from "./status.ts";
+import { type EntryPair, listIndex, setEntries } from "./status.ts";
 
 /** `commit` is null before the first commit, and `branch` is null where HEAD is detached. */
 export type Head = { commit: string | null; branch: string | null };
@@ -30,6 +29,21 @@ export const isSameHead = (a: Head, b: Head): boolean => a.commit === b.commit &
 
 export function readBranch({ gitDir }: Repository): string | null {
   return readText(join(gitDir, "HEAD"))?.match(BRANCH_IN_HEAD)?.[1] ?? null;
+}
+
+/** The files that git keeps while an operation waits for the user. */
+const OPERATIONS = {
+  "rebase-merge": "rebase",
+  "rebase-apply": "rebase",
+  MERGE_HEAD: "merge",
+  CHERRY_PICK_HEAD: "cherry-pick",
+  REVERT_HEAD: "revert",
+} as const;
+
+export type GitOperation = typeof OPERATIONS[keyof typeof OPERATIONS];
+
+export function findOperationInProgress({ gitDir }: Repository): GitOperation | undefined {
+  return Object.entries(OPERATIONS).find(([file]) => lstat(join(gitDir, file)))?.[1];
 }
 
 function stampRepository(repository: Repository): string {
@@ -83,14 +97,6 @@ export async function compareRepository(
 
 /** Puts the `before` entries into the repository's own index. `shadow` runs none of the repository's hooks. */
 export async function restoreIndex(shadow: Git, { gitDir }: Repository, pairs: EntryPair[]): Promise<void> {
-  // An entry with mode 0 removes its path. Those go first, since a file may have become a folder.
-  const removals = pairs.filter(({ before }) => before === null).map(({ path, after }) => {
-    const [, id] = after!.split(" ");
-    return `0 ${id}\t${path}`;
-  });
-  const additions = pairs.filter(({ before }) => before !== null).map(({ path, before }) => `${before}\t${path}`);
-  const env = { GIT_INDEX_FILE: join(gitDir, "index") };
-  const input = nulJoined([...removals, ...additions]);
-  // A split index would leave its other half in the shadow.
-  await shadow.bytes(["update-index", "--no-split-index", "-z", "--index-info"], { env, input });
+  const entries = pairs.map(({ path, before }) => [path, before] as const);
+  await setEntries(shadow, entries, { GIT_INDEX_FILE: join(gitDir, "index") });
 }

@@ -56,6 +56,17 @@ export async function resolveRef(
   return commit.trim() || null;
 }
 
+/** Whether the history of HEAD has the commit. */
+export function isBehindHead(
+  { executable }: GitSettings,
+  repository: Repository,
+  commit: string,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const git = new Git(executable, repository.root, environmentFor(repository), signal);
+  return git.bytes(["merge-base", "--is-ancestor", "--", commit, "HEAD"]).then(() => true, () => false);
+}
+
 /** Throws if git is missing or cannot read the repository. */
 export async function readGitSettings(repository: Repository, signal: AbortSignal): Promise<GitSettings> {
   const { root } = repository;

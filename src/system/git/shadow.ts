@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { listFolder, makePrivateFolder, readText, stat } from "../files.ts";
+import { listFolder, makePrivateFolder, readText, replaceFile, stat } from "../files.ts";
 import { Git } from "./git.ts";
 import type { Repository } from "./repository.ts";
 import type { GitSettings } from "./settings.ts";
@@ -52,9 +52,11 @@ export function makeShadow(
   return openShadow(folder, root, settings);
 }
 
-/** Lets a shadow read the objects in another folder too. */
-export function lendObjects(shadow: string, objects: string): void {
-  Deno.writeTextFileSync(join(shadow, "objects/info/alternates"), `${objects}\n`, { append: true });
+/** Names the folders from which a shadow borrows objects, in the place of those that it had. */
+export function lendObjects(shadow: string, lenders: string[]): void {
+  const text = lenders.map((folder) => `${join(folder, "objects")}\n`).join("");
+  const file = join(shadow, "objects/info/alternates");
+  if (readText(file) !== text) replaceFile(file, text);
 }
 
 /** A shadow that has been made already, for the work tree at `root`. */

@@ -1,12 +1,12 @@
-import { dirname, join } from "node:path";
+import { join, resolve } from "node:path";
 import { discard, lstat, orNothing } from "../files.ts";
-import { isSettled, stampOf } from "../stamp.ts";
+import { type Attributes, attributesOf, isSettled, stampOf } from "../stamp.ts";
 import { type Git, nulJoined } from "./git.ts";
-import { type Entry, listIndex, readStatus, type Status } from "./status.ts";
-import { type Attributes, attributesOf } from "./versions.ts";
+import { type Entry, listIndex, readStatus, setEntries, type Status } from "./status.ts";
+import type { UnseenReason } from "./unseen.ts";
 
 /** A file that was not read. Its `stamp` changes when it does. */
-type Skipped = { reason: string; stamp: string };
+type Skipped = { reason: UnseenReason; stamp: string };
 
 /** How a work tree differs from the shadow's index at one moment. Paths are relative to the top of the tree. */
 export type Snapshot = Status & {
@@ -31,22 +31,21 @@ const FILE_LIMIT = 32 << 20;
 const TOTAL_LIMIT = 256 << 20;
 const COUNT_LIMIT = 20_000;
 
-/** Whether `path`, or a folder above it (written with a final slash), is in `paths`. */
-export function isCovered(paths: { has(path: string): boolean }, path: string): boolean {
-  for (let end = path.indexOf("/"); end !== -1; end = path.indexOf("/", end + 1)) {
-    if (paths.has(path.slice(0, end + 1))) return true;
-  }
-  return paths.has(path);
-}
+/** More files go into one pack, which is several times quicker than a file for each object. */
+const MOST_LOOSE_OBJECTS = 100;
+const PACK_SETTINGS = ["-c", "core.bigFileThreshold=0", "-c", "pack.compression=0", "-c", "core.sparseCheckout=false"];
 
-/** What is at a path of the work tree. Git does not look behind a link to a folder, so neither does this. */
-export function inspect(root: string, path: string): Deno.FileInfo | undefined {
-  const absolute = join(root, path);
-  const info = lstat(absolute);
-  if (!info) return undefined;
-  const folder = dirname(absolute);
-  const realFolder = orNothing(() => Deno.realPathSync(folder));
-  return realFolder === folder ? info : undefined;
+/** Gives what is at a path of the work tree. Git does not look behind a link to a folder, so neither does this. */
+export function inspectorOf(root: string): (path: string) => Deno.FileInfo | undefined {
+  const isRealFolder = new Map<string, boolean>();
+  return (path) => {
+    const folder = path.slice(0, path.lastIndexOf("/") + 1);
+    if (!isRealFolder.has(folder)) {
+      const absolute = resolve(root, folder);
+      isRealFolder.set(folder, orNothing(() => Deno.realPathSync(absolute)) === absolute);
+    }
+    return isRealFolder.get(folder) ? lstat(`${root}/${path}`) : undefined;
+  };
 }
 
 function canOpen(path: string): boolean {
@@ -58,23 +57,25 @@ function canOpen(path: string): boolean {
   }
 }
 
-function findReasonToSkip(root: string, { path, info }: PresentFile, hasRoom: boolean): string | undefined {
+function findReasonToSkip(root: string, { path, info }: PresentFile, hasRoom: boolean): UnseenReason | undefined {
   if (!info.isSymlink) {
-    if (!info.isFile) return "not a regular file";
-    if (info.size > FILE_LIMIT) return "over 32 MiB";
-    if (!canOpen(join(root, path))) return "unreadable";
+    if (!info.isFile) return "special";
+    if (info.size > FILE_LIMIT) return "large";
+    const mayAnyoneRead = (attributesOf(info).permissions & 0o444) === 0o444 && Deno.build.os !== "windows";
+    if (!mayAnyoneRead && !canOpen(join(root, path))) return "unreadable";
   }
-  return hasRoom ? undefined : "too much is uncommitted";
+  return hasRoom ? undefined : "too_many";
 }
 
 function survey(root: string, paths: Set<string>): Survey {
   const absent: string[] = [];
   const present: PresentFile[] = [];
   const skipped = new Map<string, Skipped>();
+  const inspect = inspectorOf(root);
   for (const path of paths) {
-    const info = inspect(root, path);
-    if (path.endsWith("/")) skipped.set(path, { reason: "a repository of its own", stamp: "" });
-    else if (!info && path.includes("\uFFFD")) skipped.set(path, { reason: "its name is not UTF-8", stamp: "" });
+    const info = inspect(path);
+    if (path.endsWith("/")) skipped.set(path, { reason: "repository", stamp: "" });
+    else if (!info && path.includes("\uFFFD")) skipped.set(path, { reason: "bad_name", stamp: "" });
     else if (!info || info.isDirectory) absent.push(path);
     else present.push({ path, info });
   }
@@ -103,7 +104,15 @@ export async function storeObjects(git: Git, draftIndex: string, paths: string[]
   const env = { GIT_INDEX_FILE: draftIndex };
   discard(draftIndex);
   const input = nulJoined(paths);
-  await git.bytes(["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { env, input });
+  const update = ["update-index", "--add", "--remove", "--replace", "-z"];
+  if (paths.length <= MOST_LOOSE_OBJECTS) {
+    await git.bytes([...update, "--stdin"], { env, input });
+  } else {
+    // Only `git add` writes one pack in every version. It reads the entries that it finds, whatever id they have.
+    const anyId = (await git.text(["hash-object", "--stdin"], { input: "unread" })).trim();
+    await setEntries(git, paths.map((path) => [path, `100644 ${anyId}`]), env);
+    await git.bytes([...PACK_SETTINGS, "add", "--update"], { env });
+  }
   return await listIndex(git, [], env);
 }
 

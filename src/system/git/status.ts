@@ -1,8 +1,13 @@
 // Asking git what its index holds, and how the work tree differs from it. Paths are relative to the top of the tree.
-import type { Git } from "./git.ts";
+import { type Git, nulJoined } from "./git.ts";
 
 /** A file as git knows it, `<mode> <object id>`, or null where there is none. */
 export type Entry = string | null;
+
+/** One file's entries at two moments. */
+export type EntryPair = { path: string; before: Entry; after: Entry };
+
+export const SUBMODULE_MODE = "160000";
 
 export type Status = {
   /** What the index has for each path that differs from it. */
@@ -26,6 +31,22 @@ export async function listIndex(
     entries.set(path, `${mode} ${objectId}`);
   }
   return entries;
+}
+
+/** Sets the entries of an index: the shadow's own, or the one that `env` names. A null entry removes its path. */
+export async function setEntries(
+  git: Git,
+  entries: (readonly [path: string, entry: Entry])[],
+  env?: Record<string, string>,
+): Promise<void> {
+  if (entries.length === 0) return;
+  // Removals go first, since a file may have become a folder.
+  const removed = entries.filter(([, entry]) => entry === null).map(([path]) => path);
+  const lines = entries.filter(([, entry]) => entry !== null).map(([path, entry]) => `${entry}\t${path}`);
+  // A split index would leave its other half in the shadow.
+  const update = ["update-index", "--no-split-index", "-z"];
+  if (removed.length > 0) await git.bytes([...update, "--force-remove", "--stdin"], { env, input: nulJoined(removed) });
+  if (lines.length > 0) await git.bytes([...update, "--index-info"], { env, input: nulJoined(lines) });
 }
 
 /** What follows the first `count` words of a status line. A path may have spaces of its own. */

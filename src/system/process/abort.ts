@@ -72,12 +72,29 @@ export function stopOnSignals(launcher: LauncherInfo): Stopper {
   return { signal: stop.signal, [Symbol.dispose]: () => listening.dispose() };
 }
 
+/** The time between `pause` and the disposal of its result does not count. */
+export type TimeLimit = Stopper & { pause(): Disposable };
+
 /** A signal that follows `parent`, and also aborts after `ms` unless that is 0. */
-export function stopAfter(parent: AbortSignal, ms: number): Stopper {
+export function stopAfter(parent: AbortSignal, ms: number): TimeLimit {
   const limit = new AbortController();
   const reason: AbortReason = { stop: { type: "timeout", ms } };
-  const timer = ms > 0 ? setTimeout(() => limit.abort(reason), ms) : undefined;
-  return { signal: AbortSignal.any([parent, limit.signal]), [Symbol.dispose]: () => clearTimeout(timer) };
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let endsAt = 0;
+
+  function runFor(leftMs: number): void {
+    endsAt = Date.now() + leftMs;
+    if (ms > 0) timer = setTimeout(() => limit.abort(reason), leftMs);
+  }
+
+  function pause(): Disposable {
+    const leftMs = Math.max(0, endsAt - Date.now());
+    clearTimeout(timer);
+    return { [Symbol.dispose]: () => runFor(leftMs) };
+  }
+
+  runFor(ms);
+  return { signal: AbortSignal.any([parent, limit.signal]), pause, [Symbol.dispose]: () => clearTimeout(timer) };
 }
 
 /** Waits for `work`, but no longer than `ms`. Says whether the work was done by then. */

@@ -1,23 +1,33 @@
 import { jobName } from "../../core/record.ts";
 import type { HeldWork } from "../../core/reports.ts";
 import { resultName } from "../../core/result.ts";
+import { describeHindrance } from "../../core/setback.ts";
 import { listSome, plural } from "../../system/text.ts";
 import { fileLine } from "../changes.ts";
 import { formatAge } from "../format.ts";
 import { oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 
+function cautionLine({ record, checks }: HeldWork, style: Style): string {
+  if (record.status === "success") return style.paint("dim", "It succeeded in its copy. Its checks are not run again.");
+  const openings = {
+    passed: "No check failed in its copy, and none is run again. It was held",
+    failed: "Its checks did not pass",
+    not_run: "It ended before its work was checked",
+  };
+  return style.paint("yellow", `${openings[checks]}: ${oneLine(record.error_short ?? resultName(record.result))}`);
+}
+
 /** What the user is asked to approve. */
-export function landingLines({ record, files, others }: HeldWork, style: Style): string[] {
+export function landingLines(held: HeldWork, style: Style): string[] {
+  const { record, files, others, hindrance } = held;
   const lines = [
     sanitizeName(`Land ${record.session_id} (${jobName(record)}, ${formatAge(record.ts_unix)} ago)`),
     ...files.map((file) => fileLine(file, style)),
   ];
-  if (others.length > 0) lines.push(sanitizeName(`From its copy, and beyond an undo: ${listSome(others, 20)}`));
-  const caution = record.status === "success"
-    ? "It succeeded in its copy. Its checks are not run again."
-    : `Its checks did not pass: ${oneLine(record.error_short ?? resultName(record.result))}`;
-  return [...lines, style.paint(record.status === "success" ? "dim" : "yellow", caution)];
+  if (others.length > 0) lines.push(sanitizeName(`Also, though no patch shows them: ${listSome(others, 20)}`));
+  if (hindrance) lines.push(style.paint("yellow", sanitizeName(`Note that ${describeHindrance(hindrance)}.`)));
+  return [...lines, cautionLine(held, style)];
 }
 
 export function landedLine({ files, others }: HeldWork, style: Style): string {

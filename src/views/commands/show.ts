@@ -4,7 +4,7 @@ import { resultName } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { plural } from "../../system/text.ts";
 import { changeLines, changeWarnings } from "../changes.ts";
-import { failedCommandLines, labelOf, withoutCommand } from "../failure.ts";
+import { failedCommandLines, labelOf } from "../failure.ts";
 import { agentName, describeUsage, formatAge, formatClock } from "../format.ts";
 import { roundsLines } from "../rounds.ts";
 import { labelledLines, type LabelledRow } from "../terminal/labelled_rows.ts";
@@ -73,7 +73,7 @@ function failureLines(failure: Failure | undefined, style: Style): string[] {
   if (!failure) return [];
   const { error, fix, failedCommand } = failure;
   return [
-    ...indented(withoutCommand(error, failedCommand), "").map((line) => style.paint("red", line)),
+    ...indented(failedCommand?.problem ?? error, "").map((line) => style.paint("red", line)),
     ...failedCommandLines(failedCommand, "  ", style),
     ...fix ? indented(fix, "") : [],
     "",
@@ -87,7 +87,7 @@ function summaryLines({ summary }: StoredSession, failure: Failure | undefined):
 }
 
 export function sessionLines(session: StoredSession, failure: Failure | undefined, style: Style): string[] {
-  const warnings = session.changes ? changeWarnings(session.changes, style) : [];
+  const warnings = session.changes ? changeWarnings(session.changes, session.isolated, style) : [];
   return [
     headingLine(session, style),
     ...labelledLines(detailRows(session), style),

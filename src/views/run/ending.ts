@@ -5,7 +5,7 @@ import { describeGain } from "../../core/rounds.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { clip, plural } from "../../system/text.ts";
 import { changeWarnings, describeTotals, fileLines, gitChangeLines } from "../changes.ts";
-import { failedCommandLines, labelOf, withoutCommand } from "../failure.ts";
+import { failedCommandLines, labelOf } from "../failure.ts";
 import { describeUsage, describeUsageBriefly } from "../format.ts";
 import { indented, oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color, Style } from "../terminal/style.ts";
@@ -61,7 +61,7 @@ function successText({ kind, rounds, agent_message, folder }: OutcomeEvent, styl
 
 function failureParagraphs(event: OutcomeEvent, style: Style): string[][] {
   const failed = event.display?.failedCommand;
-  const error = clip(withoutCommand(event.error ?? "", failed), LONGEST_ERROR);
+  const error = clip(failed?.problem ?? event.error ?? "", LONGEST_ERROR);
   const [firstLine = "", ...otherLines] = indented(error, INDENT);
   const text = [labelOf(event), firstLine.trimStart()].filter(Boolean).join(": ");
   return [[headline(event, text, style)], otherLines, failedCommandLines(failed, INDENT, style)];
@@ -94,7 +94,7 @@ function landingLines({ landing, copy }: OutcomeEvent, style: Style): string[] {
   if (landing === "landed") return [style.paint("green", "landed in the project")];
   if (landing !== "held") return [];
   const lines = ["held: the project has none of these changes"];
-  if (copy) lines.push(`no patch can hold all of them, so the copy is kept: ${sanitizeName(copy)}`);
+  if (copy) lines.push(`they could not be stored yet, so the copy is kept: ${sanitizeName(copy)}`);
   return lines.map((line) => style.paint("yellow", line));
 }
 
@@ -104,9 +104,16 @@ function changeParagraph(event: OutcomeEvent, detail: Detail, style: Style): str
   const expectsNoChanges = event.kind === "plan" || event.attempts === 0;
   if (isUnchanged && expectsNoChanges && !landing) return [];
 
-  const notes = [...changeWarnings(changes, style), ...gitChangeLines(changes, style), ...landingLines(event, style)];
+  const notes = [
+    ...changeWarnings(changes, event.isolated, style),
+    ...gitChangeLines(changes, style),
+    ...landingLines(event, style),
+  ];
   if (files_total > 1) notes.unshift(style.paint("dim", describeTotals(event)));
-  if (isUnchanged) notes.unshift(changes.not_compared ? "no file was reported as changed" : "no file changed");
+  const hasUnpatchedWork = landing !== null && changes.untracked.length > 0;
+  if (isUnchanged && !hasUnpatchedWork) {
+    notes.unshift(changes.not_compared ? "no file was reported as changed" : "no file changed");
+  }
   return [...fileLines(event, style, MOST_LINES[detail].files), ...indent(notes)];
 }
 

@@ -1,5 +1,6 @@
 // What a running job is busy with, for its status line.
 import { type Activity, type ActivityKind, OpenActivities } from "../../core/activity.ts";
+import type { ErrorCause } from "../../core/provider_error.ts";
 import { workIn } from "../../core/report_writing.ts";
 import type { UsageTotals } from "../../core/usage.ts";
 import { commandLine } from "../terminal/sanitize.ts";
@@ -27,8 +28,8 @@ function describeActivity({ kind, text, changes = [] }: Activity): string {
 export class JobActivity {
   readonly startedAt = performance.now();
   spent: UsageTotals | undefined;
-  /** While it waits for a usage limit to end. `until` is in seconds since 1970. */
-  wait: { provider: string; until: number } | undefined;
+  /** While it waits for a usage limit or an outage to end. `until` is in seconds since 1970. */
+  wait: { provider: string; cause: ErrorCause; until: number } | undefined;
   #inProgress = new OpenActivities<Shown>();
 
   /** An activity that is started again takes the new text and keeps its time. */

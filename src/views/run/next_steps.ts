@@ -39,6 +39,7 @@ function applySteps({ result, reason, landing, changes, attempts, status }: Outc
   if (hasPatch) add("See the changes", "diff", id, unreported);
   const mayBeAnothers = unreported !== "" && changes.overlapped.length > 0;
   if (landing === "held") add(status === "success" ? "Land them" : "Land them anyway", "land", id);
+  else if (landing === "landed") add("Take them back", "undo", id);
   else if (hasPatch && !mayBeAnothers) add("Take them back", "undo", id, unreported);
   return steps;
 }

@@ -54,7 +54,9 @@ function fallbackValues({ fallbacks, sandbox, wait_ms }: Preview): string[] {
     const caveat = agent.caveat && sandbox !== "full-access" ? ` (${agent.caveat})` : "";
     return agentValues(agent, caveat);
   });
-  return wait_ms > 0 ? [...values, `wait up to ${formatDuration(wait_ms)} for a usage limit to end`] : values;
+  return wait_ms > 0
+    ? [...values, `wait up to ${formatDuration(wait_ms)} for a usage limit or an outage to end`]
+    : values;
 }
 
 function amountValues({ max_cost, max_tokens }: LimitPreview, scope: string): string[] {

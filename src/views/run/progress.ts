@@ -1,6 +1,7 @@
 // The lines that a session's events become while it is going on.
-import type { EventBody, NoticeEvent, TurnEvent } from "../../core/events.ts";
 import { type Activity, type ActivityKind, describeChanges, type FileChange } from "../../core/activity.ts";
+import type { EventBody, NoticeEvent, TurnEvent } from "../../core/events.ts";
+import { isOutage } from "../../core/provider_error.ts";
 import { workIn } from "../../core/report_writing.ts";
 import { resultName } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
@@ -115,8 +116,8 @@ function fallbackLine({ from, to, cause, message }: Extract<EventBody, { type: "
   return { text: `🔀 ${names}: ${oneLine(message, LONGEST_NOTICE)}`, color: "yellow", whole: true };
 }
 
-function waitLine({ provider, until, resets_at }: Extract<EventBody, { type: "wait" }>): Line {
-  const limit = `${sanitizeName(provider)} is at its usage limit`;
+function waitLine({ provider, cause, until, resets_at }: Extract<EventBody, { type: "wait" }>): Line {
+  const limit = `${sanitizeName(provider)} ${isOutage(cause) ? "cannot serve" : "is at its usage limit"}`;
   const plan = resets_at === null ? " and names no end, so it is tried again at" : ", so the work goes on at";
   return { text: `⏳ ${limit}${plan} ${formatClock(until)}`, color: "yellow", whole: true };
 }

@@ -1,4 +1,5 @@
 import type { ItemsEvent, RunEvent } from "../../core/events.ts";
+import { isOutage } from "../../core/provider_error.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { type Output, stdout, terminalSize } from "../../system/terminal.ts";
 import { describeUsageBriefly } from "../format.ts";
@@ -53,7 +54,8 @@ function formatWholeSeconds(ms: number): string {
 function describeStatus(job: JobActivity, now: number): { status: string; time: string } {
   if (job.wait) {
     const left = formatWholeSeconds(Math.max(0, job.wait.until * 1000 - Date.now()));
-    return { status: `waiting for ${sanitizeName(job.wait.provider)}'s usage limit to end`, time: `${left} left` };
+    const what = isOutage(job.wait.cause) ? "outage" : "usage limit";
+    return { status: `waiting for ${sanitizeName(job.wait.provider)}'s ${what} to end`, time: `${left} left` };
   }
   const activity = job.findForemost();
   const time = formatWholeSeconds(now - (activity?.startedAt ?? job.startedAt));

@@ -1,201 +1,238 @@
-// A copy of the project for one session: made from the files as they are, and landed as a whole or not at all.
-import { dirname, join, resolve } from "node:path";
-import { makeFoldersAbove, writeState } from "../../changes/file_state.ts";
-import type { FileChange } from "../../core/activity.ts";
-import { pathsOf } from "../../core/changes.ts";
-import { STORE_FOLDER } from "../../core/record.ts";
+// A copy of the project as the workspace of one session. It is made from the files as they are.
+import { basename, dirname, join, resolve } from "node:path";
+import { type Applied, applyChanges, type Target } from "../../changes/apply.ts";
+import { type ChangeSet, compose, type FileDelta, isChange, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
+import type { Contents } from "../../changes/contents.ts";
+import { type FoundChanges, NO_ORIGINS } from "../../changes/record.ts";
+import { findUnchanged, groupReported, type ReportedPaths } from "../../changes/reported_paths.ts";
+import { fromTop, type Tree, treeOf } from "../../changes/tree.ts";
+import { type Checkpoint, type Difference, type Unseen, Watch } from "../../changes/watch.ts";
+import type { CatchUpStep } from "../../core/step.ts";
+import type { LoadedChanges } from "../../store/change_sets.ts";
 import { Store } from "../../store/layout.ts";
-import type { SessionFiles } from "../../store/session_files.ts";
-import { discard, lstat, makePrivateFolder, readText, replaceFile } from "../../system/files.ts";
+import { readLegacyCopy } from "../../store/legacy/copy.ts";
+import { projectTarget } from "../../store/project_target.ts";
+import { loadCopy, saveCopy, type SavedCopy } from "../../store/saved_copy.ts";
+import { ownerFileOf } from "../../store/state_folder.ts";
+import { listFolder, lstat, makePrivateFolder, replaceFile } from "../../system/files.ts";
+import { findRepository, type Repository } from "../../system/git/repository.ts";
+import { lendObjects } from "../../system/git/shadow.ts";
 import type { UsableGit } from "../../system/git/state.ts";
-import { relativeTo } from "../../system/paths.ts";
-import { copyEntry } from "../../system/trees.ts";
-import type { ChangeEvidence, ComparedChanges } from "../change_record.ts";
-import { workspaceAt } from "../in_place.ts";
+import { attributesOf } from "../../system/stamp.ts";
 import type { Workspace } from "../workspace.ts";
-import { type CatchUp, ProjectFollower } from "./catch_up.ts";
-import { fillCopy, type Source } from "./fill.ts";
+import { fillCopy } from "./fill.ts";
 import { repositoryAt } from "./git_folder.ts";
 import { copyIncluded } from "./included.ts";
-import { land, type LandingResult, lockLanding } from "./landing.ts";
-import { planLanding } from "./landing_plan.ts";
-import type { CopyLocation } from "./location.ts";
-import { TreeWatch } from "./tree_watch.ts";
-import { findWork, type FoundWork, fromProject, type Origin, withoutPaths, type Work } from "./work.ts";
-import { recordWork } from "./work_record.ts";
+import { findStashedFiles, listStashes } from "./stash.ts";
+import { type BothSides, captureUpdates, captureWork } from "./unseen_files.ts";
 
-const ownerFileOf = ({ own }: CopyLocation): string => join(own, "owner");
-const originFileOf = ({ own }: CopyLocation): string => join(own, "origin.json");
-const watchFolderOf = ({ own }: CopyLocation): string => join(own, "copy");
+const isAboveProject = (delta: FileDelta): boolean => pathOfDelta(delta).startsWith("../");
 
-/** Whether the folder is not another session's. One that has no owner yet was left by a kill. */
-export const isOwnedBy = (location: CopyLocation, session: string): boolean =>
-  (readText(ownerFileOf(location)) || session) === session;
+export class Copy implements Workspace {
+  readonly isShared = false;
+  readonly path: string;
+  readonly git: UsableGit;
+  readonly origin: Repository;
+  /** The copy of the repository's work tree, which has the project's copy in it. */
+  readonly tree: Tree;
+  /** For our own files about the copy. */
+  readonly #own: string;
+  readonly #watch: Watch;
+  readonly #projectWatch: Watch;
+  readonly #saved: SavedCopy;
+  /** The project as the copy knows it, and what that has gained since it was copied. */
+  #followed: Checkpoint = [];
+  #merged: ChangeSet = [];
 
-/** The work in the copy of a session that was killed. There is none if its agent had not begun. */
-export async function findAbandonedWork(
-  location: CopyLocation,
-  reported: readonly FileChange[],
-  signal: AbortSignal,
-): Promise<FoundWork | undefined> {
-  const watch = TreeWatch.load(watchFolderOf(location));
-  const origin = readText(originFileOf(location));
-  return watch && origin ? await findWork(watch, JSON.parse(origin), reported, signal) : undefined;
-}
-
-export class Copy implements Disposable {
-  readonly workspace: Workspace;
-  /** Where the agent reports. It is in the copy, so that no part of the project need be open to the agent. */
-  readonly store: Store;
-  /** The way from the top of the work tree to the project: empty, or with a final slash. */
-  readonly prefix: string;
-  readonly #project: TreeWatch;
-  readonly #own: TreeWatch;
-  readonly #follower: ProjectFollower;
-  #sources: Source[] = [];
-  #origin: Origin;
-  #sealed: FoundWork | undefined;
-  #lock: Disposable | undefined;
-
-  /** Nothing is written yet. */
+  /** Nothing is written yet. With `saved`, it is a copy that another process has made. */
   constructor(
-    private readonly projectStore: Store,
-    private readonly git: UsableGit,
-    readonly location: CopyLocation,
+    projectRoot: string,
+    readonly projectGit: UsableGit,
+    readonly folder: string,
     private readonly session: string,
+    saved?: SavedCopy,
   ) {
-    const { root } = git.repository;
-    this.prefix = relativeTo(root, projectStore.projectRoot).replace(/(?<=.)$/, "/");
-    const except = this.prefix + STORE_FOLDER;
+    const project = treeOf(projectGit.repository, projectRoot);
+    // Some tools name things after the folder that they run in. The project's may have been renamed since.
+    const name = (saved && listFolder(join(folder, "work"))[0]?.name) ?? basename(project.root);
+    this.#saved = saved ?? { prefix: project.prefix, mounts: [], start: [], given: new Map(), carried: [] };
+    this.tree = { root: join(folder, "work", name), prefix: this.#saved.prefix };
+    this.path = resolve(this.tree.root, this.tree.prefix);
+    this.origin = projectGit.repository;
     // The project's hooks are not the copy's, unless they lie among its files.
-    const settings = { ...git.settings, hooksPath: undefined };
-    const ownGit = { ...git, settings, repository: repositoryAt(location.root) };
-    this.workspace = workspaceAt(location.workspace, ownGit, git.repository);
-    this.store = new Store(location.workspace);
-    this.#project = new TreeWatch(root, except, join(location.own, "project"));
-    this.#own = new TreeWatch(location.root, except, watchFolderOf(location));
-    this.#follower = new ProjectFollower(this.#project, {
-      root: location.root,
-      prefix: this.prefix,
-      scratch: location.own,
-    });
-    this.#origin = { root, prefix: this.prefix, since: 0, included: [], carried: [] };
+    const settings = { ...projectGit.settings, hooksPath: undefined };
+    this.git = { ...projectGit, settings, repository: repositoryAt(this.tree.root) };
+    this.#own = join(folder, "own");
+    this.#watch = new Watch(this.tree, join(this.#own, "copy"), "tree", this.#saved.mounts);
+    this.#projectWatch = new Watch(project, join(this.#own, "project"), "tree");
+    if (saved) this.#lendObjects();
   }
 
-  /** Whether the agent may have begun, so that there can be work in the copy. */
-  get isWatched(): boolean {
-    return lstat(originFileOf(this.location)) !== undefined && isOwnedBy(this.location, this.session);
+  /** The copy of a session that has ended. Nothing if its agent had not begun. */
+  static reopen(projectRoot: string, git: UsableGit, folder: string, session: string): Copy | undefined {
+    const own = join(folder, "own");
+    const saved = loadCopy(own) ?? readLegacyCopy(own, treeOf(git.repository, projectRoot));
+    for (const { settings } of saved?.mounts ?? []) settings.executable = git.settings.executable;
+    return saved && new Copy(projectRoot, git, folder, session, saved);
   }
 
-  async fill(signal: AbortSignal): Promise<void> {
-    const { location, prefix } = this;
-    makePrivateFolder(dirname(location.folder));
+  async prepare(signal: AbortSignal): Promise<void> {
+    makePrivateFolder(dirname(this.folder));
     // This fails if another session has the folder.
-    Deno.mkdirSync(location.folder, { mode: 0o700 });
-    replaceFile(ownerFileOf(location), this.session);
-    const since = Deno.statSync(ownerFileOf(location)).mtime?.getTime() ?? Date.now();
-    this.#sources = await fillCopy({ mount: "", ...this.git }, location.root, this.#project, signal);
-    if (this.#project.ignores(prefix)) throw new Error("git ignores this folder");
-    const { root } = this.#origin;
-    const places = { root, prefix: prefix.slice(0, -1), copyRoot: location.root };
-    const included = await copyIncluded(this.#project.git(signal), places, signal);
-    this.#origin = { root, prefix, since, included, carried: [] };
-    this.store.prepare();
+    Deno.mkdirSync(this.folder, { mode: 0o700 });
+    replaceFile(ownerFileOf(this.folder), this.session);
+    const filling = { project: this.#projectWatch, copy: this.#watch, snapshots: [], given: this.#saved.given };
+    await fillCopy(filling, { mount: "", settings: this.projectGit.settings }, this.origin, signal);
+    await copyIncluded(filling, signal);
+    this.#followed = filling.snapshots;
+    this.#lendObjects();
+    // The agent reports in the copy, so that no part of the project need be open to it.
+    new Store(this.path).prepare();
   }
 
-  /** What changes from now on is the session's work. */
-  async watch(signal: AbortSignal): Promise<void> {
-    for (const { mount, repository, settings } of this.#sources) {
-      const copied = repositoryAt(resolve(this.location.root, mount));
-      await this.#own.add(
-        { mount, repository: copied, settings, lender: join(repository.commonDir, "objects") },
-        signal,
-      );
-    }
-    this.#own.save();
-    replaceFile(originFileOf(this.location), JSON.stringify(this.#origin));
+  async startWatching(signal: AbortSignal): Promise<void> {
+    this.#saved.start = await this.#watch.checkpoint(signal);
+    saveCopy(this.#own, this.#saved);
   }
 
-  /** Puts an earlier session's work into the copy. Returns the files that conflict, which stay as the project has them. */
-  async takeOver(work: Work, signal: AbortSignal): Promise<string[]> {
-    const { root, own } = this.location;
-    const destination = { root, prefix: this.prefix, git: this.#own.git(signal), scratch: own };
-    const plan = await planLanding(destination, work, this.#origin.root);
-    if (plan.type === "conflicts") {
-      const rest = withoutPaths(work, this.prefix, new Set(plan.paths));
-      return [...plan.paths, ...await this.takeOver(rest, signal)];
-    }
-    this.#origin = { ...this.#origin, carried: work.wholeFiles.map(({ path }) => path) };
-    replaceFile(originFileOf(this.location), JSON.stringify(this.#origin));
-    for (const { path, state } of plan.placements) {
-      if (state.type === "copy_of") {
-        makeFoldersAbove(root, path);
-        discard(join(root, path));
-        copyEntry(state.source, join(root, path));
-      } else {
-        writeState(root, { path, state });
-      }
-    }
-    return [];
+  checkpoint(signal: AbortSignal): Promise<Checkpoint> {
+    return this.#watch.checkpoint(signal, this.#saved.start);
   }
 
-  async describeWork({ reported, redactor }: ChangeEvidence, signal: AbortSignal): Promise<ComparedChanges> {
-    const work = this.#sealed ?? await this.findWork(reported, signal);
-    return recordWork(work, { reported, redactor });
+  async findChanges(reported: ReportedPaths, signal: AbortSignal, from = this.#saved.start): Promise<FoundChanges> {
+    const { changes, unseen } = await this.#compare(reported, from, signal);
+    const captured = captureWork(this.#sides, unseen);
+    const above = changes.filter(isAboveProject);
+    const diffs = await this.#watch.diff(changes.filter((delta) => !isAboveProject(delta)), signal);
+    return {
+      type: "found",
+      diffs: diffs.map((diff) => ({ ...diff, delta: this.#forProject(diff.delta) })),
+      unpatched: [...above, ...captured.changes].map((delta) => this.#forProject(delta)),
+      contents: new Map([
+        ...captured.contents,
+        ...await this.#watch.readContents([...changes, ...captured.changes], signal),
+      ]),
+      unseen: [
+        ...above.map((delta): Unseen => ({ path: pathOfDelta(delta), reason: "above_project" })),
+        ...captured.unseen,
+      ],
+      hidden: [],
+      origins: NO_ORIGINS,
+    };
   }
 
-  /** The work as it is now. The session may go on changing it. */
-  findWork(reported: readonly FileChange[], signal: AbortSignal): Promise<FoundWork> {
-    return findWork(this.#own, this.#origin, reported, signal);
+  async restoreStashed(signal: AbortSignal): Promise<{ restored: string[]; lost: string[] }> {
+    const stashes = listStashes(this.tree.root);
+    if (stashes.length === 0) return { restored: [], lost: [] };
+    const left = await findStashedFiles(this.#watch, stashes, signal);
+    const { diffs, unpatched, contents } = await this.findChanges(groupReported([]), signal);
+    const work = compose([], [...diffs.map(({ delta }) => delta), ...unpatched]);
+    const ofUser = work.filter((delta) => left.has(pathOfDelta(delta)))
+      .map((delta) => ({ before: left.get(pathOfDelta(delta)) ?? null, after: delta.before }))
+      .filter(isChange);
+    const all = new Map([...contents, ...await this.#watch.readContents(ofUser, signal)]);
+    const lost = await this.#applyWhatFits(ofUser, all, signal);
+    return { restored: pathsIn(ofUser).filter((path) => !lost.includes(path)), lost };
   }
 
-  /** Gives a function that finds the work done from now on. */
-  async mark(signal: AbortSignal): Promise<(reported: readonly FileChange[]) => Promise<FoundWork>> {
-    const { pairs } = await this.#own.compare(signal);
-    return (reported) => findWork(this.#own, this.#origin, reported, signal, pairs);
+  /** Puts an earlier session's work in. Returns the files that conflict, which stay as the project has them. */
+  takeOver({ files, contents }: LoadedChanges, signal: AbortSignal): Promise<string[]> {
+    this.#saved.carried = pathsIn(files);
+    saveCopy(this.#own, this.#saved);
+    return this.#applyWhatFits(files, contents, signal);
   }
 
-  /** The session's work, once it is over. */
-  get sealed(): FoundWork | undefined {
-    return this.#sealed;
+  /** Merges in what has changed in the project, so that the checks can run on that and the `work` together. */
+  async catchUp(work: ChangeSet, signal: AbortSignal): Promise<CatchUpStep["found"]> {
+    const { checkpoint, changes, unseen, untracked } = await this.#projectWatch.since(this.#followed, signal);
+    // The copy has the only earlier version of a file that git did not store, unless the agent has changed it.
+    const contested = new Set(pathsIn(work)).intersection(new Set(unseen.map(({ path }) => path)));
+    if (contested.size > 0) return { type: "conflicts", paths: [...contested] };
+    const captured = captureUpdates(this.#sides, unseen);
+    const updates = [...changes, ...captured.changes];
+    if (updates.length === 0) return { type: "unchanged" };
+
+    const contents = new Map([...captured.contents, ...await this.#watch.readContents(changes, signal)]);
+    const applied = await this.#apply(updates, contents, signal);
+    if (applied.type !== "applied") return applied;
+    this.#followed = checkpoint;
+    this.#merged = compose(this.#merged, updates);
+    return {
+      type: "merged",
+      paths: pathsIn(updates),
+      areUntracked: pathsIn(changes).every((path) => untracked.has(path)),
+    };
   }
 
-  /** The paths of the sealed work, relative to the project. */
-  listChangedPaths(): string[] {
-    const { diffs = [], wholeFiles = [] } = this.#sealed ?? {};
-    return [...diffs.flatMap(pathsOf), ...wholeFiles.map(({ path }) => fromProject(this.prefix, path))];
+  /** The files in which the copy has gained changes of the project's. */
+  get mergedPaths(): string[] {
+    return pathsIn(this.#merged);
   }
 
-  /** Ends the session's work. What happens in the copy afterwards is no part of it. */
-  async seal(reported: readonly FileChange[], signal: AbortSignal): Promise<FoundWork> {
-    this.#sealed ??= await this.findWork(reported, signal);
-    return this.#sealed;
+  /** The project, to land in. */
+  targetIn(store: Store, signal: AbortSignal): Target {
+    return projectTarget(store, this.projectGit, this.#watch.git(signal), this.#own);
   }
 
-  /** Waits until no other session is landing, and keeps the others out from then on. Says whether it got there. */
-  async takeTurnToLand(signal: AbortSignal): Promise<boolean> {
-    this.#lock ??= await lockLanding(this.projectStore, signal);
-    return this.#lock !== undefined;
+  get #sides(): BothSides {
+    const { sealed, given } = this.#saved;
+    const copy = { ...this.tree, root: sealed?.root ?? this.tree.root };
+    return { copy, project: this.#projectWatch.tree, sha256: this.git.settings.sha256, given };
   }
 
-  /** Merges into the copy what has changed in the project. `work` is the sealed work. */
-  catchUp(work: Work, signal: AbortSignal): Promise<CatchUp> {
-    return this.#follower.catchUp(new Set(work.wholeFiles.map(({ path }) => path)), signal);
-  }
-
-  async land(
-    work: Work,
-    files: SessionFiles,
+  /** The changes that git sees, and the files that may have changed although it does not. */
+  async #compare(
+    reported: ReportedPaths,
+    from: Checkpoint,
     signal: AbortSignal,
-  ): Promise<LandingResult | { type: "conflicts"; paths: string[] }> {
-    const destination = { ...this.#origin, git: this.#project.git(signal), scratch: this.location.own };
-    const plan = await planLanding(destination, work);
-    return plan.type === "conflicts" ? plan : land(this.projectStore, this.session, files, plan.placements);
+  ): Promise<Pick<Difference, "changes" | "unseen">> {
+    const { sealed, carried } = this.#saved;
+    if (sealed) return { changes: compose([], sealed.changes), unseen: sealed.unseen };
+    const { changes, unseen } = await this.#watch.since(from, signal);
+    const seen = [...pathsIn(changes), ...unseen.map(({ path }) => path)];
+    const claimed = findUnchanged([...reported.inside.keys(), ...carried], seen);
+    const hidden = await this.#watch.explainUnseen(claimed, [from], signal);
+    // A folder of sources is not reported for the build output in it.
+    return { changes, unseen: [...unseen, ...hidden.filter(({ reason }) => reason !== "has_ignored_files")] };
   }
 
-  /** Lets the next session land. */
-  [Symbol.dispose](): void {
-    this.#lock?.[Symbol.dispose]();
-    this.#lock = undefined;
+  /** A new file keeps its permissions, but never the copy's owner. Any other has those that it has in the project. */
+  #forProject({ before, after }: FileDelta): FileDelta {
+    const { tree } = this.#projectWatch;
+    const deleted = before && !after ? lstat(join(tree.root, fromTop(tree, before.path))) : undefined;
+    const created = before ? undefined : after?.attributes;
+    return {
+      before: before && { ...before, attributes: deleted && attributesOf(deleted) },
+      after: after && { ...after, attributes: created && { ...created, uid: null, gid: null } },
+    };
+  }
+
+  #apply(changes: ChangeSet, contents: Contents, signal: AbortSignal): Promise<Applied> {
+    const git = this.#watch.git(signal);
+    const { sha256 } = this.git.settings;
+    const target = { ...this.tree, sha256, git, scratch: this.#own, folder: this.#own, hasCommitted: () => false };
+    return applyChanges(target, changes, contents, { cause: { session: this.session }, signal });
+  }
+
+  /** Returns the paths that conflict, and are left out. */
+  async #applyWhatFits(changes: ChangeSet, contents: Contents, signal: AbortSignal): Promise<string[]> {
+    const applied = await this.#apply(changes, contents, signal);
+    if (applied.type === "failed") throw new Error(applied.message);
+    if (applied.type === "applied") return [];
+    const conflicts = new Set(applied.paths);
+    const rest = changes.filter((delta) => !pathsIn([delta]).some((path) => conflicts.has(path)));
+    return [...conflicts, ...await this.#applyWhatFits(rest, contents, signal)];
+  }
+
+  /** The project's objects are named anew each time, since it may have moved. The first shadow gets those of all. */
+  #lendObjects(): void {
+    const lenders = this.#saved.mounts.map(({ mount }, index) => {
+      const repository = findRepository(resolve(this.origin.root, mount)) ?? this.origin;
+      return [repository.commonDir, this.#projectWatch.shadowOf(index), join(this.tree.root, mount, ".git")];
+    });
+    const inner = [...lenders.keys()].slice(1).map((index) => this.#watch.shadowOf(index));
+    for (const [index, own] of lenders.entries()) {
+      lendObjects(this.#watch.shadowOf(index), index === 0 ? [...lenders.flat(), ...inner] : own);
+    }
   }
 }

@@ -1,23 +1,35 @@
-// Filling a copy with the files of a work tree as they are now. Git writes those that match its index, which is much
+// Filling a copy with the files of a work tree as they are now. Git writes those that it has stored, which is much
 // quicker than copying them and hashing them again. The others are copied.
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
+import { LINK_MODE, versionOf } from "../../changes/change_set.ts";
+import { findObstacle } from "../../changes/file_state.ts";
+import { withExecuteBits } from "../../changes/merge_plan.ts";
+import type { Mount, Watch } from "../../changes/watch.ts";
+import type { SavedCopy } from "../../store/saved_copy.ts";
 import { lstat } from "../../system/files.ts";
 import { type Git, nulJoined } from "../../system/git/git.ts";
 import { findRepository, type Repository } from "../../system/git/repository.ts";
-import { type GitSettings, listRefs, readGitSettings } from "../../system/git/settings.ts";
-import { copyIndex } from "../../system/git/shadow.ts";
-import { inspect } from "../../system/git/snapshot.ts";
-import { SUBMODULE_MODE } from "../../system/git/versions.ts";
-import { copyEntry } from "../../system/trees.ts";
-import { findObstacle } from "../../changes/file_state.ts";
+import { listRefs, readGitSettings } from "../../system/git/settings.ts";
+import { copyIndex, lendObjects, makeShadow } from "../../system/git/shadow.ts";
+import { inspectorOf, type Snapshot } from "../../system/git/snapshot.ts";
+import { type Entry, setEntries, SUBMODULE_MODE } from "../../system/git/status.ts";
 import { Pace } from "../../system/pace.ts";
-import { makeGitFolder } from "./git_folder.ts";
-import type { TreeWatch } from "./tree_watch.ts";
+import { stampOf } from "../../system/stamp.ts";
+import { copyEntry } from "../../system/trees.ts";
+import { makeGitFolder, repositoryAt } from "./git_folder.ts";
 
-/** A repository of the project's tree. `mount` is the way to it: empty, or with a final slash. */
-export type Source = { mount: string; repository: Repository; settings: GitSettings };
+/** The watches of the project and of its copy, and what the filling has found so far. */
+export type Filling = {
+  project: Watch;
+  copy: Watch;
+  /** The project as it was copied. */
+  snapshots: Snapshot[];
+  given: SavedCopy["given"];
+};
 
 type IndexListing = { plain: string[]; unwatched: string[]; submodules: string[] };
+
+const CHECK_OUT = ["-c", "checkout.workers=0", "checkout-index", "--index", "-z", "--stdin"];
 
 /** `unwatched` are marked `assume-unchanged` or `skip-worktree`, so the index may be wrong about them. */
 async function listIndexByKind(git: Git): Promise<IndexListing> {
@@ -32,73 +44,95 @@ async function listIndexByKind(git: Git): Promise<IndexListing> {
   return listing;
 }
 
-/** Copies a file or link, unless it has gone meanwhile or the target has that path already. Says whether it did. */
-export function copyInto(targetRoot: string, sourceRoot: string, path: string): boolean {
-  const source = join(sourceRoot, path);
+/** Copies a file or link, unless it has gone meanwhile or the copy has that path already. Says whether it did. */
+function give({ project, copy, given }: Filling, path: string): boolean {
+  const source = join(project.tree.root, path);
+  const target = join(copy.tree.root, path);
   const info = lstat(source);
-  const target = join(targetRoot, path);
   if (!info?.isFile && !info?.isSymlink) return false;
-  if (findObstacle(targetRoot, path) !== undefined || lstat(target)) return false;
+  if (findObstacle(copy.tree.root, path) !== undefined || lstat(target)) return false;
   Deno.mkdirSync(dirname(target), { recursive: true });
   try {
     copyEntry(source, target);
-    return true;
   } catch (error) {
     // What we may not read, the agent could not have read in the project either.
     if (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.PermissionDenied) return false;
     throw error;
   }
+  given.set(path, stampOf(info));
+  return true;
 }
 
-/** Lets other sessions and signals have their turn now and then. */
-export async function forEachPaced<T>(items: Iterable<T>, signal: AbortSignal, work: (item: T) => void): Promise<void> {
+/** Copies files that git does not store, and returns those that it has added. `paths` are from the top of the tree. */
+export async function giveFiles(filling: Filling, paths: string[], signal: AbortSignal): Promise<string[]> {
   const pace = new Pace(signal);
-  for (const item of items) {
+  const added: string[] = [];
+  for (const path of paths) {
     if (pace.isDue) await pace.pause();
-    work(item);
+    if (give(filling, path)) added.push(path);
+  }
+  return added;
+}
+
+/** The uncommitted files go into the index of the copy's shadow, so that no later look at the copy reads them again. */
+async function checkOutUncommitted(
+  git: Git,
+  target: string,
+  entries: [string, Entry][],
+  { attributes }: Snapshot,
+): Promise<void> {
+  await setEntries(git, entries);
+  const present = entries.filter(([, entry]) => entry !== null);
+  if (present.length > 0) await git.bytes(CHECK_OUT, { input: nulJoined(present.map(([path]) => path)) });
+  for (const [path, entry] of present) {
+    const { mode } = versionOf(path, entry)!;
+    const permissions = attributes.get(path)?.permissions;
+    const isUsual = mode === LINK_MODE || permissions === withExecuteBits(0o644, mode);
+    if (!isUsual && permissions !== undefined) Deno.chmodSync(join(target, path), permissions);
   }
 }
 
-/**
- * Copies a repository and those inside it to `copyRoot`, and has `project` watch each from that moment on. Returns
- * them all, the outer ones first.
- */
+/** Copies a repository and those inside it, and has the project's watch follow each from that moment on. */
 export async function fillCopy(
-  source: Source,
-  copyRoot: string,
-  project: TreeWatch,
+  filling: Filling,
+  mounted: Mount,
+  repository: Repository,
   signal: AbortSignal,
-): Promise<Source[]> {
-  const { mount, repository, settings } = source;
-  const target = join(copyRoot, mount);
-  const gitDir = join(target, ".git");
-  const [part, refs] = await Promise.all([project.add(source, signal), listRefs(settings, repository, signal)]);
-  const git = project.git(signal, part);
-  makeGitFolder(gitDir, repository, settings, refs);
-  copyIndex(part.shadow, gitDir);
+): Promise<void> {
+  const { project, copy } = filling;
+  const { mount, settings } = mounted;
+  const index = copy.mounts.push(mounted) - 1;
+  const target = resolve(copy.tree.root, mount);
+  const copied = repositoryAt(target);
+  const [snapshot, refs] = await Promise.all([
+    project.add(mounted, repository, signal),
+    listRefs(settings, repository, signal),
+  ]);
+  filling.snapshots.push(snapshot);
+  const git = project.git(signal, index);
+  makeGitFolder(copied.gitDir, repository, settings, refs);
+  copyIndex(project.shadowOf(index), copied.gitDir);
 
   const { plain, unwatched, submodules } = await listIndexByKind(git);
-  const differing = new Set([...part.before.entries.keys(), ...part.before.skipped.keys(), ...unwatched]);
-  const matching = plain.filter((path) => !differing.has(path));
+  const matching = plain.filter((path) => !snapshot.entries.has(path) && !snapshot.skipped.has(path));
   if (matching.length > 0) {
-    const env = { GIT_WORK_TREE: target, GIT_INDEX_FILE: join(gitDir, "index") };
-    const checkOut = ["-C", target, "-c", "checkout.workers=0", "checkout-index", "--index", "-z", "--stdin"];
-    await git.bytes(checkOut, { env, input: nulJoined(matching) });
+    const env = { GIT_WORK_TREE: target, GIT_INDEX_FILE: join(copied.gitDir, "index") };
+    await git.bytes(["-C", target, ...CHECK_OUT], { env, input: nulJoined(matching) });
   }
-  await forEachPaced(differing, signal, (path) => {
-    if (inspect(repository.root, path)) copyInto(target, repository.root, path);
-  });
+  makeShadow(copy.shadowOf(index), copied, settings);
+  lendObjects(copy.shadowOf(index), [project.shadowOf(index)]);
+  await checkOutUncommitted(copy.git(signal, index), target, [...snapshot.entries], snapshot);
+  const inspect = inspectorOf(repository.root);
+  const unstored = [...snapshot.skipped.keys(), ...unwatched].filter(inspect);
+  await giveFiles(filling, unstored.map((path) => mount + path), signal);
 
-  const sources = [source];
-  const untrackedRepositories = [...differing].filter((path) => path.endsWith("/"));
+  const untrackedRepositories = [...snapshot.skipped.keys()].filter((path) => path.endsWith("/"));
   for (const path of [...submodules.map((name) => `${name}/`), ...untrackedRepositories]) {
-    const root = join(repository.root, path.slice(0, -1));
+    const root = resolve(repository.root, path);
     if (!lstat(root)?.isDirectory) continue;
     Deno.mkdirSync(join(target, path), { recursive: true });
     const inner = findRepository(root);
     if (inner?.root !== root) continue;
-    const innerSource = { mount: mount + path, repository: inner, settings: await readGitSettings(inner, signal) };
-    sources.push(...await fillCopy(innerSource, copyRoot, project, signal));
+    await fillCopy(filling, { mount: mount + path, settings: await readGitSettings(inner, signal) }, inner, signal);
   }
-  return sources;
 }

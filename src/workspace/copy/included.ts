@@ -1,12 +1,13 @@
 // The files that a copy gets although git ignores them. Paths are relative to the top of the work tree.
 import { dirname, isAbsolute, join, resolve } from "node:path";
+import type { Tree } from "../../changes/tree.ts";
 import { STORE_FOLDER } from "../../core/record.ts";
 import { lstat, orNothing } from "../../system/files.ts";
 import type { Git } from "../../system/git/git.ts";
-import { withFoldersAbove } from "../../system/git/unseen.ts";
+import { foldersAbove } from "../../system/git/unseen.ts";
 import { isInside } from "../../system/paths.ts";
 import { listFiles } from "../../system/trees.ts";
-import { copyInto, forEachPaced } from "./fill.ts";
+import { type Filling, giveFiles } from "./fill.ts";
 
 const INCLUDE_FILE = ".worktreeinclude";
 
@@ -33,9 +34,8 @@ const AGENT_SETTINGS = [
 /** Claude keeps whole work trees among its settings. */
 const NOT_SETTINGS = [".git", "worktrees"];
 
-/** `prefix` is the way to the project: empty, or with no final slash. */
-async function listIncluded(git: Git, root: string, prefix: string): Promise<string[]> {
-  const folders = ["", ...prefix ? withFoldersAbove(prefix).map((folder) => `${folder}/`) : []];
+async function listIncluded(git: Git, { root, prefix }: Tree): Promise<string[]> {
+  const folders = ["", ...foldersAbove(prefix).map((folder) => `${folder}/`)];
   const settings = folders.flatMap((folder) =>
     AGENT_SETTINGS.flatMap((name) => listFiles(root, folder + name, NOT_SETTINGS))
   );
@@ -63,17 +63,8 @@ function repointIfOutward(copyRoot: string, root: string, path: string): void {
   Deno.symlinkSync(target, join(copyRoot, path));
 }
 
-/** Returns the paths that it added to the copy. */
-export async function copyIncluded(
-  git: Git,
-  { root, prefix, copyRoot }: { root: string; prefix: string; copyRoot: string },
-  signal: AbortSignal,
-): Promise<string[]> {
-  const copied: string[] = [];
-  await forEachPaced(await listIncluded(git, root, prefix), signal, (path) => {
-    if (!copyInto(copyRoot, root, path)) return;
-    repointIfOutward(copyRoot, root, path);
-    copied.push(path);
-  });
-  return copied;
+export async function copyIncluded(filling: Filling, signal: AbortSignal): Promise<void> {
+  const { project, copy } = filling;
+  const added = await giveFiles(filling, await listIncluded(project.git(signal), project.tree), signal);
+  for (const path of added) repointIfOutward(copy.tree.root, project.tree.root, path);
 }

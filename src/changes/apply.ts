@@ -1,0 +1,99 @@
+// The one writer. A landing, an undo, a catch-up and a take-over are all this call.
+import { join } from "node:path";
+import { describeError } from "../system/errors.ts";
+import { lstat, orNothing } from "../system/files.ts";
+import type { Git } from "../system/git/git.ts";
+import { mergeTexts } from "../system/git/merge.ts";
+import { tryLock, waitForLock } from "../system/lock.ts";
+import { type ChangeSet, pathsIn } from "./change_set.ts";
+import type { Contents } from "./contents.ts";
+import { type Conflicts, type MergePlan, planMerge } from "./merge_plan.ts";
+import { type Cause, EditedMeanwhile, settle, type Site, stampIn, writeFiles } from "./transaction.ts";
+import { fromProject, fromTop, type Tree } from "./tree.ts";
+
+/** A work tree to write to. */
+export type Target = Tree & {
+  sha256: boolean;
+  /** A git of our own, and a folder for its working files. */
+  git: Git;
+  scratch: string;
+  /** Holds the lock and the staging folder. No agent can write there. */
+  folder: string;
+  /** Whether a write that was cut off had been committed. */
+  hasCommitted(cause: Cause): boolean;
+};
+
+export type WriteOptions = {
+  cause: Cause;
+  /** The one write that makes it count. If it throws, the files are put back. */
+  commit?(createdFolders: string[]): void;
+  /** The folders to remove if they are left empty. By default, those above the files that it removes. */
+  spareFolders?: string[];
+  signal: AbortSignal;
+};
+
+export type Applied = { type: "applied" } | Conflicts | { type: "failed"; message: string; isRolledBack: boolean };
+
+/** How often it plans anew for files that are saved while it writes. */
+const MOST_TRIES = 4;
+
+const lockOf = ({ folder }: Pick<Target, "folder">): string => join(folder, "writing.lock");
+
+function siteOf({ root, folder }: Pick<Target, "root" | "folder">): Site {
+  return { root, staging: join(folder, "landing") };
+}
+
+/** What `applyChanges` would write now. */
+export function planChanges(target: Target, changes: ChangeSet, contents: Contents): Promise<MergePlan> {
+  return planMerge({ ...target, contents, merge: (sides) => mergeTexts(target.git, target.scratch, sides) }, changes);
+}
+
+async function planAndWrite(
+  target: Target,
+  changes: ChangeSet,
+  contents: Contents,
+  { cause, commit, spareFolders }: WriteOptions,
+): Promise<Applied> {
+  const site = siteOf(target);
+  const paths = pathsIn(changes).map((path) => fromTop(target, path));
+  const seen = new Map(paths.map((path) => [path, stampIn(site.root, path)]));
+  const plan = await planChanges(target, changes, contents);
+  if (plan.type === "conflicts") return plan;
+
+  const about = { ...cause, spareFolders: spareFolders?.map((path) => fromTop(target, path)) };
+  const createdFolders = writeFiles(site, plan.writes, seen, about);
+  commit?.(createdFolders.map((path) => fromProject(target, path)));
+  // What cannot be cleared away now stays for the next command, which finds it committed.
+  orNothing(() => settle(site, () => true));
+  return { type: "applied" };
+}
+
+/** Merges a change set into the files, three ways. It changes all of them or none. Throws only if it is stopped. */
+export async function applyChanges(
+  target: Target,
+  changes: ChangeSet,
+  contents: Contents,
+  options: WriteOptions,
+): Promise<Applied> {
+  using _lock = await waitForLock(lockOf(target), Infinity, options.signal);
+  options.signal.throwIfAborted();
+  const site = siteOf(target);
+  for (let tries = 1;; tries++) {
+    try {
+      settle(site, target.hasCommitted);
+      return await planAndWrite(target, changes, contents, options);
+    } catch (error) {
+      orNothing(() => settle(site, target.hasCommitted));
+      options.signal.throwIfAborted();
+      const isRolledBack = !lstat(site.staging);
+      const mayTryAgain = error instanceof EditedMeanwhile && isRolledBack && tries < MOST_TRIES;
+      if (!mayTryAgain) return { type: "failed", message: describeError(error), isRolledBack };
+    }
+  }
+}
+
+/** Settles a write whose process has died. One that is still going on holds the lock. */
+export function recoverWrite(target: Pick<Target, "root" | "folder" | "hasCommitted">): void {
+  using lock = tryLock(lockOf(target));
+  if (lock) settle(siteOf(target), target.hasCommitted);
+}

@@ -1,0 +1,64 @@
+// Whatever happens to files is a change set: plain data, in which contents are named by their git object id.
+// Paths are relative to the project. One that starts with `../` is elsewhere in the same work tree.
+import type { Entry } from "../system/git/status.ts";
+import type { Attributes } from "../system/stamp.ts";
+
+export const LINK_MODE = "120000";
+export const EXECUTABLE_MODE = "100755";
+export const FILE_MODE = "100644";
+
+/** `mode` is git's. Attributes are known only of the files that were looked at. */
+export type FileVersion = { path: string; mode: string; id: string; attributes?: Attributes };
+
+/** Null is a file that does not exist. The two paths differ for a file that was renamed. */
+export type FileDelta = { before: FileVersion | null; after: FileVersion | null };
+
+export type ChangeSet = readonly FileDelta[];
+
+/** The id of contents that were gone before they could be read. No file has it, so to replace them is a conflict. */
+export const UNKNOWN_ID = "unknown";
+
+/** The path that a change goes by: the later one, if the file still exists. */
+export const pathOfDelta = ({ before, after }: FileDelta): string => (after ?? before)!.path;
+
+export function pathsIn(changes: ChangeSet): string[] {
+  const versions = changes.flatMap(({ before, after }) => [before, after]);
+  return [...new Set(versions.flatMap((version) => version?.path ?? []))];
+}
+
+/** The contents that it takes to merge a change. A file that only moved or changed its mode needs none. */
+export function neededObjects({ before, after }: FileDelta): string[] {
+  if (before?.id === after?.id) return [];
+  return [before?.id, after?.id].filter((id) => id !== undefined);
+}
+
+export function isChange({ before, after }: FileDelta): boolean {
+  return before?.path !== after?.path || before?.mode !== after?.mode || before?.id !== after?.id;
+}
+
+export function reverse(changes: ChangeSet): ChangeSet {
+  return changes.map(({ before, after }) => ({ before: after, after: before }));
+}
+
+/** One change set that does what the two do in turn. A rename becomes a deletion and a creation. */
+export function compose(earlier: ChangeSet, later: ChangeSet): ChangeSet {
+  const byPath = new Map<string, FileDelta>();
+  for (const changes of [earlier, later]) {
+    for (const { before } of changes) {
+      if (before) byPath.set(before.path, { before, ...byPath.get(before.path), after: null });
+    }
+    for (const { after } of changes) {
+      if (after) byPath.set(after.path, { before: null, ...byPath.get(after.path), after });
+    }
+  }
+  return [...byPath.values()].filter(isChange);
+}
+
+/** A version as an entry of git's index, and the reverse. */
+export const entryOf = (version: FileVersion | null): Entry => version && `${version.mode} ${version.id}`;
+
+export function versionOf(path: string, entry: Entry | undefined, attributes?: Attributes): FileVersion | null {
+  if (!entry) return null;
+  const [mode = "", id = ""] = entry.split(" ");
+  return { path, mode, id, attributes };
+}

@@ -1,0 +1,242 @@
+// Putting files into a work tree: all of them or none, even if the disk fills up or the process is killed.
+//
+// Every new file is first written in full to a staging folder, and a list of the moves goes beside them. Each old file
+// is kept there too before a new one takes its place. Until the caller has committed, whoever finds the list puts the
+// old files back. Paths are relative to the top of the work tree.
+import { dirname, join } from "node:path";
+import {
+  discard,
+  discardEmpty,
+  lstat,
+  makePrivateFolder,
+  orNothing,
+  readText,
+  replaceFile,
+  writeAll,
+} from "../system/files.ts";
+import { foldersAbove } from "../system/git/unseen.ts";
+import { parseJson } from "../system/json.ts";
+import { type Attributes, attributesOf } from "../system/stamp.ts";
+import { copyEntry } from "../system/trees.ts";
+import { LINK_MODE } from "./change_set.ts";
+import { bytesOfContent, chunksOf, verifyContent, writeContent } from "./contents.ts";
+import { findObstacle, isForbidden, type Write } from "./file_state.ts";
+import { withExecuteBits } from "./merge_plan.ts";
+
+/** Where a transaction takes place. It holds the lock that goes with `staging`. */
+export type Site = { root: string; staging: string };
+
+/** The session whose work is written, and the session that writes it. */
+export type Cause = { session: string; by?: string };
+
+/** `seen` is the stamp that the path had before its write was planned, and `stamp` that of the new file, if any. */
+type Move = { path: string; seen: string | null; stamp: string | null; isInPlace?: boolean };
+
+/** It is stored. `inode` is that of the staging folder, and `spareFolders` go after a commit if they are empty. */
+export type Moves = Cause & { inode: number | null; moves: Move[]; newFolders: string[]; spareFolders?: string[] };
+
+/** Somebody has written to a file since the writes were planned. */
+export class EditedMeanwhile extends Error {
+  constructor(readonly path: string) {
+    super(`${path} keeps changing`);
+  }
+}
+
+const listOf = ({ staging }: Site): string => join(staging, "journal.json");
+const newFileOf = ({ staging }: Site, index: number): string => join(staging, `new.${index}`);
+const oldFileOf = ({ staging }: Site, index: number): string => join(staging, `old.${index}`);
+
+/** Renaming or linking a file leaves all of this as it is. */
+function stampAt(path: string): string | null {
+  const info = lstat(path);
+  return info && !info.isDirectory ? `${info.ino} ${info.size} ${info.mtime?.getTime()}` : null;
+}
+
+/** A file behind a link to a folder is not at that path. */
+export function stampIn(root: string, path: string): string | null {
+  return findObstacle(root, path) === undefined ? stampAt(join(root, path)) : null;
+}
+
+/** A file that was moved to another file system has a new inode. */
+const withoutInode = (stamp: string | null): string | undefined => stamp?.slice(stamp.indexOf(" "));
+
+/** Says whether the file has that owner now. Only root may give a file away. */
+function giveTo(path: string, { uid, gid }: Pick<Attributes, "uid" | "gid">): boolean {
+  const info = Deno.lstatSync(path);
+  if (info.uid === uid && info.gid === gid) return true;
+  try {
+    Deno.chownSync(path, uid, gid);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function makeFoldersAbove(root: string, path: string): void {
+  for (const folder of foldersAbove(path).map((above) => join(root, above))) {
+    if (lstat(folder)) continue;
+    Deno.mkdirSync(folder);
+    giveTo(folder, Deno.statSync(dirname(folder)));
+  }
+}
+
+/** A folder in the way must hold nothing but empty folders. */
+function removeEmptyTree(path: string): void {
+  for (const { name, isDirectory } of Deno.readDirSync(path)) {
+    if (isDirectory) removeEmptyTree(join(path, name));
+  }
+  Deno.removeSync(path);
+}
+
+/** Copies a file with its time and its owner. `target` appears only when it is whole. */
+function copyWhole(source: string, target: string): void {
+  const info = Deno.lstatSync(source);
+  const draft = join(dirname(target), `.clawform-${Deno.pid}.tmp`);
+  try {
+    copyEntry(source, draft);
+    if (info.isFile && info.mtime) Deno.utimeSync(draft, info.mtime, info.mtime);
+    if (info.isFile) giveTo(draft, info);
+    Deno.renameSync(draft, target);
+  } finally {
+    discard(draft);
+  }
+}
+
+/** A part of the work tree may be on another file system than the staging folder. */
+function moveFile(source: string, target: string): void {
+  try {
+    Deno.renameSync(source, target);
+  } catch (error) {
+    if ((error as { code?: string }).code !== "EXDEV") throw error;
+    copyWhole(source, target);
+    Deno.removeSync(source);
+  }
+}
+
+function stage(site: Site, { path, state }: Write, index: number): Omit<Move, "seen"> {
+  if (state.type === "absent") return { path, stamp: null };
+  const staged = newFileOf(site, index);
+  if (state.mode === LINK_MODE) {
+    verifyContent(state.content, state.id, path);
+    Deno.symlinkSync(new TextDecoder().decode(bytesOfContent(state.content)), staged);
+    return { path, stamp: stampAt(staged) };
+  }
+  Deno.writeFileSync(staged, new Uint8Array());
+  const allowedByUmask = attributesOf(Deno.statSync(staged)).permissions;
+  writeContent(staged, state.content);
+  verifyContent({ file: staged }, state.id, path);
+  Deno.chmodSync(staged, state.attributes.permissions ?? withExecuteBits(allowedByUmask, state.mode));
+
+  const nearest = ["", ...foldersAbove(path)].map((folder) => lstat(join(site.root, folder))).findLast(Boolean)!;
+  const hasOwner = giveTo(staged, {
+    uid: state.attributes.uid ?? nearest.uid,
+    gid: state.attributes.gid ?? nearest.gid,
+  });
+  // Another user's file keeps its owner only if it is written in place.
+  const isInPlace = !hasOwner && lstat(join(site.root, path))?.isFile && isWritable(join(site.root, path));
+  return { path, stamp: stampAt(staged), isInPlace };
+}
+
+function isWritable(path: string): boolean {
+  using file = orNothing(() => Deno.openSync(path, { write: true }));
+  return file !== undefined;
+}
+
+function overwrite(target: string, source: string): void {
+  using file = Deno.openSync(target, { write: true, truncate: true });
+  for (const chunk of chunksOf({ file: source })) writeAll(file, chunk);
+  orNothing(() => Deno.chmodSync(target, attributesOf(Deno.statSync(source)).permissions));
+}
+
+/** A second name keeps the file where it is until it is replaced, and still gets what an editor writes to it. */
+function keepOld(target: string, old: string, { isInPlace }: Move): void {
+  if (!isInPlace && lstat(target)?.isFile) orNothing(() => Deno.linkSync(target, old));
+  if (!lstat(old)) copyWhole(target, old);
+}
+
+function carryOut(site: Site, move: Move, index: number): void {
+  const { seen } = move;
+  const target = join(site.root, move.path);
+  if (seen !== null && stampAt(target) === seen) keepOld(target, oldFileOf(site, index), move);
+  if (stampAt(target) !== seen) throw new EditedMeanwhile(move.path);
+  if (move.stamp === null) return Deno.removeSync(target);
+  if (move.isInPlace) return overwrite(target, newFileOf(site, index));
+  if (lstat(target)?.isDirectory) removeEmptyTree(target);
+  makeFoldersAbove(site.root, move.path);
+  moveFile(newFileOf(site, index), target);
+}
+
+/** A file that somebody has edited since it was put there is theirs, and stays. The old one is put beside it. */
+function rollBack(site: Site, { moves, newFolders, session }: Moves): void {
+  const { root } = site;
+  const pending = [...moves.entries()].filter(([, { path, seen }]) => stampIn(root, path) !== seen);
+  for (const [index, { path, stamp, isInPlace }] of pending) {
+    if (stamp === null || isInPlace) continue;
+    if (withoutInode(stampIn(root, path)) === withoutInode(stamp)) Deno.removeSync(join(root, path));
+    // The new file never got there, so what is at the path is a later version of the old one.
+    else if (lstat(newFileOf(site, index)) && stampIn(root, path)) discard(oldFileOf(site, index));
+  }
+  removeIfEmpty(root, newFolders);
+  for (const [index, { path, isInPlace }] of pending) {
+    const old = oldFileOf(site, index);
+    const target = join(root, path);
+    if (!lstat(old) || stampAt(old) === stampIn(root, path)) continue;
+    makeFoldersAbove(root, path);
+    if (isInPlace) overwrite(target, old);
+    else moveFile(old, lstat(target) ? `${target}.before-${session}` : target);
+  }
+}
+
+/** An editor that had the file open has written to it after it was replaced. */
+function wasEditedLate(site: Site, { seen }: Move, index: number): boolean {
+  const old = stampAt(oldFileOf(site, index));
+  return old !== seen && old?.split(" ")[0] === seen?.split(" ")[0];
+}
+
+function removeIfEmpty(root: string, folders: string[]): void {
+  const isRealFolder = (path: string): boolean =>
+    !isForbidden(path) && findObstacle(root, path) === undefined && lstat(join(root, path))?.isDirectory === true;
+  discardEmpty([...new Set(folders)].filter(isRealFolder).map((path) => join(root, path)));
+}
+
+/** Leaves the transaction that was under way finished or not begun. */
+export function settle(site: Site, hasCommitted: (cause: Cause) => boolean): void {
+  const staging = lstat(site.staging);
+  if (!staging) return;
+  const list = parseJson(readText(listOf(site))) as Moves | undefined;
+  // A list that came with a clone could name any file.
+  if (staging.isDirectory && list?.inode === staging.ino) {
+    // Like git, it leaves no folder that only its removals have emptied, unless it is told which folders may go.
+    const emptied = list.moves.filter(({ stamp }) => stamp === null).flatMap(({ path }) => foldersAbove(path));
+    if (hasCommitted(list)) removeIfEmpty(site.root, list.spareFolders ?? emptied);
+    else rollBack(site, list);
+  }
+  discard(listOf(site));
+  discard(site.staging);
+}
+
+/**
+ * Carries the writes out, and returns the folders that it has made. `seen` has the stamp that each path had before they
+ * were planned. Whether it returns or throws, the caller must `settle` it.
+ */
+export function writeFiles(
+  site: Site,
+  writes: Write[],
+  seen: ReadonlyMap<string, string | null>,
+  about: Cause & Pick<Moves, "spareFolders">,
+): string[] {
+  makePrivateFolder(site.staging);
+  const moves = writes.map((write, index) => ({ ...stage(site, write, index), seen: seen.get(write.path) ?? null }));
+  const folders = new Set(moves.filter(({ stamp }) => stamp !== null).flatMap(({ path }) => foldersAbove(path)));
+  const newFolders = [...folders].filter((folder) => !lstat(join(site.root, folder))?.isDirectory);
+  const list: Moves = { ...about, inode: lstat(site.staging)!.ino, moves, newFolders };
+  replaceFile(listOf(site), JSON.stringify(list));
+
+  // Staging takes the longest, and an edit that was saved during it is best found before any file has moved.
+  const edited = moves.find((move) => stampIn(site.root, move.path) !== move.seen);
+  if (edited) throw new EditedMeanwhile(edited.path);
+  for (const [index, move] of moves.entries()) carryOut(site, move, index);
+  const editedLate = moves.find((move, index) => wasEditedLate(site, move, index));
+  if (editedLate) throw new EditedMeanwhile(editedLate.path);
+  return newFolders;
+}

@@ -1,0 +1,177 @@
+// A session is its journal: one entry to a line, redacted, and only ever appended to. It is a stored format.
+import type { GitOperation, Head } from "../system/git/position.ts";
+import { asObject, asTexts, isObject, type JsonObject } from "../system/json.ts";
+import type { LandingState } from "./record.ts";
+import type { Result } from "./result.ts";
+import type { Spender } from "./spending.ts";
+import { isTurnStep, type Step } from "./step.ts";
+import type { Usage } from "./usage.ts";
+
+export const JOURNAL_VERSION = 1;
+
+/** The keyed digests of the texts that had a secret masked when they were stored. Every other text is exact. */
+export type MaskedDigests = { program?: unknown; variables: JsonObject };
+
+/** The program and the values that a session ran on. A part that is missing was not stored, or is gone. */
+export type Inputs = {
+  program?: string;
+  variables?: JsonObject;
+  /** Of the sensitive variables, by name. */
+  digests: JsonObject;
+  /** Without it, texts can only be compared masked, and patterns may have matched less. */
+  masked?: MaskedDigests;
+};
+
+/** Enough to recognise a sensitive value in a text, for whoever has the user's key. */
+export type SecretTrace = { length: number; hint: number; digest: string };
+
+/** What the command line chose, and what a session that continues this one keeps unless it is told otherwise. */
+export type StoredOptions = {
+  /** The agent that the session began with. */
+  provider?: string;
+  model?: string;
+  /** Whether that provider had taken over from another. */
+  hasTakenOver?: boolean;
+  allowNetwork?: boolean;
+  allowWrite?: string[];
+  itemVariable?: string;
+  /** Whether the work was to be held even after a success. */
+  holds?: boolean;
+  /** `--rounds`, and the number of the last round that had been played when it was given. */
+  rounds?: { count: number; after: number };
+  /** The metric's command and direction. Figures of different metrics do not go in one table. */
+  metric?: string;
+};
+
+/** `name` is the session that began the conversation, since a provider resumes one only in the same folder. */
+export type CopyRef = {
+  name: string;
+  folder: string;
+  /** Where the project was, and what git had checked out there. */
+  project: string;
+  head?: Head;
+  operation?: GitOperation;
+};
+
+export type Opened = {
+  type: "opened";
+  version: number;
+  options: StoredOptions;
+  inputs: Inputs;
+  /** What it was told of the programs that it needs. */
+  needs: { id: string; session: string | null; summary: string }[];
+  /** Those of the sessions that it continues too. */
+  secrets: SecretTrace[];
+  /** Whether it has sensitive values for which there are no traces, as for want of a key. */
+  hasUntracedSecrets?: boolean;
+  /** The session whose held work it is to take over. */
+  heldBy?: string;
+  copy?: CopyRef;
+};
+
+/** An id goes into a launch argument, so it must not look like a flag or a path. */
+export const CONVERSATION_ID = /^\w[\w.:-]{0,200}$/;
+
+/** `usage` is that of all its turns so far, along the chain of sessions. `folder` is where it took place. */
+export type Conversation = { provider: string; id: string; usage: Usage; folder: string };
+
+/** Where the work of a session in a copy is. Before the agent may begin, and in place, there is `none`. */
+export type WorkPlace = "none" | "in_copy" | "empty" | "stored";
+
+export type JournalEntry =
+  | Opened
+  | Step
+  /** How far a turn has got, so that a session which is killed loses neither its conversation nor its spending. */
+  | { type: "progress"; conversation?: Conversation; spent?: Spender; reported?: string[] }
+  | { type: "work"; place: WorkPlace }
+  /** A success that changed no file `restsOn` the session whose changes it found in place. */
+  | { type: "closed"; result: Result; restsOn?: string }
+  // The rest can come after the session has closed, and `by` is the session that did it.
+  | { type: "landed"; by: string; createdFolders: string[] }
+  /** `paths` are all that have been reverted by now, since an undo may leave some for a second one. */
+  | { type: "undone"; by?: string; paths: string[] }
+  /** A follow-up has all of its work, or has landed and so `superseded` it. */
+  | { type: "taken_over" | "superseded"; by?: string }
+  /** What a session that overlapped it had reported, kept here since that one has been pruned. */
+  | { type: "overlapped"; by: string; reported: string[] };
+
+export type SessionState = {
+  opened?: Opened;
+  steps: Step[];
+  conversation?: Conversation;
+  /** What a turn that has not ended has spent. */
+  openTurn?: Spender;
+  reported: string[];
+  work: WorkPlace;
+  /** Null unless it had work in a copy. */
+  landing: LandingState | null;
+  isSuperseded: boolean;
+  createdFolders?: string[];
+  /** The paths that have been reverted since they last reached the project, and the latest session that did so. */
+  undone?: { by?: string; paths: string[] };
+  /** The session that last wrote its work to the project, or took it out. */
+  lastWriter?: string;
+  overlapped: Map<string, string[]>;
+  result?: Result;
+  restsOn?: string;
+};
+
+function advance(state: SessionState, entry: JournalEntry): void {
+  switch (entry.type) {
+    case "opened":
+      state.opened = entry;
+      break;
+    case "progress":
+      if (entry.conversation && CONVERSATION_ID.test(entry.conversation.id)) state.conversation = entry.conversation;
+      state.openTurn = entry.spent ?? state.openTurn;
+      for (const path of asTexts(entry.reported)) state.reported.push(path);
+      break;
+    case "work":
+      state.work = entry.place;
+      state.landing = entry.place === "in_copy" || entry.place === "stored" ? "held" : null;
+      break;
+    case "closed":
+      state.result = entry.result;
+      state.restsOn = entry.restsOn;
+      break;
+    case "landed":
+      state.landing = "landed";
+      state.createdFolders = entry.createdFolders;
+      state.undone = undefined;
+      state.lastWriter = entry.by;
+      break;
+    case "undone":
+      state.undone = { by: entry.by, paths: entry.paths };
+      state.lastWriter = entry.by;
+      break;
+    case "taken_over":
+    case "superseded":
+      if (state.landing === "held") state.landing = "continued";
+      if (state.landing === "continued" && entry.type === "superseded") state.isSuperseded = true;
+      break;
+    case "overlapped":
+      state.overlapped.set(entry.by, entry.reported);
+      break;
+    default:
+      state.steps.push(entry);
+      if (isTurnStep(entry)) state.openTurn = undefined;
+  }
+}
+
+/** The only reader. Continue, recovery, show, status, land, undo and prune call it, for running sessions too. */
+export function replay(entries: Iterable<JournalEntry>): SessionState {
+  const state: SessionState = {
+    steps: [],
+    reported: [],
+    work: "none",
+    landing: null,
+    isSuperseded: false,
+    overlapped: new Map(),
+  };
+  for (const entry of entries) advance(state, entry);
+  return state;
+}
+
+export function parseMaskedDigests(stored: unknown): MaskedDigests | undefined {
+  return isObject(stored) ? { program: stored.program, variables: asObject(stored.variables) } : undefined;
+}

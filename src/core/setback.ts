@@ -1,0 +1,29 @@
+// The words for what keeps work from landing.
+import { listSome } from "../system/text.ts";
+import type { FailedResult } from "./result.ts";
+import type { Hindrance, Setback } from "./step.ts";
+
+export function describeHindrance(hindrance: Hindrance): string {
+  if (hindrance.type === "operation") return `the project is in the middle of a ${hindrance.operation}`;
+  const place = hindrance.branch === null ? "a detached HEAD" : `the branch ${hindrance.branch}`;
+  return `the project is on ${place}, which lacks the commit that the work began on`;
+}
+
+export function resultOfSetback(setback: Setback): FailedResult {
+  switch (setback.type) {
+    case "conflicts":
+      return {
+        type: "conflict",
+        message: `the project has changed in the same places: ${listSome(setback.paths, 20)}`,
+      };
+    case "operation":
+      return { type: "conflict", message: describeHindrance(setback), fix: `Finish or abort it, and run "cf land".` };
+    case "other_branch":
+      return { type: "conflict", message: describeHindrance(setback), fix: `Switch back, and run "cf land".` };
+    case "failed": {
+      const state = setback.isRolledBack ? "Nothing was changed." : "The next command puts back what was changed.";
+      const fix = `${state} Check that the project can be written to, and that its disk and your home's have room.`;
+      return { type: "crashed", message: `the work could not be landed: ${setback.message}`, fix };
+    }
+  }
+}

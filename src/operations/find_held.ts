@@ -1,0 +1,42 @@
+// Finding work that is held.
+import { join } from "node:path";
+import type { HistoryRecord } from "../core/record.ts";
+import { refusal } from "../input/diagnostics.ts";
+import type { Project } from "../jobs/project.ts";
+import { findSessionOfWork } from "../store/history/query.ts";
+import { newestFirst } from "../store/history/read.ts";
+import { readSession, type StoredState, withPresentLanding } from "../store/journal.ts";
+import type { Store } from "../store/layout.ts";
+import { findPlaces } from "../store/state_folder.ts";
+import { describeError } from "../system/errors.ts";
+import { listFolder } from "../system/files.ts";
+
+/** Without a name, it is the latest session that is held. */
+export function findHeld({ store }: Project, name: string | undefined): HistoryRecord {
+  if (name !== undefined) return findSessionOfWork(store, name);
+  const record = newestFirst(store).find((record) => withPresentLanding(store, record).landing === "held");
+  if (!record) throw refusal("no session is held", "Work is held when an isolated run fails, or runs with --no-land.");
+  return record;
+}
+
+/** The folder of the copy that still has a session's work, if one has. */
+export function findKeptCopy(store: Store, session: StoredState): string | undefined {
+  const work = session.work === "in_copy" ? findPlaces(store, session.id, session.opened?.copy)?.copy : undefined;
+  return work && join(work, "work", listFolder(join(work, "work"))[0]?.name ?? "");
+}
+
+/** The session once its work is stored. What could not be stored when it ended is read from its copy now. */
+export async function withWorkStored(store: Store, session: StoredState): Promise<StoredState> {
+  if (session.work !== "in_copy") return session;
+  const { storeLeftWork } = await import("../session/held_work.ts");
+  const reason = await storeLeftWork(store, session).then(() => "its copy is not there", describeError);
+  const now = { ...session, ...readSession(session.files) };
+  if (now.work !== "in_copy") return now;
+  const fix = `Make room, or mend that, and try again. The work is in ${findKeptCopy(store, session)}`;
+  throw refusal(`the work of session ${session.id} cannot be stored: ${reason}`, fix);
+}
+
+export function refuseIfSuperseded({ id, isSuperseded }: StoredState): void {
+  if (!isSuperseded) return;
+  throw refusal(`the work of session ${id} has gone on in a later session`, `Name that one. "cf history" lists it.`);
+}

@@ -1,0 +1,155 @@
+// The work of a session in a copy: holding it, and landing it. Work is always stored before it lands, and its copy is
+// deleted only after that, so a crash at any moment finds it in the one or the other.
+import { join } from "node:path";
+import { readReport } from "../agent/report.ts";
+import { type Applied, applyChanges, type Target } from "../changes/apply.ts";
+import { pathOfDelta, pathsIn } from "../changes/change_set.ts";
+import { withContentsFromPatch } from "../changes/from_patch.ts";
+import { type Evidence, type FoundChanges, recordChanges, type RecordedChanges } from "../changes/record.ts";
+import { groupReported } from "../changes/reported_paths.ts";
+import type { FileChange } from "../core/activity.ts";
+import { noChanges } from "../core/changes.ts";
+import type { SessionState } from "../core/journal.ts";
+import { Redactor } from "../core/redactor.ts";
+import { ActiveFolder } from "../store/active_folder.ts";
+import { listSessionsInPlace } from "../store/active_session.ts";
+import {
+  forgetSecrets,
+  loadChanges,
+  type LoadedChanges,
+  loadPatches,
+  saveChanges,
+  savePatches,
+} from "../store/change_sets.ts";
+import { appendEntry, readSession, readSessionById, type StoredState } from "../store/journal.ts";
+import { Store } from "../store/layout.ts";
+import { ProtocolFolder } from "../store/protocol_folder.ts";
+import { finderOf } from "../store/secret_traces.ts";
+import { findPlaces, hasCopy, removeCopy, type SessionPlaces } from "../store/state_folder.ts";
+import { orNothing } from "../system/files.ts";
+import { readGitState } from "../system/git/state.ts";
+import { waitForLock } from "../system/lock.ts";
+import { neverAborted, stopAfter } from "../system/process/abort.ts";
+import { listSome } from "../system/text.ts";
+import { Copy } from "../workspace/copy/copy.ts";
+
+const GIT_LIMIT_MS = 300_000;
+
+export function placesOf(store: Store, { id, opened }: StoredState): SessionPlaces | undefined {
+  return findPlaces(store, id, opened?.copy);
+}
+
+/** Throws if it cannot be stored whole. The journal then still says that it is in the copy. */
+export function holdWork(store: Store, session: StoredState, changes: RecordedChanges, redactor: Redactor): void {
+  const { files } = session;
+  if (session.work !== "in_copy") appendEntry(files, { type: "work", place: "in_copy" });
+  saveChanges(files, changes, redactor, placesOf(store, session)!.private);
+  savePatches(files, changes.patches);
+  files.write("changes", changes.record);
+  const isEmpty = changes.patched.length + changes.unpatched.length === 0;
+  appendEntry(files, { type: "work", place: isEmpty ? "empty" : "stored" });
+}
+
+/** What is known of a session's secrets without their values. Nothing if that is not enough to find them. */
+export function recallRedactor({ opened }: SessionState, hasSecrets = false): Redactor | undefined {
+  const finder = finderOf(opened?.secrets ?? []);
+  const isBlind = opened?.hasUntracedSecrets || (!finder && (hasSecrets || Boolean(opened?.secrets.length)));
+  return isBlind ? undefined : new Redactor([], finder);
+}
+
+/** Work in which a secret could not be found is all stored privately. It has no patch, unless it had one before. */
+function recordBlindly({ files }: StoredState, found: FoundChanges, evidence: Evidence): RecordedChanges {
+  const unpatched = [...found.diffs.map(({ delta }) => delta), ...found.unpatched];
+  const changes = recordChanges({ ...found, diffs: [], unpatched }, evidence);
+  const record = files.changes() ?? noChanges("the session crashed, and its work may hold a sensitive value");
+  return { ...changes, record, patches: loadPatches(files) };
+}
+
+async function readCopy(store: Store, session: StoredState, folder: string, hasSecrets: boolean): Promise<void> {
+  using limit = stopAfter(neverAborted(), GIT_LIMIT_MS);
+  const git = await readGitState(store.projectRoot, limit.signal);
+  if (git.type === "not_tracked") throw new Error(git.reason);
+  const copy = Copy.reopen(store.projectRoot, git, folder, session.id);
+  if (!copy) return appendEntry(session.files, { type: "work", place: "empty" });
+
+  // The report of a turn that was cut off has not been read yet.
+  const { report } = readReport(new ProtocolFolder(new Store(copy.path), session.id, () => true), copy.path);
+  const noted = session.reported.map((path): FileChange => ({ path, change: "modified" }));
+  const reported = groupReported([...noted, ...report.files]);
+  await copy.restoreStashed(limit.signal);
+  const found = await copy.findChanges(reported, limit.signal);
+  const redactor = recallRedactor(session, hasSecrets);
+  const evidence = { reported, redactor: redactor ?? new Redactor([]), isShared: false };
+  const changes = redactor ? recordChanges(found, evidence) : recordBlindly(session, found, evidence);
+  holdWork(store, session, changes, evidence.redactor);
+}
+
+/**
+ * Stores the work that a session has left in its copy, as when it was killed or the disk was full, and deletes the
+ * copy. Throws if that still cannot be done.
+ */
+export async function storeLeftWork(store: Store, session: StoredState, hasSecrets = false): Promise<void> {
+  const places = placesOf(store, session);
+  if (!hasCopy(places, session.id)) return;
+  if (session.work === "in_copy") {
+    using _lock = await waitForLock(join(places.copy, "lock"), Infinity);
+    // Another command may have been quicker.
+    if (readSession(session.files).work === "in_copy") await readCopy(store, session, places.copy, hasSecrets);
+  }
+  await removeCopy(places, session.id);
+}
+
+/** Throws unless all that the work would write is there. */
+export async function loadWork(store: Store, target: Target, session: StoredState): Promise<LoadedChanges> {
+  const stored = session.work === "stored" ? loadChanges(store, session) : undefined;
+  if (!stored) throw new Error("its list of changes is gone");
+  const { reported } = loadPatches(session.files);
+  const contents = await withContentsFromPatch(target, stored.files, stored.contents, reported);
+  const lacking = stored.files.filter(({ before, after }) =>
+    after && after.id !== before?.id && !contents.has(after.id)
+  );
+  const paths = new Set(pathsIn(stored.files));
+  const unnamed = session.landing === "held"
+    ? []
+    : session.files.changes()?.files.filter(({ path }) => !paths.has(path)) ?? [];
+  const lost = [...lacking.map(pathOfDelta), ...unnamed.map(({ path }) => path)];
+  if (lost.length > 0) throw new Error(`the contents of ${listSome(lost)} are no longer stored`);
+  return { ...stored, contents };
+}
+
+/** Tells the sessions whose work this one took over that it has landed. Theirs is then in the project, or was redone. */
+export function supersedeEarlier(store: Store, { id, steps }: Pick<StoredState, "id" | "steps">): void {
+  for (const { from } of steps.filter((step) => step.type === "take_over")) {
+    const earlier = readSessionById(store, from);
+    if (!earlier || earlier.landing === "landed") continue;
+    orNothing(() => appendEntry(earlier.files, { type: "superseded", by: id }));
+    forgetSecrets(placesOf(store, earlier));
+  }
+}
+
+/** `by` is the session that lands it: its own, or that of `cf land`. */
+export async function landWork(
+  store: Store,
+  target: Target,
+  session: StoredState,
+  { files, contents }: LoadedChanges,
+  { by, signal }: { by: string; signal: AbortSignal },
+): Promise<Applied> {
+  /** A session that works in place meanwhile must not take these files for its own. */
+  function tellSessionsInPlace(): void {
+    const others = listSessionsInPlace(store).filter((other) => other !== by);
+    for (const other of others) orNothing(() => new ActiveFolder(store, other).addOverlap(by));
+  }
+
+  function commit(createdFolders: string[]): void {
+    tellSessionsInPlace();
+    appendEntry(session.files, { type: "landed", by, createdFolders });
+  }
+
+  tellSessionsInPlace();
+  const applied = await applyChanges(target, files, contents, { cause: { session: session.id, by }, commit, signal });
+  if (applied.type !== "applied") return applied;
+  forgetSecrets(placesOf(store, session));
+  supersedeEarlier(store, session);
+  return applied;
+}

@@ -1,0 +1,69 @@
+// Ending the sessions whose process has died, as far as their journals and their copies allow.
+import { noChanges } from "../core/changes.ts";
+import { recordOf } from "../core/outcome.ts";
+import type { HistoryRecord } from "../core/record.ts";
+import { spendersOf, totalSpending } from "../core/spending.ts";
+import type { ActiveSession } from "../store/active_session.ts";
+import { appendEntry, readSession, type StoredState } from "../store/journal.ts";
+import type { Store } from "../store/layout.ts";
+import { readLegacySpending } from "../store/legacy/session.ts";
+import { hasCopy } from "../store/state_folder.ts";
+import { describeError } from "../system/errors.ts";
+import { orNothing } from "../system/files.ts";
+import { neverAborted } from "../system/process/abort.ts";
+import { placesOf, recallRedactor, storeLeftWork } from "./held_work.ts";
+
+const CRASHED = {
+  type: "crashed",
+  message: "cf was killed, or the machine stopped, before the session ended",
+} as const;
+
+/** Returns why the work has to stay in its copy, if it does. */
+async function putCopyAway(store: Store, active: ActiveSession, session: StoredState): Promise<string | undefined> {
+  const isGone = session.work === "in_copy" && !hasCopy(placesOf(store, session), session.id);
+  if (isGone) appendEntry(session.files, { type: "work", place: "empty" });
+  return await storeLeftWork(store, session, active.marker.secrets).then(() => undefined, describeError);
+}
+
+async function recordDead(store: Store, active: ActiveSession): Promise<HistoryRecord> {
+  const { id, files, folder, marker, protocol } = active;
+  const finished = folder.readRecord();
+  if (finished) {
+    protocol.remove({ shared: marker.secrets });
+    await active.addToIndex(finished);
+    return finished;
+  }
+  folder.releaseReserve();
+  const session = { id, files, ...readSession(files) };
+  const { steps, openTurn, result = CRASHED, restsOn } = session;
+  const redactor = recallRedactor(session, marker.secrets);
+  if (redactor) orNothing(() => protocol.copyTo(files, redactor.redact));
+  if (redactor && session.opened?.version && steps.some(({ type }) => type === "protect_start")) {
+    const { takeLastLook } = await import("./steps/protect.ts");
+    await takeLastLook({ store, active, redactor, steps }, neverAborted());
+  }
+
+  const obstacle = await putCopyAway(store, active, session);
+  const { work, landing } = readSession(files);
+  const isStored = work !== "in_copy" && (marker.opening.isolated || session.result !== undefined);
+  const changes = (isStored ? files.changes() : undefined) ??
+    { ...noChanges(work === "empty" ? null : obstacle ?? "the session crashed"), overlapped: folder.overlapped() };
+  const spending = readLegacySpending(folder.path) ??
+    totalSpending([...spendersOf(steps), ...openTurn ? [openTurn] : []]);
+  const outcome = await active.finish({ steps, result, changes, landing, spending, restsOn }, undefined, null);
+  return recordOf(outcome, undefined, Date.now());
+}
+
+/** Returns the records that it has added to the index. One session that cannot be recorded costs no other. */
+export async function recoverSessions(
+  store: Store,
+  dead: ActiveSession[],
+  onError: (error: unknown) => void,
+): Promise<HistoryRecord[]> {
+  const records: HistoryRecord[] = [];
+  for (const session of dead) {
+    using active = session;
+    await recordDead(store, active).then((record) => records.push(record), onError);
+  }
+  return records;
+}

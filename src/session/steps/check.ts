@@ -1,0 +1,48 @@
+// A check, or a command that is run like one, as a part of a session: confined, announced and stored.
+import { type CheckRun, runCheck } from "../../commands/run.ts";
+import type { CheckStep, SetupStep } from "../../core/step.ts";
+import type { SandboxPolicy } from "../../sandbox/policy.ts";
+import { describeLeftProcess } from "../../system/process/child.ts";
+import type { OpenSession, SessionContext } from "../context.ts";
+
+/** `file` has its output, if that could be stored. */
+export async function runQuietly(
+  session: OpenSession,
+  policy: SandboxPolicy,
+  command: string,
+): Promise<CheckRun & { file?: string }> {
+  const { project, job, active, recorder, workspace, signal } = session;
+  // `auto` grants full access on request, so confining its checks would protect nothing.
+  const isConfined = job.sandbox.mode === "workspace";
+  const warn = (message: string): void => recorder.warn(message);
+  const sandbox = isConfined ? { store: project.store, policy, warn } : undefined;
+  const run = await runCheck(job, command, { workspace: workspace.path, sandbox, signal });
+  if (run.hasLeftProcess) warn(describeLeftProcess(`"${command}"`));
+  const stored = recorder.tryToStore(() => active.files.addCommand("checks", run.step.check.command, run.output));
+  return { ...run, file: stored.type === "stored" ? stored.value : undefined };
+}
+
+async function runAloud(
+  session: OpenSession,
+  policy: SandboxPolicy,
+  command: string,
+  setup?: true,
+): Promise<CheckStep> {
+  const { job, recorder } = session;
+  recorder.emit({ type: "check_started", command: job.redactor.redact(command), setup });
+  const { step, file } = await runQuietly(session, policy, command);
+  if (step.interruption?.type !== "stopped") {
+    recorder.emit({ type: "check", ...step.check, output: step.output, file, setup });
+  }
+  return step;
+}
+
+export async function performSetup(session: OpenSession, policy: SandboxPolicy, command: string): Promise<SetupStep> {
+  return { ...await runAloud(session, policy, command, true), type: "setup" };
+}
+
+export async function performCheck(context: SessionContext, command: string): Promise<CheckStep> {
+  const step = await runAloud(context, context.setting.policy, command);
+  if (context.job.program.protect.length === 0) return step;
+  return { ...step, added: await (await import("./protect.ts")).listAdded(context) };
+}
