@@ -4,6 +4,7 @@ import { STORE_FOLDER } from "../core/record.ts";
 import { findConverted, mayConvert } from "../system/git/converted.ts";
 import type { Git } from "../system/git/git.ts";
 import { readObjects } from "../system/git/objects.ts";
+import { withRememberedPacks } from "../system/git/pack_memory.ts";
 import type { Repository } from "../system/git/repository.ts";
 import type { GitSettings } from "../system/git/settings.ts";
 import { makeShadow, openShadow } from "../system/git/shadow.ts";
@@ -76,7 +77,11 @@ export class Watch {
     const git = makeShadow(shadow, repository, mount.settings)(signal);
     const scope = this.#scopeOf(index);
     const converted = mayConvert(repository, mount.settings, shadow) ? findConverted(git, scope.pathspec) : [];
-    const snapshot = await takeSnapshot(git, scope, converted);
+    const snapshot = await withRememberedPacks(
+      scope.root,
+      shadow,
+      (earlier) => takeSnapshot(git, scope, converted, earlier),
+    );
     if (index === 0 && isCovered(snapshot.ignored, this.tree.prefix)) throw new Error("git ignores this folder");
     return snapshot;
   }

@@ -90,8 +90,9 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
   const [changes, advised] = await Promise.all([
     storeWork(session),
     withVersionAdvice(session, withWayToGoOn(session, ending.result)),
-    ending.policy && warnOfStaleFiles(session, ending.policy, steps),
   ]);
+  const mayHeadHaveMoved = changes.git !== undefined || changes.not_compared !== null;
+  if (ending.policy && mayHeadHaveMoved) await warnOfStaleFiles(session, ending.policy, steps);
   warnOfRedirectedGit(session);
   const result = advised.type === "success" ? advised : redactMessage(advised, job.redactor);
   const failed = result.type === "success" ? undefined : result;

@@ -117,8 +117,10 @@ export async function loadWork(store: Store, target: Target, session: StoredStat
   return { ...stored, contents };
 }
 
-/** Tells the sessions whose work this one took over that it has landed. Theirs is then in the project, or was redone. */
-export function supersedeEarlier(store: Store, { id, steps }: Pick<StoredState, "id" | "steps">): void {
+/** Drops the secrets of work that has landed. The work that it took over is in the project too now, or was redone. */
+export function finishLanding(store: Store, session: StoredState): void {
+  const { id, steps } = session;
+  forgetSecrets(placesOf(store, session));
   for (const { from } of steps.filter((step) => step.type === "take_over")) {
     const earlier = readSessionById(store, from);
     if (!earlier || earlier.landing === "landed") continue;
@@ -148,8 +150,6 @@ export async function landWork(
 
   tellSessionsInPlace();
   const applied = await applyChanges(target, files, contents, { cause: { session: session.id, by }, commit, signal });
-  if (applied.type !== "applied") return applied;
-  forgetSecrets(placesOf(store, session));
-  supersedeEarlier(store, session);
+  if (applied.type === "applied") finishLanding(store, session);
   return applied;
 }

@@ -4,14 +4,14 @@ import { recordOf } from "../core/outcome.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import { spendersOf, totalSpending } from "../core/spending.ts";
 import type { ActiveSession } from "../store/active_session.ts";
-import { appendEntry, readSession, type StoredState } from "../store/journal.ts";
+import { appendEntry, readSession, readSessionById, type StoredState } from "../store/journal.ts";
 import type { Store } from "../store/layout.ts";
 import { readLegacySpending } from "../store/legacy/session.ts";
 import { hasCopy } from "../store/state_folder.ts";
 import { describeError } from "../system/errors.ts";
 import { orNothing } from "../system/files.ts";
 import { neverAborted } from "../system/process/abort.ts";
-import { placesOf, recallRedactor, storeLeftWork } from "./held_work.ts";
+import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./held_work.ts";
 
 const CRASHED = {
   type: "crashed",
@@ -43,6 +43,9 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
     await takeLastLook({ store, active, redactor, steps }, neverAborted());
   }
 
+  // The kill may have come just after a landing.
+  const subject = readSessionById(store, marker.opening.kind === "land" ? marker.opening.subject ?? undefined : id);
+  if (subject?.landing === "landed") finishLanding(store, subject);
   const obstacle = await putCopyAway(store, active, session);
   const { work, landing } = readSession(files);
   const isStored = work !== "in_copy" && (marker.opening.isolated || session.result !== undefined);

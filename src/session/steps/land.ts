@@ -18,7 +18,7 @@ import { Copy } from "../../workspace/copy/copy.ts";
 import { findHindrance } from "../../workspace/copy/hindrance.ts";
 import { changesSoFar } from "../changes.ts";
 import type { OpenSession } from "../context.ts";
-import { holdWork, landWork, loadWork, placesOf, supersedeEarlier } from "../held_work.ts";
+import { finishLanding, holdWork, landWork, loadWork, placesOf } from "../held_work.ts";
 import { restoreStashed } from "./author.ts";
 
 /** The lock of each copy whose turn it is to land. It is kept while the checks run again. */
@@ -119,7 +119,7 @@ async function land(session: OpenSession, copy: Copy): Promise<LandStep["end"]> 
   const { project: { store }, signal } = session;
   const own = readOwn(session);
   if (own.work === "empty") {
-    supersedeEarlier(store, own);
+    finishLanding(store, own);
     return { type: "applied" };
   }
   const target = copy.targetIn(store, signal);

@@ -67,6 +67,8 @@ export function openShadow(folder: string, root: string, settings: GitSettings):
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_OPTIONAL_LOCKS: "0",
     LC_ALL: "C",
+    // Otherwise glibc gives zlib's buffers back to the system after each object, which doubles the time to store one.
+    MALLOC_TRIM_THRESHOLD_: `${16 << 20}`,
     ...configVariables([...settings.carried, ["core.excludesfile", settings.excludesFile], ["core.fsync", "none"]]),
   };
   return (signal) => new Git(settings.executable, root, env, signal);

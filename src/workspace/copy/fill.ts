@@ -12,7 +12,7 @@ import { findRepository, type Repository } from "../../system/git/repository.ts"
 import { listRefs, readGitSettings } from "../../system/git/settings.ts";
 import { copyIndex, lendObjects, makeShadow } from "../../system/git/shadow.ts";
 import { inspectorOf, type Snapshot } from "../../system/git/snapshot.ts";
-import { type Entry, setEntries, SUBMODULE_MODE } from "../../system/git/status.ts";
+import { setEntries, SUBMODULE_MODE } from "../../system/git/status.ts";
 import { Pace } from "../../system/pace.ts";
 import { stampOf } from "../../system/stamp.ts";
 import { copyEntry } from "../../system/trees.ts";
@@ -30,6 +30,8 @@ export type Filling = {
 type IndexListing = { plain: string[]; unwatched: string[]; submodules: string[] };
 
 const CHECK_OUT = ["-c", "checkout.workers=0", "checkout-index", "--index", "-z", "--stdin"];
+
+const LONG_AFTER_MS = 86_400_000;
 
 /** `unwatched` are marked `assume-unchanged` or `skip-worktree`, so the index may be wrong about them. */
 async function listIndexByKind(git: Git): Promise<IndexListing> {
@@ -74,16 +76,28 @@ export async function giveFiles(filling: Filling, paths: string[], signal: Abort
   return added;
 }
 
+/** Before git rewrites an index, it reads each file that is as new as the index. Nobody can have edited these yet. */
+async function withTrustedIndex(shadow: string, work: () => Promise<unknown>): Promise<void> {
+  const index = join(shadow, "index");
+  const writtenAt = lstat(index)?.mtime;
+  const ahead = new Date(Date.now() + LONG_AFTER_MS);
+  if (writtenAt) Deno.utimeSync(index, ahead, ahead);
+  await work();
+  const isStillAhead = (lstat(index)?.mtime?.getTime() ?? 0) > ahead.getTime() - LONG_AFTER_MS / 2;
+  if (writtenAt && isStillAhead) Deno.utimeSync(index, writtenAt, writtenAt);
+}
+
 /** The uncommitted files go into the index of the copy's shadow, so that no later look at the copy reads them again. */
 async function checkOutUncommitted(
   git: Git,
+  shadow: string,
   target: string,
-  entries: [string, Entry][],
-  { attributes }: Snapshot,
+  { entries, attributes }: Snapshot,
 ): Promise<void> {
-  await setEntries(git, entries);
-  const present = entries.filter(([, entry]) => entry !== null);
-  if (present.length > 0) await git.bytes(CHECK_OUT, { input: nulJoined(present.map(([path]) => path)) });
+  const present = [...entries].filter(([, entry]) => entry !== null);
+  await withTrustedIndex(shadow, () => setEntries(git, [...entries]));
+  const input = nulJoined(present.map(([path]) => path));
+  if (present.length > 0) await withTrustedIndex(shadow, () => git.bytes(CHECK_OUT, { input }));
   for (const [path, entry] of present) {
     const { mode } = versionOf(path, entry)!;
     const permissions = attributes.get(path)?.permissions;
@@ -121,7 +135,7 @@ export async function fillCopy(
   }
   makeShadow(copy.shadowOf(index), copied, settings);
   lendObjects(copy.shadowOf(index), [project.shadowOf(index)]);
-  await checkOutUncommitted(copy.git(signal, index), target, [...snapshot.entries], snapshot);
+  await checkOutUncommitted(copy.git(signal, index), copy.shadowOf(index), target, snapshot);
   const inspect = inspectorOf(repository.root);
   const unstored = [...snapshot.skipped.keys(), ...unwatched].filter(inspect);
   await giveFiles(filling, unstored.map((path) => mount + path), signal);

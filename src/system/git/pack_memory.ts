@@ -1,0 +1,32 @@
+// The items of a command find nearly the same uncommitted files, and storing thousands of them anew takes most of an
+// item's time. So the objects of a shadow that has needed a pack are remembered, and given to the next shadow of the
+// same work tree.
+import { join } from "node:path";
+import { replaceFile } from "../files.ts";
+import { listFiles, sizeOf } from "../trees.ts";
+import type { Snapshot } from "./snapshot.ts";
+
+/** `files` are by their path in the shadow. */
+type Remembered = { root: string; snapshot: Snapshot; files: Map<string, Uint8Array> };
+
+const MOST_BYTES = 32 << 20;
+
+let remembered: Remembered | undefined;
+
+/** The first snapshot in a new shadow. `take` is given an earlier one, all of whose objects the shadow then has. */
+export async function withRememberedPacks(
+  root: string,
+  shadow: string,
+  take: (earlier?: Snapshot) => Promise<Snapshot>,
+): Promise<Snapshot> {
+  const earlier = remembered?.root === root ? remembered : undefined;
+  for (const [path, bytes] of earlier?.files ?? []) replaceFile(join(shadow, path), bytes);
+  const snapshot = await take(earlier?.snapshot);
+
+  const hasNewPack = listFiles(shadow, "objects/pack").some((path) => !earlier?.files.has(path));
+  if (hasNewPack && sizeOf(join(shadow, "objects")) <= MOST_BYTES) {
+    const paths = listFiles(shadow, "objects", ["info"]);
+    remembered = { root, snapshot, files: new Map(paths.map((path) => [path, Deno.readFileSync(join(shadow, path))])) };
+  }
+  return snapshot;
+}
