@@ -7,8 +7,8 @@ import { mergeTexts } from "../system/git/merge.ts";
 import { tryLock, waitForLock } from "../system/lock.ts";
 import { type ChangeSet, pathsIn } from "./change_set.ts";
 import type { Contents } from "./contents.ts";
-import { type Conflicts, type MergePlan, planMerge } from "./merge_plan.ts";
-import { type Cause, EditedMeanwhile, settle, type Site, stampIn, writeFiles } from "./transaction.ts";
+import { type Conflicts, type Departures, type MergePlan, planMerge } from "./merge_plan.ts";
+import { type Cause, EditedMeanwhile, type Rollback, settle, type Site, stampIn, writeFiles } from "./transaction.ts";
 import { fromProject, fromTop, type Tree } from "./tree.ts";
 
 /** A work tree to write to. */
@@ -26,7 +26,7 @@ export type Target = Tree & {
 export type WriteOptions = {
   cause: Cause;
   /** The one write that makes it count. If it throws, the files are put back. */
-  commit?(createdFolders: string[]): void;
+  commit?(createdFolders: string[], departures: Departures): void;
   /** The folders to remove if they are left empty. By default, those above the files that it removes. */
   spareFolders?: string[];
   signal: AbortSignal;
@@ -62,7 +62,7 @@ async function planAndWrite(
 
   const about = { ...cause, spareFolders: spareFolders?.map((path) => fromTop(target, path)) };
   const createdFolders = writeFiles(site, plan.writes, seen, about);
-  commit?.(createdFolders.map((path) => fromProject(target, path)));
+  commit?.(createdFolders.map((path) => fromProject(target, path)), plan.departures);
   // What cannot be cleared away now stays for the next command, which finds it committed.
   orNothing(() => settle(site, () => true));
   return { type: "applied" };
@@ -93,7 +93,7 @@ export async function applyChanges(
 }
 
 /** Settles a write whose process has died. One that is still going on holds the lock. */
-export function recoverWrite(target: Pick<Target, "root" | "folder" | "hasCommitted">): void {
+export function recoverWrite(target: Pick<Target, "root" | "folder" | "hasCommitted">): Rollback | undefined {
   using lock = tryLock(lockOf(target));
-  if (lock) settle(siteOf(target), target.hasCommitted);
+  return lock ? settle(siteOf(target), target.hasCommitted) : undefined;
 }

@@ -1,6 +1,6 @@
 // Whatever happens to files is a change set: plain data, in which contents are named by their git object id.
 // Paths are relative to the project. One that starts with `../` is elsewhere in the same work tree.
-import type { Entry } from "../system/git/status.ts";
+import type { Entry, EntryPair } from "../system/git/status.ts";
 import type { Attributes } from "../system/stamp.ts";
 
 export const LINK_MODE = "120000";
@@ -55,10 +55,23 @@ export function compose(earlier: ChangeSet, later: ChangeSet): ChangeSet {
 }
 
 /** A version as an entry of git's index, and the reverse. */
-export const entryOf = (version: FileVersion | null): Entry => version && `${version.mode} ${version.id}`;
+export const entryOf = (version: Pick<FileVersion, "mode" | "id"> | null): Entry =>
+  version && `${version.mode} ${version.id}`;
 
 export function versionOf(path: string, entry: Entry | undefined, attributes?: Attributes): FileVersion | null {
   if (!entry) return null;
   const [mode = "", id = ""] = entry.split(" ");
   return { path, mode, id, attributes };
+}
+
+/** What a change set really did to files that were not all as it expected. A merge plan has the `departures`. */
+export function withDepartures(changes: ChangeSet, departures: readonly EntryPair[]): ChangeSet {
+  const byPath = new Map(departures.map((departure) => [departure.path, departure]));
+  return changes.flatMap((delta) => {
+    const departure = byPath.get(pathOfDelta(delta));
+    if (!departure) return delta;
+    const { before, after } = delta;
+    if (!before || !after || departure.before === null) return [];
+    return { before: versionOf(before.path, departure.before), after: versionOf(after.path, departure.after) };
+  });
 }

@@ -1,10 +1,20 @@
 // Working out how a change set goes into files that may have been edited since. Nothing is changed here.
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { listFolder, lstat } from "../system/files.ts";
 import type { Merge, MergeSides } from "../system/git/merge.ts";
+import type { EntryPair } from "../system/git/status.ts";
 import type { Attributes } from "../system/stamp.ts";
-import { type ChangeSet, EXECUTABLE_MODE, type FileDelta, type FileVersion, LINK_MODE } from "./change_set.ts";
-import { bytesOfContent, type Contents, objectIdOf, sizeOfContent, verifyContent } from "./contents.ts";
+import {
+  type ChangeSet,
+  entryOf,
+  EXECUTABLE_MODE,
+  type FileDelta,
+  type FileVersion,
+  LINK_MODE,
+  pathOfDelta,
+} from "./change_set.ts";
+import { bytesOfContent, type Content, type Contents, objectIdOf, sizeOfContent, verifyContent } from "./contents.ts";
 import {
   type FileState,
   findObstacle,
@@ -20,10 +30,17 @@ import { fromProject, fromTop, type Tree } from "./tree.ts";
 
 export type MergeSetting = Tree & { sha256: boolean; contents: Contents; merge(sides: MergeSides): Promise<Merge> };
 
-/** The paths of `writes` are from the top of the work tree, and those of conflicts from the project. */
-export type MergePlan = { type: "ready"; writes: Write[] } | Conflicts;
+/**
+ * The files that were not as the change set expected: what each was, and what it becomes. Both are null for a change
+ * that the files had already.
+ */
+export type Departures = { entries: EntryPair[]; contents: Map<string, Content> };
 
-export type Conflicts = { type: "conflicts"; paths: string[] };
+/** The paths of `writes` are from the top of the work tree, and all others from the project. */
+export type MergePlan = { type: "ready"; writes: Write[]; departures: Departures } | Conflicts;
+
+/** With `areOccupied`, each path is that of a new file, and something else is in its place. */
+export type Conflicts = { type: "conflicts"; paths: string[]; areOccupied?: boolean };
 
 const ABSENT = { type: "absent" } as const;
 const LARGEST_MERGED_BYTES = 256 << 20;
@@ -88,8 +105,26 @@ async function mergeFile(
   return text.type === "merged" ? { ...merged, id: objectIdOf(text.bytes, setting), content: text.bytes } : undefined;
 }
 
+/** What is there is read now, since the write will replace it. */
+function addDeparture(
+  { entries, contents }: Departures,
+  path: string,
+  present: PresentFile,
+  merged: PresentFile,
+): void {
+  entries.push({ path, before: entryOf(present), after: entryOf(merged) });
+  if (present.id === merged.id) return;
+  for (const { id, content } of [present, merged]) {
+    if (sizeOfContent(content) <= LARGEST_MERGED_BYTES) contents.set(id, bytesOfContent(content));
+  }
+}
+
 /** Nothing for a conflict. A change that the files have already needs no write. */
-async function planDelta(setting: MergeSetting, { before: from, after: to }: FileDelta): Promise<Write[] | undefined> {
+async function planDelta(
+  setting: MergeSetting,
+  { before: from, after: to }: FileDelta,
+  departures: Departures,
+): Promise<Write[] | undefined> {
   const stateAt = ({ path }: FileVersion): FileState => readState(setting.root, fromTop(setting, path), setting);
   const write = ({ path }: FileVersion, state: Write["state"]): Write => ({ path: fromTop(setting, path), state });
   if (from === null) {
@@ -99,9 +134,15 @@ async function planDelta(setting: MergeSetting, { before: from, after: to }: Fil
   const present = stateAt(from);
   if (present.type === "absent") return to === null || holds(stateAt(to), to) ? [] : undefined;
   if (to === null) return holds(present, from) ? [write(from, ABSENT)] : undefined;
-  const merged = present.type === "file" ? await mergeFile(setting, present, from, to) : undefined;
+  if (present.type !== "file") return undefined;
+  const merged = await mergeFile(setting, present, from, to);
   if (!merged) return undefined;
-  return from.path === to.path ? [write(to, merged)] : [write(from, ABSENT), write(to, merged)];
+
+  const isInPlace = from.path === to.path;
+  const keepsAttributes = isDeepStrictEqual(present.attributes, merged.attributes);
+  if (isInPlace && entryOf(present) === entryOf(merged) && keepsAttributes) return [];
+  if (entryOf(present) !== entryOf(from)) addDeparture(departures, to.path, present, merged);
+  return isInPlace ? [write(to, merged)] : [write(from, ABSENT), write(to, merged)];
 }
 
 /** Whether nothing is at `path` once the `removed` files are gone. Empty folders count as nothing. */
@@ -118,8 +159,10 @@ function willBeVacant(root: string, path: string, removed: Set<string>): boolean
 export async function planMerge(setting: MergeSetting, changes: ChangeSet): Promise<MergePlan> {
   const writes: Write[] = [];
   const conflicts: string[] = [];
+  const departures: Departures = { entries: [], contents: new Map() };
   for (const delta of changes) {
-    const planned = await planDelta(setting, delta);
+    const planned = await planDelta(setting, delta, departures);
+    if (planned?.length === 0) departures.entries.push({ path: pathOfDelta(delta), before: null, after: null });
     if (planned) writes.push(...planned);
     else conflicts.push((delta.before ?? delta.after)!.path);
   }
@@ -129,7 +172,8 @@ export async function planMerge(setting: MergeSetting, changes: ChangeSet): Prom
   const occupied = additions.filter(({ path }) => !replaced.has(path) && !willBeVacant(setting.root, path, removed));
 
   const paths = [...conflicts, ...occupied.map(({ path }) => fromProject(setting, path))];
-  if (paths.length > 0) return { type: "conflicts", paths };
+  if (paths.length > 0) return { type: "conflicts", paths, areOccupied: conflicts.length === 0 };
   const emptied = removed.difference(new Set(additions.map(({ path }) => path)));
-  return { type: "ready", writes: [...[...emptied].map((path) => ({ path, state: ABSENT })), ...additions] };
+  const removals = [...emptied].map((path) => ({ path, state: ABSENT }));
+  return { type: "ready", writes: [...removals, ...additions], departures };
 }

@@ -20,7 +20,7 @@ import { type Attributes, attributesOf } from "../system/stamp.ts";
 import { copyEntry } from "../system/trees.ts";
 import { LINK_MODE } from "./change_set.ts";
 import { bytesOfContent, chunksOf, verifyContent, writeContent } from "./contents.ts";
-import { findObstacle, isForbidden, type Write } from "./file_state.ts";
+import { findObstacle, isForbidden, readState, type Write } from "./file_state.ts";
 import { withExecuteBits } from "./merge_plan.ts";
 
 /** Where a transaction takes place. It holds the lock that goes with `staging`. */
@@ -34,6 +34,9 @@ type Move = { path: string; seen: string | null; stamp: string | null; isInPlace
 
 /** It is stored. `inode` is that of the staging folder, and `spareFolders` go after a commit if they are empty. */
 export type Moves = Cause & { inode: number | null; moves: Move[]; newFolders: string[]; spareFolders?: string[] };
+
+/** How many files were put back, and how many old files were put beside ones that had been edited since. */
+export type Rollback = { session: string; putBack: number; putBeside: number };
 
 /** Somebody has written to a file since the writes were planned. */
 export class EditedMeanwhile extends Error {
@@ -166,15 +169,27 @@ function carryOut(site: Site, move: Move, index: number): void {
   moveFile(newFileOf(site, index), target);
 }
 
+function isSameAsOld({ root, staging }: Site, path: string, index: number): boolean {
+  const old = readState(staging, `old.${index}`, { sha256: true });
+  const present = readState(root, path, { sha256: true });
+  return old.type === "file" && present.type === "file" && old.id === present.id;
+}
+
 /** A file that somebody has edited since it was put there is theirs, and stays. The old one is put beside it. */
-function rollBack(site: Site, { moves, newFolders, session }: Moves): void {
+function rollBack(site: Site, { moves, newFolders, session }: Moves): Rollback {
   const { root } = site;
+  const putBack = new Set<string>();
+  let putBeside = 0;
   const pending = [...moves.entries()].filter(([, { path, seen }]) => stampIn(root, path) !== seen);
   for (const [index, { path, stamp, isInPlace }] of pending) {
     if (stamp === null || isInPlace) continue;
-    if (withoutInode(stampIn(root, path)) === withoutInode(stamp)) Deno.removeSync(join(root, path));
-    // The new file never got there, so what is at the path is a later version of the old one.
-    else if (lstat(newFileOf(site, index)) && stampIn(root, path)) discard(oldFileOf(site, index));
+    if (withoutInode(stampIn(root, path)) === withoutInode(stamp)) {
+      Deno.removeSync(join(root, path));
+      putBack.add(path);
+    } else if (lstat(newFileOf(site, index)) && stampIn(root, path)) {
+      // The new file never got there, so what is at the path is a later version of the old one.
+      discard(oldFileOf(site, index));
+    }
   }
   removeIfEmpty(root, newFolders);
   for (const [index, { path, isInPlace }] of pending) {
@@ -182,9 +197,16 @@ function rollBack(site: Site, { moves, newFolders, session }: Moves): void {
     const target = join(root, path);
     if (!lstat(old) || stampAt(old) === stampIn(root, path)) continue;
     makeFoldersAbove(root, path);
-    if (isInPlace) overwrite(target, old);
-    else moveFile(old, lstat(target) ? `${target}.before-${session}` : target);
+    if (isInPlace || !lstat(target)) {
+      if (isInPlace) overwrite(target, old);
+      else moveFile(old, target);
+      putBack.add(path);
+    } else if (!isSameAsOld(site, path, index)) {
+      moveFile(old, `${target}.before-${session}`);
+      putBeside++;
+    }
   }
+  return { session, putBack: putBack.size, putBeside };
 }
 
 /** An editor that had the file open has written to it after it was replaced. */
@@ -200,19 +222,21 @@ function removeIfEmpty(root: string, folders: string[]): void {
 }
 
 /** Leaves the transaction that was under way finished or not begun. */
-export function settle(site: Site, hasCommitted: (cause: Cause) => boolean): void {
+export function settle(site: Site, hasCommitted: (cause: Cause) => boolean): Rollback | undefined {
   const staging = lstat(site.staging);
-  if (!staging) return;
+  if (!staging) return undefined;
+  let rollback: Rollback | undefined;
   const list = parseJson(readText(listOf(site))) as Moves | undefined;
   // A list that came with a clone could name any file.
   if (staging.isDirectory && list?.inode === staging.ino) {
     // Like git, it leaves no folder that only its removals have emptied, unless it is told which folders may go.
     const emptied = list.moves.filter(({ stamp }) => stamp === null).flatMap(({ path }) => foldersAbove(path));
     if (hasCommitted(list)) removeIfEmpty(site.root, list.spareFolders ?? emptied);
-    else rollBack(site, list);
+    else rollback = rollBack(site, list);
   }
   discard(listOf(site));
   discard(site.staging);
+  return rollback;
 }
 
 /**

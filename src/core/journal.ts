@@ -1,5 +1,6 @@
 // A session is its journal: one entry to a line, redacted, and only ever appended to. It is a stored format.
 import type { GitOperation, Head } from "../system/git/position.ts";
+import type { EntryPair } from "../system/git/status.ts";
 import { asObject, asTexts, isObject, type JsonObject } from "../system/json.ts";
 import type { LandingState } from "./record.ts";
 import type { Result } from "./result.ts";
@@ -87,7 +88,8 @@ export type JournalEntry =
   /** A success that changed no file `restsOn` the session whose changes it found in place. */
   | { type: "closed"; result: Result; restsOn?: string }
   // The rest can come after the session has closed, and `by` is the session that did it.
-  | { type: "landed"; by: string; createdFolders: string[] }
+  /** The `departures` are the files that the project had changed too, as the landing found and left them. */
+  | { type: "landed"; by: string; createdFolders: string[]; departures?: EntryPair[] }
   /** `paths` are all that have been reverted by now, since an undo may leave some for a second one. */
   | { type: "undone"; by?: string; paths: string[] }
   /** A follow-up has all of its work, or has landed and so `superseded` it. */
@@ -107,6 +109,7 @@ export type SessionState = {
   landing: LandingState | null;
   isSuperseded: boolean;
   createdFolders?: string[];
+  departures?: EntryPair[];
   /** The paths that have been reverted since they last reached the project, and the latest session that did so. */
   undone?: { by?: string; paths: string[] };
   /** The session that last wrote its work to the project, or took it out. */
@@ -137,6 +140,7 @@ function advance(state: SessionState, entry: JournalEntry): void {
     case "landed":
       state.landing = "landed";
       state.createdFolders = entry.createdFolders;
+      state.departures = entry.departures;
       state.undone = undefined;
       state.lastWriter = entry.by;
       break;
@@ -170,6 +174,11 @@ export function replay(entries: Iterable<JournalEntry>): SessionState {
   };
   for (const entry of entries) advance(state, entry);
   return state;
+}
+
+/** The files whose changes the project had already when the work landed. */
+export function listUnwritten({ departures = [] }: SessionState): string[] {
+  return departures.filter(({ before }) => before === null).map(({ path }) => path);
 }
 
 export function parseMaskedDigests(stored: unknown): MaskedDigests | undefined {

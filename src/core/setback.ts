@@ -9,9 +9,19 @@ export function describeHindrance(hindrance: Hindrance): string {
   return `the project is on ${place}, which lacks the commit that the work began on`;
 }
 
+/** The agent cannot redo its work around a file that no copy gets, so `cf continue` alone would end the same way. */
+function resultOfOccupied(paths: string[]): FailedResult {
+  return {
+    type: "conflict",
+    message: `the project has files of its own in the same places: ${listSome(paths, 20)}`,
+    fix: `Move yours away, and run "cf land". Or run "cf continue", once .worktreeinclude names any that git ignores.`,
+  };
+}
+
 export function resultOfSetback(setback: Setback): FailedResult {
   switch (setback.type) {
     case "conflicts":
+      if (setback.areOccupied) return resultOfOccupied(setback.paths);
       return {
         type: "conflict",
         message: `the project has changed in the same places: ${listSome(setback.paths, 20)}`,

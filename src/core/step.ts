@@ -122,7 +122,7 @@ export type Hindrance = { type: "operation"; operation: GitOperation } | {
 
 /** What keeps work from landing. The paths are relative to the project. */
 export type Setback =
-  | { type: "conflicts"; paths: string[] }
+  | { type: "conflicts"; paths: string[]; areOccupied?: boolean }
   | Hindrance
   | { type: "failed"; message: string; isRolledBack: boolean };
 

@@ -2,7 +2,9 @@
 import { planChanges } from "../changes/apply.ts";
 import { pathOfDelta } from "../changes/change_set.ts";
 import { noChanges, pathsOf } from "../core/changes.ts";
-import type { SessionState } from "../core/journal.ts";
+import type { Conflicts } from "../changes/merge_plan.ts";
+import { noteLanded } from "../session/steps/protect.ts";
+import { listUnwritten, type SessionState } from "../core/journal.ts";
 import { startActingOn } from "../core/outcome.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import type { HeldWork } from "../core/reports.ts";
@@ -61,7 +63,12 @@ async function findLanding(store: Store, { target, git }: OpenProject, record: H
   return { session, work, hindrance };
 }
 
-function conflictError(id: string, paths: string[]): DiagnosticError {
+function conflictError(id: string, conflicts: Conflicts): DiagnosticError {
+  const { paths, areOccupied } = conflicts;
+  if (areOccupied) {
+    const { message, fix } = resultOfSetback(conflicts);
+    return new DiagnosticError([{ message, fix: `${NOTHING_CHANGED} ${fix}` }], "conflict");
+  }
   const message = `the project has changed in the same places as session ${id}: ${listSome(paths, 20)}`;
   const fix = `${NOTHING_CHANGED} "cf continue --session ${id}" has the agent redo those changes.`;
   return new DiagnosticError([{ message, fix }], "conflict");
@@ -84,7 +91,7 @@ export async function prepareLanding(project: Project, sessionName: string | und
   const plan = await planChanges(open.target, work.files, work.contents).catch((error) => {
     throw refusal(`the work could not be landed: ${describeError(error)}`, NOTHING_CHANGED);
   });
-  if (plan.type === "conflicts") throw conflictError(session.id, plan.paths);
+  if (plan.type === "conflicts") throw conflictError(session.id, plan);
 
   const files = session.files.changes()?.files ?? [];
   const inPatch = new Set(files.flatMap(pathsOf));
@@ -95,12 +102,12 @@ export async function prepareLanding(project: Project, sessionName: string | und
   return { record, files, others, checks: judgeChecks(record, session), hindrance };
 }
 
-/** Says whether it landed, which it has not if a signal came while another session was writing. */
+/** Nothing if a signal came while another session was writing. The project had the `unwritten` changes already. */
 export async function performLanding(
   project: Project,
   { record, files }: HeldWork,
   signal: AbortSignal,
-): Promise<boolean> {
+): Promise<{ unwritten: string[] } | undefined> {
   const { store } = project;
   using open = await openProjectTarget(store, "a landing");
   // The history and the files may have changed while the question stood.
@@ -110,8 +117,11 @@ export async function performLanding(
     resultOfThrow(error, signal)
   );
   if (landed.type === "applied") {
-    await finishActing(active, `Landed session ${session.id}`, files);
-    return true;
+    const now = readSessionOf(store, record);
+    await noteLanded(store, now, recallRedactor(now));
+    const unwritten = listUnwritten(now);
+    await finishActing(active, `Landed session ${session.id}`, files.filter(({ path }) => !unwritten.includes(path)));
+    return { unwritten };
   }
   const result = landed.type === "conflicts" || landed.type === "failed" ? resultOfSetback(landed) : landed;
   await active.finish({
@@ -119,8 +129,8 @@ export async function performLanding(
     result: landed.type === "failed" ? { ...result, type: "failure" } : result,
     changes: noChanges(null),
   });
-  if (signal.aborted) return false;
+  if (signal.aborted) return undefined;
   throw landed.type === "conflicts"
-    ? conflictError(session.id, landed.paths)
+    ? conflictError(session.id, landed)
     : refusal(result.message, result.fix ?? NOTHING_CHANGED);
 }

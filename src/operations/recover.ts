@@ -1,5 +1,7 @@
 // Clearing up after a `cf` that was killed. Every command does this first.
 import { recoverWrite } from "../changes/apply.ts";
+import type { Rollback } from "../changes/transaction.ts";
+import { plural } from "../system/text.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { Diagnostic } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
@@ -18,6 +20,19 @@ function describeRecovered(record: HistoryRecord): Diagnostic {
   return { message, fix: `Its work is held: "cf diff ${session_id}" shows it, and "cf land ${session_id}" lands it.` };
 }
 
+/** The files go unnamed, since a name may hold a sensitive value. */
+function describeRollback({ session, putBack, putBeside }: Rollback): Diagnostic[] {
+  if (putBack + putBeside === 0) return [];
+  const message = `a landing or undo of session ${session} was cut off halfway, and is now taken back in ${
+    plural(putBack, "file")
+  }`;
+  if (putBeside === 0) return [{ message }];
+  const edited = plural(putBeside, "file");
+  const fix =
+    `You have edited ${edited} that it had written. Each stays, with the version from before beside it, as *.before-${session}.`;
+  return [{ message, fix }];
+}
+
 /** Returns notices for the user. It never throws, since a store that cannot be written to must still be readable. */
 export async function recover({ root, store }: Project): Promise<Diagnostic[]> {
   const notices: Diagnostic[] = [];
@@ -27,7 +42,12 @@ export async function recover({ root, store }: Project): Promise<Diagnostic[]> {
   try {
     if (lstat(store.landing)) {
       const top = findRepository(root)?.root ?? root;
-      recoverWrite({ root: top, folder: store.history, hasCommitted: (cause) => hasCommitted(store, cause) });
+      const rollback = recoverWrite({
+        root: top,
+        folder: store.history,
+        hasCommitted: (cause) => hasCommitted(store, cause),
+      });
+      if (rollback) notices.push(...describeRollback(rollback));
     }
     const dead = await ActiveSession.adoptDead(store);
     if (dead.length === 0) return notices;

@@ -11,6 +11,7 @@ import type { FileChange } from "../core/activity.ts";
 import { noChanges } from "../core/changes.ts";
 import type { SessionState } from "../core/journal.ts";
 import { Redactor } from "../core/redactor.ts";
+import { latestVerdict } from "../core/step.ts";
 import { ActiveFolder } from "../store/active_folder.ts";
 import { listSessionsInPlace } from "../store/active_session.ts";
 import {
@@ -19,9 +20,11 @@ import {
   type LoadedChanges,
   loadPatches,
   saveChanges,
+  saveDepartures,
   savePatches,
 } from "../store/change_sets.ts";
-import { appendEntry, readSession, readSessionById, type StoredState } from "../store/journal.ts";
+import type { Departures } from "../changes/merge_plan.ts";
+import { appendEntry, commitWrite, readSession, readSessionById, type StoredState } from "../store/journal.ts";
 import { Store } from "../store/layout.ts";
 import { ProtocolFolder } from "../store/protocol_folder.ts";
 import { finderOf } from "../store/secret_traces.ts";
@@ -76,7 +79,7 @@ async function readCopy(store: Store, session: StoredState, folder: string, hasS
   const { report } = readReport(new ProtocolFolder(new Store(copy.path), session.id, () => true), copy.path);
   const noted = session.reported.map((path): FileChange => ({ path, change: "modified" }));
   const reported = groupReported([...noted, ...report.files]);
-  await copy.restoreStashed(limit.signal);
+  await copy.restoreStashed(!latestVerdict(session.steps), limit.signal);
   const found = await copy.findChanges(reported, limit.signal);
   const redactor = recallRedactor(session, hasSecrets);
   const evidence = { reported, redactor: redactor ?? new Redactor([]), isShared: false };
@@ -143,9 +146,10 @@ export async function landWork(
     for (const other of others) orNothing(() => new ActiveFolder(store, other).addOverlap(by));
   }
 
-  function commit(createdFolders: string[]): void {
+  function commit(createdFolders: string[], found: Departures): void {
     tellSessionsInPlace();
-    appendEntry(session.files, { type: "landed", by, createdFolders });
+    const departures = saveDepartures(store, session, found, recallRedactor(session));
+    commitWrite(session, { type: "landed", by, createdFolders, departures });
   }
 
   tellSessionsInPlace();

@@ -13,6 +13,8 @@ import { orNothing } from "../system/files.ts";
 import { neverAborted } from "../system/process/abort.ts";
 import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./held_work.ts";
 
+import { noteLanded, takeLastLook } from "./steps/protect.ts";
+
 const CRASHED = {
   type: "crashed",
   message: "cf was killed, or the machine stopped, before the session ended",
@@ -39,13 +41,15 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   const redactor = recallRedactor(session, marker.secrets);
   if (redactor) orNothing(() => protocol.copyTo(files, redactor.redact));
   if (redactor && session.opened?.version && steps.some(({ type }) => type === "protect_start")) {
-    const { takeLastLook } = await import("./steps/protect.ts");
     await takeLastLook({ store, active, redactor, steps }, neverAborted());
   }
 
   // The kill may have come just after a landing.
   const subject = readSessionById(store, marker.opening.kind === "land" ? marker.opening.subject ?? undefined : id);
   if (subject?.landing === "landed") finishLanding(store, subject);
+  if (marker.opening.kind === "land" && subject?.lastWriter === id) {
+    await noteLanded(store, subject, recallRedactor(subject));
+  }
   const obstacle = await putCopyAway(store, active, session);
   const { work, landing } = readSession(files);
   const isStored = work !== "in_copy" && (marker.opening.isolated || session.result !== undefined);

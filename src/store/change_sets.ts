@@ -4,7 +4,11 @@
 // has a private folder too, for all other contents. What holds a secret goes once the work has landed, unless it is
 // the only way back.
 import { join } from "node:path";
-import { type ChangeSet, neededObjects, pathsIn } from "../changes/change_set.ts";
+import { type ChangeSet, neededObjects, pathsIn, withDepartures } from "../changes/change_set.ts";
+import type { Departures } from "../changes/merge_plan.ts";
+import { findSecretContents } from "../changes/redact.ts";
+import { pathsOf } from "../core/changes.ts";
+import type { EntryPair } from "../system/git/status.ts";
 import { type Contents, verifyContent, writeContent } from "../changes/contents.ts";
 import { NO_ORIGINS, type Origins, type Patches, type RecordedChanges } from "../changes/record.ts";
 import type { Redactor } from "../core/redactor.ts";
@@ -95,6 +99,39 @@ export function saveChanges(
   }
 }
 
+/**
+ * Stores both sides of each file that a landing has merged, by the same rules as the work. Without a `redactor`, any
+ * may hold a secret. Returns the entries for the journal.
+ */
+export function saveDepartures(
+  store: Store,
+  { id: session, files, opened }: StoredState,
+  { entries, contents }: Departures,
+  redactor: Redactor | undefined,
+): EntryPair[] {
+  if (entries.length === 0) return [];
+  const privateFolder = findPlaces(store, session, opened.copy)?.private;
+  const secretIds = redactor ? findSecretContents(contents, redactor) : new Set(contents.keys());
+  const inPatches = new Set(files.changes()?.files.flatMap(pathsOf));
+  const safePaths = new Set(pathsIn((files.json("versions") as StoredChanges | undefined)?.files ?? []));
+  const safe = entries.filter(({ path }) => safePaths.has(path));
+
+  function save(path: string, entry: EntryPair["before"], secretFolder: string | undefined): void {
+    const id = entry?.split(" ")[1] ?? "";
+    const plainFolder = inPatches.has(path) ? files.path("contents") : privateFolder;
+    const folder = secretIds.has(id) ? secretFolder : plainFolder;
+    if (!folder || !contents.has(id)) return;
+    makePrivateFolder(folder);
+    writeContent(join(folder, id), contents.get(id)!);
+  }
+
+  for (const { path, before, after } of safe) {
+    save(path, before, privateFolder);
+    save(path, after, undefined);
+  }
+  return safe;
+}
+
 export function forgetSecrets(places: SessionPlaces | undefined): void {
   if (!places?.isOwn) return;
   discard(untilLanded(places.private));
@@ -110,13 +147,21 @@ function findContents(changes: ChangeSet, folders: string[]): Contents {
   }));
 }
 
-/** Nothing for a session that changed nothing, or that has only patches. */
-export function loadChanges(store: Store, { id, files, opened }: StoredState): LoadedChanges | undefined {
+/**
+ * Nothing for a session that changed nothing, or that has only patches. With the `departures` of its landing, the
+ * changes are those that the project really got.
+ */
+export function loadChanges(
+  store: Store,
+  { id, files, opened }: StoredState,
+  departures: EntryPair[] = [],
+): LoadedChanges | undefined {
   const privateFolder = findPlaces(store, id, opened?.copy)?.private;
   const privateFolders = privateFolder ? [untilLanded(privateFolder), privateFolder] : [];
   const whole = privateFolder && new SessionFiles(untilLanded(privateFolder)).json("versions");
   const stored = whole || files.json("versions");
   if (!Array.isArray(stored?.files)) return undefined;
   const changes = { ...NO_ORIGINS, ...stored } as StoredChanges;
-  return { ...changes, contents: findContents(changes.files, [files.path("contents"), ...privateFolders]) };
+  const deltas = withDepartures(changes.files, departures);
+  return { ...changes, files: deltas, contents: findContents(deltas, [files.path("contents"), ...privateFolders]) };
 }

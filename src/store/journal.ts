@@ -61,6 +61,14 @@ export function appendEntry(files: SessionFiles, entry: JournalEntry): void {
   appendLine(file, line);
 }
 
+/** Commits a landing or an undo. Of two commands that have planned the same write, only the first may count. */
+export function commitWrite({ id, files, lastWriter }: StoredState, entry: JournalEntry): void {
+  if (readSession(files).lastWriter !== lastWriter) {
+    throw new Error(`another command has just landed or undone session ${id}`);
+  }
+  appendEntry(files, entry);
+}
+
 /** A torn or foreign line costs that line alone. */
 function readEntries(files: SessionFiles): JournalEntry[] {
   const entries: JournalEntry[] = [];

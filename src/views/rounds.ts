@@ -34,7 +34,7 @@ function chartLine(rounds: readonly Round[], style: Style): string {
   const bars = shown.map(({ figure, outcome }) =>
     style.paint(ROUND_COLORS[outcome], figure === null ? "·" : barOf(figure))
   );
-  return `${bars.join("")} ${style.paint("dim", `from ${formatFigure(low)} to ${formatFigure(high)}`)}`;
+  return `${bars.join("")} ${style.paint("dim", `between ${formatFigure(low)} and ${formatFigure(high)}`)}`;
 }
 
 function rowOf({ round, outcome, figure, note, message, files }: Round, isMeasured: boolean): string {

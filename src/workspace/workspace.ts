@@ -14,6 +14,9 @@ export type WorkspaceInfo = {
   readonly origin?: Repository;
 };
 
+/** The user's files that were `restored` or `lost`, and the files whose changes the agent has `abandoned` in a stash. */
+export type Stashed = { restored: string[]; lost: string[]; abandoned: string[] };
+
 export interface Workspace extends WorkspaceInfo {
   /** Whether other sessions, and the user, write here too. */
   readonly isShared: boolean;
@@ -25,8 +28,11 @@ export interface Workspace extends WorkspaceInfo {
   checkpoint(signal: AbortSignal): Promise<Checkpoint | undefined>;
   /** What has changed since a checkpoint, or else since the start. */
   findChanges(reported: ReportedPaths, signal: AbortSignal, from?: Checkpoint): Promise<FoundChanges | NotTracked>;
-  /** Brings back the user's changes that the agent has stashed, where the stash will not outlive the session. */
-  restoreStashed?(signal: AbortSignal): Promise<{ restored: string[]; lost: string[] }>;
+  /**
+   * Brings back the user's changes that the agent has stashed, where the stash will not outlive the session. An agent
+   * that `isCutOff` may have meant to pop its last stash, so its own changes in that one come back too.
+   */
+  restoreStashed?(isCutOff: boolean, signal: AbortSignal): Promise<Stashed>;
 }
 
 /** It writes nothing, and never fails: without git, changes are not tracked. */

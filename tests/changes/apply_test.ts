@@ -5,6 +5,7 @@ import * as fc from "fast-check";
 import { applyChanges } from "../../src/changes/apply.ts";
 import { compose, reverse } from "../../src/changes/change_set.ts";
 import { objectIdOf } from "../../src/changes/contents.ts";
+import { settle, stampIn, writeFiles } from "../../src/changes/transaction.ts";
 import { Git } from "../../src/system/git/git.ts";
 import { listFiles } from "../../src/system/trees.ts";
 import { holds, scratchFolder } from "../support/unit.ts";
@@ -153,4 +154,21 @@ Deno.test("no path leads out of the work tree, or into git's folder", async () =
     assert.equal((await bench.apply(bench.between({}, { [path]: file("x") }))).type, "conflicts", path);
   }
   assert.deepEqual(listFiles(bench.scratch.path, "."), ["./writing.lock"]);
+});
+
+Deno.test("a rollback leaves what has been edited since, and puts an old file beside it only if the two differ", () => {
+  using bench = new Bench({ kept: file("old\n"), reset: file("old\n"), edited: file("old\n") });
+  const site = { root: bench.root, staging: join(bench.scratch.path, "landing") };
+  const { id } = bench.version("", file("new\n"));
+  const state = { type: "file", mode: "100644", id, content: bytesOf("new\n"), attributes: {} };
+  const paths = Object.keys(bench.tree);
+  const seen = new Map(paths.map((path) => [path, stampIn(bench.root, path)]));
+  writeFiles(site, paths.map((path) => ({ path, state })), seen, { session: "s" });
+  Deno.writeTextFileSync(join(bench.root, "reset"), "old\n");
+  Deno.utimeSync(join(bench.root, "reset"), 1, 1);
+  Deno.writeTextFileSync(join(bench.root, "edited"), "mine\n");
+
+  assert.deepEqual(settle(site, () => false), { session: "s", putBack: 1, putBeside: 1 });
+  const old = file("old\n");
+  assert.deepEqual(bench.tree, { kept: old, reset: old, edited: file("mine\n"), "edited.before-s": old });
 });

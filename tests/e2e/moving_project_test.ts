@@ -1,6 +1,6 @@
 // A project that does not hold still: its user switches branches, takes work back or renames it, and an agent stashes.
 import assert from "node:assert/strict";
-import { copies, worker } from "../support/isolation.ts";
+import { copies, filesHolding, privateFolders, worker } from "../support/isolation.ts";
 import { isLinux, picture, scenario } from "../support/scenario.ts";
 import { until } from "../support/watch.ts";
 
@@ -181,4 +181,87 @@ scenario("work that a full disk kept from being stored lands once there is room"
   const run = await world.bash(`bwrap --dev-bind / / --size 3000000 --tmpfs ~/.local sh -c '${inside}'`);
   run.is(0, "so the copy is kept", "cannot be stored", "refused 1", "Landed the changes to 1 file");
   assert.equal(world.read("README.md"), "start\nmore\n");
+});
+
+scenario("the agent's own changes in a stash are named, and are held if it was cut off", async (world) => {
+  world.program("isolate: true");
+  const stash = "echo more >> README.md; echo new > new; git stash -q -u -- README.md new";
+  worker(world, stash);
+  (await world.apply("--full-access")).is(
+    0,
+    "changes of its own to README.md, new in git's stash, and they do not land",
+  );
+  worker(world, `${stash}; exit 1`);
+  assert.notEqual((await world.apply("--full-access")).code, 0);
+  (await world.cf("land", "-y")).is(0);
+  assert.equal(world.sh("tail -qn1 README.md new"), "more\nnew\n");
+});
+
+for (
+  const [name, user] of [
+    ["all of it", "sed -i 's/^2$/two/; s/^8$/eight/' list; chmod +x list; echo new > new; rm old"],
+    ["a line of it", "sed -i 's/^2$/two/' list"],
+    ["its mode, and a line of their own", "chmod +x list; sed -i 's/^5$/five/' list"],
+    ["its new file and its deletion", "echo new > new; rm old"],
+  ]
+) {
+  scenario(`an undo leaves what the user did before the landing: ${name}`, async (world) => {
+    world.sh("seq 9 > list; echo old > old; git add list old; git commit -qm list");
+    world.program("isolate: true");
+    worker(world, "sed -i 's/^2$/two/; s/^8$/eight/' list; chmod +x list; echo new > new; rm old");
+    (await world.apply("--no-land")).is(0);
+    world.sh(user);
+    const before = picture(world);
+    const isAllThere = name === "all of it";
+    (await world.cf("land", "-y")).is(0, isAllThere ? "has all of these changes already" : "Landed the changes");
+    assert.equal(world.sh("test -x list && grep -c 'two\\|eight' list"), "2\n");
+    (await world.cf("undo", "-y")).is(isAllThere ? 1 : 0, isAllThere ? "has no changes to undo" : "");
+    assert.deepEqual(picture(world), before);
+  });
+}
+
+scenario("of two commands that land the same work, one does, and an undo takes it back", async (world) => {
+  world.program("isolate: true");
+  worker(world, "echo new > new");
+  (await world.apply("--no-land")).is(0);
+  const runs = await Promise.all([1, 2, 3].map(() => world.cf("land", "-y")));
+  assert.equal(runs.filter(({ code }) => code === 0).length, 1);
+  (await world.cf("undo", "-y", world.history[0].session_id)).is(0);
+  assert.ok(!world.has("new"));
+});
+
+scenario("a new file in the place of an ignored one is held, with advice that works", async (world) => {
+  world.sh("echo local > .gitignore; echo mine > local");
+  world.program("isolate: true");
+  worker(world, "echo agent > local", "local");
+  (await world.apply()).is(2, "of its own in the same places: local", "Move yours away");
+  (await world.cf("land", "-y")).is(2, ".worktreeinclude");
+  world.sh("echo local > .worktreeinclude");
+  worker(world, "echo agent >> local", "local");
+  (await world.cf("continue", "-y")).is(0);
+  assert.equal(world.sh("cat local"), "mine\nagent\n");
+});
+
+scenario("a protected file that lands changed is held against later sessions", async (world) => {
+  world.sh("echo strict | tee rule > other; git add rule other; git commit -qm rule");
+  world.program("isolate: true\nprotect: [rule, other]");
+  worker(world, "echo lax > rule");
+  (await world.apply()).is(2);
+  world.sh("echo mine > other");
+  (await world.cf("land", "-y")).is(0);
+  worker(world, "echo new > new");
+  (await world.apply()).is(2, "left them, which fails this one too: rule.");
+  world.sh("git checkout -q rule");
+  (await world.apply()).is(0);
+});
+
+scenario("a replaced file with a secret is kept privately, until a reset and a prune", async (world) => {
+  world.sh("echo key | tee .gitignore > .worktreeinclude; echo hunter2-hunter2 > key");
+  world.program("isolate: true\nvariables: { TOKEN: { sensitive: true } }");
+  worker(world, "echo other > key", "key");
+  (await world.apply("--var", "TOKEN=hunter2-hunter2")).is(0);
+  assert.equal(filesHolding(world, "hunter2", ".clawform", ...privateFolders(world)).length, 1);
+  (await world.cf("reset", "--all", "-y")).is(0);
+  (await world.cf("prune", "--keep", "0", "-y")).is(0);
+  assert.deepEqual(privateFolders(world), []);
 });

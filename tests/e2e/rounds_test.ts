@@ -87,7 +87,7 @@ onEach(
       ...succeed("echo 85 > speed; rm first"),
     ]);
     const run = (await world.apply("--workspace")).is(0, "✅ 2 of 7 rounds kept: 100 to 80 (-20%)", "progress.svg");
-    assert.match(run.stdout, /round 2 reverted: 145 \(worse, \+61.1%\)[^]*▃▂█···▁▂ from 80 to 145/);
+    assert.match(run.stdout, /round 2 reverted: 145 \(worse, \+61.1%\)[^]*▃▂█···▁▂ between 80 and 145/);
     assert.deepEqual(column(world, "figure"), ["100", "90", "145", "", "", "", "80", "85"]);
     assert.deepEqual(world.outcome.files_changed, ["first", "second", "speed"]);
     assert.deepEqual([world.read("speed"), world.read("second"), copies(world)], ["80\n", "bonus\nstart\n", []]);

@@ -10,8 +10,9 @@ export async function run(sessionName: string | undefined, flags: { yes?: true; 
   const held = await prepareLanding(project, sessionName);
   printer.say(landingLines(held, printer.style));
   const isApproved = !signal.aborted && await confirmOrRefuse(flags, signal);
-  if (!isApproved || !await performLanding(project, held, signal)) return unlessSignalled(signal, EXIT.success);
+  const landed = isApproved && await performLanding(project, held, signal);
+  if (!landed) return unlessSignalled(signal, EXIT.success);
   const result = { type: "result", subject: held.record.session_id, files: held.files, others: held.others };
-  printer.report(result, (style) => [landedLine(held, style)]);
+  printer.report(result, (style) => [landedLine(held, landed.unwritten, style)]);
   return EXIT.success;
 }

@@ -54,9 +54,13 @@ export function refuseIfIrreversible(files: ChangedFile[]): void {
   throw refusal(message, `${NOTHING_CHANGED} Restore them by hand.`);
 }
 
-export function conflictError(session: string | null, paths: string[]): DiagnosticError {
+/** The `unstored` files have no stored version to merge with. */
+export function conflictError(session: string | null, paths: string[], unstored: string[] = []): DiagnosticError {
+  const reason = unstored.length === 0
+    ? ""
+    : ` Any edit to ${listSome(unstored)} conflicts, since a file that holds a sensitive value is not stored.`;
   return refusal(
     `later edits conflict with undoing ${session}: ${listSome(paths, MOST_NAMED)}`,
-    `${NOTHING_CHANGED} Revert those edits first, or work from "cf diff ${session}".`,
+    `${NOTHING_CHANGED}${reason} Revert those edits first, or work from "cf diff ${session}".`,
   );
 }

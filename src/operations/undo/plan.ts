@@ -1,12 +1,12 @@
 // Working out an undo. Nothing is changed here.
 import { planChanges } from "../../changes/apply.ts";
-import { type ChangeSet, pathOfDelta, reverse } from "../../changes/change_set.ts";
+import { type ChangeSet, neededObjects, pathOfDelta, reverse } from "../../changes/change_set.ts";
 import type { Contents } from "../../changes/contents.ts";
 import { withContentsFromPatch } from "../../changes/from_patch.ts";
 import { describeDelta } from "../../changes/record.ts";
 import { planGitRevert } from "../../changes/revert_git.ts";
 import { type ChangedFile, pathsOf } from "../../core/changes.ts";
-import type { SessionState } from "../../core/journal.ts";
+import { listUnwritten, type SessionState } from "../../core/journal.ts";
 import { type HistoryRecord, jobName } from "../../core/record.ts";
 import type { Undo } from "../../core/reports.ts";
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
@@ -80,13 +80,13 @@ export async function planUndo(
   refuseIfUnlanded(store, record);
   const undone = findUndone(store, session);
   const claims = loadClaimsOfOthers(store, session, changes);
-  const stored = loadChanges(store, session) ?? readChangesFromPatches(store, record, changes);
+  const stored = loadChanges(store, session, session.departures) ?? readChangesFromPatches(store, record, changes);
   const deltas = new Map(stored.files.map((delta) => [pathOfDelta(delta), delta]));
 
   // Work that has landed may have changes that no patch shows.
   const inPatches = new Set([...changes.files, ...changes.unreported].map(({ path }) => path));
   const unpatched = record.isolated ? stored.files.filter((delta) => !inPatches.has(pathOfDelta(delta))) : [];
-  const closed = new Set([...undone?.paths ?? [], ...stored.only_copies]);
+  const closed = new Set([...undone?.paths ?? [], ...stored.only_copies, ...listUnwritten(session)]);
   const isOpen = ({ path }: ChangedFile): boolean => !closed.has(path);
   const isOthers = (path: string): boolean => claims.some((claim) => claim.covers({ path }));
   const reported = [...changes.files, ...unpatched.map(describeDelta)].filter(isOpen);
@@ -121,7 +121,10 @@ export async function planUndo(
     concat([patches.reported, patches.unreported]),
   );
   const merge = await planChanges(target, reverse(work), contents);
-  if (merge.type === "conflicts") throw conflictError(record.session_id, merge.paths);
+  if (merge.type === "conflicts") {
+    const unstored = work.filter((delta) => neededObjects(delta).some((id) => !contents.has(id))).map(pathOfDelta);
+    throw conflictError(record.session_id, merge.paths, unstored.filter((path) => merge.paths.includes(path)));
+  }
   const createdFolders = session.createdFolders ?? stored.created_folders;
   return { undo, changes: reverse(work), contents, createdFolders, indexEntries: git.toRestore };
 }

@@ -7,7 +7,7 @@ import type { Undo, Undone } from "../../core/reports.ts";
 import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Project } from "../../jobs/project.ts";
 import { ActiveSession, finishActing } from "../../store/active_session.ts";
-import { appendEntry } from "../../store/journal.ts";
+import { commitWrite } from "../../store/journal.ts";
 import { NOTHING_CHANGED, type OpenProject, openProjectTarget } from "../../store/project_target.ts";
 import { describeError } from "../../system/errors.ts";
 import { restoreIndex } from "../../system/git/position.ts";
@@ -71,7 +71,7 @@ export async function performUndo(project: Project, { record, takesUnreported }:
   const applied = await applyChanges(open.target, plan.changes, plan.contents, {
     cause: { session: diff.session.id, by: active.id },
     commit: () =>
-      appendEntry(diff.session.files, {
+      commitWrite(diff.session, {
         type: "undone",
         by: active.id,
         paths: [...findUndone(store, diff.session)?.paths ?? [], ...files.map(({ path }) => path)],

@@ -23,8 +23,15 @@ function announceCause({ job, recorder }: SessionContext, { cause }: AuthorActio
 }
 
 /** It comes before the checks, so that they see the files as they will land. */
-export async function restoreStashed({ workspace, recorder }: OpenSession, signal: AbortSignal): Promise<void> {
-  const { restored = [], lost = [] } = await workspace.restoreStashed?.(signal) ?? {};
+export async function restoreStashed(
+  { workspace, recorder }: OpenSession,
+  isCutOff: boolean,
+  signal: AbortSignal,
+): Promise<void> {
+  const { restored = [], lost = [], abandoned = [] } = await workspace.restoreStashed?.(isCutOff, signal) ?? {};
+  if (abandoned.length > 0) {
+    recorder.warn(`the agent left changes of its own to ${listSome(abandoned)} in git's stash, and they do not land`);
+  }
   if (restored.length > 0) recorder.inform(`the agent stashed your changes to ${listSome(restored)}, and they stay`);
   if (lost.length > 0) {
     recorder.warn(
@@ -58,7 +65,7 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
     report: { ...redactReport(report, job.redactor), memory: hasVerdict ? await keepMemory(context) : undefined },
   };
   try {
-    if (hasVerdict) await restoreStashed(context, signal);
+    if (hasVerdict) await restoreStashed(context, false, signal);
     const changedFiles = await context.rounds?.look(context, reportedChanges([...stepsOfRound(recorder.steps), step]));
     return { ...step, changedFiles };
   } catch (error) {

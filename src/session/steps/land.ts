@@ -140,7 +140,7 @@ export async function holdAtEnd(session: OpenSession, signal: AbortSignal): Prom
   giveUpTurn(copyOf(session));
   try {
     if (readOwn(session).work === "in_copy") {
-      if (!latestVerdict(recorder.steps)) await restoreStashed(session, signal);
+      if (!latestVerdict(recorder.steps)) await restoreStashed(session, true, signal);
       await hold(session, signal);
     }
     return active.files.changes() ?? noChanges(null);

@@ -11,7 +11,9 @@ import { findReferences } from "../../program/references.ts";
 import { matcherOf, readSources, type SourceSet } from "../../sources/read.ts";
 import { type ActiveSession, listSessionsInPlace } from "../../store/active_session.ts";
 import { withHistoryLock } from "../../store/history/write.ts";
-import { appendEntry, readSessionById } from "../../store/journal.ts";
+import { pathsIn } from "../../changes/change_set.ts";
+import { loadChanges } from "../../store/change_sets.ts";
+import { appendEntry, readSessionById, type StoredState } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import {
   leftChangedBy,
@@ -212,5 +214,27 @@ export async function takeLastLook(
     if (look) appendEntry(active.files, look);
   } catch {
     // The session must still be recorded.
+  }
+}
+
+/** Held work may land although it has changed protected files. They then count as left changed. It never throws. */
+export async function noteLanded(store: Store, session: StoredState, redactor: Redactor | undefined): Promise<void> {
+  const { id, steps } = session;
+  const start = startOf(steps);
+  if (!start || !redactor) return;
+  const set = { root: store.projectRoot, patterns: start.patterns, values: new Map(Object.entries(start.values)) };
+  try {
+    // Any other file that differs from the copy's is the user's doing.
+    const written = new Set(pathsIn(loadChanges(store, session, session.departures)?.files ?? []));
+    const present = await readDigests(set, redactor, neverAborted());
+    const changed = compare(steps, present).filter(({ path }) => written.has(path));
+    await withHistoryLock(store, () =>
+      updateProtectedFiles(store, ({ leftChanged }) => {
+        for (const [path, file] of leftChangedBy(id, [...steps, { type: "protect", changed }])) {
+          leftChanged.set(path, file);
+        }
+      }));
+  } catch {
+    // The landing must still be recorded.
   }
 }

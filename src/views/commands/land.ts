@@ -30,6 +30,9 @@ export function landingLines(held: HeldWork, style: Style): string[] {
   return [...lines, cautionLine(held, style)];
 }
 
-export function landedLine({ files, others }: HeldWork, style: Style): string {
-  return style.paint("green", `✅ Landed the changes to ${plural(files.length + others.length, "file")}.`);
+export function landedLine({ files, others }: HeldWork, unwritten: string[], style: Style): string {
+  const written = files.length + others.length - unwritten.length;
+  if (written === 0) return style.paint("green", "✅ The project has all of these changes already.");
+  const rest = unwritten.length > 0 ? ` The project had those to ${listSome(unwritten)} already.` : "";
+  return style.paint("green", sanitizeName(`✅ Landed the changes to ${plural(written, "file")}.${rest}`));
 }

@@ -21,13 +21,18 @@ const WORTH_GOING_ON: ResultType[] = [
   "cancelled",
 ];
 
+const LANDING_LABELS: Partial<Record<ResultType, string>> = {
+  success: "Land them",
+  conflict: "Land them, once that is settled",
+};
+
 function planSteps({ status, program_path }: OutcomeEvent): NextStep[] {
   const command = `cf apply -f ${shellQuote(program_path ?? "")} --plan`;
   return status === "success" ? [{ label: "Carry it out", command }] : [];
 }
 
 /** `id` is empty where the commands' default, the latest session, is this one. */
-function applySteps({ result, reason, landing, changes, attempts, status }: OutcomeEvent, id: string): NextStep[] {
+function applySteps({ result, reason, landing, changes, attempts }: OutcomeEvent, id: string): NextStep[] {
   const steps: NextStep[] = [];
   const add = (label: string, ...words: string[]): void => {
     steps.push({ label, command: ["cf", ...words].filter(Boolean).join(" ") });
@@ -38,7 +43,9 @@ function applySteps({ result, reason, landing, changes, attempts, status }: Outc
   const unreported = changes.files.length === 0 ? "--unreported" : "";
   if (hasPatch) add("See the changes", "diff", id, unreported);
   const mayBeAnothers = unreported !== "" && changes.overlapped.length > 0;
-  if (landing === "held") add(status === "success" ? "Land them" : "Land them anyway", "land", id);
+  const canUndo = !changes.files.some(({ irreversible }) => irreversible);
+  if (landing === "held") add(LANDING_LABELS[result] ?? "Land them anyway", "land", id);
+  else if (!canUndo) return steps;
   else if (landing === "landed") add("Take them back", "undo", id);
   else if (hasPatch && !mayBeAnothers) add("Take them back", "undo", id, unreported);
   return steps;

@@ -19,11 +19,12 @@ import { findRepository, type Repository } from "../../system/git/repository.ts"
 import { lendObjects } from "../../system/git/shadow.ts";
 import type { UsableGit } from "../../system/git/state.ts";
 import { attributesOf } from "../../system/stamp.ts";
-import type { Workspace } from "../workspace.ts";
+import { holds, readState } from "../../changes/file_state.ts";
+import type { Stashed, Workspace } from "../workspace.ts";
 import { fillCopy } from "./fill.ts";
 import { repositoryAt } from "./git_folder.ts";
 import { copyIncluded } from "./included.ts";
-import { findStashedFiles, listStashes } from "./stash.ts";
+import { listStashes, readStash } from "./stash.ts";
 import { type BothSides, captureUpdates, captureWork } from "./unseen_files.ts";
 
 const isAboveProject = (delta: FileDelta): boolean => pathOfDelta(delta).startsWith("../");
@@ -121,18 +122,34 @@ export class Copy implements Workspace {
     };
   }
 
-  async restoreStashed(signal: AbortSignal): Promise<{ restored: string[]; lost: string[] }> {
-    const stashes = listStashes(this.tree.root);
-    if (stashes.length === 0) return { restored: [], lost: [] };
-    const left = await findStashedFiles(this.#watch, stashes, signal);
+  async restoreStashed(isCutOff: boolean, signal: AbortSignal): Promise<Stashed> {
+    const stashes = await Array.fromAsync(
+      listStashes(this.tree.root),
+      (stash) => readStash(this.#watch, stash, signal),
+    );
+    if (stashes.length === 0) return { restored: [], lost: [], abandoned: [] };
+    const stashed = new Map(stashes.flat().map((delta) => [pathOfDelta(delta), delta]));
+    if (isCutOff) {
+      const last = stashes.at(-1)!;
+      const conflicts = await this.#applyWhatFits(last, await this.#watch.readContents(last, signal), signal);
+      for (const path of pathsIn(last).filter((path) => !conflicts.includes(path))) stashed.delete(path);
+    }
+
     const { diffs, unpatched, contents } = await this.findChanges(groupReported([]), signal);
     const work = compose([], [...diffs.map(({ delta }) => delta), ...unpatched]);
-    const ofUser = work.filter((delta) => left.has(pathOfDelta(delta)))
-      .map((delta) => ({ before: left.get(pathOfDelta(delta)) ?? null, after: delta.before }))
+    const given = new Map(work.map((delta) => [pathOfDelta(delta), delta.before]));
+    const ofUser = [...stashed].filter(([path]) => given.has(path))
+      .map(([path, { before }]) => ({ before, after: given.get(path)! }))
       .filter(isChange);
     const all = new Map([...contents, ...await this.#watch.readContents(ofUser, signal)]);
     const lost = await this.#applyWhatFits(ofUser, all, signal);
-    return { restored: pathsIn(ofUser).filter((path) => !lost.includes(path)), lost };
+
+    const abandoned = [...stashed].filter(([path, { after }]) => {
+      const present = readState(this.tree.root, fromTop(this.tree, path), this.git.settings);
+      return after && after.id !== given.get(path)?.id && !holds(present, after);
+    });
+    const restored = pathsIn(ofUser).filter((path) => !lost.includes(path));
+    return { restored, lost, abandoned: abandoned.map(([path]) => path) };
   }
 
   /** Puts an earlier session's work in. Returns the files that conflict, which stay as the project has them. */

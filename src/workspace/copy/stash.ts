@@ -1,6 +1,6 @@
 // A copy's stash goes with the copy. What the user had not committed, and the agent has stashed, would land as deleted.
 import { join } from "node:path";
-import type { FileVersion } from "../../changes/change_set.ts";
+import { type ChangeSet, type FileDelta, versionOf } from "../../changes/change_set.ts";
 import { parseRawList } from "../../changes/diff.ts";
 import { fromProject } from "../../changes/tree.ts";
 import type { Watch } from "../../changes/watch.ts";
@@ -12,24 +12,19 @@ export function listStashes(copyRoot: string): string[] {
   return log.match(/(?<=^[0-9a-f]+ )[0-9a-f]+(?= )/gm) ?? [];
 }
 
-/** For each file in the stashes, the version that the agent was left with. Null for one that was untracked. */
-export async function findStashedFiles(
-  watch: Watch,
-  stashes: string[],
-  signal: AbortSignal,
-): Promise<Map<string, FileVersion | null>> {
+/** What each file of a stash would go through if it were popped. `before` is the version that the agent was left with. */
+export async function readStash(watch: Watch, stash: string, signal: AbortSignal): Promise<ChangeSet> {
   const git = watch.git(signal);
-  const left = new Map<string, FileVersion | null>();
   // Git fails with this code for a stash without untracked files, and for a log that names no commit.
   const call = { accept: [128] };
-  for (const stash of stashes) {
-    const tracked = await git.fields(["diff-tree", "-r", "-z", "--raw", "--no-renames", `${stash}^1`, stash], call);
-    for (const { path, delta: { before } } of parseRawList(tracked).diffs) {
-      const shown = fromProject(watch.tree, path);
-      left.set(shown, before && { ...before, path: shown });
-    }
-    const untracked = await git.fields(["ls-tree", "-r", "-z", "--name-only", `${stash}^3`], call);
-    for (const path of untracked) left.set(fromProject(watch.tree, path), null);
+  const tracked = await git.fields(["diff-tree", "-r", "-z", "--raw", "--no-renames", `${stash}^1`, stash], call);
+  const changes = parseRawList(tracked).diffs.map(({ path, delta: { before, after } }): FileDelta => {
+    const shown = fromProject(watch.tree, path);
+    return { before: before && { ...before, path: shown }, after: after && { ...after, path: shown } };
+  });
+  for (const line of await git.fields(["ls-tree", "-r", "-z", `${stash}^3`], call)) {
+    const [, mode, id, path] = line.match(/^(\d+) blob (\w+)\t(.*)$/s) ?? [];
+    if (path) changes.push({ before: null, after: versionOf(fromProject(watch.tree, path), `${mode} ${id}`) });
   }
-  return left;
+  return changes;
 }
