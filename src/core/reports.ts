@@ -91,6 +91,8 @@ export type HeldWork = {
   checks: "passed" | "failed" | "not_run";
   /** What would have kept it from landing by itself. */
   hindrance?: Hindrance;
+  /** A later session that has done the same job, and whose work is in the project. */
+  overtakenBy?: string;
 };
 
 /** `changed` is null where there is no stored text to compare with. */

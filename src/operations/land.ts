@@ -6,7 +6,8 @@ import type { Conflicts } from "../changes/merge_plan.ts";
 import { noteLanded } from "../session/steps/protect.ts";
 import { listUnwritten, type SessionState } from "../core/journal.ts";
 import { startActingOn } from "../core/outcome.ts";
-import type { HistoryRecord } from "../core/record.ts";
+import { newestFirst } from "../store/history/read.ts";
+import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { HeldWork } from "../core/reports.ts";
 import { describeHindrance, resultOfSetback } from "../core/setback.ts";
 import { type Hindrance, latestChecks, ownSteps, roundsOf } from "../core/step.ts";
@@ -17,7 +18,7 @@ import { resultOfThrow } from "../session/begin.ts";
 import { landWork, loadWork, recallRedactor } from "../session/held_work.ts";
 import { ActiveSession, finishActing } from "../store/active_session.ts";
 import type { LoadedChanges } from "../store/change_sets.ts";
-import { readSessionOf, type StoredState } from "../store/journal.ts";
+import { isUnlanded, readSessionOf, type StoredState } from "../store/journal.ts";
 import type { Store } from "../store/layout.ts";
 import { NOTHING_CHANGED, type OpenProject, openProjectTarget } from "../store/project_target.ts";
 import { describeError } from "../system/errors.ts";
@@ -83,6 +84,17 @@ function judgeChecks({ status, result }: HistoryRecord, { steps }: SessionState)
   return result === "conflict" || steps.some(({ type }) => type === "catch_up") ? "passed" : "not_run";
 }
 
+function findLaterSuccess(store: Store, held: HistoryRecord): string | undefined {
+  for (const record of newestFirst(store)) {
+    if (record.session_id === held.session_id) break;
+    const isSuccess = record.kind === "apply" && record.status === "success";
+    if (isSuccess && jobName(record) === jobName(held) && !isUnlanded(store, record)) {
+      return record.session_id ?? undefined;
+    }
+  }
+  return undefined;
+}
+
 /** Works out a landing and proves that it applies. It changes none of the project's files. */
 export async function prepareLanding(project: Project, sessionName: string | undefined): Promise<HeldWork> {
   const record = findHeld(project, sessionName);
@@ -99,7 +111,8 @@ export async function prepareLanding(project: Project, sessionName: string | und
   const isListed = (path: string): boolean =>
     inPatch.has(path) || inPatch.has(recallRedactor(session)?.redact(path) ?? path);
   const others = work.files.map(pathOfDelta).filter((path) => !isListed(path));
-  return { record, files, others, checks: judgeChecks(record, session), hindrance };
+  const overtakenBy = findLaterSuccess(project.store, record);
+  return { record, files, others, checks: judgeChecks(record, session), hindrance, overtakenBy };
 }
 
 /** Nothing if a signal came while another session was writing. The project had the `unwritten` changes already. */

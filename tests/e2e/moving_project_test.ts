@@ -265,3 +265,12 @@ scenario("a replaced file with a secret is kept privately, until a reset and a p
   (await world.cf("prune", "--keep", "0", "-y")).is(0);
   assert.deepEqual(privateFolders(world), []);
 });
+
+scenario("held work says so if its program has succeeded since", async (world) => {
+  world.program("isolate: true");
+  worker(world, "echo new > new");
+  (await world.apply("--no-land")).is(0);
+  assert.doesNotMatch((await world.cf("land")).stdout, /has run again/);
+  (await world.apply()).is(0);
+  (await world.cf("land")).is(1, `has run again since, and succeeded in ${world.history[1].session_id}`);
+});

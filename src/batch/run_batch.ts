@@ -1,22 +1,22 @@
 // Running the jobs that the user has approved. Each is looked at once more when its turn comes.
-import type { DependencyState, DependencyStates } from "../../batch/dependencies.ts";
-import { ItemTally } from "../../batch/item_tally.ts";
-import { runJobs } from "../../batch/scheduler.ts";
-import type { Emit, EventBody, JobResult, NoSessionEvent } from "../../core/events.ts";
-import { redactMessage } from "../../core/redact.ts";
-import type { Status } from "../../core/reports.ts";
-import { describeOverrun } from "../../core/result.ts";
-import { refusal } from "../../input/diagnostics.ts";
-import { addressOf, firstOfEachProgram, type Job, workersOf } from "../../jobs/job.ts";
-import type { Project } from "../../jobs/project.ts";
-import { chooseAgent } from "../../session/availability.ts";
-import type { ApprovedJob, Batch } from "../../session/context.ts";
-import { runSession } from "../../session/run_session.ts";
-import { readLatest } from "../../store/history/latest.ts";
-import { saveOffsets } from "../../store/history/offsets.ts";
-import { loadSession } from "../../store/history/query.ts";
-import { isUnlanded } from "../../store/journal.ts";
-import { judgeJob } from "../status.ts";
+import type { DependencyState, DependencyStates } from "./dependencies.ts";
+import { ItemTally } from "./item_tally.ts";
+import { runJobs } from "./scheduler.ts";
+import type { Emit, EventBody, JobResult, NoSessionEvent } from "../core/events.ts";
+import { redactMessage } from "../core/redact.ts";
+import type { Status } from "../core/reports.ts";
+import { describeOverrun } from "../core/result.ts";
+import { refusal } from "../input/diagnostics.ts";
+import { addressOf, firstOfEachProgram, type Job, workersOf } from "../jobs/job.ts";
+import type { Project } from "../jobs/project.ts";
+import { chooseAgent } from "../session/availability.ts";
+import type { ApprovedJob, Batch } from "../session/context.ts";
+import { runSession } from "../session/run_session.ts";
+import { readLatest } from "../store/history/latest.ts";
+import { saveOffsets } from "../store/history/offsets.ts";
+import { loadSession } from "../store/history/query.ts";
+import { isUnlanded } from "../store/journal.ts";
+import { judgeJob } from "./judge.ts";
 
 const MAY_BECOME_STALE = "not yet; it runs only if an earlier program leaves it out of date";
 
