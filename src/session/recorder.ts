@@ -21,6 +21,7 @@ export class Recorder implements Disposable {
   readonly #trace: TraceWriter | undefined;
   /** When each activity in progress began. */
   readonly #startTimes = new OpenActivities<number>();
+  readonly #kindsWithFolder = new Set<Activity["kind"]>();
   #sequence = 0;
   #hasWarnedOfLoss = false;
   #shownBlocks: Block[] = [];
@@ -38,11 +39,15 @@ export class Recorder implements Disposable {
 
   /** Stores something that the session can do without. A full disk must not end work that is being paid for. */
   tryToStore<T>(write: () => T): Stored<T> {
-    if (this.active.isStranded) return { type: "lost" };
+    return this.active.isStranded ? { type: "lost" } : this.#tryToWrite(write);
+  }
+
+  /** For a write that makes no folder, and so cannot leave one where the project used to be. It saves a look per event. */
+  #tryToWrite<T>(write: () => T): Stored<T> {
     try {
       return { type: "stored", value: write() };
     } catch (error) {
-      if (!this.#hasWarnedOfLoss) {
+      if (!this.#hasWarnedOfLoss && !this.active.isStranded) {
         // Set first, since the warning goes into the trace too, and may fail in the same way.
         this.#hasWarnedOfLoss = true;
         this.warn(`some of this session's files could not be stored: ${messageOf(error)}`);
@@ -117,10 +122,12 @@ export class Recorder implements Disposable {
   #storeActivity({ kind, text, output = "" }: Activity): string | undefined {
     if (kind !== "text" && kind !== "reasoning" && kind !== "command") return undefined;
     const { files } = this.active;
-    const stored = this.tryToStore(() =>
-      kind === "command" ? files.addCommand("commands", text, output) : files.addMessage(kind, text)
-    );
-    return stored.type === "stored" ? stored.value : undefined;
+    const write = (): string =>
+      kind === "command" ? files.addCommand("commands", text, output) : files.addMessage(kind, text);
+    const stored = this.#kindsWithFolder.has(kind) ? this.#tryToWrite(write) : this.tryToStore(write);
+    if (stored.type === "lost") return undefined;
+    this.#kindsWithFolder.add(kind);
+    return stored.value;
   }
 
   emit(body: EventBody, rawLine?: string): void {
@@ -135,7 +142,7 @@ export class Recorder implements Disposable {
         raw_line: keepsRawLine ? redactor.redact(rawLine) : undefined,
       };
       this.#sequence++;
-      this.tryToStore(() => trace.add(entry));
+      this.#tryToWrite(() => trace.add(entry));
     }
     this.show(event);
   }
