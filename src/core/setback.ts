@@ -30,6 +30,12 @@ export function resultOfSetback(setback: Setback): FailedResult {
       return { type: "conflict", message: describeHindrance(setback), fix: `Finish or abort it, and run "cf land".` };
     case "other_branch":
       return { type: "conflict", message: describeHindrance(setback), fix: `Switch back, and run "cf land".` };
+    case "earlier_landed":
+      return {
+        type: "conflict",
+        message: `session ${setback.session} has landed, and this work has since redone some of its changes`,
+        fix: `Run "cf undo ${setback.session}", and then land this session, which has the work of both.`,
+      };
     case "failed": {
       const state = setback.isRolledBack ? "Nothing was changed." : "The next command puts back what was changed.";
       const fix = `${state} Check that the project can be written to, and that its disk and your home's have room.`;

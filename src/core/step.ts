@@ -74,6 +74,8 @@ export type AuthorStep = {
   report: Report;
   /** In a round, how many files differ from its start after this turn. */
   changedFiles?: number;
+  /** The files in which it has stashed changes that were not its own, and then made ones that conflict with them. */
+  displaced?: string[];
 };
 
 /** A read-only turn whose last message is the plan. */
@@ -106,7 +108,13 @@ export type ReviewStep = {
 export type SetupStep = Omit<CheckStep, "type"> & { type: "setup" };
 
 /** The held work of the session `from` was put into the copy, but for the files that conflict with the project. */
-export type TakeOverStep = { type: "take_over"; from: string; conflicts: string[] };
+export type TakeOverStep = {
+  type: "take_over";
+  from: string;
+  conflicts: string[];
+  /** The landings of the chain's earlier work that the project had by then, each by the session that made it. */
+  landings?: string[];
+};
 
 /** `ready` ends what comes before a policy's first step. After `overtime`, a session only lands its best state. */
 export type MarkStep = { type: "ready" } | { type: "overtime" };
@@ -124,6 +132,7 @@ export type Hindrance = { type: "operation"; operation: GitOperation } | {
 export type Setback =
   | { type: "conflicts"; paths: string[]; areOccupied?: boolean }
   | Hindrance
+  | { type: "earlier_landed"; session: string }
   | { type: "failed"; message: string; isRolledBack: boolean };
 
 /** A look at what has changed in the project, just before a landing. `areUntracked` says that git tracks none. */

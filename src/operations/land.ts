@@ -10,12 +10,12 @@ import { newestFirst } from "../store/history/read.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { HeldWork } from "../core/reports.ts";
 import { describeHindrance, resultOfSetback } from "../core/setback.ts";
-import { type Hindrance, latestChecks, ownSteps, roundsOf } from "../core/step.ts";
+import { type Hindrance, latestChecks, ownSteps, roundsOf, type Setback } from "../core/step.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { DiagnosticError, refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { resultOfThrow } from "../session/begin.ts";
-import { landWork, loadWork, recallRedactor } from "../session/held_work.ts";
+import { findEarlierInTheWay, landWork, loadWork, recallRedactor } from "../session/held_work.ts";
 import { ActiveSession, finishActing } from "../store/active_session.ts";
 import type { LoadedChanges } from "../store/change_sets.ts";
 import { isUnlanded, readSessionOf, type StoredState } from "../store/journal.ts";
@@ -43,6 +43,11 @@ async function refuseIfNothingToLand(store: Store, record: HistoryRecord, sessio
   if (isInProject) throw refusal(`session ${id} has landed already`, `"cf undo ${id}" takes it back.`);
 }
 
+function setbackError(setback: Setback): DiagnosticError {
+  const { message, fix } = resultOfSetback(setback);
+  return new DiagnosticError([{ message, fix: `${NOTHING_CHANGED} ${fix}` }], "conflict");
+}
+
 /** The user may want the work on another branch. But to abort a rebase or merge that has begun since would delete it. */
 async function findLanding(store: Store, { target, git }: OpenProject, record: HistoryRecord): Promise<Landing> {
   const session = await withWorkStored(store, readSessionOf(store, record));
@@ -61,15 +66,14 @@ async function findLanding(store: Store, { target, git }: OpenProject, record: H
       `"cf diff ${session.id}" shows what is left of it.`,
     );
   });
+  const earlier = await findEarlierInTheWay(store, session, work.files);
+  if (earlier) throw setbackError(earlier);
   return { session, work, hindrance };
 }
 
 function conflictError(id: string, conflicts: Conflicts): DiagnosticError {
   const { paths, areOccupied } = conflicts;
-  if (areOccupied) {
-    const { message, fix } = resultOfSetback(conflicts);
-    return new DiagnosticError([{ message, fix: `${NOTHING_CHANGED} ${fix}` }], "conflict");
-  }
+  if (areOccupied) return setbackError(conflicts);
   const message = `the project has changed in the same places as session ${id}: ${listSome(paths, 20)}`;
   const fix = `${NOTHING_CHANGED} "cf continue --session ${id}" has the agent redo those changes.`;
   return new DiagnosticError([{ message, fix }], "conflict");

@@ -3,7 +3,8 @@
 import { join } from "node:path";
 import { readReport } from "../agent/report.ts";
 import { type Applied, applyChanges, type Target } from "../changes/apply.ts";
-import { pathOfDelta, pathsIn } from "../changes/change_set.ts";
+import { findWorkOf } from "../freshness/taken_back.ts";
+import { type ChangeSet, compose, entryOf, pathOfDelta, pathsIn } from "../changes/change_set.ts";
 import { withContentsFromPatch } from "../changes/from_patch.ts";
 import { type Evidence, type FoundChanges, recordChanges, type RecordedChanges } from "../changes/record.ts";
 import { groupReported } from "../changes/reported_paths.ts";
@@ -11,7 +12,7 @@ import type { FileChange } from "../core/activity.ts";
 import { noChanges } from "../core/changes.ts";
 import type { SessionState } from "../core/journal.ts";
 import { Redactor } from "../core/redactor.ts";
-import { latestVerdict } from "../core/step.ts";
+import { latestVerdict, type Setback, type Step } from "../core/step.ts";
 import { ActiveFolder } from "../store/active_folder.ts";
 import { listSessionsInPlace } from "../store/active_session.ts";
 import {
@@ -79,7 +80,8 @@ async function readCopy(store: Store, session: StoredState, folder: string, hasS
   const { report } = readReport(new ProtocolFolder(new Store(copy.path), session.id, () => true), copy.path);
   const noted = session.reported.map((path): FileChange => ({ path, change: "modified" }));
   const reported = groupReported([...noted, ...report.files]);
-  await copy.restoreStashed(!latestVerdict(session.steps), limit.signal);
+  const isCutOff = !latestVerdict(session.steps);
+  await copy.restoreStashed(() => isCutOff, limit.signal);
   const found = await copy.findChanges(reported, limit.signal);
   const redactor = recallRedactor(session, hasSecrets);
   const evidence = { reported, redactor: redactor ?? new Redactor([]), isShared: false };
@@ -130,6 +132,38 @@ export function finishLanding(store: Store, session: StoredState): void {
     orNothing(() => appendEntry(earlier.files, { type: "superseded", by: id }));
     forgetSecrets(placesOf(store, earlier));
   }
+}
+
+/** The sessions whose work a chain has taken over, and that have landed by themselves too. */
+export function findLandedEarlier(store: Store, steps: readonly Step[]): StoredState[] {
+  const earlier = steps.flatMap((step) => step.type === "take_over" ? readSessionById(store, step.from) ?? [] : []);
+  return earlier.filter(({ landing, undone }) => landing === "landed" && !undone);
+}
+
+/**
+ * A follow-up's work starts from a project without the work that it took over. If that has landed since, no merge
+ * could tell what the follow-up has removed or rewritten of it.
+ */
+export async function findEarlierInTheWay(
+  store: Store,
+  { steps, opened }: StoredState,
+  work: ChangeSet,
+): Promise<Setback | undefined> {
+  const takeOver = steps.findLast((step) => step.type === "take_over");
+  if (opened.heldBy === undefined || !takeOver?.landings) return undefined;
+  const endsOf = (changes: ChangeSet): Map<string, string | null> =>
+    new Map(compose([], changes).map((delta) => [pathOfDelta(delta), entryOf(delta.after)]));
+  const ends = endsOf(work);
+  for (const earlier of findLandedEarlier(store, steps)) {
+    if (takeOver.landings.includes(earlier.lastWriter!)) continue;
+    const isAllKept = endsOf(loadChanges(store, earlier)?.files ?? []).entries().every(([path, end]) =>
+      ends.get(path) === end
+    );
+    if (!isAllKept && !(await findWorkOf(store, earlier))?.isTakenBack) {
+      return { type: "earlier_landed", session: earlier.id };
+    }
+  }
+  return undefined;
 }
 
 /** `by` is the session that lands it: its own, or that of `cf land`. */

@@ -14,7 +14,7 @@ export type WorkspaceInfo = {
   readonly origin?: Repository;
 };
 
-/** The user's files that were `restored` or `lost`, and the files whose changes the agent has `abandoned` in a stash. */
+/** The files whose earlier changes were `restored` or are `lost`, and those whose changes the agent has `abandoned` in a stash. */
 export type Stashed = { restored: string[]; lost: string[]; abandoned: string[] };
 
 export interface Workspace extends WorkspaceInfo {
@@ -29,10 +29,10 @@ export interface Workspace extends WorkspaceInfo {
   /** What has changed since a checkpoint, or else since the start. */
   findChanges(reported: ReportedPaths, signal: AbortSignal, from?: Checkpoint): Promise<FoundChanges | NotTracked>;
   /**
-   * Brings back the user's changes that the agent has stashed, where the stash will not outlive the session. An agent
-   * that `isCutOff` may have meant to pop its last stash, so its own changes in that one come back too.
+   * Brings back what the agent has stashed since the last call, where the stash will not outlive the session. Of most
+   * files, that is the user's changes alone. Those of held work, and any that are `isWanted`, come back as they were.
    */
-  restoreStashed?(isCutOff: boolean, signal: AbortSignal): Promise<Stashed>;
+  restoreStashed?(isWanted: (path: string) => boolean, signal: AbortSignal): Promise<Stashed>;
 }
 
 /** It writes nothing, and never fails: without git, changes are not tracked. */

@@ -1,7 +1,7 @@
 // After a success in a copy: what lands must have passed its checks together with what is in the project by then.
 import { describeChanges } from "../../core/activity.ts";
 import { resultOfSetback } from "../../core/setback.ts";
-import { type CatchUpStep, gateStepsSinceChange, resultOfCommand, type Step } from "../../core/step.ts";
+import { type CatchUpStep, gateStepsSinceChange, ownSteps, resultOfCommand, type Step } from "../../core/step.ts";
 import { listSome } from "../../system/text.ts";
 import { type Action, finishWith, type Policy, type Rules } from "./policy.ts";
 
@@ -51,6 +51,18 @@ function afterRecheck(rules: Rules, steps: readonly Step[], last: Step): Action 
   return merged.size > 0 ? nextRecheck(rules, steps) : { type: "catch_up" };
 }
 
+/** The merge could not see this conflict, since the work takes the stashed changes for its starting point. */
+function beginLanding(steps: readonly Step[]): Action {
+  const displaced = new Set(ownSteps(steps).flatMap((step) => step.type === "author" ? step.displaced ?? [] : []));
+  if (displaced.size === 0) return { type: "catch_up" };
+  return finishWith({
+    type: "conflict",
+    message: `the agent stashed earlier changes, and made its own in the same places: ${listSome([...displaced])}`,
+    fix:
+      `To land this work, or a follow-up, takes the earlier changes out of those files. "cf diff" shows what would go.`,
+  });
+}
+
 export function withLanding(policy: Policy): Policy {
   return (rules, steps, conditions) => {
     const end = steps.find((step) => step.type === "land")?.end;
@@ -61,6 +73,6 @@ export function withLanding(policy: Policy): Policy {
 
     const action = policy(rules, steps, conditions);
     const hasSucceeded = action.type === "finish" && action.result.type === "success";
-    return hasSucceeded && rules.isolation === "land" ? { type: "catch_up" } : action;
+    return hasSucceeded && rules.isolation === "land" ? beginLanding(steps) : action;
   };
 }

@@ -18,7 +18,15 @@ import { Copy } from "../../workspace/copy/copy.ts";
 import { findHindrance } from "../../workspace/copy/hindrance.ts";
 import { changesSoFar } from "../changes.ts";
 import type { OpenSession } from "../context.ts";
-import { finishLanding, holdWork, landWork, loadWork, placesOf } from "../held_work.ts";
+import {
+  findEarlierInTheWay,
+  findLandedEarlier,
+  finishLanding,
+  holdWork,
+  landWork,
+  loadWork,
+  placesOf,
+} from "../held_work.ts";
 import { restoreStashed } from "./author.ts";
 
 /** The lock of each copy whose turn it is to land. It is kept while the checks run again. */
@@ -47,7 +55,8 @@ export async function beginWork(session: OpenSession): Promise<void> {
         `the held changes to ${listSome(conflicts)} conflict with the project, so the agent is asked to redo them`,
       );
     }
-    recorder.addStep({ type: "take_over", from: held.id, conflicts });
+    const landings = findLandedEarlier(store, recorder.steps).map(({ lastWriter }) => lastWriter!);
+    recorder.addStep({ type: "take_over", from: held.id, conflicts, landings });
   }
   appendEntry(active.files, { type: "work", place: "in_copy" });
 }
@@ -125,7 +134,8 @@ async function land(session: OpenSession, copy: Copy): Promise<LandStep["end"]> 
   const target = copy.targetIn(store, signal);
   const work = await loadWork(store, target, own);
   const hindrance = await findHindrance(copy.projectGit, own.opened?.copy?.head, signal);
-  return hindrance ?? await landWork(store, target, own, work, { by: own.id, signal });
+  return hindrance ?? await findEarlierInTheWay(store, own, work.files) ??
+    await landWork(store, target, own, work, { by: own.id, signal });
 }
 
 export async function performLand(session: OpenSession): Promise<LandStep> {

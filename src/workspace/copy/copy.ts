@@ -44,6 +44,7 @@ export class Copy implements Workspace {
   /** The project as the copy knows it, and what that has gained since it was copied. */
   #followed: Checkpoint = [];
   #merged: ChangeSet = [];
+  readonly #seenStashes = new Set<string>();
 
   /** Nothing is written yet. With `saved`, it is a copy that another process has made. */
   constructor(
@@ -122,18 +123,17 @@ export class Copy implements Workspace {
     };
   }
 
-  async restoreStashed(isCutOff: boolean, signal: AbortSignal): Promise<Stashed> {
-    const stashes = await Array.fromAsync(
-      listStashes(this.tree.root),
-      (stash) => readStash(this.#watch, stash, signal),
-    );
+  async restoreStashed(isWanted: (path: string) => boolean, signal: AbortSignal): Promise<Stashed> {
+    const stashes = listStashes(this.tree.root).filter((stash) => !this.#seenStashes.has(stash));
     if (stashes.length === 0) return { restored: [], lost: [], abandoned: [] };
-    const stashed = new Map(stashes.flat().map((delta) => [pathOfDelta(delta), delta]));
-    if (isCutOff) {
-      const last = stashes.at(-1)!;
-      const conflicts = await this.#applyWhatFits(last, await this.#watch.readContents(last, signal), signal);
-      for (const path of pathsIn(last).filter((path) => !conflicts.includes(path))) stashed.delete(path);
-    }
+    for (const stash of stashes) this.#seenStashes.add(stash);
+    const changes = await Array.fromAsync(stashes, (stash) => readStash(this.#watch, stash, signal));
+    const stashed = new Map(changes.flat().map((delta) => [pathOfDelta(delta), delta]));
+
+    const carried = new Set(this.#saved.carried);
+    const wanted = [...stashed].filter(([path]) => carried.has(path) || isWanted(path)).map(([, delta]) => delta);
+    const unpopped = await this.#applyWhatFits(wanted, await this.#watch.readContents(wanted, signal), signal);
+    for (const path of pathsIn(wanted).filter((path) => !unpopped.includes(path))) stashed.delete(path);
 
     const { diffs, unpatched, contents } = await this.findChanges(groupReported([]), signal);
     const work = compose([], [...diffs.map(({ delta }) => delta), ...unpatched]);
@@ -149,7 +149,7 @@ export class Copy implements Workspace {
       return after && after.id !== given.get(path)?.id && !holds(present, after);
     });
     const restored = pathsIn(ofUser).filter((path) => !lost.includes(path));
-    return { restored, lost, abandoned: abandoned.map(([path]) => path) };
+    return { restored, lost: [...new Set([...lost, ...unpopped])], abandoned: abandoned.map(([path]) => path) };
   }
 
   /** Puts an earlier session's work in. Returns the files that conflict, which stay as the project has them. */
