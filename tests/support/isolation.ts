@@ -22,7 +22,7 @@ export function worker(world: World, work: string, ...files: string[]): void {
 
 /** The folders with the contents that sessions keep outside the project. */
 export const privateFolders = (world: World): string[] =>
-  globSync(join(world.env.HOME, ".local/state/clawform/private/*"));
+  globSync(join(world.env.HOME!, ".local/state/clawform/private/*"));
 
 /** The files below `folders` that hold a text. It fails if grep does. */
 export function filesHolding(world: World, text: string, ...folders: string[]): string[] {
