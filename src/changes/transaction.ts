@@ -197,9 +197,11 @@ function rollBack(site: Site, { moves, newFolders, session }: Moves): Rollback {
     const target = join(root, path);
     if (!lstat(old) || stampAt(old) === stampIn(root, path)) continue;
     makeFoldersAbove(root, path);
-    if (isInPlace || !lstat(target)) {
-      if (isInPlace) overwrite(target, old);
-      else moveFile(old, target);
+    if (isInPlace) {
+      overwrite(target, old);
+      putBack.add(path);
+    } else if (!lstat(target)) {
+      moveFile(old, target);
       putBack.add(path);
     } else if (!isSameAsOld(site, path, index)) {
       moveFile(old, `${target}.before-${session}`);

@@ -27,6 +27,7 @@ import {
 import type { Departures } from "../changes/merge_plan.ts";
 import { appendEntry, commitWrite, readSession, readSessionById, type StoredState } from "../store/journal.ts";
 import { Store } from "../store/layout.ts";
+import { GIT_LIMIT_MS } from "../store/project_target.ts";
 import { ProtocolFolder } from "../store/protocol_folder.ts";
 import { finderOf } from "../store/secret_traces.ts";
 import { findPlaces, hasCopy, removeCopy, type SessionPlaces } from "../store/state_folder.ts";
@@ -36,8 +37,6 @@ import { waitForLock } from "../system/lock.ts";
 import { neverAborted, stopAfter } from "../system/process/abort.ts";
 import { listSome } from "../system/text.ts";
 import { Copy } from "../workspace/copy/copy.ts";
-
-const GIT_LIMIT_MS = 300_000;
 
 export function placesOf(store: Store, { id, opened }: StoredState): SessionPlaces | undefined {
   return findPlaces(store, id, opened?.copy);

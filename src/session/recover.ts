@@ -12,7 +12,6 @@ import { describeError } from "../system/errors.ts";
 import { orNothing } from "../system/files.ts";
 import { neverAborted } from "../system/process/abort.ts";
 import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./held_work.ts";
-
 import { noteLanded, takeLastLook } from "./steps/protect.ts";
 
 const CRASHED = {

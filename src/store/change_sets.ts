@@ -4,7 +4,7 @@
 // has a private folder too, for all other contents. What holds a secret goes once the work has landed, unless it is
 // the only way back.
 import { join } from "node:path";
-import { type ChangeSet, neededObjects, pathsIn, withDepartures } from "../changes/change_set.ts";
+import { type ChangeSet, neededObjects, pathsIn, versionOf, withDepartures } from "../changes/change_set.ts";
 import type { Departures } from "../changes/merge_plan.ts";
 import { findSecretContents } from "../changes/redact.ts";
 import { pathsOf } from "../core/changes.ts";
@@ -117,7 +117,7 @@ export function saveDepartures(
   const safe = entries.filter(({ path }) => safePaths.has(path));
 
   function save(path: string, entry: EntryPair["before"], secretFolder: string | undefined): void {
-    const id = entry?.split(" ")[1] ?? "";
+    const id = versionOf(path, entry)?.id ?? "";
     const plainFolder = inPatches.has(path) ? files.path("contents") : privateFolder;
     const folder = secretIds.has(id) ? secretFolder : plainFolder;
     if (!folder || !contents.has(id)) return;

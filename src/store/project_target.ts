@@ -10,7 +10,8 @@ import { neverAborted, stopAfter } from "../system/process/abort.ts";
 import { readSessionById } from "./journal.ts";
 import type { Store } from "./layout.ts";
 
-const GIT_LIMIT_MS = 300_000;
+/** For git's work on a change set outside a session, where no time limit of a job applies. */
+export const GIT_LIMIT_MS = 300_000;
 
 export const NOTHING_CHANGED = "Nothing was changed.";
 

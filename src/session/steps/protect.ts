@@ -63,6 +63,11 @@ const setOf = ({ job, workspace }: OpenSession): SourceSet => sourceSetOf(worksp
 const startOf = (steps: readonly Step[]): ProtectStartStep | undefined =>
   steps.findLast((step) => step.type === "protect_start");
 
+/** For a look without the session's job. */
+function setInProject({ projectRoot }: Store, { patterns, values }: ProtectStartStep): SourceSet {
+  return { root: projectRoot, patterns, values: new Map(Object.entries(values)) };
+}
+
 function listAddedIn(steps: readonly Step[]): string[] {
   return steps.flatMap((step) => step.type === "check" || step.type === "measure" ? step.added ?? [] : []);
 }
@@ -194,8 +199,7 @@ export async function takeLastLook(
   { store, active, redactor, steps, set: given }: Looker,
   signal: AbortSignal,
 ): Promise<void> {
-  const { patterns, values } = startOf(steps)!;
-  const set = given ?? { root: store.projectRoot, patterns, values: new Map(Object.entries(values)) };
+  const set = given ?? setInProject(store, startOf(steps)!);
   try {
     // Work in a copy takes its changes along, and the session that takes it over sees them there.
     const present = active.marker.opening.isolated ? undefined : await readDigests(set, redactor, signal);
@@ -222,7 +226,7 @@ export async function noteLanded(store: Store, session: StoredState, redactor: R
   const { id, steps } = session;
   const start = startOf(steps);
   if (!start || !redactor) return;
-  const set = { root: store.projectRoot, patterns: start.patterns, values: new Map(Object.entries(start.values)) };
+  const set = setInProject(store, start);
   try {
     // Any other file that differs from the copy's is the user's doing.
     const written = new Set(pathsIn(loadChanges(store, session, session.departures)?.files ?? []));
