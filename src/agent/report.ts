@@ -1,6 +1,6 @@
 // Making sense of what an agent wrote into its protocol folder.
 import type { FileChange } from "../core/activity.ts";
-import type { Report, VerdictReading } from "../core/step.ts";
+import type { Report, VerdictReading } from "../core/steps/step.ts";
 import { PROTOCOL, type ProtocolFolder, type ProtocolReading } from "../store/protocol_folder.ts";
 import { asObject, asText, isObject, type JsonObject, parseJson, showJson } from "../system/json.ts";
 import { localizeChange } from "../changes/reported_paths.ts";

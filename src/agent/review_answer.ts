@@ -1,5 +1,5 @@
 // Finding a reviewer's answer in its last message. Models wrap JSON in prose and fences, whatever they are asked.
-import type { ReviewReading } from "../core/step.ts";
+import type { ReviewReading } from "../core/steps/step.ts";
 import { asObject, asText, parseJson } from "../system/json.ts";
 
 type Answer = { approved: boolean; message: string };

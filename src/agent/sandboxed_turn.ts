@@ -1,6 +1,6 @@
 // A turn with its sandbox set up round it, and a look afterwards at what the sandbox did.
 import { type Block, distinctBlocks } from "../core/block.ts";
-import type { Turn } from "../core/step.ts";
+import type { Turn } from "../core/steps/step.ts";
 import type { Launch, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { findBlocks } from "../sandbox/blocks.ts";

@@ -4,7 +4,7 @@ import type { NoticeEvent } from "../core/events.ts";
 import type { Activity } from "../core/activity.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import type { Interruption } from "../core/result.ts";
-import type { Turn } from "../core/step.ts";
+import type { Turn } from "../core/steps/step.ts";
 import { roundCost, type TurnUsage } from "../core/usage.ts";
 import { adviceFor, errorFromText } from "../providers/errors.ts";
 import { completed, type ProviderEvent } from "../providers/events.ts";

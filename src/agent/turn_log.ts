@@ -4,7 +4,7 @@ import { type Block, distinctBlocks } from "../core/block.ts";
 import { CONVERSATION_ID } from "../core/journal.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import { workIn } from "../core/report_writing.ts";
-import type { Turn } from "../core/step.ts";
+import type { Turn } from "../core/steps/step.ts";
 import type { ErrorFields, FinalEvent, ProviderEvent } from "../providers/events.ts";
 import { type Metering, UsageMeter } from "./usage_meter.ts";
 

@@ -1,5 +1,4 @@
 // Whether jobs are up to date. No agent is started.
-import { DependencyStates } from "./dependencies.ts";
 import { computeValues } from "../commands/compute_values.ts";
 import { type CheckSandbox, openCommandSandbox, runCheck } from "../commands/run.ts";
 import { describeBlock } from "../core/block.ts";
@@ -7,7 +6,7 @@ import type { HistoryRecord } from "../core/record.ts";
 import { redactMessage } from "../core/redact.ts";
 import type { StaleReason, Status } from "../core/reports.ts";
 import { type FailedCommand, resultName } from "../core/result.ts";
-import { resultOfCommand } from "../core/step.ts";
+import { resultOfCommand } from "../core/steps/queries.ts";
 import { compareSources } from "../freshness/compare_sources.ts";
 import { describeDrift, findDrift } from "../freshness/drift.ts";
 import { type Fingerprint, loadFingerprint } from "../freshness/fingerprint.ts";
@@ -22,6 +21,7 @@ import { isUnlanded, readSessionOf } from "../store/journal.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { stopAfter } from "../system/process/abort.ts";
 import { listSome } from "../system/text.ts";
+import { DependencyStates } from "./dependencies.ts";
 
 /** A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. */
 export type Judgement = { type: "judged" | "cut_short"; status: Status; failedCommand?: FailedCommand };

@@ -1,6 +1,6 @@
 // What the file system's times tell of where changed files and their folders came from.
 import { join, parse } from "node:path";
-import type { Step } from "../core/step.ts";
+import type { Step } from "../core/steps/step.ts";
 import { lstat } from "../system/files.ts";
 import { withFoldersAbove } from "../system/git/unseen.ts";
 import { type ChangeSet, pathOfDelta } from "./change_set.ts";

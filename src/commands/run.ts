@@ -2,7 +2,7 @@
 import { distinctBlocks } from "../core/block.ts";
 import { redactBlocks } from "../core/redact.ts";
 import type { Interruption } from "../core/result.ts";
-import type { CheckStep } from "../core/step.ts";
+import type { CheckStep } from "../core/steps/step.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
 import { toEnv } from "../program/variable_env.ts";

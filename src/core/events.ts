@@ -8,7 +8,7 @@ import type { FailedCommand } from "./result.ts";
 import type { Round } from "./rounds.ts";
 import type { AccessMode } from "./sandbox_mode.ts";
 import type { Role } from "./spending.ts";
-import type { CheckResult } from "./step.ts";
+import type { CheckResult } from "./steps/step.ts";
 import type { UsageTotals } from "./usage.ts";
 
 /** Opens each turn but a reminder. */

@@ -5,7 +5,8 @@ import { asObject, asTexts, isObject, type JsonObject } from "../system/json.ts"
 import type { LandingState } from "./record.ts";
 import type { Result } from "./result.ts";
 import type { Spender } from "./spending.ts";
-import { isTurnStep, type Step } from "./step.ts";
+import type { Step } from "./steps/step.ts";
+import { isTurnStep } from "./steps/queries.ts";
 import type { Usage } from "./usage.ts";
 
 export const JOURNAL_VERSION = 1;

@@ -4,15 +4,8 @@ import type { ChangeRecord } from "./changes.ts";
 import type { HistoryRecord, LandingState, SessionFields } from "./record.ts";
 import type { Result } from "./result.ts";
 import { type SessionSpending, spendersOf, totalSpending } from "./spending.ts";
-import {
-  authorSteps,
-  type CheckResult,
-  decisiveSteps,
-  latestChecks,
-  latestVerdict,
-  type Step,
-  workerSteps,
-} from "./step.ts";
+import type { CheckResult, Step } from "./steps/step.ts";
+import { authorSteps, decisiveSteps, latestChecks, latestVerdict, workerSteps } from "./steps/queries.ts";
 
 const FORMAT = 1;
 export const LONGEST_ERROR = 2000;

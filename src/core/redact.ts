@@ -5,7 +5,7 @@ import type { Activity } from "./activity.ts";
 import type { Block } from "./block.ts";
 import type { ChangeRecord } from "./changes.ts";
 import type { Redactor } from "./redactor.ts";
-import type { Report, Turn } from "./step.ts";
+import type { Report, Turn } from "./steps/step.ts";
 
 export function redactPaths<File extends { path: string; from?: string }>(files: File[], { redact }: Redactor): File[] {
   return files.map((file) => ({ ...file, path: redact(file.path), ...file.from && { from: redact(file.from) } }));

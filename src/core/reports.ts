@@ -4,7 +4,7 @@ import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
 import type { HistoryRecord } from "./record.ts";
 import type { FailedCommand } from "./result.ts";
 import type { Round } from "./rounds.ts";
-import type { CheckResult, Hindrance } from "./step.ts";
+import type { CheckResult, Hindrance } from "./steps/step.ts";
 
 /** A record with what its folder adds. `changes` is null for a session of 0.0.11. */
 export type StoredSession = HistoryRecord & {

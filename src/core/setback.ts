@@ -1,7 +1,7 @@
 // The words for what keeps work from landing.
 import { listSome } from "../system/text.ts";
 import type { FailedResult } from "./result.ts";
-import type { Hindrance, Setback } from "./step.ts";
+import type { Hindrance, Setback } from "./steps/step.ts";
 
 export function describeHindrance(hindrance: Hindrance): string {
   if (hindrance.type === "operation") return `the project is in the middle of a ${hindrance.operation}`;

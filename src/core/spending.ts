@@ -1,5 +1,6 @@
 // Limits on what may be spent, and who spent what in a session.
-import { isTurnStep, type Step } from "./step.ts";
+import type { Step } from "./steps/step.ts";
+import { isTurnStep } from "./steps/queries.ts";
 import { totalUsage, type TurnUsage, type UsageTotals } from "./usage.ts";
 
 /** The cost is in dollars. A limit that is missing does not bind. */

@@ -56,6 +56,8 @@ export type Job = {
   readonly itemVariable?: string;
   /** What becomes of its work if it succeeds in a copy. Null for a job that works in place. */
   readonly isolation: "land" | "hold" | null;
+  /** The commands that prepare its workspace. The project itself needs none. */
+  readonly setup: string[];
   readonly program: Program;
   readonly variables: Variable[];
   /** The ids of the programs that must succeed first, each with all its items. */

@@ -83,11 +83,13 @@ type Shared = { config: Config; options: JobOptions; sandbox: SandboxSettings; s
 
 function makeJob({ node, item, variables }: Instance, { config, options, sandbox, shell, redactor }: Shared): Job {
   const { program, needs, agents } = node;
+  const isolation = isolationOf(program, options);
   return Object.freeze({
     id: jobName({ program_id: program.id, item }),
     key: { id: program.id, idFile: program.idFile, item },
     itemVariable: item === undefined ? undefined : options.items?.variable,
-    isolation: isolationOf(program, options),
+    isolation,
+    setup: isolation === null ? [] : program.setup,
     program,
     variables,
     needs,

@@ -28,7 +28,7 @@ export function findKeptCopy(store: Store, session: StoredState): string | undef
 /** The session once its work is stored. What could not be stored when it ended is read from its copy now. */
 export async function withWorkStored(store: Store, session: StoredState): Promise<StoredState> {
   if (session.work !== "in_copy") return session;
-  const { storeLeftWork } = await import("../session/held_work.ts");
+  const { storeLeftWork } = await import("../session/custody/held_work.ts");
   const reason = await storeLeftWork(store, session).then(() => "its copy is not there", describeError);
   const now = { ...session, ...readSession(session.files) };
   if (now.work !== "in_copy") return now;

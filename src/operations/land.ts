@@ -1,23 +1,24 @@
 // Landing held work, as a session of its own.
 import { planChanges } from "../changes/apply.ts";
 import { pathOfDelta } from "../changes/change_set.ts";
-import { noChanges, pathsOf } from "../core/changes.ts";
 import type { Conflicts } from "../changes/merge_plan.ts";
-import { noteLanded } from "../session/steps/protect.ts";
+import { noChanges, pathsOf } from "../core/changes.ts";
 import { listUnwritten, type SessionState } from "../core/journal.ts";
 import { startActingOn } from "../core/outcome.ts";
-import { newestFirst } from "../store/history/read.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { HeldWork } from "../core/reports.ts";
 import { describeHindrance, resultOfSetback } from "../core/setback.ts";
-import { type Hindrance, latestChecks, ownSteps, roundsOf, type Setback } from "../core/step.ts";
+import type { Hindrance, Setback } from "../core/steps/step.ts";
+import { hasKeptRound, latestChecks, ownSteps } from "../core/steps/queries.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { DiagnosticError, refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { resultOfThrow } from "../session/begin.ts";
-import { findEarlierInTheWay, landWork, loadWork, recallRedactor } from "../session/held_work.ts";
+import { findEarlierInTheWay, landWork, loadWork, recallRedactor } from "../session/custody/held_work.ts";
+import { noteLanded } from "../session/steps/protect.ts";
 import { ActiveSession, finishActing } from "../store/active_session.ts";
 import type { LoadedChanges } from "../store/change_sets.ts";
+import { newestFirst } from "../store/history/read.ts";
 import { isUnlanded, readSessionOf, type StoredState } from "../store/journal.ts";
 import type { Store } from "../store/layout.ts";
 import { NOTHING_CHANGED, type OpenProject, openProjectTarget } from "../store/project_target.ts";
@@ -81,8 +82,7 @@ function conflictError(id: string, conflicts: Conflicts): DiagnosticError {
 
 /** With a metric, the work is that of the last round that was kept, whatever ended the session. */
 function judgeChecks({ status, result }: HistoryRecord, { steps }: SessionState): HeldWork["checks"] {
-  const hasKept = roundsOf(ownSteps(steps)).some(({ outcome }) => outcome === "kept");
-  if (status === "success" || hasKept) return "passed";
+  if (status === "success" || hasKeptRound(ownSteps(steps))) return "passed";
   const hasFailed = latestChecks(steps).some(({ exit_code }) => exit_code !== null && exit_code !== 0);
   if (result === "check_failed" || (result === "conflict" && hasFailed)) return "failed";
   return result === "conflict" || steps.some(({ type }) => type === "catch_up") ? "passed" : "not_run";

@@ -1,7 +1,7 @@
 // Looking at one session.
 import type { Emit } from "../core/events.ts";
 import type { Failure, StoredSession } from "../core/reports.ts";
-import { latestChecks, roundsOf } from "../core/step.ts";
+import { latestChecks, roundsOf } from "../core/steps/queries.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { findSession, findSessionOfWork, loadFailure, loadSession } from "../store/history/query.ts";

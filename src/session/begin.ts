@@ -1,15 +1,14 @@
 // What a session does before its first turn: the journal is opened, the workspace is made ready, and whatever would
 // stop it is found.
-import { type CopyRef, JOURNAL_VERSION, type StoredOptions } from "../core/journal.ts";
+import { JOURNAL_VERSION, type StoredOptions } from "../core/journal.ts";
 import { type FailedResult, resultOfStop } from "../core/result.ts";
-import { resultOfCommand } from "../core/step.ts";
+import { resultOfCommand } from "../core/steps/queries.ts";
 import { inputsOf } from "../freshness/fingerprint.ts";
 import { keyedDigest } from "../freshness/keyed_digest.ts";
 import type { Job } from "../jobs/job.ts";
 import { appendEntry } from "../store/journal.ts";
-import { NOTHING_CHANGED } from "../store/project_target.ts";
 import { traceSecrets } from "../store/secret_traces.ts";
-import { describeError, isSystemError, messageOf } from "../system/errors.ts";
+import { isSystemError, messageOf } from "../system/errors.ts";
 import { stopOf } from "../system/process/abort.ts";
 import type { OpenSession } from "./context.ts";
 import { type Preflight, runPreflight } from "./preflight.ts";
@@ -41,7 +40,7 @@ function optionsOf(job: Job): StoredOptions {
 }
 
 /** It comes first, so that `cf continue` can go on from any session, and no copy is made that no journal names. */
-export async function openJournal({ job, needs, chain, active, recorder }: OpenSession, copy?: CopyRef): Promise<void> {
+export async function openJournal({ job, needs, chain, active, recorder, custody }: OpenSession): Promise<void> {
   const { redactor } = job;
   const traces = traceSecrets(redactor);
   const secrets = new Map([...chain?.secrets ?? [], ...traces].map((trace) => [trace.digest, trace]));
@@ -54,29 +53,16 @@ export async function openJournal({ job, needs, chain, active, recorder }: OpenS
     secrets: [...secrets.values()],
     hasUntracedSecrets: traces.length < redactor.spellings.length,
     heldBy: chain?.heldBy,
-    copy,
+    copy: custody.copy,
   });
   for (const step of chain?.steps ?? []) recorder.addStep(step);
   if (chain?.conversation) recorder.note({ type: "progress", conversation: chain.conversation });
 }
 
-async function prepareWorkspace({ workspace, recorder, signal }: OpenSession): Promise<FailedResult | undefined> {
-  if (!workspace.isShared) recorder.emit({ type: "copy", stage: "copying" });
-  try {
-    await workspace.prepare(signal);
-    return undefined;
-  } catch (error) {
-    signal.throwIfAborted();
-    const fix = `${NOTHING_CHANGED} Check that there is room for it at ${workspace.path}, or set XDG_STATE_HOME.`;
-    return { type: "crashed", message: `the copy could not be made: ${describeError(error)}`, fix };
-  }
-}
-
 /** What the setup commands change is not the session's work, so the watch starts after them. */
 async function setUpAndWatch(session: OpenSession): Promise<Preflight> {
   const { job, workspace, recorder, signal } = session;
-  const commands = workspace.isShared ? [] : job.program.setup;
-  if (commands.length === 0) {
+  if (job.setup.length === 0) {
     // Both wait for other processes, so they are done at once.
     const [preflight, watching] = await Promise.allSettled([runPreflight(session), workspace.startWatching(signal)]);
     if (preflight.status === "rejected") throw preflight.reason;
@@ -85,7 +71,7 @@ async function setUpAndWatch(session: OpenSession): Promise<Preflight> {
   }
   const preflight = await runPreflight(session);
   if (preflight.type === "failed") return preflight;
-  for (const command of commands) {
+  for (const command of job.setup) {
     const step = await performSetup(session, preflight.setting.policy, command);
     recorder.addStep(step);
     if (!step.check.passed || step.interruption) return { type: "failed", result: resultOfCommand(step) };
@@ -96,13 +82,8 @@ async function setUpAndWatch(session: OpenSession): Promise<Preflight> {
 
 /** It may throw. */
 export async function begin(session: OpenSession): Promise<Preflight> {
-  const { kind, job, workspace, recorder } = session;
-  // An isolated session never falls back on working in place.
-  if (job.isolation !== null && workspace.git.type === "not_tracked") {
-    const message = `working in a copy needs git: ${workspace.git.reason}`;
-    return { type: "failed", result: { type: "crashed", message, fix: `Check that "git status" works here.` } };
-  }
-  const failure = await prepareWorkspace(session);
+  const { kind, job, custody, recorder } = session;
+  const failure = await custody.prepare(session);
   const preflight: Preflight = failure ? { type: "failed", result: failure } : await setUpAndWatch(session);
   if (preflight.type === "failed") return preflight;
 
@@ -110,7 +91,7 @@ export async function begin(session: OpenSession): Promise<Preflight> {
   if (kind === "apply" && job.program.protect.length > 0) {
     recorder.addStep(await (await import("./steps/protect.ts")).performProtectStart(session));
   }
-  if (!workspace.isShared) await (await import("./steps/land.ts")).beginWork(session);
+  await custody.begin?.(session);
   recorder.addStep({ type: "ready" });
   return preflight;
 }

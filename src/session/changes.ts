@@ -1,13 +1,11 @@
-// What a session has changed, and storing that for a session in place.
+// What a session has changed.
 import { readReport } from "../agent/report.ts";
 import { findMadeByChecks } from "../changes/origins.ts";
 import { recordChanges, type RecordedChanges } from "../changes/record.ts";
 import { coverageOf, groupReported } from "../changes/reported_paths.ts";
 import type { Checkpoint } from "../changes/watch.ts";
 import type { FileChange } from "../core/activity.ts";
-import type { ChangedFile, ChangeRecord } from "../core/changes.ts";
-import { reportedChanges } from "../core/step.ts";
-import { saveChanges, savePatches } from "../store/change_sets.ts";
+import { reportedChanges } from "../core/steps/queries.ts";
 import { findReportedPaths } from "../store/claims.ts";
 import { readSession } from "../store/journal.ts";
 import { ProtocolFolder } from "../store/protocol_folder.ts";
@@ -42,15 +40,4 @@ export async function findChanges(
 
 export function changesSoFar(session: OpenSession, signal = session.signal): Promise<RecordedChanges> {
   return findChanges(session, reportedChanges(session.recorder.steps), signal);
-}
-
-/** Returns the change record as it is true of what could be stored. With the patches alone, an undo can do. */
-export function storeInPlace({ job, active, recorder }: OpenSession, changes: RecordedChanges): ChangeRecord {
-  const { record, patches } = changes;
-  if (recorder.tryToStore(() => savePatches(active.files, patches)).type === "stored") {
-    recorder.tryToStore(() => saveChanges(active.files, changes, job.redactor));
-    return record;
-  }
-  const markLost = (file: ChangedFile): ChangedFile => ({ ...file, irreversible: "its patch could not be stored" });
-  return { ...record, files: record.files.map(markLost), unreported: record.unreported.map(markLost) };
 }

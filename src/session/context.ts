@@ -2,9 +2,12 @@
 import type { Briefing } from "../agent/prompts/author.ts";
 import type { TurnSetting } from "../agent/request.ts";
 import type { FileChange } from "../core/activity.ts";
-import type { Conversation, SecretTrace } from "../core/journal.ts";
+import type { ChangeRecord } from "../core/changes.ts";
+import type { Conversation, CopyRef, SecretTrace } from "../core/journal.ts";
 import type { Preview } from "../core/preview.ts";
-import type { RoundEndStep, RoundStartStep, Step } from "../core/step.ts";
+import type { LandingState } from "../core/record.ts";
+import type { FailedResult } from "../core/result.ts";
+import type { RoundEndStep, RoundStartStep, Step } from "../core/steps/step.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Job, MetNeeds } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
@@ -26,6 +29,29 @@ export interface RoundKeeper {
   end(context: SessionContext, step: RoundEndStep): Promise<void>;
   /** Once its end is in the journal, makes the files ready for the next round. */
   afterEnd(context: SessionContext, step: RoundEndStep): Promise<void>;
+}
+
+/**
+ * What becomes of a session's changes. In place they are only recorded, and in a copy they are held until they land.
+ * The rest of a session asks this, and need not know which it is.
+ */
+export interface Custody {
+  /** For the journal, so that whoever finds the session dead finds its work too. */
+  readonly copy?: CopyRef;
+  /** The folder through which the agent reports. */
+  protocolFor(active: ActiveSession): ProtocolFolder;
+  /** Puts the workspace's files in place. A failure ends the session before any token is spent. */
+  prepare(session: OpenSession): Promise<FailedResult | undefined>;
+  /** The last thing before the first step. */
+  begin?(session: OpenSession): Promise<void>;
+  /** After a turn with a verdict. Returns the files in which the agent has displaced changes that were not its own. */
+  afterTurn?(session: OpenSession): Promise<string[]>;
+  /** Stores the changes, whatever has happened, and returns their record. */
+  store(session: OpenSession, signal: AbortSignal): Promise<ChangeRecord>;
+  /** The files that are the session's work alone, where that is known without the agent's word. */
+  listOwnPaths?(session: OpenSession): Set<string>;
+  /** Says where the work is. `keptAt` is a workspace that had to stay, since its work could not be stored. */
+  end?(session: OpenSession): Promise<{ landing: LandingState | null; keptAt?: string }>;
 }
 
 /** What the sessions that a session continues pass on to it. */
@@ -59,6 +85,7 @@ export type OpenSession = ApprovedJob & {
   readonly active: ActiveSession;
   readonly recorder: Recorder;
   readonly workspace: Workspace;
+  readonly custody: Custody;
   readonly protocol: ProtocolFolder;
   /** The command's, and the session's own. */
   readonly budgets: readonly Budget[];

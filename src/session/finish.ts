@@ -4,7 +4,8 @@ import type { OutcomeEvent } from "../core/events.ts";
 import { redactMessage } from "../core/redact.ts";
 import type { Result } from "../core/result.ts";
 import { describeGain } from "../core/rounds.ts";
-import { roundsOf, type Step, summaryOf } from "../core/step.ts";
+import type { Step } from "../core/steps/step.ts";
+import { roundsOf, summaryOf } from "../core/steps/queries.ts";
 import { saveFingerprint, type Stamps } from "../freshness/fingerprint.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { sourceSetOf } from "../jobs/sources.ts";
@@ -13,7 +14,6 @@ import { readSessionById } from "../store/journal.ts";
 import { messageOf } from "../system/errors.ts";
 import { forceSignalOf, neverAborted } from "../system/process/abort.ts";
 import { InPlace } from "../workspace/in_place.ts";
-import { changesSoFar, storeInPlace } from "./changes.ts";
 import { type OpenSession, refuseIfStranded } from "./context.ts";
 import type { SourceWatch } from "./source_watch.ts";
 import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice, withWayToGoOn } from "./warnings.ts";
@@ -23,12 +23,6 @@ export type Ending = { result: Result; sources?: SourceWatch; policy?: SandboxPo
 
 /** A stopped session gets its change record too. Only a second Ctrl+C gives up on it. */
 const forceSignal = ({ signal }: OpenSession): AbortSignal => forceSignalOf(signal) ?? neverAborted();
-
-async function storeWork(session: OpenSession): Promise<ChangeRecord> {
-  const signal = forceSignal(session);
-  if (session.workspace.isShared) return storeInPlace(session, await changesSoFar(session, signal));
-  return await (await import("./steps/land.ts")).holdAtEnd(session, signal);
-}
 
 /** The work tree that a plan was made for. An apply's fingerprint has none, and neither has a plan's without git. */
 async function listPlannedTree({ kind, workspace }: OpenSession): Promise<Stamps | undefined> {
@@ -84,11 +78,11 @@ function summarize(steps: readonly Step[]): string | undefined {
 }
 
 export async function finishSession(session: OpenSession, ending: Ending): Promise<OutcomeEvent> {
-  const { job, active, workspace, protocol, recorder } = session;
+  const { job, active, custody, protocol, recorder } = session;
   const { steps } = recorder;
   refuseIfStranded(session);
   const [changes, advised] = await Promise.all([
-    storeWork(session),
+    custody.store(session, forceSignal(session)),
     withVersionAdvice(session, withWayToGoOn(session, ending.result)),
   ]);
   const mayHeadHaveMoved = changes.git !== undefined || changes.not_compared !== null;
@@ -105,16 +99,16 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
   if (!failed) await storeFingerprint(session, ending.sources!, changes);
   const restsOn = failed ? undefined : await findBasis(session, changes);
   await noteProtectedFiles(session);
-  const copy = workspace.isShared ? undefined : await (await import("./steps/land.ts")).endWork(session);
+  const { landing, keptAt } = await custody.end?.(session) ?? {};
 
-  const outcome = await active.finish({ steps, result, changes, landing: copy?.landing, restsOn }, summary);
+  const outcome = await active.finish({ steps, result, changes, landing, restsOn }, summary);
   const rounds = roundsOf(steps);
   const event: OutcomeEvent = {
     type: "result",
     ...outcome,
     summary: summary ?? null,
     folder: active.files.folder,
-    copy: copy?.keptAt,
+    copy: keptAt,
     rounds: rounds.length > 0 ? rounds : undefined,
     display: { failedCommand: failed?.command },
   };

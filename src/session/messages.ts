@@ -15,16 +15,16 @@ import { joinSections, type PromptPart } from "../agent/prompts/markdown.ts";
 import { reviewMessage, reviewReminderPrompt } from "../agent/prompts/reviewer.ts";
 import type { Message } from "../agent/request.ts";
 import { describeWork } from "../agent/review.ts";
+import type { Step } from "../core/steps/step.ts";
 import {
   authorSteps,
   conversationOf,
   isTurnStep,
   ownSteps,
   roundsOf,
-  type Step,
   stepsOfRound,
   summaryOf,
-} from "../core/step.ts";
+} from "../core/steps/queries.ts";
 import { changesSoFar } from "./changes.ts";
 import type { SessionContext } from "./context.ts";
 import type { AuthorAction, PlanAction, ReviewAction } from "./policies/policy.ts";

@@ -1,6 +1,6 @@
 // Carrying out the action that a policy has picked. Each gives one step, and decides nothing about the next.
 // What few programs need is loaded on first use.
-import type { Step } from "../core/step.ts";
+import type { Step } from "../core/steps/step.ts";
 import type { SessionContext } from "./context.ts";
 import type { StepAction } from "./policies/policy.ts";
 import { performAuthor, performPlan } from "./steps/author.ts";

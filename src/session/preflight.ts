@@ -5,7 +5,6 @@ import { probeCheckSandbox } from "../commands/run.ts";
 import { type FailedResult, resultOfInterruption, resultOfStop } from "../core/result.ts";
 import { firstAccess } from "../core/sandbox_mode.ts";
 import { findReviewer, workersOf } from "../jobs/job.ts";
-import { commandsOf } from "../program/program.ts";
 import { inFullAccess } from "../providers/errors.ts";
 import type { Readiness, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
@@ -72,7 +71,7 @@ async function probeAgent(session: OpenSession, setting: TurnSetting, request: T
 }
 
 async function probeChecks({ kind, job, workspace, signal }: OpenSession): Promise<ProbeResult> {
-  const hasCommands = (job.isolation === null ? job.program.checks : commandsOf(job.program)).length > 0;
+  const hasCommands = job.program.checks.length + job.setup.length > 0 || job.metric !== undefined;
   const confinesChecks = kind === "apply" && job.sandbox.mode === "workspace" && hasCommands;
   if (!confinesChecks) return { type: "ready" };
   const readiness = await probeCheckSandbox(workspace.path, signal);

@@ -11,7 +11,7 @@ import { hasCopy } from "../store/state_folder.ts";
 import { describeError } from "../system/errors.ts";
 import { orNothing } from "../system/files.ts";
 import { neverAborted } from "../system/process/abort.ts";
-import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./held_work.ts";
+import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./custody/held_work.ts";
 import { noteLanded, takeLastLook } from "./steps/protect.ts";
 
 const CRASHED = {
@@ -51,7 +51,7 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   }
   const obstacle = await putCopyAway(store, active, session);
   const { work, landing } = readSession(files);
-  const isStored = work !== "in_copy" && (marker.opening.isolated || session.result !== undefined);
+  const isStored = work === "none" ? session.result !== undefined : work !== "in_copy";
   const changes = (isStored ? files.changes() : undefined) ??
     { ...noChanges(work === "empty" ? null : obstacle ?? "the session crashed"), overlapped: folder.overlapped() };
   const spending = readLegacySpending(folder.path) ??

@@ -4,22 +4,16 @@ import type { TurnSetting } from "../agent/request.ts";
 import type { Computation } from "../commands/compute_values.ts";
 import { workOutValues } from "../commands/values.ts";
 import type { Emit, OutcomeEvent } from "../core/events.ts";
-import type { CopyRef } from "../core/journal.ts";
 import type { SessionStart } from "../core/outcome.ts";
 import { type FailedResult, type Result, resultOfStop } from "../core/result.ts";
 import { ActiveSession } from "../store/active_session.ts";
 import { readSessionById } from "../store/journal.ts";
-import { Store } from "../store/layout.ts";
 import { readMemory } from "../store/memory.ts";
-import { ProtocolFolder } from "../store/protocol_folder.ts";
-import { placeCopy } from "../store/state_folder.ts";
-import { findOperationInProgress, readPosition } from "../system/git/position.ts";
 import { stopAfter, stopOf } from "../system/process/abort.ts";
-import { InPlace } from "../workspace/in_place.ts";
-import { lookAtProject, type Workspace } from "../workspace/workspace.ts";
 import { begin, openJournal, resultOfThrow } from "./begin.ts";
 import { Budget, findOverrun } from "./budget.ts";
 import { type ApprovedJob, type Batch, type OpenSession, refuseIfStranded, type SessionContext } from "./context.ts";
+import { planWorkspace } from "./custody/choose.ts";
 import { finishSession } from "./finish.ts";
 import { perform } from "./perform.ts";
 import { policyFor } from "./policies/choose.ts";
@@ -83,9 +77,9 @@ type Beginning = { type: "ready"; context: SessionContext; sources: SourceWatch 
 };
 
 /** With a `failure`, the session is only there to be recorded. */
-async function tryToBegin(session: OpenSession, copy: CopyRef | undefined, failure?: FailedResult): Promise<Beginning> {
+async function tryToBegin(session: OpenSession, failure?: FailedResult): Promise<Beginning> {
   try {
-    await openJournal(session, copy);
+    await openJournal(session);
     if (failure) return { type: "failed", result: failure };
     // The sources are read first, so that an edit which a copy has missed makes the program out of date.
     const sources = await SourceWatch.begin(session);
@@ -123,26 +117,6 @@ function startOf({ kind, job, preview }: ApprovedJob): SessionStart {
   };
 }
 
-/** Nothing is written yet. `scratch` is the session's folder for working files. */
-export async function planWorkspace(
-  { project, job, chain }: ApprovedJob,
-  { id, scratch }: { id: string; scratch: string },
-  signal: AbortSignal,
-): Promise<{ workspace: Workspace; copy?: CopyRef }> {
-  const place = await lookAtProject(project.root, signal);
-  const { git } = place;
-  if (job.isolation === null || git.type !== "usable") return { workspace: new InPlace(place, scratch) };
-  // Most sessions work in place, and should not pay for loading this.
-  const { Copy } = await import("../workspace/copy/copy.ts");
-  const { head } = readPosition(git.repository, git.settings);
-  const copy = {
-    ...placeCopy(project.root, chain?.copyName ?? id),
-    head,
-    operation: findOperationInProgress(git.repository),
-  };
-  return { workspace: new Copy(project.root, git, copy.folder, id), copy };
-}
-
 /** Throws only if the store cannot be written to. */
 export async function runSession(
   given: ApprovedJob,
@@ -160,26 +134,22 @@ export async function runSession(
     hasSecrets: job.redactor.hasSecrets,
   });
   using recorder = new Recorder(job, active, emit);
-  const { workspace, copy } = await planWorkspace(
-    approved,
-    { id: active.id, scratch: active.folder.scratch },
-    limit.signal,
-  );
+  const names = { id: active.id, scratch: active.folder.scratch };
+  const { workspace, custody } = await planWorkspace(approved, names, limit.signal);
   const session: OpenSession = {
     ...approved,
     active,
     recorder,
     workspace,
-    protocol: workspace.isShared
-      ? active.protocol
-      : new ProtocolFolder(new Store(workspace.path), active.id, () => true),
+    custody,
+    protocol: custody.protocolFor(active),
     budgets: [batch.budget, new Budget(job.limits.spending, "session")],
     usageLimits: batch.usageLimits,
     signal: limit.signal,
     commandSignal: signal,
     pause: limit.pause,
   };
-  const beginning = await tryToBegin(session, copy, failure);
+  const beginning = await tryToBegin(session, failure);
   if (beginning.type === "failed") return await finishSession(session, beginning);
   return await workAndFinish(beginning.context, beginning.sources);
 }

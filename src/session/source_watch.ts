@@ -2,7 +2,8 @@
 import { dirname, resolve } from "node:path";
 import { localizeChange } from "../changes/reported_paths.ts";
 import { type ChangeRecord, pathsOf } from "../core/changes.ts";
-import { reportedChanges, type Step } from "../core/step.ts";
+import type { Step } from "../core/steps/step.ts";
+import { reportedChanges } from "../core/steps/queries.ts";
 import { hasSources, readJobSources } from "../jobs/sources.ts";
 import { KnownDigests } from "../sources/known_digests.ts";
 import type { SourceFile, SourceFiles, SourceReading } from "../sources/read.ts";
@@ -101,7 +102,8 @@ export class SourceWatch {
     if (state.type === "not_needed") return { type: "read", files: new Map() };
     if (state.type === "cut_short") return state;
 
-    if (!session.workspace.isShared) return await this.#concludeInCopy(session, state);
+    const own = session.custody.listOwnPaths?.(session);
+    if (own) return await this.#concludeFromWork(session, state, own);
     const root = session.workspace.path;
     // The record adds the other half of a rename.
     const paths = [...reportedChanges(session.recorder.steps), ...record.files].flatMap(pathsOf);
@@ -125,17 +127,12 @@ export class SourceWatch {
   }
 
   /** The sources as they will be once the work has landed, whether or not it has yet. */
-  async #concludeInCopy(
-    session: OpenSession,
-    { start, known }: Watching,
-  ): Promise<SourceReading> {
+  async #concludeFromWork(session: OpenSession, { start, known }: Watching, only: Set<string>): Promise<SourceReading> {
     const { job, workspace, signal } = session;
-    // The agent has not seen what was merged into the copy, so a file that has both changes stays out of date.
-    const only = (await import("./steps/land.ts")).listOwnPaths(session);
-    const inCopy = await readJobSources(workspace.path, job, { known, signal, only });
-    if (inCopy.type === "cut_short") return inCopy;
+    const worked = await readJobSources(workspace.path, job, { known, signal, only });
+    if (worked.type === "cut_short") return worked;
     const untouched = [...start].filter(([path]) => !only.has(path));
-    return await this.#readLarge(session, new Map([...untouched, ...inCopy.files]), known);
+    return await this.#readLarge(session, new Map([...untouched, ...worked.files]), known);
   }
 
   /** A large file that has changed since its stamp was taken stays without a digest. */

@@ -2,7 +2,7 @@
 import type { TurnState } from "../agent/turn.ts";
 import type { Metering } from "../agent/usage_meter.ts";
 import { type Role, spendersOf } from "../core/spending.ts";
-import { isTurnStep } from "../core/step.ts";
+import { isTurnStep } from "../core/steps/queries.ts";
 import { addUsage, NO_USAGE, totalUsage, type Usage } from "../core/usage.ts";
 import type { Agent } from "../providers/provider.ts";
 import type { SessionContext } from "./context.ts";

@@ -1,7 +1,8 @@
 // What the user should know at the end of a session, and its steps do not show.
 import { join } from "node:path";
 import type { Result } from "../core/result.ts";
-import { authorSteps, type Step } from "../core/step.ts";
+import type { Step } from "../core/steps/step.ts";
+import { authorSteps } from "../core/steps/queries.ts";
 import { writeTokens } from "../input/amounts.ts";
 import { agentsOf, workersOf } from "../jobs/job.ts";
 import { providerOf } from "../providers/registry.ts";

@@ -1,7 +1,7 @@
 // `history/protected.json`: what the journals so far say of the project's protected files. Like the index, it is
 // brought up to date when a session ends, so that the next one need not replay them all.
 import { join } from "node:path";
-import type { Step } from "../core/step.ts";
+import type { Step } from "../core/steps/step.ts";
 import { discard, readText, replaceFile } from "../system/files.ts";
 import { asObject, asTexts, isObject, parseJson } from "../system/json.ts";
 import type { Store } from "./layout.ts";

@@ -117,10 +117,6 @@ export class InPlace implements Workspace {
     this.git = git;
   }
 
-  prepare(): Promise<void> {
-    return Promise.resolve();
-  }
-
   async startWatching(signal: AbortSignal): Promise<void> {
     const { git } = this;
     this.#state = git.type === "not_tracked" ? git : await tryGit(signal, async (limited): Promise<Watching> => {

@@ -14,25 +14,15 @@ export type WorkspaceInfo = {
   readonly origin?: Repository;
 };
 
-/** The files whose earlier changes were `restored` or are `lost`, and those whose changes the agent has `abandoned` in a stash. */
-export type Stashed = { restored: string[]; lost: string[]; abandoned: string[] };
-
 export interface Workspace extends WorkspaceInfo {
   /** Whether other sessions, and the user, write here too. */
   readonly isShared: boolean;
-  /** Puts the files in place. */
-  prepare(signal: AbortSignal): Promise<void>;
   /** What changes from now on is the session's work. */
   startWatching(signal: AbortSignal): Promise<void>;
   /** Nothing where changes are not tracked. */
   checkpoint(signal: AbortSignal): Promise<Checkpoint | undefined>;
   /** What has changed since a checkpoint, or else since the start. */
   findChanges(reported: ReportedPaths, signal: AbortSignal, from?: Checkpoint): Promise<FoundChanges | NotTracked>;
-  /**
-   * Brings back what the agent has stashed since the last call, where the stash will not outlive the session. Of most
-   * files, that is the user's changes alone. Those of held work, and any that are `isWanted`, come back as they were.
-   */
-  restoreStashed?(isWanted: (path: string) => boolean, signal: AbortSignal): Promise<Stashed>;
 }
 
 /** It writes nothing, and never fails: without git, changes are not tracked. */

@@ -1,6 +1,6 @@
 // What holds along a chain of sessions: held work, rounds and their gains, protected files and sensitive values.
 import assert from "node:assert/strict";
-import { latestChecks, roundsOf } from "../../src/core/step.ts";
+import { latestChecks, roundsOf } from "../../src/core/steps/queries.ts";
 import { readSession } from "../../src/store/journal.ts";
 import { SessionFiles } from "../../src/store/session_files.ts";
 import { copies, filesHolding, worker } from "../support/isolation.ts";

@@ -156,7 +156,7 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     allow_network: job.sandbox.allowNetwork,
     allow_write: job.sandbox.allowWrite,
     isolation: job.isolation,
-    setup: job.isolation === null ? [] : program.setup,
+    setup: job.setup,
     items: null,
     skills: program.skills,
     mcp: planning ? [] : job.mcp.map(describeServer),

@@ -85,7 +85,7 @@ export async function planUndo(
 
   // Work that has landed may have changes that no patch shows.
   const inPatches = new Set([...changes.files, ...changes.unreported].map(({ path }) => path));
-  const unpatched = record.isolated ? stored.files.filter((delta) => !inPatches.has(pathOfDelta(delta))) : [];
+  const unpatched = stored.files.filter((delta) => !inPatches.has(pathOfDelta(delta)));
   const closed = new Set([...undone?.paths ?? [], ...stored.only_copies, ...listUnwritten(session)]);
   const isOpen = ({ path }: ChangedFile): boolean => !closed.has(path);
   const isOthers = (path: string): boolean => claims.some((claim) => claim.covers({ path }));
@@ -101,7 +101,7 @@ export async function planUndo(
   // The index is put back by the first undo. What is staged after that is the user's doing.
   const repository = { folder: store.projectRoot, git: project.git, shadow: target.git };
   const git = await planGitRevert(repository, changes.git, undone ? [] : stored.staged, isOthers);
-  const untracked = changes.untracked.filter(({ path }) => !record.isolated || !deltas.has(path));
+  const untracked = changes.untracked.filter(({ path }) => !deltas.has(path));
   const undo: Undo = {
     record,
     files,

@@ -5,20 +5,14 @@ import { distinctBlocks, fixForBlocks } from "../../core/block.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import { type FailedResult, resultOfInterruption, resultOfProviderError } from "../../core/result.ts";
 import { firstAccess } from "../../core/sandbox_mode.ts";
+import type { AuthorStep, CheckStep, ProtectStep, ReviewStep, Step, Turn, Verdict } from "../../core/steps/step.ts";
 import {
-  type AuthorStep,
   authorSteps,
   blocksOf,
-  type CheckStep,
   conversationOf,
   gateStepsSinceChange,
-  type ProtectStep,
   resultOfCommand,
-  type ReviewStep,
-  type Step,
-  type Turn,
-  type Verdict,
-} from "../../core/step.ts";
+} from "../../core/steps/queries.ts";
 import { clip } from "../../system/text.ts";
 import { type Action, finishWith, type Rules } from "./policy.ts";
 

@@ -1,7 +1,8 @@
 // After a success in a copy: what lands must have passed its checks together with what is in the project by then.
 import { describeChanges } from "../../core/activity.ts";
 import { resultOfSetback } from "../../core/setback.ts";
-import { type CatchUpStep, gateStepsSinceChange, ownSteps, resultOfCommand, type Step } from "../../core/step.ts";
+import type { CatchUpStep, Step } from "../../core/steps/step.ts";
+import { gateStepsSinceChange, ownSteps, resultOfCommand } from "../../core/steps/queries.ts";
 import { listSome } from "../../system/text.ts";
 import { type Action, finishWith, type Policy, type Rules } from "./policy.ts";
 
@@ -58,8 +59,7 @@ function beginLanding(steps: readonly Step[]): Action {
   return finishWith({
     type: "conflict",
     message: `the agent stashed earlier changes, and made its own in the same places: ${listSome([...displaced])}`,
-    fix:
-      `To land this work, or a follow-up, takes the earlier changes out of those files. "cf diff" shows what would go.`,
+    fix: `If this work lands, those files lose the earlier changes. Look at "cf diff" first.`,
   });
 }
 

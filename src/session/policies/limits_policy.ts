@@ -2,7 +2,8 @@
 // again, and no attempt is used. Then they decide whether it is taken, by whom, and when.
 import { isOutage, isUnavailability, type ProviderError } from "../../core/provider_error.ts";
 import { resultOfOverrun, resultOfProviderError } from "../../core/result.ts";
-import { isTurnStep, type Step, workerSteps } from "../../core/step.ts";
+import type { Step } from "../../core/steps/step.ts";
+import { isTurnStep, workerSteps } from "../../core/steps/queries.ts";
 import { workersOf } from "../../jobs/job.ts";
 import type { Agent } from "../../providers/provider.ts";
 import { chooseAgent } from "../availability.ts";

@@ -1,31 +1,28 @@
 // Rounds with a metric: each is kept only if its checks pass and it is measurably better, and is otherwise reverted.
 import { type FailedResult, type Result, resultOfInterruption } from "../../core/result.ts";
 import { bestOf, formatFigure, judgeSamples, medianOf, type Metric } from "../../core/rounds.ts";
+import type { MeasureStep, RoundEndStep, Step } from "../../core/steps/step.ts";
 import {
   authorSteps,
   gateStepsSinceChange,
-  type MeasureStep,
+  hasKeptRound,
   ownSteps,
   resultOfCommand,
-  type RoundEndStep,
   roundsOf,
-  type Step,
   stepsOfRound,
-} from "../../core/step.ts";
+} from "../../core/steps/queries.ts";
 import { type Action, type Conditions, finishWith, isTurnAction, type Policy, type Rules } from "./policy.ts";
 import { allowsAnotherRound, endRound, hasRoundsLeft, isStuck, noteOn, startRound } from "./rounds_policy.ts";
 
 const SUCCESS: Result = { type: "success" };
 
-const hasKept = (steps: readonly Step[]): boolean => roundsOf(steps).some(({ outcome }) => outcome === "kept");
-
 const isOvertime = (steps: readonly Step[]): boolean => steps.some(({ type }) => type === "overtime");
 
 /** Whether the copy has a state that is better than the project's: from a round of its own, or from held work. */
 export function hasGained({ better }: Metric, steps: readonly Step[]): boolean {
-  if (hasKept(ownSteps(steps))) return true;
+  if (hasKeptRound(ownSteps(steps))) return true;
   const [baseline] = roundsOf(ownSteps(steps));
-  if (!baseline || !hasKept(steps) || !steps.some(({ type }) => type === "take_over")) return false;
+  if (!baseline || !hasKeptRound(steps) || !steps.some(({ type }) => type === "take_over")) return false;
   // The project may have changed so that the held work gains nothing any more.
   const first = roundsOf(steps)[0]!.figure!;
   return better === "lower" ? baseline.figure! < first : baseline.figure! > first;
@@ -60,7 +57,7 @@ function conclude(rules: Rules, steps: readonly Step[], cutShortBy?: Result): Ac
   const isAtLimit = cutShortBy?.type === "timeout" || cutShortBy?.type === "over_budget";
   if (cutShortBy && !isAtLimit) return finishWith(cutShortBy);
   if (!hasGained(rules.metric!, steps)) return finishWith(cutShortBy ?? noGain(steps));
-  return hasKept(ownSteps(steps)) ? finishWith(SUCCESS) : checkEarlierBest(rules, steps);
+  return hasKeptRound(ownSteps(steps)) ? finishWith(SUCCESS) : checkEarlierBest(rules, steps);
 }
 
 function betweenRounds(

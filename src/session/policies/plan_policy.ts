@@ -1,6 +1,6 @@
 // Making a plan: one read-only turn, whose last message is the plan. It needs no verdict.
 import { resultOfInterruption, resultOfProviderError } from "../../core/result.ts";
-import type { Step } from "../../core/step.ts";
+import type { Step } from "../../core/steps/step.ts";
 import { type Action, finishWith, type Rules } from "./policy.ts";
 
 export function planPolicy({ agent }: Rules, steps: readonly Step[]): Action {

@@ -3,7 +3,7 @@ import type { Feedback } from "../../agent/prompts/author.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import type { Overrun, Result } from "../../core/result.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
-import type { RoundEndStep, RoundStartStep, Step } from "../../core/step.ts";
+import type { RoundEndStep, RoundStartStep, Step } from "../../core/steps/step.ts";
 import type { Availability } from "../availability.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { Agent } from "../../providers/provider.ts";

@@ -2,16 +2,8 @@
 // the steps of the round in progress, so attempts count within a round.
 import type { Result, ResultType } from "../../core/result.ts";
 import type { Round } from "../../core/rounds.ts";
-import {
-  authorSteps,
-  latestVerdict,
-  ownSteps,
-  roundEndsOf,
-  type RoundEndStep,
-  roundsOf,
-  type Step,
-  stepsOfRound,
-} from "../../core/step.ts";
+import type { RoundEndStep, Step } from "../../core/steps/step.ts";
+import { authorSteps, latestVerdict, ownSteps, roundEndsOf, roundsOf, stepsOfRound } from "../../core/steps/queries.ts";
 import { type Action, type Conditions, finishWith, type Policy, type Rules } from "./policy.ts";
 
 const MAY_NOT_RECUR: ResultType[] = ["success", "partial", "failure", "check_failed", "no_verdict"];

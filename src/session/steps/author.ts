@@ -1,11 +1,10 @@
 // A turn of the agent that does the task, or plans it.
 import { readReport } from "../../agent/report.ts";
-import { pathsOf } from "../../core/changes.ts";
 import { redactReport } from "../../core/redact.ts";
-import { type AuthorStep, type PlanStep, reportedChanges, stepsOfRound } from "../../core/step.ts";
+import type { AuthorStep, PlanStep } from "../../core/steps/step.ts";
+import { reportedChanges, stepsOfRound } from "../../core/steps/queries.ts";
 import { plainVariables } from "../../freshness/fingerprint.ts";
-import { listSome } from "../../system/text.ts";
-import type { OpenSession, SessionContext } from "../context.ts";
+import type { SessionContext } from "../context.ts";
 import { authorMessage, plannerMessage } from "../messages.ts";
 import type { AuthorAction, PlanAction, TurnAction } from "../policies/policy.ts";
 import { announceTurn, takeTurn } from "../take_turn.ts";
@@ -21,29 +20,6 @@ function announceCause({ job, recorder }: SessionContext, { cause }: AuthorActio
   if (cause.type === "reminder") recorder.inform(`asking once more: ${cause.message}`);
   if (cause.type === "escalation") recorder.emit({ type: "escalation", message: cause.message });
   if (cause.type === "feedback") recorder.emit({ type: "retry", attempt: cause.attempt, of: job.limits.attempts });
-}
-
-/**
- * It comes before the checks, so that they see the files as they will land. An agent that `isCutOff` may have meant to
- * pop its stash. Returns the files whose stashed changes could not be brought back.
- */
-export async function restoreStashed(
-  { workspace, recorder, active, job }: OpenSession,
-  isCutOff: boolean,
-  signal: AbortSignal,
-): Promise<string[]> {
-  if (!workspace.restoreStashed) return [];
-  const ofKeptRounds = new Set(active.files.changes()?.files.flatMap(pathsOf));
-  const isWanted = (path: string): boolean => isCutOff || ofKeptRounds.has(path);
-  const { restored, lost, abandoned } = await workspace.restoreStashed(isWanted, signal);
-  if (abandoned.length > 0) {
-    recorder.warn(`the agent left changes of its own to ${listSome(abandoned)} in git's stash, and they do not land`);
-  }
-  if (restored.length > 0) recorder.inform(`the agent stashed your changes to ${listSome(restored)}, and they stay`);
-  if (lost.length > 0) {
-    recorder.warn(`the agent stashed changes to ${listSome(lost)}, and its own have taken their place`);
-  }
-  return lost.map(job.redactor.redact);
 }
 
 export async function performAuthor(context: SessionContext, action: AuthorAction): Promise<AuthorStep> {
@@ -71,7 +47,7 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
     report: { ...redactReport(report, job.redactor), memory: hasVerdict ? await keepMemory(context) : undefined },
   };
   try {
-    const displaced = hasVerdict ? await restoreStashed(context, false, signal) : [];
+    const displaced = hasVerdict ? await context.custody.afterTurn?.(context) ?? [] : [];
     const changedFiles = await context.rounds?.look(context, reportedChanges([...stepsOfRound(recorder.steps), step]));
     return { ...step, changedFiles, displaced: displaced.length > 0 ? displaced : undefined };
   } catch (error) {

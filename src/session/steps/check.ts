@@ -1,6 +1,6 @@
 // A check, or a command that is run like one, as a part of a session: confined, announced and stored.
 import { type CheckRun, runCheck } from "../../commands/run.ts";
-import type { CheckStep, SetupStep } from "../../core/step.ts";
+import type { CheckStep, SetupStep } from "../../core/steps/step.ts";
 import type { SandboxPolicy } from "../../sandbox/policy.ts";
 import { describeLeftProcess } from "../../system/process/child.ts";
 import type { OpenSession, SessionContext } from "../context.ts";

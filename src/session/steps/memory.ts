@@ -1,5 +1,5 @@
 // Taking in the memory that an agent has written for later sessions.
-import { authorSteps } from "../../core/step.ts";
+import { authorSteps } from "../../core/steps/queries.ts";
 import { MEMORY_LIMIT, replaceMemory } from "../../store/memory.ts";
 import { PROTOCOL } from "../../store/protocol_folder.ts";
 import { toBytes } from "../../system/files.ts";

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { originalsIn } from "../../agent/request.ts";
 import { fromTop, treeOf } from "../../changes/tree.ts";
 import type { Redactor } from "../../core/redactor.ts";
-import type { ProtectStartStep, ProtectStep, Step } from "../../core/step.ts";
+import type { ProtectStartStep, ProtectStep, Step } from "../../core/steps/step.ts";
 import { keyedDigest } from "../../freshness/keyed_digest.ts";
 import { sourceSetOf } from "../../jobs/sources.ts";
 import { findReferences } from "../../program/references.ts";

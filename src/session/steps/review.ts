@@ -1,7 +1,7 @@
 // A turn of the agent that judges the author's work.
 import { parseReview } from "../../agent/review_answer.ts";
 import { redactMessage } from "../../core/redact.ts";
-import type { ReviewStep } from "../../core/step.ts";
+import type { ReviewStep } from "../../core/steps/step.ts";
 import type { SessionContext } from "../context.ts";
 import { reviewerMessage } from "../messages.ts";
 import type { ReviewAction } from "../policies/policy.ts";

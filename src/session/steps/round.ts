@@ -6,7 +6,8 @@ import type { Checkpoint } from "../../changes/watch.ts";
 import type { FileChange } from "../../core/activity.ts";
 import { STORE_FOLDER } from "../../core/record.ts";
 import type { Round } from "../../core/rounds.ts";
-import { type RoundEndStep, roundsOf, type RoundStartStep } from "../../core/step.ts";
+import type { RoundEndStep, RoundStartStep } from "../../core/steps/step.ts";
+import { roundsOf } from "../../core/steps/queries.ts";
 import { appendEntry } from "../../store/journal.ts";
 import { saveRounds } from "../../store/rounds/table.ts";
 import { concat, orNothing, stat } from "../../system/files.ts";
@@ -15,8 +16,8 @@ import { Mirror } from "../../workspace/copy/mirror.ts";
 import { describeMetric } from "../begin.ts";
 import { findChanges } from "../changes.ts";
 import type { RoundKeeper, SessionContext } from "../context.ts";
+import { copyCustodyOf } from "../custody/in_copy.ts";
 import { lastRoundPlanned } from "../policies/rounds_policy.ts";
-import { copyOf, hold } from "./land.ts";
 
 const STDOUT = 1;
 const STDERR = 2;
@@ -31,7 +32,7 @@ function isLog(path: string): boolean {
 /** The best state is held at once, so that nothing which happens in a later round can cost it. A stop waits for that. */
 async function keep(context: SessionContext, { outcome }: Round): Promise<void> {
   const hasWork = outcome === "kept" || context.chain?.heldBy !== undefined;
-  if (hasWork) await hold(context, neverAborted());
+  if (hasWork) await copyCustodyOf(context).hold(context, neverAborted());
   else appendEntry(context.active.files, { type: "work", place: "empty" });
 }
 
@@ -72,7 +73,7 @@ export class Keeper implements RoundKeeper {
     recorder.emit({ type: "round", ...round });
     // After Ctrl+C nothing more is measured or landed, and the best state is stored already.
     if (round.outcome === "done" || commandSignal.aborted) return;
-    const { tree, folder } = copyOf(context);
+    const { tree, folder } = copyCustodyOf(context).workspace;
     this.#mirror ??= new Mirror(tree.root, join(folder, "best"), tree.prefix + STORE_FOLDER);
     await (isBest(round) ? this.#mirror.save(commandSignal) : this.#mirror.restore(commandSignal));
   }

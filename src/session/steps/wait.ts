@@ -1,5 +1,5 @@
 // Waiting for a provider's usage limit or outage to end.
-import type { WaitStep } from "../../core/step.ts";
+import type { WaitStep } from "../../core/steps/step.ts";
 import { sleepUntil } from "../../system/process/abort.ts";
 import type { SessionContext } from "../context.ts";
 import type { WaitAction } from "../policies/policy.ts";

@@ -11,7 +11,7 @@ import {
 import { type FailedCommand, type Result, RESULT_TYPES } from "../../core/result.ts";
 import type { Round } from "../../core/rounds.ts";
 import type { SessionSpending } from "../../core/spending.ts";
-import type { CheckStep, RoundEndStep, Step } from "../../core/step.ts";
+import type { CheckStep, RoundEndStep, Step } from "../../core/steps/step.ts";
 import { listFolder, readText } from "../../system/files.ts";
 import {
   asList,

@@ -3,11 +3,12 @@ import { basename, dirname, join, resolve } from "node:path";
 import { type Applied, applyChanges, type Target } from "../../changes/apply.ts";
 import { type ChangeSet, compose, type FileDelta, isChange, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
 import type { Contents } from "../../changes/contents.ts";
+import { holds, readState } from "../../changes/file_state.ts";
 import { type FoundChanges, NO_ORIGINS } from "../../changes/record.ts";
 import { findUnchanged, groupReported, type ReportedPaths } from "../../changes/reported_paths.ts";
 import { fromTop, type Tree, treeOf } from "../../changes/tree.ts";
 import { type Checkpoint, type Difference, type Unseen, Watch } from "../../changes/watch.ts";
-import type { CatchUpStep } from "../../core/step.ts";
+import type { CatchUpStep } from "../../core/steps/step.ts";
 import type { LoadedChanges } from "../../store/change_sets.ts";
 import { Store } from "../../store/layout.ts";
 import { readLegacyCopy } from "../../store/legacy/copy.ts";
@@ -19,8 +20,7 @@ import { findRepository, type Repository } from "../../system/git/repository.ts"
 import { lendObjects } from "../../system/git/shadow.ts";
 import type { UsableGit } from "../../system/git/state.ts";
 import { attributesOf } from "../../system/stamp.ts";
-import { holds, readState } from "../../changes/file_state.ts";
-import type { Stashed, Workspace } from "../workspace.ts";
+import type { Workspace } from "../workspace.ts";
 import { fillCopy } from "./fill.ts";
 import { repositoryAt } from "./git_folder.ts";
 import { copyIncluded } from "./included.ts";
@@ -28,6 +28,9 @@ import { listStashes, readStash } from "./stash.ts";
 import { type BothSides, captureUpdates, captureWork } from "./unseen_files.ts";
 
 const isAboveProject = (delta: FileDelta): boolean => pathOfDelta(delta).startsWith("../");
+
+/** The files whose earlier changes were `restored` or are `lost`, and those whose changes the agent has `abandoned`. */
+type Stashed = { restored: string[]; lost: string[]; abandoned: string[] };
 
 export class Copy implements Workspace {
   readonly isShared = false;
@@ -123,6 +126,10 @@ export class Copy implements Workspace {
     };
   }
 
+  /**
+   * Brings back what the agent has stashed since the last call, since the stash goes with the copy. Of most files, that
+   * is the user's changes alone. Those of held work, and any that are `isWanted`, come back as they were.
+   */
   async restoreStashed(isWanted: (path: string) => boolean, signal: AbortSignal): Promise<Stashed> {
     const stashes = listStashes(this.tree.root).filter((stash) => !this.#seenStashes.has(stash));
     if (stashes.length === 0) return { restored: [], lost: [], abandoned: [] };

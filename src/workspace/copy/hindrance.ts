@@ -1,5 +1,5 @@
 // Whether the project is where work that began there can land, whatever its files hold.
-import type { Hindrance } from "../../core/step.ts";
+import type { Hindrance } from "../../core/steps/step.ts";
 import { findOperationInProgress, type Head, readBranch } from "../../system/git/position.ts";
 import { isBehindHead } from "../../system/git/settings.ts";
 import type { UsableGit } from "../../system/git/state.ts";

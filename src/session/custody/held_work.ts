@@ -1,20 +1,22 @@
 // The work of a session in a copy: holding it, and landing it. Work is always stored before it lands, and its copy is
 // deleted only after that, so a crash at any moment finds it in the one or the other.
 import { join } from "node:path";
-import { readReport } from "../agent/report.ts";
-import { type Applied, applyChanges, type Target } from "../changes/apply.ts";
-import { findWorkOf } from "../freshness/taken_back.ts";
-import { type ChangeSet, compose, entryOf, pathOfDelta, pathsIn } from "../changes/change_set.ts";
-import { withContentsFromPatch } from "../changes/from_patch.ts";
-import { type Evidence, type FoundChanges, recordChanges, type RecordedChanges } from "../changes/record.ts";
-import { groupReported } from "../changes/reported_paths.ts";
-import type { FileChange } from "../core/activity.ts";
-import { noChanges } from "../core/changes.ts";
-import type { SessionState } from "../core/journal.ts";
-import { Redactor } from "../core/redactor.ts";
-import { latestVerdict, type Setback, type Step } from "../core/step.ts";
-import { ActiveFolder } from "../store/active_folder.ts";
-import { listSessionsInPlace } from "../store/active_session.ts";
+import { readReport } from "../../agent/report.ts";
+import { type Applied, applyChanges, type Target } from "../../changes/apply.ts";
+import { type ChangeSet, compose, entryOf, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
+import { withContentsFromPatch } from "../../changes/from_patch.ts";
+import type { Departures } from "../../changes/merge_plan.ts";
+import { type Evidence, type FoundChanges, recordChanges, type RecordedChanges } from "../../changes/record.ts";
+import { groupReported } from "../../changes/reported_paths.ts";
+import type { FileChange } from "../../core/activity.ts";
+import { noChanges } from "../../core/changes.ts";
+import type { SessionState } from "../../core/journal.ts";
+import { Redactor } from "../../core/redactor.ts";
+import type { Setback, Step } from "../../core/steps/step.ts";
+import { latestVerdict } from "../../core/steps/queries.ts";
+import { findWorkOf } from "../../freshness/taken_back.ts";
+import { ActiveFolder } from "../../store/active_folder.ts";
+import { listSessionsInPlace } from "../../store/active_session.ts";
 import {
   forgetSecrets,
   loadChanges,
@@ -23,20 +25,19 @@ import {
   saveChanges,
   saveDepartures,
   savePatches,
-} from "../store/change_sets.ts";
-import type { Departures } from "../changes/merge_plan.ts";
-import { appendEntry, commitWrite, readSession, readSessionById, type StoredState } from "../store/journal.ts";
-import { Store } from "../store/layout.ts";
-import { GIT_LIMIT_MS } from "../store/project_target.ts";
-import { ProtocolFolder } from "../store/protocol_folder.ts";
-import { finderOf } from "../store/secret_traces.ts";
-import { findPlaces, hasCopy, removeCopy, type SessionPlaces } from "../store/state_folder.ts";
-import { orNothing } from "../system/files.ts";
-import { readGitState } from "../system/git/state.ts";
-import { waitForLock } from "../system/lock.ts";
-import { neverAborted, stopAfter } from "../system/process/abort.ts";
-import { listSome } from "../system/text.ts";
-import { Copy } from "../workspace/copy/copy.ts";
+} from "../../store/change_sets.ts";
+import { appendEntry, commitWrite, readSession, readSessionById, type StoredState } from "../../store/journal.ts";
+import { Store } from "../../store/layout.ts";
+import { GIT_LIMIT_MS } from "../../store/project_target.ts";
+import { ProtocolFolder } from "../../store/protocol_folder.ts";
+import { finderOf } from "../../store/secret_traces.ts";
+import { findPlaces, hasCopy, removeCopy, type SessionPlaces } from "../../store/state_folder.ts";
+import { orNothing } from "../../system/files.ts";
+import { readGitState } from "../../system/git/state.ts";
+import { waitForLock } from "../../system/lock.ts";
+import { neverAborted, stopAfter } from "../../system/process/abort.ts";
+import { listSome } from "../../system/text.ts";
+import { Copy } from "../../workspace/copy/copy.ts";
 
 export function placesOf(store: Store, { id, opened }: StoredState): SessionPlaces | undefined {
   return findPlaces(store, id, opened?.copy);

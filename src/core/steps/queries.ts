@@ -1,0 +1,134 @@
+// What can be told from a list of steps.
+import { formatDuration } from "../../input/duration.ts";
+import type { FileChange } from "../activity.ts";
+import { type Block, fixForBlocks } from "../block.ts";
+import { blameCommand, type FailedResult, resultOfInterruption } from "../result.ts";
+import type { Round } from "../rounds.ts";
+import type {
+  AuthorStep,
+  CheckResult,
+  CheckStep,
+  PlanStep,
+  RoundEndStep,
+  SetupStep,
+  Step,
+  TurnStep,
+  Verdict,
+} from "./step.ts";
+
+export const isTurnStep = (step: Step): step is TurnStep =>
+  step.type === "author" || step.type === "plan" || step.type === "review";
+
+/** The turns of whoever does or plans the task. */
+export function workerSteps(steps: readonly Step[]): (AuthorStep | PlanStep)[] {
+  return steps.filter((step) => step.type === "author" || step.type === "plan");
+}
+
+export function authorSteps(steps: readonly Step[]): AuthorStep[] {
+  return steps.filter((step) => step.type === "author");
+}
+
+function stepsAfter(steps: readonly Step[], ...types: Step["type"][]): Step[] {
+  return steps.slice(steps.findLastIndex(({ type }) => types.includes(type)) + 1);
+}
+
+/** The steps that the policy has picked. Those of the sessions that it continues come before them. */
+export const ownSteps = (steps: readonly Step[]): Step[] => stepsAfter(steps, "ready");
+
+/** The ends of the rounds along a chain of sessions. Figures no longer count once their work has been left out. */
+export function roundEndsOf(steps: readonly Step[]): RoundEndStep[] {
+  const lostAt = steps.findLastIndex((step) => step.type === "take_over" && step.conflicts.length > 0);
+  const isStanding = (step: Step, index: number): step is RoundEndStep =>
+    step.type === "round_end" && (index > lostAt || step.round.outcome === "done");
+  return steps.filter(isStanding);
+}
+
+export const roundsOf = (steps: readonly Step[]): Round[] => roundEndsOf(steps).map(({ round }) => round);
+
+/** The steps of the round in progress. Without rounds, that is all of the session's own. */
+export const stepsOfRound = (steps: readonly Step[]): Step[] => stepsAfter(steps, "ready", "round_start", "round_end");
+
+/** The steps that a session's verdict, summary and checks come from. Rounds after the last kept one were reverted. */
+export function decisiveSteps(steps: readonly Step[]): readonly Step[] {
+  const own = ownSteps(steps);
+  const lastKept = own.findLastIndex((step) => step.type === "round_end" && step.round.outcome === "kept");
+  return lastKept === -1 ? own : own.slice(0, lastKept);
+}
+
+/** The steps at the gates since the files last changed, or since a time limit broke the gates off. */
+export function gateStepsSinceChange(steps: readonly Step[]): Step[] {
+  return stepsAfter(steps, "ready", "author", "catch_up", "round_end", "overtime");
+}
+
+/** The checks that ran after the latest claim of success that got so far. */
+export function latestChecks(steps: readonly Step[]): CheckResult[] {
+  const decisive = decisiveSteps(steps);
+  const upToLastCheck = decisive.slice(0, decisive.findLastIndex(({ type }) => type === "check") + 1);
+  return gateStepsSinceChange(upToLastCheck).filter((step) => step.type === "check").map(({ check }) => check);
+}
+
+/** What a command that did not pass comes to. `circumstance` is added to the sentence that says so. */
+export function resultOfCommand(step: CheckStep | SetupStep, circumstance = ""): FailedResult {
+  const { check, ending, output, blocks = [], interruption } = step;
+  const role = step.type === "setup" ? "setup command" : "check";
+  const ran = { command: check.command, output };
+  if (interruption) {
+    const silence = interruption.type === "silent" && `was silent for ${formatDuration(interruption.ms)}`;
+    return { ...resultOfInterruption(interruption), ...silence && blameCommand(role, ran, silence) };
+  }
+  const hasExited = role === "check" && check.exit_code !== null;
+  const problem = hasExited ? `a check failed with exit code ${check.exit_code}${circumstance}` : undefined;
+  const fix = blocks.length > 0 ? fixForBlocks(blocks) : undefined;
+  return { type: "check_failed", ...blameCommand(role, ran, ending + circumstance, problem), fix };
+}
+
+/** The conversation in which a provider has worked on the task, if it has named one. */
+export function conversationOf(steps: readonly Step[], provider: string): string | undefined {
+  const own = workerSteps(steps).filter((step) => step.provider === provider);
+  return own.findLast(({ turn }) => turn.conversationId)?.turn.conversationId;
+}
+
+/** The verdict of the author's latest turn. That of a turn that was cut short does not count. */
+export function latestVerdict(steps: readonly Step[]): Verdict | undefined {
+  const last = authorSteps(steps).at(-1);
+  if (last?.turn.end.type !== "completed" || last.report.verdict.type !== "valid") return undefined;
+  return last.report.verdict.verdict;
+}
+
+/** The latest `agent_output.md` or last message, and without either the verdict's message. */
+export function summaryOf(steps: readonly Step[]): string | undefined {
+  const summaries = steps.map((step) => {
+    if (step.type === "author") return step.report.summary ?? step.turn.lastMessage;
+    return step.type === "plan" ? step.turn.lastMessage : undefined;
+  });
+  return summaries.findLast(Boolean)?.trim() || latestVerdict(steps)?.message || undefined;
+}
+
+function withoutRevertedRounds(steps: readonly Step[]): Step[] {
+  const kept: Step[] = [];
+  let roundStart = 0;
+  for (const step of steps) {
+    if (step.type === "round_start") roundStart = kept.length;
+    if (step.type === "round_end" && step.round.outcome === "reverted") kept.splice(roundStart);
+    else kept.push(step);
+  }
+  return kept;
+}
+
+/** Every change that an agent has reported, by a file tool or in its report, in order. */
+export function reportedChanges(steps: readonly Step[]): FileChange[] {
+  return withoutRevertedRounds(steps).filter(isTurnStep).flatMap((step) => {
+    return step.type === "author" ? [...step.turn.fileChanges, ...step.report.files] : step.turn.fileChanges;
+  });
+}
+
+export function blocksOf(steps: readonly Step[]): Block[] {
+  return steps.flatMap((step) => {
+    if (step.type === "check" || step.type === "setup") return step.blocks;
+    return isTurnStep(step) ? step.turn.blocks : [];
+  });
+}
+
+/** Whether a round among these steps has been kept. */
+export const hasKeptRound = (steps: readonly Step[]): boolean =>
+  roundsOf(steps).some(({ outcome }) => outcome === "kept");

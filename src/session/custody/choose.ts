@@ -1,0 +1,26 @@
+// Choosing where a session works, and with that what becomes of its changes.
+import { InPlace } from "../../workspace/in_place.ts";
+import { lookAtProject, type Workspace } from "../../workspace/workspace.ts";
+import type { ApprovedJob, Custody } from "../context.ts";
+import { custodyInPlace } from "./in_place.ts";
+
+/** Nothing is written yet. `scratch` is the session's folder for working files. */
+export async function planWorkspace(
+  { project, job, chain }: ApprovedJob,
+  { id, scratch }: { id: string; scratch: string },
+  signal: AbortSignal,
+): Promise<{ workspace: Workspace; custody: Custody }> {
+  const place = await lookAtProject(project.root, signal);
+  const { git } = place;
+  if (job.isolation === null) return { workspace: new InPlace(place, scratch), custody: custodyInPlace() };
+  if (git.type === "not_tracked") {
+    // An isolated session never falls back on working in place.
+    const message = `working in a copy needs git: ${git.reason}`;
+    const failure = { type: "crashed", message, fix: `Check that "git status" works here.` } as const;
+    return { workspace: new InPlace(place, scratch), custody: custodyInPlace(failure) };
+  }
+  // Most sessions work in place, and should not pay for loading this.
+  const { CopyCustody } = await import("./in_copy.ts");
+  const custody = new CopyCustody(project.root, git, { session: id, name: chain?.copyName ?? id });
+  return { workspace: custody.workspace, custody };
+}

@@ -1,0 +1,173 @@
+// The work of a session in a copy, from the held work that it takes over until the copy is deleted.
+import { join } from "node:path";
+import { pathsIn } from "../../changes/change_set.ts";
+import { type ChangeRecord, noChanges, pathsOf } from "../../core/changes.ts";
+import type { CopyRef } from "../../core/journal.ts";
+import type { LandingState } from "../../core/record.ts";
+import type { FailedResult } from "../../core/result.ts";
+import type { TakeOverStep } from "../../core/steps/step.ts";
+import { latestVerdict } from "../../core/steps/queries.ts";
+import type { ActiveSession } from "../../store/active_session.ts";
+import { loadChanges } from "../../store/change_sets.ts";
+import { appendEntry, readSession, readSessionById, type StoredState } from "../../store/journal.ts";
+import { Store } from "../../store/layout.ts";
+import { NOTHING_CHANGED } from "../../store/project_target.ts";
+import { ProtocolFolder } from "../../store/protocol_folder.ts";
+import { placeCopy, removeCopy } from "../../store/state_folder.ts";
+import { describeError, messageOf } from "../../system/errors.ts";
+import { findOperationInProgress, readPosition } from "../../system/git/position.ts";
+import type { UsableGit } from "../../system/git/state.ts";
+import { waitForLock } from "../../system/lock.ts";
+import { isInside } from "../../system/paths.ts";
+import { listSome } from "../../system/text.ts";
+import { Copy } from "../../workspace/copy/copy.ts";
+import { changesSoFar } from "../changes.ts";
+import type { Custody, OpenSession } from "../context.ts";
+import { findLandedEarlier, holdWork, loadWork, placesOf } from "./held_work.ts";
+
+export function readOwn({ active }: OpenSession): StoredState {
+  return { id: active.id, files: active.files, ...readSession(active.files) };
+}
+
+/** For the steps that land or restore. */
+export function copyCustodyOf({ custody }: OpenSession): CopyCustody {
+  if (custody instanceof CopyCustody) return custody;
+  throw new Error("this step needs a copy");
+}
+
+export class CopyCustody implements Custody {
+  readonly copy: CopyRef;
+  readonly workspace: Copy;
+  /** Held while it is this session's turn to land, and so also while its checks run again. */
+  #turnToLand: Disposable | undefined;
+
+  constructor(projectRoot: string, git: UsableGit, { session, name }: { session: string; name: string }) {
+    const { head } = readPosition(git.repository, git.settings);
+    this.copy = { ...placeCopy(projectRoot, name), head, operation: findOperationInProgress(git.repository) };
+    this.workspace = new Copy(projectRoot, git, this.copy.folder, session);
+  }
+
+  protocolFor({ id }: ActiveSession): ProtocolFolder {
+    return new ProtocolFolder(new Store(this.workspace.path), id, () => true);
+  }
+
+  async prepare({ recorder, signal }: OpenSession): Promise<FailedResult | undefined> {
+    recorder.emit({ type: "copy", stage: "copying" });
+    try {
+      await this.workspace.prepare(signal);
+      return undefined;
+    } catch (error) {
+      signal.throwIfAborted();
+      const fix =
+        `${NOTHING_CHANGED} Check that there is room for it at ${this.workspace.path}, or set XDG_STATE_HOME.`;
+      return { type: "crashed", message: `the copy could not be made: ${describeError(error)}`, fix };
+    }
+  }
+
+  /** From here on there may be work in the copy. */
+  async begin(session: OpenSession): Promise<void> {
+    const heldBy = session.chain?.heldBy;
+    if (heldBy !== undefined) session.recorder.addStep(await this.#takeOver(session, heldBy));
+    appendEntry(session.active.files, { type: "work", place: "in_copy" });
+  }
+
+  /** It comes before the checks, so that they see the files as they will land. */
+  afterTurn(session: OpenSession): Promise<string[]> {
+    return this.#restoreStashed(session, { isCutOff: false }, session.signal);
+  }
+
+  /** Stores the work as it is now, in the place of any that was stored before. */
+  async hold(session: OpenSession, signal: AbortSignal): Promise<void> {
+    const changes = await changesSoFar(session, signal);
+    // A file above the project's folder is still in the copy, and lands with the rest.
+    const outside = changes.record.outside.filter((path) => !isInside(this.workspace.tree.root, path));
+    const work = { ...changes, record: { ...changes.record, outside } };
+    holdWork(session.project.store, readOwn(session), work, session.job.redactor);
+  }
+
+  /** One landing at a time. The one before may be running its checks, so the wait uses none of the time limit. */
+  async waitForTurn({ project, recorder, pause, signal }: OpenSession): Promise<void> {
+    if (this.#turnToLand) return;
+    recorder.emit({ type: "copy", stage: "waiting_to_land" });
+    using _paused = pause();
+    this.#turnToLand = await waitForLock(join(project.store.history, "landing.lock"), Infinity, signal);
+    signal.throwIfAborted();
+  }
+
+  giveUpTurn(): void {
+    this.#turnToLand?.[Symbol.dispose]();
+    this.#turnToLand = undefined;
+  }
+
+  /** Work that cannot be stored stays in the copy. */
+  async store(session: OpenSession, signal: AbortSignal): Promise<ChangeRecord> {
+    const { job, active, recorder } = session;
+    this.giveUpTurn();
+    try {
+      if (readOwn(session).work === "in_copy") {
+        if (!latestVerdict(recorder.steps)) await this.#restoreStashed(session, { isCutOff: true }, signal);
+        await this.hold(session, signal);
+      }
+      return active.files.changes() ?? noChanges(null);
+    } catch (error) {
+      return noChanges(job.redactor.redact(describeError(error)));
+    }
+  }
+
+  /** The agent has not seen what was merged into the copy, so a file that has both changes is not among them. */
+  listOwnPaths(session: OpenSession): Set<string> {
+    const work = loadChanges(session.project.store, readOwn(session))?.files ?? [];
+    return new Set(pathsIn(work)).difference(new Set(this.workspace.mergedPaths));
+  }
+
+  /** Deletes the copy, unless the work could not be stored. */
+  async end(session: OpenSession): Promise<{ landing: LandingState | null; keptAt?: string }> {
+    const { project: { store }, chain, recorder } = session;
+    const own = readOwn(session);
+    const { work, landing, id } = own;
+    // A full-access agent may have cleaned the journal away, and the copy is then all that is left of the work.
+    const hasBegun = recorder.steps.some(({ type }) => type === "ready");
+    if (work === "in_copy" || (work === "none" && hasBegun)) return { landing: "held", keptAt: this.workspace.path };
+
+    const takeOver = recorder.steps.findLast((step) => step.type === "take_over");
+    const hasAllHeldWork = work !== "none" && takeOver?.from === chain?.heldBy && takeOver?.conflicts.length === 0;
+    const held = hasAllHeldWork ? readSessionById(store, chain?.heldBy) : undefined;
+    if (held) recorder.tryToStore(() => appendEntry(held.files, { type: "taken_over", by: id }));
+    await removeCopy(placesOf(store, own), id).catch((error) =>
+      recorder.warn(`the copy at ${this.copy.folder} could not be cleared away: ${messageOf(error)}`)
+    );
+    return { landing };
+  }
+
+  async #takeOver({ project: { store }, job, recorder, signal }: OpenSession, heldBy: string): Promise<TakeOverStep> {
+    const held = readSessionById(store, heldBy);
+    if (!held) throw new Error(`the work of session ${heldBy} is gone`);
+    const work = await loadWork(store, this.workspace.targetIn(store, signal), held);
+    const conflicts = (await this.workspace.takeOver(work, signal)).map(job.redactor.redact);
+    if (conflicts.length > 0) {
+      const paths = listSome(conflicts);
+      recorder.warn(`the held changes to ${paths} conflict with the project, so the agent is asked to redo them`);
+    }
+    const landings = findLandedEarlier(store, recorder.steps).map(({ lastWriter }) => lastWriter!);
+    return { type: "take_over", from: held.id, conflicts, landings };
+  }
+
+  /** An agent that `isCutOff` may have meant to pop its stash. Returns the files that could not be brought back. */
+  async #restoreStashed(
+    { recorder, active, job }: OpenSession,
+    { isCutOff }: { isCutOff: boolean },
+    signal: AbortSignal,
+  ): Promise<string[]> {
+    const ofKeptRounds = new Set(active.files.changes()?.files.flatMap(pathsOf));
+    const isWanted = (path: string): boolean => isCutOff || ofKeptRounds.has(path);
+    const { restored, lost, abandoned } = await this.workspace.restoreStashed(isWanted, signal);
+    if (abandoned.length > 0) {
+      recorder.warn(`the agent left changes of its own to ${listSome(abandoned)} in git's stash, and they do not land`);
+    }
+    if (restored.length > 0) recorder.inform(`the agent stashed your changes to ${listSome(restored)}, and they stay`);
+    if (lost.length > 0) {
+      recorder.warn(`the agent stashed changes to ${listSome(lost)}, and its own have taken their place`);
+    }
+    return lost.map(job.redactor.redact);
+  }
+}
