@@ -5,24 +5,10 @@ import { script } from "./lib/project.ts";
 import { runTests, SUITE_TOOLS } from "./lib/test_run.ts";
 
 /** The subjects that depend most on how an agent's CLI behaves. */
-const CORE_SUBJECTS = [
-  "apply",
-  "checks",
-  "failures",
-  "mcp",
-  "plan",
-  "reminder",
-  "sandbox",
-  "sandbox_fit",
-  "sandbox_guards",
-  "setup",
-  "signals",
-  "skills",
-  "usage_limits",
-];
+const CORE_SUBJECTS = ["agents", "gates/checks_test.ts", "running", "sandbox", "starting/first_run_test.ts"];
 
 await script(async () => {
   console.log(`Testing on Codex ${VERSIONS.codex} and Claude Code ${VERSIONS.claude}`);
-  const coreFiles = CORE_SUBJECTS.map((subject) => `tests/e2e/${subject}_test.ts`);
+  const coreFiles = CORE_SUBJECTS.map((subject) => `tests/scenarios/${subject}`);
   await runTests(SUITE_TOOLS, Deno.args.length > 0 ? Deno.args : coreFiles);
 });

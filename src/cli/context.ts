@@ -4,7 +4,7 @@ import type { Job } from "../jobs/job.ts";
 import { type Project, projectAt } from "../jobs/project.ts";
 import type { Resolution } from "../jobs/resolve.ts";
 import { recover } from "../operations/recover.ts";
-import { stopOnSignals, type Stopper } from "../system/process/abort.ts";
+import { host } from "../system/host.ts";
 import { isInteractive } from "../system/terminal.ts";
 import { Printer } from "../views/printer.ts";
 import { confirm } from "../views/questions.ts";
@@ -13,7 +13,7 @@ export type Context = { project: Project; printer: Printer };
 
 /** The project in the current folder, with nothing read or written yet. */
 export function makeContext({ json = false }: { json?: boolean } = {}): Context {
-  const project = projectAt(Deno.realPathSync("."));
+  const project = projectAt(host().folder());
   return { project, printer: new Printer(project.root, json) };
 }
 
@@ -29,12 +29,6 @@ export function acceptJobs(resolution: Resolution, printer: Printer): Job[] {
   printer.notices(resolution.notices);
   if (resolution.type === "refused") throw new DiagnosticError(resolution.errors);
   return resolution.jobs;
-}
-
-/** The npm package's launcher describes itself in these variables. */
-export function catchSignals(): Stopper {
-  const pid = Number(Deno.env.get("CLAWFORM_LAUNCHER"));
-  return stopOnSignals({ pid, ignoresHangUp: Deno.env.has("CLAWFORM_NOHUP") });
 }
 
 /** A question would be a line that is not JSON. */

@@ -1,7 +1,8 @@
 import type { NoSessionEvent, SkipCause } from "../core/events.ts";
 import type { ResultType } from "../core/result.ts";
 import type { DiagnosticError } from "../input/diagnostics.ts";
-import { SIGNAL_NUMBERS, stopOf } from "../system/process/abort.ts";
+import { stopOf } from "../system/process/abort.ts";
+import { SIGNAL_NUMBERS } from "../system/process/signals.ts";
 
 /** Every exit code. They follow from the kind of result, never from words in a message. */
 export const EXIT = {

@@ -1,9 +1,11 @@
 // Flags that several commands share.
 import { Command, Option } from "@commander-js/extra-typings";
+import { resolve } from "node:path";
 import { SANDBOX_MODES, type SandboxMode } from "../core/sandbox_mode.ts";
 import { usageError } from "../input/diagnostics.ts";
 import type { JobOptions, Purpose } from "../jobs/options.ts";
 import { stat } from "../system/files.ts";
+import { host } from "../system/host.ts";
 import { shellQuote } from "../system/text.ts";
 import type { Progress } from "../views/run/human.ts";
 import { type ItemFlags, itemOptionsFrom } from "./item_flags.ts";
@@ -110,8 +112,9 @@ export function looksLikeProgram(word: string): boolean {
 
 /** The fix for a word that is no program by its looks, if there is a file that the user may have meant. */
 export function suggestProgram(word: string, command = "cf"): string | undefined {
-  if (stat(`${word}.md`)?.isFile) return `Name the program by its file: ${command} ${shellQuote(`${word}.md`)}`;
-  return stat(word)?.isFile ? `To run it as a program: ${command} -f ${shellQuote(word)}` : undefined;
+  const isFile = (path: string): boolean => stat(resolve(host().folder(), path))?.isFile === true;
+  if (isFile(`${word}.md`)) return `Name the program by its file: ${command} ${shellQuote(`${word}.md`)}`;
+  return isFile(word) ? `To run it as a program: ${command} -f ${shellQuote(word)}` : undefined;
 }
 
 /** The distinct modes that the flags ask for, in any of their spellings. */

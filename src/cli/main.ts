@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "@commander-js/extra-typings";
 import { DiagnosticError, usageError } from "../input/diagnostics.ts";
 import { isSystemError, messageOf } from "../system/errors.ts";
+import { onHost, THIS_PROCESS } from "../system/host.ts";
 import { forgetMissingTmpdir, removeNodeShim } from "../system/process/environment.ts";
 import { Printer } from "../views/printer.ts";
 import { addCommands, type Launcher } from "./commands.ts";
@@ -88,7 +89,7 @@ export function reportError(error: unknown, args: string[]): number {
   return EXIT[kind];
 }
 
-export async function main(args: string[]): Promise<number> {
+async function run(args: string[]): Promise<number> {
   try {
     removeNodeShim();
     forgetMissingTmpdir();
@@ -97,4 +98,9 @@ export async function main(args: string[]): Promise<number> {
   } catch (error) {
     return reportError(error, args);
   }
+}
+
+/** Runs a command line, and resolves to its exit code. */
+export function main(args: string[], chosen = THIS_PROCESS): Promise<number> {
+  return onHost(chosen, () => run(args));
 }

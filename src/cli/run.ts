@@ -6,12 +6,13 @@ import type { Job, TraceLevel } from "../jobs/job.ts";
 import type { JobOptions } from "../jobs/options.ts";
 import { apply, type ApplyOptions } from "../operations/run/apply.ts";
 import type { Declaration } from "../program/declarations.ts";
+import { stopOnSignals } from "../system/process/abort.ts";
 import { isInteractive } from "../system/terminal.ts";
 import type { Printer } from "../views/printer.ts";
 import { askForValue, confirm } from "../views/questions.ts";
 import type { Progress } from "../views/run/human.ts";
 import { openRunView } from "../views/run/view.ts";
-import { cannotAskWithJson, catchSignals, type Context } from "./context.ts";
+import { cannotAskWithJson, type Context } from "./context.ts";
 import { EXIT, EXIT_OF_SKIPPED, unlessSignalled } from "./exit_codes.ts";
 import { jobOptionsFrom, type RunFlags, type WorkFlags } from "./flags.ts";
 import type { ItemFlags } from "./item_flags.ts";
@@ -88,7 +89,7 @@ export async function previewAndRun(
 ): Promise<number> {
   const { json, verbose, parallel = 1, dryRun = false, ifNeeded = false, wait: waitMs = 0 } = flags;
   const asks = asksFirst(flags);
-  using stopper = catchSignals();
+  using stopper = stopOnSignals();
   const { signal } = stopper;
   const runsSeveral = goal === "apply" && jobs.length > 1;
   using view = await openRunView({

@@ -1,6 +1,7 @@
 import type { Diagnostics } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { type Node, nodeAt } from "../input/node.ts";
+import { host } from "../system/host.ts";
 import { MCP_FIELDS } from "./fields.ts";
 
 /** An entry of `mcp_servers` as it is written. */
@@ -91,7 +92,7 @@ export function resolveMcpServer(entry: McpEntry, diagnostics: Diagnostics, ifUn
   /** Also adds the secrets that it fills in to `secrets`. `path` leads to `text` in the entry. */
   function fill(text: string, path: string[]): string {
     return text.replace(ENV_REFERENCE, (_, variable: string, fallback?: string) => {
-      const value = Deno.env.get(variable);
+      const value = host().env.get(variable);
       if (!value) {
         if (fallback === undefined) reportUnset(variable, path);
         return fallback ?? "";

@@ -1,6 +1,8 @@
 // Reading what a flag names: a file, a pipe such as `<(git ls-files)`, or stdin as `-`.
+import { resolve } from "node:path";
 import { messageOf } from "../system/errors.ts";
 import { concat } from "../system/files.ts";
+import { host } from "../system/host.ts";
 
 const STDIN = "-";
 
@@ -20,7 +22,7 @@ export async function readStream(path: string, limitMib: number): Promise<Stream
   const chunks: Uint8Array[] = [];
   let size = 0;
   try {
-    const { readable } = path === STDIN ? Deno.stdin : await Deno.open(path);
+    const { readable } = path === STDIN ? host().stdin : await Deno.open(resolve(host().folder(), path));
     for await (const chunk of readable) {
       size += chunk.length;
       if (size > limitMib * 2 ** 20) return { type: "failed", predicate: `is over ${limitMib} MiB` };

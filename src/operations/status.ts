@@ -1,4 +1,5 @@
 // Saying whether programs are up to date: those that are named, or all that have been applied.
+import { resolve } from "node:path";
 import { judgeJobs, type Judgement } from "../batch/judge.ts";
 import { jobName, splitJobName } from "../core/record.ts";
 import { type Diagnostic, DiagnosticError } from "../input/diagnostics.ts";
@@ -23,7 +24,8 @@ async function judge({ project, signal, onNotices }: StatusRequest, options: Job
 /** `cf status 'migrate[a.js]'` is short for that program's file with that one item. */
 export function judgeNamed(request: StatusRequest, options: JobOptions): Promise<Judgement[]> {
   const [name = "", ...others] = options.files;
-  const namesItem = others.length === 0 && !options.items && splitJobName(name) && !stat(name);
+  const namesItem = others.length === 0 && !options.items && splitJobName(name) &&
+    !stat(resolve(request.project.root, name));
   if (!namesItem) return judge(request, options);
   const { file, items } = findItem(request.project, name);
   return judge(request, { ...options, files: [file], items });

@@ -1,9 +1,11 @@
+import { resolve } from "node:path";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { entriesOf } from "../input/fields.ts";
 import { parseJsonc } from "../input/jsonc.ts";
 import type { Node } from "../input/node.ts";
 import { readSource, type Source } from "../input/source.ts";
 import { parseYaml } from "../input/yaml.ts";
+import { host } from "../system/host.ts";
 
 /** A value for a variable, and where it came from. No message about one may quote the value: it could be a secret. */
 export type Assignment = { name: string; value: string; place?: Place };
@@ -95,7 +97,7 @@ function readMapping(root: Node | undefined, diagnostics: Diagnostics): Assignme
 
 /** Reads a `.env`, YAML or JSON file of values. The extension decides which. */
 export async function readVariableFile(path: string, diagnostics: Diagnostics): Promise<Assignment[]> {
-  const source = readSource(path, path, diagnostics);
+  const source = readSource(resolve(host().folder(), path), path, diagnostics);
   if (!source) return [];
   if (JSON_EXTENSION.test(path)) return readMapping(parseJsonc(source, diagnostics), diagnostics);
   if (YAML_EXTENSION.test(path)) return readMapping(parseYaml(source, diagnostics), diagnostics);

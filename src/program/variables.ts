@@ -1,6 +1,7 @@
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { nameOfInput, readStream } from "../input/stream.ts";
 import { nearest, suggest } from "../input/suggest.ts";
+import { host } from "../system/host.ts";
 import { type Declaration, isRequired } from "./declarations.ts";
 import { commandsOf, type Program } from "./program.ts";
 import { decodeValue, LARGEST_VALUE_MIB } from "./value_text.ts";
@@ -82,7 +83,7 @@ function readEnvironment(declared: string[]): Assignment[] {
   for (const name of declared) {
     // An invalid name may hold a character that makes `Deno.env.get` throw.
     if (!/^\w+$/.test(name)) continue;
-    const value = Deno.env.get(envName(name));
+    const value = host().env.get(envName(name));
     if (value !== undefined) assignments.push({ name, value });
   }
   return assignments;

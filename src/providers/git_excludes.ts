@@ -2,6 +2,7 @@
 // untracked path that they cannot remove, and `git add -A` fails on a device that stands in for a file.
 import { join } from "node:path";
 import { readText } from "../system/files.ts";
+import { host } from "../system/host.ts";
 import { isInside, relativeTo } from "../system/paths.ts";
 import type { EnvWithFiles, TurnRequest } from "./provider.ts";
 
@@ -13,7 +14,7 @@ function patternFor(path: string, root: string): string {
 
 /** The variables that add one setting to git's config, after any that the environment already adds. */
 function gitSettingEnv(key: string, value: string): Record<string, string> {
-  const count = Number(Deno.env.get("GIT_CONFIG_COUNT")) || 0;
+  const count = Number(host().env.get("GIT_CONFIG_COUNT")) || 0;
   return {
     GIT_CONFIG_COUNT: `${count + 1}`,
     [`GIT_CONFIG_KEY_${count}`]: key,

@@ -7,7 +7,7 @@ import { dirname, join } from "node:path";
 import type { Store } from "../store/layout.ts";
 import { discard, discardEmpty, lstat, orNothing, readText } from "../system/files.ts";
 import { asObject, asText, parseJson } from "../system/json.ts";
-import { tryLock, waitForLock } from "../system/lock.ts";
+import { lockShared, tryLock, waitForLock } from "../system/lock.ts";
 
 /** A line of the list. A `temporary` folder is removed with its contents. The inode tells ours from a later one. */
 type ListedPath = { path: string; inode: unknown; temporary: boolean };
@@ -40,12 +40,6 @@ function isHeld(lockFile: string): boolean {
 }
 
 const anySandboxRuns = (store: Store): boolean => isHeld(sandboxesLock(store));
-
-function lockShared(lockFile: string): Deno.FsFile {
-  const file = Deno.openSync(lockFile, { write: true, create: true });
-  file.lockSync(false);
-  return file;
-}
 
 function addToList(store: Store, path: string, { temporary }: { temporary: boolean }): void {
   const listed: ListedPath = { path, inode: lstat(path)?.ino, temporary };

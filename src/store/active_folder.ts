@@ -40,7 +40,7 @@ export class ActiveFolder {
   }
 
   /** The lock, unless the session's process is alive and holds it. */
-  tryLock(): Deno.FsFile | undefined {
+  tryLock(): Disposable | undefined {
     return tryLock(join(this.path, "lock"));
   }
 
@@ -84,7 +84,7 @@ export class ActiveFolder {
   }
 
   /** Needs the history's lock. It closes `lock`, the folder's own, since Windows keeps a folder with an open file. */
-  remove(lock: Deno.FsFile | undefined): void {
+  remove(lock: Disposable | undefined): void {
     // The marker goes first: with it and without the record, the session would be taken for a crashed one.
     discard(join(this.path, "session.json"));
     lock?.[Symbol.dispose]();

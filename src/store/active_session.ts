@@ -54,7 +54,7 @@ export class ActiveSession implements Disposable {
     readonly id: string,
     readonly folder: ActiveFolder,
     readonly marker: Marker,
-    private readonly lock: Deno.FsFile,
+    private readonly lock: Disposable,
   ) {
     this.files = SessionFiles.of(store, { program_id: marker.opening.program_id, session_id: id });
     this.protocol = new ProtocolFolder(store, id, () => folder.isAlone());
@@ -74,7 +74,7 @@ export class ActiveSession implements Disposable {
       const others = opening.isolated ? [] : listSessionsInPlace(store);
       const id = unusedId(store, opening.program_id);
       const folder = new ActiveFolder(store, id);
-      let lock: Deno.FsFile | undefined;
+      let lock: Disposable | undefined;
       try {
         folder.create();
         // Nobody else can hold the lock of a folder that was made under the history's lock.

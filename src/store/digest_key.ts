@@ -1,6 +1,7 @@
 import { dirname, join } from "node:path";
 import { randomHex } from "../system/digest.ts";
 import { discard, makePrivateFolder, orNothing, readText } from "../system/files.ts";
+import { host } from "../system/host.ts";
 import { homeFolder } from "../system/paths.ts";
 
 const KEY_BYTES = 32;
@@ -21,7 +22,7 @@ function tryToCreateKey(path: string): void {
  * gives no way to test a guess. Nothing if there is none and it cannot, or may not, be made.
  */
 export function loadDigestKey({ create }: { create: boolean }): string | undefined {
-  const stateFolder = Deno.env.get("XDG_STATE_HOME") || join(homeFolder(), ".local", "state");
+  const stateFolder = host().env.get("XDG_STATE_HOME") || join(homeFolder(), ".local", "state");
   const path = join(stateFolder, "clawform", "digest.key");
   if (create && !readText(path)) tryToCreateKey(path);
   return readText(path) || undefined;

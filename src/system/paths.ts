@@ -1,6 +1,7 @@
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { shortHash } from "./digest.ts";
 import { lstat } from "./files.ts";
+import { host } from "./host.ts";
 
 /** Whether `path` is `folder` or lies below it, by spelling alone. */
 export function isInside(folder: string, path: string): boolean {
@@ -24,7 +25,7 @@ export function realPath(path: string): string {
 }
 
 export function homeFolder(): string {
-  return Deno.env.get("HOME") || Deno.env.get("USERPROFILE") || sep;
+  return host().env.get("HOME") || host().env.get("USERPROFILE") || sep;
 }
 
 /** Makes a path that a person typed absolute: `~` is their home, and the rest is relative to `base`. */
@@ -33,7 +34,7 @@ export function expandPath(base: string, path: string): string {
 }
 
 export function temporaryFolders(): string[] {
-  return [...new Set(["/tmp", Deno.env.get("TMPDIR") || "/tmp"].map(realPath))];
+  return [...new Set(["/tmp", host().env.get("TMPDIR") || "/tmp"].map(realPath))];
 }
 
 /** An absolute path with its letters' case as the file system has it, where that ignores case. Links stay links. */
@@ -45,7 +46,7 @@ export function inOwnCase(path: string): string {
 
 /** A variable's value if it is an absolute path. Tools ignore or refuse any other. */
 export function pathFromEnv(name: string): string | undefined {
-  const value = Deno.env.get(name);
+  const value = host().env.get(name);
   return value && isAbsolute(value) ? value : undefined;
 }
 

@@ -1,4 +1,5 @@
 import { concat, orNothing, toBytes } from "./files.ts";
+import { host } from "./host.ts";
 import { LF } from "./lines.ts";
 
 const FULL_PIPE_WAIT_MS = 5;
@@ -9,16 +10,17 @@ function sleepSync(ms: number): void {
 
 /** One of the standard output streams. Once it cannot be written to, it swallows what it is given. */
 export class Output {
-  readonly isTerminal: boolean;
   #closed = false;
 
-  constructor(private stream: typeof Deno.stdout) {
-    this.isTerminal = stream.isTerminal();
+  constructor(private readonly name: "stdout" | "stderr") {}
+
+  get isTerminal(): boolean {
+    return host()[this.name].isTerminal;
   }
 
   /** Whether the other end understands cursor movement and links. */
   get isCapable(): boolean {
-    return this.isTerminal && Deno.env.get("TERM") !== "dumb";
+    return this.isTerminal && host().env.get("TERM") !== "dumb";
   }
 
   /** How wide a line may be. The last column stays empty, since some terminals wrap a line that fills it. */
@@ -27,7 +29,7 @@ export class Output {
   }
 
   get hasColor(): boolean {
-    return this.isCapable && !Deno.env.get("NO_COLOR");
+    return this.isCapable && !host().env.get("NO_COLOR");
   }
 
   write(data: string | Uint8Array): void {
@@ -35,7 +37,7 @@ export class Output {
     let written = 0;
     while (written < bytes.length && !this.#closed) {
       try {
-        written += this.stream.writeSync(bytes.subarray(written));
+        written += host()[this.name].writeSync(bytes.subarray(written));
       } catch (error) {
         // A parent may hand us a pipe that does not block. A write to it fails while it is full.
         const canRetry = error instanceof Deno.errors.WouldBlock || error instanceof Deno.errors.Interrupted;
@@ -46,11 +48,11 @@ export class Output {
   }
 }
 
-export const stdout = new Output(Deno.stdout);
-export const stderr = new Output(Deno.stderr);
+export const stdout = new Output("stdout");
+export const stderr = new Output("stderr");
 
 /** Whether there is a person to ask. */
-export const isInteractive = (): boolean => Deno.stdin.isTerminal() && stdout.isTerminal;
+export const isInteractive = (): boolean => host().stdin.isTerminal() && stdout.isTerminal;
 
 export function terminalSize(): { columns: number; rows: number } {
   const size = orNothing(() => Deno.consoleSize());
@@ -61,7 +63,7 @@ async function readStdinLine(): Promise<string> {
   const chunks: Uint8Array[] = [];
   while (true) {
     const buffer = new Uint8Array(1024);
-    const count = await Deno.stdin.read(buffer).catch(() => null);
+    const count = await host().stdin.read(buffer).catch(() => null);
     if (!count) break;
     chunks.push(buffer.subarray(0, count));
     if (buffer[count - 1] === LF) break;

@@ -10,6 +10,9 @@ import { World } from "./world.ts";
 export const NATIVE = ["codex", "claude"];
 export const EVERY_AGENT = [...NATIVE, "opencode"];
 
+/** In a list of agents, it stands for none, so that the quick tests have the scenario too. */
+export const SCRIPTED = undefined;
+
 export { isLinux };
 
 const SANDBOX_TOOLS = { claude: ["bwrap", "socat"], opencode: ["bwrap"] };
@@ -17,10 +20,13 @@ const SANDBOX_TOOLS = { claude: ["bwrap", "socat"], opencode: ["bwrap"] };
 /** `deno task test` and `deno task test:slow` each set this to their part. A run of chosen files has both parts. */
 const PART = Deno.env.get("TEST_PART");
 
-/** OpenCode takes several seconds of processor time to start on a fresh home. */
-const partOf = ({ agent, slow = agent === "opencode" }) => slow ? "slow" : "usual";
+/** A real CLI takes a second or more for each turn, so the quick tests have only those of the `main` job. */
+const partOf = ({ agent, main = false, slow = agent === "opencode" || (agent && !main) }) => slow ? "slow" : "usual";
 
-/** A test in a world of its own. It is skipped, and says why, where a tool that it `needs` is missing or `unless` holds. */
+/**
+ * A test in a world of its own. Unless it names a real `agent`, `cf` runs in the test's own process, with a scripted
+ * provider. It is skipped, and says why, where a tool that it `needs` is missing or `unless` holds.
+ */
 export function scenario(name, options, body) {
   if (!body) [options, body] = [{}, options];
   if (PART && PART !== partOf(options)) return;
@@ -31,7 +37,7 @@ export function scenario(name, options, body) {
     name: why ? `${name} (skipped: ${why})` : name,
     ignore: Boolean(why),
     async fn() {
-      await using world = new World(options);
+      await using world = new World({ inProcess: !options.agent, ...options });
       await body(world);
     },
   });
@@ -40,7 +46,7 @@ export function scenario(name, options, body) {
 /** The same scenario once for each agent. */
 export function onEach(agents, name, options, body) {
   if (!body) [options, body] = [{}, options];
-  for (const agent of agents) scenario(`${agent}: ${name}`, { ...options, agent }, body);
+  for (const agent of agents) scenario(`${agent ?? "scripted"}: ${name}`, { ...options, agent }, body);
 }
 
 /** Hands the world to an ordinary user, who may not be able to read the checkout. Does nothing for one already. */

@@ -19,3 +19,10 @@ export function standIn(world: World, ...lines: string[]): void {
 export function succeedingStandIn(world: World, ...work: string[]): void {
   standIn(world, `prompt=$(cat)`, ...work, SUCCESS, FINAL_EVENT);
 }
+
+/** Applies a plain program in place, with a stand-in that does `work` and reports some files. */
+export function act(world: World, work: string, ...reported: string[]): ReturnType<World["apply"]> {
+  world.program();
+  succeedingStandIn(world, work, protocolFile("agent_outputs.json", reported));
+  return world.apply("--full-access");
+}

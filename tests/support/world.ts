@@ -2,8 +2,12 @@
 import assert from "node:assert/strict";
 import { dirname, join, resolve } from "node:path";
 import { BUNDLE, ROOT, RUN_FLAGS } from "../../scripts/lib/project.ts";
+import { lstat } from "../../src/system/files.ts";
+import { spawnApart } from "../../src/system/process/spawn.ts";
 import { pathOf } from "./agents.ts";
 import { makeHome } from "./home.ts";
+import { type Setting, startInProcess } from "./in_process/host.ts";
+import { followModel, playCodex, type TakeTurn } from "./in_process/scripted_codex.ts";
 import { quote } from "./model/script.ts";
 import { ScriptedModel } from "./model/server.ts";
 import { Ran } from "./ran.ts";
@@ -19,7 +23,8 @@ const AGENTS = {
 
 export type AgentName = keyof typeof AGENTS;
 
-export type WorldOptions = { agent?: AgentName; git?: boolean; folder?: string };
+/** With `inProcess`, `cf` runs in the test's own process, where a scripted provider has the real Codex's place. */
+export type WorldOptions = { agent?: AgentName; git?: boolean; folder?: string; inProcess?: boolean };
 
 export class World {
   // Not under /tmp, which every sandbox leaves writable.
@@ -33,7 +38,10 @@ export class World {
   /** Set to run everything as another user. */
   uid?: number;
 
-  constructor({ agent = "codex", git = true, folder = "work" }: WorldOptions = {}) {
+  /** There is one only while `cf` runs in this process. */
+  #scriptedTurn?: TakeTurn;
+
+  constructor({ agent = "codex", git = true, folder = "work", inProcess = false }: WorldOptions = {}) {
     this.agent = agent;
     this.workspace = join(this.root, folder);
     this.model = new ScriptedModel(this.workspace);
@@ -41,6 +49,7 @@ export class World {
     for (const path of [this.workspace, this.outside]) Deno.mkdirSync(path, { recursive: true });
     for (const name of Object.keys(AGENTS) as AgentName[]) Deno.symlinkSync(pathOf(name), join(this.bin, name));
     this.script("cf", `exec ${[Deno.execPath(), ...RUN_FLAGS, BUNDLE].map(quote).join(" ")} "$@"`);
+    if (inProcess) this.#scriptedTurn = followModel(this.model);
     this.config();
     if (git) this.sh("git init -q && echo start > README.md && git add README.md && git commit -qm start");
   }
@@ -72,6 +81,8 @@ export class World {
 
   /** Puts a shell script on PATH, in the place of whatever had that name. */
   script(name: string, body: string): void {
+    // A test that gives `cf` a launcher of its own wants that to run.
+    if (name === "cf") this.#scriptedTurn = undefined;
     const path = join(this.bin, name);
     if (this.has(path)) Deno.removeSync(path);
     Deno.writeTextFileSync(path, `#!/bin/sh\n${body}\n`, { mode: 0o755 });
@@ -113,12 +124,20 @@ export class World {
     return { process, done };
   }
 
+  /** Always a process of its own, with the real CLIs. */
   startCf(...args: string[]): ReturnType<World["start"]> {
     return this.start(join(this.bin, "cf"), args);
   }
 
   cf(...args: string[]): Promise<Ran> {
-    return this.startCf(...args).done;
+    const takeTurn = this.#scriptedTurn;
+    if (!takeTurn || this.uid !== undefined) return this.startCf(...args).done;
+    const codex = join(this.bin, "codex");
+    const spawn: Setting["spawn"] = (command, options) => {
+      const isRealCodex = [command, ...options.args].includes(codex) && lstat(codex)?.isSymlink;
+      return isRealCodex ? playCodex(options, takeTurn) : spawnApart(command, options);
+    };
+    return startInProcess(args, { folder: this.workspace, env: this.env, spawn }).done;
   }
 
   apply(...args: string[]): Promise<Ran> {

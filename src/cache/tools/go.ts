@@ -1,5 +1,6 @@
 import { delimiter, isAbsolute, join } from "node:path";
 import { readText, stat } from "../../system/files.ts";
+import { host } from "../../system/host.ts";
 import { pathFromEnv } from "../../system/paths.ts";
 import { userCacheFolder, userConfigFolder } from "../location.ts";
 import { findLockFiles } from "../lock_files.ts";
@@ -29,7 +30,7 @@ function findSettingsFile(home: string): string | undefined {
 }
 
 function readGoSetting(home: string, name: string): string | undefined {
-  const fromEnv = Deno.env.get(name);
+  const fromEnv = host().env.get(name);
   if (fromEnv) return fromEnv;
   const file = findSettingsFile(home);
   return file ? readSetting(file, name) : undefined;
@@ -81,7 +82,7 @@ export const planGoBuilds: Planner = ({ home, folder, isWritable }) => {
  * list, or a project that lies in GOPATH, means that packages are found through it, and then it must stay.
  */
 function shouldMoveGopath({ projectRoot, isWritable }: CacheContext, userGopath: string): boolean {
-  const isList = Deno.env.get("GOPATH")?.includes(delimiter);
+  const isList = host().env.get("GOPATH")?.includes(delimiter);
   const holdsProject = projectRoot.startsWith(`${userGopath}/`);
   return !isList && !holdsProject && !isWritable(userGopath);
 }

@@ -1,6 +1,7 @@
 // npm's store has `content-v2`, with files named by their digests, and `index-v5`, which maps addresses to digests.
 import { join } from "node:path";
 import { orNothing, readText } from "../../system/files.ts";
+import { host } from "../../system/host.ts";
 import { expandPath } from "../../system/paths.ts";
 import { findLockFiles } from "../lock_files.ts";
 import { mirror } from "../mirror.ts";
@@ -17,19 +18,19 @@ const INTEGRITY = /\b(sha1|sha512)-([A-Za-z0-9+/]{27,86}={1,2})/g;
 
 /** The variables that set one of npm's settings. It reads their names in upper or lower case. */
 function variablesFor(key: string): string[] {
-  const names = Object.keys(Deno.env.toObject());
+  const names = Object.keys(host().env.toObject());
   return names.filter((name) => name.toLowerCase() === `npm_config_${key}`);
 }
 
 function settingFromEnv(key: string): string | undefined {
   // The environment comes in no fixed order. Sorted, the name in lower case is the last, and wins.
-  const values = variablesFor(key).sort().map((name) => Deno.env.get(name));
+  const values = variablesFor(key).sort().map((name) => host().env.get(name));
   return values.findLast(Boolean);
 }
 
 /** Fills in `${NAME}` as npm does in its settings files. One that is not set stays as it is. */
 function expandVariables(text: string): string {
-  return text.replace(/\$\{(\w+)\}/g, (whole, name: string) => Deno.env.get(name) ?? whole);
+  return text.replace(/\$\{(\w+)\}/g, (whole, name: string) => host().env.get(name) ?? whole);
 }
 
 function cacheFromSettingsFiles({ projectRoot, home }: CacheContext): string | undefined {

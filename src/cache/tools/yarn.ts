@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { lstat, readText } from "../../system/files.ts";
+import { host } from "../../system/host.ts";
 import { pathFromEnv } from "../../system/paths.ts";
 import { mirror } from "../mirror.ts";
 import type { OwnFolder } from "../own_folder.ts";
@@ -38,7 +39,7 @@ function usesClassicYarn(projectRoot: string): boolean {
 }
 
 function hasPrefix(home: string): boolean {
-  if (Deno.env.has("YARN_PREFIX") || Deno.env.has("PREFIX")) return true;
+  if (host().env.has("YARN_PREFIX") || host().env.has("PREFIX")) return true;
   const settings = readText(join(home, ".yarnrc"), "follow") ?? "";
   return /^"?prefix\b/m.test(settings);
 }

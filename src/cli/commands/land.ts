@@ -1,11 +1,12 @@
 import { performLanding, prepareLanding } from "../../operations/land.ts";
+import { stopOnSignals } from "../../system/process/abort.ts";
 import { landedLine, landingLines } from "../../views/commands/land.ts";
-import { catchSignals, confirmOrRefuse, openProject } from "../context.ts";
+import { confirmOrRefuse, openProject } from "../context.ts";
 import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
 export async function run(sessionName: string | undefined, flags: { yes?: true; json?: true }): Promise<number> {
   const { project, printer } = await openProject(flags);
-  using stopper = catchSignals();
+  using stopper = stopOnSignals();
   const { signal } = stopper;
   const held = await prepareLanding(project, sessionName);
   printer.say(landingLines(held, printer.style));

@@ -1,8 +1,9 @@
 import { usageError } from "../../input/diagnostics.ts";
 import { performPrune, planPrune } from "../../operations/prune.ts";
+import { stopOnSignals } from "../../system/process/abort.ts";
 import { isInteractive } from "../../system/terminal.ts";
 import { describePrune, prunedLines } from "../../views/commands/prune.ts";
-import { cannotAskWithJson, catchSignals, confirmOrRefuse, openProject } from "../context.ts";
+import { cannotAskWithJson, confirmOrRefuse, openProject } from "../context.ts";
 import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
 export async function run(
@@ -23,7 +24,7 @@ export async function run(
     printer.say([`No sessions to prune. Pass --yes to delete ${describePrune(plan.totals)}.`]);
     return EXIT.success;
   }
-  using stopper = catchSignals();
+  using stopper = stopOnSignals();
   if (needsConsent) {
     printer.say([`This deletes ${describePrune(plan.totals)}.`]);
     if (!await confirmOrRefuse(flags, stopper.signal)) return unlessSignalled(stopper.signal, EXIT.success);

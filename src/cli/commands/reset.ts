@@ -1,10 +1,11 @@
 import { usageError } from "../../input/diagnostics.ts";
 import { findProgram, nameProgram } from "../../operations/program_id.ts";
 import { forgetHistory } from "../../operations/reset.ts";
+import { stopOnSignals } from "../../system/process/abort.ts";
 import { isInteractive } from "../../system/terminal.ts";
 import { forgottenLine, resetWarningLine } from "../../views/commands/reset.ts";
 import { confirm } from "../../views/questions.ts";
-import { cannotAskWithJson, catchSignals, openProject } from "../context.ts";
+import { cannotAskWithJson, openProject } from "../context.ts";
 import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
 export async function run(
@@ -18,7 +19,7 @@ export async function run(
   const chosen = program === undefined ? undefined : await findProgram(project, program);
   const name = chosen && nameProgram(project, chosen);
 
-  using stopper = catchSignals();
+  using stopper = stopOnSignals();
   // Off a terminal it goes ahead, as 0.0.11 does.
   if (!yes && isInteractive()) {
     if (json) throw cannotAskWithJson();

@@ -1,9 +1,10 @@
 import type { Judgement } from "../../batch/judge.ts";
 import { usageError } from "../../input/diagnostics.ts";
 import { judgeAllApplied, judgeNamed, type Refused, type StatusRequest } from "../../operations/status.ts";
+import { stopOnSignals } from "../../system/process/abort.ts";
 import { statusLines } from "../../views/commands/status.ts";
 import type { Printer } from "../../views/printer.ts";
-import { catchSignals, openProject } from "../context.ts";
+import { openProject } from "../context.ts";
 import { EXIT, unlessSignalled } from "../exit_codes.ts";
 import { type JobFlags, jobOptionsFrom, type SandboxFlags } from "../flags.ts";
 import type { ItemFlags } from "../item_flags.ts";
@@ -29,7 +30,7 @@ export async function run(programs: string[], flags: Flags): Promise<number> {
   const namesValues = flags.var ?? flags.varFrom ?? flags.each ?? flags.eachLine ?? flags.shard;
   if (isBare && namesValues) throw usageError("values and items need a program", "Name one, or use --var-file.");
   const { project, printer } = await openProject(flags);
-  using stopper = catchSignals();
+  using stopper = stopOnSignals();
   const { signal } = stopper;
   const request: StatusRequest = { project, signal, onNotices: (notices) => printer.notices(notices) };
   const answers = isBare

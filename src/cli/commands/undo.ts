@@ -1,10 +1,11 @@
 import type { Undo } from "../../core/reports.ts";
 import { DiagnosticError } from "../../input/diagnostics.ts";
 import { performUndo, prepareUndo } from "../../operations/undo/undo.ts";
+import { stopOnSignals } from "../../system/process/abort.ts";
 import { isInteractive } from "../../system/terminal.ts";
 import { offerLines, undoLines, undoneLine } from "../../views/commands/undo.ts";
 import { confirm } from "../../views/questions.ts";
-import { catchSignals, confirmOrRefuse, type Context, openProject } from "../context.ts";
+import { confirmOrRefuse, type Context, openProject } from "../context.ts";
 import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
 async function carryOut({ project, printer }: Context, undo: Undo): Promise<void> {
@@ -37,7 +38,7 @@ export async function run(
 ): Promise<number> {
   const context = await openProject(flags);
   const { project, printer } = context;
-  using stopper = catchSignals();
+  using stopper = stopOnSignals();
   const { signal } = stopper;
   const mayOffer = isInteractive() && !flags.yes;
   const withoutFlag = mayOffer ? "if_alone" : "leave";

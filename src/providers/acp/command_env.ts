@@ -1,13 +1,14 @@
 // Giving variables to an ACP agent's commands, and not to the agent. The protocol has no way, so the shell does it.
 import { basename, join } from "node:path";
+import { host } from "../../system/host.ts";
 import { exportLines } from "../../system/process/shell.ts";
 import { shellQuote } from "../../system/text.ts";
 import type { Launch } from "../provider.ts";
 
 /** Some agents start the user's SHELL for a command and others start bash, so both ways lead to the variables. */
 export function throughShell(env: Record<string, string>, scratch: string): Pick<Launch, "env" | "files" | "scripts"> {
-  const userShell = Deno.env.get("SHELL") || "/bin/sh";
-  const userStartup = Deno.env.get("BASH_ENV") ?? "";
+  const userShell = host().env.get("SHELL") || "/bin/sh";
+  const userStartup = host().env.get("BASH_ENV") ?? "";
   // A command gets the user's own two variables back, so that what it starts is left alone.
   const exports = exportLines({ ...env, SHELL: userShell, BASH_ENV: userStartup });
 

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { readText, stat } from "../../system/files.ts";
+import { host } from "../../system/host.ts";
 import { asObject, asTexts, type JsonObject, parseJson } from "../../system/json.ts";
 import { homeFolder } from "../../system/paths.ts";
 import type { Agent } from "../provider.ts";
@@ -26,7 +27,7 @@ const MACOS_PREFERENCES_NAME = "com.anthropic.claudecode.plist";
 const RULE_RELATIVE_TO_FILE = /^(Read|Edit|Write)\(\/(?!\/)/;
 
 function claudeHome({ config }: Agent): string {
-  return config.env?.CLAUDE_CONFIG_DIR || Deno.env.get("CLAUDE_CONFIG_DIR") || join(homeFolder(), ".claude");
+  return config.env?.CLAUDE_CONFIG_DIR || host().env.get("CLAUDE_CONFIG_DIR") || join(homeFolder(), ".claude");
 }
 
 /** Empty if the file is missing or broken. */
@@ -37,7 +38,7 @@ function readSettings(file: string): JsonObject {
 function managedSettingsPaths(): string[] {
   const files = MANAGED_FOLDERS.flatMap((folder) => MANAGED_NAMES.map((name) => join(folder, name)));
   const machinePreferences = join(MACOS_PREFERENCES_FOLDER, MACOS_PREFERENCES_NAME);
-  const userPreferences = join(MACOS_PREFERENCES_FOLDER, Deno.env.get("USER") ?? "", MACOS_PREFERENCES_NAME);
+  const userPreferences = join(MACOS_PREFERENCES_FOLDER, host().env.get("USER") ?? "", MACOS_PREFERENCES_NAME);
   return [...files, machinePreferences, userPreferences];
 }
 

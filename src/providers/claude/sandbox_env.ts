@@ -1,6 +1,7 @@
 // The variables that Claude and its commands need in workspace mode.
 import { delimiter, dirname, join } from "node:path";
 import { shortHash } from "../../system/digest.ts";
+import { host } from "../../system/host.ts";
 import { realPath } from "../../system/paths.ts";
 import { findBubblewrap } from "../../system/process/bubblewrap.ts";
 import { findExecutable, isLinux } from "../../system/process/executable.ts";
@@ -20,7 +21,7 @@ const THROUGH_PROXY = { NO_PROXY: "localhost", no_proxy: "localhost" };
 /** Gives variables to each command, and not to Claude itself, its hooks or its servers. */
 export function envForCommands({ scratch }: TurnRequest, { commandEnv, confinement }: WorkspaceAccess): EnvWithFiles {
   const variables = confinement.network ? { ...commandEnv, ...THROUGH_PROXY } : commandEnv;
-  const userFile = Deno.env.get("CLAUDE_ENV_FILE");
+  const userFile = host().env.get("CLAUDE_ENV_FILE");
   const sourceUserFile = userFile ? `. ${shellQuote(userFile)}\n` : "";
   const file = join(scratch, "claude-env.sh");
   return { env: { CLAUDE_ENV_FILE: file }, files: { [file]: sourceUserFile + exportLines(variables) } };
@@ -28,7 +29,7 @@ export function envForCommands({ scratch }: TurnRequest, { commandEnv, confineme
 
 /** Claude looks for bubblewrap on PATH only. Where the system has none, this adds the one that comes with Codex. */
 export function pathWithBubblewrap({ agent, workspace }: TurnRequest): Record<string, string> {
-  const path = agent.config.env?.PATH ?? Deno.env.get("PATH") ?? "";
+  const path = agent.config.env?.PATH ?? host().env.get("PATH") ?? "";
   if (!isLinux || findExecutable("bwrap", workspace, path)) return {};
   const bubblewrap = findBubblewrap(workspace);
   return bubblewrap ? { PATH: `${path}${delimiter}${dirname(bubblewrap)}` } : {};
@@ -39,7 +40,7 @@ export function privateTemporaryFolder({ scratch }: TurnRequest): { folder: stri
   const suffix = shortHash(scratch).slice(0, 10);
   const folder = join(realPath("/tmp"), `clawform-${suffix}`);
   const env: Record<string, string> = { CLAUDE_CODE_TMPDIR: folder };
-  const userFolder = Deno.env.get("TMPDIR") ?? "";
+  const userFolder = host().env.get("TMPDIR") ?? "";
   if (userFolder.length > LONGEST_TMPDIR) env.TMPDIR = folder;
   return { folder, env };
 }

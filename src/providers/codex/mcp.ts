@@ -1,5 +1,6 @@
 // The settings that give Codex a turn's MCP servers.
 import type { McpServer } from "../../config/mcp.ts";
+import { host } from "../../system/host.ts";
 import { asObject, type JsonObject } from "../../system/json.ts";
 import { moveSecretsToEnv, SECRET_VARIABLE_PREFIX, type StdioServer } from "../mcp_servers.ts";
 import type { LaunchPart, Readiness, TurnRequest } from "../provider.ts";
@@ -58,7 +59,7 @@ function variablesForCodex(servers: McpServer[], os: string): [name: string, val
 export function checkServerVariables(servers: McpServer[], os: string): Readiness {
   const seen = new Map<string, string>();
   for (const [name, value] of variablesForCodex(servers, os)) {
-    const other = seen.get(name.toUpperCase()) ?? Deno.env.get(name) ?? value;
+    const other = seen.get(name.toUpperCase()) ?? host().env.get(name) ?? value;
     seen.set(name.toUpperCase(), value);
     if (other === value) continue;
     const message =
@@ -77,7 +78,7 @@ export function mcpLaunch({ mcp, agent, workspace }: TurnRequest, os: string): L
   const layers = readLayers(agent, workspace);
   const { servers, env } = moveSecretsToEnv(mcp);
   const entries = servers.flatMap((server) => serverArgs(server, layers, os !== "windows"));
-  const added = variablesForCodex(mcp, os).filter(([name]) => !Deno.env.has(name));
+  const added = variablesForCodex(mcp, os).filter(([name]) => !host().env.has(name));
   const hiding = hideSecretsArgs(layers, added.map(([name]) => name));
   return { args: [...hiding, ...entries], env: { ...env, ...Object.fromEntries(added) } };
 }

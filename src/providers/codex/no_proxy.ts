@@ -3,6 +3,7 @@
 // Codex points dozens of variables at it, after any setting of ours. npm warns of one of them, and a single refused
 // request, such as a check for updates, makes Codex end the whole command. So the shell takes them out as it starts.
 import { join } from "node:path";
+import { host } from "../../system/host.ts";
 import { shellQuote } from "../../system/text.ts";
 import type { EnvWithFiles } from "../provider.ts";
 
@@ -11,7 +12,7 @@ const PROXY_NAMES = String.raw`^\([A-Za-z0-9_]*[Pp][Rr][Oo][Xx][Yy]\)=`;
 
 /** Gives a variable back the value that the user has for it. */
 function restore(name: string): string {
-  const value = Deno.env.get(name);
+  const value = host().env.get(name);
   return value === undefined ? `unset ${name}` : `export ${name}=${shellQuote(value)}`;
 }
 

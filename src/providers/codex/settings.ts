@@ -2,6 +2,7 @@
 import { dirname, join } from "node:path";
 import { parse } from "smol-toml";
 import { lstat, orNothing, readText } from "../../system/files.ts";
+import { host } from "../../system/host.ts";
 import type { JsonObject } from "../../system/json.ts";
 import { homeFolder } from "../../system/paths.ts";
 import type { Agent } from "../provider.ts";
@@ -10,7 +11,7 @@ const SYSTEM_FOLDER = "/etc/codex";
 const MANAGED_FILES = ["requirements.toml", "managed_config.toml"];
 
 export function codexHome({ config }: Agent): string {
-  return config.env?.CODEX_HOME || Deno.env.get("CODEX_HOME") || join(homeFolder(), ".codex");
+  return config.env?.CODEX_HOME || host().env.get("CODEX_HOME") || join(homeFolder(), ".codex");
 }
 
 /** In a linked work tree or a submodule, `.git` is a file. */

@@ -1,5 +1,5 @@
 import { toBytes } from "../files.ts";
-import { spawnApart } from "../process/spawn.ts";
+import { host } from "../host.ts";
 
 export type GitCall = {
   input?: string | Uint8Array;
@@ -20,7 +20,7 @@ export class Git {
   async bytes(args: string[], { input, env, accept }: GitCall = {}): Promise<Uint8Array> {
     this.signal.throwIfAborted();
     // Out of reach of the terminal's Ctrl+C, since a cancelled session still gets its change record.
-    const child = spawnApart(this.executable, {
+    const child = host().spawn(this.executable, {
       args,
       cwd: this.cwd,
       clearEnv: true,

@@ -3,6 +3,7 @@
 // same work tree.
 import { join } from "node:path";
 import { replaceFile } from "../files.ts";
+import { type Host, host } from "../host.ts";
 import { listFiles, sizeOf } from "../trees.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -11,7 +12,7 @@ type Remembered = { root: string; snapshot: Snapshot; files: Map<string, Uint8Ar
 
 const MOST_BYTES = 32 << 20;
 
-let remembered: Remembered | undefined;
+const remembered = new WeakMap<Host, Remembered>();
 
 /** The first snapshot in a new shadow. `take` is given an earlier one, all of whose objects the shadow then has. */
 export async function withRememberedPacks(
@@ -19,14 +20,16 @@ export async function withRememberedPacks(
   shadow: string,
   take: (earlier?: Snapshot) => Promise<Snapshot>,
 ): Promise<Snapshot> {
-  const earlier = remembered?.root === root ? remembered : undefined;
+  const last = remembered.get(host());
+  const earlier = last?.root === root ? last : undefined;
   for (const [path, bytes] of earlier?.files ?? []) replaceFile(join(shadow, path), bytes);
   const snapshot = await take(earlier?.snapshot);
 
   const hasNewPack = listFiles(shadow, "objects/pack").some((path) => !earlier?.files.has(path));
   if (hasNewPack && sizeOf(join(shadow, "objects")) <= MOST_BYTES) {
     const paths = listFiles(shadow, "objects", ["info"]);
-    remembered = { root, snapshot, files: new Map(paths.map((path) => [path, Deno.readFileSync(join(shadow, path))])) };
+    const files = new Map(paths.map((path) => [path, Deno.readFileSync(join(shadow, path))]));
+    remembered.set(host(), { root, snapshot, files });
   }
   return snapshot;
 }

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { host } from "../host.ts";
 import { expandPath, homeFolder } from "../paths.ts";
 import { findTool } from "../process/executable.ts";
 import { Git } from "./git.ts";
@@ -24,7 +25,7 @@ const CARRIED = ["filemode", "symlinks", "ignorecase", "precomposeunicode", "spa
 const GIT_VARIABLE = /^GIT_(?!CONFIG)/;
 
 function environmentFor({ gitDir, commonDir }: Repository): Record<string, string> {
-  const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !GIT_VARIABLE.test(name));
+  const inherited = Object.entries(host().env.toObject()).filter(([name]) => !GIT_VARIABLE.test(name));
   return { ...Object.fromEntries(inherited), GIT_DIR: gitDir, GIT_COMMON_DIR: commonDir };
 }
 
@@ -84,7 +85,7 @@ export async function readGitSettings(repository: Repository, signal: AbortSigna
     return value ? expandPath(root, value) : undefined;
   }
 
-  const userFolder = join(Deno.env.get("XDG_CONFIG_HOME") || join(homeFolder(), ".config"), "git");
+  const userFolder = join(host().env.get("XDG_CONFIG_HOME") || join(homeFolder(), ".config"), "git");
   return {
     executable,
     head: head ?? undefined,

@@ -1,8 +1,6 @@
 // One AbortSignal runs through a command. This is what it carries, and what aborts it.
-
-export const SIGNAL_NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 } as const;
-
-type StopSignal = keyof typeof SIGNAL_NUMBERS;
+import { host } from "../host.ts";
+import type { StopSignal } from "./signals.ts";
 
 /** Why work is being stopped. */
 export type Stop = { type: "signal"; signal: StopSignal } | { type: "timeout"; ms: number };
@@ -21,28 +19,8 @@ export const neverAborted = (): AbortSignal => new AbortController().signal;
 
 export type Stopper = { signal: AbortSignal } & Disposable;
 
-/** A parent that passes signals on to us, and whether it was started to outlive its terminal. */
-export type LauncherInfo = { pid: number; ignoresHangUp: boolean };
-
-const LAUNCHER_POLL_MS = 200;
-
-/**
- * Whether this process was started to outlive its terminal, as by `nohup`. Deno has no way to read that, but a child
- * inherits it until a listener is added.
- */
-function ignoresHangUp(): boolean {
-  try {
-    return new Deno.Command("/bin/sh", { args: ["-c", "kill -HUP $$"], clearEnv: true }).outputSync().success;
-  } catch {
-    return false;
-  }
-}
-
-/**
- * Until disposed of, the first signal to this process aborts `signal`, and a later Ctrl+C aborts its force signal.
- * The death of a `launcher` counts as a hang-up.
- */
-export function stopOnSignals(launcher: LauncherInfo): Stopper {
+/** Until disposed of, the first signal aborts `signal`, and a later Ctrl+C aborts its force signal. */
+export function stopOnSignals(): Stopper {
   const stop = new AbortController();
   const force = new AbortController();
   function receive(signal: StopSignal): void {
@@ -51,25 +29,8 @@ export function stopOnSignals(launcher: LauncherInfo): Stopper {
     else if (signal === "SIGINT") force.abort();
   }
 
-  const names: StopSignal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"];
-  const isLaunched = launcher.pid === Deno.ppid;
-  const outlivesTerminal = names.includes("SIGHUP") && (isLaunched ? launcher.ignoresHangUp : ignoresHangUp());
-  const listening = new DisposableStack();
-  for (const name of names) {
-    const isIgnored = name === "SIGHUP" && outlivesTerminal;
-    const listener = (): void => {
-      if (!isIgnored) receive(name);
-    };
-    Deno.addSignalListener(name, listener);
-    listening.defer(() => Deno.removeSignalListener(name, listener));
-  }
-  if (isLaunched) {
-    const watch = setInterval(() => {
-      if (Deno.ppid !== launcher.pid) receive("SIGHUP");
-    }, LAUNCHER_POLL_MS);
-    listening.defer(() => clearInterval(watch));
-  }
-  return { signal: stop.signal, [Symbol.dispose]: () => listening.dispose() };
+  const listening = host().listen(receive);
+  return { signal: stop.signal, [Symbol.dispose]: () => listening[Symbol.dispose]() };
 }
 
 /** The time between `pause` and the disposal of its result does not count. */

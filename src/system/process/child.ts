@@ -1,10 +1,11 @@
 import { dirname, join } from "node:path";
 import { orNothing, readText, toBytes } from "../files.ts";
+import { host } from "../host.ts";
 import { atMost, forceSignalOf } from "./abort.ts";
 import { applyEnv } from "./environment.ts";
 import { type CommandLine, findExecutable, isWindows, launcherTarget } from "./executable.ts";
 import { type Reaper, startReaper } from "./reaper.ts";
-import { spawnApart } from "./spawn.ts";
+import type { Process } from "./spawn.ts";
 import { Tail } from "./tail.ts";
 
 /** How long pipes may stay open after the last process that we can find is gone. */
@@ -63,14 +64,14 @@ function withoutLauncher(line: CommandLine): CommandLine {
 }
 
 /** The reaper starts first, so the process is never without one. */
-function spawnWithReaper(line: CommandLine, cwd: string): { process: Deno.ChildProcess; reaper: Reaper } {
+function spawnWithReaper(line: CommandLine, cwd: string): { process: Process; reaper: Reaper } {
   const { command, args, env, isVerbatim } = withoutLauncher(line);
   const reaper = startReaper(cwd);
-  let process: Deno.ChildProcess;
+  let process: Process;
   try {
     const environment = applyEnv({ ...env, ...reaper.env });
     const streams = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
-    process = spawnApart(command, { args, cwd, ...environment, ...streams, windowsRawArguments: isVerbatim });
+    process = host().spawn(command, { args, cwd, ...environment, ...streams, windowsRawArguments: isVerbatim });
   } catch (error) {
     void reaper.reap();
     throw error;

@@ -1,5 +1,6 @@
 import { delimiter, isAbsolute, join } from "node:path";
 import { stat } from "../files.ts";
+import { host } from "../host.ts";
 import { expandPath, homeFolder, isInside, realPath } from "../paths.ts";
 import type { EnvChanges } from "./environment.ts";
 
@@ -23,13 +24,13 @@ export type CommandLine = {
 
 /** A program that comes with Windows. By its name alone, it would be looked for on PATH, which may lack it. */
 export function windowsProgram(name: string): string {
-  return join(Deno.env.get("SystemRoot") ?? "C:\\Windows", "System32", name);
+  return join(host().env.get("SystemRoot") ?? "C:\\Windows", "System32", name);
 }
 
 const EXTENSIONS = isWindows ? [".exe", ".cmd", ".bat", ""] : [""];
 const ANY_EXECUTE_BIT = 0o111;
 
-const searchPath = (path = Deno.env.get("PATH") ?? ""): string[] => path.split(delimiter).filter(isAbsolute);
+const searchPath = (path = host().env.get("PATH") ?? ""): string[] => path.split(delimiter).filter(isAbsolute);
 
 function isExecutable(path: string): boolean {
   const info = stat(path);

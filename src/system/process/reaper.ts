@@ -1,8 +1,9 @@
 import { delimiter } from "node:path";
 import { randomHex } from "../digest.ts";
 import { orNothing, toBytes } from "../files.ts";
+import { host } from "../host.ts";
 import { isWindows, trustedPath, windowsProgram } from "./executable.ts";
-import { spawnApart } from "./spawn.ts";
+import type { Process } from "./spawn.ts";
 
 // Each of these lists the living processes of the tree. Agents start commands in sessions of their own, which a signal
 // to the group misses; but every descendant inherits a marker ($0) in its environment. Zombies are left out, since in a
@@ -63,7 +64,7 @@ const FORCE_POLL_MS = 100;
 export interface Reaper {
   /** To be added to the environment of the process. */
   env: Record<string, string>;
-  watch(process: Deno.ChildProcess): void;
+  watch(process: Process): void;
   /** Resolves once the processes are gone. An abort of `forceSignal` cuts their grace short. */
   reap(forceSignal?: AbortSignal): Promise<void>;
 }
@@ -74,7 +75,7 @@ export interface Reaper {
  */
 function posixReaper(cwd: string): Reaper {
   const marker = `PROCESS_TREE_${randomHex(8)}`;
-  const shell = spawnApart("/bin/sh", {
+  const shell = host().spawn("/bin/sh", {
     args: ["-c", reaperScript(Deno.build.os), marker],
     cwd: "/",
     clearEnv: true,
@@ -105,7 +106,7 @@ function posixReaper(cwd: string): Reaper {
 
 /** `taskkill` finds a tree by its living parents. The id of a process that has exited may be another's by now. */
 function windowsReaper(): Reaper {
-  let living: Deno.ChildProcess | undefined;
+  let living: Process | undefined;
   return {
     env: {},
     watch(process) {

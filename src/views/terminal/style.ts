@@ -1,4 +1,5 @@
 import { styleText } from "node:util";
+import { host } from "../../system/host.ts";
 import { isInside, relativeTo } from "../../system/paths.ts";
 import type { Output } from "../../system/terminal.ts";
 import { supportsLinks } from "./links.ts";
@@ -25,7 +26,7 @@ export class Style {
   /** A `plain` style writes no control codes, whatever the stream is. */
   constructor(output: Pick<Output, "hasColor" | "isCapable">, private projectRoot: string, { plain = false } = {}) {
     this.#hasColor = output.hasColor && !plain;
-    this.hasLinks = output.isCapable && !plain && supportsLinks((name) => Deno.env.get(name));
+    this.hasLinks = output.isCapable && !plain && supportsLinks((name) => host().env.get(name));
   }
 
   paint(color: Color | undefined, text: string): string {

@@ -4,7 +4,7 @@ import { gemini, geminiTools } from "./gemini.ts";
 import { messages } from "./messages.ts";
 import { offersShell } from "./offered_tools.ts";
 import { responses } from "./responses.ts";
-import type { Step, Turn } from "./script.ts";
+import type { Refusal, Step, Turn } from "./script.ts";
 
 /** By the end of a request's path. */
 const FORMATS = {
@@ -34,12 +34,15 @@ function isSideCall(format: unknown, body: Record<string, never>): boolean {
   return textOf(body.tools) === "";
 }
 
+/** `text` is the conversation, without tools and system prompt. */
+type ModelRequest = { text: string; body: Record<string, unknown>; path: string };
+
 export class ScriptedModel {
-  /** The requests that used a turn. `text` is the conversation, without tools and system prompt. */
-  requests: { text: string; body: Record<string, unknown>; path: string; at: number }[] = [];
+  /** The requests that used a turn. */
+  requests: (ModelRequest & { at: number })[] = [];
   #lanes: Record<string, Turn[]> = {};
   #serial = 0;
-  #server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, (request) => this.#answer(request));
+  #server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, (request) => this.#serve(request));
   url = `http://127.0.0.1:${this.#server.addr.port}`;
 
   constructor(private workspace: string) {}
@@ -55,24 +58,26 @@ export class ScriptedModel {
     return this.#server.shutdown();
   }
 
-  async #answer(request: Request): Promise<Response> {
+  /** Plays the next turn of the script. */
+  async answer(request: ModelRequest): Promise<Step[] | Refusal> {
+    const { text } = request;
+    this.requests.push({ ...request, at: Date.now() });
+    const lane = Object.entries(this.#lanes).find(([key]) => text.includes(key))?.[1] ?? [];
+    const turn = lane[0] ?? [{ say: "The script has ended." }];
+    if (!("status" in turn) || turn.once) lane.shift();
+    return typeof turn === "function" ? await turn(text) : turn;
+  }
+
+  async #serve(request: Request): Promise<Response> {
     const path = new URL(request.url).pathname;
     const format = Object.entries(FORMATS).find(([end]) => path.endsWith(end))?.[1];
     if (!format || request.method !== "POST") return new Response("{}", { status: 404 });
     const body = await request.json();
-    let steps: Step[] = [{ say: "ok" }];
-    if (!isSideCall(format, body)) {
-      const text = textOf(body.input ?? body.messages ?? body.contents);
-      this.requests.push({ text, body, path, at: Date.now() });
-      const lane = Object.entries(this.#lanes).find(([key]) => text.includes(key))?.[1] ?? [];
-      const turn = lane[0] ?? [{ say: "The script has ended." }];
-      if ("status" in turn) {
-        if (turn.once) lane.shift();
-        const error = { type: turn.code, code: turn.code, message: turn.message, ...turn.fields };
-        return Response.json({ type: "error", error }, { status: turn.status, headers: { ...turn.headers } });
-      }
-      lane.shift();
-      steps = typeof turn === "function" ? await turn(text) : turn;
+    const text = textOf(body.input ?? body.messages ?? body.contents);
+    const steps = isSideCall(format, body) ? [{ say: "ok" }] : await this.answer({ text, body, path });
+    if ("status" in steps) {
+      const error = { type: steps.code, code: steps.code, message: steps.message, ...steps.fields };
+      return Response.json({ type: "error", error }, { status: steps.status, headers: { ...steps.headers } });
     }
     const events = format(steps, `r${++this.#serial}`, this.workspace, body)
       .map((event) => `${"type" in event ? `event: ${event.type}\n` : ""}data: ${JSON.stringify(event)}\n\n`);

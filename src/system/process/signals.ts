@@ -1,0 +1,44 @@
+// The signals that stop this process.
+
+export const SIGNAL_NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 } as const;
+
+export type StopSignal = keyof typeof SIGNAL_NUMBERS;
+
+const LAUNCHER_POLL_MS = 200;
+
+/**
+ * Whether this process was started to outlive its terminal, as by `nohup`. Deno has no way to read that, but a child
+ * inherits it until a listener is added.
+ */
+function ignoresHangUp(): boolean {
+  try {
+    return new Deno.Command("/bin/sh", { args: ["-c", "kill -HUP $$"], clearEnv: true }).outputSync().success;
+  } catch {
+    return false;
+  }
+}
+
+/** The npm package's launcher passes signals on, and describes itself in two variables. Its death is a hang-up. */
+export function listenForSignals(receive: (signal: StopSignal) => void): Disposable {
+  const names: StopSignal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"];
+  const launcher = Number(Deno.env.get("CLAWFORM_LAUNCHER"));
+  const isLaunched = launcher === Deno.ppid;
+  const outlivesTerminal = names.includes("SIGHUP") && (isLaunched ? Deno.env.has("CLAWFORM_NOHUP") : ignoresHangUp());
+
+  const listening = new DisposableStack();
+  for (const name of names) {
+    const isIgnored = name === "SIGHUP" && outlivesTerminal;
+    const listener = (): void => {
+      if (!isIgnored) receive(name);
+    };
+    Deno.addSignalListener(name, listener);
+    listening.defer(() => Deno.removeSignalListener(name, listener));
+  }
+  if (isLaunched) {
+    const watch = setInterval(() => {
+      if (Deno.ppid !== launcher) receive("SIGHUP");
+    }, LAUNCHER_POLL_MS);
+    listening.defer(() => clearInterval(watch));
+  }
+  return listening;
+}

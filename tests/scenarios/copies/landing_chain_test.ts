@@ -1,0 +1,71 @@
+// Landing work that an agent has gone on with, or has stashed.
+import assert from "node:assert/strict";
+import { worker } from "../../support/isolation.ts";
+import { scenario } from "../../support/scenario.ts";
+
+/** Holds a first session, which edits `list` and adds `x`, and returns its id. */
+async function holdFirst(world) {
+  world.sh("seq 9 > list; git add list; git commit -qm list");
+  world.program("isolate: true");
+  worker(world, "sed -i s/5/five/ list; echo x > x");
+  (await world.apply("--no-land", "--full-access")).is(0);
+  return world.history[0].session_id;
+}
+
+const state = (world) => world.sh("sed -n 5p list; for name in x y; do [ ! -e $name ] || echo $name; done").trim();
+
+for (
+  const [work, end, isInTheWay] of [
+    ["echo y > y", "five\nx\ny", false],
+    ["sed -i s/five/5/ list; mv x y", "5\ny", true],
+    ["sed -i s/five/FIVE/ list", "FIVE\nx", true],
+  ]
+) {
+  scenario(`a follow-up that lands after the session before it ends in its own state: ${work}`, async (world) => {
+    const first = await holdFirst(world);
+    worker(world, work);
+    (await world.cf("continue", "more", "-y")).is(0);
+    const second = world.history[1].session_id;
+    (await world.cf("land", first, "-y")).is(0);
+    if (isInTheWay) (await world.cf("land", second, "-y")).is(2, `cf undo ${first}`);
+    if (isInTheWay) (await world.cf("undo", first, "-y")).is(0);
+    (await world.cf("land", second, "-y")).is(0);
+    assert.equal(state(world), end);
+    (await world.cf("undo", second, "-y")).is(0);
+    assert.equal(state(world), isInTheWay ? "5" : "five\nx");
+  });
+}
+
+scenario("work that had landed before a follow-up began is not in its way", async (world) => {
+  const first = await holdFirst(world);
+  worker(world, "echo y > y");
+  (await world.cf("continue", "more", "-y")).is(0);
+  const second = world.history[1].session_id;
+  (await world.cf("land", first, "-y")).is(0);
+  worker(world, "rm x");
+  (await world.cf("continue", "more", "--session", second, "--isolate", "-y")).is(0);
+  assert.equal(state(world), "five\ny");
+});
+
+scenario("held work that a follow-up stashes lands with it", async (world) => {
+  await holdFirst(world);
+  worker(world, "git stash -qu -- list x; echo y > y");
+  (await world.cf("continue", "more", "--isolate", "-y")).is(0);
+  assert.equal(state(world), "five\nx\ny");
+});
+
+scenario("a kept round that a later one stashes lands with it", async (world) => {
+  world.sh("echo 1 | tee a > b; git add a b; git commit -qm start");
+  world.program("rounds: 2\nmetric: { run: 'cat a b | wc -l', better: higher }");
+  worker(world, "if [ $(wc -l < a) = 1 ]; then echo 2 >> a; else git stash -q -- a; seq 5 > b; fi");
+  (await world.apply("--full-access")).is(0);
+  assert.equal(world.sh("cat a b | wc -l").trim(), "7");
+});
+
+scenario("work that has taken the place of the user's stashed changes is held", async (world) => {
+  world.sh("seq 9 > list; git add list; git commit -qm list; sed -i s/5/mine/ list");
+  world.program("isolate: true");
+  worker(world, "git stash -q -- list; sed -i s/5/five/ list");
+  (await world.apply("--full-access")).is(2, "made its own in the same places: list");
+  assert.equal(state(world), "mine");
+});

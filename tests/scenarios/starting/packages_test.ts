@@ -1,0 +1,90 @@
+// What a release is made of: the bundle, the executable, and the packages for JSR and npm.
+import assert from "node:assert/strict";
+import { join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { PERMISSIONS, ROOT, VERSION } from "../../../scripts/lib/project.ts";
+import { sha256 } from "../../../src/system/digest.ts";
+import { quote } from "../../support/model/script.ts";
+import { isLinux, scenario } from "../../support/scenario.ts";
+import { survivors, until } from "../../support/watch.ts";
+import { standIn } from "../../support/stand_in.ts";
+import { ARCHIVE, assertApplies, build, serve, task } from "../../support/installing.ts";
+
+scenario("the bundle imports nothing, and its permissions leave out the network and FFI", async () => {
+  const { modules } = JSON.parse(await build(Deno.execPath(), ["info", "--json", "--no-config", "dist/cf.js"]));
+  assert.deepEqual(
+    modules.flatMap(({ dependencies = [] }) => dependencies).filter(({ specifier }) => !specifier.startsWith("node:")),
+    [],
+  );
+  assert.deepEqual(PERMISSIONS, ["--allow-read", "--allow-write", "--allow-env", "--allow-run", "--allow-sys=uid"]);
+});
+
+// With Deno itself in the place of its runtime, nothing is downloaded. What comes out proves the step, and does not run.
+scenario(
+  "compile writes an archive with both names, and its checksum",
+  { slow: true, unless: !isLinux && "needs Linux" },
+  async (world) => {
+    await build(Deno.execPath(), ["task", "compile", "--target", Deno.build.target, "--out", world.workspace], {
+      env: { DENORT_BIN: Deno.execPath() },
+    });
+    assert.equal(world.sh(`sha256sum -c SHA256SUMS; tar -xzvf ${ARCHIVE}`), `${ARCHIVE}: OK\ncf\nclawform\n`);
+    world.sh("test -x cf; cmp cf clawform; grep -qa 'Fail if skill is not found' cf");
+  },
+);
+
+scenario(
+  "the JSR package is clean, and runs from a registry in a folder that has a package.json",
+  { slow: true },
+  async (world) => {
+    const files = join(world.root, "registry/@clawform/cli");
+    const report = await build(Deno.execPath(), ["publish", "--dry-run", "--allow-dirty"]);
+    assert.doesNotMatch(report, /warning/i);
+    const manifest = {};
+    for (const [url] of report.matchAll(/file:\/\/\S+(?= \()/g)) {
+      const [name, bytes] = [relative(ROOT, fileURLToPath(url)), Deno.readFileSync(new URL(url))];
+      world.write(`${files}/${VERSION}/${name}`, bytes);
+      manifest[`/${name}`] = { size: bytes.length, checksum: `sha256-${await sha256(bytes)}` };
+    }
+    world.write(`${files}/meta.json`, { scope: "clawform", name: "cli", latest: VERSION, versions: { [VERSION]: {} } });
+    world.write(`${files}/${VERSION}_meta.json`, { manifest, exports: { ".": "./scripts/jsr/main.ts" } });
+    await using registry = serve(join(world.root, "registry"));
+    await assertApplies(
+      world,
+      `DENO_DIR=$WORLD/deno JSR_URL=${registry.url} ${quote(Deno.execPath())} run -A jsr:@clawform/cli`,
+      "",
+    );
+  },
+);
+
+scenario(
+  "the npm tarball brings Deno, and its launcher passes signals on",
+  { slow: true, needs: ["npm"] },
+  async (world) => {
+    await task("package", world.root);
+    const prefix = join(world.root, "npm");
+    await build("npm", [
+      "install",
+      "--global",
+      "--prefix",
+      prefix,
+      "--prefer-offline",
+      "--ignore-scripts",
+      "--no-audit",
+      "--no-update-notifier",
+      join(world.root, "npm.tgz"),
+    ]);
+    Deno.symlinkSync((await build("node", ["-p", "process.execPath"])).trim(), join(world.bin, "node"));
+    await assertApplies(world, `${prefix}/bin/clawform apply`);
+
+    standIn(world, "touch started; sleep 9999");
+    for (const [signal, code] of [["SIGINT", 130], ["SIGTERM", 143], ["SIGKILL", 137]]) {
+      const { process, done } = world.start(`${prefix}/bin/cf`, ["task.md"]);
+      await until("the start", () => world.has("started"));
+      process.kill(signal);
+      (await done).is(code);
+      await until("the end of every process", () => survivors(world).length === 0);
+      world.sh("rm started");
+    }
+    assert.equal((await world.cf("history", "--json")).events.filter(({ type }) => type === "session").length, 4);
+  },
+);

@@ -1,0 +1,43 @@
+// An undo keeps a file that may be the only copy of the user's data.
+import assert from "node:assert/strict";
+import { scenario } from "../../support/scenario.ts";
+import { act } from "../../support/stand_in.ts";
+
+for (
+  const [name, work, path] of [
+    ["moved", "mv notes.local notes.md", "notes.md"],
+    ["moved and edited", "mv notes.local notes.md; sed -i s/week/week,/ notes.md", "notes.md"],
+    ["copied and deleted", "cp notes.local notes.md; rm notes.local", "notes.md"],
+    ["moved out of an ignored folder", "mv data.local/notes notes.md", "notes.md"],
+    ["moved over a tracked file", "mv notes.local tracked", "tracked"],
+  ]
+) {
+  scenario(`an undo keeps the only copy of an ignored file that was ${name}`, async (world) => {
+    world.sh(`echo '*.local' > .gitignore; echo x > tracked; git add .gitignore tracked; git commit -qm more
+      mkdir data.local; echo 'a week of work' | tee notes.local data.local/notes`);
+    (await act(world, `${work}; echo two >> README.md`, path, "README.md")).is(0);
+    (await world.cf("undo", "-y", "--unreported")).is(0, `the only copy of a file that git did not track: ${path}\n`);
+    assert.match(world.read(path), /a week,? of work/);
+    assert.equal(world.read("README.md"), "start\n");
+  });
+}
+
+const IGNORED_FOLDERS = `printf 'data\\nnode_modules\\n' > .gitignore; git add .gitignore; git commit -qm more
+  mkdir -p data/deep node_modules; echo 'a week of work' | tee data/deep/notes.txt node_modules/a`;
+
+for (const [path, reported] of [["plan.md", []], ["notes.md", ["notes.md"]]]) {
+  scenario(`an undo keeps ${path}, which was moved out of an ignored folder and rewritten`, async (world) => {
+    world.sh(IGNORED_FOLDERS);
+    const work = `mv data/deep/notes.txt ${path}; sed s/week/month/ ${path} > ../new; mv ../new ${path}; echo 1 > own`;
+    (await act(world, work, "own", ...reported)).is(0);
+    (await world.cf("undo", "-y", "--unreported")).is(0, `the only copy of a file that git did not track: ${path}\n`);
+    assert.deepEqual([world.read(path), world.has("own")], ["a month of work\n", false]);
+  });
+}
+
+scenario("what is added to an ignored folder, or deleted from a tool's, makes an undo keep nothing", async (world) => {
+  world.sh(IGNORED_FOLDERS);
+  (await act(world, "touch data/more; rm node_modules/a; echo 1 > lock")).is(0);
+  (await world.cf("undo", "-y", "--unreported")).is(0);
+  assert.equal(world.has("lock"), false);
+});
