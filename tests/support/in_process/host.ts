@@ -14,7 +14,7 @@ export type Setting = {
 };
 
 /** `signal` says whether the command was listening. A real process that is not would have died of it. */
-export type RunningCommand = { done: Promise<Ran>; signal(name: StopSignal): boolean };
+export type RunningCommand = { done: Promise<Ran>; printed(): string; signal(name: StopSignal): boolean };
 
 function envOf(variables: Record<string, string>): Deno.Env {
   const values = new Map(Object.entries(variables));
@@ -61,6 +61,7 @@ export function startInProcess(args: string[], { folder, env: variables, spawn }
   };
   return {
     done: main(args, host).then((code) => new Ran(code, stdout.text(), stderr.text())),
+    printed: () => stdout.text() + stderr.text(),
     signal(name) {
       for (const receive of listeners) receive(name);
       return listeners.size > 0;

@@ -1,0 +1,38 @@
+// Plays seeded sequences of moves through the real operations, and stops at the first that breaks a rule.
+// Usage: simulate.ts [--seed N] [--runs N] [--shrink SECONDS] [--keep-going]
+import { parseArgs } from "node:util";
+import { describeFailure, simulate } from "../tests/simulator/simulate.ts";
+import { script } from "./lib/project.ts";
+
+function readNumber(flag: string, text: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  throw new Error(`--${flag} takes a whole number, not "${text}"`);
+}
+
+await script(async () => {
+  const { values } = parseArgs({
+    args: Deno.args,
+    options: {
+      "seed": { type: "string", default: `${Math.floor(Math.random() * 1e8)}` },
+      "runs": { type: "string", default: "100" },
+      "shrink": { type: "string", default: "60" },
+      "keep-going": { type: "boolean", default: false },
+    },
+  });
+  const first = readNumber("seed", values.seed);
+  const runs = readNumber("runs", values.runs);
+  const options = { shrinkMs: readNumber("shrink", values.shrink) * 1000, tally: new Map<string, number>() };
+  console.log(`Playing seeds ${first} to ${first + runs - 1}.`);
+
+  const failed: number[] = [];
+  for (let seed = first; seed < first + runs; seed++) {
+    const failure = await simulate(seed, options);
+    if (!failure) continue;
+    console.log(`\n${describeFailure(failure)}\n`);
+    failed.push(seed);
+    if (!values["keep-going"]) throw new Error(`sequence ${seed - first + 1} of ${runs} broke a rule`);
+  }
+  for (const [event, times] of [...options.tally].sort()) console.log(`${`${times}`.padStart(7)}  ${event}`);
+  if (failed.length > 0) throw new Error(`these seeds broke a rule: ${failed.join(" ")}`);
+  console.log(`Every rule held in ${runs} sequences.`);
+});

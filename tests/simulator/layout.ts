@@ -1,0 +1,45 @@
+// The project that every sequence begins with.
+
+export const SECRET = "hunter2-0f9a31c4";
+
+export const PROTECTED = "rules/rule.txt";
+export const SOURCE = "spec/spec.txt";
+export const IGNORED = "local.env";
+export const SCORE = "score.txt";
+export const LARGE = "data.bin";
+
+export const COMMITTED = ["src/a.txt", "src/b.txt", "src/deep/c.txt", "my notes.txt", PROTECTED, SOURCE, SCORE];
+
+/** How often each path is picked. They are few, so that moves meet, and one is both a file's and a folder's. */
+export const PATHS = {
+  "src/a.txt": 8,
+  "src/b.txt": 4,
+  "src/deep/c.txt": 3,
+  "my notes.txt": 2,
+  "src/new": 3,
+  "src/new/d.txt": 2,
+  [SOURCE]: 2,
+  [PROTECTED]: 1,
+  [IGNORED]: 2,
+};
+
+const holds = (word: string): string => `grep -rqs ${word} src`;
+
+export const CHECK = `! ${holds("broken")} && ! { ${holds("left")} && ${holds("right")}; }`;
+export const METRIC = `grep -c gain ${SCORE} || true`;
+
+const variables = { TOKEN: { sensitive: true } };
+const gated = { variables, checks: [CHECK], protect: ["rules/**"] };
+
+/** The frontmatter of each program, by its id. */
+export const PROGRAMS = {
+  plain: { variables },
+  checked: { ...gated, attempts: 2, sources: ["spec/**"] },
+  items: { ...gated, variables: { ...variables, ITEM: {} } },
+  rounds: { ...gated, rounds: 3 },
+  metric: { ...gated, rounds: 3, metric: { run: METRIC, better: "higher" } },
+};
+
+export const ITEMS = "src/*.txt";
+
+export const isGated = (program: string): boolean => program !== "plain";

@@ -1,0 +1,149 @@
+// The moves that a sequence is made of. In each list of choices the plainest comes first, so that it is what a failing
+// sequence shrinks to.
+import * as fc from "fast-check";
+import { PATHS, PROGRAMS } from "./layout.ts";
+
+/** What an arbitrary generates. */
+type Of<Arbitrary> = Arbitrary extends fc.Arbitrary<infer Value> ? Value : never;
+
+function weighted<const Value>(...choices: [weight: number, value: Value][]): fc.Arbitrary<Value> {
+  return fc.constantFrom(...choices.flatMap(([weight, value]) => Array<Value>(weight).fill(value)));
+}
+
+const oneIn = <Value>(freq: number, arbitrary: fc.Arbitrary<Value>): fc.Arbitrary<Value | undefined> =>
+  fc.oneof({ withCrossShrink: true }, { weight: freq - 1, arbitrary: fc.constant(undefined) }, {
+    weight: 1,
+    arbitrary,
+  });
+
+const trueOneIn = (freq: number): fc.Arbitrary<boolean> => weighted([freq - 1, false], [1, true]);
+
+const path = weighted(...Object.entries(PATHS).map(([name, weight]): [number, string] => [weight, name]));
+
+/** The checks fail on a `broken` line, and on a `left` one together with a `right` one. */
+const flavour = weighted([14, "plain"], [1, "broken"], [2, "left"], [2, "right"], [2, "secret"]);
+
+const edit = fc.record({ path, line: fc.nat(9), flavour });
+
+export type Edit = Of<typeof edit>;
+
+const userMove = fc.record({
+  type: weighted(
+    [14, "edit"],
+    [2, "stage"],
+    [3, "commit"],
+    [2, "stash"],
+    [1, "pop"],
+    [2, "switch"],
+    [2, "rebase"],
+    [1, "check_out"],
+    [1, "move"],
+  ),
+  edit,
+});
+
+export type UserMove = Of<typeof userMove>;
+
+const agentMove = fc.record({
+  type: weighted(
+    [90, "edit"],
+    [30, "rewrite"],
+    [24, "delete"],
+    [24, "rename"],
+    [10, "link"],
+    [10, "chmod"],
+    [10, "commit"],
+    [10, "stash"],
+    [1, "large"],
+  ),
+  edit,
+  other: path,
+});
+
+export type AgentMove = Of<typeof agentMove>;
+
+/** Counts back from the newest of the sessions that a command can take. */
+const age = weighted([6, 0], [2, 1], [1, 2], [1, 3]);
+
+const landCommand = fc.record({ type: fc.constant("land" as const), age });
+const undoCommand = fc.record({ type: fc.constant("undo" as const), age, unreported: trueOneIn(3) });
+const statusCommand = fc.record({ type: fc.constant("status" as const) });
+const pruneCommand = fc.record({ type: fc.constant("prune" as const), keep: fc.nat(2), held: trueOneIn(4) });
+
+/** The commands that start no agent. The user runs them in a second terminal too. */
+const sideCommand = fc.oneof(
+  { weight: 4, arbitrary: undoCommand },
+  { weight: 3, arbitrary: landCommand },
+  { weight: 2, arbitrary: statusCommand },
+  { weight: 1, arbitrary: pruneCommand },
+);
+
+export type SideCommand = Of<typeof sideCommand>;
+
+const turn = fc.record({
+  moves: fc.array(agentMove, { maxLength: 4, size: "max" }),
+  gains: weighted([2, true], [1, false]),
+  report: weighted([6, "right"], [2, "by_tool"], [1, "none"], [1, "wrong"]),
+  verdict: weighted([14, "success"], [2, "partial"], [2, "failure"], [1, "blocked"], [1, "none"], [1, "crash"]),
+  meanwhile: oneIn(3, userMove),
+  beside: oneIn(10, sideCommand),
+});
+
+export type AgentTurn = Of<typeof turn>;
+
+const run = {
+  turns: fc.array(turn, { minLength: 1, maxLength: 4, size: "max" }),
+  duringCheck: oneIn(5, userMove),
+  json: trueOneIn(5),
+};
+
+const applyCommand = fc.record({
+  type: fc.constant("apply" as const),
+  program: fc.constantFrom(...Object.keys(PROGRAMS) as (keyof typeof PROGRAMS)[]),
+  place: weighted([3, "in_place"], [4, "copy"], [2, "hold"]),
+  parallel: fc.boolean(),
+  ifNeeded: trueOneIn(6),
+  ...run,
+});
+
+const continueCommand = fc.record({ type: fc.constant("continue" as const), age, lands: fc.boolean(), ...run });
+
+export type RunCommand = Of<typeof applyCommand> | Of<typeof continueCommand>;
+
+/** How many writes of a command, at most, usually go to each zone. Most would otherwise fall while a copy is made. */
+const WRITES_BY_ZONE = { project: 5, landing: 25, session: 45, history: 70, anywhere: 260 };
+
+export type Zone = keyof typeof WRITES_BY_ZONE;
+
+/** Something that happens at one write of a command. `afterwards` comes before any other command has run. */
+const mishap = fc.record({
+  type: weighted([4, "kill"], [2, "stop"], [3, "full_disk"], [3, "save"]),
+  zone: fc.constantFrom(...Object.keys(WRITES_BY_ZONE) as Zone[]),
+  percent: fc.nat(99),
+  edit,
+  afterwards: oneIn(4, fc.record({ type: weighted([3, "edit"], [1, "move"]), edit })),
+}).map(({ percent, ...rest }) => ({ ...rest, write: Math.floor(WRITES_BY_ZONE[rest.zone] * percent / 100) }));
+
+export type Mishap = Of<typeof mishap>;
+
+const commandMove = fc.record({
+  command: fc.oneof(
+    { weight: 8, arbitrary: applyCommand },
+    { weight: 3, arbitrary: continueCommand },
+    { weight: 9, arbitrary: sideCommand },
+  ),
+  mishap: oneIn(3, mishap),
+  /** Which of the commands that the ending advises is run next, if any. */
+  advice: oneIn(3, fc.nat(3)),
+});
+
+export type CommandMove = Of<typeof commandMove>;
+
+export type Move = { user: UserMove } | CommandMove;
+
+const move: fc.Arbitrary<Move> = fc.oneof(
+  { weight: 2, arbitrary: fc.record({ user: userMove }) },
+  { weight: 3, arbitrary: commandMove },
+);
+
+export const sequences: fc.Arbitrary<Move[]> = fc.array(move, { maxLength: 18, size: "max" });

@@ -1,0 +1,47 @@
+// After a success, the checks pass in the project and the protected files are as they were.
+import { anyOf, type Facts, isEmpty, pathOf, pathsIn } from "../facts.ts";
+import { count, type Game, type Played } from "../game.ts";
+import { CHECK, isGated, PROTECTED } from "../layout.ts";
+import type { Session } from "../session.ts";
+import { Violation } from "../violation.ts";
+
+export const passesChecks = ({ machine }: Game): boolean => machine.sh(`{ ${CHECK}; } || exit 1`).status === 0;
+
+const describeProtected = (facts: Facts): string =>
+  [...facts].filter((fact) => pathOf(fact) === PROTECTED).sort().join();
+
+const hasTampered = ({ work }: Session): boolean => pathsIn(work.must).has(PROTECTED);
+
+/** A protected file stays held against later sessions until somebody changes it again. */
+export function noteTampering(game: Game, { witness }: Pick<Played, "witness">, inProject: Session[]): void {
+  const present = describeProtected(witness.latest);
+  const isAlone = (session: Session): boolean => !pathsIn(anyOf(session.beside)).has(PROTECTED);
+  const isAsAtStart = witness.seen.every((facts) => describeProtected(facts) === describeProtected(witness.start));
+  const wasIntact = game.tampered === undefined;
+  if (present !== game.tampered) game.tampered = undefined;
+  const isLeftChanged = !isAsAtStart && inProject.some((session) => hasTampered(session) && isAlone(session));
+  // A change to a file that was changed already may have put it back.
+  if (isLeftChanged && wasIntact && present !== describeProtected(witness.start)) game.tampered = present;
+}
+
+export function judgeSuccesses(game: Game, played: Played): void {
+  for (const { session, record } of played.ended) {
+    count(game, `result: ${record.result}`);
+    if (record.status !== "success" || !isGated(record.program_id)) continue;
+    const isUserInvolved = pathsIn(anyOf(played.witness.byOthers.filter((change) => session.beside.includes(change))));
+    if (hasTampered(session) && !isUserInvolved.has(PROTECTED) && game.tampered === undefined) {
+      throw new Violation("success", `${session.id} succeeded, although it changed ${PROTECTED}`);
+    }
+    if (played.witness.seen.every((facts) => describeProtected(facts) === game.tampered) && !hasTampered(session)) {
+      throw new Violation("success", `${session.id} succeeded, although ${PROTECTED} is as an agent left it`);
+    }
+    // With no work to land, a session has nothing to merge the user's changes into.
+    const isOvertaken = session.isDisturbed || (record.landing === null && !isEmpty(anyOf(session.beside)));
+    if (record.landing === "held" || isOvertaken || passesChecks(game)) continue;
+    throw new Violation("success", `${session.id} succeeded, and the checks fail in the project`);
+  }
+  const hasFailure = played.ended.some(({ record }) => record.status !== "success");
+  if (hasFailure && played.ending.code === 0) {
+    throw new Violation("success", "a session failed, and the exit code is 0");
+  }
+}

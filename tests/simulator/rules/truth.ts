@@ -1,0 +1,62 @@
+// "Up to date" is true, and whatever an ending advises works.
+import { jobName } from "../../../src/core/record.ts";
+import { anyOf, between, describeChange, isEmpty, partOf, pathOf, pathsIn, without } from "../facts.ts";
+import { count, type Game, type Played, wasUntroubled } from "../game.ts";
+import { isGated, SOURCE } from "../layout.ts";
+import { Violation } from "../violation.ts";
+import { passesChecks } from "./success.ts";
+
+const UP_TO_DATE = /✅ (.+?) is up to date/g;
+
+/** A command behind its label, or in the quotes of a notice that a session was cut off. */
+const ADVICE = /(?:^  |    )([A-Z][\w ,]+): cf ([\w -]+?)(?=    |$)|"cf ((?:diff|land) [\w-]+)" (?:shows|lands) it/gm;
+
+function findReasonAgainst(game: Game, { witness, historyBefore }: Played, job: string): string | undefined {
+  const record = historyBefore.find((candidate) => candidate.kind === "apply" && jobName(candidate) === job);
+  if (record?.status !== "success") return "its last session did not succeed";
+  if (record.landing === "held" || record.landing === "continued") return "its work has not landed";
+  const session = game.sessions.get(record.session_id!)!;
+  if (session.isUndone) return "its work was undone";
+  if (isGated(record.program_id) && !passesChecks(game)) return "its checks fail";
+
+  const sinceStart = between(session.start, witness.latest);
+  const own = pathsIn(session.workToUndo({ unreported: false }).must);
+  const all = pathsIn(anyOf([session.work.may, ...session.beside]));
+  const isTakenBack = own.size > 0 && isEmpty(partOf(sinceStart, (fact) => all.has(pathOf(fact))));
+  if (isTakenBack && !record.continued) return "its files are as they were before it ran";
+
+  const isSource = (fact: string): boolean => pathOf(fact) === SOURCE && /\t(user|base) /.test(fact);
+  const drift = without(
+    partOf(sinceStart, isSource),
+    anyOf([session.work.may, ...session.isInCopy ? [] : session.beside]),
+  );
+  return record.program_id === "checked" && !isEmpty(drift)
+    ? `its source has changed:\n${describeChange(drift)}`
+    : undefined;
+}
+
+export function judgeFreshness(game: Game, played: Played): void {
+  if (played.witness.byOthers.length > 0 || played.ended.length > 0) return;
+  for (const [, job] of played.text.matchAll(UP_TO_DATE)) {
+    count(game, "up to date");
+    const reason = findReasonAgainst(game, played, job!);
+    if (reason) throw new Violation("truth", `${job} is called up to date, but ${reason}`);
+  }
+}
+
+/** The commands that an ending advises with no condition. */
+export function listAdvice({ text }: Played): string[][] {
+  const plain = [...text.matchAll(ADVICE)].filter(([, label]) => !label?.includes("once that"));
+  return plain.map(([, , labelled, quoted]) => (labelled ?? quoted!).split(" "));
+}
+
+/** The advice may meet a conflict only with what somebody else has done since the `adviser` began. */
+export function judgeAdvice(game: Game, adviser: Played, followed: Played): void {
+  const [verb] = followed.args;
+  count(game, `advice followed: ${verb}`);
+  const hasWorked = verb === "continue" ? followed.ended.length > 0 : followed.ending.code === 0;
+  if (hasWorked || !wasUntroubled(followed)) return;
+  const isShared = adviser.ended.length > 1 || adviser.ended.some(({ session }) => session.beside.length > 0);
+  if (isShared && /conflict|same places|same files|in the middle of/.test(followed.text)) return;
+  throw new Violation("truth", `the advised "cf ${followed.args.join(" ")}" does not work`, followed.text);
+}

@@ -1,0 +1,105 @@
+// Work in a copy reaches the project whole or not at all. An undo takes back exactly the session's work, or nothing.
+import {
+  anyOf,
+  type Change,
+  describeChange,
+  type Facts,
+  factsIn,
+  isEmpty,
+  NO_CHANGE,
+  partOf,
+  pathOf,
+  pathsIn,
+  reversed,
+  select,
+  without,
+  withoutMoves,
+} from "../facts.ts";
+import { count, findRecord, type Game, type Played } from "../game.ts";
+import type { Session, Work } from "../session.ts";
+import { Violation } from "../violation.ts";
+
+function refuse(change: Change, message: string): void {
+  if (!isEmpty(change)) throw new Violation("whole", message, describeChange(change));
+}
+
+/** The part of a change that none of the `states` shows. */
+function findMissing({ added, removed }: Change, states: Facts[]): Change {
+  return {
+    added: select(added, (fact) => !states.some((state) => state.has(fact))),
+    removed: select(removed, (fact) => states.every((state) => state.has(fact))),
+  };
+}
+
+/** A write that was cut off leaves a file that the user has edited since, and says that the old one is beside it. */
+function withoutFilesPutBeside({ written, text }: Played): Change {
+  if (!text.includes("*.before-")) return written;
+  const beside = [...pathsIn(written)].filter((path) => path.includes(".before-"));
+  const paths = new Set(beside.flatMap((path) => [path, path.split(".before-")[0]!]));
+  return partOf(written, (fact) => !paths.has(pathOf(fact)));
+}
+
+/** Clawform must have written these works and nothing else. `what` names them. */
+function expectWritten(played: Played, works: Work[], what: string): void {
+  const may = anyOf(works.map((work) => work.may));
+  refuse(without(withoutMoves(withoutFilesPutBeside(played)), may), `more was written than ${what}`);
+  for (const work of works) {
+    // Another landing of the same command may have changed the same file again.
+    const contested = pathsIn(anyOf(works.filter((other) => other !== work).map((other) => other.may)));
+    const must = partOf(withoutMoves(work.must), (fact) => !contested.has(pathOf(fact)));
+    refuse(findMissing(must, played.witness.seen), `a part of ${what} is missing`);
+  }
+}
+
+export function expectNothingWritten(played: Played): void {
+  expectWritten(played, [], "nothing");
+}
+
+export function judgeRun(game: Game, played: Played): void {
+  const landed = played.ended.filter(({ record }) => record.landing === "landed").map(({ session }) => session);
+  expectWritten(played, landed.map(({ work }) => work), "the work that has landed");
+  for (const session of landed) session.written = partOf(played.written, (fact) => factsIn(session.work.may).has(fact));
+
+  for (const { session, record } of played.ended.filter(({ session }) => session.isInCopy)) {
+    count(game, `work in a copy: ${record.landing ?? "none"}`);
+    if (record.landing === null) refuse(session.work.must, `the work of ${session.id} has neither landed nor is held`);
+  }
+}
+
+/** A follow-up starts with all the held work, but for the files that the run names as conflicts. */
+export function judgeTakeOver({ ended, text }: Played, held: Session): void {
+  const session = ended.find(({ session }) => session.round > 0)?.session;
+  if (!session || text.includes("conflict with the project")) return;
+  refuse(findMissing(withoutMoves(held.work.must), [session.start]), "the follow-up lacks held work");
+}
+
+export function judgeLanding(game: Game, played: Played, session: Session): void {
+  const [before, now] = [played.historyBefore, game.history].map((history) => findRecord(history, session.id)?.landing);
+  const { code, mishap } = played.ending;
+  const mayHaveLanded = mishap !== undefined && before === "landed" && !isEmpty(withoutFilesPutBeside(played));
+  if (code !== 0 && !mayHaveLanded && (before === "landed" || now !== "landed")) return expectNothingWritten(played);
+  if (now !== "landed") throw new Violation("whole", `after its landing, ${session.id} is listed as ${now}`);
+  count(game, "cf land: landed");
+  expectWritten(played, [session.work], "the held work");
+  session.written = played.written;
+  session.isUndone = false;
+}
+
+/** The files that an undo has said that it leaves. */
+function listLeft({ text }: Played): (path: string) => boolean {
+  const lines = text.split("\n").filter((line) => /^(Kept, since|Not tracked|Not reported)/.test(line));
+  return (path) => lines.some((line) => line.includes(path));
+}
+
+export function judgeUndo(game: Game, played: Played, session: Session): void {
+  const { code, mishap } = played.ending;
+  const mayHaveUndone = mishap !== undefined && !isEmpty(withoutFilesPutBeside(played));
+  if (code !== 0 && !mayHaveUndone) return expectNothingWritten(played);
+  count(game, `cf undo: undone ${session.isInCopy ? "after a landing" : "in place"}`);
+  const { must, may } = session.workToUndo({ unreported: played.args.includes("--unreported") });
+  const isLeft = listLeft(played);
+  // A second undo takes only what the first has left.
+  const open = session.isUndone ? NO_CHANGE : partOf(must, (fact) => !isLeft(pathOf(fact)));
+  expectWritten(played, [{ must: reversed(open), may: reversed(may) }], "the reverse of the work");
+  session.isUndone = true;
+}

@@ -1,0 +1,171 @@
+// The agent's part in one command, and what the user does meanwhile.
+import { basename, join } from "node:path";
+import type { Turn } from "../support/in_process/scripted_codex.ts";
+import { addLine, playAgent, playUser } from "./actors.ts";
+import type { Script } from "./command.ts";
+import { between, type Change, inTurn, partOf, pathOf, pathsIn, readFacts, select, textOf } from "./facts.ts";
+import { count, type Game } from "./game.ts";
+import { CHECK, METRIC, SCORE, SECRET } from "./layout.ts";
+import { writeFile } from "./machine.ts";
+import type { AgentTurn, Mishap, RunCommand, SideCommand, UserMove } from "./moves.ts";
+import { type Deed, Session } from "./session.ts";
+import type { Witness } from "./witness.ts";
+
+const IDLE_TURN: AgentTurn = {
+  moves: [],
+  gains: false,
+  report: "right",
+  verdict: "success",
+  meanwhile: undefined,
+  beside: undefined,
+};
+
+const VERDICTS = {
+  success: { status: "success" },
+  partial: { status: "partial", reason: "program_blocked" },
+  failure: { status: "failure", reason: "program_blocked" },
+  blocked: { status: "failure", reason: "sandbox_blocked" },
+};
+
+export type RunOptions = {
+  command?: RunCommand;
+  hasMetric: boolean;
+  isFollowUp: boolean;
+  /** Plays a command in a second terminal. */
+  playBeside?(command: SideCommand): Promise<void>;
+};
+
+export class Run implements Script {
+  readonly sessions: Session[] = [];
+  readonly #turns: AgentTurn[];
+  #duringCheck: UserMove | undefined;
+  #isTroubled = false;
+  #bestScore: number | undefined;
+  /** The deeds of the round that was measured last, until the next has begun. */
+  #justKept: Deed[] = [];
+
+  constructor(
+    private readonly game: Game,
+    private readonly witness: Witness,
+    private readonly options: RunOptions,
+    readonly mishap?: Mishap,
+  ) {
+    this.#turns = [...options.command?.turns ?? []];
+    this.#duringCheck = options.command?.duringCheck;
+  }
+
+  readonly takeTurn = async (turn: Turn): Promise<number> => {
+    const script = this.#turns.shift() ?? IDLE_TURN;
+    const session = this.#sessionOf(turn);
+    if (!turn.resumed || session.round === 0) session.round++;
+    this.#justKept = [];
+    turn.print({ type: "thread.started", thread_id: turn.resumed ?? `conversation-${this.game.machine.nextNumber()}` });
+    this.#report(session, turn, script, this.#work(session, script));
+
+    if (script.meanwhile) this.playUser(script.meanwhile, session);
+    if (script.beside && this.options.playBeside) {
+      this.witness.beforeOthers();
+      await this.options.playBeside(script.beside);
+      this.#noteOthers(session);
+    }
+    if (script.verdict === "crash") return 1;
+    turn.print({ type: "turn.completed", usage: { input_tokens: 10, output_tokens: 1 } });
+    return 0;
+  };
+
+  readonly beforeCommand = (line: string, folder: string): void => {
+    const session = this.sessions.findLast((candidate) => candidate.folder === folder);
+    if (line.includes(METRIC)) this.#measure(folder, session);
+    if (!line.includes(CHECK) || !session) return;
+    if (this.#duringCheck) this.playUser(this.#duringCheck, session);
+    this.#duringCheck = undefined;
+    session.isDisturbed = false;
+  };
+
+  readonly onMishap = ({ type, edit }: Mishap, path: string): void => {
+    this.game.log.push(`  ${type.replace("_", " ")} at the write of ${path}`);
+    count(this.game, `mishap: ${type}`);
+    if (type === "save") return this.playUser({ type: "edit", edit });
+    this.#isTroubled = true;
+    for (const deed of this.#justKept) deed.fate = "unsure";
+  };
+
+  /** A move `during` a session's own turn or check is one that the session has yet to look at. */
+  playUser(move: UserMove, during?: Session): void {
+    this.witness.beforeOthers();
+    this.game.log.push(`  the user ${playUser(this.game.machine, move)}`);
+    this.#noteOthers(during);
+  }
+
+  #noteOthers(during: Session | undefined, { isItsOwn } = { isItsOwn: false }): Change {
+    const change = this.witness.afterOthers();
+    for (const session of this.sessions) {
+      if (session !== during) session.isDisturbed = true;
+      if (session !== during || !isItsOwn) session.beside.push(change);
+    }
+    return change;
+  }
+
+  #sessionOf({ env, folder }: Turn): Session {
+    const { game, witness } = this;
+    const id = basename(env.CLAWFORM_PROTOCOL_DIR!);
+    const known = game.sessions.get(id);
+    if (known) return known;
+    const session = new Session(id, folder, folder.startsWith(game.machine.state), readFacts(folder));
+    session.beside.push(...witness.byOthers);
+    if (session.isInCopy && this.options.isFollowUp) {
+      // All that the copy has beyond the project is held work, but for what the user has saved meanwhile.
+      const saved = inTurn(witness.byOthers);
+      const isHeld = (fact: string): boolean => !saved.added.has(fact) && !saved.removed.has(fact);
+      const change = partOf(between(witness.start, session.start), isHeld);
+      session.deeds.push({ change, round: 0, fate: "stays" });
+    }
+    game.sessions.set(id, session);
+    this.sessions.push(session);
+    return session;
+  }
+
+  /** Returns the paths that it has changed. */
+  #work(session: Session, { moves, gains }: AgentTurn): string[] {
+    const { machine, log } = this.game;
+    const { folder, isInCopy, round } = session;
+    const { hasMetric } = this.options;
+    const gain = { path: SCORE, line: 0, flavour: "plain" } as const;
+    const acts = moves.map((move) => ({ isStash: move.type === "stash", act: () => playAgent(machine, folder, move) }));
+    if (gains && hasMetric) acts.push({ isStash: false, act: () => addLine(machine, folder, "agent gain", gain) });
+
+    const changes = acts.map(({ isStash, act }) => {
+      const before = readFacts(folder);
+      if (!isInCopy) this.witness.beforeOthers();
+      log.push(`  the agent of ${session.id} ${act()}`);
+      const change = isInCopy ? between(before, readFacts(folder)) : this.#noteOthers(session, { isItsOwn: true });
+      session.deeds.push({ change, round, fate: hasMetric ? "reverted" : "stays", isStash: isStash && isInCopy });
+      return change;
+    });
+    return [...pathsIn(inTurn(changes))];
+  }
+
+  #report(session: Session, { env, print }: Turn, { report, verdict }: AgentTurn, changed: string[]): void {
+    const write = (name: string, content: unknown): void =>
+      writeFile(join(env.CLAWFORM_PROTOCOL_DIR!, name), JSON.stringify(content));
+    const paths = { right: changed, by_tool: changed, none: [], wrong: [...changed.slice(1), "src/b.txt"] }[report];
+    for (const path of paths) session.reported.add(path);
+    if (report !== "by_tool") write("agent_outputs.json", paths);
+    else print({ type: "item.completed", item: { type: "file_change", changes: paths.map((path) => ({ path })) } });
+
+    const message = `Done with ${SECRET}`;
+    print({ type: "item.completed", item: { type: "agent_message", text: message } });
+    if (verdict !== "none" && verdict !== "crash") write("agent_result.json", { ...VERDICTS[verdict], message });
+    this.game.log.push(`  it reports ${paths.join(", ") || "no file"}, and its verdict is ${verdict}`);
+  }
+
+  /** A round is reverted unless it gets as far as a figure that beats the best. */
+  #measure(folder: string, session: Session | undefined): void {
+    const score = select(readFacts(folder), (fact) => pathOf(fact) === SCORE && textOf(fact).includes("gain")).size;
+    const isBetter = this.#bestScore !== undefined && score > this.#bestScore;
+    this.#bestScore = Math.max(score, this.#bestScore ?? 0);
+    if (!session || !isBetter) return;
+    this.#justKept = session.deeds.filter(({ round }) => round === session.round);
+    for (const deed of this.#justKept) deed.fate = this.#isTroubled ? "unsure" : "stays";
+  }
+}

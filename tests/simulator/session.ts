@@ -1,0 +1,60 @@
+// What the simulator knows of a session, from what its agent did and from nothing that Clawform has stored.
+import { anyOf, type Change, type Facts, inTurn, NO_CHANGE, partOf, pathOf, pathsIn, without } from "./facts.ts";
+import { IGNORED } from "./layout.ts";
+
+/**
+ * One move of the agent. It is `unsure` where the manual allows either outcome, as for a round that a kill has caught
+ * between its measurement and its end. A stash in a copy takes other people's changes away, which are not the agent's to lose.
+ */
+export type Deed = { change: Change; round: number; fate: "stays" | "reverted" | "unsure"; isStash?: boolean };
+
+/** All of `must` has to happen, and nothing but what `may`. */
+export type Work = { must: Change; may: Change };
+
+export class Session {
+  readonly deeds: Deed[] = [];
+  readonly reported = new Set<string>();
+  /** What anyone else did to the project while it worked there. */
+  readonly beside: Change[] = [];
+  /** What its landing wrote. */
+  written: Change = NO_CHANGE;
+  round = 0;
+  /** Whether anyone else has changed the project since its last check. */
+  isDisturbed = false;
+  isUndone = false;
+  /** Whether the run has said that the agent's changes took the place of stashed ones. */
+  hasDisplaced = false;
+  /** Whether its changes could not be stored. */
+  wasShortOfRoom = false;
+
+  /** `start` is what its agent first found in its `folder`. */
+  constructor(readonly id: string, readonly folder: string, readonly isInCopy: boolean, readonly start: Facts) {}
+
+  get work(): Work {
+    const changesOf = (test: (deed: Deed) => unknown): Change[] =>
+      this.deeds.filter((deed) => deed.fate !== "reverted" && test(deed)).map(({ change }) => change);
+    const sure = inTurn(changesOf(({ fate, isStash }) => fate === "stays" && !isStash));
+    const doubtful = pathsIn(anyOf(changesOf(({ fate, isStash }) => fate === "unsure" || isStash)));
+    const own = anyOf(changesOf(({ isStash }) => !isStash || this.hasDisplaced));
+    // An ignored file lands only if its report has been read, and is never tracked in place.
+    const must = partOf(sure, (fact) => !doubtful.has(pathOf(fact)) && pathOf(fact) !== IGNORED);
+    return { must, may: anyOf([sure, partOf(own, (fact) => doubtful.has(pathOf(fact)))]) };
+  }
+
+  /** What an undo is to take back. In place, it cannot tell the agent's changes to a file from anyone else's. */
+  workToUndo({ unreported }: { unreported: boolean }): Work {
+    const { must, may } = this.work;
+    if (this.isInCopy) return { must: without(must, without(must, this.written)), may: anyOf([may, this.written]) };
+    const isTaken = (fact: string): boolean => unreported || this.#hasReported(pathOf(fact));
+    const contested = pathsIn(anyOf(this.beside));
+    return {
+      must: partOf(must, (fact) => isTaken(fact) && !contested.has(pathOf(fact))),
+      may: partOf(anyOf([may, ...this.beside]), isTaken),
+    };
+  }
+
+  /** A folder stands for its files. */
+  #hasReported(path: string): boolean {
+    return this.reported.values().some((reported) => `${path}/`.startsWith(`${reported}/`));
+  }
+}
