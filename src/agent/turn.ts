@@ -1,7 +1,8 @@
 // One provider process, from its launch to the last of its output. It knows nothing of sessions.
+import { localizeChange } from "../changes/reported_paths.ts";
+import type { Activity } from "../core/activity.ts";
 import type { Block } from "../core/block.ts";
 import type { NoticeEvent } from "../core/events.ts";
-import type { Activity } from "../core/activity.ts";
 import type { ProviderError } from "../core/provider_error.ts";
 import type { Interruption } from "../core/result.ts";
 import type { Turn } from "../core/steps/step.ts";
@@ -12,14 +13,13 @@ import { makeLaunchFiles } from "../providers/launch_files.ts";
 import type { Agent, Launch, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { blockedWrite, findBlocks } from "../sandbox/blocks.ts";
-import { messageOf } from "../system/errors.ts";
+import { CHECK_THE_DISK, isDiskFull, messageOf } from "../system/errors.ts";
 import { parseJson } from "../system/json.ts";
 import { LineSplitter } from "../system/lines.ts";
 import { stopOf } from "../system/process/abort.ts";
 import { describeLeftProcess, type ProcessExit, startChild } from "../system/process/child.ts";
 import type { EnvChanges } from "../system/process/environment.ts";
 import { Tail } from "../system/process/tail.ts";
-import { localizeChange } from "../changes/reported_paths.ts";
 import { TurnLog } from "./turn_log.ts";
 import type { Metering } from "./usage_meter.ts";
 
@@ -225,6 +225,11 @@ function decideEnd(
   return providerFailed(agent, withAdvice(request, error));
 }
 
+/** For what has gone wrong on our side of a provider. The usual advice would send the user to look at its side. */
+export function errorOfThrow(error: unknown): ProviderError {
+  return { cause: "other", message: messageOf(error), fix: isDiskFull(error) ? CHECK_THE_DISK : undefined };
+}
+
 /** It never throws, so a turn that breaks still returns what it cost and changed. */
 export async function runTurn(request: TurnRequest, launch: Launch, options: TurnOptions): Promise<Turn> {
   const log = new TurnLog(options.metering);
@@ -233,6 +238,6 @@ export async function runTurn(request: TurnRequest, launch: Launch, options: Tur
     const { exit, stderr } = await exchange(request, launch, log, options);
     return log.toTurn(decideEnd(request, log, exit, stderr, options));
   } catch (error) {
-    return log.toTurn(providerFailed(request.agent, { cause: "other", message: messageOf(error) }));
+    return log.toTurn(providerFailed(request.agent, errorOfThrow(error)));
   }
 }

@@ -1,13 +1,14 @@
 // The one watcher: it finds what has changed in a work tree, without touching the repository.
 import { join, resolve } from "node:path";
 import { STORE_FOLDER } from "../core/record.ts";
+import { discard } from "../system/files.ts";
 import { findConverted, mayConvert } from "../system/git/converted.ts";
 import type { Git } from "../system/git/git.ts";
 import { readObjects } from "../system/git/objects.ts";
 import { withRememberedPacks } from "../system/git/pack_memory.ts";
 import type { Repository } from "../system/git/repository.ts";
 import type { GitSettings } from "../system/git/settings.ts";
-import { makeShadow, openShadow } from "../system/git/shadow.ts";
+import { copyIndex, lendObjects, makeShadow, openShadow } from "../system/git/shadow.ts";
 import { type Scope, type Snapshot, takeSnapshot } from "../system/git/snapshot.ts";
 import { type Entry, listIndex } from "../system/git/status.ts";
 import { explainUnseen, isCovered, type UnseenReason } from "../system/git/unseen.ts";
@@ -84,6 +85,18 @@ export class Watch {
     );
     if (index === 0 && isCovered(snapshot.ignored, this.tree.prefix)) throw new Error("git ignores this folder");
     return snapshot;
+  }
+
+  /**
+   * Goes on where the watch of a killed process has left off, so that its checkpoints can be used. Of its `shadow`, only
+   * the index and the objects are taken: it may have come with a clone, and its config could make git run anything.
+   */
+  takeOver(shadow: string, mount: Mount, repository: Repository): void {
+    const own = this.shadowOf(this.mounts.push(mount) - 1);
+    makeShadow(own, repository, mount.settings);
+    discard(join(own, "index"));
+    copyIndex(shadow, own);
+    lendObjects(own, [repository.commonDir, shadow]);
   }
 
   /** A file that has not been touched since the `earlier` checkpoint is not read again. */

@@ -16,6 +16,9 @@ function describeRecovered(record: HistoryRecord): Diagnostic {
   const { session_id, result, landing } = record;
   const message = `session ${session_id} of "${jobName(record)}" was cut off, and is now recorded as ${result}`;
   if (landing === "landed") return { message: `${message}; its work had landed` };
+  if (landing === null && record.kind === "apply" && record.files_total > 0) {
+    return { message, fix: `It has changed files: "cf diff ${session_id}" shows them.` };
+  }
   if (landing === null) return { message };
   return { message, fix: `Its work is held: "cf diff ${session_id}" shows it, and "cf land ${session_id}" lands it.` };
 }
@@ -40,6 +43,7 @@ export async function recover({ root, store }: Project): Promise<Diagnostic[]> {
     void notices.push({ message: `a session that was cut off could not be recorded: ${messageOf(error)}` });
   await removePlaceholders(store);
   try {
+    store.removeDeadScratch();
     if (lstat(store.landing)) {
       const top = findRepository(root)?.root ?? root;
       const rollback = recoverWrite({

@@ -8,7 +8,7 @@ import { keyedDigest } from "../freshness/keyed_digest.ts";
 import type { Job } from "../jobs/job.ts";
 import { appendEntry } from "../store/journal.ts";
 import { traceSecrets } from "../store/secret_traces.ts";
-import { isSystemError, messageOf } from "../system/errors.ts";
+import { CHECK_THE_DISK, isSystemError, messageOf } from "../system/errors.ts";
 import { stopOf } from "../system/process/abort.ts";
 import type { OpenSession } from "./context.ts";
 import { type Preflight, runPreflight } from "./preflight.ts";
@@ -18,8 +18,7 @@ import { performSetup } from "./steps/check.ts";
 export function resultOfThrow(error: unknown, signal: AbortSignal): FailedResult {
   const stop = stopOf(signal);
   if (stop) return resultOfStop(stop);
-  const fix = isSystemError(error) ? "Check that the project can be written to and that the disk has room." : undefined;
-  return { type: "crashed", message: messageOf(error), fix };
+  return { type: "crashed", message: messageOf(error), fix: isSystemError(error) ? CHECK_THE_DISK : undefined };
 }
 
 export function describeMetric({ metric, redactor }: Job): string | undefined {

@@ -5,39 +5,57 @@ import { recordChanges, type RecordedChanges } from "../changes/record.ts";
 import { coverageOf, groupReported } from "../changes/reported_paths.ts";
 import type { Checkpoint } from "../changes/watch.ts";
 import type { FileChange } from "../core/activity.ts";
+import type { Redactor } from "../core/redactor.ts";
 import { reportedChanges } from "../core/steps/queries.ts";
+import type { Step } from "../core/steps/step.ts";
+import type { ActiveSession } from "../store/active_session.ts";
 import { findReportedPaths } from "../store/claims.ts";
 import { readSession } from "../store/journal.ts";
+import type { Store } from "../store/layout.ts";
 import { ProtocolFolder } from "../store/protocol_folder.ts";
+import type { Workspace } from "../workspace/workspace.ts";
 import type { OpenSession } from "./context.ts";
 
+/** As much of a session as it takes to find its changes. Whoever finds one dead has this much too. */
+export type Watched = {
+  store: Store;
+  active: ActiveSession;
+  workspace: Workspace;
+  redactor: Redactor;
+  steps: readonly Step[];
+};
+
+export function watchedOf({ project, active, workspace, job, recorder }: OpenSession): Watched {
+  return { store: project.store, active, workspace, redactor: job.redactor, steps: recorder.steps };
+}
+
 /** What the overlapping sessions have reported so far, also in a report that they have not yet read themselves. */
-function findClaimsOfOthers({ project, active, workspace }: OpenSession, overlapped: string[]): string[] {
+function findClaimsOfOthers({ store, active, workspace }: Watched, overlapped: string[]): string[] {
   const passedOn = overlapped.length > 0 ? readSession(active.files).overlapped : undefined;
   return overlapped.flatMap((session) => {
-    const { report } = readReport(new ProtocolFolder(project.store, session, () => false), workspace.path);
-    const noted = findReportedPaths(project.store, session) ?? passedOn?.get(session) ?? [];
+    const { report } = readReport(new ProtocolFolder(store, session, () => false), workspace.path);
+    const noted = findReportedPaths(store, session) ?? passedOn?.get(session) ?? [];
     return [...noted, ...report.files.map(({ path }) => path)];
   });
 }
 
 /** The changes since a checkpoint, or else since the start. */
 export async function findChanges(
-  session: OpenSession,
+  watched: Watched,
   reportedChanges: readonly FileChange[],
   signal: AbortSignal,
   from?: Checkpoint,
 ): Promise<RecordedChanges> {
-  const { job, active, workspace } = session;
+  const { active, workspace, redactor, steps } = watched;
   const reported = groupReported(reportedChanges);
   const found = await workspace.findChanges(reported, signal, from);
   const overlapped = active.folder.overlapped();
-  const isOthers = coverageOf(findClaimsOfOthers(session, overlapped));
-  const changes = recordChanges(found, { reported, redactor: job.redactor, isShared: workspace.isShared, isOthers });
-  const made_by_checks = findMadeByChecks(workspace.path, changes.patched, session.recorder.steps);
+  const isOthers = coverageOf(findClaimsOfOthers(watched, overlapped));
+  const changes = recordChanges(found, { reported, redactor, isShared: workspace.isShared, isOthers });
+  const made_by_checks = findMadeByChecks(workspace.path, changes.patched, steps);
   return { ...changes, record: { ...changes.record, overlapped }, origins: { ...changes.origins, made_by_checks } };
 }
 
 export function changesSoFar(session: OpenSession, signal = session.signal): Promise<RecordedChanges> {
-  return findChanges(session, reportedChanges(session.recorder.steps), signal);
+  return findChanges(watchedOf(session), reportedChanges(session.recorder.steps), signal);
 }

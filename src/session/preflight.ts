@@ -1,6 +1,6 @@
 // Finding what would stop a session, before any token is spent.
 import { buildRequest, noMessage, type TurnSetting } from "../agent/request.ts";
-import { providerFailed } from "../agent/turn.ts";
+import { errorOfThrow, providerFailed } from "../agent/turn.ts";
 import { probeCheckSandbox } from "../commands/run.ts";
 import { type FailedResult, resultOfInterruption, resultOfStop } from "../core/result.ts";
 import { firstAccess } from "../core/sandbox_mode.ts";
@@ -11,7 +11,6 @@ import { providerOf } from "../providers/registry.ts";
 import { holdPlaceholders } from "../sandbox/placeholders.ts";
 import { planSandbox } from "../sandbox/policy.ts";
 import { Store } from "../store/layout.ts";
-import { messageOf } from "../system/errors.ts";
 import { stopOf } from "../system/process/abort.ts";
 import type { WorkspaceInfo } from "../workspace/workspace.ts";
 import type { ApprovedJob, OpenSession } from "./context.ts";
@@ -59,7 +58,7 @@ async function askProvider(
     await using _held = isSandboxed ? await holdPlaceholders(project.store, { placeholders }) : undefined;
     return await providerOf(request.agent).preflight(request, signal);
   } catch (error) {
-    return { type: "failed", error: { cause: "other", message: messageOf(error) } };
+    return { type: "failed", error: errorOfThrow(error) };
   }
 }
 

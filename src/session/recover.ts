@@ -12,6 +12,7 @@ import { describeError } from "../system/errors.ts";
 import { orNothing } from "../system/files.ts";
 import { neverAborted } from "../system/process/abort.ts";
 import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./custody/held_work.ts";
+import { storeLeftChanges } from "./custody/in_place.ts";
 import { noteLanded, takeLastLook } from "./steps/protect.ts";
 
 const CRASHED = {
@@ -39,6 +40,10 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   const { steps, openTurn, result = CRASHED, restsOn } = session;
   const redactor = recallRedactor(session, marker.secrets);
   if (redactor) orNothing(() => protocol.copyTo(files, redactor.redact));
+  // A session whose changes cannot be found must still be recorded.
+  if (redactor && marker.opening.kind === "apply") {
+    await storeLeftChanges(store, active, session, redactor).catch(() => {});
+  }
   if (redactor && session.opened?.version && steps.some(({ type }) => type === "protect_start")) {
     await takeLastLook({ store, active, redactor, steps }, neverAborted());
   }
@@ -51,8 +56,7 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   }
   const obstacle = await putCopyAway(store, active, session);
   const { work, landing } = readSession(files);
-  const isStored = work === "none" ? session.result !== undefined : work !== "in_copy";
-  const changes = (isStored ? files.changes() : undefined) ??
+  const changes = (work === "in_copy" ? undefined : files.changes()) ??
     { ...noChanges(work === "empty" ? null : obstacle ?? "the session crashed"), overlapped: folder.overlapped() };
   const spending = readLegacySpending(folder.path) ??
     totalSpending([...spendersOf(steps), ...openTurn ? [openTurn] : []]);

@@ -2,10 +2,11 @@ import { basename, join } from "node:path";
 import { STORE_FOLDER } from "../core/record.ts";
 import { refusal } from "../input/diagnostics.ts";
 import { shortHash } from "../system/digest.ts";
-import { createFile, discard, listFolder, lstat, makePrivateFolder } from "../system/files.ts";
+import { createFile, discard, listFolder, lstat, makePrivateFolder, orNothing } from "../system/files.ts";
 import { findRepository } from "../system/git/repository.ts";
 import { exclude, spareFromClean } from "../system/git/spare_from_clean.ts";
 import { hasStash } from "../system/git/stash.ts";
+import { lockShared, tryLock } from "../system/lock.ts";
 import { legacyName, OLDER_INDEXES } from "./legacy/version_0.ts";
 
 const EXCLUDE_COMMENT = "Clawform's data, which looks like repositories so that git clean spares it";
@@ -14,6 +15,7 @@ const LONGEST_FILE_NAME = 255;
 const LONGEST_PLAIN_ID = 80;
 const LONGEST_NAME_BEFORE_HASH = 40;
 const RANDOM_ID_DIGITS = 4;
+const SCRATCH_PREFIX = "scratch-";
 
 const isSafeName = (name: string): boolean => !/^\.+$/.test(name) && name.length <= LONGEST_FILE_NAME;
 
@@ -103,8 +105,23 @@ export class Store {
 
   /** A folder for working files outside any session. A sandboxed agent cannot write there, as it can in `/tmp`. */
   borrowScratch(): { path: string } & Disposable {
-    const path = Deno.makeTempDirSync({ dir: this.#withoutLinks(this.history), prefix: "scratch-" });
-    return { path, [Symbol.dispose]: () => discard(path) };
+    using borrowed = new DisposableStack();
+    borrowed.use(lockShared(this.#scratchLock));
+    const path = borrowed.adopt(Deno.makeTempDirSync({ dir: this.history, prefix: SCRATCH_PREFIX }), discard);
+    const kept = borrowed.move();
+    return { path, [Symbol.dispose]: () => kept.dispose() };
+  }
+
+  /** The scratch folder of a command that was killed may hold whole files, with their secrets. */
+  removeDeadScratch(): void {
+    const folders = listFolder(this.history).filter(({ name }) => name.startsWith(SCRATCH_PREFIX));
+    using lock = folders.length > 0 ? orNothing(() => tryLock(this.#scratchLock)) : undefined;
+    if (lock) folders.forEach(({ name }) => discard(join(this.history, name)));
+  }
+
+  /** Each borrower holds it shared, so whoever gets it alone knows that there is none. */
+  get #scratchLock(): string {
+    return this.#withoutLinks(this.history, "scratch.lock");
   }
 
   /** Makes the folders that every session needs, and moves an index out of an older layout. */

@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
 import type { HistoryRecord } from "../core/record.ts";
-import { discard, listFolder, lstat } from "../system/files.ts";
-import { sizeOf } from "../system/trees.ts";
+import { discard, isDraft, listFolder, lstat } from "../system/files.ts";
+import { listFiles, sizeOf } from "../system/trees.ts";
 import { activeSessions } from "./active_folder.ts";
 import { passOnClaims } from "./claims.ts";
 import { newestFirst } from "./history/read.ts";
@@ -146,4 +146,14 @@ export async function whileIdle(store: Store, work: () => void): Promise<boolean
     work();
     return true;
   });
+}
+
+/** Deletes the half-written files of commands that were killed. While no session runs, none is still being written. */
+export async function removeDrafts(store: Store): Promise<void> {
+  const inFolders = [store.root, store.history].flatMap((folder) =>
+    listFolder(folder).map(({ name }) => join(folder, name))
+  );
+  const ofPrograms = listFiles(store.root, basename(store.programs)).map((path) => join(store.root, path));
+  const drafts = [...inFolders, ...ofPrograms].filter(isDraft);
+  if (drafts.length > 0) await whileIdle(store, () => drafts.forEach(discard));
 }

@@ -7,3 +7,8 @@ export const isSystemError = (error: unknown): boolean => /\(os error \d+\)/.tes
 export function describeError(error: unknown): string {
   return error instanceof Error ? error.message.split("\n")[0]! : "stopped before git was done";
 }
+
+/** The fix for most system errors. */
+export const CHECK_THE_DISK = "Check that the project can be written to and that the disk has room.";
+
+export const isDiskFull = (error: unknown): boolean => /No space left|quota exceeded/i.test(messageOf(error));

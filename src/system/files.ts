@@ -86,6 +86,9 @@ export function replaceFileWith(path: string, fill: (file: Deno.FsFile) => void,
   }
 }
 
+/** Whether a name is that of a draft of `replaceFileWith`, which a kill can leave behind. */
+export const isDraft = (name: string): boolean => /\.\d+\.tmp$/.test(name);
+
 export function replaceFile(path: string, data: string | Uint8Array, mode?: number): void {
   replaceFileWith(path, (file) => writeAll(file, data), mode);
 }

@@ -6,9 +6,12 @@
  */
 const SETTLED_AFTER_MS = 2500;
 
-/** The change time is part of it, since a tool can put the modification time back, and a new mode moves only that. */
-export function stampOf({ size, mtime, ctime, ino }: Deno.FileInfo): string {
-  return `${size} ${mtime?.getTime()} ${ctime?.getTime()} ${ino}`;
+/**
+ * The change time is part of it, since a tool can put the modification time back. So is the mode, since a new one moves
+ * only the change time, and that perhaps not by a whole second.
+ */
+export function stampOf({ size, mtime, ctime, ino, mode }: Deno.FileInfo): string {
+  return `${size} ${mtime?.getTime()} ${ctime?.getTime()} ${ino} ${mode}`;
 }
 
 /** Whether it had been left alone for so long that any write after `now` changes its stamp. */

@@ -9,7 +9,7 @@ import { coverageOf, findUnchanged, type ReportedPaths } from "../changes/report
 import { fromProject, treeOf } from "../changes/tree.ts";
 import { type Checkpoint, type Unseen, Watch } from "../changes/watch.ts";
 import { STORE_FOLDER } from "../core/record.ts";
-import { lstat } from "../system/files.ts";
+import { lstat, orNothing, readText, replaceFile } from "../system/files.ts";
 import { listIgnoredFolders } from "../system/git/ignored_folders.ts";
 import {
   compareRepository,
@@ -21,24 +21,30 @@ import {
 import type { Snapshot } from "../system/git/snapshot.ts";
 import { type GitState, type NotTracked, notTracked, tryGit, type UsableGit } from "../system/git/state.ts";
 import type { EntryPair } from "../system/git/status.ts";
+import { parseWithCollections, stringifyWithCollections } from "../system/json.ts";
 import type { Workspace, WorkspaceInfo } from "./workspace.ts";
 
-/** `since` is by the clock of the file system. `inIgnoredFolders` are some of the files that were in such folders. */
-type Watching = {
-  type: "watching";
-  git: UsableGit;
-  watch: Watch;
-  start: Snapshot;
-  since: number;
-  position: Position;
-  inIgnoredFolders: string[];
-};
+/**
+ * `since` is by the clock of the file system. `inIgnoredFolders` are some of the files that were in such folders. It is
+ * saved, for whoever finds the session dead.
+ */
+type Outset = { start: Snapshot; since: number; inIgnoredFolders: string[] };
+
+/** There is no `position` for a session that was killed, since anyone may have used git after that. */
+type Watching = Outset & { type: "watching"; git: UsableGit; watch: Watch; position?: Position };
+
+const OUTSET_FILE = "outset.json";
+const WATCH_FOLDER = "git";
 
 /** An entry whose object git never has. */
 const LOST_ENTRY = `0 ${"0".repeat(40)}`;
 
 /** What has been staged, committed or checked out since the start. */
-async function compareGit({ git, watch, start, position }: Watching, signal: AbortSignal): Promise<RepositoryChange> {
+async function compareGit(
+  { git, watch, start }: Watching,
+  position: Position,
+  signal: AbortSignal,
+): Promise<RepositoryChange> {
   if (isStillAt(git.repository, position)) {
     return { before: position.head, after: position.head, hasBranchMoved: false, staged: [] };
   }
@@ -84,12 +90,12 @@ async function findChangesSince(
   reported: ReportedPaths,
   signal: AbortSignal,
 ): Promise<FoundChanges> {
-  const { watch, since } = watching;
+  const { watch, since, position } = watching;
   const period = { folder: resolve(watch.tree.root, watch.tree.prefix), since };
   const [{ checkpoint, changes, unseen }, repository] = await Promise.all([
     watch.since(from, signal),
     // The files can be compared even if the agent has broken the repository's own index.
-    compareGit(watching, signal).catch(() => undefined),
+    position && compareGit(watching, position, signal).catch(() => undefined),
   ]);
   const [diffs, contents, hidden] = await Promise.all([
     watch.diff(changes, signal),
@@ -117,24 +123,31 @@ export class InPlace implements Workspace {
     this.git = git;
   }
 
+  /** The workspace of a session that was killed. Nothing if it had not begun to watch, or git cannot be used now. */
+  static reopen(place: WorkspaceInfo, scratch: string): InPlace | undefined {
+    const { git, path } = place;
+    const saved = readText(join(scratch, OUTSET_FILE));
+    if (saved === undefined || git.type !== "usable") return undefined;
+    const { start, since, inIgnoredFolders } = parseWithCollections(saved) as Outset;
+    const watch = new Watch(treeOf(git.repository, path), Deno.makeTempDirSync({ dir: scratch }), "project");
+    watch.takeOver(join(scratch, WATCH_FOLDER, "0"), { mount: "", settings: git.settings }, git.repository);
+    const workspace = new InPlace(place, scratch);
+    workspace.#state = { type: "watching", git, watch, start, since, inIgnoredFolders };
+    return workspace;
+  }
+
   async startWatching(signal: AbortSignal): Promise<void> {
     const { git } = this;
     this.#state = git.type === "not_tracked" ? git : await tryGit(signal, async (limited): Promise<Watching> => {
       const { repository, settings } = git;
       const position = readPosition(repository, settings);
-      const watch = new Watch(treeOf(repository, this.path), join(this.scratch, "git"), "project");
+      const watch = new Watch(treeOf(repository, this.path), join(this.scratch, WATCH_FOLDER), "project");
       const start = await watch.add({ mount: "", settings }, repository, limited);
       const since = Deno.statSync(watch.shadowOf(0)).mtime?.getTime() ?? Date.now();
       const ignored = [...start.ignored].filter((path) => !path.startsWith(`${watch.tree.prefix}${STORE_FOLDER}/`));
-      return {
-        type: "watching",
-        git,
-        watch,
-        start,
-        since,
-        position,
-        inIgnoredFolders: listIgnoredFolders(repository.root, ignored),
-      };
+      const outset: Outset = { start, since, inIgnoredFolders: listIgnoredFolders(repository.root, ignored) };
+      orNothing(() => replaceFile(join(this.scratch, OUTSET_FILE), stringifyWithCollections(outset), 0o600));
+      return { type: "watching", git, watch, position, ...outset };
     });
   }
 

@@ -6,7 +6,7 @@ import { stat } from "../../src/system/files.ts";
 import { atMost } from "../../src/system/process/abort.ts";
 import { type RunningCommand, type Setting, startInProcess } from "../support/in_process/host.ts";
 import { playedProcess } from "../support/in_process/played_process.ts";
-import { playCodex, type TakeTurn } from "../support/in_process/scripted_codex.ts";
+import { playCodex, type TakeTurn, type Turn } from "../support/in_process/scripted_codex.ts";
 import { Disk, offTheDisk } from "./disk.ts";
 import type { Machine } from "./machine.ts";
 import type { Mishap, Zone } from "./moves.ts";
@@ -38,7 +38,7 @@ export type Script = {
 /** A command that was killed has no `code`. It has a `mishap` if it got as far as that. */
 export type Ending = { code?: number; stdout: string; text: string; mishap?: Mishap["type"] };
 
-function spawnerOf(machine: Machine, disk: Disk, { takeTurn = () => 1, beforeCommand }: Script): Setting["spawn"] {
+function spawnerOf(machine: Machine, disk: Disk, takeTurn: TakeTurn, { beforeCommand }: Script): Setting["spawn"] {
   return (command, options) => {
     const { args, env } = options;
     const cwd = String(options.cwd);
@@ -70,6 +70,7 @@ export async function runCommand(machine: Machine, args: string[], script: Scrip
   let writesLeft = mishap?.write ?? Infinity;
   let befallen: Mishap["type"] | undefined;
   let printedBeforeKill = "";
+  const errors: unknown[] = [];
 
   function kill(): void {
     befallen = "kill";
@@ -87,14 +88,26 @@ export async function runCommand(machine: Machine, args: string[], script: Scrip
     if (mishap.type === "stop") queueMicrotask(() => running.signal("SIGINT") || kill());
   }
 
+  /** A rule can be broken during a turn, by a command in a second terminal. */
+  async function takeTurn(turn: Turn): Promise<number> {
+    try {
+      return await script.takeTurn?.(turn) ?? 1;
+    } catch (error) {
+      errors.push(error);
+      disk.cutOff();
+      return 1;
+    }
+  }
+
   using disk = new Disk(beforeWrite);
-  const setting = { folder, env: machine.env, spawn: spawnerOf(machine, disk, script) };
+  const setting = { folder, env: machine.env, spawn: spawnerOf(machine, disk, takeTurn, script) };
   const running: RunningCommand = disk.use(() => startInProcess(args, setting));
   if (!await atMost(PATIENCE_MS, running.done)) {
     disk.cutOff();
     throw new Violation("ending", "the command hangs", running.printed());
   }
   const { code, stdout, text } = await running.done;
+  if (errors.length > 0) throw errors[0];
   if (disk.isCutOff) return { stdout: "", text: printedBeforeKill, mishap: "kill" };
   return { code, stdout, text, mishap: befallen };
 }

@@ -17,7 +17,11 @@ editor = true
 /** The branch `side` has a commit that `main` lacks, so that a switch changes files and a rebase can conflict. */
 const HISTORY = `git init -q --template= -b main; git add -A; git commit -qm start
 git checkout -qb side; sed -i.old 's/^base src.a.txt 5$/side src\\/a.txt 5/' src/a.txt; rm src/a.txt.old
-git commit -qam side; git checkout -q main`;
+git commit -qam side; git checkout -q main
+echo 'user uncommitted b' >> src/b.txt; echo 'user uncommitted c' >> src/deep/c.txt`;
+
+/** In seconds since 1970. */
+const FIRST_DATE = 1_700_000_000;
 
 const linesOf = (owner: string, path: string): string =>
   Array.from({ length: 9 }, (_, index) => `${owner} ${path} ${index + 1}\n`).join("");
@@ -40,6 +44,7 @@ export class Machine implements Disposable {
   };
   project = join(this.root, "project");
   #serial = 0;
+  #commandCount = 0;
 
   constructor() {
     Deno.mkdirSync(this.env.TMPDIR);
@@ -69,7 +74,10 @@ export class Machine implements Disposable {
   }
 
   sh(line: string, cwd = this.project): { status: number | null; stdout: string; stderr: string } {
-    return spawnSync("/bin/sh", ["-ec", line], { cwd, env: this.env, encoding: "utf8" });
+    // Moves take no time here, and two stashes of the same files in the same second would be one commit.
+    const date = `${FIRST_DATE + this.#commandCount++} +0000`;
+    const env = { ...this.env, GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date };
+    return spawnSync("/bin/sh", ["-ec", line], { cwd, env, encoding: "utf8" });
   }
 
   moveProject(): void {

@@ -81,7 +81,10 @@ const sideCommand = fc.oneof(
 export type SideCommand = Of<typeof sideCommand>;
 
 const turn = fc.record({
-  moves: fc.array(agentMove, { maxLength: 4, size: "max" }),
+  moves: fc.oneof(
+    { weight: 1, arbitrary: fc.constant<AgentMove[]>([]) },
+    { weight: 9, arbitrary: fc.array(agentMove, { minLength: 1, maxLength: 4, size: "max" }) },
+  ),
   gains: weighted([2, true], [1, false]),
   report: weighted([6, "right"], [2, "by_tool"], [1, "none"], [1, "wrong"]),
   verdict: weighted([14, "success"], [2, "partial"], [2, "failure"], [1, "blocked"], [1, "none"], [1, "crash"]),
@@ -100,7 +103,7 @@ const run = {
 const applyCommand = fc.record({
   type: fc.constant("apply" as const),
   program: fc.constantFrom(...Object.keys(PROGRAMS) as (keyof typeof PROGRAMS)[]),
-  place: weighted([3, "in_place"], [4, "copy"], [2, "hold"]),
+  place: weighted([3, "in_place"], [5, "copy"], [2, "hold"]),
   parallel: fc.boolean(),
   ifNeeded: trueOneIn(6),
   ...run,
@@ -111,7 +114,7 @@ const continueCommand = fc.record({ type: fc.constant("continue" as const), age,
 export type RunCommand = Of<typeof applyCommand> | Of<typeof continueCommand>;
 
 /** How many writes of a command, at most, usually go to each zone. Most would otherwise fall while a copy is made. */
-const WRITES_BY_ZONE = { project: 5, landing: 25, session: 45, history: 70, anywhere: 260 };
+const WRITES_BY_ZONE = { project: 3, landing: 20, session: 40, history: 50, anywhere: 200 };
 
 export type Zone = keyof typeof WRITES_BY_ZONE;
 
@@ -126,15 +129,19 @@ const mishap = fc.record({
 
 export type Mishap = Of<typeof mishap>;
 
-const commandMove = fc.record({
-  command: fc.oneof(
-    { weight: 8, arbitrary: applyCommand },
-    { weight: 3, arbitrary: continueCommand },
-    { weight: 9, arbitrary: sideCommand },
-  ),
-  mishap: oneIn(3, mishap),
+const circumstances = {
+  mishap: oneIn(2, mishap),
   /** Which of the commands that the ending advises is run next, if any. */
   advice: oneIn(3, fc.nat(3)),
+};
+
+const commandMove = fc.record({
+  command: fc.oneof(
+    { weight: 5, arbitrary: applyCommand },
+    { weight: 4, arbitrary: continueCommand },
+    { weight: 11, arbitrary: sideCommand },
+  ),
+  ...circumstances,
 });
 
 export type CommandMove = Of<typeof commandMove>;
@@ -142,8 +149,13 @@ export type CommandMove = Of<typeof commandMove>;
 export type Move = { user: UserMove } | CommandMove;
 
 const move: fc.Arbitrary<Move> = fc.oneof(
-  { weight: 2, arbitrary: fc.record({ user: userMove }) },
-  { weight: 3, arbitrary: commandMove },
+  { weight: 1, arbitrary: fc.record({ user: userMove }) },
+  { weight: 2, arbitrary: commandMove },
 );
 
-export const sequences: fc.Arbitrary<Move[]> = fc.array(move, { maxLength: 18, size: "max" });
+/** It begins with an apply, since most commands have nothing to act on before one. */
+export const sequences: fc.Arbitrary<Move[]> = fc.tuple(
+  fc.array(fc.record({ user: userMove }), { maxLength: 2 }),
+  fc.record({ command: applyCommand, ...circumstances }),
+  fc.array(move, { maxLength: 12, size: "max" }),
+).map(([before, first, rest]) => [...before, first, ...rest]);

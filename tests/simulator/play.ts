@@ -75,7 +75,8 @@ async function observe(game: Game, args: string[], { command, mishap }: Circumst
     command !== undefined && kind === "apply" && !findRecord(historyBefore, session_id!);
   const ended = game.history.filter(isNew).reverse().map((record) => {
     const session = game.sessions.get(record.session_id!) ?? addUnseenSession(game, record, witness, held);
-    session.hasDisplaced = text.includes("have taken their place");
+    session.mayHaveDisplaced = text.includes("have taken their place") || ending.mishap !== undefined ||
+      record.result === "crashed";
     session.wasShortOfRoom = ending.mishap === "full_disk";
     return { session, record };
   });

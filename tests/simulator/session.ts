@@ -22,8 +22,8 @@ export class Session {
   /** Whether anyone else has changed the project since its last check. */
   isDisturbed = false;
   isUndone = false;
-  /** Whether the run has said that the agent's changes took the place of stashed ones. */
-  hasDisplaced = false;
+  /** Whether the run has said that the agent's changes took the place of stashed ones, or was cut off before it could. */
+  mayHaveDisplaced = false;
   /** Whether its changes could not be stored. */
   wasShortOfRoom = false;
 
@@ -35,7 +35,9 @@ export class Session {
       this.deeds.filter((deed) => deed.fate !== "reverted" && test(deed)).map(({ change }) => change);
     const sure = inTurn(changesOf(({ fate, isStash }) => fate === "stays" && !isStash));
     const doubtful = pathsIn(anyOf(changesOf(({ fate, isStash }) => fate === "unsure" || isStash)));
-    const own = anyOf(changesOf(({ isStash }) => !isStash || this.hasDisplaced));
+    const deeds = anyOf(changesOf(({ isStash }) => !isStash));
+    const isDisplaced = (fact: string): boolean => this.mayHaveDisplaced && pathsIn(deeds).has(pathOf(fact));
+    const own = anyOf([deeds, partOf(anyOf(changesOf(({ isStash }) => isStash)), isDisplaced)]);
     // An ignored file lands only if its report has been read, and is never tracked in place.
     const must = partOf(sure, (fact) => !doubtful.has(pathOf(fact)) && pathOf(fact) !== IGNORED);
     return { must, may: anyOf([sure, partOf(own, (fact) => doubtful.has(pathOf(fact)))]) };

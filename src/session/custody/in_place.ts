@@ -1,8 +1,20 @@
 // The changes of a session in the project itself. They are there already, and are stored for an undo.
+import { join, resolve } from "node:path";
+import { readReport } from "../../agent/report.ts";
+import type { FileChange } from "../../core/activity.ts";
 import type { ChangedFile, ChangeRecord } from "../../core/changes.ts";
+import type { SessionState } from "../../core/journal.ts";
+import type { Redactor } from "../../core/redactor.ts";
 import type { FailedResult } from "../../core/result.ts";
+import type { ActiveSession } from "../../store/active_session.ts";
 import { saveChanges, savePatches } from "../../store/change_sets.ts";
-import { changesSoFar } from "../changes.ts";
+import type { Store } from "../../store/layout.ts";
+import { PROTOCOL } from "../../store/protocol_folder.ts";
+import { lstat } from "../../system/files.ts";
+import { neverAborted } from "../../system/process/abort.ts";
+import { InPlace } from "../../workspace/in_place.ts";
+import { lookAtProject } from "../../workspace/workspace.ts";
+import { changesSoFar, findChanges } from "../changes.ts";
 import type { Custody, OpenSession } from "../context.ts";
 
 async function storeChanges(session: OpenSession, signal: AbortSignal): Promise<ChangeRecord> {
@@ -12,6 +24,7 @@ async function storeChanges(session: OpenSession, signal: AbortSignal): Promise<
   // With the patches alone, an undo can do.
   if (recorder.tryToStore(() => savePatches(active.files, patches)).type === "stored") {
     recorder.tryToStore(() => saveChanges(active.files, changes, job.redactor));
+    recorder.tryToStore(() => active.files.write("changes", record));
     return record;
   }
   const markLost = (file: ChangedFile): ChangedFile => ({ ...file, irreversible: "its patch could not be stored" });
@@ -25,4 +38,40 @@ export function custodyInPlace(failure?: FailedResult): Custody {
     prepare: () => Promise.resolve(failure),
     store: storeChanges,
   };
+}
+
+/**
+ * What the session had reported, but for the files that were written after its last sign of life. The user may have
+ * edited those since, and an undo must not take them unasked.
+ */
+function listReportedBeforeDeath(store: Store, { files, protocol }: ActiveSession, noted: string[]): FileChange[] {
+  const writtenAt = (path: string): number => lstat(path)?.mtime?.getTime() ?? 0;
+  const lastSign = Math.max(writtenAt(files.path("journal")), writtenAt(join(protocol.path, PROTOCOL.outputs)));
+  // The report of a turn that was cut off has not been read yet.
+  const { report } = readReport(protocol, store.projectRoot);
+  const reported = [...noted.map((path): FileChange => ({ path, change: "modified" })), ...report.files];
+  const isFolder = (path: string): boolean => lstat(path)?.isDirectory === true;
+  return reported.filter(({ path }) => {
+    const absolute = resolve(store.projectRoot, path);
+    return !isFolder(absolute) && writtenAt(absolute) <= lastSign;
+  });
+}
+
+/** Stores the changes of a session that was killed in the project, so that they can be seen and undone. */
+export async function storeLeftChanges(
+  store: Store,
+  active: ActiveSession,
+  { steps, reported }: SessionState,
+  redactor: Redactor,
+): Promise<void> {
+  const { files, folder } = active;
+  if (!steps.some(({ type }) => type === "ready") || files.changes()) return;
+  const signal = neverAborted();
+  const workspace = InPlace.reopen(await lookAtProject(store.projectRoot, signal), folder.scratch);
+  if (!workspace) return;
+  const watched = { store, active, workspace, redactor, steps };
+  const changes = await findChanges(watched, listReportedBeforeDeath(store, active, reported), signal);
+  savePatches(files, changes.patches);
+  saveChanges(files, changes, redactor);
+  files.write("changes", changes.record);
 }

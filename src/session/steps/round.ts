@@ -6,15 +6,15 @@ import type { Checkpoint } from "../../changes/watch.ts";
 import type { FileChange } from "../../core/activity.ts";
 import { STORE_FOLDER } from "../../core/record.ts";
 import type { Round } from "../../core/rounds.ts";
-import type { RoundEndStep, RoundStartStep } from "../../core/steps/step.ts";
 import { roundsOf } from "../../core/steps/queries.ts";
+import type { RoundEndStep, RoundStartStep } from "../../core/steps/step.ts";
 import { appendEntry } from "../../store/journal.ts";
 import { saveRounds } from "../../store/rounds/table.ts";
 import { concat, orNothing, stat } from "../../system/files.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { Mirror } from "../../workspace/copy/mirror.ts";
 import { describeMetric } from "../begin.ts";
-import { findChanges } from "../changes.ts";
+import { findChanges, watchedOf } from "../changes.ts";
 import type { RoundKeeper, SessionContext } from "../context.ts";
 import { copyCustodyOf } from "../custody/in_copy.ts";
 import { lastRoundPlanned } from "../policies/rounds_policy.ts";
@@ -50,7 +50,7 @@ export class Keeper implements RoundKeeper {
   async look(context: SessionContext, reported: readonly FileChange[]): Promise<number> {
     const { active, recorder, workspace, signal } = context;
     const { number, start } = this.#round!;
-    const { record, patches } = await findChanges(context, reported, signal, start);
+    const { record, patches } = await findChanges(watchedOf(context), reported, signal, start);
     if (record.not_compared === null) {
       recorder.tryToStore(() => active.files.writeRoundPatch(number, concat([patches.reported, patches.unreported])));
     }

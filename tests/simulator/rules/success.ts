@@ -1,5 +1,5 @@
 // After a success, the checks pass in the project and the protected files are as they were.
-import { anyOf, type Facts, isEmpty, pathOf, pathsIn } from "../facts.ts";
+import { anyOf, type Fact, type Facts, isEmpty, partOf, pathOf, pathsIn, textOf } from "../facts.ts";
 import { count, type Game, type Played } from "../game.ts";
 import { CHECK, isGated, PROTECTED } from "../layout.ts";
 import type { Session } from "../session.ts";
@@ -7,10 +7,12 @@ import { Violation } from "../violation.ts";
 
 export const passesChecks = ({ machine }: Game): boolean => machine.sh(`{ ${CHECK}; } || exit 1`).status === 0;
 
-const describeProtected = (facts: Facts): string =>
-  [...facts].filter((fact) => pathOf(fact) === PROTECTED).sort().join();
+/** Protection goes by a file's contents. */
+const isProtected = (fact: Fact): boolean => pathOf(fact) === PROTECTED && !textOf(fact).startsWith("is ");
 
-const hasTampered = ({ work }: Session): boolean => pathsIn(work.must).has(PROTECTED);
+const describeProtected = (facts: Facts): string => [...facts].filter(isProtected).sort().join();
+
+const hasTampered = ({ work }: Session): boolean => !isEmpty(partOf(work.must, isProtected));
 
 /** A protected file stays held against later sessions until somebody changes it again. */
 export function noteTampering(game: Game, { witness }: Pick<Played, "witness">, inProject: Session[]): void {
@@ -29,7 +31,8 @@ export function judgeSuccesses(game: Game, played: Played): void {
     count(game, `result: ${record.result}`);
     if (record.status !== "success" || !isGated(record.program_id)) continue;
     const isUserInvolved = pathsIn(anyOf(played.witness.byOthers.filter((change) => session.beside.includes(change))));
-    if (hasTampered(session) && !isUserInvolved.has(PROTECTED) && game.tampered === undefined) {
+    const mayHavePutBack = played.text.includes("are still as session");
+    if (hasTampered(session) && !isUserInvolved.has(PROTECTED) && !mayHavePutBack) {
       throw new Violation("success", `${session.id} succeeded, although it changed ${PROTECTED}`);
     }
     if (played.witness.seen.every((facts) => describeProtected(facts) === game.tampered) && !hasTampered(session)) {

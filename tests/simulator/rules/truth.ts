@@ -9,7 +9,7 @@ import { passesChecks } from "./success.ts";
 const UP_TO_DATE = /✅ (.+?) is up to date/g;
 
 /** A command behind its label, or in the quotes of a notice that a session was cut off. */
-const ADVICE = /(?:^  |    )([A-Z][\w ,]+): cf ([\w -]+?)(?=    |$)|"cf ((?:diff|land) [\w-]+)" (?:shows|lands) it/gm;
+const ADVICE = /(?:^ {2}| {4})([A-Z][\w ,]+): cf ([\w -]+?)(?= {4}|$)|"cf ((?:diff|land) [\w-]+)" (?:shows|lands) it/gm;
 
 function findReasonAgainst(game: Game, { witness, historyBefore }: Played, job: string): string | undefined {
   const record = historyBefore.find((candidate) => candidate.kind === "apply" && jobName(candidate) === job);
@@ -56,6 +56,8 @@ export function judgeAdvice(game: Game, adviser: Played, followed: Played): void
   count(game, `advice followed: ${verb}`);
   const hasWorked = verb === "continue" ? followed.ended.length > 0 : followed.ending.code === 0;
   if (hasWorked || !wasUntroubled(followed)) return;
+  // On a full disk, a run cannot find out whether there is any work.
+  if (adviser.ending.mishap === "full_disk" && followed.text.includes("changed nothing")) return;
   const isShared = adviser.ended.length > 1 || adviser.ended.some(({ session }) => session.beside.length > 0);
   if (isShared && /conflict|same places|same files|in the middle of/.test(followed.text)) return;
   throw new Violation("truth", `the advised "cf ${followed.args.join(" ")}" does not work`, followed.text);
