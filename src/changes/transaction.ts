@@ -169,10 +169,17 @@ function carryOut(site: Site, move: Move, index: number): void {
   moveFile(newFileOf(site, index), target);
 }
 
-function isSameAsOld({ root, staging }: Site, path: string, index: number): boolean {
-  const old = readState(staging, `old.${index}`, { sha256: true });
+/** Whether a path has the same contents as the file of this `name` in the staging folder. */
+function isSameAsStaged({ root, staging }: Site, path: string, name: string): boolean {
+  const staged = readState(staging, name, { sha256: true });
   const present = readState(root, path, { sha256: true });
-  return old.type === "file" && present.type === "file" && old.id === present.id;
+  return staged.type === "file" && present.type === "file" && staged.id === present.id;
+}
+
+/** A file that the user has saved can have the size and the time of one that was staged in the same instant. */
+function isNewFileInPlace(site: Site, { path, stamp }: Move, index: number): boolean {
+  if (withoutInode(stampIn(site.root, path)) !== withoutInode(stamp)) return false;
+  return !lstat(newFileOf(site, index)) || isSameAsStaged(site, path, `new.${index}`);
 }
 
 /** A file that somebody has edited since it was put there is theirs, and stays. The old one is put beside it. */
@@ -181,9 +188,10 @@ function rollBack(site: Site, { moves, newFolders, session }: Moves): Rollback {
   const putBack = new Set<string>();
   let putBeside = 0;
   const pending = [...moves.entries()].filter(([, { path, seen }]) => stampIn(root, path) !== seen);
-  for (const [index, { path, stamp, isInPlace }] of pending) {
+  for (const [index, move] of pending) {
+    const { path, stamp, isInPlace } = move;
     if (stamp === null || isInPlace) continue;
-    if (withoutInode(stampIn(root, path)) === withoutInode(stamp)) {
+    if (isNewFileInPlace(site, move, index)) {
       Deno.removeSync(join(root, path));
       putBack.add(path);
     } else if (lstat(newFileOf(site, index)) && stampIn(root, path)) {
@@ -203,7 +211,7 @@ function rollBack(site: Site, { moves, newFolders, session }: Moves): Rollback {
     } else if (!lstat(target)) {
       moveFile(old, target);
       putBack.add(path);
-    } else if (!isSameAsOld(site, path, index)) {
+    } else if (!isSameAsStaged(site, path, `old.${index}`)) {
       moveFile(old, `${target}.before-${session}`);
       putBeside++;
     }

@@ -14,7 +14,7 @@ import { readSession } from "../store/journal.ts";
 import type { Store } from "../store/layout.ts";
 import { ProtocolFolder } from "../store/protocol_folder.ts";
 import type { Workspace } from "../workspace/workspace.ts";
-import type { OpenSession } from "./context.ts";
+import { type OpenSession, refuseIfStranded } from "./context.ts";
 
 /** As much of a session as it takes to find its changes. Whoever finds one dead has this much too. */
 export type Watched = {
@@ -56,6 +56,9 @@ export async function findChanges(
   return { ...changes, record: { ...changes.record, overlapped }, origins: { ...changes.origins, made_by_checks } };
 }
 
-export function changesSoFar(session: OpenSession, signal = session.signal): Promise<RecordedChanges> {
-  return findChanges(watchedOf(session), reportedChanges(session.recorder.steps), signal);
+export async function changesSoFar(session: OpenSession, signal = session.signal): Promise<RecordedChanges> {
+  const changes = await findChanges(watchedOf(session), reportedChanges(session.recorder.steps), signal);
+  // To store them would make the project's folder anew, at its old path.
+  refuseIfStranded(session);
+  return changes;
 }

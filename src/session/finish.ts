@@ -38,6 +38,7 @@ async function storeFingerprint(session: OpenSession, watch: SourceWatch, record
     if (sources.type === "cut_short") {
       recorder.warn("the sources were not read to the end, so the program stays out of date");
     }
+    refuseIfStranded(session);
     await saveFingerprint(job, active.files, { needs, sources, tree: await listPlannedTree(session) });
   } catch (error) {
     recorder.warn(`the snapshots could not be stored: ${messageOf(error)}`);
@@ -85,6 +86,7 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
     custody.store(session, forceSignal(session)),
     withVersionAdvice(session, withWayToGoOn(session, ending.result)),
   ]);
+  refuseIfStranded(session);
   const mayHeadHaveMoved = changes.git !== undefined || changes.not_compared !== null;
   if (ending.policy && mayHeadHaveMoved) await warnOfStaleFiles(session, ending.policy, steps);
   warnOfRedirectedGit(session);
@@ -101,6 +103,7 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
   await noteProtectedFiles(session);
   const { landing, keptAt } = await custody.end?.(session) ?? {};
 
+  refuseIfStranded(session);
   const outcome = await active.finish({ steps, result, changes, landing, restsOn }, summary);
   const rounds = roundsOf(steps);
   const event: OutcomeEvent = {

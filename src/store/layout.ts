@@ -2,7 +2,7 @@ import { basename, join } from "node:path";
 import { STORE_FOLDER } from "../core/record.ts";
 import { refusal } from "../input/diagnostics.ts";
 import { shortHash } from "../system/digest.ts";
-import { createFile, discard, listFolder, lstat, makePrivateFolder, orNothing } from "../system/files.ts";
+import { createFile, discard, listFolder, lstat, makePrivateFolder, orNothing, stat } from "../system/files.ts";
 import { findRepository } from "../system/git/repository.ts";
 import { exclude, spareFromClean } from "../system/git/spare_from_clean.ts";
 import { hasStash } from "../system/git/stash.ts";
@@ -126,6 +126,9 @@ export class Store {
 
   /** Makes the folders that every session needs, and moves an index out of an older layout. */
   prepare(): void {
+    if (!stat(this.projectRoot)) {
+      throw refusal(`${this.projectRoot} was moved or deleted`, "If it was moved, run the command in its new place.");
+    }
     for (const folder of [this.live, this.programs, this.run]) {
       makePrivateFolder(this.#withoutLinks(folder));
     }

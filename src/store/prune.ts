@@ -4,6 +4,7 @@ import { discard, isDraft, listFolder, lstat } from "../system/files.ts";
 import { listFiles, sizeOf } from "../system/trees.ts";
 import { activeSessions } from "./active_folder.ts";
 import { passOnClaims } from "./claims.ts";
+import { removeKeyDrafts } from "./digest_key.ts";
 import { newestFirst } from "./history/read.ts";
 import { removeRecords, withHistoryLock } from "./history/write.ts";
 import { readSession, withPresentLanding } from "./journal.ts";
@@ -150,6 +151,7 @@ export async function whileIdle(store: Store, work: () => void): Promise<boolean
 
 /** Deletes the half-written files of commands that were killed. While no session runs, none is still being written. */
 export async function removeDrafts(store: Store): Promise<void> {
+  removeKeyDrafts();
   const inFolders = [store.root, store.history].flatMap((folder) =>
     listFolder(folder).map(({ name }) => join(folder, name))
   );

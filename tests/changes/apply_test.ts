@@ -172,3 +172,18 @@ Deno.test("a rollback leaves what has been edited since, and puts an old file be
   const old = file("old\n");
   assert.deepEqual(bench.tree, { kept: old, reset: old, edited: file("mine\n"), "edited.before-s": old });
 });
+
+Deno.test("a rollback does not take a saved file for the staged one that has its size and its time", () => {
+  using bench = new Bench({ a: file("old\n") });
+  const site = { root: bench.root, staging: join(bench.scratch.path, "landing") };
+  const { id } = bench.version("", file("theirs\n"));
+  const state = { type: "file", mode: "100644", id, content: bytesOf("theirs\n"), attributes: {} };
+  const seen = new Map([["a", stampIn(bench.root, "a")]]);
+  Deno.writeTextFileSync(join(bench.root, "a"), "saved!\n");
+  assert.throws(() => writeFiles(site, [{ path: "a", state }], seen, { session: "s" }), /a keeps changing/);
+  const { mtime } = Deno.statSync(join(site.staging, "new.0"));
+  Deno.utimeSync(join(bench.root, "a"), mtime, mtime);
+
+  assert.deepEqual(settle(site, () => false), { session: "s", putBack: 0, putBeside: 0 });
+  assert.deepEqual(bench.tree, { a: file("saved!\n") });
+});

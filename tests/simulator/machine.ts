@@ -43,6 +43,7 @@ export class Machine implements Disposable {
     CLAWFORM_VAR_TOKEN: SECRET,
   };
   project = join(this.root, "project");
+  readonly earlierPlaces: string[] = [];
   #serial = 0;
   #commandCount = 0;
 
@@ -83,6 +84,7 @@ export class Machine implements Disposable {
   moveProject(): void {
     const target = join(this.root, `project-${this.nextNumber()}`);
     Deno.renameSync(this.project, target);
+    this.earlierPlaces.push(this.project);
     this.project = target;
   }
 

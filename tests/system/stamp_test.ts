@@ -25,3 +25,12 @@ Deno.test("a file is settled only if both of its times are older than the coarse
   assert.equal(settled(200_000, 90_000), false);
   assert.equal(settled(null, 90_000), false);
 });
+
+Deno.test("a stamp shows a new mode at once", () => {
+  using scratch = scratchFolder();
+  const path = join(scratch.path, "a");
+  Deno.writeTextFileSync(path, "a", { mode: 0o644 });
+  const before = Deno.statSync(path);
+  Deno.chmodSync(path, 0o755);
+  assert.notEqual(stampOf({ ...Deno.statSync(path), ctime: before.ctime }), stampOf(before));
+});

@@ -43,7 +43,7 @@ function applySteps({ result, reason, landing, changes, attempts }: OutcomeEvent
   const unreported = changes.files.length === 0 ? "--unreported" : "";
   if (hasPatch) add("See the changes", "diff", id, unreported);
   const mayBeAnothers = unreported !== "" && changes.overlapped.length > 0;
-  const canUndo = !changes.files.some(({ irreversible }) => irreversible);
+  const canUndo = !(unreported ? changes.unreported : changes.files).some(({ irreversible }) => irreversible);
   if (landing === "held") add(LANDING_LABELS[result] ?? "Land them anyway", "land", id);
   else if (!canUndo) return steps;
   else if (landing === "landed") add("Take them back", "undo", id);

@@ -1,7 +1,7 @@
 // What an undo does about files that were not reported, or not tracked.
 import assert from "node:assert/strict";
 import { scenario } from "../../support/scenario.ts";
-import { act } from "../../support/stand_in.ts";
+import { act, succeedingStandIn } from "../../support/stand_in.ts";
 import { Terminal } from "../../support/terminal.ts";
 
 scenario("what an undo left is taken by --unreported, and then the session before is named", async (world) => {
@@ -47,4 +47,11 @@ scenario("reported files that git does not see are named as not tracked, in the 
   run.is(0, ...named);
   assert.deepEqual(world.outcome.changes.unchanged, []);
   (await world.cf("undo", "-y")).is(0, ...named);
+});
+
+scenario("an ending advises no undo of an unreported file that holds a secret", async (world) => {
+  world.program("variables: { TOKEN: { sensitive: true } }");
+  world.env.CLAWFORM_VAR_TOKEN = "s3cret-value";
+  succeedingStandIn(world, "printenv CLAWFORM_VAR_TOKEN >> README.md");
+  assert.doesNotMatch((await world.apply()).is(0, "cf diff --unreported").text, /cf undo/);
 });

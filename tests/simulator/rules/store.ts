@@ -37,6 +37,7 @@ export function judgeStore(game: Game): void {
   if (unrecorded) throw new Violation("records", `session ${unrecorded} has no record`);
 
   refuseLeftovers([...listIn(join(store, "history/live")), ...listIn(join(store, "run"))]);
+  refuseLeftovers(game.machine.earlierPlaces.filter(lstat));
   if (!game.hasBeenFull) refuseLeftovers(listCopies(game));
 }
 

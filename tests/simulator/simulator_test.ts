@@ -1,0 +1,35 @@
+// A fixed set of seeds. `deno task simulate` plays others.
+import assert from "node:assert/strict";
+import { describeFailure, simulate } from "./simulate.ts";
+
+const PART = Deno.env.get("TEST_PART");
+
+const range = (first, count) => Array.from({ length: count }, (_, index) => first + index);
+
+const SEEDS = { usual: range(1, 10), slow: range(11, 140) };
+
+for (const part of PART ? [PART] : Object.keys(SEEDS)) {
+  Deno.test(`every rule holds in ${SEEDS[part].length} sequences`, async () => {
+    const tally = new Map();
+    for (const seed of SEEDS[part]) {
+      const failure = await simulate(seed, { shrinkMs: 0, tally });
+      if (failure) assert.fail(describeFailure(failure));
+    }
+    const expected = ["work in a copy: landed", "work in a copy: held", "result: success", "mishap: kill"];
+    assert.deepEqual(expected.filter((event) => !tally.has(event)), []);
+  });
+}
+
+if (PART !== "usual") {
+  Deno.test("a landing that leaves a file out is found, and shrunk to one command", async () => {
+    const { renameSync } = Deno;
+    using _planted = { [Symbol.dispose]: () => Deno.renameSync = renameSync };
+    Deno.renameSync = (from, to) => from.includes("/history/landing/new.0") ? undefined : renameSync(from, to);
+
+    let failure;
+    for (const seed of SEEDS.usual) failure ??= await simulate(seed, { shrinkMs: Infinity, tally: new Map() });
+    assert.equal(failure.violation.rule, "whole");
+    assert.equal(failure.log.filter((line) => /^\$ cf (apply|continue)/.test(line)).length, 1);
+    assert.match(describeFailure(failure), new RegExp(`simulate --seed ${failure.seed} --runs 1$`));
+  });
+}
