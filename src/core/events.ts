@@ -35,7 +35,8 @@ export type OutcomeEvent = {
   copy?: string;
   /** With those of the sessions that it continues. */
   rounds?: Round[];
-  display?: { failedCommand?: FailedCommand };
+  /** An undo leaves the files that may be the `onlyCopies` of the user's data. */
+  display?: { failedCommand?: FailedCommand; onlyCopies?: string[] };
 } & Outcome;
 
 export type SkipCause = "over_budget" | "usage_limit" | "held";

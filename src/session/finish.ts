@@ -4,12 +4,13 @@ import type { OutcomeEvent } from "../core/events.ts";
 import { redactMessage } from "../core/redact.ts";
 import type { Result } from "../core/result.ts";
 import { describeGain } from "../core/rounds.ts";
-import type { Step } from "../core/steps/step.ts";
 import { roundsOf, summaryOf } from "../core/steps/queries.ts";
+import type { Step } from "../core/steps/step.ts";
 import { saveFingerprint, type Stamps } from "../freshness/fingerprint.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { sourceSetOf } from "../jobs/sources.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
+import { listOnlyCopiesOf } from "../store/change_sets.ts";
 import { readSessionById } from "../store/journal.ts";
 import { messageOf } from "../system/errors.ts";
 import { forceSignalOf, neverAborted } from "../system/process/abort.ts";
@@ -113,7 +114,7 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
     folder: active.files.folder,
     copy: keptAt,
     rounds: rounds.length > 0 ? rounds : undefined,
-    display: { failedCommand: failed?.command },
+    display: { failedCommand: failed?.command, onlyCopies: listOnlyCopiesOf(active.files) },
   };
   recorder.emit(event);
   return event;

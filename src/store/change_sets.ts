@@ -5,14 +5,15 @@
 // the only way back.
 import { join } from "node:path";
 import { type ChangeSet, neededObjects, pathsIn, versionOf, withDepartures } from "../changes/change_set.ts";
+import { type Contents, verifyContent, writeContent } from "../changes/contents.ts";
 import type { Departures } from "../changes/merge_plan.ts";
+import { NO_ORIGINS, type Origins, type Patches, type RecordedChanges } from "../changes/record.ts";
 import { findSecretContents } from "../changes/redact.ts";
 import { pathsOf } from "../core/changes.ts";
-import type { EntryPair } from "../system/git/status.ts";
-import { type Contents, verifyContent, writeContent } from "../changes/contents.ts";
-import { NO_ORIGINS, type Origins, type Patches, type RecordedChanges } from "../changes/record.ts";
 import type { Redactor } from "../core/redactor.ts";
 import { discard, discardEmpty, lstat, makePrivateFolder } from "../system/files.ts";
+import type { EntryPair } from "../system/git/status.ts";
+import { asTexts } from "../system/json.ts";
 import type { StoredState } from "./journal.ts";
 import type { Store } from "./layout.ts";
 import { SessionFiles } from "./session_files.ts";
@@ -165,3 +166,5 @@ export function loadChanges(
   const deltas = withDepartures(changes.files, departures);
   return { ...changes, files: deltas, contents: findContents(deltas, [files.path("contents"), ...privateFolders]) };
 }
+
+export const listOnlyCopiesOf = (files: SessionFiles): string[] => asTexts(files.json("versions")?.only_copies);

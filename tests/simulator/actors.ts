@@ -1,6 +1,7 @@
 // What the user and the agent do to files. Each function returns what it did, in words.
 import { dirname, join } from "node:path";
 import { lstat, orNothing, readText } from "../../src/system/files.ts";
+import { listFiles } from "../../src/system/trees.ts";
 import { LARGE, SECRET } from "./layout.ts";
 import { type Machine, writeFile } from "./machine.ts";
 import type { AgentMove, Edit, UserMove } from "./moves.ts";
@@ -18,7 +19,21 @@ const USER_GIT = {
   check_out: "git checkout -q .",
 };
 
-const AGENT_GIT = { commit: "git add -A; git commit -qm work", stash: "git stash -qu" };
+const AGENT_GIT = {
+  commit: "git add -A; git commit -qm work",
+  // Git itself would bring a file that was staged and then deleted back from the stash.
+  stash: "git ls-files -z --deleted | git update-index -z --remove --stdin; git stash -qu",
+};
+
+/** Takes out the lines that fail the checks, whoever wrote them. */
+export function mend(folder: string): string {
+  for (const path of listFiles(folder, "src").map((path) => join(folder, path))) {
+    const text = readText(path) ?? "";
+    const mended = text.replace(/^.* (broken|right)\n/gm, "");
+    if (mended !== text) writeFile(path, mended);
+  }
+  return "mends what the checks would find";
+}
 
 /** Adds a line that says who wrote it, and with `replaces` takes one away. A missing file is made. */
 export function addLine(machine: Machine, folder: string, who: string, edit: Edit, replaces = false): string {

@@ -26,7 +26,7 @@ export function argsOf(command: RunCommand | SideCommand, history: HistoryRecord
     case "land":
       return given("land", pick(applies.filter(({ landing }) => landing !== null), command.age));
     case "undo": {
-      const inProject = applies.filter(({ landing }) => landing !== "held");
+      const inProject = applies.filter(({ isolated, landing }) => !isolated || landing === "landed");
       return given("undo", pick(inProject, command.age), command.unreported && "--unreported");
     }
     case "status":

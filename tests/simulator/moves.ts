@@ -21,11 +21,14 @@ const trueOneIn = (freq: number): fc.Arbitrary<boolean> => weighted([freq - 1, f
 const path = weighted(...Object.entries(PATHS).map(([name, weight]): [number, string] => [weight, name]));
 
 /** The checks fail on a `broken` line, and on a `left` one together with a `right` one. */
-const flavour = weighted([14, "plain"], [1, "broken"], [2, "left"], [2, "right"], [2, "secret"]);
+export type Edit = { path: string; line: number; flavour: "plain" | "broken" | "left" | "right" | "secret" };
 
-const edit = fc.record({ path, line: fc.nat(9), flavour });
+function editsOf(flavour: fc.Arbitrary<Edit["flavour"]>): fc.Arbitrary<Edit> {
+  return fc.record({ path, line: fc.nat(9), flavour });
+}
 
-export type Edit = Of<typeof edit>;
+const edit = editsOf(weighted([20, "plain"], [4, "broken"], [10, "right"], [1, "secret"]));
+const agentEdit = editsOf(weighted([20, "plain"], [2, "broken"], [12, "left"], [2, "right"], [2, "secret"]));
 
 const userMove = fc.record({
   type: weighted(
@@ -36,7 +39,7 @@ const userMove = fc.record({
     [1, "pop"],
     [2, "switch"],
     [2, "rebase"],
-    [1, "check_out"],
+    [2, "check_out"],
     [1, "move"],
   ),
   edit,
@@ -56,7 +59,7 @@ const agentMove = fc.record({
     [10, "stash"],
     [1, "large"],
   ),
-  edit,
+  edit: agentEdit,
   other: path,
 });
 
@@ -85,10 +88,11 @@ const turn = fc.record({
     { weight: 1, arbitrary: fc.constant<AgentMove[]>([]) },
     { weight: 9, arbitrary: fc.array(agentMove, { minLength: 1, maxLength: 4, size: "max" }) },
   ),
+  mends: weighted([1, false], [2, true]),
   gains: weighted([2, true], [1, false]),
   report: weighted([6, "right"], [2, "by_tool"], [1, "none"], [1, "wrong"]),
   verdict: weighted([14, "success"], [2, "partial"], [2, "failure"], [1, "blocked"], [1, "none"], [1, "crash"]),
-  meanwhile: oneIn(3, userMove),
+  meanwhile: oneIn(2, userMove),
   beside: oneIn(10, sideCommand),
 });
 
@@ -103,9 +107,9 @@ const run = {
 const applyCommand = fc.record({
   type: fc.constant("apply" as const),
   program: fc.constantFrom(...Object.keys(PROGRAMS) as (keyof typeof PROGRAMS)[]),
-  place: weighted([3, "in_place"], [5, "copy"], [2, "hold"]),
+  place: weighted([4, "in_place"], [5, "copy"], [2, "hold"]),
   parallel: fc.boolean(),
-  ifNeeded: trueOneIn(6),
+  ifNeeded: trueOneIn(4),
   ...run,
 });
 

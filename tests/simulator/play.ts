@@ -3,6 +3,7 @@ import type { HistoryRecord } from "../../src/core/record.ts";
 import { playUser } from "./actors.ts";
 import { runCommand } from "./command.ts";
 import { argsOf, findSubject } from "./command_line.ts";
+import { isEmpty } from "./facts.ts";
 import { count, findRecord, type Game, type Played } from "./game.ts";
 import { isGated } from "./layout.ts";
 import { Machine } from "./machine.ts";
@@ -153,6 +154,7 @@ export async function play(moves: Move[], log: string[], tally: Map<string, numb
       log.push(`The user ${playUser(machine, move.user)}`);
       witness.afterOthers();
       noteTampering(game, { witness }, []);
+      if (!isEmpty(witness.byOthers[0]!)) await playCommand(game, ["status"]);
     } else {
       await playMove(game, move);
     }

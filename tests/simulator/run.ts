@@ -1,7 +1,8 @@
 // The agent's part in one command, and what the user does meanwhile.
 import { basename, join } from "node:path";
+import { sleep } from "../../src/system/process/abort.ts";
 import type { Turn } from "../support/in_process/scripted_codex.ts";
-import { addLine, playAgent, playUser } from "./actors.ts";
+import { addLine, mend, playAgent, playUser } from "./actors.ts";
 import type { Script } from "./command.ts";
 import { between, type Change, inTurn, partOf, pathOf, pathsIn, readFacts, select, textOf } from "./facts.ts";
 import { count, type Game } from "./game.ts";
@@ -13,6 +14,7 @@ import type { Witness } from "./witness.ts";
 
 const IDLE_TURN: AgentTurn = {
   moves: [],
+  mends: false,
   gains: false,
   report: "right",
   verdict: "success",
@@ -64,6 +66,8 @@ export class Run implements Script {
 
     if (script.meanwhile) this.playUser(script.meanwhile, session);
     if (script.beside && this.options.playBeside) {
+      // What the turn has printed is taken in first, so that no write of this command's falls into the other.
+      await sleep(0);
       this.witness.beforeOthers();
       await this.options.playBeside(script.beside);
       this.#noteOthers(session);
@@ -126,12 +130,13 @@ export class Run implements Script {
   }
 
   /** Returns the paths that it has changed. */
-  #work(session: Session, { moves, gains }: AgentTurn): string[] {
+  #work(session: Session, { moves, mends, gains }: AgentTurn): string[] {
     const { machine, log } = this.game;
     const { folder, isInCopy, round } = session;
     const { hasMetric } = this.options;
     const gain = { path: SCORE, line: 0, flavour: "plain" } as const;
     const acts = moves.map((move) => ({ isStash: move.type === "stash", act: () => playAgent(machine, folder, move) }));
+    if (mends) acts.push({ isStash: false, act: () => mend(folder) });
     if (gains && hasMetric) acts.push({ isStash: false, act: () => addLine(machine, folder, "agent gain", gain) });
 
     const changes = acts.map(({ isStash, act }) => {

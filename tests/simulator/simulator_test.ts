@@ -15,7 +15,13 @@ for (const part of PART ? [PART] : Object.keys(SEEDS)) {
       const failure = await simulate(seed, { shrinkMs: 0, tally });
       if (failure) assert.fail(describeFailure(failure));
     }
-    const expected = ["work in a copy: landed", "work in a copy: held", "result: success", "mishap: kill"];
+    const expected = [
+      "work in a copy: landed",
+      "work in a copy: held",
+      "result: success",
+      "mishap: kill",
+      "up to date",
+    ];
     assert.deepEqual(expected.filter((event) => !tally.has(event)), []);
   });
 }

@@ -32,7 +32,7 @@ function planSteps({ status, program_path }: OutcomeEvent): NextStep[] {
 }
 
 /** `id` is empty where the commands' default, the latest session, is this one. */
-function applySteps({ result, reason, landing, changes, attempts }: OutcomeEvent, id: string): NextStep[] {
+function applySteps({ result, reason, landing, changes, attempts, display }: OutcomeEvent, id: string): NextStep[] {
   const steps: NextStep[] = [];
   const add = (label: string, ...words: string[]): void => {
     steps.push({ label, command: ["cf", ...words].filter(Boolean).join(" ") });
@@ -43,11 +43,14 @@ function applySteps({ result, reason, landing, changes, attempts }: OutcomeEvent
   const unreported = changes.files.length === 0 ? "--unreported" : "";
   if (hasPatch) add("See the changes", "diff", id, unreported);
   const mayBeAnothers = unreported !== "" && changes.overlapped.length > 0;
-  const canUndo = !(unreported ? changes.unreported : changes.files).some(({ irreversible }) => irreversible);
+  const toUndo = (unreported ? changes.unreported : changes.files).filter(({ path }) =>
+    !display?.onlyCopies?.includes(path)
+  );
+  const canUndo = !toUndo.some(({ irreversible }) => irreversible);
   if (landing === "held") add(LANDING_LABELS[result] ?? "Land them anyway", "land", id);
   else if (!canUndo) return steps;
   else if (landing === "landed") add("Take them back", "undo", id);
-  else if (hasPatch && !mayBeAnothers) add("Take them back", "undo", id, unreported);
+  else if (hasPatch && toUndo.length > 0 && !mayBeAnothers) add("Take them back", "undo", id, unreported);
   return steps;
 }
 

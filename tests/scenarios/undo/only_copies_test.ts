@@ -41,3 +41,9 @@ scenario("what is added to an ignored folder, or deleted from a tool's, makes an
   (await world.cf("undo", "-y", "--unreported")).is(0);
   assert.equal(world.has("lock"), false);
 });
+
+scenario("an ending advises no undo that would have to leave every file", async (world) => {
+  world.sh("echo '*.local' > .gitignore; echo mine > notes.local");
+  const run = await act(world, "mv notes.local notes.md", "notes.local", "notes.md");
+  assert.doesNotMatch(run.is(0, "cf diff").text, /cf undo/);
+});

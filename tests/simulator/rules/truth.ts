@@ -6,7 +6,7 @@ import { isGated, SOURCE } from "../layout.ts";
 import { Violation } from "../violation.ts";
 import { passesChecks } from "./success.ts";
 
-const UP_TO_DATE = /✅ (.+?) is up to date/g;
+const UP_TO_DATE = /^(?:✅ )?(\S+?)(?::| is) up to date/gm;
 
 /** A command behind its label, or in the quotes of a notice that a session was cut off. */
 const ADVICE = /(?:^ {2}| {4})([A-Z][\w ,]+): cf ([\w -]+?)(?= {4}|$)|"cf ((?:diff|land) [\w-]+)" (?:shows|lands) it/gm;
