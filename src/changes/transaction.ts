@@ -45,6 +45,9 @@ export class EditedMeanwhile extends Error {
   }
 }
 
+/** Where the version from before a session goes, if it cannot have its own path back. */
+export const pathBeside = (path: string, session: string): string => `${path}.before-${session}`;
+
 const listOf = ({ staging }: Site): string => join(staging, "journal.json");
 const newFileOf = ({ staging }: Site, index: number): string => join(staging, `new.${index}`);
 const oldFileOf = ({ staging }: Site, index: number): string => join(staging, `old.${index}`);
@@ -212,7 +215,7 @@ function rollBack(site: Site, { moves, newFolders, session }: Moves): Rollback {
       moveFile(old, target);
       putBack.add(path);
     } else if (!isSameAsStaged(site, path, `old.${index}`)) {
-      moveFile(old, `${target}.before-${session}`);
+      moveFile(old, pathBeside(target, session));
       putBeside++;
     }
   }

@@ -3,11 +3,12 @@
 // Left to itself, each sandbox makes a stand-in for every command and removes it afterwards. Git then commits the
 // stand-in, and two sandboxes in one folder remove each other's. So they are made once, shared by all the project's
 // sandboxes, and removed by the last one to end, or after a crash by the next `cf`.
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import type { Store } from "../store/layout.ts";
 import { discard, discardEmpty, lstat, orNothing, readText } from "../system/files.ts";
 import { asObject, asText, parseJson } from "../system/json.ts";
 import { lockShared, tryLock, waitForLock } from "../system/lock.ts";
+import { isInside, relativeTo } from "../system/paths.ts";
 
 /** A line of the list. A `temporary` folder is removed with its contents. The inode tells ours from a later one. */
 type ListedPath = { path: string; inode: unknown; temporary: boolean };
@@ -42,7 +43,10 @@ function isHeld(lockFile: string): boolean {
 const anySandboxRuns = (store: Store): boolean => isHeld(sandboxesLock(store));
 
 function addToList(store: Store, path: string, { temporary }: { temporary: boolean }): void {
-  const listed: ListedPath = { path, inode: lstat(path)?.ino, temporary };
+  // A path in the project is given from there, since the project may be renamed before it is cleared up.
+  const { projectRoot } = store;
+  const stored = isInside(projectRoot, path) ? relativeTo(projectRoot, path) : path;
+  const listed: ListedPath = { path: stored, inode: lstat(path)?.ino, temporary };
   Deno.writeTextFileSync(listFile(store), `${JSON.stringify(listed)}\n`, { append: true });
 }
 
@@ -50,7 +54,7 @@ function readList(store: Store): ListedPath[] {
   const lines = (readText(listFile(store)) ?? "").split("\n");
   return lines.map((line) => {
     const { path, inode, temporary } = asObject(parseJson(line));
-    return { path: asText(path), inode, temporary: temporary === true };
+    return { path: asText(path) && resolve(store.projectRoot, asText(path)), inode, temporary: temporary === true };
   });
 }
 

@@ -1,22 +1,24 @@
 // Working out an undo. Nothing is changed here.
-import { planChanges } from "../../changes/apply.ts";
+import { planChanges, type Target } from "../../changes/apply.ts";
 import { type ChangeSet, neededObjects, pathOfDelta, reverse } from "../../changes/change_set.ts";
 import type { Contents } from "../../changes/contents.ts";
 import { withContentsFromPatch } from "../../changes/from_patch.ts";
 import { describeDelta } from "../../changes/record.ts";
 import { planGitRevert } from "../../changes/revert_git.ts";
+import { pathBeside } from "../../changes/transaction.ts";
 import { type ChangedFile, pathsOf } from "../../core/changes.ts";
 import { listUnwritten, type SessionState } from "../../core/journal.ts";
 import { type HistoryRecord, jobName } from "../../core/record.ts";
 import type { Undo } from "../../core/reports.ts";
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
-import { loadChanges } from "../../store/change_sets.ts";
+import { loadChanges, type LoadedChanges } from "../../store/change_sets.ts";
 import { newestFirst } from "../../store/history/read.ts";
 import { isUnlanded, readSessionOf, type StoredState } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import { findUnnotedUndos, readChangesFromPatches } from "../../store/legacy/patches.ts";
 import { NOTHING_CHANGED, type OpenProject } from "../../store/project_target.ts";
 import { concat, lstat } from "../../system/files.ts";
+import { readObjects } from "../../system/git/objects.ts";
 import type { EntryPair } from "../../system/git/status.ts";
 import { listSome } from "../../system/text.ts";
 import type { SessionDiff } from "../diff.ts";
@@ -68,6 +70,23 @@ function nothingToUndo(
   return refusal(`session ${record.session_id} ${predicate}`, advice.join("\n") || NOTHING_CHANGED);
 }
 
+/**
+ * A file that may be an only copy stays. If it has replaced one that git does not have, that would be lost instead. So
+ * the session counts as having deleted that one from a path beside it.
+ */
+async function findReplacedByOnlyCopies(
+  { git }: Target,
+  { id }: StoredState,
+  stored: LoadedChanges,
+): Promise<ChangeSet> {
+  const onlyCopies = stored.files.filter((delta) => stored.only_copies.includes(pathOfDelta(delta)));
+  const replaced = onlyCopies.flatMap(({ before }) => before && stored.contents.has(before.id) ? before : []);
+  const inGit = await readObjects(git, replaced.map((version) => version.id));
+  return replaced.filter((version) => !inGit.has(version.id)).map((version) => (
+    { before: { ...version, path: pathBeside(version.path, id) }, after: null }
+  ));
+}
+
 /** Throws a refusal unless there is something to revert and all of it can be. */
 export async function planUndo(
   store: Store,
@@ -81,11 +100,12 @@ export async function planUndo(
   const undone = findUndone(store, session);
   const claims = loadClaimsOfOthers(store, session, changes);
   const stored = loadChanges(store, session, session.departures) ?? readChangesFromPatches(store, record, changes);
-  const deltas = new Map(stored.files.map((delta) => [pathOfDelta(delta), delta]));
+  const all = [...stored.files, ...await findReplacedByOnlyCopies(target, session, stored)];
+  const deltas = new Map(all.map((delta) => [pathOfDelta(delta), delta]));
 
   // Work that has landed may have changes that no patch shows.
   const inPatches = new Set([...changes.files, ...changes.unreported].map(({ path }) => path));
-  const unpatched = stored.files.filter((delta) => !inPatches.has(pathOfDelta(delta)));
+  const unpatched = all.filter((delta) => !inPatches.has(pathOfDelta(delta)));
   const closed = new Set([...undone?.paths ?? [], ...stored.only_copies, ...listUnwritten(session)]);
   const isOpen = ({ path }: ChangedFile): boolean => !closed.has(path);
   const isOthers = (path: string): boolean => claims.some((claim) => claim.covers({ path }));

@@ -22,7 +22,7 @@ function headWarnings({ head, isCommittedSince }: GitUndo): string[] {
 }
 
 /** Everything of the session that will still be there after the undo. */
-function warnings({ record, left, kept, untracked, git }: Undo): string[] {
+function warnings({ record, files, left, kept, untracked, git }: Undo): string[] {
   const lines: string[] = [];
   if (left.length > 0) {
     lines.push(`Not reported by this session, and left as they are: ${listSome(left)}`);
@@ -31,6 +31,8 @@ function warnings({ record, left, kept, untracked, git }: Undo): string[] {
   if (kept.length > 0) {
     lines.push(`Kept, since they may be the only copy of a file that git did not track: ${listSome(kept, MOST_NAMED)}`);
   }
+  const beside = files.filter(({ path }) => kept.some((own) => path.startsWith(`${own}.before-`)));
+  if (beside.length > 0) lines.push(`  What they replaced comes back as: ${listSome(beside.map(({ path }) => path))}`);
   if (untracked.length > 0) {
     const paths = untracked.map(({ path, why }) => `${path} (${why})`);
     lines.push(`Not tracked, and left as they are: ${listSome(paths, MOST_NAMED)}`);

@@ -47,3 +47,12 @@ scenario("an ending advises no undo that would have to leave every file", async 
   const run = await act(world, "mv notes.local notes.md", "notes.local", "notes.md");
   assert.doesNotMatch(run.is(0, "cf diff").text, /cf undo/);
 });
+
+scenario("uncommitted work that an only copy has replaced comes back beside it", async (world) => {
+  world.sh("echo '*.local' > .gitignore; echo mine > notes.local; echo unsaved >> README.md; sleep 0.05");
+  (await act(world, "mv notes.local README.md", "notes.local", "README.md")).is(0);
+  const beside = `README.md.before-${world.outcome.session_id}`;
+  (await world.cf("undo", "-y")).is(0, `What they replaced comes back as: ${beside}`);
+  assert.deepEqual([world.read("README.md"), world.read(beside)], ["mine\n", "start\nunsaved\n"]);
+  (await world.cf("undo", "-y")).is(1, "already undone");
+});

@@ -6,6 +6,9 @@ import { findRecord, type Game, type Played } from "../game.ts";
 import { SECRET } from "../layout.ts";
 import { Violation } from "../violation.ts";
 
+/** The folders that stand in for closed paths while a sandbox runs. */
+const PLACEHOLDERS = [".claude", ".codex"];
+
 function refuseLeftovers(paths: string[]): void {
   if (paths.length > 0) throw new Violation("records", "something is left over", paths.join("\n"));
 }
@@ -49,7 +52,7 @@ export function judgePrune({ history }: Game, { args, historyBefore }: Played): 
 
 /** After a prune of all that can go, only what belongs to a record may be there. */
 export function judgeLeftovers(game: Game): void {
-  const { machine: { store, state, env }, history } = game;
+  const { machine: { project, store, state, env }, history } = game;
   const hasNoRecord = (folder: string): boolean => !findRecord(history, basename(folder));
   const sessionFolders = listIn(join(store, "programs")).flatMap((program) => listIn(join(program, "sessions")));
   const isWorkingFile = (path: string): boolean => /\.tmp$|\/scratch-|\/landing$|\.key\./.test(path);
@@ -59,5 +62,6 @@ export function judgeLeftovers(game: Game): void {
     ...[store, join(store, "history"), state].flatMap(listIn).filter(isWorkingFile),
     ...listFiles(store, "programs").filter(isWorkingFile),
     ...listIn(env.TMPDIR),
+    ...PLACEHOLDERS.map((name) => join(project, name)).filter(lstat),
   ]);
 }

@@ -31,9 +31,9 @@ function findMissing({ added, removed }: Change, states: Facts[]): Change {
   };
 }
 
-/** A write that was cut off leaves a file that the user has edited since, and says that the old one is beside it. */
+/** A file that the user has edited during a write, or that may be an only copy, stays. Its old version goes beside it. */
 function withoutFilesPutBeside({ written, text }: Played): Change {
-  if (!text.includes("*.before-")) return written;
+  if (!/\*\.before-|What they replaced comes back/.test(text)) return written;
   const beside = [...pathsIn(written)].filter((path) => path.includes(".before-"));
   const paths = new Set(beside.flatMap((path) => [path, path.split(".before-")[0]!]));
   return partOf(written, (fact) => !paths.has(pathOf(fact)));
