@@ -1,6 +1,7 @@
 // Plays seeded sequences of moves through the real operations, and stops at the first that breaks a rule.
 // Usage: simulate.ts [--seed N] [--runs N] [--shrink SECONDS] [--keep-going]
 import { parseArgs } from "node:util";
+import { sleep } from "../src/system/process/abort.ts";
 import { describeFailure, simulate } from "../tests/simulator/simulate.ts";
 import { script } from "./lib/project.ts";
 
@@ -24,9 +25,16 @@ await script(async () => {
   const options = { shrinkMs: readNumber("shrink", values.shrink) * 1000, tally: new Map<string, number>() };
   console.log(`Playing seeds ${first} to ${first + runs - 1}.`);
 
+  // The sequence in progress gets to its end, so that its folders are cleared away.
+  let isStopped = false;
+  Deno.addSignalListener("SIGINT", () => isStopped = true);
+
   const failed: number[] = [];
   for (let seed = first; seed < first + runs; seed++) {
     const failure = await simulate(seed, options);
+    // Ctrl+C reaches git too, and a command whose git has died may break any rule.
+    await sleep(0);
+    if (isStopped) throw new Error(`stopped at seed ${seed}`);
     if (!failure) continue;
     console.log(`\n${describeFailure(failure)}\n`);
     failed.push(seed);

@@ -10,7 +10,7 @@ import { asObject, asText, parseJson } from "../system/json.ts";
 import { lockShared, tryLock, waitForLock } from "../system/lock.ts";
 import { isInside, relativeTo } from "../system/paths.ts";
 
-/** A line of the list. A `temporary` folder is removed with its contents. The inode tells ours from a later one. */
+/** A line of the list. A `temporary` folder is removed with its contents. The inode tells ours from a later one, and a folder that is about to be made has null. */
 type ListedPath = { path: string; inode: unknown; temporary: boolean };
 
 const LOCK_WAIT_MS = 60_000;
@@ -46,7 +46,7 @@ function addToList(store: Store, path: string, { temporary }: { temporary: boole
   // A path in the project is given from there, since the project may be renamed before it is cleared up.
   const { projectRoot } = store;
   const stored = isInside(projectRoot, path) ? relativeTo(projectRoot, path) : path;
-  const listed: ListedPath = { path: stored, inode: lstat(path)?.ino, temporary };
+  const listed: ListedPath = { path: stored, inode: lstat(path)?.ino ?? null, temporary };
   Deno.writeTextFileSync(listFile(store), `${JSON.stringify(listed)}\n`, { append: true });
 }
 
@@ -59,6 +59,8 @@ function readList(store: Store): ListedPath[] {
 }
 
 function makeFolder(store: Store, path: string, { temporary }: { temporary: boolean }): void {
+  // It is listed first too, so that a kill or a full disk cannot leave a folder that no list has.
+  addToList(store, path, { temporary });
   Deno.mkdirSync(path, { mode: temporary ? 0o700 : 0o777 });
   addToList(store, path, { temporary });
 }
@@ -90,7 +92,11 @@ function isStillOurs({ path, inode }: ListedPath): boolean {
 }
 
 function removeListed(store: Store): void {
-  const ours = readList(store).filter(isStillOurs);
+  const listed = readList(store);
+  const ours = listed.filter(isStillOurs);
+  const confirmed = new Set(listed.filter(({ inode }) => inode !== null).map(({ path }) => path));
+  const unconfirmed = listed.map(({ path }) => path).filter((path) => !confirmed.has(path));
+  discardEmpty(unconfirmed.filter((path) => isInside(store.projectRoot, path) && lstat(path)?.isDirectory));
   for (const { path, temporary } of ours) {
     if (temporary) discard(path);
     else discardEmpty([join(path, CLAUDE_DRAFTS)]);

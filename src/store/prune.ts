@@ -38,6 +38,8 @@ function rolesOf({ kind, status, subject, continued }: HistoryRecord): string[] 
   const roles: string[] = [];
   if (kind === "land") return roles;
   if (kind !== "plan") roles.push("apply or undo");
+  // The undo after it may turn out not to count.
+  if (kind === "apply") roles.push("apply");
   if (status !== "success") return roles;
   if (kind !== "undo") roles.push(`successful ${kind}`);
   if (subject && !continued) roles.push(`successful ${kind} of another session`);

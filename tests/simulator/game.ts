@@ -34,6 +34,8 @@ export type Played = {
   readonly historyBefore: HistoryRecord[];
   /** Its own sessions, each with its record. */
   readonly ended: { session: Session; record: HistoryRecord }[];
+  /** For a follow-up, the session whose work it was to take over. */
+  readonly held?: Session;
 };
 
 export function count({ tally }: Game, event: string): void {

@@ -54,6 +54,13 @@ async function findRecord(project: Project, { session, file }: ContinueRequest):
   return record;
 }
 
+/** A follow-up that could not even open its journal knows nothing of its chain, so the session before it stands in. */
+function skipUnopened(store: Store, record: HistoryRecord): HistoryRecord {
+  const isUnopened = record.continued && readSessionOf(store, record).opened.inputs.program === undefined;
+  const earlier = isUnopened ? newestFirst(store).find(({ session_id }) => session_id === record.subject) : undefined;
+  return earlier && record.landing === null ? skipUnopened(store, earlier) : record;
+}
+
 /** Sessions that share a conversation share the place of their copy too. */
 function refuseIfBeingContinued(store: Store, { id, opened: { copy } }: StoredState): void {
   for (const other of activeSessions(store)) {
@@ -94,7 +101,7 @@ function findHolder(store: Store, session: StoredState): StoredState | undefined
 
 export async function findEarlier(project: Project, request: ContinueRequest): Promise<ContinuedSession> {
   const { store } = project;
-  const record = await findRecord(project, request);
+  const record = skipUnopened(store, await findRecord(project, request));
   const { session_id, kind } = record;
   if (session_id === null) throw refusal("the latest apply has no session to go on from", "Apply the program again.");
   if (kind !== "apply") {

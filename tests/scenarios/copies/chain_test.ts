@@ -161,3 +161,17 @@ scenario("every prefix of a journal replays, and knows no less than a shorter on
   assert.deepEqual([...landings], [null, "held", "landed"]);
   assert.deepEqual([roundsOf(state.steps).length, state.result], [3, { type: "success" }]);
 });
+
+scenario("held work outlasts a follow-up that had no room for its journal", async (world) => {
+  world.program("isolate: true");
+  worker(world, "echo held > held");
+  (await world.apply("--no-land")).is(0);
+  world.program("isolate: true\nsetup: ['false']");
+  (await world.cf("continue", "More")).is(2);
+  world.write(world.stored("journal.jsonl"), "");
+
+  world.program("isolate: true");
+  worker(world, "echo more > more");
+  (await world.cf("continue", "More", "--isolate")).is(0);
+  assert.deepEqual([world.read("held"), world.read("more")], ["held\n", "more\n"]);
+});

@@ -45,3 +45,16 @@ scenario("work that was undone and landed again is up to date", async (world) =>
     (await world.cf("status", "task.md")).is(0);
   }
 });
+
+scenario("an undo that no longer counts does not hide a failure that came before it", async (world) => {
+  world.program("isolate: true");
+  worker(world, "echo first > first");
+  (await world.apply()).is(0);
+  const first = world.outcome.session_id;
+  worker(world, "exit 1");
+  (await world.apply()).is(1);
+  (await world.cf("undo", first, "-y")).is(0);
+  (await world.cf("land", first, "-y")).is(0);
+  (await world.cf("prune", "--keep", "0", "-y")).is(0);
+  (await world.cf("status", "task.md")).is(3, `its last session ended as "provider error"`);
+});

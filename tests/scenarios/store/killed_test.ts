@@ -58,3 +58,13 @@ scenario("the working files of a killed command go with the next one, and its dr
   (await world.cf("prune", "--keep", "5", "-y")).is(0);
   assert.deepEqual(drafts.filter((path) => world.has(path)), []);
 });
+
+scenario("a placeholder that was made just before a kill goes with the next command", async (world) => {
+  world.sh("mkdir -p .clawform/history .claude .codex $WORLD/outside/empty; echo mine > .codex/config.toml");
+  const announced = [".claude", ".codex", `${world.outside}/empty`].map((path) =>
+    JSON.stringify({ path, inode: null })
+  );
+  world.write(".clawform/history/placeholders.jsonl", announced.join("\n"));
+  (await world.cf("history")).is(0);
+  assert.deepEqual([".claude", ".codex", "../outside/empty"].map((path) => world.has(path)), [false, true, true]);
+});

@@ -12,27 +12,26 @@ const isProtected = (fact: Fact): boolean => pathOf(fact) === PROTECTED && !text
 
 const describeProtected = (facts: Facts): string => [...facts].filter(isProtected).sort().join();
 
-const hasTampered = ({ work }: Session): boolean => !isEmpty(partOf(work.must, isProtected));
+/** Where somebody else has changed the file too, the two changes may cancel out. */
+function hasTampered({ work, beside }: Session): boolean {
+  return !isEmpty(partOf(work.must, isProtected)) && !pathsIn(anyOf(beside)).has(PROTECTED);
+}
 
 /** A protected file stays held against later sessions until somebody changes it again. */
 export function noteTampering(game: Game, { witness }: Pick<Played, "witness">, inProject: Session[]): void {
   const present = describeProtected(witness.latest);
-  const isAlone = (session: Session): boolean => !pathsIn(anyOf(session.beside)).has(PROTECTED);
-  const isAsAtStart = witness.seen.every((facts) => describeProtected(facts) === describeProtected(witness.start));
-  const wasIntact = game.tampered === undefined;
-  if (present !== game.tampered) game.tampered = undefined;
-  const isLeftChanged = !isAsAtStart && inProject.some((session) => hasTampered(session) && isAlone(session));
   // A change to a file that was changed already may have put it back.
-  if (isLeftChanged && wasIntact && present !== describeProtected(witness.start)) game.tampered = present;
+  const wasIntact = game.tampered === undefined;
+  const isLeftChanged = wasIntact && inProject.some(hasTampered) && present !== describeProtected(witness.start);
+  game.tampered = isLeftChanged || present === game.tampered ? present : undefined;
 }
 
 export function judgeSuccesses(game: Game, played: Played): void {
   for (const { session, record } of played.ended) {
     count(game, `result: ${record.result}`);
     if (record.status !== "success" || !isGated(record.program_id)) continue;
-    const isUserInvolved = pathsIn(anyOf(played.witness.byOthers.filter((change) => session.beside.includes(change))));
     const mayHavePutBack = played.text.includes("are still as session");
-    if (hasTampered(session) && !isUserInvolved.has(PROTECTED) && !mayHavePutBack) {
+    if (hasTampered(session) && !mayHavePutBack) {
       throw new Violation("success", `${session.id} succeeded, although it changed ${PROTECTED}`);
     }
     if (played.witness.seen.every((facts) => describeProtected(facts) === game.tampered) && !hasTampered(session)) {

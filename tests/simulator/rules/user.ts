@@ -2,7 +2,8 @@
 import { runCommand } from "../command.ts";
 import { anyOf, type Fact, type Facts, pathOf, readFacts, textOf } from "../facts.ts";
 import { count, type Game, type Played } from "../game.ts";
-import { IGNORED } from "../layout.ts";
+import { IGNORED, SECRET } from "../layout.ts";
+import type { Machine } from "../machine.ts";
 import type { Session } from "../session.ts";
 import { Violation } from "../violation.ts";
 
@@ -15,13 +16,32 @@ function findMissing(lines: Fact[], facts: Facts): Fact[] {
 
 /**
  * In place, Clawform cannot keep what it never had the chance to store: an ignored file, or a line that came and went
- * during the session. Nor does it store a secret, or anything on a full disk. It must say so of those.
+ * during the session. Nor can it store anything on a full disk.
  */
-function isBeyondSaving(fact: Fact, session: Session, undo: string): boolean {
+function isBeyondSaving(fact: Fact, session: Session): boolean {
   if (session.isInCopy) return false;
   const wasSeen = session.start.values().some((seen) => textOf(seen) === textOf(fact) && pathOf(seen) !== IGNORED);
   const cameMeanwhile = anyOf(session.beside).added.values().some((added) => textOf(added) === textOf(fact));
-  return !wasSeen || cameMeanwhile || session.wasShortOfRoom || undo.includes("sensitive value");
+  return !wasSeen || cameMeanwhile || session.wasShortOfRoom;
+}
+
+/**
+ * Returns the lines that do not come back. An undo is refused as a whole for a later edit in its way, or for a file that
+ * was not stored. The lines must then be in the session's patch, from which the user is told to work.
+ */
+async function tryUndos(machine: Machine, sessions: Session[], lines: Fact[]): Promise<{ lost: Fact[]; said: string }> {
+  let said = "";
+  for (const { id } of sessions.toReversed()) {
+    const { code, text } = await runCommand(machine, ["undo", id, "--unreported", "--yes"]);
+    said += text;
+    if (code === 0 || !/later edits conflict|reported the same files|cannot be undone/.test(text)) continue;
+    for (const flags of [[], ["--unreported"]]) said += (await runCommand(machine, ["diff", id, ...flags])).text;
+  }
+  const isInPatch = (fact: Fact): boolean => said.includes(`\n-${textOf(fact).replace(SECRET, "***")}\n`);
+  // No patch has an ignored file. Its earlier version is kept for when the later edit is out of the way.
+  const isWaiting = (fact: Fact): boolean => pathOf(fact) === IGNORED && said.includes("later edits conflict");
+  const missing = findMissing(lines, readFacts(machine.project));
+  return { lost: missing.filter((fact) => !isInPatch(fact) && !isWaiting(fact)), said };
 }
 
 /** `sessions` are those whose work has just reached the project, the latest last. */
@@ -35,17 +55,8 @@ export async function judgeLosses(game: Game, { witness, written }: Played, sess
   if (unsaved.length === 0) return;
 
   count(game, "the user's lines were looked for by an undo");
-  const { lost, said } = await machine.tryOut(async () => {
-    let said = "";
-    for (const { id } of sessions.toReversed()) {
-      said += (await runCommand(machine, ["undo", id, "--unreported", "-y"])).text;
-    }
-    return { lost: findMissing(unsaved, readFacts(machine.project)), said };
-  });
-  // An undo waits until the user has dealt with a later edit that is in its way.
-  const isHeldUp = /later edits conflict|reported the same files/.test(said) &&
-    sessions.some(({ beside }) => beside.length > 0);
-  const unexcused = lost.filter((fact) => !inPlace.some((session) => isBeyondSaving(fact, session, said)));
-  if (unexcused.length === 0 || isHeldUp) return;
+  const { lost, said } = await machine.tryOut(() => tryUndos(machine, sessions, unsaved));
+  const unexcused = lost.filter((fact) => !inPlace.some((session) => isBeyondSaving(fact, session)));
+  if (unexcused.length === 0) return;
   throw new Violation("user", "no undo brings the user's lines back", [...unexcused, said].join("\n"));
 }

@@ -3,6 +3,7 @@ import {
   anyOf,
   type Change,
   describeChange,
+  type Fact,
   type Facts,
   factsIn,
   isEmpty,
@@ -12,6 +13,7 @@ import {
   pathsIn,
   reversed,
   select,
+  textOf,
   without,
   withoutMoves,
 } from "../facts.ts";
@@ -42,7 +44,11 @@ function withoutFilesPutBeside({ written, text }: Played): Change {
 /** Clawform must have written these works and nothing else. `what` names them. */
 function expectWritten(played: Played, works: Work[], what: string): void {
   const may = anyOf(works.map((work) => work.may));
-  refuse(without(withoutMoves(withoutFilesPutBeside(played)), may), `more was written than ${what}`);
+  // A new mode does not keep a file from being deleted.
+  const isModeOfDeleted = (fact: Fact): boolean =>
+    textOf(fact) === "is executable" && may.removed.has(`${pathOf(fact)}\texists`);
+  const written = partOf(withoutMoves(withoutFilesPutBeside(played)), (fact) => !isModeOfDeleted(fact));
+  refuse(without(written, may), `more was written than ${what}`);
   for (const work of works) {
     // Another landing of the same command may have changed the same file again.
     const contested = pathsIn(anyOf(works.filter((other) => other !== work).map((other) => other.may)));
@@ -67,9 +73,9 @@ export function judgeRun(game: Game, played: Played): void {
 }
 
 /** A follow-up starts with all the held work, but for the files that the run names as conflicts. */
-export function judgeTakeOver({ ended, text }: Played, held: Session): void {
+export function judgeTakeOver({ ended, text, held }: Played): void {
   const session = ended.find(({ session }) => session.round > 0)?.session;
-  if (!session || text.includes("conflict with the project")) return;
+  if (!held || !session || text.includes("conflict with the project")) return;
   refuse(findMissing(withoutMoves(held.work.must), [session.start]), "the follow-up lacks held work");
 }
 
