@@ -1,13 +1,17 @@
 // Plays seeded sequences of moves through the real operations, and stops at the first that breaks a rule.
-// Usage: simulate.ts [--seed N] [--runs N] [--shrink SECONDS] [--keep-going]
+
 import { parseArgs } from "node:util";
 import { sleep } from "../src/system/process/abort.ts";
 import { describeFailure, simulate } from "../tests/simulator/simulate.ts";
 import { script } from "./lib/project.ts";
 
-function readNumber(flag: string, text: string): number {
-  if (/^\d{1,9}$/.test(text)) return Number(text);
-  throw new Error(`--${flag} takes a whole number, not "${text}"`);
+const USAGE = "Usage: deno task simulate [--seed N] [--runs N] [--shrink SECONDS] [--keep-going]";
+
+const SEEDS_PER_PROGRESS_LINE = 25;
+
+function readNumber(flag: string, text: string, least = 0): number {
+  if (/^\d{1,9}$/.test(text) && Number(text) >= least) return Number(text);
+  throw new Error(`--${flag} takes a whole number from ${least} up, not "${text}"`);
 }
 
 await script(async () => {
@@ -18,11 +22,17 @@ await script(async () => {
       "runs": { type: "string", default: "100" },
       "shrink": { type: "string", default: "60" },
       "keep-going": { type: "boolean", default: false },
+      "help": { type: "boolean", short: "h" },
     },
   });
+  if (values.help) return console.log(USAGE);
   const first = readNumber("seed", values.seed);
-  const runs = readNumber("runs", values.runs);
-  const options = { shrinkMs: readNumber("shrink", values.shrink) * 1000, tally: new Map<string, number>() };
+  const runs = readNumber("runs", values.runs, 1);
+  const options = {
+    shrinkMs: readNumber("shrink", values.shrink) * 1000,
+    tally: new Map<string, number>(),
+    onShrink: (seed: number) => console.log(`Seed ${seed} has failed. Looking for a shorter sequence.`),
+  };
   console.log(`Playing seeds ${first} to ${first + runs - 1}.`);
 
   // The sequence in progress gets to its end, so that its folders are cleared away.
@@ -31,6 +41,7 @@ await script(async () => {
 
   const failed: number[] = [];
   for (let seed = first; seed < first + runs; seed++) {
+    if (seed > first && (seed - first) % SEEDS_PER_PROGRESS_LINE === 0) console.log(`${seed - first} played`);
     const failure = await simulate(seed, options);
     // Ctrl+C reaches git too, and a command whose git has died may break any rule.
     await sleep(0);

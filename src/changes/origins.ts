@@ -3,7 +3,7 @@ import { join, parse } from "node:path";
 import type { Step } from "../core/steps/step.ts";
 import { lstat } from "../system/files.ts";
 import { withFoldersAbove } from "../system/git/unseen.ts";
-import { type ChangeSet, pathOfDelta } from "./change_set.ts";
+import { type ChangeSet, type FileDelta, type FileVersion, pathOfDelta } from "./change_set.ts";
 
 /** `since` is when the session began, in milliseconds. */
 export type Period = { folder: string; since: number };
@@ -26,11 +26,26 @@ function ageOf({ folder, since }: Period, path: string): "new" | "old" | "old_bu
   return writtenAt < since ? "old" : "old_but_written";
 }
 
+/** The replaced files that have kept none of their lines, as when another file is moved or copied over one. */
+export function findOverwritten(deltas: ChangeSet, contents: ReadonlyMap<string, Uint8Array>): string[] {
+  const linesOf = ({ id }: FileVersion): Set<string> =>
+    new Set(new TextDecoder().decode(contents.get(id)).split("\n").filter((line) => /\w/.test(line)));
+  const storedIds = new Set(deltas.map(({ before }) => before?.id));
+  const isOverwritten = ({ before, after }: FileDelta): boolean =>
+    before !== null && after !== null && !storedIds.has(after.id) && linesOf(before).isDisjointFrom(linesOf(after));
+  return deltas.filter(isOverwritten).map(pathOfDelta);
+}
+
 /**
  * The changed files that may hold what was moved out of a place that git does not see, such as an ignored file.
  * `lostCount` is the number of such files that are known to be gone.
  */
-export function findOnlyCopies(period: Period, deltas: ChangeSet, lostCount: number): string[] {
+export function findOnlyCopies(
+  period: Period,
+  deltas: ChangeSet,
+  lostCount: number,
+  overwritten: string[] = [],
+): string[] {
   const storedIds = new Set(deltas.map(({ before }) => before?.id));
   const withNewContents = deltas.filter(({ after }) => after !== null && !storedIds.has(after.id));
   const created = withNewContents.filter(({ before }) => before === null).map(pathOfDelta);
@@ -40,12 +55,13 @@ export function findOnlyCopies(period: Period, deltas: ChangeSet, lostCount: num
   const hasDeletions = deltas.some(({ after }) => after === null);
   const signsOfMove = hasDeletions ? ["old"] : ["old", "old_but_written"];
   const movedIn = created.filter((path) => signsOfMove.includes(ageOf(period, path)));
-  if (lostCount <= movedIn.length) return movedIn;
+  // Another file may have taken the ignored one's place, so that none is missed.
+  if (lostCount <= movedIn.length) return [...movedIn, ...overwritten.filter((path) => ageOf(period, path) === "old")];
 
   const movedOver = replaced.filter((path) => ageOf(period, path) === "old");
   if (lostCount <= movedIn.length + movedOver.length) return [...movedIn, ...movedOver];
-  // A file that was copied and then deleted leaves no sign, so any created file may be it.
-  return [...created, ...movedOver];
+  // A file that was copied and then deleted leaves no sign, so any file with all new contents may be it.
+  return [...new Set([...created, ...movedOver, ...overwritten])];
 }
 
 /**

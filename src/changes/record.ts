@@ -107,10 +107,17 @@ function describeDiff(diff: FileDiff, secretIds: ReadonlySet<string>, { redactor
   return { ...safe, delta, file: { ...file, irreversible } };
 }
 
-function listUntracked({ hidden, unseen }: FoundChanges, { reported, isShared }: Evidence): ChangeRecord["untracked"] {
+function listUntracked(
+  { hidden, unseen, unpatched }: FoundChanges,
+  { reported, isShared }: Evidence,
+): ChangeRecord["untracked"] {
   const inGitFolder = [...reported.inGitFolder].map((path): Unseen => ({ path, reason: "git_folder" }));
   const all = [...hidden, ...inGitFolder, ...unseen.toSorted(byPath).slice(0, isShared ? MOST_UNTRACKED : Infinity)];
-  return all.map(({ path, reason }) => ({ path, why: REASONS_IN_WORDS[reason] }));
+  const deleted = new Set(unpatched.filter(({ after }) => after === null).map(pathOfDelta));
+  return all.map(({ path, reason }) => ({
+    path,
+    why: `${deleted.has(path) ? "deleted; " : ""}${REASONS_IN_WORDS[reason]}`,
+  }));
 }
 
 /** The reported paths that no patch shows: those that git could not read, and those that did not change. */

@@ -5,8 +5,8 @@ import { asObject, asTexts, isObject, type JsonObject } from "../system/json.ts"
 import type { LandingState } from "./record.ts";
 import type { Result } from "./result.ts";
 import type { Spender } from "./spending.ts";
+import { displacedIn, isTurnStep } from "./steps/queries.ts";
 import type { Step } from "./steps/step.ts";
-import { isTurnStep } from "./steps/queries.ts";
 import type { Usage } from "./usage.ts";
 
 export const JOURNAL_VERSION = 1;
@@ -86,6 +86,8 @@ export type JournalEntry =
   /** How far a turn has got, so that a session which is killed loses neither its conversation nor its spending. */
   | { type: "progress"; conversation?: Conversation; spent?: Spender; reported?: string[] }
   | { type: "work"; place: WorkPlace }
+  /** As in an author's step, for an agent that was cut off. */
+  | { type: "displaced"; paths: string[] }
   /** A success that changed no file `restsOn` the session whose changes it found in place. */
   | { type: "closed"; result: Result; restsOn?: string }
   // The rest can come after the session has closed, and `by` is the session that did it.
@@ -106,6 +108,7 @@ export type SessionState = {
   openTurn?: Spender;
   reported: string[];
   work: WorkPlace;
+  displaced: string[];
   /** Null unless it had work in a copy. */
   landing: LandingState | null;
   isSuperseded: boolean;
@@ -133,6 +136,9 @@ function advance(state: SessionState, entry: JournalEntry): void {
     case "work":
       state.work = entry.place;
       state.landing = entry.place === "in_copy" || entry.place === "stored" ? "held" : null;
+      break;
+    case "displaced":
+      state.displaced.push(...asTexts(entry.paths));
       break;
     case "closed":
       state.result = entry.result;
@@ -169,6 +175,7 @@ export function replay(entries: Iterable<JournalEntry>): SessionState {
     steps: [],
     reported: [],
     work: "none",
+    displaced: [],
     landing: null,
     isSuperseded: false,
     overlapped: new Map(),
@@ -180,6 +187,11 @@ export function replay(entries: Iterable<JournalEntry>): SessionState {
 /** The files whose changes the project had already when the work landed. */
 export function listUnwritten({ departures = [] }: SessionState): string[] {
   return departures.filter(({ before }) => before === null).map(({ path }) => path);
+}
+
+/** The files in which the work would take out earlier changes that its agent had stashed. */
+export function listDisplaced({ steps, displaced }: SessionState): string[] {
+  return [...new Set([...displacedIn(steps), ...displaced])];
 }
 
 export function parseMaskedDigests(stored: unknown): MaskedDigests | undefined {

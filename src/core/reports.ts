@@ -76,11 +76,13 @@ export type Undo = {
   left: string[];
   /** Files that stay because they may be the only copy of the user's data. */
   kept: string[];
+  /** The paths at which the uncommitted files that those have replaced come back. */
+  beside: string[];
   untracked: ChangeRecord["untracked"];
   git: GitUndo;
 };
 
-export type Undone = { fileCount: number; warnings: Diagnostic[] };
+export type Undone = { fileCount: number; besideCount: number; warnings: Diagnostic[] };
 
 /** A landing that has been worked out, and not yet carried out. */
 export type HeldWork = {
@@ -89,6 +91,8 @@ export type HeldWork = {
   /** The paths that land although no patch holds them. */
   others: string[];
   checks: "passed" | "failed" | "not_run";
+  /** The files out of which it takes earlier changes, since its agent had stashed those. */
+  displaced: string[];
   /** What would have kept it from landing by itself. */
   hindrance?: Hindrance;
   /** A later session that has done the same job, and whose work is in the project. */

@@ -3,13 +3,13 @@ import { planChanges } from "../changes/apply.ts";
 import { pathOfDelta } from "../changes/change_set.ts";
 import type { Conflicts } from "../changes/merge_plan.ts";
 import { noChanges, pathsOf } from "../core/changes.ts";
-import { listUnwritten, type SessionState } from "../core/journal.ts";
+import { listDisplaced, listUnwritten, type SessionState } from "../core/journal.ts";
 import { startActingOn } from "../core/outcome.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { HeldWork } from "../core/reports.ts";
 import { describeHindrance, resultOfSetback } from "../core/setback.ts";
-import type { Hindrance, Setback } from "../core/steps/step.ts";
 import { hasKeptRound, latestChecks, ownSteps } from "../core/steps/queries.ts";
+import type { Hindrance, Setback } from "../core/steps/step.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { DiagnosticError, refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
@@ -116,7 +116,8 @@ export async function prepareLanding(project: Project, sessionName: string | und
     inPatch.has(path) || inPatch.has(recallRedactor(session)?.redact(path) ?? path);
   const others = work.files.map(pathOfDelta).filter((path) => !isListed(path));
   const overtakenBy = findLaterSuccess(project.store, record);
-  return { record, files, others, checks: judgeChecks(record, session), hindrance, overtakenBy };
+  const displaced = listDisplaced(session);
+  return { record, files, others, displaced, checks: judgeChecks(record, session), hindrance, overtakenBy };
 }
 
 /** Nothing if a signal came while another session was writing. The project had the `unwritten` changes already. */

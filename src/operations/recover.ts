@@ -1,25 +1,37 @@
 // Clearing up after a `cf` that was killed. Every command does this first.
 import { recoverWrite } from "../changes/apply.ts";
 import type { Rollback } from "../changes/transaction.ts";
-import { plural } from "../system/text.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { Diagnostic } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { removePlaceholders } from "../sandbox/placeholders.ts";
 import { ActiveSession } from "../store/active_session.ts";
+import type { Store } from "../store/layout.ts";
 import { hasCommitted } from "../store/project_target.ts";
+import { SessionFiles } from "../store/session_files.ts";
 import { messageOf } from "../system/errors.ts";
 import { lstat } from "../system/files.ts";
 import { findRepository } from "../system/git/repository.ts";
+import { listSome, plural } from "../system/text.ts";
 
-function describeRecovered(record: HistoryRecord): Diagnostic {
-  const { session_id, result, landing } = record;
+function describeChangesInPlace(store: Store, record: HistoryRecord): string | undefined {
+  const { files = [], unchanged = [] } = SessionFiles.of(store, record).changes() ?? {};
+  const sentences = [];
+  if (files.length > 0) sentences.push(`It has changed files: "cf diff ${record.session_id}" shows them.`);
+  if (unchanged.length > 0) {
+    const paths = listSome(unchanged);
+    sentences.push(
+      `It had reported ${paths}, with no change there now. Changes in a stash or on another branch are not recorded.`,
+    );
+  }
+  return sentences.join(" ") || undefined;
+}
+
+function describeRecovered(store: Store, record: HistoryRecord): Diagnostic {
+  const { session_id, kind, result, landing } = record;
   const message = `session ${session_id} of "${jobName(record)}" was cut off, and is now recorded as ${result}`;
   if (landing === "landed") return { message: `${message}; its work had landed` };
-  if (landing === null && record.kind === "apply" && record.files_total > 0) {
-    return { message, fix: `It has changed files: "cf diff ${session_id}" shows them.` };
-  }
-  if (landing === null) return { message };
+  if (landing === null) return { message, fix: kind === "apply" ? describeChangesInPlace(store, record) : undefined };
   return { message, fix: `Its work is held: "cf diff ${session_id}" shows it, and "cf land ${session_id}" lands it.` };
 }
 
@@ -56,7 +68,7 @@ export async function recover({ root, store }: Project): Promise<Diagnostic[]> {
     const dead = await ActiveSession.adoptDead(store);
     if (dead.length === 0) return notices;
     const { recoverSessions } = await import("../session/recover.ts");
-    notices.push(...(await recoverSessions(store, dead, onError)).map(describeRecovered));
+    for (const record of await recoverSessions(store, dead, onError)) notices.push(describeRecovered(store, record));
   } catch (error) {
     onError(error);
   }

@@ -39,7 +39,6 @@ async function storeFingerprint(session: OpenSession, watch: SourceWatch, record
     if (sources.type === "cut_short") {
       recorder.warn("the sources were not read to the end, so the program stays out of date");
     }
-    refuseIfStranded(session);
     await saveFingerprint(job, active.files, { needs, sources, tree: await listPlannedTree(session) });
   } catch (error) {
     recorder.warn(`the snapshots could not be stored: ${messageOf(error)}`);

@@ -22,7 +22,7 @@ export class Recorder implements Disposable {
   readonly #trace: TraceWriter | undefined;
   /** When each activity in progress began. */
   readonly #startTimes = new OpenActivities<number>();
-  readonly #kindsWithFolder = new Set<Activity["kind"]>();
+
   #sequence = 0;
   #hasWarnedOfLoss = false;
   #shownBlocks: Block[] = [];
@@ -43,7 +43,7 @@ export class Recorder implements Disposable {
     return this.active.isStranded ? { type: "lost" } : this.#tryToWrite(write);
   }
 
-  /** For a write that makes no folder, and so cannot leave one where the project used to be. It saves a look per event. */
+  /** For a write that cannot make a folder, and so cannot leave one where the project used to be. It saves a look per event. */
   #tryToWrite<T>(write: () => T): Stored<T> {
     try {
       return { type: "stored", value: write() };
@@ -125,10 +125,8 @@ export class Recorder implements Disposable {
     const { files } = this.active;
     const write = (): string =>
       kind === "command" ? files.addCommand("commands", text, output) : files.addMessage(kind, text);
-    const stored = this.#kindsWithFolder.has(kind) ? this.#tryToWrite(write) : this.tryToStore(write);
-    if (stored.type === "lost") return undefined;
-    this.#kindsWithFolder.add(kind);
-    return stored.value;
+    const stored = this.#tryToWrite(write);
+    return stored.type === "stored" ? stored.value : undefined;
   }
 
   emit(body: EventBody, rawLine?: string): void {

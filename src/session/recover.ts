@@ -13,6 +13,7 @@ import { orNothing } from "../system/files.ts";
 import { neverAborted } from "../system/process/abort.ts";
 import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./custody/held_work.ts";
 import { storeLeftChanges } from "./custody/in_place.ts";
+import { findDeath } from "./death.ts";
 import { noteLanded, takeLastLook } from "./steps/protect.ts";
 
 const CRASHED = {
@@ -35,6 +36,7 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
     await active.addToIndex(finished);
     return finished;
   }
+  const death = findDeath(store, active);
   folder.releaseReserve();
   const session = { id, files, ...readSession(files) };
   const { steps, openTurn, result = CRASHED, restsOn } = session;
@@ -42,10 +44,10 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   if (redactor) orNothing(() => protocol.copyTo(files, redactor.redact));
   // A session whose changes cannot be found must still be recorded.
   if (redactor && marker.opening.kind === "apply") {
-    await storeLeftChanges(store, active, session, redactor).catch(() => {});
+    await storeLeftChanges(store, active, session, { redactor, death }).catch(() => {});
   }
   if (redactor && session.opened?.version && steps.some(({ type }) => type === "protect_start")) {
-    await takeLastLook({ store, active, redactor, steps }, neverAborted());
+    await takeLastLook({ store, active, redactor, steps, isOthers: death.isLongAfter }, neverAborted());
   }
 
   // The kill may have come just after a landing.

@@ -133,6 +133,7 @@ export async function runSession(
   using active = await ActiveSession.begin(given.project.store, startOf(approved), {
     hasSecrets: job.redactor.hasSecrets,
   });
+  using _pulse = active.folder.startPulse();
   using recorder = new Recorder(job, active, emit);
   const names = { id: active.id, scratch: active.folder.scratch };
   const { workspace, custody } = await planWorkspace(approved, names, limit.signal);

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import type { SessionStart } from "../core/outcome.ts";
 import type { HistoryRecord } from "../core/record.ts";
-import { discard, listFolder, makePrivateFolder, readText, replaceFile } from "../system/files.ts";
+import { discard, listFolder, lstat, makePrivateFolder, orNothing, readText, replaceFile } from "../system/files.ts";
 import { asObject, isObject, parseJson } from "../system/json.ts";
 import { tryLock } from "../system/lock.ts";
 import { parseRecord } from "./history/record.ts";
@@ -17,6 +17,8 @@ export type Marker = { opening: SessionStart; startedAt: number; secrets: boolea
 
 /** Room on the disk that is given back when the session's record must be written. */
 const RESERVE_BYTES = 1 << 16;
+
+const PULSE_MS = 1000;
 
 /** The ids of the sessions that are not yet in the index, running or dead. */
 export function activeSessions(store: Store): string[] {
@@ -42,6 +44,19 @@ export class ActiveFolder {
   /** The lock, unless the session's process is alive and holds it. */
   tryLock(): Disposable | undefined {
     return tryLock(join(this.path, "lock"));
+  }
+
+  /** Until it is disposed of, it keeps showing that the session is alive. */
+  startPulse(): Disposable {
+    const beat = (): void => orNothing(() => Deno.utimeSync(join(this.path, "lock"), new Date(), new Date()));
+    const timer = setInterval(beat, PULSE_MS);
+    Deno.unrefTimer(timer);
+    return { [Symbol.dispose]: () => clearInterval(timer) };
+  }
+
+  /** In milliseconds since 1970. A dead session has died within a pulse of that. */
+  lastPulse(): number {
+    return lstat(join(this.path, "lock"))?.mtime?.getTime() ?? 0;
   }
 
   writeMarker(marker: Marker): void {

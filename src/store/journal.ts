@@ -34,6 +34,7 @@ const REQUIRED_KEYS: Record<JournalEntry["type"], string[]> = {
   catch_up: ["found"],
   land: ["end"],
   work: ["place"],
+  displaced: ["paths"],
   closed: ["result"],
   landed: ["by", "createdFolders"],
   undone: ["paths"],

@@ -124,11 +124,15 @@ export class Store {
     return this.#withoutLinks(this.history, "scratch.lock");
   }
 
+  /** A write that makes folders would leave a second store behind, where the project used to be. */
+  refuseIfGone(): void {
+    if (stat(this.projectRoot)) return;
+    throw refusal(`${this.projectRoot} was moved or deleted`, "If it was moved, run the command in its new place.");
+  }
+
   /** Makes the folders that every session needs, and moves an index out of an older layout. */
   prepare(): void {
-    if (!stat(this.projectRoot)) {
-      throw refusal(`${this.projectRoot} was moved or deleted`, "If it was moved, run the command in its new place.");
-    }
+    this.refuseIfGone();
     for (const folder of [this.live, this.programs, this.run]) {
       makePrivateFolder(this.#withoutLinks(folder));
     }

@@ -7,7 +7,7 @@ import { passOnClaims } from "./claims.ts";
 import { removeKeyDrafts } from "./digest_key.ts";
 import { newestFirst } from "./history/read.ts";
 import { removeRecords, withHistoryLock } from "./history/write.ts";
-import { readSession, withPresentLanding } from "./journal.ts";
+import { readSession, readSessionOf, withPresentLanding } from "./journal.ts";
 import type { Store } from "./layout.ts";
 import { groupByProgram } from "./namesakes.ts";
 import { SessionFiles } from "./session_files.ts";
@@ -53,6 +53,8 @@ function* applyRule(store: Store, keep: number, cutoff: number, takesHeld: boole
   const programOf = groupByProgram(store);
   const countByProgram = new Map<string, number>();
   const filledRoles = new Set<string>();
+  /** A success that changed nothing is up to date only while the changes that it found in place are. */
+  const bases = new Set<string | null | undefined>();
   for (const record of newestFirst(store)) {
     const program = programOf(record);
     const count = (countByProgram.get(program) ?? 0) + 1;
@@ -65,7 +67,9 @@ function* applyRule(store: Store, keep: number, cutoff: number, takesHeld: boole
     if (!isDisposable) roles.forEach((role) => filledRoles.add(role));
 
     const isRecent = record.ts_unix * 1000 > cutoff;
-    yield { record, stays: isNewestInRole || count <= keep || isRecent };
+    const mayHaveBasis = isNewestInRole && record.status === "success" && record.files_total === 0;
+    if (mayHaveBasis) bases.add(readSessionOf(store, record).restsOn);
+    yield { record, stays: isNewestInRole || count <= keep || isRecent || bases.has(record.session_id) };
   }
 }
 

@@ -40,10 +40,11 @@ export type TraceWriter = { add(entry: object): void } & Disposable;
 export class SessionFiles {
   #counts = new Map<string, number>();
 
-  constructor(readonly folder: string) {}
+  /** With a `store`, no write makes the project's folder anew after it has been renamed. */
+  constructor(readonly folder: string, private readonly store?: Store) {}
 
   static of(store: Store, { program_id, session_id }: Pick<SessionFields, "program_id" | "session_id">): SessionFiles {
-    return new SessionFiles(store.sessionFolder(program_id, session_id ?? ""));
+    return new SessionFiles(store.sessionFolder(program_id, session_id ?? ""), store);
   }
 
   path(name: SessionFile): string {
@@ -74,7 +75,7 @@ export class SessionFiles {
 
   write(name: SessionFile, data: string | Uint8Array | object): void {
     const isRaw = typeof data === "string" || data instanceof Uint8Array;
-    replaceFile(this.path(name), isRaw ? data : prettyJson(data), 0o600);
+    this.#replace(this.path(name), isRaw ? data : prettyJson(data));
   }
 
   /** The change record is stored apart too, because no decision is ever read from `outcome.json`. */
@@ -84,11 +85,16 @@ export class SessionFiles {
   }
 
   writeRoundPatch(round: number, patch: Uint8Array): void {
-    replaceFile(join(this.folder, "rounds", `${String(round).padStart(4, "0")}.patch`), patch, 0o600);
+    this.#replace(join(this.folder, "rounds", `${String(round).padStart(4, "0")}.patch`), patch);
   }
 
   writeProtocolCopy(name: string, text: string): void {
-    replaceFile(join(this.folder, "protocol", name), text, 0o600);
+    this.#replace(join(this.folder, "protocol", name), text);
+  }
+
+  #replace(path: string, data: string | Uint8Array): void {
+    this.store?.refuseIfGone();
+    replaceFile(path, data, 0o600);
   }
 
   /** Stores a command or a check with its output, and returns the path. */
@@ -103,7 +109,10 @@ export class SessionFiles {
   /** Files are numbered in order. A provider's own ids repeat between turns, and may look like paths. */
   #add(folder: string, extension: string, text: string): string {
     const count = (this.#counts.get(folder) ?? 0) + 1;
-    if (count === 1) makePrivateFolder(join(this.folder, folder));
+    if (count === 1) {
+      this.store?.refuseIfGone();
+      makePrivateFolder(join(this.folder, folder));
+    }
     this.#counts.set(folder, count);
     const number = String(count).padStart(4, "0");
     const path = `${this.folder}/${folder}/${number}.${extension}`;

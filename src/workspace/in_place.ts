@@ -3,7 +3,13 @@ import { join, resolve } from "node:path";
 import { pathsIn } from "../changes/change_set.ts";
 import type { FileDiff } from "../changes/diff.ts";
 import { findGitChange } from "../changes/git_change.ts";
-import { findCreatedFolders, findMovedFromFolders, findOnlyCopies, type Period } from "../changes/origins.ts";
+import {
+  findCreatedFolders,
+  findMovedFromFolders,
+  findOnlyCopies,
+  findOverwritten,
+  type Period,
+} from "../changes/origins.ts";
 import type { FoundChanges } from "../changes/record.ts";
 import { coverageOf, findUnchanged, type ReportedPaths } from "../changes/reported_paths.ts";
 import { fromProject, treeOf } from "../changes/tree.ts";
@@ -60,7 +66,7 @@ async function compareGit(
 function listOnlyCopies(
   watching: Watching,
   period: Period,
-  diffs: FileDiff[],
+  { diffs, contents }: { diffs: FileDiff[]; contents: Map<string, Uint8Array> },
   reported: ReportedPaths,
   hidden: Unseen[],
 ): string[] {
@@ -81,7 +87,10 @@ function listOnlyCopies(
   const fromFolders = created.length > 0
     ? findMovedFromFolders(period, created, findGone(shown(inIgnoredFolders)))
     : [];
-  return [...new Set([...findOnlyCopies(period, diffs.map(({ delta }) => delta), lostCount), ...fromFolders])];
+  const deltas = diffs.map(({ delta }) => delta);
+  return [
+    ...new Set([...findOnlyCopies(period, deltas, lostCount, findOverwritten(deltas, contents)), ...fromFolders]),
+  ];
 }
 
 async function findChangesSince(
@@ -104,7 +113,7 @@ async function findChangesSince(
   ]);
   const origins = {
     created_folders: findCreatedFolders(period, changes),
-    only_copies: listOnlyCopies(watching, period, diffs, reported, hidden),
+    only_copies: listOnlyCopies(watching, period, { diffs, contents }, reported, hidden),
     staged: repository?.staged ?? [],
   };
   const git = repository && findGitChange(watch.tree.root, period.folder, repository);

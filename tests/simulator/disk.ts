@@ -96,4 +96,5 @@ for (const name of ["renameSync", "linkSync", "symlinkSync"] as const) {
 }
 guard(Deno, "chmodSync", (disk, [path]) => disk.admit(String(path)));
 guard(Deno, "chownSync", (disk, [path]) => disk.admit(String(path)));
-guard(Deno, "utimeSync", (disk, [path]) => disk.admit(String(path)));
+// A session's pulse comes by the clock, so it would make the same seed count its writes differently.
+guard(Deno, "utimeSync", (disk, [path]) => String(path).endsWith("/lock") || disk.admit(String(path)));

@@ -7,10 +7,10 @@ import { RULES, Violation } from "./violation.ts";
 /** `log` is what happened in the shortest sequence that was found to break the same rule. */
 export type Failure = { seed: number; violation: Violation; log: string[] };
 
-export type Options = { shrinkMs: number; tally: Map<string, number> };
+export type Options = { shrinkMs: number; tally: Map<string, number>; onShrink?(seed: number): void };
 
 /** Nothing if every rule has held. */
-export async function simulate(seed: number, { shrinkMs, tally }: Options): Promise<Failure | undefined> {
+export async function simulate(seed: number, { shrinkMs, tally, onShrink }: Options): Promise<Failure | undefined> {
   let failure: Failure | undefined;
   let shrinksUntil = Infinity;
 
@@ -25,7 +25,10 @@ export async function simulate(seed: number, { shrinkMs, tally }: Options): Prom
         throw new Error(`${log.join("\n")}\nseed ${seed}: ${(error as Error).stack}`, { cause: error });
       }
       if (failure && failure.violation.rule !== error.rule) return true;
-      if (!failure) shrinksUntil = performance.now() + shrinkMs;
+      if (!failure && shrinkMs > 0) {
+        shrinksUntil = performance.now() + shrinkMs;
+        onShrink?.(seed);
+      }
       failure = { seed, violation: error, log };
       return false;
     }

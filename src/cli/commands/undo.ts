@@ -9,12 +9,13 @@ import { confirmOrRefuse, type Context, openProject } from "../context.ts";
 import { EXIT, unlessSignalled } from "../exit_codes.ts";
 
 async function carryOut({ project, printer }: Context, undo: Undo): Promise<void> {
-  const { fileCount, warnings } = await performUndo(project, undo);
-  const { record, files, left, kept, untracked, git } = undo;
-  const result = { type: "result", subject: record.session_id, files, left, kept, untracked, git };
+  const undone = await performUndo(project, undo);
+  const { warnings } = undone;
+  const { record, files, left, kept, beside, untracked, git } = undo;
+  const result = { type: "result", subject: record.session_id, files, left, kept, beside, untracked, git };
   // The result is the last line of JSON, and people read a warning best at the end.
   if (printer.json) printer.notices(warnings);
-  printer.report(result, (style) => [undoneLine(fileCount, style)]);
+  printer.report(result, (style) => [undoneLine(undone, style)]);
   if (!printer.json) printer.notices(warnings);
 }
 

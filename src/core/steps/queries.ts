@@ -122,6 +122,11 @@ export function reportedChanges(steps: readonly Step[]): FileChange[] {
   });
 }
 
+/** The files in which an agent's own changes have taken the place of ones that it had stashed. */
+export function displacedIn(steps: readonly Step[]): string[] {
+  return [...new Set(authorSteps(withoutRevertedRounds(ownSteps(steps))).flatMap(({ displaced = [] }) => displaced))];
+}
+
 export function blocksOf(steps: readonly Step[]): Block[] {
   return steps.flatMap((step) => {
     if (step.type === "check" || step.type === "setup") return step.blocks;

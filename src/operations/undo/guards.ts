@@ -3,6 +3,7 @@ import { coverageOf } from "../../changes/reported_paths.ts";
 import type { ChangedFile, ChangeRecord } from "../../core/changes.ts";
 import type { SessionState } from "../../core/journal.ts";
 import type { HistoryRecord } from "../../core/record.ts";
+import type { Undo } from "../../core/reports.ts";
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import { activeSessions } from "../../store/active_folder.ts";
 import { findReportedPaths } from "../../store/claims.ts";
@@ -55,12 +56,19 @@ export function refuseIfIrreversible(files: ChangedFile[]): void {
 }
 
 /** The `unstored` files have no stored version to merge with. */
-export function conflictError(session: string | null, paths: string[], unstored: string[] = []): DiagnosticError {
+export function conflictError(
+  { record, takesUnreported }: Undo,
+  paths: string[],
+  unstored: string[] = [],
+): DiagnosticError {
+  const session = record.session_id;
   const reason = unstored.length === 0
     ? ""
     : ` Any edit to ${listSome(unstored)} conflicts, since a file that holds a sensitive value is not stored.`;
   return refusal(
     `later edits conflict with undoing ${session}: ${listSome(paths, MOST_NAMED)}`,
-    `${NOTHING_CHANGED}${reason} Revert those edits first, or work from "cf diff ${session}".`,
+    `${NOTHING_CHANGED}${reason} Revert those edits first, or work from "cf diff ${session}${
+      takesUnreported ? " --unreported" : ""
+    }".`,
   );
 }

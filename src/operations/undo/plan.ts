@@ -1,6 +1,6 @@
 // Working out an undo. Nothing is changed here.
 import { planChanges, type Target } from "../../changes/apply.ts";
-import { type ChangeSet, neededObjects, pathOfDelta, reverse } from "../../changes/change_set.ts";
+import { type ChangeSet, neededObjects, pathOfDelta, pathsIn, reverse } from "../../changes/change_set.ts";
 import type { Contents } from "../../changes/contents.ts";
 import { withContentsFromPatch } from "../../changes/from_patch.ts";
 import { describeDelta } from "../../changes/record.ts";
@@ -63,7 +63,7 @@ function nothingToUndo(
   if (kept.length > 0) advice.push(`These may be the only copies of your data, and stay: ${listSome(kept)}.`);
   if (untracked.length > 0) advice.push(`These were not tracked: ${listSome(untracked.map(({ path }) => path))}.`);
   if (git.head.type === "moved") advice.push(`It moved HEAD. To take that back: ${git.head.change.command}`);
-  const earlier = undone && findEarlierToUndo(store, record.session_id);
+  const earlier = (undone || advice.length === 0) && findEarlierToUndo(store, record.session_id);
   if (earlier) advice.push(`"cf undo ${earlier.session_id}" undoes the session before it (${jobName(earlier)}).`);
 
   const predicate = undone ? `was already undone${undone.by ? `, in ${undone.by}` : ""}` : "has no changes to undo";
@@ -100,12 +100,12 @@ export async function planUndo(
   const undone = findUndone(store, session);
   const claims = loadClaimsOfOthers(store, session, changes);
   const stored = loadChanges(store, session, session.departures) ?? readChangesFromPatches(store, record, changes);
-  const all = [...stored.files, ...await findReplacedByOnlyCopies(target, session, stored)];
-  const deltas = new Map(all.map((delta) => [pathOfDelta(delta), delta]));
+  const replaced = undone ? [] : await findReplacedByOnlyCopies(target, session, stored);
+  const deltas = new Map(stored.files.map((delta) => [pathOfDelta(delta), delta]));
 
   // Work that has landed may have changes that no patch shows.
   const inPatches = new Set([...changes.files, ...changes.unreported].map(({ path }) => path));
-  const unpatched = all.filter((delta) => !inPatches.has(pathOfDelta(delta)));
+  const unpatched = stored.files.filter((delta) => !inPatches.has(pathOfDelta(delta)));
   const closed = new Set([...undone?.paths ?? [], ...stored.only_copies, ...listUnwritten(session)]);
   const isOpen = ({ path }: ChangedFile): boolean => !closed.has(path);
   const isOthers = (path: string): boolean => claims.some((claim) => claim.covers({ path }));
@@ -128,12 +128,13 @@ export async function planUndo(
     takesUnreported,
     left: takesUnreported ? [] : unreported.map(({ path }) => path),
     kept: stored.only_copies,
+    beside: pathsIn(replaced),
     untracked: [...untracked, ...changes.outside.map((path) => ({ path, why: "outside the workspace" }))],
     git: git.report,
   };
-  if (files.length === 0 && git.toRestore.length === 0) throw nothingToUndo(store, undo, undone);
+  if (files.length + replaced.length + git.toRestore.length === 0) throw nothingToUndo(store, undo, undone);
 
-  const work = files.map(({ path }) => deltas.get(path)!);
+  const work = [...files.map(({ path }) => deltas.get(path)!), ...replaced];
   const contents = await withContentsFromPatch(
     target,
     work,
@@ -143,7 +144,7 @@ export async function planUndo(
   const merge = await planChanges(target, reverse(work), contents);
   if (merge.type === "conflicts") {
     const unstored = work.filter((delta) => neededObjects(delta).some((id) => !contents.has(id))).map(pathOfDelta);
-    throw conflictError(record.session_id, merge.paths, unstored.filter((path) => merge.paths.includes(path)));
+    throw conflictError(undo, merge.paths, unstored.filter((path) => merge.paths.includes(path)));
   }
   const createdFolders = session.createdFolders ?? stored.created_folders;
   return { undo, changes: reverse(work), contents, createdFolders, indexEntries: git.toRestore };

@@ -80,7 +80,7 @@ export async function performUndo(project: Project, { record, takesUnreported }:
     signal: neverAborted(),
   });
   if (applied.type !== "applied") {
-    const error = applied.type === "conflicts" ? conflictError(record.session_id, applied.paths) : refusal(
+    const error = applied.type === "conflicts" ? conflictError(plan.undo, applied.paths) : refusal(
       `the undo failed: ${applied.message}`,
       applied.isRolledBack ? NOTHING_CHANGED : "The next command puts back what was changed.",
     );
@@ -90,5 +90,5 @@ export async function performUndo(project: Project, { record, takesUnreported }:
   }
   const warnings = await unstage(open, plan);
   await finishActing(active, `Undid session ${record.session_id}`, files.map(opposite));
-  return { fileCount: files.length, warnings };
+  return { fileCount: files.length, besideCount: plan.undo.beside.length, warnings };
 }

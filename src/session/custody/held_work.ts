@@ -81,9 +81,11 @@ async function readCopy(store: Store, session: StoredState, folder: string, hasS
   const noted = session.reported.map((path): FileChange => ({ path, change: "modified" }));
   const reported = groupReported([...noted, ...report.files]);
   const isCutOff = !latestVerdict(session.steps);
-  await copy.restoreStashed(() => isCutOff, limit.signal);
+  const { lost } = await copy.restoreStashed(() => isCutOff, limit.signal);
   const found = await copy.findChanges(reported, limit.signal);
+
   const redactor = recallRedactor(session, hasSecrets);
+  if (redactor && lost.length > 0) appendEntry(session.files, { type: "displaced", paths: lost.map(redactor.redact) });
   const evidence = { reported, redactor: redactor ?? new Redactor([]), isShared: false };
   const changes = redactor ? recordChanges(found, evidence) : recordBlindly(session, found, evidence);
   holdWork(store, session, changes, evidence.redactor);

@@ -1,12 +1,12 @@
 // The work of a session in a copy, from the held work that it takes over until the copy is deleted.
 import { join } from "node:path";
-import { pathsIn } from "../../changes/change_set.ts";
+import { type FileDelta, pathsIn } from "../../changes/change_set.ts";
 import { type ChangeRecord, noChanges, pathsOf } from "../../core/changes.ts";
-import type { CopyRef } from "../../core/journal.ts";
+import { type CopyRef, listDisplaced } from "../../core/journal.ts";
 import type { LandingState } from "../../core/record.ts";
 import type { FailedResult } from "../../core/result.ts";
-import type { TakeOverStep } from "../../core/steps/step.ts";
 import { latestVerdict } from "../../core/steps/queries.ts";
+import type { TakeOverStep } from "../../core/steps/step.ts";
 import type { ActiveSession } from "../../store/active_session.ts";
 import { loadChanges } from "../../store/change_sets.ts";
 import { appendEntry, readSession, readSessionById, type StoredState } from "../../store/journal.ts";
@@ -105,7 +105,10 @@ export class CopyCustody implements Custody {
     this.giveUpTurn();
     try {
       if (readOwn(session).work === "in_copy") {
-        if (!latestVerdict(recorder.steps)) await this.#restoreStashed(session, { isCutOff: true }, signal);
+        const paths = latestVerdict(recorder.steps)
+          ? []
+          : await this.#restoreStashed(session, { isCutOff: true }, signal);
+        if (paths.length > 0) appendEntry(active.files, { type: "displaced", paths });
         await this.hold(session, signal);
       }
       return active.files.changes() ?? noChanges(null);
@@ -143,7 +146,12 @@ export class CopyCustody implements Custody {
     const held = readSessionById(store, heldBy);
     if (!held) throw new Error(`the work of session ${heldBy} is gone`);
     const work = await loadWork(store, this.workspace.targetIn(store, signal), held);
-    const conflicts = (await this.workspace.takeOver(work, signal)).map(job.redactor.redact);
+    // These would merge cleanly, and take out the changes that were stashed.
+    const displaced = listDisplaced(held);
+    const isSound = (delta: FileDelta): boolean =>
+      !pathsIn([delta]).some((path) => displaced.includes(job.redactor.redact(path)));
+    const unfit = await this.workspace.takeOver({ ...work, files: work.files.filter(isSound) }, signal);
+    const conflicts = [...displaced, ...unfit.map(job.redactor.redact)];
     if (conflicts.length > 0) {
       const paths = listSome(conflicts);
       recorder.warn(`the held changes to ${paths} conflict with the project, so the agent is asked to redo them`);

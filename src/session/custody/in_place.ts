@@ -1,5 +1,5 @@
 // The changes of a session in the project itself. They are there already, and are stored for an undo.
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { readReport } from "../../agent/report.ts";
 import type { FileChange } from "../../core/activity.ts";
 import type { ChangedFile, ChangeRecord } from "../../core/changes.ts";
@@ -9,13 +9,13 @@ import type { FailedResult } from "../../core/result.ts";
 import type { ActiveSession } from "../../store/active_session.ts";
 import { saveChanges, savePatches } from "../../store/change_sets.ts";
 import type { Store } from "../../store/layout.ts";
-import { PROTOCOL } from "../../store/protocol_folder.ts";
 import { lstat } from "../../system/files.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { InPlace } from "../../workspace/in_place.ts";
 import { lookAtProject } from "../../workspace/workspace.ts";
 import { changesSoFar, findChanges } from "../changes.ts";
 import type { Custody, OpenSession } from "../context.ts";
+import type { Death } from "../death.ts";
 
 async function storeChanges(session: OpenSession, signal: AbortSignal): Promise<ChangeRecord> {
   const { job, active, recorder } = session;
@@ -44,17 +44,17 @@ export function custodyInPlace(failure?: FailedResult): Custody {
  * What the session had reported, but for the files that were written after its last sign of life. The user may have
  * edited those since, and an undo must not take them unasked.
  */
-function listReportedBeforeDeath(store: Store, { files, protocol }: ActiveSession, noted: string[]): FileChange[] {
-  const writtenAt = (path: string): number => lstat(path)?.mtime?.getTime() ?? 0;
-  const lastSign = Math.max(writtenAt(files.path("journal")), writtenAt(join(protocol.path, PROTOCOL.outputs)));
+function listReportedBefore(
+  death: Death,
+  { projectRoot }: Store,
+  { protocol }: ActiveSession,
+  noted: string[],
+): FileChange[] {
   // The report of a turn that was cut off has not been read yet.
-  const { report } = readReport(protocol, store.projectRoot);
+  const { report } = readReport(protocol, projectRoot);
   const reported = [...noted.map((path): FileChange => ({ path, change: "modified" })), ...report.files];
-  const isFolder = (path: string): boolean => lstat(path)?.isDirectory === true;
-  return reported.filter(({ path }) => {
-    const absolute = resolve(store.projectRoot, path);
-    return !isFolder(absolute) && writtenAt(absolute) <= lastSign;
-  });
+  // A folder stands for its files, and its own time says nothing of theirs.
+  return reported.filter(({ path }) => death.isBefore(path) && !lstat(resolve(projectRoot, path))?.isDirectory);
 }
 
 /** Stores the changes of a session that was killed in the project, so that they can be seen and undone. */
@@ -62,7 +62,7 @@ export async function storeLeftChanges(
   store: Store,
   active: ActiveSession,
   { steps, reported }: SessionState,
-  redactor: Redactor,
+  { redactor, death }: { redactor: Redactor; death: Death },
 ): Promise<void> {
   const { files, folder } = active;
   if (!steps.some(({ type }) => type === "ready") || files.changes()) return;
@@ -70,7 +70,7 @@ export async function storeLeftChanges(
   const workspace = InPlace.reopen(await lookAtProject(store.projectRoot, signal), folder.scratch);
   if (!workspace) return;
   const watched = { store, active, workspace, redactor, steps };
-  const changes = await findChanges(watched, listReportedBeforeDeath(store, active, reported), signal);
+  const changes = await findChanges(watched, listReportedBefore(death, store, active, reported), signal);
   savePatches(files, changes.patches);
   saveChanges(files, changes, redactor);
   files.write("changes", changes.record);

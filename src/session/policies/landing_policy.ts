@@ -1,8 +1,8 @@
 // After a success in a copy: what lands must have passed its checks together with what is in the project by then.
 import { describeChanges } from "../../core/activity.ts";
 import { resultOfSetback } from "../../core/setback.ts";
+import { displacedIn, gateStepsSinceChange, resultOfCommand } from "../../core/steps/queries.ts";
 import type { CatchUpStep, Step } from "../../core/steps/step.ts";
-import { gateStepsSinceChange, ownSteps, resultOfCommand } from "../../core/steps/queries.ts";
 import { listSome } from "../../system/text.ts";
 import { type Action, finishWith, type Policy, type Rules } from "./policy.ts";
 
@@ -53,13 +53,11 @@ function afterRecheck(rules: Rules, steps: readonly Step[], last: Step): Action 
 }
 
 /** The merge could not see this conflict, since the work takes the stashed changes for its starting point. */
-function beginLanding(steps: readonly Step[]): Action {
-  const displaced = new Set(ownSteps(steps).flatMap((step) => step.type === "author" ? step.displaced ?? [] : []));
-  if (displaced.size === 0) return { type: "catch_up" };
+function conflictOfDisplaced(paths: string[]): Action {
   return finishWith({
     type: "conflict",
-    message: `the agent stashed earlier changes, and made its own in the same places: ${listSome([...displaced])}`,
-    fix: `If this work lands, those files lose the earlier changes. Look at "cf diff" first.`,
+    message: `the agent stashed earlier changes, and made its own in the same places: ${listSome(paths)}`,
+    fix: `"cf continue" has it redo those files on top of the earlier changes. To land it as it is takes them out.`,
   });
 }
 
@@ -73,6 +71,9 @@ export function withLanding(policy: Policy): Policy {
 
     const action = policy(rules, steps, conditions);
     const hasSucceeded = action.type === "finish" && action.result.type === "success";
-    return hasSucceeded && rules.isolation === "land" ? beginLanding(steps) : action;
+    if (!hasSucceeded) return action;
+    const displaced = displacedIn(steps);
+    if (displaced.length > 0) return conflictOfDisplaced(displaced);
+    return rules.isolation === "land" ? { type: "catch_up" } : action;
   };
 }

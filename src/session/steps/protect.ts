@@ -148,7 +148,7 @@ export async function performProtectStart(session: OpenSession): Promise<Protect
   for (const [by, files] of Map.groupBy(isFirst ? left : [], ([, file]) => file.session)) {
     const paths = listSome(files.map(([path]) => path));
     recorder.warn(
-      `protected files are still as session ${by} left them, which fails this one too: ${paths}. Put them back, or accept them with --reset.`,
+      `protected files are still as session ${by} left them, which fails this one too: ${paths}. Put them back, or accept them by applying the program with --reset.`,
     );
   }
   if (isFirst && job.limits.attempts > 1) {
@@ -191,19 +191,27 @@ export async function listAdded(session: OpenSession): Promise<string[]> {
   return compare(recorder.steps, names).filter(({ change }) => change === "created").map(({ path }) => path);
 }
 
-/** Without a `set`, the patterns are those of the steps. */
-type Looker = { store: Store; active: ActiveSession; redactor: Redactor; steps: readonly Step[]; set?: SourceSet };
+/** Without a `set`, the patterns are those of the steps. `isOthers` tells a file that it cannot have changed. */
+type Looker = {
+  store: Store;
+  active: ActiveSession;
+  redactor: Redactor;
+  steps: readonly Step[];
+  set?: SourceSet;
+  isOthers?(path: string): boolean;
+};
 
 /** Tells later sessions what this one leaves changed in the project, and what its checks have added. It never throws. */
 export async function takeLastLook(
-  { store, active, redactor, steps, set: given }: Looker,
+  { store, active, redactor, steps, set: given, isOthers }: Looker,
   signal: AbortSignal,
 ): Promise<void> {
   const set = given ?? setInProject(store, startOf(steps)!);
   try {
     // Work in a copy takes its changes along, and the session that takes it over sees them there.
     const present = active.marker.opening.isolated ? undefined : await readDigests(set, redactor, signal);
-    const look: ProtectStep | undefined = present && { type: "protect", changed: compare(steps, present) };
+    const changed = present && compare(steps, present).filter(({ path }) => !isOthers?.(path));
+    const look: ProtectStep | undefined = changed && { type: "protect", changed };
     const isProtected = matcherOf(set);
     await withHistoryLock(store, () =>
       updateProtectedFiles(store, ({ leftChanged, addedByChecks }) => {

@@ -20,13 +20,17 @@ function cautionLine({ record, checks }: HeldWork, style: Style): string {
 
 /** What the user is asked to approve. */
 export function landingLines(held: HeldWork, style: Style): string[] {
-  const { record, files, others, hindrance, overtakenBy } = held;
+  const { record, files, others, displaced, hindrance, overtakenBy } = held;
   const lines = [
     sanitizeName(`Land ${record.session_id} (${jobName(record)}, ${formatAge(record.ts_unix)} ago)`),
     ...files.map((file) => fileLine(file, style)),
   ];
   if (others.length > 0) lines.push(sanitizeName(`Also, though no patch shows them: ${listSome(others, 20)}`));
   if (hindrance) lines.push(style.paint("yellow", sanitizeName(`Note that ${describeHindrance(hindrance)}.`)));
+  if (displaced.length > 0) {
+    const note = `Note that this takes earlier changes, which the agent had stashed, out of ${listSome(displaced)}.`;
+    lines.push(style.paint("yellow", sanitizeName(note)));
+  }
   if (overtakenBy) {
     lines.push(
       style.paint("yellow", sanitizeName(`Note that it has run again since, and succeeded in ${overtakenBy}.`)),

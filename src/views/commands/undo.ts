@@ -1,5 +1,5 @@
 import { jobName } from "../../core/record.ts";
-import type { GitUndo, Undo } from "../../core/reports.ts";
+import type { GitUndo, Undo, Undone } from "../../core/reports.ts";
 import { listSome, plural } from "../../system/text.ts";
 import { describeGitChange, fileLine } from "../changes.ts";
 import { formatAge } from "../format.ts";
@@ -22,7 +22,7 @@ function headWarnings({ head, isCommittedSince }: GitUndo): string[] {
 }
 
 /** Everything of the session that will still be there after the undo. */
-function warnings({ record, files, left, kept, untracked, git }: Undo): string[] {
+function warnings({ record, left, kept, beside, untracked, git }: Undo): string[] {
   const lines: string[] = [];
   if (left.length > 0) {
     lines.push(`Not reported by this session, and left as they are: ${listSome(left)}`);
@@ -31,8 +31,7 @@ function warnings({ record, files, left, kept, untracked, git }: Undo): string[]
   if (kept.length > 0) {
     lines.push(`Kept, since they may be the only copy of a file that git did not track: ${listSome(kept, MOST_NAMED)}`);
   }
-  const beside = files.filter(({ path }) => kept.some((own) => path.startsWith(`${own}.before-`)));
-  if (beside.length > 0) lines.push(`  What they replaced comes back as: ${listSome(beside.map(({ path }) => path))}`);
+  if (beside.length > 0) lines.push(`  What they replaced comes back as: ${listSome(beside, MOST_NAMED)}`);
   if (untracked.length > 0) {
     const paths = untracked.map(({ path, why }) => `${path} (${why})`);
     lines.push(`Not tracked, and left as they are: ${listSome(paths, MOST_NAMED)}`);
@@ -60,7 +59,10 @@ export function offerLines({ files }: Undo, style: Style): string[] {
   return ["These changed during the session, and were not reported:", ...files.map((file) => fileLine(file, style))];
 }
 
-export function undoneLine(fileCount: number, style: Style): string {
+export function undoneLine({ fileCount, besideCount }: Undone, style: Style): string {
+  if (fileCount === 0 && besideCount > 0) {
+    return style.paint("green", `✅ Brought back ${plural(besideCount, "file")}.`);
+  }
   const what = fileCount === 0 ? "what was staged" : `the changes to ${plural(fileCount, "file")}`;
   return style.paint("green", `✅ Reverted ${what}.`);
 }

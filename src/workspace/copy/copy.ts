@@ -8,6 +8,7 @@ import { type FoundChanges, NO_ORIGINS } from "../../changes/record.ts";
 import { findUnchanged, groupReported, type ReportedPaths } from "../../changes/reported_paths.ts";
 import { fromTop, type Tree, treeOf } from "../../changes/tree.ts";
 import { type Checkpoint, type Difference, type Unseen, Watch } from "../../changes/watch.ts";
+import { STORE_FOLDER } from "../../core/record.ts";
 import type { CatchUpStep } from "../../core/steps/step.ts";
 import type { LoadedChanges } from "../../store/change_sets.ts";
 import { Store } from "../../store/layout.ts";
@@ -135,14 +136,19 @@ export class Copy implements Workspace {
     if (stashes.length === 0) return { restored: [], lost: [], abandoned: [] };
     for (const stash of stashes) this.#seenStashes.add(stash);
     const changes = await Array.fromAsync(stashes, (stash) => readStash(this.#watch, stash, signal));
-    const stashed = new Map(changes.flat().map((delta) => [pathOfDelta(delta), delta]));
+    const isOurs = (delta: FileDelta): boolean => pathOfDelta(delta).startsWith(`${STORE_FOLDER}/`);
+    const stashed = new Map(
+      changes.flat().filter((delta) => !isOurs(delta)).map((delta) => [pathOfDelta(delta), delta]),
+    );
 
     const carried = new Set(this.#saved.carried);
     const wanted = [...stashed].filter(([path]) => carried.has(path) || isWanted(path)).map(([, delta]) => delta);
     const unpopped = await this.#applyWhatFits(wanted, await this.#watch.readContents(wanted, signal), signal);
     for (const path of pathsIn(wanted).filter((path) => !unpopped.includes(path))) stashed.delete(path);
 
-    const { diffs, unpatched, contents } = await this.findChanges(groupReported([]), signal);
+    // An ignored file is looked at only if it is named.
+    const named = groupReported([...stashed.keys()].map((path) => ({ path, change: "modified" })));
+    const { diffs, unpatched, contents } = await this.findChanges(named, signal);
     const work = compose([], [...diffs.map(({ delta }) => delta), ...unpatched]);
     const given = new Map(work.map((delta) => [pathOfDelta(delta), delta.before]));
     const ofUser = [...stashed].filter(([path]) => given.has(path))
@@ -153,7 +159,7 @@ export class Copy implements Workspace {
 
     const abandoned = [...stashed].filter(([path, { after }]) => {
       const present = readState(this.tree.root, fromTop(this.tree, path), this.git.settings);
-      return after && after.id !== given.get(path)?.id && !holds(present, after);
+      return after && !unpopped.includes(path) && after.id !== given.get(path)?.id && !holds(present, after);
     });
     const restored = pathsIn(ofUser).filter((path) => !lost.includes(path));
     return { restored, lost: [...new Set([...lost, ...unpopped])], abandoned: abandoned.map(([path]) => path) };

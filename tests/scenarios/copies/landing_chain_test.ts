@@ -69,3 +69,44 @@ scenario("work that has taken the place of the user's stashed changes is held", 
   (await world.apply("--full-access")).is(2, "made its own in the same places: list");
   assert.equal(state(world), "mine");
 });
+
+for (
+  const [name, flags, ending] of [
+    ["that would land", [], ""],
+    ["with --no-land", ["--no-land"], ""],
+    ["whose agent crashes", [], "; exit 1"],
+    ["that is killed", [], "; kill -KILL $PPID"],
+  ]
+) {
+  scenario(`the user's changes that a run ${name} has displaced outlast a follow-up`, {
+    inProcess: !ending.includes("kill"),
+  }, async (world) => {
+    world.sh("seq 9 > list; git add list; git commit -qm list; sed -i s/5/mine/ list");
+    world.program("isolate: true");
+    worker(world, `git stash -q -- list; sed -i s/5/five/ list; echo x > x${ending}`);
+    assert.notEqual((await world.apply("--full-access", ...flags)).code, 0);
+    (await world.cf("land")).is(1, "takes earlier changes, which the agent had stashed, out of list");
+
+    worker(world, ":");
+    (await world.cf("continue", "--isolate")).is(0, "the held changes to list conflict with the project");
+    assert.equal(state(world), "mine\nx");
+  });
+}
+
+scenario("a stash in a round that was reverted is no conflict", async (world) => {
+  world.program("rounds: 3\nmetric: { run: wc -l < README.md, better: higher }");
+  const stashOnce = `[ -e $WORLD/stashed ] || { touch $WORLD/stashed; git stash -q -- README.md; }`;
+  worker(world, `[ $(wc -l < README.md) = 1 ] || ${stashOnce}; echo $$ >> README.md`);
+  (await world.apply("--full-access")).is(0, "2 of 3 rounds kept", "landed in the project");
+});
+
+scenario("an ignored file that the agent stashes is not deleted, and one that it deletes is named", async (world) => {
+  world.sh("echo .env | tee .gitignore > .worktreeinclude; echo mine > .env; git add -A; git commit -qm more");
+  world.program("isolate: true");
+  worker(world, "echo theirs >> .env; git stash -qa; echo y > y", ".env", "y");
+  (await world.apply("--full-access")).is(0, "changes of its own to .env in git's stash");
+  assert.equal(world.read(".env"), "mine\n");
+
+  worker(world, "rm .env", ".env");
+  (await world.apply("--full-access")).is(0, ".env (deleted; git ignores it)");
+});

@@ -58,3 +58,13 @@ scenario("an undo that no longer counts does not hide a failure that came before
   (await world.cf("prune", "--keep", "0", "-y")).is(0);
   (await world.cf("status", "task.md")).is(3, `its last session ended as "provider error"`);
 });
+
+scenario("a prune keeps the session whose work a later success has found in place", async (world) => {
+  world.program();
+  worker(world, "echo done > README.md", "README.md");
+  (await world.apply()).is(0);
+  (await world.apply()).is(0, "no file changed");
+  (await world.cf("prune", "--keep", "0", "-y")).is(0);
+  world.sh("git checkout -q README.md");
+  (await world.cf("status", "task.md")).is(3, GONE);
+});

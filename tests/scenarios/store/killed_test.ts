@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { filesHolding } from "../../support/isolation.ts";
 import { protocolFile } from "../../support/model/script.ts";
 import { picture, scenario } from "../../support/scenario.ts";
-import { standIn } from "../../support/stand_in.ts";
+import { standIn, succeedingStandIn } from "../../support/stand_in.ts";
 
 const OWN_PROCESS = { inProcess: false };
 
@@ -67,4 +67,33 @@ scenario("a placeholder that was made just before a kill goes with the next comm
   world.write(".clawform/history/placeholders.jsonl", announced.join("\n"));
   (await world.cf("history")).is(0);
   assert.deepEqual([".claude", ".codex", "../outside/empty"].map((path) => world.has(path)), [false, true, true]);
+});
+
+scenario("an old file that the user moves in after the kill is not the session's", OWN_PROCESS, async (world) => {
+  world.program();
+  world.write("../outside/week", "mine\n");
+  await killAfter(world, "echo b > b; echo c > c", "b", "c");
+  // A change time is known to the second.
+  world.sh("sleep 1.1; mv ../outside/week b");
+  (await world.cf("undo", "-y")).is(0);
+  assert.deepEqual([world.read("b"), world.has("c")], ["mine\n", false]);
+});
+
+scenario(
+  "a protected file that is edited long after a kill is not held against the agent",
+  OWN_PROCESS,
+  async (world) => {
+    world.program("protect: [README.md]");
+    await killAfter(world, "echo a > a", "a");
+    world.sh("find .clawform -type f -exec touch -t 202001010000 {} +; echo mine >> README.md");
+    succeedingStandIn(world);
+    (await world.apply()).is(0, "recorded as crashed");
+  },
+);
+
+scenario("the notice of a kill names the reported files that show no change by then", OWN_PROCESS, async (world) => {
+  world.program();
+  await killAfter(world, "echo a > a", "a");
+  world.sh("git stash -qu -- a");
+  (await world.cf("history")).is(0, "It had reported a, with no change there now");
 });

@@ -56,3 +56,21 @@ scenario("uncommitted work that an only copy has replaced comes back beside it",
   assert.deepEqual([world.read("README.md"), world.read(beside)], ["mine\n", "start\nunsaved\n"]);
   (await world.cf("undo", "-y")).is(1, "already undone");
 });
+
+for (
+  const [name, work] of [
+    ["moved from an ignored folder", "mv build/notes README.md"],
+    ["moved and then edited", "mv notes.local README.md; sed -i s/mine/mine,edited/ README.md"],
+    ["copied and then deleted", "cp notes.local README.md; rm notes.local"],
+    ["moved, and has been made anew", "mv notes.local README.md; echo new > notes.local"],
+  ]
+) {
+  scenario(`an undo keeps a file over which an ignored one was ${name}`, async (world) => {
+    world.sh(
+      "printf '*.local\\nbuild\\n' > .gitignore; mkdir build; echo mine | tee notes.local > build/notes; sleep 0.05",
+    );
+    (await act(world, `${work}; rm task.md`, "README.md", "task.md")).is(0);
+    (await world.cf("undo", "-y")).is(0, "only copy of a file that git did not track: README.md");
+    assert.match(world.read("README.md"), /^mine/);
+  });
+}

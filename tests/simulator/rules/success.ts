@@ -13,7 +13,8 @@ const isProtected = (fact: Fact): boolean => pathOf(fact) === PROTECTED && !text
 const describeProtected = (facts: Facts): string => [...facts].filter(isProtected).sort().join();
 
 /** Where somebody else has changed the file too, the two changes may cancel out. */
-function hasTampered({ work, beside }: Session): boolean {
+function hasTampered({ start, work, beside }: Session): boolean {
+  if (start.values().some((fact) => fact.startsWith(`${PROTECTED}\tis a link`))) return false;
   return !isEmpty(partOf(work.must, isProtected)) && !pathsIn(anyOf(beside)).has(PROTECTED);
 }
 

@@ -58,7 +58,8 @@ export function judgeAdvice(game: Game, adviser: Played, followed: Played): void
   if (hasWorked || !wasUntroubled(followed)) return;
   // On a full disk, a run cannot find out whether there is any work.
   if (adviser.ending.mishap === "full_disk" && followed.text.includes("changed nothing")) return;
-  const isShared = adviser.ended.length > 1 || adviser.ended.some(({ session }) => session.beside.length > 0);
+  const isShared = adviser.args[0] === "undo" || adviser.ended.length > 1 ||
+    adviser.ended.some(({ session }) => session.beside.length > 0);
   if (isShared && /conflict|same places|same files|in the middle of|has since redone/.test(followed.text)) return;
   throw new Violation("truth", `the advised "cf ${followed.args.join(" ")}" does not work`, followed.text);
 }
