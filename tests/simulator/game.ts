@@ -19,8 +19,8 @@ export type Game = {
   readonly prunable: Set<string>;
   /** The protected file's facts, while it is as a session that had to spare it has left it. */
   tampered?: string;
-  /** Whether the disk has ever been full, after which a copy may have had to stay. */
-  hasBeenFull: boolean;
+  /** Whether the disk has ever been full, or a run has said that its work could not be stored yet. */
+  mayHaveKeptCopy: boolean;
 };
 
 /** A command that has ended, and after which another has had the chance to clear up. */

@@ -60,7 +60,7 @@ export async function observe(
   count(game, `cf ${args[0]}`);
   const ending = await runCommand(machine, ASKING.includes(args[0]!) ? [...args, "--yes"] : args, run);
   log.push(...ending.text.trimEnd().split("\n").map((line) => `  | ${line}`), `  exit ${ending.code ?? "by SIGKILL"}`);
-  game.hasBeenFull ||= ending.mishap === "full_disk";
+  game.mayHaveKeptCopy ||= ending.mishap === "full_disk" || /so the copy is kept|"copy":"\//.test(ending.text);
   if (ending.mishap && mishap?.afterwards) run.playUser(mishap.afterwards);
   const notices = await readHistory(game);
   if (notices) log.push(`$ cf history\n  | ${notices.trimEnd()}`);

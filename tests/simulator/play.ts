@@ -84,7 +84,15 @@ async function playMove(game: Game, { command, mishap, advice }: CommandMove): P
 /** Throws a `Violation` at the first rule that does not hold. `log` then has what led up to it. */
 export async function play(moves: Move[], log: string[], tally: Map<string, number>): Promise<void> {
   using machine = new Machine();
-  const game: Game = { machine, log, tally, sessions: new Map(), history: [], prunable: new Set(), hasBeenFull: false };
+  const game: Game = {
+    machine,
+    log,
+    tally,
+    sessions: new Map(),
+    history: [],
+    prunable: new Set(),
+    mayHaveKeptCopy: false,
+  };
   for (const move of moves) {
     if ("user" in move) {
       const witness = new Witness(machine);

@@ -151,28 +151,32 @@ scenario("the copy has the project's bytes where git has others", async (world) 
   assert.equal(Deno.statSync(world.path("key")).mode & 0o777, 0o600);
 });
 
-scenario("what setup changes is not the session's work, and its failure costs no token", async (world) => {
-  world.program(
-    "isolate: true\nsetup: ['echo ready > installed; echo lock >> README.md']\nchecks: [test -e installed]",
-  );
-  worker(world, "cp installed made");
-  (await world.apply()).is(
-    0,
-    "setup     echo ready",
-    "✓ setup echo ready",
-    /\n\n {2}[AM] .*\n {2}landed in the project/,
-  );
-  assert.deepEqual([world.read("made"), world.has("installed"), world.read("README.md")], [
-    "ready\n",
-    false,
-    "start\n",
-  ]);
+scenario(
+  "what setup changes is not the session's work, and its failure costs no token",
+  { needs: ["bwrap"] },
+  async (world) => {
+    world.program(
+      "isolate: true\nsetup: ['echo ready > installed; echo lock >> README.md']\nchecks: [test -e installed]",
+    );
+    worker(world, "cp installed made");
+    (await world.apply()).is(
+      0,
+      "setup     echo ready",
+      "✓ setup echo ready",
+      /\n\n {2}[AM] .*\n {2}landed in the project/,
+    );
+    assert.deepEqual([world.read("made"), world.has("installed"), world.read("README.md")], [
+      "ready\n",
+      false,
+      "start\n",
+    ]);
 
-  world.program(`isolate: true\nsetup: ['touch ${world.outside}/free']`);
-  worker(world, `touch ${world.outside}/started`);
-  (await world.apply("--workspace")).is(2, "the setup command", "exited with 1");
-  assert.deepEqual([world.sh("ls ../outside"), copies(world), world.outcome.landing], ["", [], null]);
-});
+    world.program(`isolate: true\nsetup: ['touch ${world.outside}/free']`);
+    worker(world, `touch ${world.outside}/started`);
+    (await world.apply("--workspace")).is(2, "the setup command", "exited with 1");
+    assert.deepEqual([world.sh("ls ../outside"), copies(world), world.outcome.landing], ["", [], null]);
+  },
+);
 
 scenario("without git, isolation is refused before anything starts", { git: false }, async (world) => {
   world.program("isolate: true");

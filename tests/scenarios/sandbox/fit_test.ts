@@ -72,26 +72,31 @@ for (
   );
 }
 
-onEach(EVERY_AGENT, "the cache lasts, and only sandboxed commands and confined checks get it", async (world) => {
-  const real = Deno.readLinkSync(`${world.bin}/${world.agent}`);
-  world.script(world.agent, `echo "$XDG_CACHE_HOME$npm_config_cache" >> "$TMPDIR/cli"; exec '${real}' "$@"`);
-  world.program(`checks: ['echo "$XDG_CACHE_HOME" > by-check']`);
-  world.model.play([
-    ...blocked("sandbox_blocked", `echo kept > "$XDG_CACHE_HOME/mine"; echo "$XDG_CACHE_HOME" > sandboxed`),
-    ...succeed(`echo "$XDG_CACHE_HOME" > unconfined`),
-  ]);
-  (await world.apply()).is(0);
-  assert.deepEqual([world.read("unconfined"), world.read("by-check"), world.read("../tmp/cli").trim()], [
-    "\n",
-    "\n",
-    "",
-  ]);
-  assert.equal(world.read(`${world.read("sandboxed").trim()}/mine`), "kept\n");
+onEach(
+  EVERY_AGENT,
+  "the cache lasts, and only sandboxed commands and confined checks get it",
+  { needs: ["bwrap"] },
+  async (world) => {
+    const real = Deno.readLinkSync(`${world.bin}/${world.agent}`);
+    world.script(world.agent, `echo "$XDG_CACHE_HOME$npm_config_cache" >> "$TMPDIR/cli"; exec '${real}' "$@"`);
+    world.program(`checks: ['echo "$XDG_CACHE_HOME" > by-check']`);
+    world.model.play([
+      ...blocked("sandbox_blocked", `echo kept > "$XDG_CACHE_HOME/mine"; echo "$XDG_CACHE_HOME" > sandboxed`),
+      ...succeed(`echo "$XDG_CACHE_HOME" > unconfined`),
+    ]);
+    (await world.apply()).is(0);
+    assert.deepEqual([world.read("unconfined"), world.read("by-check"), world.read("../tmp/cli").trim()], [
+      "\n",
+      "\n",
+      "",
+    ]);
+    assert.equal(world.read(`${world.read("sandboxed").trim()}/mine`), "kept\n");
 
-  succeedingStandIn(world);
-  world.program(`checks: ['grep kept "$XDG_CACHE_HOME/mine"']`);
-  (await world.apply("--workspace", "-p", "codex")).is(0);
-});
+    succeedingStandIn(world);
+    world.program(`checks: ['grep kept "$XDG_CACHE_HOME/mine"']`);
+    (await world.apply("--workspace", "-p", "codex")).is(0);
+  },
+);
 
 onEach(EVERY_AGENT, "add, commit, stash, checkout and clean work, and take in no placeholder", async (world) => {
   world.program();

@@ -41,7 +41,7 @@ export function judgeStore(game: Game): void {
 
   refuseLeftovers([...listIn(join(store, "history/live")), ...listIn(join(store, "run"))]);
   refuseLeftovers(game.machine.earlierPlaces.filter(lstat));
-  if (!game.hasBeenFull) refuseLeftovers(listCopies(game));
+  if (!game.mayHaveKeptCopy) refuseLeftovers(listCopies(game));
 }
 
 export function judgePrune({ history }: Game, { args, historyBefore }: Played): void {
