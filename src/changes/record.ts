@@ -157,7 +157,7 @@ function recordFound(found: FoundChanges, evidence: Evidence): RecordedChanges {
       reported: concat(claimed.map(({ patch }) => patch)),
       unreported: concat(unclaimed.map(({ patch }) => patch)),
     },
-    patched: described.filter(({ file }) => !isShared || !file.irreversible).map(({ delta }) => delta),
+    patched: described.map(({ delta }) => delta),
     redacted: described.filter(({ type }) => type === "redacted").map(({ delta }) => delta),
     secretIds,
   };

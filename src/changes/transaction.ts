@@ -160,6 +160,15 @@ function keepOld(target: string, old: string, { isInPlace }: Move): void {
   if (!lstat(old)) copyWhole(target, old);
 }
 
+/** Unlike a rename, a link fails if somebody has just made the file. Not every file system has links. */
+function moveToVacancy(source: string, target: string, path: string): void {
+  if (lstat(source)?.isFile) orNothing(() => Deno.linkSync(source, target));
+  const present = lstat(target);
+  if (!present) return moveFile(source, target);
+  if (present.ino !== lstat(source)?.ino) throw new EditedMeanwhile(path);
+  Deno.removeSync(source);
+}
+
 function carryOut(site: Site, move: Move, index: number): void {
   const { seen } = move;
   const target = join(site.root, move.path);
@@ -169,7 +178,8 @@ function carryOut(site: Site, move: Move, index: number): void {
   if (move.isInPlace) return overwrite(target, newFileOf(site, index));
   if (lstat(target)?.isDirectory) removeEmptyTree(target);
   makeFoldersAbove(site.root, move.path);
-  moveFile(newFileOf(site, index), target);
+  if (seen === null) moveToVacancy(newFileOf(site, index), target, move.path);
+  else moveFile(newFileOf(site, index), target);
 }
 
 /** Whether a path has the same contents as the file of this `name` in the staging folder. */

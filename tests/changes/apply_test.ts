@@ -187,3 +187,15 @@ Deno.test("a rollback does not take a saved file for the staged one that has its
   assert.deepEqual(settle(site, () => false), { session: "s", putBack: 0, putBeside: 0 });
   assert.deepEqual(bench.tree, { a: file("saved!\n") });
 });
+
+Deno.test("a file that is made in the last instant before a new one takes its path is not overwritten", async () => {
+  using bench = new Bench({});
+  const { linkSync } = Deno;
+  using _patched = { [Symbol.dispose]: () => Deno.linkSync = linkSync };
+  Deno.linkSync = (from, to) => {
+    Deno.writeTextFileSync(to, "mine\n");
+    linkSync(from, to);
+  };
+  const applied = await bench.apply(bench.between({}, { a: file("theirs\n") }));
+  assert.deepEqual([applied.type, bench.tree], ["conflicts", { a: file("mine\n") }]);
+});

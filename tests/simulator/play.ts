@@ -98,7 +98,7 @@ export async function play(moves: Move[], log: string[], tally: Map<string, numb
       const witness = new Witness(machine);
       log.push(`The user ${playUser(machine, move.user)}`);
       witness.afterOthers();
-      noteTampering(game, { witness }, []);
+      noteTampering(game, { witness, text: "" }, []);
       if (!isEmpty(witness.byOthers[0]!)) await playCommand(game, ["status"]);
     } else {
       await playMove(game, move);

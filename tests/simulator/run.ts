@@ -1,5 +1,6 @@
 // The agent's part in one command, and what the user does meanwhile.
 import { basename, join } from "node:path";
+import { lstat } from "../../src/system/files.ts";
 import { sleep } from "../../src/system/process/abort.ts";
 import type { Turn } from "../support/in_process/scripted_codex.ts";
 import { addLine, mend, playAgent, playUser } from "./actors.ts";
@@ -8,7 +9,7 @@ import { between, type Change, inTurn, partOf, pathOf, pathsIn, readFacts, selec
 import { count, type Game } from "./game.ts";
 import { CHECK, METRIC, SCORE, SECRET } from "./layout.ts";
 import { writeFile } from "./machine.ts";
-import type { AgentTurn, Mishap, RunCommand, SideCommand, UserMove } from "./moves.ts";
+import type { AgentTurn, Edit, Mishap, RunCommand, SideCommand, UserMove } from "./moves.ts";
 import { type Deed, Session } from "./session.ts";
 import type { Witness } from "./witness.ts";
 
@@ -89,7 +90,7 @@ export class Run implements Script {
   readonly onMishap = ({ type, edit }: Mishap, path: string): void => {
     this.game.log.push(`  ${type.replace("_", " ")} at the write of ${path}`);
     count(this.game, `mishap: ${type}`);
-    if (type === "save") return this.playUser({ type: "edit", edit });
+    if (type === "save") return this.#save(edit);
     this.#isTroubled = true;
     for (const deed of this.#justKept) deed.fate = "unsure";
   };
@@ -99,6 +100,11 @@ export class Run implements Script {
     this.witness.beforeOthers();
     this.game.log.push(`  the user ${playUser(this.game.machine, move)}`);
     this.#noteOthers(during);
+  }
+
+  /** It writes into the file. One that is replaced between the last look at it and a rename is a known limit. */
+  #save(edit: Edit): void {
+    if (!lstat(join(this.game.machine.project, edit.path))?.isSymlink) this.playUser({ type: "edit", edit });
   }
 
   #noteOthers(during: Session | undefined, { isItsOwn } = { isItsOwn: false }): Change {

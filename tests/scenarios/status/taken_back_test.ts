@@ -68,3 +68,13 @@ scenario("a prune keeps the session whose work a later success has found in plac
   world.sh("git checkout -q README.md");
   (await world.cf("status", "task.md")).is(3, GONE);
 });
+
+scenario("work that holds a secret is out of date too, once it has gone", async (world) => {
+  world.program("variables: { TOKEN: { sensitive: true } }");
+  world.env.CLAWFORM_VAR_TOKEN = "s3cret-value";
+  worker(world, "printenv CLAWFORM_VAR_TOKEN >> README.md", "README.md");
+  (await world.apply()).is(0);
+  (await world.cf("status", "task.md")).is(0);
+  world.sh("git checkout -q README.md");
+  (await world.cf("status", "task.md")).is(3, GONE);
+});

@@ -7,6 +7,9 @@ import { Violation } from "../violation.ts";
 
 export const passesChecks = ({ machine }: Game): boolean => machine.sh(`{ ${CHECK}; } || exit 1`).status === 0;
 
+/** From the warning that an earlier session has left a protected file changed. */
+const LEFT_CHANGED = "are still as session";
+
 /** Protection goes by a file's contents. */
 const isProtected = (fact: Fact): boolean => pathOf(fact) === PROTECTED && !textOf(fact).startsWith("is ");
 
@@ -19,10 +22,14 @@ function hasTampered({ start, work, beside }: Session): boolean {
 }
 
 /** A protected file stays held against later sessions until somebody changes it again. */
-export function noteTampering(game: Game, { witness }: Pick<Played, "witness">, inProject: Session[]): void {
+export function noteTampering(
+  game: Game,
+  { witness, text }: Pick<Played, "witness" | "text">,
+  inProject: Session[],
+): void {
   const present = describeProtected(witness.latest);
   // A change to a file that was changed already may have put it back.
-  const wasIntact = game.tampered === undefined;
+  const wasIntact = game.tampered === undefined && !text.includes(LEFT_CHANGED);
   const isLeftChanged = wasIntact && inProject.some(hasTampered) && present !== describeProtected(witness.start);
   game.tampered = isLeftChanged || present === game.tampered ? present : undefined;
 }
@@ -31,7 +38,7 @@ export function judgeSuccesses(game: Game, played: Played): void {
   for (const { session, record } of played.ended) {
     count(game, `result: ${record.result}`);
     if (record.status !== "success" || !isGated(record.program_id)) continue;
-    const mayHavePutBack = played.text.includes("are still as session");
+    const mayHavePutBack = played.text.includes(LEFT_CHANGED);
     if (hasTampered(session) && !mayHavePutBack) {
       throw new Violation("success", `${session.id} succeeded, although it changed ${PROTECTED}`);
     }

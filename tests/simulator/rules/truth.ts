@@ -23,7 +23,8 @@ function findReasonAgainst(game: Game, { witness, historyBefore }: Played, job: 
   const own = pathsIn(session.workToUndo({ unreported: false }).must);
   const all = pathsIn(anyOf([session.work.may, ...session.beside]));
   const isTakenBack = own.size > 0 && isEmpty(partOf(sinceStart, (fact) => all.has(pathOf(fact))));
-  if (isTakenBack && !record.continued) return "its files are as they were before it ran";
+  // Changes that could not be stored cannot be looked for.
+  if (isTakenBack && !record.continued && !session.wasShortOfRoom) return "its files are as they were before it ran";
 
   const isSource = (fact: string): boolean => pathOf(fact) === SOURCE && /\t(user|base) /.test(fact);
   const drift = without(
