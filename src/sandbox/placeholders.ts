@@ -10,7 +10,10 @@ import { asObject, asText, parseJson } from "../system/json.ts";
 import { lockShared, tryLock, waitForLock } from "../system/lock.ts";
 import { isInside, relativeTo } from "../system/paths.ts";
 
-/** A line of the list. A `temporary` folder is removed with its contents. The inode tells ours from a later one, and a folder that is about to be made has null. */
+/**
+ * A line of the list. A `temporary` folder is removed with its contents. The inode tells ours from a later one, and is
+ * null for a folder that is about to be made.
+ */
 type ListedPath = { path: string; inode: unknown; temporary: boolean };
 
 const LOCK_WAIT_MS = 60_000;

@@ -1,5 +1,18 @@
 // What the simulator knows of a session, from what its agent did and from nothing that Clawform has stored.
-import { anyOf, type Change, type Facts, inTurn, NO_CHANGE, partOf, pathOf, pathsIn, without } from "./facts.ts";
+import {
+  anyOf,
+  type Change,
+  type Facts,
+  factsIn,
+  inTurn,
+  NO_CHANGE,
+  partOf,
+  pathOf,
+  pathsIn,
+  textOf,
+  without,
+  withoutMoves,
+} from "./facts.ts";
 import { IGNORED } from "./layout.ts";
 
 /**
@@ -48,10 +61,14 @@ export class Session {
     const { must, may } = this.work;
     if (this.isInCopy) return { must: without(must, without(must, this.written)), may: anyOf([may, this.written]) };
     const isTaken = (fact: string): boolean => unreported || this.#hasReported(pathOf(fact));
+    const all = anyOf([may, ...this.beside]);
+    // A renamed file counts as reported if either of its names does.
+    const takenLines = new Set([...factsIn(partOf(all, isTaken))].map(textOf));
+    const renamed = pathsIn(partOf(without(all, withoutMoves(all)), (fact) => takenLines.has(textOf(fact))));
     const contested = pathsIn(anyOf(this.beside));
     return {
       must: partOf(must, (fact) => isTaken(fact) && !contested.has(pathOf(fact))),
-      may: partOf(anyOf([may, ...this.beside]), isTaken),
+      may: partOf(all, (fact) => isTaken(fact) || renamed.has(pathOf(fact))),
     };
   }
 

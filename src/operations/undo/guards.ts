@@ -62,13 +62,12 @@ export function conflictError(
   unstored: string[] = [],
 ): DiagnosticError {
   const session = record.session_id;
+  const diff = takesUnreported ? `cf diff ${session} --unreported` : `cf diff ${session}`;
   const reason = unstored.length === 0
     ? ""
     : ` Any edit to ${listSome(unstored)} conflicts, since a file that holds a sensitive value is not stored.`;
   return refusal(
     `later edits conflict with undoing ${session}: ${listSome(paths, MOST_NAMED)}`,
-    `${NOTHING_CHANGED}${reason} Revert those edits first, or work from "cf diff ${session}${
-      takesUnreported ? " --unreported" : ""
-    }".`,
+    `${NOTHING_CHANGED}${reason} Revert those edits first, or work from "${diff}".`,
   );
 }
