@@ -88,8 +88,9 @@ export class Watch {
   }
 
   /**
-   * Goes on where the watch of a killed process has left off, so that its checkpoints can be used. Of its `shadow`, only
-   * the index and the objects are taken: it may have come with a clone, and its config could make git run anything.
+   * Goes on where the watch of a killed process has left off, so that its checkpoints can be used. Of its `shadow`,
+   * only the index and the objects are taken: it may have come with a clone, and its config could make git run
+   * anything.
    */
   takeOver(shadow: string, mount: Mount, repository: Repository): void {
     const own = this.shadowOf(this.mounts.push(mount) - 1);

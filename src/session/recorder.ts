@@ -43,7 +43,10 @@ export class Recorder implements Disposable {
     return this.active.isStranded ? { type: "lost" } : this.#tryToWrite(write);
   }
 
-  /** For a write that cannot make a folder, and so cannot leave one where the project used to be. It saves a look per event. */
+  /**
+   * For a write that cannot make a folder, and so cannot leave one where the project used to be. It saves a look per
+   * event.
+   */
   #tryToWrite<T>(write: () => T): Stored<T> {
     try {
       return { type: "stored", value: write() };

@@ -15,7 +15,9 @@ import { expectNothingWritten, judgeLanding, judgeRun, judgeTakeOver, judgeUndo 
 import type { Session } from "./session.ts";
 import { Witness } from "./witness.ts";
 
-/** Holds what the command has written against what it was for. Returns the sessions whose work has reached the project. */
+/**
+ * Holds what the command has written against what it was for. Returns the sessions whose work has reached the project.
+ */
 function judgeWrites(game: Game, played: Played): Session[] {
   const { args, historyBefore, ended } = played;
   const subject = game.sessions.get(findSubject(args, historyBefore)?.session_id ?? "");

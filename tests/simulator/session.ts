@@ -17,7 +17,8 @@ import { IGNORED } from "./layout.ts";
 
 /**
  * One move of the agent. It is `unsure` where the manual allows either outcome, as for a round that a kill has caught
- * between its measurement and its end. A stash in a copy takes other people's changes away, which are not the agent's to lose.
+ * between its measurement and its end. A stash in a copy takes other people's changes away, which are not the agent's
+ * to lose.
  */
 export type Deed = { change: Change; round: number; fate: "stays" | "reverted" | "unsure"; isStash?: boolean };
 
@@ -35,7 +36,9 @@ export class Session {
   /** Whether anyone else has changed the project since its last check. */
   isDisturbed = false;
   isUndone = false;
-  /** Whether the run has said that the agent's changes took the place of stashed ones, or was cut off before it could. */
+  /**
+   * Whether the run has said that the agent's changes took the place of stashed ones, or was cut off before it could.
+   */
   mayHaveDisplaced = false;
   /** Whether its changes could not be stored. */
   wasShortOfRoom = false;

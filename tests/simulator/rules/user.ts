@@ -26,8 +26,8 @@ function isBeyondSaving(fact: Fact, session: Session): boolean {
 }
 
 /**
- * Returns the lines that do not come back. An undo is refused as a whole for a later edit in its way, or for a file that
- * was not stored. The lines must then be in the session's patch, from which the user is told to work.
+ * Returns the lines that do not come back. An undo is refused as a whole for a later edit in its way, or for a file
+ * that was not stored. The lines must then be in the session's patch, from which the user is told to work.
  */
 async function tryUndos(machine: Machine, sessions: Session[], lines: Fact[]): Promise<{ lost: Fact[]; said: string }> {
   let said = "";

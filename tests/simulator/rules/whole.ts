@@ -33,7 +33,9 @@ function findMissing({ added, removed }: Change, states: Facts[]): Change {
   };
 }
 
-/** A file that the user has edited during a write, or that may be an only copy, stays. Its old version goes beside it. */
+/**
+ * A file that the user has edited during a write, or that may be an only copy, stays. Its old version goes beside it.
+ */
 function withoutFilesPutBeside({ written, text }: Played): Change {
   if (!/\*\.before-|What they replaced comes back/.test(text)) return written;
   const beside = [...pathsIn(written)].filter((path) => path.includes(".before-"));
