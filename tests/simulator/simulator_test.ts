@@ -26,11 +26,18 @@ for (const part of PART ? [PART] : Object.keys(SEEDS)) {
   });
 }
 
+/** An undo is staged in the same folder, but by another session than the one whose work it is. */
+function isFirstFileOfLanding(path) {
+  if (!path.endsWith("/history/landing/new.0")) return false;
+  const { session, by } = JSON.parse(Deno.readTextFileSync(path.replace(/new\.0$/, "journal.json")));
+  return session === by;
+}
+
 if (PART !== "usual") {
   Deno.test("a landing that leaves a file out is found, and shrunk to one command", async () => {
     const { renameSync } = Deno;
     using _planted = { [Symbol.dispose]: () => Deno.renameSync = renameSync };
-    Deno.renameSync = (from, to) => from.includes("/history/landing/new.0") ? undefined : renameSync(from, to);
+    Deno.renameSync = (from, to) => isFirstFileOfLanding(from) ? undefined : renameSync(from, to);
 
     let failure;
     for (const seed of SEEDS.usual) failure ??= await simulate(seed, { shrinkMs: Infinity, tally: new Map() });
