@@ -9,11 +9,12 @@ const FLAGS = ["--quiet", "--format=cjs", "--platform=browser", "--external=node
 
 // Even then, commander names several modules that it only needs for features that we do not use. So `require` gives a
 // stand-in that loads its module when something is first read from it. The bundler derives its own view of a module
-// from the prototype, which is why the stand-in is its own. The three that every run needs are cheapest as imports.
-const PRELUDE = `import events from "node:events";
+// from the prototype, which is why the stand-in is its own. The four that every run needs are cheapest as imports.
+const PRELUDE = `import hooks from "node:async_hooks";
+import events from "node:events";
 import path from "node:path";
 import util from "node:util";
-const builtins = { "node:events": events, "node:path": path, "node:util": util };
+const builtins = { "node:async_hooks": hooks, "node:events": events, "node:path": path, "node:util": util };
 function require(id) {
   const load = () => builtins[id] ??= process.getBuiltinModule(id);
   const lazy = new Proxy({}, { get: (_, key) => key === "__esModule" ? false : load()[key], getPrototypeOf: () => lazy });

@@ -40,7 +40,7 @@ if (PART !== "usual") {
     Deno.renameSync = (from, to) => isFirstFileOfLanding(from) ? undefined : renameSync(from, to);
 
     let failure;
-    for (const seed of SEEDS.usual) failure ??= await simulate(seed, { shrinkMs: Infinity, tally: new Map() });
+    for (const seed of range(1, 50)) failure ??= await simulate(seed, { shrinkMs: Infinity, tally: new Map() });
     assert.equal(failure.violation.rule, "whole");
     assert.equal(failure.log.filter((line) => /^\$ cf (apply|continue)/.test(line)).length, 1);
     assert.match(describeFailure(failure), new RegExp(`simulate --seed ${failure.seed} --runs 1$`));
