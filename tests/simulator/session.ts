@@ -25,6 +25,8 @@ export type Deed = { change: Change; round: number; fate: "stays" | "reverted" |
 /** All of `must` has to happen, and nothing but what `may`. */
 export type Work = { must: Change; may: Change };
 
+const isAtOrBelow = (path: string, folder: string): boolean => `${path}/`.startsWith(`${folder}/`);
+
 export class Session {
   readonly deeds: Deed[] = [];
   readonly reported = new Set<string>();
@@ -52,7 +54,10 @@ export class Session {
     const sure = inTurn(changesOf(({ fate, isStash }) => fate === "stays" && !isStash));
     const doubtful = pathsIn(anyOf(changesOf(({ fate, isStash }) => fate === "unsure" || isStash)));
     const deeds = anyOf(changesOf(({ isStash }) => !isStash));
-    const isDisplaced = (fact: string): boolean => this.mayHaveDisplaced && pathsIn(deeds).has(pathOf(fact));
+    // A folder can take the place of a file, and the reverse.
+    const isInTheWay = (fact: string): boolean =>
+      pathsIn(deeds).values().some((path) => isAtOrBelow(path, pathOf(fact)) || isAtOrBelow(pathOf(fact), path));
+    const isDisplaced = (fact: string): boolean => this.mayHaveDisplaced && isInTheWay(fact);
     const own = anyOf([deeds, partOf(anyOf(changesOf(({ isStash }) => isStash)), isDisplaced)]);
     // An ignored file lands only if its report has been read, and is never tracked in place.
     const must = partOf(sure, (fact) => !doubtful.has(pathOf(fact)) && pathOf(fact) !== IGNORED);
@@ -77,6 +82,6 @@ export class Session {
 
   /** A folder stands for its files. */
   #hasReported(path: string): boolean {
-    return this.reported.values().some((reported) => `${path}/`.startsWith(`${reported}/`));
+    return this.reported.values().some((reported) => isAtOrBelow(path, reported));
   }
 }
