@@ -26,42 +26,41 @@ function ageOf({ folder, since }: Period, path: string): "new" | "old" | "old_bu
   return writtenAt < since ? "old" : "old_but_written";
 }
 
-/** The replaced files that have kept none of their lines, as when another file is moved or copied over one. */
-export function findOverwritten(deltas: ChangeSet, contents: ReadonlyMap<string, Uint8Array>): string[] {
+/** Whether a replaced file has kept none of its lines, as when another file is moved or copied over it. */
+function isOverwritten({ before, after }: FileDelta, contents: ReadonlyMap<string, Uint8Array>): boolean {
   const linesOf = ({ id }: FileVersion): Set<string> =>
     new Set(new TextDecoder().decode(contents.get(id)).split("\n").filter((line) => /\w/.test(line)));
-  const storedIds = new Set(deltas.map(({ before }) => before?.id));
-  const isOverwritten = ({ before, after }: FileDelta): boolean =>
-    before !== null && after !== null && !storedIds.has(after.id) && linesOf(before).isDisjointFrom(linesOf(after));
-  return deltas.filter(isOverwritten).map(pathOfDelta);
+  return linesOf(before!).isDisjointFrom(linesOf(after!));
 }
 
 /**
  * The changed files that may hold what was moved out of a place that git does not see, such as an ignored file.
- * `lostCount` is the number of such files that are known to be gone.
+ * `lostCount` is the number of such files that are known to be gone. Without `contents`, none counts as overwritten.
  */
 export function findOnlyCopies(
   period: Period,
   deltas: ChangeSet,
   lostCount: number,
-  overwritten: string[] = [],
+  contents?: ReadonlyMap<string, Uint8Array>,
 ): string[] {
   const storedIds = new Set(deltas.map(({ before }) => before?.id));
   const withNewContents = deltas.filter(({ after }) => after !== null && !storedIds.has(after.id));
   const created = withNewContents.filter(({ before }) => before === null).map(pathOfDelta);
-  const replaced = withNewContents.filter(({ before }) => before !== null).map(pathOfDelta);
+  const replaced = withNewContents.filter(({ before }) => before !== null);
+  const movedOver = replaced.filter((delta) => ageOf(period, pathOfDelta(delta)) === "old");
+  // It reads both sides of each file, so it is asked only about the suspects.
+  const listOverwritten = (suspects: ChangeSet): string[] =>
+    suspects.filter((delta) => contents && isOverwritten(delta, contents)).map(pathOfDelta);
 
   // A compared file that is moved and then rewritten shows as deleted and created too, and loses nothing.
   const hasDeletions = deltas.some(({ after }) => after === null);
   const signsOfMove = hasDeletions ? ["old"] : ["old", "old_but_written"];
   const movedIn = created.filter((path) => signsOfMove.includes(ageOf(period, path)));
   // Another file may have taken the ignored one's place, so that none is missed.
-  if (lostCount <= movedIn.length) return [...movedIn, ...overwritten.filter((path) => ageOf(period, path) === "old")];
-
-  const movedOver = replaced.filter((path) => ageOf(period, path) === "old");
-  if (lostCount <= movedIn.length + movedOver.length) return [...movedIn, ...movedOver];
+  if (lostCount <= movedIn.length) return [...movedIn, ...listOverwritten(movedOver)];
+  if (lostCount <= movedIn.length + movedOver.length) return [...movedIn, ...movedOver.map(pathOfDelta)];
   // A file that was copied and then deleted leaves no sign, so any file with all new contents may be it.
-  return [...new Set([...created, ...movedOver, ...overwritten])];
+  return [...new Set([...created, ...movedOver.map(pathOfDelta), ...listOverwritten(replaced)])];
 }
 
 /**

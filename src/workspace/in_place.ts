@@ -3,13 +3,7 @@ import { join, resolve } from "node:path";
 import { pathsIn } from "../changes/change_set.ts";
 import type { FileDiff } from "../changes/diff.ts";
 import { findGitChange } from "../changes/git_change.ts";
-import {
-  findCreatedFolders,
-  findMovedFromFolders,
-  findOnlyCopies,
-  findOverwritten,
-  type Period,
-} from "../changes/origins.ts";
+import { findCreatedFolders, findMovedFromFolders, findOnlyCopies, type Period } from "../changes/origins.ts";
 import type { FoundChanges } from "../changes/record.ts";
 import { coverageOf, findUnchanged, type ReportedPaths } from "../changes/reported_paths.ts";
 import { fromProject, treeOf } from "../changes/tree.ts";
@@ -89,7 +83,7 @@ function listOnlyCopies(
     : [];
   const deltas = diffs.map(({ delta }) => delta);
   return [
-    ...new Set([...findOnlyCopies(period, deltas, lostCount, findOverwritten(deltas, contents)), ...fromFolders]),
+    ...new Set([...findOnlyCopies(period, deltas, lostCount, contents), ...fromFolders]),
   ];
 }
 
