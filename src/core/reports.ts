@@ -74,6 +74,8 @@ export type Undo = {
   takesUnreported: boolean;
   /** Unreported changes that will stay. */
   left: string[];
+  /** Whether a second undo could revert those. */
+  areLeftReversible: boolean;
   /** Files that stay because they may be the only copy of the user's data. */
   kept: string[];
   /** The paths at which the uncommitted files that those have replaced come back. */

@@ -55,11 +55,14 @@ function findEarlierToUndo(store: Store, id: string | null): HistoryRecord | und
 
 function nothingToUndo(
   store: Store,
-  { record, left, kept, untracked, git }: Undo,
+  { record, left, areLeftReversible, kept, untracked, git }: Undo,
   undone: SessionState["undone"],
 ): DiagnosticError {
   const advice: string[] = [];
-  if (left.length > 0) advice.push(`"cf undo ${record.session_id} --unreported" reverts ${listSome(left)}.`);
+  if (left.length > 0) {
+    const remedy = areLeftReversible ? `"cf undo ${record.session_id} --unreported" reverts` : "Only you can revert";
+    advice.push(`${remedy} ${listSome(left)}.`);
+  }
   if (kept.length > 0) advice.push(`These may be the only copies of your data, and stay: ${listSome(kept)}.`);
   if (untracked.length > 0) advice.push(`These were not tracked: ${listSome(untracked.map(({ path }) => path))}.`);
   if (git.head.type === "moved") advice.push(`It moved HEAD. To take that back: ${git.head.change.command}`);
@@ -127,6 +130,7 @@ export async function planUndo(
     files,
     takesUnreported,
     left: takesUnreported ? [] : unreported.map(({ path }) => path),
+    areLeftReversible: unreported.every(({ path, irreversible }) => !irreversible && deltas.has(path)),
     kept: stored.only_copies,
     beside: pathsIn(replaced),
     untracked: [...untracked, ...changes.outside.map((path) => ({ path, why: "outside the workspace" }))],

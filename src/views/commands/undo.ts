@@ -22,11 +22,11 @@ function headWarnings({ head, isCommittedSince }: GitUndo): string[] {
 }
 
 /** Everything of the session that will still be there after the undo. */
-function warnings({ record, left, kept, beside, untracked, git }: Undo): string[] {
+function warnings({ record, left, areLeftReversible, kept, beside, untracked, git }: Undo): string[] {
   const lines: string[] = [];
   if (left.length > 0) {
     lines.push(`Not reported by this session, and left as they are: ${listSome(left)}`);
-    lines.push(`  To revert those too: cf undo ${record.session_id} --unreported`);
+    if (areLeftReversible) lines.push(`  To revert those too: cf undo ${record.session_id} --unreported`);
   }
   if (kept.length > 0) {
     lines.push(`Kept, since they may be the only copy of a file that git did not track: ${listSome(kept, MOST_NAMED)}`);

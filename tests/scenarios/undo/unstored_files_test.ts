@@ -26,3 +26,12 @@ scenario("a replaced file with a secret is kept privately, until a reset and a p
   (await world.cf("prune", "--keep", "0", "-y")).is(0);
   assert.deepEqual(privateFolders(world), []);
 });
+
+scenario("an undo advises --unreported only where that would work", async (world) => {
+  world.program("variables: { TOKEN: { sensitive: true } }");
+  worker(world, `echo 1 > made; echo "$CLAWFORM_VAR_TOKEN" > leak`, "made");
+  (await world.apply("--var", "TOKEN=hunter2-hunter2")).is(0);
+  const first = (await world.cf("undo", "-y")).is(0, "left as they are: leak");
+  const second = (await world.cf("undo", "-y")).is(1, "Only you can revert leak.");
+  assert.doesNotMatch(first.text + second.text, /--unreported/);
+});
