@@ -1,6 +1,5 @@
 // What the file system's times tell of where changed files and their folders came from.
 import { join, parse } from "node:path";
-import type { Step } from "../core/steps/step.ts";
 import { lstat } from "../system/files.ts";
 import { withFoldersAbove } from "../system/git/unseen.ts";
 import { type ChangeSet, type FileDelta, type FileVersion, pathOfDelta } from "./change_set.ts";
@@ -76,13 +75,4 @@ export function findMovedFromFolders(period: Period, created: CreatedFile[], gon
   const hasSign = ({ path }: CreatedFile): boolean => goneNames.has(parse(path).name) || ageOf(period, path) !== "new";
   const suspects = created.filter((file) => !file.isReported || hasSign(file));
   return suspects.map(({ path }) => path);
-}
-
-/** The new files that came into being while one of the checks among `steps` ran. */
-export function findMadeByChecks(folder: string, changes: ChangeSet, steps: readonly Step[]): string[] {
-  const checks = steps.filter((step) => step.type === "check");
-  const wasChecking = (time: number): boolean =>
-    checks.some(({ startedAt = Infinity, check }) => startedAt < time && time <= startedAt + check.duration_ms);
-  const created = checks.length > 0 ? changes.filter(({ before }) => before === null).map(pathOfDelta) : [];
-  return created.filter((path) => wasChecking(lstat(join(folder, path))?.birthtime?.getTime() ?? 0));
 }

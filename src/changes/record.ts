@@ -20,7 +20,7 @@ export type Origins = {
   only_copies: string[];
   /** The entries of git's index that changed. Their paths are from the top of the work tree. */
   staged: EntryPair[];
-  /** The new files that a check has made. */
+  /** The files that git does not track, and that only checks have written. */
   made_by_checks?: string[];
 };
 

@@ -116,7 +116,6 @@ export async function runCheck(
 ): Promise<CheckRun> {
   const { workspace, sandbox, signal } = setting;
   await using _sandbox = sandbox && await enterSandbox(sandbox.store, sandbox.policy, {}, sandbox.warn);
-  const startedAt = Date.now();
   const clock = performance.now();
   const ran = await runToEnd(commandLineOf(job, command, setting), job.limits.idleMs, setting);
   const durationMs = Math.round(performance.now() - clock);
@@ -128,7 +127,6 @@ export async function runCheck(
   const step: CheckStep = {
     type: "check",
     check: { command: job.redactor.redact(command), passed, exit_code: exitCode, duration_ms: durationMs },
-    startedAt,
     ending: describeExit(ran.exit),
     output: output.slice(-SHOWN_CHARACTERS),
     blocks: redactBlocks(distinctBlocks(blocks), job.redactor),

@@ -1,13 +1,11 @@
 // What a session has changed.
 import { readReport } from "../agent/report.ts";
-import { findMadeByChecks } from "../changes/origins.ts";
 import { recordChanges, type RecordedChanges } from "../changes/record.ts";
 import { coverageOf, groupReported } from "../changes/reported_paths.ts";
 import type { Checkpoint } from "../changes/watch.ts";
 import type { FileChange } from "../core/activity.ts";
 import type { Redactor } from "../core/redactor.ts";
 import { reportedChanges } from "../core/steps/queries.ts";
-import type { Step } from "../core/steps/step.ts";
 import type { ActiveSession } from "../store/active_session.ts";
 import { findReportedPaths } from "../store/claims.ts";
 import { readSession } from "../store/journal.ts";
@@ -22,11 +20,10 @@ export type Watched = {
   active: ActiveSession;
   workspace: Workspace;
   redactor: Redactor;
-  steps: readonly Step[];
 };
 
-export function watchedOf({ project, active, workspace, job, recorder }: OpenSession): Watched {
-  return { store: project.store, active, workspace, redactor: job.redactor, steps: recorder.steps };
+export function watchedOf({ project, active, workspace, job }: OpenSession): Watched {
+  return { store: project.store, active, workspace, redactor: job.redactor };
 }
 
 /** What the overlapping sessions have reported so far, also in a report that they have not yet read themselves. */
@@ -46,14 +43,13 @@ export async function findChanges(
   signal: AbortSignal,
   from?: Checkpoint,
 ): Promise<RecordedChanges> {
-  const { active, workspace, redactor, steps } = watched;
+  const { active, workspace, redactor } = watched;
   const reported = groupReported(reportedChanges);
   const found = await workspace.findChanges(reported, signal, from);
   const overlapped = active.folder.overlapped();
   const isOthers = coverageOf(findClaimsOfOthers(watched, overlapped));
   const changes = recordChanges(found, { reported, redactor, isShared: workspace.isShared, isOthers });
-  const made_by_checks = findMadeByChecks(workspace.path, changes.patched, steps);
-  return { ...changes, record: { ...changes.record, overlapped }, origins: { ...changes.origins, made_by_checks } };
+  return { ...changes, record: { ...changes.record, overlapped } };
 }
 
 export async function changesSoFar(session: OpenSession, signal = session.signal): Promise<RecordedChanges> {

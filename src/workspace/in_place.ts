@@ -1,5 +1,6 @@
 // The project's own folder as a workspace. A session can run without git, so no failure of git is thrown here.
 import { join, resolve } from "node:path";
+import { Authorship, type Writer } from "../changes/authorship.ts";
 import { pathsIn } from "../changes/change_set.ts";
 import type { FileDiff } from "../changes/diff.ts";
 import { findGitChange } from "../changes/git_change.ts";
@@ -31,7 +32,13 @@ import type { Workspace, WorkspaceInfo } from "./workspace.ts";
 type Outset = { start: Snapshot; since: number; inIgnoredFolders: string[] };
 
 /** There is no `position` for a session that was killed, since anyone may have used git after that. */
-type Watching = Outset & { type: "watching"; git: UsableGit; watch: Watch; position?: Position };
+type Watching = Outset & {
+  type: "watching";
+  git: UsableGit;
+  watch: Watch;
+  authorship: Authorship;
+  position?: Position;
+};
 
 const OUTSET_FILE = "outset.json";
 const WATCH_FOLDER = "git";
@@ -93,9 +100,9 @@ async function findChangesSince(
   reported: ReportedPaths,
   signal: AbortSignal,
 ): Promise<FoundChanges> {
-  const { watch, since, position } = watching;
+  const { watch, authorship, since, position } = watching;
   const period = { folder: resolve(watch.tree.root, watch.tree.prefix), since };
-  const [{ checkpoint, changes, unseen }, repository] = await Promise.all([
+  const [{ checkpoint, changes, unseen, untracked }, repository] = await Promise.all([
     watch.since(from, signal),
     // The files can be compared even if the agent has broken the repository's own index.
     position && compareGit(watching, position, signal).catch(() => undefined),
@@ -109,6 +116,7 @@ async function findChangesSince(
     created_folders: findCreatedFolders(period, changes),
     only_copies: listOnlyCopies(watching, period, { diffs, contents }, reported, hidden),
     staged: repository?.staged ?? [],
+    made_by_checks: authorship.listOutput(changes, untracked),
   };
   const git = repository && findGitChange(watch.tree.root, period.folder, repository);
   return { type: "found", diffs, unpatched: [], contents, unseen, hidden, origins, git };
@@ -135,7 +143,8 @@ export class InPlace implements Workspace {
     const watch = new Watch(treeOf(git.repository, path), Deno.makeTempDirSync({ dir: scratch }), "project");
     watch.takeOver(join(scratch, WATCH_FOLDER, "0"), { mount: "", settings: git.settings }, git.repository);
     const workspace = new InPlace(place, scratch);
-    workspace.#state = { type: "watching", git, watch, start, since, inIgnoredFolders };
+    const authorship = new Authorship(watch, [start]);
+    workspace.#state = { type: "watching", git, watch, authorship, start, since, inIgnoredFolders };
     return workspace;
   }
 
@@ -150,7 +159,14 @@ export class InPlace implements Workspace {
       const ignored = [...start.ignored].filter((path) => !path.startsWith(`${watch.tree.prefix}${STORE_FOLDER}/`));
       const outset: Outset = { start, since, inIgnoredFolders: listIgnoredFolders(repository.root, ignored) };
       orNothing(() => replaceFile(join(this.scratch, OUTSET_FILE), stringifyWithCollections(outset), 0o600));
-      return { type: "watching", git, watch, position, ...outset };
+      return { type: "watching", git, watch, authorship: new Authorship(watch, [start]), position, ...outset };
+    });
+  }
+
+  async handTo(writer: Writer, signal: AbortSignal): Promise<void> {
+    await this.#withWatch(signal, async ({ authorship }, limited) => {
+      await authorship.handTo(writer, limited);
+      return { type: "handed" };
     });
   }
 

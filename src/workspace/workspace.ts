@@ -1,4 +1,5 @@
 // The folder in which the agent and the checks work: the project itself, or a copy of it.
+import type { Writer } from "../changes/authorship.ts";
 import type { FoundChanges } from "../changes/record.ts";
 import type { ReportedPaths } from "../changes/reported_paths.ts";
 import type { Checkpoint } from "../changes/watch.ts";
@@ -19,6 +20,8 @@ export interface Workspace extends WorkspaceInfo {
   readonly isShared: boolean;
   /** What changes from now on is the session's work. */
   startWatching(signal: AbortSignal): Promise<void>;
+  /** Says who makes the changes from now on. At the start, that is the agent. */
+  handTo(writer: Writer, signal: AbortSignal): Promise<void>;
   /** Nothing where changes are not tracked. */
   checkpoint(signal: AbortSignal): Promise<Checkpoint | undefined>;
   /** What has changed since a checkpoint, or else since the start. */

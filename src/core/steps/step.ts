@@ -75,8 +75,6 @@ export type PlanStep = { type: "plan"; provider: string; model?: string; isResum
 
 export type CheckStep = {
   type: "check";
-  /** In milliseconds since 1970. */
-  startedAt?: number;
   /** The files that it has added among the protected ones. */
   added?: string[];
   check: CheckResult;

@@ -32,6 +32,7 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
   announceHandover(context, action);
   if (!isPlainReminder) announceTurn(context, "agent", agent, access);
 
+  await workspace.handTo("agent", signal);
   const turn = await takeTurn(context, { agent, role: "agent" }, access, await authorMessage(context, action));
   const { report, warnings } = readReport(protocol, workspace.path);
   for (const warning of warnings) recorder.warn(warning);

@@ -16,6 +16,7 @@ export async function runQuietly(
   const isConfined = job.sandbox.mode === "workspace";
   const warn = (message: string): void => recorder.warn(message);
   const sandbox = isConfined ? { store: project.store, policy, warn } : undefined;
+  await workspace.handTo("commands", signal);
   const run = await runCheck(job, command, { workspace: workspace.path, sandbox, signal });
   if (run.hasLeftProcess) warn(describeLeftProcess(`"${command}"`));
   const stored = recorder.tryToStore(() => active.files.addCommand("checks", run.step.check.command, run.output));

@@ -1,6 +1,7 @@
 // A copy of the project as the workspace of one session. It is made from the files as they are.
 import { basename, dirname, join, resolve } from "node:path";
 import { type Applied, applyChanges, type Target } from "../../changes/apply.ts";
+import { Authorship, type Writer } from "../../changes/authorship.ts";
 import { type ChangeSet, compose, type FileDelta, isChange, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
 import type { Contents } from "../../changes/contents.ts";
 import { holds, readState } from "../../changes/file_state.ts";
@@ -48,6 +49,7 @@ export class Copy implements Workspace {
   /** The project as the copy knows it, and what that has gained since it was copied. */
   #followed: Checkpoint = [];
   #merged: ChangeSet = [];
+  #authorship: Authorship | undefined;
   readonly #seenStashes = new Set<string>();
 
   /** Nothing is written yet. With `saved`, it is a copy that another process has made. */
@@ -98,7 +100,12 @@ export class Copy implements Workspace {
 
   async startWatching(signal: AbortSignal): Promise<void> {
     this.#saved.start = await this.#watch.checkpoint(signal);
+    this.#authorship = new Authorship(this.#watch, this.#saved.start);
     saveCopy(this.#own, this.#saved);
+  }
+
+  async handTo(writer: Writer, signal: AbortSignal): Promise<void> {
+    await this.#authorship?.handTo(writer, signal);
   }
 
   checkpoint(signal: AbortSignal): Promise<Checkpoint> {
@@ -106,7 +113,7 @@ export class Copy implements Workspace {
   }
 
   async findChanges(reported: ReportedPaths, signal: AbortSignal, from = this.#saved.start): Promise<FoundChanges> {
-    const { changes, unseen } = await this.#compare(reported, from, signal);
+    const { changes, unseen, untracked } = await this.#compare(reported, from, signal);
     const captured = captureWork(this.#sides, unseen);
     const above = changes.filter(isAboveProject);
     const diffs = await this.#watch.diff(changes.filter((delta) => !isAboveProject(delta)), signal);
@@ -123,7 +130,7 @@ export class Copy implements Workspace {
         ...captured.unseen,
       ],
       hidden: [],
-      origins: NO_ORIGINS,
+      origins: { ...NO_ORIGINS, made_by_checks: this.#authorship?.listOutput(changes, untracked) },
     };
   }
 
@@ -215,15 +222,19 @@ export class Copy implements Workspace {
     reported: ReportedPaths,
     from: Checkpoint,
     signal: AbortSignal,
-  ): Promise<Pick<Difference, "changes" | "unseen">> {
+  ): Promise<Omit<Difference, "checkpoint">> {
     const { sealed, carried } = this.#saved;
-    if (sealed) return { changes: compose([], sealed.changes), unseen: sealed.unseen };
-    const { changes, unseen } = await this.#watch.since(from, signal);
+    if (sealed) return { changes: compose([], sealed.changes), unseen: sealed.unseen, untracked: new Set() };
+    const { changes, unseen, untracked } = await this.#watch.since(from, signal);
     const seen = [...pathsIn(changes), ...unseen.map(({ path }) => path)];
     const claimed = findUnchanged([...reported.inside.keys(), ...carried], seen);
     const hidden = await this.#watch.explainUnseen(claimed, [from], signal);
     // A folder of sources is not reported for the build output in it.
-    return { changes, unseen: [...unseen, ...hidden.filter(({ reason }) => reason !== "has_ignored_files")] };
+    return {
+      changes,
+      untracked,
+      unseen: [...unseen, ...hidden.filter(({ reason }) => reason !== "has_ignored_files")],
+    };
   }
 
   /** A new file keeps its permissions, but never the copy's owner. Any other has those that it has in the project. */
