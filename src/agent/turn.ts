@@ -19,7 +19,9 @@ import { LineSplitter } from "../system/lines.ts";
 import { stopOf } from "../system/process/abort.ts";
 import { describeLeftProcess, type ProcessExit, startChild } from "../system/process/child.ts";
 import type { EnvChanges } from "../system/process/environment.ts";
+import type { CommandLine } from "../system/process/executable.ts";
 import { Tail } from "../system/process/tail.ts";
+import type { Entered } from "../workspace/workspace.ts";
 import { TurnLog } from "./turn_log.ts";
 import type { Metering } from "./usage_meter.ts";
 
@@ -52,6 +54,8 @@ export type TurnOptions = {
   idleMs: number;
   /** Added to the launch's environment. */
   env: EnvChanges;
+  /** Puts the launch into the workspace. */
+  enter(line: CommandLine): Entered;
   /** `rawLine` is the provider's line that the progress was translated from. */
   onProgress(progress: TurnProgress, rawLine?: string): void;
   /** Called when the conversation gets its id, and whenever more has been spent. */
@@ -115,7 +119,7 @@ async function exchange(
   request: TurnRequest,
   launch: Launch,
   log: TurnLog,
-  { signal: sessionSignal, halt, idleMs, env, onProgress, onState }: TurnOptions,
+  { signal: sessionSignal, halt, idleMs, env, enter, onProgress, onState }: TurnOptions,
 ): Promise<{ exit: ProcessExit; stderr: string }> {
   const openDialogue = await providerOf(request.agent).load();
   const signal = AbortSignal.any([sessionSignal, halt]);
@@ -158,7 +162,8 @@ async function exchange(
 
   const stdout = new LineSplitter({ line: receiveLine, skipped: reportLongLine });
   const stderr = new Tail(KEPT_STDERR_BYTES);
-  const child = startChild({ ...launch, env: { ...request.agent.config.env, ...launch.env, ...env } }, {
+  using entered = enter({ ...launch, env: { ...request.agent.config.env, ...launch.env, ...env } });
+  const child = startChild(entered.line, {
     cwd: request.workspace,
     signal,
     idleMs,

@@ -2,21 +2,14 @@
 import { join } from "node:path";
 import { describeError } from "../system/errors.ts";
 import { lstat, orNothing } from "../system/files.ts";
-import type { Git } from "../system/git/git.ts";
-import { mergeTexts } from "../system/git/merge.ts";
 import { tryLock, waitForLock } from "../system/lock.ts";
-import { type ChangeSet, pathsIn } from "./change_set.ts";
-import type { Contents } from "./contents.ts";
-import { type Conflicts, type Departures, type MergePlan, planMerge } from "./merge_plan.ts";
+import { pathsIn } from "./change_set.ts";
+import { type Conflicts, type Departures, type Mergeable, type MergeTarget, planMerge } from "./merge_plan.ts";
 import { type Cause, EditedMeanwhile, type Rollback, settle, type Site, stampIn, writeFiles } from "./transaction.ts";
-import { fromProject, fromTop, type Tree } from "./tree.ts";
+import { fromProject, fromTop } from "./tree.ts";
 
 /** A work tree to write to. */
-export type Target = Tree & {
-  sha256: boolean;
-  /** A git of our own, and a folder for its working files. */
-  git: Git;
-  scratch: string;
+export type Target = MergeTarget & {
   /** Holds the lock and the staging folder. No agent can write there. */
   folder: string;
   /** Whether a write that was cut off had been committed. */
@@ -43,25 +36,23 @@ function siteOf({ root, folder }: Pick<Target, "root" | "folder">): Site {
   return { root, staging: join(folder, "landing") };
 }
 
-/** What `applyChanges` would write now. */
-export function planChanges(target: Target, changes: ChangeSet, contents: Contents): Promise<MergePlan> {
-  return planMerge({ ...target, contents, merge: (sides) => mergeTexts(target.git, target.scratch, sides) }, changes);
-}
-
 async function planAndWrite(
   target: Target,
-  changes: ChangeSet,
-  contents: Contents,
+  work: Mergeable,
   { cause, commit, spareFolders }: WriteOptions,
 ): Promise<Applied> {
   const site = siteOf(target);
-  const paths = pathsIn(changes).map((path) => fromTop(target, path));
+  const paths = pathsIn(work.files).map((path) => fromTop(target, path));
   const seen = new Map(paths.map((path) => [path, stampIn(site.root, path)]));
-  const plan = await planChanges(target, changes, contents);
+  const plan = await planMerge(target, work);
   if (plan.type === "conflicts") return plan;
+  // A submodule's own files are known only from the plan.
+  for (const { path } of plan.writes) {
+    if (!seen.has(path)) seen.set(path, stampIn(site.root, path));
+  }
 
   const about = { ...cause, spareFolders: spareFolders?.map((path) => fromTop(target, path)) };
-  const createdFolders = writeFiles(site, plan.writes, seen, about);
+  const createdFolders = writeFiles(site, plan, seen, about);
   commit?.(createdFolders.map((path) => fromProject(target, path)), plan.departures);
   // What cannot be cleared away now stays for the next command, which finds it committed.
   orNothing(() => settle(site, () => true));
@@ -71,8 +62,7 @@ async function planAndWrite(
 /** Merges a change set into the files, three ways. It changes all of them or none. Throws only if it is stopped. */
 export async function applyChanges(
   target: Target,
-  changes: ChangeSet,
-  contents: Contents,
+  work: Mergeable,
   options: WriteOptions,
 ): Promise<Applied> {
   using _lock = await waitForLock(lockOf(target), Infinity, options.signal);
@@ -81,7 +71,7 @@ export async function applyChanges(
   for (let tries = 1;; tries++) {
     try {
       settle(site, target.hasCommitted);
-      return await planAndWrite(target, changes, contents, options);
+      return await planAndWrite(target, work, options);
     } catch (error) {
       orNothing(() => settle(site, target.hasCommitted));
       options.signal.throwIfAborted();

@@ -1,14 +1,28 @@
 // Whatever happens to files is a change set: plain data, in which contents are named by their git object id.
 // Paths are relative to the project. One that starts with `../` is elsewhere in the same work tree.
-import type { Entry, EntryPair } from "../system/git/status.ts";
+import { type Entry, type EntryPair, SUBMODULE_MODE } from "../system/git/status.ts";
 import type { Attributes } from "../system/stamp.ts";
 
 export const LINK_MODE = "120000";
 export const EXECUTABLE_MODE = "100755";
 export const FILE_MODE = "100644";
+export const FOLDER_MODE = "040000";
 
-/** `mode` is git's. Attributes are known only of the files that were looked at. */
-export type FileVersion = { path: string; mode: string; id: string; attributes?: Attributes };
+/**
+ * `mode` is git's. Attributes are known only of the files that were looked at.
+ *
+ * Work in a copy has two more kinds. A folder is there only if it is empty or its permissions change, and has a final
+ * slash and an empty id. A submodule has its commit as its id, the `branch` that was checked out, and in `pack` the id
+ * of the content that holds the commits which the project may lack.
+ */
+export type FileVersion = {
+  path: string;
+  mode: string;
+  id: string;
+  attributes?: Attributes;
+  branch?: string;
+  pack?: string;
+};
 
 /** Null is a file that does not exist. The two paths differ for a file that was renamed. */
 export type FileDelta = { before: FileVersion | null; after: FileVersion | null };
@@ -26,14 +40,30 @@ export function pathsIn(changes: ChangeSet): string[] {
   return [...new Set(versions.flatMap((version) => version?.path ?? []))];
 }
 
+const modeOfDelta = ({ before, after }: FileDelta): string => (after ?? before)!.mode;
+
+export const isOfFolder = (delta: FileDelta): boolean => modeOfDelta(delta) === FOLDER_MODE;
+
+export const isOfSubmodule = (delta: FileDelta): boolean => modeOfDelta(delta) === SUBMODULE_MODE;
+
+export function contentIdOf(version: FileVersion | null): string | undefined {
+  if (version?.mode === FOLDER_MODE) return undefined;
+  return version?.mode === SUBMODULE_MODE ? version.pack : version?.id;
+}
+
+/** Only permissions. To a merge, the null owner is one that has been changed since, and so it stays. */
+export const withoutOwner = (permissions: number): Attributes => ({ permissions, uid: null, gid: null });
+
 /** The contents that it takes to merge a change. A file that only moved or changed its mode needs none. */
 export function neededObjects({ before, after }: FileDelta): string[] {
   if (before?.id === after?.id) return [];
-  return [before?.id, after?.id].filter((id) => id !== undefined);
+  return [contentIdOf(before), contentIdOf(after)].filter((id) => id !== undefined);
 }
 
 export function isChange({ before, after }: FileDelta): boolean {
-  return before?.path !== after?.path || before?.mode !== after?.mode || before?.id !== after?.id;
+  if (before?.path !== after?.path || before?.mode !== after?.mode || before?.id !== after?.id) return true;
+  const [was, now] = [before, after].map((version) => version?.attributes?.permissions);
+  return was !== undefined && now !== undefined && was !== now;
 }
 
 export function reverse(changes: ChangeSet): ChangeSet {
@@ -72,6 +102,9 @@ export function withDepartures(changes: ChangeSet, departures: readonly EntryPai
     if (!departure) return delta;
     const { before, after } = delta;
     if (!before || !after || departure.before === null) return [];
-    return { before: versionOf(before.path, departure.before), after: versionOf(after.path, departure.after) };
+    return {
+      before: versionOf(before.path, departure.before, before.attributes),
+      after: versionOf(after.path, departure.after, after.attributes),
+    };
   });
 }

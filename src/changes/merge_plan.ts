@@ -2,7 +2,8 @@
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { listFolder, lstat } from "../system/files.ts";
-import type { Merge, MergeSides } from "../system/git/merge.ts";
+import type { Git } from "../system/git/git.ts";
+import { mergeTexts, uniteTexts } from "../system/git/merge.ts";
 import type { EntryPair } from "../system/git/status.ts";
 import type { Attributes } from "../system/stamp.ts";
 import {
@@ -11,6 +12,8 @@ import {
   EXECUTABLE_MODE,
   type FileDelta,
   type FileVersion,
+  isOfFolder,
+  isOfSubmodule,
   LINK_MODE,
   pathOfDelta,
 } from "./change_set.ts";
@@ -26,9 +29,25 @@ import {
   readState,
   type Write,
 } from "./file_state.ts";
+import { type FolderWrite, isRealFolder, pathsOfType, planFolder } from "./folder_writes.ts";
+import { type Respelling, splitRespellings } from "./respelling.ts";
+import { planSubmodule } from "./submodule_plan.ts";
 import { fromProject, fromTop, type Tree } from "./tree.ts";
 
-export type MergeSetting = Tree & { sha256: boolean; contents: Contents; merge(sides: MergeSides): Promise<Merge> };
+/** A work tree to merge into, with a git of our own and a folder for its working files. */
+export type MergeTarget = Tree & { sha256: boolean; ignoresCase: boolean; git: Git; scratch: string };
+
+/** A change set with all that it takes to merge it. */
+export type Mergeable = {
+  files: ChangeSet;
+  contents: Contents;
+  /** Files such as a check's report. Where one has changed since, it stays as it is, and is no conflict. */
+  made_by_checks?: string[];
+  /** Whether it takes changes back. To keep the lines of both sides would then keep what is to go. */
+  isUndo?: boolean;
+};
+
+type MergeSetting = MergeTarget & Pick<Mergeable, "contents" | "isUndo">;
 
 /**
  * The files that were not as the change set expected: what each was, and what it becomes. Both are null for a change
@@ -36,8 +55,10 @@ export type MergeSetting = Tree & { sha256: boolean; contents: Contents; merge(s
  */
 export type Departures = { entries: EntryPair[]; contents: Map<string, Content> };
 
-/** The paths of `writes` are from the top of the work tree, and all others from the project. */
-export type MergePlan = { type: "ready"; writes: Write[]; departures: Departures } | Conflicts;
+/** What a transaction is to do. The paths are from the top of the work tree. */
+export type Writes = { writes: Write[]; folders?: FolderWrite[]; respellings?: Respelling[] };
+
+export type MergePlan = Writes & { type: "ready"; departures: Departures } | Conflicts;
 
 /** With `areOccupied`, each path is that of a new file, and something else is in its place. */
 export type Conflicts = { type: "conflicts"; paths: string[]; areOccupied?: boolean };
@@ -97,11 +118,14 @@ async function mergeFile(
 
   verifyContent(base, from.id, from.path);
   verifyContent(wanted.content, to.id, to.path);
-  const text = await setting.merge({
+  const { git, scratch, isUndo } = setting;
+  const sides = {
     base: bytesOfContent(base),
     ours: bytesOfContent(present.content),
     theirs: bytesOfContent(wanted.content),
-  });
+  };
+  let text = await mergeTexts(git, scratch, sides);
+  if (text.type === "conflict" && !isUndo) text = await uniteTexts(git, scratch, sides, fromTop(setting, to.path));
   return text.type === "merged" ? { ...merged, id: objectIdOf(text.bytes, setting), content: text.bytes } : undefined;
 }
 
@@ -155,25 +179,64 @@ function willBeVacant(root: string, path: string, removed: Set<string>): boolean
   return listFolder(join(root, path)).every(({ name }) => willBeVacant(root, `${path}/${name}`, removed));
 }
 
+function hasChangedSince(setting: MergeSetting, delta: FileDelta): boolean {
+  const present = readState(setting.root, fromTop(setting, pathOfDelta(delta)), setting);
+  return delta.before ? !holds(present, delta.before) : present.type !== "absent";
+}
+
+const newDepartures = (): Departures => ({ entries: [], contents: new Map() });
+
 /** The writes that it returns are in an order that works: removals first. No path has two. */
-export async function planMerge(setting: MergeSetting, changes: ChangeSet): Promise<MergePlan> {
+export async function planMerge(target: MergeTarget, work: Mergeable): Promise<MergePlan> {
+  const setting = { ...target, contents: work.contents, isUndo: work.isUndo };
+  const { root } = target;
+  const ofFiles = work.files.filter((delta) => !isOfFolder(delta) && !isOfSubmodule(delta));
+  const { others, edits, respellings } = target.ignoresCase
+    ? splitRespellings(ofFiles)
+    : { others: ofFiles, edits: [], respellings: [] };
+  const byChecks = new Set(work.made_by_checks);
   const writes: Write[] = [];
+  const ofSubmodules: Write[] = [];
   const conflicts: string[] = [];
-  const departures: Departures = { entries: [], contents: new Map() };
-  for (const delta of changes) {
-    const planned = await planDelta(setting, delta, departures);
-    if (planned?.length === 0) departures.entries.push({ path: pathOfDelta(delta), before: null, after: null });
-    if (planned) writes.push(...planned);
+  const departures = newDepartures();
+
+  function add(delta: FileDelta, planned: Write[] | undefined, list: Write[], { entries } = departures): void {
+    if (planned?.length === 0) entries.push({ path: pathOfDelta(delta), before: null, after: null });
+    if (planned) list.push(...planned);
     else conflicts.push((delta.before ?? delta.after)!.path);
   }
+
+  for (const delta of others) {
+    const givesWay = byChecks.has(pathOfDelta(delta)) && hasChangedSince(setting, delta);
+    add(delta, givesWay ? [] : await planDelta(setting, delta, departures), writes);
+  }
+  // An edit stands for two deltas of the change set, so a departure under its one path would mislead an undo.
+  for (const delta of edits) add(delta, await planDelta(setting, delta, newDepartures()), writes, newDepartures());
+  for (const delta of work.files.filter(isOfSubmodule)) add(delta, await planSubmodule(setting, delta), ofSubmodules);
+  const folders = work.files.filter(isOfFolder).flatMap((delta) =>
+    planFolder(root, fromTop(target, pathOfDelta(delta)).replace(/\/$/, ""), delta)
+  );
+
   const removed = new Set(writes.filter(({ state }) => state.type === "absent").map(({ path }) => path));
   const additions = writes.filter(({ state }) => state.type !== "absent");
-  const replaced = new Set(changes.map(({ before }) => before && fromTop(setting, before.path)));
-  const occupied = additions.filter(({ path }) => !replaced.has(path) && !willBeVacant(setting.root, path, removed));
+  const replaced = new Set(ofFiles.map(({ before }) => before && fromTop(setting, before.path)));
+  const newPaths = [
+    ...additions.map(({ path }) => path).filter((path) => !replaced.has(path)),
+    ...pathsOfType(folders, "make").filter((path) => !isRealFolder(root, path)).map((path) => `${path}/`),
+  ];
+  const occupied = newPaths.filter((path) => !willBeVacant(root, path.replace(/\/$/, ""), removed));
 
-  const paths = [...conflicts, ...occupied.map(({ path }) => fromProject(setting, path))];
+  const paths = [...conflicts, ...occupied.map((path) => fromProject(setting, path))];
   if (paths.length > 0) return { type: "conflicts", paths, areOccupied: conflicts.length === 0 };
   const emptied = removed.difference(new Set(additions.map(({ path }) => path)));
   const removals = [...emptied].map((path) => ({ path, state: ABSENT }));
-  return { type: "ready", writes: [...removals, ...additions], departures };
+  return {
+    type: "ready",
+    writes: [...removals, ...additions, ...ofSubmodules],
+    folders,
+    respellings: respellings
+      .map(({ from, to }) => ({ from: fromTop(target, from), to: fromTop(target, to) }))
+      .filter(({ from }) => !isForbidden(from) && findObstacle(root, from) === undefined),
+    departures,
+  };
 }

@@ -81,6 +81,9 @@ const REASONS_IN_WORDS: Record<UnseenReason, string> = {
   has_ignored_files: "it holds files that git does not look at",
   git_folder: "part of git's own data",
   above_project: "outside the project's folder",
+  permissions: "its permissions",
+  empty_folder: "an empty folder",
+  submodule_commit: "a submodule's commit",
 };
 
 const byPath = (a: { path: string }, b: { path: string }): number => a.path < b.path ? -1 : 1;

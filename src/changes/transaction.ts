@@ -14,14 +14,16 @@ import {
   replaceFile,
   writeAll,
 } from "../system/files.ts";
-import { foldersAbove } from "../system/git/unseen.ts";
+import { foldersAbove, withFoldersAbove } from "../system/git/unseen.ts";
 import { parseJson } from "../system/json.ts";
 import { type Attributes, attributesOf } from "../system/stamp.ts";
 import { copyEntry } from "../system/trees.ts";
 import { LINK_MODE } from "./change_set.ts";
 import { bytesOfContent, chunksOf, verifyContent, writeContent } from "./contents.ts";
-import { findObstacle, isForbidden, readState, type Write } from "./file_state.ts";
-import { withExecuteBits } from "./merge_plan.ts";
+import { findObstacle, readState, type Write } from "./file_state.ts";
+import { isRealFolder, pathsOfType, putPermissionsBack, setPermissions } from "./folder_writes.ts";
+import { withExecuteBits, type Writes } from "./merge_plan.ts";
+import { respell } from "./respelling.ts";
 
 /** Where a transaction takes place. It holds the lock that goes with `staging`. */
 export type Site = { root: string; staging: string };
@@ -33,7 +35,12 @@ export type Cause = { session: string; by?: string };
 type Move = { path: string; seen: string | null; stamp: string | null; isInPlace?: boolean };
 
 /** It is stored. `inode` is that of the staging folder, and `spareFolders` go after a commit if they are empty. */
-export type Moves = Cause & { inode: number | null; moves: Move[]; newFolders: string[]; spareFolders?: string[] };
+export type Moves = Cause & Omit<Writes, "writes"> & {
+  inode: number | null;
+  moves: Move[];
+  newFolders: string[];
+  spareFolders?: string[];
+};
 
 /** How many files were put back, and how many old files were put beside ones that had been edited since. */
 export type Rollback = { session: string; putBack: number; putBeside: number };
@@ -78,8 +85,8 @@ function giveTo(path: string, { uid, gid }: Pick<Attributes, "uid" | "gid">): bo
   }
 }
 
-function makeFoldersAbove(root: string, path: string): void {
-  for (const folder of foldersAbove(path).map((above) => join(root, above))) {
+function makeFolders(root: string, paths: string[]): void {
+  for (const folder of paths.map((path) => join(root, path))) {
     if (lstat(folder)) continue;
     Deno.mkdirSync(folder);
     giveTo(folder, Deno.statSync(dirname(folder)));
@@ -177,7 +184,7 @@ function carryOut(site: Site, move: Move, index: number): void {
   if (move.stamp === null) return Deno.removeSync(target);
   if (move.isInPlace) return overwrite(target, newFileOf(site, index));
   if (lstat(target)?.isDirectory) removeEmptyTree(target);
-  makeFoldersAbove(site.root, move.path);
+  makeFolders(site.root, foldersAbove(move.path));
   if (seen === null) moveToVacancy(newFileOf(site, index), target, move.path);
   else moveFile(newFileOf(site, index), target);
 }
@@ -196,8 +203,10 @@ function isNewFileInPlace(site: Site, { path, stamp }: Move, index: number): boo
 }
 
 /** A file that somebody has edited since it was put there is theirs, and stays. The old one is put beside it. */
-function rollBack(site: Site, { moves, newFolders, session }: Moves): Rollback {
+function rollBack(site: Site, { moves, folders = [], respellings = [], newFolders, session }: Moves): Rollback {
   const { root } = site;
+  putPermissionsBack(root, folders);
+  for (const { from, to } of respellings) respell(root, { from: to, to: from });
   const putBack = new Set<string>();
   let putBeside = 0;
   const pending = [...moves.entries()].filter(([, { path, seen }]) => stampIn(root, path) !== seen);
@@ -217,7 +226,7 @@ function rollBack(site: Site, { moves, newFolders, session }: Moves): Rollback {
     const old = oldFileOf(site, index);
     const target = join(root, path);
     if (!lstat(old) || stampAt(old) === stampIn(root, path)) continue;
-    makeFoldersAbove(root, path);
+    makeFolders(root, foldersAbove(path));
     if (isInPlace) {
       overwrite(target, old);
       putBack.add(path);
@@ -239,9 +248,14 @@ function wasEditedLate(site: Site, { seen }: Move, index: number): boolean {
 }
 
 function removeIfEmpty(root: string, folders: string[]): void {
-  const isRealFolder = (path: string): boolean =>
-    !isForbidden(path) && findObstacle(root, path) === undefined && lstat(join(root, path))?.isDirectory === true;
-  discardEmpty([...new Set(folders)].filter(isRealFolder).map((path) => join(root, path)));
+  discardEmpty([...new Set(folders)].filter((path) => isRealFolder(root, path)).map((path) => join(root, path)));
+}
+
+/** Like git, it leaves no folder that only its removals have emptied, unless it is told which folders may go. */
+function listSpareFolders({ moves, folders = [], spareFolders }: Moves): string[] {
+  const emptied = moves.filter(({ stamp }) => stamp === null).flatMap(({ path }) => foldersAbove(path));
+  const wanted = new Set(pathsOfType(folders, "make"));
+  return [...spareFolders ?? emptied, ...pathsOfType(folders, "remove")].filter((path) => !wanted.has(path));
 }
 
 /** Leaves the transaction that was under way finished or not begun. */
@@ -252,9 +266,7 @@ export function settle(site: Site, hasCommitted: (cause: Cause) => boolean): Rol
   const list = parseJson(readText(listOf(site))) as Moves | undefined;
   // A list that came with a clone could name any file.
   if (staging.isDirectory && list?.inode === staging.ino) {
-    // Like git, it leaves no folder that only its removals have emptied, unless it is told which folders may go.
-    const emptied = list.moves.filter(({ stamp }) => stamp === null).flatMap(({ path }) => foldersAbove(path));
-    if (hasCommitted(list)) removeIfEmpty(site.root, list.spareFolders ?? emptied);
+    if (hasCommitted(list)) removeIfEmpty(site.root, listSpareFolders(list));
     else rollback = rollBack(site, list);
   }
   discard(listOf(site));
@@ -268,15 +280,18 @@ export function settle(site: Site, hasCommitted: (cause: Cause) => boolean): Rol
  */
 export function writeFiles(
   site: Site,
-  writes: Write[],
+  { writes, folders = [], respellings = [] }: Writes,
   seen: ReadonlyMap<string, string | null>,
   about: Cause & Pick<Moves, "spareFolders">,
 ): string[] {
   makePrivateFolder(site.staging);
   const moves = writes.map((write, index) => ({ ...stage(site, write, index), seen: seen.get(write.path) ?? null }));
-  const folders = new Set(moves.filter(({ stamp }) => stamp !== null).flatMap(({ path }) => foldersAbove(path)));
-  const newFolders = [...folders].filter((folder) => !lstat(join(site.root, folder))?.isDirectory);
-  const list: Moves = { ...about, inode: lstat(site.staging)!.ino, moves, newFolders };
+  const aboveFiles = moves.filter(({ stamp }) => stamp !== null).flatMap(({ path }) => foldersAbove(path));
+  const withoutFiles = pathsOfType(folders, "make").flatMap(withFoldersAbove);
+  const newFolders = [...new Set([...aboveFiles, ...withoutFiles])].filter((folder) =>
+    !lstat(join(site.root, folder))?.isDirectory
+  );
+  const list: Moves = { ...about, inode: lstat(site.staging)!.ino, moves, folders, respellings, newFolders };
   replaceFile(listOf(site), JSON.stringify(list));
 
   // Staging takes the longest, and an edit that was saved during it is best found before any file has moved.
@@ -285,5 +300,8 @@ export function writeFiles(
   for (const [index, move] of moves.entries()) carryOut(site, move, index);
   const editedLate = moves.find((move, index) => wasEditedLate(site, move, index));
   if (editedLate) throw new EditedMeanwhile(editedLate.path);
+  makeFolders(site.root, withoutFiles);
+  for (const respelling of respellings) respell(site.root, respelling);
+  setPermissions(site.root, folders);
   return newFolders;
 }

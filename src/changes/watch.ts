@@ -1,13 +1,13 @@
 // The one watcher: it finds what has changed in a work tree, without touching the repository.
 import { join, resolve } from "node:path";
 import { STORE_FOLDER } from "../core/record.ts";
-import { discard } from "../system/files.ts";
+import { discard, lstat, makePrivateFolder } from "../system/files.ts";
 import { findConverted, mayConvert } from "../system/git/converted.ts";
 import type { Git } from "../system/git/git.ts";
 import { readObjects } from "../system/git/objects.ts";
 import { withRememberedPacks } from "../system/git/pack_memory.ts";
 import type { Repository } from "../system/git/repository.ts";
-import type { GitSettings } from "../system/git/settings.ts";
+import { type GitSettings, ignoresCase } from "../system/git/settings.ts";
 import { copyIndex, lendObjects, makeShadow, openShadow } from "../system/git/shadow.ts";
 import { type Scope, type Snapshot, takeSnapshot } from "../system/git/snapshot.ts";
 import { type Entry, listIndex } from "../system/git/status.ts";
@@ -172,11 +172,20 @@ export class Watch {
     );
   }
 
+  /** It stands in for an inner repository that has been removed, all of whose files are then seen as deleted. */
+  #makeEmptyTree(): string {
+    const folder = join(this.scratch, "empty");
+    makePrivateFolder(folder);
+    return folder;
+  }
+
   #scopeOf(index: number): Scope {
     const { root, prefix } = this.tree;
     const watched = this.within === "project" && prefix ? `:(literal)${prefix}` : ".";
+    const { mount, settings } = this.mounts[index]!;
     return {
-      root: resolve(root, this.mounts[index]!.mount),
+      root: index === 0 || lstat(resolve(root, mount))?.isDirectory ? resolve(root, mount) : this.#makeEmptyTree(),
+      ignoresCase: ignoresCase(settings),
       pathspec: index === 0 ? [watched, `:(exclude,literal)${prefix}${STORE_FOLDER}`] : ["."],
       draftIndex: join(this.shadowOf(index), "draft"),
     };

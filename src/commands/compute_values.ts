@@ -10,7 +10,7 @@ import { concat } from "../system/files.ts";
 import { stopOf } from "../system/process/abort.ts";
 import { startChild } from "../system/process/child.ts";
 import { Tail } from "../system/process/tail.ts";
-import { type CheckSetting, commandLineOf } from "./run.ts";
+import { type CheckSetting, enterCommand } from "./run.ts";
 
 const KEPT_STDERR_BYTES = 1 << 12;
 const QUOTED_STDERR_LINES = 4;
@@ -50,7 +50,8 @@ async function runForValue(
     stdout: receive,
     stderr: (chunk: Uint8Array) => stderr.push(chunk),
   };
-  const child = startChild(commandLineOf(job, command, setting), options);
+  using entered = enterCommand(job, command, setting);
+  const child = startChild(entered.line, options);
   child.closeInput();
   const exit = await child.ended;
 

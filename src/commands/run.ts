@@ -13,10 +13,10 @@ import type { Store } from "../store/layout.ts";
 import { stopOf } from "../system/process/abort.ts";
 import { type ProcessExit, startChild } from "../system/process/child.ts";
 import { type CommandLine, OS } from "../system/process/executable.ts";
-import { adviceOnSandbox, confine, probeOsSandbox } from "../system/process/os_sandbox.ts";
+import { adviceOnSandbox, probeOsSandbox } from "../system/process/os_sandbox.ts";
 import { defaultShell, shellCommand } from "../system/process/shell.ts";
 import { Tail } from "../system/process/tail.ts";
-import { lookAtProject } from "../workspace/workspace.ts";
+import { type Entered, enterInPlace, lookAtProject } from "../workspace/workspace.ts";
 
 /** How much of the end of a check's output is stored, and how much of that the agent and the user are shown. */
 const STORED_BYTES = 1 << 20;
@@ -27,8 +27,13 @@ const OUTPUT_LIMIT = 4 * 2 ** 30;
 
 export type CheckSandbox = { store: Store; policy: SandboxPolicy; warn(message: string): void };
 
-/** Without a `sandbox`, the check runs unconfined. */
-export type CheckSetting = { workspace: string; sandbox?: CheckSandbox; signal: AbortSignal };
+/** Without a `sandbox`, the check runs unconfined. Without `enter`, it runs in the project, outside any session. */
+export type CheckSetting = {
+  workspace: string;
+  sandbox?: CheckSandbox;
+  signal: AbortSignal;
+  enter?(line: CommandLine): Entered;
+};
 
 export type CheckSandboxReadiness = { type: "ready" } | { type: "failed"; message: string; fix: string };
 
@@ -56,10 +61,10 @@ export async function openCommandSandbox(
 }
 
 /** Variables reach the check through its environment only, so a value never becomes shell code. */
-export function commandLineOf(job: Job, command: string, { workspace, sandbox }: CheckSetting): CommandLine {
+export function enterCommand(job: Job, command: string, { workspace, sandbox, enter }: CheckSetting): Entered {
   const inShell = shellCommand(command, job.shell ?? defaultShell(workspace));
   const line = { ...inShell, env: { ...inShell.env, ...sandbox?.policy.cache?.env, ...toEnv(job.variables) } };
-  return sandbox ? confine(line, sandbox.policy.confinement, workspace) : line;
+  return enter?.(line) ?? enterInPlace(workspace, line, { type: "check", confinement: sandbox?.policy.confinement });
 }
 
 async function runToEnd(
@@ -116,8 +121,9 @@ export async function runCheck(
 ): Promise<CheckRun> {
   const { workspace, sandbox, signal } = setting;
   await using _sandbox = sandbox && await enterSandbox(sandbox.store, sandbox.policy, {}, sandbox.warn);
+  using entered = enterCommand(job, command, setting);
   const clock = performance.now();
-  const ran = await runToEnd(commandLineOf(job, command, setting), job.limits.idleMs, setting);
+  const ran = await runToEnd(entered.line, job.limits.idleMs, setting);
   const durationMs = Math.round(performance.now() - clock);
 
   const output = job.redactor.redact(ran.output);

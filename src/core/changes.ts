@@ -1,5 +1,6 @@
 // What a session changed. The keys are stored in `changes.json` and `outcome.json`.
 import type { Head } from "../system/git/position.ts";
+import type { LeftBehind } from "./left_behind.ts";
 
 export type ChangedFile = {
   path: string;
@@ -25,6 +26,15 @@ export type GitChange = {
   command: string;
 };
 
+/** The branches, tags and stashes that an agent has made in one repository of its copy. */
+export type KeptCommits = {
+  names: string[];
+  /** The file with their messages and patches, from the project. */
+  log: string;
+  /** The git command that brings them into the project. There is none if they hold a sensitive value. */
+  command: string | null;
+};
+
 /** It is made once, and everything that shows changes shows this. */
 export type ChangeRecord = {
   /** What the agent reported. */
@@ -43,6 +53,9 @@ export type ChangeRecord = {
   overlapped: string[];
   /** Only if something was staged, committed or checked out. */
   git?: GitChange;
+  /** Only work in a copy has these two, and only if there are any. */
+  left_behind?: LeftBehind[];
+  kept_commits?: KeptCommits[];
 };
 
 /** A record with no files. Without a reason, it says that the files were compared. */

@@ -54,7 +54,7 @@ export type SessionEnd = {
 
 function countAttempts(steps: readonly Step[]): number {
   const begun = workerSteps(steps).filter(({ isResumed }) => !isResumed);
-  return begun.filter((step) => step.type === "plan" || step.cause !== "reminder").length;
+  return begun.filter((step) => step.type === "plan" || !["reminder", "left_behind"].includes(step.cause)).length;
 }
 
 export function totalsOfChanges(

@@ -33,6 +33,9 @@ export type Continuation = {
 /** What `--each` has made of a program. `first` are some of the values that will run. */
 export type ItemsPreview = { variable: string; count: number; up_to_date: number; first: string[] };
 
+/** What a copy gets of the files that git ignores, and what it does not get of the project and its surroundings. */
+export type CopyPreview = { brings: string[]; lacks: string[] };
+
 export type LimitPreview = { max_tokens: number | null; max_cost: number | null };
 
 export type SpendingPreview = {
@@ -74,6 +77,8 @@ export type Preview = {
   allow_write: string[];
   /** What becomes of the work of a session in a copy. Null for one in place. */
   isolation: "land" | "hold" | null;
+  /** Only in the preview that is shown. */
+  copy?: CopyPreview;
   setup: string[];
   items: ItemsPreview | null;
   skills: string[];
@@ -99,7 +104,7 @@ export type Preview = {
 
 /** For the user to see. Its `last`, `drift` and `display` are redacted as they are made, since they are cut short. */
 export function redactPreview(preview: Preview, { redact }: Redactor): Preview {
-  const { agent, reviewer, metric, plan, continues } = preview;
+  const { agent, reviewer, metric, plan, continues, copy } = preview;
   const redactAgent = <T extends AgentPreview>(one: T): T => ({ ...one, custom: redact(one.custom) });
   return {
     ...preview,
@@ -109,6 +114,7 @@ export function redactPreview(preview: Preview, { redact }: Redactor): Preview {
     fallbacks: preview.fallbacks.map(redactAgent),
     switched_off: preview.switched_off.map(redact),
     allow_write: preview.allow_write.map(redact),
+    copy: copy && { brings: copy.brings.map(redact), lacks: copy.lacks.map(redact) },
     setup: preview.setup.map(redact),
     mcp: preview.mcp.map((server) => ({ ...server, target: redact(server.target) })),
     checks: preview.checks.map(redact),

@@ -92,6 +92,7 @@ export type HeldWork = {
   files: ChangedFile[];
   /** The paths that land although no patch holds them. */
   others: string[];
+  left_behind: ChangeRecord["left_behind"];
   checks: "passed" | "failed" | "not_run";
   /** The files out of which it takes earlier changes, since its agent had stashed those. */
   displaced: string[];

@@ -1,5 +1,5 @@
 // Whether the changes of a session are still in the project, or have all gone with a checkout, a stash or a branch.
-import { type FileDelta, pathOfDelta } from "../changes/change_set.ts";
+import { type FileDelta, isOfFolder, isOfSubmodule, pathOfDelta } from "../changes/change_set.ts";
 import { bytesOfContent, type Content, type Contents, SHA256_DIGITS, sizeOfContent } from "../changes/contents.ts";
 import { holds, readState } from "../changes/file_state.ts";
 import { fromTop, type Tree, treeOf } from "../changes/tree.ts";
@@ -50,7 +50,11 @@ function examine(tree: Tree, delta: FileDelta, contents: Contents): Finding {
   if (state.type !== "file") return after === null || state.type === "other" ? "present" : "gone";
   if (after === null) return "gone";
   if (before && before.path !== after.path) return "present";
-  if (before?.id === after.id) return state.mode === after.mode ? "present" : "gone";
+  if (before?.id === after.id) {
+    const hasPermissions = before.mode !== after.mode ||
+      state.attributes.permissions !== before.attributes?.permissions;
+    return state.mode === after.mode && hasPermissions ? "present" : "gone";
+  }
   if (holds(state, after)) return "present";
   return before && holds(state, before) ? "gone" : compareLines(delta, contents, state.content);
 }
@@ -74,7 +78,9 @@ export async function findWorkOf(
   const state = session?.restsOn ? readSessionById(store, session.restsOn) : session;
   const stored = state && loadChanges(store, state);
   const byChecks = new Set(stored?.made_by_checks);
-  const work = stored?.files.filter((delta) => !byChecks.has(pathOfDelta(delta))) ?? [];
+  // A checkout or a stash leaves an empty folder and a submodule's HEAD as they are.
+  const files = stored?.files.filter((delta) => !isOfFolder(delta) && !isOfSubmodule(delta)) ?? [];
+  const work = files.filter((delta) => !byChecks.has(pathOfDelta(delta)));
   const repository = work.length > 0 ? findRepository(store.projectRoot) : undefined;
   if (!state || !stored || !repository) return undefined;
 

@@ -1,7 +1,6 @@
 // Landing held work, as a session of its own.
-import { planChanges } from "../changes/apply.ts";
 import { pathOfDelta } from "../changes/change_set.ts";
-import type { Conflicts } from "../changes/merge_plan.ts";
+import { type Conflicts, planMerge } from "../changes/merge_plan.ts";
 import { noChanges, pathsOf } from "../core/changes.ts";
 import { listDisplaced, listUnwritten, type SessionState } from "../core/journal.ts";
 import { startActingOn } from "../core/outcome.ts";
@@ -104,12 +103,12 @@ export async function prepareLanding(project: Project, sessionName: string | und
   const record = findHeld(project, sessionName);
   using open = await openProjectTarget(project.store, "a landing");
   const { session, work, hindrance } = await findLanding(project.store, open, record);
-  const plan = await planChanges(open.target, work.files, work.contents).catch((error) => {
+  const plan = await planMerge(open.target, work).catch((error) => {
     throw refusal(`the work could not be landed: ${describeError(error)}`, NOTHING_CHANGED);
   });
   if (plan.type === "conflicts") throw conflictError(session.id, plan);
 
-  const files = session.files.changes()?.files ?? [];
+  const { files = [], left_behind } = session.files.changes() ?? {};
   const inPatch = new Set(files.flatMap(pathsOf));
   // A name that holds a secret is among the files in its redacted form.
   const isListed = (path: string): boolean =>
@@ -117,7 +116,16 @@ export async function prepareLanding(project: Project, sessionName: string | und
   const others = work.files.map(pathOfDelta).filter((path) => !isListed(path));
   const overtakenBy = findLaterSuccess(project.store, record);
   const displaced = listDisplaced(session);
-  return { record, files, others, displaced, checks: judgeChecks(record, session), hindrance, overtakenBy };
+  return {
+    record,
+    files,
+    others,
+    left_behind,
+    displaced,
+    checks: judgeChecks(record, session),
+    hindrance,
+    overtakenBy,
+  };
 }
 
 /** Nothing if a signal came while another session was writing. The project had the `unwritten` changes already. */

@@ -70,6 +70,8 @@ export type Launch = CommandLine & {
   temporary?: string[];
   /** A file that its sandbox needs a placeholder for. Two sandboxes in one repository would remove each other's. */
   contested?: string;
+  /** Whether it starts a sandbox even with full access, to hold the user's deny lists. */
+  startsSandbox?: boolean;
   /** What the turn may leave behind, to be removed if it is empty. */
   leftovers?: string[];
 };
@@ -133,6 +135,8 @@ export interface Provider {
   readOutputs?(agent: Agent, conversation: string): string[];
   /** The user's own hooks and rules that do not hold in its sandbox, in words for the preview. */
   switchedOff?(agent: Agent, workspace: string, userHooks: boolean): string[];
+  /** What it has in the project and cannot be given in a copy, in words for the preview. */
+  lacksInCopy?(agent: Agent, project: string): string[];
   /** Advice for an error that ended a turn, where this provider knows better than the error's cause does. */
   advise?(error: ProviderError, request: TurnRequest): string | undefined;
   /** Gets the code that talks to the process, which a provider may keep off the start-up path. */

@@ -7,15 +7,17 @@ import type { Conversation, CopyRef, SecretTrace } from "../core/journal.ts";
 import type { Preview } from "../core/preview.ts";
 import type { LandingState } from "../core/record.ts";
 import type { FailedResult } from "../core/result.ts";
-import type { RoundEndStep, RoundStartStep, Step } from "../core/steps/step.ts";
+import type { AuthorStep, RoundEndStep, RoundStartStep, Step } from "../core/steps/step.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Job, MetNeeds } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
+import type { Variable } from "../program/variables.ts";
 import type { ActiveSession } from "../store/active_session.ts";
 import type { ProtectedFiles } from "../store/protected_files.ts";
 import type { ProtocolFolder } from "../store/protocol_folder.ts";
+import type { PlacedCopy } from "../store/state_folder.ts";
 import type { TimeLimit } from "../system/process/abort.ts";
-import type { Workspace } from "../workspace/workspace.ts";
+import type { Guest, Workspace } from "../workspace/workspace.ts";
 import type { UsageLimits } from "./availability.ts";
 import type { Budget } from "./budget.ts";
 import type { Recorder } from "./recorder.ts";
@@ -31,6 +33,9 @@ export interface RoundKeeper {
   afterEnd(context: SessionContext, step: RoundEndStep): Promise<void>;
 }
 
+/** What a look at a copy after a turn adds to the turn's step. */
+export type Aftermath = Pick<AuthorStep, "displaced" | "unreported" | "unfit">;
+
 /**
  * What becomes of a session's changes. In place they are only recorded, and in a copy they are held until they land.
  * The rest of a session asks this, and need not know which it is.
@@ -44,8 +49,14 @@ export interface Custody {
   prepare(session: OpenSession): Promise<FailedResult | undefined>;
   /** The last thing before the first step. */
   begin?(session: OpenSession): Promise<void>;
-  /** After a turn with a verdict. Returns the files in which the agent has displaced changes that were not its own. */
-  afterTurn?(session: OpenSession): Promise<string[]>;
+  /** Says how a process is to enter the workspace. `script` is that of one of the program's commands. */
+  admit?(session: OpenSession, guest: Guest, script?: string): Promise<Guest>;
+  /** `failure` is the output of one that has failed. */
+  afterCommand?(session: OpenSession, guest: Guest, failure?: string): Promise<{ runsAgain: boolean }>;
+  /** After a turn with a verdict, which is the last of the `steps`. */
+  afterTurn?(session: OpenSession, steps: readonly Step[]): Promise<Aftermath>;
+  /** Adds to a failure what the workspace may have had to do with it. */
+  explain?(result: FailedResult): FailedResult;
   /** Stores the changes, whatever has happened, and returns their record. */
   store(session: OpenSession, signal: AbortSignal): Promise<ChangeRecord>;
   /** The files that are the session's work alone, where that is known without the agent's word. */
@@ -59,8 +70,8 @@ export type Chain = {
   /** They go into its journal before its own. */
   readonly steps: readonly Step[];
   readonly conversation?: Conversation;
-  /** The name for its copy, without which the conversation could not go on. */
-  readonly copyName?: string;
+  /** The place for its copy, without which the conversation could not go on. */
+  readonly copy?: PlacedCopy;
   /** The session whose held work it starts with. */
   readonly heldBy?: string;
   readonly secrets: readonly SecretTrace[];
@@ -104,6 +115,14 @@ export type SessionContext = OpenSession & {
   readonly briefing: Briefing;
   readonly rounds?: RoundKeeper;
 };
+
+/** The job as its agent and its commands get it: a value that names a file of the project names the workspace's. */
+export function localJobOf({ job, workspace }: OpenSession): Job {
+  // A sensitive value that was changed would no longer be redacted.
+  const localize = (variable: Variable): Variable =>
+    variable.sensitive ? variable : { ...variable, value: workspace.localize(variable.value) };
+  return { ...job, variables: job.variables.map(localize) };
+}
 
 /** Ends a session whose project has been renamed. Nothing can be recorded at the old path, and its copy stays whole. */
 export function refuseIfStranded({ active, project }: OpenSession): void {

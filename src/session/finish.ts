@@ -90,7 +90,9 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
   const mayHeadHaveMoved = changes.git !== undefined || changes.not_compared !== null;
   if (ending.policy && mayHeadHaveMoved) await warnOfStaleFiles(session, ending.policy, steps);
   warnOfRedirectedGit(session);
-  const result = advised.type === "success" ? advised : redactMessage(advised, job.redactor);
+  const result = advised.type === "success"
+    ? advised
+    : redactMessage(custody.explain?.(advised) ?? advised, job.redactor);
   const failed = result.type === "success" ? undefined : result;
   const summary = summarize(steps);
 

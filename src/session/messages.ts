@@ -5,6 +5,7 @@ import {
   escalationPrompt,
   feedbackPrompt,
   followUp,
+  leftBehindPrompt,
   openingMessage,
   planMessage,
   reminderPrompt,
@@ -26,7 +27,7 @@ import {
   summaryOf,
 } from "../core/steps/queries.ts";
 import { changesSoFar } from "./changes.ts";
-import type { SessionContext } from "./context.ts";
+import { localJobOf, type SessionContext } from "./context.ts";
 import type { AuthorAction, PlanAction, ReviewAction } from "./policies/policy.ts";
 import { lastRoundPlanned } from "./policies/rounds_policy.ts";
 
@@ -50,6 +51,8 @@ function promptOfCause({ job, setting }: SessionContext, { cause, access }: Auth
       return escalationPrompt(job, setting);
     case "feedback":
       return feedbackPrompt(job, setting, cause.feedback);
+    case "left_behind":
+      return leftBehindPrompt(job, setting, cause);
     case "reminder":
       return reminderPrompt(job, setting, cause.message, access);
   }
@@ -79,7 +82,8 @@ async function messageForAuthor(context: SessionContext, action: AuthorAction): 
 
   const handover = handoverSection(await findWorkSoFar(context, steps));
   // A reminder is about another agent's report, and a new conversation begins with the right access.
-  const isRelevant = cause.type === "feedback" || (cause.type === "escalation" && conversation !== undefined);
+  const isRelevant = cause.type === "feedback" || cause.type === "left_behind" ||
+    (cause.type === "escalation" && conversation !== undefined);
   const request = isRelevant ? promptOfCause(context, action) : conversation && resumptionPrompt(job, setting);
   return handover || request ? followUp(first, joinSections(handover, request), conversation) : first;
 }
@@ -94,7 +98,7 @@ function briefingForRound({ job, briefing, recorder: { steps } }: SessionContext
 }
 
 export function authorMessage(context: SessionContext, action: AuthorAction): Promise<Message> {
-  const job = { ...context.job, agent: action.agent };
+  const job = { ...localJobOf(context), agent: action.agent };
   return messageForAuthor({ ...context, job, briefing: briefingForRound(context) }, action);
 }
 
@@ -108,9 +112,13 @@ export async function reviewerMessage(
   context: SessionContext,
   action: ReviewAction,
 ): Promise<Message> {
-  const { job, needs, recorder: { steps } } = context;
+  const { needs, recorder: { steps } } = context;
   const { cause, isResumed } = action;
-  const first = reviewMessage(job, needs, describeWork(summaryOf(steps) ?? "", await changesSoFar(context)));
+  const first = reviewMessage(
+    localJobOf(context),
+    needs,
+    describeWork(summaryOf(steps) ?? "", await changesSoFar(context)),
+  );
   if (cause.type === "reminder") return followUp(first, reviewReminderPrompt(cause.message), cause.conversation);
   const conversation = isResumed ? steps.findLast(isTurnStep)?.turn.conversationId : undefined;
   return conversation === undefined ? first : followUp(first, RESUMPTION, conversation);

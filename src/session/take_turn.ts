@@ -10,8 +10,9 @@ import { isTurnStep } from "../core/steps/queries.ts";
 import { toEnv } from "../program/variable_env.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
+import type { Guest } from "../workspace/workspace.ts";
 import { Allowance } from "./allowance.ts";
-import { refuseIfStranded, type SessionContext } from "./context.ts";
+import { localJobOf, refuseIfStranded, type SessionContext } from "./context.ts";
 import { meteringFor, publishState, type TurnContext } from "./turn_state.ts";
 
 /** Opens a turn with its line. A reminder has none, since it goes on with the turn before it. */
@@ -39,7 +40,7 @@ async function launchTurn(
   access: AccessMode,
   message: Message,
 ): Promise<Turn> {
-  const { project, job, recorder, setting, budgets, signal } = context;
+  const { project, job, recorder, setting, workspace, custody, budgets, signal } = context;
   const { agent } = turnContext;
   using allowance = await Allowance.open(agent, budgets, signal);
   const { maxCost, isLimited } = allowance;
@@ -52,12 +53,15 @@ async function launchTurn(
   const hasHadTurn = recorder.steps.filter(isTurnStep).some((step) => isLike(step, agent, access));
   if (!message.resume || !hasHadTurn) launch.notices?.forEach((notice) => recorder.inform(notice));
 
+  const asked: Guest = { type: "agent", startsSandbox: access !== "full-access" || launch.startsSandbox };
+  const guest = await custody.admit?.(context, asked) ?? asked;
   const options: TurnOptions = {
     signal,
     halt: allowance.halt,
     metering: meteringFor(context, agent, message.resume?.conversation),
     idleMs: job.limits.idleMs,
-    env: { ...toEnv(job.variables), CLAWFORM_PROTOCOL_DIR: setting.protocolFolder },
+    env: { ...toEnv(localJobOf(context).variables), CLAWFORM_PROTOCOL_DIR: setting.protocolFolder },
+    enter: (line) => workspace.enter(line, guest),
     onProgress: (progress, rawLine) => recorder.addProgress(progress, rawLine),
     onState(state) {
       allowance.update(state);

@@ -9,10 +9,15 @@ import { providerOf } from "../providers/registry.ts";
 import { findTooOldAgent } from "../providers/version.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import { findStaleFiles } from "../sandbox/stale_files.ts";
+import { activeSessions } from "../store/active_folder.ts";
 import { findRedirectingFile } from "../system/git/repository.ts";
 import { tryGit } from "../system/git/state.ts";
+import { isLinux } from "../system/process/executable.ts";
 import { listSome } from "../system/text.ts";
 import type { OpenSession } from "./context.ts";
+
+const PORT_IN_USE =
+  /EADDRINUSE|address already in use|port (\d+ )?is (already )?(in use|allocated)|only one usage of each socket/i;
 
 /** Adds to a failed result's fix if a CLI is too old. Such a CLI fails in many ways, and none of them says so. */
 export async function withVersionAdvice({ job, workspace, signal }: OpenSession, result: Result): Promise<Result> {
@@ -36,6 +41,16 @@ export function withWayToGoOn({ kind, active }: OpenSession, result: Result): Re
     words.push(overrun.of === "cost" ? `--max-cost ${overrun.limit}` : `--max-tokens ${writeTokens(overrun.limit)}`);
   }
   return { ...result, fix: `To go on with as much again: ${words.join(" ")}` };
+}
+
+/** `output` is that of a command that has failed. Whoever has the port is likely in the same command just now. */
+export function warnOfSharedPort({ project, job, recorder }: OpenSession, output: string): void {
+  const hasOwnLoopback = isLinux && job.sandbox.mode === "workspace" && !job.sandbox.allowNetwork;
+  if (hasOwnLoopback || !PORT_IN_USE.test(output) || activeSessions(project.store).length < 2) return;
+  const remedy = isLinux ? "--workspace without --allow-network gives each check ports of its own, and " : "";
+  recorder.warn(
+    `a port is in use, perhaps by a session that runs beside this one. ${remedy}--parallel 1 runs one at a time.`,
+  );
 }
 
 export function warnOfRedirectedGit({ workspace, recorder }: OpenSession): void {

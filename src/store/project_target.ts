@@ -4,6 +4,7 @@ import type { Cause } from "../changes/transaction.ts";
 import { treeOf } from "../changes/tree.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Git } from "../system/git/git.ts";
+import { ignoresCase } from "../system/git/settings.ts";
 import { makeShadow } from "../system/git/shadow.ts";
 import { readGitState, type UsableGit } from "../system/git/state.ts";
 import { neverAborted, stopAfter } from "../system/process/abort.ts";
@@ -25,6 +26,7 @@ export function projectTarget(store: Store, { repository, settings }: UsableGit,
   return {
     ...treeOf(repository, store.projectRoot),
     sha256: settings.sha256,
+    ignoresCase: ignoresCase(settings),
     git,
     scratch,
     folder: store.history,

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { writeContent } from "../changes/contents.ts";
 import { type ChangeRecord, noChanges } from "../core/changes.ts";
 import type { Outcome } from "../core/outcome.ts";
 import type { SessionFields } from "../core/record.ts";
@@ -86,6 +87,20 @@ export class SessionFiles {
 
   writeRoundPatch(round: number, patch: Uint8Array): void {
     this.#replace(join(this.folder, "rounds", `${String(round).padStart(4, "0")}.patch`), patch);
+  }
+
+  /** `index` counts the repositories of a copy that have new commits. Both return the file's path. */
+  writeCommitLog(index: number, log: string | Uint8Array): string {
+    const path = join(this.folder, `commits${index || ""}.patch`);
+    this.#replace(path, log);
+    return path;
+  }
+
+  addBundle(index: number, file: string): string {
+    const path = join(this.folder, `commits${index || ""}.bundle`);
+    this.store?.refuseIfGone();
+    writeContent(path, { file });
+    return path;
   }
 
   writeProtocolCopy(name: string, text: string): void {

@@ -1,17 +1,18 @@
 // What is kept outside the project, in the user's state folder: copies, and the contents that must stay private.
 // No sandbox may write there, except to its own copy.
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import type { CopyRef } from "../core/journal.ts";
+import { shortHash } from "../system/digest.ts";
 import { lstat, readText } from "../system/files.ts";
 import { findRepository } from "../system/git/repository.ts";
 import { asText } from "../system/json.ts";
-import { homeFolder, isInside, pathFromEnv, projectFolderName, realPath, temporaryFolders } from "../system/paths.ts";
+import { homeFolder, isInside, pathFromEnv, realPath, temporaryFolders } from "../system/paths.ts";
 import { removeTree } from "../system/trees.ts";
 import { folderName, Store } from "./layout.ts";
 
 const COPY_FOLDER = /[\\/]clawform(-\w+)?[\\/]copies[\\/][^\\/]+[\\/][^\\/]+$/;
 
-const topOf = (projectRoot: string): string => findRepository(projectRoot)?.root ?? projectRoot;
+export const topOf = (projectRoot: string): string => findRepository(projectRoot)?.root ?? projectRoot;
 
 /** The folder of the user's copies, whether or not it exists. A system may empty a cache, so it is with the state. */
 export function findCopiesFolder(projectRoot: string): string {
@@ -22,10 +23,25 @@ export function findCopiesFolder(projectRoot: string): string {
   return join(candidates.find((path) => !unfit.some((folder) => isInside(folder, path))) ?? lastResort, "copies");
 }
 
-/** Where a copy of this name goes. Nothing is written. */
-export function placeCopy(projectRoot: string, name: string): CopyRef {
-  const folder = join(findCopiesFolder(projectRoot), projectFolderName(projectRoot), folderName(name, "session"));
-  return { name, folder, project: projectRoot };
+/** `top` is the way from the copy's folder to its work tree. */
+export type PlacedCopy = CopyRef & { top: string };
+
+/** One for each folder above the project, up to the first that is above the copies too. */
+function countLevels(folder: string, copies: string): number {
+  const parent = dirname(folder);
+  return parent === folder || isInside(parent, copies) ? 1 : 1 + countLevels(parent, copies);
+}
+
+/**
+ * Where a copy of this name goes. Nothing is written. The names are short, since a socket's whole path may have only
+ * 107 bytes. The last is the project's own, since some tools name things after the folder that they run in.
+ */
+export function placeCopy(projectRoot: string, name: string): PlacedCopy {
+  const copies = findCopiesFolder(projectRoot);
+  const top = topOf(projectRoot);
+  const levels = ["work", "_", "_", "_"].slice(0, countLevels(top, copies));
+  const folder = join(copies, shortHash(projectRoot).slice(-4), shortHash(`${projectRoot} ${name}`).slice(-8));
+  return { name, folder, project: projectRoot, top: join(...levels, basename(top)) };
 }
 
 /** Holds the id of the session that a copy belongs to. */

@@ -1,5 +1,6 @@
 // The one way a change record is shown: after a session, in the next preview, by `cf show` and before an undo.
 import type { ChangedFile, ChangeRecord, GitChange } from "../core/changes.ts";
+import { describeLeftBehind } from "../core/left_behind.ts";
 import type { SessionFields } from "../core/record.ts";
 import { listSome, plural } from "../system/text.ts";
 import { sanitizeName } from "./terminal/sanitize.ts";
@@ -49,6 +50,22 @@ function warningLines(heading: string, paths: string[], style: Style): string[] 
   return [style.paint("yellow", `${heading}: ${sanitizeName(listSome(paths))}`)];
 }
 
+export function leftBehindLines({ left_behind = [] }: Pick<ChangeRecord, "left_behind">, style: Style): string[] {
+  return [...Map.groupBy(left_behind, ({ reason }) => reason === "build_output")].flatMap(([isOnlyOutput, files]) =>
+    describeLeftBehind(files).map((phrase) =>
+      style.paint(isOnlyOutput ? "dim" : "yellow", sanitizeName(`stays behind: ${phrase}`))
+    )
+  );
+}
+
+function keptCommitLines({ kept_commits = [] }: ChangeRecord, style: Style): string[] {
+  const lines = kept_commits.flatMap(({ names, log, command }) => [
+    `the agent's commits on ${listSome(names)} are kept with the session`,
+    command ? `  to get them: ${command}` : `  they hold a sensitive value, so only their log is: ${log}`,
+  ]);
+  return lines.map((line) => style.paint("yellow", sanitizeName(line)));
+}
+
 /** What a change record names apart from its files. Of work in a copy, what git does not track is stored too. */
 export function changeWarnings(changes: ChangeRecord, isolated: boolean, style: Style): string[] {
   const byOthers = changes.overlapped.length > 0 ? ", perhaps by another session" : "";
@@ -59,6 +76,8 @@ export function changeWarnings(changes: ChangeRecord, isolated: boolean, style: 
     ...warningLines("reported but not changed", changes.unchanged, style),
     ...warningLines("outside the workspace", changes.outside, style),
     ...warningLines(isolated ? "not in the patch" : "not tracked", untracked, style),
+    ...leftBehindLines(changes, style),
+    ...keptCommitLines(changes, style),
   ];
   if (changes.not_compared) lines.push(style.paint("dim", `not tracked: ${sanitizeName(changes.not_compared)}`));
   return lines;

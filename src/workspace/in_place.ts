@@ -23,7 +23,8 @@ import type { Snapshot } from "../system/git/snapshot.ts";
 import { type GitState, type NotTracked, notTracked, tryGit, type UsableGit } from "../system/git/state.ts";
 import type { EntryPair } from "../system/git/status.ts";
 import { parseWithCollections, stringifyWithCollections } from "../system/json.ts";
-import type { Workspace, WorkspaceInfo } from "./workspace.ts";
+import type { CommandLine } from "../system/process/executable.ts";
+import { type Entered, enterInPlace, type Guest, type Workspace, type WorkspaceInfo } from "./workspace.ts";
 
 /**
  * `since` is by the clock of the file system. `inIgnoredFolders` are some of the files that were in such folders. It is
@@ -146,6 +147,14 @@ export class InPlace implements Workspace {
     const authorship = new Authorship(watch, [start]);
     workspace.#state = { type: "watching", git, watch, authorship, start, since, inIgnoredFolders };
     return workspace;
+  }
+
+  enter(line: CommandLine, guest: Guest): Entered {
+    return enterInPlace(this.path, line, guest);
+  }
+
+  localize(text: string): string {
+    return text;
   }
 
   async startWatching(signal: AbortSignal): Promise<void> {

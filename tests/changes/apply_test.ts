@@ -62,7 +62,11 @@ class Bench {
       folder,
       hasCommitted: () => false,
     };
-    return applyChanges(target, changes, this.contents, { cause: { session: "s" }, signal, ...options });
+    return applyChanges(target, { files: changes, contents: this.contents }, {
+      cause: { session: "s" },
+      signal,
+      ...options,
+    });
   }
 
   get tree() {
@@ -163,7 +167,7 @@ Deno.test("a rollback leaves what has been edited since, and puts an old file be
   const state = { type: "file", mode: "100644", id, content: bytesOf("new\n"), attributes: {} };
   const paths = Object.keys(bench.tree);
   const seen = new Map(paths.map((path) => [path, stampIn(bench.root, path)]));
-  writeFiles(site, paths.map((path) => ({ path, state })), seen, { session: "s" });
+  writeFiles(site, { writes: paths.map((path) => ({ path, state })) }, seen, { session: "s" });
   Deno.writeTextFileSync(join(bench.root, "reset"), "old\n");
   Deno.utimeSync(join(bench.root, "reset"), 1, 1);
   Deno.writeTextFileSync(join(bench.root, "edited"), "mine\n");
@@ -180,7 +184,7 @@ Deno.test("a rollback does not take a saved file for the staged one that has its
   const state = { type: "file", mode: "100644", id, content: bytesOf("theirs\n"), attributes: {} };
   const seen = new Map([["a", stampIn(bench.root, "a")]]);
   Deno.writeTextFileSync(join(bench.root, "a"), "saved!\n");
-  assert.throws(() => writeFiles(site, [{ path: "a", state }], seen, { session: "s" }), /a keeps changing/);
+  assert.throws(() => writeFiles(site, { writes: [{ path: "a", state }] }, seen, { session: "s" }), /a keeps changing/);
   const { mtime } = Deno.statSync(join(site.staging, "new.0"));
   Deno.utimeSync(join(bench.root, "a"), mtime, mtime);
 

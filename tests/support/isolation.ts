@@ -14,9 +14,8 @@ export const gitState = (world: World): string =>
     "git for-each-ref; git ls-files --stage; git stash list; cat $(git rev-parse --git-path HEAD); git config --local -l",
   );
 
-/** A stand-in that does `work` and reports `files`. It finds the project's own folder in `$PROJECT`. */
+/** A stand-in that does `work` and reports `files`. */
 export function worker(world: World, work: string, ...files: string[]): void {
-  world.env.PROJECT = world.workspace;
   succeedingStandIn(world, "set -e", work, protocolFile("agent_outputs.json", files));
 }
 

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { dirname, join, resolve } from "node:path";
 import { BUNDLE, ROOT, RUN_FLAGS } from "../../scripts/lib/project.ts";
-import { lstat } from "../../src/system/files.ts";
+import { lstat, replaceFile } from "../../src/system/files.ts";
 import { spawnApart } from "../../src/system/process/spawn.ts";
 import { pathOf } from "./agents.ts";
 import { makeHome } from "./home.ts";
@@ -40,6 +40,7 @@ export class World {
 
   /** There is one only while `cf` runs in this process. */
   #scriptedTurn?: TakeTurn;
+  readonly #timers: ReturnType<typeof setInterval>[] = [];
 
   constructor({ agent = "codex", git = true, folder = "work", inProcess = false }: WorldOptions = {}) {
     this.agent = agent;
@@ -149,6 +150,21 @@ export class World {
     return this.start("/bin/bash", ["-c", line]).done;
   }
 
+  /**
+   * A line of shell for an agent or a check. It waits while the user runs `line` in the project, which no process in a
+   * copy could do. It fails if that does.
+   */
+  meanwhile(line: string): string {
+    const [asked, answer] = ["asked", "answer"].map((name) => join(this.outside, `.${name}-${this.#timers.length}`));
+    const answerWith = ({ code }: Ran): void => replaceFile(answer!, `${code}`);
+    this.#timers.push(setInterval(() => {
+      if (!this.has(asked!)) return;
+      Deno.removeSync(asked!);
+      this.start("/bin/sh", ["-ec", line]).done.then(answerWith);
+    }, 10));
+    return `(touch ${asked}; until [ -e ${answer} ]; do sleep 0.01; done; code=$(cat ${answer}); rm ${answer}; exit $code)`;
+  }
+
   /** For setting things up and looking at them. It must succeed. */
   sh(line: string): string {
     const { code, stdout, stderr } = this.#command("/bin/sh", ["-ec", line], {}).outputSync();
@@ -171,6 +187,7 @@ export class World {
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
+    this.#timers.forEach(clearInterval);
     await this.model.close();
     await new Deno.Command("/bin/sh", { args: ["-c", `chmod -R u+w "$0"; rm -rf "$0"`, this.root] }).output();
   }

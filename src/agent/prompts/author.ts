@@ -1,9 +1,10 @@
 // What Clawform says to the agent that plans or does a task.
 import { describeChanges, type FileChange } from "../../core/activity.ts";
+import { describeLeftBehind, type LeftBehind } from "../../core/left_behind.ts";
 import type { Preview } from "../../core/preview.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
 import type { Job, MetNeeds } from "../../jobs/job.ts";
-import { clip, fenced } from "../../system/text.ts";
+import { clip, fenced, listSome } from "../../system/text.ts";
 import { type Message, originalsIn, type TurnSetting } from "../request.ts";
 import {
   followUpSection,
@@ -49,13 +50,14 @@ export type Feedback =
   | { type: "review"; message: string };
 
 const LONGEST_OBJECTION = 8000;
+const MOST_LEFT_BEHIND = 100;
 
 const REPORT_AGAIN = "Your report files were cleared, so write them again.";
 
 /** The conditions of the work, which every session is told anew, whether or not its conversation is new. */
-function conditionSections(job: Job, { rounds, memory }: Briefing): PromptPart[] {
+function conditionSections(job: Job, { workspace }: TurnSetting, { rounds, memory }: Briefing): PromptPart[] {
   return [
-    copySection(job),
+    copySection(job, workspace),
     secretsSection(job),
     checksSection(job),
     protectSection(job),
@@ -72,7 +74,7 @@ export function applyMessage(job: Job, setting: TurnSetting, briefing: Briefing,
     "You are running unattended: nobody can answer a question. Do the task below, then report.",
     contract(job, setting.protocolFolder),
     access === "workspace" && sandboxInstructions(job, setting.ownLoopback),
-    ...conditionSections(job, briefing),
+    ...conditionSections(job, setting, briefing),
     lastSessionSection(preview),
     leftOutSection(leftOut),
     planSection(preview),
@@ -96,7 +98,7 @@ export function openingMessage(job: Job, setting: TurnSetting, briefing: Briefin
       "The instructions below replace those from before. Report in the new folder, and list only this run's changes.",
     contract(job, setting.protocolFolder),
     access === "workspace" ? sandboxInstructions(job, setting.ownLoopback) : "There is no sandbox in this run.",
-    ...conditionSections(job, briefing),
+    ...conditionSections(job, setting, briefing),
     joinLines(sinceThenSection(preview), driftLines(preview)),
     leftOutSection(leftOut),
     repeatsTask && taskSection(job, needs),
@@ -166,6 +168,28 @@ export function reminderPrompt(job: Job, setting: TurnSetting, whatIsWrong: stri
       "below, and no code fence. You will not be asked again.",
     contract(job, setting.protocolFolder),
     access === "workspace" && sandboxInstructions(job, setting.ownLoopback),
+  );
+}
+
+export function leftBehindPrompt(
+  job: Job,
+  setting: TurnSetting,
+  { unreported, unfit }: { unreported: string[]; unfit: LeftBehind[] },
+): string {
+  return joinSections(
+    unreported.length > 0 && joinLines(
+      `Git ignores these files that you wrote, and your report does not list them: ${
+        listSome(unreported, MOST_LEFT_BEHIND)
+      }`,
+      "Add to agent_outputs.json each one that belongs to the work or that a check needs. The project gets none of the " +
+        "others, and those that are new are deleted before the checks run.",
+    ),
+    unfit.length > 0 && joinLines(
+      `These cannot be carried from your copy to the project: ${describeLeftBehind(unfit).join("; ")}`,
+      "If the task can be done without them, do it so. If not, leave them, and the user will be told.",
+    ),
+    "Then write agent_result.json again. The rest of your report is still there.",
+    contract(job, setting.protocolFolder),
   );
 }
 

@@ -9,6 +9,7 @@ import { providerOf } from "../../providers/registry.ts";
 import { isWindows } from "../../system/process/executable.ts";
 import { shellName } from "../../system/process/shell.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
+import type { WorkspaceInfo } from "../../workspace/workspace.ts";
 import { joinLines, type PromptPart } from "./markdown.ts";
 
 const LONGEST_SUMMARY = 2000;
@@ -61,11 +62,13 @@ export function sandboxInstructions(job: Job, ownLoopback: boolean): string {
   );
 }
 
-export function copySection({ isolation }: Job): PromptPart {
+export function copySection({ isolation, program }: Job, { git, origin }: WorkspaceInfo): PromptPart {
+  const namesProject = origin !== undefined && taskOf(program).includes(origin.root);
   return isolation !== null && joinLines(
     "## Workspace",
     "You are in a private copy of the project. Change files only here. Your changes reach the project if you " +
       "succeed, and need no commit. A file that git ignores reaches it only if you list it in your report.",
+    namesProject && `Where the task says ${origin.root}, use ${git.repository?.root} instead.`,
   );
 }
 

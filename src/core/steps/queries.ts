@@ -137,3 +137,10 @@ export function blocksOf(steps: readonly Step[]): Block[] {
 /** Whether a round among these steps has been kept. */
 export const hasKeptRound = (steps: readonly Step[]): boolean =>
   roundsOf(steps).some(({ outcome }) => outcome === "kept");
+
+/** Whether the agent has heard, in its latest attempt, of the files that would not land. */
+export function wasToldOfLeftBehind(steps: readonly Step[]): boolean {
+  const causes = authorSteps(steps).map(({ cause }) => cause);
+  return causes.findLast((cause) => cause === "start" || cause === "feedback" || cause === "left_behind") ===
+    "left_behind";
+}

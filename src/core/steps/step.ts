@@ -3,6 +3,7 @@
 import type { GitOperation } from "../../system/git/position.ts";
 import type { FileChange } from "../activity.ts";
 import type { Block } from "../block.ts";
+import type { LeftBehind } from "../left_behind.ts";
 import type { ProviderError } from "../provider_error.ts";
 import type { BlockReason, FailedResult, Interruption, Result } from "../result.ts";
 import type { Round } from "../rounds.ts";
@@ -49,8 +50,8 @@ export type ReviewReading =
 /** A check as the outcome lists it. */
 export type CheckResult = { command: string; passed: boolean; exit_code: number | null; duration_ms: number };
 
-/** Why a turn was taken. A `reminder` asks once more for an answer, and uses no attempt. */
-export type TurnCause = "start" | "escalation" | "feedback" | "reminder";
+/** Why a turn was taken. A `reminder` asks once more for an answer, and `left_behind` about files that would not land. Neither uses an attempt. */
+export type TurnCause = "start" | "escalation" | "feedback" | "reminder" | "left_behind";
 
 /** A turn of the agent that does the task. */
 export type AuthorStep = {
@@ -68,6 +69,10 @@ export type AuthorStep = {
   changedFiles?: number;
   /** The files in which it has stashed changes that were not its own, and then made ones that conflict with them. */
   displaced?: string[];
+  /** In a copy, the files that git ignores and that it has written, but not reported. */
+  unreported?: string[];
+  /** In a copy, what belongs to its work and cannot land. */
+  unfit?: LeftBehind[];
 };
 
 /** A read-only turn whose last message is the plan. */

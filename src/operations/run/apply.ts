@@ -16,7 +16,7 @@ import { describeStale, emitFor, loadDependencyState, reportUpToDate, runApprove
 import { chainOf, type ContinuedSession } from "./continue.ts";
 import { describeDryRun } from "./dry_run.ts";
 import { loadPlan } from "./plan.ts";
-import { buildPreview } from "./preview.ts";
+import { buildPreview, describeCopy } from "./preview.ts";
 import { describeForDisplay } from "./preview_display.ts";
 
 const PREVIEWED_ITEMS = 5;
@@ -148,7 +148,8 @@ export async function apply(
     const items = describeItems(job, wanted, jobs);
     const address = items ? { program_id: job.program.id } : addressOf(job);
     const display = items ? describeForDisplay(job, true) : order.preview.display;
-    emit({ type: "preview", ...redactPreview({ ...order.preview, items, display }, job.redactor), ...address });
+    const copy = await describeCopy(project, job, signal);
+    emit({ type: "preview", ...redactPreview({ ...order.preview, items, display, copy }, job.redactor), ...address });
     if (!dryRun) continue;
     for (const body of await describeDryRun(order, signal)) emitFor(job, body, emit);
   }

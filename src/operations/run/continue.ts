@@ -1,7 +1,7 @@
 // Finding the session that `cf continue` goes on from, and what the new session takes over from it.
-import { dirname, join, relative, resolve } from "node:path";
+import { join, relative, resolve } from "node:path";
 import { pathsOf } from "../../core/changes.ts";
-import type { Conversation, CopyRef } from "../../core/journal.ts";
+import type { Conversation } from "../../core/journal.ts";
 import type { HistoryRecord } from "../../core/record.ts";
 import { bestOf } from "../../core/rounds.ts";
 import { SANDBOX_MODES } from "../../core/sandbox_mode.ts";
@@ -20,11 +20,11 @@ import { findSession } from "../../store/history/query.ts";
 import { newestFirst } from "../../store/history/read.ts";
 import { readSessionById, readSessionOf, type StoredState } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
+import { placeLegacyCopy } from "../../store/legacy/copy.ts";
 import { selectRecords } from "../../store/namesakes.ts";
 import { leftChangedBy } from "../../store/protected_files.ts";
-import { placeCopy } from "../../store/state_folder.ts";
+import { placeCopy, type PlacedCopy, topOf } from "../../store/state_folder.ts";
 import { lstat, stat } from "../../system/files.ts";
-import { findRepository } from "../../system/git/repository.ts";
 import { refuseIfSuperseded, withWorkStored } from "../find_held.ts";
 import { findProgram } from "../program_id.ts";
 import { findUndone } from "../undo/plan.ts";
@@ -157,10 +157,13 @@ export function carryOver({ record, session, conversation, holder }: ContinuedSe
   };
 }
 
-/** The name of the earlier session's copy, unless another session's work is still in that folder. */
-function findFreeCopy({ root }: Project, { session }: ContinuedSession): CopyRef | undefined {
-  const copy = session.opened.copy && placeCopy(root, session.opened.copy.name);
-  return copy && !lstat(copy.folder) ? copy : undefined;
+/** The place of the earlier session's copy, unless another session's work is still in that folder. */
+function findFreeCopy({ root }: Project, { session }: ContinuedSession): PlacedCopy | undefined {
+  const earlier = session.opened.copy;
+  if (!earlier) return undefined;
+  const legacy = placeLegacyCopy(root, earlier.name);
+  const copy = earlier.folder === legacy.folder ? legacy : placeCopy(root, earlier.name);
+  return lstat(copy.folder) ? undefined : copy;
 }
 
 /** A conversation belongs to one provider and one folder. */
@@ -170,8 +173,7 @@ export function conversationFor(project: Project, earlier: ContinuedSession, job
   if (job.metric || conversation?.provider !== job.agent.config.name) return undefined;
   if (job.isolation === null) return conversation.folder === project.root ? conversation : undefined;
   const copy = findFreeCopy(project, earlier);
-  const top = findRepository(project.root)?.root ?? project.root;
-  const folder = copy && join(copy.folder, "work", relative(dirname(top), project.root));
+  const folder = copy && join(copy.folder, copy.top, relative(topOf(project.root), project.root));
   return conversation.folder === folder ? conversation : undefined;
 }
 
@@ -207,7 +209,7 @@ export function chainOf(project: Project, earlier: ContinuedSession, job: Job): 
   return {
     steps: [...holder ? takeOversOf(holder) : [], ...roundStepsOf(earlier, job)],
     conversation: conversationFor(project, earlier, job),
-    copyName: findFreeCopy(project, earlier)?.name,
+    copy: findFreeCopy(project, earlier),
     heldBy: holder?.id,
     secrets: session.opened.secrets,
     leftChanged: earlier.record.isolated ? new Map() : leftChangedBy(session.id, session.steps),

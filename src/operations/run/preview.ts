@@ -1,6 +1,6 @@
 // Working out what the user is asked to approve.
 import type { McpServer } from "../../config/mcp.ts";
-import type { AgentPreview, LimitPreview, Plan, Preview, SpendingPreview } from "../../core/preview.ts";
+import type { AgentPreview, CopyPreview, LimitPreview, Plan, Preview, SpendingPreview } from "../../core/preview.ts";
 import type { HistoryRecord } from "../../core/record.ts";
 import { redactChangeRecord } from "../../core/redact.ts";
 import type { StoredSession } from "../../core/reports.ts";
@@ -15,6 +15,7 @@ import { providerOf } from "../../providers/registry.ts";
 import { readLatest } from "../../store/history/latest.ts";
 import { loadSession } from "../../store/history/query.ts";
 import { SessionFiles } from "../../store/session_files.ts";
+import { readGitState } from "../../system/git/state.ts";
 import { clip, shellLine } from "../../system/text.ts";
 import { type ContinuedSession, conversationFor } from "./continue.ts";
 import { describeForDisplay } from "./preview_display.ts";
@@ -173,4 +174,15 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     plan: plan ?? null,
     display: describeForDisplay(job, false),
   };
+}
+
+/** It takes a walk through the project, so it is worked out only for the previews that are shown. */
+export async function describeCopy({ root }: Project, job: Job, signal: AbortSignal): Promise<CopyPreview | undefined> {
+  const git = job.isolation === null ? undefined : await readGitState(root, signal);
+  if (git?.type !== "usable") return undefined;
+  const { previewCopy } = await import("../../workspace/copy/furnish/plan.ts");
+  // Whatever keeps git from listing the files keeps the copy from being made too, and the session then says so.
+  const preview = await previewCopy(root, git, { setup: job.setup }, signal).catch(() => undefined);
+  const ofAgents = workersOf(job).flatMap((agent) => providerOf(agent).lacksInCopy?.(agent, root) ?? []);
+  return preview && { ...preview, lacks: [...ofAgents, ...preview.lacks] };
 }

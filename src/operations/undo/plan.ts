@@ -1,8 +1,8 @@
 // Working out an undo. Nothing is changed here.
-import { planChanges, type Target } from "../../changes/apply.ts";
+import type { Target } from "../../changes/apply.ts";
 import { type ChangeSet, neededObjects, pathOfDelta, pathsIn, reverse } from "../../changes/change_set.ts";
-import type { Contents } from "../../changes/contents.ts";
 import { withContentsFromPatch } from "../../changes/from_patch.ts";
+import { type Mergeable, planMerge } from "../../changes/merge_plan.ts";
 import { describeDelta } from "../../changes/record.ts";
 import { planGitRevert } from "../../changes/revert_git.ts";
 import { pathBeside } from "../../changes/transaction.ts";
@@ -29,8 +29,7 @@ export type UnreportedChoice = "take" | "leave" | "if_alone";
 
 export type UndoPlan = {
   undo: Undo;
-  changes: ChangeSet;
-  contents: Contents;
+  reversed: Mergeable;
   createdFolders: string[];
   indexEntries: EntryPair[];
 };
@@ -145,11 +144,12 @@ export async function planUndo(
     stored.contents,
     concat([patches.reported, patches.unreported]),
   );
-  const merge = await planChanges(target, reverse(work), contents);
+  const reversed = { files: reverse(work), contents, made_by_checks: stored.made_by_checks, isUndo: true };
+  const merge = await planMerge(target, reversed);
   if (merge.type === "conflicts") {
     const unstored = work.filter((delta) => neededObjects(delta).some((id) => !contents.has(id))).map(pathOfDelta);
     throw conflictError(undo, merge.paths, unstored.filter((path) => merge.paths.includes(path)));
   }
   const createdFolders = session.createdFolders ?? stored.created_folders;
-  return { undo, changes: reverse(work), contents, createdFolders, indexEntries: git.toRestore };
+  return { undo, reversed, createdFolders, indexEntries: git.toRestore };
 }

@@ -68,7 +68,7 @@ export async function performUndo(project: Project, { record, takesUnreported }:
   const { files } = plan.undo;
 
   using active = await ActiveSession.begin(store, startActingOn(record, "undo"));
-  const applied = await applyChanges(open.target, plan.changes, plan.contents, {
+  const applied = await applyChanges(open.target, plan.reversed, {
     cause: { session: diff.session.id, by: active.id },
     commit: () =>
       commitWrite(diff.session, {

@@ -4,9 +4,10 @@ import { lstat } from "../../system/files.ts";
 import type { JsonObject } from "../../system/json.ts";
 import { findTool, isLinux, isRoot, isWindows } from "../../system/process/executable.ts";
 import type { LaunchPart, TurnRequest } from "../provider.ts";
-import { type Denials, findDenials } from "./denials.ts";
+import { type Denials, findDenials } from "./settings/denials.ts";
+import { fromOrigin } from "./settings/origin.ts";
 import { planPlaceholders } from "./placeholders.ts";
-import { type Layer, readLayers } from "./read_settings.ts";
+import { type Layer, readLayers } from "./settings/layers.ts";
 import { openNetwork } from "./sandbox.ts";
 
 const STILL_CLOSED = "your deny list for files keeps Claude's commands in its sandbox, even with full access, " +
@@ -72,8 +73,13 @@ export function fullAccessLaunch(request: TurnRequest, allowedTools: string[]): 
   const denials = findDenials(layers);
   // Claude refuses bypassPermissions to root, so each tool is also allowed by name.
   const permissionMode = isRoot() ? "acceptEdits" : "bypassPermissions";
-  const settings = { sandbox: wideSandbox(denials), permissions: { allow: allowedTools } };
-  const args = ["--permission-mode", permissionMode, "--settings", JSON.stringify(settings)];
-  if (deniesAnything(denials) && !hasSandboxTools(request.workspace)) return { args, notices: [NOT_HELD] };
-  return deniesFiles(denials) ? { ...closedFilesLaunch(request, layers), args } : { args };
+  const origin = fromOrigin(request, layers);
+  const permissions = { allow: allowedTools, deny: origin.deny.length > 0 ? origin.deny : undefined };
+  const settings = { ...origin.settings, sandbox: wideSandbox(denials), permissions };
+  const args = [...origin.args, "--permission-mode", permissionMode, "--settings", JSON.stringify(settings)];
+  const launch = { args, files: origin.files };
+  if (!deniesAnything(denials)) return launch;
+  if (!hasSandboxTools(request.workspace)) return { ...launch, notices: [NOT_HELD] };
+  const closed = deniesFiles(denials) ? closedFilesLaunch(request, layers) : {};
+  return { ...closed, args, files: { ...closed.files, ...origin.files }, startsSandbox: true };
 }

@@ -3,7 +3,7 @@ import { lstat } from "../../system/files.ts";
 import { homeFolder, realPath } from "../../system/paths.ts";
 import { excludeFromGit } from "../git_excludes.ts";
 import type { Launch, TurnRequest } from "../provider.ts";
-import type { Layer } from "./read_settings.ts";
+import type { Layer } from "./settings/layers.ts";
 
 /** Claude's sandbox closes each of these in the workspace, whether or not it exists. */
 export const CLOSED_BY_CLAUDE = [

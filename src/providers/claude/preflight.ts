@@ -10,9 +10,9 @@ import { findTooOldAgent } from "../version.ts";
 import { checkStartup } from "./check_init.ts";
 import { errorOfResult } from "./errors.ts";
 import { usesWideSandbox } from "./full_access.ts";
-import { decideHooks } from "./hooks.ts";
+import { decideHooks } from "./settings/hooks.ts";
 import { launchClaude } from "./launch.ts";
-import { hasManagedSettings, readLayers } from "./read_settings.ts";
+import { hasManagedSettings, readLayers } from "./settings/layers.ts";
 import { NO_HOOKS_OR_MEMORY } from "./sandbox.ts";
 
 const READ_ONLY = { mode: "read-only" } as const;

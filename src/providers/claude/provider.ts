@@ -1,11 +1,12 @@
 import type { Channel, Dialogue, Provider, TurnRequest } from "../provider.ts";
-import { decideHooks } from "./hooks.ts";
+import { decideHooks } from "./settings/hooks.ts";
 import { encodeInput, splitPrompt } from "./input.ts";
 import { launchClaude } from "./launch.ts";
+import { lacksInCopy } from "./settings/origin.ts";
 import { CLOSED_BY_CLAUDE } from "./placeholders.ts";
 import { preflightClaude } from "./preflight.ts";
-import { readLayers } from "./read_settings.ts";
-import { skillNames } from "./safe_settings.ts";
+import { readLayers } from "./settings/layers.ts";
+import { skillNames } from "./settings/safe.ts";
 import { probeClaudeSandbox } from "./sandbox_probe.ts";
 import { ClaudeTranslator } from "./translate.ts";
 
@@ -42,5 +43,6 @@ export const claude: Provider = {
   preflight: preflightClaude,
   probeSandbox: probeClaudeSandbox,
   switchedOff: (agent, workspace, userHooks) => decideHooks(readLayers(agent, workspace), userHooks).off,
+  lacksInCopy,
   load: () => Promise.resolve(openClaude),
 };

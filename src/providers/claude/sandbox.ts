@@ -4,11 +4,11 @@ import { isInside, relativeTo, temporaryFolders } from "../../system/paths.ts";
 import { OS } from "../../system/process/executable.ts";
 import type { Confinement } from "../../system/process/os_sandbox.ts";
 import type { LaunchPart, TurnRequest, WorkspaceAccess } from "../provider.ts";
-import { type Denials, findDenials } from "./denials.ts";
-import { decideHooks } from "./hooks.ts";
+import { type Denials, findDenials } from "./settings/denials.ts";
+import { decideHooks } from "./settings/hooks.ts";
 import { planPlaceholders } from "./placeholders.ts";
-import { hasManagedSettings, type Layer, readLayers } from "./read_settings.ts";
-import { settingsLaunch } from "./safe_settings.ts";
+import { hasManagedSettings, type Layer, readLayers } from "./settings/layers.ts";
+import { settingsLaunch } from "./settings/safe.ts";
 import { envForCommands, pathWithBubblewrap, privateTemporaryFolder } from "./sandbox_env.ts";
 
 /** Hooks run outside the sandbox, and can approve what it would refuse. */

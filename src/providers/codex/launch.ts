@@ -74,5 +74,11 @@ export function launchCodex(request: TurnRequest): Launch {
   if (agent.config.args) args.push(...agent.config.args);
   if (resume) args.push("resume", resume.conversation);
   args.push(PROMPT_FROM_STDIN);
-  return { ...sandbox, command: agent.executable, args, env: mcp.env };
+  return {
+    ...sandbox,
+    command: agent.executable,
+    args,
+    env: mcp.env,
+    startsSandbox: profileFor(request) !== undefined,
+  };
 }

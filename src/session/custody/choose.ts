@@ -1,4 +1,5 @@
 // Choosing where a session works, and with that what becomes of its changes.
+import { placeCopy } from "../../store/state_folder.ts";
 import { InPlace } from "../../workspace/in_place.ts";
 import { lookAtProject, type Workspace } from "../../workspace/workspace.ts";
 import type { ApprovedJob, Custody } from "../context.ts";
@@ -21,6 +22,6 @@ export async function planWorkspace(
   }
   // Most sessions work in place, and should not pay for loading this.
   const { CopyCustody } = await import("./in_copy.ts");
-  const custody = new CopyCustody(project.root, git, { session: id, name: chain?.copyName ?? id });
+  const custody = new CopyCustody(project.root, git, chain?.copy ?? placeCopy(project.root, id), id);
   return { workspace: custody.workspace, custody };
 }

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { readReport } from "../../agent/report.ts";
 import { type Applied, applyChanges, type Target } from "../../changes/apply.ts";
-import { type ChangeSet, compose, entryOf, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
+import { type ChangeSet, compose, contentIdOf, entryOf, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
 import { withContentsFromPatch } from "../../changes/from_patch.ts";
 import type { Departures } from "../../changes/merge_plan.ts";
 import { type Evidence, type FoundChanges, recordChanges, type RecordedChanges } from "../../changes/record.ts";
@@ -38,6 +38,7 @@ import { waitForLock } from "../../system/lock.ts";
 import { neverAborted, stopAfter } from "../../system/process/abort.ts";
 import { listSome } from "../../system/text.ts";
 import { Copy } from "../../workspace/copy/copy.ts";
+import { withRemains } from "./remains.ts";
 
 export function placesOf(store: Store, { id, opened }: StoredState): SessionPlaces | undefined {
   return findPlaces(store, id, opened?.copy);
@@ -87,8 +88,9 @@ async function readCopy(store: Store, session: StoredState, folder: string, hasS
   const redactor = recallRedactor(session, hasSecrets);
   if (redactor && lost.length > 0) appendEntry(session.files, { type: "displaced", paths: lost.map(redactor.redact) });
   const evidence = { reported, redactor: redactor ?? new Redactor([]), isShared: false };
-  const changes = redactor ? recordChanges(found, evidence) : recordBlindly(session, found, evidence);
-  holdWork(store, session, changes, evidence.redactor);
+  if (!redactor) return holdWork(store, session, recordBlindly(session, found, evidence), evidence.redactor);
+  const work = { changes: recordChanges(found, evidence), reported: [...reported.inside.keys()], redactor };
+  holdWork(store, session, await withRemains(store, session, copy, work, limit.signal), redactor);
 }
 
 /**
@@ -112,9 +114,10 @@ export async function loadWork(store: Store, target: Target, session: StoredStat
   if (!stored) throw new Error("its list of changes is gone");
   const { reported } = loadPatches(session.files);
   const contents = await withContentsFromPatch(target, stored.files, stored.contents, reported);
-  const lacking = stored.files.filter(({ before, after }) =>
-    after && after.id !== before?.id && !contents.has(after.id)
-  );
+  const lacking = stored.files.filter(({ before, after }) => {
+    const id = contentIdOf(after);
+    return id !== undefined && id !== contentIdOf(before) && !contents.has(id);
+  });
   const paths = new Set(pathsIn(stored.files));
   const unnamed = session.landing === "held"
     ? []
@@ -173,7 +176,7 @@ export async function landWork(
   store: Store,
   target: Target,
   session: StoredState,
-  { files, contents }: LoadedChanges,
+  work: LoadedChanges,
   { by, signal }: { by: string; signal: AbortSignal },
 ): Promise<Applied> {
   /** A session that works in place meanwhile must not take these files for its own. */
@@ -189,7 +192,7 @@ export async function landWork(
   }
 
   tellSessionsInPlace();
-  const applied = await applyChanges(target, files, contents, { cause: { session: session.id, by }, commit, signal });
+  const applied = await applyChanges(target, work, { cause: { session: session.id, by }, commit, signal });
   if (applied.type === "applied") finishLanding(store, session);
   return applied;
 }

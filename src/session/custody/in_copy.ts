@@ -1,29 +1,39 @@
 // The work of a session in a copy, from the held work that it takes over until the copy is deleted.
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { type FileDelta, pathsIn } from "../../changes/change_set.ts";
+import { coverageOf, groupReported } from "../../changes/reported_paths.ts";
 import { type ChangeRecord, noChanges, pathsOf } from "../../core/changes.ts";
 import { type CopyRef, listDisplaced } from "../../core/journal.ts";
+import { isUnreported, spoilsSuccess } from "../../core/left_behind.ts";
 import type { LandingState } from "../../core/record.ts";
+import { redactPaths } from "../../core/redact.ts";
 import type { FailedResult } from "../../core/result.ts";
-import { latestVerdict } from "../../core/steps/queries.ts";
-import type { TakeOverStep } from "../../core/steps/step.ts";
+import { latestVerdict, reportedChanges, wasToldOfLeftBehind } from "../../core/steps/queries.ts";
+import type { Step, TakeOverStep } from "../../core/steps/step.ts";
 import type { ActiveSession } from "../../store/active_session.ts";
 import { loadChanges } from "../../store/change_sets.ts";
 import { appendEntry, readSession, readSessionById, type StoredState } from "../../store/journal.ts";
 import { Store } from "../../store/layout.ts";
 import { NOTHING_CHANGED } from "../../store/project_target.ts";
 import { ProtocolFolder } from "../../store/protocol_folder.ts";
-import { placeCopy, removeCopy } from "../../store/state_folder.ts";
+import { type PlacedCopy, removeCopy } from "../../store/state_folder.ts";
 import { describeError, messageOf } from "../../system/errors.ts";
+import { orNothing } from "../../system/files.ts";
 import { findOperationInProgress, readPosition } from "../../system/git/position.ts";
 import type { UsableGit } from "../../system/git/state.ts";
 import { waitForLock } from "../../system/lock.ts";
 import { isInside } from "../../system/paths.ts";
 import { listSome } from "../../system/text.ts";
 import { Copy } from "../../workspace/copy/copy.ts";
+import { pointInstallationsBack } from "../../workspace/copy/entry/ways_back.ts";
+import type { Guest } from "../../workspace/workspace.ts";
 import { changesSoFar } from "../changes.ts";
-import type { Custody, OpenSession } from "../context.ts";
+import { type Aftermath, type Custody, type OpenSession, refuseIfStranded } from "../context.ts";
 import { findLandedEarlier, holdWork, loadWork, placesOf } from "./held_work.ts";
+import { withLackNamed, withRemains } from "./remains.ts";
+import { WaysBack } from "./ways_back.ts";
+
+const listReported = (steps: readonly Step[]): string[] => [...groupReported(reportedChanges(steps)).inside.keys()];
 
 export function readOwn({ active }: OpenSession): StoredState {
   return { id: active.id, files: active.files, ...readSession(active.files) };
@@ -41,20 +51,26 @@ export class CopyCustody implements Custody {
   /** Held while it is this session's turn to land, and so also while its checks run again. */
   #turnToLand: Disposable | undefined;
 
-  constructor(projectRoot: string, git: UsableGit, { session, name }: { session: string; name: string }) {
+  readonly #waysBack: WaysBack;
+
+  constructor(projectRoot: string, git: UsableGit, { top, ...place }: PlacedCopy, session: string) {
     const { head } = readPosition(git.repository, git.settings);
-    this.copy = { ...placeCopy(projectRoot, name), head, operation: findOperationInProgress(git.repository) };
-    this.workspace = new Copy(projectRoot, git, this.copy.folder, session);
+    this.copy = { ...place, head, operation: findOperationInProgress(git.repository) };
+    this.workspace = new Copy(projectRoot, git, { folder: place.folder, top }, session);
+    this.#waysBack = new WaysBack(this.workspace);
   }
 
   protocolFor({ id }: ActiveSession): ProtocolFolder {
     return new ProtocolFolder(new Store(this.workspace.path), id, () => true);
   }
 
-  async prepare({ recorder, signal }: OpenSession): Promise<FailedResult | undefined> {
+  async prepare(session: OpenSession): Promise<FailedResult | undefined> {
+    const { project, job, recorder, signal } = session;
     recorder.emit({ type: "copy", stage: "copying" });
     try {
-      await this.workspace.prepare(signal);
+      const item = job.key.item === undefined ? undefined : resolve(project.root, job.key.item);
+      await this.workspace.prepare({ setup: job.setup, item }, signal);
+      await this.#waysBack.warnFirst(session);
       return undefined;
     } catch (error) {
       signal.throwIfAborted();
@@ -72,17 +88,48 @@ export class CopyCustody implements Custody {
   }
 
   /** It comes before the checks, so that they see the files as they will land. */
-  afterTurn(session: OpenSession): Promise<string[]> {
-    return this.#restoreStashed(session, { isCutOff: false }, session.signal);
+  async afterTurn(session: OpenSession, steps: readonly Step[]): Promise<Aftermath> {
+    const { job: { redactor }, signal } = session;
+    const displaced = await this.#restoreStashed(session, { isCutOff: false }, signal);
+    const reported = listReported(steps);
+    const leftBehind = await this.workspace.listLeftBehind(reported, signal);
+    if (wasToldOfLeftBehind(steps)) this.workspace.removeUnreported(reported);
+    const isReported = coverageOf(reported);
+    const unfit = leftBehind.filter((file) => spoilsSuccess(file, (path) => isReported({ path })));
+    const unreported = leftBehind.filter(isUnreported).map(({ path }) => redactor.redact(path));
+    return {
+      ...displaced.length > 0 && { displaced },
+      ...unreported.length > 0 && { unreported },
+      ...unfit.length > 0 && { unfit: redactPaths(unfit, redactor) },
+    };
+  }
+
+  admit(session: OpenSession, guest: Guest, script?: string): Promise<Guest> {
+    return this.#waysBack.admit(session, guest, script);
+  }
+
+  async afterCommand(session: OpenSession, guest: Guest, failure?: string): Promise<{ runsAgain: boolean }> {
+    // With the copy shown at the project's path, that is where the checks of parallel copies must find it.
+    const isShown = this.workspace.entrance!.canShowCopy(guest) && !guest.needsRights;
+    if (guest.type === "setup" && isShown) orNothing(() => pointInstallationsBack(this.workspace.parts));
+    return { runsAgain: failure !== undefined && await this.#waysBack.giveUpMounts(session, guest, failure) };
+  }
+
+  explain(result: FailedResult): FailedResult {
+    return withLackNamed(result, this.workspace);
   }
 
   /** Stores the work as it is now, in the place of any that was stored before. */
   async hold(session: OpenSession, signal: AbortSignal): Promise<void> {
-    const changes = await changesSoFar(session, signal);
+    const { project: { store }, job: { redactor }, recorder } = session;
+    await this.workspace.handTo("commands", signal);
+    const found = { changes: await changesSoFar(session, signal), reported: listReported(recorder.steps), redactor };
+    const changes = await withRemains(store, readOwn(session), this.workspace, found, signal);
     // A file above the project's folder is still in the copy, and lands with the rest.
     const outside = changes.record.outside.filter((path) => !isInside(this.workspace.tree.root, path));
     const work = { ...changes, record: { ...changes.record, outside } };
-    holdWork(session.project.store, readOwn(session), work, session.job.redactor);
+    refuseIfStranded(session);
+    holdWork(store, readOwn(session), work, redactor);
   }
 
   /** One landing at a time. The one before may be running its checks, so the wait uses none of the time limit. */
@@ -120,7 +167,7 @@ export class CopyCustody implements Custody {
   /** The agent has not seen what was merged into the copy, so a file that has both changes is not among them. */
   listOwnPaths(session: OpenSession): Set<string> {
     const work = loadChanges(session.project.store, readOwn(session))?.files ?? [];
-    return new Set(pathsIn(work)).difference(new Set(this.workspace.mergedPaths));
+    return new Set(pathsIn(work)).difference(this.workspace.mergedPaths);
   }
 
   /** Deletes the copy, unless the work could not be stored. */
@@ -128,6 +175,7 @@ export class CopyCustody implements Custody {
     const { project: { store }, chain, recorder } = session;
     const own = readOwn(session);
     const { work, landing, id } = own;
+    orNothing(() => pointInstallationsBack(this.workspace.parts));
     // A full-access agent may have cleaned the journal away, and the copy is then all that is left of the work.
     const hasBegun = recorder.steps.some(({ type }) => type === "ready");
     if (work === "in_copy" || (work === "none" && hasBegun)) return { landing: "held", keptAt: this.workspace.path };

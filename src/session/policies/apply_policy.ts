@@ -12,6 +12,7 @@ import {
   conversationOf,
   gateStepsSinceChange,
   resultOfCommand,
+  wasToldOfLeftBehind,
 } from "../../core/steps/queries.ts";
 import { clip } from "../../system/text.ts";
 import { type Action, finishWith, type Rules } from "./policy.ts";
@@ -72,8 +73,16 @@ function afterMissedVerdict({ agent }: Rules, steps: readonly Step[], last: Auth
   return { type: "author", agent, access: last.access, cause: { type: "reminder", message: whatIsWrong } };
 }
 
+/** The agent hears once in each attempt of what would not land, and the gates come after its answer. */
+function afterClaimOfSuccess(rules: Rules, steps: readonly Step[], last: AuthorStep): Action {
+  const { unreported = [], unfit = [], provider, access } = last;
+  const canTell = !wasToldOfLeftBehind(steps) && conversationOf(steps, provider) !== undefined;
+  if (unreported.length + unfit.length === 0 || !canTell) return nextGate(rules, steps);
+  return { type: "author", agent: rules.agent, access, cause: { type: "left_behind", unreported, unfit } };
+}
+
 function afterVerdict(rules: Rules, steps: readonly Step[], last: AuthorStep, verdict: Verdict): Action {
-  if (verdict.status === "success") return nextGate(rules, steps);
+  if (verdict.status === "success") return afterClaimOfSuccess(rules, steps, last);
   const blockedBySandbox = verdict.reason === "sandbox_blocked" && last.access === "workspace";
   if (blockedBySandbox && rules.sandbox.mode === "auto") {
     const cause = { type: "escalation", message: verdict.message } as const;

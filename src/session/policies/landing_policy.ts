@@ -1,7 +1,14 @@
 // After a success in a copy: what lands must have passed its checks together with what is in the project by then.
 import { describeChanges } from "../../core/activity.ts";
+import { describeLeftBehind, type LeftBehind } from "../../core/left_behind.ts";
 import { resultOfSetback } from "../../core/setback.ts";
-import { displacedIn, gateStepsSinceChange, resultOfCommand } from "../../core/steps/queries.ts";
+import {
+  authorSteps,
+  decisiveSteps,
+  displacedIn,
+  gateStepsSinceChange,
+  resultOfCommand,
+} from "../../core/steps/queries.ts";
 import type { CatchUpStep, Step } from "../../core/steps/step.ts";
 import { listSome } from "../../system/text.ts";
 import { type Action, finishWith, type Policy, type Rules } from "./policy.ts";
@@ -61,6 +68,14 @@ function conflictOfDisplaced(paths: string[]): Action {
   });
 }
 
+function conflictOfUnfit(unfit: LeftBehind[]): Action {
+  return finishWith({
+    type: "conflict",
+    message: `a part of the work cannot land: ${describeLeftBehind(unfit).join("; ")}`,
+    fix: `"cf land" lands the rest. With --no-isolate, the agent can do all of it in the project.`,
+  });
+}
+
 export function withLanding(policy: Policy): Policy {
   return (rules, steps, conditions) => {
     const end = steps.find((step) => step.type === "land")?.end;
@@ -74,6 +89,8 @@ export function withLanding(policy: Policy): Policy {
     if (!hasSucceeded) return action;
     const displaced = displacedIn(steps);
     if (displaced.length > 0) return conflictOfDisplaced(displaced);
+    const unfit = authorSteps(decisiveSteps(steps)).at(-1)?.unfit;
+    if (unfit) return conflictOfUnfit(unfit);
     return rules.isolation === "land" ? { type: "catch_up" } : action;
   };
 }

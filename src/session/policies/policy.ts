@@ -1,5 +1,6 @@
 // A policy picks a session's next action from its steps so far. It does no I/O, so a table can test it.
 import type { Feedback } from "../../agent/prompts/author.ts";
+import type { LeftBehind } from "../../core/left_behind.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import type { Overrun, Result } from "../../core/result.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
@@ -18,6 +19,7 @@ export type AuthorCause =
   | { type: "escalation"; message: string }
   /** `attempt` counts from 1, and is the one that begins. */
   | { type: "feedback"; feedback: Feedback; attempt: number }
+  | { type: "left_behind"; unreported: string[]; unfit: LeftBehind[] }
   | Reminder;
 
 /** Who takes a turn. */

@@ -4,7 +4,8 @@ import { redactReport } from "../../core/redact.ts";
 import type { AuthorStep, PlanStep } from "../../core/steps/step.ts";
 import { reportedChanges, stepsOfRound } from "../../core/steps/queries.ts";
 import { plainVariables } from "../../freshness/fingerprint.ts";
-import type { SessionContext } from "../context.ts";
+import { listSome } from "../../system/text.ts";
+import { localJobOf, type SessionContext } from "../context.ts";
 import { authorMessage, plannerMessage } from "../messages.ts";
 import type { AuthorAction, PlanAction, TurnAction } from "../policies/policy.ts";
 import { announceTurn, takeTurn } from "../take_turn.ts";
@@ -18,6 +19,10 @@ function announceHandover({ recorder }: SessionContext, { agent, handover }: Tur
 
 function announceCause({ job, recorder }: SessionContext, { cause }: AuthorAction): void {
   if (cause.type === "reminder") recorder.inform(`asking once more: ${cause.message}`);
+  if (cause.type === "left_behind") {
+    const paths = [...cause.unreported, ...cause.unfit.map(({ path }) => path)];
+    recorder.inform(`asking about what would not land: ${listSome(paths)}`);
+  }
   if (cause.type === "escalation") recorder.emit({ type: "escalation", message: cause.message });
   if (cause.type === "feedback") recorder.emit({ type: "retry", attempt: cause.attempt, of: job.limits.attempts });
 }
@@ -25,9 +30,10 @@ function announceCause({ job, recorder }: SessionContext, { cause }: AuthorActio
 export async function performAuthor(context: SessionContext, action: AuthorAction): Promise<AuthorStep> {
   const { job, protocol, recorder, workspace, signal } = context;
   const { agent, access, cause, isResumed, handover } = action;
-  const isPlainReminder = cause.type === "reminder" && !isResumed && !handover;
-  if (isPlainReminder) protocol.clearVerdict(plainVariables(job));
-  else protocol.reset(plainVariables(job));
+  const isPlainReminder = (cause.type === "reminder" || cause.type === "left_behind") && !isResumed && !handover;
+  const variables = plainVariables(localJobOf(context));
+  if (isPlainReminder) protocol.clearVerdict(variables);
+  else protocol.reset(variables);
   if (!isResumed) announceCause(context, action);
   announceHandover(context, action);
   if (!isPlainReminder) announceTurn(context, "agent", agent, access);
@@ -48,9 +54,9 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
     report: { ...redactReport(report, job.redactor), memory: hasVerdict ? await keepMemory(context) : undefined },
   };
   try {
-    const displaced = hasVerdict ? await context.custody.afterTurn?.(context) ?? [] : [];
+    const aftermath = hasVerdict ? await context.custody.afterTurn?.(context, [...recorder.steps, step]) : undefined;
     const changedFiles = await context.rounds?.look(context, reportedChanges([...stepsOfRound(recorder.steps), step]));
-    return { ...step, changedFiles, displaced: displaced.length > 0 ? displaced : undefined };
+    return { ...step, changedFiles, ...aftermath };
   } catch (error) {
     // The turn has been paid for, whatever has kept us from looking at its files.
     if (signal.aborted) return step;

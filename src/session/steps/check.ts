@@ -3,21 +3,32 @@ import { type CheckRun, runCheck } from "../../commands/run.ts";
 import type { CheckStep, SetupStep } from "../../core/steps/step.ts";
 import type { SandboxPolicy } from "../../sandbox/policy.ts";
 import { describeLeftProcess } from "../../system/process/child.ts";
-import type { OpenSession, SessionContext } from "../context.ts";
+import type { CommandLine } from "../../system/process/executable.ts";
+import type { Entered, Guest } from "../../workspace/workspace.ts";
+import { localJobOf, type OpenSession, type SessionContext } from "../context.ts";
+import { warnOfSharedPort } from "../warnings.ts";
 
 /** `file` has its output, if that could be stored. */
 export async function runQuietly(
   session: OpenSession,
   policy: SandboxPolicy,
   command: string,
+  type: "setup" | "check" = "check",
 ): Promise<CheckRun & { file?: string }> {
-  const { project, job, active, recorder, workspace, signal } = session;
+  const { project, job, active, recorder, workspace, custody, signal } = session;
   // `auto` grants full access on request, so confining its checks would protect nothing.
   const isConfined = job.sandbox.mode === "workspace";
   const warn = (message: string): void => recorder.warn(message);
   const sandbox = isConfined ? { store: project.store, policy, warn } : undefined;
   await workspace.handTo("commands", signal);
-  const run = await runCheck(job, command, { workspace: workspace.path, sandbox, signal });
+  const asked: Guest = { type, confinement: sandbox?.policy.confinement };
+  const guest = await custody.admit?.(session, asked, command) ?? asked;
+  const enter = (line: CommandLine): Entered => workspace.enter(line, guest);
+  const run = await runCheck(localJobOf(session), command, { workspace: workspace.path, sandbox, signal, enter });
+  const failure = run.step.check.passed || run.step.interruption ? undefined : run.output;
+  const afterwards = await custody.afterCommand?.(session, guest, failure);
+  if (afterwards?.runsAgain) return await runQuietly(session, policy, command, type);
+  if (failure !== undefined) warnOfSharedPort(session, failure);
   if (run.hasLeftProcess) warn(describeLeftProcess(`"${command}"`));
   const stored = recorder.tryToStore(() => active.files.addCommand("checks", run.step.check.command, run.output));
   return { ...run, file: stored.type === "stored" ? stored.value : undefined };
@@ -31,7 +42,7 @@ async function runAloud(
 ): Promise<CheckStep> {
   const { job, recorder } = session;
   recorder.emit({ type: "check_started", command: job.redactor.redact(command), setup });
-  const { step, file } = await runQuietly(session, policy, command);
+  const { step, file } = await runQuietly(session, policy, command, setup ? "setup" : "check");
   if (step.interruption?.type !== "stopped") {
     recorder.emit({ type: "check", ...step.check, output: step.output, file, setup });
   }

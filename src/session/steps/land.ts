@@ -20,7 +20,8 @@ async function catchUp(session: OpenSession, custody: CopyCustody): Promise<Catc
   const copy = custody.workspace;
   const { project: { store }, job, signal } = session;
   // With a metric the work was stored when its round was kept, and the copy is back in that state.
-  if (readOwn(session).work === "in_copy") await custody.hold(session, signal);
+  // After a merge it is stored anew, since the checks that have passed since may have regenerated files.
+  if (readOwn(session).work === "in_copy" || copy.mergedPaths.size > 0) await custody.hold(session, signal);
   const own = readOwn(session);
   if (own.work === "empty") return { type: "unchanged" };
   await custody.waitForTurn(session);

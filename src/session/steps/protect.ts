@@ -26,7 +26,7 @@ import { makeShadow } from "../../system/git/shadow.ts";
 import { listIndex } from "../../system/git/status.ts";
 import { forceSignalOf, neverAborted } from "../../system/process/abort.ts";
 import { listSome } from "../../system/text.ts";
-import type { OpenSession } from "../context.ts";
+import { localJobOf, type OpenSession } from "../context.ts";
 
 /** Merely running the tests writes these. */
 const CACHE = /(^|\/)(__pycache__|\.pytest_cache|\.mypy_cache|\.ruff_cache|\.DS_Store)(\/|$)/;
@@ -58,7 +58,7 @@ async function readDigests(
   return digests;
 }
 
-const setOf = ({ job, workspace }: OpenSession): SourceSet => sourceSetOf(workspace.path, job, "protect");
+const setOf = (session: OpenSession): SourceSet => sourceSetOf(session.workspace.path, localJobOf(session), "protect");
 
 const startOf = (steps: readonly Step[]): ProtectStartStep | undefined =>
   steps.findLast((step) => step.type === "protect_start");

@@ -73,8 +73,8 @@ export class Keeper implements RoundKeeper {
     recorder.emit({ type: "round", ...round });
     // After Ctrl+C nothing more is measured or landed, and the best state is stored already.
     if (round.outcome === "done" || commandSignal.aborted) return;
-    const { tree, folder } = copyCustodyOf(context).workspace;
-    this.#mirror ??= new Mirror(tree.root, join(folder, "best"), tree.prefix + STORE_FOLDER);
+    const { tree, place } = copyCustodyOf(context).workspace;
+    this.#mirror ??= new Mirror(tree.root, join(place.folder, "best"), tree.prefix + STORE_FOLDER);
     await (isBest(round) ? this.#mirror.save(commandSignal) : this.#mirror.restore(commandSignal));
   }
 }

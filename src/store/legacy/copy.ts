@@ -1,5 +1,5 @@
 // Copies that were made before there were journals. Their files were named by a time, and not by their stamps.
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { ChangeSet } from "../../changes/change_set.ts";
 import { fromProject, type Tree } from "../../changes/tree.ts";
 import type { Mount } from "../../changes/watch.ts";
@@ -7,8 +7,11 @@ import { lstat, readText } from "../../system/files.ts";
 import type { Snapshot } from "../../system/git/snapshot.ts";
 import type { UnseenReason } from "../../system/git/unseen.ts";
 import { asObject, asText, asTexts, parseJson, parseWithCollections } from "../../system/json.ts";
+import { projectFolderName } from "../../system/paths.ts";
 import { stampOf } from "../../system/stamp.ts";
-import type { SavedCopy } from "../saved_copy.ts";
+import { emptyCopy, type SavedCopy } from "../saved_copy.ts";
+import { folderName } from "../layout.ts";
+import { findCopiesFolder, type PlacedCopy, topOf } from "../state_folder.ts";
 
 /** A file that no patch held, from the top of the work tree. `existed` says whether the agent had seen the project's. */
 type WholeFile = { path: string; existed: boolean };
@@ -22,6 +25,12 @@ function stampUntouched({ root }: Tree, paths: string[], since: number): Map<str
     const changedAt = (info?.ctime ?? info?.mtime)?.getTime() ?? Infinity;
     return [path, info && changedAt < since ? stampOf(info) : ""];
   }));
+}
+
+/** Where a copy of this name went while its path had the project's and the session's names in full. */
+export function placeLegacyCopy(projectRoot: string, name: string): PlacedCopy {
+  const folder = join(findCopiesFolder(projectRoot), projectFolderName(projectRoot), folderName(name, "session"));
+  return { name, folder, project: projectRoot, top: join("work", basename(topOf(projectRoot))) };
 }
 
 /** What a copy's `own` folder says of it, as it would be saved now. */
@@ -41,7 +50,7 @@ export function readLegacyCopy(own: string, project: Tree): SavedCopy | undefine
   const seen = work?.wholeFiles.filter(({ existed }) => existed).map(({ path }) => path);
   const shown = (path: string): string => fromProject({ ...project, prefix }, path);
   return {
-    prefix,
+    ...emptyCopy(prefix),
     mounts: parts.map(({ mount, settings }) => ({ mount, settings })),
     start: parts.map(({ before }) => before),
     given: stampUntouched(project, seen ?? [...asTexts(origin.included), ...skipped], origin.since),

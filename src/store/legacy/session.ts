@@ -25,7 +25,8 @@ import {
 } from "../../system/json.ts";
 import { parseSpending } from "../history/record.ts";
 import type { SessionFiles } from "../session_files.ts";
-import { findCopiesFolder, ownerFileOf, placeCopy } from "../state_folder.ts";
+import { findCopiesFolder, ownerFileOf } from "../state_folder.ts";
+import { placeLegacyCopy } from "./copy.ts";
 
 type ReadJson = (name: string) => JsonObject | undefined;
 
@@ -36,7 +37,7 @@ const BLAME = /^the (check|setup command|metric) "/;
 /** Work that could not be stored was moved aside with its copy, and the project may have been renamed since. */
 function findCopy(files: SessionFiles, name: string, isInUse: boolean): CopyRef {
   const session = basename(files.folder);
-  const ref = placeCopy(resolve(files.folder, "../../../../.."), name);
+  const ref = placeLegacyCopy(resolve(files.folder, "../../../../.."), name);
   const copies = findCopiesFolder(ref.project);
   const projects = isInUse ? listFolder(copies).map((project) => join(copies, project.name)) : [];
   const candidates = projects.flatMap((folder) =>

@@ -1,7 +1,7 @@
 // Merging two edits of one text, three ways.
 import { join } from "node:path";
 import { concat, equalBytes } from "../files.ts";
-import type { Git } from "./git.ts";
+import { type Git, nulJoined } from "./git.ts";
 
 /** `ours` and `theirs` both came from `base`. */
 export type MergeSides = { base: Uint8Array; ours: Uint8Array; theirs: Uint8Array };
@@ -22,7 +22,7 @@ function upsideDown(text: Uint8Array): Uint8Array {
   return concat(parts.reverse());
 }
 
-async function runMergeFile(git: Git, scratch: string, sides: MergeSides): Promise<Merge> {
+async function runMergeFile(git: Git, scratch: string, sides: MergeSides, flags: string[] = []): Promise<Merge> {
   const paths: string[] = [];
   for (const side of ["ours", "base", "theirs"] as const) {
     const path = join(scratch, `merge.${side}`);
@@ -30,7 +30,7 @@ async function runMergeFile(git: Git, scratch: string, sides: MergeSides): Promi
     paths.push(path);
   }
   try {
-    return { type: "merged", bytes: await git.bytes(["merge-file", "--stdout", "--quiet", ...paths]) };
+    return { type: "merged", bytes: await git.bytes(["merge-file", "--stdout", "--quiet", ...flags, ...paths]) };
   } catch (error) {
     // Git fails for conflicts and for binary files. What is not an Error is the reason of an aborted signal.
     if (!(error instanceof Error)) throw error;
@@ -49,4 +49,10 @@ export async function mergeTexts(git: Git, scratch: string, sides: MergeSides): 
   const second = await runMergeFile(git, scratch, turned);
   const agrees = second.type === "merged" && equalBytes(upsideDown(second.bytes), merge.bytes);
   return agrees ? merge : { type: "conflict" };
+}
+
+/** For a file that the user has marked `merge=union`, keeps the lines of both sides. `path` is from the top of the tree. */
+export async function uniteTexts(git: Git, scratch: string, sides: MergeSides, path: string): Promise<Merge> {
+  const [, , driver] = await git.fields(["check-attr", "-z", "--stdin", "merge"], { input: nulJoined([path]) });
+  return driver === "union" ? await runMergeFile(git, scratch, sides, ["--union"]) : { type: "conflict" };
 }

@@ -22,3 +22,9 @@ export async function readObjects(git: Git, ids: Iterable<string>): Promise<Map<
   }
   return contents;
 }
+
+/** Adds a file's bytes to git's objects, and returns their id. */
+export async function writeObject(git: Git, bytes: Uint8Array): Promise<string> {
+  const id = await git.text(["hash-object", "-w", "--stdin"], { input: bytes });
+  return id.trim();
+}

@@ -13,6 +13,8 @@ export type GitSettings = {
   excludesFile: string;
   attributesFile: string;
   hooksPath: string | undefined;
+  /** Whether some of the config is included only for repositories in certain folders. */
+  variesByFolder: boolean;
   autocrlf: boolean;
   /** What must be the same for another git directory to read this index and work tree. */
   carried: [key: string, value: string][];
@@ -39,11 +41,20 @@ function parseConfig(entries: string[]): Map<string, string> {
   return config;
 }
 
-/** The branches and tags, as the lines of a `packed-refs` file. */
-export function listRefs({ executable }: GitSettings, repository: Repository, signal: AbortSignal): Promise<string> {
-  const git = new Git(executable, repository.root, environmentFor(repository), signal);
-  return git.text(["for-each-ref", "--format=%(objectname) %(refname)", "refs/heads", "refs/tags", "refs/remotes"]);
+/** A git with the repository's own config. It is only for commands that read no file's contents, and run no hook. */
+export function gitOf(executable: string, repository: Repository, signal: AbortSignal): Git {
+  return new Git(executable, repository.root, environmentFor(repository), signal);
 }
+
+function isSet({ carried }: GitSettings, key: string, byDefault: boolean): boolean {
+  const value = new Map(carried).get(key);
+  return value === undefined ? byDefault : /^(true|yes|on|1)$/i.test(value);
+}
+
+export const ignoresCase = (settings: GitSettings): boolean => isSet(settings, "core.ignorecase", false);
+
+/** Whether the file system keeps the permissions that a file is given. */
+export const keepsPermissions = (settings: GitSettings): boolean => isSet(settings, "core.filemode", true);
 
 /** The commit that a ref names, if there is one. */
 export async function resolveRef(
@@ -52,7 +63,7 @@ export async function resolveRef(
   ref: string,
   signal: AbortSignal,
 ): Promise<string | null> {
-  const git = new Git(executable, repository.root, environmentFor(repository), signal);
+  const git = gitOf(executable, repository, signal);
   const commit = await git.text(["rev-parse", "--quiet", "--verify", ref], { accept: [1] });
   return commit.trim() || null;
 }
@@ -64,7 +75,7 @@ export function isBehindHead(
   commit: string,
   signal: AbortSignal,
 ): Promise<boolean> {
-  const git = new Git(executable, repository.root, environmentFor(repository), signal);
+  const git = gitOf(executable, repository, signal);
   return git.bytes(["merge-base", "--is-ancestor", "--", commit, "HEAD"]).then(() => true, () => false);
 }
 
@@ -73,9 +84,9 @@ export async function readGitSettings(repository: Repository, signal: AbortSigna
   const { root } = repository;
   const executable = findTool("git", root);
   if (!executable) throw new Error("git is not installed");
-  const git = new Git(executable, root, environmentFor(repository), signal);
+  const git = gitOf(executable, repository, signal);
   const [entries, head] = await Promise.all([
-    git.fields(["config", "-z", "--get-regexp", "^(core|extensions)\\."], { accept: [1] }),
+    git.fields(["config", "-z", "--get-regexp", "^(core|extensions|includeif)\\."], { accept: [1] }),
     resolveRef(executable, repository, "HEAD", signal),
   ]);
   const config = parseConfig(entries);
@@ -92,6 +103,7 @@ export async function readGitSettings(repository: Repository, signal: AbortSigna
     excludesFile: pathAt("core.excludesfile") ?? join(userFolder, "ignore"),
     attributesFile: pathAt("core.attributesfile") ?? join(userFolder, "attributes"),
     hooksPath: pathAt("core.hookspath"),
+    variesByFolder: config.keys().some((key) => key.startsWith("includeif.gitdir")),
     autocrlf: /^(true|input|yes|on|1)$/i.test(config.get("core.autocrlf") ?? ""),
     carried: [...config].filter(([key]) => CARRIED.includes(key.slice("core.".length))),
     sha256: config.get("extensions.objectformat") === "sha256",

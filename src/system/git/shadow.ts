@@ -33,7 +33,7 @@ function configVariables(config: [key: string, value: string][]): Record<string,
 
 /**
  * Makes a git directory of our own in `folder`, for the repository's work tree. It borrows the repository's objects
- * and has a copy of its index, but none of its config, hooks or attributes. So nothing in the repository changes,
+ * and has a copy of its index, but none of its config, hooks or conversions. So nothing in the repository changes,
  * nothing in it can make git run a command, and files are taken byte for byte.
  */
 export function makeShadow(
@@ -46,8 +46,9 @@ export function makeShadow(
   write("HEAD", `${settings.head ?? "ref: refs/heads/none"}\n`);
   write("config", settings.sha256 ? SHA256_CONFIG : "");
   write("objects/info/alternates", `${join(commonDir, "objects")}\n`);
-  write("info/attributes", NO_CONVERSIONS);
-  write("info/exclude", readText(join(commonDir, "info", "exclude"), "follow") ?? "");
+  const readInfo = (name: string): string => readText(join(commonDir, "info", name), "follow") ?? "";
+  write("info/attributes", `${readInfo("attributes")}\n${NO_CONVERSIONS}`);
+  write("info/exclude", readInfo("exclude"));
   copyIndex(gitDir, folder);
   return openShadow(folder, root, settings);
 }
@@ -69,7 +70,12 @@ export function openShadow(folder: string, root: string, settings: GitSettings):
     LC_ALL: "C",
     // Otherwise glibc gives zlib's buffers back to the system after each object, which doubles the time to store one.
     MALLOC_TRIM_THRESHOLD_: `${16 << 20}`,
-    ...configVariables([...settings.carried, ["core.excludesfile", settings.excludesFile], ["core.fsync", "none"]]),
+    ...configVariables([
+      ...settings.carried,
+      ["core.excludesfile", settings.excludesFile],
+      ["core.attributesfile", settings.attributesFile],
+      ["core.fsync", "none"],
+    ]),
   };
   return (signal) => new Git(settings.executable, root, env, signal);
 }

@@ -1,5 +1,6 @@
-import { join, resolve } from "node:path";
-import { discard, lstat, orNothing } from "../files.ts";
+import { join } from "node:path";
+import { discard, lstat } from "../files.ts";
+import { spellerOf } from "../spelling.ts";
 import { type Attributes, attributesOf, isSettled, stampOf } from "../stamp.ts";
 import { type Git, nulJoined } from "./git.ts";
 import { type Entry, listIndex, readStatus, setEntries, type Status } from "./status.ts";
@@ -20,7 +21,9 @@ export type Snapshot = Status & {
 };
 
 /** The part of a work tree that is looked at. */
-export type Scope = { root: string; pathspec: string[]; draftIndex: string };
+export type Scope = { root: string; pathspec: string[]; draftIndex: string; ignoresCase: boolean };
+
+type Speller = ReturnType<typeof spellerOf>;
 
 type PresentFile = { path: string; info: Deno.FileInfo };
 
@@ -37,15 +40,17 @@ const PACK_SETTINGS = ["-c", "core.bigFileThreshold=0", "-c", "pack.compression=
 
 /** Gives what is at a path of the work tree. Git does not look behind a link to a folder, so neither does this. */
 export function inspectorOf(root: string): (path: string) => Deno.FileInfo | undefined {
-  const isRealFolder = new Map<string, boolean>();
-  return (path) => {
-    const folder = path.slice(0, path.lastIndexOf("/") + 1);
-    if (!isRealFolder.has(folder)) {
-      const absolute = resolve(root, folder);
-      isRealFolder.set(folder, orNothing(() => Deno.realPathSync(absolute)) === absolute);
+  const realFolders = new Map<string, boolean>([["", true]]);
+  const folderOf = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf("/")));
+
+  function isRealFolder(folder: string): boolean {
+    if (!realFolders.has(folder)) {
+      realFolders.set(folder, isRealFolder(folderOf(folder)) && lstat(`${root}/${folder}`)?.isDirectory === true);
     }
-    return isRealFolder.get(folder) ? lstat(`${root}/${path}`) : undefined;
-  };
+    return realFolders.get(folder)!;
+  }
+
+  return (path) => isRealFolder(folderOf(path)) ? lstat(`${root}/${path}`) : undefined;
 }
 
 function canOpen(path: string): boolean {
@@ -67,13 +72,14 @@ function findReasonToSkip(root: string, { path, info }: PresentFile, hasRoom: bo
   return hasRoom ? undefined : "too_many";
 }
 
-function survey(root: string, paths: Set<string>): Survey {
+function survey(root: string, paths: Set<string>, spell?: Speller): Survey {
   const absent: string[] = [];
   const present: PresentFile[] = [];
   const skipped = new Map<string, Skipped>();
   const inspect = inspectorOf(root);
   for (const path of paths) {
-    const info = inspect(path);
+    const isSpelledOtherwise = spell !== undefined && spell(path) !== path;
+    const info = isSpelledOtherwise ? undefined : inspect(path);
     if (path.endsWith("/")) skipped.set(path, { reason: "repository", stamp: "" });
     else if (!info && path.includes("\uFFFD")) skipped.set(path, { reason: "bad_name", stamp: "" });
     else if (!info || info.isDirectory) absent.push(path);
@@ -116,6 +122,17 @@ export async function storeObjects(git: Git, draftIndex: string, paths: string[]
   return await listIndex(git, [], env);
 }
 
+/** Git does not see a rename that changes only a letter's case. Such a file is gone under one name, and new under another. */
+function addRespelled({ indexed }: Status, tracked: ReadonlyMap<string, string>, spell: Speller): void {
+  for (const path of [...tracked.keys(), ...indexed.keys()]) {
+    const spelled = spell(path);
+    if (spelled === path) continue;
+    for (const name of [path, spelled]) {
+      if (!indexed.has(name)) indexed.set(name, tracked.get(name) ?? null);
+    }
+  }
+}
+
 /**
  * Stores the files that differ from the index, and those in `morePaths`, as objects of the shadow. A file that has
  * not been touched since an `earlier` snapshot is not read again.
@@ -127,9 +144,15 @@ export async function takeSnapshot(
   earlier?: Snapshot,
 ): Promise<Snapshot> {
   const startedAt = Date.now();
-  const [status, extraPaths] = await Promise.all([readStatus(git, scope.pathspec), morePaths]);
+  const [status, extraPaths, tracked] = await Promise.all([
+    readStatus(git, scope.pathspec),
+    morePaths,
+    scope.ignoresCase ? listIndex(git, scope.pathspec) : undefined,
+  ]);
+  const spell = tracked && spellerOf(scope.root);
+  if (spell) addRespelled(status, tracked!, spell);
   const paths = new Set([...status.indexed.keys(), ...extraPaths]);
-  const { absent, toStore, skipped } = survey(scope.root, paths);
+  const { absent, toStore, skipped } = survey(scope.root, paths, spell);
 
   const entries = new Map<string, Entry>(absent.map((path) => [path, null]));
   const attributes = new Map<string, Attributes>();

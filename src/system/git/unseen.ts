@@ -19,7 +19,10 @@ export type UnseenReason =
   | "ignored"
   | "has_ignored_files"
   | "git_folder"
-  | "above_project";
+  | "above_project"
+  | "permissions"
+  | "empty_folder"
+  | "submodule_commit";
 
 /** `a/b/c` gives `a`, `a/b` and `a/b/c`. */
 export function withFoldersAbove(path: string): string[] {

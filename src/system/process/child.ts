@@ -80,6 +80,13 @@ function spawnWithReaper(line: CommandLine, cwd: string): { process: Process; re
   return { process, reaper };
 }
 
+/** It takes a shell, since `cf` itself may not read /proc. */
+function interruptChildOf({ pid }: Process): void {
+  const script = `kill -INT $(grep -ls "^PPid:[[:space:]]*$0$" /proc/[0-9]*/status | cut -d/ -f3)`;
+  const options = { args: ["-c", script, `${pid}`], cwd: "/", env: { PATH: "/usr/bin:/bin" }, clearEnv: true };
+  orNothing(() => host().spawn("/bin/sh", { ...options, stdin: "null", stdout: "null", stderr: "null" }));
+}
+
 /** Starts a process in a group of its own. However it ends, nothing that it started outlives it. */
 export function startChild(line: CommandLine, options: ChildOptions): Child {
   const { cwd, signal, idleMs } = options;
@@ -154,7 +161,8 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
       stdin.close().catch(() => {});
     },
     interrupt() {
-      if (!isWindows) orNothing(() => process.kill("SIGINT"));
+      if (line.isWrapped) interruptChildOf(process);
+      else if (!isWindows) orNothing(() => process.kill("SIGINT"));
     },
     stop(delayMs = 0) {
       clearTimeout(stopTimer);

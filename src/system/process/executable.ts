@@ -20,6 +20,8 @@ export type CommandLine = {
   env?: EnvChanges;
   /** On Windows, the arguments are passed with no quoting added, for a program that has its own rules for that. */
   isVerbatim?: boolean;
+  /** Whether the command only starts the real process as its one child, and passes no signal on. */
+  isWrapped?: boolean;
 };
 
 /** A program that comes with Windows. By its name alone, it would be looked for on PATH, which may lack it. */

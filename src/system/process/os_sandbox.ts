@@ -12,6 +12,10 @@ export type Confinement = {
   network: boolean;
   /** Where the process works in a copy: the folder that was copied. */
   original?: string;
+  /** On Linux, more arguments for bubblewrap. These mounts lie over all others. */
+  mounts?: string[];
+  /** On macOS, a folder whose files cannot even be read, but for those at the `except` paths. */
+  unreadable?: { folder: string; except: string[] };
 };
 
 type PathRule = { path: string; write: boolean };
@@ -48,6 +52,7 @@ function bubblewrapArgs(confinement: Confinement): string[] {
     args.push("--ro-bind-try", "/run/current-system", "/run/current-system");
   }
   for (const { path, write } of rules) args.push(write ? "--bind-try" : "--ro-bind-try", path, path);
+  args.push(...confinement.mounts ?? []);
   // Root would otherwise keep the right to mount things writable again.
   args.push("--unshare-user", "--unshare-pid", "--unshare-ipc", "--cap-drop", "ALL", "--die-with-parent");
   if (!confinement.network) args.push("--unshare-net");
@@ -66,6 +71,11 @@ export function seatbeltArgs(confinement: Confinement): string[] {
   ];
   if (!confinement.network) profile.push(...ONLY_LOOPBACK);
   const parameters = rules.flatMap(({ path }, n) => ["-D", `P${n}=${path}`]);
+  const { unreadable } = confinement;
+  for (const [n, path] of (unreadable ? [unreadable.folder, ...unreadable.except] : []).entries()) {
+    profile.push(`(${n === 0 ? "deny" : "allow"} file-read-data (subpath (param "R${n}")))`);
+    parameters.push("-D", `R${n}=${path}`);
+  }
   return ["-p", profile.join("\n"), ...parameters];
 }
 

@@ -3,7 +3,7 @@ import type { HeldWork } from "../../core/reports.ts";
 import { resultName } from "../../core/result.ts";
 import { describeHindrance } from "../../core/setback.ts";
 import { listSome, plural } from "../../system/text.ts";
-import { fileLine } from "../changes.ts";
+import { fileLine, leftBehindLines } from "../changes.ts";
 import { formatAge } from "../format.ts";
 import { oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
@@ -26,6 +26,7 @@ export function landingLines(held: HeldWork, style: Style): string[] {
     ...files.map((file) => fileLine(file, style)),
   ];
   if (others.length > 0) lines.push(sanitizeName(`Also, though no patch shows them: ${listSome(others, 20)}`));
+  lines.push(...leftBehindLines(held, style));
   if (hindrance) lines.push(style.paint("yellow", sanitizeName(`Note that ${describeHindrance(hindrance)}.`)));
   if (displaced.length > 0) {
     const note = `Note that this takes earlier changes, which the agent had stashed, out of ${listSome(displaced)}.`;

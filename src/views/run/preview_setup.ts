@@ -2,10 +2,12 @@
 import type { AgentPreview, LimitPreview, Preview, PreviewDisplay } from "../../core/preview.ts";
 import { writeTokens } from "../../input/amounts.ts";
 import { formatDuration } from "../../input/duration.ts";
-import { plural } from "../../system/text.ts";
+import { listSome, plural } from "../../system/text.ts";
 import { agentName } from "../format.ts";
 import type { LabelledRow } from "../terminal/labelled_rows.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
+
+const MOST_NAMED = 6;
 
 const SANDBOX_DESCRIPTIONS: Record<Preview["sandbox"], string> = {
   "auto": "auto: workspace first, then full access if the agent is blocked",
@@ -113,9 +115,14 @@ function itemValues({ items }: Preview): string[] {
   return [`${plural(count, "value")} of ${variable}${rest}`, ...first.map((value) => `  ${value}`), ...more];
 }
 
-function isolationValues({ isolation }: Preview): string[] {
+function isolationValues({ isolation, copy }: Preview): string[] {
   if (isolation === null) return [];
-  return [isolation === "land" ? "in a copy; all of it lands if it succeeds" : `in a copy; it is held for "cf land"`];
+  const values = [
+    isolation === "land" ? "in a copy; all of it lands if it succeeds" : `in a copy; it is held for "cf land"`,
+  ];
+  if (copy?.brings.length) values.push(`also gets ${listSome(copy.brings, MOST_NAMED)}`);
+  if (copy?.lacks.length) values.push(`does not get ${listSome(copy.lacks, MOST_NAMED)}`);
+  return values;
 }
 
 function onOneLine(names: string[]): string[] {

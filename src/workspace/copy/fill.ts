@@ -1,33 +1,37 @@
 // Filling a copy with the files of a work tree as they are now. Git writes those that it has stored, which is much
 // quicker than copying them and hashing them again. The others are copied.
 import { dirname, join, resolve } from "node:path";
-import { LINK_MODE, versionOf } from "../../changes/change_set.ts";
+import { LINK_MODE } from "../../changes/change_set.ts";
 import { findObstacle } from "../../changes/file_state.ts";
-import { withExecuteBits } from "../../changes/merge_plan.ts";
-import type { Mount, Watch } from "../../changes/watch.ts";
-import type { SavedCopy } from "../../store/saved_copy.ts";
+import type { Mount } from "../../changes/watch.ts";
 import { lstat } from "../../system/files.ts";
 import { type Git, nulJoined } from "../../system/git/git.ts";
+import { readBranch } from "../../system/git/position.ts";
+import { listRefs } from "../../system/git/refs.ts";
 import { findRepository, type Repository } from "../../system/git/repository.ts";
-import { listRefs, readGitSettings } from "../../system/git/settings.ts";
+import { keepsPermissions, readGitSettings } from "../../system/git/settings.ts";
 import { copyIndex, lendObjects, makeShadow } from "../../system/git/shadow.ts";
 import { inspectorOf, type Snapshot } from "../../system/git/snapshot.ts";
 import { setEntries, SUBMODULE_MODE } from "../../system/git/status.ts";
 import { Pace } from "../../system/pace.ts";
-import { stampOf } from "../../system/stamp.ts";
+import { isWindows } from "../../system/process/executable.ts";
+import { attributesOf, stampOf } from "../../system/stamp.ts";
 import { copyEntry } from "../../system/trees.ts";
-import { makeGitFolder, repositoryAt } from "./git_folder.ts";
+import { carrySettingsByFolder, makeGitFolder, repositoryAt } from "./git_folder.ts";
+import { copyOddFiles, isOddName } from "./odd_names.ts";
+import { type CopyParts, inCopy } from "./parts.ts";
+import { givePermissions, listBareFolders, readPermissions } from "./untold.ts";
 
-/** The watches of the project and of its copy, and what the filling has found so far. */
-export type Filling = {
-  project: Watch;
-  copy: Watch;
+/** What the filling has found. Paths are from the top of the work tree. */
+export type Filled = {
   /** The project as it was copied. */
   snapshots: Snapshot[];
-  given: SavedCopy["given"];
+  repositories: Repository[];
+  files: string[];
+  links: string[];
 };
 
-type IndexListing = { plain: string[]; unwatched: string[]; submodules: string[] };
+type IndexListing = { plain: string[]; unwatched: string[]; submodules: string[]; links: string[] };
 
 const CHECK_OUT = ["-c", "checkout.workers=0", "checkout-index", "--index", "-z", "--stdin"];
 
@@ -35,10 +39,13 @@ const LONG_AFTER_MS = 86_400_000;
 
 /** `unwatched` are marked `assume-unchanged` or `skip-worktree`, so the index may be wrong about them. */
 async function listIndexByKind(git: Git): Promise<IndexListing> {
-  const listing: IndexListing = { plain: [], unwatched: [], submodules: [] };
+  const listing: IndexListing = { plain: [], unwatched: [], submodules: [], links: [] };
+  // In a sparse checkout, git would hide the mark of a file that is on the disk all the same, and then not write it.
+  const list = ["-c", "core.sparseCheckout=false", "ls-files", "-z", "-v", "--stage"];
   // Each line is `<tag> <mode> <object id> <stage>\t<path>`.
-  for (const line of await git.fields(["ls-files", "-z", "-v", "--stage"])) {
+  for (const line of await git.fields(list)) {
     const path = line.slice(line.indexOf("\t") + 1);
+    if (line.startsWith(LINK_MODE, 2)) listing.links.push(path);
     if (line.startsWith(SUBMODULE_MODE, 2)) listing.submodules.push(path);
     else if (line.startsWith("H")) listing.plain.push(path);
     else listing.unwatched.push(path);
@@ -47,7 +54,7 @@ async function listIndexByKind(git: Git): Promise<IndexListing> {
 }
 
 /** Copies a file or link, unless it has gone meanwhile or the copy has that path already. Says whether it did. */
-function give({ project, copy, given }: Filling, path: string): boolean {
+function give({ project, copy, saved }: CopyParts, path: string): boolean {
   const source = join(project.tree.root, path);
   const target = join(copy.tree.root, path);
   const info = lstat(source);
@@ -61,17 +68,17 @@ function give({ project, copy, given }: Filling, path: string): boolean {
     if (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.PermissionDenied) return false;
     throw error;
   }
-  given.set(path, stampOf(info));
+  saved.given.set(path, stampOf(info));
   return true;
 }
 
 /** Copies files that git does not store, and returns those that it has added. `paths` are from the top of the tree. */
-export async function giveFiles(filling: Filling, paths: string[], signal: AbortSignal): Promise<string[]> {
+export async function giveFiles(parts: CopyParts, paths: string[], signal: AbortSignal): Promise<string[]> {
   const pace = new Pace(signal);
   const added: string[] = [];
   for (const path of paths) {
     if (pace.isDue) await pace.pause();
-    if (give(filling, path)) added.push(path);
+    if (give(parts, path)) added.push(path);
   }
   return added;
 }
@@ -88,57 +95,66 @@ async function withTrustedIndex(shadow: string, work: () => Promise<unknown>): P
 }
 
 /** The uncommitted files go into the index of the copy's shadow, so that no later look at the copy reads them again. */
-async function checkOutUncommitted(
-  git: Git,
-  shadow: string,
-  target: string,
-  { entries, attributes }: Snapshot,
-): Promise<void> {
+async function checkOutUncommitted(git: Git, shadow: string, { entries }: Snapshot): Promise<void> {
   const present = [...entries].filter(([, entry]) => entry !== null);
   await withTrustedIndex(shadow, () => setEntries(git, [...entries]));
   const input = nulJoined(present.map(([path]) => path));
   if (present.length > 0) await withTrustedIndex(shadow, () => git.bytes(CHECK_OUT, { input }));
-  for (const [path, entry] of present) {
-    const { mode } = versionOf(path, entry)!;
-    const permissions = attributes.get(path)?.permissions;
-    const isUsual = mode === LINK_MODE || permissions === withExecuteBits(0o644, mode);
-    if (!isUsual && permissions !== undefined) Deno.chmodSync(join(target, path), permissions);
-  }
 }
 
 /** Copies a repository and those inside it, and has the project's watch follow each from that moment on. */
-export async function fillCopy(
-  filling: Filling,
-  mounted: Mount,
+async function fillRepository(
+  parts: CopyParts,
+  filled: Filled,
+  mounted: Mount & { isSubmodule?: boolean },
   repository: Repository,
   signal: AbortSignal,
 ): Promise<void> {
-  const { project, copy } = filling;
+  const { project, copy, saved } = parts;
   const { mount, settings } = mounted;
-  const index = copy.mounts.push(mounted) - 1;
+  const index = copy.mounts.push({ mount, settings }) - 1;
   const target = resolve(copy.tree.root, mount);
   const copied = repositoryAt(target);
   const [snapshot, refs] = await Promise.all([
-    project.add(mounted, repository, signal),
+    project.add({ mount, settings }, repository, signal),
     listRefs(settings, repository, signal),
   ]);
-  filling.snapshots.push(snapshot);
+  filled.snapshots.push(snapshot);
+  filled.repositories.push(repository);
+  const head = { commit: settings.head ?? null, branch: readBranch(repository) };
+  saved.repositories.push({
+    head,
+    refs: new Map(refs.map(({ name, id }) => [name, id])),
+    isSubmodule: mounted.isSubmodule,
+  });
   const git = project.git(signal, index);
-  makeGitFolder(copied.gitDir, repository, settings, refs);
+  makeGitFolder(copied, repository, settings, refs);
+  await carrySettingsByFolder(copied, repository, settings, signal);
   copyIndex(project.shadowOf(index), copied.gitDir);
 
-  const { plain, unwatched, submodules } = await listIndexByKind(git);
-  const matching = plain.filter((path) => !snapshot.entries.has(path) && !snapshot.skipped.has(path));
+  const { plain, unwatched, submodules, links } = await listIndexByKind(git);
+  const matching = plain.filter((path) =>
+    !snapshot.entries.has(path) && !snapshot.skipped.has(path) && !isOddName(path)
+  );
   if (matching.length > 0) {
     const env = { GIT_WORK_TREE: target, GIT_INDEX_FILE: join(copied.gitDir, "index") };
     await git.bytes(["-C", target, ...CHECK_OUT], { env, input: nulJoined(matching) });
   }
   makeShadow(copy.shadowOf(index), copied, settings);
   lendObjects(copy.shadowOf(index), [project.shadowOf(index)]);
-  await checkOutUncommitted(copy.git(signal, index), copy.shadowOf(index), target, snapshot);
+  await checkOutUncommitted(copy.git(signal, index), copy.shadowOf(index), snapshot);
+  if ([...plain, ...snapshot.skipped.keys()].some(isOddName)) {
+    await copyOddFiles(git, copy.git(signal, index), join(project.shadowOf(index), "odd"));
+  }
   const inspect = inspectorOf(repository.root);
-  const unstored = [...snapshot.skipped.keys(), ...unwatched].filter(inspect);
-  await giveFiles(filling, unstored.map((path) => mount + path), signal);
+  const unstored = [...snapshot.skipped.keys(), ...unwatched, ...plain.filter(isOddName)].filter(inspect);
+  await giveFiles(parts, unstored.map((path) => mount + path), signal);
+
+  const uncommittedLinks = [...snapshot.entries].filter(([, entry]) => entry?.startsWith(LINK_MODE)).map(([path]) =>
+    path
+  );
+  for (const path of [...matching, ...snapshot.attributes.keys(), ...unstored]) filled.files.push(mount + path);
+  for (const path of [...links, ...uncommittedLinks]) filled.links.push(mount + path);
 
   const untrackedRepositories = [...snapshot.skipped.keys()].filter((path) => path.endsWith("/"));
   for (const path of [...submodules.map((name) => `${name}/`), ...untrackedRepositories]) {
@@ -147,6 +163,36 @@ export async function fillCopy(
     Deno.mkdirSync(join(target, path), { recursive: true });
     const inner = findRepository(root);
     if (inner?.root !== root) continue;
-    await fillCopy(filling, { mount: mount + path, settings: await readGitSettings(inner, signal) }, inner, signal);
+    const isSubmodule = !untrackedRepositories.includes(path);
+    await fillRepository(
+      parts,
+      filled,
+      { mount: mount + path, settings: await readGitSettings(inner, signal), isSubmodule },
+      inner,
+      signal,
+    );
   }
+}
+
+/** A file that we have just made shows what the umask lets through. */
+function readUsualPermissions({ own }: CopyParts): number {
+  const probe = join(own, "umask");
+  Deno.writeTextFileSync(probe, "");
+  return attributesOf(Deno.statSync(probe)).permissions;
+}
+
+export async function fillCopy(parts: CopyParts, repository: Repository, signal: AbortSignal): Promise<Filled> {
+  const { project, copy, saved, settings } = parts;
+  const filled: Filled = { snapshots: [], repositories: [], files: [], links: [] };
+  await fillRepository(parts, filled, { mount: "", settings }, repository, signal);
+
+  const bare = await listBareFolders(project, filled.snapshots, signal);
+  saved.bareFolders = bare.filter((path) => findObstacle(copy.tree.root, path) === undefined);
+  for (const path of saved.bareFolders) Deno.mkdirSync(inCopy(parts, path), { recursive: true });
+  if (keepsPermissions(settings) && !isWindows) {
+    const paths = [...filled.files, ...saved.bareFolders];
+    const permissions = await readPermissions(project.tree.root, paths, readUsualPermissions(parts), signal);
+    saved.permissions = givePermissions(copy.tree.root, permissions);
+  }
+  return filled;
 }

@@ -12,7 +12,6 @@ import { survivors, until } from "../../support/watch.ts";
 const FAILURE = { status: "failure", reason: "program_blocked", message: "Stuck" };
 
 function failingWorker(world, work) {
-  world.env.PROJECT = world.workspace;
   standIn(world, "prompt=$(cat)", work, protocolFile("agent_result.json", FAILURE), FINAL_EVENT);
 }
 
@@ -56,7 +55,7 @@ scenario("work that a follow-up took over can be landed, undone and landed again
 
 scenario("a conflict that a follow-up has not made up for is told to the next one too", async (world) => {
   world.program("isolate: true");
-  worker(world, `echo theirs > README.md; echo 1 > one; echo mine > "$PROJECT/README.md"`);
+  worker(world, `echo theirs > README.md; echo 1 > one; ${world.meanwhile("echo mine > README.md")}`);
   (await world.apply()).is(2);
   failingWorker(world, "echo 2 > two");
   (await world.cf("continue")).is(2);
@@ -143,7 +142,7 @@ scenario("every prefix of a journal replays, and knows no less than a shorter on
   world.program(
     "rounds: 2\nmetric: { run: cat n, better: lower }\nchecks: ['true']\nprotect: [README.md]\nsetup: ['true']",
   );
-  worker(world, `echo 5 > n; date +%N > "$PROJECT/mine"`, "n");
+  worker(world, `echo 5 > n; ${world.meanwhile("date +%N > mine")}`, "n");
   (await world.apply()).is(0);
   const journal = Deno.readFileSync(world.path(world.stored("journal.jsonl")));
   const files = new SessionFiles(world.outside);

@@ -146,7 +146,11 @@ scenario("the copy has the project's bytes where git has others", async (world) 
     echo secret > key; chmod 600 key; git add -A; git commit -qm more
     git update-index --assume-unchanged assumed; echo new > assumed`);
   world.program();
-  worker(world, `for f in crlf.txt assumed link; do cmp $f "$PROJECT/$f"; done; git diff --quiet; echo more >> key`);
+  world.sh(`cp -L crlf.txt assumed link ${world.outside}`);
+  worker(
+    world,
+    `for f in crlf.txt assumed link; do cmp $f ${world.outside}/$f; done; git diff --quiet; echo more >> key`,
+  );
   (await world.apply("--isolate")).is(0, /\n\n {2}[AM] .*\n {2}landed in the project/);
   assert.equal(Deno.statSync(world.path("key")).mode & 0o777, 0o600);
 });

@@ -16,7 +16,7 @@ for (const [name, edit, outcome] of MY_EDITS) {
   scenario(`an edit to ${name} during the run ${outcome}`, async (world) => {
     world.sh("seq 1 10 > list; git add list; git commit -qm list");
     world.program(`isolate: true\nchecks: ['grep -rl mine list other >> ${world.outside}/checked; true']`);
-    worker(world, `sed -i s/^2/theirs/ list; echo 1 > made; (cd "$PROJECT"; ${edit})`);
+    worker(world, `sed -i s/^2/theirs/ list; echo 1 > made; ${world.meanwhile(edit)}`);
     const run = await world.apply();
     if (outcome === "conflicts") {
       run.is(2, "conflict: the project has changed in the same places: list", "cf land");
@@ -35,7 +35,7 @@ for (const [name, edit, outcome] of MY_EDITS) {
 
 scenario("after a conflict, cf continue has the agent redo what does not fit", async (world) => {
   world.program("isolate: true");
-  worker(world, `echo theirs > README.md; echo 1 > made; echo mine > "$PROJECT/README.md"`);
+  worker(world, `echo theirs > README.md; echo 1 > made; ${world.meanwhile("echo mine > README.md")}`);
   (await world.apply()).is(2);
   worker(world, `echo "$prompt" > ${world.outside}/prompt; test -e made; echo theirs >> README.md`);
   (await world.cf("continue")).is(0, "the agent is asked to redo them");
@@ -183,7 +183,7 @@ scenario(
     );
     run.is(1, /could not be landed: .*No space left/, "the copy is kept");
     assert.ok(run.stdout.endsWith("?? .clawform/\n?? task.md\nstart\n"));
-    assert.equal(world.sh(`cat ${copies(world)[0]}/work/*/README.md`), "start\nmore\n");
+    assert.equal(world.sh(`cat ${copies(world)[0]}/work/outside/README.md`), "start\nmore\n");
   },
 );
 

@@ -20,7 +20,7 @@ for (
   scenario(`after git ${user} during the run, the work ${heldBecause ? "is held" : "lands"}`, async (world) => {
     world.sh(BRANCHES);
     world.program("isolate: true");
-    worker(world, `echo 1 > made; git -C "$PROJECT" ${user} >/dev/null 2>&1 || [ $? = 1 ]`);
+    worker(world, `echo 1 > made; ${world.meanwhile(`git ${user} || [ $? = 1 ]`)}`);
     const run = await world.apply();
     if (heldBecause) {
       run.is(2, heldBecause);
@@ -75,7 +75,7 @@ scenario("waiting for its turn to land uses none of a session's time", async (wo
 scenario("work is not stranded when the project is renamed, even during the run", async (world) => {
   world.sh("echo out > .gitignore");
   world.program("isolate: true");
-  worker(world, `echo more >> README.md; echo 1 > out; mv "$PROJECT" "$PROJECT-moved"`, "out");
+  worker(world, `echo more >> README.md; echo 1 > out; ${world.meanwhile(`mv "$PWD" "$PWD-moved"`)}`, "out");
   (await world.apply()).is(1, "was moved or deleted during session");
   assert.ok(!world.has("."));
   world.workspace += "-moved";
@@ -90,7 +90,9 @@ scenario("a duplicate of the project leaves the original's running copy alone", 
   world.program("isolate: true");
   worker(
     world,
-    `echo 1 > made; cp -a "$PROJECT" "$PROJECT-twin"; (cd "$PROJECT-twin"; cf history; cf prune --keep 0 --held -y) >&2`,
+    `echo 1 > made; ${
+      world.meanwhile(`cp -a "$PWD" "$PWD-twin"; cd "$PWD-twin"; cf history; cf prune --keep 0 --held -y`)
+    }`,
   );
   (await world.apply()).is(0, "landed");
   assert.equal(world.read("made"), "1\n");

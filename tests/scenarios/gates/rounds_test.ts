@@ -156,7 +156,7 @@ scenario("a time limit in a round lands the best state, or without one is the re
   benchmark(world, "rounds: 9");
   playRounds(world, HANG);
   (await world.apply("--timeout", "3s")).is(124);
-  playRounds(world, "echo 90 > speed", `echo mine > ${world.workspace}/mine; ${HANG}`);
+  playRounds(world, "echo 90 > speed", `${world.meanwhile("echo mine > mine")}; ${HANG}`);
   (await world.apply("--timeout", "6s")).is(0, "1 of 2 rounds kept", "the project has changed meanwhile: mine");
   assert.deepEqual([world.read("speed"), world.has("half")], ["90\n", false]);
 });

@@ -19,7 +19,9 @@ export type Turn = {
 export type TakeTurn = (turn: Turn) => number | Promise<number>;
 
 export function playCodex(options: SpawnOptions & { env: Record<string, string> }, takeTurn: TakeTurn): Process {
-  const { args, cwd, env } = options;
+  const { cwd, env } = options;
+  // In a copy it is started by bubblewrap, whose mounts this process cannot have.
+  const args = options.args.slice(options.args[0] === "--dev-bind" ? options.args.indexOf("--") + 2 : 0);
   return playedProcess(options, (input, { stdout }) => {
     if (args[0] === "exec") {
       const resumed = args.at(-3) === "resume" ? args.at(-2) : undefined;

@@ -1,8 +1,8 @@
 // Which hooks can stay on in Claude's sandbox. They run outside it, and a project's can arrive with a clone.
 import { dirname, join } from "node:path";
-import { listFolder, readText, stat } from "../../system/files.ts";
-import { asObject } from "../../system/json.ts";
-import type { Layer } from "./read_settings.ts";
+import { listFolder, readText, stat } from "../../../system/files.ts";
+import { asObject } from "../../../system/json.ts";
+import type { Layer } from "./layers.ts";
 
 /** `off` has a line for the preview about each set of hooks that does not run. */
 export type Hooks = { on: boolean; off: string[] };

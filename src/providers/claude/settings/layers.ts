@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { readText, stat } from "../../system/files.ts";
-import { host } from "../../system/host.ts";
-import { asObject, asTexts, type JsonObject, parseJson } from "../../system/json.ts";
-import { homeFolder } from "../../system/paths.ts";
-import type { Agent } from "../provider.ts";
+import { readText, stat } from "../../../system/files.ts";
+import { host } from "../../../system/host.ts";
+import { asObject, asTexts, type JsonObject, parseJson } from "../../../system/json.ts";
+import { homeFolder } from "../../../system/paths.ts";
+import type { Agent } from "../../provider.ts";
 import { findLoosening } from "./loosening.ts";
 
 /** One of the settings files that Claude merges. Lists add up across them, so ours cannot take an entry back. */
@@ -26,7 +26,7 @@ const MACOS_PREFERENCES_NAME = "com.anthropic.claudecode.plist";
 /** Matches a rule up to the one slash that its path starts with. Such a path is relative to the rule's file. */
 const RULE_RELATIVE_TO_FILE = /^(Read|Edit|Write)\(\/(?!\/)/;
 
-function claudeHome({ config }: Agent): string {
+export function claudeHome({ config }: Agent): string {
   return config.env?.CLAUDE_CONFIG_DIR || host().env.get("CLAUDE_CONFIG_DIR") || join(homeFolder(), ".claude");
 }
 

@@ -1,5 +1,5 @@
 // Finding the entries of a settings file that would let a sandboxed command out.
-import { asObject, asTexts, type JsonObject } from "../../system/json.ts";
+import { asObject, asTexts, type JsonObject } from "../../../system/json.ts";
 
 /** Sandbox keys that only restrict, or that our own settings replace. An unknown key counts as loosening. */
 const HARMLESS_KEYS = [

@@ -1,7 +1,7 @@
 // The deny lists in the user's sandbox settings. They hold in every mode, even where their file is left out.
 import { dirname, resolve } from "node:path";
-import { asList, asObject, isObject } from "../../system/json.ts";
-import type { Layer } from "./read_settings.ts";
+import { asList, asObject, isObject } from "../../../system/json.ts";
+import type { Layer } from "./layers.ts";
 
 /** Lists by their key in the settings. An empty list is left out. */
 type Lists = Record<string, unknown[]>;

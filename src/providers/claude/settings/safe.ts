@@ -1,10 +1,10 @@
 // Leaving out the settings files that would loosen the sandbox, without losing what else comes with them.
 import { dirname, join } from "node:path";
-import { lstat } from "../../system/files.ts";
-import { asObject, type JsonObject } from "../../system/json.ts";
-import type { LaunchPart, TurnRequest } from "../provider.ts";
+import { lstat } from "../../../system/files.ts";
+import { asObject, type JsonObject } from "../../../system/json.ts";
+import type { LaunchPart, TurnRequest } from "../../provider.ts";
 import { bringsHooks, decideHooks, type Hooks } from "./hooks.ts";
-import { type Layer, readLayers } from "./read_settings.ts";
+import { type Layer, readLayers } from "./layers.ts";
 
 /** What a plugin takes over from the folder of a dropped layer. */
 const PLUGIN_PARTS = ["skills", "commands", "agents", "CLAUDE.md"];

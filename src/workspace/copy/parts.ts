@@ -1,0 +1,29 @@
+// What the pieces of a copy work with.
+import { join } from "node:path";
+import type { Watch } from "../../changes/watch.ts";
+import type { SavedCopy } from "../../store/saved_copy.ts";
+import type { GitSettings } from "../../system/git/settings.ts";
+import type { Relocation } from "./relocation.ts";
+
+export type CopyParts = {
+  /** The watches of the project and of its copy. Each has its side's work tree. */
+  readonly project: Watch;
+  readonly copy: Watch;
+  readonly session: string;
+  readonly settings: GitSettings;
+  readonly relocation: Relocation;
+  readonly saved: SavedCopy;
+  /** For our own files about the copy. No agent can write there. */
+  readonly own: string;
+};
+
+/** `path` is from the top of the work tree. */
+export const inCopy = ({ copy }: CopyParts, path: string): string => join(copy.tree.root, path);
+
+export const inProject = ({ project }: CopyParts, path: string): string => join(project.tree.root, path);
+
+/**
+ * For what stands in for a folder outside the project. In the copy's `.git` no watch sees it, a sandbox lets it be
+ * written, and a reverted round takes it back with the files.
+ */
+export const besideFiles = (parts: CopyParts, name: string): string => inCopy(parts, `.git/clawform/${name}`);

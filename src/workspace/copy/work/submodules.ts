@@ -1,0 +1,57 @@
+// What has become of a copy's submodules themselves. The changes to their files are found like any others.
+import type { FileDelta, FileVersion } from "../../../changes/change_set.ts";
+import { objectIdOf } from "../../../changes/contents.ts";
+import { fromProject } from "../../../changes/tree.ts";
+import { readBranch } from "../../../system/git/position.ts";
+import { findRepository, type Repository } from "../../../system/git/repository.ts";
+import { resolveRef } from "../../../system/git/settings.ts";
+import { SUBMODULE_MODE } from "../../../system/git/status.ts";
+import { withoutSlash } from "../ignored.ts";
+import { type CopyParts, inCopy } from "../parts.ts";
+import type { Captured } from "./unseen_files.ts";
+
+/** Nothing if it has been removed. */
+export function repositoryOf(parts: CopyParts, mount: string): Repository | undefined {
+  const root = inCopy(parts, withoutSlash(mount));
+  const repository = findRepository(root);
+  return repository?.root === root ? repository : undefined;
+}
+
+/** The submodules that are at another commit now, each with a pack of the commits that the project did not have. */
+export async function captureMoves(parts: CopyParts, signal: AbortSignal): Promise<Captured> {
+  const { copy, saved, settings } = parts;
+  const captured: Captured = { changes: [], unseen: [], contents: new Map() };
+  for (const [index, { head, refs, isSubmodule }] of saved.repositories.entries()) {
+    const { mount } = copy.mounts[index]!;
+    const repository = isSubmodule ? repositoryOf(parts, mount) : undefined;
+    const commit = repository && await resolveRef(settings.executable, repository, "HEAD", signal);
+    if (!repository || !commit || !head.commit || commit === head.commit) continue;
+
+    const input = [commit, ...[head.commit, ...refs.values()].map((id) => `^${id}`), ""].join("\n");
+    // Without compression, a sensitive value in it can be found.
+    const pack = await copy.git(signal, index).bytes([
+      "pack-objects",
+      "--revs",
+      "--stdout",
+      "--compression=0",
+      "--window=0",
+      "-q",
+    ], { input });
+    const path = fromProject(copy.tree, withoutSlash(mount));
+    const versionAt = (id: string, branch: string | null): FileVersion => ({
+      path,
+      mode: SUBMODULE_MODE,
+      id,
+      branch: branch ?? undefined,
+    });
+    const packId = objectIdOf(pack, settings);
+    const delta: FileDelta = {
+      before: versionAt(head.commit, head.branch),
+      after: { ...versionAt(commit, readBranch(repository)), pack: packId },
+    };
+    captured.changes.push(delta);
+    captured.unseen.push({ path, reason: "submodule_commit" });
+    captured.contents.set(packId, pack);
+  }
+  return captured;
+}
