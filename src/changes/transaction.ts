@@ -42,8 +42,8 @@ export type Moves = Cause & Omit<Writes, "writes"> & {
   spareFolders?: string[];
 };
 
-/** How many files were put back, and how many old files were put beside ones that had been edited since. */
-export type Rollback = { session: string; putBack: number; putBeside: number };
+/** How many files were put back, how many old ones were put beside edited ones, and how many new ones stay for an edit. */
+export type Rollback = { session: string; putBack: number; putBeside: number; keptNew: number };
 
 /** Somebody has written to a file since the writes were planned. */
 export class EditedMeanwhile extends Error {
@@ -209,6 +209,7 @@ function rollBack(site: Site, { moves, folders = [], respellings = [], newFolder
   for (const { from, to } of respellings) respell(root, { from: to, to: from });
   const putBack = new Set<string>();
   let putBeside = 0;
+  let keptNew = 0;
   const pending = [...moves.entries()].filter(([, { path, seen }]) => stampIn(root, path) !== seen);
   for (const [index, move] of pending) {
     const { path, stamp, isInPlace } = move;
@@ -219,6 +220,8 @@ function rollBack(site: Site, { moves, folders = [], respellings = [], newFolder
     } else if (lstat(newFileOf(site, index)) && stampIn(root, path)) {
       // The new file never got there, so what is at the path is a later version of the old one.
       discard(oldFileOf(site, index));
+    } else if (move.seen === null) {
+      keptNew++;
     }
   }
   removeIfEmpty(root, newFolders);
@@ -238,7 +241,7 @@ function rollBack(site: Site, { moves, folders = [], respellings = [], newFolder
       putBeside++;
     }
   }
-  return { session, putBack: putBack.size, putBeside };
+  return { session, putBack: putBack.size, putBeside, keptNew };
 }
 
 /** An editor that had the file open has written to it after it was replaced. */

@@ -36,16 +36,19 @@ function describeRecovered(store: Store, record: HistoryRecord): Diagnostic {
 }
 
 /** The files go unnamed, since a name may hold a sensitive value. */
-function describeRollback({ session, putBack, putBeside }: Rollback): Diagnostic[] {
-  if (putBack + putBeside === 0) return [];
+function describeRollback({ session, putBack, putBeside, keptNew }: Rollback): Diagnostic[] {
+  if (putBack + putBeside + keptNew === 0) return [];
   const message = `a landing or undo of session ${session} was cut off halfway, and is now taken back in ${
     plural(putBack, "file")
   }`;
-  if (putBeside === 0) return [{ message }];
-  const edited = plural(putBeside, "file");
-  const fix =
-    `You have edited ${edited} that it had written. Each stays, with the version from before beside it, as *.before-${session}.`;
-  return [{ message, fix }];
+  const fixes = [
+    putBeside > 0 &&
+    `You have edited ${
+      plural(putBeside, "file")
+    } that it had written. Each stays, with the version from before beside it, as *.before-${session}.`,
+    keptNew > 0 && `You have edited ${plural(keptNew, "file")} that it had made. Each stays as you left it.`,
+  ];
+  return [{ message, fix: fixes.filter(Boolean).join("\n") || undefined }];
 }
 
 /** Returns notices for the user. It never throws, since a store that cannot be written to must still be readable. */

@@ -172,7 +172,7 @@ Deno.test("a rollback leaves what has been edited since, and puts an old file be
   Deno.utimeSync(join(bench.root, "reset"), 1, 1);
   Deno.writeTextFileSync(join(bench.root, "edited"), "mine\n");
 
-  assert.deepEqual(settle(site, () => false), { session: "s", putBack: 1, putBeside: 1 });
+  assert.deepEqual(settle(site, () => false), { session: "s", putBack: 1, putBeside: 1, keptNew: 0 });
   const old = file("old\n");
   assert.deepEqual(bench.tree, { kept: old, reset: old, edited: file("mine\n"), "edited.before-s": old });
 });
@@ -188,7 +188,7 @@ Deno.test("a rollback does not take a saved file for the staged one that has its
   const { mtime } = Deno.statSync(join(site.staging, "new.0"));
   Deno.utimeSync(join(bench.root, "a"), mtime, mtime);
 
-  assert.deepEqual(settle(site, () => false), { session: "s", putBack: 0, putBeside: 0 });
+  assert.deepEqual(settle(site, () => false), { session: "s", putBack: 0, putBeside: 0, keptNew: 0 });
   assert.deepEqual(bench.tree, { a: file("saved!\n") });
 });
 
@@ -202,4 +202,16 @@ Deno.test("a file that is made in the last instant before a new one takes its pa
   };
   const applied = await bench.apply(bench.between({}, { a: file("theirs\n") }));
   assert.deepEqual([applied.type, bench.tree], ["conflicts", { a: file("mine\n") }]);
+});
+
+Deno.test("a rollback counts a new file that has been edited since, and leaves it", () => {
+  using bench = new Bench({});
+  const site = { root: bench.root, staging: join(bench.scratch.path, "landing") };
+  const { id } = bench.version("", file("new\n"));
+  const state = { type: "file", mode: "100644", id, content: bytesOf("new\n"), attributes: {} };
+  writeFiles(site, { writes: [{ path: "made", state }] }, new Map(), { session: "s" });
+  Deno.writeTextFileSync(join(bench.root, "made"), "new\nmine\n");
+
+  assert.deepEqual(settle(site, () => false), { session: "s", putBack: 0, putBeside: 0, keptNew: 1 });
+  assert.deepEqual(bench.tree, { made: file("new\nmine\n") });
 });
