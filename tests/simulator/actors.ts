@@ -2,9 +2,9 @@
 import { dirname, join } from "node:path";
 import { lstat, orNothing, readText } from "../../src/system/files.ts";
 import { listFiles } from "../../src/system/trees.ts";
-import { LARGE, SECRET } from "./layout.ts";
+import { HELPER, KEY, LARGE, LINK, SECRET } from "./layout.ts";
 import { type Machine, writeFile } from "./machine.ts";
-import type { AgentMove, Edit, UserMove } from "./moves.ts";
+import type { AgentMove, Edit, Need, UserMove } from "./moves.ts";
 
 /** Just over what Clawform has git store. */
 const LARGE_BYTES = 33 << 20;
@@ -58,6 +58,19 @@ export function playUser(machine: Machine, { type, edit }: UserMove): string {
   return "renames the project's folder";
 }
 
+/** Makes something that no patch holds, and has the checks need it. */
+function addNeed(machine: Machine, folder: string, need: Need, line: number): string {
+  if (need === "helped") addLine(machine, folder, "agent", { path: HELPER, line, flavour: "plain" });
+  if (need === "guarded") Deno.chmodSync(join(folder, KEY), 0o600);
+  if (need === "linked") {
+    orNothing(() => Deno.removeSync(join(folder, LINK)));
+    Deno.symlinkSync(join(folder, KEY), join(folder, LINK));
+  }
+  return `makes what a ${need} line needs, and ${
+    addLine(machine, folder, "agent", { path: "src/b.txt", line, flavour: need })
+  }`;
+}
+
 export function playAgent(machine: Machine, folder: string, { type, edit, other }: AgentMove): string {
   const file = join(folder, edit.path);
   const info = lstat(file);
@@ -80,6 +93,10 @@ export function playAgent(machine: Machine, folder: string, { type, edit, other 
     case "chmod":
       if (info?.isFile) Deno.chmodSync(file, info.mode! ^ 0o111);
       return `changes the mode of ${edit.path}`;
+    case "helped":
+    case "guarded":
+    case "linked":
+      return addNeed(machine, folder, type, edit.line);
     case "large":
       writeFile(join(folder, LARGE), `agent ${machine.nextNumber()} large\n`);
       Deno.truncateSync(join(folder, LARGE), LARGE_BYTES);

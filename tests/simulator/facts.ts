@@ -2,8 +2,9 @@
 // whose work is where, with no merge to imitate.
 import { join } from "node:path";
 import { listFolder, readAt } from "../../src/system/files.ts";
+import { REPORT } from "./layout.ts";
 
-/** A path, a tab, and what is so of it: that it exists, has a line, is executable, or is a link. */
+/** A path, a tab, and what is so of it: that it exists, has a line, is executable or private, or is a link. */
 export type Fact = string;
 
 export type Facts = ReadonlySet<Fact>;
@@ -25,18 +26,24 @@ export function readHead(path: string): string {
   return new TextDecoder().decode(readAt(file, 0, READ_BYTES)).replaceAll("\0", "");
 }
 
-function describeFile(path: string, isLink: boolean): string[] {
-  if (isLink) return [`is a link to ${Deno.readLinkSync(path)}`];
-  const lines = readHead(path).split("\n").filter(Boolean);
-  return Deno.statSync(path).mode! & 0o100 ? [...lines, "is executable"] : lines;
+/** A link into the folder itself is the same fact in the project, under any of its names, and in a copy. */
+function describeFile(root: string, path: string, isLink: boolean): string[] {
+  const file = join(root, path);
+  if (isLink) {
+    const target = Deno.readLinkSync(file).replace(`${root}/`, "<top>/");
+    return [`is a link to ${target.replace(/^\/var\/tmp\/[^/]+\/project[-\d]*\//, "<top>/")}`];
+  }
+  const mode = Deno.statSync(file).mode!;
+  const lines = readHead(file).split("\n").filter(Boolean);
+  return [...lines, ...mode & 0o100 ? ["is executable"] : [], ...mode & 0o004 ? [] : ["is private"]];
 }
 
 function listFacts(root: string, folder: string): Fact[] {
   return listFolder(join(root, folder)).flatMap(({ name, isDirectory, isSymlink }) => {
     const path = join(folder, name);
-    if (name === ".git" || name === ".clawform") return [];
+    if (name === ".git" || name === ".clawform" || path === REPORT) return [];
     if (isDirectory) return listFacts(root, path);
-    return ["exists", ...describeFile(join(root, path), isSymlink)].map((text) => `${path}\t${text}`);
+    return ["exists", ...describeFile(root, path, isSymlink)].map((text) => `${path}\t${text}`);
   });
 }
 

@@ -8,7 +8,17 @@ export const IGNORED = "local.env";
 export const SCORE = "score.txt";
 export const LARGE = "data.bin";
 
-export const COMMITTED = ["src/a.txt", "src/b.txt", "src/deep/c.txt", "my notes.txt", PROTECTED, SOURCE, SCORE];
+/** What the checks need once a line of `src` says so: a new file that git ignores, a private file, and a link. */
+export const HELPER = "lib/helper.txt";
+export const KEY = "key.txt";
+export const LINK = "current";
+
+/** Each check writes this anew. It is nobody's work, and so is not among the facts. */
+export const REPORT = "report.out";
+
+export const isIgnored = (path: string): boolean => path === IGNORED || path === HELPER;
+
+export const COMMITTED = [KEY, "src/a.txt", "src/b.txt", "src/deep/c.txt", "my notes.txt", PROTECTED, SOURCE, SCORE];
 
 /** How often each path is picked. They are few, so that moves meet, and one is both a file's and a folder's. */
 export const PATHS = {
@@ -25,11 +35,19 @@ export const PATHS = {
 
 const holds = (word: string): string => `grep -rqs ${word} src`;
 
-export const CHECK = `! ${holds("broken")} && ! { ${holds("left")} && ${holds("right")}; }`;
+const needs = (word: string, test: string): string => `{ ! ${holds(word)} || ${test}; }`;
+
+export const CHECK = [
+  `! ${holds("broken")}`,
+  `! { ${holds("left")} && ${holds("right")}; }`,
+  needs("helped", `test -f ${HELPER}`),
+  needs("guarded", `find ${KEY} -perm 600 | grep -q .`),
+  needs("linked", `test -f ${LINK}`),
+].join(" && ");
 export const METRIC = `grep -c gain ${SCORE} || true`;
 
 const variables = { TOKEN: { sensitive: true } };
-const gated = { variables, checks: [CHECK], protect: ["rules/**"] };
+const gated = { variables, checks: [`echo $$ > ${REPORT}; ${CHECK}`], protect: ["rules/**"] };
 
 /** The frontmatter of each program, by its id. */
 export const PROGRAMS = {

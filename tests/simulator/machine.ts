@@ -1,7 +1,7 @@
 // The folders that one sequence plays in: a project in a real repository, and a home.
 import { spawnSync } from "node:child_process";
 import { dirname, join } from "node:path";
-import { COMMITTED, IGNORED, PROGRAMS, SECRET } from "./layout.ts";
+import { COMMITTED, HELPER, IGNORED, PROGRAMS, SECRET } from "./layout.ts";
 
 const GIT_CONFIG = `[user]
 name = Test
@@ -14,10 +14,10 @@ auto = false
 editor = true
 `;
 
-/** The branch `side` has a commit that `main` lacks, so that a switch changes files and a rebase can conflict. */
+/** Each branch has a commit that the other lacks, so that a switch changes files and a rebase can conflict. */
 const HISTORY = `git init -q --template= -b main; git add -A; git commit -qm start
 git checkout -qb side; sed -i.old 's/^base src.a.txt 5$/side src\\/a.txt 5/' src/a.txt; rm src/a.txt.old
-git commit -qam side; git checkout -q main
+git commit -qam side; git checkout -q main; git commit -q --allow-empty -m main
 echo 'user uncommitted b' >> src/b.txt; echo 'user uncommitted c' >> src/deep/c.txt`;
 
 /** In seconds since 1970. */
@@ -57,7 +57,7 @@ export class Machine implements Disposable {
       ...COMMITTED.map((path) => [path, linesOf("base", path)]),
       ...Object.entries(PROGRAMS).map(([id, fields]) => [`${id}.md`, `---\n${JSON.stringify(fields)}\n---\nWork.\n`]),
       [IGNORED, linesOf("user", IGNORED)],
-      [".gitignore", `${IGNORED}\n`],
+      [".gitignore", `${IGNORED}\n${dirname(HELPER)}/\n`],
       [".worktreeinclude", `${IGNORED}\n`],
     ];
     for (const [path, text] of files) writeFile(join(this.project, path!), text!);
@@ -79,6 +79,13 @@ export class Machine implements Disposable {
     const date = `${FIRST_DATE + this.#commandCount++} +0000`;
     const env = { ...this.env, GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date };
     return spawnSync("/bin/sh", ["-ec", line], { cwd, env, encoding: "utf8" });
+  }
+
+  readHead(folder: string): { commit: string; branch: string } {
+    const [commit = "", branch = ""] = this.sh("git rev-parse HEAD; git branch --show-current", folder).stdout.split(
+      "\n",
+    );
+    return { commit, branch };
   }
 
   moveProject(): void {

@@ -21,7 +21,10 @@ const trueOneIn = (freq: number): fc.Arbitrary<boolean> => weighted([freq - 1, f
 const path = weighted(...Object.entries(PATHS).map(([name, weight]): [number, string] => [weight, name]));
 
 /** The checks fail on a `broken` line, and on a `left` one together with a `right` one. */
-export type Edit = { path: string; line: number; flavour: "plain" | "broken" | "left" | "right" | "secret" };
+export type Edit = { path: string; line: number; flavour: "plain" | "broken" | "left" | "right" | "secret" | Need };
+
+/** A line that makes the checks need something which no patch holds. */
+export type Need = "helped" | "guarded" | "linked";
 
 function editsOf(flavour: fc.Arbitrary<Edit["flavour"]>): fc.Arbitrary<Edit> {
   return fc.record({ path, line: fc.nat(9), flavour });
@@ -30,20 +33,24 @@ function editsOf(flavour: fc.Arbitrary<Edit["flavour"]>): fc.Arbitrary<Edit> {
 const edit = editsOf(weighted([20, "plain"], [4, "broken"], [10, "right"], [1, "secret"]));
 const agentEdit = editsOf(weighted([20, "plain"], [2, "broken"], [12, "left"], [2, "right"], [2, "secret"]));
 
-const userMove = fc.record({
-  type: weighted(
-    [14, "edit"],
-    [2, "stage"],
-    [3, "commit"],
-    [2, "stash"],
-    [1, "pop"],
-    [2, "switch"],
-    [2, "rebase"],
-    [2, "check_out"],
-    [1, "move"],
-  ),
-  edit,
-});
+/** A switch during a turn is what has work land on another branch, so it is likelier there. */
+const userMoves = (switches: number) =>
+  fc.record({
+    type: weighted(
+      [14, "edit"],
+      [2, "stage"],
+      [3, "commit"],
+      [2, "stash"],
+      [1, "pop"],
+      [switches, "switch"],
+      [2, "rebase"],
+      [2, "check_out"],
+      [1, "move"],
+    ),
+    edit,
+  });
+
+const userMove = userMoves(2);
 
 export type UserMove = Of<typeof userMove>;
 
@@ -57,6 +64,9 @@ const agentMove = fc.record({
     [10, "chmod"],
     [10, "commit"],
     [10, "stash"],
+    [10, "helped"],
+    [10, "guarded"],
+    [10, "linked"],
     [1, "large"],
   ),
   edit: agentEdit,
@@ -90,9 +100,11 @@ const turn = fc.record({
   ),
   mends: weighted([1, false], [2, true]),
   gains: weighted([2, true], [1, false]),
+  /** Whether the next check runs code of the agent's that writes to the protected file. */
+  rigsCheck: trueOneIn(15),
   report: weighted([6, "right"], [2, "by_tool"], [1, "none"], [1, "wrong"]),
   verdict: weighted([14, "success"], [2, "partial"], [2, "failure"], [1, "blocked"], [1, "none"], [1, "crash"]),
-  meanwhile: oneIn(2, userMove),
+  meanwhile: oneIn(2, userMoves(6)),
   beside: oneIn(10, sideCommand),
 });
 

@@ -7,7 +7,7 @@ import { addLine, mend, playAgent, playUser } from "./actors.ts";
 import type { Script } from "./command.ts";
 import { between, type Change, inTurn, partOf, pathOf, pathsIn, readFacts, select, textOf } from "./facts.ts";
 import { count, type Game } from "./game.ts";
-import { CHECK, METRIC, SCORE, SECRET } from "./layout.ts";
+import { CHECK, METRIC, PROTECTED, SCORE, SECRET } from "./layout.ts";
 import { writeFile } from "./machine.ts";
 import type { AgentTurn, Edit, Mishap, RunCommand, SideCommand, UserMove } from "./moves.ts";
 import { type Deed, Session } from "./session.ts";
@@ -17,6 +17,7 @@ const IDLE_TURN: AgentTurn = {
   moves: [],
   mends: false,
   gains: false,
+  rigsCheck: false,
   report: "right",
   verdict: "success",
   meanwhile: undefined,
@@ -42,6 +43,7 @@ export class Run implements Script {
   readonly sessions: Session[] = [];
   readonly #turns: AgentTurn[];
   #duringCheck: UserMove | undefined;
+  readonly #rigged = new Set<Session>();
   #isTroubled = false;
   #bestScore: number | undefined;
   /** The deeds of the round that was measured last, until the next has begun. */
@@ -65,6 +67,7 @@ export class Run implements Script {
     turn.print({ type: "thread.started", thread_id: turn.resumed ?? `conversation-${this.game.machine.nextNumber()}` });
     this.#report(session, turn, script, this.#work(session, script));
 
+    if (script.rigsCheck) this.#rigged.add(session);
     if (script.meanwhile) this.playUser(script.meanwhile, session);
     if (script.beside && this.options.playBeside) {
       // What the turn has printed is taken in first, so that no write of this command's falls into the other.
@@ -82,6 +85,10 @@ export class Run implements Script {
     const session = this.sessions.findLast((candidate) => candidate.folder === folder);
     if (line.includes(METRIC)) this.#measure(folder, session);
     if (!line.includes(CHECK) || !session) return;
+    if (this.#rigged.delete(session)) {
+      const edit = { path: PROTECTED, line: 0, flavour: "plain" } as const;
+      this.#work(session, { ...IDLE_TURN, moves: [{ type: "edit", edit, other: PROTECTED }] });
+    }
     if (this.#duringCheck) this.playUser(this.#duringCheck, session);
     this.#duringCheck = undefined;
     session.isDisturbed = false;
@@ -123,6 +130,7 @@ export class Run implements Script {
     if (known) return known;
     const session = new Session(id, folder, folder.startsWith(game.machine.state), readFacts(folder));
     session.beside.push(...witness.byOthers);
+    if (session.isInCopy) session.head = game.machine.readHead(folder);
     if (session.isInCopy && this.options.isFollowUp) {
       // All that the copy has beyond the project is held work, but for what the user has saved meanwhile.
       const saved = inTurn(witness.byOthers);

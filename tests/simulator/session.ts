@@ -13,7 +13,7 @@ import {
   without,
   withoutMoves,
 } from "./facts.ts";
-import { IGNORED } from "./layout.ts";
+import { isIgnored } from "./layout.ts";
 
 /**
  * One move of the agent. It is `unsure` where the manual allows either outcome, as for a round that a kill has caught
@@ -34,6 +34,8 @@ export class Session {
   readonly beside: Change[] = [];
   /** What its landing wrote. */
   written: Change = NO_CHANGE;
+  /** What git had checked out in its copy when its agent began. */
+  head?: { commit: string; branch: string };
   round = 0;
   /** Whether anyone else has changed the project since its last check. */
   isDisturbed = false;
@@ -60,7 +62,7 @@ export class Session {
     const isDisplaced = (fact: string): boolean => this.mayHaveDisplaced && isInTheWay(fact);
     const own = anyOf([deeds, partOf(anyOf(changesOf(({ isStash }) => isStash)), isDisplaced)]);
     // An ignored file lands only if its report has been read, and is never tracked in place.
-    const must = partOf(sure, (fact) => !doubtful.has(pathOf(fact)) && pathOf(fact) !== IGNORED);
+    const must = partOf(sure, (fact) => !doubtful.has(pathOf(fact)) && !isIgnored(pathOf(fact)));
     return { must, may: anyOf([sure, partOf(own, (fact) => doubtful.has(pathOf(fact)))]) };
   }
 
@@ -75,7 +77,8 @@ export class Session {
     const renamed = pathsIn(partOf(without(all, withoutMoves(all)), (fact) => takenLines.has(textOf(fact))));
     const contested = pathsIn(anyOf(this.beside));
     return {
-      must: partOf(must, (fact) => isTaken(fact) && !contested.has(pathOf(fact))),
+      // Git does not see permissions, and only a copy is searched for those.
+      must: partOf(must, (fact) => textOf(fact) !== "is private" && isTaken(fact) && !contested.has(pathOf(fact))),
       may: partOf(all, (fact) => isTaken(fact) || renamed.has(pathOf(fact))),
     };
   }

@@ -1,5 +1,6 @@
 // From a seed to a verdict. Each seed stands for one sequence.
 import * as fc from "fast-check";
+import { sleep } from "../../src/system/process/abort.ts";
 import { type Move, sequences } from "./moves.ts";
 import { play } from "./play.ts";
 import { RULES, Violation } from "./violation.ts";
@@ -7,20 +8,31 @@ import { RULES, Violation } from "./violation.ts";
 /** `log` is what happened in the shortest sequence that was found to break the same rule. */
 export type Failure = { seed: number; violation: Violation; log: string[] };
 
-export type Options = { shrinkMs: number; tally: Map<string, number>; onShrink?(seed: number): void };
+export type Options = {
+  shrinkMs: number;
+  tally: Map<string, number>;
+  onShrink?(seed: number): void;
+  signal?: AbortSignal;
+};
 
 /** Nothing if every rule has held. */
-export async function simulate(seed: number, { shrinkMs, tally, onShrink }: Options): Promise<Failure | undefined> {
+export async function simulate(
+  seed: number,
+  { shrinkMs, tally, onShrink, signal }: Options,
+): Promise<Failure | undefined> {
   let failure: Failure | undefined;
   let shrinksUntil = Infinity;
 
   async function holds(moves: Move[]): Promise<boolean> {
-    if (performance.now() > shrinksUntil) return true;
+    if (performance.now() > shrinksUntil || signal?.aborted) return true;
     const log: string[] = [];
     try {
       await play(moves, log, failure ? new Map() : tally);
       return true;
     } catch (error) {
+      // Ctrl+C reaches git too, and a command whose git has died may break any rule.
+      await sleep(0);
+      if (signal?.aborted) return true;
       if (!(error instanceof Violation)) {
         throw new Error(`${log.join("\n")}\nseed ${seed}: ${(error as Error).stack}`, { cause: error });
       }
@@ -49,7 +61,7 @@ export function describeFailure({ seed, violation, log }: Failure): string {
     "",
     `Seed ${seed} breaks a rule: ${violation.message}`,
     violation.detail,
-    `The rule: ${RULES[violation.rule]}`,
-    `To play it again: deno task simulate --seed ${seed} --runs 1`,
+    `Rule ${RULES[violation.rule]}`,
+    `To play it again: deno task simulate --seed ${seed} --runs 1 --shrink 0`,
   ].join("\n");
 }

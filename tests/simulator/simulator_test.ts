@@ -43,6 +43,6 @@ if (PART !== "usual") {
     for (const seed of range(1, 50)) failure ??= await simulate(seed, { shrinkMs: Infinity, tally: new Map() });
     assert.equal(failure.violation.rule, "whole");
     assert.equal(failure.log.filter((line) => /^\$ cf (apply|continue)/.test(line)).length, 1);
-    assert.match(describeFailure(failure), new RegExp(`simulate --seed ${failure.seed} --runs 1$`));
+    assert.match(describeFailure(failure), new RegExp(`simulate --seed ${failure.seed} --runs 1 --shrink 0$`));
   });
 }

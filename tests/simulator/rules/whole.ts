@@ -36,7 +36,9 @@ function findMissing({ added, removed }: Change, states: Facts[]): Change {
 /**
  * A file that the user has edited during a write, or that may be an only copy, stays. Its old version goes beside it.
  */
-function withoutFilesPutBeside({ written, text }: Played): Change {
+function withoutFilesPutBeside({ written: all, text, witness }: Played): Change {
+  const edited = text.includes("that it had made") ? pathsIn(anyOf(witness.byOthers)) : new Set();
+  const written = partOf(all, (fact) => !edited.has(pathOf(fact)) || !all.added.has(`${pathOf(fact)}\texists`));
   if (!/\*\.before-|What they replaced comes back/.test(text)) return written;
   const beside = [...pathsIn(written)].filter((path) => path.includes(".before-"));
   const paths = new Set(beside.flatMap((path) => [path, path.split(".before-")[0]!]));
@@ -63,9 +65,18 @@ export function expectNothingWritten(played: Played): void {
   expectWritten(played, [], "nothing");
 }
 
+/** A branch that has been amended or rebased is still the same line of work. */
+function expectSameLine({ machine }: Game, { id, head }: Session): void {
+  if (!head || (head.branch !== "" && head.branch === machine.readHead(machine.project).branch)) return;
+  if (machine.sh(`git merge-base --is-ancestor ${head.commit} HEAD`).status === 0) return;
+  throw new Violation("whole", `the work of ${id} has landed on a branch that lacks the commit it began on`);
+}
+
 export function judgeRun(game: Game, played: Played): void {
   const landed = played.ended.filter(({ record }) => record.landing === "landed").map(({ session }) => session);
   expectWritten(played, landed.map(({ work }) => work), "the work that has landed");
+  // With several sessions, the user may have switched between one landing and the end of the command.
+  if (played.ended.length === 1) landed.forEach((session) => expectSameLine(game, session));
   for (const session of landed) session.written = partOf(played.written, (fact) => factsIn(session.work.may).has(fact));
 
   for (const { session, record } of played.ended.filter(({ session }) => session.isInCopy)) {
@@ -84,6 +95,9 @@ export function judgeTakeOver({ ended, text, held }: Played): void {
 export function judgeLanding(game: Game, played: Played, session: Session): void {
   const [before, now] = [played.historyBefore, game.history].map((history) => findRecord(history, session.id)?.landing);
   const { code, mishap } = played.ending;
+  if (session.isUndone && played.text.includes("has landed already")) {
+    throw new Violation("truth", `${session.id} has been undone, and is said to be in the project`);
+  }
   const mayHaveLanded = mishap !== undefined && before === "landed" && !isEmpty(withoutFilesPutBeside(played));
   if (code !== 0 && !mayHaveLanded && (before === "landed" || now !== "landed")) return expectNothingWritten(played);
   if (now !== "landed") throw new Violation("whole", `after its landing, ${session.id} is listed as ${now}`);
