@@ -1,7 +1,7 @@
 // What is measured. Each case gives rows: some work, its baseline from the same run, and the ratio to stay under.
 import { succeed } from "../../tests/support/model/script.ts";
 import { World } from "../../tests/support/world.ts";
-import { isolation, items, lateItems } from "./isolation.ts";
+import { dependencies, isolation, items, lateItems } from "./isolation.ts";
 import { longHistory } from "./long_history.ts";
 import { manyEvents } from "./many_events.ts";
 import { manySources } from "./many_sources.ts";
@@ -119,6 +119,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   list: listing,
   parallel,
   isolation,
+  dependencies,
   items,
   uncommitted: lateItems,
 };

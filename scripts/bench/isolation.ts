@@ -21,6 +21,33 @@ export async function isolation(): Promise<Row[]> {
   }];
 }
 
+const PACKAGES = 1000;
+const FILES_OF_PACKAGE = 30;
+
+export async function dependencies(): Promise<Row[]> {
+  await using bare = standInWorld(["echo more >> README.md"]);
+  await using world = standInWorld(["echo more >> README.md"]);
+  world.write(".gitignore", "node_modules\n");
+  for (let n = 0; n < PACKAGES * FILES_OF_PACKAGE; n++) {
+    world.write(`node_modules/${n % PACKAGES}/lib${n % 3}/${n}.js`, `${n}\n`.repeat(500));
+  }
+  const { installed, without, baseline } = await interleave(7, {
+    installed: cf(world, "task.md", "--isolate"),
+    without: cf(bare, "task.md", "--isolate"),
+    baseline() {
+      world.sh("rm -rf ../copied");
+      return { world, line: ["/bin/cp", "-a", "node_modules", "../copied"] };
+    },
+  });
+  return [{
+    work: "What a `node_modules` of 30,000 files adds to an isolated apply",
+    figure: { ms: installed.ms - without.ms, mib: installed.mib },
+    against: "`cp -a` of it",
+    baseline,
+    timeTarget: 1.5,
+  }];
+}
+
 /** Each round starts without a history. */
 function withItems(world: World, count: number, ...flags: string[]): Subject {
   return () => {

@@ -42,6 +42,16 @@ Deno.test("macOS: a confined command keeps loopback, and cannot have the system 
   assert.deepEqual(["darwin", "linux"].map((os) => closedNetwork(os).allowLocalBinding), [true, undefined]);
 });
 
+Deno.test("macOS: a check in a copy cannot read the project, but for what the copy borrows", () => {
+  const unreadable = { folder: "/project", except: ["/project/.git"] };
+  const [, profile, ...parameters] = seatbeltArgs({ writable: [], readOnly: [], network: false, unreadable });
+  assert.match(
+    profile,
+    /\(deny file-read-data \(subpath \(param "R0"\)\)\)\n\(allow file-read-data \(subpath \(param "R1"/,
+  );
+  assert.deepEqual(parameters.slice(-4), ["-D", "R0=/project", "-D", "R1=/project/.git"]);
+});
+
 Deno.test("macOS: the reaper finds a process by its parent, and does not lose it when that parent dies", async () => {
   using folder = scratchFolder();
   // This `ps` shows no environment, as that of macOS shows none for Apple's own programs.

@@ -11,6 +11,13 @@ export type IgnoredKind = "dependencies" | "cache" | "build_output" | "local";
 
 const DEPENDENCIES = /^(node_modules|\.yarn|\.pnp\..*|\.pnpm-store|.*\.egg-info|\.tox|\.nox)$/;
 
+/** Libraries often ignore these, and without one a copy would get other versions than the project has. */
+const LOCK_FILES =
+  /^((Cargo|Gemfile|Pipfile|composer|poetry|uv|yarn)\.lock|package-lock\.json|pnpm-lock\.yaml|go\.work(\.sum)?)$/;
+
+/** What Go and Composer keep in a `vendor` folder. */
+const VENDOR_MARKERS = ["modules.txt", "autoload.php"];
+
 const CACHES =
   /^(__pycache__|\..*[_-]?cache|\.hypothesis|\.coverage.*|\.nyc_output|\.turbo|\.gradle|\.idea|\.vscode|\.DS_Store|Thumbs\.db)$/;
 const CACHE_ENDINGS = /\.(py[co]|tsbuildinfo|log|sw[op]|tmp|pid)$/;
@@ -26,6 +33,13 @@ export const withoutSlash = (path: string): string => path.replace(/\/$/, "");
 export const isVirtualEnvironment = (folder: string): boolean =>
   lstat(join(folder, ENVIRONMENT_MARKER))?.isFile === true;
 
+/** Whether it is a lock file, or a folder of vendored packages. */
+export function pinsPackages(root: string, path: string): boolean {
+  const name = basename(path);
+  return LOCK_FILES.test(name) ||
+    (name === "vendor" && VENDOR_MARKERS.some((marker) => lstat(join(root, path, marker))));
+}
+
 function isCompiledProgram(path: string): boolean {
   const info = lstat(path);
   if (!info?.isFile || ((info.mode ?? 0) & 0o100) === 0) return false;
@@ -36,7 +50,7 @@ function isCompiledProgram(path: string): boolean {
 export function kindOfIgnored(root: string, path: string): IgnoredKind {
   const name = basename(path);
   const absolute = join(root, withoutSlash(path));
-  if (DEPENDENCIES.test(name) || isVirtualEnvironment(absolute)) return "dependencies";
+  if (DEPENDENCIES.test(name) || pinsPackages(root, path) || isVirtualEnvironment(absolute)) return "dependencies";
   if (BUILD_OUTPUT.test(name) || BUILD_ENDINGS.test(name)) return "build_output";
   if (CACHES.test(name) || CACHE_ENDINGS.test(name) || lstat(join(absolute, CACHE_MARKER))) return "cache";
   return isCompiledProgram(absolute) ? "build_output" : "local";

@@ -55,12 +55,15 @@ export class Relocation {
   }
 
   readonly toCopy = (text: string): string =>
-    this.#replace(text, "original", ({ original, copy }, rest) => this.#isKept(copy + rest) ? original : copy);
+    this.#replace(text, "original", ({ original, copy }, rest) => this.#isKept(copy, rest) ? original : copy);
 
   readonly toProject = (text: string): string => this.#replace(text, "copy", ({ original }) => original);
 
-  #isKept(text: string): boolean {
-    return this.#kept.some((path) => text.startsWith(path) && !/[\w.-]/.test(text.charAt(path.length)));
+  #isKept(copy: string, rest: string): boolean {
+    const text = copy + rest;
+    return this.#kept.filter((path) => path.length > copy.length).some((path) =>
+      text.startsWith(path) && !/[\w.-]/.test(text.charAt(path.length))
+    );
   }
 
   #replace(text: string, side: keyof Counterparts, choose: (pair: Counterparts, rest: string) => string): string {

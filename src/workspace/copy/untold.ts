@@ -75,6 +75,8 @@ export async function listBareFolders(watch: Watch, checkpoint: Checkpoint, sign
       if (folder.split("/").includes(STORE_FOLDER) || lstat(join(absolute, ".git")) || !lstat(absolute)) continue;
       const entries = listFolder(absolute).map(({ name, isDirectory }) => folder + name + (isDirectory ? "/" : ""));
       const seen = entries.filter((path) => !ignored.has(path));
+      // A folder that ignores itself is a tool's, which would not write its `.gitignore` again if the folder were there.
+      if (ignored.has(`${folder}.gitignore`)) continue;
       if (seen.length === 0) bare.push(mount + folder);
       pending.push(...seen.filter((path) => path.endsWith("/")));
     }

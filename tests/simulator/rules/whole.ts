@@ -98,7 +98,9 @@ export function judgeLanding(game: Game, played: Played, session: Session): void
   if (session.isUndone && played.text.includes("has landed already")) {
     throw new Violation("truth", `${session.id} has been undone, and is said to be in the project`);
   }
-  const mayHaveLanded = mishap !== undefined && before === "landed" && !isEmpty(withoutFilesPutBeside(played));
+  // Work that is only a check's report leaves no sign among the facts.
+  const hasSign = !isEmpty(withoutFilesPutBeside(played)) || isEmpty(session.work.may);
+  const mayHaveLanded = mishap !== undefined && before === "landed" && hasSign;
   if (code !== 0 && !mayHaveLanded && (before === "landed" || now !== "landed")) return expectNothingWritten(played);
   if (now !== "landed") throw new Violation("whole", `after its landing, ${session.id} is listed as ${now}`);
   count(game, "cf land: landed");

@@ -8,7 +8,7 @@ import { listFolder, lstat, readRegular, readText } from "../../../system/files.
 import { foldersAbove, isCovered } from "../../../system/git/unseen.ts";
 import { asObject, parseJson } from "../../../system/json.ts";
 import { isInside, pathFromEnv, realPath, relativeTo } from "../../../system/paths.ts";
-import { isVirtualEnvironment, withoutSlash } from "../ignored.ts";
+import { isVirtualEnvironment, pinsPackages, withoutSlash } from "../ignored.ts";
 import { isInstallProduct } from "./python.ts";
 
 export const INCLUDE_FILE = ".worktreeinclude";
@@ -84,7 +84,7 @@ export function listDependencies({ root }: Tree, ignored: string[], hasSetup: bo
   const packages = new Set(modules.flatMap((folder) => listLinkedPackages(root, folder)));
   const others = [
     ...listVirtualEnvironments(root, ignored),
-    ...ignored.filter((path) => isInstallProduct(root, path)),
+    ...ignored.filter((path) => isInstallProduct(root, path) || pinsPackages(root, path)),
     ...[...packages].flatMap((folder) => listBuiltEntries(root, folder, ignored)),
   ];
   const all = [...ofNode, ...others.filter((path) => isIncluded(root, path) !== false)];
