@@ -27,9 +27,8 @@ export type SavedCopy = {
   repositories: SavedRepository[];
   /** The installed packages that came along, by their paths from the top. They are too many for a stamp each. */
   dependencies: string[];
-  /** When the copying began and when the agent could, in milliseconds by the file system's clock. */
+  /** When the copying began, in milliseconds by the file system's clock. */
   copiedAt: number;
-  startedAt: number;
   /** How the copy differed from the project at the start, through its setup or its paths. That is not the work. */
   prepared: ChangeSet;
   /** What the project has gained since it was copied, and the copy has been given. That is not the work either. */
@@ -43,7 +42,7 @@ export type SavedCopy = {
 
 export function emptyCopy(prefix: string): SavedCopy {
   const lists = { mounts: [], start: [], carried: [], repositories: [], dependencies: [], prepared: [], merged: [] };
-  return { prefix, ...lists, given: new Map(), copiedAt: 0, startedAt: 0 };
+  return { prefix, ...lists, given: new Map(), copiedAt: 0 };
 }
 
 export function saveCopy(own: string, saved: SavedCopy): void {

@@ -184,6 +184,7 @@ export class CopyCustody implements Custody {
     const hasAllHeldWork = work !== "none" && takeOver?.from === chain?.heldBy && takeOver?.conflicts.length === 0;
     const held = hasAllHeldWork ? readSessionById(store, chain?.heldBy) : undefined;
     if (held) recorder.tryToStore(() => appendEntry(held.files, { type: "taken_over", by: id }));
+    await this.workspace.removeDependencies();
     await removeCopy(placesOf(store, own), id).catch((error) =>
       recorder.warn(`the copy at ${this.copy.folder} could not be cleared away: ${messageOf(error)}`)
     );

@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import type { Target } from "../../changes/apply.ts";
 import { Authorship, type Writer } from "../../changes/authorship.ts";
 import { type ChangeSet, compose, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
+import { isRealFolder } from "../../changes/folder_writes.ts";
 import type { Mergeable } from "../../changes/merge_plan.ts";
 import type { FoundChanges } from "../../changes/record.ts";
 import type { ReportedPaths } from "../../changes/reported_paths.ts";
@@ -19,6 +20,7 @@ import { listFolder, lstat, makePrivateFolder, replaceFile } from "../../system/
 import { findRepository, type Repository } from "../../system/git/repository.ts";
 import { lendObjects } from "../../system/git/shadow.ts";
 import type { UsableGit } from "../../system/git/state.ts";
+import { emptyFolder } from "../../system/large_trees.ts";
 import { pathFromEnv, realPath } from "../../system/paths.ts";
 import type { CommandLine } from "../../system/process/executable.ts";
 import { findMountSupport } from "../../system/process/namespace.ts";
@@ -29,7 +31,8 @@ import { fillCopy } from "./fill.ts";
 import { furnishCopy } from "./furnish/furnish.ts";
 import type { Furnishings, Wishes } from "./furnish/plan.ts";
 import { hooksPathIn, repositoryAt } from "./git_folder.ts";
-import { type CopyParts, inProject } from "./parts.ts";
+import { withoutSlash } from "./ignored.ts";
+import { type CopyParts, inCopy, inProject, startMarkerOf } from "./parts.ts";
 import { Relocation } from "./relocation.ts";
 import { listBareFolders, readPermissions } from "./untold.ts";
 import { packCommits, type PackedCommits } from "./work/commits.ts";
@@ -156,9 +159,7 @@ export class Copy implements Workspace {
     if (this.#guests.has("setup")) await this.#noteUntold(signal);
     this.#authorship = new Authorship(copy, saved.start);
     this.#strays.beforeTurn(saved.start);
-    const marker = join(own, "started");
-    Deno.writeTextFileSync(marker, "");
-    saved.startedAt = Deno.statSync(marker).mtime?.getTime() ?? Date.now();
+    Deno.writeTextFileSync(startMarkerOf(this.parts), "");
     saveCopy(own, saved);
   }
 
@@ -262,6 +263,14 @@ export class Copy implements Workspace {
       paths: pathsIn(updates),
       areUntracked: pathsIn(changes).every((path) => untracked.has(path)),
     };
+  }
+
+  /** They are most of a copy's files, and go sooner in this way than with the rest. Its work must have been stored. */
+  async removeDependencies(): Promise<void> {
+    const folders = this.parts.saved.dependencies.map(withoutSlash).filter((path) =>
+      isRealFolder(this.tree.root, path)
+    );
+    for (const path of folders) await emptyFolder(inCopy(this.parts, path));
   }
 
   /** The project, to land in. */

@@ -27,3 +27,6 @@ export const inProject = ({ project }: CopyParts, path: string): string => join(
  * written, and a reverted round takes it back with the files.
  */
 export const besideFiles = (parts: CopyParts, name: string): string => inCopy(parts, `.git/clawform/${name}`);
+
+/** A file that is written just before the agent may begin, so that its time is by the file system's own clock. */
+export const startMarkerOf = ({ own }: CopyParts): string => join(own, "started");

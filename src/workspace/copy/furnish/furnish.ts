@@ -2,7 +2,7 @@
 import { dirname, join } from "node:path";
 import { fromProject } from "../../../changes/tree.ts";
 import { STORE_FOLDER } from "../../../core/record.ts";
-import { cloneTree } from "../../../system/clone.ts";
+import { cloneTree } from "../../../system/large_trees.ts";
 import { listFolder, lstat } from "../../../system/files.ts";
 import { findObstacle } from "../../../changes/file_state.ts";
 import { isInside } from "../../../system/paths.ts";

@@ -4,9 +4,9 @@ import { fromProject, fromTop } from "../../../changes/tree.ts";
 import type { Checkpoint } from "../../../changes/watch.ts";
 import type { LeftBehind } from "../../../core/left_behind.ts";
 import { equalBytes, listFolder, lstat, orNothing, readRegular, readText } from "../../../system/files.ts";
-import { Pace } from "../../../system/pace.ts";
+import { listWrittenSince } from "../../../system/large_trees.ts";
 import { kindOfIgnored, listIgnored, withoutSlash } from "../ignored.ts";
-import { besideFiles, type CopyParts, inCopy, inProject } from "../parts.ts";
+import { besideFiles, type CopyParts, inCopy, inProject, startMarkerOf } from "../parts.ts";
 import { type Counterparts, LARGEST_REWRITTEN_BYTES, rewriteBytes } from "../relocation.ts";
 import { repositoryOf } from "./submodules.ts";
 
@@ -62,19 +62,13 @@ function differs({ relocation }: CopyParts, { original, copy }: Counterparts, in
 }
 
 /** Only what has been written since the start is compared. Whatever is added, removed or replaced writes to its folder. */
-async function hasChanged(parts: CopyParts, { original, copy }: Counterparts, pace: Pace): Promise<boolean> {
-  const pending = [""];
-  for (const below of pending) {
-    if (pace.isDue) await pace.pause();
+async function hasChanged(parts: CopyParts, { original, copy }: Counterparts, signal: AbortSignal): Promise<boolean> {
+  if (!lstat(copy)) return true;
+  const written = await listWrittenSince(copy, startMarkerOf(parts), signal);
+  return written.filter((below) => !below.split("/").some((name) => CACHE.test(name))).some((below) => {
     const info = lstat(copy + below);
-    if (!info) return below === "";
-    const wasWritten = (info.mtime?.getTime() ?? 0) > parts.saved.startedAt;
-    if (wasWritten && differs(parts, { original: original + below, copy: copy + below }, info)) return true;
-    for (const { name } of info.isDirectory ? listFolder(copy + below) : []) {
-      if (!CACHE.test(name)) pending.push(`${below}/${name}`);
-    }
-  }
-  return false;
+    return info && differs(parts, { original: original + below, copy: copy + below }, info);
+  });
 }
 
 /** The dependencies that are no longer as the project has them, and of which none is among the `landing` paths. */
@@ -89,17 +83,16 @@ export async function listChangedDependencies(
   const installed = listIgnored(copy, checkpoint).filter((path) =>
     isDependency(path) && !/\.(tox|nox|egg-info)\/$/.test(path)
   );
-  const pace = new Pace(signal);
   const changed: LeftBehind[] = [];
   for (const path of new Set([...saved.dependencies, ...installed])) {
     const shown = fromProject(copy.tree, path);
     if (landing.some((file) => file === shown || file.startsWith(shown))) continue;
     const pair = { original: inProject(parts, withoutSlash(path)), copy: inCopy(parts, withoutSlash(path)) };
-    if (await hasChanged(parts, pair, pace)) {
+    if (await hasChanged(parts, pair, signal)) {
       changed.push({ path: shown, reason: isDependency(path) ? "dependencies" : "build_output" });
     }
   }
-  if (environment && await hasChanged(parts, { original: environment, copy: besideFiles(parts, "venv") }, pace)) {
+  if (environment && await hasChanged(parts, { original: environment, copy: besideFiles(parts, "venv") }, signal)) {
     changed.push({ path: join(environment, "/"), reason: "dependencies" });
   }
   return changed;
