@@ -5,7 +5,9 @@ import { lstat, orNothing } from "../system/files.ts";
 import { tryLock, waitForLock } from "../system/lock.ts";
 import { pathsIn } from "./change_set.ts";
 import { type Conflicts, type Departures, type Mergeable, type MergeTarget, planMerge } from "./merge_plan.ts";
-import { type Cause, EditedMeanwhile, type Rollback, settle, type Site, stampIn, writeFiles } from "./transaction.ts";
+import { type Rollback, settle } from "./write/settle.ts";
+import { type Cause, type Site, stampIn } from "./write/staging.ts";
+import { EditedMeanwhile, writeFiles } from "./write/transaction.ts";
 import { fromProject, fromTop } from "./tree.ts";
 
 /** A work tree to write to. */

@@ -29,8 +29,8 @@ import {
   readState,
   type Write,
 } from "./file_state.ts";
-import { type FolderWrite, isRealFolder, pathsOfType, planFolder } from "./folder_writes.ts";
-import { type Respelling, splitRespellings } from "./respelling.ts";
+import { type FolderWrite, isRealFolder, pathsOfType, planFolder } from "./write/folder_writes.ts";
+import { type Respelling, splitRespellings } from "./write/respelling.ts";
 import { planSubmodule } from "./submodule_plan.ts";
 import { fromProject, fromTop, type Tree } from "./tree.ts";
 
@@ -90,9 +90,10 @@ export function withExecuteBits(permissions: number, mode: string): number {
 
 function withMergedMode(present: PresentFile, from: FileVersion, to: FileVersion): PresentFile {
   const attributes = mergeAttributes(present.attributes, from, to);
-  if (from.mode === to.mode) return { ...present, attributes };
-  const permissions = withExecuteBits(attributes.permissions ?? 0o644, to.mode);
-  return { ...present, mode: to.mode, attributes: { ...attributes, permissions } };
+  const mode = from.mode === to.mode ? present.mode : to.mode;
+  if (mode === LINK_MODE) return { ...present, attributes };
+  const permissions = withExecuteBits(attributes.permissions ?? 0o644, mode);
+  return { ...present, mode, attributes: { ...attributes, permissions } };
 }
 
 /** Nothing for a conflict. */

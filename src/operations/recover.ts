@@ -1,6 +1,6 @@
 // Clearing up after a `cf` that was killed. Every command does this first.
 import { recoverWrite } from "../changes/apply.ts";
-import type { Rollback } from "../changes/transaction.ts";
+import type { Rollback } from "../changes/write/settle.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { Diagnostic } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";

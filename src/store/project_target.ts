@@ -1,6 +1,6 @@
 // The project's files, as the one writer sees them.
 import type { Target } from "../changes/apply.ts";
-import type { Cause } from "../changes/transaction.ts";
+import type { Cause } from "../changes/write/staging.ts";
 import { treeOf } from "../changes/tree.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Git } from "../system/git/git.ts";

@@ -5,7 +5,7 @@ import { withContentsFromPatch } from "../../changes/from_patch.ts";
 import { type Mergeable, planMerge } from "../../changes/merge_plan.ts";
 import { describeDelta } from "../../changes/record.ts";
 import { planGitRevert } from "../../changes/revert_git.ts";
-import { pathBeside } from "../../changes/transaction.ts";
+import { pathBeside } from "../../changes/write/settle.ts";
 import { type ChangedFile, pathsOf } from "../../core/changes.ts";
 import { listUnwritten, type SessionState } from "../../core/journal.ts";
 import { type HistoryRecord, jobName } from "../../core/record.ts";

@@ -2,8 +2,8 @@
 import { basename, dirname, join, resolve } from "node:path";
 import type { Target } from "../../changes/apply.ts";
 import { Authorship, type Writer } from "../../changes/authorship.ts";
-import { type ChangeSet, compose, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
-import { isRealFolder } from "../../changes/folder_writes.ts";
+import { type ChangeSet, pathsIn } from "../../changes/change_set.ts";
+import { isRealFolder } from "../../changes/write/folder_writes.ts";
 import type { Mergeable } from "../../changes/merge_plan.ts";
 import type { FoundChanges } from "../../changes/record.ts";
 import type { ReportedPaths } from "../../changes/reported_paths.ts";
@@ -24,7 +24,6 @@ import { emptyFolder } from "../../system/large_trees.ts";
 import { pathFromEnv, realPath } from "../../system/paths.ts";
 import type { CommandLine } from "../../system/process/executable.ts";
 import { findMountSupport } from "../../system/process/namespace.ts";
-import { stampOf } from "../../system/stamp.ts";
 import type { Entered, Guest, Workspace } from "../workspace.ts";
 import { Entrance } from "./entry/entrance.ts";
 import { fillCopy } from "./fill.ts";
@@ -32,18 +31,18 @@ import { furnishCopy } from "./furnish/furnish.ts";
 import type { Furnishings, Wishes } from "./furnish/plan.ts";
 import { hooksPathIn, repositoryAt } from "./git_folder.ts";
 import { withoutSlash } from "./ignored.ts";
-import { type CopyParts, inCopy, inProject, startMarkerOf } from "./parts.ts";
+import { type CopyParts, inCopy, startMarkerOf } from "./parts.ts";
 import { Relocation } from "./relocation.ts";
 import { listBareFolders, readPermissions } from "./untold.ts";
+import { Follower } from "./work/catch_up.ts";
 import { packCommits, type PackedCommits } from "./work/commits.ts";
 import { findChangesSince, findWork } from "./work/find.ts";
 import { listChangedDependencies, listReportedSpecial, listUnfit } from "./work/left_behind.ts";
 import { findPrepared } from "./work/rebase.ts";
 import { listStashes, restoreStashes, type Stashed } from "./work/stash.ts";
 import { Strays } from "./work/strays.ts";
-import { captureUpdates } from "./work/unseen_files.ts";
 import { listFilled } from "./work/untold_changes.ts";
-import { applyToCopy, applyWhatFits, withLinksIntoCopy } from "./work/write.ts";
+import { applyWhatFits, withLinksIntoCopy } from "./work/write.ts";
 
 /** The user's shell may have reached the project through a link, and tools then write that path down. */
 function relocationBetween(project: Tree, copyTop: string): Relocation {
@@ -67,10 +66,7 @@ export class Copy implements Workspace {
   /** Both are there once it is prepared. */
   furnishings: Furnishings | undefined;
   entrance: Entrance | undefined;
-  /** The files in which the copy has gained changes of the project's. */
-  readonly mergedPaths = new Set<string>();
-  /** The project as the copy knows it. */
-  #followed: Checkpoint = [];
+  #follower: Follower | undefined;
   /** The files that the project's git did not track when they were copied. */
   #untracked = new Set<string>();
   #authorship: Authorship | undefined;
@@ -128,7 +124,7 @@ export class Copy implements Workspace {
     parts.saved.copiedAt = Deno.statSync(ownerFileOf(folder)).mtime?.getTime() ?? Date.now();
     const probing = findMountSupport(parts.project.tree.root);
     const filled = await fillCopy(parts, this.origin, signal);
-    this.#followed = filled.snapshots;
+    this.#follower = new Follower(parts, filled.snapshots);
     const untracked = [...filled.snapshots[0]!.indexed].filter(([, entry]) => entry === null);
     this.#untracked = new Set(untracked.map(([path]) => fromProject(this.tree, path)));
     this.#lendObjects();
@@ -227,42 +223,12 @@ export class Copy implements Workspace {
   }
 
   /** Merges in what has changed in the project, so that the checks can run on that and the `work` together. */
-  async catchUp(work: ChangeSet, signal: AbortSignal): Promise<CatchUpStep["found"]> {
-    const { parts } = this;
-    const { project, copy, saved, own } = parts;
-    const { checkpoint, changes, unseen, untracked } = await project.since(this.#followed, signal);
-    // What only a setup or a check has written gives way, and the checks that run next write it anew.
-    const seenByGit = new Set(pathsIn(changes));
-    const isAgents = (path: string): boolean => this.#authorship!.isAgents(path) || !seenByGit.has(path);
-    const ofAgent = new Set(pathsIn(work).filter(isAgents));
-    // The copy has the only earlier version of a file that git did not store, unless the agent has changed it.
-    const contested = ofAgent.intersection(new Set(unseen.map(({ path }) => path)));
-    if (contested.size > 0) return { type: "conflicts", paths: [...contested] };
-    const captured = captureUpdates(parts, unseen);
-    const updates = [...changes, ...captured.changes];
-    if (updates.length === 0) return { type: "unchanged" };
+  catchUp(work: ChangeSet, signal: AbortSignal): Promise<CatchUpStep["found"]> {
+    return this.#follower!.catchUp(work, (path) => this.#authorship!.isAgents(path), signal);
+  }
 
-    const contents = new Map([...captured.contents, ...await copy.readContents(changes, signal)]);
-    const applied = await applyToCopy(
-      parts,
-      withLinksIntoCopy(parts, { files: updates, contents }),
-      (path) => !ofAgent.has(path),
-      signal,
-    );
-    if (applied.type !== "applied") return applied;
-    this.#followed = checkpoint;
-    saved.merged = compose(saved.merged, changes);
-    for (const path of captured.changes.map((delta) => fromTop(this.tree, pathOfDelta(delta)))) {
-      const info = lstat(inProject(parts, path));
-      if (info) saved.given.set(path, stampOf(info));
-    }
-    saveCopy(own, saved);
-    for (const path of pathsIn(updates)) this.mergedPaths.add(path);
-    return {
-      type: "merged",
-      paths: pathsIn(updates),
-      areUntracked: pathsIn(changes).every((path) => untracked.has(path)),
-    };
+  get mergedPaths(): ReadonlySet<string> {
+    return this.#follower?.mergedPaths ?? new Set();
   }
 
   /** They are most of a copy's files, and go sooner in this way than with the rest. Its work must have been stored. */

@@ -264,3 +264,12 @@ scenario("of commits that hold a secret, only a redacted log is kept", async (wo
   ]);
   assert.match(world.read(world.stored("commits.patch")), /\+key=\*\*\*/);
 });
+
+for (const [mode, permissions] of [["+x", "755"], ["600", "600"]]) {
+  scenario(`chmod ${mode} lands in a file that the user has edited meanwhile`, async (world) => {
+    world.program(checks(`find README.md -perm ${permissions} | grep .`));
+    worker(world, `chmod ${mode} README.md; ${world.meanwhile("echo mine >> README.md")}`);
+    (await world.apply()).is(0, "changed meanwhile");
+    assert.equal(world.sh(`find README.md -perm ${permissions} | xargs cat`), "start\nmine\n");
+  });
+}

@@ -2,6 +2,7 @@
 import {
   type ChangeSet,
   compose,
+  entryOf,
   type FileDelta,
   LINK_MODE,
   pathOfDelta,
@@ -22,7 +23,10 @@ import { captureMoves } from "./submodules.ts";
 import { type Captured, captureWork } from "./unseen_files.ts";
 import { findUntold } from "./untold_changes.ts";
 
-const isAboveProject = (delta: FileDelta): boolean => pathOfDelta(delta).startsWith("../");
+function findReasonForNoPatch(delta: FileDelta): Unseen["reason"] | undefined {
+  if (pathOfDelta(delta).startsWith("../")) return "above_project";
+  return entryOf(delta.before) === entryOf(delta.after) ? "permissions" : undefined;
+}
 
 /** The changes that git sees, and the files that may have changed although it does not. */
 async function compare(
@@ -72,15 +76,15 @@ async function describe(
   captured: Captured,
   signal: AbortSignal,
 ): Promise<FoundChanges> {
-  const above = changes.filter(isAboveProject);
-  const diffs = await parts.copy.diff(changes.filter((delta) => !isAboveProject(delta)), signal);
+  const unpatched = changes.filter(findReasonForNoPatch);
+  const diffs = await parts.copy.diff(changes.filter((delta) => !findReasonForNoPatch(delta)), signal);
   return {
     type: "found",
     diffs: diffs.map((diff) => ({ ...diff, delta: forProject(parts, diff.delta) })),
-    unpatched: [...above, ...captured.changes].map((delta) => forProject(parts, delta)),
+    unpatched: [...unpatched, ...captured.changes].map((delta) => forProject(parts, delta)),
     contents: captured.contents,
     unseen: [
-      ...above.map((delta): Unseen => ({ path: pathOfDelta(delta), reason: "above_project" })),
+      ...unpatched.map((delta): Unseen => ({ path: pathOfDelta(delta), reason: findReasonForNoPatch(delta)! })),
       ...captured.unseen,
     ],
     hidden: [],

@@ -63,7 +63,7 @@ function differs({ relocation }: CopyParts, { original, copy }: Counterparts, in
 
 /** Only what has been written since the start is compared. Whatever is added, removed or replaced writes to its folder. */
 async function hasChanged(parts: CopyParts, { original, copy }: Counterparts, signal: AbortSignal): Promise<boolean> {
-  if (!lstat(copy)) return true;
+  if (!lstat(copy)) return false;
   const written = await listWrittenSince(copy, startMarkerOf(parts), signal);
   return written.filter((below) => !below.split("/").some((name) => CACHE.test(name))).some((below) => {
     const info = lstat(copy + below);

@@ -10,7 +10,7 @@ import {
   versionOf,
   withoutOwner,
 } from "../../../changes/change_set.ts";
-import { isRealFolder } from "../../../changes/folder_writes.ts";
+import { isRealFolder } from "../../../changes/write/folder_writes.ts";
 import { fromProject, fromTop } from "../../../changes/tree.ts";
 import type { Checkpoint, Unseen } from "../../../changes/watch.ts";
 import { listFolder, lstat } from "../../../system/files.ts";
@@ -75,10 +75,10 @@ async function findPermissionChanges(
   folders: ChangeSet,
   signal: AbortSignal,
 ): Promise<FileDelta[]> {
-  const { copy, saved: { permissions: before, bareFolders = [], prepared, merged } } = parts;
+  const { copy, saved: { permissions: before, bareFolders = [], merged } } = parts;
   if (!before) return [];
   const filled = await listFilled(parts, signal);
-  const changed = new Set(pathsIn([...work, ...prepared, ...merged]).map((path) => fromTop(copy.tree, path)));
+  const changed = new Set(pathsIn([...work, ...merged]).map((path) => fromTop(copy.tree, path)));
   const newFolders = pathsIn(folders).map((path) => fromTop(copy.tree, path));
   const paths = [...filled.keys(), ...changed, ...bareFolders, ...newFolders];
   const now = await readPermissions(copy.tree.root, paths, before.usual, signal);

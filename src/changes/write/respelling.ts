@@ -1,10 +1,10 @@
 // Renames that change only a letter's case, on a disk that ignores it. To delete the one name and create the other
 // would lose the file there, so the file is written under its old name, and then given the new one.
 import { basename, dirname, join } from "node:path";
-import { lstat } from "../system/files.ts";
-import { withFoldersAbove } from "../system/git/unseen.ts";
-import { foldCase } from "../system/spelling.ts";
-import { type ChangeSet, compose, type FileDelta, isChange, pathOfDelta, pathsIn } from "./change_set.ts";
+import { lstat } from "../../system/files.ts";
+import { withFoldersAbove } from "../../system/git/unseen.ts";
+import { foldCase } from "../../system/spelling.ts";
+import { type ChangeSet, compose, type FileDelta, isChange, pathOfDelta, pathsIn } from "../change_set.ts";
 
 /** The paths differ in the case of their last name. */
 export type Respelling = { from: string; to: string };

@@ -1,10 +1,10 @@
 // The part of a transaction that is about folders themselves: those that are empty, and their permissions.
 // Paths are relative to the top of the work tree, and have no final slash.
 import { join } from "node:path";
-import { lstat, orNothing } from "../system/files.ts";
-import { attributesOf } from "../system/stamp.ts";
-import type { FileDelta } from "./change_set.ts";
-import { findObstacle, isForbidden } from "./file_state.ts";
+import { lstat, orNothing } from "../../system/files.ts";
+import { attributesOf } from "../../system/stamp.ts";
+import type { FileDelta } from "../change_set.ts";
+import { findObstacle, isForbidden } from "../file_state.ts";
 
 /** It is stored. A folder is removed only if it is empty, and gets its `permissions` only if it is there. */
 export type FolderWrite =

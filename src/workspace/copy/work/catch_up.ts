@@ -1,0 +1,73 @@
+// Following the project from a copy, and merging in what has changed there.
+import {
+  type ChangeSet,
+  compose,
+  type FileDelta,
+  pathOfDelta,
+  pathsIn,
+  withoutOwner,
+} from "../../../changes/change_set.ts";
+import { fromTop } from "../../../changes/tree.ts";
+import type { Checkpoint } from "../../../changes/watch.ts";
+import type { CatchUpStep } from "../../../core/steps/step.ts";
+import { saveCopy } from "../../../store/saved_copy.ts";
+import { lstat } from "../../../system/files.ts";
+import { stampOf } from "../../../system/stamp.ts";
+import { type CopyParts, inProject } from "../parts.ts";
+import { permissionsAt } from "../untold.ts";
+import { captureUpdates } from "./unseen_files.ts";
+import { applyToCopy, withLinksIntoCopy } from "./write.ts";
+
+/** The watch has no permissions of a file that was as git has it. Without them, the merge would not keep the agent's. */
+function withEarlierPermissions({ copy, saved: { permissions } }: CopyParts, { before, after }: FileDelta): FileDelta {
+  if (!before || before.attributes || !permissions) return { before, after };
+  const earlier = permissionsAt(permissions, fromTop(copy.tree, before.path), before.mode);
+  return { before: { ...before, attributes: withoutOwner(earlier) }, after };
+}
+
+export class Follower {
+  /** The files in which the copy has gained changes of the project's. */
+  readonly mergedPaths = new Set<string>();
+
+  /** `followed` is the project as the copy knows it. */
+  constructor(private readonly parts: CopyParts, private followed: Checkpoint) {}
+
+  /** Afterwards, the checks can run on the project's changes and the `work` together. */
+  async catchUp(
+    work: ChangeSet,
+    isAgents: (path: string) => boolean,
+    signal: AbortSignal,
+  ): Promise<CatchUpStep["found"]> {
+    const { parts } = this;
+    const { checkpoint, changes, unseen, untracked } = await parts.project.since(this.followed, signal);
+    const seenByGit = new Set(pathsIn(changes));
+    const ofAgent = new Set(pathsIn(work).filter((path) => isAgents(path) || !seenByGit.has(path)));
+    // The copy has the only earlier version of a file that git did not store, unless the agent has changed it.
+    const contested = ofAgent.intersection(new Set(unseen.map(({ path }) => path)));
+    if (contested.size > 0) return { type: "conflicts", paths: [...contested] };
+    const captured = captureUpdates(parts, unseen);
+    const files = [...changes.map((delta) => withEarlierPermissions(parts, delta)), ...captured.changes];
+    if (files.length === 0) return { type: "unchanged" };
+
+    const contents = new Map([...captured.contents, ...await parts.copy.readContents(changes, signal)]);
+    // What only a setup or a check has written gives way, and the checks that run next write it anew.
+    const givesWay = (path: string): boolean => !ofAgent.has(path);
+    const applied = await applyToCopy(parts, withLinksIntoCopy(parts, { files, contents }), givesWay, signal);
+    if (applied.type !== "applied") return applied;
+    this.followed = checkpoint;
+    this.#note(changes, captured.changes);
+    return { type: "merged", paths: pathsIn(files), areUntracked: [...seenByGit].every((path) => untracked.has(path)) };
+  }
+
+  /** From now on the work is held against these versions, also by whoever finds the session dead. */
+  #note(stored: ChangeSet, unstored: ChangeSet): void {
+    const { copy, saved, own } = this.parts;
+    saved.merged = compose(saved.merged, stored);
+    for (const path of unstored.map((delta) => fromTop(copy.tree, pathOfDelta(delta)))) {
+      const info = lstat(inProject(this.parts, path));
+      if (info) saved.given.set(path, stampOf(info));
+    }
+    saveCopy(own, saved);
+    for (const path of pathsIn([...stored, ...unstored])) this.mergedPaths.add(path);
+  }
+}
