@@ -6,9 +6,9 @@ import type { ReviewedWork } from "./prompts/reviewer.ts";
 /** From the marker of a binary patch up to the next file's header. */
 const BINARY_PATCH = /^GIT binary patch\n(?:(?!diff --git ).*\n)*/gm;
 
-/** It includes what the author changed and did not report. */
+/** It includes what the author changed and did not report, and names the changes that no patch shows. */
 export function describeWork(summary: string, { record, patches }: RecordedChanges): ReviewedWork {
-  const paths = [...record.files, ...record.unreported].map(({ path }) => path);
+  const paths = [...record.files, ...record.unreported, ...record.untracked].map(({ path }) => path);
   const patch = new TextDecoder().decode(concat([patches.reported, patches.unreported]));
   return { summary, files: paths, patch: patch.replace(BINARY_PATCH, "(binary)\n") };
 }

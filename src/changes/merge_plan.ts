@@ -96,6 +96,12 @@ function withMergedMode(present: PresentFile, from: FileVersion, to: FileVersion
   return { ...present, mode, attributes: { ...attributes, permissions } };
 }
 
+/** Whether both sides have changed who may read or write a file, and not alike. */
+function havePermissionsDiverged(present: PresentFile, from: FileVersion, to: FileVersion): boolean {
+  const sides = [present, from, to].map(({ attributes }) => attributes?.permissions);
+  return !sides.includes(undefined) && new Set(sides.map((permissions) => permissions! & 0o666)).size === 3;
+}
+
 /** Nothing for a conflict. */
 async function mergeFile(
   setting: MergeSetting,
@@ -109,6 +115,7 @@ async function mergeFile(
     if (holds(present, to)) return present;
     return holds(present, from) ? wanted : undefined;
   }
+  if (!setting.isUndo && havePermissionsDiverged(present, from, to)) return undefined;
   const merged = withMergedMode(present, from, to);
   if (from.id === to.id || holds(present, to)) return merged;
   if (holds(present, from)) return wanted && { ...merged, id: wanted.id, content: wanted.content };

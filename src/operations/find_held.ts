@@ -7,9 +7,10 @@ import { findSessionOfWork } from "../store/history/query.ts";
 import { newestFirst } from "../store/history/read.ts";
 import { readSession, type StoredState, withPresentLanding } from "../store/journal.ts";
 import type { Store } from "../store/layout.ts";
+import { loadCopy } from "../store/saved_copy.ts";
 import { findPlaces } from "../store/state_folder.ts";
 import { describeError } from "../system/errors.ts";
-import { listFolder } from "../system/files.ts";
+import { listFolder, orNothing } from "../system/files.ts";
 
 /** Without a name, it is the latest session that is held. */
 export function findHeld({ store }: Project, name: string | undefined): HistoryRecord {
@@ -21,8 +22,10 @@ export function findHeld({ store }: Project, name: string | undefined): HistoryR
 
 /** The folder of the copy that still has a session's work, if one has. */
 export function findKeptCopy(store: Store, session: StoredState): string | undefined {
-  const work = session.work === "in_copy" ? findPlaces(store, session.id, session.opened?.copy)?.copy : undefined;
-  return work && join(work, "work", listFolder(join(work, "work"))[0]?.name ?? "");
+  const folder = session.work === "in_copy" ? findPlaces(store, session.id, session.opened?.copy)?.copy : undefined;
+  if (folder === undefined) return undefined;
+  const top = orNothing(() => loadCopy(join(folder, "own")))?.top;
+  return join(folder, top ?? join("work", listFolder(join(folder, "work"))[0]?.name ?? ""));
 }
 
 /** The session once its work is stored. What could not be stored when it ended is read from its copy now. */

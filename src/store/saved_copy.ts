@@ -9,8 +9,15 @@ import { parseWithCollections, stringifyWithCollections } from "../system/json.t
 /** `usual` is what a new file gets. `unusual` has each file and folder, by its path from the top, that has others. */
 export type Permissions = { usual: number; unusual: Map<string, number> };
 
-/** One of a copy's repositories as it was made. `refs` has the id of each ref. */
-export type SavedRepository = { head: Head; refs: Map<string, string>; isSubmodule?: boolean };
+/** One of a copy's repositories as it was made. */
+export type SavedRepository = {
+  head: Head;
+  /** The id of each ref. */
+  refs: Map<string, string>;
+  isSubmodule?: boolean;
+  /** The commit of each of its submodules that is not checked out, by path. */
+  absentSubmodules?: Map<string, string>;
+};
 
 export type SavedCopy = {
   /** The way from the copy's folder to its work tree. Without one, that is the only entry of `work`. */
@@ -21,6 +28,8 @@ export type SavedCopy = {
   start: Checkpoint;
   /** The project's stamp of each file that was copied although git does not store it, by its path from the top. */
   given: Map<string, string>;
+  /** The copy's stamp at the start, of files in which git sees no change: those that it is told to overlook, and its own. */
+  overlooked: Map<string, string>;
   /** The paths of held work that was taken over. They count as reported. */
   carried: string[];
   /** One for each mount. */
@@ -42,7 +51,7 @@ export type SavedCopy = {
 
 export function emptyCopy(prefix: string): SavedCopy {
   const lists = { mounts: [], start: [], carried: [], repositories: [], dependencies: [], prepared: [], merged: [] };
-  return { prefix, ...lists, given: new Map(), copiedAt: 0 };
+  return { prefix, ...lists, given: new Map(), overlooked: new Map(), copiedAt: 0 };
 }
 
 export function saveCopy(own: string, saved: SavedCopy): void {

@@ -23,6 +23,7 @@ export function isSettled({ mtime, ctime }: Deno.FileInfo, now: number): boolean
 /** What git does not keep of a file. */
 export type Attributes = { permissions: number; uid: number | null; gid: number | null };
 
-export function attributesOf({ mode, uid, gid }: Deno.FileInfo): Attributes {
-  return { permissions: (mode ?? 0o644) & 0o777, uid, gid };
+/** A folder's have its sticky bit, without which anyone who may write there could delete the files of others. */
+export function attributesOf({ mode, uid, gid, isDirectory }: Deno.FileInfo): Attributes {
+  return { permissions: (mode ?? 0o644) & (isDirectory ? 0o1777 : 0o777), uid, gid };
 }

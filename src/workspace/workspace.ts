@@ -17,6 +17,9 @@ export type WorkspaceInfo = {
   readonly origin?: Repository;
 };
 
+/** What a job asks of its copy. The paths are absolute, and need not name a file. `inputs` are files that the job reads. */
+export type CopyWishes = { setup: string[]; item?: string; inputs: string[] };
+
 /** A process that is to start in a workspace. A `check` is any of a program's commands but its setup. */
 export type Guest = {
   type: "agent" | "setup" | "check";

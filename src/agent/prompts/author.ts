@@ -1,6 +1,6 @@
 // What Clawform says to the agent that plans or does a task.
 import { describeChanges, type FileChange } from "../../core/activity.ts";
-import { describeLeftBehind, type LeftBehind } from "../../core/left_behind.ts";
+import { describeLeftBehind, isUnreported, type LeftBehind } from "../../core/left_behind.ts";
 import type { Preview } from "../../core/preview.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
 import type { Job, MetNeeds } from "../../jobs/job.ts";
@@ -176,16 +176,17 @@ export function leftBehindPrompt(
   setting: TurnSetting,
   { unreported, unfit }: { unreported: string[]; unfit: LeftBehind[] },
 ): string {
+  const uncarriable = unfit.filter((file) => !isUnreported(file));
   return joinSections(
     unreported.length > 0 && joinLines(
       `Git ignores these files that you wrote, and your report does not list them: ${
         listSome(unreported, MOST_LEFT_BEHIND)
       }`,
       "Add to agent_outputs.json each one that belongs to the work or that a check needs. The project gets none of the " +
-        "others, and those that are new are deleted before the checks run.",
+        "others, and what you did to them is taken back before the checks run.",
     ),
-    unfit.length > 0 && joinLines(
-      `These cannot be carried from your copy to the project: ${describeLeftBehind(unfit).join("; ")}`,
+    uncarriable.length > 0 && joinLines(
+      `These cannot be carried from your copy to the project: ${describeLeftBehind(uncarriable).join("; ")}`,
       "If the task can be done without them, do it so. If not, leave them, and the user will be told.",
     ),
     "Then write agent_result.json again. The rest of your report is still there.",

@@ -46,5 +46,5 @@ export function putPermissionsBack(root: string, writes: readonly FolderWrite[])
 
 /** A shared folder's set-group bit stays. */
 function withSpecialBits(root: string, { path }: FolderWrite, permissions: number): number {
-  return (lstat(join(root, path))?.mode ?? 0) & 0o7000 | permissions & 0o777;
+  return (lstat(join(root, path))?.mode ?? 0) & 0o6000 | permissions & 0o1777;
 }

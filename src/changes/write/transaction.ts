@@ -45,18 +45,26 @@ function removeEmptyTree(path: string): void {
   Deno.removeSync(path);
 }
 
-function stage(site: Site, { path, state }: Write, index: number): Omit<Move, "seen"> {
+function targetOfLink(path: string, bytes: Uint8Array): string {
+  const target = orNothing(() => new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes));
+  if (target === undefined) throw new Error(`${path} is a link to a name that is not UTF-8`);
+  return target;
+}
+
+/** All files get one `time`, so that make takes none of them for out of date beside another. */
+function stage(site: Site, { path, state }: Write, index: number, time: Date): Omit<Move, "seen"> {
   if (state.type === "absent") return { path, stamp: null };
   const staged = newFileOf(site, index);
   if (state.mode === LINK_MODE) {
     verifyContent(state.content, state.id, path);
-    Deno.symlinkSync(new TextDecoder().decode(bytesOfContent(state.content)), staged);
+    Deno.symlinkSync(targetOfLink(path, bytesOfContent(state.content)), staged);
     return { path, stamp: stampAt(staged) };
   }
   Deno.writeFileSync(staged, new Uint8Array());
   const allowedByUmask = attributesOf(Deno.statSync(staged)).permissions;
   writeContent(staged, state.content);
   verifyContent({ file: staged }, state.id, path);
+  orNothing(() => Deno.utimeSync(staged, time, time));
   Deno.chmodSync(staged, state.attributes.permissions ?? withExecuteBits(allowedByUmask, state.mode));
 
   const nearest = ["", ...foldersAbove(path)].map((folder) => lstat(join(site.root, folder))).findLast(Boolean)!;
@@ -119,7 +127,11 @@ export function writeFiles(
   about: Cause & Pick<Moves, "spareFolders">,
 ): string[] {
   makePrivateFolder(site.staging);
-  const moves = writes.map((write, index) => ({ ...stage(site, write, index), seen: seen.get(write.path) ?? null }));
+  const time = lstat(site.staging)?.mtime ?? new Date();
+  const moves = writes.map((write, index) => ({
+    ...stage(site, write, index, time),
+    seen: seen.get(write.path) ?? null,
+  }));
   const aboveFiles = moves.filter(({ stamp }) => stamp !== null).flatMap(({ path }) => foldersAbove(path));
   const withoutFiles = pathsOfType(folders, "make").flatMap(withFoldersAbove);
   const newFolders = [...new Set([...aboveFiles, ...withoutFiles])].filter((folder) =>

@@ -146,6 +146,8 @@ export type ProtectStartStep = {
   values: Record<string, string>;
   /** A digest for each path. */
   expected: Record<string, string>;
+  /** Those of them that could be run. An earlier release did not note that. */
+  executable?: string[];
   /** The files that the checks of earlier sessions have added. */
   exempt: string[];
 };

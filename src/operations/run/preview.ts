@@ -8,6 +8,7 @@ import type { Metric } from "../../core/rounds.ts";
 import { isLimited, type SpendingLimit } from "../../core/spending.ts";
 import { findDrift } from "../../freshness/drift.ts";
 import { loadFingerprint } from "../../freshness/fingerprint.ts";
+import { wishesOf } from "../../jobs/copy_wishes.ts";
 import { agentsOf, findReviewer, type Job, workersOf } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
 import type { Agent } from "../../providers/provider.ts";
@@ -182,7 +183,7 @@ export async function describeCopy({ root }: Project, job: Job, signal: AbortSig
   if (git?.type !== "usable") return undefined;
   const { previewCopy } = await import("../../workspace/copy/furnish/plan.ts");
   // Whatever keeps git from listing the files keeps the copy from being made too, and the session then says so.
-  const preview = await previewCopy(root, git, { setup: job.setup }, signal).catch(() => undefined);
+  const preview = await previewCopy(root, git, await wishesOf(root, job, signal), signal).catch(() => undefined);
   const ofAgents = workersOf(job).flatMap((agent) => providerOf(agent).lacksInCopy?.(agent, root) ?? []);
   return preview && { ...preview, lacks: [...ofAgents, ...preview.lacks] };
 }

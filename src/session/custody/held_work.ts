@@ -185,9 +185,11 @@ export async function landWork(
     for (const other of others) orNothing(() => new ActiveFolder(store, other).addOverlap(by));
   }
 
-  function commit(createdFolders: string[], found: Departures): void {
+  function commit(folders: string[], found: Departures): void {
     tellSessionsInPlace();
-    const departures = saveDepartures(store, session, found, recallRedactor(session));
+    const redactor = recallRedactor(session);
+    const departures = saveDepartures(store, session, found, redactor);
+    const createdFolders = folders.filter((path) => redactor && !redactor.findsSecretIn(path));
     commitWrite(session, { type: "landed", by, createdFolders, departures });
   }
 

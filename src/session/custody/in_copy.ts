@@ -10,6 +10,7 @@ import { redactPaths } from "../../core/redact.ts";
 import type { FailedResult } from "../../core/result.ts";
 import { latestVerdict, reportedChanges, wasToldOfLeftBehind } from "../../core/steps/queries.ts";
 import type { Step, TakeOverStep } from "../../core/steps/step.ts";
+import { wishesOf } from "../../jobs/copy_wishes.ts";
 import type { ActiveSession } from "../../store/active_session.ts";
 import { loadChanges } from "../../store/change_sets.ts";
 import { appendEntry, readSession, readSessionById, type StoredState } from "../../store/journal.ts";
@@ -31,9 +32,16 @@ import { changesSoFar } from "../changes.ts";
 import { type Aftermath, type Custody, type OpenSession, refuseIfStranded } from "../context.ts";
 import { findLandedEarlier, holdWork, loadWork, placesOf } from "./held_work.ts";
 import { withLackNamed, withRemains } from "./remains.ts";
-import { WaysBack } from "./ways_back.ts";
+import { commandsOf, WaysBack } from "./ways_back.ts";
 
 const listReported = (steps: readonly Step[]): string[] => [...groupReported(reportedChanges(steps)).inside.keys()];
+
+/** Git may ignore such a file, and the job is there to work on it all the same. */
+function listLandedByNeeds({ project: { store, root }, needs }: OpenSession): string[] {
+  const sessions = [...needs.values()].flatMap(({ session }) => readSessionById(store, session ?? undefined) ?? []);
+  const untracked = sessions.flatMap(({ files }) => files.changes()?.untracked ?? []);
+  return untracked.map(({ path }) => resolve(root, path));
+}
 
 export function readOwn({ active }: OpenSession): StoredState {
   return { id: active.id, files: active.files, ...readSession(active.files) };
@@ -52,6 +60,7 @@ export class CopyCustody implements Custody {
   #turnToLand: Disposable | undefined;
 
   readonly #waysBack: WaysBack;
+  readonly #warnedOf = new Set<string>();
 
   constructor(projectRoot: string, git: UsableGit, { top, ...place }: PlacedCopy, session: string) {
     const { head } = readPosition(git.repository, git.settings);
@@ -68,14 +77,16 @@ export class CopyCustody implements Custody {
     const { project, job, recorder, signal } = session;
     recorder.emit({ type: "copy", stage: "copying" });
     try {
-      const item = job.key.item === undefined ? undefined : resolve(project.root, job.key.item);
-      await this.workspace.prepare({ setup: job.setup, item }, signal);
+      const wishes = await wishesOf(project.root, job, signal);
+      const inputs = [...wishes.inputs, ...listLandedByNeeds(session)];
+      await this.workspace.prepare({ ...wishes, inputs }, job.sandbox.allowWrite, signal);
       await this.#waysBack.warnFirst(session);
       return undefined;
     } catch (error) {
       signal.throwIfAborted();
       const fix =
-        `${NOTHING_CHANGED} Check that there is room for it at ${this.workspace.path}, or set XDG_STATE_HOME.`;
+        `${NOTHING_CHANGED} Pass --no-isolate, or check that there is room for it at ${this.workspace.path}, ` +
+        "which XDG_STATE_HOME can move.";
       return { type: "crashed", message: `the copy could not be made: ${describeError(error)}`, fix };
     }
   }
@@ -93,8 +104,8 @@ export class CopyCustody implements Custody {
     const displaced = await this.#restoreStashed(session, { isCutOff: false }, signal);
     const reported = listReported(steps);
     const leftBehind = await this.workspace.listLeftBehind(reported, signal);
-    if (wasToldOfLeftBehind(steps)) this.workspace.removeUnreported(reported);
-    const isReported = coverageOf(reported);
+    if (wasToldOfLeftBehind(steps)) await this.workspace.takeBackUnreported(reported, signal);
+    const isReported = coverageOf(reportedChanges(steps).map(({ path }) => path));
     const unfit = leftBehind.filter((file) => spoilsSuccess(file, (path) => isReported({ path })));
     const unreported = leftBehind.filter(isUnreported).map(({ path }) => redactor.redact(path));
     return {
@@ -111,7 +122,7 @@ export class CopyCustody implements Custody {
   async afterCommand(session: OpenSession, guest: Guest, failure?: string): Promise<{ runsAgain: boolean }> {
     // With the copy shown at the project's path, that is where the checks of parallel copies must find it.
     const isShown = this.workspace.entrance!.canShowCopy(guest) && !guest.needsRights;
-    if (guest.type === "setup" && isShown) orNothing(() => pointInstallationsBack(this.workspace.parts));
+    if (guest.type === "setup" && isShown) this.#pointInstallationsBack(session);
     return { runsAgain: failure !== undefined && await this.#waysBack.giveUpMounts(session, guest, failure) };
   }
 
@@ -126,7 +137,13 @@ export class CopyCustody implements Custody {
     const found = { changes: await changesSoFar(session, signal), reported: listReported(recorder.steps), redactor };
     const changes = await withRemains(store, readOwn(session), this.workspace, found, signal);
     // A file above the project's folder is still in the copy, and lands with the rest.
-    const outside = changes.record.outside.filter((path) => !isInside(this.workspace.tree.root, path));
+    const landing = pathsIn([...changes.patched, ...changes.unpatched]);
+    const inProject = new Set(landing.map((path) => resolve(store.projectRoot, path)));
+    const outside = changes.record.outside.filter((path) =>
+      !isInside(this.workspace.tree.root, path) && !inProject.has(path)
+    )
+      .map(this.workspace.parts.relocation.toProject);
+    this.#warnOfCaveats(session, landing);
     const work = { ...changes, record: { ...changes.record, outside } };
     refuseIfStranded(session);
     holdWork(store, readOwn(session), work, redactor);
@@ -175,7 +192,7 @@ export class CopyCustody implements Custody {
     const { project: { store }, chain, recorder } = session;
     const own = readOwn(session);
     const { work, landing, id } = own;
-    orNothing(() => pointInstallationsBack(this.workspace.parts));
+    this.#pointInstallationsBack(session);
     // A full-access agent may have cleaned the journal away, and the copy is then all that is left of the work.
     const hasBegun = recorder.steps.some(({ type }) => type === "ready");
     if (work === "in_copy" || (work === "none" && hasBegun)) return { landing: "held", keptAt: this.workspace.path };
@@ -189,6 +206,26 @@ export class CopyCustody implements Custody {
       recorder.warn(`the copy at ${this.copy.folder} could not be cleared away: ${messageOf(error)}`)
     );
     return { landing };
+  }
+
+  #pointInstallationsBack({ job }: OpenSession): void {
+    orNothing(() => pointInstallationsBack(this.workspace.parts, commandsOf(job)));
+  }
+
+  #warnOfCaveats({ recorder, job: { redactor } }: OpenSession, landing: string[]): void {
+    const { withSetup, namingCopy } = this.workspace.parts.caveats;
+    const listNew = (paths: Set<string>): string => {
+      const unnamed = landing.filter((path) => paths.has(path) && !this.#warnedOf.has(path));
+      for (const path of unnamed) this.#warnedOf.add(path);
+      return listSome(unnamed.map(redactor.redact));
+    };
+    const [mixed, naming] = [withSetup, namingCopy].map(listNew);
+    if (mixed) {
+      recorder.warn(`the setup and the agent changed the same lines, so the work has the changes of both: ${mixed}`);
+    }
+    if (naming) {
+      recorder.warn(`the path of the copy, which is soon gone, stays in ${naming}. Make that anew in the project.`);
+    }
   }
 
   async #takeOver({ project: { store }, job, recorder, signal }: OpenSession, heldBy: string): Promise<TakeOverStep> {

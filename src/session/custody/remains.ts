@@ -4,7 +4,6 @@ import { pathsIn } from "../../changes/change_set.ts";
 import type { RecordedChanges } from "../../changes/record.ts";
 import { findSecretContents } from "../../changes/redact.ts";
 import type { KeptCommits } from "../../core/changes.ts";
-import type { LeftBehind } from "../../core/left_behind.ts";
 import { redactPaths } from "../../core/redact.ts";
 import type { Redactor } from "../../core/redactor.ts";
 import type { FailedResult } from "../../core/result.ts";
@@ -52,9 +51,9 @@ export async function withRemains(
   if (copy.parts.saved.repositories.length === 0) return changes;
   const ofAgent = await copy.listLeftBehind(reported, signal);
   const dependencies = await copy.listChangedDependencies(pathsIn([...changes.patched, ...changes.unpatched]), signal);
-  const { commits, bareTags } = await copy.packCommits(ofAgent, signal);
+  const { commits, bareRefs } = await copy.packCommits(ofAgent, signal);
   const kept = await Array.fromAsync(commits, (one, index) => keepCommits(store, session, one, index, redactor));
-  const leftBehind = [...dependencies, ...ofAgent, ...bareTags.map((path): LeftBehind => ({ path, reason: "tag" }))];
+  const leftBehind = [...dependencies, ...ofAgent, ...bareRefs];
   const record = {
     ...changes.record,
     ...leftBehind.length > 0 && { left_behind: redactPaths(leftBehind, redactor) },

@@ -11,7 +11,7 @@ import type { OpenSession } from "../context.ts";
 /** A daemon does not share our mounts, so it finds the project itself at that path. */
 const THROUGH_DAEMON = /\b(docker|systemd-run)\b/;
 
-const commandsOf = (
+export const commandsOf = (
   { setup, program, metric }: Job,
 ): string[] => [...setup, ...program.checks, ...metric ? [metric.run] : []];
 

@@ -20,8 +20,8 @@ function announceHandover({ recorder }: SessionContext, { agent, handover }: Tur
 function announceCause({ job, recorder }: SessionContext, { cause }: AuthorAction): void {
   if (cause.type === "reminder") recorder.inform(`asking once more: ${cause.message}`);
   if (cause.type === "left_behind") {
-    const paths = [...cause.unreported, ...cause.unfit.map(({ path }) => path)];
-    recorder.inform(`asking about what would not land: ${listSome(paths)}`);
+    const paths = new Set([...cause.unreported, ...cause.unfit.map(({ path }) => path)]);
+    recorder.inform(`asking about what would not land: ${listSome([...paths])}`);
   }
   if (cause.type === "escalation") recorder.emit({ type: "escalation", message: cause.message });
   if (cause.type === "feedback") recorder.emit({ type: "retry", attempt: cause.attempt, of: job.limits.attempts });

@@ -1,7 +1,8 @@
 // Finding out whether the protected files are as they were. It goes by their contents, and needs neither git nor the
 // agent's word. All that it knows is in the steps, so that whoever finds the session dead can take the last look.
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { originalsIn } from "../../agent/request.ts";
+import { OWNER_MAY_EXECUTE } from "../../changes/file_state.ts";
 import { fromTop, treeOf } from "../../changes/tree.ts";
 import type { Redactor } from "../../core/redactor.ts";
 import type { ProtectStartStep, ProtectStep, Step } from "../../core/steps/step.ts";
@@ -59,6 +60,9 @@ async function readDigests(
 }
 
 const setOf = (session: OpenSession): SourceSet => sourceSetOf(session.workspace.path, localJobOf(session), "protect");
+
+const isExecutable = ({ workspace }: OpenSession, path: string): boolean =>
+  ((stat(resolve(workspace.path, path))?.mode ?? 0) & OWNER_MAY_EXECUTE) !== 0;
 
 const startOf = (steps: readonly Step[]): ProtectStartStep | undefined =>
   steps.findLast((step) => step.type === "protect_start");
@@ -165,6 +169,7 @@ export async function performProtectStart(session: OpenSession): Promise<Protect
       [...set.values].filter(([name]) => named.has(name)).map(([name, value]) => [name, redact(value)]),
     ),
     expected: Object.fromEntries(expected),
+    executable: [...present.keys()].filter((path) => isExecutable(session, path)),
     exempt: await listExempt(session, isProtected),
   };
 }
@@ -174,7 +179,17 @@ export async function findProtectedChanges(
   session: OpenSession,
   steps = session.recorder.steps,
 ): Promise<ProtectStep["changed"]> {
-  return compare(steps, await readDigests(setOf(session), session.job.redactor, session.signal));
+  const present = await readDigests(setOf(session), session.job.redactor, session.signal);
+  const changed = compare(steps, present);
+  // A runner may pass over a test that cannot be run.
+  const { executable = [], exempt, expected } = startOf(steps)!;
+  const disabled = executable.filter((path) =>
+    present.get(path) === expected[path] && !exempt.includes(path) && !isExecutable(session, path)
+  );
+  return [
+    ...changed,
+    ...disabled.map((path) => ({ path, change: "modified" as const, digest: present.get(path) ?? null })),
+  ];
 }
 
 export async function performProtect(session: OpenSession): Promise<ProtectStep> {

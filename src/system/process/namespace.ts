@@ -14,7 +14,10 @@ export type MountSupport = "nested" | "flat" | "none";
 const DO_NOTHING = { command: "/bin/sh", args: ["-c", ":"] };
 
 /** For any user but root, own mounts take a user namespace, in which no program gains rights by its set-user bit. */
-const NEEDS_RIGHTS = /\b(sudo|doas|pkexec|podman|buildah|snap|flatpak|fusermount3?)\b/;
+const NEEDING_RIGHTS = "sudo|doas|pkexec|podman|buildah|snap|flatpak|fusermount3?";
+const COMMAND_START = String
+  .raw`(?:^|[;&|({!\x60]|\b(?:if|then|do|else|exec|env|time|xargs)\s)\s*(?:\w+=\S*\s+)*(?:\S*/)?`;
+const NEEDS_RIGHTS = new RegExp(`${COMMAND_START}(${NEEDING_RIGHTS})\\b`, "m");
 const LACKED_RIGHTS =
   /no new privileges|must be owned by uid 0|is owned by uid 65534|newuidmap|snap-confine|Bad owner or permissions|bwrap: /;
 const MAY_BE_SNAPS = ["cargo", "cmake", "docker", "dotnet", "flutter", "go", "node", "ruby", "uv"];

@@ -24,34 +24,41 @@ import { emptyFolder } from "../../system/large_trees.ts";
 import { pathFromEnv, realPath } from "../../system/paths.ts";
 import type { CommandLine } from "../../system/process/executable.ts";
 import { findMountSupport } from "../../system/process/namespace.ts";
-import type { Entered, Guest, Workspace } from "../workspace.ts";
+import type { CopyWishes, Entered, Guest, Workspace } from "../workspace.ts";
 import { Entrance } from "./entry/entrance.ts";
 import { fillCopy } from "./fill.ts";
 import { furnishCopy } from "./furnish/furnish.ts";
-import type { Furnishings, Wishes } from "./furnish/plan.ts";
+import { above, listLevels, Neighbours } from "./furnish/neighbours.ts";
+import type { Furnishings } from "./furnish/plan.ts";
 import { hooksPathIn, repositoryAt } from "./git_folder.ts";
 import { withoutSlash } from "./ignored.ts";
 import { type CopyParts, inCopy, startMarkerOf } from "./parts.ts";
+import { pinnedFolderOf } from "./pinned_objects.ts";
 import { Relocation } from "./relocation.ts";
 import { listBareFolders, readPermissions } from "./untold.ts";
 import { Follower } from "./work/catch_up.ts";
 import { packCommits, type PackedCommits } from "./work/commits.ts";
 import { findChangesSince, findWork } from "./work/find.ts";
 import { listChangedDependencies, listReportedSpecial, listUnfit } from "./work/left_behind.ts";
+import { listGitChanges, stampOverlooked } from "./work/overlooked.ts";
 import { findPrepared } from "./work/rebase.ts";
-import { listStashes, restoreStashes, type Stashed } from "./work/stash.ts";
+import { listAllStashes, restoreStashes, type Stashed } from "./work/stash.ts";
 import { Strays } from "./work/strays.ts";
+import { listChangedAbsent } from "./work/submodules.ts";
 import { listFilled } from "./work/untold_changes.ts";
 import { applyWhatFits, withLinksIntoCopy } from "./work/write.ts";
 
 /** The user's shell may have reached the project through a link, and tools then write that path down. */
-function relocationBetween(project: Tree, copyTop: string): Relocation {
+function relocationBetween(project: Tree, folder: string, copyTop: string): Relocation {
   const relocation = new Relocation();
   relocation.add({ original: project.root, copy: copyTop });
   const asTyped = pathFromEnv("PWD");
   const topAsTyped = asTyped && resolve(asTyped, fromProject(project, ""));
   const isOtherSpelling = topAsTyped && topAsTyped !== project.root && realPath(topAsTyped) === project.root;
   if (isOtherSpelling) relocation.add({ original: topAsTyped, copy: copyTop });
+  for (const level of listLevels(folder, { original: project.root, copy: copyTop })) {
+    relocation.addWayBack(above(level));
+  }
   return relocation;
 }
 
@@ -66,6 +73,7 @@ export class Copy implements Workspace {
   /** Both are there once it is prepared. */
   furnishings: Furnishings | undefined;
   entrance: Entrance | undefined;
+  #neighbours: Neighbours | undefined;
   #follower: Follower | undefined;
   /** The files that the project's git did not track when they were copied. */
   #untracked = new Set<string>();
@@ -96,9 +104,10 @@ export class Copy implements Workspace {
       copy: new Watch(this.tree, join(own, "copy"), "tree", state.mounts),
       session,
       settings,
-      relocation: relocationBetween(project, this.tree.root),
+      relocation: relocationBetween(project, place.folder, this.tree.root),
       saved: state,
       own,
+      caveats: { withSetup: new Set(), namingCopy: new Set() },
     };
     this.#strays = new Strays(this.parts);
     if (saved) this.#lendObjects();
@@ -115,7 +124,8 @@ export class Copy implements Workspace {
     return new Copy(projectRoot, git, { folder, top }, session, saved);
   }
 
-  async prepare(wishes: Wishes, signal: AbortSignal): Promise<void> {
+  /** `granted` are the folders outside the project that a sandbox may write to. */
+  async prepare(wishes: CopyWishes, granted: string[], signal: AbortSignal): Promise<void> {
     const { parts, place: { folder } } = this;
     makePrivateFolder(dirname(folder));
     // This fails if another session has the folder.
@@ -128,15 +138,22 @@ export class Copy implements Workspace {
     const untracked = [...filled.snapshots[0]!.indexed].filter(([, entry]) => entry === null);
     this.#untracked = new Set(untracked.map(([path]) => fromProject(this.tree, path)));
     this.#lendObjects();
-    this.furnishings = await furnishCopy(parts, filled, folder, wishes, signal);
+    this.#neighbours = new Neighbours(folder, { original: this.origin.root, copy: this.tree.root }, granted);
+    this.furnishings = await furnishCopy(parts, filled, wishes, signal);
     // The agent reports in the copy, so that no part of the project need be open to it.
     new Store(this.path).prepare();
     this.entrance = new Entrance(parts, this.furnishings, filled.repositories, await probing);
+    await this.entrance.findNamedFiles(signal);
   }
 
   enter(line: CommandLine, guest: Guest): Entered {
     this.#guests.add(guest.type);
-    return this.entrance!.enter(line, guest);
+    const resources = new DisposableStack();
+    resources.defer(() =>
+      this.#neighbours!.handOver({ isConfined: Boolean(guest.confinement ?? guest.startsSandbox) })
+    );
+    const entered = resources.use(this.entrance!.enter(line, guest));
+    return { line: entered.line, [Symbol.dispose]: () => resources.dispose() };
   }
 
   localize(text: string): string {
@@ -155,6 +172,8 @@ export class Copy implements Workspace {
     if (this.#guests.has("setup")) await this.#noteUntold(signal);
     this.#authorship = new Authorship(copy, saved.start);
     this.#strays.beforeTurn(saved.start);
+    if (this.#guests.has("setup")) this.#strays.afterSetup();
+    stampOverlooked(this.parts);
     Deno.writeTextFileSync(startMarkerOf(this.parts), "");
     saveCopy(own, saved);
   }
@@ -180,8 +199,8 @@ export class Copy implements Workspace {
 
   /** Brings back what the agent has stashed since the last call. */
   restoreStashed(isWanted: (path: string) => boolean, signal: AbortSignal): Promise<Stashed> {
-    const stashes = listStashes(this.tree.root).filter((stash) => !this.#seenStashes.has(stash));
-    for (const stash of stashes) this.#seenStashes.add(stash);
+    const stashes = listAllStashes(this.parts.copy).filter(({ commit }) => !this.#seenStashes.has(commit));
+    for (const { commit } of stashes) this.#seenStashes.add(commit);
     return restoreStashes(this.parts, stashes, isWanted, signal);
   }
 
@@ -189,13 +208,19 @@ export class Copy implements Workspace {
   async listLeftBehind(reported: string[], signal: AbortSignal): Promise<LeftBehind[]> {
     await this.handTo("commands", signal);
     const checkpoint = this.#authorship?.latest ?? await this.checkpoint(signal);
-    const unfit = [...listUnfit(this.parts, checkpoint), ...listReportedSpecial(this.parts, reported)];
+    const unfit = [
+      ...listUnfit(this.parts, checkpoint),
+      ...listReportedSpecial(this.parts, reported),
+      ...await listChangedAbsent(this.parts, signal),
+      ...await listGitChanges(this.parts, signal),
+      ...(this.#neighbours?.listLeft() ?? []).map((path): LeftBehind => ({ path, reason: "beside_project" })),
+    ];
     return [...this.#strays.listUnreported(reported), ...new Map(unfit.map((file) => [file.path, file])).values()];
   }
 
   /** So that no check passes because of a file that the project will not get. */
-  removeUnreported(reported: string[]): void {
-    this.#strays.removeUnreported(reported);
+  takeBackUnreported(reported: string[], signal: AbortSignal): Promise<void> {
+    return this.#strays.takeBackUnreported(reported, signal);
   }
 
   /** `landing` are the paths of the work. */
@@ -259,7 +284,8 @@ export class Copy implements Workspace {
     const { project, copy } = this.parts;
     const lenders = copy.mounts.map(({ mount }, index) => {
       const repository = findRepository(resolve(this.origin.root, mount)) ?? this.origin;
-      return [repository.commonDir, project.shadowOf(index), join(this.tree.root, mount, ".git")];
+      const pinned = [pinnedFolderOf(this.parts, index)].filter(lstat);
+      return [repository.commonDir, ...pinned, project.shadowOf(index), join(this.tree.root, mount, ".git")];
     });
     const inner = [...lenders.keys()].slice(1).map((index) => copy.shadowOf(index));
     for (const [index, own] of lenders.entries()) {

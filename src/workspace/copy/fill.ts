@@ -18,8 +18,11 @@ import { isWindows } from "../../system/process/executable.ts";
 import { attributesOf, stampOf } from "../../system/stamp.ts";
 import { copyEntry } from "../../system/trees.ts";
 import { carrySettingsByFolder, makeGitFolder, repositoryAt } from "./git_folder.ts";
+import { withoutSlash } from "./ignored.ts";
 import { copyOddFiles, isOddName } from "./odd_names.ts";
 import { type CopyParts, inCopy } from "./parts.ts";
+import { pinObjects } from "./pinned_objects.ts";
+import { giveTime, giveTimes, needsTimes } from "./times.ts";
 import { givePermissions, listBareFolders, readPermissions } from "./untold.ts";
 
 /** What the filling has found. Paths are from the top of the work tree. */
@@ -31,22 +34,24 @@ export type Filled = {
   links: string[];
 };
 
-type IndexListing = { plain: string[]; unwatched: string[]; submodules: string[]; links: string[] };
+type IndexListing = { plain: string[]; unwatched: string[]; submodules: Map<string, string>; links: string[] };
 
 const CHECK_OUT = ["-c", "checkout.workers=0", "checkout-index", "--index", "-z", "--stdin"];
+
+const REFRESH = ["update-index", "-q", "--unmerged", "--ignore-submodules", "--ignore-missing", "--refresh"];
 
 const LONG_AFTER_MS = 86_400_000;
 
 /** `unwatched` are marked `assume-unchanged` or `skip-worktree`, so the index may be wrong about them. */
 async function listIndexByKind(git: Git): Promise<IndexListing> {
-  const listing: IndexListing = { plain: [], unwatched: [], submodules: [], links: [] };
+  const listing: IndexListing = { plain: [], unwatched: [], submodules: new Map(), links: [] };
   // In a sparse checkout, git would hide the mark of a file that is on the disk all the same, and then not write it.
   const list = ["-c", "core.sparseCheckout=false", "ls-files", "-z", "-v", "--stage"];
   // Each line is `<tag> <mode> <object id> <stage>\t<path>`.
   for (const line of await git.fields(list)) {
     const path = line.slice(line.indexOf("\t") + 1);
     if (line.startsWith(LINK_MODE, 2)) listing.links.push(path);
-    if (line.startsWith(SUBMODULE_MODE, 2)) listing.submodules.push(path);
+    if (line.startsWith(SUBMODULE_MODE, 2)) listing.submodules.set(path, line.split(" ")[2]!);
     else if (line.startsWith("H")) listing.plain.push(path);
     else listing.unwatched.push(path);
   }
@@ -68,6 +73,7 @@ function give({ project, copy, saved }: CopyParts, path: string): boolean {
     if (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.PermissionDenied) return false;
     throw error;
   }
+  giveTime(source, target);
   saved.given.set(path, stampOf(info));
   return true;
 }
@@ -122,8 +128,10 @@ async function fillRepository(
   filled.snapshots.push(snapshot);
   filled.repositories.push(repository);
   const head = { commit: settings.head ?? null, branch: readBranch(repository) };
+  const absentSubmodules = new Map<string, string>();
   saved.repositories.push({
     head,
+    absentSubmodules,
     refs: new Map(refs.map(({ name, id }) => [name, id])),
     isSubmodule: mounted.isSubmodule,
   });
@@ -131,38 +139,51 @@ async function fillRepository(
   makeGitFolder(copied, repository, settings, refs);
   await carrySettingsByFolder(copied, repository, settings, signal);
   copyIndex(project.shadowOf(index), copied.gitDir);
+  pinObjects(parts, index, repository);
 
   const { plain, unwatched, submodules, links } = await listIndexByKind(git);
   const matching = plain.filter((path) =>
     !snapshot.entries.has(path) && !snapshot.skipped.has(path) && !isOddName(path)
   );
+  const uncommitted = [...snapshot.attributes.keys()];
+  const keepsTimes = needsTimes([...matching, ...uncommitted]);
   if (matching.length > 0) {
     const env = { GIT_WORK_TREE: target, GIT_INDEX_FILE: join(copied.gitDir, "index") };
     await git.bytes(["-C", target, ...CHECK_OUT], { env, input: nulJoined(matching) });
+    if (keepsTimes) {
+      await giveTimes(repository.root, target, matching, signal);
+      await git.bytes(["-C", target, ...REFRESH], { env, accept: [1] });
+    }
   }
   makeShadow(copy.shadowOf(index), copied, settings);
   lendObjects(copy.shadowOf(index), [project.shadowOf(index)]);
   await checkOutUncommitted(copy.git(signal, index), copy.shadowOf(index), snapshot);
+  if (keepsTimes) await giveTimes(repository.root, target, uncommitted, signal);
   if ([...plain, ...snapshot.skipped.keys()].some(isOddName)) {
     await copyOddFiles(git, copy.git(signal, index), join(project.shadowOf(index), "odd"));
   }
   const inspect = inspectorOf(repository.root);
   const unstored = [...snapshot.skipped.keys(), ...unwatched, ...plain.filter(isOddName)].filter(inspect);
   await giveFiles(parts, unstored.map((path) => mount + path), signal);
+  for (const path of unwatched.filter(inspect)) saved.overlooked.set(mount + path, "");
 
   const uncommittedLinks = [...snapshot.entries].filter(([, entry]) => entry?.startsWith(LINK_MODE)).map(([path]) =>
     path
   );
-  for (const path of [...matching, ...snapshot.attributes.keys(), ...unstored]) filled.files.push(mount + path);
+  for (const path of [...matching, ...uncommitted, ...unstored]) filled.files.push(mount + path);
   for (const path of [...links, ...uncommittedLinks]) filled.links.push(mount + path);
 
   const untrackedRepositories = [...snapshot.skipped.keys()].filter((path) => path.endsWith("/"));
-  for (const path of [...submodules.map((name) => `${name}/`), ...untrackedRepositories]) {
+  for (const path of [...submodules.keys().map((name) => `${name}/`), ...untrackedRepositories]) {
     const root = resolve(repository.root, path);
     if (!lstat(root)?.isDirectory) continue;
     Deno.mkdirSync(join(target, path), { recursive: true });
     const inner = findRepository(root);
-    if (inner?.root !== root) continue;
+    if (inner?.root !== root) {
+      const commit = submodules.get(withoutSlash(path));
+      if (commit) absentSubmodules.set(withoutSlash(path), commit);
+      continue;
+    }
     const isSubmodule = !untrackedRepositories.includes(path);
     await fillRepository(
       parts,

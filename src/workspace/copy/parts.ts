@@ -1,5 +1,5 @@
 // What the pieces of a copy work with.
-import { join } from "node:path";
+import { join, sep } from "node:path";
 import type { Watch } from "../../changes/watch.ts";
 import type { SavedCopy } from "../../store/saved_copy.ts";
 import type { GitSettings } from "../../system/git/settings.ts";
@@ -15,7 +15,17 @@ export type CopyParts = {
   readonly saved: SavedCopy;
   /** For our own files about the copy. No agent can write there. */
   readonly own: string;
+  /** The files that land with more than the agent's changes: with the setup's, or with a path into the copy. */
+  readonly caveats: { withSetup: Set<string>; namingCopy: Set<string> };
 };
+
+/** It goes by the two random names in the copy's path, which no escaping changes. */
+export function namesCopy({ own }: CopyParts, bytes: Uint8Array): boolean {
+  const [ofProject, ofCopy] = own.split(sep).slice(-3, -1);
+  const text = new TextDecoder("latin1").decode(bytes);
+  return text.includes(ofCopy!) &&
+    new RegExp(String.raw`${RegExp.escape(ofProject!)}(\\*/|\\+|%2F)${RegExp.escape(ofCopy!)}`).test(text);
+}
 
 /** `path` is from the top of the work tree. */
 export const inCopy = ({ copy }: CopyParts, path: string): string => join(copy.tree.root, path);

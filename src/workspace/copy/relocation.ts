@@ -36,6 +36,7 @@ export function rewriteBytes(bytes: Uint8Array, rewrite: (text: string) => strin
 
 export class Relocation {
   readonly #pairs: Counterparts[] = [];
+  readonly #waysBack: Counterparts[] = [];
   /** By the copy's spelling, so that it holds for each spelling of the project. */
   readonly #kept: string[] = [];
   readonly #patterns = new Map<keyof Counterparts, RegExp>();
@@ -46,6 +47,12 @@ export class Relocation {
     if (sep === "\\") {
       this.#pairs.push({ original: pair.original.replaceAll(sep, "/"), copy: pair.copy.replaceAll(sep, "/") });
     }
+    this.#patterns.clear();
+  }
+
+  /** For a folder that only stands above the copy. The user's own is as good as that, so its paths only go back. */
+  addWayBack(pair: Counterparts): void {
+    this.#waysBack.push(pair);
     this.#patterns.clear();
   }
 
@@ -67,10 +74,11 @@ export class Relocation {
   }
 
   #replace(text: string, side: keyof Counterparts, choose: (pair: Counterparts, rest: string) => string): string {
-    if (!this.#pairs.some((pair) => text.includes(pair[side]))) return text;
-    if (!this.#patterns.has(side)) this.#patterns.set(side, patternFor(this.#pairs.map((pair) => pair[side])));
+    const pairs = side === "copy" ? [...this.#pairs, ...this.#waysBack] : this.#pairs;
+    if (!pairs.some((pair) => text.includes(pair[side]))) return text;
+    if (!this.#patterns.has(side)) this.#patterns.set(side, patternFor(pairs.map((pair) => pair[side])));
     return text.replace(this.#patterns.get(side)!, (folder, at: number) => {
-      const pair = this.#pairs.find((candidate) => candidate[side] === folder)!;
+      const pair = pairs.find((candidate) => candidate[side] === folder)!;
       return choose(pair, text.slice(at + folder.length));
     });
   }

@@ -35,7 +35,7 @@ export async function readPermissions(
   const pace = new Pace(signal);
   for (const path of [...paths, ...folders]) {
     if (pace.isDue) await pace.pause();
-    const info = lstat(`${root}/${path}`);
+    const info = path.endsWith(`${STORE_FOLDER}/`) ? undefined : lstat(`${root}/${path}`);
     if (!info || (path.endsWith("/") ? !info.isDirectory : !info.isFile)) continue;
     const present = attributesOf(info).permissions;
     if (present !== (info.isDirectory || present & 0o100 ? usualForExecutable : usual)) {

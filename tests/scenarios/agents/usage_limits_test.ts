@@ -17,8 +17,10 @@ function subscribe(world) {
 onEach(NATIVE, "--wait sleeps through a usage limit, and goes on in the same conversation", async (world) => {
   subscribe(world);
   world.program("checks: ['true']");
-  const resetsAt = inSeconds(3);
-  world.model.play([[{ run: "echo EARLIER-WORK" }], usageLimit(resetsAt), ...succeed()]);
+  let resetsAt;
+  // Claude passes on no reset that is over, so the time counts from the refusal and not from Claude's start.
+  const refuse = () => usageLimit(resetsAt = inSeconds(3));
+  world.model.play([[{ run: "echo EARLIER-WORK" }], refuse, ...succeed()]);
   (await world.apply("--wait", "5m")).is(0, `⏳ ${world.agent} is at its usage limit, so the work goes on at`);
   const resumed = world.model.requests[2];
   assert.ok(resumed.at > resetsAt * 1000);

@@ -15,7 +15,7 @@ export type Step =
 export type Refusal = { status: number; code: string; message: string; headers?: object; fields?: object; once?: true };
 
 /** One answer of the model. A function is called when its turn comes, with the request's text. */
-export type Turn = Step[] | Refusal | ((request: string) => Step[] | Promise<Step[]>);
+export type Turn = Step[] | Refusal | ((request: string) => Step[] | Refusal | Promise<Step[]>);
 
 export const quote = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 

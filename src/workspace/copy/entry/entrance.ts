@@ -1,5 +1,5 @@
 // Starting a process in a copy: with an environment that leads to the copy and, on Linux, the copy at the project's path.
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { STORE_FOLDER } from "../../../core/record.ts";
 import { listFolder, lstat, orNothing, readText, replaceFile } from "../../../system/files.ts";
 import type { Repository } from "../../../system/git/repository.ts";
@@ -17,9 +17,12 @@ import { kindOfIgnored, withoutSlash } from "../ignored.ts";
 import { type CopyParts, inCopy, inProject } from "../parts.ts";
 import { environmentOf, relocateVariables, USERS_FOLDERS } from "./environment.ts";
 import { type Kept, openView } from "./view.ts";
+import { readFilesNamingProject } from "./ways_back.ts";
 
 /** Each takes a mount, for every process. The ones nearest to the top are the likeliest to be used. */
 const MOST_KEPT = 200;
+
+const LARGEST_SEARCHED_BYTES = 1 << 20;
 
 const SSH_INCLUDES = "/etc/ssh/ssh_config.d";
 
@@ -41,6 +44,8 @@ export class Entrance {
   readonly #borrowed: Kept[];
   readonly #lacking: { path: string; isLocal: boolean }[];
   readonly #support: MountSupport;
+  /** The texts that have the project's path, and that any command may read. */
+  #naming: string[] = [];
 
   constructor(
     private readonly parts: CopyParts,
@@ -80,6 +85,22 @@ export class Entrance {
     );
   }
 
+  /** It reads every file, so it is spared where no ignored file could be missed. */
+  async findNamedFiles(signal: AbortSignal): Promise<void> {
+    if (this.#support === "none" || !this.#lacking.some(({ isLocal }) => isLocal)) return;
+    const { root } = this.parts.project.tree;
+    const given = [...this.parts.saved.given.keys()].slice(0, MOST_KEPT).map((path) => inCopy(this.parts, path));
+    const ofGiven = given.filter((path) => (lstat(path)?.size ?? Infinity) < LARGEST_SEARCHED_BYTES).map((path) =>
+      readText(path) ?? ""
+    );
+    const texts = [
+      ...await readFilesNamingProject(this.parts, signal),
+      ...ofGiven,
+      ...Object.values(host().env.toObject()),
+    ];
+    this.#naming = texts.filter((text) => text.includes(root));
+  }
+
   /** Whether the project's path can lead to the copy for a process, which may start a sandbox of its own. */
   canShowCopy({ startsSandbox }: { startsSandbox?: boolean }): boolean {
     return this.#support === "nested" || (this.#support === "flat" && !startsSandbox);
@@ -106,15 +127,20 @@ export class Entrance {
 
   /**
    * What stays readable at the project's path. A check must never find the project's build output or packages there, and
-   * take them for the copy's. A setup may copy them, and an agent's own program may lie among them.
+   * take them for the copy's. A setup may copy them, and an agent's own program may lie among them. To keep any file
+   * takes a frame, which is not quite the copy. So a check gets a local file only if some text names it and the project.
    */
-  #listKept({ command, args }: CommandLine, { type, confinement }: Guest): Kept[] {
+  #listKept({ command, args, env = {} }: CommandLine, { type, confinement }: Guest): Kept[] {
     const { parts } = this;
     const words = type === "agent" ? [command, realPath(command), ...args] : [];
+    const ofLine = [args.join(" "), ...Object.values(env)].filter((text) => text?.includes(parts.project.tree.root));
+    const isNamed = (path: string): boolean =>
+      [...ofLine, ...this.#naming].some((text) => text!.includes(basename(path)));
     const wanted = this.#lacking.filter(({ path, isLocal }) => {
       const [original, copied] = [inProject(parts, path), inCopy(parts, path)];
       if (lstat(copied)) return orNothing(() => Deno.readLinkSync(copied))?.replace(/\/$/, "") === original;
-      const isUsed = isLocal || type === "setup" || words.some((word) => word.includes(`${original}/`));
+      const isUsed = type === "setup" || (isLocal && (type === "agent" || isNamed(path))) ||
+        words.some((word) => word.includes(`${original}/`));
       return isUsed && lstat(original) !== undefined;
     });
     const isWritable = (path: string): boolean => !confinement && this.shared.some((folder) => folder.path === path);

@@ -16,9 +16,9 @@ export type Kept = { path: string; isWritable?: boolean; covers?: boolean };
 export type View = { mounts: string[] } & Disposable;
 
 /**
- * An agent changes the copy while it looks, so its frame is made of links, which follow. But a link that is moved or
- * deleted would not do that to the file, so the frame is read-only. A command's frame has the files and folders
- * themselves, since tools that walk a tree pass over links, and what the command adds there goes into the copy.
+ * Folders are mounted in a frame, since tools that walk a tree pass over links. An agent replaces files while it looks,
+ * so its frame has links to them, which follow. But a link that is moved or deleted would not do that to the file, so
+ * that frame is read-only. A command's frame has the files themselves, and what it adds there goes into the copy.
  */
 export type Viewer = "agent" | "command";
 
@@ -67,11 +67,11 @@ class Frame {
 
   #place(path: string): void {
     const [source, entry] = [inCopy(this.parts, path), join(this.root, path)];
-    const info = this.viewer === "command" ? lstat(source) : undefined;
+    const info = lstat(source);
     if (info?.isDirectory && this.mounts.length < 3 * MOST_BOUND_FOLDERS) {
       Deno.mkdirSync(entry);
       this.mounts.push("--bind", source, inProject(this.parts, path));
-    } else if (info?.isFile) {
+    } else if (info?.isFile && this.viewer === "command") {
       orNothing(() => Deno.linkSync(source, entry));
     }
     if (!lstat(entry)) Deno.symlinkSync(info?.isSymlink ? Deno.readLinkSync(source) : source, entry);

@@ -18,11 +18,13 @@ const LARGEST_INCLUDE_FILE_BYTES = 1 << 20;
 /** What a package manager installs for Node: `node_modules`, or the files of Yarn's Plug'n'Play. */
 const OF_NODE = /(^|\/)(node_modules\/?|\.pnp\.[^/]+|\.yarn\/(cache\/|unplugged\/|install-state\.gz)?)$/;
 
+const HOLDS_ENVIRONMENTS = /env[^/]*\/$/i;
+
 const ENTRY_KEYS = ["main", "module", "types", "typings", "bin", "exports"];
 const COMPILED_SCRIPT = /\.([cm]?js|d\.[cm]?ts|node|wasm)$/;
 
 /** What the last matching line of a `.worktreeinclude` says of a path itself: in, out, or nothing. */
-function isIncluded(root: string, path: string): boolean | undefined {
+export function isIncluded(root: string, path: string): boolean | undefined {
   let verdict: boolean | undefined;
   for (const folder of ["", ...foldersAbove(withoutSlash(path)).map((above) => `${above}/`)]) {
     const reading = readRegular(join(root, folder, INCLUDE_FILE), LARGEST_INCLUDE_FILE_BYTES, "follow");
@@ -69,11 +71,13 @@ function listBuiltEntries(root: string, folder: string, ignored: string[]): stri
   return isBesideSources ? [...built, ...inPackage.filter((path) => COMPILED_SCRIPT.test(path))] : built;
 }
 
-/** One that lies deeper in an ignored folder, as direnv's does, counts if the user's shell has it. */
+/** One may lie in an ignored folder, as direnv's does. One that lies deeper still counts if the user's shell has it. */
 function listVirtualEnvironments(root: string, ignored: string[]): string[] {
   const named = ["VIRTUAL_ENV", "UV_PROJECT_ENVIRONMENT"].flatMap((name) => pathFromEnv(name) ?? []).map(realPath);
   const active = named.filter((path) => isInside(root, path)).map((path) => `${relativeTo(root, path)}/`);
-  const candidates = [...ignored, ...active.filter((path) => isCovered(new Set(ignored), path))];
+  const inFolders = ignored.filter((path) => HOLDS_ENVIRONMENTS.test(path) && !isVirtualEnvironment(join(root, path)))
+    .flatMap((folder) => listFolder(join(root, folder)).map(({ name }) => `${folder}${name}/`));
+  const candidates = [...ignored, ...inFolders, ...active.filter((path) => isCovered(new Set(ignored), path))];
   return candidates.filter((path) => isVirtualEnvironment(join(root, path)));
 }
 

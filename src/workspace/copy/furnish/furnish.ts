@@ -1,17 +1,17 @@
 // Giving a filled copy what git ignores and the project needs, and making all of it lead to the copy.
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { fromProject } from "../../../changes/tree.ts";
 import { STORE_FOLDER } from "../../../core/record.ts";
 import { cloneTree } from "../../../system/large_trees.ts";
 import { listFolder, lstat } from "../../../system/files.ts";
 import { findObstacle } from "../../../changes/file_state.ts";
-import { isInside } from "../../../system/paths.ts";
+import { isInside, realPath, relativeTo } from "../../../system/paths.ts";
+import type { CopyWishes } from "../../workspace.ts";
 import { type Filled, giveFiles } from "../fill.ts";
 import { isVirtualEnvironment, kindOfIgnored, listIgnored, withoutSlash } from "../ignored.ts";
 import { besideFiles, type CopyParts, inCopy, inProject } from "../parts.ts";
 import type { Counterparts } from "../relocation.ts";
-import { linkNeighbours } from "./neighbours.ts";
-import { type Furnishings, planFurnishings, type Wishes } from "./plan.ts";
+import { type Furnishings, planFurnishings } from "./plan.ts";
 import { listPointing, repointEnvironment, repointLink, repointTree, rewriteFile } from "./repoint.ts";
 
 const counterpartsOf = (parts: CopyParts, path: string): Counterparts => ({
@@ -28,6 +28,18 @@ async function bring(parts: CopyParts, pair: Counterparts, signal: AbortSignal):
   if (cloning.status === "rejected") throw cloning.reason;
   if (listing.status === "rejected") throw listing.reason;
   repointTree(pair, listing.value, parts.project.tree.root, parts.relocation);
+}
+
+/** The folders outside the project to which a dependency is only a link. The copy must not write to those either. */
+function listLinkedFolders(parts: CopyParts, environment: Counterparts | undefined): Counterparts[] {
+  const targets = parts.saved.dependencies.map((path) => realPath(inProject(parts, withoutSlash(path))));
+  const outside = targets.filter((path) =>
+    !isInside(parts.project.tree.root, path) && path !== environment?.original && lstat(path)?.isDirectory
+  );
+  return [...new Set(outside)].map((original, index) => ({
+    original,
+    copy: besideFiles(parts, `linked-${index}/${basename(original)}`),
+  }));
 }
 
 /** A tracked link keeps a relative target, however far out that leads, since git would see any other as a change. */
@@ -47,12 +59,10 @@ function repointFilled(parts: CopyParts, { links, snapshots }: Filled): void {
   }
 }
 
-/** `folder` is the copy's own, which has its work tree in it. */
 export async function furnishCopy(
   parts: CopyParts,
   filled: Filled,
-  folder: string,
-  wishes: Wishes,
+  wishes: CopyWishes,
   signal: AbortSignal,
 ): Promise<Furnishings> {
   const { project, copy, relocation, saved, settings } = parts;
@@ -67,18 +77,22 @@ export async function furnishCopy(
   const environment = plan.environment && { original: plan.environment.path, copy: besideFiles(parts, "venv") };
   if (environment) relocation.add(environment);
 
-  linkNeighbours(folder, top, copy.tree.root);
   const isVacant = (path: string): boolean =>
     findObstacle(copy.tree.root, path) === undefined && !lstat(inCopy(parts, path));
   saved.dependencies = plan.dependencies.filter((path) => isVacant(withoutSlash(path)));
+  const linked = listLinkedFolders(parts, environment);
+  for (const pair of linked) relocation.add(pair);
+  for (const pair of [...environment ? [environment] : [], ...linked]) await bring(parts, pair, signal);
   for (const path of saved.dependencies) await bring(parts, counterpartsOf(parts, path), signal);
-  if (environment) await bring(parts, environment, signal);
   const given = await giveFiles(parts, plan.included, signal);
   for (const path of given) repointLink(counterpartsOf(parts, path), top, relocation);
   repointFilled(parts, filled);
 
   // The agent is asked to work on its item, so an ignored one counts as reported.
   const ofItem = given.filter((path) => wishes.item !== undefined && isInside(wishes.item, inProject(parts, path)));
-  saved.carried = ofItem.map((path) => fromProject(copy.tree, path));
+  const folderOfItem = ofItem.length > 0 && ignored.some((path) => isInside(inProject(parts, path), wishes.item!))
+    ? [relativeTo(top, wishes.item!)]
+    : [];
+  saved.carried = [...new Set([...ofItem, ...folderOfItem])].map((path) => fromProject(copy.tree, path));
   return plan;
 }

@@ -10,7 +10,7 @@ import { host } from "../../../system/host.ts";
 import { isInside, relativeTo } from "../../../system/paths.ts";
 import { listFiles } from "../../../system/trees.ts";
 import { withoutSlash } from "../ignored.ts";
-import { INCLUDE_FILE } from "./dependencies.ts";
+import { INCLUDE_FILE, isIncluded } from "./dependencies.ts";
 
 /** Where agents look for a project's settings, instructions and skills. */
 const AGENT_SETTINGS = [
@@ -69,6 +69,15 @@ function listAgentSettings(tree: Tree, ignored: string[]): string[] {
   return [...files, ...listImports(tree.root, files.filter((path) => INSTRUCTIONS.test(path)))];
 }
 
+/** The git of the top repository does not look into a submodule. */
+function listNamedInSubmodules({ root }: Tree, ignored: string[]): string[] {
+  const isInSubmodule = (path: string): boolean =>
+    foldersAbove(withoutSlash(path)).some((folder) => lstat(join(root, folder, ".git")));
+  return ignored.filter((path) => isInSubmodule(path) && isIncluded(root, path)).flatMap((path) =>
+    listFiles(root, withoutSlash(path), [".git"])
+  );
+}
+
 async function listNamedByUser(git: Git, tree: Tree): Promise<string[]> {
   if (!foldersDownTo(tree).some((folder) => lstat(join(tree.root, folder, INCLUDE_FILE)))) return [];
   const list = ["ls-files", "-z", "--others", "--ignored", `--exclude-per-directory=${INCLUDE_FILE}`];
@@ -97,6 +106,7 @@ export async function listIncluded(git: Git, tree: Tree, ignored: string[], want
   const files = [
     ...listAgentSettings(tree, ignored),
     ...await listNamedByUser(git, tree),
+    ...lstat(join(root, ".gitmodules")) ? listNamedInSubmodules(tree, ignored) : [],
     ...listNamedByEnvironment(root),
     ...within(root, wanted).flatMap((path) => listFiles(root, path, [".git"])),
   ];

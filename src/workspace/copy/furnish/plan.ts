@@ -8,14 +8,12 @@ import type { Git } from "../../../system/git/git.ts";
 import { gitOf } from "../../../system/git/settings.ts";
 import type { UsableGit } from "../../../system/git/state.ts";
 import { foldersAbove, isCovered } from "../../../system/git/unseen.ts";
+import type { CopyWishes } from "../../workspace.ts";
 import { kindOfIgnored, tidyIgnored, withoutSlash } from "../ignored.ts";
 import { listDependencies } from "./dependencies.ts";
 import { listIncluded } from "./included.ts";
 import { hasTooManyNeighbours } from "./neighbours.ts";
 import { findOutsideEnvironment, type OutsideEnvironment } from "./python.ts";
-
-/** What a job asks of its copy. `item` is absolute, and need not name a file. */
-export type Wishes = { setup: string[]; item?: string };
 
 export type Furnishings = {
   dependencies: string[];
@@ -45,11 +43,11 @@ export async function planFurnishings(
   git: Git,
   tree: Tree,
   ignored: string[],
-  { setup, item, hooksPath }: Wishes & { hooksPath?: string },
+  { setup, item, inputs, hooksPath }: CopyWishes & { hooksPath?: string },
 ): Promise<Furnishings> {
   const dependencies = listDependencies(tree, ignored, setup.length > 0);
   const [isIgnored, isDependency] = [ignored, dependencies].map((paths) => new Set(paths));
-  const named = await listIncluded(git, tree, ignored, [item ?? [], hooksPath ?? []].flat());
+  const named = await listIncluded(git, tree, ignored, [item ?? [], hooksPath ?? [], inputs].flat());
   const included = named.filter((path) => isCovered(isIgnored!, path) && !isCovered(isDependency!, path));
   return {
     dependencies,
@@ -63,7 +61,7 @@ export async function planFurnishings(
 export async function previewCopy(
   projectRoot: string,
   { repository, settings }: UsableGit,
-  wishes: Wishes,
+  wishes: CopyWishes,
   signal: AbortSignal,
 ): Promise<CopyPreview> {
   const tree = treeOf(repository, projectRoot);

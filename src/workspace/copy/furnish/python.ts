@@ -78,15 +78,22 @@ export function findOutsideEnvironment(
     realPath(join(projectRoot, ".venv")),
   ];
   const active = named.find((path) => path && isOutside(path) && (mayInstall || leadsTo(path, root)));
-  if (active) return { path: active, isActive: true };
+  if (active) return { path: isInside(root, active) ? realPath(active) : active, isActive: true };
   const managed = host().env.has("VIRTUAL_ENV") ? undefined : listManaged(projectRoot).find(isOutside);
   return managed === undefined ? undefined : { path: managed, isActive: false };
 }
 
-/** The installations that no copy gets: conda's, the one on PATH, the user's own packages, and pyenv's. */
-export function listSharedInstallations(projectRoot: string): string[] {
+/** An environment that a command names, as in `~/envs/app/bin/pip`. */
+const NAMED_ENVIRONMENT = /(?:~|\$\{?HOME\}?)?\/[^\s"';&|]*(?=\/bin\/(?:python|pip|activate))/g;
+
+/** The installations that no copy gets: conda's, the one on PATH, the user's own packages, pyenv's, and any that is named. */
+export function listSharedInstallations(projectRoot: string, commands: string[]): string[] {
+  const named = commands.flatMap((command) => command.match(NAMED_ENVIRONMENT) ?? []).map((path) =>
+    path.replace(/^[^/]+/, homeFolder)
+  );
   const onPath = ["python", "python3"].flatMap((name) => findExecutable(name, projectRoot) ?? []);
   const ofPyenv = pathsIn(join(pathFromEnv("PYENV_ROOT") ?? join(homeFolder(), ".pyenv"), "versions"));
   const folders = [pathFromEnv("CONDA_PREFIX") ?? [], onPath.map((path) => dirname(dirname(path))), ofPyenv].flat();
-  return [...new Set([...folders, join(homeFolder(), ".local")])].filter((folder) => !isVirtualEnvironment(folder));
+  const usual = [...folders, join(homeFolder(), ".local")].filter((folder) => !isVirtualEnvironment(folder));
+  return [...new Set([...usual, ...named.filter((folder) => !isInside(projectRoot, folder))])];
 }

@@ -2,7 +2,7 @@
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { listFolder, lstat, orNothing, readRegular, stat } from "../../../system/files.ts";
 import { Pace } from "../../../system/pace.ts";
-import { isInside } from "../../../system/paths.ts";
+import { isInside, realPath } from "../../../system/paths.ts";
 import { isVirtualEnvironment } from "../ignored.ts";
 import { type Counterparts, type Relocation, rewriteBytes } from "../relocation.ts";
 import { mayHoldPath } from "./dependencies.ts";
@@ -31,7 +31,9 @@ export function repointLink({ original, copy }: Counterparts, top: string, reloc
   if (link === undefined) return;
   const reached = resolve(dirname(original), link);
   const isCutOff = !isAbsolute(link) && !isInside(top, reached) && !stat(copy) && stat(original);
-  const target = isCutOff ? reached : relocation.toCopy(link);
+  const real = realPath(original);
+  const standIn = isInside(top, real) ? real : relocation.toCopy(real);
+  const target = standIn !== real ? standIn : isCutOff ? reached : relocation.toCopy(link);
   if (target === link) return;
   Deno.removeSync(copy);
   Deno.symlinkSync(target, copy);

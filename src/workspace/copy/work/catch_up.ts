@@ -3,6 +3,7 @@ import {
   type ChangeSet,
   compose,
   type FileDelta,
+  LINK_MODE,
   pathOfDelta,
   pathsIn,
   withoutOwner,
@@ -55,6 +56,8 @@ export class Follower {
     const applied = await applyToCopy(parts, withLinksIntoCopy(parts, { files, contents }), givesWay, signal);
     if (applied.type !== "applied") return applied;
     this.followed = checkpoint;
+    // The project's ignore rules may have come along, and must not hide a file of the work.
+    parts.saved.carried = [...new Set([...parts.saved.carried, ...pathsIn(work).filter(isAgents)])];
     this.#note(changes, captured.changes);
     return { type: "merged", paths: pathsIn(files), areUntracked: [...seenByGit].every((path) => untracked.has(path)) };
   }
@@ -66,6 +69,10 @@ export class Follower {
     for (const path of unstored.map((delta) => fromTop(copy.tree, pathOfDelta(delta)))) {
       const info = lstat(inProject(this.parts, path));
       if (info) saved.given.set(path, stampOf(info));
+    }
+    for (const { after } of [...stored, ...unstored]) {
+      if (!after?.attributes || after.mode === LINK_MODE) continue;
+      saved.permissions?.unusual.set(fromTop(copy.tree, after.path), after.attributes.permissions);
     }
     saveCopy(own, saved);
     for (const path of pathsIn([...stored, ...unstored])) this.mergedPaths.add(path);

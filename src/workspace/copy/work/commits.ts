@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import type { Contents } from "../../../changes/contents.ts";
 import { fromProject } from "../../../changes/tree.ts";
+import type { LeftBehind } from "../../../core/left_behind.ts";
 import { discard, readText } from "../../../system/files.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { readObjects } from "../../../system/git/objects.ts";
@@ -25,8 +26,8 @@ export type NewCommits = {
   readObjects(): Promise<Contents>;
 };
 
-/** A plain tag on a commit that the project has is only a name, and a bundle cannot hold it. */
-export type PackedCommits = { commits: NewCommits[]; bareTags: string[] };
+/** A branch or a plain tag on a commit that the project has is only a name, and a bundle cannot hold it. */
+export type PackedCommits = { commits: NewCommits[]; bareRefs: LeftBehind[] };
 
 const IDENTITY = {
   GIT_AUTHOR_NAME: "Clawform",
@@ -34,6 +35,8 @@ const IDENTITY = {
   GIT_COMMITTER_NAME: "Clawform",
   GIT_COMMITTER_EMAIL: "",
 };
+
+const DETACHED = "refs/heads/detached-head";
 
 const shortName = (ref: string): string => ref.replace(/^refs\/(heads|tags)\//, "");
 
@@ -59,10 +62,12 @@ async function listTips(
   const present = await listRefs(parts.settings, repository, signal);
   const isNew = ({ name, id }: { name: string; id: string }): boolean =>
     /^refs\/(heads|tags)\//.test(name) && refs.get(name) !== id;
-  const tips = new Map(present.filter(isNew).map(({ name, id }) => [name, id]));
+  // Git does not fetch over a tag that the project has.
+  const nameFor = (name: string): string => name.startsWith("refs/tags/") && refs.has(name) ? `${name}-moved` : name;
+  const tips = new Map(present.filter(isNew).map(({ name, id }) => [nameFor(name), id]));
   const detached = readText(join(repository.gitDir, "HEAD"))?.match(/^[0-9a-f]+$/m)?.[0];
   // A submodule's own commit lands.
-  if (detached && detached !== head.commit && index === 0) tips.set("refs/heads/detached-head", detached);
+  if (detached && detached !== head.commit && index === 0) tips.set(DETACHED, detached);
   for (const [n, stash] of listStashes(repository.root).entries()) tips.set(`refs/heads/stash-${n + 1}`, stash);
   if (hasOddFiles) {
     tips.set("refs/heads/not-utf-8", await commitOddFiles(parts.copy.git(signal, index), join(parts.own, "odd")));
@@ -110,7 +115,7 @@ async function packRepository(
 /** `oddPaths` are the changed files whose names are not UTF-8, by their paths from the top of the work tree. */
 export async function packCommits(parts: CopyParts, oddPaths: string[], signal: AbortSignal): Promise<PackedCommits> {
   const { mounts } = parts.copy;
-  const packed: PackedCommits = { commits: [], bareTags: [] };
+  const packed: PackedCommits = { commits: [], bareRefs: [] };
   const withOddFiles = new Set(oddPaths.map((path) => mounts.findLastIndex(({ mount }) => path.startsWith(mount))));
   for (const index of parts.saved.repositories.keys()) {
     const repository = repositoryOf(parts, mounts[index]!.mount);
@@ -118,8 +123,12 @@ export async function packCommits(parts: CopyParts, oddPaths: string[], signal: 
     if (!repository || !tips?.size) continue;
     const commits = await packRepository(parts, index, repository, tips, signal);
     if (commits) packed.commits.push({ ...commits, folder: withoutSlash(commits.folder) });
-    const made = [...tips.keys()].filter((name) => name.startsWith("refs/tags/")).map(shortName);
-    packed.bareTags.push(...made.filter((name) => !commits?.names.includes(name)));
+    const { refs } = parts.saved.repositories[index]!;
+    for (const name of tips.keys().filter((name) => !refs.has(name) && !commits?.names.includes(shortName(name)))) {
+      if (name !== DETACHED) {
+        packed.bareRefs.push({ path: shortName(name), reason: name.startsWith("refs/tags/") ? "tag" : "branch" });
+      }
+    }
   }
   return packed;
 }

@@ -18,6 +18,7 @@ import { lstat } from "../../../system/files.ts";
 import { attributesOf } from "../../../system/stamp.ts";
 import { type CopyParts, inProject } from "../parts.ts";
 import { permissionsAt } from "../untold.ts";
+import { listTouchedUnwatched, withSparseCheckout } from "./overlooked.ts";
 import { rebaseOnProject } from "./rebase.ts";
 import { captureMoves } from "./submodules.ts";
 import { type Captured, captureWork } from "./unseen_files.ts";
@@ -30,23 +31,24 @@ function findReasonForNoPatch(delta: FileDelta): Unseen["reason"] | undefined {
 
 /** The changes that git sees, and the files that may have changed although it does not. */
 async function compare(
-  { copy, saved }: CopyParts,
+  parts: CopyParts,
   reported: ReportedPaths,
   from: Checkpoint,
   signal: AbortSignal,
 ): Promise<Difference> {
-  const { sealed, carried } = saved;
+  const { copy, saved: { sealed, carried } } = parts;
   if (sealed) {
     return { checkpoint: from, changes: compose([], sealed.changes), unseen: sealed.unseen, untracked: new Set() };
   }
   const difference = await copy.since(from, signal);
-  const { changes, unseen } = difference;
+  const { unseen } = difference;
+  const changes = await withSparseCheckout(parts, difference.changes, signal);
   const seen = [...pathsIn(changes), ...unseen.map(({ path }) => path)];
-  const claimed = findUnchanged([...reported.inside.keys(), ...carried], seen);
+  const claimed = findUnchanged([...reported.inside.keys(), ...carried, ...listTouchedUnwatched(parts)], seen);
   const hidden = await copy.explainUnseen(claimed, [from], signal);
   // A folder of sources is not reported for the build output in it.
   const named = hidden.filter(({ reason }) => reason !== "has_ignored_files" && reason !== "submodule");
-  return { ...difference, unseen: [...unseen, ...named] };
+  return { ...difference, changes, unseen: [...unseen, ...named] };
 }
 
 /** No file gets the copy's owner. One that is not new keeps the permissions that it has in the project, unless the agent has changed them. */

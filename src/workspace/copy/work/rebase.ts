@@ -15,7 +15,7 @@ import type { Unseen } from "../../../changes/watch.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { mergeTexts } from "../../../system/git/merge.ts";
 import { readObjects, writeObject } from "../../../system/git/objects.ts";
-import type { CopyParts } from "../parts.ts";
+import { type CopyParts, namesCopy } from "../parts.ts";
 import { rewriteBytes } from "../relocation.ts";
 import { readVersion } from "./unseen_files.ts";
 
@@ -41,18 +41,18 @@ async function withBytes({ git, contents }: Objects, version: FileVersion, bytes
   return { ...version, id };
 }
 
-/** Where the agent's change cannot be told from the setup's, the file lands as the checks have seen it. */
+/** Nothing where the agent's change cannot be told from the setup's. */
 async function withoutSetup(
   { own }: CopyParts,
   objects: Objects,
   version: FileVersion,
   setup: FileDelta,
-): Promise<FileVersion> {
+): Promise<FileVersion | undefined> {
   const sides = [setup.after, version, setup.before];
   const [base, ours, theirs] = sides.map((side) => side && side.mode !== LINK_MODE && objects.contents.get(side.id));
   if (!base || !ours || !theirs) return version;
   const merge = await mergeTexts(objects.git, own, { base, ours, theirs });
-  return merge.type === "merged" ? await withBytes(objects, version, merge.bytes) : version;
+  return merge.type === "merged" ? await withBytes(objects, version, merge.bytes) : undefined;
 }
 
 /** The files that have been merged in and that the watch does not list, as when the copy ignores them. */
@@ -93,18 +93,25 @@ export async function rebaseOnProject(
     objects.contents.set(id, bytes);
   }
 
+  const gone = found.filter(({ after }) => !after).flatMap((delta) => prepared.get(pathOfDelta(delta)) ?? []);
   const rebased: FileDelta[] = [];
   for (const delta of found) {
     const path = pathOfDelta(delta);
     const origin = originOf(path);
     const before = origin === undefined ? delta.before : origin;
     let { after } = delta;
-    if (after && after.id !== before?.id && prepared.has(path)) {
-      after = await withoutSetup(parts, objects, after, prepared.get(path)!);
+    // A file that was only moved takes the setup's changes along.
+    const setup = prepared.get(path) ?? (before ? undefined : gone.find((moved) => moved.after?.id === after?.id));
+    if (after && after.id !== before?.id && setup) {
+      const separated = await withoutSetup(parts, objects, after, setup);
+      // The file then lands as the checks have seen it.
+      if (!separated) parts.caveats.withSetup.add(path);
+      after = separated ?? after;
     }
     const content = after && after.id !== before?.id ? objects.contents.get(after.id) : undefined;
     const bytes = content && rewriteBytes(content, relocation.toProject);
     if (bytes) after = await withBytes(objects, after!, bytes);
+    if (content && namesCopy(parts, bytes ?? content)) parts.caveats.namingCopy.add(path);
     rebased.push({ before, after });
   }
   const rebaseUnseen = (file: Unseen): Unseen =>

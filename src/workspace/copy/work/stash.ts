@@ -24,24 +24,31 @@ import { applyWhatFits } from "./write.ts";
 export type Stashed = { restored: string[]; lost: string[]; abandoned: string[] };
 
 /** The commits of the stash, from the second word of each line of its log. */
-export function listStashes(copyRoot: string): string[] {
-  const log = readText(join(copyRoot, ".git/logs/refs/stash")) ?? "";
+export function listStashes(repositoryRoot: string): string[] {
+  const log = readText(join(repositoryRoot, ".git/logs/refs/stash")) ?? "";
   return log.match(/(?<=^[0-9a-f]+ )[0-9a-f]+(?= )/gm) ?? [];
 }
 
+/** `mount` is the way to the repository that has it. */
+export type Stash = { mount: string; commit: string };
+
+export function listAllStashes({ tree, mounts }: Watch): Stash[] {
+  return mounts.flatMap(({ mount }) => listStashes(join(tree.root, mount)).map((commit) => ({ mount, commit })));
+}
+
 /** What each file of a stash would go through if it were popped. `before` is the version that the agent was left with. */
-async function readStash(watch: Watch, stash: string, signal: AbortSignal): Promise<ChangeSet> {
+async function readStash(watch: Watch, { mount, commit: stash }: Stash, signal: AbortSignal): Promise<ChangeSet> {
   const git = watch.git(signal);
   // Git fails with this code for a stash without untracked files, and for a log that names no commit.
   const call = { accept: [128] };
   const tracked = await git.fields(["diff-tree", "-r", "-z", "--raw", "--no-renames", `${stash}^1`, stash], call);
   const changes = parseRawList(tracked).diffs.map(({ path, delta: { before, after } }): FileDelta => {
-    const shown = fromProject(watch.tree, path);
+    const shown = fromProject(watch.tree, mount + path);
     return { before: before && { ...before, path: shown }, after: after && { ...after, path: shown } };
   });
   for (const line of await git.fields(["ls-tree", "-r", "-z", `${stash}^3`], call)) {
     const [, mode, id, path] = line.match(/^(\d+) blob (\w+)\t(.*)$/s) ?? [];
-    if (path) changes.push({ before: null, after: versionOf(fromProject(watch.tree, path), `${mode} ${id}`) });
+    if (path) changes.push({ before: null, after: versionOf(fromProject(watch.tree, mount + path), `${mode} ${id}`) });
   }
   return changes;
 }
@@ -52,7 +59,7 @@ async function readStash(watch: Watch, stash: string, signal: AbortSignal): Prom
  */
 export async function restoreStashes(
   parts: CopyParts,
-  stashes: string[],
+  stashes: Stash[],
   isWanted: (path: string) => boolean,
   signal: AbortSignal,
 ): Promise<Stashed> {

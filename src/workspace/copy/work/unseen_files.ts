@@ -9,7 +9,7 @@ import { lstat } from "../../../system/files.ts";
 import { type Attributes, stampOf } from "../../../system/stamp.ts";
 import { listFiles } from "../../../system/trees.ts";
 import { withoutSlash } from "../ignored.ts";
-import { type CopyParts, inCopy, inProject } from "../parts.ts";
+import { type CopyParts, inCopy, inProject, namesCopy } from "../parts.ts";
 import { LARGEST_REWRITTEN_BYTES, rewriteBytes } from "../relocation.ts";
 
 export type Captured = { changes: FileDelta[]; unseen: Unseen[]; contents: Map<string, Content> };
@@ -39,7 +39,9 @@ function readForProject(parts: CopyParts, path: string, contents: Captured["cont
   const version = readVersion(parts, "copy", path, contents);
   const content = version && contents.get(version.id)!;
   const mayBeText = content && sizeOfContent(content) <= LARGEST_REWRITTEN_BYTES;
-  const bytes = mayBeText ? rewriteBytes(bytesOfContent(content), parts.relocation.toProject) : undefined;
+  const written = mayBeText ? bytesOfContent(content) : undefined;
+  const bytes = written && rewriteBytes(written, parts.relocation.toProject);
+  if (written && namesCopy(parts, bytes ?? written)) parts.caveats.namingCopy.add(path);
   if (!bytes) return version;
   const id = objectIdOf(bytes, parts.settings);
   contents.set(id, bytes);

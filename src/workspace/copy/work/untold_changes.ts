@@ -1,6 +1,7 @@
 // The changes that git has no word for: to permissions alone, and to folders themselves.
 import {
   type ChangeSet,
+  entryOf,
   type FileDelta,
   type FileVersion,
   FOLDER_MODE,
@@ -16,6 +17,7 @@ import type { Checkpoint, Unseen } from "../../../changes/watch.ts";
 import { listFolder, lstat } from "../../../system/files.ts";
 import { listIndex, SUBMODULE_MODE } from "../../../system/git/status.ts";
 import { foldersAbove } from "../../../system/git/unseen.ts";
+import { attributesOf } from "../../../system/stamp.ts";
 import { withoutSlash } from "../ignored.ts";
 import { type CopyParts, inCopy, inProject } from "../parts.ts";
 import { listBareFolders, permissionsAt, readPermissions } from "../untold.ts";
@@ -44,7 +46,7 @@ async function findFolderChanges(
   { checkpoint, work, reported, isChecked }: Sight,
   signal: AbortSignal,
 ): Promise<FileDelta[]> {
-  const { copy, saved: { bareFolders } } = parts;
+  const { copy, project, saved: { bareFolders, permissions } } = parts;
   if (!bareFolders) return [];
   const shown = (path: string): string => fromProject(copy.tree, path);
   const isEmpty = (path: string): boolean =>
@@ -60,11 +62,23 @@ async function findFolderChanges(
   const bare = (await listBareFolders(copy, checkpoint, signal)).filter((path) =>
     isReported(path) || (isEmpty(path) && !HIDDEN.test(path))
   );
-  const made = [...new Set([...emptied, ...bare])].filter((path) => !bareFolders.includes(path));
-  const removed = bareFolders.filter((path) => !lstat(inCopy(parts, withoutSlash(path))) && !HIDDEN.test(path));
+  // Git lists neither a folder in the place of one of its files, nor an ignored one.
+  const unlisted = [...work.filter(({ after }) => !after).map(pathOfDelta), ...reported.keys()]
+    .map((path) => `${fromTop(copy.tree, path)}/`).filter(isEmpty);
+  const made = [...new Set([...emptied, ...bare, ...unlisted])].filter((path) => !bareFolders.includes(path));
+
+  // An undo makes the folder of a deleted file by itself, but with the usual permissions.
+  const unusual = [...permissions?.unusual.keys() ?? []].filter((path) => path.endsWith("/"));
+  const removed = [...new Set([...bareFolders.filter((path) => !HIDDEN.test(path)), ...unusual])].filter((path) =>
+    !isRealFolder(copy.tree.root, withoutSlash(path)) && isRealFolder(project.tree.root, withoutSlash(path))
+  );
+  const inProjectAt = (path: string): FileVersion => ({
+    ...folderAt(shown(path)),
+    attributes: withoutOwner(attributesOf(lstat(inProject(parts, path))!).permissions),
+  });
   return [
     ...made.map((path) => ({ before: null, after: folderAt(shown(path)) })),
-    ...removed.map((path) => ({ before: folderAt(shown(path)), after: null })),
+    ...removed.map((path) => ({ before: inProjectAt(path), after: null })),
   ];
 }
 
@@ -78,7 +92,12 @@ async function findPermissionChanges(
   const { copy, saved: { permissions: before, bareFolders = [], merged } } = parts;
   if (!before) return [];
   const filled = await listFilled(parts, signal);
-  const changed = new Set(pathsIn([...work, ...merged]).map((path) => fromTop(copy.tree, path)));
+  for (const delta of merged) {
+    const path = fromTop(copy.tree, pathOfDelta(delta));
+    if (delta.after && delta.after.mode !== LINK_MODE) filled.set(path, entryOf(delta.after)!);
+    else filled.delete(path);
+  }
+  const changed = new Set(pathsIn(work).map((path) => fromTop(copy.tree, path)));
   const newFolders = pathsIn(folders).map((path) => fromTop(copy.tree, path));
   const paths = [...filled.keys(), ...changed, ...bareFolders, ...newFolders];
   const now = await readPermissions(copy.tree.root, paths, before.usual, signal);
@@ -92,15 +111,16 @@ async function findPermissionChanges(
     if (!version || !isThere || changed.has(path) || shown === "") return [];
     const [was, is] = [before, now].map((permissions) => permissionsAt(permissions, path, version.mode));
     if (was === is) return [];
+    const isNewFolder = path.endsWith("/") && !lstat(inProject(parts, path));
     return {
-      before: { ...version, attributes: withoutOwner(was!) },
+      before: isNewFolder ? null : { ...version, attributes: withoutOwner(was!) },
       after: { ...version, attributes: withoutOwner(is!) },
     };
   });
 }
 
 /** The copy at one moment. `work` are the changes to files that are known already. */
-type Sight = { checkpoint: Checkpoint; work: ChangeSet; reported: { has(path: string): boolean }; isChecked: boolean };
+type Sight = { checkpoint: Checkpoint; work: ChangeSet; reported: ReadonlyMap<string, unknown>; isChecked: boolean };
 
 export async function findUntold(parts: CopyParts, sight: Sight, signal: AbortSignal): Promise<Untold> {
   const folders = await findFolderChanges(parts, sight, signal);
@@ -110,7 +130,9 @@ export async function findUntold(parts: CopyParts, sight: Sight, signal: AbortSi
   const made = folders.map((delta) => ({ ...delta, after: permitted.get(pathOfDelta(delta))?.after ?? delta.after }));
   for (const delta of made) permitted.delete(pathOfDelta(delta));
   const isNews = (delta: FileDelta): boolean =>
-    !delta.after || !lstat(inProject(parts, fromTop(parts.copy.tree, pathOfDelta(delta))));
+    delta.after
+      ? !lstat(inProject(parts, fromTop(parts.copy.tree, pathOfDelta(delta))))
+      : parts.saved.bareFolders!.includes(fromTop(parts.copy.tree, pathOfDelta(delta)));
   return {
     changes: [...made, ...permitted.values()],
     unseen: [
