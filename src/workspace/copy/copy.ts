@@ -208,6 +208,8 @@ export class Copy implements Workspace {
   async listLeftBehind(reported: string[], signal: AbortSignal): Promise<LeftBehind[]> {
     await this.handTo("commands", signal);
     const checkpoint = this.#authorship?.latest ?? await this.checkpoint(signal);
+    // After a kill, nobody has seen the turn end.
+    if (!this.#authorship) this.#strays.afterTurn(checkpoint);
     const unfit = [
       ...listUnfit(this.parts, checkpoint),
       ...listReportedSpecial(this.parts, reported),

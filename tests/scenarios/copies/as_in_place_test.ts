@@ -43,6 +43,13 @@ sameInBoth("with an ignored file in the project, its path and the working folder
   check: "mkdir -p new; cp top $P/new/a; echo 2 > draft; mv draft top; grep 2 $P/top",
 });
 
+sameInBoth("an ignored file does not keep an agent from writing where the project's own files send it", {
+  options: WITH_MOUNTS,
+  before: `echo .env > .gitignore; touch .env; echo 'echo 1 > $P/draft; mv $P/draft $P/made' > build.sh; ${COMMIT}`,
+  work: "sh build.sh",
+  check: "test -s made",
+});
+
 sameInBoth("a check's script can read an ignored file by the project's path", {
   options: WITH_MOUNTS,
   before: `echo data > .gitignore; echo 7 > data; echo 'top=$P; grep 7 $top/data' > test.sh; ${COMMIT}`,

@@ -96,7 +96,7 @@ export class Entrance {
     const texts = [
       ...await readFilesNamingProject(this.parts, signal),
       ...ofGiven,
-      ...Object.values(host().env.toObject()),
+      ...Object.values(host().env.toObject()).map(this.parts.relocation.toCopy),
     ];
     this.#naming = texts.filter((text) => text.includes(root));
   }
@@ -128,7 +128,8 @@ export class Entrance {
   /**
    * What stays readable at the project's path. A check must never find the project's build output or packages there, and
    * take them for the copy's. A setup may copy them, and an agent's own program may lie among them. To keep any file
-   * takes a frame, which is not quite the copy. So a check gets a local file only if some text names it and the project.
+   * takes a frame, which is not quite the copy. So a local file is kept only if some text names it and the project, or
+   * for an agent that no text sends to that path.
    */
   #listKept({ command, args, env = {} }: CommandLine, { type, confinement }: Guest): Kept[] {
     const { parts } = this;
@@ -136,10 +137,11 @@ export class Entrance {
     const ofLine = [args.join(" "), ...Object.values(env)].filter((text) => text?.includes(parts.project.tree.root));
     const isNamed = (path: string): boolean =>
       [...ofLine, ...this.#naming].some((text) => text!.includes(basename(path)));
+    const keepsAll = type === "agent" && this.#naming.length === 0;
     const wanted = this.#lacking.filter(({ path, isLocal }) => {
       const [original, copied] = [inProject(parts, path), inCopy(parts, path)];
       if (lstat(copied)) return orNothing(() => Deno.readLinkSync(copied))?.replace(/\/$/, "") === original;
-      const isUsed = type === "setup" || (isLocal && (type === "agent" || isNamed(path))) ||
+      const isUsed = type === "setup" || (isLocal && (keepsAll || isNamed(path))) ||
         words.some((word) => word.includes(`${original}/`));
       return isUsed && lstat(original) !== undefined;
     });
