@@ -77,8 +77,11 @@ export class Session {
     const renamed = pathsIn(partOf(without(all, withoutMoves(all)), (fact) => takenLines.has(textOf(fact))));
     const contested = pathsIn(anyOf(this.beside));
     return {
-      // Git does not see permissions, and only a copy is searched for those.
-      must: partOf(must, (fact) => textOf(fact) !== "is private" && isTaken(fact) && !contested.has(pathOf(fact))),
+      // Git does not see permissions, and only a copy is searched for those. The moves go first, while they have both ends.
+      must: partOf(
+        withoutMoves(must),
+        (fact) => textOf(fact) !== "is private" && isTaken(fact) && !contested.has(pathOf(fact)),
+      ),
       may: partOf(all, (fact) => isTaken(fact) || renamed.has(pathOf(fact))),
     };
   }

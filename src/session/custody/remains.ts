@@ -29,7 +29,9 @@ async function keepCommits(
   const holdsSecret = redactor.hasSecrets &&
     ([folder, ...names].some((name) => redactor.findsSecretIn(name)) ||
       findSecretContents(await commits.readObjects(), redactor).size > 0);
-  const log = holdsSecret ? redactor.redact(new TextDecoder().decode(commits.log)) : commits.log;
+  // The log also shows the lines that the commits take out.
+  const text = redactor.hasSecrets ? new TextDecoder().decode(commits.log) : "";
+  const log = redactor.findsSecretIn(text) ? redactor.redact(text) : commits.log;
   const kept = { names: names.map(redactor.redact), log: relativeTo(projectRoot, files.writeCommitLog(index, log)) };
   if (holdsSecret) return { ...kept, command: null };
   // Git reads a relative path from the top of the work tree, wherever it is run.

@@ -125,3 +125,11 @@ scenario("a sensitive value in the name of a new folder is not stored", async (w
   (await world.apply("--var", "TOKEN=made-up-token")).is(0);
   assert.deepEqual(filesHolding(world, "made-up-token", ".clawform"), []);
 });
+
+scenario("a sensitive value that the agent's commit takes out of a file is not stored", async (world) => {
+  world.sh("echo made-up-token > key; git add key; git commit -qm key");
+  world.program("isolate: true\nvariables: { TOKEN: { sensitive: true } }");
+  worker(world, "echo gone > key; git commit -qam clean");
+  (await world.apply("--var", "TOKEN=made-up-token")).is(0, "to get them");
+  assert.deepEqual(filesHolding(world, "made-up-token", ".clawform"), []);
+});
