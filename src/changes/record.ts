@@ -60,7 +60,7 @@ export type Evidence = {
   /** Whether others work in the same folder. If not, every change is the session's own, reported or not. */
   isShared: boolean;
   /** Tells the files that another session has reported. Unless this one has too, they are that session's work. */
-  isOthers?(file: { path: string; from?: string }): boolean;
+  isOthers?(file: FileDiff): boolean;
 };
 
 /** Of the paths that nobody reported. */

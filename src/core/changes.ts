@@ -53,7 +53,8 @@ export type ChangeRecord = {
   overlapped: string[];
   /** Only if something was staged, committed or checked out. */
   git?: GitChange;
-  /** Only work in a copy has these two, and only if there are any. */
+  /** Only work in a copy has these three, and only if there are any. `in_the_way` are files of the project's own. */
+  in_the_way?: string[];
   left_behind?: LeftBehind[];
   kept_commits?: KeptCommits[];
 };

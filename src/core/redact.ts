@@ -72,6 +72,7 @@ export function redactChangeRecord(record: ChangeRecord, redactor: Redactor): Ch
     unchanged: record.unchanged.map(redact),
     outside: record.outside.map(redact),
     untracked: redactPaths(record.untracked, redactor),
+    in_the_way: record.in_the_way?.map(redact),
     left_behind: record.left_behind && redactPaths(record.left_behind, redactor),
     not_compared: redact(record.not_compared),
     git: git && {

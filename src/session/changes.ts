@@ -1,5 +1,7 @@
 // What a session has changed.
 import { readReport } from "../agent/report.ts";
+import { pathOfDelta } from "../changes/change_set.ts";
+import type { FileDiff } from "../changes/diff.ts";
 import { recordChanges, type RecordedChanges } from "../changes/record.ts";
 import { coverageOf, groupReported } from "../changes/reported_paths.ts";
 import type { Checkpoint } from "../changes/watch.ts";
@@ -7,8 +9,9 @@ import type { FileChange } from "../core/activity.ts";
 import type { Redactor } from "../core/redactor.ts";
 import { reportedChanges } from "../core/steps/queries.ts";
 import type { ActiveSession } from "../store/active_session.ts";
+import { loadChanges } from "../store/change_sets.ts";
 import { findReportedPaths } from "../store/claims.ts";
-import { readSession } from "../store/journal.ts";
+import { readSession, readSessionById } from "../store/journal.ts";
 import type { Store } from "../store/layout.ts";
 import { ProtocolFolder } from "../store/protocol_folder.ts";
 import type { Workspace } from "../workspace/workspace.ts";
@@ -26,14 +29,23 @@ export function watchedOf({ project, active, workspace, job }: OpenSession): Wat
   return { store: project.store, active, workspace, redactor: job.redactor };
 }
 
-/** What the overlapping sessions have reported so far, also in a report that they have not yet read themselves. */
-function findClaimsOfOthers({ store, active, workspace }: Watched, overlapped: string[]): string[] {
+/**
+ * What the overlapping sessions have reported so far, also in a report that they have not yet read themselves. A file
+ * that has changed again since such a session stored it is not that one's alone, and no record would have the change.
+ */
+function findClaimsOfOthers({ store, active, workspace }: Watched, overlapped: string[]): (file: FileDiff) => boolean {
   const passedOn = overlapped.length > 0 ? readSession(active.files).overlapped : undefined;
-  return overlapped.flatMap((session) => {
+  const claims = overlapped.map((session) => {
     const { report } = readReport(new ProtocolFolder(store, session, () => false), workspace.path);
     const noted = findReportedPaths(store, session) ?? passedOn?.get(session) ?? [];
-    return [...noted, ...report.files.map(({ path }) => path)];
+    const state = readSessionById(store, session);
+    const stored = state && !state.opened?.copy ? loadChanges(store, state)?.files : undefined;
+    const lastIds = new Map(stored?.map((delta) => [pathOfDelta(delta), delta.after?.id]));
+    const isReported = coverageOf([...noted, ...report.files.map(({ path }) => path)]);
+    return (file: FileDiff): boolean =>
+      isReported(file) && (!lastIds.has(file.path) || lastIds.get(file.path) === file.delta.after?.id);
   });
+  return (file) => claims.some((covers) => covers(file));
 }
 
 /** The changes since a checkpoint, or else since the start. */
@@ -47,7 +59,7 @@ export async function findChanges(
   const reported = groupReported(reportedChanges);
   const found = await workspace.findChanges(reported, signal, from);
   const overlapped = active.folder.overlapped();
-  const isOthers = coverageOf(findClaimsOfOthers(watched, overlapped));
+  const isOthers = findClaimsOfOthers(watched, overlapped);
   const changes = recordChanges(found, { reported, redactor, isShared: workspace.isShared, isOthers });
   return { ...changes, record: { ...changes.record, overlapped } };
 }

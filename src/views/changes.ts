@@ -77,6 +77,7 @@ export function changeWarnings(changes: ChangeRecord, isolated: boolean, style: 
     ...warningLines("outside the workspace", changes.outside, style),
     ...warningLines(isolated ? "not in the patch" : "not tracked", untracked, style),
     ...leftBehindLines(changes, style),
+    ...warningLines("the project has files of its own at", changes.in_the_way ?? [], style),
     ...keptCommitLines(changes, style),
   ];
   if (changes.not_compared) lines.push(style.paint("dim", `not tracked: ${sanitizeName(changes.not_compared)}`));

@@ -113,6 +113,7 @@ export async function planUndo(
   const isOthers = (path: string): boolean => claims.some((claim) => claim.covers({ path }));
   const reported = [...changes.files, ...unpatched.map(describeDelta)].filter(isOpen);
   const unreported = changes.unreported.filter((file) => isOpen(file) && !pathsOf(file).some(isOthers));
+  const shared = changes.unreported.filter((file) => isOpen(file) && pathsOf(file).some(isOthers));
   const takesUnreported = choice === "take" || choice === "if_alone" && reported.length === 0;
   const files = takesUnreported ? [...reported, ...unreported] : reported;
   refuseIfShared(reported, claims);
@@ -128,8 +129,9 @@ export async function planUndo(
     record,
     files,
     takesUnreported,
-    left: takesUnreported ? [] : unreported.map(({ path }) => path),
-    areLeftReversible: unreported.every(({ path, irreversible }) => !irreversible && deltas.has(path)),
+    left: (takesUnreported ? shared : unreported).map(({ path }) => path),
+    areLeftReversible: !takesUnreported &&
+      unreported.every(({ path, irreversible }) => !irreversible && deltas.has(path)),
     kept: stored.only_copies,
     beside: pathsIn(replaced),
     untracked: [...untracked, ...changes.outside.map((path) => ({ path, why: "outside the workspace" }))],

@@ -9,6 +9,7 @@ import type { Redactor } from "../../core/redactor.ts";
 import type { FailedResult } from "../../core/result.ts";
 import type { StoredState } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
+import { lstat } from "../../system/files.ts";
 import { relativeTo } from "../../system/paths.ts";
 import { listSome, shellLine } from "../../system/text.ts";
 import type { Copy } from "../../workspace/copy/copy.ts";
@@ -56,8 +57,12 @@ export async function withRemains(
   const { commits, bareRefs } = await copy.packCommits(ofAgent, signal);
   const kept = await Array.fromAsync(commits, (one, index) => keepCommits(store, session, one, index, redactor));
   const leftBehind = [...dependencies, ...ofAgent, ...bareRefs];
+  const unseen = changes.unpatched.filter(({ before, after }) =>
+    !before && lstat(join(store.projectRoot, after!.path))?.isFile
+  );
   const record = {
     ...changes.record,
+    ...unseen.length > 0 && { in_the_way: pathsIn(unseen).map(redactor.redact) },
     ...leftBehind.length > 0 && { left_behind: redactPaths(leftBehind, redactor) },
     ...kept.length > 0 && { kept_commits: kept },
   };

@@ -47,8 +47,9 @@ function applySteps({ result, reason, landing, changes, attempts, display }: Out
     !display?.onlyCopies?.includes(path)
   );
   const canUndo = !toUndo.some(({ irreversible }) => irreversible);
-  if (landing === "held") add(LANDING_LABELS[result] ?? "Land them anyway", "land", id);
-  else if (!canUndo) return steps;
+  if (landing === "held") {
+    add(LANDING_LABELS[changes.in_the_way ? "conflict" : result] ?? "Land them anyway", "land", id);
+  } else if (!canUndo) return steps;
   else if (landing === "landed") add("Take them back", "undo", id);
   else if (hasPatch && toUndo.length > 0 && !mayBeAnothers) add("Take them back", "undo", id, unreported);
   return steps;

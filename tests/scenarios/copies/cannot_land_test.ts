@@ -133,3 +133,11 @@ scenario("a sensitive value that the agent's commit takes out of a file is not s
   (await world.apply("--var", "TOKEN=made-up-token")).is(0, "to get them");
   assert.deepEqual(filesHolding(world, "made-up-token", ".clawform"), []);
 });
+
+scenario("a failure's ending does not offer a landing that a file of the project's is known to stop", async (world) => {
+  world.sh("echo local > .gitignore; echo mine > local");
+  world.program(checks("false"));
+  worker(world, "echo theirs > local", "local");
+  (await world.apply()).is(2, "Land them, once that is settled");
+  assert.deepEqual(world.outcome.changes.in_the_way, ["local"]);
+});

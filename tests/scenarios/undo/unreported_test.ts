@@ -1,5 +1,6 @@
 // What an undo does about files that were not reported, or not tracked.
 import assert from "node:assert/strict";
+import { protocolFile } from "../../support/model/script.ts";
 import { scenario } from "../../support/scenario.ts";
 import { act, succeedingStandIn } from "../../support/stand_in.ts";
 import { Terminal } from "../../support/terminal.ts";
@@ -55,3 +56,26 @@ scenario("an ending advises no undo of an unreported file that holds a secret", 
   succeedingStandIn(world, "printenv CLAWFORM_VAR_TOKEN >> README.md");
   assert.doesNotMatch((await world.apply()).is(0, "cf diff --unreported").text, /cf undo/);
 });
+
+scenario(
+  "an unreported change to a file that a parallel session has reported and ended with is on record",
+  async (world) => {
+    world.sh("echo mine > shared; printf 'a\\nb\\n' > items");
+    world.program("variables: { N: {} }");
+    const first = `until [ -e ${world.outside}/b ]; do sleep 0.01; done; echo 1 >> shared`;
+    const second =
+      `touch ${world.outside}/b; until [ -s .clawform/history/index.jsonl ]; do sleep 0.01; done; echo 2 > shared`;
+    succeedingStandIn(
+      world,
+      `if [ $CLAWFORM_VAR_N = a ]; then ${first}; ${
+        protocolFile("agent_outputs.json", ["shared"])
+      }; else ${second}; fi`,
+    );
+    (await world.apply("--each-line", "N=items", "--parallel", "2")).is(
+      0,
+      "changed but not reported, perhaps by another session: shared",
+    );
+    (await world.cf("diff", "--unreported")).is(0, "-mine");
+    (await world.cf("undo", "--unreported", "-y")).is(1, "Only you can revert shared");
+  },
+);

@@ -27,14 +27,15 @@ function isBeyondSaving(fact: Fact, session: Session): boolean {
 
 /**
  * Returns the lines that do not come back. An undo is refused as a whole for a later edit in its way, or for a file
- * that was not stored. The lines must then be in the session's patch, from which the user is told to work.
+ * that was not stored, and it leaves a file that another session has reported. The lines must then be in the session's patch, from which the user is told to work.
  */
 async function tryUndos(machine: Machine, sessions: Session[], lines: Fact[]): Promise<{ lost: Fact[]; said: string }> {
   let said = "";
   for (const { id } of sessions.toReversed()) {
-    const { code, text } = await runCommand(machine, ["undo", id, "--unreported", "--yes"]);
+    const { text } = await runCommand(machine, ["undo", id, "--unreported", "--yes"]);
     said += text;
-    if (code === 0 || !/later edits conflict|reported the same files|cannot be undone/.test(text)) continue;
+    const hasLeftSome = /later edits conflict|reported the same files|cannot be undone|Not reported by|Only you can/;
+    if (!hasLeftSome.test(text)) continue;
     for (const flags of [[], ["--unreported"]]) said += (await runCommand(machine, ["diff", id, ...flags])).text;
   }
   const isInPatch = (fact: Fact): boolean => said.includes(`\n-${textOf(fact).replace(SECRET, "***")}\n`);
