@@ -1,5 +1,6 @@
 // Writes a standalone executable for each platform into dist/release, as archives with their checksums.
 // Usage: compile.ts [--target TRIPLE]... [--out FOLDER]
+import { Buffer } from "node:buffer";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { sha256 } from "../src/system/digest.ts";
@@ -14,6 +15,14 @@ const PLATFORMS = new Map([
   ["x86_64-pc-windows-msvc", "windows_x86_64"],
 ]);
 
+/** A compiled file would load its code cache from the temporary folder, which every sandbox can write. */
+async function refuseCodeCache(executable: string): Promise<void> {
+  const metadata = Buffer.from(await Deno.readFile(executable));
+  if (!metadata.includes(`"code_cache_key":null`)) {
+    throw new Error(`${executable} does not say that it has no code cache`);
+  }
+}
+
 /** Returns the archive's name. */
 async function compile(target: string, out: string): Promise<string> {
   const platform = PLATFORMS.get(target);
@@ -26,6 +35,7 @@ async function compile(target: string, out: string): Promise<string> {
   try {
     await exec(Deno.execPath(), [
       "compile",
+      "--no-code-cache",
       ...ISOLATION,
       ...PERMISSIONS,
       "--target",
@@ -34,6 +44,7 @@ async function compile(target: string, out: string): Promise<string> {
       join(folder, cf),
       BUNDLE,
     ]);
+    await refuseCodeCache(join(folder, cf));
     // A hard link takes no room in the archive.
     await Deno.link(join(folder, cf), join(folder, clawform));
     await exec("tar", ["-czf", join(out, archive), "-C", folder, cf, clawform]);

@@ -6,7 +6,17 @@ import { bundle } from "../bundle.ts";
 import { exec } from "./project.ts";
 
 /** Every tool that a test under `tests/` names in its `needs`. */
-export const SUITE_TOOLS: SystemTool[] = ["bwrap", "socat", "curl", "tmux", "zsh", "fish", "npm"];
+export const SUITE_TOOLS: SystemTool[] = ["bwrap", "socat", "curl", "tmux", "zsh", "fish", "npm", "gcc"];
+
+/** The subjects that depend most on how an agent's CLI behaves. `sandbox` has the guards of the user's settings. */
+export const CORE_SCENARIOS: string[] = [
+  "agents",
+  "gates/checks_test.ts",
+  "running",
+  "sandbox",
+  "starting/first_run_test.ts",
+]
+  .map((subject) => `tests/scenarios/${subject}`);
 
 /** Fetches the pinned agent CLIs and `tools`, builds the bundle that the tests start, and gives `args` to `deno test`. */
 export async function runTests(tools: SystemTool[], args: string[]): Promise<void> {

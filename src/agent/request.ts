@@ -41,6 +41,7 @@ function accessFor({ sandbox }: Job, setting: TurnSetting, mode: AccessMode): Ac
     commandEnv: cache?.env ?? {},
     // `auto` grants full access on request, so the user's own hooks outside the sandbox add nothing to that.
     userHooks: sandbox.mode === "auto" && setting.hasWriteFence,
+    projectCommands: sandbox.mode === "auto",
     ownLoopback: setting.ownLoopback,
   };
 }

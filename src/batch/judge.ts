@@ -7,9 +7,10 @@ import { redactMessage } from "../core/redact.ts";
 import type { StaleReason, Status } from "../core/reports.ts";
 import { type FailedCommand, resultName } from "../core/result.ts";
 import { resultOfCommand } from "../core/steps/queries.ts";
+import { wasApprovedHere } from "../freshness/approval.ts";
 import { compareSources } from "../freshness/compare_sources.ts";
 import { describeDrift, findDrift } from "../freshness/drift.ts";
-import { type Fingerprint, loadFingerprint } from "../freshness/fingerprint.ts";
+import { type Fingerprint, hasCommands, loadFingerprint } from "../freshness/fingerprint.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { refusal } from "../input/diagnostics.ts";
 import type { Job } from "../jobs/job.ts";
@@ -26,9 +27,17 @@ import { DependencyStates } from "./dependencies.ts";
 /** A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. */
 export type Judgement = { type: "judged" | "cut_short"; status: Status; failedCommand?: FailedCommand };
 
-type Inquiry = { project: Project; job: Job; dependencies: DependencyStates; dryRun: boolean; signal: AbortSignal };
+/** `isApproved` says that the user has approved the job's commands for this run. */
+type Asking = { dryRun: boolean; isApproved: boolean };
+
+type Inquiry = Asking & { project: Project; job: Job; dependencies: DependencyStates; signal: AbortSignal };
 
 type Findings = { type: Judgement["type"]; reasons: StaleReason[]; failedCommand?: FailedCommand };
+
+const UNAPPROVED: StaleReason = {
+  cause: "check",
+  message: "its history did not begin here, as after a clone, so its commands were not run. --yes approves them.",
+};
 
 const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });
 
@@ -105,9 +114,14 @@ async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Find
   if (inRecord) {
     return { ...judged(inRecord), failedCommand: loadFailure(project.store, last)?.failedCommand, job: inquiry.job };
   }
-  const fingerprint = loadFingerprint(SessionFiles.of(project.store, last));
+  const files = SessionFiles.of(project.store, last);
+  const fingerprint = loadFingerprint(files);
   let { job } = inquiry;
   let drift = describeDrift(await findDrift(job, fingerprint));
+  const needsApproval = drift.length === 0 && hasCommands(job) && !inquiry.isApproved;
+  if (needsApproval && !await wasApprovedHere(files, fingerprint.seal, inquiry.signal)) {
+    return { ...judged(UNAPPROVED), job };
+  }
   if (drift.length === 0 && job.variables.some(({ isPending }) => isPending)) {
     const filled = await withValues(inquiry, last, fingerprint);
     job = filled.job;
@@ -195,13 +209,13 @@ export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
 export async function judgeJobs(
   project: Project,
   jobs: Job[],
-  { dryRun }: { dryRun: boolean },
+  asking: Asking,
   signal: AbortSignal,
 ): Promise<Judgement[]> {
   const dependencies = new DependencyStates();
   const judgements: Judgement[] = [];
   for (const job of jobs) {
-    const judgement = await judgeJob({ project, job, dependencies, dryRun, signal });
+    const judgement = await judgeJob({ ...asking, project, job, dependencies, signal });
     if (signal.aborted) break;
     dependencies.set(job, { isUpToDate: judgement.status.up_to_date, session: judgement.status.session_id });
     judgements.push(judgement);

@@ -94,7 +94,7 @@ export async function runApproved(approved: Approved, signal: AbortSignal, emit:
   }
 
   async function runIfStale(job: Job): Promise<JobResult["event"]> {
-    const { status } = await judgeJob({ project, job, dependencies, dryRun: false, signal });
+    const { status } = await judgeJob({ project, job, dependencies, dryRun: false, isApproved: true, signal });
     if (signal.aborted) return skip(job, { ...SKIPPED, message: "the run was stopped first" });
     if (status.up_to_date) {
       dependencies.set(job, loadDependencyState(project, job));

@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import { isSystemError } from "../system/errors.ts";
 import { makePrivateFolder } from "../system/files.ts";
 import { isInside, pathFromEnv, realPath, temporaryFolders } from "../system/paths.ts";
+import { OS } from "../system/process/executable.ts";
 import { findCacheFolder } from "./location.ts";
 import { OwnFolder } from "./own_folder.ts";
 import type { CacheContext, Planner, Redirect } from "./tool.ts";
@@ -39,10 +40,11 @@ export type CacheOptions = {
   network: boolean;
   /** What sandboxed commands can write besides the temporary folders. A cache that lies there is left alone. */
   writable: string[];
+  os?: string;
 };
 
 /** Works out the cache, and changes nothing. Gives nothing where there is no place for one, as without a HOME. */
-export function planCache({ project, network, writable }: CacheOptions): Cache | undefined {
+export function planCache({ project, network, writable, os = OS }: CacheOptions): Cache | undefined {
   const home = pathFromEnv("HOME");
   const folder = findCacheFolder(project);
   if (!home || !folder) return undefined;
@@ -52,7 +54,7 @@ export function planCache({ project, network, writable }: CacheOptions): Cache |
     const real = realPath(path);
     return writableFolders.some((parent) => isInside(parent, real));
   };
-  const context: CacheContext = { projectRoot: project, home, folder, network, isWritable };
+  const context: CacheContext = { projectRoot: project, home, os, folder, network, isWritable };
   const redirects = PLANNERS.map((plan) => plan(context)).filter((redirect) => redirect !== undefined);
   const variables = redirects.flatMap(({ env }) => Object.entries(env));
   return { folder, env: Object.fromEntries(variables), redirects };

@@ -6,6 +6,7 @@ import type { OwnFolder } from "./own_folder.ts";
 export type CacheContext = {
   projectRoot: string;
   home: string;
+  os: string;
   /** The project's cache, which may not exist yet. */
   folder: string;
   network: boolean;

@@ -83,6 +83,7 @@ function runGroup(launch: Launcher): CommandUnknownOpts[] {
 
   const status = withItemFlags(withSandboxFlags(jobCommand("status")))
     .description("tell whether programs are up to date (default: all that were applied)")
+    .option("-y, --yes", "run checks that were never approved in this project")
     .action((files, flags) => launch(() => import("./commands/status.ts"), ({ run }) => run(files, flags)));
 
   const list = new Command("list")

@@ -101,7 +101,16 @@ export async function previewAndRun(
     parallelJobIds: runsSeveral && parallel > 1 ? jobs.map(({ id }) => id) : [],
     isSequential: runsSeveral && parallel === 1,
   });
-  const options = { goal, earlier, ifNeeded, dryRun, parallel, waitMs, spending: spendingOf(flags) };
+  const options = {
+    goal,
+    earlier,
+    ifNeeded,
+    isApproved: flags.yes ?? false,
+    dryRun,
+    parallel,
+    waitMs,
+    spending: spendingOf(flags),
+  };
   const applied = await apply(project, jobs, options, {
     signal,
     emit: view.emit,

@@ -8,6 +8,7 @@ import type { Project } from "../jobs/project.ts";
 import { toEnv } from "../program/variable_env.ts";
 import { findBlocks } from "../sandbox/blocks.ts";
 import { enterSandbox } from "../sandbox/enter.ts";
+import { findOtherOwner } from "../sandbox/other_owner.ts";
 import { planSandbox, type SandboxPolicy } from "../sandbox/policy.ts";
 import type { Store } from "../store/layout.ts";
 import { stopOf } from "../system/process/abort.ts";
@@ -38,6 +39,8 @@ export type CheckSetting = {
 export type CheckSandboxReadiness = { type: "ready" } | { type: "failed"; message: string; fix: string };
 
 export async function probeCheckSandbox(workspace: string, signal: AbortSignal): Promise<CheckSandboxReadiness> {
+  const otherOwner = findOtherOwner(workspace);
+  if (otherOwner) return { type: "failed", ...otherOwner };
   const sandbox = await probeOsSandbox(workspace, signal);
   if (sandbox.type === "starts") return { type: "ready" };
   return {

@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import type { Price, Prices } from "../core/usage.ts";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
@@ -6,6 +6,7 @@ import { parseJsonc } from "../input/jsonc.ts";
 import { isNull, type Node, nodeAt } from "../input/node.ts";
 import { readSource } from "../input/source.ts";
 import { lstat } from "../system/files.ts";
+import { relativeTo } from "../system/paths.ts";
 import { CONFIG_FIELDS, PRICE_FIELDS, PROVIDER_FIELDS, type ProviderType, ROOT_FIELDS } from "./fields.ts";
 import { type McpEntry, readMcpEntry } from "./mcp.ts";
 
@@ -100,12 +101,29 @@ function checkFormerLocation(projectRoot: string, diagnostics: Diagnostics): voi
   diagnostics.add({ file: FORMER_CONFIG_FILE }, "the config is no longer read from here", fix);
 }
 
+/** Whoever has set a sandbox there would expect it to hold here. */
+function noteConfigAbove(projectRoot: string, diagnostics: Diagnostics): void {
+  for (let folder = projectRoot; folder !== dirname(folder);) {
+    folder = dirname(folder);
+    if (!lstat(join(folder, CONFIG_FILE))?.size) continue;
+    const message =
+      "this config is not read, since it lies above the folder that cf runs in. Its sandbox and providers do not apply";
+    diagnostics.notice(
+      { file: relativeTo(projectRoot, join(folder, CONFIG_FILE)) },
+      message,
+      `Run cf from its project, or give this folder a ${CONFIG_FILE}.`,
+    );
+    return;
+  }
+}
+
 /** Nothing if the file is missing, empty or cannot be parsed. */
 function parseConfigFile(projectRoot: string, diagnostics: Diagnostics): Node | undefined {
   const path = join(projectRoot, CONFIG_FILE);
   const info = lstat(path);
   if (!info) {
     checkFormerLocation(projectRoot, diagnostics);
+    noteConfigAbove(projectRoot, diagnostics);
     return undefined;
   }
   // No error, because Claude's sandbox keeps an empty file in the place of a missing one that it protects.

@@ -71,8 +71,10 @@ export type Preview = {
   sandbox: SandboxMode | "read-only";
   /** What this provider's sandbox does not hold. */
   caveat: string | null;
-  /** The hooks and rules of the user or the project that do not hold in the sandbox. */
+  /** The agent's settings, of the user or the project, that do not hold in the sandbox. */
   switched_off: string[];
+  /** What the project's settings for the agent start outside the sandbox. */
+  unconfined: string[];
   allow_network: boolean;
   allow_write: string[];
   /** What becomes of the work of a session in a copy. Null for one in place. */
@@ -113,6 +115,7 @@ export function redactPreview(preview: Preview, { redact }: Redactor): Preview {
     reviewer: reviewer && redactAgent(reviewer),
     fallbacks: preview.fallbacks.map(redactAgent),
     switched_off: preview.switched_off.map(redact),
+    unconfined: preview.unconfined.map(redact),
     allow_write: preview.allow_write.map(redact),
     copy: copy && { brings: copy.brings.map(redact), lacks: copy.lacks.map(redact) },
     setup: preview.setup.map(redact),

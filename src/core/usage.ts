@@ -72,11 +72,13 @@ export function totalUsage(turns: readonly TurnUsage[]): UsageTotals {
   const known = turns.flatMap(({ usage }) => usage ?? []);
   const sum = known.length > 0 ? known.reduce(addUsage) : undefined;
   const cost = sum?.cost;
+  const hasOnlyCost = sum !== undefined && tokensOf(sum) === 0 && Boolean(cost);
+  const tokens = hasOnlyCost ? undefined : sum;
   return {
-    input_tokens: sum?.input ?? null,
-    output_tokens: sum?.output ?? null,
-    cached_input_tokens: sum?.cached ?? null,
-    tokens_partial: sum !== undefined && turns.some(({ isPartial }) => isPartial),
+    input_tokens: tokens?.input ?? null,
+    output_tokens: tokens?.output ?? null,
+    cached_input_tokens: tokens?.cached ?? null,
+    tokens_partial: tokens !== undefined && turns.some(({ isPartial }) => isPartial),
     cost_usd: cost === undefined ? null : roundCost(cost),
     cost_estimated: turns.some(({ isEstimated }) => isEstimated),
     cost_partial: cost !== undefined && known.some((usage) => usage.cost === undefined),

@@ -5,6 +5,7 @@ import { assignmentOf, type Variable } from "../program/variables.ts";
 import type { SourceReading } from "../sources/read.ts";
 import type { SessionFiles } from "../store/session_files.ts";
 import { asObject, asTexts, type JsonObject } from "../system/json.ts";
+import { sealOf } from "./approval.ts";
 import { type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
 import { loadStoredSources, type StoredSources, storePlainSources, toStoredSources } from "./stored_sources.ts";
 
@@ -16,6 +17,8 @@ export type Fingerprint = Inputs & {
   loadSources(): StoredSources | undefined;
   /** The variables whose commands the user approved, and that the session ran. */
   computed: string[];
+  /** What shows that the user approved its commands in this project. */
+  seal: unknown;
   /** Whether the session was stopped before it had read its sources. */
   areSourcesUnread: boolean;
   /** The session that each needed job had last succeeded in, by id. */
@@ -67,6 +70,11 @@ export function reusableValues({ variables = {}, masked }: Inputs = { digests: {
   return Object.fromEntries(values.filter(([name, value]) => isIntact(name, value)));
 }
 
+/** Whether it takes commands of the program's to tell that the job is up to date. */
+export function hasCommands({ program, variables }: Job): boolean {
+  return program.checks.length > 0 || variables.some(({ source }) => source?.type === "command");
+}
+
 /** A file's name can hold a secret too. */
 export function redactStamps({ redactor }: Job, stamps: Stamps): Stamps {
   return Object.fromEntries(Object.entries(stamps).map(([path, stamp]) => [redactor.redact(path), stamp]));
@@ -87,6 +95,7 @@ export async function saveFingerprint(
     sources: storePlainSources(files, stored?.plain ?? {}),
     secret_sources: stored?.secret ?? [],
     computed: job.variables.filter(({ source }) => source?.type === "command").map(({ name }) => name),
+    seal: hasCommands(job) ? await sealOf(files, digestOf) : undefined,
     sources_unread: sources.type === "cut_short",
     needs: Object.fromEntries([...needs].map(([id, { session }]) => [id, session])),
     tree: tree && redactStamps(job, tree),
@@ -96,7 +105,7 @@ export async function saveFingerprint(
 }
 
 export function loadFingerprint(files: SessionFiles): Fingerprint {
-  const { digests, masked, computed, sources, secret_sources, sources_unread, needs, tree } =
+  const { digests, masked, computed, seal, sources, secret_sources, sources_unread, needs, tree } =
     files.json("fingerprint") ?? {};
   return {
     program: files.text("program"),
@@ -105,6 +114,7 @@ export function loadFingerprint(files: SessionFiles): Fingerprint {
     masked: parseMaskedDigests(masked),
     loadSources: () => loadStoredSources(files, sources, secret_sources),
     computed: asTexts(computed),
+    seal,
     areSourcesUnread: sources_unread === true,
     needs: asObject(needs),
     tree: tree ? asObject(tree) : undefined,

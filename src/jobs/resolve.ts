@@ -138,7 +138,10 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   const programs = graph.map(({ program }) => program);
   const config = loadConfig(project.root, diagnostics);
   const sources = { projectRoot: project.root, config, options };
-  const nodes = graph.map((node) => ({ ...node, agents: resolveAgents(node.program, sources, diagnostics) }));
+  const nodes = await Array.fromAsync(
+    graph,
+    async (node) => ({ ...node, agents: await resolveAgents(node.program, sources, diagnostics) }),
+  );
   const sandbox = resolveSandbox(project, config, options, diagnostics);
   const shell = resolveShell(project.root, config, programs, options, diagnostics);
   for (const program of programs) checkIsolation(project, program, options, diagnostics);

@@ -14,6 +14,8 @@ import { suggest } from "../input/suggest.ts";
 import type { Program } from "../program/program.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
+import { mayBeTracked } from "../system/git/tracked.ts";
+import { neverAborted } from "../system/process/abort.ts";
 import type { JobOptions } from "./options.ts";
 
 export type JobAgents = {
@@ -117,18 +119,28 @@ function resolveServers(program: Program, { config, options }: AgentSources, dia
   });
 }
 
+async function withOwnership(agent: Agent, projectRoot: string): Promise<Agent> {
+  const files = providerOf(agent).localSettings?.(agent, projectRoot) ?? [];
+  if (files.length === 0) return agent;
+  const areTracked = await Promise.all(files.map((file) => mayBeTracked(file, neverAborted())));
+  return { ...agent, ownsLocalSettings: !areTracked.includes(true) };
+}
+
 /** If no provider could be chosen, the diagnostics say why, and the first that the config has stands in for it. */
-export function resolveAgents(program: Program, sources: AgentSources, forUser: Diagnostics): JobAgents {
-  const { config, options } = sources;
+export async function resolveAgents(program: Program, sources: AgentSources, forUser: Diagnostics): Promise<JobAgents> {
+  const { config, options, projectRoot } = sources;
   // `status` starts no agent, so it answers even where none is installed or chosen.
   const diagnostics = options.purpose === "status" ? new Diagnostics() : forUser;
   const author = resolveAuthor(program, sources, diagnostics);
   const isNamed = (options.provider ?? program.provider) !== undefined;
+  const agent = author ?? resolveAgent(availableProviders(config)[0]!, sources, new Diagnostics());
+  const fallbacks = resolveFallbacks(program, author, sources, diagnostics);
+  const reviewer = resolveReviewer(program, sources, diagnostics);
   return {
-    agent: author ?? resolveAgent(availableProviders(config)[0]!, sources, new Diagnostics()),
+    agent: await withOwnership(agent, projectRoot),
     isAgentGuessed: !isNamed && config.providers.length === 0,
-    fallbacks: resolveFallbacks(program, author, sources, diagnostics),
-    reviewer: resolveReviewer(program, sources, diagnostics),
+    fallbacks: await Promise.all(fallbacks.map((fallback) => withOwnership(fallback, projectRoot))),
+    reviewer: reviewer && await withOwnership(reviewer, projectRoot),
     mcp: resolveServers(program, sources, diagnostics),
   };
 }

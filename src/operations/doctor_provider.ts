@@ -12,6 +12,7 @@ import { findMissingSandbox } from "../providers/missing_sandbox.ts";
 import type { Agent, Readiness, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { findTooOld } from "../providers/version.ts";
+import { findOtherOwner } from "../sandbox/other_owner.ts";
 import { planSandbox } from "../sandbox/policy.ts";
 import { messageOf } from "../system/errors.ts";
 import { discard, makePrivateFolder } from "../system/files.ts";
@@ -26,7 +27,15 @@ function probeRequest(agent: Agent, workspace: string, confinement: Confinement,
   return {
     agent,
     workspace,
-    access: { mode: "workspace", confinement, granted: [], commandEnv: {}, userHooks: false, ownLoopback: true },
+    access: {
+      mode: "workspace",
+      confinement,
+      granted: [],
+      commandEnv: {},
+      userHooks: false,
+      projectCommands: false,
+      ownLoopback: true,
+    },
     prompt: "",
     mentions: [],
     skills: [],
@@ -62,7 +71,12 @@ async function trySandbox(
   signal: AbortSignal,
 ): Promise<Readiness> {
   const { confinement } = planSandbox(project, workspace, { allowNetwork: false, allowWrite: [] });
-  const readiness = await providerOf(agent).preflight(probeRequest(agent, workspace.path, confinement, ""), signal);
+  using cleanUp = new DisposableStack();
+  const scratch = cleanUp.adopt(Deno.makeTempDirSync({ prefix: "clawform-" }), discard);
+  const readiness = await providerOf(agent).preflight(
+    probeRequest(agent, workspace.path, confinement, scratch),
+    signal,
+  );
   if (readiness.type === "failed") return readiness;
   const command = await tryCommand(agent, signal);
   return command.type === "failed" ? command : readiness;
@@ -102,7 +116,7 @@ async function ask({ executable, config }: Agent, args: string[], cwd: string, s
 export type DoctorSetting = { project: Project; workspace: WorkspaceInfo; mode?: SandboxMode; signal: AbortSignal };
 
 async function examineSandbox(agent: Agent, { project, workspace, mode, signal }: DoctorSetting): Promise<Remark> {
-  const missing = findMissingSandbox(agent, workspace.path, OS);
+  const missing = findMissingSandbox(agent, workspace.path, OS) ?? findOtherOwner(workspace.path);
   if (!missing) return describeSandbox(await trySandbox(project, workspace, agent, signal), agent.config);
   if (mode !== "full-access") return { level: "error", ...missing };
   return { level: "warning", message: `${missing.message}, and the config lets it work unconfined` };

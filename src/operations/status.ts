@@ -10,15 +10,23 @@ import { stat } from "../system/files.ts";
 import { findAppliedPrograms, recallItems, recallValues } from "./known_programs.ts";
 import { findItem } from "./program_id.ts";
 
-export type StatusRequest = { project: Project; signal: AbortSignal; onNotices(notices: Diagnostic[]): void };
+export type StatusRequest = {
+  project: Project;
+  isApproved: boolean;
+  signal: AbortSignal;
+  onNotices(notices: Diagnostic[]): void;
+};
 
 export type Refused = { type: "refused"; errors: Diagnostic[] };
 
-async function judge({ project, signal, onNotices }: StatusRequest, options: JobOptions): Promise<Judgement[]> {
+async function judge(
+  { project, isApproved, signal, onNotices }: StatusRequest,
+  options: JobOptions,
+): Promise<Judgement[]> {
   const resolution = await resolveJobs(project, { ...options, recall: (key) => recallValues(project, key) });
   onNotices(resolution.notices);
   if (resolution.type === "refused") throw new DiagnosticError(resolution.errors);
-  return await judgeJobs(project, resolution.jobs, { dryRun: false }, signal);
+  return await judgeJobs(project, resolution.jobs, { dryRun: false, isApproved }, signal);
 }
 
 /** `cf status 'migrate[a.js]'` is short for that program's file with that one item. */

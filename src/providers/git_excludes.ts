@@ -2,7 +2,7 @@
 // untracked path that they cannot remove, and `git add -A` fails on a device that stands in for a file.
 import { join } from "node:path";
 import { readText } from "../system/files.ts";
-import { host } from "../system/host.ts";
+import { addedConfigVariables } from "../system/git/version.ts";
 import { isInside, relativeTo } from "../system/paths.ts";
 import type { EnvWithFiles, TurnRequest } from "./provider.ts";
 
@@ -10,16 +10,6 @@ import type { EnvWithFiles, TurnRequest } from "./provider.ts";
 function patternFor(path: string, root: string): string {
   const escaped = relativeTo(root, path).replace(/[\\*?[\] ]/g, "\\$&");
   return `/${escaped}`;
-}
-
-/** The variables that add one setting to git's config, after any that the environment already adds. */
-function gitSettingEnv(key: string, value: string): Record<string, string> {
-  const count = Number(host().env.get("GIT_CONFIG_COUNT")) || 0;
-  return {
-    GIT_CONFIG_COUNT: `${count + 1}`,
-    [`GIT_CONFIG_KEY_${count}`]: key,
-    [`GIT_CONFIG_VALUE_${count}`]: value,
-  };
 }
 
 /** The file and the variables that make git ignore the `closed` paths, and whatever the `patterns` match. */
@@ -34,6 +24,6 @@ export function excludeFromGit({ git, scratch }: TurnRequest, closed: string[], 
   const file = join(scratch, "git-excludes");
   return {
     files: { [file]: `${lines.join("\n")}\n` },
-    env: gitSettingEnv("core.excludesFile", file),
+    env: addedConfigVariables([["core.excludesFile", file]]),
   };
 }

@@ -1,7 +1,7 @@
 // The providers that have no sandbox on a system. That is known without starting anything.
 import { CONFIG_FILE } from "../config/config.ts";
 import { asObject } from "../system/json.ts";
-import { readLayers } from "./codex/settings.ts";
+import { readLayers } from "./codex/settings/layers.ts";
 import type { Agent } from "./provider.ts";
 
 const WAYS_FORWARD = "Run cf inside WSL 2, which has one. Or let the agent work unconfined: pass --full-access, " +
@@ -20,7 +20,7 @@ export function findMissingSandbox(
   if (type !== "codex") return { message: `Clawform has no sandbox for ${name} on Windows`, fix: WAYS_FORWARD };
 
   // Without the setting, Codex turns read-only, does none of the work, and exits 0.
-  const isInConfig = readLayers(agent, workspace).some((layer) => asObject(layer.windows).sandbox);
+  const isInConfig = readLayers({ agent, workspace }).some((layer) => asObject(layer.windows).sandbox);
   if (isInConfig || args.some((arg) => arg.includes("windows.sandbox"))) return undefined;
   return { message: `the sandbox of ${name} is not set up on Windows`, fix: HOW_TO_SET_UP_CODEX };
 }

@@ -1,6 +1,7 @@
 import type { ProviderConfig } from "../config/config.ts";
 import type { McpServer } from "../config/mcp.ts";
 import type { ProviderError } from "../core/provider_error.ts";
+import type { SandboxMode } from "../core/sandbox_mode.ts";
 import type { CommandLine } from "../system/process/executable.ts";
 import type { Confinement } from "../system/process/os_sandbox.ts";
 import type { ProviderEvent } from "./events.ts";
@@ -14,14 +15,34 @@ export type WorkspaceAccess = {
   commandEnv: Record<string, string>;
   /** Whether the hooks in the user's home folder may run, outside the sandbox. */
   userHooks: boolean;
+  /** Whether the commands that a project's settings name may run, outside the sandbox. The preview has named them. */
+  projectCommands: boolean;
   /** Whether commands without network get a loopback of their own. `preflight` may find that they cannot. */
   ownLoopback: boolean;
 };
 
 export type Access = { mode: "full-access" } | { mode: "read-only" } | WorkspaceAccess;
 
+/** Whether nothing that can have come with a clone may run outside the sandbox. */
+export function keepsProjectInside(access: Access): boolean {
+  return access.mode === "read-only" || (access.mode === "workspace" && !access.projectCommands);
+}
+
 /** A provider as chosen for a job. */
-export type Agent = { config: ProviderConfig; executable: string; model?: string; effort?: string };
+export type Agent = {
+  config: ProviderConfig;
+  executable: string;
+  model?: string;
+  effort?: string;
+  /** Whether git tracks none of its `localSettings`, so that they are the user's own. */
+  ownsLocalSettings?: boolean;
+};
+
+/** Where an agent reads its settings. For a copy, `origin` is the top of the work tree that it was copied from. */
+export type SettingsPlace = { agent: Agent; workspace: string; origin?: string };
+
+/** Lines for the preview: the settings that do not hold, and what the project's own start outside the sandbox. */
+export type SettingsNotes = { off: string[]; unconfined: string[] };
 
 /** What a turn is told in a new conversation. */
 export type Prompt = {
@@ -133,8 +154,9 @@ export interface Provider {
   probeSandbox?(request: TurnRequest, signal: AbortSignal): Promise<Readiness>;
   /** The output of a conversation's commands, for a provider whose events leave some of them out. */
   readOutputs?(agent: Agent, conversation: string): string[];
-  /** The user's own hooks and rules that do not hold in its sandbox, in words for the preview. */
-  switchedOff?(agent: Agent, workspace: string, userHooks: boolean): string[];
+  /** The project's settings files that are meant to stay out of git, if they start commands. */
+  localSettings?(agent: Agent, project: string): string[];
+  describeSettings?(place: SettingsPlace, mode: SandboxMode | "read-only"): SettingsNotes;
   /** What it has in the project and cannot be given in a copy, in words for the preview. */
   lacksInCopy?(agent: Agent, project: string): string[];
   /** Advice for an error that ended a turn, where this provider knows better than the error's cause does. */

@@ -6,6 +6,7 @@ import { stat } from "../system/files.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
 import { type Confinement, isWritable } from "../system/process/os_sandbox.ts";
 import { shellQuote } from "../system/text.ts";
+import { inEnglish } from "../system/translations.ts";
 
 const WRITE_REFUSED = /read-only file system|EROFS|operation not permitted|resource busy/i;
 
@@ -39,6 +40,10 @@ const ANY_SIGN = new RegExp(
   [WRITE_REFUSED, ...HOST_REFUSED, NETWORK_REFUSED, SIGNING_REFUSED, HIDDEN_FILE].map(({ source }) => source).join("|"),
   "i",
 );
+
+/** Those of the signs that the system translates. */
+const TRANSLATED =
+  /^(Read-only file system|Operation not permitted|Device or resource busy|Temporary failure in name resolution|Network is unreachable|gpg failed to sign the data)$/;
 
 const VIRTUAL_PATH = /^\/(dev|proc|sys)(\/|$)/;
 const SETTINGS_PATH = /\/\.(claude|codex|gitconfig)\b/;
@@ -102,7 +107,7 @@ function withoutLongTail(line: string): string {
 
 /** What a command's output says was blocked, in so far as this confinement does block it. */
 export function findBlocks(output: string, confinement: Confinement, workspace: string): Block[] {
-  return output.split("\n").values()
+  return inEnglish(output, TRANSLATED).split("\n").values()
     .map(withoutLongTail)
     .filter((line) => ANY_SIGN.test(line))
     .take(MOST_LINES)

@@ -72,7 +72,7 @@ export function planSandbox(
   const cache = planUsableCache(project.root, network, granted);
   const writable = cache ? [...granted, cache.folder] : granted;
 
-  const hooksPath = git.type === "usable" ? git.settings.hooksPath : undefined;
+  const hooksPath = git.type === "usable" ? git.settings.hooksPath : git.hooksPath;
   const folders = settingsFolders(workspace, repository, hooksPath);
   const gitControls = repository ? controlPaths(repository) : [];
   const homeSettings = SETTINGS_IN_HOME.map((name) => join(homeFolder(), name)).filter(lstat);

@@ -8,6 +8,7 @@ import { findReviewer, workersOf } from "../jobs/job.ts";
 import { inFullAccess } from "../providers/errors.ts";
 import type { Readiness, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
+import { findOtherOwner } from "../sandbox/other_owner.ts";
 import { holdPlaceholders } from "../sandbox/placeholders.ts";
 import { planSandbox } from "../sandbox/policy.ts";
 import { Store } from "../store/layout.ts";
@@ -81,7 +82,12 @@ async function probeChecks({ kind, job, workspace, signal }: OpenSession): Promi
 export async function runPreflight(session: OpenSession): Promise<Preflight> {
   const { workspace, active } = session;
   const setting = planSetting(session, workspace, { id: active.id, scratch: active.folder.scratch });
-  const agentProbes = requestsToProbe(session, setting).map((request) => probeAgent(session, setting, request));
+  const requests = requestsToProbe(session, setting);
+  const otherOwner = requests.some(({ access }) => access.mode === "workspace")
+    ? findOtherOwner(workspace.path)
+    : undefined;
+  if (otherOwner) return { type: "failed", result: { type: "provider_error", ...otherOwner } };
+  const agentProbes = requests.map((request) => probeAgent(session, setting, request));
   const probes = await Promise.all([...agentProbes, probeChecks(session)]);
 
   // A probe that was stopped has failed for that reason alone.

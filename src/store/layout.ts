@@ -5,7 +5,7 @@ import { shortHash } from "../system/digest.ts";
 import { createFile, discard, listFolder, lstat, makePrivateFolder, orNothing, stat } from "../system/files.ts";
 import { findRepository } from "../system/git/repository.ts";
 import { exclude, spareFromClean } from "../system/git/spare_from_clean.ts";
-import { hasStash } from "../system/git/stash.ts";
+import { mayHaveStash } from "../system/git/stash.ts";
 import { lockShared, tryLock } from "../system/lock.ts";
 import { legacyName, OLDER_INDEXES } from "./legacy/version_0.ts";
 
@@ -155,7 +155,7 @@ export class Store {
   #leaveGitignoreToStash(): boolean {
     const wasTaken = !lstat(this.gitignore) && lstat(this.index) !== undefined;
     const repository = wasTaken ? findRepository(this.root) : undefined;
-    if (!repository || !hasStash(repository)) return false;
+    if (!repository || !mayHaveStash(repository)) return false;
     return exclude(repository, [`**/${STORE_FOLDER}/agent_*`], "The files through which agents report to Clawform");
   }
 

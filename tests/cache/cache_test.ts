@@ -165,3 +165,11 @@ scenario("prune leaves the cache while a session runs", async (world) => {
   assert.ok(world.has(`${folder}/file`));
   (await world.cf("prune", "--keep", "0", "--yes")).is(0, "Deleted the sandbox cache");
 });
+
+scenario("on macOS, the stores of pnpm and Yarn 1 are found in the Library", async (world) => {
+  writeInHome(world, "Library/pnpm/store/v11/index.db", "Library/Caches/Yarn/v6/npm-a-1.0.0/package.json");
+  await prepare(world, { os: "darwin" });
+  const { env } = await prepare(world, { os: "darwin" });
+  assert.equal(env.pnpm_config_store_dir, `${world.env.HOME}/Library/pnpm/store`);
+  assert.equal(world.read(`${env.XDG_CACHE_HOME}/yarn/v6/npm-a-1.0.0/package.json`), "text");
+});

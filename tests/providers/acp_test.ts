@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { UsageMeter } from "../../src/agent/usage_meter.ts";
+import { totalUsage } from "../../src/core/usage.ts";
 import { openAcp } from "../../src/providers/acp/connection.ts";
 import { changesInPatch } from "../../src/providers/acp/file_changes.ts";
 import { acp } from "../../src/providers/acp/provider.ts";
@@ -117,4 +118,40 @@ Deno.test("acp: a confined agent's failure points at state_dirs, and at the fold
   );
   assert.equal(advise({ command: "unknown" }, "full-access"), undefined);
   assert.equal(advise({ command: "unknown" }, "workspace", { cause: "auth", message: "401" }), undefined);
+});
+
+const GREETING = { jsonrpc: "2.0", id: 0, result: { protocolVersion: 1 } };
+
+Deno.test("acp: a cost counts without any tokens, which stay unknown", async () => {
+  const { events, play } = connect();
+  const update = { sessionUpdate: "usage_update", used: 9, size: 99, cost: { amount: 1.25, currency: "USD" } };
+  await play([GREETING, { jsonrpc: "2.0", id: 1, result: { sessionId: "s" } }]);
+  await until("the conversation", () => events.some(({ type }) => type === "conversation"));
+  await sleep(0);
+  await play([
+    { jsonrpc: "2.0", method: "session/update", params: { sessionId: "s", update } },
+    { jsonrpc: "2.0", id: 2, result: { stopReason: "end_turn" } },
+  ]);
+  await until("the end", () => events.some(({ type }) => type === "finished"));
+  const meter = new UsageMeter({ prices: new Map() });
+  meter.setSum(events.find(({ type }) => type === "usage"), "s");
+  assert.partialDeepStrictEqual(totalUsage([meter.read({ wasCutShort: false })]), {
+    cost_usd: 1.25,
+    input_tokens: null,
+  });
+});
+
+Deno.test("acp: the code for a login is believed, unless the words name another cause", async () => {
+  for (
+    const [code, message, cause] of [[-32000, "Who are you?", "auth"], [-32000, "429", "rate_limit"], [
+      -32603,
+      "Who are you?",
+      "other",
+    ]]
+  ) {
+    const { events, play } = connect();
+    await play([GREETING, { jsonrpc: "2.0", id: 1, error: { code, message } }]);
+    await until("the failure", () => events.some(({ type }) => type === "failed"));
+    assert.equal(events.find(({ type }) => type === "failed").failure.cause, cause);
+  }
 });

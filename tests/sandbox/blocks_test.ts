@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { onlyRestricts } from "../../src/providers/codex/guards.ts";
+import { onlyRestricts } from "../../src/providers/codex/settings/guards.ts";
 import { findBlocks } from "../../src/sandbox/blocks.ts";
 
 const CONFINEMENT = { writable: ["/project"], readOnly: ["/project/.claude"], network: false };

@@ -5,13 +5,16 @@ import { cacheFolder, fetchOnce } from "../../scripts/lib/cached.ts";
 import { exec } from "../../scripts/lib/project.ts";
 import { OLDEST_VERSIONS } from "../../src/providers/oldest.ts";
 
-const PRESENT_VERSIONS = { codex: "0.177.3", claude: "2.1.353" } as const;
+const PRESENT_VERSIONS = { codex: "0.177.3", claude: "2.1.358" } as const;
 
 /** Whether this run is on the oldest Codex and Claude Code that Clawform supports. `deno task test:oldest` sets it. */
 export const onOldestAgents: boolean = Deno.env.get("TEST_AGENTS") === "oldest";
 
-/** The versions of Codex and Claude Code in this run. */
-export const VERSIONS: { codex: string; claude: string } = onOldestAgents ? OLDEST_VERSIONS : PRESENT_VERSIONS;
+/** The versions of Codex and Claude Code in this run. `deno task test:newest` names others in the two variables. */
+export const VERSIONS: { codex: string; claude: string } = onOldestAgents ? OLDEST_VERSIONS : {
+  codex: Deno.env.get("TEST_CODEX") ?? PRESENT_VERSIONS.codex,
+  claude: Deno.env.get("TEST_CLAUDE") ?? PRESENT_VERSIONS.claude,
+};
 
 const arch = Deno.build.arch === "aarch64" ? "arm64" : "x64";
 const platform = `${Deno.build.os}-${arch}`;

@@ -39,8 +39,9 @@ export function makeHome(root: string, url: string): Record<string, string> {
   const systemBin = join(root, "system-bin");
   exposeTools(systemBin);
   Deno.writeTextFileSync(join(home, ".codex/config.toml"), codexConfig(url));
-  // Codex runs commands in a login shell, and the system's profile starts PATH anew.
-  Deno.writeTextFileSync(join(home, ".profile"), `PATH="$WORLD/bin:$WORLD/system-bin:/usr/bin:/bin"\n`);
+  // `deno task test:git` names the git to test on.
+  const git = Deno.env.get("TEST_GIT");
+  if (git) Deno.symlinkSync(git, join(systemBin, "git"));
   Deno.writeTextFileSync(
     join(home, ".gitconfig"),
     "[user]\nname = Test\nemail = test@example.invalid\n[init]\ndefaultBranch = main\n",

@@ -3,13 +3,14 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
+import { foldersOfSystem } from "../../src/providers/acp/provider.ts";
 import { closedNetwork } from "../../src/providers/claude/sandbox.ts";
 import { checkServerVariables, mcpLaunch } from "../../src/providers/codex/mcp.ts";
 import { findMissingSandbox } from "../../src/providers/missing_sandbox.ts";
 import { decodeOutput } from "../../src/system/decode.ts";
 import { joinForCmd } from "../../src/system/process/cmd.ts";
 import { launcherTarget } from "../../src/system/process/executable.ts";
-import { adviceOnSandbox, seatbeltArgs } from "../../src/system/process/os_sandbox.ts";
+import { adviceOnSandbox, seatbeltArgs, seatbeltEnv } from "../../src/system/process/os_sandbox.ts";
 import { reaperScript } from "../../src/system/process/reaper.ts";
 import { spawnApart } from "../../src/system/process/spawn.ts";
 import { scratchFolder } from "../support/unit.ts";
@@ -35,7 +36,8 @@ Deno.test("a Seatbelt profile takes paths as parameters, the most specific last"
 
 Deno.test("macOS: a confined command keeps loopback, and cannot have the system start a program", () => {
   const [, offline] = seatbeltArgs({ writable: [], readOnly: [], network: false });
-  assert.match(offline, /\(deny network\*\)[^]*network-bind \(local ip "localhost[^]*outbound \(remote ip "localhost/);
+  assert.match(offline, /\(deny network\*\)[^]*network-bind \(local ip "\*:\*[^]*outbound \(remote ip "localhost/);
+  assert.doesNotMatch(offline, /remote ip "\*/);
   const [, online] = seatbeltArgs({ writable: [], readOnly: [], network: true });
   assert.doesNotMatch(online, /network/);
   for (const profile of [offline, online]) assert.match(profile, /allow default[^]*deny appleevent-send.*deny lsopen/);
@@ -127,4 +129,23 @@ Deno.test("an npm launcher's target is found, so that cmd.exe never sees an argu
     "node_modules\\a\\bin\\a.js",
   );
   assert.equal(launcherTarget("echo hello"), undefined);
+});
+
+Deno.test("macOS: sockets work in the writable folders alone, and Java is told to use IPv4", () => {
+  const confinement = { writable: ["/project"], readOnly: ["/project/closed"], network: false };
+  const [, profile, ...defines] = seatbeltArgs(confinement);
+  const hasSockets = (path) =>
+    profile.includes(
+      `remote unix-socket (subpath (param "${defines.find((one) => one.endsWith(`=${path}`)).split("=")[0]}"`,
+    );
+  assert.deepEqual(["/project", "/project/closed"].map(hasSockets), [true, false]);
+  const line = { env: { JAVA_TOOL_OPTIONS: "-Xmx1g" } };
+  assert.deepEqual(seatbeltEnv(confinement, line), { JAVA_TOOL_OPTIONS: "-Djava.net.preferIPv4Stack=true -Xmx1g" });
+  assert.deepEqual(seatbeltEnv({ ...confinement, network: true }, line), {});
+});
+
+Deno.test("macOS: an ACP agent can save its login, and Copilot can unpack itself", () => {
+  const below = (os, command) => foldersOfSystem(os, command).map((path) => path.split("/Library/")[1]);
+  assert.deepEqual(below("darwin", "copilot"), ["Keychains", "Caches/copilot"]);
+  assert.deepEqual([below("darwin", "gemini"), below("linux", "copilot")], [["Keychains"], []]);
 });

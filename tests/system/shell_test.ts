@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { defaultShell, shellCommand } from "../../src/system/process/shell.ts";
+import { defaultShell, shellCommand, withFailingTests } from "../../src/system/process/shell.ts";
 import { scratchFolder } from "../support/unit.ts";
 
 function run({ command, args }) {
@@ -61,4 +61,20 @@ Deno.test("bash's syntax works, and what sh does stays the same", () => {
       script,
     );
   }
+});
+
+Deno.test("for the bash of macOS, a test that stands alone is made to fail, and no other text changes", () => {
+  for (
+    const [script, expected = script] of [
+      ["for f in *; do [[ -s $f ]]; done", "for f in *; do [[ -s $f ]] || false; done"],
+      [
+        `if x; then\n  [[ $a == "]]; b" ]] # why\n  (( n > 1 ))\nfi`,
+        `if x; then\n  [[ $a == "]]; b" ]] || false # why\n  (( n > 1 )) || false\nfi`,
+      ],
+      ["if [[ -s a ]]; then b; fi"],
+      ["a && [[ -s b ]]; [[ -s c ]] && d; [[ e ]] || [[ f ]]"],
+      ["for ((i = 0; i < 3; i++)); do echo $((i + 1)); done"],
+      ["cat <<END\n[[ text ]]\nEND\necho '\n[[ text ]]\n'"],
+    ]
+  ) assert.equal(withFailingTests(script), expected);
 });

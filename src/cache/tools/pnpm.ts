@@ -16,19 +16,20 @@ function recordedStore(projectRoot: string): string | undefined {
   return versionFolder ? dirname(versionFolder) : undefined;
 }
 
-function defaultStore(home: string): string {
-  const dataFolder = pathFromEnv("XDG_DATA_HOME") ?? join(home, ".local", "share");
+function defaultStore({ home, os }: CacheContext): string {
+  const dataFolder = pathFromEnv("XDG_DATA_HOME") ?? join(home, os === "darwin" ? "Library" : ".local/share");
   const pnpmHome = pathFromEnv("PNPM_HOME") ?? join(dataFolder, "pnpm");
   return join(pnpmHome, "store");
 }
 
-function configuredStore({ projectRoot, home }: CacheContext): string {
+function configuredStore(context: CacheContext): string {
+  const { projectRoot, home } = context;
   const fromEnv = pathFromEnv("pnpm_config_store_dir");
   if (fromEnv) return fromEnv;
   const projectFile = join(projectRoot, ".npmrc");
   const userFile = join(home, ".npmrc");
   const fromFile = readSetting(projectFile, "store-dir") ?? readSetting(userFile, "store-dir");
-  return expandPath(projectRoot, fromFile ?? defaultStore(home));
+  return expandPath(projectRoot, fromFile ?? defaultStore(context));
 }
 
 export const planPnpm: Planner = (context): Redirect => {

@@ -1,6 +1,7 @@
 // The folder in which most tools keep their caches, each under its own name.
 import { join } from "node:path";
 import { listFolder, stat } from "../../system/files.ts";
+import { pathFromEnv } from "../../system/paths.ts";
 import { CLAWFORM_ENTRY, userCacheFolder } from "../location.ts";
 import { mirror, type MirrorLimits, removeMirrored } from "../mirror.ts";
 import type { OwnFolder } from "../own_folder.ts";
@@ -65,21 +66,29 @@ function mirrorEntry(userCache: string, own: OwnFolder, name: string): void {
   }
 }
 
-function fillXdgCache(userCache: string, own: OwnFolder): void {
+function fillXdgCache(userCache: string, own: OwnFolder, yarnCache?: string): void {
   const userNames = listFolder(userCache).map(({ name }) => name);
   const shownNames = new Set(userNames.filter(isShown));
   for (const name of shownNames) mirrorEntry(userCache, own, name);
+  if (yarnCache && stat(yarnCache) && !shownNames.has("yarn")) {
+    mirrorClassicYarn(yarnCache, own.folder("yarn"));
+    shownNames.add("yarn");
+  }
   for (const entry of own.entries()) {
     const isGoneFromUserCache = isShown(entry.name) && !shownNames.has(entry.name);
     if (isGoneFromUserCache) removeMirrored(userCache, own, entry, UNKNOWN_TOOL.depth);
   }
 }
 
-export const planXdg: Planner = ({ home, folder, isWritable }) => {
+export const planXdg: Planner = ({ home, os, folder, isWritable }) => {
   const userCache = userCacheFolder(home);
+  // On macOS, Yarn 1 follows the variable only once it is set. Its packages are then looked for here.
+  const ofYarn = os === "darwin" && !pathFromEnv("XDG_CACHE_HOME") ? join(home, "Library/Caches/Yarn") : undefined;
   if (isWritable(userCache)) return undefined;
   return {
     env: { XDG_CACHE_HOME: join(folder, "xdg") },
-    fill: (cache) => fillXdgCache(userCache, cache.folder("xdg")),
+    fill(cache) {
+      fillXdgCache(userCache, cache.folder("xdg"), ofYarn);
+    },
   };
 };

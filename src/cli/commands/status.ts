@@ -9,7 +9,7 @@ import { EXIT, unlessSignalled } from "../exit_codes.ts";
 import { type JobFlags, jobOptionsFrom, type SandboxFlags } from "../flags.ts";
 import type { ItemFlags } from "../item_flags.ts";
 
-type Flags = JobFlags & SandboxFlags & ItemFlags;
+type Flags = JobFlags & SandboxFlags & ItemFlags & { yes?: boolean };
 
 type Answer = Judgement | Refused;
 
@@ -32,7 +32,12 @@ export async function run(programs: string[], flags: Flags): Promise<number> {
   const { project, printer } = await openProject(flags);
   using stopper = stopOnSignals();
   const { signal } = stopper;
-  const request: StatusRequest = { project, signal, onNotices: (notices) => printer.notices(notices) };
+  const request: StatusRequest = {
+    project,
+    isApproved: flags.yes ?? false,
+    signal,
+    onNotices: (notices) => printer.notices(notices),
+  };
   const answers = isBare
     ? judgeAllApplied(request, (file) => jobOptionsFrom("status", [file], flags))
     : await judgeNamed(request, jobOptionsFrom("status", programs, flags));

@@ -30,6 +30,8 @@ export type ApplyOptions = {
   /** The longest that the command waits, in all, for usage limits to end. */
   waitMs: number;
   ifNeeded: boolean;
+  /** Whether the user has said yes beforehand. */
+  isApproved: boolean;
   dryRun: boolean;
   parallel: number;
 };
@@ -55,7 +57,7 @@ async function statusesById(
   signal: AbortSignal,
 ): Promise<Map<string, Status>> {
   if (!options.ifNeeded || jobs.some(({ ignoresHistory }) => ignoresHistory)) return new Map();
-  const judgements = await judgeJobs(project, jobs, { dryRun: options.dryRun }, signal);
+  const judgements = await judgeJobs(project, jobs, options, signal);
   return new Map(judgements.map(({ status }) => [jobName(status), status]));
 }
 

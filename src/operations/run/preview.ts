@@ -11,7 +11,7 @@ import { loadFingerprint } from "../../freshness/fingerprint.ts";
 import { wishesOf } from "../../jobs/copy_wishes.ts";
 import { agentsOf, findReviewer, type Job, workersOf } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
-import type { Agent } from "../../providers/provider.ts";
+import type { Agent, SettingsNotes } from "../../providers/provider.ts";
 import { providerOf } from "../../providers/registry.ts";
 import { readLatest } from "../../store/history/latest.ts";
 import { loadSession } from "../../store/history/query.ts";
@@ -56,9 +56,22 @@ function describeServer(server: McpServer): { name: string; target: string } {
   return { name: server.name, target };
 }
 
-function findSwitchedOff({ root }: Project, job: Job, sandbox: Preview["sandbox"]): string[] {
-  if (sandbox === "full-access") return [];
-  return workersOf(job).flatMap((agent) => providerOf(agent).switchedOff?.(agent, root, sandbox === "auto") ?? []);
+function describeSettings(
+  { root }: Project,
+  job: Job,
+  sandbox: Preview["sandbox"],
+  reviewer: Agent | undefined,
+): Pick<Preview, "switched_off" | "unconfined"> {
+  const notesOf = (agent: Agent, mode: Preview["sandbox"]): SettingsNotes =>
+    providerOf(agent).describeSettings?.({ agent, workspace: root }, mode) ?? { off: [], unconfined: [] };
+  const notes = workersOf(job).map((agent) => notesOf(agent, sandbox));
+  const off = new Set(notes.flatMap(({ off }) => off));
+  const ofReviewer = reviewer && notesOf(reviewer, "read-only");
+  const inReview = (ofReviewer?.off ?? []).filter((line) => !off.has(line)).map((line) => `in the review, ${line}`);
+  return {
+    switched_off: [...off, ...inReview],
+    unconfined: [...new Set([...notes, ofReviewer ?? []].flat().flatMap(({ unconfined }) => unconfined))],
+  };
 }
 
 function caveatOf(agent: Agent): string | null {
@@ -154,7 +167,7 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     spending: describeSpending(job, options),
     sandbox,
     caveat: caveatOf(job.agent),
-    switched_off: findSwitchedOff(project, job, sandbox),
+    ...describeSettings(project, job, sandbox, reviewer),
     allow_network: job.sandbox.allowNetwork,
     allow_write: job.sandbox.allowWrite,
     isolation: job.isolation,

@@ -15,6 +15,8 @@ import type { Peer } from "./config_options.ts";
 import { AcpTranslator } from "./translate.ts";
 import { type PromptedConversation, runTurn, type TurnEnd } from "./turn.ts";
 
+const LOGIN_NEEDED = -32000;
+
 const NOT_GRANTED: RequestPermissionResponse = { outcome: { outcome: "cancelled" } };
 
 /** The agent chooses when to ask, and a request does not show what a command does. So only the sandbox sets limits. */
@@ -31,7 +33,10 @@ function endOfRejection(rejection: unknown): TurnEnd {
   const message = `${messageOf(rejection)} ${asText(data.details)}`.trim();
   // Gemini CLI passes its model's whole response on.
   const inner = asText(asObject(asObject(parseJson(message)).error).message);
-  return { type: "failed", error: { ...errorFromText(message), message: inner || message } };
+  const error = { ...errorFromText(message), message: inner || message };
+  // JSON-RPC leaves this code to each server, and some agents give it to other errors too.
+  const needsLogin = asObject(rejection).code === LOGIN_NEEDED && error.cause === "other";
+  return { type: "failed", error: needsLogin ? { ...error, cause: "auth" } : error };
 }
 
 // JSON-RPC messages have no tag. Their fields tell the kinds apart.

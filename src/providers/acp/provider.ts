@@ -2,7 +2,7 @@ import { CONFIG_FILE } from "../../config/config.ts";
 import { knownProviderOf } from "../../config/known_providers.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import { expandPath } from "../../system/paths.ts";
-import type { CommandLine } from "../../system/process/executable.ts";
+import { type CommandLine, OS } from "../../system/process/executable.ts";
 import { confine, probeOsSandbox } from "../../system/process/os_sandbox.ts";
 import { sandboxError } from "../errors.ts";
 import { excludeFromGit } from "../git_excludes.ts";
@@ -16,7 +16,15 @@ const REFUSED_WRITE = /\b(EROFS|EACCES|EPERM)\b|read-only file system/i;
 /** The folders in which the agent keeps its own state. They stay writable in the sandbox. */
 function stateFolders({ agent, workspace }: TurnRequest): string[] {
   const paths = agent.config.state_dirs ?? knownProviderOf(agent.config)?.config.state_dirs ?? [];
-  return paths.map((path) => expandPath(workspace, path));
+  const ofSystem = foldersOfSystem(OS, knownProviderOf(agent.config)?.config.command);
+  return [...paths.map((path) => expandPath(workspace, path)), ...ofSystem];
+}
+
+/** On macOS an agent saves a refreshed login in the Keychain. If it cannot, the old one may already be void. */
+export function foldersOfSystem(os: string, command: string | undefined): string[] {
+  if (os !== "darwin") return [];
+  const folders = ["~/Library/Keychains", ...command === "copilot" ? ["~/Library/Caches/copilot"] : []];
+  return folders.map((path) => expandPath("/", path));
 }
 
 /** ACP confines nothing, so the whole process goes into the sandbox. It keeps the network, to reach its model. */

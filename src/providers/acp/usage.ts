@@ -37,8 +37,9 @@ export class UsageReader {
 
   readEnd(response: JsonObject, countsWholeTurn: boolean): ProviderEvent[] {
     const usage = readTokens(response.usage) ?? this.#ofResponses;
-    if (!usage) return [];
-    const covers = countsWholeTurn ? "turn" : "part";
-    return [{ type: "usage", usage, covers, conversationCost: this.#conversationCost }];
+    const conversationCost = this.#conversationCost;
+    if (usage) return [{ type: "usage", usage, covers: countsWholeTurn ? "turn" : "part", conversationCost }];
+    // The cost is in the stable protocol, and an agent may give nothing else.
+    return conversationCost === undefined ? [] : [{ type: "usage", usage: NO_USAGE, covers: "part", conversationCost }];
   }
 }

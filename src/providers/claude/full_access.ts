@@ -1,14 +1,14 @@
 // Full access. Only a sandbox can hold the user's deny lists, so with those it runs in one that is as wide as can be.
 import { join } from "node:path";
 import { lstat } from "../../system/files.ts";
-import type { JsonObject } from "../../system/json.ts";
+import { asList, type JsonObject } from "../../system/json.ts";
 import { findTool, isLinux, isRoot, isWindows } from "../../system/process/executable.ts";
 import type { LaunchPart, TurnRequest } from "../provider.ts";
-import { type Denials, findDenials } from "./settings/denials.ts";
+import { type Denials, findDenials, unloadedPermissions } from "./settings/denials.ts";
 import { fromOrigin } from "./settings/origin.ts";
 import { planPlaceholders } from "./placeholders.ts";
 import { type Layer, readLayers } from "./settings/layers.ts";
-import { openNetwork } from "./sandbox.ts";
+import { deniedFiles, openNetwork } from "./sandbox.ts";
 
 const STILL_CLOSED = "your deny list for files keeps Claude's commands in its sandbox, even with full access, " +
   "so they cannot change Claude's settings or git's config and hooks";
@@ -19,9 +19,16 @@ const ONE_AT_A_TIME = '; while two such runs overlap, a command can fail with "b
 const NOT_HELD = `Claude has no sandbox here${isLinux ? " without bubblewrap and socat" : ""}, ` +
   `so the deny lists under "sandbox" in its settings do not hold for its commands`;
 
-const deniesFiles = ({ filesystem }: Denials): boolean => Object.keys(filesystem).length > 0;
+function deniesFiles({ filesystem, credentials }: Denials): boolean {
+  return Object.keys(filesystem).length > 0 || asList(credentials?.files).length > 0 ||
+    credentials?.preset === "standard";
+}
 
-const deniesAnything = (denials: Denials): boolean => deniesFiles(denials) || Object.keys(denials.network).length > 0;
+function deniesAnything(denials: Denials): boolean {
+  const { network, onlyDomains, credentials } = denials;
+  const deniesHosts = Object.keys(network).length > 0 || onlyDomains !== undefined;
+  return deniesFiles(denials) || deniesHosts || asList(credentials?.envVars).length > 0;
+}
 
 /** Without them, Claude runs its commands unconfined and does not say so. */
 function hasSandboxTools(workspace: string): boolean {
@@ -30,14 +37,18 @@ function hasSandboxTools(workspace: string): boolean {
 }
 
 /** Whether Claude's commands will be sandboxed even with full access. */
-export function usesWideSandbox({ agent, workspace }: TurnRequest): boolean {
-  return deniesAnything(findDenials(readLayers(agent, workspace))) && hasSandboxTools(workspace);
+export function usesWideSandbox(request: TurnRequest): boolean {
+  return deniesAnything(findDenials(readLayers(request))) && hasSandboxTools(request.workspace);
 }
 
 /** The oldest Claude Code fails every command if it cannot make its stand-ins in /etc, which only root can. */
-function wideFilesystem({ filesystem }: Denials): JsonObject {
+function wideFilesystem(denials: Denials): JsonObject {
   const outOfReach = isLinux && !isRoot() ? ["/etc"] : [];
-  return { ...filesystem, allowWrite: ["/"], denyWrite: [...filesystem.denyWrite ?? [], ...outOfReach] };
+  return {
+    ...deniedFiles(denials),
+    allowWrite: ["/"],
+    denyWrite: [...denials.filesystem.denyWrite ?? [], ...outOfReach],
+  };
 }
 
 function wideSandbox(denials: Denials): JsonObject {
@@ -47,6 +58,7 @@ function wideSandbox(denials: Denials): JsonObject {
     allowUnsandboxedCommands: false,
     network: { ...openNetwork(denials), allowAllUnixSockets: true },
     filesystem: deniesFiles(denials) ? wideFilesystem(denials) : { disabled: true },
+    credentials: denials.credentials,
   };
 }
 
@@ -69,12 +81,14 @@ function closedFilesLaunch(request: TurnRequest, layers: Layer[]): Partial<Launc
 }
 
 export function fullAccessLaunch(request: TurnRequest, allowedTools: string[]): LaunchPart {
-  const layers = readLayers(request.agent, request.workspace);
+  const layers = readLayers(request);
   const denials = findDenials(layers);
   // Claude refuses bypassPermissions to root, so each tool is also allowed by name.
   const permissionMode = isRoot() ? "acceptEdits" : "bypassPermissions";
   const origin = fromOrigin(request, layers);
-  const permissions = { allow: allowedTools, deny: origin.deny.length > 0 ? origin.deny : undefined };
+  const unloaded = unloadedPermissions(layers);
+  const deny = [...origin.deny, ...unloaded.deny ?? []];
+  const permissions = { ...unloaded, allow: allowedTools, deny: deny.length > 0 ? deny : undefined };
   const settings = { ...origin.settings, sandbox: wideSandbox(denials), permissions };
   const args = [...origin.args, "--permission-mode", permissionMode, "--settings", JSON.stringify(settings)];
   const launch = { args, files: origin.files };

@@ -6,6 +6,10 @@ import type { Access, Launch, LaunchPart, TurnRequest } from "../provider.ts";
 import { fullAccessLaunch } from "./full_access.ts";
 import { splitPrompt } from "./input.ts";
 import { NO_HOOKS_OR_MEMORY, workspaceLaunch } from "./sandbox.ts";
+import { unloadedPermissions } from "./settings/denials.ts";
+import { readLayers } from "./settings/layers.ts";
+import { overrideCommands } from "./settings/project_commands.ts";
+import { settingsArgument } from "./settings/safe.ts";
 
 const COMMON_ARGS = [
   "-p",
@@ -52,9 +56,12 @@ function approvedTools({ mcp }: TurnRequest): string[] {
   return [...SHELL_TOOLS, "Read", "Skill", ...serverTools];
 }
 
-function readOnlyLaunch(): LaunchPart {
-  const settings = { ...NO_HOOKS_OR_MEMORY, permissions: { allow: ["Read"] } };
-  return { args: ["--permission-mode", "dontAsk", "--strict-mcp-config", "--settings", JSON.stringify(settings)] };
+function readOnlyLaunch(request: TurnRequest): LaunchPart {
+  const layers = readLayers(request);
+  const permissions = { ...unloadedPermissions(layers), allow: ["Read"] };
+  const settings = { ...overrideCommands(layers, request.agent, {}), ...NO_HOOKS_OR_MEMORY, permissions };
+  const { args, files } = settingsArgument(settings, request.scratch);
+  return { args: ["--permission-mode", "dontAsk", "--strict-mcp-config", ...args], files };
 }
 
 function accessLaunch(request: TurnRequest): LaunchPart {
@@ -63,7 +70,7 @@ function accessLaunch(request: TurnRequest): LaunchPart {
     case "workspace":
       return workspaceLaunch(request, access, [...approvedTools(request), ...webTools(access)]);
     case "read-only":
-      return readOnlyLaunch();
+      return readOnlyLaunch(request);
     case "full-access":
       return fullAccessLaunch(request, [...approvedTools(request), "Edit", "Write", ...WEB_TOOLS]);
   }

@@ -3,6 +3,7 @@ import { probe } from "../../system/process/child.ts";
 import { findTool, isLinux } from "../../system/process/executable.ts";
 import { probeOsSandbox } from "../../system/process/os_sandbox.ts";
 import { sandboxError } from "../errors.ts";
+import { makeLaunchFiles } from "../launch_files.ts";
 import { CLAUDE_WITH_WRITE_FENCE } from "../oldest.ts";
 import type { Readiness, TurnRequest } from "../provider.ts";
 import { combineChecks, notReady, READY } from "../readiness.ts";
@@ -20,6 +21,7 @@ const READ_ONLY = { mode: "read-only" } as const;
 /** The prompt `/clear` makes Claude start up, list its skills and servers, and leave without a model request. */
 async function startAndLeave(request: TurnRequest, signal: AbortSignal, args: string[] = []): Promise<JsonObject[]> {
   const launch = launchClaude({ ...request, prompt: "", skills: [], access: READ_ONLY });
+  makeLaunchFiles(launch);
   const line = {
     command: launch.command,
     args: [...launch.args, ...args, "--no-session-persistence"],
@@ -33,7 +35,9 @@ async function startAndLeave(request: TurnRequest, signal: AbortSignal, args: st
 async function lacksSocat(request: TurnRequest, signal: AbortSignal): Promise<boolean> {
   if (findTool("socat", request.workspace)) return false;
   const settings = { ...NO_HOOKS_OR_MEMORY, sandbox: { enabled: true, failIfUnavailable: true } };
-  const events = await startAndLeave({ ...request, mcp: [] }, signal, ["--settings", JSON.stringify(settings)]);
+  // These settings take the place of those that keep the project's commands off.
+  const args = ["--setting-sources=user", "--settings", JSON.stringify(settings)];
+  const events = await startAndLeave({ ...request, mcp: [] }, signal, args);
   const failure = events.find(({ type, is_error }) => type === "result" && is_error);
   return failure !== undefined && errorOfResult(failure, {}).message.includes("socat not");
 }
@@ -60,10 +64,11 @@ async function checkSkillsAndServers(request: TurnRequest, signal: AbortSignal):
 }
 
 /** Only a launch that relies on the fence pays for asking Claude its version. */
-async function checkWriteFence({ access, agent, workspace }: TurnRequest, signal: AbortSignal): Promise<Readiness> {
+async function checkWriteFence(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
+  const { access, agent, workspace } = request;
   if (access.mode !== "workspace") return READY;
   const dangers: string[] = [];
-  if (decideHooks(readLayers(agent, workspace), access.userHooks).on) dangers.push("your hooks are off");
+  if (decideHooks(readLayers(request), access.userHooks).on) dangers.push("your hooks are off");
   if (hasManagedSettings(agent)) dangers.push("a skill's allowed-tools can approve one");
   if (dangers.length === 0) return READY;
 

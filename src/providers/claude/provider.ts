@@ -1,11 +1,10 @@
 import type { Channel, Dialogue, Provider, TurnRequest } from "../provider.ts";
-import { decideHooks } from "./settings/hooks.ts";
 import { encodeInput, splitPrompt } from "./input.ts";
 import { launchClaude } from "./launch.ts";
 import { lacksInCopy } from "./settings/origin.ts";
 import { CLOSED_BY_CLAUDE } from "./placeholders.ts";
 import { preflightClaude } from "./preflight.ts";
-import { readLayers } from "./settings/layers.ts";
+import { describeSettings, listLocalSettings } from "./settings/notes.ts";
 import { skillNames } from "./settings/safe.ts";
 import { probeClaudeSandbox } from "./sandbox_probe.ts";
 import { ClaudeTranslator } from "./translate.ts";
@@ -42,7 +41,8 @@ export const claude: Provider = {
   launch: launchClaude,
   preflight: preflightClaude,
   probeSandbox: probeClaudeSandbox,
-  switchedOff: (agent, workspace, userHooks) => decideHooks(readLayers(agent, workspace), userHooks).off,
+  localSettings: listLocalSettings,
+  describeSettings,
   lacksInCopy,
   load: () => Promise.resolve(openClaude),
 };

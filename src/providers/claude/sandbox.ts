@@ -1,14 +1,15 @@
 // The settings that make Claude's sandbox hold what an access mode promises.
-import { asObject, type JsonObject } from "../../system/json.ts";
+import type { JsonObject } from "../../system/json.ts";
 import { isInside, relativeTo, temporaryFolders } from "../../system/paths.ts";
 import { OS } from "../../system/process/executable.ts";
 import type { Confinement } from "../../system/process/os_sandbox.ts";
 import type { LaunchPart, TurnRequest, WorkspaceAccess } from "../provider.ts";
-import { type Denials, findDenials } from "./settings/denials.ts";
+import { type Denials, findDenials, findSwitches } from "./settings/denials.ts";
 import { decideHooks } from "./settings/hooks.ts";
 import { planPlaceholders } from "./placeholders.ts";
 import { hasManagedSettings, type Layer, readLayers } from "./settings/layers.ts";
-import { settingsLaunch } from "./settings/safe.ts";
+import { overrideCommands, variablesForCommands } from "./settings/project_commands.ts";
+import { listLeftOut, settingsLaunch } from "./settings/safe.ts";
 import { envForCommands, pathWithBubblewrap, privateTemporaryFolder } from "./sandbox_env.ts";
 
 /** Hooks run outside the sandbox, and can approve what it would refuse. */
@@ -22,7 +23,14 @@ export function closedNetwork(os: string): JsonObject {
 }
 
 export function openNetwork(denials: Denials): JsonObject {
-  return { ...denials.network, allowedDomains: ["*"], allowLocalBinding: true };
+  const hosts = denials.onlyDomains
+    ? { allowedDomains: denials.onlyDomains, strictAllowlist: true }
+    : { allowedDomains: ["*"] };
+  return { ...denials.network, ...hosts, allowLocalBinding: true };
+}
+
+export function deniedFiles({ filesystem, reopened }: Denials): JsonObject {
+  return reopened.length > 0 ? { ...filesystem, allowRead: reopened } : filesystem;
 }
 
 /** Claude cannot open a path inside a closed one, so a path with a writable one inside it stays open. */
@@ -66,15 +74,14 @@ function workspaceSandbox(confinement: Confinement, layers: Layer[], workspace: 
   const allowWrite = [...confinement.writable, ...temporaryFolders()].filter(isOutside);
   const closedByUser = denials.filesystem.denyWrite ?? [];
   const denyWrite = [...closablePaths(confinement).filter(isOutside), ...closedByUser];
-  const credentials = layers.map(({ settings }) => asObject(settings.sandbox).credentials).find(Boolean);
   return {
     enabled: true,
     autoAllowBashIfSandboxed: true,
     allowUnsandboxedCommands: false,
     failIfUnavailable: true,
     network: confinement.network ? openNetwork(denials) : closedNetwork(OS),
-    filesystem: { ...denials.filesystem, allowWrite, denyWrite },
-    credentials,
+    filesystem: { ...deniedFiles(denials), allowWrite, denyWrite },
+    credentials: denials.credentials,
   };
 }
 
@@ -92,7 +99,7 @@ function workspaceArgs({ granted }: WorkspaceAccess, settingsArgs: string[], rul
 export function workspaceLaunch(request: TurnRequest, access: WorkspaceAccess, approvedTools: string[]): LaunchPart {
   const { agent, workspace } = request;
   const { confinement } = access;
-  const layers = readLayers(agent, workspace);
+  const layers = readLayers(request);
   const hooks = decideHooks(layers, access.userHooks);
   const rules = permissionRules(approvedTools, confinement, layers, workspace);
 
@@ -100,23 +107,28 @@ export function workspaceLaunch(request: TurnRequest, access: WorkspaceAccess, a
   // because a working directory needs placeholders, and those in /tmp are shared with every other project.
   const needsFence = hooks.on || hasManagedSettings(agent);
   const fenceFolders = needsFence ? temporaryFolders() : [];
+  const addedFolders = [...access.granted, ...fenceFolders];
+  const placeholders = planPlaceholders(request, confinement.readOnly, addedFolders, layers);
+  const leftOut = listLeftOut(layers, hooks);
+  const keptFromClaude = layers.filter((layer) =>
+    layer.source !== "user" && (leftOut.includes(layer) || !access.projectCommands)
+  );
+  const commands = envForCommands(request, access, variablesForCommands(keptFromClaude));
+  const temporary = privateTemporaryFolder(request);
+  const env = { ...placeholders.env, ...commands.env, ...temporary.env, ...pathWithBubblewrap(request) };
   const settings = settingsLaunch(layers, hooks, request, {
+    ...access.projectCommands ? {} : overrideCommands(layers, agent, env),
     ...NO_HOOKS_OR_MEMORY,
     disableAllHooks: !hooks.on,
     sandbox: workspaceSandbox(confinement, layers, workspace),
-    permissions: needsFence ? withWriteFence(rules, fenceFolders) : rules,
+    permissions: { ...findSwitches(layers), ...needsFence ? withWriteFence(rules, fenceFolders) : rules },
   });
-
-  const addedFolders = [...access.granted, ...fenceFolders];
-  const placeholders = planPlaceholders(request, confinement.readOnly, addedFolders, layers);
-  const commands = envForCommands(request, access);
-  const temporary = privateTemporaryFolder(request);
   return {
     ...settings,
     ...placeholders,
     temporary: [temporary.folder],
     args: workspaceArgs(access, settings.args, rules),
-    env: { ...settings.env, ...placeholders.env, ...commands.env, ...temporary.env, ...pathWithBubblewrap(request) },
+    env: { ...settings.env, ...env },
     files: { ...settings.files, ...placeholders.files, ...commands.files },
   };
 }

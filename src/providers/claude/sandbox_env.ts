@@ -19,8 +19,12 @@ const LONGEST_TMPDIR = 60;
 const THROUGH_PROXY = { NO_PROXY: "localhost", no_proxy: "localhost" };
 
 /** Gives variables to each command, and not to Claude itself, its hooks or its servers. */
-export function envForCommands({ scratch }: TurnRequest, { commandEnv, confinement }: WorkspaceAccess): EnvWithFiles {
-  const variables = confinement.network ? { ...commandEnv, ...THROUGH_PROXY } : commandEnv;
+export function envForCommands(
+  { scratch }: TurnRequest,
+  { commandEnv, confinement }: WorkspaceAccess,
+  ofProject: Record<string, string>,
+): EnvWithFiles {
+  const variables = { ...ofProject, ...commandEnv, ...confinement.network && THROUGH_PROXY };
   const userFile = host().env.get("CLAUDE_ENV_FILE");
   const sourceUserFile = userFile ? `. ${shellQuote(userFile)}\n` : "";
   const file = join(scratch, "claude-env.sh");

@@ -3,7 +3,7 @@ import { asList, asNumber, asObject, asText, parseJson } from "../../system/json
 import { neverAborted } from "../../system/process/abort.ts";
 import { probe } from "../../system/process/child.ts";
 import type { Agent } from "../provider.ts";
-import { readLayers } from "./settings.ts";
+import { readLayers } from "./settings/layers.ts";
 
 /** `-m NAME`, `--model=NAME` or `-c model="NAME"`, in arguments that are joined by spaces. */
 const MODEL_IN_ARGS = /(?:^| )(?:-m |--model[ =]|(?:-c |--config[ =])model=)["']?([^\s"']+)/;
@@ -20,6 +20,6 @@ async function findFirstInCatalog({ executable, config }: Agent, workspace: stri
 
 export async function findCodexModel(agent: Agent, workspace: string): Promise<string | undefined> {
   const fromArgs = MODEL_IN_ARGS.exec(agent.config.args?.join(" ") ?? "")?.[1];
-  const fromSettings = readLayers(agent, workspace).map(({ model }) => asText(model)).findLast(Boolean);
+  const fromSettings = readLayers({ agent, workspace }).map(({ model }) => asText(model)).findLast(Boolean);
   return fromArgs ?? fromSettings ?? await findFirstInCatalog(agent, workspace);
 }

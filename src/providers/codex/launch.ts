@@ -2,13 +2,20 @@ import { join } from "node:path";
 import { lstat } from "../../system/files.ts";
 import { OS } from "../../system/process/executable.ts";
 import { excludeFromGit } from "../git_excludes.ts";
-import type { Launch, LaunchPart, TurnRequest, WorkspaceAccess } from "../provider.ts";
-import { findGuards } from "./guards.ts";
+import {
+  keepsProjectInside,
+  type Launch,
+  type LaunchPart,
+  type TurnRequest,
+  type WorkspaceAccess,
+} from "../provider.ts";
+import { findGuards } from "./settings/guards.ts";
 import { mcpLaunch } from "./mcp.ts";
 import { withoutProxy } from "./no_proxy.ts";
 import { CLOSED_BY_CODEX, profileFor } from "./profile.ts";
+import { overrideCommands, variableArgs } from "./settings/project_commands.ts";
+import { findTrustLevel, readLayers } from "./settings/layers.ts";
 import { set } from "./toml.ts";
-import { trustArgs } from "./trust.ts";
 
 const COMMON_ARGS = [
   "exec",
@@ -25,10 +32,11 @@ const COMMON_ARGS = [
 const PROMPT_FROM_STDIN = "-";
 
 /** Turns off what would run outside the sandbox. */
-function guardArgs({ access, agent, workspace }: TurnRequest): string[] {
+function guardArgs(request: TurnRequest): string[] {
+  const { access } = request;
   if (access.mode === "full-access") return [];
   const userHooks = access.mode === "workspace" && access.userHooks;
-  const guards = findGuards(agent, workspace, userHooks);
+  const guards = findGuards(request, userHooks);
   const args: string[] = [];
   if (!guards.rules) args.push("--ignore-rules");
   if (!guards.hooks) args.push(...set("features.hooks", false));
@@ -36,6 +44,19 @@ function guardArgs({ access, agent, workspace }: TurnRequest): string[] {
   // The apps that are connected to a ChatGPT account act on other services.
   args.push(...set("features.apps", false));
   return args;
+}
+
+/** A copy is trusted exactly as far as its origin. */
+function trustArgs(request: TurnRequest): string[] {
+  const { origin, git } = request;
+  const level = origin && findTrustLevel(request);
+  return git && level ? set("projects", { [git.root]: { trust_level: level } }) : [];
+}
+
+/** The system's profile starts PATH anew, so a login shell loses an activated environment. The user may want one. */
+function loginShellArgs(request: TurnRequest): string[] {
+  const isChosen = readLayers(request).some((layer) => layer.allow_login_shell !== undefined);
+  return isChosen ? [] : set("allow_login_shell", false);
 }
 
 function profileArgs(request: TurnRequest): string[] {
@@ -46,16 +67,20 @@ function profileArgs(request: TurnRequest): string[] {
 }
 
 /** What workspace mode adds to the launch besides its profile. */
-function workspaceLaunch(request: TurnRequest, access: WorkspaceAccess): LaunchPart {
+function workspaceLaunch(
+  request: TurnRequest,
+  access: WorkspaceAccess,
+  overridden: Record<string, string>,
+): LaunchPart {
   const placeholders = CLOSED_BY_CODEX.map((name) => join(request.workspace, name));
   const excludes = excludeFromGit(request, [...access.confinement.readOnly, ...placeholders]);
   const hasIdleProxy = access.ownLoopback && !access.confinement.network;
   const startup = hasIdleProxy ? withoutProxy(request.scratch) : undefined;
-  const commandEnv = { ...access.commandEnv, ...excludes.env, ...startup?.env };
+  const commandEnv = { ...overridden, ...access.commandEnv, ...excludes.env, ...startup?.env };
   // Where there is no `.git`, the sandbox makes a placeholder for it too. A Codex that is stopped does not remove it.
   const gitFolder = join(request.workspace, ".git");
   return {
-    args: set("shell_environment_policy.set", commandEnv),
+    args: variableArgs(commandEnv),
     files: { ...excludes.files, ...startup?.files },
     placeholders,
     leftovers: lstat(gitFolder) ? [] : [gitFolder],
@@ -64,11 +89,15 @@ function workspaceLaunch(request: TurnRequest, access: WorkspaceAccess): LaunchP
 
 export function launchCodex(request: TurnRequest): Launch {
   const { access, agent, resume } = request;
-  const sandbox = access.mode === "workspace" ? workspaceLaunch(request, access) : { args: [] };
+  const overrides = keepsProjectInside(access) ? overrideCommands(request) : { args: [], commandEnv: {} };
+  const sandbox = access.mode === "workspace"
+    ? workspaceLaunch(request, access, overrides.commandEnv)
+    : { args: variableArgs(overrides.commandEnv) };
   const mcp = mcpLaunch(request, OS);
 
-  const args = [...COMMON_ARGS, ...guardArgs(request), ...profileArgs(request), ...sandbox.args, ...mcp.args];
-  args.push(...trustArgs(request));
+  const args = [...COMMON_ARGS, ...guardArgs(request), ...profileArgs(request), ...sandbox.args];
+  // A table replaces what the arguments before it have set in it, so our own servers come after the overrides.
+  args.push(...overrides.args, ...mcp.args, ...trustArgs(request), ...loginShellArgs(request));
   if (agent.model) args.push(`--model=${agent.model}`);
   if (agent.effort) args.push(...set("model_reasoning_effort", agent.effort));
   if (agent.config.args) args.push(...agent.config.args);

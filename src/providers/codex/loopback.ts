@@ -3,9 +3,9 @@ import { asObject, type JsonObject } from "../../system/json.ts";
 import { probe } from "../../system/process/child.ts";
 import { findTool, isLinux } from "../../system/process/executable.ts";
 import type { TurnRequest } from "../provider.ts";
-import { isDenial, proxySettingOf } from "./denials.ts";
+import { isDenial, proxySettingOf } from "./settings/denials.ts";
 import { sandboxCommandArgs } from "./profile.ts";
-import { readLayers, readManagedLayers } from "./settings.ts";
+import { readLayers, readManagedLayers } from "./settings/layers.ts";
 
 export type Loopback = { type: "available" } | { type: "unavailable"; reason: string };
 
@@ -18,9 +18,6 @@ ours=$(readlink /proc/self/ns/net) && [[ $1 == net:* && $ours != "$1" ]] &&
 exec 3<>"/dev/tcp/127.0.0.1/${"$"}{HTTP_PROXY##*:}" &&
 printf 'CONNECT 127.0.0.2:9 HTTP/1.1\r\nHost: 127.0.0.2:9\r\n\r\n' >&3 &&
 read -r -t 10 _ status _ <&3 && [[ $status == 403 ]] && echo shut`;
-
-/** An argument of the user's that may set the network, or choose a profile that does. */
-const NETWORK_ARGUMENT = /network|^-p|^--profile/;
 
 function isOpeningSetting(key: string, value: unknown): boolean {
   if (key === "domains") return !Object.values(asObject(value)).every(isDenial);
@@ -37,11 +34,11 @@ function mentionsNetwork(layer: JsonObject): boolean {
 }
 
 /** Whether some setting could make Codex's proxy let a request through. Tables merge, so ours cannot take it back. */
-function mayOpenProxy({ agent, workspace }: TurnRequest): boolean {
-  if (readLayers(agent, workspace).some(opensProxy)) return true;
+function mayOpenProxy(request: TurnRequest): boolean {
+  if (readLayers(request).some(opensProxy)) return true;
   if (readManagedLayers().some((layer) => opensProxy(layer) || mentionsNetwork(layer))) return true;
-  const userArgs = agent.config.args ?? [];
-  return userArgs.some((arg) => NETWORK_ARGUMENT.test(arg));
+  const userArgs = request.agent.config.args ?? [];
+  return userArgs.some((arg) => arg.includes("network"));
 }
 
 /** The loopback is available only if a command in the real sandbox shows that the network stays shut. */

@@ -5,7 +5,7 @@ import { asObject, type JsonObject } from "../../system/json.ts";
 import { moveSecretsToEnv, SECRET_VARIABLE_PREFIX, type StdioServer } from "../mcp_servers.ts";
 import type { LaunchPart, Readiness, TurnRequest } from "../provider.ts";
 import { notReady, READY } from "../readiness.ts";
-import { readLayers } from "./settings.ts";
+import { readLayers } from "./settings/layers.ts";
 import { set, type TomlTable } from "./toml.ts";
 
 /** Codex forwards variables under their own names only, so a shell gives them the names that the server knows. */
@@ -73,9 +73,10 @@ export function checkServerVariables(servers: McpServer[], os: string): Readines
   return READY;
 }
 
-export function mcpLaunch({ mcp, agent, workspace }: TurnRequest, os: string): LaunchPart {
+export function mcpLaunch(request: TurnRequest, os: string): LaunchPart {
+  const { mcp } = request;
   if (mcp.length === 0) return { args: [], env: {} };
-  const layers = readLayers(agent, workspace);
+  const layers = readLayers(request);
   const { servers, env } = moveSecretsToEnv(mcp);
   const entries = servers.flatMap((server) => serverArgs(server, layers, os !== "windows"));
   const added = variablesForCodex(mcp, os).filter(([name]) => !host().env.has(name));

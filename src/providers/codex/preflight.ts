@@ -9,6 +9,7 @@ import { notReady, READY } from "../readiness.ts";
 import { probeLoopback } from "./loopback.ts";
 import { checkServerVariables } from "./mcp.ts";
 import { profileFor, sandboxCommandArgs } from "./profile.ts";
+import { overrideArgs } from "./settings/project_commands.ts";
 import { checkListedSkills, parseSkillList } from "./skills.ts";
 
 const SANDBOX_WORDS = /bwrap|bubblewrap|namespace|landlock|seccomp|seatbelt|sandbox-exec|windows.*sandbox/i;
@@ -39,7 +40,7 @@ async function checkSandboxStarts(request: TurnRequest, signal: AbortSignal): Pr
 
   // If the command fails without our profile too, the cause is something else, such as a bad config. That will stop
   // the turn itself, with its own message.
-  const withoutProfile = await runCodex(request, ["sandbox", "--", ...DO_NOTHING], signal);
+  const withoutProfile = await runCodex(request, ["sandbox", ...overrideArgs(request), "--", ...DO_NOTHING], signal);
   return withoutProfile.code === 0 ? notReady(sandboxErrorFrom(stderr)) : READY;
 }
 
@@ -59,7 +60,7 @@ async function checkSandbox(request: TurnRequest, signal: AbortSignal): Promise<
 
 async function checkSkills(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
   if (request.skills.length === 0) return READY;
-  const { code, stdout } = await runCodex(request, ["debug", "prompt-input", "x"], signal);
+  const { code, stdout } = await runCodex(request, [...overrideArgs(request), "debug", "prompt-input", "x"], signal);
   const listed = code === 0 ? parseSkillList(stdout) : undefined;
   // Without a list the turn goes ahead: the prompt still tells the agent to fail without the skill.
   if (!listed) return READY;

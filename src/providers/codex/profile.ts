@@ -5,8 +5,9 @@ import { isInside, realPath, relativeTo } from "../../system/paths.ts";
 import { isLinux } from "../../system/process/executable.ts";
 import type { Confinement } from "../../system/process/os_sandbox.ts";
 import type { Access, TurnRequest, WorkspaceAccess } from "../provider.ts";
-import { type Denials, findDenials, mergeFilesystem, proxySettingOf } from "./denials.ts";
-import { readLayers } from "./settings.ts";
+import { type Denials, findDenials, mergeFilesystem, proxySettingOf } from "./settings/denials.ts";
+import { readLayers } from "./settings/layers.ts";
+import { overrideArgs } from "./settings/project_commands.ts";
 import { set, type TomlTable } from "./toml.ts";
 
 /** `args` define the profile. Choosing it by its `name` takes another flag for each of Codex's commands. */
@@ -103,8 +104,9 @@ function proxyArgs({ proxy }: Network, layers: JsonObject[]): string[] {
 }
 
 /** There is no profile where one of Codex's own modes already does what the access mode promises. */
-export function profileFor({ access, agent, workspace, session }: TurnRequest): Profile | undefined {
-  const layers = readLayers(agent, workspace);
+export function profileFor(request: TurnRequest): Profile | undefined {
+  const { access, workspace, session } = request;
+  const layers = readLayers(request);
   const denials = findDenials(layers);
   const permissions = findPermissions(access, workspace, denials);
   if (!permissions) return undefined;
@@ -118,6 +120,6 @@ export function profileFor({ access, agent, workspace, session }: TurnRequest): 
 /** The arguments with which `codex sandbox` runs a command, confined as the turn's commands will be. */
 export function sandboxCommandArgs(request: TurnRequest, command: string[]): string[] {
   const profile = profileFor(request);
-  if (!profile) return ["sandbox", "--", ...command];
-  return ["sandbox", ...profile.args, "--include-managed-config", "-P", profile.name, "--", ...command];
+  const profileArgs = profile ? [...profile.args, "--include-managed-config", "-P", profile.name] : [];
+  return ["sandbox", ...overrideArgs(request), ...profileArgs, "--", ...command];
 }

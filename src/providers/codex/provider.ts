@@ -1,10 +1,10 @@
 import type { Provider } from "../provider.ts";
 import { findCodexModel } from "./default_model.ts";
 import { openCodex } from "./dialogue.ts";
-import { findGuards } from "./guards.ts";
 import { launchCodex } from "./launch.ts";
 import { preflightCodex } from "./preflight.ts";
 import { CLOSED_BY_CODEX } from "./profile.ts";
+import { describeSettings } from "./settings/project_commands.ts";
 import { readToolOutputs } from "./rollout.ts";
 
 export const codex: Provider = {
@@ -17,6 +17,6 @@ export const codex: Provider = {
   launch: launchCodex,
   preflight: preflightCodex,
   readOutputs: readToolOutputs,
-  switchedOff: (agent, workspace, userHooks) => findGuards(agent, workspace, userHooks).off,
+  describeSettings,
   load: () => Promise.resolve(openCodex),
 };

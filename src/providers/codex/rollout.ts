@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { listFolder, orNothing, readAt } from "../../system/files.ts";
 import { asObject, asText, parseJson } from "../../system/json.ts";
 import type { Agent } from "../provider.ts";
-import { codexHome } from "./settings.ts";
+import { codexHome } from "./settings/layers.ts";
 
 /** A conversation is filed under the local day on which it began, and the clock may have been set back since. */
 export const RECENT_DAYS = 3;

@@ -6,7 +6,7 @@ import { homeFolder } from "../../system/paths.ts";
 import { missingSkill } from "../errors.ts";
 import type { Readiness, TurnRequest } from "../provider.ts";
 import { combineChecks, notReady, READY } from "../readiness.ts";
-import { codexHome } from "./settings.ts";
+import { codexHome } from "./settings/layers.ts";
 
 const SKILL_FOLDERS = ".agents/skills and .codex/skills in the workspace, ~/.agents/skills and $CODEX_HOME/skills";
 

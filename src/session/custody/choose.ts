@@ -1,5 +1,6 @@
 // Choosing where a session works, and with that what becomes of its changes.
 import { placeCopy } from "../../store/state_folder.ts";
+import { findOperationInProgress } from "../../system/git/position.ts";
 import { InPlace } from "../../workspace/in_place.ts";
 import { lookAtProject, type Workspace } from "../../workspace/workspace.ts";
 import type { ApprovedJob, Custody } from "../context.ts";
@@ -22,6 +23,9 @@ export async function planWorkspace(
   }
   // Most sessions work in place, and should not pay for loading this.
   const { CopyCustody } = await import("./in_copy.ts");
-  const custody = new CopyCustody(project.root, git, chain?.copy ?? placeCopy(project.root, id), id);
+  const operation = await findOperationInProgress(git.settings.executable, git.repository, signal).catch(() =>
+    undefined
+  );
+  const custody = new CopyCustody(project.root, git, { ...chain?.copy ?? placeCopy(project.root, id), operation }, id);
   return { workspace: custody.workspace, custody };
 }

@@ -20,7 +20,7 @@ import { ProtocolFolder } from "../../store/protocol_folder.ts";
 import { type PlacedCopy, removeCopy } from "../../store/state_folder.ts";
 import { describeError, messageOf } from "../../system/errors.ts";
 import { orNothing } from "../../system/files.ts";
-import { findOperationInProgress, readPosition } from "../../system/git/position.ts";
+import { readPosition } from "../../system/git/position.ts";
 import type { UsableGit } from "../../system/git/state.ts";
 import { waitForLock } from "../../system/lock.ts";
 import { isInside } from "../../system/paths.ts";
@@ -64,7 +64,7 @@ export class CopyCustody implements Custody {
 
   constructor(projectRoot: string, git: UsableGit, { top, ...place }: PlacedCopy, session: string) {
     const { head } = readPosition(git.repository, git.settings);
-    this.copy = { ...place, head, operation: findOperationInProgress(git.repository) };
+    this.copy = { ...place, head };
     this.workspace = new Copy(projectRoot, git, { folder: place.folder, top }, session);
     this.#waysBack = new WaysBack(this.workspace);
   }

@@ -1,9 +1,9 @@
 // What has happened to a repository itself, as opposed to its files: where HEAD is, and what is staged.
 import { join } from "node:path";
-import { lstat, readText } from "../files.ts";
+import { lstat } from "../files.ts";
 import type { Git } from "./git.ts";
-import type { Repository } from "./repository.ts";
-import { type GitSettings, resolveRef } from "./settings.ts";
+import { hasRefsInTable, type Repository } from "./repository.ts";
+import { type GitSettings, readBranch, resolveRef } from "./settings.ts";
 import { makeShadow } from "./shadow.ts";
 import { type EntryPair, listIndex, setEntries } from "./status.ts";
 
@@ -22,14 +22,7 @@ export type RepositoryChange = {
   staged: EntryPair[];
 };
 
-/** A repository that keeps its refs in a table has `.invalid` here, and its branch stays unknown. */
-const BRANCH_IN_HEAD = /^ref: refs\/heads\/(?!\.invalid$)(.+)$/m;
-
 export const isSameHead = (a: Head, b: Head): boolean => a.commit === b.commit && a.branch === b.branch;
-
-export function readBranch({ gitDir }: Repository): string | null {
-  return readText(join(gitDir, "HEAD"))?.match(BRANCH_IN_HEAD)?.[1] ?? null;
-}
 
 /** The files that git keeps while an operation waits for the user. */
 const OPERATIONS = {
@@ -42,27 +35,38 @@ const OPERATIONS = {
 
 export type GitOperation = typeof OPERATIONS[keyof typeof OPERATIONS];
 
-export function findOperationInProgress({ gitDir }: Repository): GitOperation | undefined {
-  return Object.entries(OPERATIONS).find(([file]) => lstat(join(gitDir, file)))?.[1];
+/** These two are refs, and so are no files where the refs are in a table. */
+const OPERATION_REFS = ["CHERRY_PICK_HEAD", "REVERT_HEAD"] as const;
+
+export async function findOperationInProgress(
+  executable: string,
+  repository: Repository,
+  signal: AbortSignal,
+): Promise<GitOperation | undefined> {
+  const byFile = Object.entries(OPERATIONS).find(([file]) => lstat(join(repository.gitDir, file)))?.[1];
+  if (byFile || !hasRefsInTable(repository)) return byFile;
+  for (const ref of OPERATION_REFS) {
+    if (await resolveRef(executable, repository, ref, signal)) return OPERATIONS[ref];
+  }
+  return undefined;
 }
 
-function stampRepository(repository: Repository): string {
-  const { gitDir, commonDir } = repository;
+function stampRepository({ gitDir, commonDir }: Repository, { branch }: Head): string {
   const own = ["index", "HEAD", "reftable/tables.list"].map((name) => join(gitDir, name));
-  const shared = ["packed-refs", `refs/heads/${readBranch(repository)}`].map((name) => join(commonDir, name));
+  const shared = ["packed-refs", "reftable/tables.list", `refs/heads/${branch}`].map((name) => join(commonDir, name));
   const infos = [...own, ...shared].map(lstat);
   return infos.map((info) => [info?.ino, info?.size, info?.mtime?.getTime()].join(" ")).join();
 }
 
 /** `settings` must have been read just now. */
 export function readPosition(repository: Repository, settings: GitSettings): Position {
-  const head = { commit: settings.head ?? null, branch: readBranch(repository) };
-  return { head, stamp: stampRepository(repository) };
+  const head = { commit: settings.head ?? null, branch: settings.branch };
+  return { head, stamp: stampRepository(repository, head) };
 }
 
 /** It starts no process, so a session that leaves the repository alone pays nothing for the comparison. */
-export function isStillAt(repository: Repository, { stamp }: Position): boolean {
-  return stampRepository(repository) === stamp;
+export function isStillAt(repository: Repository, { head, stamp }: Position): boolean {
+  return stampRepository(repository, head) === stamp;
 }
 
 function diffIndexes(before: Map<string, string>, after: Map<string, string>): EntryPair[] {
@@ -89,7 +93,7 @@ export async function compareRepository(
   ]);
   return {
     before,
-    after: { commit, branch: readBranch(repository) },
+    after: { commit, branch: await readBranch(settings.executable, repository, signal) },
     hasBranchMoved: tipOfBranch !== before.commit,
     staged: diffIndexes(indexBefore, indexAfter),
   };

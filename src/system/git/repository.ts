@@ -33,6 +33,16 @@ export function findRepository(folder: string): Repository | undefined {
   return parent === folder ? undefined : findRepository(parent);
 }
 
+export const hasRefsInTable = ({ commonDir }: Repository): boolean =>
+  lstat(join(commonDir, "reftable", "tables.list")) !== undefined;
+
+/** The top of the main work tree, whose settings the agents share among a repository's work trees. */
+export function mainTreeOf(folder: string): string {
+  const repository = findRepository(folder);
+  const isLinked = repository && repository.gitDir !== repository.commonDir;
+  return isLinked ? dirname(repository.commonDir) : repository?.root ?? folder;
+}
+
 /** The `commondir` file, if it sends git to a config and hooks that are not the repository's own. */
 export function findRedirectingFile({ gitDir, commonDir }: Repository): string | undefined {
   const file = join(gitDir, "commondir");

@@ -1,15 +1,19 @@
 import { join } from "node:path";
+import { readText } from "../files.ts";
 import { host } from "../host.ts";
 import { expandPath, homeFolder } from "../paths.ts";
 import { findTool } from "../process/executable.ts";
 import { Git } from "./git.ts";
-import type { Repository } from "./repository.ts";
+import { hasRefsInTable, type Repository } from "./repository.ts";
+import { isTooOld, versionProbe } from "./version.ts";
 
 /** The little that we take from the user's git set-up. Reading it runs no command of theirs. */
 export type GitSettings = {
   executable: string;
   /** The commit that is checked out, if there is one. */
   head: string | undefined;
+  /** The branch that is checked out. It is null where HEAD is detached. */
+  branch: string | null;
   excludesFile: string;
   attributesFile: string;
   hooksPath: string | undefined;
@@ -19,12 +23,16 @@ export type GitSettings = {
   /** What must be the same for another git directory to read this index and work tree. */
   carried: [key: string, value: string][];
   sha256: boolean;
+  isTooOld: boolean;
 };
 
 const CARRIED = ["filemode", "symlinks", "ignorecase", "precomposeunicode", "sparsecheckout", "sparsecheckoutcone"];
 
 /** Variables that could point git at another repository or index. Those that choose its config files are kept. */
 const GIT_VARIABLE = /^GIT_(?!CONFIG)/;
+
+/** `:(optional)`, `%(prefix)` and `~user`. What the first one means depends on git's version. */
+const NEEDS_GIT_TO_EXPAND = /^([:%]\(|~[^/])/;
 
 function environmentFor({ gitDir, commonDir }: Repository): Record<string, string> {
   const inherited = Object.entries(host().env.toObject()).filter(([name]) => !GIT_VARIABLE.test(name));
@@ -68,6 +76,18 @@ export async function resolveRef(
   return commit.trim() || null;
 }
 
+/** Null where HEAD is detached. Where the refs are in a table, the file `HEAD` names no branch, and git is asked. */
+export async function readBranch(
+  executable: string,
+  repository: Repository,
+  signal: AbortSignal,
+): Promise<string | null> {
+  const head = hasRefsInTable(repository)
+    ? await gitOf(executable, repository, signal).text(["symbolic-ref", "--quiet", "HEAD"], { accept: [1] })
+    : readText(join(repository.gitDir, "HEAD"));
+  return head?.match(/^(?:ref: )?refs\/heads\/(.+)$/m)?.[1] ?? null;
+}
+
 /** Whether the history of HEAD has the commit. */
 export function isBehindHead(
   { executable }: GitSettings,
@@ -85,14 +105,21 @@ export async function readGitSettings(repository: Repository, signal: AbortSigna
   const executable = findTool("git", root);
   if (!executable) throw new Error("git is not installed");
   const git = gitOf(executable, repository, signal);
-  const [entries, head] = await Promise.all([
-    git.fields(["config", "-z", "--get-regexp", "^(core|extensions|includeif)\\."], { accept: [1] }),
+  const [entries, head, branch] = await Promise.all([
+    git.fields(["config", "-z", "--get-regexp", "^(core|extensions|includeif)\\."], {
+      accept: [1],
+      env: versionProbe(),
+    }),
     resolveRef(executable, repository, "HEAD", signal),
+    readBranch(executable, repository, signal),
   ]);
   const config = parseConfig(entries);
 
-  function pathAt(key: string): string | undefined {
-    const value = config.get(key);
+  async function pathAt(key: string): Promise<string | undefined> {
+    const written = config.get(key);
+    const value = written && NEEDS_GIT_TO_EXPAND.test(written)
+      ? (await git.fields(["config", "-z", "--path", "--get", key], { accept: [1] }))[0]
+      : written;
     return value ? expandPath(root, value) : undefined;
   }
 
@@ -100,12 +127,14 @@ export async function readGitSettings(repository: Repository, signal: AbortSigna
   return {
     executable,
     head: head ?? undefined,
-    excludesFile: pathAt("core.excludesfile") ?? join(userFolder, "ignore"),
-    attributesFile: pathAt("core.attributesfile") ?? join(userFolder, "attributes"),
-    hooksPath: pathAt("core.hookspath"),
+    branch,
+    excludesFile: await pathAt("core.excludesfile") ?? join(userFolder, "ignore"),
+    attributesFile: await pathAt("core.attributesfile") ?? join(userFolder, "attributes"),
+    hooksPath: await pathAt("core.hookspath"),
     variesByFolder: config.keys().some((key) => key.startsWith("includeif.gitdir")),
     autocrlf: /^(true|input|yes|on|1)$/i.test(config.get("core.autocrlf") ?? ""),
     carried: [...config].filter(([key]) => CARRIED.includes(key.slice("core.".length))),
     sha256: config.get("extensions.objectformat") === "sha256",
+    isTooOld: isTooOld(config),
   };
 }

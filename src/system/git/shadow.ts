@@ -3,6 +3,7 @@ import { listFolder, makePrivateFolder, readText, replaceFile, stat } from "../f
 import { Git } from "./git.ts";
 import type { Repository } from "./repository.ts";
 import type { GitSettings } from "./settings.ts";
+import { configVariables } from "./version.ts";
 
 const INDEX_FILE = /^(index|sharedindex\.\w+)$/;
 const SHA256_CONFIG = "[core]\nrepositoryformatversion = 1\n[extensions]\nobjectformat = sha256\n";
@@ -19,16 +20,6 @@ export function copyIndex(gitDir: string, shadow: string): void {
     // Git distrusts entries that are as new as the index itself, so the copy must not look newer.
     if (info.mtime) Deno.utimeSync(copy, info.mtime, info.mtime);
   }
-}
-
-/** The environment variables that give git these settings. */
-function configVariables(config: [key: string, value: string][]): Record<string, string> {
-  const env: Record<string, string> = { GIT_CONFIG_COUNT: `${config.length}` };
-  for (const [n, [key, value]] of config.entries()) {
-    env[`GIT_CONFIG_KEY_${n}`] = key;
-    env[`GIT_CONFIG_VALUE_${n}`] = value;
-  }
-  return env;
 }
 
 /**

@@ -2,14 +2,15 @@
 import { messageOf } from "../errors.ts";
 import { stopAfter } from "../process/abort.ts";
 import { findRepository, type Repository } from "./repository.ts";
-import { type GitSettings, readGitSettings } from "./settings.ts";
+import { gitOf, type GitSettings, readGitSettings } from "./settings.ts";
+import { describeTooOld } from "./version.ts";
 
 export type NotTracked = { type: "not_tracked"; reason: string };
 
 export type UsableGit = { type: "usable"; repository: Repository; settings: GitSettings };
 
-/** A folder can be in a repository that git cannot read. */
-export type GitState = UsableGit | NotTracked & { repository?: Repository };
+/** A folder can be in a repository that git cannot read. A git that is too old still says where its hooks are. */
+export type GitState = UsableGit | NotTracked & { repository?: Repository; hooksPath?: string };
 
 const GIT_LIMIT_MS = 60_000;
 
@@ -34,9 +35,11 @@ export async function tryGit<T extends { type: string }>(
 export async function readGitState(folder: string, signal: AbortSignal): Promise<GitState> {
   const repository = findRepository(folder);
   if (!repository) return notTracked("not a git work tree");
-  const state = await tryGit(signal, async (limited): Promise<UsableGit> => {
+  const state = await tryGit(signal, async (limited): Promise<GitState> => {
     const settings = await readGitSettings(repository, limited);
-    return { type: "usable", repository, settings };
+    if (!settings.isTooOld) return { type: "usable", repository, settings };
+    const reason = await describeTooOld(gitOf(settings.executable, repository, limited));
+    return { ...notTracked(reason), hooksPath: settings.hooksPath };
   });
   return { ...state, repository };
 }

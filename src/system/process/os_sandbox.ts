@@ -1,7 +1,9 @@
 import { stat } from "../files.ts";
+import { host } from "../host.ts";
 import { isInside, realPath, temporaryFolders } from "../paths.ts";
 import { findBubblewrap } from "./bubblewrap.ts";
 import { probe } from "./child.ts";
+import type { EnvChanges } from "./environment.ts";
 import type { CommandLine } from "./executable.ts";
 
 /** What a confined process may do. It can read everything. Paths are absolute. */
@@ -25,13 +27,28 @@ const SANDBOX_EXEC = "/usr/bin/sandbox-exec";
 /** Each of these has the system start a program, which is then outside the sandbox. */
 const NO_LAUNCHING = "(deny appleevent-send) (deny lsopen) (deny job-creation)";
 
-/** macOS has no loopback of a process's own, so this is the machine's. */
+/**
+ * macOS has no loopback of a process's own, so this is the machine's. Its `localhost` does not match `::ffff:127.0.0.1`,
+ * which Java listens on.
+ */
 const ONLY_LOOPBACK = [
   "(deny network*)",
-  `(allow network-bind (local ip "localhost:*"))`,
-  `(allow network-inbound (local ip "localhost:*"))`,
+  `(allow network-bind (local ip "*:*"))`,
+  `(allow network-inbound (local ip "*:*"))`,
   `(allow network-outbound (remote ip "localhost:*"))`,
 ];
+
+const allowSocketsIn = (parameter: string): string[] => [
+  `(allow network-bind network-inbound (local unix-socket (subpath (param "${parameter}"))))`,
+  `(allow network-outbound (remote unix-socket (subpath (param "${parameter}"))))`,
+];
+
+/** Has Java connect to `127.0.0.1` itself, which Seatbelt takes for `localhost`. */
+export function seatbeltEnv({ network }: Confinement, { env }: CommandLine): EnvChanges {
+  if (network) return {};
+  const options = env?.JAVA_TOOL_OPTIONS ?? host().env.get("JAVA_TOOL_OPTIONS");
+  return { JAVA_TOOL_OPTIONS: `-Djava.net.preferIPv4Stack=true ${options ?? ""}`.trim() };
+}
 
 /** Every rule, from the least specific path to the most. Temporary folders are always writable. */
 function rulesOf({ writable, readOnly }: Confinement): PathRule[] {
@@ -69,7 +86,9 @@ export function seatbeltArgs(confinement: Confinement): string[] {
     // A writable folder could otherwise be renamed, and its closed paths with it.
     ...rules.map((_, n) => `(deny file-write-unlink (literal (param "P${n}")))`),
   ];
-  if (!confinement.network) profile.push(...ONLY_LOOPBACK);
+  // Seatbelt counts Unix sockets as network. Daemons have theirs outside the writable folders.
+  const ownSockets = rules.flatMap(({ write }, n) => write ? allowSocketsIn(`P${n}`) : []);
+  if (!confinement.network) profile.push(...ONLY_LOOPBACK, ...ownSockets);
   const parameters = rules.flatMap(({ path }, n) => ["-D", `P${n}=${path}`]);
   const { unreadable } = confinement;
   for (const [n, path] of (unreadable ? [unreadable.folder, ...unreadable.except] : []).entries()) {
@@ -93,7 +112,8 @@ function sandboxCommand(confinement: Confinement, cwd: string): CommandLine {
 /** The same command inside the operating system's sandbox. `probeOsSandbox` tells whether that will start. */
 export function confine(line: CommandLine, confinement: Confinement, cwd: string): CommandLine {
   const { command, args } = sandboxCommand(confinement, cwd);
-  return { ...line, command, args: [...args, "--", line.command, ...line.args] };
+  const env = command === SANDBOX_EXEC ? { ...line.env, ...seatbeltEnv(confinement, line) } : line.env;
+  return { ...line, env, command, args: [...args, "--", line.command, ...line.args] };
 }
 
 /** What makes a sandbox start on this system. `tools` are those that it needs on Linux. */

@@ -1,7 +1,7 @@
 // Turning a script that a person wrote into a command line.
 import { shellLine, shellQuote } from "../text.ts";
 import { cmdCommand } from "./cmd.ts";
-import { type CommandLine, findExecutable, findTool, isWindows, windowsProgram } from "./executable.ts";
+import { type CommandLine, findExecutable, findTool, isWindows, OS, windowsProgram } from "./executable.ts";
 
 /** The syntax that a shell speaks. Of an `other` one, only `-c` is assumed. */
 export type Dialect = "bash" | "posix" | "cmd" | "powershell" | "other";
@@ -76,7 +76,24 @@ export function defaultShell(untrusted: string): string {
   return findTool("bash", untrusted) ?? findExecutable("/bin/bash", "/") ?? "/bin/sh";
 }
 
-function posixCommand(shell: string, script: string): CommandLine {
+/** A statement that is only `[[ … ]]` or `(( … ))`, in a script whose strings are blanked out. */
+const BARE_TEST =
+  /(?<=(?:^|[;{]|\b(?:do|then|else))[ \t]*)(?:\[\[ (?:(?!\]\]).)*\]\]|\(\((?:(?!\)\))[^;\n])*\)\))(?=[ \t]*(?:;|$))/gm;
+
+/** The bash of macOS, 3.2, goes on after such a statement has failed, in spite of `set -e`. To a later one this is the same. */
+export function withFailingTests(script: string): string {
+  const blank = (text: string): string => text.replace(/./g, text.startsWith("#") ? " " : "_");
+  const code = script.replace(HERE_DOCUMENT, blank).replace(QUOTED_OR_COMMENT, blank);
+  let mended = script;
+  for (const match of [...code.matchAll(BARE_TEST)].reverse()) {
+    const end = match.index + match[0].length;
+    mended = `${mended.slice(0, end)} || false${mended.slice(end)}`;
+  }
+  return mended;
+}
+
+function posixCommand(shell: string, written: string): CommandLine {
+  const script = OS === "darwin" && dialectOf(shell) === "bash" ? withFailingTests(written) : written;
   const lines = script.trim().split("\n");
   const byLine = lines.length > 1 && !handlesFailures(script);
   const words = byLine ? lines : [script];

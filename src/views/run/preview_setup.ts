@@ -23,10 +23,11 @@ function agentValues({ provider, model, effort, custom }: AgentPreview, note = "
   return values;
 }
 
-function sandboxValues({ sandbox, caveat, switched_off, allow_network, allow_write }: Preview): string[] {
+function sandboxValues({ sandbox, caveat, switched_off, unconfined, allow_network, allow_write }: Preview): string[] {
   const values = [SANDBOX_DESCRIPTIONS[sandbox]];
   if (caveat && sandbox !== "full-access") values.push(caveat);
   for (const setting of switched_off) values.push(`off: ${setting}`);
+  for (const setting of unconfined) values.push(`unconfined: ${setting}`);
   if (sandbox === "auto" || sandbox === "workspace") {
     if (allow_network) values.push("network allowed");
     for (const folder of allow_write) values.push(`may write to ${folder}`);

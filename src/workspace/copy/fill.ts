@@ -6,7 +6,6 @@ import { findObstacle } from "../../changes/file_state.ts";
 import type { Mount } from "../../changes/watch.ts";
 import { lstat } from "../../system/files.ts";
 import { type Git, nulJoined } from "../../system/git/git.ts";
-import { readBranch } from "../../system/git/position.ts";
 import { listRefs } from "../../system/git/refs.ts";
 import { findRepository, type Repository } from "../../system/git/repository.ts";
 import { keepsPermissions, readGitSettings } from "../../system/git/settings.ts";
@@ -127,7 +126,7 @@ async function fillRepository(
   ]);
   filled.snapshots.push(snapshot);
   filled.repositories.push(repository);
-  const head = { commit: settings.head ?? null, branch: readBranch(repository) };
+  const head = { commit: settings.head ?? null, branch: settings.branch };
   const absentSubmodules = new Map<string, string>();
   saved.repositories.push({
     head,

@@ -1,7 +1,6 @@
 // The `.git` of a copy: a repository of its own, which borrows the project's objects and settings and can change none.
 import { dirname, join } from "node:path";
 import { listFolder, lstat, makePrivateFolder, orNothing, readText } from "../../system/files.ts";
-import { readBranch } from "../../system/git/position.ts";
 import type { Ref } from "../../system/git/refs.ts";
 import type { Repository } from "../../system/git/repository.ts";
 import { gitOf, type GitSettings } from "../../system/git/settings.ts";
@@ -82,7 +81,7 @@ export function makeGitFolder(copy: Repository, source: Repository, settings: Gi
   const { gitDir } = copy;
   for (const name of ["objects/info", "refs/heads", "info", "hooks"]) makePrivateFolder(join(gitDir, name));
   const write = (name: string, text: string): void => Deno.writeTextFileSync(join(gitDir, name), text);
-  const branch = readBranch(source);
+  const { branch } = settings;
   write("HEAD", branch === null && settings.head ? `${settings.head}\n` : `ref: refs/heads/${branch ?? "main"}\n`);
   write("config", configFor(copy, source, settings));
   write("packed-refs", refs.filter(({ target }) => !target).map(({ id, name }) => `${id} ${name}\n`).join(""));

@@ -1,7 +1,7 @@
 // Whether the project is where work that began there can land, whatever its files hold.
 import type { Hindrance } from "../../core/steps/step.ts";
-import { findOperationInProgress, type Head, readBranch } from "../../system/git/position.ts";
-import { isBehindHead } from "../../system/git/settings.ts";
+import { findOperationInProgress, type Head } from "../../system/git/position.ts";
+import { isBehindHead, readBranch } from "../../system/git/settings.ts";
 import type { UsableGit } from "../../system/git/state.ts";
 
 export async function findHindrance(
@@ -9,9 +9,9 @@ export async function findHindrance(
   began: Head | undefined,
   signal: AbortSignal,
 ): Promise<Hindrance | undefined> {
-  const operation = findOperationInProgress(repository);
+  const operation = await findOperationInProgress(settings.executable, repository, signal);
   if (operation) return { type: "operation", operation };
-  const branch = readBranch(repository);
+  const branch = await readBranch(settings.executable, repository, signal);
   // A branch that has been amended or rebased is still the same line of work.
   if (!began?.commit || (branch !== null && branch === began.branch)) return undefined;
   return await isBehindHead(settings, repository, began.commit, signal) ? undefined : { type: "other_branch", branch };

@@ -10,7 +10,7 @@ const OBJECT_FOLDER = /^([0-9a-f]{2}|pack)$/;
 const OBJECT_FILE = /\/([0-9a-f]+|pack-\w+\.(pack|idx))$/;
 
 /** Git packs loose objects by itself well before there are so many. */
-const MOST_PINNED = 20_000;
+const MOST_PINNED = 10_000;
 
 /** No agent can write there. That matters, since these are the project's own files. */
 export const pinnedFolderOf = ({ own }: CopyParts, index: number): string => join(own, "pinned", `${index}`);
@@ -20,7 +20,10 @@ export function pinObjects(parts: CopyParts, index: number, { commonDir }: Repos
   const source = join(commonDir, "objects");
   const pinned = pinnedFolderOf(parts, index);
   const folders = listFolder(source).map(({ name }) => name).filter((name) => OBJECT_FOLDER.test(name));
-  const files = folders.flatMap((folder) => listFolder(join(source, folder)).map(({ name }) => `${folder}/${name}`));
+  const files = folders.values().flatMap((folder) =>
+    listFolder(join(source, folder)).map(({ name }) => `${folder}/${name}`)
+  )
+    .take(MOST_PINNED + 1).toArray();
   if (folders.length === 0 || files.length > MOST_PINNED) return;
   for (const folder of folders) makePrivateFolder(join(pinned, "objects", folder));
   for (const path of files.filter((path) => OBJECT_FILE.test(path))) {

@@ -29,6 +29,7 @@ scenario(
     });
     assert.equal(world.sh(`sha256sum -c SHA256SUMS; tar -xzvf ${ARCHIVE}`), `${ARCHIVE}: OK\ncf\nclawform\n`);
     world.sh("test -x cf; cmp cf clawform; grep -qa 'Fail if skill is not found' cf");
+    world.sh(`grep -qa '"code_cache_key":null' cf; ! grep -qaE '"code_cache_key":[0-9]' cf`);
   },
 );
 

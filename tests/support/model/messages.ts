@@ -18,6 +18,7 @@ function blocks(step: Step, id: string, workspace: string): Block[] {
   if ("plan" in step) return step.plan.map((subject, n) => use("TaskCreate", { subject, description: subject }, n));
   if ("agent" in step) return [use("Agent", { description: "Helps", prompt: step.agent })];
   if ("mcp" in step) return [use(`mcp__${step.mcp}__${step.tool}`, step.args)];
+  if ("read" in step) return [use("Read", { file_path: step.read })];
   return [use("Write", { file_path: resolve(workspace, step.write), content: step.content })];
 }
 

@@ -42,6 +42,7 @@ export function callFor(
   }
   if ("mcp" in step) return { name: `${step.mcp}_${step.tool}`, args: step.args };
   if ("agent" in step) throw new Error("no subagent is scripted for this format");
+  if ("read" in step) throw new Error("only the scripts for Claude read a file");
   const todos = step.plan.map((content) => ({ content, status: "pending", priority: "high" }));
   return { name: "todowrite", args: { todos } };
 }

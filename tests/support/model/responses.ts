@@ -12,6 +12,7 @@ function toolCall(step: Exclude<Step, { think: string } | { say: string } | { ag
     return { name: "update_plan", input: { plan: step.plan.map((text) => ({ step: text, status: "pending" })) } };
   }
   if ("mcp" in step) return { name: step.tool.replaceAll("-", "_"), input: step.args, namespace: `mcp__${step.mcp}` };
+  if ("read" in step) throw new Error("Codex has no tool that reads a file");
   return { name: "apply_patch", input: patchThatAdds(step.write, step.content) };
 }
 

@@ -6,6 +6,8 @@ export type Step =
   /** Only Codex takes a `shell`. */
   | { run: string; shell?: string }
   | { write: string; content: string }
+  /** Only Claude has a tool for it. */
+  | { read: string }
   | { plan: string[] }
   /** Hands this task to a subagent, and waits for it. Only Codex and Claude can. */
   | { agent: string }

@@ -1,32 +1,46 @@
-// The deny lists in the user's sandbox settings. They hold in every mode, even where their file is left out.
-import { dirname, resolve } from "node:path";
-import { asList, asObject, isObject } from "../../../system/json.ts";
+// The restrictions in Claude's settings. They add up across the files, and hold in every mode, even where their file is
+// left out.
+import { resolve } from "node:path";
+import { asList, asObject, isObject, type JsonObject } from "../../../system/json.ts";
+import { isRestriction } from "./keys.ts";
 import type { Layer } from "./layers.ts";
 
 /** Lists by their key in the settings. An empty list is left out. */
 type Lists = Record<string, unknown[]>;
 
-export type Denials = { filesystem: Lists; network: Lists };
+/** Those under `sandbox`. `onlyDomains` are the hosts of a user who has allowed no others, and `reopened` lie in denied folders. */
+export type Denials = {
+  filesystem: Lists;
+  network: Lists;
+  credentials: JsonObject | undefined;
+  onlyDomains: unknown[] | undefined;
+  reopened: unknown[];
+};
 
-const FILESYSTEM_KEYS = ["deny", "denyRead", "denyWrite"];
+type Section = "filesystem" | "network" | "credentials";
+
+const FILESYSTEM_KEYS = ["deny", "ask", "denyRead", "denyWrite"];
 const NETWORK_KEYS = ["deny", "ask", "deniedDomains"];
 
-/** A relative path counts from the project in a project's file, and from the file's own folder in the user's. */
+const sectionOf = ({ settings }: Layer, section: Section): JsonObject => asObject(asObject(settings.sandbox)[section]);
+
 function resolvePaths(entry: unknown, layer: Layer): unknown {
   if (Array.isArray(entry)) return entry.map((inner) => resolvePaths(inner, layer));
   if (isObject(entry)) return { ...entry, path: resolvePaths(entry.path, layer) };
   const isRelativePath = typeof entry === "string" && !/^[/~]/.test(entry);
-  if (isRelativePath && layer.source === "user") return resolve(dirname(layer.file), entry);
-  return entry;
+  return isRelativePath && layer.base !== undefined ? resolve(layer.base, entry) : entry;
 }
 
-function readList(layer: Layer, section: keyof Denials, key: string): unknown[] {
-  const sandbox = asObject(layer.settings.sandbox);
-  const entries = asList(asObject(sandbox[section])[key]);
-  return section === "filesystem" ? entries.map((entry) => resolvePaths(entry, layer)) : entries;
+function readList(layer: Layer, section: Section, key: string): unknown[] {
+  const entries = asList(sectionOf(layer, section)[key]);
+  const arePaths = section === "filesystem" || key === "files";
+  const resolved = arePaths ? entries.map((entry) => resolvePaths(entry, layer)) : entries;
+  if (section !== "credentials" || layer.source === "user") return resolved;
+  // A masked credential is sent to the hosts that its entry names, which only the user may choose.
+  return resolved.map(asObject).map(({ path, name }) => ({ path, name, mode: "deny" }));
 }
 
-function collectLists(layers: Layer[], section: keyof Denials, keys: string[]): Lists {
+function collectLists(layers: Layer[], section: Section, keys: string[]): Lists {
   const lists: Lists = {};
   for (const key of keys) {
     const entries = layers.flatMap((layer) => readList(layer, section, key));
@@ -35,9 +49,42 @@ function collectLists(layers: Layer[], section: keyof Denials, keys: string[]): 
   return lists;
 }
 
+function findCredentials(layers: Layer[], user: Layer): JsonObject | undefined {
+  const hasPreset = layers.some((layer) => sectionOf(layer, "credentials").preset === "standard");
+  const credentials = {
+    ...sectionOf(user, "credentials"),
+    ...hasPreset && { preset: "standard" },
+    ...collectLists(layers, "credentials", ["files", "envVars"]),
+  };
+  return Object.keys(credentials).length > 0 ? credentials : undefined;
+}
+
 export function findDenials(layers: Layer[]): Denials {
+  const user = layers.find(({ source }) => source === "user")!;
   return {
     filesystem: collectLists(layers, "filesystem", FILESYSTEM_KEYS),
     network: collectLists(layers, "network", NETWORK_KEYS),
+    credentials: findCredentials(layers, user),
+    onlyDomains: sectionOf(user, "network").strictAllowlist === true
+      ? readList(user, "network", "allowedDomains")
+      : undefined,
+    reopened: readList(user, "filesystem", "allowRead"),
+  };
+}
+
+/** The switches under `permissions` that any of the layers has turned on. */
+export function findSwitches(layers: Layer[]): JsonObject {
+  const entries = layers.flatMap(({ settings }) => Object.entries(asObject(settings.permissions)));
+  return Object.fromEntries(entries.filter(([key, value]) => isRestriction(`permissions.${key}`) && value));
+}
+
+/** The `permissions` of the layers that Claude does not find by itself. */
+export function unloadedPermissions(layers: Layer[]): JsonObject & { deny?: string[] } {
+  const unloaded = layers.filter(({ isLoaded }) => !isLoaded);
+  if (unloaded.length === 0) return {};
+  return {
+    ...findSwitches(unloaded),
+    deny: unloaded.flatMap(({ deny }) => deny),
+    ask: unloaded.flatMap(({ ask }) => ask),
   };
 }

@@ -12,7 +12,7 @@ const EXTENSION_FOLDERS = ["skills", "commands", "agents"];
 const SEARCH_DEPTH = 4;
 const HOOKS_KEY = /^\s*["']?hooks["']?\s*:/m;
 
-function declaresHooks({ settings }: Layer): boolean {
+export function declaresHooks({ settings }: Layer): boolean {
   return Object.keys(asObject(settings.hooks)).length > 0;
 }
 
@@ -37,7 +37,7 @@ function findFileWithHooks(path: string, depth: number): string | undefined {
   return undefined;
 }
 
-function findExtensionWithHooks(claudeFolder: string): string | undefined {
+export function findExtensionWithHooks(claudeFolder: string): string | undefined {
   return EXTENSION_FOLDERS
     .map((name) => findFileWithHooks(join(claudeFolder, name), SEARCH_DEPTH))
     .find((path) => path !== undefined);

@@ -1,15 +1,22 @@
 import { join } from "node:path";
 import { readText, stat } from "../../../system/files.ts";
+import { mainTreeOf } from "../../../system/git/repository.ts";
 import { host } from "../../../system/host.ts";
 import { asObject, asTexts, type JsonObject, parseJson } from "../../../system/json.ts";
 import { homeFolder } from "../../../system/paths.ts";
-import type { Agent } from "../../provider.ts";
+import type { Agent, SettingsPlace } from "../../provider.ts";
 import { findLoosening } from "./loosening.ts";
 
 /** One of the settings files that Claude merges. Lists add up across them, so ours cannot take an entry back. */
 export type Layer = {
   source: "user" | "project" | "local";
   file: string;
+  /** The folder that its relative paths count from, unless that is the workspace. */
+  base?: string;
+  /** Whether it is the user's own, and cannot have come with a clone. */
+  isOwn: boolean;
+  /** Whether Claude finds it by itself. */
+  isLoaded: boolean;
   settings: JsonObject;
   /** Its rules that hold a tool back, written so that they mean the same in another layer. */
   deny: string[];
@@ -55,28 +62,46 @@ function anchorRules(rules: unknown, base: string): string[] {
   return asTexts(rules).map((rule) => rule.replace(RULE_RELATIVE_TO_FILE, (_match, tool) => `${tool}(${base}/`));
 }
 
-function readLayer(source: Layer["source"], file: string, ruleBase: string, isManaged: boolean): Layer {
-  const settings = readSettings(file);
+type LayerPlace = Pick<Layer, "source" | "file" | "base" | "isOwn" | "isLoaded">;
+
+function readLayer(place: LayerPlace, isManaged: boolean): Layer {
+  const settings = readSettings(place.file);
   const permissions = asObject(settings.permissions);
+  // In a rule, an absolute path starts with two slashes. One of a project's may count from the workspace too.
+  const bases = [...place.source === "user" ? [] : ["."], ...place.base === undefined ? [] : [`/${place.base}`]];
+  const anchored = (rules: unknown): string[] => [...new Set(bases.flatMap((base) => anchorRules(rules, base)))];
   return {
-    source,
-    file,
+    ...place,
     settings,
-    deny: anchorRules(permissions.deny, ruleBase),
-    ask: anchorRules(permissions.ask, ruleBase),
+    deny: anchored(permissions.deny),
+    ask: anchored(permissions.ask),
     loosens: findLoosening(settings, isManaged),
   };
 }
 
 /** The settings files, from the weakest to the strongest. */
-export function readLayers(agent: Agent, workspace: string): Layer[] {
+export function readLayers({ agent, workspace, origin }: SettingsPlace): Layer[] {
   const home = claudeHome(agent);
-  const project = join(workspace, ".claude");
-  const isManaged = hasManagedSettings(agent);
-  return [
-    // In a rule, an absolute path starts with two slashes.
-    readLayer("user", join(home, "settings.json"), `/${home}`, isManaged),
-    readLayer("project", join(project, "settings.json"), ".", isManaged),
-    readLayer("local", join(project, "settings.local.json"), ".", isManaged),
+  const localIn = (folder: string): LayerPlace => ({
+    source: "local",
+    file: join(folder, ".claude", "settings.local.json"),
+    base: folder === workspace ? undefined : folder,
+    isOwn: agent.ownsLocalSettings ?? false,
+    isLoaded: true,
+  });
+  const top = mainTreeOf(workspace);
+  // A copy is a main work tree itself, so Claude does not find that of a project in a linked one.
+  const topOfOrigin = origin === undefined ? origin : mainTreeOf(origin);
+  const userFile = join(home, "settings.json");
+  const projectFile = join(workspace, ".claude", "settings.json");
+  const places: LayerPlace[] = [
+    { source: "user", file: userFile, base: home, isOwn: true, isLoaded: true },
+    // Where the workspace is the home folder, the project's file is the user's own.
+    { source: "project", file: projectFile, isOwn: projectFile === userFile, isLoaded: true },
+    localIn(workspace),
+    ...top === workspace ? [] : [localIn(top)],
+    ...topOfOrigin === origin ? [] : [{ ...localIn(topOfOrigin!), isLoaded: false }],
   ];
+  const isManaged = hasManagedSettings(agent);
+  return places.map((place) => readLayer(place, isManaged));
 }

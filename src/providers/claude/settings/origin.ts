@@ -1,7 +1,7 @@
 // What Claude keeps for a project under its path, and so would not find in a copy: its memory and its local servers.
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { readText } from "../../../system/files.ts";
-import { findRepository } from "../../../system/git/repository.ts";
+import { mainTreeOf } from "../../../system/git/repository.ts";
 import { host } from "../../../system/host.ts";
 import { asObject, asTexts, type JsonObject, parseJson } from "../../../system/json.ts";
 import { homeFolder, relativeTo } from "../../../system/paths.ts";
@@ -10,13 +10,6 @@ import { claudeHome, type Layer } from "./layers.ts";
 
 /** Claude shortens a longer name by a hash of its own. */
 const LONGEST_FOLDER_NAME = 200;
-
-/** The work trees of a repository share what the main one has. */
-function mainTreeOf(project: string): string {
-  const repository = findRepository(project);
-  const isLinked = repository && repository.gitDir !== repository.commonDir;
-  return isLinked ? dirname(repository.commonDir) : repository?.root ?? project;
-}
 
 function readProjectState({ config }: Agent, project: string): JsonObject {
   const folder = config.env?.CLAUDE_CONFIG_DIR || host().env.get("CLAUDE_CONFIG_DIR") || homeFolder();

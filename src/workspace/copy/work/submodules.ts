@@ -5,9 +5,8 @@ import { objectIdOf } from "../../../changes/contents.ts";
 import { fromProject } from "../../../changes/tree.ts";
 import type { LeftBehind } from "../../../core/left_behind.ts";
 import { discard, listFolder } from "../../../system/files.ts";
-import { readBranch } from "../../../system/git/position.ts";
 import { findRepository, type Repository } from "../../../system/git/repository.ts";
-import { readGitSettings, resolveRef } from "../../../system/git/settings.ts";
+import { readBranch, readGitSettings, resolveRef } from "../../../system/git/settings.ts";
 import { makeShadow } from "../../../system/git/shadow.ts";
 import { readStatus, SUBMODULE_MODE } from "../../../system/git/status.ts";
 import { withoutSlash } from "../ignored.ts";
@@ -81,7 +80,7 @@ export async function captureMoves(parts: CopyParts, signal: AbortSignal): Promi
     const packId = objectIdOf(pack, settings);
     const delta: FileDelta = {
       before: versionAt(head.commit, head.branch),
-      after: { ...versionAt(commit, readBranch(repository)), pack: packId },
+      after: { ...versionAt(commit, await readBranch(settings.executable, repository, signal)), pack: packId },
     };
     captured.changes.push(delta);
     captured.unseen.push({ path, reason: "submodule_commit" });

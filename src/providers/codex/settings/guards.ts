@@ -1,9 +1,9 @@
 // Which of the user's own rules and hooks can stay on in Codex's sandbox. Codex turns each kind on or off as a whole.
 import { join } from "node:path";
-import { listFolder, lstat, readText } from "../../system/files.ts";
-import { asList } from "../../system/json.ts";
-import type { Agent } from "../provider.ts";
-import { codexHome, projectFolders, readConfig } from "./settings.ts";
+import { listFolder, lstat, readText } from "../../../system/files.ts";
+import { asList } from "../../../system/json.ts";
+import type { Agent, SettingsPlace } from "../../provider.ts";
+import { codexHome, readConfig, readUserLayers, trustedFolders } from "./layers.ts";
 
 /** `off` has a line for the preview about each of the user's guards that does not hold. */
 export type Guards = { rules: boolean; hooks: boolean; off: string[] };
@@ -49,9 +49,9 @@ function decideRules(folders: string[]): Decision {
   return { on: false, off: forbidding.map(({ path }) => `the forbidding rules in ${path} (${reason})`) };
 }
 
-function hasHooks(folder: string): boolean {
+export function hasHooks(folder: string, layers = [readConfig(folder)]): boolean {
   // The `hooks` table also holds the record of which hooks the user has trusted, which is not a list.
-  const isInConfig = Object.values(readConfig(folder).hooks ?? {}).some(Array.isArray);
+  const isInConfig = layers.some(({ hooks }) => Object.values(hooks ?? {}).some(Array.isArray));
   return isInConfig || lstat(join(folder, "hooks.json")) !== undefined;
 }
 
@@ -59,9 +59,10 @@ function hasPlugins(folder: string): boolean {
   return readConfig(folder).plugins !== undefined;
 }
 
-function decideHooks(home: string, project: string[], userHooks: boolean): Decision {
-  const projectOff = project.filter(hasHooks).map((folder) => `the project's hooks in ${folder}`);
-  if (!hasHooks(home)) return { on: false, off: projectOff };
+function decideHooks(agent: Agent, project: string[], userHooks: boolean): Decision {
+  const home = codexHome(agent);
+  const projectOff = project.filter((folder) => hasHooks(folder)).map((folder) => `the project's hooks in ${folder}`);
+  if (!hasHooks(home, readUserLayers(agent))) return { on: false, off: projectOff };
 
   const userOff = `your hooks in ${home}`;
   if (!userHooks) return { on: false, off: [userOff, ...projectOff] };
@@ -71,14 +72,14 @@ function decideHooks(home: string, project: string[], userHooks: boolean): Decis
 }
 
 /** `userHooks` says whether the mode lets the hooks in the user's home folder run. */
-export function findGuards(agent: Agent, workspace: string, userHooks: boolean): Guards {
-  const home = codexHome(agent);
-  const project = projectFolders(agent, workspace);
-  const rules = decideRules([home, ...project]);
-  const hooks = decideHooks(home, project, userHooks);
+export function findGuards(place: SettingsPlace, userHooks: boolean): Guards {
+  const { agent } = place;
+  const project = trustedFolders(place);
+  const rules = decideRules([codexHome(agent), ...project]);
+  const hooks = decideHooks(agent, project, userHooks);
 
   const off = [...rules.off, ...hooks.off];
-  const hasNotifyCommand = asList(readConfig(home).notify).length > 0;
+  const hasNotifyCommand = readUserLayers(agent).some(({ notify }) => asList(notify).length > 0);
   if (hasNotifyCommand) off.push("your notify command");
   return { rules: rules.on, hooks: hooks.on, off };
 }

@@ -1,6 +1,6 @@
 // The deny lists in the user's settings. Our profile takes the place of the user's, so they have to be carried over.
-import { asNumber, asObject, asText, isObject, type JsonObject } from "../../system/json.ts";
-import type { TomlTable } from "./toml.ts";
+import { asNumber, asObject, asText, isObject, type JsonObject } from "../../../system/json.ts";
+import type { TomlTable } from "../toml.ts";
 
 /** The user's deny lists, in the form of a profile's `filesystem` and `domains` tables. */
 export type Denials = { files: TomlTable; hosts: TomlTable };
