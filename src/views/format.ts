@@ -62,11 +62,14 @@ export function describeUsage(totals: UsageTotals): string {
   return `${tokens} | ${totals.cost_partial ? "at least " : ""}${cost}`;
 }
 
-/** `6.3k tokens, ~$0.02`, for where there is little room. */
+/** `6.3k tokens, ~$0.02`, for where there is little room. It leaves out what is unknown, and so may be empty. */
 export function describeUsageBriefly(totals: UsageTotals): string {
-  const tokens = `${formatCount((totals.input_tokens ?? 0) + (totals.output_tokens ?? 0))} tokens`;
+  const { input_tokens, output_tokens, cost_partial } = totals;
   const cost = describeCost(totals);
-  return cost === undefined ? tokens : `${tokens}, ${cost}${totals.cost_partial ? "+" : ""}`;
+  const parts: string[] = [];
+  if (input_tokens !== null) parts.push(`${formatCount(input_tokens + (output_tokens ?? 0))} tokens`);
+  if (cost !== undefined) parts.push(cost_partial ? `${cost}+` : cost);
+  return parts.join(", ");
 }
 
 /** `Wed 17:13`, by the user's clock. */

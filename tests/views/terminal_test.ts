@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { describeUsageBriefly } from "../../src/views/format.ts";
 import { supportsLinks } from "../../src/views/terminal/links.ts";
 import { wrap } from "../../src/views/terminal/wrap.ts";
 
@@ -31,4 +32,11 @@ Deno.test("links are for terminals that are known to follow them", () => {
       [{ FORCE_HYPERLINK: "1", CLAWFORM_NO_HYPERLINKS: "1" }, false],
     ]
   ) assert.equal(supportsLinks((name) => env[name]), expected, JSON.stringify(env));
+});
+
+Deno.test("a brief account of spending leaves out only what is unknown", () => {
+  const unknown = { input_tokens: null, output_tokens: null, cost_usd: null };
+  assert.equal(describeUsageBriefly({ ...unknown, cost_usd: 1.25 }), "$1.25");
+  assert.equal(describeUsageBriefly({ ...unknown, input_tokens: 900, output_tokens: 100 }), "1.0k tokens");
+  assert.equal(describeUsageBriefly(unknown), "");
 });

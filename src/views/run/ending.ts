@@ -45,7 +45,8 @@ function figuresOf(event: OutcomeEvent): string {
   const { duration_ms, attempts, rounds, input_tokens, tokens_partial } = event;
   const parts = [formatDuration(duration_ms ?? 0)];
   if (attempts > 1 && !rounds) parts.push(plural(attempts, "attempt"));
-  if (input_tokens !== null) parts.push(`${tokens_partial ? "at least " : ""}${describeUsageBriefly(event)}`);
+  const spent = describeUsageBriefly(event);
+  if (spent) parts.push(tokens_partial && input_tokens !== null ? `at least ${spent}` : spent);
   return `(${parts.join(", ")})`;
 }
 

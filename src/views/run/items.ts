@@ -8,10 +8,11 @@ const BAR_WIDTH = 16;
 
 /** `12/300 done | 1 failed | 1.2M tokens, $3.10 | about 25m left`. `sinceMs` is how old the event is. */
 export function describeItems(event: ItemsEvent, sinceMs = 0): string {
-  const { done, total, failed, left_ms, input_tokens } = event;
+  const { done, total, failed, left_ms } = event;
   const parts = [`${done}/${total} done`];
   if (failed > 0) parts.push(`${failed} failed`);
-  if (input_tokens !== null) parts.push(describeUsageBriefly(event));
+  const spent = describeUsageBriefly(event);
+  if (spent) parts.push(spent);
   if (left_ms !== null && done < total) {
     const seconds = Math.max(1, Math.round((left_ms - sinceMs) / 1000));
     parts.push(`about ${formatDuration(seconds * 1000)} left`);

@@ -159,7 +159,8 @@ export class RichScreen implements Screen {
     const now = performance.now();
     const { status, time } = describeStatus(job, now);
     const width = columns - SPINNER_WIDTH - SPARE_COLUMNS;
-    const spent = job.spent ? SEPARATOR + describeUsageBriefly(job.spent) : "";
+    const usage = job.spent && describeUsageBriefly(job.spent);
+    const spent = usage ? SEPARATOR + usage : "";
     const hasRoomForSpent = width - time.length - SEPARATOR.length - spent.length >= LEAST_TEXT_WIDTH;
     const figures = (hasRoomForSpent ? spent : "") + SEPARATOR + time;
     const text = fit(label + status, width - figures.length);

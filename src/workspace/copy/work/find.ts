@@ -40,15 +40,14 @@ async function compare(
   if (sealed) {
     return { checkpoint: from, changes: compose([], sealed.changes), unseen: sealed.unseen, untracked: new Set() };
   }
-  const difference = await copy.since(from, signal);
-  const { unseen } = difference;
-  const changes = await withSparseCheckout(parts, difference.changes, signal);
+  const difference = await withSparseCheckout(parts, await copy.since(from, signal), signal);
+  const { changes, unseen } = difference;
   const seen = [...pathsIn(changes), ...unseen.map(({ path }) => path)];
   const claimed = findUnchanged([...reported.inside.keys(), ...carried, ...listTouchedUnwatched(parts)], seen);
   const hidden = await copy.explainUnseen(claimed, [from], signal);
   // A folder of sources is not reported for the build output in it.
   const named = hidden.filter(({ reason }) => reason !== "has_ignored_files" && reason !== "submodule");
-  return { ...difference, changes, unseen: [...unseen, ...named] };
+  return { ...difference, unseen: [...unseen, ...named] };
 }
 
 /** No file gets the copy's owner. One that is not new keeps the permissions that it has in the project, unless the agent has changed them. */

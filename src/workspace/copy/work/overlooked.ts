@@ -1,14 +1,16 @@
 // The changes in a copy that `git status` does not show: to files that git is told to overlook, to a sparse checkout,
 // and to git's own settings and index. Paths are from the top of the work tree, unless they are said to be otherwise.
 import { join } from "node:path";
-import { type ChangeSet, pathOfDelta } from "../../../changes/change_set.ts";
+import { entryOf, pathOfDelta, pathsIn } from "../../../changes/change_set.ts";
+import { readState } from "../../../changes/file_state.ts";
 import { fromProject, fromTop } from "../../../changes/tree.ts";
+import type { Difference, Unseen } from "../../../changes/watch.ts";
 import type { LeftBehind } from "../../../core/left_behind.ts";
 import { listFolder, lstat } from "../../../system/files.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { listIndex, SUBMODULE_MODE } from "../../../system/git/status.ts";
 import { stampOf } from "../../../system/stamp.ts";
-import { type CopyParts, inCopy } from "../parts.ts";
+import { type CopyParts, inCopy, inProject } from "../parts.ts";
 
 const INDEX = ".git/index";
 
@@ -52,22 +54,34 @@ async function listSkipped(git: Git, env?: Record<string, string>): Promise<Set<
   return new Set(lines.filter((line) => line.startsWith("S ")).map((line) => line.slice(2)));
 }
 
-/** To narrow a sparse checkout deletes no file. A file from beyond the project's own is new to its work tree. */
+/** To narrow a sparse checkout deletes no file. A changed file from beyond the project's own is new to its work tree. */
 export async function withSparseCheckout(
   parts: CopyParts,
-  changes: ChangeSet,
+  difference: Difference,
   signal: AbortSignal,
-): Promise<ChangeSet> {
-  const { copy, project, saved } = parts;
-  if (!lstat(inCopy(parts, ".git/info/sparse-checkout")) || changes.length === 0) return changes;
+): Promise<Difference> {
+  const { copy, saved, settings } = parts;
+  if (!lstat(inCopy(parts, ".git/info/sparse-checkout"))) return difference;
   const git = copy.git(signal);
   const [atStart, now] = await Promise.all([listSkipped(git), listSkipped(git, ownIndexOf(parts))]);
-  return changes.flatMap((delta) => {
+  const isBeyond = (path: string): boolean =>
+    atStart.has(path) && !saved.given.has(path) && !lstat(inProject(parts, path));
+  const changes = difference.changes.flatMap((delta) => {
     const path = fromTop(copy.tree, pathOfDelta(delta));
     if (!delta.after) return now.has(path) ? [] : delta;
-    const isBeyond = atStart.has(path) && !saved.given.has(path) && !lstat(join(project.tree.root, path));
-    return isBeyond ? { before: null, after: delta.after } : delta;
+    return isBeyond(path) ? { before: null, after: delta.after } : delta;
   });
+
+  // Git before 2.37 goes on overlooking such a file once it is there.
+  const seen = new Set(pathsIn(changes).map((path) => fromTop(copy.tree, path)));
+  const widened = [...atStart.difference(now).difference(seen)].filter(isBeyond);
+  const indexed = widened.length > 0 ? await listIndex(git, []) : undefined;
+  const edited = widened.filter((path) => {
+    const state = readState(copy.tree.root, path, settings);
+    return state.type === "file" && entryOf(state) !== indexed!.get(path);
+  });
+  const unseen = edited.map((path): Unseen => ({ path: fromProject(copy.tree, path), reason: "unwatched" }));
+  return { ...difference, changes, unseen: [...difference.unseen, ...unseen] };
 }
 
 /** Staging is left out, since the files themselves land. */
@@ -82,7 +96,7 @@ async function listIndexChanges(parts: CopyParts, signal: AbortSignal): Promise<
     now.get(path) !== `${SUBMODULE_MODE} ${commit}`
   );
   const dropped = [...(await listIndex(git, [])).keys()].filter((path) =>
-    !now.has(path) && lstat(inCopy(parts, path))?.isFile && lstat(join(parts.project.tree.root, path))
+    !now.has(path) && lstat(inCopy(parts, path))?.isFile && lstat(inProject(parts, path))
   );
   const tracked = dropped.length > 0
     ? await listIndex(git, [], { GIT_INDEX_FILE: join(parts.project.shadowOf(0), "index") })
