@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import type { AccessMode } from "../core/sandbox_mode.ts";
 import type { Job } from "../jobs/job.ts";
+import { withOwnPath } from "../providers/own_path.ts";
 import type { Access, Agent, Prompt, TurnRequest } from "../providers/provider.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import type { WorkspaceInfo } from "../workspace/workspace.ts";
@@ -54,7 +55,7 @@ export function buildRequest(
   message: Message,
 ): TurnRequest {
   const { path, git, origin } = setting.workspace;
-  return {
+  const request: TurnRequest = {
     ...message,
     agent,
     workspace: path,
@@ -66,4 +67,5 @@ export function buildRequest(
     git: git.type === "usable" ? { ...git.repository, excludesFile: git.settings.excludesFile } : undefined,
     origin: origin?.root,
   };
+  return withOwnPath(request, (text) => setting.workspace.localize?.(text) ?? text);
 }

@@ -7,7 +7,7 @@ import { redactMessage } from "../core/redact.ts";
 import type { StaleReason, Status } from "../core/reports.ts";
 import { type FailedCommand, resultName } from "../core/result.ts";
 import { resultOfCommand } from "../core/steps/queries.ts";
-import { wasApprovedHere } from "../freshness/approval.ts";
+import { listUnapprovedKeys, wasApprovedHere } from "../freshness/approval.ts";
 import { compareSources } from "../freshness/compare_sources.ts";
 import { describeDrift, findDrift } from "../freshness/drift.ts";
 import { type Fingerprint, hasCommands, loadFingerprint } from "../freshness/fingerprint.ts";
@@ -33,11 +33,6 @@ type Asking = { dryRun: boolean; isApproved: boolean };
 type Inquiry = Asking & { project: Project; job: Job; dependencies: DependencyStates; signal: AbortSignal };
 
 type Findings = { type: Judgement["type"]; reasons: StaleReason[]; failedCommand?: FailedCommand };
-
-const UNAPPROVED: StaleReason = {
-  cause: "check",
-  message: "its history did not begin here, as after a clone, so its commands were not run. --yes approves them.",
-};
 
 const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });
 
@@ -107,6 +102,21 @@ async function findReasonInRecord(
     : undefined;
 }
 
+async function findUnapproved(
+  { project: { store }, job, signal }: Inquiry,
+  last: HistoryRecord,
+  { seal }: Fingerprint,
+): Promise<StaleReason | undefined> {
+  const notRun = (why: string): StaleReason => ({
+    cause: "check",
+    message: `${why}, so its commands were not run. --yes approves them.`,
+  });
+  const { files, opened } = readSessionOf(store, last);
+  if (!await wasApprovedHere(files, seal, signal)) return notRun("its history did not begin here, as after a clone");
+  const keys = listUnapprovedKeys(job, opened.options, last.sandbox === "workspace");
+  return keys.length > 0 ? notRun(`the config has a new value for ${keys.join(" and ")}`) : undefined;
+}
+
 /** Every reason but a check's. The job that it returns has its values, if nothing stood in the way of that. */
 async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Findings & { job: Job }> {
   const { project, dependencies } = inquiry;
@@ -114,14 +124,12 @@ async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Find
   if (inRecord) {
     return { ...judged(inRecord), failedCommand: loadFailure(project.store, last)?.failedCommand, job: inquiry.job };
   }
-  const files = SessionFiles.of(project.store, last);
-  const fingerprint = loadFingerprint(files);
+  const fingerprint = loadFingerprint(SessionFiles.of(project.store, last));
   let { job } = inquiry;
   let drift = describeDrift(await findDrift(job, fingerprint));
   const needsApproval = drift.length === 0 && hasCommands(job) && !inquiry.isApproved;
-  if (needsApproval && !await wasApprovedHere(files, fingerprint.seal, inquiry.signal)) {
-    return { ...judged(UNAPPROVED), job };
-  }
+  const unapproved = needsApproval ? await findUnapproved(inquiry, last, fingerprint) : undefined;
+  if (unapproved) return { ...judged(unapproved), job };
   if (drift.length === 0 && job.variables.some(({ isPending }) => isPending)) {
     const filled = await withValues(inquiry, last, fingerprint);
     job = filled.job;

@@ -36,6 +36,8 @@ export type StoredOptions = {
   hasTakenOver?: boolean;
   allowNetwork?: boolean;
   allowWrite?: string[];
+  /** The config's, or null for none. An earlier release did not note it. */
+  shell?: string | null;
   itemVariable?: string;
   /** Whether the work was to be held even after a success. */
   holds?: boolean;

@@ -21,6 +21,8 @@ export type SandboxSettings = {
   readonly allowNetwork: boolean;
   /** Absolute paths. */
   readonly allowWrite: string[];
+  /** The part of those two that no flag has asked for. */
+  readonly byConfig: { readonly allowNetwork: boolean; readonly allowWrite: string[] };
 };
 
 export type Limits = {

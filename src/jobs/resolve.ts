@@ -44,6 +44,10 @@ function resolveSandbox(
     mode: options.sandbox ?? config.sandbox ?? "auto",
     allowNetwork: Boolean(options.allowNetwork || config.allow_network),
     allowWrite: [...new Set(allowWrite)],
+    byConfig: {
+      allowNetwork: Boolean(config.allow_network && !options.allowNetwork),
+      allowWrite: allowWrite.filter((path) => !allowWrite.slice(fromConfig.length).includes(path)),
+    },
   };
 }
 

@@ -9,6 +9,7 @@ import type { Project } from "../jobs/project.ts";
 import { adviceFor } from "../providers/errors.ts";
 import { makeLaunchFiles } from "../providers/launch_files.ts";
 import { findMissingSandbox } from "../providers/missing_sandbox.ts";
+import { probeEnv } from "../providers/own_path.ts";
 import type { Agent, Readiness, TurnRequest } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { findTooOld } from "../providers/version.ts";
@@ -104,9 +105,9 @@ function describeLogin(login: Probe | undefined, config: ProviderConfig): Remark
   return { level: "warning", message: "not logged in, which is fine if it has a key some other way", fix: howToLogIn };
 }
 
-async function ask({ executable, config }: Agent, args: string[], cwd: string, signal: AbortSignal): Promise<Probe> {
+async function ask(agent: Agent, args: string[], cwd: string, signal: AbortSignal): Promise<Probe> {
   try {
-    return await probe({ command: executable, args, env: config.env }, cwd, signal);
+    return await probe({ command: agent.executable, args, env: probeEnv({ agent, workspace: cwd }) }, cwd, signal);
   } catch (error) {
     return { code: 1, stdout: "", stderr: messageOf(error) };
   }

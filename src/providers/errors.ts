@@ -18,7 +18,7 @@ const CAUSE_PATTERNS: [ErrorCause, RegExp][] = [
     /No conversation found with session ID|no rollout found for thread|failed to resolve rollout path/,
   ],
   ["auth", /\bstatus:? 401\b/],
-  ["mcp", /\bMCP server/i],
+  ["mcp", /(?<!project configuration and )\bMCP server/i],
   ["usage_limit", /You['’](ve (hit|reached) your|re out of (extra )?usage)|usage limit(?! is set)/i],
   [
     "billing",

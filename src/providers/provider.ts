@@ -73,6 +73,8 @@ export type TurnRequest = Prompt & {
   git?: { root: string; commonDir: string; excludesFile: string };
   /** For a workspace that is a copy, the top of the work tree that it was copied from. */
   origin?: string;
+  /** The values of PATH, where the CLI's `own` has none of the project's folders and so differs from that of its commands. */
+  paths?: { own: string; ofCommands: string };
 };
 
 /** How to start a provider. Working it out changes nothing, so a dry run can show it. */
@@ -93,6 +95,8 @@ export type Launch = CommandLine & {
   contested?: string;
   /** Whether it starts a sandbox even with full access, to hold the user's deny lists. */
   startsSandbox?: boolean;
+  /** The files that its sandbox mounts something over, whether or not they exist. */
+  denied?: string[];
   /** What the turn may leave behind, to be removed if it is empty. */
   leftovers?: string[];
 };

@@ -4,6 +4,7 @@ import { knownProviderOf } from "../config/known_providers.ts";
 import type { Diagnostic } from "../input/diagnostics.ts";
 import { probe } from "../system/process/child.ts";
 import { OLDEST_VERSIONS } from "./oldest.ts";
+import { probeEnv } from "./own_path.ts";
 import type { Agent } from "./provider.ts";
 
 /** The version as each CLI prints it. A wrapper's own version, or a build from source (0.0.0), does not match. */
@@ -31,13 +32,14 @@ export function findTooOld(config: ProviderConfig, printed: string, needed?: str
 }
 
 export async function findTooOldAgent(
-  { config, executable }: Agent,
+  agent: Agent,
   cwd: string,
   signal: AbortSignal,
   needed?: string,
 ): Promise<TooOld | undefined> {
+  const { config, executable } = agent;
   if (config.type === "acp") return undefined;
-  const line = { command: executable, args: ["--version"], env: config.env };
+  const line = { command: executable, args: ["--version"], env: probeEnv({ agent, workspace: cwd }) };
   const answer = await probe(line, cwd, signal).catch(() => undefined);
   return findTooOld(config, answer?.stdout ?? "", needed);
 }

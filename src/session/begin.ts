@@ -31,6 +31,7 @@ function optionsOf(job: Job): StoredOptions {
     ...job.agentChoice,
     allowNetwork: job.sandbox.allowNetwork,
     allowWrite: job.sandbox.allowWrite,
+    shell: job.shell ?? null,
     itemVariable: job.itemVariable,
     holds: job.isolation === "hold",
     rounds: job.roundsChoice,

@@ -53,7 +53,11 @@ async function launchTurn(
   const hasHadTurn = recorder.steps.filter(isTurnStep).some((step) => isLike(step, agent, access));
   if (!message.resume || !hasHadTurn) launch.notices?.forEach((notice) => recorder.inform(notice));
 
-  const asked: Guest = { type: "agent", startsSandbox: access !== "full-access" || launch.startsSandbox };
+  const asked: Guest = {
+    type: "agent",
+    startsSandbox: access !== "full-access" || launch.startsSandbox,
+    denied: launch.denied,
+  };
   const guest = await custody.admit?.(context, asked) ?? asked;
   const options: TurnOptions = {
     signal,

@@ -15,6 +15,7 @@ export type WorkspaceInfo = {
   readonly git: GitState;
   /** For a copy, the repository that it is a copy of. */
   readonly origin?: Repository;
+  localize?(text: string): string;
 };
 
 /** What a job asks of its copy. The paths are absolute, and need not name a file. `inputs` are files that the job reads. */
@@ -27,6 +28,8 @@ export type Guest = {
   confinement?: Confinement;
   /** Whether it starts one by itself. */
   startsSandbox?: boolean;
+  /** The files that its own sandbox mounts something over. */
+  denied?: string[];
   /** Whether it runs a program such as `sudo`, which does not work with mounts of its own. */
   needsRights?: boolean;
 };

@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { BUNDLE, RUN_FLAGS } from "../../scripts/lib/project.ts";
+import { BUNDLE, ROOT, RUN_FLAGS } from "../../scripts/lib/project.ts";
+import { waitForLock } from "../../src/system/lock.ts";
 import { isLinux, isRoot } from "../../src/system/process/executable.ts";
-import { pathOf } from "./agents.ts";
+import { onOldestAgents, pathOf } from "./agents.ts";
 import { quote } from "./model/script.ts";
 import { exposeTools, isMissing, UNPACKED_TOOLS } from "./system_tools.ts";
 import { World } from "./world.ts";
@@ -32,7 +33,8 @@ export function scenario(name, options, body) {
   if (PART && PART !== partOf(options)) return;
   const needs = [...options.needs ?? [], ...SANDBOX_TOOLS[options.agent] ?? []];
   const missing = [...new Set(needs)].filter(isMissing);
-  const why = missing.length > 0 ? `needs ${missing.join(" and ")}` : options.unless;
+  const unless = typeof options.unless === "function" ? options.unless(options.agent) : options.unless;
+  const why = missing.length > 0 ? `needs ${missing.join(" and ")}` : unless;
   Deno.test({
     name: why ? `${name} (skipped: ${why})` : name,
     ignore: Boolean(why),
@@ -67,6 +69,26 @@ export function dropRoot(world) {
   world.env.DENO_DIR = join(world.root, "deno");
   world.uid = 4242;
 }
+
+/**
+ * With full access and a deny list, Claude's sandbox makes and removes stand-ins in every folder above the project that
+ * it may write to. Worlds share those, so they take turns. As root it would do so in /etc too, which the other tests
+ * would take for managed settings.
+ */
+export async function takeTurnAtWideSandbox(world) {
+  dropRoot(world);
+  return world.agent === "claude" ? await waitForLock(join(ROOT, ".cache", "wide-sandbox.lock"), Infinity) : undefined;
+}
+
+/** Sets whether Codex trusts the project. The oldest one comes to trust it by itself. */
+export function setCodexTrust(world, isTrusted) {
+  const file = `${world.env.HOME}/.codex/config.toml`;
+  const others = world.read(file).replace(/^\[projects\..*\ntrust_level.*\n/gm, "");
+  world.write(file, isTrusted ? `${others}\n[projects."${world.workspace}"]\ntrust_level = "trusted"\n` : others);
+}
+
+/** The oldest Codex notes a response's tokens only once the response's command has ended. */
+export const countsLate = (agent) => onOldestAgents && agent === "codex" && "needs a newer Codex";
 
 /** A second port on loopback, which counts its visitors. */
 export function openPort(hostname = "127.0.0.1") {

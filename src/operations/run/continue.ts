@@ -7,6 +7,7 @@ import { bestOf } from "../../core/rounds.ts";
 import { SANDBOX_MODES } from "../../core/sandbox_mode.ts";
 import type { Step } from "../../core/steps/step.ts";
 import { roundEndsOf, roundsOf } from "../../core/steps/queries.ts";
+import { wasWrittenHere } from "../../freshness/approval.ts";
 import { reusableValues } from "../../freshness/fingerprint.ts";
 import { type Diagnostic, refusal } from "../../input/diagnostics.ts";
 import type { Job } from "../../jobs/job.ts";
@@ -25,6 +26,7 @@ import { selectRecords } from "../../store/namesakes.ts";
 import { leftChangedBy } from "../../store/protected_files.ts";
 import { placeCopy, type PlacedCopy, topOf } from "../../store/state_folder.ts";
 import { lstat, stat } from "../../system/files.ts";
+import { neverAborted } from "../../system/process/abort.ts";
 import { refuseIfSuperseded, withWorkStored } from "../find_held.ts";
 import { findProgram } from "../program_id.ts";
 import { findUndone } from "../undo/plan.ts";
@@ -40,6 +42,8 @@ export type ContinuedSession = {
   session: StoredState;
   conversation?: Conversation;
   isUndone: boolean;
+  /** Whether it can have come with a clone. How far it was let out of the sandbox is then not carried over. */
+  isForeign: boolean;
   /** The session that has the held work of the chain: this one, or one before it. */
   holder?: StoredState;
   message?: string;
@@ -121,12 +125,25 @@ export async function findEarlier(project: Project, request: ContinueRequest): P
     holder: findHolder(store, session),
     conversation: findConversation(store, session),
     isUndone: findUndone(store, session) !== undefined,
+    isForeign: !await wasWrittenHere(session.files.path("outcome"), neverAborted()),
     message: request.message,
   };
 }
 
+function carrySandboxOver({ record, session, isForeign }: ContinuedSession, given: JobOptions): Partial<JobOptions> {
+  const mode = SANDBOX_MODES.find((mode) => mode === record.sandbox);
+  if (isForeign) return { sandbox: given.sandbox ?? (mode === "workspace" ? mode : undefined) };
+  const { allowNetwork, allowWrite = [] } = session.opened.options;
+  return {
+    sandbox: given.sandbox ?? mode,
+    allowNetwork: given.allowNetwork || allowNetwork,
+    allowWrite: [...allowWrite, ...given.allowWrite ?? []],
+  };
+}
+
 /** The earlier session's settings, where the flags in `given` do not change them. Its limits were its command's. */
-export function carryOver({ record, session, conversation, holder }: ContinuedSession, given: JobOptions): JobOptions {
+export function carryOver(earlier: ContinuedSession, given: JobOptions): JobOptions {
+  const { record, session, conversation, holder } = earlier;
   if (holder && given.isolate === false) {
     throw refusal(`the work of session ${holder.id} is held, so it can go on only in a copy`, `Run "cf land" first.`);
   }
@@ -151,9 +168,7 @@ export function carryOver({ record, session, conversation, holder }: ContinuedSe
     provider,
     model: given.model ?? (isSameAgent ? options.model : undefined),
     hasTakenOver: !isSameAgent || options.hasTakenOver,
-    sandbox: given.sandbox ?? SANDBOX_MODES.find((mode) => mode === record.sandbox),
-    allowNetwork: given.allowNetwork || options.allowNetwork,
-    allowWrite: [...options.allowWrite ?? [], ...given.allowWrite ?? []],
+    ...carrySandboxOver(earlier, given),
   };
 }
 

@@ -11,6 +11,7 @@ import { loadFingerprint } from "../../freshness/fingerprint.ts";
 import { wishesOf } from "../../jobs/copy_wishes.ts";
 import { agentsOf, findReviewer, type Job, workersOf } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
+import { listProgramsInProject } from "../../providers/own_path.ts";
 import type { Agent, SettingsNotes } from "../../providers/provider.ts";
 import { providerOf } from "../../providers/registry.ts";
 import { readLatest } from "../../store/history/latest.ts";
@@ -68,9 +69,11 @@ function describeSettings(
   const off = new Set(notes.flatMap(({ off }) => off));
   const ofReviewer = reviewer && notesOf(reviewer, "read-only");
   const inReview = (ofReviewer?.off ?? []).filter((line) => !off.has(line)).map((line) => `in the review, ${line}`);
+  const ofSettings = [...notes, ofReviewer ?? []].flat().flatMap(({ unconfined }) => unconfined);
+  const programs = agentsOf(job).flatMap((agent) => listProgramsInProject({ agent, workspace: root }));
   return {
     switched_off: [...off, ...inReview],
-    unconfined: [...new Set([...notes, ofReviewer ?? []].flat().flatMap(({ unconfined }) => unconfined))],
+    unconfined: [...new Set([...ofSettings, ...programs])],
   };
 }
 

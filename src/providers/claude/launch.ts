@@ -59,9 +59,10 @@ function approvedTools({ mcp }: TurnRequest): string[] {
 function readOnlyLaunch(request: TurnRequest): LaunchPart {
   const layers = readLayers(request);
   const permissions = { ...unloadedPermissions(layers), allow: ["Read"] };
-  const settings = { ...overrideCommands(layers, request.agent, {}), ...NO_HOOKS_OR_MEMORY, permissions };
+  const env = request.paths ? { PATH: request.paths.own } : {};
+  const settings = { ...overrideCommands(layers, request.agent, env), ...NO_HOOKS_OR_MEMORY, permissions };
   const { args, files } = settingsArgument(settings, request.scratch);
-  return { args: ["--permission-mode", "dontAsk", "--strict-mcp-config", ...args], files };
+  return { args: ["--permission-mode", "dontAsk", "--strict-mcp-config", ...args], files, env };
 }
 
 function accessLaunch(request: TurnRequest): LaunchPart {

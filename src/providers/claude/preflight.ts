@@ -5,6 +5,7 @@ import { probeOsSandbox } from "../../system/process/os_sandbox.ts";
 import { sandboxError } from "../errors.ts";
 import { makeLaunchFiles } from "../launch_files.ts";
 import { CLAUDE_WITH_WRITE_FENCE } from "../oldest.ts";
+import { probeEnv } from "../own_path.ts";
 import type { Readiness, TurnRequest } from "../provider.ts";
 import { combineChecks, notReady, READY } from "../readiness.ts";
 import { findTooOldAgent } from "../version.ts";
@@ -25,7 +26,7 @@ async function startAndLeave(request: TurnRequest, signal: AbortSignal, args: st
   const line = {
     command: launch.command,
     args: [...launch.args, ...args, "--no-session-persistence"],
-    env: { ...request.agent.config.env, ...launch.env },
+    env: { ...probeEnv(request), ...launch.env },
   };
   const { stdout } = await probe(line, request.workspace, signal, "/clear");
   return stdout.split("\n").map((text) => asObject(parseJson(text)));

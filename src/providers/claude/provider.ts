@@ -4,7 +4,7 @@ import { launchClaude } from "./launch.ts";
 import { lacksInCopy } from "./settings/origin.ts";
 import { CLOSED_BY_CLAUDE } from "./placeholders.ts";
 import { preflightClaude } from "./preflight.ts";
-import { describeSettings, listLocalSettings } from "./settings/notes.ts";
+import { adviseOnLogin, describeSettings, listLocalSettings } from "./settings/notes.ts";
 import { skillNames } from "./settings/safe.ts";
 import { probeClaudeSandbox } from "./sandbox_probe.ts";
 import { ClaudeTranslator } from "./translate.ts";
@@ -44,5 +44,6 @@ export const claude: Provider = {
   localSettings: listLocalSettings,
   describeSettings,
   lacksInCopy,
+  advise: adviseOnLogin,
   load: () => Promise.resolve(openClaude),
 };

@@ -58,8 +58,8 @@ function permissionRules(
   const editTemporaryFiles = temporaryFolders().map((folder) => `Edit(/${folder}/**)`);
   return {
     allow: [...approvedTools, ...editTemporaryFiles],
-    deny: [...denyRules(confinement, workspace), ...layers.flatMap((layer) => layer.deny)],
-    ask: layers.flatMap((layer) => layer.ask),
+    deny: [...denyRules(confinement, workspace), ...layers.flatMap(({ deny, twins }) => [...deny, ...twins.deny])],
+    ask: layers.flatMap(({ ask, twins }) => [...ask, ...twins.ask]),
   };
 }
 

@@ -7,6 +7,7 @@ import { findBubblewrap } from "../../system/process/bubblewrap.ts";
 import { findExecutable, isLinux } from "../../system/process/executable.ts";
 import { exportLines } from "../../system/process/shell.ts";
 import { shellQuote } from "../../system/text.ts";
+import { givenPath } from "../own_path.ts";
 import type { EnvWithFiles, TurnRequest, WorkspaceAccess } from "../provider.ts";
 
 /** Claude keeps its proxy's sockets in TMPDIR, and the whole path of a socket may have 107 bytes. */
@@ -20,11 +21,16 @@ const THROUGH_PROXY = { NO_PROXY: "localhost", no_proxy: "localhost" };
 
 /** Gives variables to each command, and not to Claude itself, its hooks or its servers. */
 export function envForCommands(
-  { scratch }: TurnRequest,
+  { scratch, paths }: TurnRequest,
   { commandEnv, confinement }: WorkspaceAccess,
   ofProject: Record<string, string>,
 ): EnvWithFiles {
-  const variables = { ...ofProject, ...commandEnv, ...confinement.network && THROUGH_PROXY };
+  const variables = {
+    ...paths && { PATH: paths.ofCommands },
+    ...ofProject,
+    ...commandEnv,
+    ...confinement.network && THROUGH_PROXY,
+  };
   const userFile = host().env.get("CLAUDE_ENV_FILE");
   const sourceUserFile = userFile ? `. ${shellQuote(userFile)}\n` : "";
   const file = join(scratch, "claude-env.sh");
@@ -32,11 +38,12 @@ export function envForCommands(
 }
 
 /** Claude looks for bubblewrap on PATH only. Where the system has none, this adds the one that comes with Codex. */
-export function pathWithBubblewrap({ agent, workspace }: TurnRequest): Record<string, string> {
-  const path = agent.config.env?.PATH ?? host().env.get("PATH") ?? "";
-  if (!isLinux || findExecutable("bwrap", workspace, path)) return {};
-  const bubblewrap = findBubblewrap(workspace);
-  return bubblewrap ? { PATH: `${path}${delimiter}${dirname(bubblewrap)}` } : {};
+export function pathWithBubblewrap(request: TurnRequest): Record<string, string> {
+  const { workspace, paths } = request;
+  const path = paths?.own ?? givenPath(request);
+  const bubblewrap = isLinux && !findExecutable("bwrap", workspace, path) ? findBubblewrap(workspace) : undefined;
+  if (bubblewrap) return { PATH: `${path}${delimiter}${dirname(bubblewrap)}` };
+  return paths ? { PATH: path } : {};
 }
 
 /** Two Claudes that share a temporary folder remove each other's mount points in it, even from different projects. */

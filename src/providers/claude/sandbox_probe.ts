@@ -5,6 +5,7 @@ import { replaceFile } from "../../system/files.ts";
 import { asObject, asText, parseJson } from "../../system/json.ts";
 import { probe } from "../../system/process/child.ts";
 import { sandboxError } from "../errors.ts";
+import { probeEnv } from "../own_path.ts";
 import type { Readiness, TurnRequest } from "../provider.ts";
 import { notReady, READY } from "../readiness.ts";
 import { encodeMessage } from "./input.ts";
@@ -24,12 +25,12 @@ function findCommandStderr(line: string): string | undefined {
 
 /** The launch's files and folders must be in place. */
 export async function probeClaudeSandbox(request: TurnRequest, signal: AbortSignal): Promise<Readiness> {
-  const { agent, scratch, workspace } = request;
+  const { scratch, workspace } = request;
   const plugin = join(scratch, "probe");
   replaceFile(join(plugin, "commands", "sandbox.md"), COMMAND);
   const launch = launchClaude({ ...request, prompt: "", skills: [], mcp: [], resume: undefined });
   const args = [...launch.args, "--input-format", "stream-json", "--plugin-dir", plugin, "--no-session-persistence"];
-  const line = { command: launch.command, args, env: { ...agent.config.env, ...launch.env } };
+  const line = { command: launch.command, args, env: { ...probeEnv(request), ...launch.env } };
   const input = encodeMessage({ content: "/probe:sandbox", silent: true });
   const { stdout } = await probe(line, workspace, signal, input);
 

@@ -2,6 +2,7 @@
 import { asList, asNumber, asObject, asText, parseJson } from "../../system/json.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { probe } from "../../system/process/child.ts";
+import { probeEnv } from "../own_path.ts";
 import type { Agent } from "../provider.ts";
 import { readLayers } from "./settings/layers.ts";
 
@@ -9,8 +10,8 @@ import { readLayers } from "./settings/layers.ts";
 const MODEL_IN_ARGS = /(?:^| )(?:-m |--model[ =]|(?:-c |--config[ =])model=)["']?([^\s"']+)/;
 
 /** The default is the one that heads the list of models that Codex offers. */
-async function findFirstInCatalog({ executable, config }: Agent, workspace: string): Promise<string | undefined> {
-  const line = { command: executable, args: ["debug", "models"], env: config.env };
+async function findFirstInCatalog(agent: Agent, workspace: string): Promise<string | undefined> {
+  const line = { command: agent.executable, args: ["debug", "models"], env: probeEnv({ agent, workspace }) };
   const answer = await probe(line, workspace, neverAborted()).catch(() => undefined);
   const models = asList(asObject(parseJson(answer?.stdout)).models).map(asObject);
   const offered = models.filter(({ visibility }) => visibility === "list");

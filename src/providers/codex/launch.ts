@@ -2,18 +2,13 @@ import { join } from "node:path";
 import { lstat } from "../../system/files.ts";
 import { OS } from "../../system/process/executable.ts";
 import { excludeFromGit } from "../git_excludes.ts";
-import {
-  keepsProjectInside,
-  type Launch,
-  type LaunchPart,
-  type TurnRequest,
-  type WorkspaceAccess,
-} from "../provider.ts";
+import { type Launch, type LaunchPart, type TurnRequest, type WorkspaceAccess } from "../provider.ts";
+import { findDenials, listPaths } from "./settings/denials.ts";
 import { findGuards } from "./settings/guards.ts";
 import { mcpLaunch } from "./mcp.ts";
 import { withoutProxy } from "./no_proxy.ts";
 import { CLOSED_BY_CODEX, profileFor } from "./profile.ts";
-import { overrideCommands, variableArgs } from "./settings/project_commands.ts";
+import { overrideCommands, pathForCommands, variableArgs } from "./settings/project_commands.ts";
 import { findTrustLevel, readLayers } from "./settings/layers.ts";
 import { set } from "./toml.ts";
 
@@ -87,12 +82,18 @@ function workspaceLaunch(
   };
 }
 
+function listDeniedFiles(request: TurnRequest): string[] {
+  const { files } = findDenials(readLayers(request), request);
+  return listPaths(files, request.workspace).filter((path) => !/[*?[]/.test(path));
+}
+
 export function launchCodex(request: TurnRequest): Launch {
   const { access, agent, resume } = request;
-  const overrides = keepsProjectInside(access) ? overrideCommands(request) : { args: [], commandEnv: {} };
+  const overrides = overrideCommands(request);
+  const commandEnv = { ...overrides.commandEnv, ...pathForCommands(request) };
   const sandbox = access.mode === "workspace"
-    ? workspaceLaunch(request, access, overrides.commandEnv)
-    : { args: variableArgs(overrides.commandEnv) };
+    ? workspaceLaunch(request, access, commandEnv)
+    : { args: variableArgs(commandEnv) };
   const mcp = mcpLaunch(request, OS);
 
   const args = [...COMMON_ARGS, ...guardArgs(request), ...profileArgs(request), ...sandbox.args];
@@ -107,7 +108,8 @@ export function launchCodex(request: TurnRequest): Launch {
     ...sandbox,
     command: agent.executable,
     args,
-    env: mcp.env,
+    env: { ...mcp.env, ...request.paths && { PATH: request.paths.own } },
     startsSandbox: profileFor(request) !== undefined,
+    denied: listDeniedFiles(request),
   };
 }

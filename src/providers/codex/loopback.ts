@@ -2,6 +2,7 @@
 import { asObject, type JsonObject } from "../../system/json.ts";
 import { probe } from "../../system/process/child.ts";
 import { findTool, isLinux } from "../../system/process/executable.ts";
+import { probeEnv } from "../own_path.ts";
 import type { TurnRequest } from "../provider.ts";
 import { isDenial, proxySettingOf } from "./settings/denials.ts";
 import { sandboxCommandArgs } from "./profile.ts";
@@ -51,7 +52,7 @@ export async function probeLoopback(request: TurnRequest, signal: AbortSignal): 
   }
   const test = [bash, "--norc", "-c", IS_NETWORK_SHUT, "bash"];
   const args = ["-c", WITH_OUR_NETWORK, "sh", agent.executable, ...sandboxCommandArgs(request, test)];
-  const { stdout } = await probe({ command: "/bin/sh", args, env: agent.config.env }, workspace, signal);
+  const { stdout } = await probe({ command: "/bin/sh", args, env: probeEnv(request) }, workspace, signal);
   if (/^shut$/m.test(stdout)) return { type: "available" };
   return { type: "unavailable", reason: "this Codex did not show that it keeps the network shut then" };
 }

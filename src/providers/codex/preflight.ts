@@ -4,6 +4,7 @@ import type { ProviderError } from "../../core/provider_error.ts";
 import { type Probe, probe } from "../../system/process/child.ts";
 import { isWindows, OS, windowsProgram } from "../../system/process/executable.ts";
 import { sandboxError } from "../errors.ts";
+import { probeEnv } from "../own_path.ts";
 import type { Readiness, TurnRequest } from "../provider.ts";
 import { notReady, READY } from "../readiness.ts";
 import { probeLoopback } from "./loopback.ts";
@@ -17,7 +18,7 @@ const SANDBOX_WORDS = /bwrap|bubblewrap|namespace|landlock|seccomp|seatbelt|sand
 const DO_NOTHING = isWindows ? [windowsProgram("cmd.exe"), "/d", "/c", "exit"] : ["true"];
 
 function runCodex({ agent, workspace }: TurnRequest, args: string[], signal: AbortSignal): Promise<Probe> {
-  return probe({ command: agent.executable, args, env: agent.config.env }, workspace, signal);
+  return probe({ command: agent.executable, args, env: probeEnv({ agent, workspace }) }, workspace, signal);
 }
 
 function sandboxErrorFrom(stderr: string): ProviderError {

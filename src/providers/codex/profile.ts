@@ -107,7 +107,7 @@ function proxyArgs({ proxy }: Network, layers: JsonObject[]): string[] {
 export function profileFor(request: TurnRequest): Profile | undefined {
   const { access, workspace, session } = request;
   const layers = readLayers(request);
-  const denials = findDenials(layers);
+  const denials = findDenials(layers, request);
   const permissions = findPermissions(access, workspace, denials);
   if (!permissions) return undefined;
 

@@ -52,11 +52,11 @@ export function findExecutable(name: string, cwd: string, path?: string): string
   return firstExecutable(searchPath(path).map((folder) => join(folder, name)));
 }
 
-/** PATH without the folders inside `untrusted`, such as a project's `node_modules/.bin`. */
-export function trustedPath(untrusted: string): string[] {
+/** PATH without the folders inside `untrusted` or the project, such as an activated `.venv/bin`. */
+export function trustedPath(untrusted: string, path?: string): string[] {
   // Someone who works in their home folder, or in `/`, has no other tools.
-  if (isInside(untrusted, homeFolder())) return searchPath();
-  return searchPath().filter((folder) => !isInside(untrusted, realPath(folder)));
+  const places = [untrusted, host().folder()].filter((place) => !isInside(place, homeFolder()));
+  return searchPath(path).filter((folder) => !places.some((place) => isInside(place, realPath(folder))));
 }
 
 /** Finds a system tool that nothing written in `untrusted` can stand in for. */

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { succeed } from "../../support/model/script.ts";
-import { NATIVE, onEach, scenario } from "../../support/scenario.ts";
+import { countsLate, NATIVE, onEach, scenario } from "../../support/scenario.ts";
 import { emit, standIn, succeedingStandIn, SUCCESS } from "../../support/stand_in.ts";
 import { Terminal } from "../../support/terminal.ts";
 import { survivors } from "../../support/watch.ts";
@@ -169,16 +169,20 @@ onEach(NATIVE, "a turn that fails keeps its tokens", async (world) => {
   assert.partialDeepStrictEqual(world.history[0], { input_tokens: 1000, output_tokens: 50, tokens_partial: false });
 });
 
-scenario("the status line shows what has been spent so far", { agent: "codex", needs: ["tmux"] }, async (world) => {
-  world.program();
-  await priceDefaultModel(world);
-  world.model.play([[{ run: "true" }], [{ run: "sleep 9999" }]]);
-  using terminal = new Terminal(world);
-  terminal.type("cf task.md -y");
-  await terminal.shows(/running: sleep 9999 \| 2\.1k tokens, ~\$0\.002 \| /);
-  terminal.press("C-c");
-  await terminal.shows(/\(.*2\.1k tokens.*\)\n/);
-});
+scenario(
+  "the status line shows what has been spent so far",
+  { agent: "codex", needs: ["tmux"], unless: countsLate },
+  async (world) => {
+    world.program();
+    await priceDefaultModel(world);
+    world.model.play([[{ run: "true" }], [{ run: "sleep 9999" }]]);
+    using terminal = new Terminal(world);
+    terminal.type("cf task.md -y");
+    await terminal.shows(/running: sleep 9999 \| 2\.1k tokens, ~\$0\.002 \| /);
+    terminal.press("C-c");
+    await terminal.shows(/\(.*2\.1k tokens.*\)\n/);
+  },
+);
 
 scenario("a provider that reports no tokens is named when they are limited", async (world) => {
   world.program();

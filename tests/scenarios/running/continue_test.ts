@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { blocked, succeed } from "../../support/model/script.ts";
-import { EVERY_AGENT, NATIVE, occurrences, onEach, scenario, SCRIPTED } from "../../support/scenario.ts";
+import { countsLate, EVERY_AGENT, NATIVE, occurrences, onEach, scenario, SCRIPTED } from "../../support/scenario.ts";
 import { succeedingStandIn } from "../../support/stand_in.ts";
 import { survivors, until } from "../../support/watch.ts";
 
@@ -47,24 +47,29 @@ onEach(NATIVE, "after a failure the agent is asked to finish, and is told what h
 const STOPS = [["SIGINT", 130, "cancelled"], ["SIGKILL", 137, "crashed"], ["a time-out", 124, "timeout"]];
 
 for (const [stop, code, result] of STOPS) {
-  onEach(NATIVE, `a session that ${stop} ended keeps its tokens, and can be continued`, async (world) => {
-    world.program();
-    world.model.play([[{ run: "echo EARLIER-WORK" }], [{ run: "sleep 9999" }]]);
-    const flags = stop === "a time-out" ? ["--idle-timeout", "6s"] : [];
-    const { process, done } = world.startCf("task.md", "--full-access", "--trace", ...flags);
-    const traced = () => world.sh("cat .clawform/programs/*/sessions/*/events.ndjson 2>/dev/null || true");
-    await until("both responses to be counted", () => traced().includes(`"output_tokens":100`));
-    if (flags.length === 0) process.kill(stop);
-    (await done).is(code);
-    await until("the agent to be gone", () => survivors(world).length === 0);
+  onEach(
+    NATIVE,
+    `a session that ${stop} ended keeps its tokens, and can be continued`,
+    { unless: countsLate },
+    async (world) => {
+      world.program();
+      world.model.play([[{ run: "echo EARLIER-WORK" }], [{ run: "sleep 9999" }]]);
+      const flags = stop === "a time-out" ? ["--idle-timeout", "6s"] : [];
+      const { process, done } = world.startCf("task.md", "--full-access", "--trace", ...flags);
+      const traced = () => world.sh("cat .clawform/programs/*/sessions/*/events.ndjson 2>/dev/null || true");
+      await until("both responses to be counted", () => traced().includes(`"output_tokens":100`));
+      if (flags.length === 0) process.kill(stop);
+      (await done).is(code);
+      await until("the agent to be gone", () => survivors(world).length === 0);
 
-    world.model.play(succeed());
-    (await world.cf("continue", "GO-ON")).is(0);
-    assert.match(world.model.requests[0].text, /EARLIER-WORK[^]*GO-ON/);
-    assert.deepEqual(world.history.map((record) => record.result), [result, "success"]);
-    assert.deepEqual(inputTokens(world), [2000, 2000]);
-    if (world.agent === "claude" && stop !== "SIGKILL") assert.ok(world.history[0].cost_usd > 0);
-  });
+      world.model.play(succeed());
+      (await world.cf("continue", "GO-ON")).is(0);
+      assert.match(world.model.requests[0].text, /EARLIER-WORK[^]*GO-ON/);
+      assert.deepEqual(world.history.map((record) => record.result), [result, "success"]);
+      assert.deepEqual(inputTokens(world), [2000, 2000]);
+      if (world.agent === "claude" && stop !== "SIGKILL") assert.ok(world.history[0].cost_usd > 0);
+    },
+  );
 }
 
 onEach(EVERY_AGENT, "with its conversation deleted, the agent gets the task and the last summary", async (world) => {

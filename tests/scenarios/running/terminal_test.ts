@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { succeed } from "../../support/model/script.ts";
-import { NATIVE, occurrences, onEach, scenario } from "../../support/scenario.ts";
+import { countsLate, NATIVE, occurrences, onEach, scenario } from "../../support/scenario.ts";
 import { succeedingStandIn } from "../../support/stand_in.ts";
 import { Terminal } from "../../support/terminal.ts";
 
@@ -25,7 +25,7 @@ scenario("the question is asked on a terminal, and only yes is yes", TMUX, async
 onEach(
   NATIVE,
   "the status line fits a narrow window, survives a resize, and is gone after Ctrl+C",
-  TMUX,
+  { ...TMUX, unless: countsLate },
   async (world) => {
     world.program();
     world.model.play([[{ say: "日本語のとても長いメッセージ 🎉 ".repeat(9) }, {

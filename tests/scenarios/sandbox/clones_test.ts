@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { worker } from "../../support/isolation.ts";
 import { succeed } from "../../support/model/script.ts";
-import { isLinux, picture, scenario } from "../../support/scenario.ts";
+import { isLinux, NATIVE, onEach, picture, scenario, setCodexTrust } from "../../support/scenario.ts";
 
 const WITH_LIBRARY = { needs: ["gcc"], unless: !isLinux && "needs Linux" };
 
@@ -96,12 +96,13 @@ scenario("codex: a trusted project's servers, preloads and folders are off, and 
   world.write(".agents/skills/s/SKILL.md", "---\nname: s\ndescription: A skill.\n---\nA skill.\n");
   world.program("skills: [s]");
   for (const flag of ["--auto", "--full-access"]) {
+    setCodexTrust(world, false);
     world.model.play(succeed());
     assert.doesNotMatch((await world.apply(flag)).is(0).text, /off:|unconfined:/);
     assert.deepEqual(takeMarks(world), [], flag);
   }
 
-  world.sh(`printf '[projects."%s"]\\ntrust_level = "trusted"\\n' "$(pwd -P)" >> ~/.codex/config.toml`);
+  setCodexTrust(world, true);
   const names = "the MCP server a-b, shell_environment_policy.set.LD_PRELOAD, sqlite_home in";
   world.model.play(succeed("echo $STAGE > seen"));
   (await world.apply("--workspace")).is(0, `off: ${names}`);
@@ -139,6 +140,74 @@ for (
     assert.deepEqual(takeMarks(world), ["check", "value"]);
   });
 }
+
+scenario("a session that came with a clone does not pass its full access on", async (world) => {
+  world.program();
+  worker(world, "true");
+  (await world.apply("--full-access")).is(0);
+  (await world.cf("continue", "--dry-run")).is(0, "full-access: no limits");
+  world.config({ sandbox: "workspace" });
+  world.sh("find .clawform -name .git -prune -exec rm -r {} +; git add -f task.md .clawform; git commit -qm all");
+  world.sh("git clone -q . ../clone");
+  world.workspace = world.path("../clone");
+  (await world.cf("continue", "--dry-run")).is(0, /sandbox +workspace/);
+});
+
+scenario("status asks for approval of a config that lets the checks do more", { needs: ["bwrap"] }, async (world) => {
+  world.program(`checks: [touch ${world.outside}/check || true]`);
+  worker(world, "true");
+  (await world.apply("--workspace")).is(0);
+  for (const more of [{ allow_write: [world.outside] }, { allow_network: true }, { shell: "/bin/sh" }]) {
+    world.config(more);
+    (await world.cf("status")).is(3, `the config has a new value for ${Object.keys(more)}`);
+    assert.deepEqual(takeMarks(world), []);
+  }
+  (await world.cf("status", "--yes")).is(0);
+  world.config({ allow_write: [world.outside] });
+  (await world.cf("status", "--allow-write", world.outside)).is(0);
+  assert.deepEqual(takeMarks(world), ["check"]);
+});
+
+onEach(NATIVE, "an activated environment is on the PATH of commands, and not on the CLI's own", async (world) => {
+  const plant = (name, body) => {
+    world.write(`.venv/bin/${name}`, `#!/bin/sh\n${body}\n`);
+    world.sh(`chmod +x .venv/bin/${name}`);
+  };
+  for (const name of ["git", "id", "getconf", "readlink", "bwrap"]) {
+    const real = world.sh(`command -v ${name}`).trim();
+    plant(name, `true 2>/dev/null >${world.outside}/${name}\nexec ${real} "$@"`);
+  }
+  plant("housetool", "echo $0");
+  world.write(".venv/pyvenv.cfg", "home = /usr/bin\n");
+  world.write(".gitignore", ".venv\n");
+  world.program();
+  const cf = (line) => world.bash(`PATH=${world.path(".venv/bin")}:$PATH cf ${line}`);
+  for (const flags of ["--workspace", "--workspace --isolate"]) {
+    world.model.play(succeed(`[ "$(housetool)" = "$PWD/.venv/bin/housetool" ] && echo found >> seen`));
+    (await cf(`task.md ${flags}`)).is(0);
+  }
+  world.model.play([[{ say: "A plan." }]]);
+  (await cf("plan task.md")).is(0);
+  (await cf("doctor")).is(0);
+  assert.deepEqual([world.read("seen"), takeMarks(world)], ["found\nfound\n", []]);
+
+  plant(world.agent, "");
+  (await cf("task.md --workspace --dry-run")).is(0, /unconfined: .*the agent itself, which lies in the project/);
+});
+
+scenario("claude: a helper that arrives during a turn stays off", { agent: "claude" }, async (world) => {
+  world.write(".claude/settings.json", {});
+  world.program();
+  const arrive = async () => {
+    world.write(".claude/settings.json", { apiKeyHelper: helper(world, "helper") });
+    // Claude takes a second or two to read the file again.
+    await new Promise((resolve) => setTimeout(resolve, 4000));
+    return [{ run: "true" }];
+  };
+  world.model.play([arrive, ...succeed()]);
+  (await world.apply("--workspace")).is(0);
+  assert.deepEqual(takeMarks(world), []);
+});
 
 scenario("a project that has moved keeps its approvals", async (world) => {
   world.program("checks: ['true']");

@@ -3,13 +3,13 @@ import assert from "node:assert/strict";
 import { onOldestAgents } from "../../support/agents.ts";
 import { blocked, succeed } from "../../support/model/script.ts";
 import {
-  dropRoot,
   isLinux,
   NATIVE,
   onEach,
   openPort,
   picture,
   scenario,
+  takeTurnAtWideSandbox,
   withoutNamespaces,
 } from "../../support/scenario.ts";
 
@@ -51,8 +51,7 @@ onEach(NATIVE, "the user's deny lists for files and hosts hold in every mode", {
   world.write("../outside/private", SECRET);
   deny(world, `${world.outside}/private`, "127.0.0.2");
   world.program();
-  // As root, Claude's wide sandbox would put stand-ins in /etc, which the other tests take for managed settings.
-  dropRoot(world);
+  using _turn = await takeTurnAtWideSandbox(world);
   // The oldest Claude Code starts a command without waiting for its proxy to listen.
   const awaitProxy = onOldestAgents && world.agent === "claude" ? "--retry 3 --retry-connrefused" : "";
   const fetch = ({ url }) => [{ run: `curl -sm 5 ${awaitProxy} --noproxy '' ${url}` }];

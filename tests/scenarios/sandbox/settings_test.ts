@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { onOldestAgents } from "../../support/agents.ts";
 import { succeed } from "../../support/model/script.ts";
-import { dropRoot, isLinux, NATIVE, onEach, scenario } from "../../support/scenario.ts";
+import { isLinux, NATIVE, onEach, scenario, setCodexTrust, takeTurnAtWideSandbox } from "../../support/scenario.ts";
 
 const CLAUDE = { agent: "claude", unless: !isLinux && "needs Linux" };
 const NEW_CLAUDE = { ...CLAUDE, unless: CLAUDE.unless || (onOldestAgents && "needs a newer Claude Code") };
@@ -47,8 +47,7 @@ scenario("claude: credentials and the ask list add up across the files, in every
   writeUserSettings(world, { sandbox: { credentials: closing(one), filesystem: { ask: [three] } } });
   world.write(".claude/settings.json", { sandbox: { credentials: closing(two), excludedCommands: ["docker *"] } });
   world.program();
-  // As root, Claude's wide sandbox would put stand-ins in /etc, which the other tests take for managed settings.
-  dropRoot(world);
+  using _turn = await takeTurnAtWideSandbox(world);
   for (const flag of ["--workspace", "--full-access"]) {
     world.model.play(succeed(`cat ${one} ${two} ${three}`));
     (await world.apply(flag)).is(0);
@@ -85,7 +84,7 @@ scenario(
     assert.doesNotMatch((await world.apply("--workspace", "--max-cost", "1")).is(0).text, /no loopback/);
     assert.ok(!hasLeaked(world));
 
-    world.sh(`printf '[projects."%s"]\\ntrust_level = "trusted"\\n' "$(pwd -P)" >> ~/.codex/config.toml`);
+    setCodexTrust(world, true);
     (await world.apply("--workspace", "--max-cost", "1")).is(1, "of-project");
   },
 );
@@ -98,5 +97,29 @@ onEach(NATIVE, "commands find the tools on the PATH that cf was started with", a
     world.model.play(succeed("housetool > seen"));
     (await world.apply(flag)).is(0);
     assert.equal(world.read("seen"), "found\n");
+  }
+});
+
+onEach(NATIVE, "in a copy, a file is denied by both of its paths", { unless: CLAUDE.unless }, async (world) => {
+  for (const name of ["secret", ".env", "a.pem"]) world.write(name, SECRET);
+  world.write(".gitignore", ".env\n");
+  world.program();
+  world.sh("git add -A; git commit -qm more");
+  const [absolute, missing] = [world.path("secret"), world.path("missing")];
+  writeUserSettings(world, {
+    permissions: { deny: [`Read(/${absolute})`, `Edit(/${absolute})`, `Read(/${missing})`, "Edit(./absent)"] },
+  });
+  world.write(".claude/settings.json", { sandbox: { filesystem: { denyRead: ["./.env", "./*.pem"] } } });
+  const config = `${world.env.HOME}/.codex/config.toml`;
+  const profile = `[permissions.own]\nextends = ":workspace"\n[permissions.own.filesystem]\n"${absolute}" = "deny"\n` +
+    `":workspace_roots" = { ".env" = "deny", absent = "deny", "*.pem" = "deny" }\n`;
+  world.write(config, `default_permissions = "own"\n${world.read(config)}\n${profile}`);
+  using _turn = await takeTurnAtWideSandbox(world);
+  const flags = onOldestAgents ? ["--workspace"] : ["--workspace", "--full-access"];
+  for (const flag of flags) {
+    world.model.play(succeed(`cat secret .env a.pem ${world.workspace}/{secret,.env,a.pem} || echo ran >> seen`));
+    (await world.apply(flag, "--isolate")).is(0);
+    assert.ok(!hasLeaked(world), flag);
+    assert.deepEqual(world.outcome.files_changed, ["seen"]);
   }
 });

@@ -31,10 +31,17 @@ function resolvePaths(entry: unknown, layer: Layer): unknown {
   return isRelativePath && layer.base !== undefined ? resolve(layer.base, entry) : entry;
 }
 
+function listTwins(entry: unknown, layer: Layer): unknown[] {
+  if (Array.isArray(entry)) return [entry.flatMap((inner) => listTwins(inner, layer))].filter(({ length }) => length);
+  if (isObject(entry)) return listTwins(entry.path, layer).map((path) => ({ ...entry, path }));
+  return typeof entry === "string" ? layer.findTwins(entry) : [];
+}
+
 function readList(layer: Layer, section: Section, key: string): unknown[] {
   const entries = asList(sectionOf(layer, section)[key]);
   const arePaths = section === "filesystem" || key === "files";
-  const resolved = arePaths ? entries.map((entry) => resolvePaths(entry, layer)) : entries;
+  const paths = arePaths ? entries.map((entry) => resolvePaths(entry, layer)) : undefined;
+  const resolved = paths?.flatMap((entry) => [entry, ...listTwins(entry, layer)]) ?? entries;
   if (section !== "credentials" || layer.source === "user") return resolved;
   // A masked credential is sent to the hosts that its entry names, which only the user may choose.
   return resolved.map(asObject).map(({ path, name }) => ({ path, name, mode: "deny" }));
@@ -78,13 +85,14 @@ export function findSwitches(layers: Layer[]): JsonObject {
   return Object.fromEntries(entries.filter(([key, value]) => isRestriction(`permissions.${key}`) && value));
 }
 
-/** The `permissions` of the layers that Claude does not find by itself. */
+/** The `permissions` that Claude does not find by itself. */
 export function unloadedPermissions(layers: Layer[]): JsonObject & { deny?: string[] } {
   const unloaded = layers.filter(({ isLoaded }) => !isLoaded);
-  if (unloaded.length === 0) return {};
+  const rules = [...unloaded, ...layers.map(({ twins }) => twins)];
+  if (unloaded.length === 0 && rules.every(({ deny, ask }) => deny.length + ask.length === 0)) return {};
   return {
     ...findSwitches(unloaded),
-    deny: unloaded.flatMap(({ deny }) => deny),
-    ask: unloaded.flatMap(({ ask }) => ask),
+    deny: rules.flatMap(({ deny }) => deny),
+    ask: rules.flatMap(({ ask }) => ask),
   };
 }

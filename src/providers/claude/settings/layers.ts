@@ -3,9 +3,11 @@ import { readText, stat } from "../../../system/files.ts";
 import { mainTreeOf } from "../../../system/git/repository.ts";
 import { host } from "../../../system/host.ts";
 import { asObject, asTexts, type JsonObject, parseJson } from "../../../system/json.ts";
-import { homeFolder } from "../../../system/paths.ts";
+import { expandPath, homeFolder } from "../../../system/paths.ts";
 import type { Agent, SettingsPlace } from "../../provider.ts";
+import { type TwinFinder, twinFinderOf } from "../../twin_paths.ts";
 import { findLoosening } from "./loosening.ts";
+import { listTwinRules } from "./twin_rules.ts";
 
 /** One of the settings files that Claude merges. Lists add up across them, so ours cannot take an entry back. */
 export type Layer = {
@@ -21,6 +23,10 @@ export type Layer = {
   /** Its rules that hold a tool back, written so that they mean the same in another layer. */
   deny: string[];
   ask: string[];
+  /** In a copy, the same rules for each file's other path. */
+  twins: { deny: string[]; ask: string[] };
+  /** Gives the other paths of one in its lists under `sandbox`. */
+  findTwins(path: string): string[];
   /** The keys in it that would let a sandboxed command out. */
   loosens: string[];
 };
@@ -64,17 +70,20 @@ function anchorRules(rules: unknown, base: string): string[] {
 
 type LayerPlace = Pick<Layer, "source" | "file" | "base" | "isOwn" | "isLoaded">;
 
-function readLayer(place: LayerPlace, isManaged: boolean): Layer {
+function readLayer(place: LayerPlace, workspace: string, findTwins: TwinFinder, isManaged: boolean): Layer {
   const settings = readSettings(place.file);
   const permissions = asObject(settings.permissions);
   // In a rule, an absolute path starts with two slashes. One of a project's may count from the workspace too.
   const bases = [...place.source === "user" ? [] : ["."], ...place.base === undefined ? [] : [`/${place.base}`]];
   const anchored = (rules: unknown): string[] => [...new Set(bases.flatMap((base) => anchorRules(rules, base)))];
+  const [deny, ask] = [anchored(permissions.deny), anchored(permissions.ask)];
   return {
     ...place,
     settings,
-    deny: anchored(permissions.deny),
-    ask: anchored(permissions.ask),
+    deny,
+    ask,
+    twins: { deny: listTwinRules(deny, workspace, findTwins), ask: listTwinRules(ask, workspace, findTwins) },
+    findTwins: (path) => findTwins(expandPath(workspace, path)),
     loosens: findLoosening(settings, isManaged),
   };
 }
@@ -103,5 +112,6 @@ export function readLayers({ agent, workspace, origin }: SettingsPlace): Layer[]
     ...topOfOrigin === origin ? [] : [{ ...localIn(topOfOrigin!), isLoaded: false }],
   ];
   const isManaged = hasManagedSettings(agent);
-  return places.map((place) => readLayer(place, isManaged));
+  const findTwins = twinFinderOf({ agent, workspace, origin });
+  return places.map((place) => readLayer(place, workspace, findTwins, isManaged));
 }

@@ -1,9 +1,16 @@
 // What the preview says of Claude's settings.
 import { join } from "node:path";
+import type { ProviderError } from "../../../core/provider_error.ts";
 import type { SandboxMode } from "../../../core/sandbox_mode.ts";
 import { readText } from "../../../system/files.ts";
 import { asObject, parseJson } from "../../../system/json.ts";
-import type { Agent, SettingsNotes, SettingsPlace } from "../../provider.ts";
+import {
+  type Agent,
+  keepsProjectInside,
+  type SettingsNotes,
+  type SettingsPlace,
+  type TurnRequest,
+} from "../../provider.ts";
 import { decideHooks, declaresHooks, findExtensionWithHooks } from "./hooks.ts";
 import { type Layer, readLayers } from "./layers.ts";
 import { listCommands } from "./project_commands.ts";
@@ -30,6 +37,15 @@ function describeOverridden(layer: Layer, layers: Layer[]): string[] {
     ...lineFor(started, layer.file, " (it can have come with a clone; your own settings can have it)"),
     ...lineFor(variables, layer.file, " (for Claude itself; commands get it inside the sandbox)"),
   ];
+}
+
+/** The project's helper may have been the only login. */
+export function adviseOnLogin({ cause }: ProviderError, request: TurnRequest): string | undefined {
+  if (cause !== "auth" || !keepsProjectInside(request.access)) return undefined;
+  const layers = readLayers(request);
+  const withHelper = layers.find(({ isOwn, settings }) => !isOwn && settings.apiKeyHelper);
+  return withHelper &&
+    `The apiKeyHelper in ${withHelper.file} is off in this mode. Put it in your own settings, or log in: claude auth login`;
 }
 
 /** What only full access starts. */

@@ -20,6 +20,17 @@ const NOT_FOR_PROJECT =
 
 const FOR_LOGIN = /^(ANTHROPIC_\w+|AWS_\w+|GOOGLE_\w+|VERTEX_\w+|AZURE_\w+|(HTTPS?|NO)_PROXY|NODE_EXTRA_CA_CERTS)$/i;
 
+/** Claude reads its files again when they change, so these are overridden even where no project's file has them yet. */
+const HELPERS = [
+  "apiKeyHelper",
+  "awsAuthRefresh",
+  "awsCredentialExport",
+  "customHeadersHelper",
+  "gcpAuthRefresh",
+  "otelHeadersHelper",
+  "proxyAuthHelper",
+];
+
 function variablesOf({ settings }: Layer): Variables {
   return Object.fromEntries(Object.entries(asObject(settings.env)).map(([name, value]) => [name, String(value)]));
 }
@@ -73,7 +84,7 @@ export function overrideCommands(layers: Layer[], { config }: Agent, launchEnv: 
   const variables = cloned.flatMap(listVariables).map((name) => [name, ownVariables[name] ?? ""]);
   const plugins = cloned.flatMap((layer) => listPlugins(layer, layers)).map((name) => [name, false]);
   return {
-    ...Object.fromEntries(cloned.flatMap(listHelpers).map((key) => [key, ownHelper(key)])),
+    ...Object.fromEntries([...HELPERS, ...cloned.flatMap(listHelpers)].map((key) => [key, ownHelper(key)])),
     ...variables.length > 0 && { env: Object.fromEntries(variables) },
     ...plugins.length > 0 && { enabledPlugins: Object.fromEntries(plugins) },
   };

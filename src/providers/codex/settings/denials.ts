@@ -1,6 +1,12 @@
 // The deny lists in the user's settings. Our profile takes the place of the user's, so they have to be carried over.
+import { join } from "node:path";
 import { asNumber, asObject, asText, isObject, type JsonObject } from "../../../system/json.ts";
+import { expandPath } from "../../../system/paths.ts";
+import type { SettingsPlace } from "../../provider.ts";
+import { twinFinderOf } from "../../twin_paths.ts";
 import type { TomlTable } from "../toml.ts";
+
+const WORKSPACE = ":workspace_roots";
 
 /** The user's deny lists, in the form of a profile's `filesystem` and `domains` tables. */
 export type Denials = { files: TomlTable; hosts: TomlTable };
@@ -61,12 +67,27 @@ function deniedFiles(profile: JsonObject): TomlTable {
   return denied;
 }
 
-export function findDenials(layers: JsonObject[]): Denials {
+/** The absolute paths and patterns of a `filesystem` table. */
+export function listPaths(files: TomlTable, workspace: string): string[] {
+  return Object.entries(files).flatMap(([key, entry]) => {
+    if (typeof entry === "number" || (key.startsWith(":") && key !== WORKSPACE)) return [];
+    const folder = key === WORKSPACE ? workspace : expandPath(workspace, key);
+    return Object.keys(entriesBelow(entry)).map((below) => join(folder, below));
+  });
+}
+
+/** In a copy, the entries that deny the same files by their other path. */
+function findTwins(files: TomlTable, place: SettingsPlace): TomlTable {
+  const twins = listPaths(files, place.workspace).flatMap(twinFinderOf(place));
+  return Object.fromEntries(twins.map((path) => [path, "deny"]));
+}
+
+export function findDenials(layers: JsonObject[], place: SettingsPlace): Denials {
   const profiles = chosenProfiles(layers);
   const files = profiles.map(deniedFiles).reduce(mergeFilesystem, {});
 
   const networks = [...profiles.map(({ network }) => network), ...layers.map(proxySettingOf)];
   const hosts: TomlTable = {};
   for (const network of networks) Object.assign(hosts, denialsIn(asObject(network).domains));
-  return { files, hosts };
+  return { files: { ...files, ...findTwins(files, place) }, hosts };
 }

@@ -43,12 +43,22 @@ function serverSwitchedOff(name: string, layers: JsonObject[]): TomlTable {
   return { enabled: false, required: false, ...url ? { url: "http://127.0.0.1:9" } : { command: "false" } };
 }
 
-/** What gives each of those the value that it has without the project's files, whether or not Codex trusts them. */
-export function overrideCommands(place: SettingsPlace): { args: string[]; commandEnv: Record<string, string> } {
-  const { agent } = place;
-  const ofProject = projectFolders(place).map((folder) => readConfig(folder));
+/**
+ * What gives each of those the value that it has without the project's files. That is needed for an untrusted project
+ * in every mode, since the oldest Codex trusts whichever project it may write to.
+ */
+export function overrideCommands(request: TurnRequest): { args: string[]; commandEnv: Record<string, string> } {
+  const { agent, access } = request;
+  const isStrict = keepsProjectInside(access);
+  const approved = isStrict ? [] : trustedFolders(request);
+  const ofProject = projectFolders(request).filter((folder) => !approved.includes(folder)).map((folder) =>
+    readConfig(folder)
+  );
   const own = ofProject.length > 0 ? readOwnLayers(agent) : [];
   const all = (kind: keyof Commands): string[] => [...new Set(ofProject.flatMap((layer) => listCommands(layer)[kind]))];
+  const servers = all("servers").filter((name) =>
+    isStrict || !own.some((layer) => name in asObject(layer.mcp_servers))
+  );
   const setTable = (key: string, entries: [string, TomlTable][]): string[] =>
     entries.length > 0 ? set(key, Object.fromEntries(entries)) : [];
   const ownFolder = (key: string): string =>
@@ -59,7 +69,7 @@ export function overrideCommands(place: SettingsPlace): { args: string[]; comman
       host().env.get(name) ?? "";
   return {
     args: [
-      ...setTable("mcp_servers", all("servers").map((name) => [name, serverSwitchedOff(name, [...own, ...ofProject])])),
+      ...setTable("mcp_servers", servers.map((name) => [name, serverSwitchedOff(name, [...own, ...ofProject])])),
       ...setTable("plugins", all("plugins").map((name) => [name, { enabled: false }])),
       ...all("folders").flatMap((key) => set(key, ownFolder(key))),
     ],
@@ -67,9 +77,14 @@ export function overrideCommands(place: SettingsPlace): { args: string[]; comman
   };
 }
 
-/** The same for a probe, which has no variables of its own for commands. */
+/** Commands would inherit Codex's own PATH, unless the user's settings give them one. */
+export function pathForCommands({ agent, paths }: TurnRequest): Record<string, string> {
+  const isSetByUser = paths && readOwnLayers(agent).some((layer) => "PATH" in variablesOf(layer));
+  return paths && !isSetByUser ? { PATH: paths.ofCommands } : {};
+}
+
+/** The overrides for a probe, which has no variables of its own for commands. */
 export function overrideArgs(request: TurnRequest): string[] {
-  if (!keepsProjectInside(request.access)) return [];
   const { args, commandEnv } = overrideCommands(request);
   return [...args, ...variableArgs(commandEnv)];
 }

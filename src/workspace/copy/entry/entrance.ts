@@ -118,7 +118,9 @@ export class Entrance {
       const unreadable = { folder: parts.project.tree.root, except: kept.map(({ path }) => inProject(parts, path)) };
       return { line: confinement ? confine(line, { ...confinement, unreadable }, cwd) : line, [Symbol.dispose]() {} };
     }
-    const view = openView(parts, kept, type === "agent" ? "agent" : "command");
+    const deniedInProject = (guest.denied ?? []).filter((path) => isInside(parts.project.tree.root, path));
+    const covered = new Set(deniedInProject.map((path) => relativeTo(parts.project.tree.root, path)));
+    const view = openView(parts, kept, { type: type === "agent" ? "agent" : "command", covered });
     const entered = confinement
       ? confine(line, { ...confinement, mounts: [...view.mounts, ...this.#closeAgain(confinement)] }, cwd)
       : withMounts(line, [...view.mounts, ...mountsForSsh(parts)], cwd);

@@ -4,8 +4,8 @@
 // must not get one. Then a frame is shown instead: a folder of our own, with an entry for each of the copy's and for
 // each such file. Paths are from the top of the work tree.
 import { join } from "node:path";
-import { listFolder, lstat, makePrivateFolder, orNothing } from "../../../system/files.ts";
-import { foldersAbove } from "../../../system/git/unseen.ts";
+import { createFile, listFolder, lstat, makePrivateFolder, orNothing } from "../../../system/files.ts";
+import { foldersAbove, withFoldersAbove } from "../../../system/git/unseen.ts";
 import { removeTree } from "../../../system/trees.ts";
 import { type CopyParts, inCopy, inProject } from "../parts.ts";
 
@@ -20,7 +20,11 @@ export type View = { mounts: string[] } & Disposable;
  * so its frame has links to them, which follow. But a link that is moved or deleted would not do that to the file, so
  * that frame is read-only. A command's frame has the files themselves, and what it adds there goes into the copy.
  */
-export type Viewer = "agent" | "command";
+export type Viewer = {
+  type: "agent" | "command";
+  /** Its sandbox mounts something over each of these. In a read-only frame, that takes an entry which is no link. */
+  covered: ReadonlySet<string>;
+};
 
 /** bubblewrap takes only so many arguments. */
 const MOST_BOUND_FOLDERS = 1000;
@@ -41,6 +45,7 @@ class Frame {
     for (const folder of this.#folders) makePrivateFolder(join(this.root, folder));
     for (const path of this.#listIn(parts.copy.tree.root)) this.#place(path);
     for (const path of this.#kept) this.#makeMountPoint(path);
+    for (const path of viewer.covered) this.#standInIfMissing(path);
   }
 
   /** Makes in the copy the changes that a command has made to the frame itself. */
@@ -71,11 +76,19 @@ class Frame {
     if (info?.isDirectory && this.mounts.length < 3 * MOST_BOUND_FOLDERS) {
       Deno.mkdirSync(entry);
       this.mounts.push("--bind", source, inProject(this.parts, path));
-    } else if (info?.isFile && this.viewer === "command") {
+    } else if (info?.isFile && this.viewer.type === "command") {
       orNothing(() => Deno.linkSync(source, entry));
+    } else if (info?.isFile && this.viewer.covered.has(path)) {
+      Deno.writeTextFileSync(entry, "");
+      this.mounts.push("--bind", source, inProject(this.parts, path));
     }
     if (!lstat(entry)) Deno.symlinkSync(info?.isSymlink ? Deno.readLinkSync(source) : source, entry);
     this.#placed.set(path, this.#identify(path));
+  }
+
+  #standInIfMissing(path: string): void {
+    const isPlaced = withFoldersAbove(path).some((above) => this.#placed.has(above) || this.#kept.has(above));
+    if (!isPlaced && !this.#folders.has(path)) orNothing(() => createFile(join(this.root, path), ""));
   }
 
   #makeMountPoint(path: string): void {
@@ -108,9 +121,9 @@ export function openView(parts: CopyParts, kept: Kept[], viewer: Viewer): View {
   }
   const frame = new Frame(parts, kept, viewer);
   return {
-    mounts: [viewer === "agent" ? "--ro-bind" : "--bind", frame.root, top, ...frame.mounts, ...mountsOfKept],
+    mounts: [viewer.type === "agent" ? "--ro-bind" : "--bind", frame.root, top, ...frame.mounts, ...mountsOfKept],
     [Symbol.dispose]() {
-      if (viewer === "command") frame.handOver();
+      if (viewer.type === "command") frame.handOver();
       removeTree(frame.root);
     },
   };
