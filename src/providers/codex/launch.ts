@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { lstat } from "../../system/files.ts";
 import { OS } from "../../system/process/executable.ts";
 import { excludeFromGit } from "../git_excludes.ts";
-import { type Launch, type LaunchPart, type TurnRequest, type WorkspaceAccess } from "../provider.ts";
+import type { Launch, LaunchPart, TurnRequest, WorkspaceAccess } from "../provider.ts";
 import { findDenials, listPaths } from "./settings/denials.ts";
 import { findGuards } from "./settings/guards.ts";
 import { mcpLaunch } from "./mcp.ts";
