@@ -50,7 +50,8 @@ export async function runOpenTurn(
   store: Store,
   options: TurnOptions,
 ): Promise<Turn> {
-  const { placeholders } = launch;
-  await using _held = placeholders && await holdPlaceholders(store, { ...launch, placeholders });
+  const { placeholders = [], leftovers = [] } = launch;
+  const hasSandbox = launch.placeholders !== undefined || leftovers.length > 0;
+  await using _held = hasSandbox ? await holdPlaceholders(store, { ...launch, placeholders }) : undefined;
   return await runTurn(request, launch, options);
 }

@@ -125,6 +125,8 @@ export async function holdPlaceholders(store: Store, wanted: Wanted): Promise<As
   const { placeholders, temporary = [], leftovers = [], contested } = wanted;
   await using held = new AsyncDisposableStack();
   held.defer(() => removePlaceholders(store, leftovers));
+  // No other sandbox has a mount in this one's copy, so these need not wait until all have ended.
+  held.defer(() => discardEmpty(leftovers.filter((path) => !isInside(store.projectRoot, path))));
   await withPlaceholderLock(store, () => {
     if (!anySandboxRuns(store)) wanted.whenAlone?.();
     held.use(lockShared(sandboxesLock(store)));

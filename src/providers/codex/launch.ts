@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { lstat } from "../../system/files.ts";
+import { isInside } from "../../system/paths.ts";
 import { OS } from "../../system/process/executable.ts";
 import { excludeFromGit } from "../git_excludes.ts";
 import type { Launch, LaunchPart, TurnRequest, WorkspaceAccess } from "../provider.ts";
@@ -72,19 +73,22 @@ function workspaceLaunch(
   const hasIdleProxy = access.ownLoopback && !access.confinement.network;
   const startup = hasIdleProxy ? withoutProxy(request.scratch) : undefined;
   const commandEnv = { ...overridden, ...access.commandEnv, ...excludes.env, ...startup?.env };
-  // Where there is no `.git`, the sandbox makes a placeholder for it too. A Codex that is stopped does not remove it.
-  const gitFolder = join(request.workspace, ".git");
   return {
     args: variableArgs(commandEnv),
     files: { ...excludes.files, ...startup?.files },
     placeholders,
-    leftovers: lstat(gitFolder) ? [] : [gitFolder],
   };
 }
 
 function listDeniedFiles(request: TurnRequest): string[] {
   const { files } = findDenials(readLayers(request), request);
   return listPaths(files, request.workspace).filter((path) => !/[*?[]/.test(path));
+}
+
+/** The sandbox makes an empty stand-in for each closed path that does not exist, and does not always remove it. */
+function listLeftovers({ access, workspace }: TurnRequest, denied: string[]): string[] {
+  const closed = access.mode === "workspace" ? [join(workspace, ".git"), ...denied] : denied;
+  return closed.filter((path) => isInside(workspace, path) && !lstat(path));
 }
 
 export function launchCodex(request: TurnRequest): Launch {
@@ -104,12 +108,14 @@ export function launchCodex(request: TurnRequest): Launch {
   if (agent.config.args) args.push(...agent.config.args);
   if (resume) args.push("resume", resume.conversation);
   args.push(PROMPT_FROM_STDIN);
+  const denied = listDeniedFiles(request);
   return {
     ...sandbox,
     command: agent.executable,
     args,
     env: { ...mcp.env, ...request.paths && { PATH: request.paths.own } },
     startsSandbox: profileFor(request) !== undefined,
-    denied: listDeniedFiles(request),
+    denied,
+    leftovers: listLeftovers(request, denied),
   };
 }

@@ -14,6 +14,8 @@ const TOKEN = ["--var", "TOKEN=dummy-token-value"];
 const formatOne = (name, run) =>
   scenario(`format 1: ${name}`, { agent: "claude" }, async (world) => {
     world.sh(`cp -R '${FIXTURE}/.' .`);
+    // That release kept each session's folder private, which git does not record.
+    world.sh("chmod 700 .clawform/programs/*/sessions/*");
     // The key that the sensitive value's digest was made with lives in the user's home.
     world.write(join(world.env.HOME, ".local/state/clawform/digest.key"), "dummy-digest-key");
     await run(world);
