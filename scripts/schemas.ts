@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { type JsonSchema, toJsonSchema } from "@valibot/to-json-schema";
 import { CONFIG_FIELDS, MCP_FIELDS, PRICE_FIELDS, PROVIDER_FIELDS, ROOT_FIELDS } from "../src/config/fields.ts";
 import type { Fields } from "../src/input/fields.ts";
-import { METRIC_FIELDS, PROGRAM_FIELDS, VARIABLE_FIELDS, VARIABLE_NAME } from "../src/program/fields.ts";
+import { CHECK_FIELDS, METRIC_FIELDS, PROGRAM_FIELDS, VARIABLE_FIELDS, VARIABLE_NAME } from "../src/program/fields.ts";
 import { prettyJson } from "../src/system/json.ts";
 import { ROOT, script } from "./lib/project.ts";
 
@@ -37,6 +37,10 @@ const CONFIG = object(CONFIG_FIELDS, {
 const VARIABLE: JsonSchema = { ...object(VARIABLE_FIELDS), type: ["object", "null"] };
 const VARIABLES: JsonSchema = { ...mappingOf(VARIABLE), propertyNames: { pattern: VARIABLE_NAME.source } };
 
+const CHECK: JsonSchema = {
+  anyOf: [{ type: ["string", "number", "boolean"] }, { ...object(CHECK_FIELDS), required: ["run"] }],
+};
+
 export const SCHEMAS: Record<string, JsonSchema> = {
   "config.schema.json": {
     $schema: DRAFT,
@@ -48,6 +52,7 @@ export const SCHEMAS: Record<string, JsonSchema> = {
     title: "Clawform program frontmatter",
     ...object(PROGRAM_FIELDS, {
       variables: VARIABLES,
+      checks: { items: CHECK },
       metric: { ...object(METRIC_FIELDS), required: ["run", "better"] },
     }),
   },

@@ -1,9 +1,11 @@
 // Whether jobs are up to date. No agent is started.
 import { computeValues } from "../commands/compute_values.ts";
-import { type CheckSandbox, openCommandSandbox, runCheck } from "../commands/run.ts";
+import { runJudged } from "../commands/judged_check.ts";
+import { type CheckRun, type CheckSandbox, openCommandSandbox, runCheck } from "../commands/run.ts";
 import { describeBlock } from "../core/block.ts";
+import { findTestsAtEnd } from "../core/checks/findings.ts";
 import type { HistoryRecord } from "../core/record.ts";
-import { redactMessage } from "../core/redact.ts";
+import { redactCheck, redactMessage } from "../core/redact.ts";
 import type { StaleReason, Status } from "../core/reports.ts";
 import { type FailedCommand, resultName } from "../core/result.ts";
 import { resultOfCommand } from "../core/steps/queries.ts";
@@ -163,8 +165,14 @@ async function judgeChecks(inquiry: Inquiry, last: HistoryRecord): Promise<Findi
 
   const config = copyConfig(project.store);
   let failedCommand: FailedCommand | undefined;
-  for (const command of job.program.checks) {
-    const { step } = await runCheck(job, command, { workspace: project.root, sandbox, signal });
+  const hasReports = job.program.checks.some(({ junit }) => junit !== undefined);
+  const stepsOfSuccess = hasReports ? readSessionOf(project.store, last).steps : [];
+  for (const check of job.program.checks) {
+    const baseline = findTestsAtEnd(stepsOfSuccess, redactCheck(check, job.redactor));
+    if (check.junit !== undefined && !baseline) continue;
+    const place = { project, job, workspace: project.root, signal };
+    const run = (): Promise<CheckRun> => runCheck(job, check.command, { ...place, sandbox });
+    const { step } = await runJudged(check, place, () => baseline!, run);
     if (step.check.passed) continue;
     const blocks = step.blocks.map((block) => `: ${describeBlock(block)}`).join("");
     const result = resultOfCommand({ ...step, interruption: undefined }, blocks);

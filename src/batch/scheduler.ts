@@ -1,5 +1,5 @@
 // Running each job once the programs that it needs have succeeded.
-import type { JobResult, NoSessionEvent } from "../core/events.ts";
+import { hasSucceeded, isOutcome, type JobResult, type NoSessionEvent } from "../core/events.ts";
 import type { Job } from "../jobs/job.ts";
 
 export type Schedule = {
@@ -17,8 +17,8 @@ export type Schedule = {
 type Progress = { open: number; lack?: "failed" | "held" };
 
 function lackOf(event: JobResult["event"]): Progress["lack"] {
-  if (event.result === "success") return event.landing === "held" ? "held" : undefined;
-  return event.result === "up_to_date" ? undefined : "failed";
+  if (!hasSucceeded(event)) return "failed";
+  return isOutcome(event) && event.landing === "held" ? "held" : undefined;
 }
 
 /** A need that is not among the jobs counts as met. The results are in the order in which the jobs ended. */

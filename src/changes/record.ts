@@ -41,6 +41,15 @@ export type FoundChanges = {
   git?: GitChange;
 };
 
+export function withoutFiles(found: FoundChanges, isLeftOut: (path: string) => boolean): FoundChanges {
+  return {
+    ...found,
+    diffs: found.diffs.filter((diff) => !pathsOf(diff).every(isLeftOut)),
+    unpatched: found.unpatched.filter((delta) => !isLeftOut(pathOfDelta(delta))),
+    unseen: found.unseen.filter(({ path }) => !isLeftOut(path)),
+  };
+}
+
 /** Each patch has one part for each compared file of its list, in the list's order. */
 export type Patches = { reported: Uint8Array; unreported: Uint8Array };
 

@@ -81,6 +81,19 @@ function runGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("--session <session>", SESSION_HELP, asName)
     .action((words, flags) => launch(() => import("./commands/continue.ts"), ({ run }) => run(words, flags)));
 
+  const check = withItemFlags(withSandboxFlags(jobCommand("check")))
+    .description("try a program's setup and checks, with no agent")
+    .option("-y, --yes", "do not ask")
+    .option("--isolate", "run them in a copy")
+    .option("--no-isolate", "run them in place, whatever the program says")
+    .option("--parallel <n>", "try up to n programs or items at once", asCount(1))
+    .option("-q, --quiet", "print the closing lines only")
+    .option("-v, --verbose", "print the output of every check")
+    .action((files, flags) => {
+      const withProgress = { ...flags, interactive: true, intermediate: true };
+      launch(() => import("./commands/check.ts"), ({ run }) => run(files, withProgress));
+    });
+
   const status = withItemFlags(withSandboxFlags(jobCommand("status")))
     .description("tell whether programs are up to date (default: all that were applied)")
     .option("-y, --yes", "run checks that were never approved in this project")
@@ -92,7 +105,7 @@ function runGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("--json", JSON_HELP)
     .action((folder, flags) => launch(() => import("./commands/list.ts"), ({ run }) => run(folder, flags)));
 
-  return [apply, goOn, plan, status, list];
+  return [apply, goOn, plan, check, status, list];
 }
 
 function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {

@@ -7,6 +7,7 @@ import { SIGNAL_NUMBERS } from "../system/process/signals.ts";
 /** Every exit code. They follow from the kind of result, never from words in a message. */
 export const EXIT = {
   success: 0,
+  already_done: 0,
   up_to_date: 0,
   dry_run: 0,
   /** The program that it needs has failed, and gives the code. */
@@ -16,6 +17,7 @@ export const EXIT = {
   no_verdict: 1,
   crashed: 1,
   usage: 2,
+  not_ready: 2,
   partial: 2,
   failure: 2,
   check_failed: 2,

@@ -29,6 +29,10 @@ const EXAMPLES: Record<string, [line: string, meaning: string][]> = {
   ],
   continue: [["continue", "have the agent finish the task"], [`continue "Add a test too"`, "ask for more"]],
   plan: [["plan -f port.md", "make a plan"], ["apply -f port.md --plan", "carry it out"]],
+  check: [["check fix.md", "see which checks pass now"], [
+    "check port.md --each 'FILE=*.js'",
+    "try them for each file",
+  ]],
   status: [["status", "look at every program that was applied"], ["status fix.md", "exit 3 if it is out of date"]],
   list: [["list programs/", "list the programs in one folder"]],
   history: [["history fix.md -n 5", "list one program's last five sessions"]],

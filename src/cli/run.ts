@@ -1,10 +1,10 @@
 // What the commands that start an agent share: their flags, the preview and the question, and the exit code.
-import type { JobResult } from "../core/events.ts";
+import { hasSucceeded, type JobResult } from "../core/events.ts";
 import type { SpendingLimit } from "../core/spending.ts";
 import { DiagnosticError, usageError } from "../input/diagnostics.ts";
 import type { Job, TraceLevel } from "../jobs/job.ts";
 import type { JobOptions } from "../jobs/options.ts";
-import { apply, type ApplyOptions } from "../operations/run/apply.ts";
+import { apply, type ApplyContext, type ApplyOptions, type ApplyResult } from "../operations/run/apply.ts";
 import type { Declaration } from "../program/declarations.ts";
 import { stopOnSignals } from "../system/process/abort.ts";
 import { isInteractive } from "../system/terminal.ts";
@@ -70,7 +70,7 @@ function exitCodeOfJob({ event }: JobResult): number {
 function exitCodeOf(results: JobResult[], signal: AbortSignal): number {
   const firstFailure = results.map(exitCodeOfJob).find((code) => code !== EXIT.success);
   if (firstFailure && firstFailure !== EXIT.cancelled) return firstFailure;
-  const allDone = results.every(({ event }) => event.result === "success" || event.result === "up_to_date");
+  const allDone = results.every(({ event }) => hasSucceeded(event));
   return allDone ? EXIT.success : unlessSignalled(signal, EXIT.success);
 }
 
@@ -81,48 +81,46 @@ async function printResultTable(results: JobResult[], printer: Printer): Promise
   printer.say(resultTableLines(results, printer.style));
 }
 
-export async function previewAndRun(
+/** Gives `work` a view, the signals and the question, and returns the exit code. `jobs` are those that may run. */
+export async function runWithView(
   { project, printer }: Context,
   jobs: Job[],
-  { goal, earlier }: Pick<ApplyOptions, "goal" | "earlier">,
   flags: Flags,
+  work: (context: ApplyContext) => Promise<ApplyResult>,
 ): Promise<number> {
-  const { json, verbose, parallel = 1, dryRun = false, ifNeeded = false, wait: waitMs = 0 } = flags;
+  const { json, verbose, parallel = 1, dryRun = false } = flags;
   const asks = asksFirst(flags);
   using stopper = stopOnSignals();
   const { signal } = stopper;
-  const runsSeveral = goal === "apply" && jobs.length > 1;
   using view = await openRunView({
     projectRoot: project.root,
     json,
     verbose,
     progress: progressOf(flags),
     needsPreview: asks || dryRun,
-    parallelJobIds: runsSeveral && parallel > 1 ? jobs.map(({ id }) => id) : [],
-    isSequential: runsSeveral && parallel === 1,
+    parallelJobIds: jobs.length > 1 && parallel > 1 ? jobs.map(({ id }) => id) : [],
+    isSequential: jobs.length > 1 && parallel === 1,
   });
-  const options = {
-    goal,
-    earlier,
-    ifNeeded,
-    isApproved: flags.yes ?? false,
-    dryRun,
-    parallel,
-    waitMs,
-    spending: spendingOf(flags),
-  };
-  const applied = await apply(project, jobs, options, {
-    signal,
-    emit: view.emit,
-    confirm: async () => !asks || await confirm(signal),
-  });
+  const ended = await work({ signal, emit: view.emit, confirm: async () => !asks || await confirm(signal) });
 
-  if (applied.type === "ended") {
-    await printResultTable(applied.results, printer);
-    return exitCodeOf(applied.results, signal);
+  if (ended.type === "ended") {
+    await printResultTable(ended.results, printer);
+    return exitCodeOf(ended.results, signal);
   }
   const code = unlessSignalled(signal, EXIT.success);
   // At the question, the view has said so already.
   if (code !== EXIT.success && !asks) printer.errors([{ message: "cancelled before anything was started" }], code);
   return code;
+}
+
+export function previewAndRun(
+  { project, printer }: Context,
+  jobs: Job[],
+  { goal, earlier }: Pick<ApplyOptions, "goal" | "earlier">,
+  flags: Flags,
+): Promise<number> {
+  const { parallel = 1, dryRun = false, ifNeeded = false, wait: waitMs = 0, yes: isApproved = false } = flags;
+  const options = { goal, earlier, ifNeeded, isApproved, dryRun, parallel, waitMs, spending: spendingOf(flags) };
+  const mayRun = goal === "apply" ? jobs : jobs.slice(-1);
+  return runWithView({ project, printer }, mayRun, flags, (context) => apply(project, jobs, options, context));
 }

@@ -1,14 +1,14 @@
 // What an apply reports as it goes. Every view of it is a function of these events, and `--json` prints them as they are,
 // but for the key `display`: that is for people's views alone, and may change with any release.
 import type { Activity, FileChange } from "./activity.ts";
+import type { CheckResult } from "./checks/check.ts";
 import type { Outcome } from "./outcome.ts";
 import type { Preview } from "./preview.ts";
 import type { ErrorCause } from "./provider_error.ts";
-import type { FailedCommand } from "./result.ts";
+import type { FailedCommand, ResultType } from "./result.ts";
 import type { Round } from "./rounds.ts";
 import type { AccessMode } from "./sandbox_mode.ts";
 import type { Role } from "./spending.ts";
-import type { CheckResult } from "./steps/step.ts";
 import type { UsageTotals } from "./usage.ts";
 
 /** Opens each turn but a reminder. */
@@ -39,6 +39,18 @@ export type OutcomeEvent = {
   display?: { failedCommand?: FailedCommand; onlyCopies?: string[] };
 } & Outcome;
 
+/** The end of `cf check` for one job. It has an `error` if something has kept the checks from running to their end. */
+export type CheckedEvent = {
+  type: "result";
+  kind: "check";
+  result: ResultType;
+  status: "success" | "failure";
+  checks: (CheckResult & { differs: boolean })[];
+  error: string | null;
+  fix: string | null;
+  display?: { failedCommands: FailedCommand[] };
+};
+
 export type SkipCause = "over_budget" | "usage_limit" | "held";
 
 /** How far a command has got through its items. It has no estimate until one has run. */
@@ -56,6 +68,9 @@ export type NoSessionEvent =
   /** It has a `cause` where no other job's failure and no signal need have given the command its exit code. */
   | { type: "result"; result: "skipped"; status: "failure"; message: string; cause?: SkipCause }
   | { type: "result"; result: "dry_run"; message: string };
+
+/** `setup` marks a command that prepares a copy, and `precheck` a check that runs before the agent. */
+export type CheckStage = { setup?: boolean; precheck?: boolean };
 
 export type EventBody =
   | { type: "preview" } & Preview
@@ -79,15 +94,16 @@ export type EventBody =
   | { type: "round" } & Round
   | { type: "measuring"; command: string; sample: number; of: number }
   | { type: "protected"; changed: FileChange[] }
-  /** `setup` marks a command that prepares a copy. */
-  | { type: "check_started"; command: string; setup?: boolean }
-  | { type: "check"; file?: string; output: string; setup?: boolean } & CheckResult
+  | { type: "check_started"; command: string } & CheckStage
+  /** `problem` says why one with a report has failed. */
+  | { type: "check"; file?: string; output: string; problem?: string } & CheckStage & CheckResult
   /** What an isolated session is busy with, besides its turns and checks. */
   | { type: "copy"; stage: "copying" | "waiting_to_land" }
   | { type: "merged"; paths: string[] }
   | ItemsEvent
   | { type: "review"; approved: boolean; message: string }
   | OutcomeEvent
+  | CheckedEvent
   | NoSessionEvent;
 
 /** The events of an item have its `job`, such as `migrate[a.js]`. */
@@ -96,8 +112,11 @@ export type RunEvent = EventBody & { program_id: string; job?: string };
 export type Emit = (event: RunEvent) => void;
 
 /** How one job of a command ended. */
-export type JobResult = { jobId: string; event: OutcomeEvent | NoSessionEvent };
+export type JobResult = { jobId: string; event: OutcomeEvent | CheckedEvent | NoSessionEvent };
 
-export function isOutcome(event: OutcomeEvent | NoSessionEvent): event is OutcomeEvent {
-  return event.result !== "up_to_date" && event.result !== "skipped" && event.result !== "dry_run";
-}
+export const isOutcome = (event: JobResult["event"]): event is OutcomeEvent => "session_id" in event;
+
+export const isChecked = (event: JobResult["event"]): event is CheckedEvent =>
+  "kind" in event && event.kind === "check";
+
+export const hasSucceeded = (event: JobResult["event"]): boolean => "status" in event && event.status === "success";

@@ -1,10 +1,11 @@
 // `outcome.json` and the history record, computed from a session's steps.
 import { clip } from "../system/text.ts";
 import type { ChangeRecord } from "./changes.ts";
+import type { CheckResult } from "./checks/check.ts";
 import type { HistoryRecord, LandingState, SessionFields } from "./record.ts";
-import type { Result } from "./result.ts";
+import { isFailed, type Result } from "./result.ts";
 import { type SessionSpending, spendersOf, totalSpending } from "./spending.ts";
-import type { CheckResult, Step } from "./steps/step.ts";
+import type { Step } from "./steps/step.ts";
 import { authorSteps, decisiveSteps, latestChecks, latestVerdict, workerSteps } from "./steps/queries.ts";
 
 const FORMAT = 1;
@@ -73,7 +74,7 @@ export function buildOutcome(
   durationMs: number | null,
 ): Outcome {
   const verdict = latestVerdict(decisiveSteps(steps));
-  const failed = result.type === "success" ? undefined : result;
+  const failed = isFailed(result) ? result : undefined;
   const usage = spending ?? totalSpending(spendersOf(steps));
   const lastWorker = workerSteps(steps).at(-1) ?? start;
   return {

@@ -1,4 +1,6 @@
 // What is about to happen, and what happened last time. These keys are those of the `preview` event of `--json`.
+import type { Check } from "./checks/check.ts";
+import { redactCheck } from "./redact.ts";
 import type { Redactor } from "./redactor.ts";
 import type { StoredSession } from "./reports.ts";
 import type { SandboxMode } from "./sandbox_mode.ts";
@@ -55,6 +57,8 @@ export type PreviewDisplay = {
   idleMs: number;
   /** The executable that the config names for the program's commands. */
   shell?: string;
+  /** Whether it is for `cf check`, so that nothing about the agent matters. */
+  isOnlyChecks?: boolean;
 };
 
 /** The prompt is built from the same value, so the agent is told what the user was shown. */
@@ -86,6 +90,8 @@ export type Preview = {
   skills: string[];
   mcp: { name: string; target: string }[];
   checks: string[];
+  /** Those of the checks that have `before` or `junit`. */
+  prechecks: Check[];
   /** The values that come from a file or a command. */
   computed: { name: string; from: "file" | "command"; text: string; confined: boolean }[];
   protect: string[];
@@ -94,6 +100,8 @@ export type Preview = {
   attempts: number;
   needs: string[];
   last: StoredSession | null;
+  /** The command that the last session failed by, with the end of its output. */
+  last_failed_command: { command: string; output: string } | null;
   /** How things differ from the last session that succeeded, or from the one that is continued. */
   drift: Drift & { session_id: string | null } | null;
   history_ignored: boolean;
@@ -104,8 +112,9 @@ export type Preview = {
   display: PreviewDisplay;
 };
 
-/** For the user to see. Its `last`, `drift` and `display` are redacted as they are made, since they are cut short. */
-export function redactPreview(preview: Preview, { redact }: Redactor): Preview {
+/** For the user to see. What it has of the past, and its `display`, are redacted as they are made, since they are cut short. */
+export function redactPreview(preview: Preview, redactor: Redactor): Preview {
+  const { redact } = redactor;
   const { agent, reviewer, metric, plan, continues, copy } = preview;
   const redactAgent = <T extends AgentPreview>(one: T): T => ({ ...one, custom: redact(one.custom) });
   return {
@@ -121,6 +130,7 @@ export function redactPreview(preview: Preview, { redact }: Redactor): Preview {
     setup: preview.setup.map(redact),
     mcp: preview.mcp.map((server) => ({ ...server, target: redact(server.target) })),
     checks: preview.checks.map(redact),
+    prechecks: preview.prechecks.map((check) => redactCheck(check, redactor)),
     computed: preview.computed.map((value) => ({ ...value, text: redact(value.text) })),
     protect: preview.protect.map(redact),
     metric: metric && { ...metric, run: redact(metric.run) },

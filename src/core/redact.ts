@@ -4,8 +4,9 @@ import type { Head } from "../system/git/position.ts";
 import type { Activity } from "./activity.ts";
 import type { Block } from "./block.ts";
 import type { ChangeRecord } from "./changes.ts";
+import type { Check } from "./checks/check.ts";
 import type { Redactor } from "./redactor.ts";
-import type { Report, Turn } from "./steps/step.ts";
+import type { PrecheckStep, Report, Turn } from "./steps/step.ts";
 
 export function redactPaths<File extends { path: string; from?: string }>(files: File[], { redact }: Redactor): File[] {
   return files.map((file) => ({ ...file, path: redact(file.path), ...file.from && { from: redact(file.from) } }));
@@ -29,6 +30,25 @@ export function redactMessage<Value extends { message: string; fix?: string }>(
   { redact }: Redactor,
 ): Value {
   return { ...value, message: redact(value.message), ...value.fix && { fix: redact(value.fix) } };
+}
+
+export function redactCheck({ command, before, junit }: Check, { redact }: Redactor): Check {
+  return { command: redact(command), ...before && { before }, ...junit !== undefined && { junit: redact(junit) } };
+}
+
+/** Only what a later session goes by is kept of it. */
+export function redactPrecheck({ check, baseline, reports, added }: PrecheckStep, redactor: Redactor): PrecheckStep {
+  const { redact } = redactor;
+  return {
+    type: "precheck",
+    check: { ...check, ...redactCheck(check, redactor) },
+    baseline: baseline && { ...baseline, tests: baseline.tests.map(([name, ...counts]) => [redact(name), ...counts]) },
+    reports: reports?.map(redact),
+    added: added?.map(redact),
+    ending: "",
+    output: "",
+    blocks: [],
+  };
 }
 
 export function redactBlocks(blocks: Block[], { redact }: Redactor): Block[] {

@@ -1,10 +1,11 @@
 // What the operations besides `apply` return for the views to show. Keys in snake case are printed by `--json`.
 import type { Diagnostic } from "../input/diagnostics.ts";
 import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
+import type { CheckResult } from "./checks/check.ts";
 import type { HistoryRecord } from "./record.ts";
 import type { FailedCommand } from "./result.ts";
 import type { Round } from "./rounds.ts";
-import type { CheckResult, Hindrance } from "./steps/step.ts";
+import type { Hindrance } from "./steps/step.ts";
 
 /** A record with what its folder adds. `changes` is null for a session of 0.0.11. */
 export type StoredSession = HistoryRecord & {
@@ -27,8 +28,9 @@ export type ProgramTotals = {
   /** Plans and undos too. */
   sessions: number;
   applies: number;
-  /** Among the applies. */
+  /** Among the applies. Those that were `already_done` are counted apart. */
   successes: number;
+  already_done: number;
   duration_ms: number | null;
   input_tokens: number | null;
   output_tokens: number | null;

@@ -6,6 +6,8 @@ import type { ErrorCause, ProviderError } from "./provider_error.ts";
 
 export const RESULT_TYPES = [
   "success",
+  "already_done",
+  "not_ready",
   "partial",
   "failure",
   "check_failed",
@@ -41,7 +43,7 @@ export type FailedCommand = {
 };
 
 export type FailedResult = {
-  type: Exclude<ResultType, "success">;
+  type: Exclude<ResultType, "success" | "already_done">;
   message: string;
   /** What to do about it. */
   fix?: string;
@@ -55,7 +57,11 @@ export type FailedResult = {
   overrun?: Overrun;
 };
 
-export type Result = { type: "success" } | FailedResult;
+/** A task is `already_done` if its checks show that before any agent starts. */
+export type Result = { type: "success" } | { type: "already_done" } | FailedResult;
+
+export const isFailed = (result: Result): result is FailedResult =>
+  result.type !== "success" && result.type !== "already_done";
 
 /** Why a turn or a check did not get to its end. */
 export type Interruption =

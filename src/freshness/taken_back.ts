@@ -3,7 +3,7 @@ import { type FileDelta, isOfFolder, isOfSubmodule, pathOfDelta } from "../chang
 import { bytesOfContent, type Content, type Contents, SHA256_DIGITS, sizeOfContent } from "../changes/contents.ts";
 import { holds, readState } from "../changes/file_state.ts";
 import { fromTop, type Tree, treeOf } from "../changes/tree.ts";
-import { loadChanges } from "../store/change_sets.ts";
+import { loadChanges, type StoredChanges } from "../store/change_sets.ts";
 import { readSessionById, type StoredState } from "../store/journal.ts";
 import type { Store } from "../store/layout.ts";
 import { openProjectTarget } from "../store/project_target.ts";
@@ -67,6 +67,35 @@ async function areAllAsInGit(store: Store, tree: Tree, paths: string[]): Promise
   return !paths.map((path) => fromTop(tree, path)).some((path) => indexed.has(path) || isCovered(ignored, path));
 }
 
+function listWork({ files, made_by_checks }: StoredChanges): FileDelta[] {
+  const byChecks = new Set(made_by_checks);
+  // A checkout or a stash leaves an empty folder and a submodule's HEAD as they are.
+  return files.filter((delta) => !isOfFolder(delta) && !isOfSubmodule(delta) && !byChecks.has(pathOfDelta(delta)));
+}
+
+async function areAllTakenBack(store: Store, tree: Tree, work: FileDelta[], contents: Contents): Promise<boolean> {
+  const unclear: string[] = [];
+  for (const delta of work) {
+    const finding = examine(tree, delta, contents);
+    if (finding === "present") return false;
+    if (finding === "unclear") unclear.push(pathOfDelta(delta));
+  }
+  return unclear.length === 0 || await areAllAsInGit(store, tree, unclear).catch(() => false);
+}
+
+/** Whether anything that a session has changed may still be there, reported or not. Its work must not be held. */
+export async function isAnyChangeLeft(store: Store, session: StoredState): Promise<boolean> {
+  const record = session.files.changes();
+  // An agent that was cut off has no step of its own.
+  const hasBegun = session.steps.some(({ type }) => type === "ready" || type === "author");
+  if (!record || !hasBegun || (session.opened.copy && session.landing === null)) return false;
+  if (record.not_compared !== null || (record.untracked.length > 0 && !session.undone)) return true;
+  const stored = loadChanges(store, session);
+  const repository = findRepository(store.projectRoot);
+  if (!stored || !repository) return record.files.length + record.unreported.length > 0;
+  return !await areAllTakenBack(store, treeOf(repository, store.projectRoot), listWork(stored), stored.contents);
+}
+
 /**
  * The session whose changes a success stands for, and whether they have all been taken back. That is itself or, if it
  * changed no file, the one that it rests on. Nothing if there are no changes to go by.
@@ -77,10 +106,7 @@ export async function findWorkOf(
 ): Promise<{ id: string; isTakenBack: boolean } | undefined> {
   const state = session?.restsOn ? readSessionById(store, session.restsOn) : session;
   const stored = state && loadChanges(store, state);
-  const byChecks = new Set(stored?.made_by_checks);
-  // A checkout or a stash leaves an empty folder and a submodule's HEAD as they are.
-  const files = stored?.files.filter((delta) => !isOfFolder(delta) && !isOfSubmodule(delta)) ?? [];
-  const work = files.filter((delta) => !byChecks.has(pathOfDelta(delta)));
+  const work = stored ? listWork(stored) : [];
   const repository = work.length > 0 ? findRepository(store.projectRoot) : undefined;
   if (!state || !stored || !repository) return undefined;
 
@@ -88,14 +114,6 @@ export async function findWorkOf(
   const unreported = new Set(state.files.changes()?.unreported.map(({ path }) => path));
   const reported = work.filter((delta) => !unreported.has(pathOfDelta(delta)));
   const tree = treeOf(repository, store.projectRoot);
-  const unclear: string[] = [];
-  for (const delta of reported.length > 0 ? reported : work) {
-    const finding = examine(tree, delta, stored.contents);
-    if (finding === "present") return { id: state.id, isTakenBack: false };
-    if (finding === "unclear") unclear.push(pathOfDelta(delta));
-  }
-  return {
-    id: state.id,
-    isTakenBack: unclear.length === 0 || await areAllAsInGit(store, tree, unclear).catch(() => false),
-  };
+  const isTakenBack = await areAllTakenBack(store, tree, reported.length > 0 ? reported : work, stored.contents);
+  return { id: state.id, isTakenBack };
 }

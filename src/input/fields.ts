@@ -64,12 +64,27 @@ function splitSchemaMessage(message: string): { whatIsWrong: string; fix?: strin
   return { whatIsWrong: message.slice(0, end), fix: message.slice(end + separator.length) };
 }
 
+function reportMessage(subject: string, { place }: Node, message: string, diagnostics: Diagnostics): void {
+  const { whatIsWrong, fix } = splitSchemaMessage(message);
+  diagnostics.add(place, `${subject} ${whatIsWrong}`, fix);
+}
+
 function reportIssue(key: string, node: Node, issue: v.GenericIssue, diagnostics: Diagnostics): void {
   const path = issue.path?.map((item) => item.key) ?? [];
-  const { place } = nodeAt(node, ...path) ?? node;
   const subject = path.length > 0 ? `an entry of "${key}"` : `"${key}"`;
-  const { whatIsWrong, fix } = splitSchemaMessage(issue.message);
-  diagnostics.add(place, `${subject} ${whatIsWrong}`, fix);
+  reportMessage(subject, nodeAt(node, ...path) ?? node, issue.message, diagnostics);
+}
+
+/** Checks one entry of the list under `key`, and returns its value if it is valid. */
+export function checkEntry<S extends v.GenericSchema>(
+  key: string,
+  node: Node,
+  schema: S,
+  diagnostics: Diagnostics,
+): v.InferOutput<S> | undefined {
+  const result = v.safeParse(schema, plainValue(node));
+  for (const { message } of result.issues ?? []) reportMessage(`an entry of "${key}"`, node, message, diagnostics);
+  return result.success ? result.output : undefined;
 }
 
 /** Checks a mapping key by key, and returns the valid values. A null stands for a list or text left out. */

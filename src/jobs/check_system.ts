@@ -9,8 +9,9 @@ import { type Job, workersOf } from "./job.ts";
 import type { JobOptions } from "./options.ts";
 
 function checkLines(program: Program, shell: string, diagnostics: Diagnostics): void {
+  const commands = { checks: program.checks.map(({ command }) => command), setup: program.setup };
   for (const key of ["checks", "setup"] as const) {
-    if (!program[key].some((command) => command.trim().includes("\n"))) continue;
+    if (!commands[key].some((command) => command.trim().includes("\n"))) continue;
     const message = `a command has several lines, and ${shellName(shell)} would pass over one that fails`;
     diagnostics.add(program.placeOf(key), message, "Make each line a command of its own, or move them into a script.");
   }
@@ -27,7 +28,7 @@ export function resolveShell(
   if (shell === undefined) return undefined;
   if (!stopsAtFailure(shell)) { for (const program of programs) checkLines(program, shell, diagnostics); }
   const executable = findExecutable(shell, projectRoot);
-  if (!executable && purpose === "run") {
+  if (!executable && (purpose === "run" || purpose === "check")) {
     diagnostics.add({ file: CONFIG_FILE }, `the shell "${shell}" was not found`, `Install it, or correct "shell".`);
   }
   return executable ?? shell;

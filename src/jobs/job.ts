@@ -1,4 +1,5 @@
 import type { McpServer } from "../config/mcp.ts";
+import type { Check } from "../core/checks/check.ts";
 import type { StoredOptions } from "../core/journal.ts";
 import type { Redactor } from "../core/redactor.ts";
 import type { Metric } from "../core/rounds.ts";
@@ -11,10 +12,10 @@ import type { Agent } from "../providers/provider.ts";
 import type { ProgramRef } from "../store/namesakes.ts";
 
 /** What stands between an agent's claim of success and a session's. */
-export type Gate = { readonly type: "protect" } | { readonly type: "check"; readonly command: string } | {
-  readonly type: "review";
-  readonly agent: Agent;
-};
+export type Gate =
+  | { readonly type: "protect" }
+  | { readonly type: "check" } & Readonly<Check>
+  | { readonly type: "review"; readonly agent: Agent };
 
 export type SandboxSettings = {
   readonly mode: SandboxMode;

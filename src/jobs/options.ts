@@ -7,7 +7,7 @@ import type { ProgramRef } from "../store/namesakes.ts";
 import type { TraceLevel } from "./job.ts";
 
 /** What the jobs are wanted for. That decides which of the things that are missing matter. */
-export type Purpose = "run" | "dry_run" | "status" | "validate";
+export type Purpose = "run" | "dry_run" | "check" | "status" | "validate";
 
 /** `index` counts from 1. */
 export type Shard = { index: number; count: number };

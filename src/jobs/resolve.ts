@@ -4,7 +4,7 @@ import { type Config, CONFIG_FILE, loadConfig } from "../config/config.ts";
 import { jobName } from "../core/record.ts";
 import type { Redactor } from "../core/redactor.ts";
 import { type Diagnostic, Diagnostics } from "../input/diagnostics.ts";
-import { loadGraph } from "../program/graph.ts";
+import { loadGraph, onlyNamed } from "../program/graph.ts";
 import type { Program } from "../program/program.ts";
 import { stat } from "../system/files.ts";
 import { findRepository } from "../system/git/repository.ts";
@@ -52,7 +52,7 @@ function resolveSandbox(
 }
 
 function gatesOf(program: Program, { reviewer }: JobAgents): Gate[] {
-  const checks = program.checks.map((command): Gate => ({ type: "check", command }));
+  const checks = program.checks.map((check): Gate => ({ type: "check", ...check }));
   const protect: Gate[] = program.protect.length > 0 ? [{ type: "protect" }] : [];
   const review: Gate[] = reviewer ? [{ type: "review", agent: reviewer }] : [];
   return [...protect, ...checks, ...checks.length > 0 ? protect : [], ...review];
@@ -67,7 +67,7 @@ function isolationOf(program: Program, { planning, hold, isolate }: JobOptions):
 }
 
 function checkIsolation({ root }: Project, program: Program, options: JobOptions, diagnostics: Diagnostics): void {
-  const mayRun = options.purpose === "run" || options.purpose === "dry_run";
+  const mayRun = options.purpose !== "status" && options.purpose !== "validate";
   if (program.metric && (options.isolate ?? program.isolate) === false) {
     const fix = "Leave out --no-isolate and isolate: false.";
     diagnostics.add(program.placeOf("metric"), "a metric needs a copy, in which rounds can be reverted", fix);
@@ -138,7 +138,8 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   const diagnostics = new Diagnostics();
   const refused = (): Resolution => ({ type: "refused", errors: diagnostics.list(), notices: diagnostics.notices });
 
-  const graph = loadGraph(project.root, options.files, diagnostics);
+  const whole = loadGraph(project.root, options.files, diagnostics);
+  const graph = options.purpose === "check" ? onlyNamed(project.root, options.files, whole) : whole;
   const programs = graph.map(({ program }) => program);
   const config = loadConfig(project.root, diagnostics);
   const sources = { projectRoot: project.root, config, options };

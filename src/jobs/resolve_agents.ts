@@ -129,8 +129,8 @@ async function withOwnership(agent: Agent, projectRoot: string): Promise<Agent> 
 /** If no provider could be chosen, the diagnostics say why, and the first that the config has stands in for it. */
 export async function resolveAgents(program: Program, sources: AgentSources, forUser: Diagnostics): Promise<JobAgents> {
   const { config, options, projectRoot } = sources;
-  // `status` starts no agent, so it answers even where none is installed or chosen.
-  const diagnostics = options.purpose === "status" ? new Diagnostics() : forUser;
+  // These start no agent, so they answer even where none is installed or chosen.
+  const diagnostics = options.purpose === "status" || options.purpose === "check" ? new Diagnostics() : forUser;
   const author = resolveAuthor(program, sources, diagnostics);
   const isNamed = (options.provider ?? program.provider) !== undefined;
   const agent = author ?? resolveAgent(availableProviders(config)[0]!, sources, new Diagnostics());

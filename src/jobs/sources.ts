@@ -10,12 +10,18 @@ const LONGEST_SEARCH_MS = 1000;
 
 export const hasSources = ({ program }: Job): boolean => program.sources.length > 0;
 
-export function sourceSetOf(root: string, { program, variables }: Job, key: "sources" | "protect"): SourceSet {
-  return {
-    root,
-    patterns: program[key],
-    values: new Map(variables.map(({ name, value, isPending }) => [name, isPending ? "" : value])),
-  };
+export function withValuesOf({ variables }: Job, root: string, patterns: readonly string[]): SourceSet {
+  const values = new Map(variables.map(({ name, value, isPending }) => [name, isPending ? "" : value]));
+  return { root, patterns, values };
+}
+
+export function sourceSetOf(root: string, job: Job, key: "sources" | "protect"): SourceSet {
+  return withValuesOf(job, root, job.program[key]);
+}
+
+/** A report is new after each run, so it is no source. A pattern that starts with a wildcard may cover real ones too. */
+function excludeReports({ program }: Job): string[] {
+  return program.checks.flatMap(({ junit }) => junit === undefined || junit.startsWith("*") ? [] : `!${junit}`);
 }
 
 export async function readJobSources(
@@ -25,7 +31,8 @@ export async function readJobSources(
 ): Promise<SourceReading> {
   if (!hasSources(job)) return { type: "read", files: new Map() };
   const { readSources } = await import("../sources/read.ts");
-  return await readSources(sourceSetOf(root, job, "sources"), { ...options, redactor: job.redactor });
+  const set = withValuesOf(job, root, [...job.program.sources, ...excludeReports(job)]);
+  return await readSources(set, { ...options, redactor: job.redactor });
 }
 
 /** A pattern that matches nothing is often misspelled. It would leave its program up to date for ever, or unprotected. */

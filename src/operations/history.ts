@@ -25,6 +25,7 @@ function noTotals(programId: string): ProgramTotals {
     sessions: 0,
     applies: 0,
     successes: 0,
+    already_done: 0,
     duration_ms: null,
     input_tokens: null,
     output_tokens: null,
@@ -40,7 +41,8 @@ export function totalByProgram(records: Iterable<HistoryRecord>): ProgramTotals[
     byProgram.set(record.program_id, totals);
     totals.sessions++;
     if (record.kind === "apply") totals.applies++;
-    if (record.kind === "apply" && record.status === "success") totals.successes++;
+    if (record.kind === "apply" && record.result === "success") totals.successes++;
+    if (record.result === "already_done") totals.already_done++;
     if (record.cost_estimated) totals.cost_estimated = true;
     for (const key of SUMMED) {
       const value = record[key];

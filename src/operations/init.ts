@@ -25,7 +25,9 @@ description: A first program. Edit it, or copy it for a task of your own.
 variables:
   NAME: { default: "world" }
 checks:
-  - ${hasGrep ? POSIX_CHECK : WINDOWS_CHECK}
+  # It fails before the work and must pass after it, which proves that the task was done.
+  - run: ${hasGrep ? POSIX_CHECK : WINDOWS_CHECK}
+    before: fail
 ---
 Write a one-line greeting for \${{ var.NAME }} to hello.txt.
 `;

@@ -14,7 +14,7 @@ import { DiagnosticError, refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { resultOfThrow } from "../session/begin.ts";
 import { findEarlierInTheWay, landWork, loadWork, recallRedactor } from "../session/custody/held_work.ts";
-import { noteLanded } from "../session/steps/protect.ts";
+import { noteLanded } from "../session/steps/protect_last_look.ts";
 import { ActiveSession, finishActing } from "../store/active_session.ts";
 import type { LoadedChanges } from "../store/change_sets.ts";
 import { newestFirst } from "../store/history/read.ts";

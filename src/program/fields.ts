@@ -9,7 +9,7 @@ export const VARIABLE_NAME = /^[A-Za-z_][A-Za-z0-9_]*$/;
 const names = listOf(v.pipe(word, v.regex(/^\S+$/, "has a space in it. Separate names with commas.")));
 
 // YAML reads `- echo a: b` as a mapping, which is the usual way for a command to go wrong.
-const command = v.pipe(word, v.excludes("\0", "has a NUL character in it. Remove it."));
+export const command = v.pipe(word, v.excludes("\0", "has a NUL character in it. Remove it."));
 
 const commands = listOf(command);
 
@@ -54,7 +54,7 @@ export const PROGRAM_FIELDS = {
   fallback: about(names, "The providers that take over, in order, at a usage limit or an outage."),
   skills: about(names, "The provider's skills to load."),
   variables: about(mapping, "The variables that the task uses, by name."),
-  checks: about(commands, "Shell commands that must all pass for a session to succeed."),
+  checks: about(listOf(mapping), "Shell commands that must all pass for a session to succeed."),
   isolate: about(flag, "Has the agent work in a copy, from which all or nothing lands."),
   setup: about(commands, "Shell commands that prepare a copy, such as npm ci."),
   attempts: about(countUpTo(100, "attempts: 3"), "How many tries the agent gets at passing the checks and the review."),
@@ -66,6 +66,13 @@ export const PROGRAM_FIELDS = {
   mcp: about(names, "The MCP servers from the config that the agent may use."),
   needs: about(listOf(word), "Programs to run first, relative to this file."),
   review: about(word, "A provider that judges the changes after the checks pass."),
+};
+
+/** The keys of an entry under `checks` that is more than a command. */
+export const CHECK_FIELDS = {
+  run: about(command, "The shell command."),
+  before: about(oneOf(["pass", "fail"]), "What it does before the agent starts. One that fails proves the task."),
+  junit: about(word, "The JUnit report that it writes, or a pattern for several. It is then judged test by test."),
 };
 
 export const METRIC_FIELDS = {

@@ -2,7 +2,7 @@ import { dirname, resolve } from "node:path";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import { stat } from "../system/files.ts";
-import { realPath } from "../system/paths.ts";
+import { inOwnCase, realPath } from "../system/paths.ts";
 import { loadProgram, type Program, taskOf } from "./program.ts";
 import { findReferences } from "./references.ts";
 
@@ -77,4 +77,14 @@ export function loadGraph(projectRoot: string, files: string[], diagnostics: Dia
 
   for (const file of files) visit(resolve(projectRoot, file), []);
   return nodes;
+}
+
+/** The programs in these files, each by itself. */
+export function onlyNamed(projectRoot: string, files: string[], nodes: GraphNode[]): GraphNode[] {
+  const realPathOf = (file: string): string => realPath(inOwnCase(resolve(projectRoot, file)));
+  const named = new Set(files.map(realPathOf));
+  return nodes.filter(({ program }) => named.has(realPathOf(program.source.file))).map((node) => ({
+    ...node,
+    needs: [],
+  }));
 }

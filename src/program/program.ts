@@ -1,4 +1,5 @@
 import { parse, resolve } from "node:path";
+import type { Check } from "../core/checks/check.ts";
 import type { Metric } from "../core/rounds.ts";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
@@ -7,6 +8,7 @@ import { readSource, type Source } from "../input/source.ts";
 import { suggest } from "../input/suggest.ts";
 import { parseYaml } from "../input/yaml.ts";
 import { inOwnCase, isInside, relativeTo } from "../system/paths.ts";
+import { readChecks } from "./checks.ts";
 import { type Declaration, readDeclarations } from "./declarations.ts";
 import { PROGRAM_FIELDS } from "./fields.ts";
 import { noteForeignFrontmatter, noteForeignPlaceholders, withoutForeignKeys } from "./foreign.ts";
@@ -19,7 +21,7 @@ const MOST_UNDECLARED_REPORTED = 100;
 const FRONTMATTER_EXAMPLE =
   `"key: value", with a space after the colon. If it is part of the task, remove the --- above it.`;
 
-type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables" | "metric">;
+type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables" | "metric" | "checks">;
 
 /** A program's file, read and checked. */
 export type Program =
@@ -27,7 +29,7 @@ export type Program =
   & Required<
     Pick<
       Frontmatter,
-      "id" | "skills" | "checks" | "attempts" | "sources" | "mcp" | "needs" | "fallback" | "setup" | "protect"
+      "id" | "skills" | "attempts" | "sources" | "mcp" | "needs" | "fallback" | "setup" | "protect"
     >
   >
   & {
@@ -38,6 +40,7 @@ export type Program =
     /** Where the body starts in the source. */
     bodyOffset: number;
     variables: Declaration[];
+    checks: Check[];
     metric: Metric | undefined;
     /** Where a key of the frontmatter stands, or an entry of it. */
     placeOf(...path: (string | number)[]): Place;
@@ -47,7 +50,8 @@ export const taskOf = ({ source, bodyOffset }: Program): string => source.text.s
 
 /** Every shell command that is given the variables. */
 export function commandsOf({ checks, setup, metric, variables }: Program): string[] {
-  return [...checks, ...setup, ...metric ? [metric.run] : [], ...variables.flatMap(({ command }) => command ?? [])];
+  const ofValues = variables.flatMap(({ command }) => command ?? []);
+  return [...checks.map(({ command }) => command), ...setup, ...metric ? [metric.run] : [], ...ofValues];
 }
 
 function checkEmptyKeys(root: Node | undefined, diagnostics: Diagnostics): void {
@@ -70,7 +74,7 @@ function checkReferencesInCommands(
   diagnostics: Diagnostics,
 ): void {
   const commands = [
-    ...checks.map((command, index) => ({ command, subject: "a check", place: placeOf("checks", index) })),
+    ...checks.map(({ command }, index) => ({ command, subject: "a check", place: placeOf("checks", index) })),
     ...setup.map((command, index) => ({ command, subject: "a setup command", place: placeOf("setup", index) })),
     ...metric ? [{ command: metric.run, subject: "a metric", place: placeOf("metric", "run") }] : [],
     ...variables.map(({ name, command = "" }) => ({
@@ -87,14 +91,18 @@ function checkReferencesInCommands(
   }
 }
 
-/** Such a pattern would protect nothing. */
-function checkReferencesInProtect({ protect, variables, placeOf }: Program, diagnostics: Diagnostics): void {
+/** Such a pattern would protect nothing, or find no report. */
+function checkReferencesInPatterns({ protect, checks, variables, placeOf }: Program, diagnostics: Diagnostics): void {
   const declared = variables.map(({ name }) => name);
-  for (const [index, pattern] of protect.entries()) {
+  const patterns = [
+    ...protect.map((pattern, index) => ({ pattern, place: placeOf("protect", index) })),
+    ...checks.map(({ junit = "" }, index) => ({ pattern: junit, place: placeOf("checks", index, "junit") })),
+  ];
+  for (const { pattern, place } of patterns) {
     for (const { kind, name } of findReferences(pattern)) {
       if (kind === "var" && declared.includes(name)) continue;
       const fix = suggest(name, declared, `Add "${name}: {}" under "variables".`);
-      diagnostics.add(placeOf("protect", index), `variable "${name}" is not declared`, fix);
+      diagnostics.add(place, `variable "${name}" is not declared`, fix);
     }
   }
 }
@@ -142,7 +150,6 @@ function buildProgram(source: Source, root: Node | undefined, bodyOffset: number
   return {
     id: parse(source.file).name,
     skills: [],
-    checks: [],
     attempts: 1,
     sources: [],
     mcp: [],
@@ -155,6 +162,7 @@ function buildProgram(source: Source, root: Node | undefined, bodyOffset: number
     source,
     bodyOffset,
     variables,
+    checks: readChecks(nodeAt(root, "checks"), diagnostics),
     metric: readMetric(nodeAt(root, "metric"), diagnostics),
     placeOf: (...path) => nodeAt(root, ...path)?.place ?? { file: source.file },
   };
@@ -180,7 +188,7 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
   checkRepeatedNames(program, "mcp", diagnostics);
   checkRepeatedNames(program, "fallback", diagnostics);
   checkReferencesInCommands(program, diagnostics);
-  checkReferencesInProtect(program, diagnostics);
+  checkReferencesInPatterns(program, diagnostics);
   checkReferencesInSources(program, diagnostics);
   checkTask(program, diagnostics);
   noteForeignPlaceholders(source, parts.body, program.variables.map(({ name }) => name), diagnostics);

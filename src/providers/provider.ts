@@ -141,6 +141,8 @@ export interface Provider {
   skillCall?(name: string): string;
   /** A line for the prompt about this provider's habits. */
   promptNote?: string;
+  /** What its own instructions tell the model when commands get a loopback and no more, if that is misleading. */
+  networkClaim?: string;
   /** Whether the agent and its commands keep the network in the sandbox. */
   keepsNetwork?: boolean;
   /** Whether it reports each response's tokens as it goes. Otherwise limits hold only between turns. */

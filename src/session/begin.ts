@@ -1,7 +1,9 @@
 // What a session does before its first turn: the journal is opened, the workspace is made ready, and whatever would
 // stop it is found.
+import type { TurnSetting } from "../agent/request.ts";
+import { runsFirst } from "../core/checks/check.ts";
 import { JOURNAL_VERSION, type StoredOptions } from "../core/journal.ts";
-import { type FailedResult, resultOfStop } from "../core/result.ts";
+import { type FailedResult, type Result, resultOfStop } from "../core/result.ts";
 import { resultOfCommand } from "../core/steps/queries.ts";
 import { inputsOf } from "../freshness/fingerprint.ts";
 import { keyedDigest } from "../freshness/keyed_digest.ts";
@@ -12,6 +14,7 @@ import { CHECK_THE_DISK, isSystemError, messageOf } from "../system/errors.ts";
 import { stopOf } from "../system/process/abort.ts";
 import type { OpenSession } from "./context.ts";
 import { type Preflight, runPreflight } from "./preflight.ts";
+import type { SourceWatch } from "./source_watch.ts";
 import { performSetup } from "./steps/check.ts";
 
 /** Work that is stopped often ends in a throw. */
@@ -59,33 +62,53 @@ export async function openJournal({ job, needs, chain, active, recorder, custody
   if (chain?.conversation) recorder.note({ type: "progress", conversation: chain.conversation });
 }
 
-/** What the setup commands change is not the session's work, so the watch starts after them. */
-async function setUpAndWatch(session: OpenSession): Promise<Preflight> {
-  const { job, workspace, recorder, signal } = session;
-  if (job.setup.length === 0) {
+/** Whether an agent is to start. If not, the session has its result. */
+export type Beginning = { type: "ready"; setting: TurnSetting } | { type: "ended"; result: Result };
+
+/** Probes what the session needs, and runs the setup commands. */
+export async function probeAndSetUp(session: OpenSession): Promise<Preflight> {
+  const preflight = await runPreflight(session);
+  if (preflight.type === "failed") return preflight;
+  for (const command of session.job.setup) {
+    const step = await performSetup(session, preflight.setting.policy, command);
+    session.recorder.addStep(step);
+    if (!step.check.passed || step.interruption) return { type: "failed", result: resultOfCommand(step) };
+  }
+  return preflight;
+}
+
+const beginningOf = (preflight: Preflight): Beginning =>
+  preflight.type === "failed" ? { type: "ended", result: preflight.result } : preflight;
+
+/** What the setup and the checks before the agent change is not the session's work, so the watch starts after them. */
+async function setUpAndWatch(session: OpenSession, sources: SourceWatch): Promise<Beginning> {
+  const { kind, job, workspace, signal } = session;
+  const hasPrechecks = kind === "apply" && job.program.checks.some(runsFirst);
+  if (job.setup.length === 0 && !hasPrechecks) {
     // Both wait for other processes, so they are done at once.
     const [preflight, watching] = await Promise.allSettled([runPreflight(session), workspace.startWatching(signal)]);
     if (preflight.status === "rejected") throw preflight.reason;
     if (watching.status === "rejected") throw watching.reason;
-    return preflight.value;
+    return beginningOf(preflight.value);
   }
-  const preflight = await runPreflight(session);
-  if (preflight.type === "failed") return preflight;
-  for (const command of job.setup) {
-    const step = await performSetup(session, preflight.setting.policy, command);
-    recorder.addStep(step);
-    if (!step.check.passed || step.interruption) return { type: "failed", result: resultOfCommand(step) };
+  const preflight = await probeAndSetUp(session);
+  if (preflight.type === "failed") return beginningOf(preflight);
+  if (hasPrechecks) {
+    const { runPrechecks } = await import("./prechecks/run.ts");
+    const result = await runPrechecks(session, preflight.setting.policy, sources);
+    if (result) return { type: "ended", result };
   }
   await workspace.startWatching(signal);
   return preflight;
 }
 
 /** It may throw. */
-export async function begin(session: OpenSession): Promise<Preflight> {
+export async function begin(session: OpenSession, sources: SourceWatch): Promise<Beginning> {
   const { kind, job, custody, recorder } = session;
   const failure = await custody.prepare(session);
-  const preflight: Preflight = failure ? { type: "failed", result: failure } : await setUpAndWatch(session);
-  if (preflight.type === "failed") return preflight;
+  if (failure) return { type: "ended", result: failure };
+  const beginning = await setUpAndWatch(session, sources);
+  if (beginning.type === "ended") return beginning;
 
   // This comes before a take-over, so that held work is judged by the project's protected files too.
   if (kind === "apply" && job.program.protect.length > 0) {
@@ -93,5 +116,5 @@ export async function begin(session: OpenSession): Promise<Preflight> {
   }
   await custody.begin?.(session);
   recorder.addStep({ type: "ready" });
-  return preflight;
+  return beginning;
 }

@@ -2,12 +2,14 @@
 import { readReport } from "../agent/report.ts";
 import { pathOfDelta } from "../changes/change_set.ts";
 import type { FileDiff } from "../changes/diff.ts";
-import { recordChanges, type RecordedChanges } from "../changes/record.ts";
+import { recordChanges, type RecordedChanges, withoutFiles } from "../changes/record.ts";
 import { coverageOf, groupReported } from "../changes/reported_paths.ts";
 import type { Checkpoint } from "../changes/watch.ts";
 import type { FileChange } from "../core/activity.ts";
+import { listReports } from "../core/checks/findings.ts";
 import type { Redactor } from "../core/redactor.ts";
 import { reportedChanges } from "../core/steps/queries.ts";
+import type { Step } from "../core/steps/step.ts";
 import type { ActiveSession } from "../store/active_session.ts";
 import { loadChanges } from "../store/change_sets.ts";
 import { findReportedPaths } from "../store/claims.ts";
@@ -23,10 +25,17 @@ export type Watched = {
   active: ActiveSession;
   workspace: Workspace;
   redactor: Redactor;
+  steps: readonly Step[];
 };
 
-export function watchedOf({ project, active, workspace, job }: OpenSession): Watched {
-  return { store: project.store, active, workspace, redactor: job.redactor };
+export function watchedOf({ project, active, workspace, job, recorder }: OpenSession): Watched {
+  return { store: project.store, active, workspace, redactor: job.redactor, steps: recorder.steps };
+}
+
+/** Gives a test for the reports of a session's checks. They are not its work, whoever has written them. */
+export function recognizeReports(steps: readonly Step[], { redact }: Redactor): (path: string) => boolean {
+  const reports = listReports(steps);
+  return (path) => reports.size > 0 && reports.has(redact(path));
 }
 
 /**
@@ -55,9 +64,11 @@ export async function findChanges(
   signal: AbortSignal,
   from?: Checkpoint,
 ): Promise<RecordedChanges> {
-  const { active, workspace, redactor } = watched;
-  const reported = groupReported(reportedChanges);
-  const found = await workspace.findChanges(reported, signal, from);
+  const { active, workspace, redactor, steps } = watched;
+  const isReport = recognizeReports(steps, redactor);
+  const reported = groupReported(reportedChanges.filter(({ path }) => !isReport(path)));
+  const all = await workspace.findChanges(reported, signal, from);
+  const found = all.type === "found" ? withoutFiles(all, isReport) : all;
   const overlapped = active.folder.overlapped();
   const isOthers = findClaimsOfOthers(watched, overlapped);
   const changes = recordChanges(found, { reported, redactor, isShared: workspace.isShared, isOthers });

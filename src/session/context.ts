@@ -80,7 +80,8 @@ export type Chain = {
 
 /** A job that the user has approved, and what its session is to be told. */
 export type ApprovedJob = {
-  readonly kind: "apply" | "plan";
+  /** A `check` only tries the checks. It has no agent, and is not recorded. */
+  readonly kind: "apply" | "plan" | "check";
   readonly project: Project;
   readonly job: Job;
   readonly preview: Preview;

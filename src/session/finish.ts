@@ -1,8 +1,8 @@
 // Recording a session, whatever happened in it.
-import type { ChangeRecord } from "../core/changes.ts";
+import { type ChangeRecord, noChanges } from "../core/changes.ts";
 import type { OutcomeEvent } from "../core/events.ts";
 import { redactMessage } from "../core/redact.ts";
-import type { Result } from "../core/result.ts";
+import { isFailed, type Result } from "../core/result.ts";
 import { describeGain } from "../core/rounds.ts";
 import { roundsOf, summaryOf } from "../core/steps/queries.ts";
 import type { Step } from "../core/steps/step.ts";
@@ -58,7 +58,7 @@ async function findBasis({ kind, project, preview }: OpenSession, record: Change
 async function noteProtectedFiles(session: OpenSession): Promise<void> {
   const { project, job, active, recorder } = session;
   if (!recorder.steps.some(({ type }) => type === "protect_start")) return;
-  const { takeLastLook } = await import("./steps/protect.ts");
+  const { takeLastLook } = await import("./steps/protect_last_look.ts");
   const looker = {
     store: project.store,
     active,
@@ -78,23 +78,31 @@ function summarize(steps: readonly Step[]): string | undefined {
   return [gain, ...kept.map(({ round, note, message }) => `- Round ${round} (${note}): ${message}`)].join("\n");
 }
 
+/** A program that needs this one is told its summary. That of the session which did the task says most. */
+async function recallSummary({ project: { store }, job, preview }: OpenSession): Promise<string> {
+  const success = readSessionById(store, preview.drift?.session_id ?? undefined);
+  const work = await findWorkOf(store, success).catch(() => undefined);
+  const summary = work?.isTakenBack === false ? success?.files.text("summary")?.trim() : undefined;
+  return job.redactor.redact(summary) || "The task was done already: every check passed before any agent started.";
+}
+
 export async function finishSession(session: OpenSession, ending: Ending): Promise<OutcomeEvent> {
   const { job, active, custody, protocol, recorder } = session;
   const { steps } = recorder;
   refuseIfStranded(session);
+  const isDone = ending.result.type === "already_done";
+  const neededNoAgent = isDone || ending.result.type === "not_ready";
   const [changes, advised] = await Promise.all([
-    custody.store(session, forceSignal(session)),
+    neededNoAgent ? noChanges(null) : custody.store(session, forceSignal(session)),
     withVersionAdvice(session, withWayToGoOn(session, ending.result)),
   ]);
   refuseIfStranded(session);
   const mayHeadHaveMoved = changes.git !== undefined || changes.not_compared !== null;
   if (ending.policy && mayHeadHaveMoved) await warnOfStaleFiles(session, ending.policy, steps);
   warnOfRedirectedGit(session);
-  const result = advised.type === "success"
-    ? advised
-    : redactMessage(custody.explain?.(advised) ?? advised, job.redactor);
-  const failed = result.type === "success" ? undefined : result;
-  const summary = summarize(steps);
+  const failed = isFailed(advised) ? redactMessage(custody.explain?.(advised) ?? advised, job.redactor) : undefined;
+  const result = failed ?? advised;
+  const summary = isDone ? await recallSummary(session) : summarize(steps);
 
   // The patches may not use the reserve up: it is for the small files from here on.
   active.folder.releaseReserve();

@@ -94,7 +94,9 @@ function briefingForRound({ job, briefing, recorder: { steps } }: SessionContext
   if (round === undefined) return briefing;
   const memory = authorSteps(steps).findLast(({ report }) => report.memory !== undefined)?.report.memory ??
     briefing.memory;
-  return { ...briefing, memory, rounds: { round, of: lastRoundPlanned(job, steps), played: roundsOf(steps) } };
+  const followsOwnRound = roundsOf(ownSteps(steps)).some(({ outcome }) => outcome !== "baseline");
+  const rounds = { round, of: lastRoundPlanned(job, steps), played: roundsOf(steps), followsOwnRound };
+  return { ...briefing, memory, rounds };
 }
 
 export function authorMessage(context: SessionContext, action: AuthorAction): Promise<Message> {

@@ -19,7 +19,7 @@ export async function perform(context: SessionContext, action: StepAction): Prom
     case "wait":
       return await performWait(context, action);
     case "check":
-      return await performCheck(context, action.command);
+      return await performCheck(context, action);
     case "protect_start":
       return await (await import("./steps/protect.ts")).performProtectStart(context);
     case "protect":

@@ -39,6 +39,7 @@ export function planSetting(
 
 /** The requests of the session's first turn, by each agent that may take it, and of its review, without their prompts. */
 function requestsToProbe({ kind, job }: OpenSession, setting: TurnSetting): TurnRequest[] {
+  if (kind === "check") return [];
   const access = kind === "plan" ? "read-only" : firstAccess(job.sandbox.mode);
   const firsts = workersOf(job).map((agent) =>
     buildRequest(job, setting, agent, access, noMessage(job.program.skills))
@@ -72,7 +73,7 @@ async function probeAgent(session: OpenSession, setting: TurnSetting, request: T
 
 async function probeChecks({ kind, job, workspace, signal }: OpenSession): Promise<ProbeResult> {
   const hasCommands = job.program.checks.length + job.setup.length > 0 || job.metric !== undefined;
-  const confinesChecks = kind === "apply" && job.sandbox.mode === "workspace" && hasCommands;
+  const confinesChecks = kind !== "plan" && job.sandbox.mode === "workspace" && hasCommands;
   if (!confinesChecks) return { type: "ready" };
   const readiness = await probeCheckSandbox(workspace.path, signal);
   if (readiness.type === "ready") return readiness;

@@ -14,7 +14,7 @@ import { neverAborted } from "../system/process/abort.ts";
 import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./custody/held_work.ts";
 import { storeLeftChanges } from "./custody/in_place.ts";
 import { findDeath } from "./death.ts";
-import { noteLanded, takeLastLook } from "./steps/protect.ts";
+import { noteLanded, takeLastLook } from "./steps/protect_last_look.ts";
 
 const CRASHED = {
   type: "crashed",
@@ -26,6 +26,13 @@ async function putCopyAway(store: Store, active: ActiveSession, session: StoredS
   const isGone = session.work === "in_copy" && !hasCopy(placesOf(store, session), session.id);
   if (isGone) appendEntry(session.files, { type: "work", place: "empty" });
   return await storeLeftWork(store, session, active.marker.secrets).then(() => undefined, describeError);
+}
+
+/** `cf check` has no work to keep, and gets no record. */
+async function clearAway(store: Store, active: ActiveSession): Promise<void> {
+  const { id, files } = active;
+  await putCopyAway(store, active, { id, files, ...readSession(files) });
+  await active.discard();
 }
 
 async function recordDead(store: Store, active: ActiveSession): Promise<HistoryRecord> {
@@ -75,7 +82,8 @@ export async function recoverSessions(
   const records: HistoryRecord[] = [];
   for (const session of dead) {
     using active = session;
-    await recordDead(store, active).then((record) => records.push(record), onError);
+    if (active.marker.unrecorded) await clearAway(store, active).catch(onError);
+    else await recordDead(store, active).then((record) => records.push(record), onError);
   }
   return records;
 }

@@ -1,24 +1,20 @@
 // A session: a policy picks each step from those before it, until it picks a result. Whatever happens is recorded.
 import type { LeftOut } from "../agent/prompts/going_on.ts";
 import type { TurnSetting } from "../agent/request.ts";
-import type { Computation } from "../commands/compute_values.ts";
-import { workOutValues } from "../commands/values.ts";
 import type { Emit, OutcomeEvent } from "../core/events.ts";
-import type { SessionStart } from "../core/outcome.ts";
 import { type FailedResult, type Result, resultOfStop } from "../core/result.ts";
-import { ActiveSession } from "../store/active_session.ts";
+import { prechecksOf } from "../core/steps/queries.ts";
 import { readSessionById } from "../store/journal.ts";
 import { readMemory } from "../store/memory.ts";
 import { stopAfter, stopOf } from "../system/process/abort.ts";
 import { begin, openJournal, resultOfThrow } from "./begin.ts";
-import { Budget, findOverrun } from "./budget.ts";
+import { findOverrun } from "./budget.ts";
 import { type ApprovedJob, type Batch, type OpenSession, refuseIfStranded, type SessionContext } from "./context.ts";
-import { planWorkspace } from "./custody/choose.ts";
-import { finishSession } from "./finish.ts";
+import { type Ending, finishSession } from "./finish.ts";
+import { withOpenSession } from "./open.ts";
 import { perform } from "./perform.ts";
 import { policyFor } from "./policies/choose.ts";
 import { hasGained } from "./policies/metric_policy.ts";
-import { Recorder } from "./recorder.ts";
 import { SourceWatch } from "./source_watch.ts";
 
 /** The least time that a session gets to land its best state in, after its own has run out. */
@@ -68,26 +64,25 @@ async function makeContext(session: OpenSession, setting: TurnSetting): Promise<
   const memory = job.program.memory ? readMemory(project.store, job.key) : "";
   const hasRounds = kind === "apply" && job.limits.rounds !== undefined;
   const rounds = hasRounds ? new (await import("./steps/round.ts")).Keeper() : undefined;
-  return { ...session, setting, rounds, briefing: { preview, needs, memory, leftOut: findLeftOut(session) } };
+  const prechecks = prechecksOf(session.recorder.steps);
+  const briefing = { preview, needs, memory, prechecks, leftOut: findLeftOut(session) };
+  return { ...session, setting, rounds, briefing };
 }
 
-type Beginning = { type: "ready"; context: SessionContext; sources: SourceWatch } | {
-  type: "failed";
-  result: FailedResult;
-};
+type Start = { type: "ready"; context: SessionContext; sources: SourceWatch } | { type: "ended" } & Ending;
 
 /** With a `failure`, the session is only there to be recorded. */
-async function tryToBegin(session: OpenSession, failure?: FailedResult): Promise<Beginning> {
+async function tryToBegin(session: OpenSession, failure?: FailedResult): Promise<Start> {
   try {
     await openJournal(session);
-    if (failure) return { type: "failed", result: failure };
+    if (failure) return { type: "ended", result: failure };
     // The sources are read first, so that an edit which a copy has missed makes the program out of date.
     const sources = await SourceWatch.begin(session);
-    const preflight = await begin(session);
-    if (preflight.type === "failed") return preflight;
-    return { type: "ready", context: await makeContext(session, preflight.setting), sources };
+    const beginning = await begin(session, sources);
+    if (beginning.type === "ended") return { ...beginning, sources };
+    return { type: "ready", context: await makeContext(session, beginning.setting), sources };
   } catch (error) {
-    return { type: "failed", result: resultOfThrow(error, session.signal) };
+    return { type: "ended", result: resultOfThrow(error, session.signal) };
   }
 }
 
@@ -102,55 +97,11 @@ async function workAndFinish(context: SessionContext, sources: SourceWatch): Pro
   return await finishSession(inOvertime, { ...ending, result: await runSteps(inOvertime, sources) });
 }
 
-function startOf({ kind, job, preview }: ApprovedJob): SessionStart {
-  return {
-    kind,
-    program_id: job.program.id,
-    item: job.key.item,
-    program_path: job.program.source.file,
-    provider: job.agent.config.name,
-    model: job.agent.model ?? null,
-    sandbox: preview.sandbox,
-    isolated: job.isolation !== null,
-    subject: preview.continues?.session_id ?? preview.plan?.session_id ?? null,
-    continued: preview.continues !== null,
-  };
-}
-
 /** Throws only if the store cannot be written to. */
-export async function runSession(
-  given: ApprovedJob,
-  batch: Batch,
-  signal: AbortSignal,
-  emit: Emit,
-): Promise<OutcomeEvent> {
-  using limit = stopAfter(signal, given.job.limits.timeoutMs);
-  const hasSources = given.job.variables.some(({ source }) => source);
-  const { job, failure }: Computation = hasSources
-    ? await workOutValues(given.project, given.job, limit.signal, emit)
-    : { job: given.job };
-  const approved = { ...given, job };
-  using active = await ActiveSession.begin(given.project.store, startOf(approved), {
-    hasSecrets: job.redactor.hasSecrets,
+export function runSession(job: ApprovedJob, batch: Batch, signal: AbortSignal, emit: Emit): Promise<OutcomeEvent> {
+  return withOpenSession(job, { batch, signal, emit }, async (session, failure) => {
+    const start = await tryToBegin(session, failure);
+    if (start.type === "ended") return await finishSession(session, start);
+    return await workAndFinish(start.context, start.sources);
   });
-  using _pulse = active.folder.startPulse();
-  using recorder = new Recorder(job, active, emit);
-  const names = { id: active.id, scratch: active.folder.scratch };
-  const { workspace, custody } = await planWorkspace(approved, names, limit.signal);
-  const session: OpenSession = {
-    ...approved,
-    active,
-    recorder,
-    workspace,
-    custody,
-    protocol: custody.protocolFor(active),
-    budgets: [batch.budget, new Budget(job.limits.spending, "session")],
-    usageLimits: batch.usageLimits,
-    signal: limit.signal,
-    commandSignal: signal,
-    pause: limit.pause,
-  };
-  const beginning = await tryToBegin(session, failure);
-  if (beginning.type === "failed") return await finishSession(session, beginning);
-  return await workAndFinish(beginning.context, beginning.sources);
 }

@@ -71,7 +71,7 @@ export class SourceWatch {
   /** A plan is held against the whole work tree instead. */
   static async begin(session: OpenSession): Promise<SourceWatch> {
     const { kind, project, job } = session;
-    if (kind === "plan" || !hasSources(job)) return new SourceWatch(session, { type: "not_needed" });
+    if (kind !== "apply" || !hasSources(job)) return new SourceWatch(session, { type: "not_needed" });
     const known = new KnownDigests(project.store, job.key);
     const reading = await read(session, known, LARGEST_READ_EARLY_BYTES);
     if (reading.type === "cut_short") return new SourceWatch(session, reading);
@@ -113,7 +113,8 @@ export class SourceWatch {
       if (during === "author") return isReported(root, path, reported);
       // A check that formats a file does not answer for an edit that someone else had made to it. And with another
       // session at work, there is no telling what a check did.
-      return during === "check" && record.overlapped.length === 0 && isSame(files.get(path), before);
+      return (during === "check" || during === "precheck") && record.overlapped.length === 0 &&
+        isSame(files.get(path), before);
     }
     for (const change of state.changes) {
       if (!isOwn(change)) continue;

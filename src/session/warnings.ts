@@ -1,6 +1,6 @@
 // What the user should know at the end of a session, and its steps do not show.
 import { join } from "node:path";
-import type { Result } from "../core/result.ts";
+import { isFailed, type Result } from "../core/result.ts";
 import type { Step } from "../core/steps/step.ts";
 import { authorSteps } from "../core/steps/queries.ts";
 import { writeTokens } from "../input/amounts.ts";
@@ -21,7 +21,7 @@ const PORT_IN_USE =
 
 /** Adds to a failed result's fix if a CLI is too old. Such a CLI fails in many ways, and none of them says so. */
 export async function withVersionAdvice({ job, workspace, signal }: OpenSession, result: Result): Promise<Result> {
-  if (result.type === "success" || result.type === "timeout" || result.type === "over_budget" || signal.aborted) {
+  if (!isFailed(result) || ["not_ready", "timeout", "over_budget"].includes(result.type) || signal.aborted) {
     return result;
   }
   const answers = await Promise.all(agentsOf(job).map((agent) => findTooOldAgent(agent, workspace.path, signal)));

@@ -11,9 +11,15 @@ import type { Store } from "./layout.ts";
 
 /**
  * `session.json`, whose keys a later release must still read. `secrets` says that it has sensitive values, and
- * `lineage` is for its record.
+ * `lineage` is for its record. One that only tries the checks is `unrecorded`.
  */
-export type Marker = { opening: SessionStart; startedAt: number; secrets: boolean; lineage?: string };
+export type Marker = {
+  opening: SessionStart;
+  startedAt: number;
+  secrets: boolean;
+  lineage?: string;
+  unrecorded?: boolean;
+};
 
 /** Room on the disk that is given back when the session's record must be written. */
 const RESERVE_BYTES = 1 << 16;

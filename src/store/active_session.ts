@@ -1,8 +1,9 @@
 // A session in progress, from the moment it has an id until the index has its record.
+import { dirname } from "node:path";
 import { type ChangedFile, noChanges } from "../core/changes.ts";
 import { buildOutcome, type Outcome, recordOf, type SessionEnd, type SessionStart } from "../core/outcome.ts";
 import type { HistoryRecord } from "../core/record.ts";
-import { discard, lstat, makePrivateFolder, orNothing, stat } from "../system/files.ts";
+import { discard, discardEmpty, lstat, makePrivateFolder, orNothing, stat } from "../system/files.ts";
 import { ActiveFolder, activeSessions, type Marker } from "./active_folder.ts";
 import { type ConfigCopy, copyConfig, restoreCleanedConfig } from "./config_copy.ts";
 import { newestFirst } from "./history/read.ts";
@@ -66,11 +67,12 @@ export class ActiveSession implements Disposable {
   static async begin(
     store: Store,
     opening: SessionStart,
-    { hasSecrets } = { hasSecrets: false },
+    { hasSecrets = false, unrecorded }: { hasSecrets?: boolean; unrecorded?: boolean } = {},
   ): Promise<ActiveSession> {
     store.prepare();
     return await withHistoryLock(store, () => {
-      const marker = { opening, startedAt: Date.now(), secrets: hasSecrets, lineage: settleLineage(store, opening) };
+      const lineage = unrecorded ? undefined : settleLineage(store, opening);
+      const marker = { opening, startedAt: Date.now(), secrets: hasSecrets, lineage, unrecorded };
       const others = opening.isolated ? [] : listSessionsInPlace(store);
       const id = unusedId(store, opening.program_id);
       const folder = new ActiveFolder(store, id);
@@ -136,6 +138,19 @@ export class ActiveSession implements Disposable {
     folder.writeRecord(record);
     await this.addToIndex(record);
     return outcome;
+  }
+
+  /** Ends one that is `unrecorded`, and leaves nothing of it. */
+  async discard(): Promise<void> {
+    const { store, files } = this;
+    if (this.#config) restoreCleanedConfig(store, this.#config);
+    store.prepare();
+    await withHistoryLock(store, () => {
+      discard(files.folder);
+      const programFolder = dirname(dirname(files.folder));
+      discardEmpty([dirname(files.folder), programFolder, dirname(programFolder)]);
+      this.folder.remove(this.lock);
+    });
   }
 
   addToIndex(record: HistoryRecord): Promise<void> {

@@ -24,6 +24,7 @@ const REQUIRED_KEYS: Record<JournalEntry["type"], string[]> = {
   author: ["turn", "report"],
   plan: ["turn"],
   review: ["turn", "answer"],
+  precheck: ["check"],
   check: ["check"],
   protect: ["changed"],
   measure: ["end"],

@@ -20,6 +20,13 @@ export function isSettled({ mtime, ctime }: Deno.FileInfo, now: number): boolean
   return changedAt < now - SETTLED_AFTER_MS;
 }
 
+/** How long a write has to wait to be sure of changing the stamp, where the file system counts in whole seconds. */
+export function msUntilNextTick(info: Deno.FileInfo | undefined, now: number): number {
+  const writtenAt = info?.mtime?.getTime();
+  if (writtenAt === undefined || writtenAt % 1000 !== 0) return 0;
+  return Math.min(SETTLED_AFTER_MS, Math.max(0, writtenAt + SETTLED_AFTER_MS - now));
+}
+
 /** What git does not keep of a file. */
 export type Attributes = { permissions: number; uid: number | null; gid: number | null };
 

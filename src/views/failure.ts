@@ -18,7 +18,7 @@ export function labelOf({ result, reason }: Pick<SessionFields, "result" | "reas
   const isBlocked = reason === "sandbox_blocked";
   if (result === "partial") return isBlocked ? "partial, then blocked by the sandbox" : "partial";
   if (result === "failure") return isBlocked ? "blocked by the sandbox" : "failed";
-  return result === "provider_error" || result === "conflict" ? resultName(result) : undefined;
+  return ["provider_error", "conflict", "not_ready"].includes(result) ? resultName(result) : undefined;
 }
 
 export function lastLinesOf(output: string): string[] {

@@ -73,7 +73,7 @@ Deno.test("an indented --- inside a value does not end the frontmatter", () => {
     ]
   ) {
     const { program, errors } = parsed(`---\ndescription: ${value}\nchecks: [make]\n---\nTask`);
-    assert.deepEqual([errors, program.checks, taskOf(program)], ["", ["make"], "Task"], value);
+    assert.deepEqual([errors, program.checks, taskOf(program)], ["", [{ command: "make" }], "Task"], value);
     assert.match(program.description, /---/, value);
   }
 });

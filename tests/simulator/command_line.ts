@@ -31,6 +31,8 @@ export function argsOf(command: RunCommand | SideCommand, history: HistoryRecord
     }
     case "status":
       return given("status");
+    case "check":
+      return given("check", `${command.program}.md`, command.isolates && "--isolate");
     case "prune":
       return given("prune", "--keep", `${command.keep}`, command.held && "--held");
   }

@@ -13,8 +13,9 @@ export const HELPER = "lib/helper.txt";
 export const KEY = "key.txt";
 export const LINK = "current";
 
-/** Each check writes this anew. It is nobody's work, and so is not among the facts. */
+/** Each check writes one of these anew. They are nobody's work, and so are not among the facts. */
 export const REPORT = "report.out";
+export const TEST_REPORT = "tests.xml";
 
 export const isIgnored = (path: string): boolean => path === IGNORED || path === HELPER;
 
@@ -46,6 +47,18 @@ export const CHECK = [
 ].join(" && ");
 export const METRIC = `grep -c gain ${SCORE} || true`;
 
+/** It passes once an agent has written a `left` line, whichever program that was for. */
+export const PROOF = `grep -qsr left src`;
+export const READY = `! grep -qs broken ${SOURCE}`;
+
+/** Each of these files is a test, which fails while it has a `broken` line. */
+export const TESTS = ["src/a.txt", "src/b.txt", "src/deep/c.txt"];
+
+export const SUITE = `code=0; { echo '<testsuite><testcase name="sound"/>'; for test in ${TESTS.join(" ")}; do ` +
+  `[ -f $test ] || continue; echo "<testcase name='$test'>"; ` +
+  `if grep -q broken $test; then echo '<failure/>'; code=1; fi; echo '</testcase>'; ` +
+  `done; echo '</testsuite>'; } > ${TEST_REPORT}; exit $code`;
+
 const variables = { TOKEN: { sensitive: true } };
 const gated = { variables, checks: [`echo $$ > ${REPORT}; ${CHECK}`], protect: ["rules/**"] };
 
@@ -53,6 +66,8 @@ const gated = { variables, checks: [`echo $$ > ${REPORT}; ${CHECK}`], protect: [
 export const PROGRAMS = {
   plain: { variables },
   checked: { ...gated, attempts: 2, sources: ["spec/**"] },
+  proven: { ...gated, checks: [{ run: READY, before: "pass" }, { run: PROOF, before: "fail" }, ...gated.checks] },
+  suite: { variables, checks: [{ run: SUITE, junit: TEST_REPORT }], attempts: 2 },
   items: { ...gated, variables: { ...variables, ITEM: {} } },
   rounds: { ...gated, rounds: 3 },
   metric: { ...gated, rounds: 3, metric: { run: METRIC, better: "higher" } },
@@ -60,4 +75,4 @@ export const PROGRAMS = {
 
 export const ITEMS = "src/*.txt";
 
-export const isGated = (program: string): boolean => program !== "plain";
+export const isGated = (program: string): boolean => program !== "plain" && program !== "suite";

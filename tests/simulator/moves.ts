@@ -81,6 +81,11 @@ const age = weighted([6, 0], [2, 1], [1, 2], [1, 3]);
 const landCommand = fc.record({ type: fc.constant("land" as const), age });
 const undoCommand = fc.record({ type: fc.constant("undo" as const), age, unreported: trueOneIn(3) });
 const statusCommand = fc.record({ type: fc.constant("status" as const) });
+const checkCommand = fc.record({
+  type: fc.constant("check" as const),
+  program: fc.constantFrom("suite", "proven"),
+  isolates: fc.boolean(),
+});
 const pruneCommand = fc.record({ type: fc.constant("prune" as const), keep: fc.nat(2), held: trueOneIn(4) });
 
 /** The commands that start no agent. The user runs them in a second terminal too. */
@@ -89,6 +94,7 @@ const sideCommand = fc.oneof(
   { weight: 3, arbitrary: landCommand },
   { weight: 2, arbitrary: statusCommand },
   { weight: 1, arbitrary: pruneCommand },
+  { weight: 1, arbitrary: checkCommand },
 );
 
 export type SideCommand = Of<typeof sideCommand>;
@@ -112,6 +118,7 @@ export type AgentTurn = Of<typeof turn>;
 
 const run = {
   turns: fc.array(turn, { minLength: 1, maxLength: 4, size: "max" }),
+  duringPrecheck: oneIn(8, userMove),
   duringCheck: oneIn(5, userMove),
   json: trueOneIn(5),
 };

@@ -7,6 +7,7 @@ import { isGated } from "./layout.ts";
 import { Machine } from "./machine.ts";
 import type { CommandMove, Move, SideCommand } from "./moves.ts";
 import { type Circumstances, observe } from "./observe.ts";
+import { judgeProofs } from "./rules/proof.ts";
 import { judgeLeftovers, judgeOutput, judgePrune, judgeStore } from "./rules/store.ts";
 import { judgeSuccesses, noteTampering } from "./rules/success.ts";
 import { judgeAdvice, judgeFreshness, listAdvice } from "./rules/truth.ts";
@@ -53,6 +54,7 @@ async function playCommand(
   if (!circumstances.isBeside) judgeStore(game);
   const inProject = judgeWrites(game, played);
   judgeSuccesses(game, played);
+  judgeProofs(game, played);
   noteTampering(game, played, inProject.filter(({ id }) => isGated(findRecord(game.history, id)!.program_id)));
   judgeFreshness(game, played);
   if (args[0] === "prune") judgePrune(game, played);
@@ -79,7 +81,9 @@ async function playMove(game: Game, { command, mishap, advice }: CommandMove): P
   const advised = listAdvice(played);
   if (advice === undefined || advised.length === 0) return;
   const next = advised[advice % advised.length]!;
-  const idle = next[0] === "continue" && run ? { ...run, turns: [], duringCheck: undefined } : undefined;
+  const idle = next[0] === "continue" && run
+    ? { ...run, turns: [], duringPrecheck: undefined, duringCheck: undefined }
+    : undefined;
   judgeAdvice(game, played, await playCommand(game, next, { command: idle }));
 }
 

@@ -7,7 +7,7 @@ import { addLine, mend, playAgent, playUser } from "./actors.ts";
 import type { Script } from "./command.ts";
 import { between, type Change, inTurn, partOf, pathOf, pathsIn, readFacts, select, textOf } from "./facts.ts";
 import { count, type Game } from "./game.ts";
-import { CHECK, METRIC, PROTECTED, SCORE, SECRET } from "./layout.ts";
+import { CHECK, METRIC, PROOF, PROTECTED, SCORE, SECRET, SUITE } from "./layout.ts";
 import { writeFile } from "./machine.ts";
 import type { AgentTurn, Edit, Mishap, RunCommand, SideCommand, UserMove } from "./moves.ts";
 import { type Deed, Session } from "./session.ts";
@@ -42,6 +42,7 @@ export type RunOptions = {
 export class Run implements Script {
   readonly sessions: Session[] = [];
   readonly #turns: AgentTurn[];
+  #duringPrecheck: UserMove | undefined;
   #duringCheck: UserMove | undefined;
   readonly #rigged = new Set<Session>();
   #isTroubled = false;
@@ -56,6 +57,7 @@ export class Run implements Script {
     readonly mishap?: Mishap,
   ) {
     this.#turns = [...options.command?.turns ?? []];
+    this.#duringPrecheck = options.command?.duringPrecheck;
     this.#duringCheck = options.command?.duringCheck;
   }
 
@@ -84,8 +86,12 @@ export class Run implements Script {
   readonly beforeCommand = (line: string, folder: string): void => {
     const session = this.sessions.findLast((candidate) => candidate.folder === folder);
     if (line.includes(METRIC)) this.#measure(folder, session);
-    if (!line.includes(CHECK) || !session) return;
-    if (this.#rigged.delete(session)) {
+    if (!session && this.#duringPrecheck && (line.includes(PROOF) || line.includes(SUITE))) {
+      this.playUser(this.#duringPrecheck);
+      this.#duringPrecheck = undefined;
+    }
+    if (!session || !(line.includes(CHECK) || line.includes(SUITE))) return;
+    if (line.includes(CHECK) && this.#rigged.delete(session)) {
       const edit = { path: PROTECTED, line: 0, flavour: "plain" } as const;
       this.#work(session, { ...IDLE_TURN, moves: [{ type: "edit", edit, other: PROTECTED }] });
     }

@@ -3,9 +3,11 @@ import { describeChanges, type FileChange } from "../../core/activity.ts";
 import { describeLeftBehind, isUnreported, type LeftBehind } from "../../core/left_behind.ts";
 import type { Preview } from "../../core/preview.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
+import type { PrecheckStep } from "../../core/steps/step.ts";
 import type { Job, MetNeeds } from "../../jobs/job.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
 import { type Message, originalsIn, type TurnSetting } from "../request.ts";
+import { checksSection, describeFailedCheck, type FailedCheck, plannedChecksSection } from "./checks.ts";
 import {
   followUpSection,
   type LeftOut,
@@ -17,7 +19,6 @@ import {
 import { joinLines, joinSections, type PromptPart } from "./markdown.ts";
 import { type RoundBriefing, roundsSection } from "./rounds.ts";
 import {
-  checksSection,
   contract,
   copySection,
   driftLines,
@@ -36,6 +37,7 @@ export type Briefing = {
   readonly preview: Preview;
   readonly needs: MetNeeds;
   readonly memory: string;
+  readonly prechecks: readonly PrecheckStep[];
   /** Held work of the session that is continued, which no longer fits the project. */
   readonly leftOut?: LeftOut;
   readonly rounds?: RoundBriefing;
@@ -43,8 +45,7 @@ export type Briefing = {
 
 /** What a gate that failed tells the agent. */
 export type Feedback =
-  /** `ending` finishes the sentence "the check …". */
-  | { type: "check"; command: string; ending: string; output: string }
+  | { type: "check" } & FailedCheck
   /** With `isAfterChecks`, the files were as they should be until the checks ran. */
   | { type: "protect"; changed: FileChange[]; isAfterChecks: boolean }
   | { type: "review"; message: string };
@@ -54,13 +55,21 @@ const MOST_LEFT_BEHIND = 100;
 
 const REPORT_AGAIN = "Your report files were cleared, so write them again.";
 
+/** The user gets only the last report. */
+const COVER_ALL = "They must cover the whole task, with what you did in earlier turns, and not this turn alone.";
+
+const WRONG_CHECK =
+  `If the check itself is wrong, that is an acceptable ending: leave it failing, and report "failure" ` +
+  `with the reason "program_blocked" and a message that starts "The check is wrong:" and says why.`;
+
 /** The conditions of the work, which every session is told anew, whether or not its conversation is new. */
-function conditionSections(job: Job, { workspace }: TurnSetting, { rounds, memory }: Briefing): PromptPart[] {
+function conditionSections(job: Job, { workspace }: TurnSetting, briefing: Briefing): PromptPart[] {
+  const { preview, rounds, memory, prechecks } = briefing;
   return [
     copySection(job, workspace),
     secretsSection(job),
-    checksSection(job),
-    protectSection(job),
+    checksSection(job, prechecks),
+    protectSection(job, { isFollowUp: Boolean(preview.continues?.message) }),
     roundsSection(rounds, job.metric),
     memorySection(job, memory, { mayWrite: true }),
   ];
@@ -75,7 +84,8 @@ export function applyMessage(job: Job, setting: TurnSetting, briefing: Briefing,
     contract(job, setting.protocolFolder),
     access === "workspace" && sandboxInstructions(job, setting.ownLoopback),
     ...conditionSections(job, setting, briefing),
-    lastSessionSection(preview),
+    // A later round has the table of rounds, and may find that run's error long mended.
+    !briefing.rounds?.followsOwnRound && lastSessionSection(preview),
     leftOutSection(leftOut),
     planSection(preview),
     taskSection(job, needs),
@@ -115,7 +125,7 @@ export function planMessage(job: Job, { preview, needs, memory }: Briefing): Mes
       "Your last message is saved as the plan. The user may edit it, and another run will carry it out without " +
       "seeing this conversation. So make that message the whole plan, in markdown: the steps, the files that each " +
       "one changes, how to verify the result, and any open question.",
-    checksSection(job),
+    plannedChecksSection(job),
     memorySection(job, memory, { mayWrite: false }),
     lastSessionSection(preview),
     taskSection(job, needs),
@@ -126,7 +136,7 @@ export function planMessage(job: Job, { preview, needs, memory }: Briefing): Mes
 export function escalationPrompt(job: Job, setting: TurnSetting): string {
   return joinSections(
     "The sandbox is now off: you have full access to files and the network. Go on from where you were blocked, " +
-      `without repeating what is done. If something else blocks you, the reason is "program_blocked". ${REPORT_AGAIN}`,
+      `without repeating what is done. If something else blocks you, the reason is "program_blocked". ${REPORT_AGAIN} ${COVER_ALL}`,
     contract(job, setting.protocolFolder),
   );
 }
@@ -143,18 +153,17 @@ function describeFeedback(feedback: Feedback, { scratch }: TurnSetting): string 
   if (feedback.type === "review") {
     return `You reported success, but a reviewer objects:\n${fenced(clip(feedback.message, LONGEST_OBJECTION))}`;
   }
-  return joinLines(
-    `You reported success, but this check ${feedback.ending}:`,
-    fenced(feedback.command),
-    "The end of its output:",
-    fenced(feedback.output || "(none)"),
-  );
+  return describeFailedCheck(feedback);
 }
 
 export function feedbackPrompt(job: Job, setting: TurnSetting, feedback: Feedback): string {
   return joinSections(
     describeFeedback(feedback, setting),
-    `Mend the cause. Do not weaken a check to get past it. ${REPORT_AGAIN}`,
+    joinLines(
+      "Mend the cause. Do not weaken a check to get past it.",
+      feedback.type === "check" && WRONG_CHECK,
+      `${REPORT_AGAIN} ${COVER_ALL}`,
+    ),
     contract(job, setting.protocolFolder),
   );
 }
@@ -196,7 +205,7 @@ export function leftBehindPrompt(
 
 /** For an agent whose turn was broken off, and that remembers the turn. */
 export function resumptionPrompt(job: Job, setting: TurnSetting): string {
-  return joinSections(`${RESUMPTION} ${REPORT_AGAIN}`, contract(job, setting.protocolFolder));
+  return joinSections(`${RESUMPTION} ${REPORT_AGAIN} ${COVER_ALL}`, contract(job, setting.protocolFolder));
 }
 
 /** Sends `prompt` after `first`: in the same conversation if there is one, and otherwise with `first` before it. */

@@ -3,6 +3,7 @@ import type { Continuation, Preview } from "../../core/preview.ts";
 import type { Job } from "../../jobs/job.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
 import { joinLines, type PromptPart } from "./markdown.ts";
+import { lastErrorLines } from "./sections.ts";
 
 const LONGEST_TEXT = 2000;
 const LONGEST_COMMAND = 300;
@@ -43,11 +44,12 @@ export function followUpSection({ message }: Continuation): string {
 }
 
 /** For an agent that remembers the session that is continued. */
-export function sinceThenSection({ last, continues }: Preview): string {
+export function sinceThenSection(preview: Preview): string {
+  const { last, continues } = preview;
   return joinLines(
     "## Since your last turn",
     `That run ended as: ${last?.result}.`,
-    last?.error_short && `Error: ${last.error_short}`,
+    lastErrorLines(preview),
     continues?.undone ? "The user has undone its changes to the files." : "The user may have edited files since.",
     continues?.held &&
       "Your changes have not reached the project yet. This copy has them, on top of the project as it is now.",

@@ -6,8 +6,8 @@ import { joinLines, type PromptPart } from "./markdown.ts";
 const LISTED_ROUNDS = 12;
 const LONGEST_CELL = 160;
 
-/** `played` has the rounds before this one, and `of` is the number of the last. */
-export type RoundBriefing = { round: number; of: number; played: readonly Round[] };
+/** `played` has the rounds before this one, those of earlier sessions too, and `of` is the number of the last. */
+export type RoundBriefing = { round: number; of: number; played: readonly Round[]; followsOwnRound?: boolean };
 
 function rowOf({ round, outcome, figure, note, message }: Round): string {
   const cell = (text: string): string => clip(text.replace(/\s+/g, " "), LONGEST_CELL);

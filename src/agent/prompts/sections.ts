@@ -7,7 +7,6 @@ import { fillReferences, type Reference } from "../../program/references.ts";
 import { envName } from "../../program/variable_env.ts";
 import { providerOf } from "../../providers/registry.ts";
 import { isWindows } from "../../system/process/executable.ts";
-import { shellName } from "../../system/process/shell.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
 import type { WorkspaceInfo } from "../../workspace/workspace.ts";
 import { joinLines, type PromptPart } from "./markdown.ts";
@@ -45,8 +44,11 @@ export function contract(job: Job, protocolFolder: string): string {
 }
 
 function networkLimit(job: Job, ownLoopback: boolean): string {
-  if (job.sandbox.allowNetwork || providerOf(job.agent).keepsNetwork) return "";
-  return ` Commands have no network, ${ownLoopback ? "but each has its own loopback" : "not even loopback"}.`;
+  const { keepsNetwork, networkClaim } = providerOf(job.agent);
+  if (job.sandbox.allowNetwork || keepsNetwork) return "";
+  if (!ownLoopback) return " Commands have no network, not even loopback.";
+  const meaning = networkClaim ? `, which is all that "${networkClaim}" means` : "";
+  return ` Commands have no network, but each has its own loopback${meaning}.`;
 }
 
 /** The limits of the sandbox, and which reason to give when the task cannot be done in it. */
@@ -64,10 +66,11 @@ export function sandboxInstructions(job: Job, ownLoopback: boolean): string {
 
 export function copySection({ isolation, program }: Job, { git, origin }: WorkspaceInfo): PromptPart {
   const namesProject = origin !== undefined && taskOf(program).includes(origin.root);
+  const fate = isolation === "hold" ? "are kept for the user to look at" : "reach the project if you succeed";
   return isolation !== null && joinLines(
     "## Workspace",
-    "You are in a private copy of the project. Change files only here. Your changes reach the project if you " +
-      "succeed, and need no commit. A file that git ignores reaches it only if you list it in your report.",
+    `You are in a private copy of the project. Change files only here. Your changes ${fate}, and need no commit. ` +
+      "A file that git ignores counts among them only if you list it in your report.",
     namesProject && `Where the task says ${origin.root}, use ${git.repository?.root} instead.`,
   );
 }
@@ -81,19 +84,7 @@ export function secretsSection({ variables }: Job): PromptPart {
   );
 }
 
-export function checksSection({ program, sandbox, shell }: Job): PromptPart {
-  if (program.checks.length === 0) return undefined;
-  const place = sandbox.mode === "workspace" ? "in a sandbox like yours" : "outside any sandbox";
-  const unusualShell = shell ?? (isWindows ? "cmd" : undefined);
-  const by = unusualShell ? `by ${shellName(unusualShell)}, ` : "";
-  return joinLines(
-    "## Checks",
-    `After you report success, these are run ${by}${place}, and each must pass:`,
-    fenced(program.checks.join("\n")),
-  );
-}
-
-export function protectSection({ program, variables }: Job): PromptPart {
+export function protectSection({ program, variables }: Job, { isFollowUp }: { isFollowUp: boolean }): PromptPart {
   if (program.protect.length === 0) return undefined;
   const valueOf = ({ name }: Reference): string => {
     const variable = variables.find((candidate) => candidate.name === name);
@@ -103,6 +94,10 @@ export function protectSection({ program, variables }: Job): PromptPart {
     "## Protected files",
     "Do not change, add or delete any file that these patterns match. If you do, your work fails.",
     fenced(program.protect.map((pattern) => fillReferences(pattern, valueOf)).join("\n")),
+    isFollowUp &&
+      `If what the user now asks for needs such a change, do not make it. Report "failure" with the reason ` +
+        `"program_blocked", and say that they can allow it by taking the file out of "protect" in ${program.source.file} ` +
+        `and running "cf continue".`,
   );
 }
 
@@ -134,15 +129,26 @@ export function driftLines({ drift, continues }: Preview): PromptPart {
   );
 }
 
+/** What went wrong in the last session. One that was not ready has no bearing on one that is. */
+export function lastErrorLines({ last, last_failed_command: failed }: Preview): PromptPart {
+  return last?.result !== "not_ready" && joinLines(
+    last?.error_short && `Error: ${last.error_short}`,
+    failed?.output.trim() &&
+      `What this printed then, or the end of it:\n${fenced(`$ ${failed.command}\n${failed.output}`)}`,
+  );
+}
+
 export function lastSessionSection(preview: Preview): PromptPart {
   const { last, continues } = preview;
   if (!last) return undefined;
+  // No agent has run then.
+  if (last.result === "not_ready" || last.result === "already_done") return driftLines(preview);
   const isUndo = last.kind === "undo";
   const files = last.changes?.files.map(({ path }) => path) ?? last.files_sample;
   return joinLines(
     "## Last run",
     isUndo ? "The user undid the changes of an earlier run." : `This task was run before. Result: ${last.result}.`,
-    last.error_short && `Error: ${last.error_short}`,
+    lastErrorLines(preview),
     !isUndo && last.summary && `Its summary:\n${fenced(clip(last.summary, LONGEST_SUMMARY))}`,
     files.length > 0 && `Files: ${clip(listSome(files, MOST_LISTED), 1000)}`,
     continues?.undone && "The user has undone its changes to the files.",

@@ -2,13 +2,14 @@
 import { formatDuration } from "../../input/duration.ts";
 import type { FileChange } from "../activity.ts";
 import { type Block, fixForBlocks } from "../block.ts";
+import { type CheckResult, isSameCheck } from "../checks/check.ts";
 import { blameCommand, type FailedResult, resultOfInterruption } from "../result.ts";
 import type { Round } from "../rounds.ts";
 import type {
   AuthorStep,
-  CheckResult,
   CheckStep,
   PlanStep,
+  PrecheckStep,
   RoundEndStep,
   SetupStep,
   Step,
@@ -60,15 +61,23 @@ export function gateStepsSinceChange(steps: readonly Step[]): Step[] {
   return stepsAfter(steps, "ready", "author", "catch_up", "round_end", "overtime");
 }
 
-/** The checks that ran after the latest claim of success that got so far. */
+/** The last run of each check that has run before the agent. */
+export function prechecksOf(steps: readonly Step[]): PrecheckStep[] {
+  const all = steps.filter((step) => step.type === "precheck");
+  return all.filter(({ check }, index) => !all.slice(index + 1).some((later) => isSameCheck(later.check, check)));
+}
+
+/** The checks that ran after the latest claim of success that got so far, or those that have kept the agent from starting. */
 export function latestChecks(steps: readonly Step[]): CheckResult[] {
+  const prechecks = prechecksOf(ownSteps(steps)).filter(({ isCarried }) => !isCarried);
+  if (prechecks.length > 0) return prechecks.map(({ check }) => check);
   const decisive = decisiveSteps(steps);
   const upToLastCheck = decisive.slice(0, decisive.findLastIndex(({ type }) => type === "check") + 1);
   return gateStepsSinceChange(upToLastCheck).filter((step) => step.type === "check").map(({ check }) => check);
 }
 
 /** What a command that did not pass comes to. `circumstance` is added to the sentence that says so. */
-export function resultOfCommand(step: CheckStep | SetupStep, circumstance = ""): FailedResult {
+export function resultOfCommand(step: CheckStep | PrecheckStep | SetupStep, circumstance = ""): FailedResult {
   const { check, ending, output, blocks = [], interruption } = step;
   const role = step.type === "setup" ? "setup command" : "check";
   const ran = { command: check.command, output };
@@ -76,8 +85,8 @@ export function resultOfCommand(step: CheckStep | SetupStep, circumstance = ""):
     const silence = interruption.type === "silent" && `was silent for ${formatDuration(interruption.ms)}`;
     return { ...resultOfInterruption(interruption), ...silence && blameCommand(role, ran, silence) };
   }
-  const hasExited = role === "check" && check.exit_code !== null;
-  const problem = hasExited ? `a check failed with exit code ${check.exit_code}${circumstance}` : undefined;
+  const goesByExitCode = role === "check" && check.exit_code !== null && check.junit === undefined;
+  const problem = goesByExitCode ? `a check failed with exit code ${check.exit_code}${circumstance}` : undefined;
   const fix = blocks.length > 0 ? fixForBlocks(blocks) : undefined;
   return { type: "check_failed", ...blameCommand(role, ran, ending + circumstance, problem), fix };
 }
@@ -129,7 +138,7 @@ export function displacedIn(steps: readonly Step[]): string[] {
 
 export function blocksOf(steps: readonly Step[]): Block[] {
   return steps.flatMap((step) => {
-    if (step.type === "check" || step.type === "setup") return step.blocks;
+    if (step.type === "check" || step.type === "precheck" || step.type === "setup") return step.blocks;
     return isTurnStep(step) ? step.turn.blocks : [];
   });
 }

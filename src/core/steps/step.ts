@@ -3,6 +3,8 @@
 import type { GitOperation } from "../../system/git/position.ts";
 import type { FileChange } from "../activity.ts";
 import type { Block } from "../block.ts";
+import type { CheckResult } from "../checks/check.ts";
+import type { Baseline, TestProblem, TestTally } from "../checks/tests.ts";
 import type { LeftBehind } from "../left_behind.ts";
 import type { ProviderError } from "../provider_error.ts";
 import type { BlockReason, FailedResult, Interruption, Result } from "../result.ts";
@@ -47,9 +49,6 @@ export type ReviewReading =
   | { type: "valid"; approved: boolean; message: string }
   | { type: "invalid"; message: string };
 
-/** A check as the outcome lists it. */
-export type CheckResult = { command: string; passed: boolean; exit_code: number | null; duration_ms: number };
-
 /** Why a turn was taken. A `reminder` asks once more for an answer, and `left_behind` about files that would not land. Neither uses an attempt. */
 export type TurnCause = "start" | "escalation" | "feedback" | "reminder" | "left_behind";
 
@@ -78,6 +77,9 @@ export type AuthorStep = {
 /** A read-only turn whose last message is the plan. */
 export type PlanStep = { type: "plan"; provider: string; model?: string; isResumed?: boolean; turn: Turn };
 
+/** How a report differs from its baseline. The `problems` are the first of those that count against the check. */
+export type TestFindings = { changed: TestTally[]; problems: TestProblem[]; problemCount: number };
+
 export type CheckStep = {
   type: "check";
   /** The files that it has added among the protected ones. */
@@ -85,10 +87,22 @@ export type CheckStep = {
   check: CheckResult;
   /** Finishes the sentence "the check …". */
   ending: string;
-  /** The end of what it printed. */
+  /** The end of what it printed, or a list of the tests that count against it. */
   output: string;
   blocks: Block[];
   interruption?: Interruption;
+  /** The paths of its reports. */
+  reports?: string[];
+  tests?: TestFindings;
+};
+
+/** A check that has run before the agent. */
+export type PrecheckStep = Omit<CheckStep, "type"> & {
+  type: "precheck";
+  /** With `junit`, what the later runs are held against. */
+  baseline?: Baseline;
+  /** Whether it ran in an earlier session of the chain. */
+  isCarried?: boolean;
 };
 
 export type ReviewStep = {
@@ -175,6 +189,7 @@ export type TurnStep = AuthorStep | PlanStep | ReviewStep;
 export type Step =
   | TurnStep
   | CheckStep
+  | PrecheckStep
   | SetupStep
   | TakeOverStep
   | MarkStep

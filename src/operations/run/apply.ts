@@ -110,6 +110,21 @@ function describeItems({ program, itemVariable }: Job, wanted: Job[], toRun: Job
   return { variable: itemVariable, count: values.length, up_to_date: all.length - values.length, first };
 }
 
+/** The `job` is the first of its program among those `toRun`. */
+export async function showPreview(
+  project: Project,
+  job: Job,
+  preview: Preview,
+  { wanted, toRun, isOnlyChecks }: { wanted: Job[]; toRun: Job[]; isOnlyChecks?: boolean },
+  { signal, emit }: ApplyContext,
+): Promise<void> {
+  const items = describeItems(job, wanted, toRun);
+  const address = items ? { program_id: job.program.id } : addressOf(job);
+  const display = { ...items ? describeForDisplay(job, true) : preview.display, isOnlyChecks };
+  const copy = await describeCopy(project, job, signal);
+  emit({ type: "preview", ...redactPreview({ ...preview, items, display, copy }, job.redactor), ...address });
+}
+
 /** `all` has each job after those that it needs. */
 export async function apply(
   project: Project,
@@ -147,11 +162,7 @@ export async function apply(
   for (const job of firstOfEachProgram(jobs)) {
     const order = await orderFor(job);
     shown.set(job, order.preview);
-    const items = describeItems(job, wanted, jobs);
-    const address = items ? { program_id: job.program.id } : addressOf(job);
-    const display = items ? describeForDisplay(job, true) : order.preview.display;
-    const copy = await describeCopy(project, job, signal);
-    emit({ type: "preview", ...redactPreview({ ...order.preview, items, display, copy }, job.redactor), ...address });
+    await showPreview(project, job, order.preview, { wanted, toRun: jobs }, context);
     if (!dryRun) continue;
     for (const body of await describeDryRun(order, signal)) emitFor(job, body, emit);
   }

@@ -1,12 +1,15 @@
 // Finding the session that `cf continue` goes on from, and what the new session takes over from it.
 import { join, relative, resolve } from "node:path";
 import { pathsOf } from "../../core/changes.ts";
+import { isSameCheck, runsFirst } from "../../core/checks/check.ts";
 import type { Conversation } from "../../core/journal.ts";
 import type { HistoryRecord } from "../../core/record.ts";
+import { redactCheck, redactPrecheck } from "../../core/redact.ts";
+import { isFailed } from "../../core/result.ts";
 import { bestOf } from "../../core/rounds.ts";
 import { SANDBOX_MODES } from "../../core/sandbox_mode.ts";
 import type { Step } from "../../core/steps/step.ts";
-import { roundEndsOf, roundsOf } from "../../core/steps/queries.ts";
+import { prechecksOf, roundEndsOf, roundsOf } from "../../core/steps/queries.ts";
 import { wasWrittenHere } from "../../freshness/approval.ts";
 import { reusableValues } from "../../freshness/fingerprint.ts";
 import { type Diagnostic, refusal } from "../../input/diagnostics.ts";
@@ -206,7 +209,7 @@ function roundStepsOf({ session, isUndone }: ContinuedSession, job: Job): Step[]
   const redacted = ends.map(({ round, result }): Step => ({
     type: "round_end",
     round: { ...round, note: redact(round.note), message: redact(round.message) },
-    result: result.type === "success" ? result : { type: result.type, message: redact(result.message) },
+    result: isFailed(result) ? { type: result.type, message: redact(result.message) } : result,
   }));
   return measured ? [{ ...measured, added: [] } as Step, ...redacted] : redacted;
 }
@@ -219,10 +222,22 @@ function takeOversOf({ steps, files }: StoredState): Step[] {
   ));
 }
 
+/** What the checks found before the chain's first turn. A session that was not ready has found nothing that lasts. */
+function findingsOf({ steps, result }: StoredState, { program, redactor }: Job): Step[] {
+  const lasting = prechecksOf(steps).filter(({ isCarried, interruption }) =>
+    isCarried || (!interruption && result?.type !== "not_ready")
+  );
+  // A value may have become sensitive since.
+  const redacted = lasting.map((step) => redactPrecheck(step, redactor));
+  const declared = program.checks.filter(runsFirst).map((check) => redactCheck(check, redactor));
+  const current = redacted.filter((step) => declared.some((check) => isSameCheck(check, step.check)));
+  return current.map((step) => ({ ...step, isCarried: true }));
+}
+
 export function chainOf(project: Project, earlier: ContinuedSession, job: Job): Chain {
   const { session, holder } = earlier;
   return {
-    steps: [...holder ? takeOversOf(holder) : [], ...roundStepsOf(earlier, job)],
+    steps: [...findingsOf(session, job), ...holder ? takeOversOf(holder) : [], ...roundStepsOf(earlier, job)],
     conversation: conversationFor(project, earlier, job),
     copy: findFreeCopy(project, earlier),
     heldBy: holder?.id,

@@ -24,7 +24,7 @@ export async function describeDryRun(order: ApprovedJob, signal: AbortSignal): P
   const setting = await imagineSetting(order, signal);
   const memory = job.program.memory ? readMemory(project.store, job.key) : "";
   const rounds = job.limits.rounds === undefined ? undefined : { round: 1, of: job.limits.rounds, played: [] };
-  const briefing = { preview, needs, memory, rounds };
+  const briefing = { preview, needs, memory, rounds, prechecks: [] };
   const access = firstAccess(job.sandbox.mode);
   const request = kind === "plan"
     ? buildRequest(job, setting, job.agent, "read-only", planMessage(job, briefing))

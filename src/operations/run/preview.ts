@@ -1,5 +1,6 @@
 // Working out what the user is asked to approve.
 import type { McpServer } from "../../config/mcp.ts";
+import { runsFirst } from "../../core/checks/check.ts";
 import type { AgentPreview, CopyPreview, LimitPreview, Plan, Preview, SpendingPreview } from "../../core/preview.ts";
 import type { HistoryRecord } from "../../core/record.ts";
 import { redactChangeRecord } from "../../core/redact.ts";
@@ -15,7 +16,7 @@ import { listProgramsInProject } from "../../providers/own_path.ts";
 import type { Agent, SettingsNotes } from "../../providers/provider.ts";
 import { providerOf } from "../../providers/registry.ts";
 import { readLatest } from "../../store/history/latest.ts";
-import { loadSession } from "../../store/history/query.ts";
+import { loadFailure, loadSession } from "../../store/history/query.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import { readGitState } from "../../system/git/state.ts";
 import { clip, shellLine } from "../../system/text.ts";
@@ -121,17 +122,24 @@ function describeLastSession({ store }: Project, { redactor }: Job, record: Hist
   };
 }
 
+function describeFailedCommand({ store }: Project, job: Job, record: HistoryRecord): Preview["last_failed_command"] {
+  const { redact } = job.redactor;
+  const failed = loadFailure(store, record)?.failedCommand;
+  return failed ? { command: redact(failed.command), output: redact(failed.output) } : null;
+}
+
 async function driftSince({ store }: Project, job: Job, success: HistoryRecord): Promise<Preview["drift"]> {
   const drift = await findDrift(job, loadFingerprint(SessionFiles.of(store, success)));
   return { session_id: success.session_id, ...drift };
 }
 
-type Past = Pick<Preview, "last" | "drift" | "continues">;
+type Past = Pick<Preview, "last" | "last_failed_command" | "drift" | "continues">;
 
 async function describeHistory(project: Project, job: Job, dryRun: boolean): Promise<Past> {
   const { last, success } = job.ignoresHistory ? {} : readLatest(project.store, job.key, { save: !dryRun });
   return {
     last: last ? describeLastSession(project, job, last) : null,
+    last_failed_command: last ? describeFailedCommand(project, job, last) : null,
     drift: success ? await driftSince(project, job, success) : null,
     continues: null,
   };
@@ -143,6 +151,7 @@ async function describeEarlier(project: Project, job: Job, earlier: ContinuedSes
   const conversation = conversationFor(project, earlier, job)?.id ?? null;
   return {
     last: describeLastSession(project, job, record),
+    last_failed_command: describeFailedCommand(project, job, record),
     drift: { session_id, ...await findDrift(job, session.opened.inputs) },
     continues: {
       session_id,
@@ -178,7 +187,8 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     items: null,
     skills: program.skills,
     mcp: planning ? [] : job.mcp.map(describeServer),
-    checks: planning ? [] : program.checks,
+    checks: planning ? [] : program.checks.map(({ command }) => command),
+    prechecks: planning ? [] : program.checks.filter(runsFirst),
     computed: describeComputed(job),
     protect: planning ? [] : program.protect,
     rounds: planning ? null : job.limits.rounds ?? null,

@@ -10,6 +10,7 @@ import { readToolOutputs } from "./rollout.ts";
 export const codex: Provider = {
   skillCall: (name) => `$${name}`,
   promptNote: "`rm -f` and `rm -rf` are always refused here. That is not the sandbox: use `rm` or `rm -r`.",
+  networkClaim: "Network access is enabled",
   reportsResponses: true,
   findDefaultModel: findCodexModel,
   closedNames: CLOSED_BY_CODEX,

@@ -28,7 +28,7 @@ import { listSome } from "../../system/text.ts";
 import { Copy } from "../../workspace/copy/copy.ts";
 import { pointInstallationsBack } from "../../workspace/copy/entry/ways_back.ts";
 import type { Guest } from "../../workspace/workspace.ts";
-import { changesSoFar } from "../changes.ts";
+import { changesSoFar, recognizeReports } from "../changes.ts";
 import { type Aftermath, type Custody, type OpenSession, refuseIfStranded } from "../context.ts";
 import { findLandedEarlier, holdWork, loadWork, placesOf } from "./held_work.ts";
 import { withLackNamed, withRemains } from "./remains.ts";
@@ -103,7 +103,8 @@ export class CopyCustody implements Custody {
     const { job: { redactor }, signal } = session;
     const displaced = await this.#restoreStashed(session, { isCutOff: false }, signal);
     const reported = listReported(steps);
-    const leftBehind = await this.workspace.listLeftBehind(reported, signal);
+    const isReport = recognizeReports(steps, redactor);
+    const leftBehind = (await this.workspace.listLeftBehind(reported, signal)).filter(({ path }) => !isReport(path));
     if (wasToldOfLeftBehind(steps)) await this.workspace.takeBackUnreported(reported, signal);
     const isReported = coverageOf(reportedChanges(steps).map(({ path }) => path));
     const unfit = leftBehind.filter((file) => spoilsSuccess(file, (path) => isReported({ path })));

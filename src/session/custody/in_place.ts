@@ -69,7 +69,7 @@ export async function storeLeftChanges(
   const signal = neverAborted();
   const workspace = InPlace.reopen(await lookAtProject(store.projectRoot, signal), folder.scratch);
   if (!workspace) return;
-  const watched = { store, active, workspace, redactor };
+  const watched = { store, active, workspace, redactor, steps };
   const changes = await findChanges(watched, listReportedBefore(death, store, active, reported), signal);
   savePatches(files, changes.patches);
   saveChanges(files, changes, redactor);

@@ -13,7 +13,7 @@ const THROUGH_DAEMON = /\b(docker|systemd-run)\b/;
 
 export const commandsOf = (
   { setup, program, metric }: Job,
-): string[] => [...setup, ...program.checks, ...metric ? [metric.run] : []];
+): string[] => [...setup, ...program.checks.map(({ command }) => command), ...metric ? [metric.run] : []];
 
 export class WaysBack {
   /** Whether a command has failed for its mounts, so that no later one gets them. */

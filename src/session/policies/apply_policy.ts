@@ -30,9 +30,7 @@ function nextGate({ gates }: Rules, steps: readonly Step[]): Action {
   const passed = gateStepsSinceChange(steps).filter(hasPassed).length;
   const gate = gates[passed];
   if (!gate) return finishWith({ type: "success" });
-  if (gate.type === "protect") return gate;
-  if (gate.type === "check") return { type: "check", command: gate.command };
-  return { type: "review", agent: gate.agent, cause: { type: "start" } };
+  return gate.type === "review" ? { type: "review", agent: gate.agent, cause: { type: "start" } } : gate;
 }
 
 /** Sends the feedback to the author while attempts remain. Neither an escalation nor a reminder uses one. */
@@ -81,6 +79,18 @@ function afterClaimOfSuccess(rules: Rules, steps: readonly Step[], last: AuthorS
   return { type: "author", agent: rules.agent, access, cause: { type: "left_behind", unreported, unfit } };
 }
 
+/** An agent that gives up after a failed check may be saying that the check is wrong, so the user is shown that too. */
+function withUnmendedCheck(result: FailedResult, steps: readonly Step[]): FailedResult {
+  const gate = steps.findLast(({ type }) => type !== "author" && type !== "wait");
+  if (gate?.type !== "check" || gate.check.passed) return result;
+  return {
+    ...result,
+    command: { command: gate.check.command, output: gate.output, problem: result.message },
+    fix:
+      `The agent gave up after this check had failed. If the check is wrong, correct it in the program, and run "cf continue".`,
+  };
+}
+
 function afterVerdict(rules: Rules, steps: readonly Step[], last: AuthorStep, verdict: Verdict): Action {
   if (verdict.status === "success") return afterClaimOfSuccess(rules, steps, last);
   const blockedBySandbox = verdict.reason === "sandbox_blocked" && last.access === "workspace";
@@ -88,12 +98,13 @@ function afterVerdict(rules: Rules, steps: readonly Step[], last: AuthorStep, ve
     const cause = { type: "escalation", message: verdict.message } as const;
     return { type: "author", agent: rules.agent, access: "full-access", cause };
   }
-  return finishWith({
+  const result: FailedResult = {
     type: verdict.status,
     reason: verdict.reason,
     message: verdict.message || `the agent reported ${verdict.status}`,
     fix: blockedBySandbox ? fixForBlocks(distinctBlocks(blocksOf(steps))) : undefined,
-  });
+  };
+  return finishWith(verdict.reason === "program_blocked" ? withUnmendedCheck(result, steps) : result);
 }
 
 function afterAuthor(rules: Rules, steps: readonly Step[], last: AuthorStep): Action {
@@ -106,13 +117,10 @@ function afterAuthor(rules: Rules, steps: readonly Step[], last: AuthorStep): Ac
 function afterCheck(rules: Rules, steps: readonly Step[], last: CheckStep): Action {
   if (last.interruption) return finishWith(resultOfCommand(last));
   if (last.check.passed) return nextGate(rules, steps);
-  const { check, ending, output } = last;
-  return afterFailedGate(
-    rules,
-    steps,
-    { type: "check", command: check.command, ending, output },
-    resultOfCommand(last),
-  );
+  const { check, ending, output, tests } = last;
+  const ofTests = tests?.problemCount ? { tests: { problems: tests.problems, count: tests.problemCount } } : {};
+  const feedback: Feedback = { type: "check", command: check.command, ending, output, ...ofTests };
+  return afterFailedGate(rules, steps, feedback, resultOfCommand(last));
 }
 
 function afterProtect(rules: Rules, steps: readonly Step[], { changed }: ProtectStep): Action {

@@ -1,4 +1,5 @@
 // Putting a job's policy together from its parts.
+import type { ApprovedJob } from "../context.ts";
 import { applyPolicy } from "./apply_policy.ts";
 import { withLanding } from "./landing_policy.ts";
 import { withFallback, withinBudget } from "./limits_policy.ts";
@@ -7,7 +8,7 @@ import { planPolicy } from "./plan_policy.ts";
 import type { Policy, Rules } from "./policy.ts";
 import { withRounds } from "./rounds_policy.ts";
 
-export function policyFor(kind: "apply" | "plan", { metric, limits }: Rules): Policy {
+export function policyFor(kind: ApprovedJob["kind"], { metric, limits }: Rules): Policy {
   if (kind === "plan") return withinBudget(withFallback(planPolicy));
   const conversation = withinBudget(withFallback(applyPolicy));
   if (metric) return withLanding(withMetric(conversation, metric));

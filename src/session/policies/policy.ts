@@ -1,5 +1,6 @@
 // A policy picks a session's next action from its steps so far. It does no I/O, so a table can test it.
 import type { Feedback } from "../../agent/prompts/author.ts";
+import type { Check } from "../../core/checks/check.ts";
 import type { LeftBehind } from "../../core/left_behind.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import type { Overrun, Result } from "../../core/result.ts";
@@ -49,7 +50,7 @@ export type WaitAction = { type: "wait"; agent: Agent; until: number; error: Pro
 export type StepAction =
   | TurnAction
   | WaitAction
-  | { type: "check"; command: string }
+  | { type: "check" } & Check
   | { type: "protect_start" | "protect" | "measure" | "catch_up" | "land" }
   // A round's start and end are all decided by the policy, so their actions hold what their steps will.
   | RoundStartStep

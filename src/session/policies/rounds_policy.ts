@@ -1,6 +1,6 @@
 // Rounds without a metric: fresh conversations, until one succeeds or the agent is stuck. The inner policy sees only
 // the steps of the round in progress, so attempts count within a round.
-import type { Result, ResultType } from "../../core/result.ts";
+import { isFailed, type Result, type ResultType } from "../../core/result.ts";
 import type { Round } from "../../core/rounds.ts";
 import type { RoundEndStep, Step } from "../../core/steps/step.ts";
 import { authorSteps, latestVerdict, ownSteps, roundEndsOf, roundsOf, stepsOfRound } from "../../core/steps/queries.ts";
@@ -53,7 +53,7 @@ export function endRound(
 
 /** A verdict's own words are in the round's `message` already. */
 export function noteOn(result: Result): string {
-  if (result.type === "success" || result.type === "partial" || result.type === "failure") return result.type;
+  if (!isFailed(result) || result.type === "partial" || result.type === "failure") return result.type;
   return result.message.split("\n")[0]!;
 }
 
@@ -70,7 +70,7 @@ function afterRound(
   conditions: Conditions,
   { result }: RoundEndStep,
 ): Action {
-  if (result.type === "success" || result.type === "failure" || !allowsAnotherRound(steps)) return finishWith(result);
+  if (!isFailed(result) || result.type === "failure" || !allowsAnotherRound(steps)) return finishWith(result);
   if (hasRoundsLeft(rules, steps)) return startRound(policy, rules, steps, conditions);
   const reason = isStuck(steps)
     ? "Two rounds in a row changed no file."

@@ -1,5 +1,9 @@
 // A check, or a command that is run like one, as a part of a session: confined, announced and stored.
+import { type FindBaseline, type Judged, runJudged } from "../../commands/judged_check.ts";
 import { type CheckRun, runCheck } from "../../commands/run.ts";
+import type { Check } from "../../core/checks/check.ts";
+import { findPrecheck, NO_BASELINE } from "../../core/checks/findings.ts";
+import type { CheckStage } from "../../core/events.ts";
 import type { CheckStep, SetupStep } from "../../core/steps/step.ts";
 import type { SandboxPolicy } from "../../sandbox/policy.ts";
 import { describeLeftProcess } from "../../system/process/child.ts";
@@ -15,7 +19,7 @@ export async function runQuietly(
   command: string,
   type: "setup" | "check" = "check",
 ): Promise<CheckRun & { file?: string }> {
-  const { project, job, active, recorder, workspace, custody, signal } = session;
+  const { kind, project, job, active, recorder, workspace, custody, signal } = session;
   // `auto` grants full access on request, so confining its checks would protect nothing.
   const isConfined = job.sandbox.mode === "workspace";
   const warn = (message: string): void => recorder.warn(message);
@@ -30,31 +34,44 @@ export async function runQuietly(
   if (afterwards?.runsAgain) return await runQuietly(session, policy, command, type);
   if (failure !== undefined) warnOfSharedPort(session, failure);
   if (run.hasLeftProcess) warn(describeLeftProcess(`"${command}"`));
+  // `cf check` keeps no files.
+  if (kind === "check") return run;
   const stored = recorder.tryToStore(() => active.files.addCommand("checks", run.step.check.command, run.output));
   return { ...run, file: stored.type === "stored" ? stored.value : undefined };
 }
 
-async function runAloud(
+/** Without `findBaseline`, a report is held against the one from before the agent. */
+type Occasion = { stage?: CheckStage; findBaseline?: FindBaseline };
+
+export async function runAloud(
   session: OpenSession,
   policy: SandboxPolicy,
-  command: string,
-  setup?: true,
-): Promise<CheckStep> {
-  const { job, recorder } = session;
-  recorder.emit({ type: "check_started", command: job.redactor.redact(command), setup });
-  const { step, file } = await runQuietly(session, policy, command, setup ? "setup" : "check");
+  check: Check,
+  { stage = {}, findBaseline }: Occasion = {},
+): Promise<Judged> {
+  const { project, job, recorder, workspace, signal, pause } = session;
+  recorder.emit({ type: "check_started", command: job.redactor.redact(check.command), ...stage });
+  const localize = (text: string): string => workspace.localize(text);
+  const place = { project, job: localJobOf(session), workspace: workspace.path, signal, pause, localize };
+  const findEarlier: FindBaseline = (_report, ran) => findPrecheck(recorder.steps, ran.check)?.baseline ?? NO_BASELINE;
+  const run = (): ReturnType<typeof runQuietly> =>
+    runQuietly(session, policy, check.command, stage.setup ? "setup" : "check");
+  const judged = await runJudged(check, place, findBaseline ?? findEarlier, run);
+  const { step, file } = judged;
   if (step.interruption?.type !== "stopped") {
-    recorder.emit({ type: "check", ...step.check, output: step.output, file, setup });
+    const problem = check.junit === undefined || step.check.passed ? undefined : step.ending;
+    recorder.emit({ type: "check", ...step.check, output: step.output, file, problem, ...stage });
   }
-  return step;
+  return judged;
 }
 
 export async function performSetup(session: OpenSession, policy: SandboxPolicy, command: string): Promise<SetupStep> {
-  return { ...await runAloud(session, policy, command, true), type: "setup" };
+  const { step } = await runAloud(session, policy, { command }, { stage: { setup: true } });
+  return { ...step, type: "setup" };
 }
 
-export async function performCheck(context: SessionContext, command: string): Promise<CheckStep> {
-  const step = await runAloud(context, context.setting.policy, command);
+export async function performCheck(context: SessionContext, check: Check): Promise<CheckStep> {
+  const { step } = await runAloud(context, context.setting.policy, check);
   if (context.job.program.protect.length === 0) return step;
   return { ...step, added: await (await import("./protect.ts")).listAdded(context) };
 }

@@ -4,24 +4,16 @@ import { dirname, join, resolve } from "node:path";
 import { originalsIn } from "../../agent/request.ts";
 import { OWNER_MAY_EXECUTE } from "../../changes/file_state.ts";
 import { fromTop, treeOf } from "../../changes/tree.ts";
+import { listReports } from "../../core/checks/findings.ts";
 import type { Redactor } from "../../core/redactor.ts";
 import type { ProtectStartStep, ProtectStep, Step } from "../../core/steps/step.ts";
 import { keyedDigest } from "../../freshness/keyed_digest.ts";
 import { sourceSetOf } from "../../jobs/sources.ts";
 import { findReferences } from "../../program/references.ts";
 import { matcherOf, readSources, type SourceSet } from "../../sources/read.ts";
-import { type ActiveSession, listSessionsInPlace } from "../../store/active_session.ts";
-import { withHistoryLock } from "../../store/history/write.ts";
-import { pathsIn } from "../../changes/change_set.ts";
-import { loadChanges } from "../../store/change_sets.ts";
-import { appendEntry, readSessionById, type StoredState } from "../../store/journal.ts";
-import type { Store } from "../../store/layout.ts";
-import {
-  leftChangedBy,
-  loadProtectedFiles,
-  type ProtectedFiles,
-  updateProtectedFiles,
-} from "../../store/protected_files.ts";
+import { listSessionsInPlace } from "../../store/active_session.ts";
+import { readSessionById } from "../../store/journal.ts";
+import { type LeftChanged, loadProtectedFiles, type ProtectedFiles } from "../../store/protected_files.ts";
 import { orNothing, stat } from "../../system/files.ts";
 import { makeShadow } from "../../system/git/shadow.ts";
 import { listIndex } from "../../system/git/status.ts";
@@ -39,7 +31,7 @@ type Digests = Map<string, string>;
 /** A file with a secret in its name or contents gets a keyed digest, which gives no way to test a guess. */
 const SECRET_MARK = "keyed ";
 
-async function readDigests(
+export async function readDigests(
   set: SourceSet,
   redactor: Redactor,
   signal: AbortSignal,
@@ -64,22 +56,20 @@ const setOf = (session: OpenSession): SourceSet => sourceSetOf(session.workspace
 const isExecutable = ({ workspace }: OpenSession, path: string): boolean =>
   ((stat(resolve(workspace.path, path))?.mode ?? 0) & OWNER_MAY_EXECUTE) !== 0;
 
-const startOf = (steps: readonly Step[]): ProtectStartStep | undefined =>
+export const startOf = (steps: readonly Step[]): ProtectStartStep | undefined =>
   steps.findLast((step) => step.type === "protect_start");
 
-/** For a look without the session's job. */
-function setInProject({ projectRoot }: Store, { patterns, values }: ProtectStartStep): SourceSet {
-  return { root: projectRoot, patterns, values: new Map(Object.entries(values)) };
+export function listAddedIn(steps: readonly Step[]): string[] {
+  return steps.flatMap((step) => "added" in step ? step.added ?? [] : []);
 }
 
-function listAddedIn(steps: readonly Step[]): string[] {
-  return steps.flatMap((step) => step.type === "check" || step.type === "measure" ? step.added ?? [] : []);
+function listExemptIn(steps: readonly Step[]): Set<string> {
+  return new Set([...startOf(steps)!.exempt, ...listAddedIn(steps), ...listReports(steps)]);
 }
 
-function compare(steps: readonly Step[], present: Digests): ProtectStep["changed"] {
-  const start = startOf(steps)!;
-  const expected: Digests = new Map(Object.entries(start.expected));
-  const exempt = new Set([...start.exempt, ...listAddedIn(steps)]);
+export function compare(steps: readonly Step[], present: Digests): ProtectStep["changed"] {
+  const expected: Digests = new Map(Object.entries(startOf(steps)!.expected));
+  const exempt = listExemptIn(steps);
   const paths = [...new Set([...expected.keys(), ...present.keys()]).difference(exempt)].sort();
   return paths.filter((path) => expected.get(path) !== present.get(path)).map((path) => {
     const digest = present.get(path) ?? null;
@@ -95,9 +85,11 @@ function findLeftChanged(
 ): ProtectedFiles["leftChanged"] {
   const left = new Map([...chain?.leftChanged ?? [], ...loadProtectedFiles(store).leftChanged]);
   for (const session of listSessionsInPlace(store).filter((id) => id !== active.id)) {
-    const start = startOf(readSessionById(store, session)?.steps ?? []);
+    const steps = readSessionById(store, session)?.steps ?? [];
+    const start = startOf(steps);
+    const exempt = start && listExemptIn(steps);
     for (const [path, expected] of Object.entries(start?.expected ?? {})) {
-      if (!start?.exempt.includes(path)) left.set(path, { expected, left: present.get(path) ?? null, session });
+      if (!exempt?.has(path)) left.set(path, { expected, left: present.get(path) ?? null, session });
     }
   }
   // A file that the user has touched since is as they want it.
@@ -134,6 +126,19 @@ function keepOriginals({ active, workspace }: OpenSession, paths: string[]): voi
   }
 }
 
+function listLeftChanged(session: OpenSession, present: Digests): [path: string, LeftChanged][] {
+  const isProtected = matcherOf(setOf(session));
+  const left = session.job.ignoresHistory ? [] : [...findLeftChanged(session, present)];
+  return left.filter(([path]) => present.has(path) || isProtected(path));
+}
+
+/** Whether another session has changed a file that this one protects, which may be why a check passes. */
+export async function hasLeftChanged(session: OpenSession): Promise<boolean> {
+  const { job, signal } = session;
+  if (job.program.protect.length === 0) return false;
+  return listLeftChanged(session, await readDigests(setOf(session), job.redactor, signal)).length > 0;
+}
+
 export async function performProtectStart(session: OpenSession): Promise<ProtectStartStep> {
   const { job, recorder, signal } = session;
   const { redact } = job.redactor;
@@ -142,9 +147,7 @@ export async function performProtectStart(session: OpenSession): Promise<Protect
   const present = await readDigests(set, job.redactor, signal);
   const expected = new Map(present);
   const isFirst = startOf(recorder.steps) === undefined;
-  const left = [...job.ignoresHistory ? [] : findLeftChanged(session, present)].filter(([path]) =>
-    present.has(path) || isProtected(path)
-  );
+  const left = listLeftChanged(session, present);
   for (const [path, file] of left) {
     if (file.expected === null) expected.delete(path);
     else expected.set(path, file.expected);
@@ -199,69 +202,17 @@ export async function performProtect(session: OpenSession): Promise<ProtectStep>
   return { type: "protect", changed };
 }
 
+/** The redacted paths of the protected files. */
+export async function listProtected(session: OpenSession): Promise<Set<string>> {
+  const { job, signal } = session;
+  if (job.program.protect.length === 0) return new Set();
+  const unread = await readDigests(setOf(session), job.redactor, forceSignalOf(signal) ?? neverAborted(), 0);
+  return new Set(unread.keys());
+}
+
 /** After one of the program's own commands: the files that it has added, which are not the agent's doing. */
 export async function listAdded(session: OpenSession): Promise<string[]> {
-  const { job, recorder, signal } = session;
-  const names = await readDigests(setOf(session), job.redactor, forceSignalOf(signal) ?? neverAborted(), 0);
-  return compare(recorder.steps, names).filter(({ change }) => change === "created").map(({ path }) => path);
-}
-
-/** Without a `set`, the patterns are those of the steps. `isOthers` tells a file that it cannot have changed. */
-type Looker = {
-  store: Store;
-  active: ActiveSession;
-  redactor: Redactor;
-  steps: readonly Step[];
-  set?: SourceSet;
-  isOthers?(path: string): boolean;
-};
-
-/** Tells later sessions what this one leaves changed in the project, and what its checks have added. It never throws. */
-export async function takeLastLook(
-  { store, active, redactor, steps, set: given, isOthers }: Looker,
-  signal: AbortSignal,
-): Promise<void> {
-  const set = given ?? setInProject(store, startOf(steps)!);
-  try {
-    // Work in a copy takes its changes along, and the session that takes it over sees them there.
-    const present = active.marker.opening.isolated ? undefined : await readDigests(set, redactor, signal);
-    const changed = present && compare(steps, present).filter(({ path }) => !isOthers?.(path));
-    const look: ProtectStep | undefined = changed && { type: "protect", changed };
-    const isProtected = matcherOf(set);
-    await withHistoryLock(store, () =>
-      updateProtectedFiles(store, ({ leftChanged, addedByChecks }) => {
-        for (const path of listAddedIn(steps)) addedByChecks.push(path);
-        if (!look) return;
-        const earlier = new Map(leftChanged);
-        for (const path of earlier.keys().filter(isProtected)) leftChanged.delete(path);
-        for (const [path, file] of leftChangedBy(active.id, [...steps, look])) {
-          leftChanged.set(path, earlier.get(path)?.left === file.left ? earlier.get(path)! : file);
-        }
-      }));
-    if (look) appendEntry(active.files, look);
-  } catch {
-    // The session must still be recorded.
-  }
-}
-
-/** Held work may land although it has changed protected files. They then count as left changed. It never throws. */
-export async function noteLanded(store: Store, session: StoredState, redactor: Redactor | undefined): Promise<void> {
-  const { id, steps } = session;
-  const start = startOf(steps);
-  if (!start || !redactor) return;
-  const set = setInProject(store, start);
-  try {
-    // Any other file that differs from the copy's is the user's doing.
-    const written = new Set(pathsIn(loadChanges(store, session, session.departures)?.files ?? []));
-    const present = await readDigests(set, redactor, neverAborted());
-    const changed = compare(steps, present).filter(({ path }) => written.has(path));
-    await withHistoryLock(store, () =>
-      updateProtectedFiles(store, ({ leftChanged }) => {
-        for (const [path, file] of leftChangedBy(id, [...steps, { type: "protect", changed }])) {
-          leftChanged.set(path, file);
-        }
-      }));
-  } catch {
-    // The landing must still be recorded.
-  }
+  const { steps } = session.recorder;
+  const present = await listProtected(session);
+  return [...present.difference(new Set([...Object.keys(startOf(steps)!.expected), ...listExemptIn(steps)]))];
 }

@@ -2,6 +2,7 @@
 import { LONGEST_ERROR, totalsOfChanges } from "../../core/outcome.ts";
 import { type HistoryRecord, jobName, splitJobName } from "../../core/record.ts";
 import type { Failure, StoredSession } from "../../core/reports.ts";
+import { isFailed } from "../../core/result.ts";
 import { refusal } from "../../input/diagnostics.ts";
 import { clip, listSome } from "../../system/text.ts";
 import { readSessionOf, withPresentLanding } from "../journal.ts";
@@ -24,7 +25,7 @@ export function loadSession(store: Store, record: HistoryRecord): StoredSession 
 export function loadFailure(store: Store, record: HistoryRecord): Failure | undefined {
   if (record.status === "success") return undefined;
   const { result } = readSessionOf(store, record);
-  const failed = result?.type === "success" ? undefined : result;
+  const failed = result && isFailed(result) ? result : undefined;
   const error = failed?.message || record.error_short;
   return error
     ? { error: clip(error, LONGEST_ERROR), fix: failed?.fix || null, failedCommand: failed?.command }

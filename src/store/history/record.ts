@@ -10,8 +10,10 @@ const textOrNull = (value: unknown): string | null => typeof value === "string" 
 
 const numberOrNull = (value: unknown): number | null => asNumber(value) ?? null;
 
-function resultOfFailure(raw: JsonObject): ResultType {
-  return RESULT_TYPES.find((result) => result === raw.result && result !== "success") ?? "failure";
+/** The `status` counts where the two disagree. */
+function parseResult({ status, result }: JsonObject): ResultType {
+  if (status === "success") return result === "already_done" ? result : "success";
+  return RESULT_TYPES.find((type) => type === result && type !== "success" && type !== "already_done") ?? "failure";
 }
 
 function parseTotals(raw: JsonObject): UsageTotals {
@@ -78,7 +80,7 @@ export function parseRecord(line: string): HistoryRecord | undefined {
     ...parseSpending(raw),
     format: asNumber(raw.format) ?? 0,
     kind,
-    result: status === "success" ? "success" : resultOfFailure(raw),
+    result: parseResult(raw),
     reason: textOrNull(raw.reason),
     cause: textOrNull(raw.cause),
     resets_at: numberOrNull(raw.resets_at),

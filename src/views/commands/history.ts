@@ -78,11 +78,15 @@ export function printHistory(printer: Printer, records: Iterable<HistoryRecord>,
 }
 
 export function printTotals(printer: Printer, totals: ProgramTotals[], programId: string | undefined): void {
+  const alreadyDone: Column<ProgramTotals>[] = totals.some(({ already_done }) => already_done > 0)
+    ? [{ title: "ALREADY DONE", width: 12, align: "right", cell: ({ already_done }) => `${already_done}` }]
+    : [];
   const columns: Column<ProgramTotals>[] = [
     { title: "PROGRAM", cell: ({ program_id }) => program_id },
     { title: "SESSIONS", width: 8, align: "right", cell: ({ sessions }) => `${sessions}` },
     { title: "APPLIES", width: 7, align: "right", cell: ({ applies }) => `${applies}` },
     { title: "SUCCEEDED", width: 9, align: "right", cell: ({ successes }) => `${successes}` },
+    ...alreadyDone,
     ...usageColumns((row: ProgramTotals) => row, 10),
   ];
   printRows(printer, "stats", columns, totals, programId);

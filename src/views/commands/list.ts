@@ -7,7 +7,7 @@ import type { Style } from "../terminal/style.ts";
 function describeLast({ last }: ListedProgram, style: Style): string {
   if (!last) return style.paint("dim", "never applied");
   const result = last.kind === "undo" ? "undone" : resultName(last.result);
-  const isDone = result === "success" && last.landing !== "held";
+  const isDone = last.kind !== "undo" && last.status === "success" && last.landing !== "held";
   const text = `${result}${last.landing === "held" ? " and held" : ""}, ${formatAge(last.ts_unix)} ago`;
   return style.paint(isDone ? "green" : "yellow", text);
 }

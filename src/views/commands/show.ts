@@ -7,6 +7,7 @@ import { changeLines, changeWarnings } from "../changes.ts";
 import { failedCommandLines, labelOf } from "../failure.ts";
 import { agentName, describeUsage, formatAge, formatClock } from "../format.ts";
 import { roundsLines } from "../rounds.ts";
+import { oldFailureLines } from "../run/checks.ts";
 import { labelledLines, type LabelledRow } from "../terminal/labelled_rows.ts";
 import { indented, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
@@ -97,6 +98,7 @@ export function sessionLines(session: StoredSession, failure: Failure | undefine
     ...session.rounds ? [...roundsLines(session.rounds, session.folder, style), ""] : [],
     ...changeLines(session, style, Infinity),
     ...warnings,
+    ...oldFailureLines(session.checks ?? []),
     style.paint("dim", `files: ${style.path(session.folder)}`),
   ];
 }

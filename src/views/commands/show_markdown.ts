@@ -1,6 +1,7 @@
 // A session as markdown, for a pull request or a CI summary. Whatever an agent or a user wrote is set as code, so that
 // it cannot become a link, a mention, an image or HTML.
 import type { ChangedFile } from "../../core/changes.ts";
+import type { CheckResult } from "../../core/checks/check.ts";
 import { jobName } from "../../core/record.ts";
 import type { Failure, StoredSession } from "../../core/reports.ts";
 import { resultName } from "../../core/result.ts";
@@ -55,6 +56,12 @@ function spendingLine(session: StoredSession): string {
   return parts.join(" · ");
 }
 
+function checkLine({ command, passed, tests }: CheckResult): string {
+  const oldFailures = passed && tests?.failed_before ? ", as before" : "";
+  const counts = tests ? ` (${tests.passed} passed, ${tests.failed} failed${oldFailures})` : "";
+  return `- ${passed ? "✅" : "❌"} ${code(command)}${counts}`;
+}
+
 function errorLines({ error, failedCommand }: Failure): string[] {
   const output = lastLinesOf(failedCommand?.output ?? "").join("\n");
   return output ? [block(error), "", block(output)] : [block(error)];
@@ -69,7 +76,7 @@ export function markdownLines(session: StoredSession, failure: Failure | undefin
     spendingLine(session),
     ...section("Error", failure ? errorLines(failure) : []),
     ...section("Summary", summary && summary !== failure?.error.trim() ? [block(summary)] : []),
-    ...section("Checks", checks.map(({ command, passed }) => `- ${passed ? "✅" : "❌"} ${code(command)}`)),
+    ...section("Checks", checks.map(checkLine)),
     ...section("Changes", changeLines(session)),
     ...section("Changed but not reported", fileLines(changes?.unreported ?? [])),
   ];

@@ -9,6 +9,7 @@ import { failedCommandLines, labelOf } from "../failure.ts";
 import { describeUsage, describeUsageBriefly } from "../format.ts";
 import { indented, oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color, Style } from "../terminal/style.ts";
+import { lacksProof, oldFailureLines } from "./checks.ts";
 import { nextStepLines } from "./next_steps.ts";
 
 /** An ending is `brief` among those of several jobs, and `full` with --verbose. */
@@ -32,6 +33,8 @@ const INDENT = "  ";
 
 const MARKS: Partial<Record<ResultType, { sign: string; color: Color }>> = {
   success: { sign: "✅", color: "green" },
+  already_done: { sign: "✅", color: "green" },
+  not_ready: { sign: "🚧", color: "yellow" },
   partial: { sign: "🟡", color: "yellow" },
   cancelled: { sign: "🛑", color: "yellow" },
   over_budget: { sign: "💸", color: "yellow" },
@@ -55,7 +58,8 @@ function headline(event: OutcomeEvent, text: string, style: Style): string {
   return `${style.paint(color, `${sign} ${text}`)} ${style.paint("dim", figuresOf(event))}`;
 }
 
-function successText({ kind, rounds, agent_message, folder }: OutcomeEvent, style: Style): string {
+function successText({ kind, result, rounds, agent_message, folder }: OutcomeEvent, style: Style): string {
+  if (result === "already_done") return "already done: every check passes, so no agent was started";
   if (kind === "plan") return `The plan is saved, and you may edit it: ${style.path(`${folder}/plan.md`)}`;
   return describeGain(rounds ?? []) ?? oneLine(agent_message ?? "Done", LONGEST_MESSAGE);
 }
@@ -113,7 +117,8 @@ function changeParagraph(event: OutcomeEvent, detail: Detail, style: Style): str
   if (files_total > 1) notes.unshift(style.paint("dim", describeTotals(event)));
   const hasUnpatchedWork = landing !== null && changes.untracked.length > 0;
   if (isUnchanged && !hasUnpatchedWork) {
-    notes.unshift(changes.not_compared ? "no file was reported as changed" : "no file changed");
+    const fact = changes.not_compared ? "no file was reported as changed" : "no file changed";
+    notes.unshift(lacksProof(event) ? `${fact}, and no check proves that the task was done` : fact);
   }
   return [...fileLines(event, style, MOST_LINES[detail].files), ...indent(notes)];
 }
@@ -131,7 +136,7 @@ export function endingParagraphs(
   const paragraphs = [
     ...result,
     plain(summaryLines(event, detail, style)),
-    plain(changeParagraph(event, detail, style)),
+    plain([...changeParagraph(event, detail, style), ...indent(oldFailureLines(event.checks))]),
     plain(detail === "full" ? indent([style.paint("dim", describeUsage(event))]) : []),
     error(event.fix ? indented(event.fix, INDENT) : []),
     plain(hasNextSteps ? nextStepLines(event, isOneOfSeveral, columns, style) : []),

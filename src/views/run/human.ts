@@ -1,11 +1,12 @@
 // A run as people see it: which lines each event becomes, and which stream they go to.
 import { dirname } from "node:path";
-import { isOutcome, type OutcomeEvent, type RunEvent } from "../../core/events.ts";
+import { isChecked, isOutcome, type OutcomeEvent, type RunEvent } from "../../core/events.ts";
 import { type Output, stderr, stdout } from "../../system/terminal.ts";
 import { roundsLines } from "../rounds.ts";
 import { sanitize, sanitizeName } from "../terminal/sanitize.ts";
 import { Style } from "../terminal/style.ts";
 import { roughWidthOf, wrap } from "../terminal/wrap.ts";
+import { checkedLines } from "./checks.ts";
 import { launchLines, promptLines } from "./dry_run.ts";
 import { endingParagraphs, noSessionLine } from "./ending.ts";
 import { makeLabels } from "./labels.ts";
@@ -39,9 +40,9 @@ async function openScreen(progress: Progress, style: Style): Promise<Screen> {
 
 /** A session's lines begin with its first turn or what delays it, or with its outcome if it had no turn. */
 function canOpenSession(event: RunEvent): boolean {
-  if (event.type === "result") return isOutcome(event);
+  if (event.type === "result") return isOutcome(event) || isChecked(event);
   return event.type === "attempt" || event.type === "wait" || event.type === "fallback" || event.type === "copy" ||
-    event.type === "round_started";
+    event.type === "round_started" || event.type === "check_started";
 }
 
 /** The folder of the session, if the event shows it. */
@@ -54,6 +55,7 @@ export class HumanView {
   #labels: Map<string, string>;
   #isQuiet: boolean;
   #isVerbose: boolean;
+  #isOnlyChecks = false;
   #jobOfLastHeading: string | undefined;
   /** The running jobs whose session's folder has been named. */
   #jobsWithFolder = new Set<string>();
@@ -89,6 +91,7 @@ export class HumanView {
 
     switch (event.type) {
       case "preview":
+        this.#isOnlyChecks = event.display?.isOnlyChecks ?? false;
         if (this.#isQuiet && !this.options.needsPreview) return;
         return this.#print(stdout, previewLines(jobId, event, this.style));
       case "dry_run":
@@ -101,6 +104,7 @@ export class HumanView {
       case "result":
         this.#jobsWithFolder.delete(jobId);
         if (isOutcome(event)) return this.#showOutcome(event, label);
+        if (isChecked(event)) return this.#print(stdout, checkedLines(event, !this.#isVerbose, this.style), label);
         return this.#print(stdout, [noSessionLine(jobId, event, this.style)]);
       default:
         return this.#showProgress(event, jobId, label);
@@ -127,8 +131,10 @@ export class HumanView {
   #showProgress(event: RunEvent, jobId: string, label: string): void {
     // The user must learn that the agent has left the sandbox, even with progress off.
     if (this.#isQuiet && event.type !== "escalation") return;
-    const lines = progressLines(event, this.#isVerbose);
-    if (event.type === "check" && !this.#isVerbose) this.#checkOutputs.set(jobId, lines.splice(1));
+    const lines = progressLines(event, { verbose: this.#isVerbose, isOnlyChecks: this.#isOnlyChecks });
+    const checkOutput = event.type === "check" && !this.#isVerbose ? lines.splice(1) : undefined;
+    // The end of `cf check` shows the output of each failure.
+    if (checkOutput && !this.#isOnlyChecks) this.#checkOutputs.set(jobId, checkOutput);
     const folder = folderOf(event, lines);
     if (folder && this.screen.showsPaths && !this.#jobsWithFolder.has(jobId)) {
       this.#jobsWithFolder.add(jobId);
@@ -156,7 +162,7 @@ export class HumanView {
 
     const columns = stdout.columns - roughWidthOf(label);
     const options = { detail, isOneOfSeveral, columns, style: this.style, errorStyle: this.errorStyle } as const;
-    let hasLinesAbove = !this.#isQuiet && event.attempts > 0;
+    let hasLinesAbove = !this.#isQuiet && (event.attempts > 0 || event.checks.length > 0);
     for (const { lines, isError } of endingParagraphs(event, options)) {
       if (hasLinesAbove && detail !== "brief") this.#print(stdout, [""], label);
       this.#print(isError ? stderr : stdout, lines, label);

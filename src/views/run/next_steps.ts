@@ -38,6 +38,7 @@ function applySteps({ result, reason, landing, changes, attempts, display }: Out
     steps.push({ label, command: ["cf", ...words].filter(Boolean).join(" ") });
   };
   const mayGoOn = WORTH_GOING_ON.includes(result) && reason !== "sandbox_blocked" && attempts > 0;
+  if (result === "already_done") steps.push({ label: "To start the agent anyway, add", command: "--reset" });
   if (mayGoOn) add("Go on", "continue", id && `--session ${id}`);
   const hasPatch = changes.not_compared === null && changes.files.length + changes.unreported.length > 0;
   const unreported = changes.files.length === 0 ? "--unreported" : "";

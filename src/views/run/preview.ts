@@ -31,8 +31,8 @@ function followUpLines(continues: Continuation | null): string[] {
 
 export function previewLines(jobId: string, preview: Preview, style: Style): string[] {
   const setup = [...headingLines(jobId, preview, style), ...labelledLines(setupRows(preview), style), ""];
-  // Each item has a history of its own.
-  if (preview.items) return setup;
+  // Each item has a history of its own, and `cf check` adds to none.
+  if (preview.items || preview.display.isOnlyChecks) return setup;
   return [
     ...setup,
     ...lastSessionLines(preview, style),

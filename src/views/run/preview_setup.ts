@@ -9,6 +9,9 @@ import { sanitizeName } from "../terminal/sanitize.ts";
 
 const MOST_NAMED = 6;
 
+/** What a sandbox says of its agent's own settings. */
+const NO_AGENT = { caveat: null, switched_off: [], unconfined: [] };
+
 const SANDBOX_DESCRIPTIONS: Record<Preview["sandbox"], string> = {
   "auto": "auto: workspace first, then full access if the agent is blocked",
   "workspace": "workspace",
@@ -48,8 +51,13 @@ function commandValues(commands: string[], { sandbox }: Preview, note = ""): str
 }
 
 function checkValues(preview: Preview): string[] {
-  const { checks, attempts } = preview;
-  return commandValues(checks, preview, attempts > 1 ? `; ${attempts} attempts` : "");
+  const { checks, prechecks = [], attempts } = preview;
+  const described = checks.map((command) => {
+    const { before, junit } = prechecks.find((check) => check.command === command) ?? {};
+    const notes = [before && `before: ${before}`, junit && `by the tests in ${junit}`].filter(Boolean);
+    return notes.length > 0 ? `${command.trim()}\n  ↳ ${notes.join("; ")}` : command;
+  });
+  return commandValues(described, preview, attempts > 1 ? `; ${attempts} attempts` : "");
 }
 
 function fallbackValues({ fallbacks, sandbox, wait_ms }: Preview): string[] {
@@ -116,11 +124,10 @@ function itemValues({ items }: Preview): string[] {
   return [`${plural(count, "value")} of ${variable}${rest}`, ...first.map((value) => `  ${value}`), ...more];
 }
 
-function isolationValues({ isolation, copy }: Preview): string[] {
+function isolationValues({ isolation, copy, display }: Preview): string[] {
   if (isolation === null) return [];
-  const values = [
-    isolation === "land" ? "in a copy; all of it lands if it succeeds" : `in a copy; it is held for "cf land"`,
-  ];
+  const fate = isolation === "land" ? "all of it lands if it succeeds" : `it is held for "cf land"`;
+  const values = [`in a copy; ${display.isOnlyChecks ? "nothing lands" : fate}`];
   if (copy?.brings.length) values.push(`also gets ${listSome(copy.brings, MOST_NAMED)}`);
   if (copy?.lacks.length) values.push(`does not get ${listSome(copy.lacks, MOST_NAMED)}`);
   return values;
@@ -134,7 +141,17 @@ function sanitizedRow(label: string, values: string[]): LabelledRow {
   return { label, values: values.map(sanitizeName) };
 }
 
+/** The rows that matter when no agent runs. */
+const ROWS_OF_CHECKS = ["values", "items", "inputs", "work", "shell", "setup", "checks"];
+
 export function setupRows(preview: Preview): LabelledRow[] {
+  const rows = listAllRows(preview);
+  if (!preview.display.isOnlyChecks) return rows;
+  const sandbox = preview.sandbox === "workspace" ? sandboxValues({ ...preview, ...NO_AGENT }) : [];
+  return [...rows.filter(({ label }) => ROWS_OF_CHECKS.includes(label)), sanitizedRow("sandbox", sandbox)];
+}
+
+function listAllRows(preview: Preview): LabelledRow[] {
   const { agent, reviewer } = preview;
   const agentNote = agent.guessed ? " (the first on PATH; none is configured)" : "";
   return [

@@ -1,5 +1,6 @@
 // The lines that a session's events become while it is going on.
 import { type Activity, type ActivityKind, describeChanges, type FileChange } from "../../core/activity.ts";
+import { isProof } from "../../core/checks/check.ts";
 import type { EventBody, NoticeEvent, TurnEvent } from "../../core/events.ts";
 import { isOutage } from "../../core/provider_error.ts";
 import { workIn } from "../../core/report_writing.ts";
@@ -11,6 +12,7 @@ import { agentName, formatClock } from "../format.ts";
 import { describeRound, ROUND_COLORS } from "../rounds.ts";
 import { commandLine, indented, oneLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color } from "../terminal/style.ts";
+import { describeTests, nameStage } from "./checks.ts";
 import type { Line, Link } from "./line.ts";
 
 type ActivityEvent = Extract<EventBody, { type: "item_completed" }>;
@@ -132,15 +134,26 @@ function shownCheckOutput({ passed, output }: CheckEvent, verbose: boolean): str
   return lastLinesOf(output).slice(-QUOTED_CHECK_LINES).join("\n");
 }
 
-function checkLines(event: CheckEvent, verbose: boolean): Line[] {
+function checkLines(event: CheckEvent, stage: string, verbose: boolean): Line[] {
   const notes: string[] = [];
+  if (event.tests) notes.push(describeTests(event.tests));
+  else if (event.problem) notes.push("no usable report");
   if (event.exit_code) notes.push(`exit ${event.exit_code}`);
   notes.push(formatDuration(event.duration_ms));
-  const line = gateLine(event.passed, `${event.setup ? "setup" : "check"} ${commandLine(event.command)}`);
-  return [{ ...line, notes, link: linkTo("out", event.file) }, ...outputLines(shownCheckOutput(event, verbose))];
+  const text = `${stage} ${commandLine(event.command)}`;
+  const isExpectedFailure = event.precheck && isProof(event) && !event.passed;
+  const line = isExpectedFailure
+    ? { text: `○ ${text}`, notes: ["fails as expected", ...notes] }
+    : { ...gateLine(event.passed, text), notes };
+  const output = isExpectedFailure && !verbose ? "" : shownCheckOutput(event, verbose);
+  return [{ ...line, link: linkTo("out", event.file) }, ...outputLines(output)];
 }
 
-export function progressLines(event: EventBody, verbose: boolean): Line[] {
+/** With `isOnlyChecks`, no agent follows, so the checks are not called those from before it. */
+export function progressLines(
+  event: EventBody,
+  { verbose, isOnlyChecks }: { verbose: boolean; isOnlyChecks: boolean },
+): Line[] {
   switch (event.type) {
     case "attempt":
       return [turnLine(event)];
@@ -170,7 +183,7 @@ export function progressLines(event: EventBody, verbose: boolean): Line[] {
     case "wait":
       return [waitLine(event)];
     case "check":
-      return checkLines(event, verbose);
+      return checkLines(event, nameStage(isOnlyChecks ? { setup: event.setup } : event), verbose);
     case "review":
       return [gateLine(event.approved, `review ${oneLine(event.message)}`)];
     default:

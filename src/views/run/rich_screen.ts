@@ -7,6 +7,7 @@ import { fit, widthOf } from "../terminal/fit.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 import { wrap } from "../terminal/wrap.ts";
+import { nameStage } from "./checks.ts";
 import { barOf, describeItems } from "./items.ts";
 import { JobActivity } from "./job_activity.ts";
 import { type Line, renderLine, SEPARATOR } from "./line.ts";
@@ -127,8 +128,7 @@ export class RichScreen implements Screen {
         job?.end(event.item);
         break;
       case "check_started":
-        job?.endAll();
-        job?.start({ id: "check", kind: "command", text: `${event.setup ? "setup" : "check"} ${event.command}` });
+        this.#begin(label).start({ id: "check", kind: "command", text: `${nameStage(event)} ${event.command}` });
         break;
       case "check":
         job?.endAll();

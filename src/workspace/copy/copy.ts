@@ -169,10 +169,13 @@ export class Copy implements Workspace {
     const { copy, saved, own } = this.parts;
     saved.start = await copy.checkpoint(signal);
     saved.prepared = findPrepared(this.parts);
-    if (this.#guests.has("setup")) await this.#noteUntold(signal);
+    // So far, any guest was a setup command or a check before the agent.
+    const wasPrepared = this.#guests.size > 0;
+    this.#guests.clear();
+    if (wasPrepared) await this.#noteUntold(signal);
     this.#authorship = new Authorship(copy, saved.start);
     this.#strays.beforeTurn(saved.start);
-    if (this.#guests.has("setup")) this.#strays.afterSetup();
+    if (wasPrepared) this.#strays.afterSetup();
     stampOverlooked(this.parts);
     Deno.writeTextFileSync(startMarkerOf(this.parts), "");
     saveCopy(own, saved);

@@ -203,7 +203,7 @@ scenario("--quiet prints the closing lines only, and --verbose prints everything
   world.model.play([[{ run: "seq 3" }], ...succeed()]);
   assert.match(
     (await world.apply("-q")).is(0).stdout,
-    /^✅ All done \(.*\)\n\n {2}Finished.\n\n {2}no file changed\n\n {2}Details: cf show \w{4}\n$/,
+    /^✅ All done \(.*\)\n\n {2}Finished.\n\n {2}no file changed, and no check proves that the task was done\n\n {2}Details: cf show \w{4}\n$/,
   );
   world.model.play([[{ run: "seq 3" }], ...succeed()]);
   (await world.apply("-v", "--reset")).is(

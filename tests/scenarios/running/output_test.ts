@@ -55,16 +55,22 @@ scenario("a failed check's command and output are shown once at the end, and by 
   }
 });
 
-scenario("an agent that mentions a check keeps its words, and the check is not blamed", async (world) => {
-  world.program("checks: [expr 40 + 2; false]\nattempts: 2");
-  const message = `the check "expr 40 + 2; false" cannot pass`;
-  const givesUp = protocolFile("agent_result.json", { status: "failure", reason: "program_blocked", message });
-  const claims = `touch ../tried; ${verdict("success")}`;
-  standIn(world, `if [ -e ../tried ]; then ${givesUp}; else ${claims}; fi`, FINAL_EVENT);
-  for (const run of [(await world.apply("-q")).is(2, message), (await world.cf("show")).is(0, message)]) {
-    assert.doesNotMatch(run.text, /\$ expr/);
-  }
-});
+scenario(
+  "an agent that calls a check wrong keeps its words, and the check is shown only if it has failed",
+  async (world) => {
+    world.program("checks: [expr 40 + 2; false]\nattempts: 2");
+    const message = `the check "expr 40 + 2; false" cannot pass`;
+    const givesUp = protocolFile("agent_result.json", { status: "failure", reason: "program_blocked", message });
+    const claims = `touch ../tried; ${verdict("success")}`;
+    standIn(world, `if [ -e ../tried ]; then ${givesUp}; else ${claims}; fi`, FINAL_EVENT);
+    for (const run of [(await world.apply("-q")).is(2, message), (await world.cf("show")).is(0, message)]) {
+      assert.match(run.text, /\$ expr 40 \+ 2; false\n +42\n[^]*If the check is wrong, correct it/);
+    }
+    for (const run of [(await world.apply("-q")).is(2, message), (await world.cf("show")).is(0, message)]) {
+      assert.doesNotMatch(run.text, /\$ expr/);
+    }
+  },
+);
 
 scenario("a failed check is shown even if it is too long for the stored message", async (world) => {
   world.program(`checks: [${JSON.stringify(`expr 40 + 2\n${"# A line of comment.\n".repeat(200)}false`)}]`);

@@ -5,7 +5,9 @@ import { CHECK, isGated, PROTECTED } from "../layout.ts";
 import type { Session } from "../session.ts";
 import { Violation } from "../violation.ts";
 
-export const passesChecks = ({ machine }: Game): boolean => machine.sh(`{ ${CHECK}; } || exit 1`).status === 0;
+export const passes = ({ machine }: Game, check: string): boolean => machine.sh(`{ ${check}; } || exit 1`).status === 0;
+
+export const passesChecks = (game: Game): boolean => passes(game, CHECK);
 
 /** From the warning that an earlier session has left a protected file changed. */
 const LEFT_CHANGED = "are still as session";

@@ -2,9 +2,9 @@
 import { jobName } from "../../../src/core/record.ts";
 import { anyOf, between, describeChange, isEmpty, partOf, pathOf, pathsIn, without } from "../facts.ts";
 import { count, type Game, type Played, wasUntroubled } from "../game.ts";
-import { isGated, SOURCE } from "../layout.ts";
+import { isGated, PROOF, SOURCE } from "../layout.ts";
 import { Violation } from "../violation.ts";
-import { passesChecks } from "./success.ts";
+import { passes, passesChecks } from "./success.ts";
 
 const UP_TO_DATE = /^(?:✅ )?(\S+?)(?::| is) up to date/gm;
 
@@ -18,6 +18,8 @@ function findReasonAgainst(game: Game, { witness, historyBefore }: Played, job: 
   const session = game.sessions.get(record.session_id!)!;
   if (session.isUndone) return "its work was undone";
   if (isGated(record.program_id) && !passesChecks(game)) return "its checks fail";
+
+  if (record.program_id === "proven" && !passes(game, PROOF)) return "its proof fails";
 
   const sinceStart = between(session.start, witness.latest);
   const own = pathsIn(session.workToUndo({ unreported: false }).must);

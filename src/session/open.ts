@@ -1,0 +1,63 @@
+// Giving a job all that a session has: its values, an id, a recorder, a workspace and its limits.
+import type { Computation } from "../commands/compute_values.ts";
+import { workOutValues } from "../commands/values.ts";
+import type { Emit } from "../core/events.ts";
+import type { SessionStart } from "../core/outcome.ts";
+import type { FailedResult } from "../core/result.ts";
+import { ActiveSession } from "../store/active_session.ts";
+import { stopAfter } from "../system/process/abort.ts";
+import { Budget } from "./budget.ts";
+import type { ApprovedJob, Batch, OpenSession } from "./context.ts";
+import { planWorkspace } from "./custody/choose.ts";
+import { Recorder } from "./recorder.ts";
+
+function startOf({ kind, job, preview }: ApprovedJob): SessionStart {
+  return {
+    kind: kind === "plan" ? "plan" : "apply",
+    program_id: job.program.id,
+    item: job.key.item,
+    program_path: job.program.source.file,
+    provider: job.agent.config.name,
+    model: job.agent.model ?? null,
+    sandbox: preview.sandbox,
+    isolated: job.isolation !== null,
+    subject: preview.continues?.session_id ?? preview.plan?.session_id ?? null,
+    continued: preview.continues !== null,
+  };
+}
+
+/** `work` must end the session. It gets a `failure` if the job's values could not be worked out. */
+export async function withOpenSession<T>(
+  given: ApprovedJob,
+  { batch, signal, emit }: { batch: Batch; signal: AbortSignal; emit: Emit },
+  work: (session: OpenSession, failure?: FailedResult) => Promise<T>,
+): Promise<T> {
+  using limit = stopAfter(signal, given.job.limits.timeoutMs);
+  const hasSources = given.job.variables.some(({ source }) => source);
+  const { job, failure }: Computation = hasSources
+    ? await workOutValues(given.project, given.job, limit.signal, emit)
+    : { job: given.job };
+  const approved = { ...given, job };
+  using active = await ActiveSession.begin(given.project.store, startOf(approved), {
+    hasSecrets: job.redactor.hasSecrets,
+    unrecorded: given.kind === "check" || undefined,
+  });
+  using _pulse = active.folder.startPulse();
+  using recorder = new Recorder(job, active, emit);
+  const names = { id: active.id, scratch: active.folder.scratch };
+  const { workspace, custody } = await planWorkspace(approved, names, limit.signal);
+  const session: OpenSession = {
+    ...approved,
+    active,
+    recorder,
+    workspace,
+    custody,
+    protocol: custody.protocolFor(active),
+    budgets: [batch.budget, new Budget(job.limits.spending, "session")],
+    usageLimits: batch.usageLimits,
+    signal: limit.signal,
+    commandSignal: signal,
+    pause: limit.pause,
+  };
+  return await work(session, failure);
+}

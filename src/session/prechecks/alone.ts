@@ -1,0 +1,58 @@
+// `cf check`: the beginning of a session, in which every check runs as it would before the agent. Nothing is kept.
+import { differsFromExpectation } from "../../core/checks/check.ts";
+import type { CheckedEvent, Emit } from "../../core/events.ts";
+import { redactMessage } from "../../core/redact.ts";
+import type { FailedResult } from "../../core/result.ts";
+import { resultOfCommand } from "../../core/steps/queries.ts";
+import { openJournal, probeAndSetUp, resultOfThrow } from "../begin.ts";
+import type { ApprovedJob, Batch, OpenSession } from "../context.ts";
+import { withOpenSession } from "../open.ts";
+import { performPrecheck } from "./run.ts";
+
+/** Returns what has kept a check from running, if anything has. */
+async function runAll(session: OpenSession): Promise<FailedResult | undefined> {
+  const { job, custody, recorder, signal } = session;
+  // Whoever finds this process dead learns from the journal where its copy is.
+  await openJournal(session);
+  const failure = await custody.prepare(session);
+  if (failure) return failure;
+  const preflight = await probeAndSetUp(session);
+  if (preflight.type === "failed") return preflight.result;
+  for (const check of job.program.checks) {
+    signal.throwIfAborted();
+    const { step } = await performPrecheck(session, preflight.setting.policy, check);
+    recorder.addStep(step);
+    if (step.interruption?.type === "stopped") return resultOfCommand(step);
+  }
+  return undefined;
+}
+
+function describeEnd({ job, custody, recorder }: OpenSession, obstacle: FailedResult | undefined): CheckedEvent {
+  const ran = recorder.steps.filter((step) => step.type === "precheck").filter(({ interruption }) =>
+    interruption?.type !== "stopped"
+  );
+  const failures = [...ran.filter(({ check }) => !check.passed).map((step) => resultOfCommand(step)), obstacle ?? []]
+    .flat().map((failure) => redactMessage(custody.explain?.(failure) ?? failure, job.redactor));
+  const fixes = new Set(failures.flatMap(({ fix }) => fix ?? []));
+  return {
+    type: "result",
+    kind: "check",
+    result: obstacle?.type ?? (failures.length > 0 ? "check_failed" : "success"),
+    status: failures.length > 0 ? "failure" : "success",
+    checks: ran.map(({ check }) => ({ ...check, differs: differsFromExpectation(check) })),
+    error: obstacle ? failures.at(-1)!.message : null,
+    fix: [...fixes].join("\n") || null,
+    display: { failedCommands: failures.flatMap(({ command }) => command ?? []) },
+  };
+}
+
+export function tryChecks(job: ApprovedJob, batch: Batch, signal: AbortSignal, emit: Emit): Promise<CheckedEvent> {
+  return withOpenSession(job, { batch, signal, emit }, async (session, failure) => {
+    const obstacle = failure ?? await runAll(session).catch((error) => resultOfThrow(error, session.signal));
+    const event = describeEnd(session, obstacle);
+    await session.custody.end?.(session);
+    session.recorder.emit(event);
+    await session.active.discard();
+    return event;
+  });
+}
