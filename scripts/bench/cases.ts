@@ -6,6 +6,7 @@ import { longHistory } from "./long_history.ts";
 import { manyEvents } from "./many_events.ts";
 import { manySources } from "./many_sources.ts";
 import { interleave, type Row, type Subject } from "./measure.ts";
+import { reports } from "./reports.ts";
 import { cf, denoLine, fillRepository, standInWorld } from "./subjects.ts";
 
 /** The launch line and the prompt of the world's program. */
@@ -118,6 +119,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   sources: manySources,
   list: listing,
   parallel,
+  reports,
   isolation,
   dependencies,
   items,

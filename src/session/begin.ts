@@ -12,7 +12,7 @@ import { appendEntry } from "../store/journal.ts";
 import { traceSecrets } from "../store/secret_traces.ts";
 import { CHECK_THE_DISK, isSystemError, messageOf } from "../system/errors.ts";
 import { stopOf } from "../system/process/abort.ts";
-import type { OpenSession } from "./context.ts";
+import { type OpenSession, refuseIfStranded } from "./context.ts";
 import { type Preflight, runPreflight } from "./preflight.ts";
 import type { SourceWatch } from "./source_watch.ts";
 import { performSetup } from "./steps/check.ts";
@@ -71,6 +71,7 @@ export async function probeAndSetUp(session: OpenSession): Promise<Preflight> {
   if (preflight.type === "failed") return preflight;
   for (const command of session.job.setup) {
     const step = await performSetup(session, preflight.setting.policy, command);
+    refuseIfStranded(session);
     session.recorder.addStep(step);
     if (!step.check.passed || step.interruption) return { type: "failed", result: resultOfCommand(step) };
   }

@@ -47,8 +47,8 @@ export const CHECK = [
 ].join(" && ");
 export const METRIC = `grep -c gain ${SCORE} || true`;
 
-/** It passes once an agent has written a `left` line, whichever program that was for. */
-export const PROOF = `grep -qsr left src`;
+/** It passes once anyone has written such a line, for whatever reason. */
+export const PROOF = `grep -qsrE "left|right" src`;
 export const READY = `! grep -qs broken ${SOURCE}`;
 
 /** Each of these files is a test, which fails while it has a `broken` line. */

@@ -5,7 +5,7 @@ import { redactMessage } from "../../core/redact.ts";
 import type { FailedResult } from "../../core/result.ts";
 import { resultOfCommand } from "../../core/steps/queries.ts";
 import { openJournal, probeAndSetUp, resultOfThrow } from "../begin.ts";
-import type { ApprovedJob, Batch, OpenSession } from "../context.ts";
+import { type ApprovedJob, type Batch, type OpenSession, refuseIfStranded } from "../context.ts";
 import { withOpenSession } from "../open.ts";
 import { performPrecheck } from "./run.ts";
 
@@ -21,6 +21,7 @@ async function runAll(session: OpenSession): Promise<FailedResult | undefined> {
   for (const check of job.program.checks) {
     signal.throwIfAborted();
     const { step } = await performPrecheck(session, preflight.setting.policy, check);
+    refuseIfStranded(session);
     recorder.addStep(step);
     if (step.interruption?.type === "stopped") return resultOfCommand(step);
   }
@@ -49,6 +50,7 @@ function describeEnd({ job, custody, recorder }: OpenSession, obstacle: FailedRe
 export function tryChecks(job: ApprovedJob, batch: Batch, signal: AbortSignal, emit: Emit): Promise<CheckedEvent> {
   return withOpenSession(job, { batch, signal, emit }, async (session, failure) => {
     const obstacle = failure ?? await runAll(session).catch((error) => resultOfThrow(error, session.signal));
+    refuseIfStranded(session);
     const event = describeEnd(session, obstacle);
     await session.custody.end?.(session);
     session.recorder.emit(event);

@@ -7,7 +7,7 @@ import type { Result } from "../../core/result.ts";
 import { prechecksOf } from "../../core/steps/queries.ts";
 import type { PrecheckStep } from "../../core/steps/step.ts";
 import type { SandboxPolicy } from "../../sandbox/policy.ts";
-import type { OpenSession } from "../context.ts";
+import { type OpenSession, refuseIfStranded } from "../context.ts";
 import { precheckPolicy } from "../policies/precheck_policy.ts";
 import type { SourceWatch } from "../source_watch.ts";
 import { runAloud } from "../steps/check.ts";
@@ -65,6 +65,7 @@ export async function runPrechecks(
     if (action.type === "start_agent") break;
     signal.throwIfAborted();
     const { step, report } = await performPrecheck(session, policy, action.check);
+    refuseIfStranded(session);
     steps.push(step);
     recorder.addStep(step);
     if (!step.interruption) warnOfFaults(session, step, report);

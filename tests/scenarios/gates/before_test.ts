@@ -159,6 +159,15 @@ scenario("a time limit that runs out in a check before the agent is recorded", a
   assert.deepEqual([world.outcome.result, copies(world)], ["timeout", []]);
 });
 
+for (const command of [["-f", "task.md"], ["check", "task.md"]]) {
+  scenario(`cf ${command[0]}: a project that is renamed during a first check is not made anew`, async (world) => {
+    world.program(`checks: [{ run: "mv ${world.workspace} ${world.outside}/moved", before: pass }]`);
+    worker(world, "true");
+    (await world.cf(...command)).is(1, "was moved or deleted");
+    assert.ok(!world.has(world.workspace));
+  });
+}
+
 scenario("a success that changed nothing says so if nothing proves it", async (world) => {
   const note = "no check proves that the task was done";
   worker(world, "true");
