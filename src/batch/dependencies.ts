@@ -24,6 +24,14 @@ export class DependencyStates {
   /** Joining a program's items takes time, and each item of another program may ask. */
   readonly #joined = new Map<string, DependencyState>();
 
+  /** A program whose items are all gone has no job among the `jobs`, and counts as done. */
+  constructor(jobs: readonly Job[]) {
+    const present = new Set(jobs.map(({ program }) => program.id));
+    for (const id of new Set(jobs.flatMap(({ needs }) => needs)).difference(present)) {
+      this.set({ key: { id } }, { isUpToDate: true, session: "no items", summary: "" });
+    }
+  }
+
   set({ key }: Pick<Job, "key">, state: DependencyState): void {
     const items = this.#byProgram.get(key.id) ?? new Map<string | undefined, DependencyState>();
     this.#byProgram.set(key.id, items.set(key.item, state));

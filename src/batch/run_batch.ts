@@ -2,6 +2,7 @@
 import type { DependencyState, DependencyStates } from "./dependencies.ts";
 import { ItemTally } from "./item_tally.ts";
 import { runJobs } from "./scheduler.ts";
+import type { CommandFlags } from "../core/batch/stored.ts";
 import type { Emit, EventBody, JobResult, NoSessionEvent } from "../core/events.ts";
 import { redactMessage } from "../core/redact.ts";
 import type { Status } from "../core/reports.ts";
@@ -16,7 +17,11 @@ import { readLatest } from "../store/history/latest.ts";
 import { saveOffsets } from "../store/history/offsets.ts";
 import { loadSession } from "../store/history/query.ts";
 import { isUnlanded } from "../store/journal.ts";
-import { judgeJob } from "./judge.ts";
+import { stopAfter } from "../system/process/abort.ts";
+import { FailureTally } from "./failure_tally.ts";
+import { judgeJob, type Judgement } from "./judge.ts";
+import { Overtaken, throwIfOvertaken, waitForOthers } from "./other_commands.ts";
+import type { Selection } from "./select.ts";
 
 const MAY_BECOME_STALE = "not yet; it runs only if an earlier program leaves it out of date";
 
@@ -24,7 +29,8 @@ const SKIPPED = { type: "result", result: "skipped", status: "failure" } as cons
 
 /** Of the events that come through here, only a `message` can hold text from outside. */
 export function emitFor(job: Job, body: EventBody, emit: Emit): void {
-  emit({ ..."message" in body ? redactMessage(body, job.redactor) : body, ...addressOf(job) });
+  const hasMessage = body.type !== "preview" && "message" in body;
+  emit({ ...hasMessage ? redactMessage(body, job.redactor) : body, ...addressOf(job) });
 }
 
 /** What a job that will not run now left behind, for one that needs it. */
@@ -49,8 +55,12 @@ export function describeStale({ up_to_date, reasons }: Status): string[] {
   return up_to_date ? [MAY_BECOME_STALE] : reasons.map(({ message }) => message);
 }
 
+type Tallies = { items: ItemTally; failures: FailureTally };
+
 /** A job that could only fail for what an earlier one has met begins no session. */
-function findObstacle(job: Job, { budget, usageLimits }: Batch, items: ItemTally): NoSessionEvent | undefined {
+function findObstacle(job: Job, { budget, usageLimits }: Batch, tallies: Tallies): NoSessionEvent | undefined {
+  const { items, failures: { obstacle } } = tallies;
+  if (obstacle) return { ...SKIPPED, message: obstacle };
   if (budget.overrun) return { ...SKIPPED, cause: "over_budget", message: describeOverrun(budget.overrun) };
   if (chooseAgent(workersOf(job), usageLimits.at(Date.now())).type === "none") {
     return { ...SKIPPED, cause: "usage_limit", message: `${job.agent.config.name} is at its usage limit` };
@@ -58,68 +68,100 @@ function findObstacle(job: Job, { budget, usageLimits }: Batch, items: ItemTally
   return items.hasGivenUp ? { ...SKIPPED, message: "three items in a row ended in a provider error" } : undefined;
 }
 
-/** What the user has agreed to. The `statuses` are as they were before any job ran. */
+/** What the user has agreed to. The `judgements` are from before any job ran, and there are none unless it skips some. */
 type Approved = {
   project: Project;
-  jobs: Job[];
+  selection: Selection;
   /** With `stale`, it is for a job that has been judged again. */
   orderFor(job: Job, stale?: string[]): Promise<ApprovedJob>;
-  statuses: ReadonlyMap<string, Status>;
-  mayBecomeStale: ReadonlySet<Job>;
+  judgements: ReadonlyMap<Job, Judgement>;
   dependencies: DependencyStates;
   batch: Batch;
-  parallel: number;
+  flags: CommandFlags;
+  /** Records the sessions whose process has died. */
+  recover(): Promise<unknown>;
 };
 
 export async function runApproved(approved: Approved, signal: AbortSignal, emit: Emit): Promise<JobResult[]> {
-  const { project, jobs, orderFor, statuses, mayBecomeStale, dependencies, batch, parallel } = approved;
+  const { project, selection: { toRun: jobs, mayBecomeStale }, orderFor, judgements, dependencies, batch } = approved;
+  const { parallel = 1, maxFailures, skipping } = approved.flags;
   const programIds = firstOfEachProgram(jobs).map(({ program }) => program.id);
   const needed = new Set(jobs.flatMap(({ needs }) => needs));
-  const items = new ItemTally(jobs);
+  const tallies = { items: new ItemTally(jobs), failures: new FailureTally(maxFailures, jobs.length) };
+  const inform = (job: Job, message: string): void => emitFor(job, { type: "notice", level: "info", message }, emit);
 
   function skip(job: Job, event: NoSessionEvent): NoSessionEvent {
     emitFor(job, event, emit);
     return event;
   }
 
-  async function runNow(job: Job, stale?: string[]): Promise<JobResult["event"]> {
-    const obstacle = findObstacle(job, batch, items);
+  async function runNow(job: Job, stale?: string[], guard?: () => void): Promise<JobResult["event"]> {
+    const obstacle = findObstacle(job, batch, tallies);
     if (obstacle) return skip(job, obstacle);
     // The jobs that start together must all be counted before the first takes its share of the money.
     using _sharing = batch.budget.join();
-    const outcome = await runSession(await orderFor(job, stale), batch, signal, emit);
+    const outcome = await runSession({ ...await orderFor(job, stale), guard }, batch, signal, emit);
     const summary = needed.has(job.program.id) ? outcome.summary ?? "" : undefined;
     dependencies.set(job, { isUpToDate: outcome.status === "success", session: outcome.session_id, summary });
     return outcome;
   }
 
-  async function runIfStale(job: Job): Promise<JobResult["event"]> {
-    const { status } = await judgeJob({ project, job, dependencies, dryRun: false, isApproved: true, signal });
-    if (signal.aborted) return skip(job, { ...SKIPPED, message: "the run was stopped first" });
+  /** Nothing if another command has begun or ended a session of the job since it was judged. */
+  async function runAsJudged(job: Job, { status, accept }: Judgement): Promise<JobResult["event"] | undefined> {
     if (status.up_to_date) {
+      await accept?.();
       dependencies.set(job, loadDependencyState(project, job));
       return reportUpToDate(job, status, emit).event;
     }
+    if (status.running) return undefined;
     const stale = describeStale(status);
-    if (statuses.get(job.id)?.up_to_date) {
-      const message = `${job.id} is out of date now: ${stale.join("; ")}`;
-      emitFor(job, { type: "notice", level: "info", message }, emit);
+    if (judgements.get(job)?.status.up_to_date) inform(job, `${job.id} is out of date now: ${stale.join("; ")}`);
+    return await runNow(job, stale, () => throwIfOvertaken(project.store, job, status)).catch((error) => {
+      if (error instanceof Overtaken) return undefined;
+      throw error;
+    });
+  }
+
+  async function runIfStale(job: Job, first: Judgement): Promise<JobResult["event"]> {
+    const early = mayBecomeStale.has(job) ? undefined : await runAsJudged(job, first);
+    if (early) return early;
+    using patience = stopAfter(signal, job.limits.timeoutMs);
+    while (true) {
+      const waited = await waitForOthers(project.store, job, patience.signal, (body) => emitFor(job, body, emit));
+      if (waited.type === "ended") await approved.recover();
+      if (waited.type === "running" && !signal.aborted) {
+        return skip(job, { ...SKIPPED, cause: "running", message: `session ${waited.id} is still running` });
+      }
+      const judgement = await judgeJob({
+        project,
+        job,
+        dependencies,
+        skipping,
+        dryRun: false,
+        isApproved: true,
+        signal,
+      });
+      if (signal.aborted) return skip(job, { ...SKIPPED, message: "the run was stopped first" });
+      const event = await runAsJudged(job, judgement);
+      if (event) return event;
     }
-    return await runNow(job, stale);
   }
 
   async function run(job: Job): Promise<JobResult["event"]> {
-    const progress = items.begin(job);
+    const progress = tallies.items.begin(job);
     if (progress) emitFor(job, progress, emit);
-    const event = await (mayBecomeStale.has(job) ? runIfStale(job) : runNow(job));
-    const later = items.end(job, event);
+    const judgement = judgements.get(job);
+    const event = await (judgement ? runIfStale(job, judgement) : runNow(job));
+    const later = tallies.items.end(job, event);
     if (later) emitFor(job, later, emit);
+    const message = tallies.failures.add(job, event);
+    if (message) emit({ type: "notice", level: "warning", message, program_id: job.program.id });
     return event;
   }
 
   /** A job that is up to date so far cannot be let off while an earlier program may still change its sources. */
   function waitsFor(job: Job): string[] {
-    return statuses.get(job.id)?.up_to_date ? programIds.slice(0, programIds.indexOf(job.program.id)) : [];
+    return judgements.get(job)?.status.up_to_date ? programIds.slice(0, programIds.indexOf(job.program.id)) : [];
   }
 
   const results = await runJobs(jobs, { parallel, signal, waitsFor, run, onSkip: skip });

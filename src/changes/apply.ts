@@ -4,7 +4,8 @@ import { describeError } from "../system/errors.ts";
 import { lstat, orNothing } from "../system/files.ts";
 import { tryLock, waitForLock } from "../system/lock.ts";
 import { pathsIn } from "./change_set.ts";
-import { type Conflicts, type Departures, type Mergeable, type MergeTarget, planMerge } from "./merge_plan.ts";
+import { planInTurn } from "./merge_in_turn.ts";
+import type { Conflicts, Departures, Mergeable, MergeTarget } from "./merge_plan.ts";
 import { type Rollback, settle } from "./write/settle.ts";
 import { type Cause, type Site, stampIn } from "./write/staging.ts";
 import { EditedMeanwhile, writeFiles } from "./write/transaction.ts";
@@ -32,7 +33,7 @@ export type Applied = { type: "applied" } | Conflicts | { type: "failed"; messag
 /** How often it plans anew for files that are saved while it writes. */
 const MOST_TRIES = 4;
 
-const lockOf = ({ folder }: Pick<Target, "folder">): string => join(folder, "writing.lock");
+export const writingLockOf = ({ folder }: Pick<Target, "folder">): string => join(folder, "writing.lock");
 
 function siteOf({ root, folder }: Pick<Target, "root" | "folder">): Site {
   return { root, staging: join(folder, "landing") };
@@ -40,13 +41,13 @@ function siteOf({ root, folder }: Pick<Target, "root" | "folder">): Site {
 
 async function planAndWrite(
   target: Target,
-  work: Mergeable,
+  works: readonly Mergeable[],
   { cause, commit, spareFolders }: WriteOptions,
 ): Promise<Applied> {
   const site = siteOf(target);
-  const paths = pathsIn(work.files).map((path) => fromTop(target, path));
+  const paths = pathsIn(works.flatMap(({ files }) => files)).map((path) => fromTop(target, path));
   const seen = new Map(paths.map((path) => [path, stampIn(site.root, path)]));
-  const plan = await planMerge(target, work);
+  const plan = await planInTurn(target, works);
   if (plan.type === "conflicts") return plan;
   // A submodule's own files are known only from the plan.
   for (const { path } of plan.writes) {
@@ -61,19 +62,22 @@ async function planAndWrite(
   return { type: "applied" };
 }
 
-/** Merges a change set into the files, three ways. It changes all of them or none. Throws only if it is stopped. */
+/**
+ * Merges a change set into the files, three ways, or several in turn. It changes all of the files or none. Throws only
+ * if it is stopped.
+ */
 export async function applyChanges(
   target: Target,
-  work: Mergeable,
+  work: Mergeable | Mergeable[],
   options: WriteOptions,
 ): Promise<Applied> {
-  using _lock = await waitForLock(lockOf(target), Infinity, options.signal);
+  using _lock = await waitForLock(writingLockOf(target), Infinity, options.signal);
   options.signal.throwIfAborted();
   const site = siteOf(target);
   for (let tries = 1;; tries++) {
     try {
       settle(site, target.hasCommitted);
-      return await planAndWrite(target, work, options);
+      return await planAndWrite(target, [work].flat(), options);
     } catch (error) {
       orNothing(() => settle(site, target.hasCommitted));
       options.signal.throwIfAborted();
@@ -86,6 +90,6 @@ export async function applyChanges(
 
 /** Settles a write whose process has died. One that is still going on holds the lock. */
 export function recoverWrite(target: Pick<Target, "root" | "folder" | "hasCommitted">): Rollback | undefined {
-  using lock = tryLock(lockOf(target));
+  using lock = tryLock(writingLockOf(target));
   return lock ? settle(siteOf(target), target.hasCommitted) : undefined;
 }

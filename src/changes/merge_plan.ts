@@ -47,7 +47,10 @@ export type Mergeable = {
   isUndo?: boolean;
 };
 
-type MergeSetting = MergeTarget & Pick<Mergeable, "contents" | "isUndo">;
+/** What earlier change sets of the same write will have made of the files, by their paths from the top. */
+type Planned = ReadonlyMap<string, Write["state"]>;
+
+type MergeSetting = MergeTarget & Pick<Mergeable, "contents" | "isUndo"> & { planned: Planned };
 
 /**
  * The files that were not as the change set expected: what each was, and what it becomes. Both are null for a change
@@ -60,11 +63,16 @@ export type Writes = { writes: Write[]; folders?: FolderWrite[]; respellings?: R
 
 export type MergePlan = Writes & { type: "ready"; departures: Departures } | Conflicts;
 
-/** With `areOccupied`, each path is that of a new file, and something else is in its place. */
-export type Conflicts = { type: "conflicts"; paths: string[]; areOccupied?: boolean };
+/** With `areOccupied`, each path is that of a new file, and something else is in its place. Of several change sets, the one at `index` has them. */
+export type Conflicts = { type: "conflicts"; paths: string[]; areOccupied?: boolean; index?: number };
 
 const ABSENT = { type: "absent" } as const;
 const LARGEST_MERGED_BYTES = 256 << 20;
+
+function stateAt(setting: MergeSetting, path: string): FileState {
+  const fromTheTop = fromTop(setting, path);
+  return setting.planned.get(fromTheTop) ?? readState(setting.root, fromTheTop, setting);
+}
 
 /** Nothing if the contents are not to be had. */
 function stateOf({ mode, id, attributes }: FileVersion, contents: Contents): PresentFile | undefined {
@@ -157,14 +165,13 @@ async function planDelta(
   { before: from, after: to }: FileDelta,
   departures: Departures,
 ): Promise<Write[] | undefined> {
-  const stateAt = ({ path }: FileVersion): FileState => readState(setting.root, fromTop(setting, path), setting);
   const write = ({ path }: FileVersion, state: Write["state"]): Write => ({ path: fromTop(setting, path), state });
   if (from === null) {
     const wanted = stateOf(to!, setting.contents);
-    return holds(stateAt(to!), to!) ? [] : wanted && [write(to!, wanted)];
+    return holds(stateAt(setting, to!.path), to!) ? [] : wanted && [write(to!, wanted)];
   }
-  const present = stateAt(from);
-  if (present.type === "absent") return to === null || holds(stateAt(to), to) ? [] : undefined;
+  const present = stateAt(setting, from.path);
+  if (present.type === "absent") return to === null || holds(stateAt(setting, to.path), to) ? [] : undefined;
   if (to === null) return holds(present, from) ? [write(from, ABSENT)] : undefined;
   if (present.type !== "file") return undefined;
   const merged = await mergeFile(setting, present, from, to);
@@ -177,26 +184,30 @@ async function planDelta(
   return isInPlace ? [write(to, merged)] : [write(from, ABSENT), write(to, merged)];
 }
 
-/** Whether nothing is at `path` once the `removed` files are gone. Empty folders count as nothing. */
-function willBeVacant(root: string, path: string, removed: Set<string>): boolean {
+/** Whether nothing is at `path` once the removed files are gone. Empty folders count as nothing. */
+function willBeVacant(root: string, path: string, isRemoved: (path: string) => boolean): boolean {
   if (isForbidden(path)) return false;
   const obstacle = findObstacle(root, path);
-  if (obstacle !== undefined) return removed.has(obstacle);
+  if (obstacle !== undefined) return isRemoved(obstacle);
   const info = lstat(join(root, path));
-  if (!info?.isDirectory) return !info || removed.has(path);
-  return listFolder(join(root, path)).every(({ name }) => willBeVacant(root, `${path}/${name}`, removed));
+  if (!info?.isDirectory) return !info || isRemoved(path);
+  return listFolder(join(root, path)).every(({ name }) => willBeVacant(root, `${path}/${name}`, isRemoved));
 }
 
 function hasChangedSince(setting: MergeSetting, delta: FileDelta): boolean {
-  const present = readState(setting.root, fromTop(setting, pathOfDelta(delta)), setting);
+  const present = stateAt(setting, pathOfDelta(delta));
   return delta.before ? !holds(present, delta.before) : present.type !== "absent";
 }
 
 const newDepartures = (): Departures => ({ entries: [], contents: new Map() });
 
 /** The writes that it returns are in an order that works: removals first. No path has two. */
-export async function planMerge(target: MergeTarget, work: Mergeable): Promise<MergePlan> {
-  const setting = { ...target, contents: work.contents, isUndo: work.isUndo };
+export async function planMerge(
+  target: MergeTarget,
+  work: Mergeable,
+  planned: Planned = new Map(),
+): Promise<MergePlan> {
+  const setting = { ...target, contents: work.contents, isUndo: work.isUndo, planned };
   const { root } = target;
   const ofFiles = work.files.filter((delta) => !isOfFolder(delta) && !isOfSubmodule(delta));
   const { others, edits, respellings } = target.ignoresCase
@@ -232,7 +243,9 @@ export async function planMerge(target: MergeTarget, work: Mergeable): Promise<M
     ...additions.map(({ path }) => path).filter((path) => !replaced.has(path)),
     ...pathsOfType(folders, "make").filter((path) => !isRealFolder(root, path)).map((path) => `${path}/`),
   ];
-  const occupied = newPaths.filter((path) => !willBeVacant(root, path.replace(/\/$/, ""), removed));
+  const isRemoved = (path: string): boolean => removed.has(path) || planned.get(path)?.type === "absent";
+  const isVacant = (path: string): boolean => planned.has(path) ? isRemoved(path) : willBeVacant(root, path, isRemoved);
+  const occupied = newPaths.filter((path) => !isVacant(path.replace(/\/$/, "")));
 
   const paths = [...conflicts, ...occupied.map((path) => fromProject(setting, path))];
   if (paths.length > 0) return { type: "conflicts", paths, areOccupied: conflicts.length === 0 };

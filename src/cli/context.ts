@@ -1,9 +1,11 @@
 // What every command works with.
+import type { HistoryRecord } from "../core/record.ts";
 import { DiagnosticError, refusal, usageError } from "../input/diagnostics.ts";
 import type { Job } from "../jobs/job.ts";
 import { type Project, projectAt } from "../jobs/project.ts";
 import type { Resolution } from "../jobs/resolve.ts";
 import { recover } from "../operations/recover.ts";
+import { BatchFolder } from "../store/running/batch_folder.ts";
 import { host } from "../system/host.ts";
 import { isInteractive } from "../system/terminal.ts";
 import { Printer } from "../views/printer.ts";
@@ -29,6 +31,17 @@ export function acceptJobs(resolution: Resolution, printer: Printer): Job[] {
   printer.notices(resolution.notices);
   if (resolution.type === "refused") throw new DiagnosticError(resolution.errors);
   return resolution.jobs;
+}
+
+/** Only people are told, since a script takes what these commands print with `--json` for one object. */
+export function noteIfOneOfSeveral({ project, printer }: Context, { batch_id, session_id }: HistoryRecord): void {
+  const count = printer.json || batch_id === null
+    ? 0
+    : new BatchFolder(project.store, batch_id).read()?.jobs.length ?? 0;
+  if (count < 2) return;
+  printer.notices([{
+    message: `session ${session_id} is one of several, in a batch of ${count} jobs. --batch takes them all.`,
+  }]);
 }
 
 /** A question would be a line that is not JSON. */

@@ -1,4 +1,4 @@
-import type { NoSessionEvent, SkipCause } from "../core/events.ts";
+import { hasSucceeded, type JobResult, type NoSessionEvent, type SkipCause } from "../core/events.ts";
 import type { ResultType } from "../core/result.ts";
 import type { DiagnosticError } from "../input/diagnostics.ts";
 import { stopOf } from "../system/process/abort.ts";
@@ -36,8 +36,23 @@ export function unlessSignalled(signal: AbortSignal, code: number): number {
 }
 
 /** For a job that was skipped although no other has failed. */
-export const EXIT_OF_SKIPPED: Record<SkipCause, number> = {
+const EXIT_OF_SKIPPED: Record<SkipCause, number> = {
   over_budget: EXIT.over_budget,
   usage_limit: EXIT.provider_error,
   held: EXIT.failure,
+  running: EXIT.timeout,
+  cut_short: EXIT.cancelled,
 };
+
+function exitCodeOfJob({ event }: JobResult): number {
+  return event.result === "skipped" && event.cause ? EXIT_OF_SKIPPED[event.cause] : EXIT[event.result];
+}
+
+/** The code of the first job that failed. A cancelled or skipped one takes the code of the signal that caused it. */
+export function exitCodeOfAll(results: JobResult[], signal: AbortSignal, { wasStopped = false } = {}): number {
+  const firstFailure = results.map(exitCodeOfJob).find((code) => code !== EXIT.success);
+  if (firstFailure && firstFailure !== EXIT.cancelled) return firstFailure;
+  if (results.every(({ event }) => hasSucceeded(event))) return EXIT.success;
+  // Without a signal, it was `cf stop`.
+  return unlessSignalled(signal, firstFailure || wasStopped ? EXIT.cancelled : EXIT.success);
+}

@@ -3,12 +3,12 @@ import { type CommandUnknownOpts, Help, Option } from "@commander-js/extra-typin
 
 /** For the commands that take a program's values. A flag that is not listed goes under `OTHER_FLAGS`. */
 const FLAG_GROUPS: Record<string, string[]> = {
-  "What to run:": ["file", "session", "plan", "if-needed", "reset", "rounds", "yes", "dry-run"],
+  "What to run:": ["file", "session", "batch", "plan", "if-needed", "unfinished", "reset", "rounds", "yes", "dry-run"],
   "Values:": ["var", "var-file", "var-from"],
   "Agent:": ["provider", "model", "fallback", "wait"],
   "Sandbox:": ["sandbox", "auto", "workspace", "full-access", "allow-network", "allow-write"],
   "Working in a copy:": ["isolate", "no-isolate", "no-land"],
-  "Many at once:": ["each", "each-line", "shard", "parallel"],
+  "Many at once:": ["each", "each-line", "shard", "limit", "parallel", "max-failures"],
   "Limits:": ["timeout", "idle-timeout", "max-cost", "max-tokens"],
 };
 
@@ -27,13 +27,19 @@ const EXAMPLES: Record<string, [line: string, meaning: string][]> = {
     ["-f fix.md --workspace --yes", "run unattended, never leaving the sandbox"],
     ["-f port.md --each 'FILE=*.js'", "run once for each file"],
   ],
-  continue: [["continue", "have the agent finish the task"], [`continue "Add a test too"`, "ask for more"]],
+  continue: [["continue", "have the agent finish the task"], [`continue "Add a test too"`, "ask for more"], [
+    "continue --batch",
+    "go on with every item that is not done",
+  ]],
   plan: [["plan -f port.md", "make a plan"], ["apply -f port.md --plan", "carry it out"]],
   check: [["check fix.md", "see which checks pass now"], [
     "check port.md --each 'FILE=*.js'",
     "try them for each file",
   ]],
   status: [["status", "look at every program that was applied"], ["status fix.md", "exit 3 if it is out of date"]],
+  watch: [["watch", "follow the session that is running"]],
+  stop: [["stop --batch", "stop the command that is running, with all its items"]],
+  discard: [["discard --batch", "give up all the held work of the latest batch"]],
   list: [["list programs/", "list the programs in one folder"]],
   history: [["history fix.md -n 5", "list one program's last five sessions"]],
   show: [["show k3f9", "print the session whose id ends so"], ["show --markdown", "print the latest as markdown"]],

@@ -1,5 +1,5 @@
 // What the commands that start an agent share: their flags, the preview and the question, and the exit code.
-import { hasSucceeded, type JobResult } from "../core/events.ts";
+import type { CommandFlags, JobFlags } from "../core/batch/stored.ts";
 import type { SpendingLimit } from "../core/spending.ts";
 import { DiagnosticError, usageError } from "../input/diagnostics.ts";
 import type { Job, TraceLevel } from "../jobs/job.ts";
@@ -8,16 +8,23 @@ import { apply, type ApplyContext, type ApplyOptions, type ApplyResult } from ".
 import type { Declaration } from "../program/declarations.ts";
 import { stopOnSignals } from "../system/process/abort.ts";
 import { isInteractive } from "../system/terminal.ts";
-import type { Printer } from "../views/printer.ts";
 import { askForValue, confirm } from "../views/questions.ts";
 import type { Progress } from "../views/run/human.ts";
 import { openRunView } from "../views/run/view.ts";
+import { printClosing } from "./closing.ts";
 import { cannotAskWithJson, type Context } from "./context.ts";
-import { EXIT, EXIT_OF_SKIPPED, unlessSignalled } from "./exit_codes.ts";
+import { EXIT, exitCodeOfAll, unlessSignalled } from "./exit_codes.ts";
 import { jobOptionsFrom, type RunFlags, type WorkFlags } from "./flags.ts";
 import type { ItemFlags } from "./item_flags.ts";
+import { layoutOf, type Showing } from "./layout.ts";
 
-export type Flags = RunFlags & WorkFlags & ItemFlags & { ifNeeded?: true; parallel?: number };
+export type Flags = RunFlags & WorkFlags & ItemFlags & {
+  ifNeeded?: true;
+  unfinished?: true;
+  parallel?: number;
+  limit?: number;
+  maxFailures?: number;
+};
 
 const asksFirst = ({ yes, dryRun }: Flags): boolean => isInteractive() && !yes && !dryRun;
 
@@ -45,6 +52,9 @@ export function readJobOptions(programs: string[], flags: Flags): JobOptions {
   if (flags.isolate === false && flags.land === false) {
     throw usageError("--no-land needs a copy", "Leave out --no-isolate.");
   }
+  if (flags.limit !== undefined && !flags.each && !flags.eachLine) {
+    throw usageError("--limit needs items to pick from", "Add --each or --each-line.");
+  }
   const options = jobOptionsFrom(flags.dryRun ? "dry_run" : "run", programs, flags);
   const mayAsk = isInteractive() && !flags.yes && !flags.json;
   return {
@@ -53,42 +63,39 @@ export function readJobOptions(programs: string[], flags: Flags): JobOptions {
     model: flags.model,
     rounds: flags.rounds === undefined ? undefined : { count: flags.rounds, after: 0 },
     isolate: flags.isolate,
-    hold: flags.land === false,
+    hold: flags.land === false || undefined,
     fallbacks: flags.fallback,
     spending: spendingOf(flags),
     trace: traceOf(flags),
     ignoreHistory: flags.reset,
+    mayBeFinished: flags.ifNeeded || flags.unfinished,
     ask: mayAsk ? ask : undefined,
   };
 }
 
-function exitCodeOfJob({ event }: JobResult): number {
-  return event.result === "skipped" && event.cause ? EXIT_OF_SKIPPED[event.cause] : EXIT[event.result];
+export function readCommandFlags(flags: Flags): CommandFlags {
+  const { maxTokens, maxCost, wait: waitMs, parallel, maxFailures, ifNeeded, unfinished } = flags;
+  const skipping = unfinished ? "unfinished" : ifNeeded && "if_needed";
+  const spending = maxTokens === undefined && maxCost === undefined ? undefined : { maxTokens, maxCost };
+  return { spending, waitMs, parallel, maxFailures, skipping };
 }
 
-/** The code of the first job that failed. A cancelled or skipped one takes the code of the signal that caused it. */
-function exitCodeOf(results: JobResult[], signal: AbortSignal): number {
-  const firstFailure = results.map(exitCodeOfJob).find((code) => code !== EXIT.success);
-  if (firstFailure && firstFailure !== EXIT.cancelled) return firstFailure;
-  const allDone = results.every(({ event }) => hasSucceeded(event));
-  return allDone ? EXIT.success : unlessSignalled(signal, EXIT.success);
+/** The options that a job which begins later must get too. */
+export function keptFlagsOf(options: JobOptions): JobFlags {
+  const { provider, model, fallbacks, sandbox, allowNetwork, allowWrite, isolate, hold, rounds } = options;
+  const { timeoutMs, idleMs, trace, ignoreHistory } = options;
+  const ofSandbox = { sandbox, allowNetwork, allowWrite };
+  return { provider, model, fallbacks, ...ofSandbox, isolate, hold, rounds, timeoutMs, idleMs, trace, ignoreHistory };
 }
 
-async function printResultTable(results: JobResult[], printer: Printer): Promise<void> {
-  if (results.length < 2 || printer.json) return;
-  // Measuring text for a table takes a while to load.
-  const { resultTableLines } = await import("../views/run/result_table.ts");
-  printer.say(resultTableLines(results, printer.style));
-}
-
-/** Gives `work` a view, the signals and the question, and returns the exit code. `jobs` are those that may run. */
+/** Gives `work` a view, the signals and the question, and returns the exit code. */
 export async function runWithView(
   { project, printer }: Context,
-  jobs: Job[],
+  showing: Showing,
   flags: Flags,
   work: (context: ApplyContext) => Promise<ApplyResult>,
 ): Promise<number> {
-  const { json, verbose, parallel = 1, dryRun = false } = flags;
+  const { json, verbose, dryRun = false } = flags;
   const asks = asksFirst(flags);
   using stopper = stopOnSignals();
   const { signal } = stopper;
@@ -98,14 +105,13 @@ export async function runWithView(
     verbose,
     progress: progressOf(flags),
     needsPreview: asks || dryRun,
-    parallelJobIds: jobs.length > 1 && parallel > 1 ? jobs.map(({ id }) => id) : [],
-    isSequential: jobs.length > 1 && parallel === 1,
+    ...layoutOf(showing),
   });
   const ended = await work({ signal, emit: view.emit, confirm: async () => !asks || await confirm(signal) });
 
   if (ended.type === "ended") {
-    await printResultTable(ended.results, printer);
-    return exitCodeOf(ended.results, signal);
+    await printClosing(ended, printer);
+    return exitCodeOfAll(ended.results, signal, ended);
   }
   const code = unlessSignalled(signal, EXIT.success);
   // At the question, the view has said so already.
@@ -114,13 +120,14 @@ export async function runWithView(
 }
 
 export function previewAndRun(
-  { project, printer }: Context,
-  jobs: Job[],
-  { goal, earlier }: Pick<ApplyOptions, "goal" | "earlier">,
+  context: Context,
+  all: Job[],
+  options: Omit<ApplyOptions, "isApproved" | "dryRun" | "limit">,
   flags: Flags,
 ): Promise<number> {
-  const { parallel = 1, dryRun = false, ifNeeded = false, wait: waitMs = 0, yes: isApproved = false } = flags;
-  const options = { goal, earlier, ifNeeded, isApproved, dryRun, parallel, waitMs, spending: spendingOf(flags) };
-  const mayRun = goal === "apply" ? jobs : jobs.slice(-1);
-  return runWithView({ project, printer }, mayRun, flags, (context) => apply(project, jobs, options, context));
+  const { dryRun = false, yes: isApproved = false, limit } = flags;
+  const showing = { jobs: options.wanted, parallel: options.flags.parallel, hasAgents: true };
+  const run = (applyContext: ApplyContext): Promise<ApplyResult> =>
+    apply(context.project, all, { ...options, isApproved, dryRun, limit }, applyContext);
+  return runWithView(context, showing, flags, run);
 }

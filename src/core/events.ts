@@ -51,7 +51,7 @@ export type CheckedEvent = {
   display?: { failedCommands: FailedCommand[] };
 };
 
-export type SkipCause = "over_budget" | "usage_limit" | "held";
+export type SkipCause = "over_budget" | "usage_limit" | "held" | "running" | "cut_short";
 
 /** How far a command has got through its items. It has no estimate until one has run. */
 export type ItemsEvent = UsageTotals & {
@@ -60,6 +60,16 @@ export type ItemsEvent = UsageTotals & {
   failed: number;
   total: number;
   left_ms: number | null;
+};
+
+/** What the items that `--limit` has left out would take, going by those that ran. Null is unknown. */
+export type ProjectionEvent = {
+  type: "projection";
+  items: number;
+  tokens: number | null;
+  cost_usd: number | null;
+  duration_ms: number | null;
+  parallel: number;
 };
 
 /** The end of a job that no session was begun for. */
@@ -99,8 +109,13 @@ export type EventBody =
   | { type: "check"; file?: string; output: string; problem?: string } & CheckStage & CheckResult
   /** What an isolated session is busy with, besides its turns and checks. */
   | { type: "copy"; stage: "copying" | "waiting_to_land" }
-  | { type: "merged"; paths: string[] }
+  | { type: "merged"; paths: string[]; conflicts?: string[] }
   | ItemsEvent
+  /** How many of the jobs have been found up to date or not. */
+  | { type: "judging"; done: number; total: number }
+  /** Another command is running the job, and this one waits for that. */
+  | { type: "queued"; session_id: string }
+  | ProjectionEvent
   | { type: "review"; approved: boolean; message: string }
   | OutcomeEvent
   | CheckedEvent

@@ -2,6 +2,8 @@
 import type { GitOperation, Head } from "../system/git/position.ts";
 import type { EntryPair } from "../system/git/status.ts";
 import { asObject, asTexts, isObject, type JsonObject } from "../system/json.ts";
+import type { ChangedFile } from "./changes.ts";
+import type { SessionStart } from "./outcome.ts";
 import type { LandingState } from "./record.ts";
 import type { Result } from "./result.ts";
 import type { Spender } from "./spending.ts";
@@ -82,6 +84,10 @@ export type Conversation = { provider: string; id: string; usage: Usage; folder:
 /** Where the work of a session in a copy is. Before the agent may begin, and in place, there is `none`. */
 export type WorkPlace = "none" | "in_copy" | "empty" | "stored";
 
+/** `paths` are as in the `undone` entry that the subject gets, and `files` are the undo's own changes. */
+export type FurtherUndo = { id: string; start: SessionStart; lineage?: string; paths: string[]; files: ChangedFile[] };
+
+/** An `at` is in milliseconds since 1970. */
 export type JournalEntry =
   | Opened
   | Step
@@ -91,10 +97,13 @@ export type JournalEntry =
   /** As in an author's step, for an agent that was cut off. */
   | { type: "displaced"; paths: string[] }
   /** A success that changed no file `restsOn` the session whose changes it found in place. */
-  | { type: "closed"; result: Result; restsOn?: string }
+  | { type: "closed"; result: Result; restsOn?: string; at?: number }
+  /** An undo of a batch is one write. Once that is committed, these get their records, if need be after a crash. */
+  | { type: "also_undoing"; undos: FurtherUndo[] }
   // The rest can come after the session has closed, and `by` is the session that did it.
   /** The `departures` are the files that the project had changed too, as the landing found and left them. */
-  | { type: "landed"; by: string; createdFolders: string[]; departures?: EntryPair[] }
+  | { type: "landed"; by: string; createdFolders: string[]; departures?: EntryPair[]; at?: number }
+  | { type: "discarded" }
   /** `paths` are all that have been reverted by now, since an undo may leave some for a second one. */
   | { type: "undone"; by?: string; paths: string[] }
   /** A follow-up has all of its work, or has landed and so `superseded` it. */
@@ -123,6 +132,9 @@ export type SessionState = {
   overlapped: Map<string, string[]>;
   result?: Result;
   restsOn?: string;
+  /** When its work last landed, or else when it closed. An earlier release did not note that. */
+  arrivedAt?: number;
+  furtherUndos?: FurtherUndo[];
 };
 
 function advance(state: SessionState, entry: JournalEntry): void {
@@ -145,9 +157,17 @@ function advance(state: SessionState, entry: JournalEntry): void {
     case "closed":
       state.result = entry.result;
       state.restsOn = entry.restsOn;
+      state.arrivedAt ??= entry.at;
+      break;
+    case "also_undoing":
+      state.furtherUndos = entry.undos;
+      break;
+    case "discarded":
+      if (state.landing === "held" || state.landing === "continued") state.landing = "discarded";
       break;
     case "landed":
       state.landing = "landed";
+      state.arrivedAt = entry.at;
       state.createdFolders = entry.createdFolders;
       state.departures = entry.departures;
       state.undone = undefined;

@@ -33,7 +33,7 @@ export type SessionStart =
     SessionFields,
     "kind" | "program_id" | "program_path" | "provider" | "model" | "sandbox" | "subject"
   >
-  & Partial<Pick<SessionFields, "continued" | "item" | "isolated">>;
+  & Partial<Pick<SessionFields, "continued" | "item" | "isolated" | "batch_id">>;
 
 /** The start of a session that has no agent, and acts on the work of another. */
 export function startActingOn(subject: HistoryRecord, kind: "undo" | "land"): SessionStart {
@@ -81,6 +81,7 @@ export function buildOutcome(
     program_id: start.program_id,
     item: start.item ?? null,
     session_id: sessionId,
+    batch_id: start.batch_id ?? sessionId,
     status: failed ? "failure" : "success",
     agent_status: verdict?.status ?? null,
     agent_message: verdict?.message || null,

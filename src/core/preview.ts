@@ -32,8 +32,18 @@ export type Continuation = {
   held: boolean;
 };
 
-/** What `--each` has made of a program. `first` are some of the values that will run. */
-export type ItemsPreview = { variable: string; count: number; up_to_date: number; first: string[] };
+/**
+ * What `--each` has made of a program. `first` are some of the `count` values that will run. The `unconfirmed` ones run
+ * only if a check fails that is new to them, and `--limit` has `left_out` some.
+ */
+export type ItemsPreview = {
+  variable: string;
+  count: number;
+  up_to_date: number;
+  unconfirmed: number;
+  left_out: number;
+  first: string[];
+};
 
 /** What a copy gets of the files that git ignores, and what it does not get of the project and its surroundings. */
 export type CopyPreview = { brings: string[]; lacks: string[] };
@@ -109,6 +119,8 @@ export type Preview = {
   stale: string[];
   plan: Plan | null;
   continues: Continuation | null;
+  /** What `cf continue --batch` tells a job that has no session to go on from. */
+  message: string | null;
   display: PreviewDisplay;
 };
 
@@ -136,6 +148,7 @@ export function redactPreview(preview: Preview, redactor: Redactor): Preview {
     metric: metric && { ...metric, run: redact(metric.run) },
     stale: preview.stale.map(redact),
     plan: plan && { ...plan, text: redact(plan.text) },
+    message: redact(preview.message),
     continues: continues && { ...continues, message: redact(continues.message) },
   };
 }

@@ -7,7 +7,7 @@ export const STORE_FOLDER = ".clawform";
 export type SessionKind = "apply" | "plan" | "undo" | "land";
 
 /** Where an isolated session's work is. A later session has taken over the work of one that is `continued`. */
-export type LandingState = "landed" | "held" | "continued";
+export type LandingState = "landed" | "held" | "continued" | "discarded";
 
 /** What a record and an `outcome.json` both hold. 0.0.11 wrote the token counts and the keys above `format`. */
 export type SessionFields = SessionSpending & {
@@ -15,6 +15,8 @@ export type SessionFields = SessionSpending & {
   /** The value that `--each` gave the session. */
   item: string | null;
   session_id: string | null;
+  /** The sessions of one command share it. Null for a record of an earlier release. */
+  batch_id: string | null;
   status: "success" | "failure";
   model: string | null;
   files_total: number;
@@ -54,6 +56,8 @@ export type HistoryRecord = SessionFields & {
   error_short: string | null;
   /** What the sessions of a program's file are kept under, where that is not its path, as after a move. */
   lineage?: string;
+  /** Never stored. It marks held work of a job of which a later session has reached the project. */
+  overtaken?: boolean;
 };
 
 /** `migrate`, or `migrate[src/a.js]` for an item. It tells the jobs of one command apart. */

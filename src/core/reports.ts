@@ -1,5 +1,6 @@
 // What the operations besides `apply` return for the views to show. Keys in snake case are printed by `--json`.
 import type { Diagnostic } from "../input/diagnostics.ts";
+import type { RunningSession } from "./batch/running.ts";
 import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
 import type { CheckResult } from "./checks/check.ts";
 import type { HistoryRecord } from "./record.ts";
@@ -42,7 +43,17 @@ export type ProgramTotals = {
 /** One reason why a program is not up to date. */
 export type StaleReason = {
   /** Changes that went with a checkout, a stash or another branch are `undone` too. */
-  cause: "never_applied" | "last_failed" | "undone" | "held" | "program" | "variables" | "sources" | "needs" | "check";
+  cause:
+    | "never_applied"
+    | "running"
+    | "last_failed"
+    | "undone"
+    | "held"
+    | "program"
+    | "variables"
+    | "sources"
+    | "needs"
+    | "check";
   message: string;
 };
 
@@ -53,6 +64,7 @@ export type Status = {
   up_to_date: boolean;
   session_id: string | null;
   reasons: StaleReason[];
+  running?: RunningSession;
 };
 
 /** What an undo does about the repository itself, and what it leaves. */
@@ -114,6 +126,9 @@ export type ListedProgram = {
   valid: boolean;
   last: HistoryRecord | null;
   changed: boolean | null;
+  running?: RunningSession[];
+  /** Only people are shown the last session of each item. */
+  display?: { items: HistoryRecord[] };
 };
 
 /** One thing that `cf doctor` has to say. `subject` is a provider's name, or a part of the set-up. */

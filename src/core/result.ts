@@ -90,7 +90,8 @@ export function resultOfStop(stop: Stop): FailedResult {
     const message = `the time limit of ${formatDuration(stop.ms)} ran out`;
     return { type: "timeout", message, fix: "Raise --timeout, or split the task." };
   }
-  return { type: "cancelled", message: `cancelled by ${stop.signal === "SIGINT" ? "Ctrl+C" : stop.signal}` };
+  const signal = stop.signal === "SIGINT" ? "Ctrl+C" : stop.signal;
+  return { type: "cancelled", message: `cancelled by ${stop.isRequested ? "cf stop" : signal}` };
 }
 
 export function resultOfProviderError(provider: string, error: ProviderError): FailedResult {

@@ -36,6 +36,12 @@ export function resultOfSetback(setback: Setback): FailedResult {
         message: `session ${setback.session} has landed, and this work has since redone some of its changes`,
         fix: `Run "cf undo ${setback.session}", and then land this session, which has the work of both.`,
       };
+    case "unsettled":
+      return {
+        type: "conflict",
+        message: `the work still has the markers of a conflict with the project: ${listSome(setback.paths, 20)}`,
+        fix: `"cf continue" has the agent settle it.`,
+      };
     case "failed": {
       const state = setback.isRolledBack ? "Nothing was changed." : "The next command puts back what was changed.";
       const fix = `${state} Check that the project can be written to, and that its disk and your home's have room.`;

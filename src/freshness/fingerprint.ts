@@ -1,9 +1,11 @@
 // What a session that succeeded was run on: `program.md`, `variables.json` and the digests in `basis.json`.
+import { join } from "node:path";
 import { type Inputs, type MaskedDigests, parseMaskedDigests } from "../core/journal.ts";
 import type { Job, MetNeeds } from "../jobs/job.ts";
 import { assignmentOf, type Variable } from "../program/variables.ts";
 import type { SourceReading } from "../sources/read.ts";
-import type { SessionFiles } from "../store/session_files.ts";
+import { SessionFiles } from "../store/session_files.ts";
+import { lstat } from "../system/files.ts";
 import { asObject, asTexts, type JsonObject } from "../system/json.ts";
 import { sealOf } from "./approval.ts";
 import { type KeyedDigest, keyedDigest } from "./keyed_digest.ts";
@@ -104,7 +106,17 @@ export async function saveFingerprint(
   files.write("variables", variables);
 }
 
-export function loadFingerprint(files: SessionFiles): Fingerprint {
+/** Where the fingerprint goes of a later program for which `--unfinished` has accepted the session's work. */
+export const acceptedIn = (files: SessionFiles): SessionFiles => new SessionFiles(join(files.folder, "accepted"));
+
+/** The files that hold what a session counts as having run on. `variables` is the last to be written. */
+export function findFingerprintFiles(files: SessionFiles): SessionFiles {
+  const accepted = acceptedIn(files);
+  return lstat(accepted.folder)?.isDirectory && lstat(accepted.path("variables")) ? accepted : files;
+}
+
+export function loadFingerprint(session: SessionFiles): Fingerprint {
+  const files = findFingerprintFiles(session);
   const { digests, masked, computed, seal, sources, secret_sources, sources_unread, needs, tree } =
     files.json("fingerprint") ?? {};
   return {

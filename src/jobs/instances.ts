@@ -4,10 +4,9 @@ import { Redactor } from "../core/redactor.ts";
 import type { Diagnostics } from "../input/diagnostics.ts";
 import type { GraphNode } from "../program/graph.ts";
 import type { Program } from "../program/program.ts";
-import { readProjectFile } from "../program/value_text.ts";
+import { readProjectFile, type ValueReading } from "../program/value_text.ts";
 import type { Assignment } from "../program/variable_file.ts";
 import {
-  assignmentOf,
   collectValues,
   missingFrom,
   reportMissing,
@@ -71,14 +70,14 @@ export const FILE_FIX = "Name a text file of up to 1 MiB in the project, or give
 function withFilesRead(
   { program, needs }: Node,
   unread: Variable[],
-  projectRoot: string,
+  readFile: (path: string) => ValueReading,
   diagnostics: Diagnostics,
 ): Variable[] {
   let variables = unread;
   for (const { name, source } of unread) {
     if (source?.type !== "file") continue;
     const place = program.placeOf("variables", name, "file");
-    const reading = readProjectFile(projectRoot, source.path);
+    const reading = readFile(source.path);
     if (reading.type === "read") {
       variables = withValue(program, variables, { name, value: reading.value, place }, diagnostics);
     } else if (!reading.isMissing || needs.length === 0) {
@@ -90,9 +89,15 @@ function withFilesRead(
 
 /** One value may go to several programs. If any of them calls it sensitive, it is. */
 function shareSensitivity(instances: Instance[]): Instance[] {
-  const assignments = instances.flatMap(({ variables }) => variables).filter(({ sensitive }) => sensitive);
-  const sensitive = new Set(assignments.map(assignmentOf));
-  const mark = (variable: Variable): Variable => ({ ...variable, sensitive: sensitive.has(assignmentOf(variable)) });
+  const sensitive = instances.flatMap(({ variables }) => variables).filter(({ sensitive }) => sensitive);
+  const valuesByName = new Map(
+    [...Map.groupBy(sensitive, ({ name }) => name)].map((
+      [name, own],
+    ) => [name, new Set(own.map(({ value }) => value))]),
+  );
+  function mark(variable: Variable): Variable {
+    return { ...variable, sensitive: valuesByName.get(variable.name)?.has(variable.value) ?? false };
+  }
   return instances.map((instance) => ({ ...instance, variables: instance.variables.map(mark) }));
 }
 
@@ -106,13 +111,20 @@ export async function makeInstances(
   const toRun = options.onlyLast ? programs.slice(-1) : programs;
   const shared = await gatherValues(programs, toRun, options, diagnostics);
 
+  // The items share one text of a file, however many they are.
+  const readings = new Map<string, ValueReading>();
+  function readFile(path: string): ValueReading {
+    if (!readings.has(path)) readings.set(path, readProjectFile(projectRoot, path));
+    return readings.get(path)!;
+  }
+
   function makeInstance(node: Node, item: string | undefined): Instance {
     const { program } = node;
     const values = valuesFor(program, item, shared, options);
     const willRun = toRun.includes(program);
     if (willRun && options.purpose !== "validate") reportMissing(program, values, diagnostics);
     const variables = resolveVariables(program, values, diagnostics);
-    return { node, item, variables: willRun ? withFilesRead(node, variables, projectRoot, diagnostics) : variables };
+    return { node, item, variables: willRun ? withFilesRead(node, variables, readFile, diagnostics) : variables };
   }
 
   return shareSensitivity(nodes.flatMap((node) => {

@@ -6,7 +6,11 @@ import type { Program } from "../program/program.ts";
 import { decodeLeniently } from "../system/decode.ts";
 import { sha256 } from "../system/digest.ts";
 import { plural } from "../system/text.ts";
-import { matchPaths } from "../sources/match.ts";
+import { matcherOf } from "../sources/read.ts";
+import { newestFirst } from "../store/history/read.ts";
+import { findItemPaths } from "./item_paths.ts";
+import type { Project } from "./project.ts";
+import { unquoteName } from "./quoted_names.ts";
 import type { ItemOptions, Shard } from "./options.ts";
 
 const LARGEST_LIST_MIB = 16;
@@ -14,7 +18,10 @@ const LARGEST_LIST_MIB = 16;
 /** An item is a part of names, labels and records. */
 const LONGEST_VALUE = 4096;
 
-async function readLines(file: string, diagnostics: Diagnostics): Promise<string[]> {
+/** With `mayBeFinished`, the command skips what is done, so there need be nothing left. */
+type ItemSearch = { project: Project; programs: Program[]; mayBeFinished?: boolean };
+
+async function readLines({ root }: Project, file: string, diagnostics: Diagnostics): Promise<string[]> {
   const name = nameOfInput(file);
   const reading = await readStream(file, LARGEST_LIST_MIB);
   if (reading.type === "failed") {
@@ -27,8 +34,13 @@ async function readLines(file: string, diagnostics: Diagnostics): Promise<string
   }
   const lines = decodeLeniently(reading.bytes).split(/\r\n?|\n/);
   const unfit = lines.findIndex((line) => line.includes("\0") || line.length > LONGEST_VALUE);
-  const values = [...new Set(lines.filter((line) => line.trim() !== ""))];
-  if (unfit !== -1) {
+  const names = lines.map((line) => line.length > LONGEST_VALUE ? line : unquoteName(root, line));
+  const values = [...new Set(names.flatMap((line) => line?.trim() ? line : []))];
+  if (names.includes(undefined)) {
+    const place = { file: name, line: names.indexOf(undefined) + 1 };
+    const fix = "List the files from the project's folder, or with git -c core.quotePath=false.";
+    diagnostics.add(place, "git has quoted this name, and the project has no such file", fix);
+  } else if (unfit !== -1) {
     const fix = `Give one value a line, as text of up to ${LONGEST_VALUE} characters.`;
     diagnostics.add({ file: name, line: unfit + 1 }, "this line is too long, or is not text", fix);
   } else if (values.length === 0) {
@@ -37,23 +49,40 @@ async function readLines(file: string, diagnostics: Diagnostics): Promise<string
   return values;
 }
 
-function findPaths(projectRoot: string, pattern: string, diagnostics: Diagnostics): string[] {
-  const paths = matchPaths(projectRoot, pattern);
-  if (paths.length === 0) {
+/** A migration that renames its files ends with a pattern that matches nothing. */
+function haveMatchesSucceeded({ root, store }: Project, programs: Program[], pattern: string): boolean {
+  const matches = matcherOf({ root, patterns: [pattern], values: new Map() });
+  const ids = new Set(programs.map(({ id }) => id));
+  return newestFirst(store).some(({ kind, status, program_id, item }) =>
+    kind === "apply" && status === "success" && ids.has(program_id) && item !== null && matches(item)
+  );
+}
+
+async function findPaths(search: ItemSearch, pattern: string, diagnostics: Diagnostics): Promise<string[]> {
+  const { project, programs, mayBeFinished } = search;
+  const paths = await findItemPaths(project.root, pattern);
+  if (paths.length > 0) return paths;
+  if (mayBeFinished && haveMatchesSucceeded(project, programs, pattern)) {
+    diagnostics.notice(undefined, `--each matches nothing any more, so no item is left to do: ${pattern}`);
+  } else {
     diagnostics.add(undefined, `--each matches nothing: ${pattern}`, "Patterns start at the project's root.");
   }
-  const installed = paths.filter((path) => path.split("/").includes("node_modules"));
-  if (installed.length > 0 && !pattern.includes("node_modules")) {
-    const fix = "Narrow the pattern, or list git's files: git ls-files '*.js' | cf … --each-line NAME=-";
-    diagnostics.notice(undefined, `--each matches ${plural(installed.length, "path")} in node_modules`, fix);
-  }
-  return paths;
+  return [];
+}
+
+async function hashOf(value: string): Promise<number> {
+  return Number.parseInt((await sha256(value)).slice(0, 12), 16);
+}
+
+/** `count` of the values, picked by their hashes. So they are spread over all, and are the same each time. */
+export async function pickSample(values: Iterable<string>, count: number): Promise<Set<string>> {
+  const hashed = await Promise.all([...new Set(values)].map(async (value) => ({ value, hash: await hashOf(value) })));
+  return new Set(hashed.sort((one, other) => one.hash - other.hash).slice(0, count).map(({ value }) => value));
 }
 
 /** It goes by the value alone, so an item stays in its shard whatever other items come and go. */
 async function isInShard(value: string, { index, count }: Shard): Promise<boolean> {
-  const hash = Number.parseInt((await sha256(value)).slice(0, 12), 16);
-  return hash % count === index - 1;
+  return await hashOf(value) % count === index - 1;
 }
 
 function checkVariable(name: string, programs: Program[], diagnostics: Diagnostics): void {
@@ -75,16 +104,15 @@ function checkVariable(name: string, programs: Program[], diagnostics: Diagnosti
 
 /** With a shard, there may be none although nothing is wrong. */
 export async function listItems(
-  projectRoot: string,
-  programs: Program[],
+  search: ItemSearch,
   { variable, source, shard }: ItemOptions,
   diagnostics: Diagnostics,
 ): Promise<string[]> {
-  checkVariable(variable, programs, diagnostics);
+  checkVariable(variable, search.programs, diagnostics);
   if (source.type === "values") return source.values;
   const values = source.type === "glob"
-    ? findPaths(projectRoot, source.pattern, diagnostics)
-    : await readLines(source.file, diagnostics);
+    ? await findPaths(search, source.pattern, diagnostics)
+    : await readLines(search.project, source.file, diagnostics);
   if (!shard) return values;
 
   const isOwn = await Promise.all(values.map((value) => isInShard(value, shard)));

@@ -24,6 +24,8 @@ export type JobOptions = {
   files: string[];
   variables: GivenValues;
   items?: ItemOptions;
+  /** Whether the command skips what is done, so that a pattern of items need match nothing any more. */
+  mayBeFinished?: boolean;
   /** Without a choice, it is the program's. */
   isolate?: boolean;
   /** Whether work in a copy is held even if it succeeds. */

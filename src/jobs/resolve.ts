@@ -130,7 +130,7 @@ async function findItems(
   if (!options.items) return [];
   // The library for patterns takes a while to load.
   const { listItems } = await import("./items.ts");
-  return await listItems(project.root, programs, options.items, diagnostics);
+  return await listItems({ project, programs, mayBeFinished: options.mayBeFinished }, options.items, diagnostics);
 }
 
 /** The jobs for the programs that the options name, and for all that those need. */
@@ -160,7 +160,7 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   }
   if (diagnostics.errorCount > 0) return refused();
 
-  const isShareEmpty = options.items !== undefined && items.length === 0;
+  const isShareEmpty = options.items?.shard !== undefined && items.length === 0;
   const jobs = isShareEmpty
     ? []
     : instances.map((instance) => makeJob(instance, { config, options, sandbox, shell, redactor }));

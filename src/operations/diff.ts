@@ -25,7 +25,11 @@ export async function loadDiff(
   if (kind === "undo") {
     throw refusal(`session ${id} is itself an undo`, `"cf diff ${subject}" shows what it reverted.`);
   }
-  const session = await withWorkStored(store, readSessionOf(store, record));
+  return diffOf(record, await withWorkStored(store, readSessionOf(store, record)), { forUndo });
+}
+
+export function diffOf(record: HistoryRecord, session: StoredState, { forUndo }: { forUndo: boolean }): SessionDiff {
+  const { id } = session;
   const changes = session.files.changes();
   const canDoWithoutPatch = forUndo && session.work === "stored";
   if (!changes || (changes.not_compared && !canDoWithoutPatch)) {

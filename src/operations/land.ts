@@ -7,18 +7,24 @@ import { startActingOn } from "../core/outcome.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { HeldWork } from "../core/reports.ts";
 import { describeHindrance, resultOfSetback } from "../core/setback.ts";
-import { hasKeptRound, latestChecks, ownSteps } from "../core/steps/queries.ts";
+import { hasBegunLanding, hasKeptRound, latestChecks, ownSteps, stepsSinceAuthor } from "../core/steps/queries.ts";
 import type { Hindrance, Setback } from "../core/steps/step.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { DiagnosticError, refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { resultOfThrow } from "../session/begin.ts";
-import { findEarlierInTheWay, landWork, loadWork, recallRedactor } from "../session/custody/held_work.ts";
+import {
+  findEarlierInTheWay,
+  findUnsettled,
+  landWork,
+  loadWork,
+  recallRedactor,
+} from "../session/custody/held_work.ts";
 import { noteLanded } from "../session/steps/protect_last_look.ts";
 import { ActiveSession, finishActing } from "../store/active_session.ts";
 import type { LoadedChanges } from "../store/change_sets.ts";
 import { newestFirst } from "../store/history/read.ts";
-import { isUnlanded, readSessionOf, type StoredState } from "../store/journal.ts";
+import { readSessionOf, type StoredState, withPresentLanding } from "../store/journal.ts";
 import type { Store } from "../store/layout.ts";
 import { NOTHING_CHANGED, type OpenProject, openProjectTarget } from "../store/project_target.ts";
 import { describeError } from "../system/errors.ts";
@@ -32,6 +38,7 @@ type Landing = { session: StoredState; work: LoadedChanges; hindrance?: Hindranc
 async function refuseIfNothingToLand(store: Store, record: HistoryRecord, session: StoredState): Promise<void> {
   const { id, landing, undone, work } = session;
   refuseIfSuperseded(session);
+  if (landing === "discarded") throw refusal(`the work of session ${id} was discarded`, "Apply the program again.");
   if (landing === null && record.landing === "held" && work === "none") {
     throw refusal(`the work of session ${id} is gone`, `"cf show ${id}" lists the files that it changed.`);
   }
@@ -66,8 +73,8 @@ async function findLanding(store: Store, { target, git }: OpenProject, record: H
       `"cf diff ${session.id}" shows what is left of it.`,
     );
   });
-  const earlier = await findEarlierInTheWay(store, session, work.files);
-  if (earlier) throw setbackError(earlier);
+  const setback = findUnsettled(session, work) ?? await findEarlierInTheWay(store, session, work.files);
+  if (setback) throw setbackError(setback);
   return { session, work, hindrance };
 }
 
@@ -82,16 +89,17 @@ function conflictError(id: string, conflicts: Conflicts): DiagnosticError {
 /** With a metric, the work is that of the last round that was kept, whatever ended the session. */
 function judgeChecks({ status, result }: HistoryRecord, { steps }: SessionState): HeldWork["checks"] {
   if (status === "success" || hasKeptRound(ownSteps(steps))) return "passed";
-  const hasFailed = latestChecks(steps).some(({ exit_code }) => exit_code !== null && exit_code !== 0);
+  const hasFailed = latestChecks(steps).some(({ passed, exit_code }) => exit_code !== null && !passed);
   if (result === "check_failed" || (result === "conflict" && hasFailed)) return "failed";
-  return result === "conflict" || steps.some(({ type }) => type === "catch_up") ? "passed" : "not_run";
+  return result === "conflict" || hasBegunLanding(stepsSinceAuthor(steps)) ? "passed" : "not_run";
 }
 
 function findLaterSuccess(store: Store, held: HistoryRecord): string | undefined {
   for (const record of newestFirst(store)) {
     if (record.session_id === held.session_id) break;
-    const isSuccess = record.kind === "apply" && record.status === "success";
-    if (isSuccess && jobName(record) === jobName(held) && !isUnlanded(store, record)) {
+    if (record.kind !== "apply" || jobName(record) !== jobName(held)) continue;
+    const { landing } = withPresentLanding(store, record);
+    if (landing === "landed" || (landing === null && record.status === "success")) {
       return record.session_id ?? undefined;
     }
   }
@@ -100,7 +108,7 @@ function findLaterSuccess(store: Store, held: HistoryRecord): string | undefined
 
 /** Works out a landing and proves that it applies. It changes none of the project's files. */
 export async function prepareLanding(project: Project, sessionName: string | undefined): Promise<HeldWork> {
-  const record = findHeld(project, sessionName);
+  const record = await findHeld(project, sessionName);
   using open = await openProjectTarget(project.store, "a landing");
   const { session, work, hindrance } = await findLanding(project.store, open, record);
   const plan = await planMerge(open.target, work).catch((error) => {

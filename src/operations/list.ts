@@ -4,6 +4,7 @@ import type { HistoryRecord } from "../core/record.ts";
 import { Redactor } from "../core/redactor.ts";
 import type { ListedProgram } from "../core/reports.ts";
 import { findProgramDrift } from "../freshness/drift.ts";
+import { findFingerprintFiles, loadFingerprint } from "../freshness/fingerprint.ts";
 import { keyedDigest } from "../freshness/keyed_digest.ts";
 import { Diagnostics, refusal } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
@@ -12,12 +13,13 @@ import { PROGRAM_FIELDS } from "../program/fields.ts";
 import { loadProgram, type Program } from "../program/program.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { readSessionOf, withPresentLanding } from "../store/journal.ts";
+import { describeRunning, listRunning } from "../store/running/sessions.ts";
 import { decodeLeniently } from "../system/decode.ts";
 import { orNothing, readAt, stat } from "../system/files.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
 import { neverAborted } from "../system/process/abort.ts";
 import { listMarkdownFiles } from "../workspace/markdown_files.ts";
-import { findAppliedPrograms } from "./known_programs.ts";
+import { type AppliedProgram, findAppliedPrograms } from "./known_programs.ts";
 
 /** Frontmatter that is longer is judged by the keys in this much of it. */
 const HEAD_BYTES = 4096;
@@ -41,7 +43,8 @@ function hasOurKeys(path: string): boolean {
 }
 
 async function hasChangedSince({ store }: Project, program: Program, last: HistoryRecord): Promise<boolean | null> {
-  const { inputs } = readSessionOf(store, last).opened;
+  const { files, opened } = readSessionOf(store, last);
+  const inputs = findFingerprintFiles(files) === files ? opened.inputs : loadFingerprint(files);
   const diff = await findProgramDrift(
     { program, redactor: new Redactor([]) },
     inputs,
@@ -50,25 +53,36 @@ async function hasChangedSince({ store }: Project, program: Program, last: Histo
   return diff && diff.lines.length > 0;
 }
 
-/** `applied` is its newest apply, of any item. A file that has none, and does not read as a program, is a document. */
-async function describe(project: Project, file: string, applied: HistoryRecord | undefined): Promise<ListedProgram[]> {
+function listLastOfItems({ store }: Project, program: Program, { items }: AppliedProgram): HistoryRecord[] {
+  return [...items.keys()].flatMap((item) => {
+    const { last } = readLatest(store, { id: program.id, idFile: program.idFile, item }, { save: false });
+    return last ? withPresentLanding(store, last) : [];
+  });
+}
+
+/** A file that has never been applied, and does not read as a program, is a document. */
+async function describe(project: Project, file: string, known: AppliedProgram | undefined): Promise<ListedProgram[]> {
   const { root, store } = project;
+  const applied = known?.last.result === "running" ? undefined : known?.last;
   const diagnostics = new Diagnostics();
   const program = loadProgram(root, file, diagnostics);
   const valid = diagnostics.errorCount === 0;
-  if (!valid && !applied) return [];
+  if (!valid && !known) return [];
   const latest = program &&
     readLatest(store, { id: program.id, idFile: program.idFile, item: applied?.item ?? undefined }, { save: false });
   const last = latest?.last ?? applied;
   const apply = last?.kind === "apply" ? last : applied;
+  const running = listRunning(store).filter(({ marker }) => marker.opening.program_path === file);
   return [{
-    program_id: program?.id ?? applied!.program_id,
+    program_id: program?.id ?? known!.last.program_id,
     program_path: file,
     description: program?.description ?? null,
     required: program?.variables.filter(isRequired).map(({ name }) => name) ?? [],
     valid,
     last: last ? withPresentLanding(store, last) : null,
     changed: program && apply ? await hasChangedSince(project, program, apply) : null,
+    running: running.length > 0 ? running.map((session) => describeRunning(store, session)) : undefined,
+    display: program && known && { items: listLastOfItems(project, program, known) },
   }];
 }
 
@@ -82,6 +96,6 @@ export async function listPrograms(project: Project, folderName = "."): Promise<
   const found = (await listMarkdownFiles(folder, neverAborted())).filter(hasOurKeys);
   const withHistory = [...applied.keys()].filter((file) => folder === root || isInside(folder, resolve(root, file)));
   const files = new Set([...withHistory, ...found.map((path) => isInside(root, path) ? relativeTo(root, path) : path)]);
-  const listed = await Promise.all([...files].sort().map((file) => describe(project, file, applied.get(file)?.last)));
+  const listed = await Promise.all([...files].sort().map((file) => describe(project, file, applied.get(file))));
   return listed.flat();
 }

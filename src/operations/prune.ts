@@ -4,7 +4,15 @@ import { findCacheFolder } from "../cache/location.ts";
 import type { PruneTotals } from "../core/reports.ts";
 import type { Project } from "../jobs/project.ts";
 import { activeSessions } from "../store/active_folder.ts";
-import { findPrunable, type Prunable, prune, type PruneRule, removeDrafts, whileIdle } from "../store/prune.ts";
+import {
+  findPrunable,
+  type Prunable,
+  prune,
+  type PruneRule,
+  removeDrafts,
+  removeSpareBatches,
+  whileIdle,
+} from "../store/prune.ts";
 
 /** A cache that holds only links has no bytes, and goes without a mention. */
 type CacheState = { type: "none" } | { type: "in_use" } | { type: "idle"; folder: string; bytes: number };
@@ -51,6 +59,7 @@ export async function performPrune(
   const { sessions } = plan;
 
   if (sessions.records > 0 || sessions.folders.length > 0) await prune(project.store, sessions);
+  removeSpareBatches(project.store);
   await removeDrafts(project.store);
   const cache = await clearCache(project, plan.cache);
   return { deleted: totalsOf(sessions, cache), isCacheInUse: cache.type === "in_use" };

@@ -1,6 +1,7 @@
 // Saying whether programs are up to date: those that are named, or all that have been applied.
 import { resolve } from "node:path";
-import { judgeJobs, type Judgement } from "../batch/judge.ts";
+import type { Judgement } from "../batch/judge.ts";
+import { judgeJobs } from "../batch/judge_all.ts";
 import { jobName, splitJobName } from "../core/record.ts";
 import { type Diagnostic, DiagnosticError } from "../input/diagnostics.ts";
 import type { JobOptions } from "../jobs/options.ts";
@@ -13,6 +14,7 @@ import { findItem } from "./program_id.ts";
 export type StatusRequest = {
   project: Project;
   isApproved: boolean;
+  parallel?: number;
   signal: AbortSignal;
   onNotices(notices: Diagnostic[]): void;
 };
@@ -20,13 +22,14 @@ export type StatusRequest = {
 export type Refused = { type: "refused"; errors: Diagnostic[] };
 
 async function judge(
-  { project, isApproved, signal, onNotices }: StatusRequest,
+  { project, isApproved, parallel, signal, onNotices }: StatusRequest,
   options: JobOptions,
 ): Promise<Judgement[]> {
   const resolution = await resolveJobs(project, { ...options, recall: (key) => recallValues(project, key) });
   onNotices(resolution.notices);
   if (resolution.type === "refused") throw new DiagnosticError(resolution.errors);
-  return await judgeJobs(project, resolution.jobs, { dryRun: false, isApproved }, signal);
+  const judgements = await judgeJobs(project, resolution.jobs, { dryRun: false, isApproved, parallel }, signal);
+  return [...judgements.values()];
 }
 
 /** `cf status 'migrate[a.js]'` is short for that program's file with that one item. */

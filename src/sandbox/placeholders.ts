@@ -7,7 +7,7 @@ import { dirname, join, resolve } from "node:path";
 import type { Store } from "../store/layout.ts";
 import { discard, discardEmpty, lstat, orNothing, readText } from "../system/files.ts";
 import { asObject, asText, parseJson } from "../system/json.ts";
-import { lockShared, tryLock, waitForLock } from "../system/lock.ts";
+import { isHeld, lockShared, waitForLock } from "../system/lock.ts";
 import { isInside, relativeTo } from "../system/paths.ts";
 
 /**
@@ -36,11 +36,6 @@ async function withPlaceholderLock<T>(store: Store, change: () => T): Promise<T>
   using lock = await waitForLock(path, LOCK_WAIT_MS);
   if (!lock) throw new Error(`another process has held ${path} for a minute`);
   return change();
-}
-
-function isHeld(lockFile: string): boolean {
-  using lock = tryLock(lockFile);
-  return lock === undefined;
 }
 
 const anySandboxRuns = (store: Store): boolean => isHeld(sandboxesLock(store));

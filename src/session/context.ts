@@ -34,7 +34,7 @@ export interface RoundKeeper {
 }
 
 /** What a look at a copy after a turn adds to the turn's step. */
-export type Aftermath = Pick<AuthorStep, "displaced" | "unreported" | "unfit">;
+export type Aftermath = Pick<AuthorStep, "displaced" | "unreported" | "unfit" | "unsettled">;
 
 /**
  * What becomes of a session's changes. In place they are only recorded, and in a copy they are held until they land.
@@ -53,6 +53,9 @@ export interface Custody {
   admit?(session: OpenSession, guest: Guest, script?: string): Promise<Guest>;
   /** `failure` is the output of one that has failed. */
   afterCommand?(session: OpenSession, guest: Guest, failure?: string): Promise<{ runsAgain: boolean }>;
+  beforeTurn?(session: OpenSession): void;
+  /** Lets other sessions land meanwhile, if it was this one's turn. */
+  giveUpTurn?(): void;
   /** After a turn with a verdict, which is the last of the `steps`. */
   afterTurn?(session: OpenSession, steps: readonly Step[]): Promise<Aftermath>;
   /** Adds to a failure what the workspace may have had to do with it. */
@@ -87,10 +90,12 @@ export type ApprovedJob = {
   readonly preview: Preview;
   readonly needs: MetNeeds;
   readonly chain?: Chain;
+  /** It is called just as the session begins, and throws if another command has been quicker. */
+  guard?(): void;
 };
 
 /** What the sessions of one command have in common. */
-export type Batch = { readonly budget: Budget; readonly usageLimits: UsageLimits };
+export type Batch = { readonly id: string; readonly budget: Budget; readonly usageLimits: UsageLimits };
 
 /** A session that has begun. This much is enough to record it. */
 export type OpenSession = ApprovedJob & {

@@ -5,15 +5,16 @@ import type { Emit } from "../core/events.ts";
 import type { SessionStart } from "../core/outcome.ts";
 import type { FailedResult } from "../core/result.ts";
 import { ActiveSession } from "../store/active_session.ts";
-import { stopAfter } from "../system/process/abort.ts";
+import { stopAfter, stopOnRequest } from "../system/process/abort.ts";
 import { Budget } from "./budget.ts";
 import type { ApprovedJob, Batch, OpenSession } from "./context.ts";
 import { planWorkspace } from "./custody/choose.ts";
 import { Recorder } from "./recorder.ts";
 
-function startOf({ kind, job, preview }: ApprovedJob): SessionStart {
+function startOf({ kind, job, preview }: ApprovedJob, batch: Batch): SessionStart {
   return {
     kind: kind === "plan" ? "plan" : "apply",
+    batch_id: batch.id,
     program_id: job.program.id,
     item: job.key.item,
     program_path: job.program.source.file,
@@ -29,19 +30,25 @@ function startOf({ kind, job, preview }: ApprovedJob): SessionStart {
 /** `work` must end the session. It gets a `failure` if the job's values could not be worked out. */
 export async function withOpenSession<T>(
   given: ApprovedJob,
-  { batch, signal, emit }: { batch: Batch; signal: AbortSignal; emit: Emit },
+  { batch, signal: commandSignal, emit }: { batch: Batch; signal: AbortSignal; emit: Emit },
   work: (session: OpenSession, failure?: FailedResult) => Promise<T>,
 ): Promise<T> {
+  // `cf stop` can ask only once the session has its folder.
+  let isStopRequested = (): boolean => false;
+  using stopper = stopOnRequest(commandSignal, () => isStopRequested());
+  const { signal } = stopper;
   using limit = stopAfter(signal, given.job.limits.timeoutMs);
   const hasSources = given.job.variables.some(({ source }) => source);
   const { job, failure }: Computation = hasSources
     ? await workOutValues(given.project, given.job, limit.signal, emit)
     : { job: given.job };
   const approved = { ...given, job };
-  using active = await ActiveSession.begin(given.project.store, startOf(approved), {
+  using active = await ActiveSession.begin(given.project.store, startOf(approved, batch), {
     hasSecrets: job.redactor.hasSecrets,
     unrecorded: given.kind === "check" || undefined,
+    guard: given.guard,
   });
+  isStopRequested = () => active.folder.isStopRequested;
   using _pulse = active.folder.startPulse();
   using recorder = new Recorder(job, active, emit);
   const names = { id: active.id, scratch: active.folder.scratch };

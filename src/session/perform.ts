@@ -27,7 +27,7 @@ export async function perform(context: SessionContext, action: StepAction): Prom
     case "measure":
       return await (await import("./steps/measure.ts")).performMeasure(context);
     case "catch_up":
-      return await (await import("./steps/land.ts")).performCatchUp(context);
+      return await (await import("./steps/land.ts")).performCatchUp(context, action);
     case "land":
       return await (await import("./steps/land.ts")).performLand(context);
     case "round_start":

@@ -1,4 +1,4 @@
-// The one way out of a session: what passes through is put in the journal, traced and shown. It redacts activities,
+// The one way out of a session: what passes through is put in the journal, fed to whoever watches, traced and shown. It redacts activities,
 // notices and reported paths, and takes all else for redacted.
 import type { TurnProgress } from "../agent/turn.ts";
 import { type Activity, type FileChange, OpenActivities } from "../core/activity.ts";
@@ -12,6 +12,7 @@ import { blocksOf, isTurnStep } from "../core/steps/queries.ts";
 import { addressOf, type Job } from "../jobs/job.ts";
 import type { ActiveSession } from "../store/active_session.ts";
 import { appendEntry } from "../store/journal.ts";
+import type { FeedWriter } from "../store/running/feed.ts";
 import type { TraceWriter } from "../store/session_files.ts";
 import { messageOf } from "../system/errors.ts";
 
@@ -20,6 +21,7 @@ export type Stored<T> = { type: "stored"; value: T } | { type: "lost" };
 export class Recorder implements Disposable {
   readonly #steps: Step[] = [];
   readonly #trace: TraceWriter | undefined;
+  readonly #feed: FeedWriter | undefined;
   /** When each activity in progress began. */
   readonly #startTimes = new OpenActivities<number>();
 
@@ -28,6 +30,7 @@ export class Recorder implements Disposable {
   #shownBlocks: Block[] = [];
 
   constructor(private readonly job: Job, private readonly active: ActiveSession, private readonly show: Emit) {
+    this.#feed = active.marker.unrecorded ? undefined : active.openFeed();
     if (job.trace === "off") return;
     const opened = this.tryToStore(() => active.files.openTrace());
     if (opened.type === "stored") this.#trace = opened.value;
@@ -146,6 +149,7 @@ export class Recorder implements Disposable {
       this.#sequence++;
       this.#tryToWrite(() => trace.add(entry));
     }
+    this.#feed?.add(event);
     this.show(event);
   }
 

@@ -14,6 +14,7 @@ import { neverAborted } from "../system/process/abort.ts";
 import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./custody/held_work.ts";
 import { storeLeftChanges } from "./custody/in_place.ts";
 import { findDeath } from "./death.ts";
+import { recordFurtherUndos } from "./further_undos.ts";
 import { noteLanded, takeLastLook } from "./steps/protect_last_look.ts";
 
 const CRASHED = {
@@ -46,7 +47,7 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   const death = findDeath(store, active);
   folder.releaseReserve();
   const session = { id, files, ...readSession(files) };
-  const { steps, openTurn, result = CRASHED, restsOn } = session;
+  const { steps, openTurn, restsOn } = session;
   const redactor = recallRedactor(session, marker.secrets);
   if (redactor) orNothing(() => protocol.copyTo(files, redactor.redact));
   // A session whose changes cannot be found must still be recorded.
@@ -56,6 +57,9 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   if (redactor && session.opened?.version && steps.some(({ type }) => type === "protect_start")) {
     await takeLastLook({ store, active, redactor, steps, isOthers: death.isLongAfter }, neverAborted());
   }
+
+  const isCommittedUndo = session.furtherUndos && readSessionById(store, marker.opening.subject!)?.lastWriter === id;
+  if (isCommittedUndo) await recordFurtherUndos(store, session.furtherUndos!, { isAfterCrash: true });
 
   // The kill may have come just after a landing.
   const subject = readSessionById(store, marker.opening.kind === "land" ? marker.opening.subject ?? undefined : id);
@@ -69,6 +73,7 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
     { ...noChanges(work === "empty" ? null : obstacle ?? "the session crashed"), overlapped: folder.overlapped() };
   const spending = readLegacySpending(folder.path) ??
     totalSpending([...spendersOf(steps), ...openTurn ? [openTurn] : []]);
+  const result = session.result ?? (isCommittedUndo ? { type: "success" } as const : CRASHED);
   const outcome = await active.finish({ steps, result, changes, landing, spending, restsOn }, undefined, null);
   return recordOf(outcome, undefined, Date.now());
 }

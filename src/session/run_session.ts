@@ -3,7 +3,7 @@ import type { LeftOut } from "../agent/prompts/going_on.ts";
 import type { TurnSetting } from "../agent/request.ts";
 import type { Emit, OutcomeEvent } from "../core/events.ts";
 import { type FailedResult, type Result, resultOfStop } from "../core/result.ts";
-import { prechecksOf } from "../core/steps/queries.ts";
+import { listMarked, prechecksOf } from "../core/steps/queries.ts";
 import { readSessionById } from "../store/journal.ts";
 import { readMemory } from "../store/memory.ts";
 import { stopAfter, stopOf } from "../system/process/abort.ts";
@@ -64,8 +64,9 @@ async function makeContext(session: OpenSession, setting: TurnSetting): Promise<
   const memory = job.program.memory ? readMemory(project.store, job.key) : "";
   const hasRounds = kind === "apply" && job.limits.rounds !== undefined;
   const rounds = hasRounds ? new (await import("./steps/round.ts")).Keeper() : undefined;
-  const prechecks = prechecksOf(session.recorder.steps);
-  const briefing = { preview, needs, memory, prechecks, leftOut: findLeftOut(session) };
+  const { steps } = session.recorder;
+  const prechecks = prechecksOf(steps);
+  const briefing = { preview, needs, memory, prechecks, leftOut: findLeftOut(session), marked: listMarked(steps) };
   return { ...session, setting, rounds, briefing };
 }
 

@@ -4,12 +4,16 @@ import { listFolder, stat } from "../system/files.ts";
 import { type Glob, parsePattern, type Segment } from "./pattern.ts";
 import { locate } from "./walk.ts";
 
+/** `**` goes only into the folders that it `mayEnter`. */
+type Search = { root: string; mayEnter(folder: string): boolean };
+
 /** `prefix` is empty, or ends in a slash. */
-function* matchBelow(root: string, prefix: string, [segment, ...rest]: Glob): Generator<string> {
+function* matchBelow(search: Search, prefix: string, [segment, ...rest]: Glob): Generator<string> {
+  const { root } = search;
   if (segment === undefined) return;
-  if (segment.type === "any_folders") return yield* matchAtAnyDepth(root, prefix, rest);
+  if (segment.type === "any_folders") return yield* matchAtAnyDepth(search, prefix, rest);
   for (const name of namesMatching(root, prefix, segment)) {
-    if (rest.length > 0) yield* matchBelow(root, `${prefix}${name}/`, rest);
+    if (rest.length > 0) yield* matchBelow(search, `${prefix}${name}/`, rest);
     else if (stat(locate(root, prefix + name))) yield prefix + name;
   }
 }
@@ -26,18 +30,18 @@ function namesMatching(root: string, prefix: string, segment: Exclude<Segment, {
 }
 
 /** Links to folders are not followed. A `**` at the end stands for files. */
-function* matchAtAnyDepth(root: string, prefix: string, rest: Glob): Generator<string> {
-  yield* matchBelow(root, prefix, rest);
-  for (const { name, isDirectory } of listEntries(root, prefix)) {
-    if (isDirectory) yield* matchAtAnyDepth(root, `${prefix}${name}/`, rest);
-    else if (rest.length === 0) yield prefix + name;
+function* matchAtAnyDepth(search: Search, prefix: string, rest: Glob): Generator<string> {
+  yield* matchBelow(search, prefix, rest);
+  for (const { name, isDirectory } of listEntries(search.root, prefix)) {
+    if (!isDirectory && rest.length === 0) yield prefix + name;
+    if (isDirectory && search.mayEnter(prefix + name)) yield* matchAtAnyDepth(search, `${prefix}${name}/`, rest);
   }
 }
 
 /** Sorted, and each once. */
-export function matchPaths(root: string, pattern: string): string[] {
+export function matchPaths(root: string, pattern: string, mayEnter: Search["mayEnter"] = () => true): string[] {
   const { globs } = parsePattern(pattern, new Map());
-  const paths = globs.flatMap((glob) => [...matchBelow(root, "", glob)]);
+  const paths = globs.flatMap((glob) => [...matchBelow({ root, mayEnter }, "", glob)]);
   const wantsFolders = pattern.endsWith("/");
   return [...new Set(paths)].filter((path) => !wantsFolders || stat(locate(root, path))?.isDirectory).sort();
 }

@@ -5,7 +5,7 @@ import type { SessionStart } from "../core/outcome.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import { discard, listFolder, lstat, makePrivateFolder, orNothing, readText, replaceFile } from "../system/files.ts";
 import { asObject, isObject, parseJson } from "../system/json.ts";
-import { tryLock } from "../system/lock.ts";
+import { isHeld, tryLock } from "../system/lock.ts";
 import { parseRecord } from "./history/record.ts";
 import type { Store } from "./layout.ts";
 
@@ -35,10 +35,13 @@ export class ActiveFolder {
   /** For the session's own working files. A sandboxed agent cannot write there, as it can in `/tmp`. */
   readonly scratch: string;
   readonly path: string;
+  /** The file of events that `cf watch` follows. */
+  readonly feed: string;
 
   constructor(store: Store, id: string) {
     this.path = join(store.live, id);
     this.scratch = join(this.path, "scratch");
+    this.feed = join(this.path, "feed");
   }
 
   create(): void {
@@ -50,6 +53,20 @@ export class ActiveFolder {
   /** The lock, unless the session's process is alive and holds it. */
   tryLock(): Disposable | undefined {
     return tryLock(join(this.path, "lock"));
+  }
+
+  /** Only for a folder that has a marker. Throws where the store cannot be written to, or once the folder has gone. */
+  get isAlive(): boolean {
+    return isHeld(join(this.path, "lock"));
+  }
+
+  /** A stop is a file, so it needs no process id, and no sandbox can ask for one. */
+  requestStop(): void {
+    Deno.writeTextFileSync(join(this.path, "stop"), "");
+  }
+
+  get isStopRequested(): boolean {
+    return lstat(join(this.path, "stop")) !== undefined;
   }
 
   /** Until it is disposed of, it keeps showing that the session is alive. */

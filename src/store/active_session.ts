@@ -8,11 +8,12 @@ import { ActiveFolder, activeSessions, type Marker } from "./active_folder.ts";
 import { type ConfigCopy, copyConfig, restoreCleanedConfig } from "./config_copy.ts";
 import { newestFirst } from "./history/read.ts";
 import { idFileOf } from "./history/record.ts";
-import { appendRecord, withHistoryLock } from "./history/write.ts";
+import { appendRecords, withHistoryLock } from "./history/write.ts";
 import { appendEntry } from "./journal.ts";
 import { newSessionId, type Store } from "./layout.ts";
 import { registerFile } from "./namesakes.ts";
 import { ProtocolFolder } from "./protocol_folder.ts";
+import { FeedWriter } from "./running/feed.ts";
 import { SessionFiles } from "./session_files.ts";
 
 function unusedId(store: Store, programId: string): string {
@@ -44,11 +45,15 @@ export function listSessionsInPlace(store: Store): string[] {
   });
 }
 
+/** `guard` is called while no other session can begin or end, and may throw to keep this one from beginning. */
+type BeginOptions = { hasSecrets?: boolean; unrecorded?: boolean; guard?(): void };
+
 export class ActiveSession implements Disposable {
   readonly files: SessionFiles;
   readonly protocol: ProtocolFolder;
   readonly #config: ConfigCopy | undefined;
   readonly #projectInode: number | null | undefined;
+  #feed: FeedWriter | undefined;
 
   private constructor(
     private readonly store: Store,
@@ -67,10 +72,11 @@ export class ActiveSession implements Disposable {
   static async begin(
     store: Store,
     opening: SessionStart,
-    { hasSecrets = false, unrecorded }: { hasSecrets?: boolean; unrecorded?: boolean } = {},
+    { hasSecrets = false, unrecorded, guard }: BeginOptions = {},
   ): Promise<ActiveSession> {
     store.prepare();
     return await withHistoryLock(store, () => {
+      guard?.();
       const lineage = unrecorded ? undefined : settleLineage(store, opening);
       const marker = { opening, startedAt: Date.now(), secrets: hasSecrets, lineage, unrecorded };
       const others = opening.isolated ? [] : listSessionsInPlace(store);
@@ -118,6 +124,12 @@ export class ActiveSession implements Disposable {
     return stat(this.store.projectRoot)?.ino !== this.#projectInode;
   }
 
+  /** From now on, another command can watch the session. */
+  openFeed(): FeedWriter {
+    this.#feed = new FeedWriter(this.folder.feed);
+    return this.#feed;
+  }
+
   /** Writes the outcome and the record. `durationMs` is null for a session whose end nobody saw. */
   async finish(
     end: SessionEnd,
@@ -133,7 +145,9 @@ export class ActiveSession implements Disposable {
     // A full-access agent may have cleaned the whole store away.
     store.prepare();
     folder.releaseReserve();
-    orNothing(() => appendEntry(this.files, { type: "closed", result: end.result, restsOn: end.restsOn }));
+    orNothing(() =>
+      appendEntry(this.files, { type: "closed", result: end.result, restsOn: end.restsOn, at: Date.now() })
+    );
     this.files.writeOutcome(outcome);
     folder.writeRecord(record);
     await this.addToIndex(record);
@@ -155,12 +169,14 @@ export class ActiveSession implements Disposable {
 
   addToIndex(record: HistoryRecord): Promise<void> {
     return withHistoryLock(this.store, () => {
-      appendRecord(this.store, record);
+      appendRecords(this.store, [record]);
+      this.#feed?.[Symbol.dispose]();
       this.folder.remove(this.lock);
     });
   }
 
   [Symbol.dispose](): void {
+    this.#feed?.[Symbol.dispose]();
     this.lock[Symbol.dispose]();
   }
 }

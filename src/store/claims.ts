@@ -10,7 +10,7 @@ import { SessionFiles } from "./session_files.ts";
 export function findReportedPaths(store: Store, session: string): string[] | undefined {
   const state = readSessionById(store, session);
   if (!state) return undefined;
-  if (state.landing === "held" || state.landing === "continued") return [];
+  if (state.landing !== null && state.landing !== "landed") return [];
   const changes = state.files.changes();
   if (changes && changes.not_compared === null) return [...changes.files.flatMap(pathsOf), ...changes.unchanged];
   // It is running, has crashed, or could not compare its files.

@@ -37,6 +37,8 @@ const REQUIRED_KEYS: Record<JournalEntry["type"], string[]> = {
   work: ["place"],
   displaced: ["paths"],
   closed: ["result"],
+  also_undoing: ["undos"],
+  discarded: [],
   landed: ["by", "createdFolders"],
   undone: ["paths"],
   taken_over: [],
@@ -63,12 +65,17 @@ export function appendEntry(files: SessionFiles, entry: JournalEntry): void {
   appendLine(file, line);
 }
 
-/** Commits a landing or an undo. Of two commands that have planned the same write, only the first may count. */
-export function commitWrite({ id, files, lastWriter }: StoredState, entry: JournalEntry): void {
-  if (readSession(files).lastWriter !== lastWriter) {
-    throw new Error(`another command has just landed or undone session ${id}`);
-  }
-  appendEntry(files, entry);
+/** Of two commands that have planned the same write, only the first may count. */
+export function refuseIfWrittenSince({ id, files, lastWriter, landing }: StoredState): void {
+  const now = readSession(files);
+  if (now.lastWriter !== lastWriter) throw new Error(`another command has just landed or undone session ${id}`);
+  if (now.landing === "discarded" && landing !== "discarded") throw new Error(`session ${id} has just been discarded`);
+}
+
+/** Commits a landing or an undo. */
+export function commitWrite(session: StoredState, entry: JournalEntry): void {
+  refuseIfWrittenSince(session);
+  appendEntry(session.files, entry);
 }
 
 /** A torn or foreign line costs that line alone. */

@@ -47,6 +47,8 @@ export class Store {
   readonly run: string;
   /** One folder for each session that has begun and is not yet in the index. */
   readonly live: string;
+  /** One folder for each batch of several jobs. */
+  readonly batches: string;
   /** The staging folder of the one landing or undo that is under way. */
   readonly landing: string;
 
@@ -59,6 +61,7 @@ export class Store {
     this.programs = join(this.root, "programs");
     this.run = join(this.root, "run");
     this.live = join(this.history, "live");
+    this.batches = join(this.history, "batches");
     this.landing = join(this.history, "landing");
   }
 
@@ -74,6 +77,10 @@ export class Store {
 
   protocolFolder(session: string): string {
     return join(this.run, folderName(session, "session"));
+  }
+
+  batchFolder(id: string): string {
+    return this.#withoutLinks(this.batches, folderName(id, "batch"));
   }
 
   programFolder(id: string): string {

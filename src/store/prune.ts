@@ -2,7 +2,7 @@ import { basename, join } from "node:path";
 import type { HistoryRecord } from "../core/record.ts";
 import { discard, isDraft, listFolder, lstat } from "../system/files.ts";
 import { listFiles, sizeOf } from "../system/trees.ts";
-import { activeSessions } from "./active_folder.ts";
+import { ActiveFolder, activeSessions } from "./active_folder.ts";
 import { passOnClaims } from "./claims.ts";
 import { removeKeyDrafts } from "./digest_key.ts";
 import { newestFirst } from "./history/read.ts";
@@ -10,6 +10,7 @@ import { removeRecords, withHistoryLock } from "./history/write.ts";
 import { readSession, readSessionOf, withPresentLanding } from "./journal.ts";
 import type { Store } from "./layout.ts";
 import { groupByProgram } from "./namesakes.ts";
+import { listBatchFolders } from "./running/batch_folder.ts";
 import { SessionFiles } from "./session_files.ts";
 import { findPlaces, removeCopy } from "./state_folder.ts";
 
@@ -142,6 +143,17 @@ export async function prune(store: Store, { sessions, folders }: Prunable): Prom
     await removeCopy(places, session);
     if (places?.isOwn) discard(places.private);
     discard(folder);
+  }
+}
+
+/** Deletes what is stored of the batches that have no record left, and do not run. */
+export function removeSpareBatches(store: Store): void {
+  const idle = listBatchFolders(store).filter(({ isRunning }) => !isRunning);
+  if (idle.length === 0) return;
+  const active = activeSessions(store).map((id) => new ActiveFolder(store, id).readMarker()?.opening.batch_id);
+  const named = new Set([...active, ...newestFirst(store).map(({ batch_id }) => batch_id)]);
+  for (const { id, path } of idle) {
+    if (!named.has(id)) discard(path);
   }
 }
 

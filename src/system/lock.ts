@@ -37,3 +37,9 @@ export async function waitForLock(
     await sleep(2 + Math.random() * 10);
   }
 }
+
+/** Throws if the file cannot be opened for writing, as in a sandbox. */
+export function isHeld(path: string): boolean {
+  using lock = tryLock(path);
+  return lock === undefined;
+}

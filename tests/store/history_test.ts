@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { appendRecord, removeRecords } from "../../src/store/history/write.ts";
+import { appendRecords, removeRecords } from "../../src/store/history/write.ts";
 import { newestFirst } from "../../src/store/history/read.ts";
 import { readLatest } from "../../src/store/history/latest.ts";
 import { Store } from "../../src/store/layout.ts";
@@ -46,7 +46,7 @@ Deno.test("torn and foreign lines cost only themselves, read from either end", a
       const written = [];
       for (const [n, step] of steps.entries()) {
         if (step instanceof Uint8Array) Deno.writeFileSync(store.index, step, { append: true });
-        else appendRecord(store, written[written.push(record(step.program_id, `s${n}`, step)) - 1]);
+        else appendRecords(store, [written[written.push(record(step.program_id, `s${n}`, step)) - 1]]);
       }
       assert.deepEqual(
         [...newestFirst(store)].map(({ session_id }) => session_id),
@@ -77,7 +77,7 @@ Deno.test("the derived offsets can be deleted or damaged, and notice a change th
   );
   assert.equal(last("old"), "one");
 
-  appendRecord(store, record("new", "two", { kind: "apply", subject: null }));
+  appendRecords(store, [record("new", "two", { kind: "apply", subject: null })]);
   const { ino } = Deno.statSync(derived);
   assert.equal(last("new"), "two");
   assert.equal(Deno.statSync(derived).ino, ino, "our own append needs no rebuild");

@@ -9,6 +9,7 @@ import { clip, fenced, listSome } from "../../system/text.ts";
 import { type Message, originalsIn, type TurnSetting } from "../request.ts";
 import { checksSection, describeFailedCheck, type FailedCheck, plannedChecksSection } from "./checks.ts";
 import {
+  describeMarked,
   followUpSection,
   type LeftOut,
   leftOutSection,
@@ -40,6 +41,8 @@ export type Briefing = {
   readonly prechecks: readonly PrecheckStep[];
   /** Held work of the session that is continued, which no longer fits the project. */
   readonly leftOut?: LeftOut;
+  /** The files in which that work has the markers of a conflict. */
+  readonly marked?: string[];
   readonly rounds?: RoundBriefing;
 };
 
@@ -48,7 +51,9 @@ export type Feedback =
   | { type: "check" } & FailedCheck
   /** With `isAfterChecks`, the files were as they should be until the checks ran. */
   | { type: "protect"; changed: FileChange[]; isAfterChecks: boolean }
-  | { type: "review"; message: string };
+  | { type: "review"; message: string }
+  /** Unless it `isNew`, the agent has left its markers in the files. */
+  | { type: "conflict"; paths: string[]; isNew: boolean };
 
 const LONGEST_OBJECTION = 8000;
 const MOST_LEFT_BEHIND = 100;
@@ -69,6 +74,7 @@ function conditionSections(job: Job, { workspace }: TurnSetting, briefing: Brief
     copySection(job, workspace),
     secretsSection(job),
     checksSection(job, prechecks),
+    Boolean(briefing.marked?.length) && `## Markers\n${describeMarked(briefing.marked!)}`,
     protectSection(job, { isFollowUp: Boolean(preview.continues?.message) }),
     roundsSection(rounds, job.metric),
     memorySection(job, memory, { mayWrite: true }),
@@ -90,6 +96,8 @@ export function applyMessage(job: Job, setting: TurnSetting, briefing: Briefing,
     planSection(preview),
     taskSection(job, needs),
     preview.continues && followUpSection(preview.continues),
+    preview.message &&
+      `## Also\nThe user adds this. It goes before the task where the two differ.\n\n${preview.message}`,
   );
   return { prompt, mentions: taskMentions(job, needs), skills: job.program.skills };
 }
@@ -150,6 +158,12 @@ function describeFeedback(feedback: Feedback, { scratch }: TurnSetting): string 
         `Unless they are large, the originals are under ${originalsIn(scratch)}/`,
     );
   }
+  if (feedback.type === "conflict") {
+    const opening = feedback.isNew
+      ? "Your work passed, but the project has changed meanwhile. Its changes are now in your files."
+      : "You reported success, but a conflict is not settled.";
+    return joinLines(opening, describeMarked(feedback.paths));
+  }
   if (feedback.type === "review") {
     return `You reported success, but a reviewer objects:\n${fenced(clip(feedback.message, LONGEST_OBJECTION))}`;
   }
@@ -160,7 +174,7 @@ export function feedbackPrompt(job: Job, setting: TurnSetting, feedback: Feedbac
   return joinSections(
     describeFeedback(feedback, setting),
     joinLines(
-      "Mend the cause. Do not weaken a check to get past it.",
+      feedback.type !== "conflict" && "Mend the cause. Do not weaken a check to get past it.",
       feedback.type === "check" && WRONG_CHECK,
       `${REPORT_AGAIN} ${COVER_ALL}`,
     ),

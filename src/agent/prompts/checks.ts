@@ -8,10 +8,11 @@ import type { PrecheckStep } from "../../core/steps/step.ts";
 import type { Job } from "../../jobs/job.ts";
 import { isWindows } from "../../system/process/executable.ts";
 import { shellName } from "../../system/process/shell.ts";
-import { fenced, plural } from "../../system/text.ts";
+import { fenced, listSome, plural } from "../../system/text.ts";
 import { joinLines, type PromptPart } from "./markdown.ts";
 
 const MOST_OLD_FAILURES = 10;
+const MOST_MERGED = 50;
 
 /** `ending` finishes the sentence "the check …". The `problems` are the first of `count` tests that count against it. */
 export type FailedCheck = {
@@ -19,6 +20,8 @@ export type FailedCheck = {
   ending: string;
   output: string;
   tests?: { problems: TestProblem[]; count: number };
+  /** The files of the project that have been merged in since it passed. */
+  merged?: string[];
 };
 
 const listCommands = (checks: readonly Check[]): string => fenced(checks.map(({ command }) => command).join("\n"));
@@ -72,9 +75,11 @@ function describeProblem(problem: TestProblem): string {
   return joinLines(nameTestProblem(problem), ...message);
 }
 
-export function describeFailedCheck({ command, ending, output, tests }: FailedCheck): string {
+export function describeFailedCheck({ command, ending, output, tests, merged }: FailedCheck): string {
   return joinLines(
-    `You reported success, but this check ${ending}:`,
+    merged && `Your work passed, but the project has changed meanwhile, in ${listSome(merged, MOST_MERGED)}. ` +
+        "Those changes are now in your files, and must stay.",
+    `${merged ? "With them," : "You reported success, but"} this check ${ending}:`,
     fenced(command),
     tests ? `The ${plural(tests.count, "test")} that it fails by:` : "The end of its output:",
     tests ? listLines(tests.problems.map(describeProblem), tests.count) : fenced(output || "(none)"),

@@ -56,6 +56,14 @@ export function sinceThenSection(preview: Preview): string {
   );
 }
 
+export function describeMarked(paths: string[]): string {
+  return joinLines(
+    `These files have conflict markers between "your work" and "the project": ${listSome(paths, MOST_FILES)}`,
+    "Edit each so that both intentions hold, and remove every marker line. An empty side may mean that it deleted " +
+      "the file. Git knows nothing of this conflict, so run no git command for it.",
+  );
+}
+
 /** `patch` is the path of the earlier session's patch. */
 export type LeftOut = { paths: string[]; patch: string };
 

@@ -8,6 +8,7 @@ import type { Round } from "../rounds.ts";
 import type {
   AuthorStep,
   CheckStep,
+  Merged,
   PlanStep,
   PrecheckStep,
   RoundEndStep,
@@ -46,8 +47,33 @@ export function roundEndsOf(steps: readonly Step[]): RoundEndStep[] {
 
 export const roundsOf = (steps: readonly Step[]): Round[] => roundEndsOf(steps).map(({ round }) => round);
 
-/** The steps of the round in progress. Without rounds, that is all of the session's own. */
-export const stepsOfRound = (steps: readonly Step[]): Step[] => stepsAfter(steps, "ready", "round_start", "round_end");
+/** Whether the work has been on its way to the project. It may have come back to the agent since. */
+export const hasBegunLanding = (steps: readonly Step[]): boolean => steps.some(({ type }) => type === "catch_up");
+
+/** The steps of the round in progress, or of the last one if its work is landing. Without rounds, all of its own. */
+export function stepsOfRound(steps: readonly Step[]): Step[] {
+  if (!hasBegunLanding(steps)) return stepsAfter(steps, "ready", "round_start", "round_end");
+  return stepsAfter(steps, "ready", "round_start").filter(({ type }) => type !== "round_end");
+}
+
+/** The steps since the agent's last turn. */
+export const stepsSinceAuthor = (steps: readonly Step[]): Step[] => stepsAfter(steps, "ready", "author");
+
+export function mergesIn(steps: readonly Step[]): Merged[] {
+  return steps.flatMap((step) => step.type === "catch_up" && step.found.type === "merged" ? step.found : []);
+}
+
+/** The files that have had the markers of a conflict. It is empty for work that cannot have any. */
+export function listMarked(steps: readonly Step[]): string[] {
+  const takenOver = steps.findLast((step) => step.type === "take_over")?.marked ?? [];
+  return [...new Set([...takenOver, ...mergesIn(steps).flatMap(({ marked = [] }) => marked)])];
+}
+
+/** Neither an escalation, a reminder nor a turn that takes up a broken one uses an attempt. */
+export function countAttemptsUsed(steps: readonly Step[]): number {
+  const completed = authorSteps(steps).filter(({ turn }) => turn.end.type === "completed");
+  return completed.filter(({ cause }) => cause === "start" || cause === "feedback").length;
+}
 
 /** The steps that a session's verdict, summary and checks come from. Rounds after the last kept one were reverted. */
 export function decisiveSteps(steps: readonly Step[]): readonly Step[] {

@@ -72,6 +72,8 @@ export type AuthorStep = {
   unreported?: string[];
   /** In a copy, what belongs to its work and cannot land. */
   unfit?: LeftBehind[];
+  /** In a copy, the files that still have the markers of a conflict. */
+  unsettled?: string[];
 };
 
 /** A read-only turn whose last message is the plan. */
@@ -123,6 +125,8 @@ export type TakeOverStep = {
   conflicts: string[];
   /** The landings of the chain's earlier work that the project had by then, each by the session that made it. */
   landings?: string[];
+  /** The files in which that work has the markers of a conflict. */
+  marked?: string[];
 };
 
 /** `ready` ends what comes before a policy's first step. After `overtime`, a session only lands its best state. */
@@ -142,13 +146,14 @@ export type Setback =
   | { type: "conflicts"; paths: string[]; areOccupied?: boolean }
   | Hindrance
   | { type: "earlier_landed"; session: string }
+  | { type: "unsettled"; paths: string[] }
   | { type: "failed"; message: string; isRolledBack: boolean };
 
-/** A look at what has changed in the project, just before a landing. `areUntracked` says that git tracks none. */
-export type CatchUpStep = {
-  type: "catch_up";
-  found: { type: "unchanged" } | { type: "merged"; paths: string[]; areUntracked: boolean } | Setback;
-};
+/** `areUntracked` says that git tracks none of the `paths`. The `marked` ones conflict, and have both sides now. */
+export type Merged = { type: "merged"; paths: string[]; areUntracked: boolean; marked?: string[] };
+
+/** A look at what has changed in the project, just before a landing. */
+export type CatchUpStep = { type: "catch_up"; found: { type: "unchanged" } | Merged | Setback };
 
 export type LandStep = { type: "land"; end: { type: "applied" } | Setback };
 

@@ -1,39 +1,40 @@
 // One `cf apply`, `cf plan` or `cf continue`: which jobs will run, one preview and one question for all, then their sessions.
 import { DependencyStates } from "../../batch/dependencies.ts";
-import { findMayBecomeStale } from "../../batch/may_become_stale.ts";
-import type { Emit, JobResult } from "../../core/events.ts";
-import { type ItemsPreview, type Preview, redactPreview } from "../../core/preview.ts";
-import { jobName } from "../../core/record.ts";
-import type { Status } from "../../core/reports.ts";
-import type { SpendingLimit } from "../../core/spending.ts";
-import { addressOf, firstOfEachProgram, type Job } from "../../jobs/job.ts";
-import type { Project } from "../../jobs/project.ts";
-import { UsageLimits } from "../../session/availability.ts";
-import { Budget } from "../../session/budget.ts";
-import type { ApprovedJob } from "../../session/context.ts";
-import { judgeJobs } from "../../batch/judge.ts";
+import type { Judgement } from "../../batch/judge.ts";
+import { judgeJobs, type JudgingOptions } from "../../batch/judge_all.ts";
+import { projectRest } from "../../batch/projection.ts";
 import { describeStale, emitFor, loadDependencyState, reportUpToDate, runApproved } from "../../batch/run_batch.ts";
+import { type Selection, selectJobs } from "../../batch/select.ts";
+import type { CommandFlags, JobFlags } from "../../core/batch/stored.ts";
+import type { Emit, JobResult, ProjectionEvent } from "../../core/events.ts";
+import type { Preview } from "../../core/preview.ts";
+import { firstOfEachProgram, type Job } from "../../jobs/job.ts";
+import type { Project } from "../../jobs/project.ts";
+import type { ApprovedJob } from "../../session/context.ts";
+import { recover } from "../recover.ts";
+import { beginBatch } from "./begin_batch.ts";
 import { chainOf, type ContinuedSession } from "./continue.ts";
 import { describeDryRun } from "./dry_run.ts";
 import { loadPlan } from "./plan.ts";
-import { buildPreview, describeCopy } from "./preview.ts";
-import { describeForDisplay } from "./preview_display.ts";
-
-const PREVIEWED_ITEMS = 5;
+import { buildPreview } from "./preview.ts";
+import { showPreview } from "./show_preview.ts";
 
 export type ApplyOptions = {
-  /** `plan` makes a plan and `apply_plan` carries one out. All but `apply` run only the last job, and not what it needs. */
-  goal: "apply" | "plan" | "apply_plan" | "continue";
-  /** What `continue` goes on from. */
-  earlier?: ContinuedSession;
-  spending: SpendingLimit;
-  /** The longest that the command waits, in all, for usage limits to end. */
-  waitMs: number;
-  ifNeeded: boolean;
+  /** `plan` makes a plan, and `apply_plan` carries one out. */
+  goal: "apply" | "plan" | "apply_plan";
+  /** The jobs that may run. The others are only there because these need them. */
+  wanted: Job[];
+  /** What each job goes on from, by its id. */
+  earlier?: ReadonlyMap<string, ContinuedSession>;
+  /** The batch that the sessions join, and what `cf continue` tells those that have no session to go on from. */
+  joins?: { batchId: string; message?: string };
+  flags: CommandFlags;
+  /** They are stored with the batch. The jobs have them already. */
+  jobFlags: JobFlags;
+  limit?: number;
   /** Whether the user has said yes beforehand. */
   isApproved: boolean;
   dryRun: boolean;
-  parallel: number;
 };
 
 export type ApplyContext = {
@@ -44,55 +45,61 @@ export type ApplyContext = {
 };
 
 export type ApplyResult =
-  /** The results are in the order in which the jobs ended. */
-  | { type: "ended"; results: JobResult[] }
+  /** The results are in the order in which the jobs ended. It `wasStopped` by `cf stop --batch`. */
+  | { type: "ended"; results: JobResult[]; projection?: ProjectionEvent; wasStopped?: boolean }
   /** It was a dry run, the user said no, or a signal came first. */
   | { type: "not_started" };
 
-/** Without `--if-needed` nothing is looked up, so no job counts as up to date. */
-async function statusesById(
-  project: Project,
-  jobs: Job[],
-  options: ApplyOptions,
-  signal: AbortSignal,
-): Promise<Map<string, Status>> {
-  if (!options.ifNeeded || jobs.some(({ ignoresHistory }) => ignoresHistory)) return new Map();
-  const judgements = await judgeJobs(project, jobs, options, signal);
-  return new Map(judgements.map(({ status }) => [jobName(status), status]));
+type Command = { project: Project; all: Job[]; options: ApplyOptions; context: ApplyContext };
+
+type Judgements = ReadonlyMap<Job, Judgement>;
+
+/** Unless the command skips what is done, nothing is looked up, and no job counts as up to date. */
+async function judgeAll(
+  { project, all, options, context }: Command,
+  more?: Partial<JudgingOptions>,
+): Promise<Judgements> {
+  const { flags: { skipping = "none", parallel }, dryRun, isApproved } = options;
+  if (skipping === "none" || all.some(({ ignoresHistory }) => ignoresHistory)) return new Map();
+  function onProgress({ program }: Job, done: number): void {
+    if (all.length > 1) context.emit({ type: "judging", done, total: all.length, program_id: program.id });
+  }
+  return await judgeJobs(project, all, { skipping, parallel, dryRun, isApproved, onProgress, ...more }, context.signal);
+}
+
+/** After the question, the checks may run that were new. That can change how the jobs stand which need those. */
+function judgeAgain(command: Command, first: Judgements): Promise<Judgements> {
+  function recall(job: Job): Judgement | undefined {
+    const judgement = first.get(job)!;
+    const isOpen = judgement.type === "unconfirmed" || judgement.status.reasons.some(({ cause }) => cause === "needs");
+    return isOpen ? undefined : judgement;
+  }
+  return judgeAll(command, { isApproved: true, recall });
 }
 
 /** How the jobs stand that will not run, and that one which will run needs. */
-function loadDependencies(
-  project: Project,
-  all: Job[],
-  toRun: ReadonlySet<Job>,
-  earlier: ContinuedSession | undefined,
-): DependencyStates {
-  const dependencies = new DependencyStates();
-  const needed = new Set([...toRun].flatMap(({ needs }) => needs));
+function loadDependencies({ project, all, options: { earlier } }: Command, toRun: Job[]): DependencyStates {
+  const dependencies = new DependencyStates(all);
+  const running = new Set(toRun);
+  const needed = new Set(toRun.flatMap(({ needs }) => needs));
+  // A single session that goes on is told the same of its needs as the one before it.
+  const [only] = toRun.length === 1 ? earlier?.values() ?? [] : [];
   for (const job of all) {
-    if (!needed.has(job.program.id) || toRun.has(job)) continue;
-    // A session that goes on is told the same of its needs as the one before it.
-    const told = earlier?.session.opened.needs.find(({ id }) => id === job.program.id);
+    if (!needed.has(job.program.id) || running.has(job)) continue;
+    const told = only?.session.opened.needs.find(({ id }) => id === job.program.id);
     if (told) dependencies.set({ key: { id: job.program.id } }, { isUpToDate: true, ...told });
     else dependencies.set(job, loadDependencyState(project, job));
   }
   return dependencies;
 }
 
-async function previewJob(
-  project: Project,
-  job: Job,
-  status: Status | undefined,
-  { goal, dryRun, earlier, spending, waitMs }: ApplyOptions,
-  signal: AbortSignal,
-): Promise<Preview> {
-  const plan = goal === "apply_plan" ? await loadPlan(project, job, signal) : undefined;
-  const stale = status ? describeStale(status) : [];
+async function previewJob({ project, options, context }: Command, job: Job, stale: string[]): Promise<Preview> {
+  const { goal, dryRun, earlier, joins, flags: { spending = {}, waitMs = 0 } } = options;
   return await buildPreview(project, job, {
     planning: goal === "plan",
-    plan,
-    earlier,
+    plan: goal === "apply_plan" ? await loadPlan(project, job, context.signal) : undefined,
+    earlier: earlier?.get(job.id),
+    message: joins?.message,
     spending,
     waitMs,
     stale,
@@ -100,29 +107,78 @@ async function previewJob(
   });
 }
 
-/** One item that is run by itself has a preview like any program. */
-function describeItems({ program, itemVariable }: Job, wanted: Job[], toRun: Job[]): ItemsPreview | null {
-  const isOwn = (job: Job): boolean => job.program === program;
-  const all = wanted.filter(isOwn);
-  if (itemVariable === undefined || all.length < 2) return null;
-  const values = toRun.filter(isOwn).map(({ key }) => key.item!);
-  const first = values.slice(0, PREVIEWED_ITEMS);
-  return { variable: itemVariable, count: values.length, up_to_date: all.length - values.length, first };
-}
-
-/** The `job` is the first of its program among those `toRun`. */
-export async function showPreview(
-  project: Project,
+function orderOf(
+  { project, options }: Command,
   job: Job,
   preview: Preview,
-  { wanted, toRun, isOnlyChecks }: { wanted: Job[]; toRun: Job[]; isOnlyChecks?: boolean },
-  { signal, emit }: ApplyContext,
-): Promise<void> {
-  const items = describeItems(job, wanted, toRun);
-  const address = items ? { program_id: job.program.id } : addressOf(job);
-  const display = { ...items ? describeForDisplay(job, true) : preview.display, isOnlyChecks };
-  const copy = await describeCopy(project, job, signal);
-  emit({ type: "preview", ...redactPreview({ ...preview, items, display, copy }, job.redactor), ...address });
+  dependencies: DependencyStates,
+): ApprovedJob {
+  const earlier = options.earlier?.get(job.id);
+  return {
+    kind: options.goal === "plan" ? "plan" : "apply",
+    project,
+    job,
+    preview,
+    needs: dependencies.needsOf(job),
+    chain: earlier && chainOf(project, earlier, job),
+  };
+}
+
+function staleOf(judgements: Judgements, job: Job): string[] {
+  const status = judgements.get(job)?.status;
+  return status ? describeStale(status) : [];
+}
+
+/** The preview of each program's first job stands for its other items. Theirs are made only when their turn comes. */
+async function previewAll(command: Command, selection: Selection, judgements: Judgements): Promise<Map<Job, Preview>> {
+  const { project, options, context } = command;
+  const mayRun = new Set([...selection.toRun, ...selection.unconfirmed]);
+  const jobs = options.wanted.filter((job) => mayRun.has(job));
+  const dependencies = loadDependencies(command, jobs);
+  const shown = new Map<Job, Preview>();
+  for (const first of firstOfEachProgram(jobs)) {
+    const job = selection.toRun.find(({ program }) => program === first.program) ?? first;
+    const preview = await previewJob(command, job, staleOf(judgements, job));
+    shown.set(job, preview);
+    await showPreview(project, job, preview, { selection }, context);
+    if (!options.dryRun) continue;
+    const order = orderOf(command, job, preview, dependencies);
+    for (const body of await describeDryRun(order, context.signal)) emitFor(job, body, context.emit);
+  }
+  return shown;
+}
+
+function reportAllUpToDate({ context }: Command, jobs: Job[], judgements: Judgements): JobResult[] {
+  return jobs.map((job) => reportUpToDate(job, judgements.get(job)!.status, context.emit));
+}
+
+async function runSelected(
+  command: Command,
+  selection: Selection,
+  judgements: Judgements,
+  shown: ReadonlyMap<Job, Preview>,
+): Promise<{ results: JobResult[]; wasStopped: boolean }> {
+  const { project, all, options, context } = command;
+  const dependencies = loadDependencies(command, selection.toRun);
+  async function orderFor(job: Job, stale = staleOf(judgements, job)): Promise<ApprovedJob> {
+    const preview = shown.get(job) ?? await previewJob(command, job, stale);
+    return orderOf(command, job, { ...preview, stale }, dependencies);
+  }
+  using begun = await beginBatch(project, { all, toRun: selection.toRun }, options, context.signal);
+  const { batch, signal } = begun;
+  const { flags } = options;
+  const approved = {
+    project,
+    selection,
+    orderFor,
+    judgements,
+    dependencies,
+    batch,
+    flags,
+    recover: () => recover(project),
+  };
+  const results = await runApproved(approved, signal, context.emit);
+  return { results, wasStopped: signal.aborted && !context.signal.aborted };
 }
 
 /** `all` has each job after those that it needs. */
@@ -132,43 +188,28 @@ export async function apply(
   options: ApplyOptions,
   context: ApplyContext,
 ): Promise<ApplyResult> {
-  const { signal, emit } = context;
-  const { goal, earlier, dryRun, parallel } = options;
-  const statuses = await statusesById(project, all, options, signal);
+  const command = { project, all, options, context };
+  const { signal } = context;
+  let judgements = await judgeAll(command);
   if (signal.aborted) return { type: "not_started" };
+  let selection = await selectJobs(options.wanted, judgements, options);
+  const reported = new Set(selection.upToDate);
+  const upToDate = reportAllUpToDate(command, selection.upToDate, judgements);
 
-  const wanted = goal === "apply" ? all : all.slice(-1);
-  const isStale = ({ id }: Job): boolean => !statuses.get(id)?.up_to_date;
-  const mayBecomeStale = statuses.size > 0 && !dryRun ? findMayBecomeStale(wanted, isStale) : new Set<Job>();
-  const willRun = (job: Job): boolean => isStale(job) || mayBecomeStale.has(job);
-  const jobs = wanted.filter(willRun);
-  const dependencies = loadDependencies(project, all, new Set(jobs), earlier);
-  const upToDate = wanted.filter((job) => !willRun(job)).map((job) => reportUpToDate(job, statuses.get(job.id)!, emit));
-  if (jobs.length === 0) return { type: "ended", results: upToDate };
-
-  // The preview of each program's first job stands for its other items. Theirs are made only when their turn comes.
-  const shown = new Map<Job, Preview>();
-  async function orderFor(job: Job, stale?: string[]): Promise<ApprovedJob> {
-    const preview = shown.get(job) ?? await previewJob(project, job, statuses.get(job.id), options, signal);
-    return {
-      kind: goal === "plan" ? "plan" : "apply",
-      project,
-      job,
-      preview: stale ? { ...preview, stale } : preview,
-      needs: dependencies.needsOf(job),
-      chain: earlier && chainOf(project, earlier, job),
-    };
+  const hasWork = selection.toRun.length + selection.unconfirmed.length > 0;
+  const shown = await previewAll(command, selection, judgements);
+  if (hasWork && (options.dryRun || !await context.confirm())) return { type: "not_started" };
+  if (selection.unconfirmed.length > 0) {
+    judgements = await judgeAgain(command, judgements);
+    if (signal.aborted) return { type: "not_started" };
+    selection = await selectJobs(options.wanted.filter((job) => !reported.has(job)), judgements, options);
+    upToDate.push(...reportAllUpToDate(command, selection.upToDate, judgements));
   }
-  for (const job of firstOfEachProgram(jobs)) {
-    const order = await orderFor(job);
-    shown.set(job, order.preview);
-    await showPreview(project, job, order.preview, { wanted, toRun: jobs }, context);
-    if (!dryRun) continue;
-    for (const body of await describeDryRun(order, signal)) emitFor(job, body, emit);
-  }
-  if (dryRun || !await context.confirm()) return { type: "not_started" };
+  for (const job of new Set([...reported, ...selection.upToDate])) await judgements.get(job)!.accept?.();
+  if (selection.toRun.length === 0) return { type: "ended", results: upToDate };
 
-  const batch = { budget: new Budget(options.spending, "command"), usageLimits: new UsageLimits(options.waitMs) };
-  const approved = { project, jobs, orderFor, statuses, mayBecomeStale, dependencies, batch, parallel };
-  return { type: "ended", results: [...upToDate, ...await runApproved(approved, signal, emit)] };
+  const { results, wasStopped } = await runSelected(command, selection, judgements, shown);
+  const itemsLeft = selection.leftOut.filter(({ key }) => key.item !== undefined).length;
+  const projection = projectRest(results, itemsLeft, options.flags.parallel ?? 1);
+  return { type: "ended", results: [...upToDate, ...results], projection, wasStopped };
 }

@@ -1,34 +1,37 @@
 // One `cf check`: a preview and a question, and then each job's setup and checks, with no agent.
 import { runJobs } from "../../batch/scheduler.ts";
 import { emitFor } from "../../batch/run_batch.ts";
+import { selectJobs } from "../../batch/select.ts";
 import type { JobResult } from "../../core/events.ts";
 import type { Preview } from "../../core/preview.ts";
 import { firstOfEachProgram, type Job } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
-import { UsageLimits } from "../../session/availability.ts";
-import { Budget } from "../../session/budget.ts";
 import { tryChecks } from "../../session/prechecks/alone.ts";
-import { type ApplyContext, type ApplyResult, showPreview } from "./apply.ts";
+import type { ApplyContext, ApplyResult } from "./apply.ts";
+import { makeBatch } from "./begin_batch.ts";
 import { buildPreview } from "./preview.ts";
+import { showPreview } from "./show_preview.ts";
 
 const NO_AGENT = { planning: false, spending: {}, waitMs: 0, stale: [], dryRun: true };
 
 export async function check(
   project: Project,
-  jobs: Job[],
-  { parallel }: { parallel: number },
+  all: Job[],
+  { parallel = 1, limit }: { parallel?: number; limit?: number },
   context: ApplyContext,
 ): Promise<ApplyResult> {
   const { signal, emit } = context;
+  const selection = await selectJobs(all, new Map(), { limit, dryRun: false });
+  const jobs = selection.toRun;
   const previews = new Map<string, Preview>();
   for (const job of firstOfEachProgram(jobs)) {
     const preview = await buildPreview(project, job, NO_AGENT);
     previews.set(job.program.id, preview);
-    await showPreview(project, job, preview, { wanted: jobs, toRun: jobs, isOnlyChecks: true }, context);
+    await showPreview(project, job, preview, { selection, isOnlyChecks: true }, context);
   }
   if (jobs.length > 0 && !await context.confirm()) return { type: "not_started" };
 
-  const batch = { budget: new Budget({}, "command"), usageLimits: new UsageLimits(0) };
+  const batch = makeBatch({});
   function run(job: Job): Promise<JobResult["event"]> {
     const preview = previews.get(job.program.id)!;
     return tryChecks({ kind: "check", project, job, preview, needs: new Map() }, batch, signal, emit);

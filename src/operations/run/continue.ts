@@ -32,6 +32,7 @@ import { lstat, stat } from "../../system/files.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { refuseIfSuperseded, withWorkStored } from "../find_held.ts";
 import { findProgram } from "../program_id.ts";
+import { resolveSessionName } from "../session_name.ts";
 import { findUndone } from "../undo/plan.ts";
 
 const NAMES_OF_KINDS = { plan: "a plan", undo: "an undo", land: "a landing" };
@@ -54,7 +55,9 @@ export type ContinuedSession = {
 
 async function findRecord(project: Project, { session, file }: ContinueRequest): Promise<HistoryRecord> {
   const { store } = project;
-  if (session !== undefined || file === undefined) return findSession(store, session, ["apply"]);
+  if (session !== undefined || file === undefined) {
+    return findSession(store, await resolveSessionName(project, session, ["apply"]), ["apply"]);
+  }
   const isOwn = selectRecords(store, await findProgram(project, file));
   const record = newestFirst(store).find((record) => record.kind === "apply" && isOwn(record));
   if (!record) throw refusal(`${file} has not been applied yet`, `Run "cf -f ${file}" first.`);
@@ -88,10 +91,16 @@ function findFile({ root }: Project, record: HistoryRecord, given: string | unde
 }
 
 /** A conversation that has been continued since holds more than its first session knew of. */
-function findConversation(store: Store, { id, conversation }: StoredState): Conversation | undefined {
+function findConversation(
+  store: Store,
+  record: HistoryRecord,
+  { conversation }: StoredState,
+): Conversation | undefined {
   for (const later of newestFirst(store)) {
-    if (!conversation || later.session_id === id) break;
-    const continued = later.continued ? readSessionOf(store, later).conversation : undefined;
+    if (!conversation || later.session_id === record.session_id) break;
+    const continued = later.continued && later.item === record.item
+      ? readSessionOf(store, later).conversation
+      : undefined;
     if (continued?.id === conversation.id) return continued;
   }
   return conversation;
@@ -100,15 +109,23 @@ function findConversation(store: Store, { id, conversation }: StoredState): Conv
 /** A follow-up that ended before it had any work of its own has left the held work where it was. */
 function findHolder(store: Store, session: StoredState): StoredState | undefined {
   refuseIfSuperseded(session);
-  if (session.landing !== null) return session.landing === "landed" ? undefined : session;
+  if (session.landing !== null) return ["landed", "discarded"].includes(session.landing) ? undefined : session;
   const earlier = readSessionById(store, session.opened.heldBy);
   const wasNotTakenOver = earlier?.landing === "held" || (earlier?.landing === "continued" && session.work === "none");
   return wasNotTakenOver && !earlier.isSuperseded ? earlier : undefined;
 }
 
 export async function findEarlier(project: Project, request: ContinueRequest): Promise<ContinuedSession> {
+  return await goOnFrom(project, await findRecord(project, request), request);
+}
+
+export async function goOnFrom(
+  project: Project,
+  from: HistoryRecord,
+  request: ContinueRequest,
+): Promise<ContinuedSession> {
   const { store } = project;
-  const record = skipUnopened(store, await findRecord(project, request));
+  const record = skipUnopened(store, from);
   const { session_id, kind } = record;
   if (session_id === null) throw refusal("the latest apply has no session to go on from", "Apply the program again.");
   if (kind !== "apply") {
@@ -126,8 +143,8 @@ export async function findEarlier(project: Project, request: ContinueRequest): P
     file: findFile(project, record, request.file),
     session,
     holder: findHolder(store, session),
-    conversation: findConversation(store, session),
-    isUndone: findUndone(store, session) !== undefined,
+    conversation: findConversation(store, record, session),
+    isUndone: session.landing === "discarded" || findUndone(store, session) !== undefined,
     isForeign: !await wasWrittenHere(session.files.path("outcome"), neverAborted()),
     message: request.message,
   };

@@ -30,6 +30,8 @@ export type PreviewOptions = {
   plan?: Plan;
   /** What the session will go on from. */
   earlier?: ContinuedSession;
+  /** What the user has said to the whole batch. */
+  message?: string;
   /** These two are the command's. */
   spending: SpendingLimit;
   waitMs: number;
@@ -196,6 +198,7 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     attempts: job.limits.attempts,
     needs: job.needs,
     ...past,
+    message: earlier ? null : options.message ?? null,
     history_ignored: job.ignoresHistory,
     stale,
     plan: plan ?? null,

@@ -1,6 +1,6 @@
 // The reasons to refuse an undo before any file is looked at.
 import { coverageOf } from "../../changes/reported_paths.ts";
-import type { ChangedFile, ChangeRecord } from "../../core/changes.ts";
+import type { ChangedFile } from "../../core/changes.ts";
 import type { SessionState } from "../../core/journal.ts";
 import type { HistoryRecord } from "../../core/record.ts";
 import type { Undo } from "../../core/reports.ts";
@@ -24,7 +24,7 @@ export function refuseIfUnlanded(store: Store, record: HistoryRecord): void {
 }
 
 /** What each session that ran at the same time has reported. */
-export function loadClaimsOfOthers(store: Store, own: SessionState, { overlapped }: ChangeRecord): Claims[] {
+export function loadClaimsOfOthers(store: Store, own: SessionState, overlapped: string[]): Claims[] {
   const running = activeSessions(store).find((id) => overlapped.includes(id));
   if (running) {
     const message = `session ${running} overlapped this one and is still running`;

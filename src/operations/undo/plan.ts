@@ -2,7 +2,7 @@
 import type { Target } from "../../changes/apply.ts";
 import { type ChangeSet, neededObjects, pathOfDelta, pathsIn, reverse } from "../../changes/change_set.ts";
 import { withContentsFromPatch } from "../../changes/from_patch.ts";
-import { type Mergeable, planMerge } from "../../changes/merge_plan.ts";
+import type { Mergeable } from "../../changes/merge_plan.ts";
 import { describeDelta } from "../../changes/record.ts";
 import { planGitRevert } from "../../changes/revert_git.ts";
 import { pathBeside } from "../../changes/write/settle.ts";
@@ -22,13 +22,16 @@ import { readObjects } from "../../system/git/objects.ts";
 import type { EntryPair } from "../../system/git/status.ts";
 import { listSome } from "../../system/text.ts";
 import type { SessionDiff } from "../diff.ts";
-import { conflictError, loadClaimsOfOthers, refuseIfIrreversible, refuseIfShared, refuseIfUnlanded } from "./guards.ts";
+import { loadClaimsOfOthers, refuseIfIrreversible, refuseIfShared, refuseIfUnlanded } from "./guards.ts";
 
 /** With `if_alone`, unreported changes are taken when no reported one is left to revert. */
 export type UnreportedChoice = "take" | "leave" | "if_alone";
 
 export type UndoPlan = {
   undo: Undo;
+  session: StoredState;
+  /** The files that have no stored version to merge with. */
+  unstored: string[];
   reversed: Mergeable;
   createdFolders: string[];
   indexEntries: EntryPair[];
@@ -52,7 +55,7 @@ function findEarlierToUndo(store: Store, id: string | null): HistoryRecord | und
   return undefined;
 }
 
-function nothingToUndo(
+export function nothingToUndo(
   store: Store,
   { record, left, areLeftReversible, kept, untracked, git }: Undo,
   undone: SessionState["undone"],
@@ -89,18 +92,25 @@ async function findReplacedByOnlyCopies(
   ));
 }
 
-/** Throws a refusal unless there is something to revert and all of it can be. */
+export const isEmptyUndo = ({ reversed, indexEntries }: UndoPlan): boolean =>
+  reversed.files.length + indexEntries.length === 0;
+
+/**
+ * Throws a refusal unless all that it would revert can be, later edits aside. The sessions that are undone `together`
+ * need not be told apart.
+ */
 export async function planUndo(
   store: Store,
   project: OpenProject,
   diff: SessionDiff,
   choice: UnreportedChoice,
+  together: ReadonlySet<string> = new Set(),
 ): Promise<UndoPlan> {
   const { record, session, changes, patches } = diff;
   const { target } = project;
   refuseIfUnlanded(store, record);
   const undone = findUndone(store, session);
-  const claims = loadClaimsOfOthers(store, session, changes);
+  const claims = loadClaimsOfOthers(store, session, changes.overlapped.filter((id) => !together.has(id)));
   const stored = loadChanges(store, session, session.departures) ?? readChangesFromPatches(store, record, changes);
   const replaced = undone ? [] : await findReplacedByOnlyCopies(target, session, stored);
   const deltas = new Map(stored.files.map((delta) => [pathOfDelta(delta), delta]));
@@ -137,7 +147,6 @@ export async function planUndo(
     untracked: [...untracked, ...changes.outside.map((path) => ({ path, why: "outside the workspace" }))],
     git: git.report,
   };
-  if (files.length + replaced.length + git.toRestore.length === 0) throw nothingToUndo(store, undo, undone);
 
   const work = [...files.map(({ path }) => deltas.get(path)!), ...replaced];
   const contents = await withContentsFromPatch(
@@ -147,11 +156,7 @@ export async function planUndo(
     concat([patches.reported, patches.unreported]),
   );
   const reversed = { files: reverse(work), contents, made_by_checks: stored.made_by_checks, isUndo: true };
-  const merge = await planMerge(target, reversed);
-  if (merge.type === "conflicts") {
-    const unstored = work.filter((delta) => neededObjects(delta).some((id) => !contents.has(id))).map(pathOfDelta);
-    throw conflictError(undo, merge.paths, unstored.filter((path) => merge.paths.includes(path)));
-  }
+  const unstored = work.filter((delta) => neededObjects(delta).some((id) => !contents.has(id))).map(pathOfDelta);
   const createdFolders = session.createdFolders ?? stored.created_folders;
-  return { undo, reversed, createdFolders, indexEntries: git.toRestore };
+  return { undo, session, unstored, reversed, createdFolders, indexEntries: git.toRestore };
 }

@@ -1,20 +1,17 @@
-// Reverting a session's changes, as a session of its own.
-import { applyChanges } from "../../changes/apply.ts";
-import { commandToUnstage } from "../../changes/git_change.ts";
-import { type ChangedFile, noChanges } from "../../core/changes.ts";
-import { startActingOn } from "../../core/outcome.ts";
+// Reverting the changes of one session, or of a whole batch. Each undo is a session of its own.
+import { planInTurn } from "../../changes/merge_in_turn.ts";
 import type { Undo, Undone } from "../../core/reports.ts";
 import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Project } from "../../jobs/project.ts";
-import { ActiveSession, finishActing } from "../../store/active_session.ts";
-import { commitWrite } from "../../store/journal.ts";
 import { NOTHING_CHANGED, type OpenProject, openProjectTarget } from "../../store/project_target.ts";
 import { describeError } from "../../system/errors.ts";
-import { restoreIndex } from "../../system/git/position.ts";
-import { neverAborted } from "../../system/process/abort.ts";
+import { listSome } from "../../system/text.ts";
+import { listArrived } from "../batch/arrived.ts";
+import { batchIdOfRunning, type FoundBatch } from "../batch/find.ts";
 import { loadDiff } from "../diff.ts";
-import { conflictError } from "./guards.ts";
-import { findUndone, planUndo, type UndoPlan, type UnreportedChoice } from "./plan.ts";
+import { refuseRunningBatch } from "../run/begin_batch.ts";
+import { conflictOf, writeUndos } from "./write.ts";
+import { findUndone, isEmptyUndo, nothingToUndo, planUndo, type UndoPlan, type UnreportedChoice } from "./plan.ts";
 
 /** Turns a failure of git, or of reading a file, into a refusal. */
 function refuseWith(error: unknown): never {
@@ -22,73 +19,72 @@ function refuseWith(error: unknown): never {
   throw refusal(`the undo could not be worked out: ${describeError(error)}`, NOTHING_CHANGED);
 }
 
+async function refuseIfConflicting({ target }: OpenProject, plans: UndoPlan[]): Promise<void> {
+  const merge = await planInTurn(target, plans.map(({ reversed }) => reversed)).catch(refuseWith);
+  if (merge.type === "conflicts") throw conflictOf(plans, merge);
+}
+
+async function planOne(project: Project, name: string | undefined, choice: UnreportedChoice): Promise<Planned> {
+  const { store } = project;
+  const diff = await loadDiff(project, name, { forUndo: true });
+  using resources = new DisposableStack();
+  const open = resources.use(await openProjectTarget(store, "an undo"));
+  const plan = await planUndo(store, open, diff, choice).catch(refuseWith);
+  if (isEmptyUndo(plan)) throw nothingToUndo(store, plan.undo, findUndone(store, diff.session));
+  await refuseIfConflicting(open, [plan]);
+  resources.move();
+  return { open, plans: [plan], [Symbol.dispose]: () => open[Symbol.dispose]() };
+}
+
+type Planned = { open: OpenProject; plans: UndoPlan[] } & Disposable;
+
 /** Works out an undo and proves that it applies. It changes nothing. */
-export async function prepareUndo(
-  project: Project,
-  sessionName: string | undefined,
-  choice: UnreportedChoice,
-): Promise<Undo> {
-  const diff = await loadDiff(project, sessionName, { forUndo: true });
-  using open = await openProjectTarget(project.store, "an undo");
-  const { undo } = await planUndo(project.store, open, diff, choice).catch(refuseWith);
-  return undo;
-}
-
-const OPPOSITES = { created: "deleted", deleted: "created", modified: "modified", renamed: "renamed" } as const;
-
-function opposite({ path, from, change, insertions, deletions }: ChangedFile): ChangedFile {
-  return {
-    path: from ?? path,
-    from: from && path,
-    change: OPPOSITES[change],
-    insertions: deletions,
-    deletions: insertions,
-  };
-}
-
-/** The files are reverted by now, so an index that git has locked is only a warning. */
-async function unstage({ target, git }: OpenProject, { undo, indexEntries }: UndoPlan): Promise<Undone["warnings"]> {
-  if (indexEntries.length === 0) return [];
-  try {
-    await restoreIndex(target.git, git.repository, indexEntries);
-    return [];
-  } catch (error) {
-    const reason = describeError(error);
-    return [{ message: `git's index was not restored: ${reason}`, fix: `Run: ${commandToUnstage(undo.git.unstaged)}` }];
-  }
+export async function prepareUndo(project: Project, name: string | undefined, choice: UnreportedChoice): Promise<Undo> {
+  using planned = await planOne(project, name, choice);
+  return planned.plans[0]!.undo;
 }
 
 /** Carries an undo out. The program is then no longer up to date. */
 export async function performUndo(project: Project, { record, takesUnreported }: Undo): Promise<Undone> {
-  const { store } = project;
   // The history and the files may have changed while the question stood.
-  const diff = await loadDiff(project, record.session_id ?? undefined, { forUndo: true });
-  using open = await openProjectTarget(store, "an undo");
-  const plan = await planUndo(store, open, diff, takesUnreported ? "take" : "leave").catch(refuseWith);
-  const { files } = plan.undo;
+  using planned = await planOne(project, record.session_id ?? undefined, takesUnreported ? "take" : "leave");
+  return await writeUndos(project.store, planned.open, planned.plans);
+}
 
-  using active = await ActiveSession.begin(store, startActingOn(record, "undo"));
-  const applied = await applyChanges(open.target, plan.reversed, {
-    cause: { session: diff.session.id, by: active.id },
-    commit: () =>
-      commitWrite(diff.session, {
-        type: "undone",
-        by: active.id,
-        paths: [...findUndone(store, diff.session)?.paths ?? [], ...files.map(({ path }) => path)],
-      }),
-    spareFolders: plan.createdFolders,
-    signal: neverAborted(),
-  });
-  if (applied.type !== "applied") {
-    const error = applied.type === "conflicts" ? conflictError(plan.undo, applied.paths) : refusal(
-      `the undo failed: ${applied.message}`,
-      applied.isRolledBack ? NOTHING_CHANGED : "The next command puts back what was changed.",
-    );
-    const result = { type: "failure", message: error.diagnostics[0]!.message } as const;
-    await active.finish({ steps: [], result, changes: noChanges("the undo failed") });
-    throw error;
+function nothingInBatch({ name }: FoundBatch, plans: UndoPlan[]): DiagnosticError {
+  const left = [...new Set(plans.flatMap(({ undo }) => undo.left))];
+  const advice = left.length > 0 ? `With --unreported, it reverts ${listSome(left)}.` : NOTHING_CHANGED;
+  return refusal(`${name} has no changes in the project that are left to undo`, advice);
+}
+
+/**
+ * Undoes all of a batch or nothing. `approve` is shown the undos, the latest first, and says whether to go on. Among
+ * them are those that have nothing to revert, but leave something.
+ */
+export async function undoBatch(
+  { store }: Project,
+  batch: FoundBatch,
+  { takesUnreported, asks }: { takesUnreported: boolean; asks: boolean },
+  approve: (undos: Undo[]) => Promise<boolean>,
+): Promise<Undone | undefined> {
+  const [running] = batch.running;
+  if (running) refuseRunningBatch(batchIdOfRunning(running));
+  const diffs = (await listArrived(store, batch)).reverse();
+  const together = new Set(batch.records.map(({ session_id }) => session_id ?? ""));
+  const choice = takesUnreported ? "take" : "leave";
+  async function planAll(open: OpenProject): Promise<{ all: UndoPlan[]; plans: UndoPlan[] }> {
+    const all = await Array.fromAsync(diffs, (diff) => planUndo(store, open, diff, choice, together)).catch(refuseWith);
+    const plans = all.filter((plan) => !isEmptyUndo(plan));
+    if (plans.length === 0) throw nothingInBatch(batch, all);
+    return { all, plans };
   }
-  const warnings = await unstage(open, plan);
-  await finishActing(active, `Undid session ${record.session_id}`, files.map(opposite));
-  return { fileCount: files.length, besideCount: plan.undo.beside.length, warnings };
+
+  using first = await openProjectTarget(store, "an undo");
+  const { all, plans } = await planAll(first);
+  await refuseIfConflicting(first, plans);
+  if (!await approve(all.map(({ undo }) => undo))) return undefined;
+  if (!asks) return await writeUndos(store, first, plans);
+  // The question may have stood for longer than git's time limit, and the index may have changed meanwhile.
+  using second = await openProjectTarget(store, "an undo");
+  return await writeUndos(store, second, (await planAll(second)).plans);
 }

@@ -5,7 +5,8 @@ import { readReport } from "../../agent/report.ts";
 import { type Applied, applyChanges, type Target } from "../../changes/apply.ts";
 import { type ChangeSet, compose, contentIdOf, entryOf, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
 import { withContentsFromPatch } from "../../changes/from_patch.ts";
-import type { Departures } from "../../changes/merge_plan.ts";
+import { findMarkers } from "../../changes/markers.ts";
+import type { Departures, Mergeable } from "../../changes/merge_plan.ts";
 import { type Evidence, type FoundChanges, recordChanges, type RecordedChanges } from "../../changes/record.ts";
 import { groupReported } from "../../changes/reported_paths.ts";
 import type { FileChange } from "../../core/activity.ts";
@@ -13,7 +14,7 @@ import { noChanges } from "../../core/changes.ts";
 import type { SessionState } from "../../core/journal.ts";
 import { Redactor } from "../../core/redactor.ts";
 import type { Setback, Step } from "../../core/steps/step.ts";
-import { latestVerdict } from "../../core/steps/queries.ts";
+import { latestVerdict, listMarked } from "../../core/steps/queries.ts";
 import { findWorkOf } from "../../freshness/taken_back.ts";
 import { ActiveFolder } from "../../store/active_folder.ts";
 import { listSessionsInPlace } from "../../store/active_session.ts";
@@ -171,6 +172,19 @@ export async function findEarlierInTheWay(
   return undefined;
 }
 
+/** The files of the work in which the agent has left the markers of a conflict. */
+export function listUnsettled(session: SessionState, { files, contents }: Mergeable): string[] {
+  const marked = listMarked(session.steps);
+  if (marked.length === 0) return [];
+  const redactor = recallRedactor(session);
+  return findMarkers(files, contents, (path) => marked.includes(redactor?.redact(path) ?? path));
+}
+
+export function findUnsettled(session: SessionState, work: Mergeable): Setback | undefined {
+  const paths = listUnsettled(session, work).map((path) => recallRedactor(session)?.redact(path) ?? path);
+  return paths.length > 0 ? { type: "unsettled", paths } : undefined;
+}
+
 /** `by` is the session that lands it: its own, or that of `cf land`. */
 export async function landWork(
   store: Store,
@@ -190,7 +204,7 @@ export async function landWork(
     const redactor = recallRedactor(session);
     const departures = saveDepartures(store, session, found, redactor);
     const createdFolders = folders.filter((path) => redactor && !redactor.findsSecretIn(path));
-    commitWrite(session, { type: "landed", by, createdFolders, departures });
+    commitWrite(session, { type: "landed", by, createdFolders, departures, at: Date.now() });
   }
 
   tellSessionsInPlace();

@@ -8,7 +8,13 @@ import { isUnreported, spoilsSuccess } from "../../core/left_behind.ts";
 import type { LandingState } from "../../core/record.ts";
 import { redactPaths } from "../../core/redact.ts";
 import type { FailedResult } from "../../core/result.ts";
-import { latestVerdict, reportedChanges, wasToldOfLeftBehind } from "../../core/steps/queries.ts";
+import {
+  hasBegunLanding,
+  latestVerdict,
+  listMarked,
+  reportedChanges,
+  wasToldOfLeftBehind,
+} from "../../core/steps/queries.ts";
 import type { Step, TakeOverStep } from "../../core/steps/step.ts";
 import { wishesOf } from "../../jobs/copy_wishes.ts";
 import type { ActiveSession } from "../../store/active_session.ts";
@@ -30,7 +36,7 @@ import { pointInstallationsBack } from "../../workspace/copy/entry/ways_back.ts"
 import type { Guest } from "../../workspace/workspace.ts";
 import { changesSoFar, recognizeReports } from "../changes.ts";
 import { type Aftermath, type Custody, type OpenSession, refuseIfStranded } from "../context.ts";
-import { findLandedEarlier, holdWork, loadWork, placesOf } from "./held_work.ts";
+import { findLandedEarlier, holdWork, listUnsettled, loadWork, placesOf } from "./held_work.ts";
 import { withLackNamed, withRemains } from "./remains.ts";
 import { commandsOf, WaysBack } from "./ways_back.ts";
 
@@ -98,6 +104,11 @@ export class CopyCustody implements Custody {
     appendEntry(session.active.files, { type: "work", place: "in_copy" });
   }
 
+  /** Work that has come back from its landing was stored, and is about to change. */
+  beforeTurn({ active, recorder }: OpenSession): void {
+    if (hasBegunLanding(recorder.steps)) appendEntry(active.files, { type: "work", place: "in_copy" });
+  }
+
   /** It comes before the checks, so that they see the files as they will land. */
   async afterTurn(session: OpenSession, steps: readonly Step[]): Promise<Aftermath> {
     const { job: { redactor }, signal } = session;
@@ -109,7 +120,9 @@ export class CopyCustody implements Custody {
     const isReported = coverageOf(reportedChanges(steps).map(({ path }) => path));
     const unfit = leftBehind.filter((file) => spoilsSuccess(file, (path) => isReported({ path })));
     const unreported = leftBehind.filter(isUnreported).map(({ path }) => redactor.redact(path));
+    const unsettled = listMarked(steps).length > 0 ? await this.#listUnsettled(session) : [];
     return {
+      ...unsettled.length > 0 && { unsettled },
       ...displaced.length > 0 && { displaced },
       ...unreported.length > 0 && { unreported },
       ...unfit.length > 0 && { unfit: redactPaths(unfit, redactor) },
@@ -209,6 +222,12 @@ export class CopyCustody implements Custody {
     return { landing };
   }
 
+  async #listUnsettled(session: OpenSession): Promise<string[]> {
+    const { patched, unpatched, contents } = await changesSoFar(session);
+    const work = { files: [...patched, ...unpatched], contents };
+    return listUnsettled(readOwn(session), work).map(session.job.redactor.redact);
+  }
+
   #pointInstallationsBack({ job }: OpenSession): void {
     orNothing(() => pointInstallationsBack(this.workspace.parts, commandsOf(job)));
   }
@@ -244,7 +263,8 @@ export class CopyCustody implements Custody {
       recorder.warn(`the held changes to ${paths} conflict with the project, so the agent is asked to redo them`);
     }
     const landings = findLandedEarlier(store, recorder.steps).map(({ lastWriter }) => lastWriter!);
-    return { type: "take_over", from: held.id, conflicts, landings };
+    const marked = listUnsettled(held, work).map(job.redactor.redact).filter((path) => !conflicts.includes(path));
+    return { type: "take_over", from: held.id, conflicts, landings, ...marked.length > 0 && { marked } };
   }
 
   /** An agent that `isCutOff` may have meant to pop its stash. Returns the files that could not be brought back. */

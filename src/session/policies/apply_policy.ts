@@ -5,13 +5,17 @@ import { distinctBlocks, fixForBlocks } from "../../core/block.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import { type FailedResult, resultOfInterruption, resultOfProviderError } from "../../core/result.ts";
 import { firstAccess } from "../../core/sandbox_mode.ts";
+import { resultOfSetback } from "../../core/setback.ts";
 import type { AuthorStep, CheckStep, ProtectStep, ReviewStep, Step, Turn, Verdict } from "../../core/steps/step.ts";
 import {
   authorSteps,
   blocksOf,
   conversationOf,
+  countAttemptsUsed,
   gateStepsSinceChange,
+  mergesIn,
   resultOfCommand,
+  stepsSinceAuthor,
   wasToldOfLeftBehind,
 } from "../../core/steps/queries.ts";
 import { clip } from "../../system/text.ts";
@@ -40,10 +44,9 @@ function afterFailedGate(
   feedback: Feedback,
   result: FailedResult,
 ): Action {
-  const authors = authorSteps(steps);
-  const attemptsUsed = authors.filter(({ cause }) => cause === "start" || cause === "feedback").length;
+  const attemptsUsed = countAttemptsUsed(steps);
   if (attemptsUsed >= limits.attempts) return finishWith(result);
-  const { access } = authors.at(-1)!;
+  const { access } = authorSteps(steps).at(-1)!;
   return { type: "author", agent, access, cause: { type: "feedback", feedback, attempt: attemptsUsed + 1 } };
 }
 
@@ -71,9 +74,19 @@ function afterMissedVerdict({ agent }: Rules, steps: readonly Step[], last: Auth
   return { type: "author", agent, access: last.access, cause: { type: "reminder", message: whatIsWrong } };
 }
 
+function afterConflict(rules: Rules, steps: readonly Step[], paths: string[], { isNew }: { isNew: boolean }): Action {
+  return afterFailedGate(
+    rules,
+    steps,
+    { type: "conflict", paths, isNew },
+    resultOfSetback({ type: "unsettled", paths }),
+  );
+}
+
 /** The agent hears once in each attempt of what would not land, and the gates come after its answer. */
 function afterClaimOfSuccess(rules: Rules, steps: readonly Step[], last: AuthorStep): Action {
-  const { unreported = [], unfit = [], provider, access } = last;
+  const { unreported = [], unfit = [], unsettled, provider, access } = last;
+  if (unsettled) return afterConflict(rules, steps, unsettled, { isNew: false });
   const canTell = !wasToldOfLeftBehind(steps) && conversationOf(steps, provider) !== undefined;
   if (unreported.length + unfit.length === 0 || !canTell) return nextGate(rules, steps);
   return { type: "author", agent: rules.agent, access, cause: { type: "left_behind", unreported, unfit } };
@@ -119,7 +132,9 @@ function afterCheck(rules: Rules, steps: readonly Step[], last: CheckStep): Acti
   if (last.check.passed) return nextGate(rules, steps);
   const { check, ending, output, tests } = last;
   const ofTests = tests?.problemCount ? { tests: { problems: tests.problems, count: tests.problemCount } } : {};
-  const feedback: Feedback = { type: "check", command: check.command, ending, output, ...ofTests };
+  const merged = [...new Set(mergesIn(stepsSinceAuthor(steps)).flatMap(({ paths }) => paths))];
+  const ofMerge = merged.length > 0 ? { merged } : {};
+  const feedback: Feedback = { type: "check", command: check.command, ending, output, ...ofTests, ...ofMerge };
   return afterFailedGate(rules, steps, feedback, resultOfCommand(last));
 }
 
@@ -174,6 +189,8 @@ export function applyPolicy(rules: Rules, steps: readonly Step[]): Action {
       return afterCheck(rules, steps, last);
     case "review":
       return afterReview(rules, steps, last);
+    case "catch_up":
+      return afterConflict(rules, steps, mergesIn([last]).flatMap(({ marked = [] }) => marked), { isNew: true });
     default:
       return { type: "author", agent: rules.agent, access: firstAccess(rules.sandbox.mode), cause: { type: "start" } };
   }

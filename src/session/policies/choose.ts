@@ -12,5 +12,5 @@ export function policyFor(kind: ApprovedJob["kind"], { metric, limits }: Rules):
   if (kind === "plan") return withinBudget(withFallback(planPolicy));
   const conversation = withinBudget(withFallback(applyPolicy));
   if (metric) return withLanding(withMetric(conversation, metric));
-  return withLanding(limits.rounds === undefined ? conversation : withRounds(conversation));
+  return withLanding(limits.rounds === undefined ? conversation : withRounds(conversation), conversation);
 }

@@ -4,14 +4,19 @@ import { describeLeftBehind, type LeftBehind } from "../../core/left_behind.ts";
 import { resultOfSetback } from "../../core/setback.ts";
 import {
   authorSteps,
+  countAttemptsUsed,
   decisiveSteps,
   displacedIn,
   gateStepsSinceChange,
+  hasBegunLanding,
+  mergesIn,
   resultOfCommand,
+  stepsOfRound,
+  stepsSinceAuthor,
 } from "../../core/steps/queries.ts";
-import type { CatchUpStep, Step } from "../../core/steps/step.ts";
+import type { CatchUpStep, Setback, Step } from "../../core/steps/step.ts";
 import { listSome } from "../../system/text.ts";
-import { type Action, finishWith, type Policy, type Rules } from "./policy.ts";
+import { type Action, type Conditions, finishWith, type Policy, type Rules } from "./policy.ts";
 
 /** How often the checks run again for a project that goes on changing. */
 const MOST_RECHECKS = 3;
@@ -20,22 +25,35 @@ const ONCE_MERGED = " once the project's changes were merged in";
 
 const conflict = (message: string): Action => finishWith({ type: "conflict", message });
 
-function mergesIn(steps: readonly Step[]): Extract<CatchUpStep["found"], { type: "merged" }>[] {
-  return steps.flatMap((step) => step.type === "catch_up" && step.found.type === "merged" ? step.found : []);
+/** `conversation` gives the agent its turns. Without one, nothing goes back to the agent. */
+type Landing = { rules: Rules; steps: readonly Step[]; conditions: Conditions; conversation?: Policy };
+
+const protects = ({ gates }: Rules): boolean => gates.some(({ type }) => type === "protect");
+
+function mayGoBack({ rules, steps, conversation }: Landing): boolean {
+  return conversation !== undefined && countAttemptsUsed(stepsOfRound(steps)) < rules.limits.attempts;
+}
+
+const catchUp = (landing: Landing): Action => ({ type: "catch_up", mayMark: mayGoBack(landing) });
+
+/** The conversation takes a conflict or a failed check as it takes any gate that has failed. */
+function goBack({ rules, steps, conditions, conversation }: Landing): Action {
+  return conversation!(rules, stepsOfRound(steps).filter(({ type }) => type !== "protect_start"), conditions);
 }
 
 /** The project's changes may be to protected files, so those are held against how they are after the merge. */
-function nextRecheck({ gates }: Rules, steps: readonly Step[]): Action {
-  const checks = gates.filter((gate) => gate.type === "check");
-  const protects = gates.some((gate) => gate.type === "protect");
-  const rechecks: Action[] = protects ? [{ type: "protect_start" }, ...checks, { type: "protect" }] : checks;
-  return rechecks[gateStepsSinceChange(steps).length] ?? { type: "catch_up" };
+function nextRecheck(landing: Landing): Action {
+  const { rules, steps } = landing;
+  const checks = rules.gates.filter((gate) => gate.type === "check");
+  const rechecks: Action[] = protects(rules) ? [{ type: "protect_start" }, ...checks, { type: "protect" }] : checks;
+  return rechecks[gateStepsSinceChange(steps).length] ?? catchUp(landing);
 }
 
-function afterCatchUp(rules: Rules, steps: readonly Step[], { found }: CatchUpStep): Action {
+function afterCatchUp(landing: Landing, { found }: CatchUpStep): Action {
   if (found.type === "unchanged") return { type: "land" };
   if (found.type !== "merged") return finishWith(resultOfSetback(found));
-  const earlier = mergesIn(steps).slice(0, -1);
+  if (found.marked) return protects(landing.rules) ? { type: "protect_start" } : goBack(landing);
+  const earlier = mergesIn(stepsSinceAuthor(landing.steps)).slice(0, -1);
   // A log in the project, such as this run's own, grows during every check and would never let anything land.
   const isOnlyLogs = found.areUntracked && earlier.length >= 2 &&
     found.paths.every((path) => earlier.slice(-2).every(({ paths }) => paths.includes(path)));
@@ -43,20 +61,30 @@ function afterCatchUp(rules: Rules, steps: readonly Step[], { found }: CatchUpSt
   if (earlier.length >= MOST_RECHECKS) {
     return conflict(`the project kept changing during the checks: ${listSome(found.paths)}`);
   }
-  return nextRecheck(rules, steps);
+  return nextRecheck(landing);
 }
 
-function afterRecheck(rules: Rules, steps: readonly Step[], last: Step): Action {
-  const merged = new Set(mergesIn(steps).flatMap(({ paths }) => paths));
+function afterRecheck(landing: Landing, last: Step): Action {
+  const merges = mergesIn(stepsSinceAuthor(landing.steps));
+  const merged = new Set(merges.flatMap(({ paths }) => paths));
+  if (merges.at(-1)?.marked) return goBack(landing);
   if (last.type === "check" && last.interruption) return finishWith(resultOfCommand(last));
   if (last.type === "check" && !last.check.passed) {
+    if (mayGoBack(landing)) return goBack(landing);
     return finishWith({ ...resultOfCommand(last, `${ONCE_MERGED}: ${listSome([...merged])}`), type: "conflict" });
   }
   if (last.type === "protect" && last.changed.length > 0) {
     return conflict(`protected files changed during the checks${ONCE_MERGED}: ${describeChanges(last.changed)}`);
   }
   // Overtime may have begun before anything was merged.
-  return merged.size > 0 ? nextRecheck(rules, steps) : { type: "catch_up" };
+  return merged.size > 0 ? nextRecheck(landing) : catchUp(landing);
+}
+
+/** A conflict that only the landing has found is looked at once more in the copy, where it can be marked. */
+function afterSetback(landing: Landing, end: Setback): Action {
+  const isFirst = stepsSinceAuthor(landing.steps).filter(({ type }) => type === "land").length === 1;
+  const mayMark = end.type === "conflicts" && isFirst && mayGoBack(landing);
+  return mayMark ? catchUp(landing) : finishWith(resultOfSetback(end));
 }
 
 /** The merge could not see this conflict, since the work takes the stashed changes for its starting point. */
@@ -76,21 +104,34 @@ function conflictOfUnfit(unfit: LeftBehind[]): Action {
   });
 }
 
-export function withLanding(policy: Policy): Policy {
-  return (rules, steps, conditions) => {
-    const end = steps.find((step) => step.type === "land")?.end;
-    if (end) return finishWith(end.type === "applied" ? { type: "success" } : resultOfSetback(end));
-    const last = steps.at(-1);
-    if (last?.type === "catch_up") return afterCatchUp(rules, steps, last);
-    if (last && steps.some(({ type }) => type === "catch_up")) return afterRecheck(rules, steps, last);
+/** The work had passed its gates before it met the project's changes, so one that fails now fails by those. */
+function afterGoingBack(landing: Landing): Action {
+  const action = goBack(landing);
+  if (action.type !== "finish" || action.result.type !== "check_failed") return action;
+  return finishWith({ ...action.result, type: "conflict" });
+}
 
-    const action = policy(rules, steps, conditions);
+/** A metric's rounds have no `conversation` to go back to, since what the agent did there would not be measured. */
+export function withLanding(policy: Policy, conversation?: Policy): Policy {
+  return (rules, steps, conditions) => {
+    const landing = { rules, steps, conditions, conversation };
+    // The time limit may have run out just as the work landed.
+    if (steps.some((step) => step.type === "land" && step.end.type === "applied")) {
+      return finishWith({ type: "success" });
+    }
+    const latest = stepsSinceAuthor(steps).filter(({ type }) => type !== "wait");
+    const last = latest.at(-1);
+    if (last?.type === "land" && last.end.type !== "applied") return afterSetback(landing, last.end);
+    if (last?.type === "catch_up") return afterCatchUp(landing, last);
+    if (last && hasBegunLanding(latest)) return afterRecheck(landing, last);
+
+    const action = hasBegunLanding(steps) ? afterGoingBack(landing) : policy(rules, steps, conditions);
     const hasSucceeded = action.type === "finish" && action.result.type === "success";
     if (!hasSucceeded) return action;
     const displaced = displacedIn(steps);
     if (displaced.length > 0) return conflictOfDisplaced(displaced);
     const unfit = authorSteps(decisiveSteps(steps)).at(-1)?.unfit;
     if (unfit) return conflictOfUnfit(unfit);
-    return rules.isolation === "land" ? { type: "catch_up" } : action;
+    return rules.isolation === "land" ? catchUp(landing) : action;
   };
 }

@@ -51,7 +51,9 @@ export type StepAction =
   | TurnAction
   | WaitAction
   | { type: "check" } & Check
-  | { type: "protect_start" | "protect" | "measure" | "catch_up" | "land" }
+  | { type: "protect_start" | "protect" | "measure" | "land" }
+  /** With `mayMark`, an attempt is left for the agent to settle a conflict in. */
+  | { type: "catch_up"; mayMark: boolean }
   // A round's start and end are all decided by the policy, so their actions hold what their steps will.
   | RoundStartStep
   | RoundEndStep;

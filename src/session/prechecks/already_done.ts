@@ -23,6 +23,7 @@ async function haveSourcesChanged({ project, job, signal }: OpenSession): Promis
 export async function findObstacleToDone(session: OpenSession): Promise<string | undefined> {
   const { project, job, chain } = session;
   if (chain) return "this goes on from an earlier session";
+  if (session.preview.message !== null) return "it has a message for the agent";
   if (job.ignoresHistory) return "--reset was given";
   if (findReviewer(job)) return "the program has a review";
   if (job.metric) return "the program has a metric";

@@ -73,7 +73,7 @@ export async function runPrechecks(
   }
   const proofs = prechecksOf(steps).map(({ check }) => check).filter(isProof);
   if (!chain && proofs.length > 0 && proofs.every(({ passed }) => passed)) {
-    const reason = obstacle ?? "another check does not";
+    const reason = obstacle ?? "not every other check exits 0";
     recorder.inform(
       `what was to fail before the agent passes already. The agent starts all the same, since ${reason}.`,
     );

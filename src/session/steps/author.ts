@@ -2,7 +2,7 @@
 import { readReport } from "../../agent/report.ts";
 import { redactReport } from "../../core/redact.ts";
 import type { AuthorStep, PlanStep } from "../../core/steps/step.ts";
-import { reportedChanges, stepsOfRound } from "../../core/steps/queries.ts";
+import { hasBegunLanding, reportedChanges, stepsOfRound } from "../../core/steps/queries.ts";
 import { plainVariables } from "../../freshness/fingerprint.ts";
 import { listSome } from "../../system/text.ts";
 import { localJobOf, type SessionContext } from "../context.ts";
@@ -38,6 +38,7 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
   announceHandover(context, action);
   if (!isPlainReminder) announceTurn(context, "agent", agent, access);
 
+  context.custody.beforeTurn?.(context);
   await workspace.handTo("agent", signal);
   const turn = await takeTurn(context, { agent, role: "agent" }, access, await authorMessage(context, action));
   const { report, warnings } = readReport(protocol, workspace.path);
@@ -55,7 +56,9 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
   };
   try {
     const aftermath = hasVerdict ? await context.custody.afterTurn?.(context, [...recorder.steps, step]) : undefined;
-    const changedFiles = await context.rounds?.look(context, reportedChanges([...stepsOfRound(recorder.steps), step]));
+    // The rounds are over once their work is landing.
+    const rounds = hasBegunLanding(recorder.steps) ? undefined : context.rounds;
+    const changedFiles = await rounds?.look(context, reportedChanges([...stepsOfRound(recorder.steps), step]));
     return { ...step, changedFiles, ...aftermath };
   } catch (error) {
     // The turn has been paid for, whatever has kept us from looking at its files.

@@ -7,16 +7,24 @@ import { describeError } from "../../system/errors.ts";
 import type { Copy } from "../../workspace/copy/copy.ts";
 import { findHindrance } from "../../workspace/copy/hindrance.ts";
 import type { OpenSession } from "../context.ts";
-import { findEarlierInTheWay, finishLanding, landWork, loadWork } from "../custody/held_work.ts";
+import { findEarlierInTheWay, findUnsettled, finishLanding, landWork, loadWork } from "../custody/held_work.ts";
 import { type CopyCustody, copyCustodyOf, readOwn } from "../custody/in_copy.ts";
 
+type CatchUpOptions = { mayMark: boolean };
+
 function redactSetback(setback: Setback, redactor: Redactor): Setback {
-  if (setback.type === "conflicts") return { ...setback, paths: setback.paths.map(redactor.redact) };
+  if (setback.type === "conflicts" || setback.type === "unsettled") {
+    return { ...setback, paths: setback.paths.map(redactor.redact) };
+  }
   if (setback.type === "other_branch") return { ...setback, branch: redactor.redact(setback.branch) };
   return setback.type === "failed" ? redactMessage(setback, redactor) : setback;
 }
 
-async function catchUp(session: OpenSession, custody: CopyCustody): Promise<CatchUpStep["found"]> {
+async function catchUp(
+  session: OpenSession,
+  custody: CopyCustody,
+  { mayMark }: CatchUpOptions,
+): Promise<CatchUpStep["found"]> {
   const copy = custody.workspace;
   const { project: { store }, job, signal } = session;
   // With a metric the work was stored when its round was kept, and the copy is back in that state.
@@ -27,8 +35,9 @@ async function catchUp(session: OpenSession, custody: CopyCustody): Promise<Catc
   await custody.waitForTurn(session);
   const hindrance = await findHindrance(copy.projectGit, own.opened?.copy?.head, signal);
   // With no check to run again, the landing itself finds any conflict.
-  if (hindrance || job.program.checks.length === 0) return hindrance ?? { type: "unchanged" };
-  return await copy.catchUp(loadChanges(store, own)?.files ?? [], signal);
+  const hasMetConflict = session.recorder.steps.at(-1)?.type === "land";
+  if (hindrance || (job.program.checks.length === 0 && !hasMetConflict)) return hindrance ?? { type: "unchanged" };
+  return await copy.catchUp(loadChanges(store, own)?.files ?? [], { mayMark }, signal);
 }
 
 /** A failure of git or of the disk leaves the project as it is, and the work held. */
@@ -37,14 +46,15 @@ function asSetback(error: unknown, { signal }: OpenSession): Setback {
   return { type: "failed", message: describeError(error), isRolledBack: true };
 }
 
-export async function performCatchUp(session: OpenSession): Promise<CatchUpStep> {
+export async function performCatchUp(session: OpenSession, options: CatchUpOptions): Promise<CatchUpStep> {
   const { job: { redactor }, recorder } = session;
-  const found = await catchUp(session, copyCustodyOf(session)).catch((error) => asSetback(error, session));
+  const found = await catchUp(session, copyCustodyOf(session), options).catch((error) => asSetback(error, session));
   if (found.type === "unchanged") return { type: "catch_up", found };
   if (found.type !== "merged") return { type: "catch_up", found: redactSetback(found, redactor) };
   const paths = found.paths.map(redactor.redact);
-  recorder.emit({ type: "merged", paths });
-  return { type: "catch_up", found: { ...found, paths } };
+  const marked = found.marked?.map(redactor.redact);
+  recorder.emit({ type: "merged", paths, conflicts: marked });
+  return { type: "catch_up", found: { ...found, paths, marked } };
 }
 
 async function land(session: OpenSession, copy: Copy): Promise<LandStep["end"]> {
@@ -57,14 +67,14 @@ async function land(session: OpenSession, copy: Copy): Promise<LandStep["end"]> 
   const target = copy.targetIn(store, signal);
   const work = await loadWork(store, target, own);
   const hindrance = await findHindrance(copy.projectGit, own.opened?.copy?.head, signal);
-  return hindrance ?? await findEarlierInTheWay(store, own, work.files) ??
+  return hindrance ?? findUnsettled(own, work) ?? await findEarlierInTheWay(store, own, work.files) ??
     await landWork(store, target, own, work, { by: own.id, signal });
 }
 
 export async function performLand(session: OpenSession): Promise<LandStep> {
   const custody = copyCustodyOf(session);
-  const end = await land(session, custody.workspace)
-    .catch((error) => asSetback(error, session))
-    .finally(() => custody.giveUpTurn());
+  const end = await land(session, custody.workspace).catch((error) => asSetback(error, session));
+  // A conflict may go back to the agent, and the session keeps its turn for that.
+  if (end.type !== "conflicts") custody.giveUpTurn();
   return { type: "land", end: end.type === "applied" ? end : redactSetback(end, session.job.redactor) };
 }

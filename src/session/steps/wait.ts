@@ -5,11 +5,12 @@ import type { SessionContext } from "../context.ts";
 import type { WaitAction } from "../policies/policy.ts";
 
 export async function performWait(context: SessionContext, { agent, until, error }: WaitAction): Promise<WaitStep> {
-  const { recorder, usageLimits, signal } = context;
+  const { recorder, custody, usageLimits, signal } = context;
   const provider = agent.config.name;
   usageLimits.noteWait(provider, until, Date.now());
   const { cause, resetsAt = null } = error;
   recorder.emit({ type: "wait", provider, cause, until: Math.round(until / 1000), resets_at: resetsAt });
+  custody.giveUpTurn?.();
   await sleepUntil(until, signal);
   return { type: "wait", provider };
 }

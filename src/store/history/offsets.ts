@@ -101,13 +101,13 @@ export function saveOffsets(store: Store): void {
 export function noteAppend(
   store: Store,
   stamps: { before: string; after: string },
-  record: HistoryRecord,
-  offset: number,
+  appended: { record: HistoryRecord; offset: number }[],
 ): void {
   const offsets = loadOffsets(store, stamps.before);
   if (!offsets) return;
-  addRecord(offsets, record, offset);
-  remembered.set(store, { stamp: stamps.after, offsets, isUnsaved: offset > WORTH_SAVING_BYTES });
+  for (const { record, offset } of appended) addRecord(offsets, record, offset);
+  const isUnsaved = appended.some(({ offset }) => offset > WORTH_SAVING_BYTES);
+  remembered.set(store, { stamp: stamps.after, offsets, isUnsaved });
   if (offsets.size <= MOST_JOBS_SAVED_AT_ONCE) saveOffsets(store);
 }
 

@@ -69,6 +69,7 @@ export function parseRecord(line: string): HistoryRecord | undefined {
     program_id,
     item: textOrNull(raw.item),
     session_id: textOrNull(raw.session_id),
+    batch_id: textOrNull(raw.batch_id),
     status,
     model: textOrNull(raw.model),
     summary_short: textOrNull(raw.summary_short),

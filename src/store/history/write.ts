@@ -26,12 +26,12 @@ export async function withHistoryLock<T>(store: Store, change: () => T): Promise
 }
 
 /** Needs the lock. */
-export function appendRecord(store: Store, record: HistoryRecord): void {
+export function appendRecords(store: Store, records: HistoryRecord[]): void {
   using file = Deno.openSync(store.index, { read: true, append: true, create: true });
   const before = stampOfIndex(file);
-  const offset = appendLine(file, JSON.stringify(record));
+  const appended = records.map((record) => ({ record, offset: appendLine(file, JSON.stringify(record)) }));
   file.syncDataSync();
-  noteAppend(store, { before, after: stampOfIndex(file) }, record, offset);
+  noteAppend(store, { before, after: stampOfIndex(file) }, appended);
 }
 
 /** Takes records out of the index, and returns how many. Lines that are not records stay. Needs the lock. */

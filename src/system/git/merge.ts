@@ -1,6 +1,6 @@
 // Merging two edits of one text, three ways.
 import { join } from "node:path";
-import { concat, equalBytes } from "../files.ts";
+import { concat, equalBytes, toBytes } from "../files.ts";
 import { type Git, nulJoined } from "./git.ts";
 
 /** `ours` and `theirs` both came from `base`. */
@@ -22,13 +22,17 @@ function upsideDown(text: Uint8Array): Uint8Array {
   return concat(parts.reverse());
 }
 
-async function runMergeFile(git: Git, scratch: string, sides: MergeSides, flags: string[] = []): Promise<Merge> {
-  const paths: string[] = [];
-  for (const side of ["ours", "base", "theirs"] as const) {
+/** Returns their paths, in the order in which git takes them. */
+function writeSides(scratch: string, sides: MergeSides): string[] {
+  return (["ours", "base", "theirs"] as const).map((side) => {
     const path = join(scratch, `merge.${side}`);
     Deno.writeFileSync(path, sides[side]);
-    paths.push(path);
-  }
+    return path;
+  });
+}
+
+async function runMergeFile(git: Git, scratch: string, sides: MergeSides, flags: string[] = []): Promise<Merge> {
+  const paths = writeSides(scratch, sides);
   try {
     return { type: "merged", bytes: await git.bytes(["merge-file", "--stdout", "--quiet", ...flags, ...paths]) };
   } catch (error) {
@@ -49,6 +53,39 @@ export async function mergeTexts(git: Git, scratch: string, sides: MergeSides): 
   const second = await runMergeFile(git, scratch, turned);
   const agrees = second.type === "merged" && equalBytes(upsideDown(second.bytes), merge.bytes);
   return agrees ? merge : { type: "conflict" };
+}
+
+/** What git's markers call the two sides. */
+export type SideNames = { ours: string; theirs: string };
+
+function withLineEnd(text: Uint8Array): Uint8Array {
+  return text.length === 0 || text.at(-1) === NEWLINE ? text : concat([text, Uint8Array.of(NEWLINE)]);
+}
+
+/** Both sides in one text, with markers round each conflict. Where git sees none, they go round the whole of both. */
+export async function markConflicts(
+  git: Git,
+  scratch: string,
+  sides: MergeSides,
+  names: SideNames,
+): Promise<Uint8Array> {
+  const labels = ["-L", names.ours, "-L", "base", "-L", names.theirs];
+  const args = ["-c", "merge.conflictStyle=merge", "merge-file", "--quiet", ...labels];
+  const paths = writeSides(scratch, sides);
+  // Git exits with the number of conflicts, and leaves its result in the first file.
+  const hasConflicts = await git.bytes([...args, ...paths]).then(() => false, (error) => {
+    if (!(error instanceof Error)) throw error;
+    return true;
+  });
+  const marked = Deno.readFileSync(paths[0]!);
+  if (hasConflicts && !equalBytes(marked, sides.ours)) return marked;
+  return concat([
+    toBytes(`<<<<<<< ${names.ours}\n`),
+    withLineEnd(sides.ours),
+    toBytes("=======\n"),
+    withLineEnd(sides.theirs),
+    toBytes(`>>>>>>> ${names.theirs}\n`),
+  ]);
 }
 
 /** For a file that the user has marked `merge=union`, keeps the lines of both sides. `path` is from the top of the tree. */

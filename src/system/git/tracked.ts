@@ -1,7 +1,8 @@
-// Whether a file can have come with a clone.
+// Whether a file can have come with a clone, and whether git ignores it.
 import { basename, dirname, join } from "node:path";
 import { realPath, relativeTo } from "../paths.ts";
 import { findTool } from "../process/executable.ts";
+import { nulJoined } from "./git.ts";
 import { findRepository } from "./repository.ts";
 import { gitOf } from "./settings.ts";
 import { tryGit } from "./state.ts";
@@ -32,4 +33,26 @@ export async function mayBeTracked(path: string, signal: AbortSignal): Promise<b
   const paths = new Set([join(realPath(dirname(path)), basename(path)), realPath(path)]);
   const answers = await Promise.all([...paths].map((spelling) => isInIndex(spelling, signal)));
   return answers.includes(true);
+}
+
+/** Those of the `paths`, which are from `folder`, that git ignores. Nothing where git cannot say. */
+export async function listIgnoredAmong(
+  folder: string,
+  paths: string[],
+  signal: AbortSignal,
+): Promise<Set<string> | undefined> {
+  const repository = paths.length > 0 ? findRepository(folder) : undefined;
+  const executable = repository && findTool("git", repository.root);
+  if (!repository || !executable) return undefined;
+  // The start keeps a name from being read as a magic pathspec.
+  const asked = new Map(paths.map((path) => [`./${relativeTo(repository.root, join(folder, path))}`, path]));
+  const args = ["-c", "core.fsmonitor=", "check-ignore", "-z", "--stdin"];
+  const answer = await tryGit(signal, async (limited) => ({
+    type: "listed" as const,
+    paths: await gitOf(executable, repository, limited).fields(args, {
+      input: nulJoined([...asked.keys()]),
+      accept: [1],
+    }),
+  }));
+  return answer.type === "listed" ? new Set(answer.paths.flatMap((path) => asked.get(path) ?? [])) : undefined;
 }

@@ -2,8 +2,8 @@
 import { host } from "../host.ts";
 import type { StopSignal } from "./signals.ts";
 
-/** Why work is being stopped. */
-export type Stop = { type: "signal"; signal: StopSignal } | { type: "timeout"; ms: number };
+/** Why work is being stopped. One that `isRequested` by another process counts as a signal. */
+export type Stop = { type: "signal"; signal: StopSignal; isRequested?: boolean } | { type: "timeout"; ms: number };
 
 /** The `reason` of an aborted signal. */
 type AbortReason = { stop: Stop; forceSignal?: AbortSignal };
@@ -31,6 +31,17 @@ export function stopOnSignals(): Stopper {
 
   const listening = host().listen(receive);
   return { signal: stop.signal, [Symbol.dispose]: () => listening[Symbol.dispose]() };
+}
+
+const REQUEST_POLL_MS = 100;
+
+/** A signal that follows `parent`, and also aborts as Ctrl+C would once `isRequested` holds. */
+export function stopOnRequest(parent: AbortSignal, isRequested: () => boolean): Stopper {
+  const request = new AbortController();
+  const reason: AbortReason = { stop: { type: "signal", signal: "SIGINT", isRequested: true } };
+  const timer = setInterval(() => isRequested() && request.abort(reason), REQUEST_POLL_MS);
+  Deno.unrefTimer(timer);
+  return { signal: AbortSignal.any([parent, request.signal]), [Symbol.dispose]: () => clearInterval(timer) };
 }
 
 /** The time between `pause` and the disposal of its result does not count. */

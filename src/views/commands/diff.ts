@@ -12,6 +12,10 @@ export function paintPatchLine(line: string, style: Style): string {
   return style.paint(HEADER.test(line) ? "bold" : COLORS_BY_SIGN[line.charAt(0)], line);
 }
 
+export function unreportedNotice(paths: string[]): Diagnostic {
+  return { message: `changed but not reported: ${listSome(paths)}`, fix: "Add --unreported to see them." };
+}
+
 /** What the patch that was printed does not show. */
 export function diffNotices(
   record: HistoryRecord,
@@ -19,9 +23,7 @@ export function diffNotices(
   { showsUnreported }: { showsUnreported: boolean },
 ): Diagnostic[] {
   const unreported = changes.unreported.map(({ path }) => path);
-  if (unreported.length > 0 && !showsUnreported) {
-    return [{ message: `changed but not reported: ${listSome(unreported)}`, fix: "Add --unreported to see them." }];
-  }
+  if (unreported.length > 0 && !showsUnreported) return [unreportedNotice(unreported)];
   const changedNothing = changes.files.length === 0 && unreported.length === 0;
   return changedNothing ? [{ message: `session ${record.session_id} changed nothing` }] : [];
 }

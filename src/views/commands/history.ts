@@ -1,3 +1,4 @@
+import type { RunningSession } from "../../core/batch/running.ts";
 import { type HistoryRecord, jobName } from "../../core/record.ts";
 import type { ProgramTotals } from "../../core/reports.ts";
 import { resultName } from "../../core/result.ts";
@@ -6,6 +7,10 @@ import type { Printer } from "../printer.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 import { type Column, makeTable, type Table } from "../terminal/table.ts";
 import { usageColumns } from "../usage_columns.ts";
+
+export type Listed = HistoryRecord | RunningSession;
+
+const COLORS = { success: "green", failure: "red", running: "cyan" } as const;
 
 const ID_WIDTH = 20;
 
@@ -16,20 +21,25 @@ const RESULT_WIDTH = 14;
 const MOST_MEASURED_ROWS = 200;
 
 /** Any unique start of an id names a session, and 0.0.11's ids are long. */
-function shortId({ session_id: id }: HistoryRecord): string {
+function shortId({ session_id: id }: Listed): string {
   if (id === null) return "-";
   return id.length > ID_WIDTH ? id.slice(0, ID_WIDTH - 2) : id;
 }
 
 /** A plan or an undo that succeeded is shown by its kind, so that it is not taken for an apply. */
-function resultCell({ kind, result }: HistoryRecord): string {
+function resultCell({ kind, result }: Listed): string {
   if (result === "success" && kind !== "apply") return kind;
   return resultName(result);
 }
 
 /** The mark comes first, since a long name is cut at its end. */
-function programCell(record: HistoryRecord): string {
-  return record.landing === "held" ? `(held) ${jobName(record)}` : jobName(record);
+function programCell(record: Listed): string {
+  return record.landing === "held" && !record.overtaken ? `(held) ${jobName(record)}` : jobName(record);
+}
+
+/** A session that is running is as old as it has run. */
+function ageCell({ result, ts_unix, duration_ms }: Listed): string {
+  return formatAge(result === "running" ? ts_unix - (duration_ms ?? 0) / 1000 : ts_unix);
 }
 
 function printRows<T extends object>(
@@ -37,7 +47,7 @@ function printRows<T extends object>(
   type: string,
   columns: Column<T>[],
   rows: Iterable<T>,
-  programId?: string,
+  ifEmpty: string,
 ): void {
   const first: T[] = [];
   let table: Table<T> | undefined;
@@ -56,28 +66,28 @@ function printRows<T extends object>(
     else first.push(row);
   }
   if (first.length === 0) {
-    printer.say([programId === undefined ? "No sessions yet." : `No sessions of "${sanitizeName(programId)}".`]);
+    printer.say([ifEmpty]);
   } else if (!table) begin(first);
 }
 
-export function printHistory(printer: Printer, records: Iterable<HistoryRecord>, programId: string | undefined): void {
-  const columns: Column<HistoryRecord>[] = [
+export function printHistory(printer: Printer, records: Iterable<Listed>, ifEmpty: string): void {
+  const columns: Column<Listed>[] = [
     { title: "SESSION", width: ID_WIDTH, cell: shortId },
-    { title: "PROGRAM", cell: programCell, isWhole: ({ item }) => item !== null },
+    { title: "PROGRAM", cell: programCell, isItem: ({ item }) => item !== null },
     {
       title: "RESULT",
       width: RESULT_WIDTH,
       cell: resultCell,
-      color: ({ status }) => status === "success" ? "green" : "red",
+      color: ({ status }) => COLORS[status],
     },
-    { title: "AGE", width: 4, align: "right", cell: ({ ts_unix }) => formatAge(ts_unix) },
+    { title: "AGE", width: 4, align: "right", cell: ageCell },
     { title: "FILES", width: 5, align: "right", cell: ({ files_total }) => formatCount(files_total) },
-    ...usageColumns((record: HistoryRecord) => record, 6),
+    ...usageColumns((record: Listed) => record, 6),
   ];
-  printRows(printer, "session", columns, records, programId);
+  printRows(printer, "session", columns, records, ifEmpty);
 }
 
-export function printTotals(printer: Printer, totals: ProgramTotals[], programId: string | undefined): void {
+export function printTotals(printer: Printer, totals: ProgramTotals[], ifEmpty: string): void {
   const alreadyDone: Column<ProgramTotals>[] = totals.some(({ already_done }) => already_done > 0)
     ? [{ title: "ALREADY DONE", width: 12, align: "right", cell: ({ already_done }) => `${already_done}` }]
     : [];
@@ -89,5 +99,12 @@ export function printTotals(printer: Printer, totals: ProgramTotals[], programId
     ...alreadyDone,
     ...usageColumns((row: ProgramTotals) => row, 10),
   ];
-  printRows(printer, "stats", columns, totals, programId);
+  printRows(printer, "stats", columns, totals, ifEmpty);
+}
+
+/** With `isNarrowed`, flags have asked for only some of the sessions. */
+export function describeNone(programId: string | undefined, { isNarrowed }: { isNarrowed: boolean }): string {
+  const ofProgram = programId === undefined ? "" : ` of "${sanitizeName(programId)}"`;
+  if (isNarrowed) return `No such sessions${ofProgram}.`;
+  return programId === undefined ? "No sessions yet." : `No sessions${ofProgram}.`;
 }

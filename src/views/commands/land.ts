@@ -34,7 +34,10 @@ export function landingLines(held: HeldWork, style: Style): string[] {
   }
   if (overtakenBy) {
     lines.push(
-      style.paint("yellow", sanitizeName(`Note that it has run again since, and succeeded in ${overtakenBy}.`)),
+      style.paint(
+        "yellow",
+        sanitizeName(`Note that it has run again since, and the work of ${overtakenBy} is in the project.`),
+      ),
     );
   }
   return [...lines, cautionLine(held, style)];

@@ -15,8 +15,11 @@ import type { Style } from "../terminal/style.ts";
 const LANDING_WORDS: Record<LandingState, string> = {
   landed: "done in a copy, and landed",
   held: "done in a copy, and held",
+  discarded: "done in a copy, and discarded",
   continued: "done in a copy, and taken over by a later session",
 };
+
+const NEEDS_NO_AGENT = ["already_done", "not_ready"];
 
 function headingLine({ session_id, status, result, reason }: StoredSession, style: Style): string {
   const name = sanitizeName(session_id ?? "unnamed");
@@ -63,9 +66,13 @@ function detailRows(session: StoredSession): LabelledRow[] {
     rowOf("kind", kindParts(session)),
     { label: "agent", values: agentValues(session).map(sanitizeName) },
     rowOf("sandbox", [session.sandbox, session.escalated ? "went on to full access" : null]),
-    rowOf("work", [session.landing && LANDING_WORDS[session.landing], session.copy ? `kept in ${session.copy}` : null]),
+    rowOf("work", [
+      session.landing && LANDING_WORDS[session.landing],
+      session.overtaken ? "but a later session has landed" : null,
+      session.copy ? `kept in ${session.copy}` : null,
+    ]),
     rowOf("ended", endedParts(session)),
-    { label: "spent", values: [describeUsage(session)] },
+    { label: "spent", values: [NEEDS_NO_AGENT.includes(session.result) ? "nothing" : describeUsage(session)] },
     rowOf("resets", [session.resets_at === null ? null : formatClock(session.resets_at)]),
   ];
 }

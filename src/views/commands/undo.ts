@@ -66,3 +66,26 @@ export function undoneLine({ fileCount, besideCount }: Undone, style: Style): st
   const what = fileCount === 0 ? "what was staged" : `the changes to ${plural(fileCount, "file")}`;
   return style.paint("green", `✅ Reverted ${what}.`);
 }
+
+const MOST_FILES_OF_BATCH = 40;
+
+/** The same for a batch. The `undos` have the latest first. */
+export function batchUndoLines(name: string, undos: Undo[], style: Style): string[] {
+  const reverting = undos.filter(({ files, git }) => files.length + git.unstaged.length > 0);
+  const files = undos.toReversed().flatMap((undo) => undo.files);
+  const left = [...new Set(undos.flatMap((undo) => undo.left))];
+  const which = undos[0]!.takesUnreported ? "These changes, unreported ones included," : "These changes";
+  const cautions = [
+    ...left.length > 0 ? [`Not reported, and left as they are unless you add --unreported: ${listSome(left)}`] : [],
+    ...new Set(undos.flatMap((undo) => warnings({ ...undo, left: [] }))),
+  ];
+  return [
+    sanitizeName(`Undo ${name} (${plural(reverting.length, "session")})`),
+    `${which} will be reverted:`,
+    ...files.slice(0, MOST_FILES_OF_BATCH).map((file) => fileLine(file, style)),
+    ...files.length > MOST_FILES_OF_BATCH
+      ? [`  and ${files.length - MOST_FILES_OF_BATCH} more, which "cf diff --batch" shows`]
+      : [],
+    ...cautions.map((line) => style.paint("yellow", sanitizeName(line))),
+  ];
+}

@@ -3,13 +3,14 @@ import type { NoSessionEvent, OutcomeEvent } from "../../core/events.ts";
 import type { ResultType } from "../../core/result.ts";
 import { describeGain } from "../../core/rounds.ts";
 import { formatDuration } from "../../input/duration.ts";
-import { clip, plural } from "../../system/text.ts";
+import { clip, listSome, plural } from "../../system/text.ts";
 import { changeWarnings, describeTotals, fileLines, gitChangeLines } from "../changes.ts";
 import { failedCommandLines, labelOf } from "../failure.ts";
 import { describeUsage, describeUsageBriefly } from "../format.ts";
 import { indented, oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color, Style } from "../terminal/style.ts";
 import { lacksProof, oldFailureLines } from "./checks.ts";
+import type { Line } from "./line.ts";
 import { nextStepLines } from "./next_steps.ts";
 
 /** An ending is `brief` among those of several jobs, and `full` with --verbose. */
@@ -58,10 +59,14 @@ function headline(event: OutcomeEvent, text: string, style: Style): string {
   return `${style.paint(color, `${sign} ${text}`)} ${style.paint("dim", figuresOf(event))}`;
 }
 
-function successText({ kind, result, rounds, agent_message, folder }: OutcomeEvent, style: Style): string {
+function describeSuccess({ result, rounds, agent_message }: OutcomeEvent): string {
   if (result === "already_done") return "already done: every check passes, so no agent was started";
-  if (kind === "plan") return `The plan is saved, and you may edit it: ${style.path(`${folder}/plan.md`)}`;
   return describeGain(rounds ?? []) ?? oneLine(agent_message ?? "Done", LONGEST_MESSAGE);
+}
+
+function successText(event: OutcomeEvent, style: Style): string {
+  if (event.kind !== "plan") return describeSuccess(event);
+  return `The plan is saved, and you may edit it: ${style.path(`${event.folder}/plan.md`)}`;
 }
 
 function failureParagraphs(event: OutcomeEvent, style: Style): string[][] {
@@ -142,6 +147,37 @@ export function endingParagraphs(
     plain(hasNextSteps ? nextStepLines(event, isOneOfSeveral, columns, style) : []),
   ];
   return paragraphs.filter(({ lines }) => lines.length > 0);
+}
+
+/** What would be lost if an item's ending were only its headline. */
+function listRemarks(event: OutcomeEvent): string[] {
+  const { changes, landing, status, files_total, attempts } = event;
+  const isUnchanged = files_total + changes.unreported.length + changes.untracked.length === 0;
+  const oldFailures = oldFailureLines(event.checks);
+  return [
+    ...landing === "held" ? ["held"] : [],
+    ...status === "success" && isUnchanged && attempts > 0 ? ["no file changed"] : [],
+    ...changes.unreported.length > 0
+      ? [`not reported: ${listSome(changes.unreported.map(({ path }) => path), 3)}`]
+      : [],
+    ...changes.left_behind || changes.kept_commits || changes.git || event.copy
+      ? [`see cf show ${event.session_id.split("-").at(-1)}`]
+      : [],
+    ...oldFailures,
+  ];
+}
+
+/** The whole ending of one item among several. */
+export function itemLine(jobId: string, event: OutcomeEvent): Line {
+  const { sign, color } = MARKS[event.result] ?? { sign: "❌", color: "red" };
+  const problem = [labelOf(event), event.display?.failedCommand?.problem ?? event.error].filter(Boolean).join(": ");
+  const text = event.status === "success" ? describeSuccess(event) : oneLine(problem, LONGEST_MESSAGE);
+  const remarks = listRemarks(event).map(sanitizeName);
+  return {
+    text: `${sign} ${sanitizeName(jobId)}: ${[...remarks, text].join("; ")}`,
+    color,
+    notes: [figuresOf(event).slice(1, -1)],
+  };
 }
 
 export function noSessionLine(jobId: string, { result, message }: NoSessionEvent, style: Style): string {

@@ -8,7 +8,7 @@ import { Style } from "../terminal/style.ts";
 import { roughWidthOf, wrap } from "../terminal/wrap.ts";
 import { checkedLines } from "./checks.ts";
 import { launchLines, promptLines } from "./dry_run.ts";
-import { endingParagraphs, noSessionLine } from "./ending.ts";
+import { endingParagraphs, itemLine, noSessionLine } from "./ending.ts";
 import { makeLabels } from "./labels.ts";
 import type { Line } from "./line.ts";
 import { PlainScreen } from "./plain_screen.ts";
@@ -28,7 +28,12 @@ export type HumanViewOptions = {
   parallelJobIds?: string[];
   /** Whether several jobs run one after the other, each of which then needs a heading. */
   isSequential?: boolean;
+  /** The jobs, if they are a batch of items. Each item then gets only one line, unless the view is verbose. */
+  briefJobIds?: string[];
 };
+
+/** Of more jobs, those without a session are only counted. */
+const MOST_LISTED_WITHOUT_SESSION = 50;
 
 async function openScreen(progress: Progress, style: Style): Promise<Screen> {
   const isRich = progress === "rich" && stdout.isCapable;
@@ -53,6 +58,9 @@ function folderOf(event: RunEvent, [first]: Line[]): string | undefined {
 
 export class HumanView {
   #labels: Map<string, string>;
+  #briefJobIds: Set<string>;
+  /** Each item is likely to get the same ones. */
+  #warningsOfItems = new Set<string>();
   #isQuiet: boolean;
   #isVerbose: boolean;
   #isOnlyChecks = false;
@@ -77,7 +85,9 @@ export class HumanView {
     private style: Style,
     private errorStyle: Style,
   ) {
-    this.#labels = makeLabels(options.parallelJobIds ?? []);
+    this.#briefJobIds = new Set(options.verbose ? [] : options.briefJobIds);
+    // A status line has to say whose it is.
+    this.#labels = makeLabels(this.#briefJobIds.size > 0 ? [...this.#briefJobIds] : options.parallelJobIds ?? []);
     this.#isQuiet = options.progress === "off";
     this.#isVerbose = options.verbose ?? false;
   }
@@ -86,6 +96,8 @@ export class HumanView {
     const jobId = event.job ?? event.program_id;
     const label = this.#labels.get(jobId) ?? "";
     this.screen.follow(event, label);
+    const isBrief = event.job !== undefined && this.#briefJobIds.has(jobId);
+    if (isBrief && event.type !== "preview" && event.type !== "dry_run") return this.#showOfItem(event, jobId, label);
     if (this.options.isSequential && canOpenSession(event)) this.#showHeadingOnce(jobId, label);
     this.#showCheckOutput(event, jobId, label);
 
@@ -113,6 +125,20 @@ export class HumanView {
 
   close(): void {
     this.screen.close();
+  }
+
+  #showOfItem(event: RunEvent, jobId: string, label: string): void {
+    if (event.type === "escalation" || event.type === "wait" || event.type === "fallback" || event.type === "queued") {
+      return this.#showProgress(event, jobId, label);
+    }
+    if (event.type === "notice" && event.level === "warning" && !this.#warningsOfItems.has(event.message)) {
+      this.#warningsOfItems.add(event.message);
+      return this.#showWarning(event.message, label);
+    }
+    if (event.type !== "result" || isChecked(event)) return;
+    if (isOutcome(event)) return this.#printProgress([itemLine(jobId, event)], "");
+    const isListed = event.result === "dry_run" || this.#briefJobIds.size <= MOST_LISTED_WITHOUT_SESSION;
+    if (isListed) this.#print(stdout, [noSessionLine(jobId, event, this.style)]);
   }
 
   #showHeadingOnce(jobId: string, label: string): void {

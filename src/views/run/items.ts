@@ -24,3 +24,7 @@ export function barOf({ done, total }: ItemsEvent): string {
   const filled = Math.floor(BAR_WIDTH * done / total);
   return "█".repeat(filled) + "░".repeat(BAR_WIDTH - filled);
 }
+
+export function describeJudging({ done, total }: { done: number; total: number }): string {
+  return `finding out what is up to date: ${done}/${total}`;
+}

@@ -1,12 +1,13 @@
 import type { RunEvent } from "../../core/events.ts";
 import { type Output, stdout } from "../../system/terminal.ts";
 import type { Style } from "../terminal/style.ts";
-import { describeItems } from "./items.ts";
+import { describeItems, describeJudging } from "./items.ts";
 import { type Line, renderLine } from "./line.ts";
 import type { Screen } from "./screen.ts";
 
 const LONGEST_SILENCE_MS = 30_000;
 const SILENCE_POLL_MS = 1000;
+const COUNT_EVERY_MS = 5000;
 
 /** Stable lines with no control codes. With `heartbeat`, a long silence gets a line too. */
 export class PlainScreen implements Screen {
@@ -14,6 +15,7 @@ export class PlainScreen implements Screen {
   /** What each job that has begun is doing, by its label. */
   #states = new Map<string, "running" | "waiting">();
   #printedAt = 0;
+  #countedAt = performance.now();
   #timer: ReturnType<typeof setInterval> | undefined;
 
   constructor(private style: Style, private options: { heartbeat: boolean }) {}
@@ -30,8 +32,10 @@ export class PlainScreen implements Screen {
 
   follow(event: RunEvent, label: string): void {
     const { type } = event;
-    const showsItems = type === "items" && this.options.heartbeat && event.done > 0 && event.total > 1;
-    if (showsItems) this.print(stdout, [`items: ${describeItems(event)}`]);
+    if (type === "items" && event.done > 0 && event.done < event.total) {
+      this.#printCount(`items: ${describeItems(event)}`);
+    }
+    if (type === "judging" && event.done < event.total) this.#printCount(describeJudging(event));
     if (type === "result") this.#states.delete(label);
     if ((type === "attempt" || type === "wait" || type === "copy" || type === "computing") && this.options.heartbeat) {
       this.#states.set(label, type === "wait" ? "waiting" : "running");
@@ -41,6 +45,13 @@ export class PlainScreen implements Screen {
 
   close(): void {
     clearInterval(this.#timer);
+  }
+
+  /** A count is for a long run, and would else come between every two lines. */
+  #printCount(line: string): void {
+    if (!this.options.heartbeat || performance.now() - this.#countedAt < COUNT_EVERY_MS) return;
+    this.#countedAt = performance.now();
+    this.print(stdout, [line]);
   }
 
   #printHeartbeatIfSilent(): void {

@@ -32,12 +32,15 @@ function followUpLines(continues: Continuation | null): string[] {
 export function previewLines(jobId: string, preview: Preview, style: Style): string[] {
   const setup = [...headingLines(jobId, preview, style), ...labelledLines(setupRows(preview), style), ""];
   // Each item has a history of its own, and `cf check` adds to none.
+  const message = preview.message ?? preview.continues?.message;
+  if (preview.items && message) return [...setup, "Each is told:", ...indented(message, "  "), ""];
   if (preview.items || preview.display.isOnlyChecks) return setup;
   return [
     ...setup,
     ...lastSessionLines(preview, style),
     ...driftLines(preview, style),
     ...followUpLines(preview.continues),
+    ...preview.message ? ["It is also told:", ...indented(preview.message, "  ")] : [],
     ...planLines(preview.plan, style),
     "",
   ];

@@ -118,10 +118,15 @@ function computedValues({ computed }: Preview): string[] {
 
 function itemValues({ items }: Preview): string[] {
   if (!items) return [];
-  const { variable, count, up_to_date, first } = items;
+  const { variable, count, up_to_date, unconfirmed, left_out, first } = items;
   const rest = up_to_date > 0 ? `; ${up_to_date} more ${up_to_date === 1 ? "is" : "are"} up to date` : "";
-  const more = count > first.length ? [`  and ${count - first.length} more`] : [];
-  return [`${plural(count, "value")} of ${variable}${rest}`, ...first.map((value) => `  ${value}`), ...more];
+  return [
+    `${plural(count, "value")} of ${variable}${rest}`,
+    ...first.map((value) => `  ${value}`),
+    ...count > first.length ? [`  and ${count - first.length} more`] : [],
+    ...unconfirmed > 0 ? [`${unconfirmed} more have succeeded, and run again only if a new check fails`] : [],
+    ...left_out > 0 ? [`--limit leaves out ${left_out} more`] : [],
+  ];
 }
 
 function isolationValues({ isolation, copy, display }: Preview): string[] {

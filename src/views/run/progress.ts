@@ -179,9 +179,18 @@ export function progressLines(
     case "protected":
       return [gateLine(false, `protected ${sanitizeName(describeChanges(event.changed))}`)];
     case "merged":
-      return [{ text: `🔃 the project has changed meanwhile: ${sanitizeName(listSome(event.paths))}` }];
+      return [
+        { text: `🔃 the project has changed meanwhile: ${sanitizeName(listSome(event.paths))}` },
+        ...event.conflicts ? [gateLine(false, `conflict in ${sanitizeName(listSome(event.conflicts))}`)] : [],
+      ];
     case "wait":
       return [waitLine(event)];
+    case "queued":
+      return [{
+        text: `⏳ session ${sanitizeName(event.session_id)} is running this already, so this waits for it`,
+        color: "yellow",
+        whole: true,
+      }];
     case "check":
       return checkLines(event, nameStage(isOnlyChecks ? { setup: event.setup } : event), verbose);
     case "review":

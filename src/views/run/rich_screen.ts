@@ -8,7 +8,7 @@ import { sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 import { wrap } from "../terminal/wrap.ts";
 import { nameStage } from "./checks.ts";
-import { barOf, describeItems } from "./items.ts";
+import { barOf, describeItems, describeJudging } from "./items.ts";
 import { JobActivity } from "./job_activity.ts";
 import { type Line, renderLine, SEPARATOR } from "./line.ts";
 import type { Screen } from "./screen.ts";
@@ -114,6 +114,12 @@ export class RichScreen implements Screen {
         break;
       case "computing":
         this.#begin(label).start({ id: "values", kind: "command", text: `work out ${event.variables.join(", ")}` });
+        break;
+      case "judging":
+        if (event.done < event.total) {
+          this.#begin("").start({ id: "judging", kind: "command", text: describeJudging(event) });
+        } else this.#jobsByLabel.delete("");
+        if (event.done === event.total) this.#eraseStatus();
         break;
       case "items":
         this.#items = { event, at: performance.now() };

@@ -22,6 +22,20 @@ export function fit(text: string, width: number): string {
   return kept + ELLIPSIS;
 }
 
+/** The same for a name such as `migrate[src/a.js]`. Items differ most at their ends, so the cut is in the middle. */
+export function fitName(text: string, width: number): string {
+  if (stringWidth(text) <= width) return text;
+  const itemAt = text.indexOf("[") + 1;
+  if (itemAt === 0) return fit(text, width);
+  const start = fit(text.slice(0, itemAt) + ELLIPSIS, Math.floor(width / 2));
+  let end = "";
+  for (const { segment } of [...graphemes.segment(text.slice(itemAt))].reverse()) {
+    if (stringWidth(start + segment + end) > width) break;
+    end = segment + end;
+  }
+  return start + end;
+}
+
 /** Fits text to exactly this width. */
 export function pad(text: string, width: number, align: "left" | "right" = "left"): string {
   const cut = fit(text, width);

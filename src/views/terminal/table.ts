@@ -1,6 +1,6 @@
 // Tables whose columns have set widths, so that rows can be printed as they come.
 import { stdout } from "../../system/terminal.ts";
-import { pad, widthOf } from "./fit.ts";
+import { fitName, pad, widthOf } from "./fit.ts";
 import { sanitizeName } from "./sanitize.ts";
 import type { Color, Style } from "./style.ts";
 
@@ -10,8 +10,8 @@ export type Column<T> = {
   width?: number;
   align?: "left" | "right";
   cell(row: T): string;
-  /** Whether this row's cell is of no use in part. It then pushes the rest of the row aside. */
-  isWhole?(row: T): boolean;
+  /** Whether this row's cell names an item. A log or a pipe gets that whole, and a terminal as much as fits. */
+  isItem?(row: T): boolean;
   color?(row: T): Color | undefined;
 };
 
@@ -19,8 +19,9 @@ export type Table<T> = { heading(style: Style): string; row(row: T, style: Style
 
 const GAP = " ";
 const NARROWEST_FREE_COLUMN = 8;
-const WIDEST_FREE_COLUMN = 32;
+const WIDEST_FREE_COLUMN = 64;
 const WIDTH_OFF_TERMINAL = 80;
+const WIDEST_OFF_TERMINAL = 160;
 
 function freeWidth<T>(columns: Column<T>[]): number {
   const available = stdout.isTerminal ? stdout.columns : WIDTH_OFF_TERMINAL;
@@ -41,7 +42,11 @@ export function makeTable<T>(given: Column<T>[], allRows?: T[]): Table<T> {
   const columns = allRows ? given.map((column) => tighten(column, allRows)) : given;
   const flexible = columns.find(({ width }) => width === undefined);
   const room = freeWidth(columns);
-  const free = allRows && flexible ? tighten({ ...flexible, width: room }, allRows).width! : room;
+  const wholeRows = stdout.isTerminal ? [] : allRows?.filter((row) => flexible?.isItem?.(row)) ?? [];
+  const fitted = allRows && flexible ? tighten({ ...flexible, width: room }, allRows).width! : room;
+  const free = flexible
+    ? Math.max(fitted, tighten({ ...flexible, width: WIDEST_OFF_TERMINAL }, wholeRows).width!)
+    : room;
 
   function fitCell(text: string, { width = free, align }: Column<T>): string {
     return pad(sanitizeName(text), width, align);
@@ -55,8 +60,9 @@ export function makeTable<T>(given: Column<T>[], allRows?: T[]): Table<T> {
     row(row, style) {
       const cells = columns.map((column) => {
         const whole = sanitizeName(column.cell(row));
-        const overflows = column.isWhole?.(row) && widthOf(whole) > (column.width ?? free);
-        const text = overflows ? whole : fitCell(whole, column);
+        const overflows = column.isItem?.(row) && widthOf(whole) > (column.width ?? free);
+        const name = stdout.isTerminal ? fitCell(fitName(whole, column.width ?? free), column) : whole;
+        const text = overflows ? name : fitCell(whole, column);
         return style.paint(column.color?.(row), text);
       });
       return cells.join(GAP);

@@ -253,8 +253,8 @@ export class Copy implements Workspace {
   }
 
   /** Merges in what has changed in the project, so that the checks can run on that and the `work` together. */
-  catchUp(work: ChangeSet, signal: AbortSignal): Promise<CatchUpStep["found"]> {
-    return this.#follower!.catchUp(work, (path) => this.#authorship!.isAgents(path), signal);
+  catchUp(work: ChangeSet, { mayMark }: { mayMark: boolean }, signal: AbortSignal): Promise<CatchUpStep["found"]> {
+    return this.#follower!.catchUp(work, { isAgents: (path) => this.#authorship!.isAgents(path), mayMark }, signal);
   }
 
   get mergedPaths(): ReadonlySet<string> {

@@ -179,5 +179,7 @@ scenario("held work says so if its program has succeeded since", async (world) =
   (await world.apply("--no-land")).is(0);
   assert.doesNotMatch((await world.cf("land")).stdout, /has run again/);
   (await world.apply()).is(0);
-  (await world.cf("land")).is(1, `has run again since, and succeeded in ${world.history[1].session_id}`);
+  const [held, later] = world.history.map(({ session_id }) => session_id);
+  (await world.cf("land")).is(1, "no session is held");
+  (await world.cf("land", held)).is(1, `has run again since, and the work of ${later} is in the project`);
 });

@@ -70,7 +70,7 @@ scenario("the agent starts wherever the checks alone do not decide", async (worl
     assert.notEqual(world.outcome.result, "already_done");
   };
   world.program(`checks: [${PROOF}, "false"]`);
-  await starts(/since another check does not/, "-f", "task.md");
+  await starts(/since not every other check exits 0/, "-f", "task.md");
   world.program(`checks: [${PROOF}]\nreview: codex`);
   await starts(/since the program has a review/, "-f", "task.md");
   world.program(`checks: [${PROOF}]\nmetric: { run: echo 1, better: lower }`);

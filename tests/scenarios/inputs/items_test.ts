@@ -20,10 +20,10 @@ function migration(world, names, before = ":") {
 scenario("odd values stay text, and each is a job of its own", async (world) => {
   migration(world, ODD_NAMES);
   const run = await world.apply("--each", "F=*.js", "--isolate", "--parallel", "3");
-  run.is(0, "7 values of F", "and 2 more", "items: 7/7 done", "7 success", "task[a b.js]");
+  run.is(0, "7 values of F", "and 2 more", "7 success", "task[a b.js]");
   assert.deepEqual(items(world).sort(), ODD_NAMES.toSorted());
   assert.deepEqual([...new Set(ODD_NAMES.map((name) => world.read(name))), world.has("pwned")], ["old\nnew\n", false]);
-  (await world.cf("status", "task.md", "--each", "F=*.js")).is(0, "task[[id].js]: up to date");
+  (await world.cf("status", "task.md", "--each", "F=*.js")).is(0, "task: 7 items, 7 up to date");
 });
 
 onEach(NATIVE, "each item gets its value, and its own notes", async (world) => {

@@ -63,7 +63,7 @@ released("rounds go on from the best state, and a protected file is still held a
 });
 
 released("items are up to date, and what was undone stays so until it is landed again", async (world) => {
-  (await world.cf("status", "items.md", "--each", "F=item-*")).is(0, "items[item-b]: up to date");
+  (await world.cf("status", "items.md", "--each", "F=item-*")).is(0, "items: 2 items, 2 up to date");
   const [id] = idsOf(world, "undone");
   (await world.cf("undo", id, "-y")).is(1, "already undone");
   (await world.cf("land", id, "-y")).is(0);

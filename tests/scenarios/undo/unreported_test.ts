@@ -71,10 +71,8 @@ scenario(
         protocolFile("agent_outputs.json", ["shared"])
       }; else ${second}; fi`,
     );
-    (await world.apply("--each-line", "N=items", "--parallel", "2")).is(
-      0,
-      "changed but not reported, perhaps by another session: shared",
-    );
+    (await world.apply("--each-line", "N=items", "--parallel", "2")).is(0, "task[b]: not reported: shared");
+    (await world.cf("show")).is(0, "changed but not reported, perhaps by another session: shared");
     (await world.cf("diff", "--unreported")).is(0, "-mine");
     (await world.cf("undo", "--unreported", "-y")).is(1, "Only you can revert shared");
   },

@@ -16,6 +16,7 @@ import { lstat } from "../../../system/files.ts";
 import { stampOf } from "../../../system/stamp.ts";
 import { type CopyParts, inProject } from "../parts.ts";
 import { permissionsAt } from "../untold.ts";
+import { withMarkers } from "./conflicts.ts";
 import { captureUpdates } from "./unseen_files.ts";
 import { applyToCopy, withLinksIntoCopy } from "./write.ts";
 
@@ -33,10 +34,10 @@ export class Follower {
   /** `followed` is the project as the copy knows it. */
   constructor(private readonly parts: CopyParts, private followed: Checkpoint) {}
 
-  /** Afterwards, the checks can run on the project's changes and the `work` together. */
+  /** Afterwards, the checks can run on the project's changes and the `work` together, unless a file is `marked`. */
   async catchUp(
     work: ChangeSet,
-    isAgents: (path: string) => boolean,
+    { isAgents, mayMark }: { isAgents(path: string): boolean; mayMark: boolean },
     signal: AbortSignal,
   ): Promise<CatchUpStep["found"]> {
     const { parts } = this;
@@ -53,13 +54,21 @@ export class Follower {
     const contents = new Map([...captured.contents, ...await parts.copy.readContents(changes, signal)]);
     // What only a setup or a check has written gives way, and the checks that run next write it anew.
     const givesWay = (path: string): boolean => !ofAgent.has(path);
-    const applied = await applyToCopy(parts, withLinksIntoCopy(parts, { files, contents }), givesWay, signal);
-    if (applied.type !== "applied") return applied;
+    const incoming = withLinksIntoCopy(parts, { files, contents });
+    const applied = await applyToCopy(parts, incoming, givesWay, signal);
+    if (applied.type === "failed") return applied;
+    const marked = applied.type === "conflicts" ? applied.paths : undefined;
+    if (applied.type === "conflicts") {
+      const withBoth = mayMark ? await withMarkers(parts, incoming, applied.paths, signal) : undefined;
+      const second = withBoth && await applyToCopy(parts, withBoth, givesWay, signal);
+      if (second?.type !== "applied") return applied;
+    }
     this.followed = checkpoint;
     // The project's ignore rules may have come along, and must not hide a file of the work.
     parts.saved.carried = [...new Set([...parts.saved.carried, ...pathsIn(work).filter(isAgents)])];
     this.#note(changes, captured.changes);
-    return { type: "merged", paths: pathsIn(files), areUntracked: [...seenByGit].every((path) => untracked.has(path)) };
+    const areUntracked = [...seenByGit].every((path) => untracked.has(path));
+    return { type: "merged", paths: pathsIn(files), areUntracked, ...marked && { marked } };
   }
 
   /** From now on the work is held against these versions, also by whoever finds the session dead. */

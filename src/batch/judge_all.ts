@@ -1,0 +1,43 @@
+// Judging all the jobs of a command: program by program, and a program's items side by side.
+import type { Job } from "../jobs/job.ts";
+import type { Project } from "../jobs/project.ts";
+import { DependencyStates } from "./dependencies.ts";
+import { type Asking, judgeJob, type Judgement } from "./judge.ts";
+
+export type JudgingOptions = Asking & {
+  parallel?: number;
+  /** What an earlier look has found of a job, if that still stands. */
+  recall?(job: Job): Judgement | undefined;
+  onProgress?(job: Job, done: number): void;
+};
+
+/** Each job must come after those that it needs. After a signal, only the jobs that were judged before it are given. */
+export async function judgeJobs(
+  project: Project,
+  jobs: Job[],
+  { parallel = 1, recall, onProgress, ...asking }: JudgingOptions,
+  signal: AbortSignal,
+): Promise<Map<Job, Judgement>> {
+  const dependencies = new DependencyStates(jobs);
+  const judgements = new Map<Job, Judgement>();
+
+  async function judgeInTurn(queue: Iterable<Job>): Promise<void> {
+    for (const job of queue) {
+      const judgement = recall?.(job) ?? await judgeJob({ ...asking, project, job, dependencies, signal });
+      if (signal.aborted) return;
+      dependencies.set(job, { isUpToDate: judgement.status.up_to_date, session: judgement.status.session_id });
+      judgements.set(job, judgement);
+      onProgress?.(job, judgements.size);
+    }
+  }
+
+  for (const own of Map.groupBy(jobs, ({ program }) => program.id).values()) {
+    // They all take from one iterator. None is left running when another has thrown.
+    const queue = own.values();
+    const endings = await Promise.allSettled(own.slice(0, parallel).map(() => judgeInTurn(queue)));
+    const failure = endings.find((ending) => ending.status === "rejected");
+    if (failure) throw failure.reason;
+    if (signal.aborted) break;
+  }
+  return new Map(jobs.flatMap((job) => judgements.has(job) ? [[job, judgements.get(job)!]] : []));
+}

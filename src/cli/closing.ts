@@ -1,0 +1,23 @@
+// What a command says once all of its jobs have ended.
+import { summarizeResults } from "../core/batch/summary.ts";
+import { isChecked, type JobResult, type ProjectionEvent } from "../core/events.ts";
+import type { Printer } from "../views/printer.ts";
+
+/** Measuring text for a table takes a while to load, so a single job does without. */
+export async function printClosing(
+  { results, projection }: { results: JobResult[]; projection?: ProjectionEvent },
+  printer: Printer,
+): Promise<void> {
+  if (printer.json) return projection && printer.report(projection, () => []);
+  if (results.length < 2 && !projection) return;
+  const { style } = printer;
+  if (results.some(({ event }) => isChecked(event))) {
+    const { checkedTableLines } = await import("../views/batch/checked.ts");
+    return printer.say(["", ...checkedTableLines(results, style)]);
+  }
+  const { batchLines, batchStepLines, describeProjection } = await import("../views/batch/summary.ts");
+  const summary = summarizeResults(results);
+  if (results.length > 1) printer.say(["", ...batchLines(summary, "brief", style)]);
+  if (projection) printer.say(["", describeProjection(projection)]);
+  if (results.length > 1) printer.say(batchStepLines(summary, "", style));
+}

@@ -1,0 +1,28 @@
+// `cf apply` and `cf plan`.
+import { usageError } from "../../../input/diagnostics.ts";
+import { resolveJobs } from "../../../jobs/resolve.ts";
+import { recover } from "../../../operations/recover.ts";
+import { acceptJobs, makeContext } from "../../context.ts";
+import { looksLikeProgram, suggestProgram } from "../../flags.ts";
+import { type Flags, keptFlagsOf, previewAndRun, readCommandFlags, readJobOptions } from "../../run.ts";
+
+export async function run(goal: "apply" | "plan" | "apply_plan", programs: string[], flags: Flags): Promise<number> {
+  const stray = programs.find((word) => !looksLikeProgram(word));
+  if (stray !== undefined) {
+    const fix = flags.each
+      ? "Put the pattern of --each in quotes, or the shell expands it."
+      : suggestProgram(stray, goal === "plan" ? "cf plan" : "cf") ?? "Name any other program with -f.";
+    throw usageError("a bare argument must end in .md or hold a slash", fix);
+  }
+  const options = readJobOptions(programs, flags);
+  if (goal !== "apply" && options.files.length > 1) throw usageError("a plan is for one program", "Give one -f.");
+  if (goal !== "apply" && options.items) throw usageError("a plan is not for items", "Leave out --each, or --plan.");
+  const context = makeContext(flags);
+  const { project, printer } = context;
+  const jobs = acceptJobs(await resolveJobs(project, { ...options, planning: goal === "plan" }), printer);
+  if (!flags.dryRun) printer.notices(await recover(project));
+  // A plan is made and carried out without what its program needs.
+  const wanted = goal === "apply" ? jobs : jobs.slice(-1);
+  const kept = { flags: readCommandFlags(flags), jobFlags: keptFlagsOf(options) };
+  return await previewAndRun(context, jobs, { goal, wanted, ...kept }, flags);
+}

@@ -1,0 +1,34 @@
+// The sessions of a batch whose changes have reached the project.
+import type { HistoryRecord } from "../../core/record.ts";
+import { isAnyChangeLeft } from "../../freshness/taken_back.ts";
+import { refusal } from "../../input/diagnostics.ts";
+import { readSessionOf, type StoredState } from "../../store/journal.ts";
+import type { Store } from "../../store/layout.ts";
+import { diffOf, type SessionDiff } from "../diff.ts";
+import type { FoundBatch } from "./find.ts";
+
+const timeOf = ({ record, session }: SessionDiff): number => session.arrivedAt ?? record.ts_unix * 1000;
+
+/** One that has no patch and reported no file, as when it failed before its agent began, hides nothing. */
+function hasChanges(record: HistoryRecord, session: StoredState): boolean {
+  const changes = session.files.changes();
+  if (record.files_total > 0 || session.work === "stored") return true;
+  return changes !== undefined && changes.not_compared === null &&
+    (changes.unreported.length > 0 || Boolean(changes.git));
+}
+
+/** In the order in which they did. Of all a program's batches, it leaves out what has long gone again. */
+export async function listArrived(store: Store, { name, program, records }: FoundBatch): Promise<SessionDiff[]> {
+  const other = records.find(({ kind }) => kind !== "apply");
+  if (other) {
+    throw refusal(`${name} is of "cf ${other.kind}", and not of an apply`, `Name an apply. "cf history" lists them.`);
+  }
+  const diffs: SessionDiff[] = [];
+  for (const record of records.toReversed()) {
+    if (record.isolated && record.landing !== "landed") continue;
+    const session = readSessionOf(store, record);
+    if (!hasChanges(record, session) || (program && !await isAnyChangeLeft(store, session))) continue;
+    diffs.push(diffOf(record, session, { forUndo: true }));
+  }
+  return diffs.sort((one, other) => timeOf(one) - timeOf(other));
+}

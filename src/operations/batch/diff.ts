@@ -1,0 +1,107 @@
+// One patch of all that a batch has brought into the project.
+import { join } from "node:path";
+import type { Target } from "../../changes/apply.ts";
+import { type FileDelta, type FileVersion, isChange, pathOfDelta } from "../../changes/change_set.ts";
+import { bytesOfContent, type Contents } from "../../changes/contents.ts";
+import { diffChanges, splitPatch } from "../../changes/diff.ts";
+import { type ChangedFile, pathsOf } from "../../core/changes.ts";
+import type { Project } from "../../jobs/project.ts";
+import { loadChanges } from "../../store/change_sets.ts";
+import type { Store } from "../../store/layout.ts";
+import { openProjectTarget } from "../../store/project_target.ts";
+import { concat, equalBytes } from "../../system/files.ts";
+import { mergeTexts } from "../../system/git/merge.ts";
+import { writeObject } from "../../system/git/objects.ts";
+import type { SessionDiff } from "../diff.ts";
+import { listArrived } from "./arrived.ts";
+import type { FoundBatch } from "./find.ts";
+
+/** What one session has done to one file. It has no `delta` where the session's patch cannot be taken apart. */
+type Part = { paths: string[]; patch: Uint8Array; delta?: FileDelta; contents: Contents };
+
+/** `unreported` are the paths that the patch leaves out for that. */
+export type BatchDiff = { sessions: string[]; patch: Uint8Array; unreported: string[] };
+
+function listParts(store: Store, { session }: SessionDiff, files: ChangedFile[], patch: Uint8Array): Part[] {
+  const { files: deltas = [], contents = new Map() } = loadChanges(store, session) ?? {};
+  const byPath = new Map(deltas.map((delta) => [pathOfDelta(delta), delta]));
+  const patched = files.filter(({ path }) => byPath.has(path));
+  const patches = splitPatch(patch);
+  if (patches.length !== patched.length) return [{ paths: [], patch, contents }];
+  const parts = patched.map((file, index) => (
+    { paths: pathsOf(file), patch: patches[index]!, delta: byPath.get(file.path), contents }
+  ));
+  const undone = new Set(session.undone?.paths);
+  return parts.filter(({ paths }) => !undone.has(paths[0]!));
+}
+
+type Side = { version: FileVersion; bytes: Uint8Array } | null;
+
+/** Undefined if it is not stored, as when it holds a secret. */
+function sideOf(version: FileVersion | null, contents: Contents): Side | undefined {
+  const content = version && contents.get(version.id);
+  return version === null ? null : content ? { version, bytes: bytesOfContent(content) } : undefined;
+}
+
+/** The file once a part has been done to it, without what anyone else did before that part. Undefined for a conflict. */
+async function advance({ git, scratch }: Target, present: Side, { delta, contents }: Part): Promise<Side | undefined> {
+  const [before, after] = [delta!.before, delta!.after].map((version) => sideOf(version, contents));
+  if (before === undefined || after === undefined) return undefined;
+  if (!present || !before || !after || equalBytes(present.bytes, before.bytes)) return after;
+  const merge = await mergeTexts(git, scratch, { base: before.bytes, ours: present.bytes, theirs: after.bytes });
+  return merge.type === "merged" ? { ...after, bytes: merge.bytes } : undefined;
+}
+
+/** One change for all the parts of a file. Nothing if they have to stay apart, and so follow one another in the patch. */
+async function unite(target: Target, parts: Part[]): Promise<FileDelta | undefined> {
+  const first = sideOf(parts[0]!.delta!.before, parts[0]!.contents);
+  let last = first;
+  for (const part of parts) last = last === undefined ? undefined : await advance(target, last, part);
+  if (first === undefined || last === undefined) return undefined;
+  const stored = async (side: Side): Promise<FileVersion | null> =>
+    side && { ...side.version, id: await writeObject(target.git, side.bytes) };
+  return { before: await stored(first), after: await stored(last) };
+}
+
+/** The parts of each file that several sessions have changed, following it through its renames. */
+function groupShared(parts: Part[]): Part[][] {
+  const groups = new Map<string, Part[]>();
+  for (const part of parts.filter(({ delta }) => delta)) {
+    const [path, from = path] = part.paths as [string, string?];
+    const group = groups.get(from) ?? [];
+    group.push(part);
+    groups.set(from, group).set(path, group);
+  }
+  return [...new Set(groups.values())].filter((group) => group.length > 1);
+}
+
+async function joinParts({ store }: Project, parts: Part[]): Promise<Uint8Array> {
+  const groups = groupShared(parts);
+  if (groups.length === 0) return concat(parts.map(({ patch }) => patch));
+  using open = await openProjectTarget(store, "a patch of a batch");
+  const united: FileDelta[] = [];
+  const replaced = new Set<Part>();
+  for (const group of groups) {
+    const delta = await unite(open.target, group);
+    if (!delta) continue;
+    if (isChange(delta)) united.push(delta);
+    for (const part of group) replaced.add(part);
+  }
+  const diffs = await diffChanges(open.target.git, join(open.target.scratch, "draft"), united);
+  return concat([...parts.filter((part) => !replaced.has(part)), ...diffs].map(({ patch }) => patch));
+}
+
+export async function loadBatchDiff(project: Project, batch: FoundBatch, takesUnreported: boolean): Promise<BatchDiff> {
+  const { store } = project;
+  const diffs = await listArrived(store, batch);
+  const parts = diffs.flatMap((diff) => [
+    ...listParts(store, diff, diff.changes.files, diff.patches.reported),
+    ...takesUnreported ? listParts(store, diff, diff.changes.unreported, diff.patches.unreported) : [],
+  ]);
+  const unreported = takesUnreported ? [] : diffs.flatMap(({ changes }) => changes.unreported.map(({ path }) => path));
+  return {
+    sessions: diffs.map(({ session }) => session.id),
+    patch: await joinParts(project, parts),
+    unreported: [...new Set(unreported)],
+  };
+}
