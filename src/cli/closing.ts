@@ -3,6 +3,8 @@ import { summarizeResults } from "../core/batch/summary.ts";
 import { isChecked, type JobResult, type ProjectionEvent } from "../core/events.ts";
 import type { Printer } from "../views/printer.ts";
 
+const TO_RUN_THE_REST = "To run it, give --unfinished in the place of --limit.";
+
 /** Measuring text for a table takes a while to load, so a single job does without. */
 export async function printClosing(
   { results, projection }: { results: JobResult[]; projection?: ProjectionEvent },
@@ -18,6 +20,6 @@ export async function printClosing(
   const { batchLines, batchStepLines, describeProjection } = await import("../views/batch/summary.ts");
   const summary = summarizeResults(results);
   if (results.length > 1) printer.say(["", ...batchLines(summary, "brief", style)]);
-  if (projection) printer.say(["", describeProjection(projection)]);
+  if (projection) printer.say(["", describeProjection(projection), style.paint("dim", TO_RUN_THE_REST)]);
   if (results.length > 1) printer.say(batchStepLines(summary, "", style));
 }

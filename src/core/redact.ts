@@ -42,7 +42,11 @@ export function redactPrecheck({ check, baseline, reports, added }: PrecheckStep
   return {
     type: "precheck",
     check: { ...check, ...redactCheck(check, redactor) },
-    baseline: baseline && { ...baseline, tests: baseline.tests.map(([name, ...counts]) => [redact(name), ...counts]) },
+    baseline: baseline && {
+      exitCode: baseline.exitCode,
+      tests: baseline.tests.map(([name, ...counts]) => [redact(name), ...counts]),
+      debts: baseline.debts?.map(({ session, tests }) => ({ session, tests: tests.map(redact) })),
+    },
     reports: reports?.map(redact),
     added: added?.map(redact),
     ending: "",

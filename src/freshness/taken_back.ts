@@ -93,7 +93,10 @@ export async function isAnyChangeLeft(store: Store, session: StoredState): Promi
   const stored = loadChanges(store, session);
   const repository = findRepository(store.projectRoot);
   if (!stored || !repository) return record.files.length + record.unreported.length > 0;
-  return !await areAllTakenBack(store, treeOf(repository, store.projectRoot), listWork(stored), stored.contents);
+  // An undo takes all that was reported, so what those files hold now is someone else's.
+  const unreported = new Set(record.unreported.map(({ path }) => path));
+  const work = listWork(stored).filter((delta) => !session.undone || unreported.has(pathOfDelta(delta)));
+  return !await areAllTakenBack(store, treeOf(repository, store.projectRoot), work, stored.contents);
 }
 
 /**

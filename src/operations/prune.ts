@@ -3,6 +3,7 @@ import { cacheBytes, hasCache, removeSetAside, setCacheAside } from "../cache/cl
 import { findCacheFolder } from "../cache/location.ts";
 import type { PruneTotals } from "../core/reports.ts";
 import type { Project } from "../jobs/project.ts";
+import { listUnsettledFailures } from "../session/prechecks/failures.ts";
 import { activeSessions } from "../store/active_folder.ts";
 import {
   findPrunable,
@@ -37,8 +38,8 @@ function totalsOf({ records, folders, bytes, heldSpared }: Prunable, cache: Cach
 }
 
 /** Works out what would go. It changes nothing. */
-export function planPrune(project: Project, rule: PruneRule): PrunePlan {
-  const sessions = findPrunable(project.store, rule);
+export async function planPrune(project: Project, rule: PruneRule): Promise<PrunePlan> {
+  const sessions = findPrunable(project.store, { ...rule, spared: await listUnsettledFailures(project.store) });
   const cache = findCache(project);
   return { sessions, cache, totals: totalsOf(sessions, cache) };
 }

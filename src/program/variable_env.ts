@@ -1,5 +1,5 @@
 // Variables as the agent's commands and the checks get them: in their environment.
-import { toBytes } from "../system/files.ts";
+import { Buffer } from "node:buffer";
 import type { EnvChanges } from "../system/process/environment.ts";
 
 /** The environment variable that carries a variable, in both directions. */
@@ -11,7 +11,7 @@ const VALUE_LIMIT = 120_000;
 /** A process's arguments and environment must fit in 1 MiB on macOS, and a sandbox adds many of both. */
 const TOTAL_LIMIT = 750_000;
 
-export const fitsInEnv = (value: string): boolean => !value.includes("\0") && toBytes(value).length <= VALUE_LIMIT;
+export const fitsInEnv = (value: string): boolean => !value.includes("\0") && Buffer.byteLength(value) <= VALUE_LIMIT;
 
 /** `needed` says that the program cannot run unless the variable is in the environment. */
 type Candidate = { name: string; value: string; needed: boolean };
@@ -20,7 +20,7 @@ type Candidate = { name: string; value: string; needed: boolean };
 export function chooseForEnv(candidates: Candidate[]): Set<string> {
   const ranked = candidates
     .filter(({ value }) => fitsInEnv(value))
-    .map((candidate) => ({ ...candidate, size: toBytes(candidate.value).length }))
+    .map((candidate) => ({ ...candidate, size: Buffer.byteLength(candidate.value) }))
     .sort((a, b) => Number(b.needed) - Number(a.needed) || a.size - b.size);
   const chosen = new Set<string>();
   let total = 0;

@@ -47,6 +47,8 @@ export interface Custody {
   protocolFor(active: ActiveSession): ProtocolFolder;
   /** Puts the workspace's files in place. A failure ends the session before any token is spent. */
   prepare(session: OpenSession): Promise<FailedResult | undefined>;
+  /** Gives what takes back the changes that the checks make before the agent, and that returns their paths. */
+  beforePrechecks?(session: OpenSession): Promise<() => Promise<string[]>>;
   /** The last thing before the first step. */
   begin?(session: OpenSession): Promise<void>;
   /** Says how a process is to enter the workspace. `script` is that of one of the program's commands. */

@@ -109,11 +109,13 @@ export class SourceWatch {
     const paths = [...reportedChanges(session.recorder.steps), ...record.files].flatMap(pathsOf);
     const reported = new Set(paths.map((path) => resolve(root, path)));
     const files = new Map(state.start);
+    // Without an agent, the one who edits a source during the checks is most likely the user.
+    const hadAgent = session.recorder.steps.some(({ type }) => type === "ready");
     function isOwn({ during, path, before }: SourceChange): boolean {
       if (during === "author") return isReported(root, path, reported);
       // A check that formats a file does not answer for an edit that someone else had made to it. And with another
       // session at work, there is no telling what a check did.
-      return (during === "check" || during === "precheck") && record.overlapped.length === 0 &&
+      return (during === "check" || (during === "precheck" && hadAgent)) && record.overlapped.length === 0 &&
         isSame(files.get(path), before);
     }
     for (const change of state.changes) {

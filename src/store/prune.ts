@@ -14,8 +14,8 @@ import { listBatchFolders } from "./running/batch_folder.ts";
 import { SessionFiles } from "./session_files.ts";
 import { findPlaces, removeCopy } from "./state_folder.ts";
 
-/** A session stays if either rule that is given keeps it. `keep` counts for each program and item. */
-export type PruneRule = { keep?: number; olderThanMs?: number; takesHeld?: boolean };
+/** A session stays if either rule that is given keeps it, or if it is `spared`. `keep` counts for each program and item. */
+export type PruneRule = { keep?: number; olderThanMs?: number; takesHeld?: boolean; spared?: ReadonlySet<string> };
 
 export type Prunable = { sessions: Set<string>; records: number; folders: string[]; bytes: number; heldSpared: number };
 
@@ -94,7 +94,8 @@ function* keepUndosOfKept(rulings: Iterable<Ruling>): Generator<Ruling> {
 const isHeldAt = (folder: string): boolean => readSession(new SessionFiles(folder)).landing === "held";
 
 /** What the rule lets go. It keeps running and held sessions, and each program's last session, last success and last plan. */
-export function findPrunable(store: Store, { keep, olderThanMs, takesHeld = false }: PruneRule): Prunable {
+export function findPrunable(store: Store, rule: PruneRule): Prunable {
+  const { keep, olderThanMs, takesHeld = false, spared } = rule;
   // In this order, a session that begins or ends meanwhile is either not seen at all, or active, or in the index.
   const present = listSessionFolders(store);
   const active = activeSessions(store);
@@ -107,7 +108,7 @@ export function findPrunable(store: Store, { keep, olderThanMs, takesHeld = fals
   let records = 0;
   for (const { record, stays } of keepUndosOfKept(applyRule(store, keep ?? 0, cutoff, takesHeld))) {
     const folder = store.sessionFolder(record.program_id, record.session_id ?? "");
-    if (stays) {
+    if (stays || spared?.has(record.session_id ?? "")) {
       toKeep.add(folder);
     } else if (!takesHeld && record.landing === "held" && isHeldAt(folder)) {
       toKeep.add(folder);

@@ -40,6 +40,8 @@ export type SavedCopy = {
   copiedAt: number;
   /** How the copy differed from the project at the start, through its setup or its paths. That is not the work. */
   prepared: ChangeSet;
+  /** What the checks wrote before the agent. The new files are among the `prepared`, and the others were put back. */
+  byPrechecks: ChangeSet;
   /** What the project has gained since it was copied, and the copy has been given. That is not the work either. */
   merged: ChangeSet;
   /** As they were at the start. There are none where they cannot be known. */
@@ -51,7 +53,7 @@ export type SavedCopy = {
 
 export function emptyCopy(prefix: string): SavedCopy {
   const lists = { mounts: [], start: [], carried: [], repositories: [], dependencies: [], prepared: [], merged: [] };
-  return { prefix, ...lists, given: new Map(), overlooked: new Map(), copiedAt: 0 };
+  return { prefix, ...lists, byPrechecks: [], given: new Map(), overlooked: new Map(), copiedAt: 0 };
 }
 
 export function saveCopy(own: string, saved: SavedCopy): void {

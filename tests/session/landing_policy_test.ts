@@ -62,3 +62,23 @@ for (
   Deno.test(`landing with protected files: ${name}`, () =>
     assert.partialDeepStrictEqual(policy(rules, steps, {}), expected));
 }
+
+const AUTHOR = { type: "author", cause: "start", turn: { end: { type: "completed" } } };
+const BACK = { type: "author", cause: "feedback" };
+const marked = { type: "catch_up", found: { type: "merged", paths: ["a"], marked: ["a"] } };
+for (
+  const [name, attempts, steps, expected] of [
+    ["a conflict may be marked while one is left", 2, [], { type: "catch_up", mayMark: true }],
+    ["and not after the last", 1, [], { type: "catch_up", mayMark: false }],
+    ["marked files go back to the agent", 2, [marked], BACK],
+    ["so does a check that fails after the merge", 2, [merged, check(LINT, false)], BACK],
+    ["with none left, that is a conflict", 1, [merged, check(LINT, false)], ends("conflict")],
+    ["a conflict at the last moment is looked at again", 2, [catchUp("unchanged"), landed("conflicts")], {
+      mayMark: true,
+    }],
+  ]
+) {
+  const withAgent = withLanding(() => ends("success"), () => BACK);
+  Deno.test(`landing with attempts: ${name}`, () =>
+    assert.partialDeepStrictEqual(withAgent({ ...RULES, limits: { attempts } }, [AUTHOR, ...steps], {}), expected));
+}

@@ -24,7 +24,11 @@ export type ReportPlace = {
   pause?: TimeLimit["pause"];
   /** Has a path into the project lead into the workspace. */
   localize?(text: string): string;
+  inform?(message: string): void;
 };
+
+/** A shorter wait is not worth a line. */
+const SILENT_WAIT_MS = 2000;
 
 /** The stamp of each file that the pattern matches. */
 async function stampReports(set: SourceSet, { job, signal }: ReportPlace): Promise<Map<string, string>> {
@@ -40,7 +44,13 @@ async function takeTurn(pattern: string, place: ReportPlace): Promise<Disposable
   const isOwnToCopy = workspace !== root && isInside(workspace, resolve(workspace, pattern));
   if (isOwnToItem || isOwnToCopy) return undefined;
   using _paused = pause?.();
-  const lock = await waitForLock(join(store.history, "reports.lock"), Infinity, signal);
+  const path = join(store.history, "reports.lock");
+  const early = await waitForLock(path, SILENT_WAIT_MS, signal);
+  if (early) return early;
+  place.inform?.(
+    "this check waits for another that writes a report in the project. In copies, both would run at once.",
+  );
+  const lock = await waitForLock(path, Infinity, signal);
   if (!lock) throw signal.reason;
   return lock;
 }

@@ -30,3 +30,6 @@ export function isSameCheck(one: Check, other: Check): boolean {
 export function differsFromExpectation({ before, passed, exit_code }: CheckResult): boolean {
   return before === "pass" ? exit_code !== 0 : before === "fail" && passed;
 }
+
+/** It goes by what a shell exits with if it cannot find a command, or cannot run it. */
+export const couldNotStart = ({ exit_code }: CheckResult): boolean => exit_code === 126 || exit_code === 127;

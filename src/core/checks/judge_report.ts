@@ -10,6 +10,7 @@ import {
   listFailing,
   type TestProblem,
   type TestTally,
+  withPassing,
 } from "./tests.ts";
 
 /** `messages` are those of the tests that failed, by name. `fault` finishes the sentence "the check …". */
@@ -79,10 +80,11 @@ export function judgeReport(ran: CheckStep, report: TestReport, baseline: Baseli
     return { ...ran, check: { ...check, passed: false }, ending };
   }
   const toleratesFailures = check.before === undefined || check.exit_code === 0;
-  const differences = findTestProblems(baseline.tests, report.tests);
+  const expected = withPassing(baseline.tests, baseline.mended);
+  const differences = findTestProblems(expected, report.tests);
   const counting = toleratesFailures ? differences : withAllFailing(differences, report.tests);
   const problems = counting.map((problem) => ({ ...problem, message: report.messages.get(problem.name) }));
-  const totals = totalsOf(report.tests, toleratesFailures ? baseline.tests : []);
+  const totals = totalsOf(report.tests, toleratesFailures ? expected : []);
   const fault = problems.length > 0 ? describeProblems(problems) : findOtherFault(ran, totals, baseline);
   return {
     ...ran,

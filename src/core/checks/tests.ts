@@ -3,8 +3,19 @@
 /** Several tests may have one name, so each name has counts. It is a tuple, since a journal stores many. */
 export type TestTally = [name: string, passed: number, failed: number, skipped: number];
 
-/** What a check's tests are held against, and what the command exited with then. */
-export type Baseline = { tests: TestTally[]; exitCode: number };
+/** The tests that a failed session has left broken or missing. There may be none. */
+export type Debt = { session: string; tests: string[] };
+
+/** What a check's tests are held against. */
+export type Baseline = {
+  tests: TestTally[];
+  /** What the command exited with then. */
+  exitCode: number;
+  /** Those of the `tests` that failed, and that accepted work has since made pass. They may not fail again. */
+  mended?: string[];
+  /** One for each failed session whose changes were in the files. It is absent where the history was ignored. */
+  debts?: Debt[];
+};
 
 /** A test that counts against a check. */
 export type TestProblem = { name: string; kind: "failed" | "gone" | "skipped"; message?: string };
@@ -102,4 +113,20 @@ export const listFailing = (tests: readonly TestTally[]): string[] =>
 export function countStillFailing(before: readonly TestTally[], after: readonly TestTally[]): number {
   const earlier = byName(before.filter(([, , failed]) => failed > 0));
   return after.reduce((total, [name, , failed]) => total + Math.min(failed, earlier.get(name)?.[2] ?? 0), 0);
+}
+
+/** Those that fail `before`, and have all passed `after`. */
+export function listMended(before: readonly TestTally[], after: readonly TestTally[]): string[] {
+  const passing = new Set(after.filter(([, passed, failed]) => passed > 0 && failed === 0).map(([name]) => name));
+  return listFailing(before).filter((name) => passing.has(name));
+}
+
+/** The `tests`, as if those with these names had passed. */
+export function withPassing(tests: TestTally[], names: readonly string[] = []): TestTally[] {
+  if (names.length === 0) return tests;
+  const mended = new Set(names);
+  return tests.map((test) => {
+    const [name, passed, failed, skipped] = test;
+    return mended.has(name) ? [name, passed + failed, 0, skipped] : test;
+  });
 }

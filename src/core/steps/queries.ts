@@ -102,6 +102,8 @@ export function latestChecks(steps: readonly Step[]): CheckResult[] {
   return gateStepsSinceChange(upToLastCheck).filter((step) => step.type === "check").map(({ check }) => check);
 }
 
+const FIX_FOR_LOST_TESTS = "If you want those tests removed or renamed, see that they are, and apply with --reset.";
+
 /** What a command that did not pass comes to. `circumstance` is added to the sentence that says so. */
 export function resultOfCommand(step: CheckStep | PrecheckStep | SetupStep, circumstance = ""): FailedResult {
   const { check, ending, output, blocks = [], interruption } = step;
@@ -113,7 +115,8 @@ export function resultOfCommand(step: CheckStep | PrecheckStep | SetupStep, circ
   }
   const goesByExitCode = role === "check" && check.exit_code !== null && check.junit === undefined;
   const problem = goesByExitCode ? `a check failed with exit code ${check.exit_code}${circumstance}` : undefined;
-  const fix = blocks.length > 0 ? fixForBlocks(blocks) : undefined;
+  const hasLostTests = step.type === "check" && step.tests?.problems.some(({ kind }) => kind === "gone");
+  const fix = blocks.length > 0 ? fixForBlocks(blocks) : hasLostTests ? FIX_FOR_LOST_TESTS : undefined;
   return { type: "check_failed", ...blameCommand(role, ran, ending + circumstance, problem), fix };
 }
 

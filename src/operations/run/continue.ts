@@ -9,6 +9,7 @@ import { isFailed } from "../../core/result.ts";
 import { bestOf } from "../../core/rounds.ts";
 import { SANDBOX_MODES } from "../../core/sandbox_mode.ts";
 import type { Step } from "../../core/steps/step.ts";
+import { withMendedBy } from "../../core/checks/findings.ts";
 import { prechecksOf, roundEndsOf, roundsOf } from "../../core/steps/queries.ts";
 import { wasWrittenHere } from "../../freshness/approval.ts";
 import { reusableValues } from "../../freshness/fingerprint.ts";
@@ -240,12 +241,14 @@ function takeOversOf({ steps, files }: StoredState): Step[] {
 }
 
 /** What the checks found before the chain's first turn. A session that was not ready has found nothing that lasts. */
-function findingsOf({ steps, result }: StoredState, { program, redactor }: Job): Step[] {
+function findingsOf({ steps, result, undone }: StoredState, { program, redactor }: Job): Step[] {
   const lasting = prechecksOf(steps).filter(({ isCarried, interruption }) =>
     isCarried || (!interruption && result?.type !== "not_ready")
   );
+  const stands = result?.type === "success" && !undone;
+  const updated = stands ? lasting.map((step) => withMendedBy(steps, step)) : lasting;
   // A value may have become sensitive since.
-  const redacted = lasting.map((step) => redactPrecheck(step, redactor));
+  const redacted = updated.map((step) => redactPrecheck(step, redactor));
   const declared = program.checks.filter(runsFirst).map((check) => redactCheck(check, redactor));
   const current = redacted.filter((step) => declared.some((check) => isSameCheck(check, step.check)));
   return current.map((step) => ({ ...step, isCarried: true }));

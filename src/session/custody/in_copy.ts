@@ -33,6 +33,7 @@ import { isInside } from "../../system/paths.ts";
 import { listSome } from "../../system/text.ts";
 import { Copy } from "../../workspace/copy/copy.ts";
 import { pointInstallationsBack } from "../../workspace/copy/entry/ways_back.ts";
+import { noteFailedCheck, takeBackPrecheckWrites } from "../../workspace/copy/work/precheck_writes.ts";
 import type { Guest } from "../../workspace/workspace.ts";
 import { changesSoFar, recognizeReports } from "../changes.ts";
 import { type Aftermath, type Custody, type OpenSession, refuseIfStranded } from "../context.ts";
@@ -97,6 +98,12 @@ export class CopyCustody implements Custody {
     }
   }
 
+  async beforePrechecks({ job, recorder, signal }: OpenSession): Promise<() => Promise<string[]>> {
+    const { parts } = this.workspace;
+    const start = await parts.copy.checkpoint(signal);
+    return () => takeBackPrecheckWrites(parts, start, recognizeReports(recorder.steps, job.redactor), signal);
+  }
+
   /** From here on there may be work in the copy. */
   async begin(session: OpenSession): Promise<void> {
     const heldBy = session.chain?.heldBy;
@@ -137,6 +144,7 @@ export class CopyCustody implements Custody {
     // With the copy shown at the project's path, that is where the checks of parallel copies must find it.
     const isShown = this.workspace.entrance!.canShowCopy(guest) && !guest.needsRights;
     if (guest.type === "setup" && isShown) this.#pointInstallationsBack(session);
+    if (failure !== undefined) noteFailedCheck(this.workspace.parts);
     return { runsAgain: failure !== undefined && await this.#waysBack.giveUpMounts(session, guest, failure) };
   }
 

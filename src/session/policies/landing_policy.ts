@@ -49,9 +49,19 @@ function nextRecheck(landing: Landing): Action {
   return rechecks[gateStepsSinceChange(steps).length] ?? catchUp(landing);
 }
 
+function finishWithSetback({ rules, conversation }: Landing, setback: Setback): Action {
+  const result = resultOfSetback(setback);
+  const couldHaveGoneBack = setback.type === "conflicts" && conversation !== undefined && rules.limits.attempts === 1;
+  if (!couldHaveGoneBack || result.fix) return finishWith(result);
+  return finishWith({
+    ...result,
+    fix: `With "attempts: 2" in the program, a conflict goes back to the agent at once.`,
+  });
+}
+
 function afterCatchUp(landing: Landing, { found }: CatchUpStep): Action {
   if (found.type === "unchanged") return { type: "land" };
-  if (found.type !== "merged") return finishWith(resultOfSetback(found));
+  if (found.type !== "merged") return finishWithSetback(landing, found);
   if (found.marked) return protects(landing.rules) ? { type: "protect_start" } : goBack(landing);
   const earlier = mergesIn(stepsSinceAuthor(landing.steps)).slice(0, -1);
   // A log in the project, such as this run's own, grows during every check and would never let anything land.
@@ -84,7 +94,7 @@ function afterRecheck(landing: Landing, last: Step): Action {
 function afterSetback(landing: Landing, end: Setback): Action {
   const isFirst = stepsSinceAuthor(landing.steps).filter(({ type }) => type === "land").length === 1;
   const mayMark = end.type === "conflicts" && isFirst && mayGoBack(landing);
-  return mayMark ? catchUp(landing) : finishWith(resultOfSetback(end));
+  return mayMark ? catchUp(landing) : finishWithSetback(landing, end);
 }
 
 /** The merge could not see this conflict, since the work takes the stashed changes for its starting point. */

@@ -20,7 +20,7 @@ async function runAll(session: OpenSession): Promise<FailedResult | undefined> {
   if (preflight.type === "failed") return preflight.result;
   for (const check of job.program.checks) {
     signal.throwIfAborted();
-    const { step } = await performPrecheck(session, preflight.setting.policy, check);
+    const step = await performPrecheck(session, preflight.setting.policy, check);
     refuseIfStranded(session);
     recorder.addStep(step);
     if (step.interruption?.type === "stopped") return resultOfCommand(step);

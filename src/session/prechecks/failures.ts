@@ -1,31 +1,20 @@
 // The sessions that have failed, and whose changes are still in the project.
+import type { Check } from "../../core/checks/check.ts";
+import { findPrecheck } from "../../core/checks/findings.ts";
 import type { HistoryRecord } from "../../core/record.ts";
+import { prechecksOf } from "../../core/steps/queries.ts";
 import { findWorkOf, isAnyChangeLeft } from "../../freshness/taken_back.ts";
 import { readLatest } from "../../store/history/latest.ts";
 import { newestFirst } from "../../store/history/read.ts";
-import { isUnlanded, readSessionOf, type StoredState } from "../../store/journal.ts";
+import { isUnlanded, readSessionById, readSessionOf, type StoredState } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
-import { type ProgramRef, selectRecords } from "../../store/namesakes.ts";
+import { groupByProgram, type ProgramRef, selectRecords } from "../../store/namesakes.ts";
 
-/** A session takes on what those before it have broken, so a long batch need not look back to its start. */
+/** A session names those whose debts it has found, so a long batch need not look back to its start. */
 const MOST_LOOKED_AT = 20;
 
-/** `settles` tells a success that has made up for the failures before it. */
-async function listFailuresAmong(
-  store: Store,
-  records: Iterable<HistoryRecord>,
-  settles: (success: StoredState) => boolean,
-): Promise<StoredState[]> {
-  const failures: StoredState[] = [];
-  for (const record of records) {
-    if (isUnlanded(store, record)) continue;
-    const session = readSessionOf(store, record);
-    if (record.status === "failure") {
-      if (await isAnyChangeLeft(store, session)) failures.push(session);
-    } else if (settles(session) && !(await findWorkOf(store, session))?.isTakenBack) break;
-  }
-  return failures;
-}
+const stands = async (store: Store, success: StoredState): Promise<boolean> =>
+  !(await findWorkOf(store, success))?.isTakenBack;
 
 /** Those of one job, since its last success that still stands. The newest comes first. */
 export async function listOwnFailures(store: Store, key: ProgramRef): Promise<StoredState[]> {
@@ -34,11 +23,74 @@ export async function listOwnFailures(store: Store, key: ProgramRef): Promise<St
   const isOfProgram = selectRecords(store, key);
   const isOwn = (record: HistoryRecord): boolean =>
     record.kind === "apply" && record.item === (key.item ?? null) && isOfProgram(record);
-  return await listFailuresAmong(store, newestFirst(store).filter(isOwn), () => true);
+  const failures: StoredState[] = [];
+  for (const record of newestFirst(store).filter(isOwn)) {
+    if (isUnlanded(store, record)) continue;
+    const session = readSessionOf(store, record);
+    if (record.status === "success" && await stands(store, session)) break;
+    if (record.status === "failure" && await isAnyChangeLeft(store, session)) failures.push(session);
+  }
+  return failures;
 }
 
-/** Those among the project's latest applies, of any job. */
-export function listRecentFailures(store: Store, settles: (success: StoredState) => boolean): Promise<StoredState[]> {
-  const applies = newestFirst(store).filter(({ kind }) => kind === "apply").take(MOST_LOOKED_AT);
-  return listFailuresAmong(store, applies, settles);
+/** A success makes up for a failure whose changes it has run the `check` on, and so not for one that was stashed. */
+async function isMadeUpFor(store: Store, failure: string, later: HistoryRecord[], check: Check): Promise<boolean> {
+  for (const record of later) {
+    const success = readSessionOf(store, record);
+    const precheck = findPrecheck(success.steps, check);
+    const hasSeenIt = precheck?.baseline?.debts?.some(({ session }) => session === failure) ?? precheck !== undefined;
+    if (hasSeenIt && await stands(store, success)) return true;
+  }
+  return false;
+}
+
+function listDebtors({ steps }: StoredState): string[] {
+  const debts = prechecksOf(steps).flatMap(({ baseline }) => baseline?.debts ?? []);
+  return debts.filter(({ tests }) => tests.length > 0).map(({ session }) => session);
+}
+
+/** Those among the project's latest applies, of any job, and the older ones whose debts these have found. */
+async function listRecentFailures(store: Store, check: Check): Promise<StoredState[]> {
+  const failures: StoredState[] = [];
+  const successes: HistoryRecord[] = [];
+  const seen = new Set<string>();
+  for (const record of newestFirst(store).filter(({ kind }) => kind === "apply").take(MOST_LOOKED_AT)) {
+    if (isUnlanded(store, record)) continue;
+    if (record.status === "success") {
+      successes.push(record);
+      continue;
+    }
+    const failed = readSessionOf(store, record);
+    const debtors = listDebtors(failed).flatMap((id) => seen.has(id) ? [] : readSessionById(store, id) ?? []);
+    for (const session of [failed, ...debtors].filter(({ id }) => !seen.has(id))) {
+      seen.add(session.id);
+      if (await isAnyChangeLeft(store, session) && !await isMadeUpFor(store, session.id, successes, check)) {
+        failures.push(session);
+      }
+    }
+  }
+  return failures;
+}
+
+/** All whose harm to the tests of a `check` the job's next session must mend. */
+export async function listFailuresFor(store: Store, key: ProgramRef, check: Check): Promise<StoredState[]> {
+  const all = [...await listRecentFailures(store, check), ...await listOwnFailures(store, key)];
+  return [...new Map(all.map((failure) => [failure.id, failure])).values()];
+}
+
+/** Those that a later session's checks would have to go by. Without their records, their harm would pass for old. */
+export async function listUnsettledFailures(store: Store): Promise<Set<string>> {
+  const programOf = groupByProgram(store);
+  const succeeded = new Set<string>();
+  const unsettled = new Set<string>();
+  for (const record of newestFirst(store).filter(({ kind }) => kind === "apply")) {
+    if (isUnlanded(store, record) || succeeded.has(programOf(record))) continue;
+    if (record.status === "success") {
+      succeeded.add(programOf(record));
+      continue;
+    }
+    const session = readSessionOf(store, record);
+    if (prechecksOf(session.steps).length > 0 && await isAnyChangeLeft(store, session)) unsettled.add(session.id);
+  }
+  return unsettled;
 }

@@ -2,7 +2,6 @@
 import { type FindBaseline, type Judged, runJudged } from "../../commands/judged_check.ts";
 import { type CheckRun, runCheck } from "../../commands/run.ts";
 import type { Check } from "../../core/checks/check.ts";
-import { findPrecheck, NO_BASELINE } from "../../core/checks/findings.ts";
 import type { CheckStage } from "../../core/events.ts";
 import type { CheckStep, SetupStep } from "../../core/steps/step.ts";
 import type { SandboxPolicy } from "../../sandbox/policy.ts";
@@ -10,6 +9,7 @@ import { describeLeftProcess } from "../../system/process/child.ts";
 import type { CommandLine } from "../../system/process/executable.ts";
 import type { Entered, Guest } from "../../workspace/workspace.ts";
 import { localJobOf, type OpenSession, type SessionContext } from "../context.ts";
+import { findPresentBaseline } from "../prechecks/mended.ts";
 import { warnOfSharedPort } from "../warnings.ts";
 
 /** `file` has its output, if that could be stored. */
@@ -52,8 +52,9 @@ export async function runAloud(
   const { project, job, recorder, workspace, signal, pause } = session;
   recorder.emit({ type: "check_started", command: job.redactor.redact(check.command), ...stage });
   const localize = (text: string): string => workspace.localize(text);
-  const place = { project, job: localJobOf(session), workspace: workspace.path, signal, pause, localize };
-  const findEarlier: FindBaseline = (_report, ran) => findPrecheck(recorder.steps, ran.check)?.baseline ?? NO_BASELINE;
+  const inform = (message: string): void => recorder.inform(message);
+  const place = { project, job: localJobOf(session), workspace: workspace.path, signal, pause, localize, inform };
+  const findEarlier: FindBaseline = (_report, ran) => findPresentBaseline(session, ran.check);
   const run = (): ReturnType<typeof runQuietly> =>
     runQuietly(session, policy, check.command, stage.setup ? "setup" : "check");
   const judged = await runJudged(check, place, findBaseline ?? findEarlier, run);

@@ -111,7 +111,7 @@ export function batchStepLines({ rows }: BatchSummary, target: string, style: St
   return lines.length > 0 ? ["", ...lines] : [];
 }
 
-/** `The other 290 items would take about 1.2M tokens, $3.10 and 25m.` */
+/** `At this rate, the rest (290 items) would take about 1.2M tokens, $3.10 and 25m, one at a time.` */
 export function describeProjection({ items, tokens, cost_usd, duration_ms, parallel }: ProjectionEvent): string {
   const time = formatDuration(Math.max(1, Math.round((duration_ms ?? 0) / 1000)) * 1000);
   const amounts = [tokens !== null && `${formatCount(tokens)} tokens`, describeCost({ cost_usd })].filter(Boolean);

@@ -1,5 +1,11 @@
 // What a run says of its checks: the line for each, the notes in an ending, and the end of `cf check`.
-import { type CheckResult, differsFromExpectation, isProof, type TestTotals } from "../../core/checks/check.ts";
+import {
+  type CheckResult,
+  couldNotStart,
+  differsFromExpectation,
+  isProof,
+  type TestTotals,
+} from "../../core/checks/check.ts";
 import type { CheckedEvent, CheckStage, OutcomeEvent } from "../../core/events.ts";
 import { plural } from "../../system/text.ts";
 import { failedCommandLines } from "../failure.ts";
@@ -44,7 +50,9 @@ function describeDifference({ command, before }: CheckResult): string {
 
 /** For checks of which some have failed. */
 export function failsAsExpected(checks: readonly CheckResult[]): boolean {
-  return checks.every((check) => !differsFromExpectation(check) && (check.passed || isProof(check)));
+  return checks.every((check) =>
+    !differsFromExpectation(check) && (check.passed || (isProof(check) && !couldNotStart(check)))
+  );
 }
 
 function describeWhole({ checks, status }: CheckedEvent): string | undefined {

@@ -184,3 +184,42 @@ onEach(NATIVE, "a check before the agent is confined as it is afterwards", { nee
   assert.ok(!world.has(`${world.outside}/escaped`));
   assert.match(JSON.stringify(world.model.requests[0]), /These fail until the task is done/);
 });
+
+scenario("in a copy, what a check mends before the agent is not taken for the project's", async (world) => {
+  world.sh("echo BAD > f; git add f; git commit -qm f");
+  const fixer = "if grep -q BAD f; then echo good > f; exit 1; fi";
+  world.program(`isolate: true\nattempts: 2\nchecks: [{ run: "${fixer}", before: fail }]`);
+  // The second agent leaves it to the check, which passes at the next attempt.
+  for (const [work, ...reported] of [["echo good > f", "f"], ["true"]]) {
+    world.sh("git checkout -q f");
+    worker(world, work, ...reported);
+    (await world.apply()).is(0);
+    assert.equal(world.read("f"), "good\n");
+  }
+});
+
+scenario("in a copy, a task that is done already says so if a check had to rewrite a file for that", async (world) => {
+  world.sh("echo new > source; echo stale > generated; git add -A; git commit -qm files");
+  world.program(`isolate: true
+checks: [{ run: cp source generated, before: pass }, { run: cmp source generated, before: fail }]`);
+  worker(world, "true");
+  (await world.apply()).is(0, "the checks have changed generated in the copy, and that does not land");
+  assert.equal(world.read("generated"), "stale\n");
+});
+
+scenario(
+  "in a copy, a file that a check has made before the agent lands only if the agent reports it",
+  async (world) => {
+    world.program(`isolate: true\nchecks: [{ run: "echo x | tee snapshot output; test -e done", before: fail }]`);
+    worker(world, "echo x > snapshot; touch done", "snapshot", "done");
+    (await world.apply()).is(0);
+    assert.deepEqual(["snapshot", "output"].map((path) => world.has(path)), [true, false]);
+  },
+);
+
+scenario("a project that is not ready names the failed session whose changes it has", async (world) => {
+  world.program(`checks: [{ run: "test ! -e broken", before: pass }]\nattempts: 1`);
+  worker(world, "touch broken", "broken");
+  (await world.apply()).is(2);
+  (await world.apply()).is(2, `"cf undo ${world.history[0].session_id}" takes them back`);
+});

@@ -210,3 +210,50 @@ withSuite("names and messages stay text, and hold no secret", "", async (world) 
   assert.ok(!run.text.includes("\x1b") && !run.text.includes("dummy-secret") && !world.has("run"));
   assert.deepEqual(filesHolding(world, "dummy-secret", ".clawform"), []);
 });
+
+const MEND_OLD = "echo pass > t/old";
+const BREAK_OLD = "echo fail again > t/old";
+
+scenario("an old failure that a success has mended may not fail again in its follow-up", async (world) => {
+  addSuite(world);
+  world.program(`checks: [${SUITE}]\nattempts: 1`);
+  worker(world, MEND_OLD, "t/old");
+  (await world.apply()).is(0);
+  worker(world, BREAK_OLD, "t/old");
+  (await world.cf("continue", "Tidy up")).is(2, "failing: suite › old");
+});
+
+scenario("an old failure that another session has mended meanwhile may not fail again", async (world) => {
+  addSuite(world);
+  world.write("items", "mends\nbreaks\n");
+  world.program(`variables: { N: {} }\nchecks: [${SUITE}]\nattempts: 1`);
+  const mend = `until [ -e ${world.outside}/began ]; do sleep 0.01; done; ${MEND_OLD}`;
+  const wait = `touch ${world.outside}/began; until [ -s .clawform/history/index.jsonl ]; do sleep 0.01; done`;
+  worker(world, `if [ $CLAWFORM_VAR_N = mends ]; then ${mend}; else ${wait}; ${BREAK_OLD}; fi`, "t/old");
+  (await world.apply("--each-line", "N=items", "--parallel", "2")).is(2, "failing: suite › old");
+});
+
+scenario(
+  "a broken test stays its breaker's debt: through a prune, a stash, and no further than an undo",
+  async (world) => {
+    addSuite(world);
+    world.program(`checks: [${SUITE}]\nattempts: 1`);
+    worker(world, "echo fail now > t/good; echo pass > t/new", "t/good", "t/new");
+    (await world.apply()).is(2);
+    const [{ session_id: breaker }] = world.history;
+    worker(world, "echo note >> notes", "notes");
+    (await world.apply()).is(2, `"cf undo ${breaker}"`);
+    (await world.cf("prune", "--keep", "0", "-y")).is(0);
+    (await world.apply()).is(2, `session ${breaker} has left`);
+
+    world.sh("git stash -q -u -- t");
+    (await world.apply()).is(0);
+    world.sh("git stash pop -q");
+    (await world.apply()).is(2, `session ${breaker} has left`);
+
+    // The sessions in between have found the test broken, and do not answer for it when the user breaks it too.
+    (await world.cf("undo", breaker, "-y")).is(0);
+    world.sh("echo fail by the user > t/good; echo pass > t/other");
+    assert.doesNotMatch((await world.apply()).is(0).stderr, /has left/);
+  },
+);

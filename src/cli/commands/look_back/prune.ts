@@ -15,7 +15,7 @@ export async function run(
   }
   if (flags.json && !flags.yes) throw cannotAskWithJson();
   const { project, printer } = await openProject(flags);
-  const plan = planPrune(project, { keep, olderThanMs, takesHeld: flags.held });
+  const plan = await planPrune(project, { keep, olderThanMs, takesHeld: flags.held });
   const hasSessions = plan.totals.records + plan.totals.folders > 0;
   const needsConsent = !flags.yes && (hasSessions || plan.totals.cache_bytes > 0);
 

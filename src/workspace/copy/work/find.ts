@@ -19,6 +19,7 @@ import { attributesOf } from "../../../system/stamp.ts";
 import { type CopyParts, inProject } from "../parts.ts";
 import { permissionsAt } from "../untold.ts";
 import { listTouchedUnwatched, withSparseCheckout } from "./overlooked.ts";
+import { withPrecheckWritesSorted } from "./precheck_writes.ts";
 import { rebaseOnProject } from "./rebase.ts";
 import { captureMoves } from "./submodules.ts";
 import { type Captured, captureWork } from "./unseen_files.ts";
@@ -120,7 +121,8 @@ export async function findWork(
   signal: AbortSignal,
 ): Promise<FoundChanges> {
   const difference = await compare(parts, reported, parts.saved.start, signal);
-  const { changes, unseen, contents } = await rebaseOnProject(parts, difference, signal);
+  const sorted = { ...difference, changes: withPrecheckWritesSorted(parts, difference.changes, reported) };
+  const { changes, unseen, contents } = await rebaseOnProject(parts, sorted, signal);
   const captured = captureWork(parts, unseen);
   const stored = await parts.copy.readContents(captured.changes, signal);
   const found = await describe(parts, changes, captured, signal);

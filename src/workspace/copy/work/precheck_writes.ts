@@ -1,0 +1,53 @@
+// What the checks write in a copy before the agent. It is not the work, and yet no check may pass only because of it.
+import {
+  type ChangeSet,
+  entryOf,
+  type FileDelta,
+  isOfFolder,
+  isOfSubmodule,
+  pathOfDelta,
+  pathsIn,
+  reverse,
+} from "../../../changes/change_set.ts";
+import type { ReportedPaths } from "../../../changes/reported_paths.ts";
+import type { Checkpoint } from "../../../changes/watch.ts";
+import type { CopyParts } from "../parts.ts";
+import { applyWhatFits } from "./write.ts";
+
+/**
+ * Puts back the files that the checks have changed or deleted since `start`, so that the agent finds them as the
+ * project has them, and returns their paths. New files stay, since they are most often a build's output.
+ */
+export async function takeBackPrecheckWrites(
+  parts: CopyParts,
+  start: Checkpoint,
+  isReport: (path: string) => boolean,
+  signal: AbortSignal,
+): Promise<string[]> {
+  const { changes } = await parts.copy.since(start, signal);
+  const written = changes.filter((delta) =>
+    !isOfFolder(delta) && !isOfSubmodule(delta) && !isReport(pathOfDelta(delta))
+  );
+  parts.saved.byPrechecks = written;
+  const rewritten = written.filter(({ before }) => before);
+  if (rewritten.length === 0) return [];
+  const contents = await parts.copy.readContents(rewritten, signal);
+  await applyWhatFits(parts, { files: reverse(rewritten), contents }, signal);
+  return pathsIn(rewritten);
+}
+
+/** A check that mends a file and fails passes the next time, but only where it has that file. So it must land. */
+export function noteFailedCheck({ saved }: CopyParts): void {
+  saved.byPrechecks = saved.byPrechecks.filter(({ before }) => !before);
+}
+
+/** `changes` are those since the start. A file that is just as the first checks made it is work if the agent says so. */
+export function withPrecheckWritesSorted({ saved }: CopyParts, changes: ChangeSet, reported: ReportedPaths): ChangeSet {
+  const isClaimed = (delta: FileDelta): boolean =>
+    reported.inside.has(pathOfDelta(delta)) || saved.carried.includes(pathOfDelta(delta));
+  const written = new Map(saved.byPrechecks.map((delta) => [pathOfDelta(delta), entryOf(delta.after)]));
+  const isRepeated = (delta: FileDelta): boolean => written.get(pathOfDelta(delta)) === entryOf(delta.after);
+  const changed = new Set(pathsIn(changes));
+  const unchangedNew = saved.byPrechecks.filter((delta) => !delta.before && !changed.has(pathOfDelta(delta)));
+  return [...changes.filter((delta) => isClaimed(delta) || !isRepeated(delta)), ...unchangedNew.filter(isClaimed)];
+}

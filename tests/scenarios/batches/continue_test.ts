@@ -1,0 +1,56 @@
+// Whatever has cut a batch short, `cf continue --batch` does the rest of it.
+import assert from "node:assert/strict";
+import { addMigration, EACH, hangOn, migrated, migrator, namesOf, takeTurns } from "../../support/migration.ts";
+import { scenario } from "../../support/scenario.ts";
+import { survivors, until } from "../../support/watch.ts";
+
+const NAMES = namesOf(4);
+
+async function finishes(world, rest, ...args) {
+  takeTurns(world);
+  (await world.cf("continue", "--batch", ...args)).is(0);
+  assert.deepEqual(takeTurns(world), rest);
+  assert.deepEqual(migrated(world), NAMES);
+  assert.equal(new Set(world.history.map(({ batch_id }) => batch_id)).size, 1);
+}
+
+for (const signal of ["SIGINT", "SIGKILL"]) {
+  scenario(`after ${signal}, with items from stdin`, async (world) => {
+    addMigration(world, NAMES, hangOn(world, "f2.js"));
+    const { process, done } = world.start("/bin/bash", [
+      "-c",
+      "exec cf task.md --isolate --each-line F=- < <(ls *.js)",
+    ]);
+    await until("the second item", () => world.has("../outside/hung"));
+    (await world.cf("continue", "--batch")).is(1, "running");
+    process.kill(signal);
+    await done;
+    await until("its processes to end", () => survivors(world).length === 0);
+    await finishes(world, NAMES.slice(1));
+    assert.ok(world.history.every(({ isolated }) => isolated));
+  });
+}
+
+scenario("after a spending limit, which then counts afresh", async (world) => {
+  addMigration(world, NAMES);
+  (await world.apply(...EACH, "--max-tokens", "15")).is(124, "cf continue --batch");
+  const done = world.history.filter(({ status }) => status === "success").map(({ item }) => item);
+  await finishes(world, NAMES.filter((name) => !done.includes(name)), "--max-tokens", "1k");
+});
+
+scenario("after --max-failures, and all get the message and the batch's values", async (world) => {
+  addMigration(world, NAMES, "[ $F = f1.js ] || skip=1");
+  world.sh("sed -i.bak 's/F: {}/F: {}, STYLE: {}/' task.md; rm task.md.bak");
+  (await world.apply(...EACH, "--max-failures", "1", "--var", "STYLE=terse")).is(2, "2 skipped");
+  migrator(world, `case "$CLAWFORM_VAR_STYLE $prompt" in terse*HINT*) ;; *) skip=1;; esac`);
+  await finishes(world, NAMES.slice(1), "HINT");
+});
+
+scenario("a program that was skipped for the failure of one that it needs runs after it", async (world) => {
+  addMigration(world, NAMES, `[ "$F" != f3.js ] || skip=1`);
+  world.program("needs: [task.md]", "Sum up.", "sum.md");
+  (await world.cf("sum.md", ...EACH)).is(2);
+  migrator(world, `[ -n "$F" ] || F=summary`);
+  await finishes(world, ["f3.js"]);
+  assert.equal(world.history.at(-1).program_id, "sum");
+});

@@ -1,0 +1,63 @@
+import assert from "node:assert/strict";
+import { setImmediate } from "node:timers";
+import { addMigration, EACH, migrated, migrator, namesOf } from "../../support/migration.ts";
+import { scenario } from "../../support/scenario.ts";
+import { survivors, until } from "../../support/watch.ts";
+
+const editTop = (name) => `{ echo mine; cat ${name}; } > ../edited; cat ../edited > ${name}`;
+
+for (const place of ["--no-isolate", "--isolate"]) {
+  scenario(
+    `${place}: one command is undone, and then the whole migration, and the user's edits stay`,
+    async (world) => {
+      addMigration(world, namesOf(5));
+      world.sh("seq 20 > shared; git add shared; git commit -qm shared");
+      migrator(world, `echo $F >> shared`, "shared");
+      (await world.apply(...EACH, place, "--limit", "2")).is(0);
+      world.sh(editTop("shared"));
+      (await world.apply(...EACH, place, "--if-needed", "--limit", "2")).is(0);
+      const ofFirstTwo = migrated(world);
+      (await world.apply(...EACH, place, "--if-needed")).is(0);
+      world.sh(editTop("f1.js"));
+
+      const patch = (await world.cf("diff", "--batch", "task")).is(0).stdout;
+      assert.equal(patch.match(/^diff --git/gm).length, 6);
+      assert.doesNotMatch(patch, /^[+-]mine/m);
+      (await world.cf("undo", "--batch", "-y")).is(0);
+      assert.deepEqual(migrated(world), ofFirstTwo);
+      (await world.cf("undo", "--batch", "task", "-y")).is(0);
+      assert.equal(world.sh("git diff -U0 | grep '^[+-][^+-]'"), "+mine\n+mine\n");
+      (await world.cf("status", "task.md", ...EACH)).is(3, "5 out of date");
+      (await world.cf("undo", "--batch", "task", "-y")).is(1, "left to undo");
+    },
+  );
+}
+
+scenario("an edit that conflicts with one item keeps all from being undone", async (world) => {
+  addMigration(world, namesOf(3));
+  (await world.apply(...EACH)).is(0);
+  world.sh("printf 'one\\ntwo\\nthree\\nfour\\nnew, and mine\\n' > f2.js");
+  (await world.cf("undo", "--batch", "-y")).is(1, "f2.js");
+  assert.deepEqual(migrated(world), namesOf(3));
+});
+
+scenario("an undo that is killed has taken all of a batch or nothing, and the records agree", async (world) => {
+  addMigration(world, namesOf(4));
+  const many = "mkdir -p made/$F; for n in $(seq 100); do echo $n > made/$F/$n; done";
+  migrator(world, many, "made");
+  (await world.apply(...EACH, "--isolate")).is(0);
+  const { process, done } = world.startCf("undo", "--batch", "-y");
+  let hasEnded = false;
+  done.then(() => hasEnded = true);
+  while (!hasEnded && world.has("made/f1.js/1") && world.has("made/f4.js/1")) await new Promise(setImmediate);
+  if (!hasEnded) process.kill("SIGKILL");
+  await done;
+  await until("its processes to end", () => survivors(world).length === 0);
+
+  const status = await world.cf("status", "task.md", ...EACH);
+  const isUndone = migrated(world).length === 0;
+  status.is(isUndone ? 3 : 0, isUndone ? "4 out of date" : "4 up to date");
+  assert.equal(Number(world.sh("git ls-files -o made | wc -l")), isUndone ? 0 : 400);
+  (await world.cf("undo", "--batch", "task", "-y")).is(isUndone ? 1 : 0);
+  assert.equal(world.sh("git status --short"), "");
+});
