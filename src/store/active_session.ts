@@ -36,12 +36,12 @@ function settleLineage(store: Store, start: SessionStart): string | undefined {
   return lineage === file ? undefined : lineage;
 }
 
-/** The sessions that are not yet in the index and write to the project itself. */
+/** The sessions that are not yet in the index and write to the project itself. `cf check` is the user's own doing. */
 export function listSessionsInPlace(store: Store): string[] {
   return activeSessions(store).filter((id) => {
     // A folder that could not be removed, as when a virus scanner had it open, has no marker.
-    const opening = new ActiveFolder(store, id).readMarker()?.opening;
-    return opening !== undefined && !opening.isolated;
+    const marker = new ActiveFolder(store, id).readMarker();
+    return marker !== undefined && !marker.opening.isolated && !marker.unrecorded;
   });
 }
 
@@ -79,7 +79,7 @@ export class ActiveSession implements Disposable {
       guard?.();
       const lineage = unrecorded ? undefined : settleLineage(store, opening);
       const marker = { opening, startedAt: Date.now(), secrets: hasSecrets, lineage, unrecorded };
-      const others = opening.isolated ? [] : listSessionsInPlace(store);
+      const others = opening.isolated || unrecorded ? [] : listSessionsInPlace(store);
       const id = unusedId(store, opening.program_id);
       const folder = new ActiveFolder(store, id);
       let lock: Disposable | undefined;

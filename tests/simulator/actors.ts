@@ -35,6 +35,19 @@ export function mend(folder: string): string {
   return "mends what the checks would find";
 }
 
+const MARKER = /^(<{7} your work|={7}|>{7} the project)\n/gm;
+
+export const isMarker = (text: string): boolean => /^(<{7} your work|>{7} the project)$/.test(text);
+
+/** Keeps the lines of both sides. */
+export function settle(folder: string, paths: Iterable<string>): string {
+  for (const path of paths) {
+    const text = readText(join(folder, path));
+    if (text !== undefined) writeFile(join(folder, path), text.replace(MARKER, ""));
+  }
+  return "settles the conflicts";
+}
+
 /** Adds a line that says who wrote it, and with `replaces` takes one away. A missing file is made. */
 export function addLine(machine: Machine, folder: string, who: string, edit: Edit, replaces = false): string {
   const { path, line, flavour } = edit;

@@ -17,17 +17,31 @@ export function argsOf(command: RunCommand | SideCommand, history: HistoryRecord
     words.includes(undefined) ? undefined : words.filter((word) => typeof word === "string");
   switch (command.type) {
     case "apply": {
-      const { program, place, parallel, ifNeeded, json } = command;
+      const { program, place, parallel, skips, cutShort, json } = command;
       const items = program === "items" ? ["--each", `ITEM=${ITEMS}`, "--parallel", parallel ? "2" : "1"] : [];
-      return given("apply", `${program}.md`, ...PLACES[place], ...items, ifNeeded && "--if-needed", json && "--json");
+      if (program === "items" && cutShort) items.push(cutShort, "1");
+      return given("apply", `${program}.md`, ...PLACES[place], ...items, skips ?? false, json && "--json");
     }
-    case "continue":
-      return given("continue", "--session", pick(applies, command.age), command.lands && "--isolate", "Go on");
+    case "continue": {
+      const { age, lands, batch } = command;
+      return given("continue", "--session", pick(applies, age), batch && "--batch", lands && "--isolate", "Go on");
+    }
+    case "discard":
+      return given(
+        "discard",
+        pick(applies.filter(({ landing }) => landing === "held"), command.age),
+        command.batch && "--batch",
+      );
     case "land":
       return given("land", pick(applies.filter(({ landing }) => landing !== null), command.age));
     case "undo": {
       const inProject = applies.filter(({ isolated, landing }) => !isolated || landing === "landed");
-      return given("undo", pick(inProject, command.age), command.unreported && "--unreported");
+      return given(
+        "undo",
+        pick(inProject, command.age),
+        command.unreported && "--unreported",
+        command.batch && "--batch",
+      );
     }
     case "status":
       return given("status");

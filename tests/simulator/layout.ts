@@ -68,7 +68,7 @@ export const PROGRAMS = {
   checked: { ...gated, attempts: 2, sources: ["spec/**"] },
   proven: { ...gated, checks: [{ run: READY, before: "pass" }, { run: PROOF, before: "fail" }, ...gated.checks] },
   suite: { variables, checks: [{ run: SUITE, junit: TEST_REPORT }], attempts: 2 },
-  items: { ...gated, variables: { ...variables, ITEM: {} } },
+  items: { ...gated, attempts: 2, variables: { ...variables, ITEM: {} } },
   rounds: { ...gated, rounds: 3 },
   metric: { ...gated, rounds: 3, metric: { run: METRIC, better: "higher" } },
 };

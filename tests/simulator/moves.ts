@@ -79,7 +79,13 @@ export type AgentMove = Of<typeof agentMove>;
 const age = weighted([6, 0], [2, 1], [1, 2], [1, 3]);
 
 const landCommand = fc.record({ type: fc.constant("land" as const), age });
-const undoCommand = fc.record({ type: fc.constant("undo" as const), age, unreported: trueOneIn(3) });
+const undoCommand = fc.record({
+  type: fc.constant("undo" as const),
+  age,
+  unreported: trueOneIn(3),
+  batch: trueOneIn(4),
+});
+const discardCommand = fc.record({ type: fc.constant("discard" as const), age, batch: trueOneIn(3) });
 const statusCommand = fc.record({ type: fc.constant("status" as const) });
 const checkCommand = fc.record({
   type: fc.constant("check" as const),
@@ -95,6 +101,7 @@ const sideCommand = fc.oneof(
   { weight: 2, arbitrary: statusCommand },
   { weight: 1, arbitrary: pruneCommand },
   { weight: 1, arbitrary: checkCommand },
+  { weight: 1, arbitrary: discardCommand },
 );
 
 export type SideCommand = Of<typeof sideCommand>;
@@ -105,6 +112,8 @@ const turn = fc.record({
     { weight: 9, arbitrary: fc.array(agentMove, { minLength: 1, maxLength: 4, size: "max" }) },
   ),
   mends: weighted([1, false], [2, true]),
+  /** Whether it takes the markers out of a conflict that has come back to it. */
+  settles: weighted([4, true], [1, false]),
   gains: weighted([2, true], [1, false]),
   /** Whether the next check runs code of the agent's that writes to the protected file. */
   rigsCheck: trueOneIn(15),
@@ -125,14 +134,21 @@ const run = {
 
 const applyCommand = fc.record({
   type: fc.constant("apply" as const),
-  program: fc.constantFrom(...Object.keys(PROGRAMS) as (keyof typeof PROGRAMS)[]),
+  program: fc.constantFrom(...Object.keys(PROGRAMS) as (keyof typeof PROGRAMS)[], "items", "items"),
   place: weighted([4, "in_place"], [5, "copy"], [2, "hold"]),
   parallel: fc.boolean(),
-  ifNeeded: trueOneIn(4),
+  skips: weighted([6, undefined], [2, "--if-needed"], [1, "--unfinished"]),
+  cutShort: weighted([4, undefined], [1, "--limit"], [1, "--max-failures"]),
   ...run,
 });
 
-const continueCommand = fc.record({ type: fc.constant("continue" as const), age, lands: fc.boolean(), ...run });
+const continueCommand = fc.record({
+  type: fc.constant("continue" as const),
+  age,
+  lands: fc.boolean(),
+  batch: trueOneIn(4),
+  ...run,
+});
 
 export type RunCommand = Of<typeof applyCommand> | Of<typeof continueCommand>;
 

@@ -9,7 +9,7 @@ import { Session } from "./session.ts";
 import { Violation } from "./violation.ts";
 import { Witness } from "./witness.ts";
 
-const ASKING = ["land", "undo", "prune"];
+const ASKING = ["land", "undo", "discard", "prune"];
 
 export type Circumstances = Pick<RunOptions, "command" | "playBeside"> & { mishap?: Mishap };
 
@@ -25,10 +25,16 @@ async function readHistory(game: Game): Promise<string> {
 
 /** The session whose held work a follow-up of this one takes over. One that has no work passes on what it was given. */
 function findHolder(game: Game, record: HistoryRecord | undefined): Session | undefined {
-  if (!record || record.landing === "landed") return undefined;
+  if (!record || record.landing === "landed" || record.landing === "discarded") return undefined;
   if (record.landing !== null) return game.sessions.get(record.session_id!);
   const earlier = record.continued ? findRecord(game.history, record.subject!) : undefined;
   return earlier?.landing === "held" ? game.sessions.get(earlier.session_id!) : undefined;
+}
+
+/** Each job of a batch goes on from its latest session. */
+function findHoldersByItem(game: Game, subject: HistoryRecord | undefined): Map<string | null, Session | undefined> {
+  const applies = game.history.filter(({ kind, program_id }) => kind === "apply" && program_id === subject?.program_id);
+  return new Map(applies.toReversed().map((record) => [record.item, findHolder(game, record)]));
 }
 
 /** A session whose agent never began has at most the work that it took over. */
@@ -47,12 +53,15 @@ export async function observe(
 ): Promise<Played> {
   const { machine, log, history: historyBefore } = game;
   const subject = findSubject(args, historyBefore);
-  const held = args[0] === "continue" ? findHolder(game, subject) : undefined;
+  const continuesBatch = args[0] === "continue" && args.includes("--batch");
+  const held = args[0] === "continue" && !continuesBatch ? findHolder(game, subject) : undefined;
+  const holders = continuesBatch ? findHoldersByItem(game, subject) : undefined;
   const witness = new Witness(machine);
   const run = new Run(game, witness, {
     command,
     hasMetric: args.includes("metric.md") || subject?.program_id === "metric",
     isFollowUp: args[0] === "continue",
+    findHolderOf: holders && ((item) => holders.get(item ?? null)),
     playBeside,
   }, mishap);
 
@@ -69,7 +78,8 @@ export async function observe(
   const isNew = ({ kind, session_id }: HistoryRecord): boolean =>
     command !== undefined && kind === "apply" && !findRecord(historyBefore, session_id!);
   const ended = game.history.filter(isNew).reverse().map((record) => {
-    const session = game.sessions.get(record.session_id!) ?? addUnseenSession(game, record, witness, held);
+    const holder = holders ? holders.get(record.item) : held;
+    const session = game.sessions.get(record.session_id!) ?? addUnseenSession(game, record, witness, holder);
     session.mayHaveDisplaced = text.includes("have taken their place") || ending.mishap !== undefined ||
       record.result === "crashed";
     session.wasShortOfRoom = ending.mishap === "full_disk";

@@ -12,9 +12,18 @@ import { judgeLeftovers, judgeOutput, judgePrune, judgeStore } from "./rules/sto
 import { judgeSuccesses, noteTampering } from "./rules/success.ts";
 import { judgeAdvice, judgeFreshness, listAdvice } from "./rules/truth.ts";
 import { judgeLosses } from "./rules/user.ts";
-import { expectNothingWritten, judgeLanding, judgeRun, judgeTakeOver, judgeUndo } from "./rules/whole.ts";
+import { expectNothingWritten, judgeLanding, judgeMarkers, judgeRun, judgeTakeOver, judgeUndo } from "./rules/whole.ts";
 import type { Session } from "./session.ts";
 import { Witness } from "./witness.ts";
+
+/** The sessions of the subject's batch whose work has reached the project. */
+function listArrivedOfBatch(game: Game, { args, historyBefore }: Played): Session[] {
+  const { batch_id } = findSubject(args, historyBefore)!;
+  const arrived = historyBefore.filter((record) =>
+    record.batch_id === batch_id && (!record.isolated || record.landing === "landed")
+  );
+  return arrived.flatMap(({ session_id }) => game.sessions.get(session_id!) ?? []);
+}
 
 /**
  * Holds what the command has written against what it was for. Returns the sessions whose work has reached the project.
@@ -34,7 +43,7 @@ function judgeWrites(game: Game, played: Played): Session[] {
       judgeLanding(game, played, subject!);
       return findRecord(game.history, subject!.id)?.landing === "landed" ? [subject!] : [];
     case "undo":
-      judgeUndo(game, played, subject!);
+      judgeUndo(game, played, args.includes("--batch") ? listArrivedOfBatch(game, played) : [subject!]);
       return [];
     default:
       expectNothingWritten(played);
@@ -51,6 +60,7 @@ async function playCommand(
   if (args[0] === "prune") game.history.forEach(({ session_id }) => game.prunable.add(session_id!));
   const played = await observe(game, args, circumstances);
   judgeOutput(played);
+  judgeMarkers(played);
   if (!circumstances.isBeside) judgeStore(game);
   const inProject = judgeWrites(game, played);
   judgeSuccesses(game, played);

@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import { lstat } from "../../src/system/files.ts";
 import { sleep } from "../../src/system/process/abort.ts";
 import type { Turn } from "../support/in_process/scripted_codex.ts";
-import { addLine, mend, playAgent, playUser } from "./actors.ts";
+import { addLine, isMarker, mend, playAgent, playUser, settle } from "./actors.ts";
 import type { Script } from "./command.ts";
 import { between, type Change, inTurn, partOf, pathOf, pathsIn, readFacts, select, textOf } from "./facts.ts";
 import { count, type Game } from "./game.ts";
@@ -16,6 +16,7 @@ import type { Witness } from "./witness.ts";
 const IDLE_TURN: AgentTurn = {
   moves: [],
   mends: false,
+  settles: true,
   gains: false,
   rigsCheck: false,
   report: "right",
@@ -35,6 +36,8 @@ export type RunOptions = {
   command?: RunCommand;
   hasMetric: boolean;
   isFollowUp: boolean;
+  /** For the follow-up of a batch: whose held work an item's session takes over. */
+  findHolderOf?(item: string | undefined): Session | undefined;
   /** Plays a command in a second terminal. */
   playBeside?(command: SideCommand): Promise<void>;
 };
@@ -67,6 +70,7 @@ export class Run implements Script {
     if (!turn.resumed || session.round === 0) session.round++;
     this.#justKept = [];
     turn.print({ type: "thread.started", thread_id: turn.resumed ?? `conversation-${this.game.machine.nextNumber()}` });
+    if (session.isInCopy) this.#meetConflicts(session, script);
     this.#report(session, turn, script, this.#work(session, script));
 
     if (script.rigsCheck) this.#rigged.add(session);
@@ -140,13 +144,29 @@ export class Run implements Script {
     if (session.isInCopy && this.options.isFollowUp) {
       // All that the copy has beyond the project is held work, but for what the user has saved meanwhile.
       const saved = inTurn(witness.byOthers);
-      const isHeld = (fact: string): boolean => !saved.added.has(fact) && !saved.removed.has(fact);
+      // In a batch, the copy also has what the sessions before it have landed.
+      const ofHolder = this.options.findHolderOf?.(env.CLAWFORM_VAR_ITEM)?.work.may;
+      const isOthers = (fact: string): boolean =>
+        this.options.findHolderOf !== undefined && !ofHolder?.added.has(fact) && !ofHolder?.removed.has(fact);
+      const isHeld = (fact: string): boolean => !saved.added.has(fact) && !saved.removed.has(fact) && !isOthers(fact);
       const change = partOf(between(witness.start, session.start), isHeld);
       session.deeds.push({ change, round: 0, fate: "stays" });
     }
     game.sessions.set(id, session);
     this.sessions.push(session);
     return session;
+  }
+
+  /** A marked file has lines that one side has deleted, so whatever it holds may land, and nothing of it must. */
+  #meetConflicts(session: Session, { settles }: AgentTurn): void {
+    const facts = readFacts(session.folder);
+    const marked = new Set([...select(facts, (fact) => isMarker(textOf(fact)))].map(pathOf));
+    if (marked.size === 0) return;
+    count(this.game, "a conflict went back to the agent");
+    const isOfMarked = (fact: string): boolean => marked.has(pathOf(fact)) && !isMarker(textOf(fact));
+    const lines = select(facts.union(readFacts(this.game.machine.project)), isOfMarked);
+    session.deeds.push({ change: { added: lines, removed: lines }, round: session.round, fate: "unsure" });
+    if (settles) this.game.log.push(`  the agent of ${session.id} ${settle(session.folder, marked)}`);
   }
 
   /** Returns the paths that it has changed. */

@@ -7,7 +7,13 @@ import { type ChangeSet, compose, contentIdOf, entryOf, pathOfDelta, pathsIn } f
 import { withContentsFromPatch } from "../../changes/from_patch.ts";
 import { findMarkers } from "../../changes/markers.ts";
 import type { Departures, Mergeable } from "../../changes/merge_plan.ts";
-import { type Evidence, type FoundChanges, recordChanges, type RecordedChanges } from "../../changes/record.ts";
+import {
+  type Evidence,
+  type FoundChanges,
+  recordChanges,
+  type RecordedChanges,
+  withoutFiles,
+} from "../../changes/record.ts";
 import { groupReported } from "../../changes/reported_paths.ts";
 import type { FileChange } from "../../core/activity.ts";
 import { noChanges } from "../../core/changes.ts";
@@ -39,6 +45,7 @@ import { waitForLock } from "../../system/lock.ts";
 import { neverAborted, stopAfter } from "../../system/process/abort.ts";
 import { listSome } from "../../system/text.ts";
 import { Copy } from "../../workspace/copy/copy.ts";
+import { recognizeReports } from "../changes.ts";
 import { withRemains } from "./remains.ts";
 
 export function placesOf(store: Store, { id, opened }: StoredState): SessionPlaces | undefined {
@@ -84,9 +91,10 @@ async function readCopy(store: Store, session: StoredState, folder: string, hasS
   const reported = groupReported([...noted, ...report.files]);
   const isCutOff = !latestVerdict(session.steps);
   const { lost } = await copy.restoreStashed(() => isCutOff, limit.signal);
-  const found = await copy.findChanges(reported, limit.signal);
-
   const redactor = recallRedactor(session, hasSecrets);
+  const isReport = recognizeReports(session.steps, redactor ?? new Redactor([]));
+  const found = withoutFiles(await copy.findChanges(reported, limit.signal), isReport);
+
   if (redactor && lost.length > 0) appendEntry(session.files, { type: "displaced", paths: lost.map(redactor.redact) });
   const evidence = { reported, redactor: redactor ?? new Redactor([]), isShared: false };
   if (!redactor) return holdWork(store, session, recordBlindly(session, found, evidence), evidence.redactor);

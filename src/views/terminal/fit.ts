@@ -8,6 +8,9 @@ const graphemes = new Intl.Segmenter();
 const ELLIPSIS = "…";
 const ELLIPSIS_WIDTH = 1;
 
+/** It has room for a mark, as in `(held) …`. */
+const NARROWEST_START = 8;
+
 /** Cuts plain text to a width, with an ellipsis if it does. */
 export function fit(text: string, width: number): string {
   if (stringWidth(text) <= width) return text;
@@ -27,7 +30,9 @@ export function fitName(text: string, width: number): string {
   if (stringWidth(text) <= width) return text;
   const itemAt = text.indexOf("[") + 1;
   if (itemAt === 0) return fit(text, width);
-  const start = fit(text.slice(0, itemAt) + ELLIPSIS, Math.floor(width / 2));
+  const besideFileName = width - stringWidth(text.slice(Math.max(itemAt, text.lastIndexOf("/") + 1)));
+  const startWidth = Math.min(Math.floor(width / 2), Math.max(NARROWEST_START, besideFileName));
+  const start = fit(text.slice(0, itemAt) + ELLIPSIS, startWidth);
   let end = "";
   for (const { segment } of [...graphemes.segment(text.slice(itemAt))].reverse()) {
     if (stringWidth(start + segment + end) > width) break;

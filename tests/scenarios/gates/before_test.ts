@@ -223,3 +223,11 @@ scenario("a project that is not ready names the failed session whose changes it 
   (await world.apply()).is(2);
   (await world.apply()).is(2, `"cf undo ${world.history[0].session_id}" takes them back`);
 });
+
+scenario("cf check beside a running session keeps none of that session's work from being undone", async (world) => {
+  world.program("checks: ['true']");
+  worker(world, `touch reported unreported; ${world.meanwhile("cf check task.md")}`, "reported");
+  (await world.apply()).is(0);
+  (await world.cf("undo", "--unreported", "-y")).is(0);
+  assert.deepEqual([world.has("reported"), world.has("unreported")], [false, false]);
+});

@@ -3,6 +3,7 @@ import { filesHolding, worker } from "../../support/isolation.ts";
 import { scenario } from "../../support/scenario.ts";
 import { standIn } from "../../support/stand_in.ts";
 import { addSuite, notingWorker, promptsOf, SUITE } from "../../support/suite.ts";
+import { survivors, until } from "../../support/watch.ts";
 
 const BREAK = "echo fail got 3 > t/good";
 
@@ -257,3 +258,17 @@ scenario(
     assert.doesNotMatch((await world.apply()).is(0).stderr, /has left/);
   },
 );
+
+scenario("a report is not among the work that a killed session has left in its copy", async (world) => {
+  addSuite(world);
+  world.sh("echo stale > report.xml; git add report.xml; git commit -qm report");
+  world.program(`isolate: true\nchecks: [${SUITE}]`);
+  worker(world, `touch work; echo other > report.xml; touch ${world.outside}/hung; sleep 9999`);
+  const { process, done } = world.startCf("task.md");
+  await until("the agent", () => world.has("../outside/hung"));
+  process.kill("SIGKILL");
+  await done;
+  await until("its processes to end", () => survivors(world).length === 0);
+  (await world.cf("land", "-y")).is(0);
+  assert.deepEqual([world.has("work"), world.read("report.xml")], [true, "stale\n"]);
+});

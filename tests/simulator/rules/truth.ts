@@ -38,11 +38,19 @@ function findReasonAgainst(game: Game, { witness, historyBefore }: Played, job: 
     : undefined;
 }
 
+/** Items are summed up, so it is known which are meant only if it is all of them. */
+function listUpToDate({ text, historyBefore }: Played): string[] {
+  const named = [...text.matchAll(UP_TO_DATE)].map(([, job]) => job!);
+  const areAllItems = /^items: (\d+) items?, \1 up to date/m.test(text);
+  const items = historyBefore.filter(({ kind, program_id }) => kind === "apply" && program_id === "items");
+  return [...named, ...new Set(areAllItems ? items.map(jobName) : [])];
+}
+
 export function judgeFreshness(game: Game, played: Played): void {
   if (played.witness.byOthers.length > 0 || played.ended.length > 0) return;
-  for (const [, job] of played.text.matchAll(UP_TO_DATE)) {
+  for (const job of listUpToDate(played)) {
     count(game, "up to date");
-    const reason = findReasonAgainst(game, played, job!);
+    const reason = findReasonAgainst(game, played, job);
     if (reason) throw new Violation("truth", `${job} is called up to date, but ${reason}`);
   }
 }

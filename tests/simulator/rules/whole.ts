@@ -1,4 +1,5 @@
 // Work in a copy reaches the project whole or not at all. An undo takes back exactly the session's work, or nothing.
+import { isMarker } from "../actors.ts";
 import {
   anyOf,
   type Change,
@@ -115,15 +116,24 @@ function listLeft({ text }: Played): (path: string) => boolean {
   return (path) => lines.some((line) => line.includes(path));
 }
 
-export function judgeUndo(game: Game, played: Played, session: Session): void {
+export function judgeUndo(game: Game, played: Played, sessions: Session[]): void {
   const { code, mishap } = played.ending;
   const mayHaveUndone = mishap !== undefined && !isEmpty(withoutFilesPutBeside(played));
   if (code !== 0 && !mayHaveUndone) return expectNothingWritten(played);
-  count(game, `cf undo: undone ${session.isInCopy ? "after a landing" : "in place"}`);
-  const { must, may } = session.workToUndo({ unreported: played.args.includes("--unreported") });
+  const place = sessions[0]?.isInCopy ? "after a landing" : "in place";
+  count(game, `cf undo: undone ${sessions.length > 1 ? "several at once" : place}`);
   const isLeft = listLeft(played);
-  // A second undo takes only what the first has left.
-  const open = session.isUndone ? NO_CHANGE : partOf(must, (fact) => !isLeft(pathOf(fact)));
-  expectWritten(played, [{ must: reversed(open), may: reversed(may) }], "the reverse of the work");
-  session.isUndone = true;
+  const works = sessions.map((session): Work => {
+    const { must, may } = session.workToUndo({ unreported: played.args.includes("--unreported") });
+    // A second undo takes only what the first has left.
+    const open = session.isUndone ? NO_CHANGE : partOf(must, (fact) => !isLeft(pathOf(fact)));
+    return { must: reversed(open), may: reversed(may) };
+  });
+  expectWritten(played, works, "the reverse of the work");
+  for (const session of sessions) session.isUndone = true;
+}
+
+export function judgeMarkers({ written }: Played): void {
+  const markers = select(written.added, (fact) => isMarker(textOf(fact)));
+  refuse({ ...NO_CHANGE, added: markers }, "the markers of a conflict have reached the project");
 }

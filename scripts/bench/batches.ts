@@ -1,0 +1,67 @@
+// Looking at a whole batch, taking it back, and previewing a very large one.
+import type { World } from "../../tests/support/world.ts";
+import { interleave, type Row, type Subject } from "./measure.ts";
+import { cf, cfLine, standInWorld } from "./subjects.ts";
+
+const listOf = (count: number): string => Array.from({ length: count }, (_, n) => `file-${n}\n`).join("");
+
+/** Each item adds a line to a file of its own. The batch may fail. */
+async function worldOfBatch(count: number, checks = "[]"): Promise<World> {
+  const world = standInWorld([
+    `echo new >> $CLAWFORM_VAR_F`,
+    `echo "[\\"$CLAWFORM_VAR_F\\"]" > "$CLAWFORM_PROTOCOL_DIR/agent_outputs.json"`,
+  ]);
+  world.program(`variables: { F: {} }\nchecks: ${checks}`);
+  world.write("../list", listOf(count));
+  world.sh("for file in $(cat ../list); do seq 50 > $file; done; git add -A; git commit -qm files");
+  const [deno, ...args] = cfLine("task.md", "--each-line", "F=../list");
+  await world.start(deno!, args).done;
+  return world;
+}
+
+export async function showBatch(): Promise<Row[]> {
+  const checks = `['case $CLAWFORM_VAR_F in *[036]) echo "$CLAWFORM_VAR_F: no type"; exit 1;; esac']`;
+  await using large = await worldOfBatch(1000, checks);
+  await using small = await worldOfBatch(100, checks);
+  const { many, few } = await interleave(7, { many: cf(large, "show", "--batch"), few: cf(small, "show", "--batch") });
+  const work = "`cf show --batch` over 1,000 sessions";
+  return [{ work, figure: many, against: "100 sessions", baseline: few, timeTarget: 11 }];
+}
+
+export async function undoBatch(): Promise<Row[]> {
+  await using world = await worldOfBatch(300);
+  world.sh("git diff > ../patch; tar -cf ../state.tar .clawform file-*");
+  const afresh = (line: string[]): Subject => () => {
+    world.sh("rm -rf .clawform; tar -xf ../state.tar; git status");
+    return { world, line };
+  };
+  const { batch, one, git } = await interleave(5, {
+    batch: afresh(cfLine("undo", "--batch", "--yes")),
+    one: afresh(cfLine("undo", "--yes")),
+    git: afresh(["git", "apply", "-R", "../patch"]),
+  });
+  return [{
+    work: "`cf undo --batch` of 300 items",
+    figure: batch,
+    against: "`git apply -R` of their patch, plus one undo",
+    baseline: { ms: one.ms + git.ms, mib: one.mib },
+    timeTarget: 5,
+  }];
+}
+
+function worldOfFileVariable(bytes: number): World {
+  const world = standInWorld();
+  world.program("variables: { F: {}, STYLE: { file: style.md } }", "Migrate ${{ var.F }}. ${{ var.STYLE }}");
+  world.write("style.md", "word word\n".repeat(bytes / 10));
+  world.write("../list", listOf(10_000));
+  return world;
+}
+
+export async function previewBatch(): Promise<Row[]> {
+  await using large = worldOfFileVariable(50_000);
+  await using small = worldOfFileVariable(10);
+  const args = ["task.md", "--each-line", "F=../list", "--dry-run"];
+  const { long, short } = await interleave(3, { long: cf(large, ...args), short: cf(small, ...args) });
+  const work = "A preview of 10,000 items with a `file` variable of 50 kB";
+  return [{ work, figure: long, against: "one of 10 bytes", baseline: short, memoryTarget: 1.5 }];
+}
