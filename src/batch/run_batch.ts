@@ -16,7 +16,7 @@ import { runSession } from "../session/run_session.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { saveOffsets } from "../store/history/offsets.ts";
 import { loadSession } from "../store/history/query.ts";
-import { isUnlanded } from "../store/journal.ts";
+import { isUnlanded, withPresentLanding } from "../store/journal.ts";
 import { stopAfter } from "../system/process/abort.ts";
 import { FailureTally } from "./failure_tally.ts";
 import { judgeJob, type Judgement } from "./judge.ts";
@@ -36,8 +36,9 @@ export function emitFor(job: Job, body: EventBody, emit: Emit): void {
 /** What a job that will not run now left behind, for one that needs it. */
 export function loadDependencyState({ store }: Project, { id, key, program }: Job): DependencyState {
   const { last } = readLatest(store, key, { save: false });
-  if (last?.kind !== "apply" || last.status !== "success") {
-    throw refusal(`"${id}" is needed, and has not been applied`, `Apply it first: cf -f ${program.source.file}`);
+  if (last?.kind !== "apply" || last.status !== "success" || withPresentLanding(store, last).landing === "discarded") {
+    const how = key.item === undefined ? `: cf -f ${program.source.file}` : ", with its items and --unfinished.";
+    throw refusal(`"${id}" is needed, and has not been applied`, `Apply it first${how}`);
   }
   if (isUnlanded(store, last)) {
     throw refusal(`"${id}" is needed, and its work has not landed`, `Land it first: cf land ${last.session_id}`);

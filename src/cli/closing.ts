@@ -4,6 +4,7 @@ import { isChecked, type JobResult, type ProjectionEvent } from "../core/events.
 import type { Printer } from "../views/printer.ts";
 
 const TO_RUN_THE_REST = "To run it, give --unfinished in the place of --limit.";
+const LAND_FIRST = "Land what is held first, or that runs again.";
 
 /** Measuring text for a table takes a while to load, so a single job does without. */
 export async function printClosing(
@@ -17,9 +18,10 @@ export async function printClosing(
     const { checkedTableLines } = await import("../views/batch/checked.ts");
     return printer.say(["", ...checkedTableLines(results, style)]);
   }
-  const { batchLines, batchStepLines, describeProjection } = await import("../views/batch/summary.ts");
+  const { batchLines, batchStepLines, describeProjection, isHeldSuccess } = await import("../views/batch/summary.ts");
   const summary = summarizeResults(results);
   if (results.length > 1) printer.say(["", ...batchLines(summary, "brief", style)]);
-  if (projection) printer.say(["", describeProjection(projection), style.paint("dim", TO_RUN_THE_REST)]);
+  const advice = summary.rows.some(isHeldSuccess) ? `${TO_RUN_THE_REST} ${LAND_FIRST}` : TO_RUN_THE_REST;
+  if (projection) printer.say(["", describeProjection(projection), style.paint("dim", advice)]);
   if (results.length > 1) printer.say(batchStepLines(summary, "", style));
 }

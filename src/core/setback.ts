@@ -18,7 +18,8 @@ function resultOfOccupied(paths: string[]): FailedResult {
   };
 }
 
-export function resultOfSetback(setback: Setback): FailedResult {
+/** `session` is for where the work need not be that of the latest. */
+export function resultOfSetback(setback: Setback, session?: string): FailedResult {
   switch (setback.type) {
     case "conflicts":
       if (setback.areOccupied) return resultOfOccupied(setback.paths);
@@ -40,7 +41,7 @@ export function resultOfSetback(setback: Setback): FailedResult {
       return {
         type: "conflict",
         message: `the work still has the markers of a conflict with the project: ${listSome(setback.paths, 20)}`,
-        fix: `"cf continue" has the agent settle it.`,
+        fix: `"cf continue${session ? ` --session ${session}` : ""}" has the agent settle it.`,
       };
     case "failed": {
       const state = setback.isRolledBack ? "Nothing was changed." : "The next command puts back what was changed.";

@@ -50,8 +50,8 @@ async function refuseIfNothingToLand(store: Store, record: HistoryRecord, sessio
   if (isInProject) throw refusal(`session ${id} has landed already`, `"cf undo ${id}" takes it back.`);
 }
 
-function setbackError(setback: Setback): DiagnosticError {
-  const { message, fix } = resultOfSetback(setback);
+function setbackError(setback: Setback, session?: string): DiagnosticError {
+  const { message, fix } = resultOfSetback(setback, session);
   return new DiagnosticError([{ message, fix: `${NOTHING_CHANGED} ${fix}` }], "conflict");
 }
 
@@ -74,7 +74,7 @@ async function findLanding(store: Store, { target, git }: OpenProject, record: H
     );
   });
   const setback = findUnsettled(session, work) ?? await findEarlierInTheWay(store, session, work.files);
-  if (setback) throw setbackError(setback);
+  if (setback) throw setbackError(setback, session.id);
   return { session, work, hindrance };
 }
 

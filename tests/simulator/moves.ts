@@ -83,7 +83,7 @@ const undoCommand = fc.record({
   type: fc.constant("undo" as const),
   age,
   unreported: trueOneIn(3),
-  batch: trueOneIn(4),
+  batch: trueOneIn(3),
 });
 const discardCommand = fc.record({ type: fc.constant("discard" as const), age, batch: trueOneIn(3) });
 const statusCommand = fc.record({ type: fc.constant("status" as const) });

@@ -2,13 +2,17 @@
 import type { BatchJob, CommandFlags, JobFlags, StoredBatch } from "../../core/batch/stored.ts";
 import { type HistoryRecord, jobName } from "../../core/record.ts";
 import { wasWrittenHere } from "../../freshness/approval.ts";
+import { findWorkOf } from "../../freshness/taken_back.ts";
 import { type Diagnostic, DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { JobOptions } from "../../jobs/options.ts";
 import type { Project } from "../../jobs/project.ts";
 import { resolveJobs } from "../../jobs/resolve.ts";
+import { readLatest } from "../../store/history/latest.ts";
+import { isUnlanded, readSessionOf } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import { BatchFolder } from "../../store/running/batch_folder.ts";
+import { listRunning } from "../../store/running/sessions.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { refuseRunningBatch } from "../run/begin_batch.ts";
 import {
@@ -139,6 +143,31 @@ function inOrder(jobs: Job[]): Job[] {
   return byId.flatMap((own) => [...Map.groupBy(own, ({ program }) => program).values()].flat());
 }
 
+/** Two agents would else be paid for one job, and the work of both would land. */
+function refuseIfRunningElsewhere(store: Store, open: Open[]): void {
+  const names = new Set(open.map(({ job }) => jobName(job)));
+  const session = listRunning(store).find(({ marker }) =>
+    marker.opening.kind === "apply" && names.has(jobName(marker.opening))
+  );
+  if (!session) return;
+  throw refusal(
+    `another command is running ${jobName(session.marker.opening)}, in session ${session.id}`,
+    `Wait for it with "cf watch --batch ${session.id}", or end it with "cf stop --batch ${session.id}".`,
+  );
+}
+
+/** The jobs that have succeeded are left alone, but nothing may be built on work that has gone, as with a stash. */
+async function refuseIfNeedIsGone(store: Store, needed: Job[]): Promise<void> {
+  for (const { id, key } of needed) {
+    const { last } = readLatest(store, key, { save: false });
+    const work = last?.status === "success" && !isUnlanded(store, last) &&
+      await findWorkOf(store, readSessionOf(store, last));
+    if (!work || !work.isTakenBack) continue;
+    const fix = "Bring them back, or run the batch's command again with --unfinished.";
+    throw refusal(`"${id}" is needed, and its changes are no longer in the files`, fix);
+  }
+}
+
 /** Nothing if every job has succeeded. */
 export async function findBatchToContinue(
   project: Project,
@@ -150,6 +179,7 @@ export async function findBatchToContinue(
   if (running) refuseRunningBatch(batchIdOfRunning(running));
   const open = await listOpen(project.store, batch);
   if (open.length === 0) return undefined;
+  refuseIfRunningElsewhere(project.store, open);
   const batchId = batch.id ?? batchIdOf(batch.records[0]!);
   const stored = await loadStored(project.store, batchId);
   const flags = withGiven(stored?.command, given.flags);
@@ -161,6 +191,7 @@ export async function findBatchToContinue(
   }
   const withOptions = open.map((one) => ({ ...one, options: optionsFor(one, earlier.get(jobName(one.job)), options) }));
   const { jobs, needed, notices } = await resolveAll(project, withOptions);
+  await refuseIfNeedIsGone(project.store, needed);
   // The notices about lost conversations would be one for each item.
   for (const [index, job] of jobs.entries()) {
     const from = earlier.get(jobName(open[index]!.job));

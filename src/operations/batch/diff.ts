@@ -16,20 +16,24 @@ import type { SessionDiff } from "../diff.ts";
 import { listArrived } from "./arrived.ts";
 import type { FoundBatch } from "./find.ts";
 
-/** What one session has done to one file. It has no `delta` where the session's patch cannot be taken apart. */
-type Part = { paths: string[]; patch: Uint8Array; delta?: FileDelta; contents: Contents };
+/**
+ * What one session has done to one file. It has no `delta` where the session's patch cannot be taken apart. One that
+ * `isShared` also has what the sessions beside it had done to the file by its end.
+ */
+type Part = { paths: string[]; patch: Uint8Array; delta?: FileDelta; contents: Contents; isShared?: boolean };
 
 /** `unreported` are the paths that the patch leaves out for that. */
 export type BatchDiff = { sessions: string[]; patch: Uint8Array; unreported: string[] };
 
-function listParts(store: Store, { session }: SessionDiff, files: ChangedFile[], patch: Uint8Array): Part[] {
+function listParts(store: Store, { session, changes }: SessionDiff, files: ChangedFile[], patch: Uint8Array): Part[] {
   const { files: deltas = [], contents = new Map() } = loadChanges(store, session) ?? {};
   const byPath = new Map(deltas.map((delta) => [pathOfDelta(delta), delta]));
   const patched = files.filter(({ path }) => byPath.has(path));
   const patches = splitPatch(patch);
   if (patches.length !== patched.length) return [{ paths: [], patch, contents }];
+  const isShared = changes.overlapped.length > 0;
   const parts = patched.map((file, index) => (
-    { paths: pathsOf(file), patch: patches[index]!, delta: byPath.get(file.path), contents }
+    { paths: pathsOf(file), patch: patches[index]!, delta: byPath.get(file.path), contents, isShared }
   ));
   const undone = new Set(session.undone?.paths);
   return parts.filter(({ paths }) => !undone.has(paths[0]!));
@@ -44,12 +48,17 @@ function sideOf(version: FileVersion | null, contents: Contents): Side | undefin
 }
 
 /** The file once a part has been done to it, without what anyone else did before that part. Undefined for a conflict. */
-async function advance({ git, scratch }: Target, present: Side, { delta, contents }: Part): Promise<Side | undefined> {
+async function advance(
+  { git, scratch }: Target,
+  present: Side,
+  { delta, contents, isShared }: Part,
+): Promise<Side | undefined> {
   const [before, after] = [delta!.before, delta!.after].map((version) => sideOf(version, contents));
   if (before === undefined || after === undefined) return undefined;
   if (!present || !before || !after || equalBytes(present.bytes, before.bytes)) return after;
   const merge = await mergeTexts(git, scratch, { base: before.bytes, ours: present.bytes, theirs: after.bytes });
-  return merge.type === "merged" ? { ...after, bytes: merge.bytes } : undefined;
+  if (merge.type === "merged") return { ...after, bytes: merge.bytes };
+  return isShared ? after : undefined;
 }
 
 /** One change for all the parts of a file. Nothing if they have to stay apart, and so follow one another in the patch. */
@@ -99,9 +108,10 @@ export async function loadBatchDiff(project: Project, batch: FoundBatch, takesUn
     ...takesUnreported ? listParts(store, diff, diff.changes.unreported, diff.patches.unreported) : [],
   ]);
   const unreported = takesUnreported ? [] : diffs.flatMap(({ changes }) => changes.unreported.map(({ path }) => path));
+  const shown = new Set(parts.flatMap(({ paths }) => paths));
   return {
     sessions: diffs.map(({ session }) => session.id),
     patch: await joinParts(project, parts),
-    unreported: [...new Set(unreported)],
+    unreported: [...new Set(unreported).difference(shown)],
   };
 }

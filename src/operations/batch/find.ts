@@ -89,3 +89,34 @@ export async function findBatch(
 export function latestOfEachJob(records: readonly HistoryRecord[]): HistoryRecord[] {
   return [...Map.groupBy(records, jobName).values()].map(([latest]) => latest!);
 }
+
+/** The sessions of later commands that go on from the batch's jobs. The newest comes first. */
+export function listFollowUps(store: Store, { id, records, stored }: FoundBatch): HistoryRecord[] {
+  if (id === undefined) return [];
+  const jobs = new Set([...records, ...stored?.jobs ?? []].map(jobName));
+  const later = [...withPresentState(store, recordsSince(store, id))].reverse();
+  const known = new Set(later.map(({ session_id }) => session_id));
+  const chain = new Set(records.map(({ session_id }) => session_id));
+  const followUps: HistoryRecord[] = [];
+  for (const record of later.filter((one) => one.continued && batchIdOf(one) !== id && jobs.has(jobName(one)))) {
+    // A session that has been pruned may have been the batch's, if it began later.
+    const wasPruned = !known.has(record.subject) && startOf(record.subject ?? "") >= startOf(id);
+    if (!chain.has(record.subject) && !wasPruned) continue;
+    chain.add(record.session_id);
+    followUps.push(record);
+  }
+  return followUps.reverse();
+}
+
+/** After one item has been continued by itself, "the batch" is still the one that it came from. */
+export function widenToOrigin(store: Store, batch: FoundBatch): FoundBatch {
+  let [record] = batch.records;
+  if (!record?.continued || batch.stored || batch.program || batch.running.length > 0) return batch;
+  for (const earlier of newestFirst(store)) {
+    if (earlier.session_id !== record.subject) continue;
+    if (new BatchFolder(store, batchIdOf(earlier)).read()) return findBatchById(store, batchIdOf(earlier));
+    if (!earlier.continued) break;
+    record = earlier;
+  }
+  return batch;
+}

@@ -6,7 +6,7 @@ import { loadFailure } from "../../store/history/query.ts";
 import { readSessionOf } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import { describeRunning } from "../../store/running/sessions.ts";
-import { type FoundBatch, latestOfEachJob, recordsSince } from "./find.ts";
+import { type FoundBatch, latestOfEachJob, listFollowUps, recordsSince } from "./find.ts";
 
 function rowOfRecord(store: Store, record: HistoryRecord): BatchRow {
   const isUndone = record.files_total > 0 && readSessionOf(store, record).undone !== undefined;
@@ -25,18 +25,19 @@ function listWithoutSession(store: Store, { id, stored }: FoundBatch, seen: Read
   return jobs.map((job) => ({ job, result: done.has(job) ? "done_since" : "not_begun" }));
 }
 
-/** Each job has one row, for its latest session. They are in the order in which they ended. */
+/** Each job has one row, for its latest session, which may be a follow-up of its own. They are in the order in which they ended. */
 export function summarizeBatch({ store }: Project, batch: FoundBatch): BatchSummary {
   const running = batch.running.map((session) => describeRunning(store, session));
   const runningJobs = new Set(running.map(jobName));
-  const ended = latestOfEachJob(batch.records).filter((record) => !runningJobs.has(jobName(record))).reverse();
+  const records = [...listFollowUps(store, batch), ...batch.records].sort((one, other) => other.ts_unix - one.ts_unix);
+  const ended = latestOfEachJob(records).filter((record) => !runningJobs.has(jobName(record))).reverse();
   const rows = [
     ...ended.map((record) => rowOfRecord(store, record)),
     ...running.map((session): BatchRow => ({ job: jobName(session), result: "running" })),
   ];
   return {
     rows: [...rows, ...listWithoutSession(store, batch, new Set(rows.map(({ job }) => job)))],
-    spent: sumSpending([...batch.records, ...running]),
+    spent: sumSpending([...records, ...running]),
   };
 }
 

@@ -5,6 +5,7 @@ import type { Failure, StoredSession } from "../../core/reports.ts";
 import { isFailed } from "../../core/result.ts";
 import { refusal } from "../../input/diagnostics.ts";
 import { clip, listSome } from "../../system/text.ts";
+import { activeSessions } from "../active_folder.ts";
 import { readSessionOf, withPresentLanding } from "../journal.ts";
 import type { Store } from "../layout.ts";
 import { SessionFiles } from "../session_files.ts";
@@ -37,6 +38,9 @@ type Kinds = readonly HistoryRecord["kind"][] | undefined;
 function findNewest(store: Store, kinds: Kinds): HistoryRecord {
   for (const record of newestFirst(store)) {
     if (!kinds || kinds.includes(record.kind)) return record;
+  }
+  if (activeSessions(store).length > 0) {
+    throw refusal("no session has ended yet", `"cf watch" follows one that is running.`);
   }
   throw refusal("nothing has been applied in this project yet", `Run "cf -f program.md" first.`);
 }

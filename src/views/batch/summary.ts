@@ -76,6 +76,10 @@ function causeLines(rows: BatchRow[], mostJobs: number, style: Style): string[] 
     ...ofSample,
     ...failedCommandLines(failedCommand, INDENT, style),
     ...fix ? indented(fix, INDENT) : [],
+    // Those commands take the latest session by default.
+    ...fix && /"cf (continue|land|undo|diff)"/.test(fix)
+      ? [`${INDENT}Name the session there, as in "cf continue --session ${sanitizeName(shortIdOf(sample))}".`]
+      : [],
   ];
 }
 
@@ -91,6 +95,9 @@ export function batchLines(summary: BatchSummary, detail: "brief" | "full", styl
   ];
 }
 
+export const isHeldSuccess = ({ session }: BatchRow): boolean =>
+  session?.status === "success" && session.landing === "held" && !session.overtaken;
+
 /** `target` names the batch, and is empty where it is the latest. */
 export function batchStepLines({ rows }: BatchSummary, target: string, style: Style): string[] {
   const isOpen = ({ result, failure }: BatchRow): boolean =>
@@ -100,6 +107,7 @@ export function batchStepLines({ rows }: BatchSummary, target: string, style: St
   const applies = rows.filter(({ session }) => session?.kind === "apply");
   if (applies.length === 0 || rows.some(({ result }) => result === "running")) return [];
   const steps = [
+    ...rows.some(isHeldSuccess) ? [["Look at each, and land it", "cf diff SESSION, cf land SESSION"]] : [],
     ...rows.some(isOpen) ? [["Go on", `cf continue --batch${target && ` --session${target}`}`]] : [],
     ...applies.some(hasArrived)
       ? [["See the changes", `cf diff --batch${target}`], ["Take them back", `cf undo --batch${target}`]]

@@ -34,6 +34,7 @@ function resultCell({ kind, result }: Listed): string {
 
 /** The mark comes first, since a long name is cut at its end. */
 function programCell(record: Listed): string {
+  if (record.landing === "discarded") return `(discarded) ${jobName(record)}`;
   return record.landing === "held" && !record.overtaken ? `(held) ${jobName(record)}` : jobName(record);
 }
 

@@ -37,6 +37,9 @@ export function runningLines(session: RunningSession, style: Style): string[] {
   ];
 }
 
+export const steeringLine = ({ session_id }: HistoryRecord): string =>
+  sanitizeName(`  Go on: cf continue --session ${session_id?.split("-").at(-1)}`);
+
 export function stoppedLine(record: HistoryRecord, { hadEnded }: { hadEnded: boolean }): string {
   const name = sanitizeName(`${record.session_id} (${jobName(record)})`);
   if (hadEnded) return `Session ${name} had ended already, as ${resultName(record.result)}.`;

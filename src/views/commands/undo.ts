@@ -69,11 +69,17 @@ export function undoneLine({ fileCount, besideCount }: Undone, style: Style): st
 
 const MOST_FILES_OF_BATCH = 40;
 
+/** Sessions that ran side by side have each seen the others' files change. */
+export function listLeftByAll(undos: Undo[]): string[] {
+  const reverted = new Set(undos.flatMap(({ files }) => files.map(({ path }) => path)));
+  return [...new Set(undos.flatMap(({ left }) => left)).difference(reverted)];
+}
+
 /** The same for a batch. The `undos` have the latest first. */
 export function batchUndoLines(name: string, undos: Undo[], style: Style): string[] {
   const reverting = undos.filter(({ files, git }) => files.length + git.unstaged.length > 0);
   const files = undos.toReversed().flatMap((undo) => undo.files);
-  const left = [...new Set(undos.flatMap((undo) => undo.left))];
+  const left = listLeftByAll(undos);
   const which = undos[0]!.takesUnreported ? "These changes, unreported ones included," : "These changes";
   const cautions = [
     ...left.length > 0 ? [`Not reported, and left as they are unless you add --unreported: ${listSome(left)}`] : [],

@@ -54,3 +54,41 @@ scenario("a program that was skipped for the failure of one that it needs runs a
   await finishes(world, ["f3.js"]);
   assert.equal(world.history.at(-1).program_id, "sum");
 });
+
+scenario(
+  "a follow-up of one item neither hides its batch, nor stays unmentioned in that batch's undo",
+  async (world) => {
+    addMigration(world, NAMES, "case $F in f[12].js) skip=1;; esac");
+    (await world.apply(...EACH)).is(2);
+    const [{ session_id: first }] = world.history;
+    migrator(world);
+    (await world.cf("continue", "--session", first)).is(0);
+    const alone = world.history.at(-1).session_id;
+    (await world.cf("show", "--batch")).is(0, "1 check failed, 3 success");
+    takeTurns(world);
+    (await world.cf("continue", "--batch")).is(0);
+    assert.deepEqual(takeTurns(world), ["f2.js"]);
+    (await world.cf("undo", "--batch", "-y")).is(0, `left out: ${alone}`);
+    assert.deepEqual(migrated(world), ["f1.js"]);
+    (await world.cf("continue", "--batch")).is(0, "undone or discarded");
+  },
+);
+
+scenario("it builds nothing on needed work that has been stashed", async (world) => {
+  addMigration(world, NAMES, `[ "$F" != f3.js ] || skip=1`);
+  world.program("needs: [task.md]", "Sum up.", "sum.md");
+  (await world.cf("sum.md", ...EACH)).is(2);
+  world.sh("git stash -q");
+  (await world.cf("continue", "--batch")).is(1, "no longer in the files");
+});
+
+scenario("it runs no job that another command is running", async (world) => {
+  addMigration(world, NAMES, "skip=1");
+  (await world.apply(...EACH)).is(2);
+  migrator(world, hangOn(world, "f1.js"));
+  const { done } = world.startCf("task.md", ...EACH, "--unfinished");
+  await until("the first item", () => world.has("../outside/hung"));
+  (await world.cf("continue", "--batch", "--session", world.history[0].session_id)).is(1, "another command is running");
+  (await world.cf("stop", "--batch")).is(0);
+  (await done).is(130);
+});

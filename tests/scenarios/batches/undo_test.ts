@@ -61,3 +61,24 @@ scenario("an undo that is killed has taken all of a batch or nothing, and the re
   (await world.cf("undo", "--batch", "task", "-y")).is(isUndone ? 1 : 0);
   assert.equal(world.sh("git status --short"), "");
 });
+
+scenario("an undo says that it leaves the changes of a session that has been pruned", async (world) => {
+  addMigration(world, namesOf(2));
+  (await world.apply(...EACH)).is(0);
+  const [pruned, kept] = world.history.map(({ session_id }) => session_id);
+  (await world.cf("continue", "--session", pruned, "More")).is(0);
+  (await world.cf("prune", "--keep", "1", "-y")).is(0);
+  (await world.cf("diff", "--batch", "task")).is(0, `pruned, so any changes of theirs are left out: ${pruned}`);
+  (await world.cf("undo", "--batch", kept, "-y")).is(0, `pruned, so any changes of theirs are left out: ${pruned}`);
+});
+
+scenario("items that shared a file in place, side by side, give one patch that applies", async (world) => {
+  addMigration(world, namesOf(2));
+  world.sh("echo first > shared; git add shared; git commit -qm shared");
+  const bothBegun = `until [ $(wc -l < ${world.outside}/turns) = 2 ]; do sleep 0.01; done`;
+  const afterFirst = "[ $F = f1.js ] || until [ -s .clawform/history/index.jsonl ]; do sleep 0.01; done";
+  migrator(world, `${bothBegun}; ${afterFirst}; echo $F >> shared`, "shared");
+  (await world.apply(...EACH, "--parallel", "2")).is(0);
+  world.write("../patch", (await world.cf("diff", "--batch")).is(0).stdout);
+  world.sh("git apply -R ../patch; git diff --quiet");
+});

@@ -1,4 +1,5 @@
 import { loadBatchDiff } from "../../../operations/batch/diff.ts";
+import { listGaps } from "../../../operations/batch/beyond.ts";
 import { findBatch } from "../../../operations/batch/find.ts";
 import { loadDiff } from "../../../operations/diff.ts";
 import { resolveSessionName } from "../../../operations/session_name.ts";
@@ -19,8 +20,14 @@ async function printOfBatch(
     return printer.report({ type: "diff", batch_id: batch.id ?? null, ...diff, patch }, () => []);
   }
   printer.pass(diff.patch, paintPatchLine);
-  if (diff.unreported.length > 0) printer.notices([unreportedNotice(diff.unreported)]);
-  else if (diff.patch.length === 0) printer.notices([{ message: `${batch.name} has no changes in the project` }]);
+  printer.notices(listGaps(project.store, batch));
+  if (diff.unreported.length > 0) return printer.notices([unreportedNotice(diff.unreported)]);
+  if (diff.patch.length > 0) return;
+  const hasHeldWork = batch.records.some(({ landing }) => landing === "held");
+  const fix = hasHeldWork
+    ? `Its work is held. "cf history --batch" lists the sessions, for "cf diff SESSION".`
+    : undefined;
+  printer.notices([{ message: `${batch.name} has no changes in the project`, fix }]);
 }
 
 async function printOfSession(context: Context, word: string | undefined, unreported: boolean): Promise<void> {

@@ -1,4 +1,4 @@
-import { findBatch } from "../../../operations/batch/find.ts";
+import { findBatch, widenToOrigin } from "../../../operations/batch/find.ts";
 import { summarizeBatch } from "../../../operations/batch/show.ts";
 import { findNamedRunning, resolveSessionName } from "../../../operations/session_name.ts";
 import { replaySession, showSession } from "../../../operations/show.ts";
@@ -17,13 +17,16 @@ type Flags = { events?: true; verbose?: true; markdown?: true; batch?: true; jso
 
 async function showBatch({ project, printer }: Context, word: string | undefined): Promise<void> {
   const { batchData, batchLines, batchStepLines } = await import("../../../views/batch/summary.ts");
-  const batch = await findBatch(project, word, { ofWork: false });
+  const found = await findBatch(project, word, { ofWork: false });
+  const batch = word === undefined ? widenToOrigin(project.store, found) : found;
   const summary = summarizeBatch(project, batch);
+  const name = batch === found ? word : batch.records[0]!.session_id!;
+  const target = name === undefined ? "" : ` ${shellQuote(name)}`;
   const data = { type: "batch", batch_id: batch.id ?? null, ...batchData(summary) };
   printer.report(data, (style) => [
     style.paint("bold", sanitizeName(batch.name)),
     ...batchLines(summary, "full", style),
-    ...batchStepLines(summary, word === undefined ? "" : ` ${shellQuote(word)}`, style),
+    ...batchStepLines(summary, target, style),
   ]);
 }
 

@@ -1,11 +1,12 @@
 import type { Undo } from "../../../core/reports.ts";
 import { DiagnosticError } from "../../../input/diagnostics.ts";
+import { listGaps } from "../../../operations/batch/beyond.ts";
 import { findBatch } from "../../../operations/batch/find.ts";
 import { resolveSessionName } from "../../../operations/session_name.ts";
 import { performUndo, prepareUndo, undoBatch } from "../../../operations/undo/undo.ts";
 import { stopOnSignals } from "../../../system/process/abort.ts";
 import { isInteractive } from "../../../system/terminal.ts";
-import { batchUndoLines, offerLines, undoLines, undoneLine } from "../../../views/commands/undo.ts";
+import { batchUndoLines, listLeftByAll, offerLines, undoLines, undoneLine } from "../../../views/commands/undo.ts";
 import { confirm } from "../../../views/questions.ts";
 import { confirmOrRefuse, type Context, noteIfOneOfSeveral, openProject } from "../../context.ts";
 import { EXIT, unlessSignalled } from "../../exit_codes.ts";
@@ -48,6 +49,7 @@ async function runForBatch(
   async function approve(undos: Undo[]): Promise<boolean> {
     approved = undos;
     printer.say(batchUndoLines(batch.name, undos, printer.style));
+    printer.notices(listGaps(project.store, batch));
     return !signal.aborted && await confirmOrRefuse(flags, signal);
   }
   const undone = await undoBatch(
@@ -58,7 +60,7 @@ async function runForBatch(
   );
   if (!undone) return unlessSignalled(signal, EXIT.success);
   const subjects = approved.filter(({ files }) => files.length > 0).map(({ record }) => record.session_id);
-  const [files, left] = [approved.flatMap(({ files }) => files), approved.flatMap(({ left }) => left)];
+  const [files, left] = [approved.flatMap(({ files }) => files), listLeftByAll(approved)];
   printer.notices(undone.warnings);
   printer.report({ type: "result", subjects, files, left }, (style) => [undoneLine(undone, style)]);
   return EXIT.success;

@@ -1,7 +1,8 @@
 import { usageError } from "../../../input/diagnostics.ts";
 import { resolveJobs } from "../../../jobs/resolve.ts";
+import { listWithdrawn } from "../../../operations/batch/beyond.ts";
 import { findBatchToContinue } from "../../../operations/batch/continue.ts";
-import { findBatch } from "../../../operations/batch/find.ts";
+import { findBatch, widenToOrigin } from "../../../operations/batch/find.ts";
 import { carryOver, checkContinuation, type ContinueRequest, findEarlier } from "../../../operations/run/continue.ts";
 import { sanitizeName } from "../../../views/terminal/sanitize.ts";
 import { acceptJobs, type Context, makeContext, noteIfOneOfSeveral, openProject } from "../../context.ts";
@@ -27,13 +28,14 @@ async function continueSession(context: Context, request: ContinueRequest, flags
 
 async function continueBatch(context: Context, request: ContinueRequest, flags: Flags): Promise<number> {
   const { project, printer } = context;
-  const batch = await findBatch(project, request.session ?? request.file);
+  const batch = widenToOrigin(project.store, await findBatch(project, request.session ?? request.file));
   // Each job brings its own file.
   const options = readJobOptions([""], { ...flags, file: [] });
   const given = { options, flags: readCommandFlags(flags), jobFlags: keptFlagsOf(options) };
   const found = await findBatchToContinue(project, batch, request, given);
   if (!found) {
     const message = `every job of ${batch.name} has succeeded`;
+    printer.notices(listWithdrawn(project.store, batch));
     printer.report(
       { type: "result", result: "up_to_date", status: "success", message },
       () => [`Nothing is left to do: ${sanitizeName(message)}.`],

@@ -3,7 +3,7 @@ import type { Project } from "../../../jobs/project.ts";
 import { stopBatch, stopSession } from "../../../operations/running/stop.ts";
 import { findBatchTarget, findSessionTarget } from "../../../operations/running/target.ts";
 import { stopOnSignals } from "../../../system/process/abort.ts";
-import { stoppedLine } from "../../../views/commands/running.ts";
+import { steeringLine, stoppedLine } from "../../../views/commands/running.ts";
 import { openProject } from "../../context.ts";
 import { EXIT, unlessSignalled } from "../../exit_codes.ts";
 
@@ -30,5 +30,6 @@ export async function run(word: string | undefined, flags: { batch?: true; json?
     printer.report({ type: "session", ...record }, () => [stoppedLine(record, { hadEnded })]);
   }
   if (flags.batch) printer.say([`The batch has ended. "cf continue --batch" goes on with what is left of it.`]);
+  else if (records[0]?.result === "cancelled" && records[0].kind === "apply") printer.say([steeringLine(records[0])]);
   return EXIT.success;
 }
