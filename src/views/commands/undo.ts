@@ -1,3 +1,4 @@
+import type { ChangedFile } from "../../core/changes.ts";
 import { jobName } from "../../core/record.ts";
 import type { GitUndo, Undo, Undone } from "../../core/reports.ts";
 import { listSome, plural } from "../../system/text.ts";
@@ -69,6 +70,17 @@ export function undoneLine({ fileCount, besideCount }: Undone, style: Style): st
 
 const MOST_FILES_OF_BATCH = 40;
 
+/** One entry for each path, which has the kind of its first change and the lines of all. */
+function sumByPath(files: ChangedFile[]): ChangedFile[] {
+  const add = (one: number | null, other: number | null): number | null =>
+    one === null || other === null ? null : one + other;
+  return [...Map.groupBy(files, ({ path }) => path).values()].map((own) =>
+    own.reduce((sum, file) => (
+      { ...sum, insertions: add(sum.insertions, file.insertions), deletions: add(sum.deletions, file.deletions) }
+    ))
+  );
+}
+
 /** Sessions that ran side by side have each seen the others' files change. */
 export function listLeftByAll(undos: Undo[]): string[] {
   const reverted = new Set(undos.flatMap(({ files }) => files.map(({ path }) => path)));
@@ -78,7 +90,7 @@ export function listLeftByAll(undos: Undo[]): string[] {
 /** The same for a batch. The `undos` have the latest first. */
 export function batchUndoLines(name: string, undos: Undo[], style: Style): string[] {
   const reverting = undos.filter(({ files, git }) => files.length + git.unstaged.length > 0);
-  const files = undos.toReversed().flatMap((undo) => undo.files);
+  const files = sumByPath(undos.toReversed().flatMap((undo) => undo.files));
   const left = listLeftByAll(undos);
   const which = undos[0]!.takesUnreported ? "These changes, unreported ones included," : "These changes";
   const cautions = [
