@@ -1,4 +1,4 @@
-// Looking at a whole batch, taking it back, and previewing a very large one.
+// Looking at a whole batch, taking it back, committing it, and previewing a very large one.
 import type { World } from "../../tests/support/world.ts";
 import { interleave, type Row, type Subject } from "./measure.ts";
 import { cf, cfLine, standInWorld } from "./subjects.ts";
@@ -47,6 +47,21 @@ export async function undoBatch(): Promise<Row[]> {
     baseline: { ms: one.ms + git.ms, mib: one.mib },
     timeTarget: 5,
   }];
+}
+
+export async function commitBatch(): Promise<Row[]> {
+  await using world = await worldOfBatch(300);
+  world.sh("git config user.name Ada; git config user.email ada@example.com; git config gc.auto 0; git tag base");
+  const afresh = (line: string[]): Subject => () => {
+    world.sh("git reset -q base");
+    return { world, line };
+  };
+  const { batch, loop } = await interleave(3, {
+    batch: afresh(cfLine("commit", "--batch", "--yes")),
+    loop: afresh(["/bin/sh", "-ec", "for file in $(cat ../list); do git add $file; git commit -qm $file; done"]),
+  });
+  const against = "a loop of `git add` and `git commit`";
+  return [{ work: "`cf commit --batch` of 300 items", figure: batch, against, baseline: loop, timeTarget: 1 }];
 }
 
 function worldOfFileVariable(bytes: number): World {

@@ -1,7 +1,7 @@
 // What is measured. Each case gives rows: some work, its baseline from the same run, and the ratio to stay under.
 import { succeed } from "../../tests/support/model/script.ts";
 import { World } from "../../tests/support/world.ts";
-import { previewBatch, showBatch, undoBatch } from "./batches.ts";
+import { commitBatch, previewBatch, showBatch, undoBatch } from "./batches.ts";
 import { dependencies, isolation, items, lateItems } from "./isolation.ts";
 import { longHistory } from "./long_history.ts";
 import { manyEvents } from "./many_events.ts";
@@ -127,6 +127,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   uncommitted: lateItems,
   show: showBatch,
   undo: undoBatch,
+  commit: commitBatch,
   preview: previewBatch,
 };
 

@@ -185,6 +185,18 @@ function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("--json", JSON_HELP)
     .action((session, flags) => launch(() => import("./commands/look_back/land.ts"), ({ run }) => run(session, flags)));
 
+  const commit = new Command("commit")
+    .description("make a git commit of a session's changes")
+    .argument("[session]", SESSION_HELP)
+    .option("--batch", "make one for each success of its batch, or of the program")
+    .option("--branch <name>", "commit to this branch, and leave the files alone", asName)
+    .option("--unreported", "with the changes that the agent did not report")
+    .option("-y, --yes", "do not ask")
+    .option("--json", JSON_HELP)
+    .action((session, flags) =>
+      launch(() => import("./commands/look_back/commit.ts"), ({ run }) => run(session, flags))
+    );
+
   const discard = new Command("discard")
     .description("give up a held session's work")
     .argument("[session]", HELD_HELP)
@@ -221,7 +233,7 @@ function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("--json", JSON_HELP)
     .action((flags) => launch(() => import("./commands/look_back/reset.ts"), ({ run }) => run(flags)));
 
-  return [history, show, diff, undo, land, discard, memory, prune, reset];
+  return [history, show, diff, undo, land, commit, discard, memory, prune, reset];
 }
 
 function setUpGroup(launch: Launcher, root: CommandUnknownOpts): CommandUnknownOpts[] {

@@ -39,6 +39,7 @@ const EXAMPLES: Record<string, [line: string, meaning: string][]> = {
   status: [["status", "look at every program that was applied"], ["status fix.md", "exit 3 if it is out of date"]],
   watch: [["watch", "follow the session that is running"]],
   stop: [["stop --batch", "stop the command that is running, with all its items"]],
+  commit: [["commit --batch --branch migration", "commit each success of the latest batch to that branch"]],
   discard: [["discard --batch", "give up all the held work of the latest batch"]],
   list: [["list programs/", "list the programs in one folder"]],
   history: [["history fix.md -n 5", "list one program's last five sessions"]],

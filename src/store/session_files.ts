@@ -86,7 +86,16 @@ export class SessionFiles {
   }
 
   writeRoundPatch(round: number, patch: Uint8Array): void {
-    this.#replace(join(this.folder, "rounds", `${String(round).padStart(4, "0")}.patch`), patch);
+    this.#replace(this.#pathOfRound(round), patch);
+  }
+
+  roundPatch(round: number): Uint8Array | undefined {
+    const reading = readRegular(this.#pathOfRound(round), LARGEST_FILE_BYTES);
+    return reading.type === "read" ? reading.bytes : undefined;
+  }
+
+  #pathOfRound(round: number): string {
+    return join(this.folder, "rounds", `${String(round).padStart(4, "0")}.patch`);
   }
 
   /** `index` counts the repositories of a copy that have new commits. Both return the file's path. */

@@ -43,6 +43,16 @@ export function argsOf(command: RunCommand | SideCommand, history: HistoryRecord
         command.batch && "--batch",
       );
     }
+    case "commit": {
+      const { age, batch, unreported, toBranch } = command;
+      return given(
+        "commit",
+        pick(applies, age),
+        batch && "--batch",
+        unreported && "--unreported",
+        toBranch && "--branch=reviewed",
+      );
+    }
     case "status":
       return given("status");
     case "check":

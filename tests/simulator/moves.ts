@@ -86,6 +86,13 @@ const undoCommand = fc.record({
   batch: trueOneIn(3),
 });
 const discardCommand = fc.record({ type: fc.constant("discard" as const), age, batch: trueOneIn(3) });
+const commitCommand = fc.record({
+  type: fc.constant("commit" as const),
+  age,
+  batch: trueOneIn(3),
+  unreported: trueOneIn(3),
+  toBranch: trueOneIn(3),
+});
 const statusCommand = fc.record({ type: fc.constant("status" as const) });
 const checkCommand = fc.record({
   type: fc.constant("check" as const),
@@ -102,6 +109,7 @@ const sideCommand = fc.oneof(
   { weight: 1, arbitrary: pruneCommand },
   { weight: 1, arbitrary: checkCommand },
   { weight: 1, arbitrary: discardCommand },
+  { weight: 3, arbitrary: commitCommand },
 );
 
 export type SideCommand = Of<typeof sideCommand>;

@@ -9,7 +9,7 @@ import { Session } from "./session.ts";
 import { Violation } from "./violation.ts";
 import { Witness } from "./witness.ts";
 
-const ASKING = ["land", "undo", "discard", "prune"];
+const ASKING = ["land", "undo", "commit", "discard", "prune"];
 
 export type Circumstances = Pick<RunOptions, "command" | "playBeside"> & { mishap?: Mishap };
 

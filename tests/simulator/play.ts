@@ -7,6 +7,7 @@ import { isGated } from "./layout.ts";
 import { Machine } from "./machine.ts";
 import type { CommandMove, Move, SideCommand } from "./moves.ts";
 import { type Circumstances, observe } from "./observe.ts";
+import { judgeCommits, readGitFacts } from "./rules/commits.ts";
 import { judgeProofs } from "./rules/proof.ts";
 import { judgeLeftovers, judgeOutput, judgePrune, judgeStore } from "./rules/store.ts";
 import { judgeSuccesses, noteTampering } from "./rules/success.ts";
@@ -58,7 +59,9 @@ async function playCommand(
   circumstances: Circumstances & { isBeside?: boolean } = {},
 ): Promise<Played> {
   if (args[0] === "prune") game.history.forEach(({ session_id }) => game.prunable.add(session_id!));
+  const gitBefore = args[0] === "commit" ? readGitFacts(game) : undefined;
   const played = await observe(game, args, circumstances);
+  if (gitBefore) judgeCommits(game, played, gitBefore);
   judgeOutput(played);
   judgeMarkers(played);
   if (!circumstances.isBeside) judgeStore(game);

@@ -28,6 +28,7 @@ const SOURCES = {
   zsh: { package: "zsh", trial: ["--version"] },
   fish: { package: "fish", trial: ["--version"] },
   npm: { package: "npm" },
+  "ssh-keygen": { package: "openssh-client" },
   go: { package: "golang-go" },
   cargo: { package: "cargo" },
   pytest: { package: "python3-pytest" },

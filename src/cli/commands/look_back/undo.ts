@@ -2,6 +2,7 @@ import type { Undo } from "../../../core/reports.ts";
 import { DiagnosticError } from "../../../input/diagnostics.ts";
 import { listGaps } from "../../../operations/batch/beyond.ts";
 import { findBatch } from "../../../operations/batch/find.ts";
+import { describeCommitted } from "../../../operations/commit/committed.ts";
 import { resolveSessionName } from "../../../operations/session_name.ts";
 import { performUndo, prepareUndo, undoBatch } from "../../../operations/undo/undo.ts";
 import { stopOnSignals } from "../../../system/process/abort.ts";
@@ -49,7 +50,7 @@ async function runForBatch(
   async function approve(undos: Undo[]): Promise<boolean> {
     approved = undos;
     printer.say(batchUndoLines(batch.name, undos, printer.style));
-    printer.notices(listGaps(project.store, batch));
+    printer.notices([...listGaps(project.store, batch), ...await describeCommitted(project.store, undos)]);
     return !signal.aborted && await confirmOrRefuse(flags, signal);
   }
   const undone = await undoBatch(
@@ -77,6 +78,7 @@ export async function run(word: string | undefined, flags: Flags): Promise<numbe
   const withoutFlag = mayOffer ? "if_alone" : "leave";
   const undo = await prepareUndo(project, sessionName, flags.unreported ? "take" : withoutFlag);
   printer.say(undoLines(undo, printer.style));
+  printer.notices(await describeCommitted(project.store, [undo]));
   noteIfOneOfSeveral(context, undo.record);
   if (signal.aborted || !await confirmOrRefuse(flags, signal)) return unlessSignalled(signal, EXIT.success);
 

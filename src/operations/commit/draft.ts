@@ -1,0 +1,101 @@
+// From the work of sessions to commits, on a tree in memory.
+import type { Edits, GitTree } from "../../changes/commit/git_tree.ts";
+import type { TreeMerger, Work } from "../../changes/commit/merge_onto.ts";
+import { fromProject, type Tree } from "../../changes/tree.ts";
+import type { PlannedCommit } from "../../core/batch/commits.ts";
+import type { ChangedFile } from "../../core/changes.ts";
+import { jobName } from "../../core/record.ts";
+import { decisiveSteps, latestChecks, latestVerdict } from "../../core/steps/queries.ts";
+import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
+import { NOTHING_CHANGED } from "../../store/project_target.ts";
+import type { NewCommit } from "../../system/git/commit/write.ts";
+import { listSome } from "../../system/text.ts";
+import { messageOf, type MessageParts, subjectOf } from "./message.ts";
+import type { Stage } from "./rounds.ts";
+import type { SessionWork } from "./work.ts";
+
+export type Draft = PlannedCommit & NewCommit;
+
+export type StagedWork = SessionWork & { stages: Stage[] };
+
+function conflictError({ diff: { session } }: SessionWork, paths: string[]): DiagnosticError {
+  return refusal(
+    `the changes of session ${session.id} cannot be told apart from others that the branch lacks or has: ${
+      listSome(paths, 20)
+    }`,
+    `${NOTHING_CHANGED} Commit the earlier changes to those files first, or pick the lines yourself with "git add -p".`,
+  );
+}
+
+function partsOfEnd({ diff: { record, session } }: SessionWork, sessions: string[]): MessageParts {
+  const { steps, files } = session;
+  const subject = subjectOf(latestVerdict(decisiveSteps(steps))?.message, jobName(record));
+  return { subject, summary: files.text("summary"), checks: latestChecks(steps), sessions };
+}
+
+export class Drafter {
+  readonly drafts: Draft[] = [];
+  /** What each path that has changed since the last draft was then. */
+  #wayBack: Edits = new Map();
+
+  constructor(private readonly project: Tree, private readonly tree: GitTree, private readonly merger: TreeMerger) {}
+
+  /** The chain's last session gives the message. Throws a refusal for a conflict. */
+  async add(chain: StagedWork[]): Promise<void> {
+    let sessions: string[] = [];
+    for (const of of chain) {
+      sessions.push(of.diff.session.id);
+      const whole = await this.merger.merge(this.tree, of.work);
+      if (whole.conflicts.length > 0) throw conflictError(of, whole.conflicts);
+      if (await this.#addEarlyRounds(of, sessions)) sessions = [of.diff.session.id];
+      this.#apply(whole.edits);
+    }
+    const hasRounds = chain.some(({ stages }) => stages.length > 0);
+    this.#close(partsOfEnd(chain.at(-1)!, sessions), hasRounds ? [] : chain.flatMap(({ shown }) => shown));
+  }
+
+  /** The last round is the session's end. One that cannot be merged by itself goes with the next. */
+  async #addEarlyRounds({ diff: { record }, stages }: StagedWork, sessions: string[]): Promise<boolean> {
+    const merges = await Array.fromAsync(stages.slice(0, -1), ({ work }) => this.merger.merge(this.tree, work));
+    const count = this.drafts.length;
+    let toStart: Edits = new Map();
+    for (const [index, { edits, conflicts }] of merges.entries()) {
+      if (conflicts.length > 0) continue;
+      this.#apply(toStart);
+      toStart = this.#apply(edits);
+      const subject = subjectOf(stages[index]!.round.message, jobName(record));
+      const { round, note } = stages[index]!.round;
+      const named = this.drafts.length === count ? sessions : sessions.slice(-1);
+      this.#close({ subject, summary: `Round ${round}, ${note}`, checks: [], sessions: [...named] }, []);
+    }
+    this.#apply(toStart);
+    return this.drafts.length > count;
+  }
+
+  #apply(edits: Edits): Edits {
+    const wayBack = this.tree.apply(edits);
+    this.#wayBack = new Map([...wayBack, ...this.#wayBack]);
+    return wayBack;
+  }
+
+  /** Makes a draft of all that has changed since the last, if anything has. `known` are files with their counts. */
+  #close(parts: MessageParts, known: ChangedFile[]): void {
+    const changed = [...this.#wayBack].filter(([path, earlier]) => this.tree.get(path) !== earlier);
+    this.#wayBack = new Map();
+    if (changed.length === 0) return;
+    const edits = new Map(changed.map(([path]) => [path, this.tree.get(path)]));
+    const byPath = Map.groupBy(known, ({ path }) => path);
+    const renamed = new Set(known.flatMap(({ from }) => from ?? []));
+    const files = changed.flatMap(([fromTop, earlier]): ChangedFile[] => {
+      const path = fromProject(this.project, fromTop);
+      if (byPath.get(path)?.length === 1) return byPath.get(path)!;
+      if (renamed.has(path) && edits.get(fromTop) === null) return [];
+      const change = earlier === null ? "created" : edits.get(fromTop) === null ? "deleted" : "modified";
+      return [{ path, change, insertions: null, deletions: null }];
+    });
+    this.drafts.push({ subject: parts.subject, sessions: parts.sessions, files, message: messageOf(parts), edits });
+  }
+}
+
+/** The work of all the sessions, in their order. */
+export const listWorks = (chains: SessionWork[][]): Work[] => chains.flat().map(({ work }) => work);
