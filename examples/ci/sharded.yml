@@ -1,4 +1,4 @@
-# Spreads one migration over four runners, and gathers their patches into one.
+# Spreads one migration over four runners, and gathers their commits on one branch.
 # Copy it to .github/workflows/, and add a CODEX_API_KEY secret.
 name: migrate
 on: workflow_dispatch
@@ -28,35 +28,44 @@ jobs:
         run: >-
           cf -f programs/migrate.md --each 'FILE=src/**/*.js' --shard "$SHARD"
           -p codex --workspace --allow-network --parallel 4 --max-tokens 20m
-      # Only the items that passed have landed, so the patch is worth having even if others failed.
-      - name: Write what landed as a patch
+      # Only the items that passed have landed, so they are worth having even if others failed.
+      - name: Commit what landed
         if: ${{ !cancelled() }}
         env:
           NAME: shard-${{ matrix.shard }}
-        run: git add -A && git diff --cached --binary > "$RUNNER_TEMP/$NAME.patch"
+        run: |
+          git config user.name "github-actions[bot]"
+          git config user.email "41898282+github-actions[bot]@users.noreply.github.com"
+          if cf commit --batch --branch "$NAME" --yes; then git bundle create "$RUNNER_TEMP/$NAME.bundle" "HEAD..$NAME"; fi
       - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: shard-${{ matrix.shard }}
-          path: ${{ runner.temp }}/shard-${{ matrix.shard }}.patch
+          path: ${{ runner.temp }}/shard-${{ matrix.shard }}.bundle
   gather:
     needs: shard
     if: ${{ !cancelled() }}
     runs-on: ubuntu-24.04
+    permissions:
+      contents: write
     steps:
       - uses: actions/checkout@v6
         with: { persist-credentials: false }
       - uses: actions/setup-node@v6
         with: { node-version: 24 }
       - uses: actions/download-artifact@v8
-        with: { pattern: "shard-*", merge-multiple: true, path: "${{ runner.temp }}/patches" }
-      - name: Apply every patch
+        with: { pattern: "shard-*", merge-multiple: true, path: "${{ runner.temp }}/shards" }
+      - name: Merge every shard
         run: |
-          for patch in "$RUNNER_TEMP"/patches/*.patch; do git apply --3way --allow-empty "$patch"; done
-          git diff --cached --binary > "$RUNNER_TEMP/migration.patch"
+          git config user.name "github-actions[bot]"
+          git config user.email "41898282+github-actions[bot]@users.noreply.github.com"
+          echo '*.md.lock merge=union' >> .git/info/attributes
+          for bundle in "$RUNNER_TEMP"/shards/*.bundle; do
+            git pull --no-rebase --no-edit "$bundle" "$(basename "$bundle" .bundle)"
+          done
       # No shard has seen the others' work.
       - run: npm ci && npm test
-      - uses: actions/upload-artifact@v7
-        with:
-          name: migration
-          path: ${{ runner.temp }}/migration.patch
+      - name: Push
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: gh auth setup-git && git push origin "HEAD:refs/heads/migration-$GITHUB_RUN_ID"

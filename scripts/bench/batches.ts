@@ -1,4 +1,5 @@
 // Looking at a whole batch, taking it back, committing it, and previewing a very large one.
+import { digestOf, formatEntry } from "../../src/freshness/lock/entry.ts";
 import type { World } from "../../tests/support/world.ts";
 import { interleave, type Row, type Subject } from "./measure.ts";
 import { cf, cfLine, standInWorld } from "./subjects.ts";
@@ -62,6 +63,36 @@ export async function commitBatch(): Promise<Row[]> {
   });
   const against = "a loop of `git add` and `git commit`";
   return [{ work: "`cf commit --batch` of 300 items", figure: batch, against, baseline: loop, timeTarget: 1 }];
+}
+
+/** The lock is written as a batch would leave it, since 10,000 sessions would take ten minutes. */
+export async function lockedStatus(): Promise<Row[]> {
+  await using world = standInWorld();
+  await using small = standInWorld();
+  world.program('lock: true\nvariables: { F: {} }\nsources: ["${{ var.F }}"]', "Translate ${{ var.F }}.");
+  const program = digestOf(world.read("task.md"));
+  const lines = Array.from({ length: 10_000 }, (_, n) => {
+    const [source, made] = ["en", "de"].map((language) => `${language}/${n % 100}/${n}.md`) as [string, string];
+    for (const path of [source, made]) world.write(path, `Page ${n}\n`);
+    const sources = digestOf(`${source}\0${digestOf(`Page ${n}\n`)}`);
+    const entry = { each: "F", isPath: true, values: new Map(), needs: "", program, sources, work: `${made}:made` };
+    return `${formatEntry(source, entry)}\n`;
+  });
+  world.write("task.md.lock", lines.sort().join(""));
+  world.sh("git add -A; git -c gc.auto=0 commit -qm pages; sleep 1; git status");
+  await small.apply();
+  const { locked, one, git } = await interleave(5, {
+    locked: cf(world, "status"),
+    one: cf(small, "status"),
+    git: () => ({ world, line: ["git", "status"] }),
+  });
+  return [{
+    work: "`cf status` of 10,000 locked items with no history",
+    figure: locked,
+    against: "a small status plus `git status`",
+    baseline: { ms: one.ms + git.ms, mib: one.mib },
+    timeTarget: 5,
+  }];
 }
 
 function worldOfFileVariable(bytes: number): World {

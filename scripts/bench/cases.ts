@@ -1,7 +1,7 @@
 // What is measured. Each case gives rows: some work, its baseline from the same run, and the ratio to stay under.
 import { succeed } from "../../tests/support/model/script.ts";
 import { World } from "../../tests/support/world.ts";
-import { commitBatch, previewBatch, showBatch, undoBatch } from "./batches.ts";
+import { commitBatch, lockedStatus, previewBatch, showBatch, undoBatch } from "./batches.ts";
 import { dependencies, isolation, items, lateItems } from "./isolation.ts";
 import { longHistory } from "./long_history.ts";
 import { manyEvents } from "./many_events.ts";
@@ -128,6 +128,7 @@ export const CASES: Record<string, () => Promise<Row[]>> = {
   show: showBatch,
   undo: undoBatch,
   commit: commitBatch,
+  lock: lockedStatus,
   preview: previewBatch,
 };
 

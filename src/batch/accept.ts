@@ -9,9 +9,27 @@ import { SessionFiles } from "../store/session_files.ts";
 import { makePrivateFolder } from "../system/files.ts";
 import type { DependencyStates } from "./dependencies.ts";
 
-export type Acceptance = () => Promise<void>;
+/** A job with a lock gets a new line there. */
+export type Acceptance = { type: "history"; save(): Promise<void> } | {
+  type: "lock";
+  path: string;
+  key: string;
+  line: string;
+};
 
-/** The sources are read now, when they have just been compared. Nothing is written until the result is called. */
+/** Each lock is written once, however many of its items there are. */
+export async function acceptAll({ store }: Project, acceptances: (Acceptance | undefined)[]): Promise<void> {
+  for (const acceptance of acceptances) {
+    if (acceptance?.type === "history") await acceptance.save();
+  }
+  const ofLocks = acceptances.filter((acceptance) => acceptance?.type === "lock");
+  for (const [path, own] of Map.groupBy(ofLocks, ({ path }) => path)) {
+    const { writeLines } = await import("../store/lock_file.ts");
+    await writeLines(store, path, own.map(({ key, line }) => [key, line]));
+  }
+}
+
+/** The sources are read now, when they have just been compared. Nothing is written yet. */
 export async function prepareAcceptance(
   { project, job, dependencies, signal }: {
     project: Project;
@@ -23,11 +41,12 @@ export async function prepareAcceptance(
 ): Promise<Acceptance> {
   const sources = await readJobSources(project.root, job, { signal });
   const needs: MetNeeds = new Map(job.needs.map((id) => [id, { session: dependencies.of(id)!.session, summary: "" }]));
-  return async () => {
+  async function save(): Promise<void> {
     const files = acceptedIn(SessionFiles.of(project.store, success));
     // They may be of other patterns.
     new SourceStamps(project.store, job.key, success.session_id).remove();
     makePrivateFolder(files.folder);
     await saveFingerprint(job, files, { needs, sources });
-  };
+  }
+  return { type: "history", save };
 }

@@ -1,21 +1,16 @@
 // Whether jobs are up to date. No agent is started.
-import { computeValues } from "../commands/compute_values.ts";
 import type { RunningSession } from "../core/batch/running.ts";
-import type { Skipping } from "../core/batch/stored.ts";
 import type { Drift } from "../core/preview.ts";
 import type { HistoryRecord } from "../core/record.ts";
-import { redactMessage } from "../core/redact.ts";
-import type { StaleReason, Status } from "../core/reports.ts";
-import { type FailedCommand, resultName } from "../core/result.ts";
-import { listUnapprovedKeys, wasApprovedHere } from "../freshness/approval.ts";
+import type { StaleReason } from "../core/reports.ts";
+import { resultName } from "../core/result.ts";
 import { compareSources } from "../freshness/compare_sources.ts";
 import { describeDrift, findDrift } from "../freshness/drift.ts";
 import { hasNewCommands, parseEarlierProgram, withoutProgramDrift } from "../freshness/earlier_program.ts";
-import { findFingerprintFiles, type Fingerprint, hasCommands, loadFingerprint } from "../freshness/fingerprint.ts";
+import { type Fingerprint, hasCommands, loadFingerprint } from "../freshness/fingerprint.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { formatDuration } from "../input/duration.ts";
 import type { Job } from "../jobs/job.ts";
-import type { Project } from "../jobs/project.ts";
 import type { Program } from "../program/program.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { loadFailure } from "../store/history/query.ts";
@@ -24,35 +19,19 @@ import { describeRunning, findRunningApply } from "../store/running/sessions.ts"
 import { SessionFiles } from "../store/session_files.ts";
 import { stopAfter } from "../system/process/abort.ts";
 import { listSome } from "../system/text.ts";
-import { type Acceptance, prepareAcceptance } from "./accept.ts";
+import { prepareAcceptance } from "./accept.ts";
 import type { DependencyStates } from "./dependencies.ts";
-import { judgeChecks, openCheckSandbox } from "./judge_checks.ts";
-
-/**
- * A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. One
- * that is `unconfirmed` can be judged only once the user has approved a command that is new to it. One that is up to
- * date only because of `--unfinished` stays so once `accept` is called.
- */
-export type Judgement = {
-  type: "judged" | "cut_short" | "unconfirmed";
-  status: Status;
-  failedCommand?: FailedCommand;
-  accept?: Acceptance;
-};
-
-/** `isApproved` says that the user has approved the job's commands for this run. */
-export type Asking = { dryRun: boolean; isApproved: boolean; skipping?: Skipping };
-
-type Inquiry = Asking & { project: Project; job: Job; dependencies: DependencyStates; signal: AbortSignal };
-
-type Findings = Omit<Judgement, "status"> & { reasons: StaleReason[] };
-
-const UNCONFIRMED: Findings = {
-  type: "unconfirmed",
-  reasons: [{ cause: "check", message: "it has succeeded, and runs again only if what is new in its checks fails" }],
-};
-
-const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });
+import {
+  type Findings,
+  findUnapproved,
+  type Inquiry,
+  judged,
+  type Judgement,
+  redactFindings,
+  UNCONFIRMED,
+  withValues,
+} from "./inquiry.ts";
+import { judgeChecks } from "./judge_checks.ts";
 
 function reasonsOfNeeds(
   job: Job,
@@ -88,26 +67,6 @@ async function judgeSources(
   return changed.length > 0 ? judged({ cause: "sources", message: `sources changed: ${listSome(changed)}` }) : judged();
 }
 
-/** Runs a job's commands only if they are among the `approved` ones, which its last session ran. Without those, all are. */
-async function withValues(
-  inquiry: Inquiry,
-  last: HistoryRecord,
-  approved: string[] | undefined,
-): Promise<{ job: Job; reasons: StaleReason[] }> {
-  const { project, job, dryRun, signal } = inquiry;
-  const stale = (message: string): { job: Job; reasons: StaleReason[] } => ({
-    job,
-    reasons: [{ cause: "variables", message }],
-  });
-  const commands = job.variables.filter(({ source }) => source?.type === "command");
-  const unapproved = approved && commands.find(({ name }) => !approved.includes(name));
-  if (unapproved) return stale(`its last session did not run the command of ${unapproved.name}`);
-  if (commands.length > 0 && dryRun) return stale("a dry run does not run the commands of its variables");
-  const sandbox = commands.length > 0 ? await openCheckSandbox(inquiry, last, () => {}) : undefined;
-  const computation = await computeValues(job, { workspace: project.root, sandbox, signal });
-  return computation.failure ? stale(computation.failure.message) : { job: computation.job, reasons: [] };
-}
-
 async function findReasonInRecord(
   { project: { store } }: Inquiry,
   last: HistoryRecord,
@@ -125,23 +84,6 @@ async function findReasonInRecord(
   return work?.isTakenBack
     ? { cause: "undone", message: `the changes of session ${work.id} are no longer in the files` }
     : undefined;
-}
-
-async function findUnapproved(
-  { project: { store }, job, signal }: Inquiry,
-  last: HistoryRecord,
-  { seal }: Fingerprint,
-): Promise<StaleReason | undefined> {
-  const notRun = (why: string): StaleReason => ({
-    cause: "check",
-    message: `${why}, so its commands were not run. --yes approves them.`,
-  });
-  const { files, opened } = readSessionOf(store, last);
-  if (!await wasApprovedHere(findFingerprintFiles(files), seal, signal)) {
-    return notRun("its history did not begin here, as after a clone");
-  }
-  const keys = listUnapprovedKeys(job, opened.options, last.sandbox === "workspace");
-  return keys.length > 0 ? notRun(`the config has a new value for ${keys.join(" and ")}`) : undefined;
 }
 
 /** With `--unfinished`, the program as its last success ran it, if that has changed since. */
@@ -189,29 +131,19 @@ async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Hist
   return { type: sources.type, reasons: [...drift, ...sources.reasons, ...ofNeeds], job, isRevised: Boolean(earlier) };
 }
 
-/** A value may have become sensitive since a session stored these texts. */
-function redactFindings({ type, reasons, failedCommand: failed }: Findings, { redactor }: Job): Findings {
-  const { redact } = redactor;
-  return {
-    type,
-    reasons: reasons.map((reason) => redactMessage(reason, redactor)),
-    failedCommand: failed &&
-      { command: redact(failed.command), output: redact(failed.output), problem: redact(failed.problem) },
-  };
-}
-
 /** Checks run only when all else holds, so only checks that were approved ever run. */
 async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
+  if (inquiry.job.program.lock) return await (await import("./judge_lock.ts")).judgeByLock(inquiry, last);
   if (!last) return judged({ cause: "never_applied", message: "it has never been applied" });
   const { job, isRevised = false, ...ofHistory } = await judgeHistory(inquiry, last);
   if (ofHistory.reasons.length > 0) return redactFindings(ofHistory, job);
   const hasChecks = job.program.checks.length > 0;
   if (hasChecks && inquiry.dryRun) return judged({ cause: "check", message: "a dry run does not run its checks" });
 
-  const accept = isRevised && !inquiry.dryRun ? await prepareAcceptance({ ...inquiry, job }, last) : undefined;
+  const acceptance = isRevised && !inquiry.dryRun ? await prepareAcceptance({ ...inquiry, job }, last) : undefined;
   const ofChecks = hasChecks ? await judgeChecks({ ...inquiry, job }, last, { isBeingAccepted: isRevised }) : judged();
   if (ofChecks.reasons.length > 0) return redactFindings({ ...ofChecks, type: "judged" }, job);
-  return { ...judged(), accept };
+  return { ...judged(), acceptance };
 }
 
 function describeWait({ session_id, duration_ms, doing }: RunningSession): StaleReason {
@@ -227,7 +159,7 @@ export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
   const found = findRunningApply(store, job.key);
   const running = found && describeRunning(store, found);
   const { last } = readLatest(store, job.key, { save: !dryRun });
-  const { reasons, ...findings } = running
+  const { reasons, notRun, ...findings }: Findings = running
     ? judged(describeWait(running))
     : await findReasons({ ...inquiry, signal: limit.signal }, last);
   const status = {
@@ -238,6 +170,7 @@ export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
     session_id: last?.session_id ?? null,
     reasons,
     running,
+    not_run: notRun,
   };
   return { ...findings, status };
 }

@@ -2,7 +2,8 @@
 import type { Job } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
 import { DependencyStates } from "./dependencies.ts";
-import { type Asking, judgeJob, type Judgement } from "./judge.ts";
+import type { Asking, Judgement } from "./inquiry.ts";
+import { judgeJob } from "./judge.ts";
 
 export type JudgingOptions = Asking & {
   parallel?: number;

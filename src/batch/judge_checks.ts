@@ -19,10 +19,10 @@ type Setting = { project: Project; job: Job; signal: AbortSignal };
 /** Checks run code that an agent wrote, so they are confined if that agent was meant to be, or would be now. */
 export async function openCheckSandbox(
   { project, job, signal }: Setting,
-  last: HistoryRecord,
+  last: HistoryRecord | undefined,
   warn: CheckSandbox["warn"],
 ): Promise<CheckSandbox | undefined> {
-  if (job.sandbox.mode !== "workspace" && last.sandbox !== "workspace") return undefined;
+  if (job.sandbox.mode !== "workspace" && last?.sandbox !== "workspace") return undefined;
   const opened = await openCommandSandbox(project, job, warn, signal);
   if (opened.type === "failed") throw refusal(opened.message, opened.fix);
   return opened.sandbox;
@@ -36,18 +36,18 @@ const againstItself: FindBaseline = (report, { check }) => ({
 /** A check with no earlier report is passed over, unless the job `isBeingAccepted` for a program to which it is new. */
 export async function judgeChecks(
   setting: Setting,
-  last: HistoryRecord,
-  { isBeingAccepted }: { isBeingAccepted: boolean },
+  last: HistoryRecord | undefined,
+  { isBeingAccepted, confinedLike }: { isBeingAccepted: boolean; confinedLike?: HistoryRecord },
 ): Promise<{ reasons: StaleReason[]; failedCommand?: FailedCommand }> {
   const { project, job, signal } = setting;
   const reasons: StaleReason[] = [];
   const addReason = (message: string): void => void reasons.push({ cause: "check", message });
-  const sandbox = await openCheckSandbox(setting, last, addReason);
+  const sandbox = await openCheckSandbox(setting, last ?? confinedLike, addReason);
 
   const config = copyConfig(project.store);
   let failedCommand: FailedCommand | undefined;
   const hasReports = job.program.checks.some(({ junit }) => junit !== undefined);
-  const stepsOfSuccess = hasReports ? readSessionOf(project.store, last).steps : [];
+  const stepsOfSuccess = hasReports && last ? readSessionOf(project.store, last).steps : [];
   for (const check of job.program.checks) {
     const baseline = findTestsAtEnd(stepsOfSuccess, redactCheck(check, job.redactor));
     if (check.junit !== undefined && !baseline && !isBeingAccepted) continue;

@@ -1,4 +1,5 @@
 // Running the jobs that the user has approved. Each is looked at once more when its turn comes.
+import { acceptAll } from "./accept.ts";
 import type { DependencyState, DependencyStates } from "./dependencies.ts";
 import { ItemTally } from "./item_tally.ts";
 import { runJobs } from "./scheduler.ts";
@@ -19,11 +20,14 @@ import { loadSession } from "../store/history/query.ts";
 import { isUnlanded, withPresentLanding } from "../store/journal.ts";
 import { stopAfter } from "../system/process/abort.ts";
 import { FailureTally } from "./failure_tally.ts";
-import { judgeJob, type Judgement } from "./judge.ts";
+import type { Judgement } from "./inquiry.ts";
+import { judgeJob } from "./judge.ts";
 import { Overtaken, throwIfOvertaken, waitForOthers } from "./other_commands.ts";
 import type { Selection } from "./select.ts";
 
 const MAY_BECOME_STALE = "not yet; it runs only if an earlier program leaves it out of date";
+
+const DONE_ELSEWHERE = "It was done in another checkout, so there is no summary.";
 
 const SKIPPED = { type: "result", result: "skipped", status: "failure" } as const;
 
@@ -33,9 +37,15 @@ export function emitFor(job: Job, body: EventBody, emit: Emit): void {
   emit({ ...hasMessage ? redactMessage(body, job.redactor) : body, ...addressOf(job) });
 }
 
-/** What a job that will not run now left behind, for one that needs it. */
-export function loadDependencyState({ store }: Project, { id, key, program }: Job): DependencyState {
+/** What a job that will not run now left behind, for one that needs it. One that `isUpToDate` has been judged so. */
+export function loadDependencyState(
+  { store }: Project,
+  { id, key, program }: Job,
+  isUpToDate = false,
+): DependencyState {
   const { last } = readLatest(store, key, { save: false });
+  const isDoneHere = last?.kind === "apply" && last.status === "success" && !isUnlanded(store, last);
+  if (isUpToDate && program.lock && !isDoneHere) return { isUpToDate, session: null, summary: DONE_ELSEWHERE };
   if (last?.kind !== "apply" || last.status !== "success" || withPresentLanding(store, last).landing === "discarded") {
     const how = key.item === undefined ? `: cf -f ${program.source.file}` : ", with its items and --unfinished.";
     throw refusal(`"${id}" is needed, and has not been applied`, `Apply it first${how}`);
@@ -47,7 +57,8 @@ export function loadDependencyState({ store }: Project, { id, key, program }: Jo
 }
 
 export function reportUpToDate(job: Job, { session_id }: Status, emit: Emit): JobResult {
-  const event = { type: "result", result: "up_to_date", status: "success", message: `session ${session_id}` } as const;
+  const message = job.program.lock ? "by its lock" : `session ${session_id}`;
+  const event = { type: "result", result: "up_to_date", status: "success", message } as const;
   emitFor(job, event, emit);
   return { jobId: job.id, event };
 }
@@ -108,10 +119,10 @@ export async function runApproved(approved: Approved, signal: AbortSignal, emit:
   }
 
   /** Nothing if another command has begun or ended a session of the job since it was judged. */
-  async function runAsJudged(job: Job, { status, accept }: Judgement): Promise<JobResult["event"] | undefined> {
+  async function runAsJudged(job: Job, { status, acceptance }: Judgement): Promise<JobResult["event"] | undefined> {
     if (status.up_to_date) {
-      await accept?.();
-      dependencies.set(job, loadDependencyState(project, job));
+      await acceptAll(project, [acceptance]);
+      dependencies.set(job, loadDependencyState(project, job, true));
       return reportUpToDate(job, status, emit).event;
     }
     if (status.running) return undefined;

@@ -1,6 +1,6 @@
 // Which of a command's jobs will run.
 import type { Job } from "../jobs/job.ts";
-import type { Judgement } from "./judge.ts";
+import type { Judgement } from "./inquiry.ts";
 import { findMayBecomeStale } from "./may_become_stale.ts";
 
 export type Selection = {

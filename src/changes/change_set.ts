@@ -14,6 +14,8 @@ export const FOLDER_MODE = "040000";
  * Work in a copy has two more kinds. A folder is there only if it is empty or its permissions change, and has a final
  * slash and an empty id. A submodule has its commit as its id, the `branch` that was checked out, and in `pack` the id
  * of the content that holds the commits which the project may lack.
+ *
+ * A version with a `key` stands for that one line of a lock, and its content is empty where there is no such line.
  */
 export type FileVersion = {
   path: string;
@@ -22,6 +24,7 @@ export type FileVersion = {
   attributes?: Attributes;
   branch?: string;
   pack?: string;
+  key?: string;
 };
 
 /** Null is a file that does not exist. The two paths differ for a file that was renamed. */

@@ -10,6 +10,7 @@ import {
   type ChangeSet,
   entryOf,
   EXECUTABLE_MODE,
+  FILE_MODE,
   type FileDelta,
   type FileVersion,
   isOfFolder,
@@ -29,6 +30,7 @@ import {
   readState,
   type Write,
 } from "./file_state.ts";
+import { mergeLine } from "./lock/lines.ts";
 import { type FolderWrite, isRealFolder, pathsOfType, planFolder } from "./write/folder_writes.ts";
 import { type Respelling, splitRespellings } from "./write/respelling.ts";
 import { planSubmodule } from "./submodule_plan.ts";
@@ -159,12 +161,26 @@ function addDeparture(
   }
 }
 
+/** A lock with no line left goes. Nothing if something else than a file is in its place. */
+function planLine(setting: MergeSetting, delta: FileDelta): Write[] | undefined {
+  const present = stateAt(setting, pathOfDelta(delta));
+  if (present.type !== "absent" && (present.type !== "file" || present.mode === LINK_MODE)) return undefined;
+  const text = present.type === "file" ? new TextDecoder().decode(bytesOfContent(present.content)) : "";
+  const merged = mergeLine(text, delta, setting.contents, setting.isUndo);
+  if (merged === text) return [];
+  const content = new TextEncoder().encode(merged);
+  const file = present.type === "file" ? present : { type: "file", mode: FILE_MODE, attributes: {} } as const;
+  const state = merged === "" ? ABSENT : { ...file, id: objectIdOf(content, setting), content };
+  return [{ path: fromTop(setting, pathOfDelta(delta)), state }];
+}
+
 /** Nothing for a conflict. A change that the files have already needs no write. */
 async function planDelta(
   setting: MergeSetting,
   { before: from, after: to }: FileDelta,
   departures: Departures,
 ): Promise<Write[] | undefined> {
+  if (to?.key !== undefined) return planLine(setting, { before: from, after: to });
   const write = ({ path }: FileVersion, state: Write["state"]): Write => ({ path: fromTop(setting, path), state });
   if (from === null) {
     const wanted = stateOf(to!, setting.contents);

@@ -221,6 +221,9 @@ function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("--keep <n>", "keep the newest n of each program", asCount(0))
     .option("--older-than <age>", "delete those older than this, such as 30d", asAge)
     .option("--held", "delete held work too")
+    .addOption(
+      new Option("--locks", "drop the locks' lines of files that are gone").conflicts(["keep", "olderThan", "held"]),
+    )
     .option("-y, --yes", "do not ask")
     .option("--json", JSON_HELP)
     .action((flags) => launch(() => import("./commands/look_back/prune.ts"), ({ run }) => run(flags)));

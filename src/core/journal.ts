@@ -41,6 +41,8 @@ export type StoredOptions = {
   /** The config's, or null for none. An earlier release did not note it. */
   shell?: string | null;
   itemVariable?: string;
+  /** A digest of what its lock said of the job when it began. */
+  lockLine?: string;
   /** Whether the work was to be held even after a success. */
   holds?: boolean;
   /** `--rounds`, and the number of the last round that had been played when it was given. */

@@ -64,6 +64,8 @@ export type Status = {
   up_to_date: boolean;
   session_id: string | null;
   reasons: StaleReason[];
+  /** The commands that it was judged without, since only its lock speaks for them. */
+  not_run?: string[];
   running?: RunningSession;
 };
 

@@ -27,7 +27,7 @@ export function withoutProgramDrift(job: Job, earlier: Program, stored: Fingerpr
   };
 }
 
-const listCommands = ({ checks, variables }: Program): string[] =>
+export const listCommands = ({ checks, variables }: Program): string[] =>
   [...checks, ...variables].flatMap(({ command }) => command ?? []);
 
 /** Whether it takes a command to judge the job that the user has not approved for it yet. */

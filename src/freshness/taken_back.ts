@@ -2,6 +2,7 @@
 import { type FileDelta, isOfFolder, isOfSubmodule, pathOfDelta } from "../changes/change_set.ts";
 import { bytesOfContent, type Content, type Contents, SHA256_DIGITS, sizeOfContent } from "../changes/contents.ts";
 import { holds, readState } from "../changes/file_state.ts";
+import { withoutLines } from "../changes/lock/lines.ts";
 import { fromTop, type Tree, treeOf } from "../changes/tree.ts";
 import { loadChanges, type StoredChanges } from "../store/change_sets.ts";
 import { readSessionById, type StoredState } from "../store/journal.ts";
@@ -70,7 +71,9 @@ async function areAllAsInGit(store: Store, tree: Tree, paths: string[]): Promise
 function listWork({ files, made_by_checks }: StoredChanges): FileDelta[] {
   const byChecks = new Set(made_by_checks);
   // A checkout or a stash leaves an empty folder and a submodule's HEAD as they are.
-  return files.filter((delta) => !isOfFolder(delta) && !isOfSubmodule(delta) && !byChecks.has(pathOfDelta(delta)));
+  return withoutLines(files).filter((delta) =>
+    !isOfFolder(delta) && !isOfSubmodule(delta) && !byChecks.has(pathOfDelta(delta))
+  );
 }
 
 async function areAllTakenBack(store: Store, tree: Tree, work: FileDelta[], contents: Contents): Promise<boolean> {

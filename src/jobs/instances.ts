@@ -64,6 +64,13 @@ function valuesFor(program: Program, item: string | undefined, shared: Values, {
   return values;
 }
 
+/** A lock has nothing of a sensitive value, so a status does without. An empty one stands in for it. */
+function withSecretsExcused(program: Program, values: Values, { purpose }: JobOptions): Values {
+  if (!program.lock || purpose !== "status") return values;
+  const secrets = missingFrom(program, values).filter(({ sensitive }) => sensitive);
+  return new Map([...values, ...secrets.map(({ name }) => [name, { name, value: "" }] as const)]);
+}
+
 export const FILE_FIX = "Name a text file of up to 1 MiB in the project, or give the value with --var-from.";
 
 /** Files are read now for the preview, and again when their job begins. One that a needed program is to write may wait. */
@@ -122,7 +129,9 @@ export async function makeInstances(
     const { program } = node;
     const values = valuesFor(program, item, shared, options);
     const willRun = toRun.includes(program);
-    if (willRun && options.purpose !== "validate") reportMissing(program, values, diagnostics);
+    if (willRun && options.purpose !== "validate") {
+      reportMissing(program, withSecretsExcused(program, values, options), diagnostics);
+    }
     const variables = resolveVariables(program, values, diagnostics);
     return { node, item, variables: willRun ? withFilesRead(node, variables, readFile, diagnostics) : variables };
   }

@@ -1,4 +1,5 @@
 // The values that `--each` and `--each-line` give a variable. A program that declares it runs once for each.
+import { isLockPath } from "../changes/lock/lines.ts";
 import type { Diagnostics } from "../input/diagnostics.ts";
 import { nameOfInput, readStream } from "../input/stream.ts";
 import { suggest } from "../input/suggest.ts";
@@ -110,9 +111,10 @@ export async function listItems(
 ): Promise<string[]> {
   checkVariable(variable, search.programs, diagnostics);
   if (source.type === "values") return source.values;
-  const values = source.type === "glob"
+  const found = source.type === "glob"
     ? await findPaths(search, source.pattern, diagnostics)
     : await readLines(search.project, source.file, diagnostics);
+  const values = found.filter((value) => !isLockPath(value));
   if (!shard) return values;
 
   const isOwn = await Promise.all(values.map((value) => isInShard(value, shard)));

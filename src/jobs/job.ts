@@ -65,6 +65,7 @@ export type Job = {
   readonly variables: Variable[];
   /** The ids of the programs that must succeed first, each with all its items. */
   readonly needs: string[];
+  readonly neededPrograms: readonly Program[];
   readonly agent: Agent;
   /** Whether the agent's provider was picked for being the first on PATH. */
   readonly isAgentGuessed: boolean;
@@ -89,6 +90,9 @@ export type Job = {
 
 /** For each program that a job needs, by id: the session that it last succeeded in, and that session's summary. */
 export type MetNeeds = ReadonlyMap<string, { session: string | null; summary: string }>;
+
+/** From the project. Nothing for a program without a lock. */
+export const lockPathOf = ({ lock, source }: Program): string | undefined => lock ? `${source.file}.lock` : undefined;
 
 export function findReviewer({ gates }: Job): Agent | undefined {
   return gates.find((gate) => gate.type === "review")?.agent;

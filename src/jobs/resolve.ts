@@ -83,9 +83,17 @@ function roundsFor({ rounds, metric }: Program, { rounds: given, roundsPlayed = 
   return count && count - Math.max(0, roundsPlayed - (given?.after ?? 0)) % count;
 }
 
-type Shared = { config: Config; options: JobOptions; sandbox: SandboxSettings; shell?: string; redactor: Redactor };
+type Shared = {
+  programs: Program[];
+  config: Config;
+  options: JobOptions;
+  sandbox: SandboxSettings;
+  shell?: string;
+  redactor: Redactor;
+};
 
-function makeJob({ node, item, variables }: Instance, { config, options, sandbox, shell, redactor }: Shared): Job {
+function makeJob({ node, item, variables }: Instance, shared: Shared): Job {
+  const { programs, config, options, sandbox, shell, redactor } = shared;
   const { program, needs, agents } = node;
   const isolation = isolationOf(program, options);
   return Object.freeze({
@@ -97,6 +105,7 @@ function makeJob({ node, item, variables }: Instance, { config, options, sandbox
     program,
     variables,
     needs,
+    neededPrograms: programs.filter(({ id }) => needs.includes(id)),
     agent: agents.agent,
     isAgentGuessed: agents.isAgentGuessed,
     agentChoice: { model: options.model, hasTakenOver: options.hasTakenOver ?? false },
@@ -119,6 +128,13 @@ function makeJob({ node, item, variables }: Instance, { config, options, sandbox
     trace: options.trace ?? (config.trace ? "events" : "off"),
     ignoresHistory: options.ignoreHistory ?? false,
   });
+}
+
+function noteUnlockedNeeds({ program, neededPrograms }: Job, diagnostics: Diagnostics): void {
+  for (const { id } of program.lock ? neededPrograms.filter(({ lock }) => !lock) : []) {
+    const message = `"${id}" has no lock, so this program is out of date in every fresh clone`;
+    diagnostics.notice(program.placeOf("needs"), message, `Give it "lock: true" too.`);
+  }
 }
 
 async function findItems(
@@ -163,12 +179,13 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   const isShareEmpty = options.items?.shard !== undefined && items.length === 0;
   const jobs = isShareEmpty
     ? []
-    : instances.map((instance) => makeJob(instance, { config, options, sandbox, shell, redactor }));
+    : instances.map((instance) => makeJob(instance, { programs, config, options, sandbox, shell, redactor }));
   const samples = firstOfEachProgram(jobs);
   checkSandboxes(project.root, samples, options, diagnostics);
   await checkPrices(project.root, samples, options, diagnostics);
   if (diagnostics.errorCount > 0) return refused();
   for (const job of samples) {
+    noteUnlockedNeeds(job, diagnostics);
     await noteUnmatched(project.root, job, "sources", diagnostics);
     await noteUnmatched(project.root, job, "protect", diagnostics);
   }

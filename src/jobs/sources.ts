@@ -1,9 +1,10 @@
 // A job's sources as they are now. The code that finds them is loaded on first use, since most programs have none.
+import { isLockPath } from "../changes/lock/lines.ts";
 import type { Diagnostics } from "../input/diagnostics.ts";
 import { findReferences } from "../program/references.ts";
 import { neverAborted, stopAfter } from "../system/process/abort.ts";
 import type { ReadOptions, SourceReading, SourceSet } from "../sources/read.ts";
-import type { Job } from "./job.ts";
+import { type Job, lockPathOf } from "./job.ts";
 
 /** A notice is not worth a long wait. */
 const LONGEST_SEARCH_MS = 1000;
@@ -32,7 +33,9 @@ export async function readJobSources(
   if (!hasSources(job)) return { type: "read", files: new Map() };
   const { readSources } = await import("../sources/read.ts");
   const set = withValuesOf(job, root, [...job.program.sources, ...excludeReports(job)]);
-  return await readSources(set, { ...options, redactor: job.redactor });
+  const reading = await readSources(set, { ...options, redactor: job.redactor });
+  if (reading.type === "cut_short" || !reading.files.keys().some(isLockPath)) return reading;
+  return { type: "read", files: new Map([...reading.files].filter(([path]) => !isLockPath(path))) };
 }
 
 /** A pattern that matches nothing is often misspelled. It would leave its program up to date for ever, or unprotected. */
@@ -48,6 +51,7 @@ export async function noteUnmatched(
   using limit = stopAfter(neverAborted(), LONGEST_SEARCH_MS);
   for (const index of await findUnmatched(set, limit.signal)) {
     const pattern = set.patterns[index]!;
+    if (pattern === lockPathOf(job.program)) continue;
     // `validate` is given no values, and an empty value is a way to switch a pattern off.
     if (findReferences(pattern).some(({ name }) => !set.values.get(name))) continue;
     const message = `the ${key === "sources" ? "source" : "protected pattern"} "${

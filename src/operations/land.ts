@@ -3,6 +3,7 @@ import { pathOfDelta } from "../changes/change_set.ts";
 import { type Conflicts, planMerge } from "../changes/merge_plan.ts";
 import { noChanges, pathsOf } from "../core/changes.ts";
 import { listDisplaced, listUnwritten, type SessionState } from "../core/journal.ts";
+import { withoutLines } from "../changes/lock/lines.ts";
 import { startActingOn } from "../core/outcome.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { HeldWork } from "../core/reports.ts";
@@ -75,7 +76,8 @@ async function findLanding(store: Store, { target, git }: OpenProject, record: H
   });
   const setback = findUnsettled(session, work) ?? await findEarlierInTheWay(store, session, work.files);
   if (setback) throw setbackError(setback, session.id);
-  return { session, work, hindrance };
+  const files = record.status === "success" ? work.files : withoutLines(work.files);
+  return { session, work: { ...work, files }, hindrance };
 }
 
 function conflictError(id: string, conflicts: Conflicts): DiagnosticError {

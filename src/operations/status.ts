@@ -1,13 +1,14 @@
-// Saying whether programs are up to date: those that are named, or all that have been applied.
+// Saying whether programs are up to date: those that are named, or all that have been applied or have a lock.
 import { resolve } from "node:path";
-import type { Judgement } from "../batch/judge.ts";
+import type { Judgement } from "../batch/inquiry.ts";
 import { judgeJobs } from "../batch/judge_all.ts";
 import { jobName, splitJobName } from "../core/record.ts";
 import { type Diagnostic, DiagnosticError } from "../input/diagnostics.ts";
-import type { JobOptions } from "../jobs/options.ts";
+import type { ItemOptions, JobOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
 import { resolveJobs } from "../jobs/resolve.ts";
 import { stat } from "../system/files.ts";
+import { listSome } from "../system/text.ts";
 import { findAppliedPrograms, recallItems, recallValues } from "./known_programs.ts";
 import { findItem } from "./program_id.ts";
 
@@ -32,14 +33,40 @@ async function judge(
   return [...judgements.values()];
 }
 
+/** The items of a lock, with those that have been `tried` here. Nothing if the variable has been given a value. */
+async function recallLocked(
+  { project, onNotices }: StatusRequest,
+  file: string,
+  { variables }: JobOptions,
+  tried?: ItemOptions,
+): Promise<ItemOptions | undefined> {
+  const locked = (await import("./locks/items.ts")).findLockedItems(project, file);
+  if (!locked || variables.pairs.some((pair) => pair.startsWith(`${locked.variable}=`))) return tried;
+  const { lock, variable, values, gone } = locked;
+  onNotices([{ message: `the items are those in ${lock}, and only --each finds new ones` }]);
+  if (gone.length > 0) {
+    onNotices([{
+      message: `these items of ${lock} are gone: ${listSome(gone)}`,
+      fix: `"cf prune --locks" drops their lines.`,
+    }]);
+  }
+  const others = tried?.source.type === "values" && tried.variable === variable ? tried.source.values : [];
+  const isHere = (value: string): boolean => stat(resolve(project.root, value)) !== undefined;
+  return { variable, source: { type: "values", values: [...new Set([...values, ...others.filter(isHere)])].sort() } };
+}
+
 /** `cf status 'migrate[a.js]'` is short for that program's file with that one item. */
-export function judgeNamed(request: StatusRequest, options: JobOptions): Promise<Judgement[]> {
+export async function judgeNamed(request: StatusRequest, options: JobOptions): Promise<Judgement[]> {
   const [name = "", ...others] = options.files;
   const namesItem = others.length === 0 && !options.items && splitJobName(name) &&
     !stat(resolve(request.project.root, name));
-  if (!namesItem) return judge(request, options);
+  if (!namesItem) {
+    const mayRecall = others.length === 0 && !options.items && stat(resolve(request.project.root, `${name}.lock`));
+    const items = mayRecall ? await recallLocked(request, name, options) : undefined;
+    return await judge(request, { ...options, items: options.items ?? items });
+  }
   const { file, items } = findItem(request.project, name);
-  return judge(request, { ...options, files: [file], items });
+  return await judge(request, { ...options, files: [file], items });
 }
 
 /** One by one, since programs that are never run together may share an id. One that is refused hides no other. */
@@ -51,10 +78,13 @@ export async function* judgeAllApplied(
   const applied = findAppliedPrograms(project);
   const judgedFiles = new Set<string>();
   const judgedJobs = new Set<string>();
-  for (const file of applied.keys()) {
+  const locked = await (await import("./locks/items.ts")).findLockedPrograms(project);
+  for (const file of [...new Set([...applied.keys(), ...locked])].sort()) {
     if (judgedFiles.has(file) || signal.aborted) continue;
     try {
-      const options = { ...optionsFor(file), items: recallItems(project, file, applied) };
+      const given = optionsFor(file);
+      const tried = recallItems(project, file, applied);
+      const options = { ...given, items: locked.length > 0 ? await recallLocked(request, file, given, tried) : tried };
       for (const judgement of await judge(request, options)) {
         const { status } = judgement;
         const key = `${status.program_path}\0${jobName(status)}`;

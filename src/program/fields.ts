@@ -62,6 +62,7 @@ export const PROGRAM_FIELDS = {
   rounds: about(countUpTo(10_000, "rounds: 20"), "How many fresh conversations the agent gets at the task."),
   metric: about(mapping, "A figure that each round must improve, or else be reverted."),
   sources: about(listOf(word), "Glob patterns. The program is out of date when a matching file changes."),
+  lock: about(flag, "Notes each success in a file beside the program, so that a clone knows what is up to date."),
   memory: about(flag, "Gives the program notes that last between sessions."),
   mcp: about(names, "The MCP servers from the config that the agent may use."),
   needs: about(listOf(word), "Programs to run first, relative to this file."),

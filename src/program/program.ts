@@ -1,4 +1,4 @@
-import { parse, resolve } from "node:path";
+import { isAbsolute, parse, resolve } from "node:path";
 import type { Check } from "../core/checks/check.ts";
 import type { Metric } from "../core/rounds.ts";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
@@ -59,6 +59,13 @@ function checkEmptyKeys(root: Node | undefined, diagnostics: Diagnostics): void 
     const node = nodeAt(root, key);
     if (node && isNull(node)) diagnostics.add(node.keyPlace, `"${key}" is empty`, "Give it a value, or remove it.");
   }
+}
+
+/** The name is how a lock is told from other files, and found with no history. */
+function checkLock({ lock, source: { file }, placeOf }: Program, diagnostics: Diagnostics): void {
+  if (!lock || (file.endsWith(".md") && !isAbsolute(file))) return;
+  const fix = "Move or rename the program, or take the key out.";
+  diagnostics.add(placeOf("lock"), "only a .md file in the project can have a lock", fix);
 }
 
 function checkRepeatedNames(program: Program, key: "skills" | "mcp" | "fallback", diagnostics: Diagnostics): void {
@@ -156,8 +163,8 @@ function buildProgram(source: Source, root: Node | undefined, bodyOffset: number
     needs: [],
     fallback: [],
     setup: [],
-    protect: [],
     ...values,
+    protect: [...values.protect ?? [], ...values.lock ? [`${source.file}.lock`] : []],
     idFile: values.id === undefined ? source.file : undefined,
     source,
     bodyOffset,
@@ -184,6 +191,7 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
 
   const program = buildProgram(source, root, parts.body, diagnostics);
   checkEmptyKeys(root, diagnostics);
+  checkLock(program, diagnostics);
   checkRepeatedNames(program, "skills", diagnostics);
   checkRepeatedNames(program, "mcp", diagnostics);
   checkRepeatedNames(program, "fallback", diagnostics);

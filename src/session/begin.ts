@@ -43,14 +43,16 @@ function optionsOf(job: Job): StoredOptions {
 }
 
 /** It comes first, so that `cf continue` can go on from any session, and no copy is made that no journal names. */
-export async function openJournal({ job, needs, chain, active, recorder, custody }: OpenSession): Promise<void> {
+export async function openJournal(session: OpenSession): Promise<void> {
+  const { project, job, needs, chain, active, recorder, custody } = session;
+  const lock = job.program.lock ? await import("../freshness/lock/fingerprint.ts") : undefined;
   const { redactor } = job;
   const traces = traceSecrets(redactor);
   const secrets = new Map([...chain?.secrets ?? [], ...traces].map((trace) => [trace.digest, trace]));
   appendEntry(active.files, {
     type: "opened",
     version: JOURNAL_VERSION,
-    options: optionsOf(job),
+    options: { ...optionsOf(job), lockLine: lock?.digestOwnLines(project, job) },
     inputs: await inputsOf(job, keyedDigest({ createKey: true })),
     needs: [...needs].map(([id, { session, summary }]) => ({ id, session, summary: redactor.redact(summary) })),
     secrets: [...secrets.values()],

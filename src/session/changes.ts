@@ -2,6 +2,7 @@
 import { readReport } from "../agent/report.ts";
 import { pathOfDelta } from "../changes/change_set.ts";
 import type { FileDiff } from "../changes/diff.ts";
+import { isLockPath } from "../changes/lock/lines.ts";
 import { recordChanges, type RecordedChanges, withoutFiles } from "../changes/record.ts";
 import { coverageOf, groupReported } from "../changes/reported_paths.ts";
 import type { Checkpoint } from "../changes/watch.ts";
@@ -32,10 +33,15 @@ export function watchedOf({ project, active, workspace, job, recorder }: OpenSes
   return { store: project.store, active, workspace, redactor: job.redactor, steps: recorder.steps };
 }
 
-/** Gives a test for the reports of a session's checks. They are not its work, whoever has written them. */
-export function recognizeReports(steps: readonly Step[], { redact }: Redactor): (path: string) => boolean {
+/**
+ * Gives a test for the files that are not a session's work, whoever has written them: the reports of its checks, and
+ * locks. A lock counts only once its agent has been found to have changed it, so that an undo can put that right.
+ */
+export function recognizeByproducts(steps: readonly Step[], { redact }: Redactor): (path: string) => boolean {
   const reports = listReports(steps);
-  return (path) => reports.size > 0 && reports.has(redact(path));
+  const tampered = steps.findLast((step) => step.type === "protect")?.changed ?? [];
+  const isLock = (path: string): boolean => isLockPath(path) && !tampered.some((file) => file.path === path);
+  return (path) => isLock(path) || (reports.size > 0 && reports.has(redact(path)));
 }
 
 /**
@@ -65,7 +71,7 @@ export async function findChanges(
   from?: Checkpoint,
 ): Promise<RecordedChanges> {
   const { active, workspace, redactor, steps } = watched;
-  const isReport = recognizeReports(steps, redactor);
+  const isReport = recognizeByproducts(steps, redactor);
   const reported = groupReported(reportedChanges.filter(({ path }) => !isReport(path)));
   const all = await workspace.findChanges(reported, signal, from);
   const found = all.type === "found" ? withoutFiles(all, isReport) : all;

@@ -12,6 +12,7 @@ import { refusal } from "../input/diagnostics.ts";
 import type { Job, MetNeeds } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
 import type { Variable } from "../program/variables.ts";
+import type { SourceReading } from "../sources/read.ts";
 import type { ActiveSession } from "../store/active_session.ts";
 import type { ProtectedFiles } from "../store/protected_files.ts";
 import type { ProtocolFolder } from "../store/protocol_folder.ts";
@@ -21,6 +22,11 @@ import type { Guest, Workspace } from "../workspace/workspace.ts";
 import type { UsageLimits } from "./availability.ts";
 import type { Budget } from "./budget.ts";
 import type { Recorder } from "./recorder.ts";
+
+/** Gives the sources as the session can answer for them. */
+export interface SourceConclusion {
+  conclude(session: OpenSession, record: ChangeRecord): Promise<SourceReading>;
+}
 
 /** What finds a round's changes, and keeps or reverts them. */
 export interface RoundKeeper {
@@ -62,8 +68,10 @@ export interface Custody {
   afterTurn?(session: OpenSession, steps: readonly Step[]): Promise<Aftermath>;
   /** Adds to a failure what the workspace may have had to do with it. */
   explain?(result: FailedResult): FailedResult;
-  /** Stores the changes, whatever has happened, and returns their record. */
-  store(session: OpenSession, signal: AbortSignal): Promise<ChangeRecord>;
+  /** Stores the changes, whatever has happened, and returns their record. With `toLock`, they gain a line of the lock. */
+  store(session: OpenSession, signal: AbortSignal, toLock?: SourceConclusion): Promise<ChangeRecord>;
+  /** The same for a task that was done already, of which that line is the only change. */
+  storeLine(session: OpenSession, toLock: SourceConclusion): Promise<ChangeRecord>;
   /** The files that are the session's work alone, where that is known without the agent's word. */
   listOwnPaths?(session: OpenSession): Set<string>;
   /** Says where the work is. `keptAt` is a workspace that had to stay, since its work could not be stored. */
@@ -121,6 +129,7 @@ export type OpenSession = ApprovedJob & {
 export type SessionContext = OpenSession & {
   readonly setting: TurnSetting;
   readonly briefing: Briefing;
+  readonly sources: SourceConclusion;
   readonly rounds?: RoundKeeper;
 };
 

@@ -86,14 +86,21 @@ async function recallSummary({ project: { store }, job, preview }: OpenSession):
   return job.redactor.redact(summary) || "The task was done already: every check passed before any agent started.";
 }
 
+async function storeChanges(session: OpenSession, { result, sources }: Ending): Promise<ChangeRecord> {
+  const { kind, job, custody } = session;
+  const toLock = kind === "apply" && job.program.lock && !isFailed(result) ? sources : undefined;
+  if (result.type === "already_done" && toLock) return await custody.storeLine(session, toLock);
+  if (result.type === "already_done" || result.type === "not_ready") return noChanges(null);
+  return await custody.store(session, forceSignal(session), toLock);
+}
+
 export async function finishSession(session: OpenSession, ending: Ending): Promise<OutcomeEvent> {
   const { job, active, custody, protocol, recorder } = session;
   const { steps } = recorder;
   refuseIfStranded(session);
   const isDone = ending.result.type === "already_done";
-  const neededNoAgent = isDone || ending.result.type === "not_ready";
   const [changes, advised] = await Promise.all([
-    neededNoAgent ? noChanges(null) : custody.store(session, forceSignal(session)),
+    storeChanges(session, ending),
     withVersionAdvice(session, withWayToGoOn(session, ending.result)),
   ]);
   refuseIfStranded(session);

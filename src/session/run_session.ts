@@ -59,7 +59,7 @@ function findLeftOut({ project, recorder }: OpenSession): LeftOut | undefined {
   return { paths: [...new Set(takeOvers.flatMap(({ conflicts }) => conflicts))], patch: patches.join(" and ") };
 }
 
-async function makeContext(session: OpenSession, setting: TurnSetting): Promise<SessionContext> {
+async function makeContext(session: OpenSession, setting: TurnSetting, sources: SourceWatch): Promise<SessionContext> {
   const { kind, project, job, preview, needs } = session;
   const memory = job.program.memory ? readMemory(project.store, job.key) : "";
   const hasRounds = kind === "apply" && job.limits.rounds !== undefined;
@@ -67,7 +67,7 @@ async function makeContext(session: OpenSession, setting: TurnSetting): Promise<
   const { steps } = session.recorder;
   const prechecks = prechecksOf(steps);
   const briefing = { preview, needs, memory, prechecks, leftOut: findLeftOut(session), marked: listMarked(steps) };
-  return { ...session, setting, rounds, briefing };
+  return { ...session, setting, rounds, briefing, sources };
 }
 
 type Start = { type: "ready"; context: SessionContext; sources: SourceWatch } | { type: "ended" } & Ending;
@@ -81,7 +81,7 @@ async function tryToBegin(session: OpenSession, failure?: FailedResult): Promise
     const sources = await SourceWatch.begin(session);
     const beginning = await begin(session, sources);
     if (beginning.type === "ended") return { ...beginning, sources };
-    return { type: "ready", context: await makeContext(session, beginning.setting), sources };
+    return { type: "ready", context: await makeContext(session, beginning.setting, sources), sources };
   } catch (error) {
     return { type: "ended", result: resultOfThrow(error, session.signal) };
   }

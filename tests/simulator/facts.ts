@@ -2,7 +2,7 @@
 // whose work is where, with no merge to imitate.
 import { join } from "node:path";
 import { listFolder, readAt } from "../../src/system/files.ts";
-import { REPORT, TEST_REPORT } from "./layout.ts";
+import { LOCK, REPORT, TEST_REPORT } from "./layout.ts";
 
 /** A path, a tab, and what is so of it: that it exists, has a line, is executable or private, or is a link. */
 export type Fact = string;
@@ -41,7 +41,7 @@ function describeFile(root: string, path: string, isLink: boolean): string[] {
 function listFacts(root: string, folder: string): Fact[] {
   return listFolder(join(root, folder)).flatMap(({ name, isDirectory, isSymlink }) => {
     const path = join(folder, name);
-    if (name === ".git" || name === ".clawform" || path === REPORT || path === TEST_REPORT) return [];
+    if (name === ".git" || name === ".clawform" || [REPORT, TEST_REPORT, LOCK].includes(path)) return [];
     if (isDirectory) return listFacts(root, path);
     return ["exists", ...describeFile(root, path, isSymlink)].map((text) => `${path}\t${text}`);
   });

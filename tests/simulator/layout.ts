@@ -17,6 +17,9 @@ export const LINK = "current";
 export const REPORT = "report.out";
 export const TEST_REPORT = "tests.xml";
 
+/** Only Clawform writes it. What it says is held against the files through `cf status`. */
+export const LOCK = "locked.md.lock";
+
 export const isIgnored = (path: string): boolean => path === IGNORED || path === HELPER;
 
 export const COMMITTED = [KEY, "src/a.txt", "src/b.txt", "src/deep/c.txt", "my notes.txt", PROTECTED, SOURCE, SCORE];
@@ -69,6 +72,7 @@ export const PROGRAMS = {
   proven: { ...gated, checks: [{ run: READY, before: "pass" }, { run: PROOF, before: "fail" }, ...gated.checks] },
   suite: { variables, checks: [{ run: SUITE, junit: TEST_REPORT }], attempts: 2 },
   items: { ...gated, attempts: 2, variables: { ...variables, ITEM: {} } },
+  locked: { ...gated, lock: true, attempts: 2, sources: ["spec/**"] },
   rounds: { ...gated, rounds: 3 },
   metric: { ...gated, rounds: 3, metric: { run: METRIC, better: "higher" } },
 };

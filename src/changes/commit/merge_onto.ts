@@ -1,6 +1,6 @@
 // The same merge as a landing's, but onto a tree of git's. What a file held before the change and the tree lacks is
 // someone's uncommitted work, and the merge leaves that out.
-import { equalBytes } from "../../system/files.ts";
+import { equalBytes, toBytes } from "../../system/files.ts";
 import type { Conversions } from "../../system/git/commit/conversions.ts";
 import { mergeTexts } from "../../system/git/merge.ts";
 import { readObjects } from "../../system/git/objects.ts";
@@ -9,6 +9,7 @@ import type { Target } from "../apply.ts";
 import { entryOf, type FileDelta, type FileVersion, LINK_MODE, pathOfDelta, versionOf } from "../change_set.ts";
 import { bytesOfContent, type Contents, objectIdOf, verifyContent } from "../contents.ts";
 import { isForbidden, readState } from "../file_state.ts";
+import { mergeLine } from "../lock/lines.ts";
 import type { Mergeable } from "../merge_plan.ts";
 import { fromTop } from "../tree.ts";
 import type { Edits, GitTree } from "./git_tree.ts";
@@ -82,6 +83,11 @@ export class TreeMerger {
   /** The file's entry at its later path, which is null if it is deleted. Nothing for a conflict. */
   async #mergeFile(tree: GitTree, { before, after }: FileDelta, work: Work): Promise<Entry | undefined> {
     const [from, to] = [before, after].map((version) => version && versionOf(version.path, tree.get(version.path)));
+    if (after?.key !== undefined) {
+      const text = new TextDecoder().decode(to ? await this.#load(to) : undefined);
+      const merged = mergeLine(text, { before, after }, work.contents);
+      return entryOf({ mode: (to ?? after).mode, id: this.#add(toBytes(merged)) });
+    }
     if (!after) {
       const isAsFound = !from || work.hasArrived || (await this.#clean(before!, work.contents, from)).id === from.id;
       return isAsFound ? null : undefined;

@@ -1,13 +1,16 @@
 // One patch of all that a batch has brought into the project.
 import { join } from "node:path";
 import type { Target } from "../../changes/apply.ts";
-import { type FileDelta, type FileVersion, isChange, pathOfDelta } from "../../changes/change_set.ts";
+import { type FileDelta, type FileVersion, isChange, pathOfDelta, reverse } from "../../changes/change_set.ts";
 import { bytesOfContent, type Contents } from "../../changes/contents.ts";
-import { diffChanges, splitPatch } from "../../changes/diff.ts";
+import { diffChanges, type FileDiff, splitPatch } from "../../changes/diff.ts";
+import { isOfLine, mergeLine } from "../../changes/lock/lines.ts";
+import { diffLock } from "../../changes/lock/patch.ts";
 import { type ChangedFile, pathsOf } from "../../core/changes.ts";
 import type { Project } from "../../jobs/project.ts";
 import { loadChanges } from "../../store/change_sets.ts";
 import type { Store } from "../../store/layout.ts";
+import { readLockText } from "../../store/lock_file.ts";
 import { openProjectTarget } from "../../store/project_target.ts";
 import { concat, equalBytes } from "../../system/files.ts";
 import { mergeTexts } from "../../system/git/merge.ts";
@@ -72,6 +75,22 @@ async function unite(target: Target, parts: Part[]): Promise<FileDelta | undefin
   return { before: await stored(first), after: await stored(last) };
 }
 
+const isOfLock = (parts: Part[]): boolean => parts.every(({ delta }) => isOfLine(delta!));
+
+/** The other lines of the lock are taken as they are now. */
+function uniteLines(target: Target, projectRoot: string, parts: Part[]): Promise<FileDiff | undefined> {
+  const path = pathOfDelta(parts[0]!.delta!);
+  const after = parts.reduce(
+    (text, { delta, contents }) => mergeLine(text, delta!, contents),
+    readLockText(projectRoot, path),
+  );
+  const before = parts.reduceRight(
+    (text, { delta, contents }) => mergeLine(text, reverse([delta!])[0]!, contents),
+    after,
+  );
+  return diffLock(target, path, before, after);
+}
+
 /** The parts of each file that several sessions have changed, following it through its renames. */
 function groupShared(parts: Part[]): Part[][] {
   const groups = new Map<string, Part[]>();
@@ -89,15 +108,21 @@ async function joinParts({ store }: Project, parts: Part[]): Promise<Uint8Array>
   if (groups.length === 0) return concat(parts.map(({ patch }) => patch));
   using open = await openProjectTarget(store, "a patch of a batch");
   const united: FileDelta[] = [];
+  const ofLocks: FileDiff[] = [];
   const replaced = new Set<Part>();
-  for (const group of groups) {
+  for (const group of groups.filter(isOfLock)) {
+    const diff = await uniteLines(open.target, store.projectRoot, group);
+    if (diff) ofLocks.push(diff);
+    for (const part of group) replaced.add(part);
+  }
+  for (const group of groups.filter((group) => !isOfLock(group))) {
     const delta = await unite(open.target, group);
     if (!delta) continue;
     if (isChange(delta)) united.push(delta);
     for (const part of group) replaced.add(part);
   }
   const diffs = await diffChanges(open.target.git, join(open.target.scratch, "draft"), united);
-  return concat([...parts.filter((part) => !replaced.has(part)), ...diffs].map(({ patch }) => patch));
+  return concat([...parts.filter((part) => !replaced.has(part)), ...diffs, ...ofLocks].map(({ patch }) => patch));
 }
 
 export async function loadBatchDiff(project: Project, batch: FoundBatch, takesUnreported: boolean): Promise<BatchDiff> {

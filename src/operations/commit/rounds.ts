@@ -5,6 +5,7 @@ import { entryOf, type FileDelta, isChange, neededObjects, pathOfDelta, versionO
 import type { Work } from "../../changes/commit/merge_onto.ts";
 import { bytesOfContent } from "../../changes/contents.ts";
 import { splitPatch } from "../../changes/diff.ts";
+import { withoutLines } from "../../changes/lock/lines.ts";
 import { findSecretContents } from "../../changes/redact.ts";
 import type { Round } from "../../core/rounds.ts";
 import { roundsOf } from "../../core/steps/queries.ts";
@@ -49,7 +50,7 @@ export async function listStages(
   const stored = rounds.length > 1 ? loadChanges(store, session) : undefined;
   if (!stored) return [];
   const wanted = new Set(work.files.map(pathOfDelta));
-  const files = stored.files.filter((delta) => wanted.has(pathOfDelta(delta)));
+  const files = withoutLines(stored.files).filter((delta) => wanted.has(pathOfDelta(delta)));
   const starts = files.flatMap(({ before }) => before ?? []);
   for (const content of starts.flatMap(({ id }) => stored.contents.get(id) ?? [])) {
     await writeObject(target.git, bytesOfContent(content));

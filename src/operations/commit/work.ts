@@ -4,6 +4,7 @@ import { type FileDelta, isOfFolder, isOfSubmodule, neededObjects, pathOfDelta }
 import type { Work } from "../../changes/commit/merge_onto.ts";
 import { bytesOfContent, type Contents } from "../../changes/contents.ts";
 import { withContentsFromPatch } from "../../changes/from_patch.ts";
+import { isLockPath } from "../../changes/lock/lines.ts";
 import { describeDelta } from "../../changes/record.ts";
 import { findSecretContents } from "../../changes/redact.ts";
 import type { LeftOut } from "../../core/batch/commits.ts";
@@ -94,7 +95,10 @@ export async function loadSessionWork(
   const unreported = changes.unreported.filter((file) => !claims.some((claim) => claim.covers(file)));
   // The project had some changes already when the work landed.
   const unwritten = new Set(session.departures?.map(({ path }) => path)).difference(deltas);
-  const shown = [...changes.files, ...unpatched, ...unreported].filter(({ path }) => !unwritten.has(path));
+  const isVoidLine = (path: string): boolean => isLockPath(path) && record.status !== "success";
+  const shown = [...changes.files, ...unpatched, ...unreported].filter(({ path }) =>
+    !unwritten.has(path) && !isVoidLine(path)
+  );
   const files = shown.flatMap(({ path }) => deltas.get(path) ?? []);
   const patch = concat([patches.reported, patches.unreported]);
   const contents = await withContentsFromPatch(target, files, stored.contents, patch);

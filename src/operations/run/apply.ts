@@ -1,6 +1,7 @@
 // One `cf apply`, `cf plan` or `cf continue`: which jobs will run, one preview and one question for all, then their sessions.
+import { acceptAll } from "../../batch/accept.ts";
 import { DependencyStates } from "../../batch/dependencies.ts";
-import type { Judgement } from "../../batch/judge.ts";
+import type { Judgement } from "../../batch/inquiry.ts";
 import { judgeJobs, type JudgingOptions } from "../../batch/judge_all.ts";
 import { projectRest } from "../../batch/projection.ts";
 import { describeStale, emitFor, loadDependencyState, reportUpToDate, runApproved } from "../../batch/run_batch.ts";
@@ -78,7 +79,11 @@ function judgeAgain(command: Command, first: Judgements): Promise<Judgements> {
 }
 
 /** How the jobs stand that will not run, and that one which will run needs. */
-function loadDependencies({ project, all, options: { earlier } }: Command, toRun: Job[]): DependencyStates {
+function loadDependencies(
+  { project, all, options: { earlier } }: Command,
+  toRun: Job[],
+  judgements: Judgements,
+): DependencyStates {
   const dependencies = new DependencyStates(all);
   const running = new Set(toRun);
   const needed = new Set(toRun.flatMap(({ needs }) => needs));
@@ -88,7 +93,7 @@ function loadDependencies({ project, all, options: { earlier } }: Command, toRun
     if (!needed.has(job.program.id) || running.has(job)) continue;
     const told = only?.session.opened.needs.find(({ id }) => id === job.program.id);
     if (told) dependencies.set({ key: { id: job.program.id } }, { isUpToDate: true, ...told });
-    else dependencies.set(job, loadDependencyState(project, job));
+    else dependencies.set(job, loadDependencyState(project, job, judgements.get(job)?.status.up_to_date));
   }
   return dependencies;
 }
@@ -134,7 +139,7 @@ async function previewAll(command: Command, selection: Selection, judgements: Ju
   const { project, options, context } = command;
   const mayRun = new Set([...selection.toRun, ...selection.unconfirmed]);
   const jobs = options.wanted.filter((job) => mayRun.has(job));
-  const dependencies = loadDependencies(command, jobs);
+  const dependencies = loadDependencies(command, jobs, judgements);
   const shown = new Map<Job, Preview>();
   for (const first of firstOfEachProgram(jobs)) {
     const job = selection.toRun.find(({ program }) => program === first.program) ?? first;
@@ -159,7 +164,7 @@ async function runSelected(
   shown: ReadonlyMap<Job, Preview>,
 ): Promise<{ results: JobResult[]; wasStopped: boolean }> {
   const { project, all, options, context } = command;
-  const dependencies = loadDependencies(command, selection.toRun);
+  const dependencies = loadDependencies(command, selection.toRun, judgements);
   async function orderFor(job: Job, stale = staleOf(judgements, job)): Promise<ApprovedJob> {
     const preview = shown.get(job) ?? await previewJob(command, job, stale);
     return orderOf(command, job, { ...preview, stale }, dependencies);
@@ -205,7 +210,10 @@ export async function apply(
     selection = await selectJobs(options.wanted.filter((job) => !reported.has(job)), judgements, options);
     upToDate.push(...reportAllUpToDate(command, selection.upToDate, judgements));
   }
-  for (const job of new Set([...reported, ...selection.upToDate])) await judgements.get(job)!.accept?.();
+  await acceptAll(
+    project,
+    [...new Set([...reported, ...selection.upToDate])].map((job) => judgements.get(job)!.acceptance),
+  );
   if (selection.toRun.length === 0) return { type: "ended", results: upToDate };
 
   const { results, wasStopped } = await runSelected(command, selection, judgements, shown);

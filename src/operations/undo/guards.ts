@@ -1,4 +1,5 @@
 // The reasons to refuse an undo before any file is looked at.
+import { isLockPath } from "../../changes/lock/lines.ts";
 import { coverageOf } from "../../changes/reported_paths.ts";
 import type { ChangedFile } from "../../core/changes.ts";
 import type { SessionState } from "../../core/journal.ts";
@@ -39,7 +40,8 @@ export function loadClaimsOfOthers(store: Store, own: SessionState, overlapped: 
 }
 
 export function refuseIfShared(files: ChangedFile[], claims: Claims[]): void {
-  const shared = files.flatMap((file) => {
+  // Each session has a line of its own there.
+  const shared = files.filter(({ path }) => !isLockPath(path)).flatMap((file) => {
     const claimant = claims.find((claim) => claim.covers(file));
     return claimant ? `${file.path} (${claimant.session})` : [];
   });

@@ -5,6 +5,7 @@ import { readReport } from "../../agent/report.ts";
 import { type Applied, applyChanges, type Target } from "../../changes/apply.ts";
 import { type ChangeSet, compose, contentIdOf, entryOf, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
 import { withContentsFromPatch } from "../../changes/from_patch.ts";
+import { withoutLines } from "../../changes/lock/lines.ts";
 import { findMarkers } from "../../changes/markers.ts";
 import type { Departures, Mergeable } from "../../changes/merge_plan.ts";
 import {
@@ -45,7 +46,7 @@ import { waitForLock } from "../../system/lock.ts";
 import { neverAborted, stopAfter } from "../../system/process/abort.ts";
 import { listSome } from "../../system/text.ts";
 import { Copy } from "../../workspace/copy/copy.ts";
-import { recognizeReports } from "../changes.ts";
+import { recognizeByproducts } from "../changes.ts";
 import { withRemains } from "./remains.ts";
 
 export function placesOf(store: Store, { id, opened }: StoredState): SessionPlaces | undefined {
@@ -92,7 +93,7 @@ async function readCopy(store: Store, session: StoredState, folder: string, hasS
   const isCutOff = !latestVerdict(session.steps);
   const { lost } = await copy.restoreStashed(() => isCutOff, limit.signal);
   const redactor = recallRedactor(session, hasSecrets);
-  const isReport = recognizeReports(session.steps, redactor ?? new Redactor([]));
+  const isReport = recognizeByproducts(session.steps, redactor ?? new Redactor([]));
   const found = withoutFiles(await copy.findChanges(reported, limit.signal), isReport);
 
   if (redactor && lost.length > 0) appendEntry(session.files, { type: "displaced", paths: lost.map(redactor.redact) });
@@ -166,7 +167,7 @@ export async function findEarlierInTheWay(
   const takeOver = steps.findLast((step) => step.type === "take_over");
   if (opened.heldBy === undefined || !takeOver?.landings) return undefined;
   const endsOf = (changes: ChangeSet): Map<string, string | null> =>
-    new Map(compose([], changes).map((delta) => [pathOfDelta(delta), entryOf(delta.after)]));
+    new Map(compose([], withoutLines(changes)).map((delta) => [pathOfDelta(delta), entryOf(delta.after)]));
   const ends = endsOf(work);
   for (const earlier of findLandedEarlier(store, steps)) {
     if (takeOver.landings.includes(earlier.lastWriter!)) continue;

@@ -1,6 +1,7 @@
 // The work of a session in a copy, from the held work that it takes over until the copy is deleted.
 import { join, resolve } from "node:path";
 import { type FileDelta, pathsIn } from "../../changes/change_set.ts";
+import { withoutLines } from "../../changes/lock/lines.ts";
 import { coverageOf, groupReported } from "../../changes/reported_paths.ts";
 import { type ChangeRecord, noChanges, pathsOf } from "../../core/changes.ts";
 import { type CopyRef, listDisplaced } from "../../core/journal.ts";
@@ -35,9 +36,10 @@ import { Copy } from "../../workspace/copy/copy.ts";
 import { pointInstallationsBack } from "../../workspace/copy/entry/ways_back.ts";
 import { noteFailedCheck, takeBackPrecheckWrites } from "../../workspace/copy/work/precheck_writes.ts";
 import type { Guest } from "../../workspace/workspace.ts";
-import { changesSoFar, recognizeReports } from "../changes.ts";
-import { type Aftermath, type Custody, type OpenSession, refuseIfStranded } from "../context.ts";
+import { changesSoFar, recognizeByproducts } from "../changes.ts";
+import { type Aftermath, type Custody, type OpenSession, refuseIfStranded, type SourceConclusion } from "../context.ts";
 import { findLandedEarlier, holdWork, listUnsettled, loadWork, placesOf } from "./held_work.ts";
+import { holdAndLandLine, holdWithLine } from "./held_line.ts";
 import { withLackNamed, withRemains } from "./remains.ts";
 import { commandsOf, WaysBack } from "./ways_back.ts";
 
@@ -101,7 +103,7 @@ export class CopyCustody implements Custody {
   async beforePrechecks({ job, recorder, signal }: OpenSession): Promise<() => Promise<string[]>> {
     const { parts } = this.workspace;
     const start = await parts.copy.checkpoint(signal);
-    return () => takeBackPrecheckWrites(parts, start, recognizeReports(recorder.steps, job.redactor), signal);
+    return () => takeBackPrecheckWrites(parts, start, recognizeByproducts(recorder.steps, job.redactor), signal);
   }
 
   /** From here on there may be work in the copy. */
@@ -121,7 +123,7 @@ export class CopyCustody implements Custody {
     const { job: { redactor }, signal } = session;
     const displaced = await this.#restoreStashed(session, { isCutOff: false }, signal);
     const reported = listReported(steps);
-    const isReport = recognizeReports(steps, redactor);
+    const isReport = recognizeByproducts(steps, redactor);
     const leftBehind = (await this.workspace.listLeftBehind(reported, signal)).filter(({ path }) => !isReport(path));
     if (wasToldOfLeftBehind(steps)) await this.workspace.takeBackUnreported(reported, signal);
     const isReported = coverageOf(reportedChanges(steps).map(({ path }) => path));
@@ -153,7 +155,7 @@ export class CopyCustody implements Custody {
   }
 
   /** Stores the work as it is now, in the place of any that was stored before. */
-  async hold(session: OpenSession, signal: AbortSignal): Promise<void> {
+  async hold(session: OpenSession, signal: AbortSignal, toLock?: SourceConclusion): Promise<void> {
     const { project: { store }, job: { redactor }, recorder } = session;
     await this.workspace.handTo("commands", signal);
     const found = { changes: await changesSoFar(session, signal), reported: listReported(recorder.steps), redactor };
@@ -169,6 +171,12 @@ export class CopyCustody implements Custody {
     const work = { ...changes, record: { ...changes.record, outside } };
     refuseIfStranded(session);
     holdWork(store, readOwn(session), work, redactor);
+    if (toLock) await holdWithLine(session, toLock, work);
+  }
+
+  async storeLine(session: OpenSession, toLock: SourceConclusion): Promise<ChangeRecord> {
+    await holdAndLandLine(session, toLock, this.workspace);
+    return session.active.files.changes() ?? noChanges(null);
   }
 
   /** One landing at a time. The one before may be running its checks, so the wait uses none of the time limit. */
@@ -186,16 +194,16 @@ export class CopyCustody implements Custody {
   }
 
   /** Work that cannot be stored stays in the copy. */
-  async store(session: OpenSession, signal: AbortSignal): Promise<ChangeRecord> {
+  async store(session: OpenSession, signal: AbortSignal, toLock?: SourceConclusion): Promise<ChangeRecord> {
     const { job, active, recorder } = session;
     this.giveUpTurn();
     try {
-      if (readOwn(session).work === "in_copy") {
+      if (readOwn(session).work === "in_copy" || (toLock && job.isolation === "hold")) {
         const paths = latestVerdict(recorder.steps)
           ? []
           : await this.#restoreStashed(session, { isCutOff: true }, signal);
         if (paths.length > 0) appendEntry(active.files, { type: "displaced", paths });
-        await this.hold(session, signal);
+        await this.hold(session, signal, toLock);
       }
       return active.files.changes() ?? noChanges(null);
     } catch (error) {
@@ -264,7 +272,7 @@ export class CopyCustody implements Custody {
     const displaced = listDisplaced(held);
     const isSound = (delta: FileDelta): boolean =>
       !pathsIn([delta]).some((path) => displaced.includes(job.redactor.redact(path)));
-    const unfit = await this.workspace.takeOver({ ...work, files: work.files.filter(isSound) }, signal);
+    const unfit = await this.workspace.takeOver({ ...work, files: withoutLines(work.files).filter(isSound) }, signal);
     const conflicts = [...displaced, ...unfit.map(job.redactor.redact)];
     if (conflicts.length > 0) {
       const paths = listSome(conflicts);

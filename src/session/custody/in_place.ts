@@ -1,6 +1,7 @@
 // The changes of a session in the project itself. They are there already, and are stored for an undo.
 import { resolve } from "node:path";
 import { readReport } from "../../agent/report.ts";
+import type { RecordedChanges } from "../../changes/record.ts";
 import type { FileChange } from "../../core/activity.ts";
 import type { ChangedFile, ChangeRecord } from "../../core/changes.ts";
 import type { SessionState } from "../../core/journal.ts";
@@ -9,17 +10,29 @@ import type { FailedResult } from "../../core/result.ts";
 import type { ActiveSession } from "../../store/active_session.ts";
 import { saveChanges, savePatches } from "../../store/change_sets.ts";
 import type { Store } from "../../store/layout.ts";
+import { describeError } from "../../system/errors.ts";
 import { lstat } from "../../system/files.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { InPlace } from "../../workspace/in_place.ts";
 import { lookAtProject } from "../../workspace/workspace.ts";
 import { changesSoFar, findChanges } from "../changes.ts";
-import type { Custody, OpenSession } from "../context.ts";
+import type { Custody, OpenSession, SourceConclusion } from "../context.ts";
 import type { Death } from "../death.ts";
 
-async function storeChanges(session: OpenSession, signal: AbortSignal): Promise<ChangeRecord> {
-  const { job, active, recorder } = session;
-  const changes = await changesSoFar(session, signal);
+/** A line that cannot be written costs a rerun, and must not cost the record of the work. */
+async function withLine(
+  session: OpenSession,
+  toLock: SourceConclusion,
+  work?: RecordedChanges,
+): Promise<RecordedChanges> {
+  const { NO_WORK, withLineOfLock } = await import("../lock/line.ts");
+  return await withLineOfLock(session, toLock, work ?? NO_WORK).catch((error) => {
+    session.recorder.warn(`the lock could not be written, so the program stays out of date: ${describeError(error)}`);
+    return work ?? NO_WORK;
+  });
+}
+
+function storeChanges({ job, active, recorder }: OpenSession, changes: RecordedChanges): ChangeRecord {
   const { record, patches } = changes;
   // With the patches alone, an undo can do.
   if (recorder.tryToStore(() => savePatches(active.files, patches)).type === "stored") {
@@ -36,7 +49,11 @@ export function custodyInPlace(failure?: FailedResult): Custody {
   return {
     protocolFor: (active) => active.protocol,
     prepare: () => Promise.resolve(failure),
-    store: storeChanges,
+    async store(session, signal, toLock): Promise<ChangeRecord> {
+      const work = await changesSoFar(session, signal);
+      return storeChanges(session, toLock ? await withLine(session, toLock, work) : work);
+    },
+    storeLine: async (session, toLock) => storeChanges(session, await withLine(session, toLock)),
   };
 }
 

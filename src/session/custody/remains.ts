@@ -15,7 +15,7 @@ import { listSome, shellLine } from "../../system/text.ts";
 import type { Copy } from "../../workspace/copy/copy.ts";
 import { kindOfIgnored, withoutSlash } from "../../workspace/copy/ignored.ts";
 import type { NewCommits } from "../../workspace/copy/work/commits.ts";
-import { recognizeReports } from "../changes.ts";
+import { recognizeByproducts } from "../changes.ts";
 
 const MISSING_PACKAGE = /Cannot find (module|package)|command not found|: not found/;
 
@@ -53,7 +53,7 @@ export async function withRemains(
 ): Promise<RecordedChanges> {
   // A copy of an earlier release has not noted what it began with.
   if (copy.parts.saved.repositories.length === 0) return changes;
-  const isReport = recognizeReports(session.steps, redactor);
+  const isReport = recognizeByproducts(session.steps, redactor);
   const ofAgent = (await copy.listLeftBehind(reported, signal)).filter(({ path }) => !isReport(path));
   const dependencies = await copy.listChangedDependencies(pathsIn([...changes.patched, ...changes.unpatched]), signal);
   const { commits, bareRefs } = await copy.packCommits(ofAgent, signal);

@@ -1,4 +1,5 @@
 // The steps that take a session's work from its copy into the project.
+import { withoutLines } from "../../changes/lock/lines.ts";
 import { redactMessage } from "../../core/redact.ts";
 import type { Redactor } from "../../core/redactor.ts";
 import type { CatchUpStep, LandStep, Setback } from "../../core/steps/step.ts";
@@ -6,7 +7,7 @@ import { loadChanges } from "../../store/change_sets.ts";
 import { describeError } from "../../system/errors.ts";
 import type { Copy } from "../../workspace/copy/copy.ts";
 import { findHindrance } from "../../workspace/copy/hindrance.ts";
-import type { OpenSession } from "../context.ts";
+import type { OpenSession, SessionContext } from "../context.ts";
 import { findEarlierInTheWay, findUnsettled, finishLanding, landWork, loadWork } from "../custody/held_work.ts";
 import { type CopyCustody, copyCustodyOf, readOwn } from "../custody/in_copy.ts";
 
@@ -21,7 +22,7 @@ function redactSetback(setback: Setback, redactor: Redactor): Setback {
 }
 
 async function catchUp(
-  session: OpenSession,
+  session: SessionContext,
   custody: CopyCustody,
   { mayMark }: CatchUpOptions,
 ): Promise<CatchUpStep["found"]> {
@@ -29,7 +30,10 @@ async function catchUp(
   const { project: { store }, job, signal } = session;
   // With a metric the work was stored when its round was kept, and the copy is back in that state.
   // After a merge it is stored anew, since the checks that have passed since may have regenerated files.
-  if (readOwn(session).work === "in_copy" || copy.mergedPaths.size > 0) await custody.hold(session, signal);
+  const toLock = job.program.lock ? session.sources : undefined;
+  if (readOwn(session).work === "in_copy" || copy.mergedPaths.size > 0 || toLock) {
+    await custody.hold(session, signal, toLock);
+  }
   const own = readOwn(session);
   if (own.work === "empty") return { type: "unchanged" };
   await custody.waitForTurn(session);
@@ -37,7 +41,7 @@ async function catchUp(
   // With no check to run again, the landing itself finds any conflict.
   const hasMetConflict = session.recorder.steps.at(-1)?.type === "land";
   if (hindrance || (job.program.checks.length === 0 && !hasMetConflict)) return hindrance ?? { type: "unchanged" };
-  return await copy.catchUp(loadChanges(store, own)?.files ?? [], { mayMark }, signal);
+  return await copy.catchUp(withoutLines(loadChanges(store, own)?.files ?? []), { mayMark }, signal);
 }
 
 /** A failure of git or of the disk leaves the project as it is, and the work held. */
@@ -46,7 +50,7 @@ function asSetback(error: unknown, { signal }: OpenSession): Setback {
   return { type: "failed", message: describeError(error), isRolledBack: true };
 }
 
-export async function performCatchUp(session: OpenSession, options: CatchUpOptions): Promise<CatchUpStep> {
+export async function performCatchUp(session: SessionContext, options: CatchUpOptions): Promise<CatchUpStep> {
   const { job: { redactor }, recorder } = session;
   const found = await catchUp(session, copyCustodyOf(session), options).catch((error) => asSetback(error, session));
   if (found.type === "unchanged") return { type: "catch_up", found };

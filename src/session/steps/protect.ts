@@ -3,6 +3,7 @@
 import { dirname, join, resolve } from "node:path";
 import { originalsIn } from "../../agent/request.ts";
 import { OWNER_MAY_EXECUTE } from "../../changes/file_state.ts";
+import { isLockPath } from "../../changes/lock/lines.ts";
 import { fromTop, treeOf } from "../../changes/tree.ts";
 import { listReports } from "../../core/checks/findings.ts";
 import type { Redactor } from "../../core/redactor.ts";
@@ -20,6 +21,7 @@ import { listIndex } from "../../system/git/status.ts";
 import { forceSignalOf, neverAborted } from "../../system/process/abort.ts";
 import { listSome } from "../../system/text.ts";
 import { localJobOf, type OpenSession } from "../context.ts";
+import { findLockChange, noteLock } from "../lock/guard.ts";
 
 /** Merely running the tests writes these. */
 const CACHE = /(^|\/)(__pycache__|\.pytest_cache|\.mypy_cache|\.ruff_cache|\.DS_Store)(\/|$)/;
@@ -42,7 +44,7 @@ export async function readDigests(
   const digestOf = keyedDigest({ createKey: true });
   const digests: Digests = new Map();
   for (const [path, { digest, stamp, holdsSecret }] of [...reading.files].sort(([a], [b]) => a < b ? -1 : 1)) {
-    if (CACHE.test(path)) continue;
+    if (CACHE.test(path) || isLockPath(path)) continue;
     const shown = redactor.redact(path);
     // Several paths may look the same once they are redacted.
     const text = `${digests.get(shown) ?? ""}${digest}`;
@@ -147,6 +149,7 @@ export async function performProtectStart(session: OpenSession): Promise<Protect
   const present = await readDigests(set, job.redactor, signal);
   const expected = new Map(present);
   const isFirst = startOf(recorder.steps) === undefined;
+  noteLock(session);
   const left = listLeftChanged(session, present);
   for (const [path, file] of left) {
     if (file.expected === null) expected.delete(path);
@@ -191,6 +194,7 @@ export async function findProtectedChanges(
   );
   return [
     ...changed,
+    ...findLockChange(session),
     ...disabled.map((path) => ({ path, change: "modified" as const, digest: present.get(path) ?? null })),
   ];
 }

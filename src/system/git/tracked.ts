@@ -56,3 +56,19 @@ export async function listIgnoredAmong(
   }));
   return answer.type === "listed" ? new Set(answer.paths.flatMap((path) => asked.get(path) ?? [])) : undefined;
 }
+
+/** The files below `folder` that git tracks or does not ignore, by their paths from there. None where it cannot say. */
+export async function listUnignored(folder: string, signal: AbortSignal): Promise<Set<string>> {
+  const repository = findRepository(folder);
+  const executable = repository && findTool("git", repository.root);
+  if (!repository || !executable) return new Set();
+  const args = ["-c", "core.fsmonitor=", "ls-files", "-z", "--cached", "--others", "--exclude-standard"];
+  const answer = await tryGit(signal, async (limited) => ({
+    type: "listed" as const,
+    paths: await gitOf(executable, repository, limited).fields(args),
+  }));
+  const way = relativeTo(repository.root, folder);
+  const prefix = way && `${way}/`;
+  const paths = answer.type === "listed" ? answer.paths : [];
+  return new Set(paths.filter((path) => path.startsWith(prefix)).map((path) => path.slice(prefix.length)));
+}

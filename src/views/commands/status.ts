@@ -3,9 +3,15 @@ import type { StaleReason, Status } from "../../core/reports.ts";
 import type { FailedCommand } from "../../core/result.ts";
 import { listSome, plural } from "../../system/text.ts";
 import { failedCommandLines } from "../failure.ts";
-import { sanitizeName } from "../terminal/sanitize.ts";
+import { commandLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 import { describeRunningBriefly } from "./running.ts";
+
+function notRunLines(statuses: Status[]): string[] {
+  const commands = statuses.find(({ not_run }) => not_run)?.not_run ?? [];
+  const lines = commands.map((command) => `    ${commandLine(command)}`);
+  return lines.length > 0 ? ["  A lock is no approval, so these were not run. --yes runs them:", ...lines] : [];
+}
 
 export function statusLines(status: Status, failed: FailedCommand | undefined, style: Style): string[] {
   const { up_to_date, reasons, running } = status;
@@ -25,6 +31,7 @@ export function statusLines(status: Status, failed: FailedCommand | undefined, s
     `${sanitizeName(jobName(status))}: ${state}`,
     ...reasons.map((reason, index) => `  ${sanitizeName(textOf(reason, index))}`),
     ...failedCommandLines(failed, "    ", style),
+    ...notRunLines([status]),
   ];
 }
 
@@ -57,6 +64,7 @@ export function itemStatusLines(statuses: Status[], style: Style): string[] {
     ...groups.map(([reason, own]) =>
       sanitizeName(`  ${own.length} × ${reason}: ${listSome(own.map(({ item }) => item ?? ""), MOST_NAMED)}`)
     ),
+    ...notRunLines(statuses),
     ...running.slice(0, MOST_NAMED).map((session) =>
       `  ${sanitizeName(session.item ?? "")}: ${describeRunningBriefly(session)}`
     ),

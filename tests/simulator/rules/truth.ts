@@ -1,8 +1,9 @@
 // "Up to date" is true, and whatever an ending advises works.
 import { jobName } from "../../../src/core/record.ts";
 import { anyOf, between, describeChange, isEmpty, partOf, pathOf, pathsIn, without } from "../facts.ts";
-import { count, type Game, type Played, wasUntroubled } from "../game.ts";
+import { count, findRecord, type Game, type Played, wasUntroubled } from "../game.ts";
 import { isGated, PROOF, SOURCE } from "../layout.ts";
+import type { Session } from "../session.ts";
 import { Violation } from "../violation.ts";
 import { passes, passesChecks } from "./success.ts";
 
@@ -11,7 +12,25 @@ const UP_TO_DATE = /^(?:✅ )?(\S+?)(?::| is) up to date/gm;
 /** A command behind its label, or in the quotes of a notice that a session was cut off. */
 const ADVICE = /(?:^ {2}| {4})([A-Z][\w ,]+): cf ([\w -]+?)(?= {4}|$)|"cf ((?:diff|land) [\w-]+)" (?:shows|lands) it/gm;
 
-function findReasonAgainst(game: Game, { witness, historyBefore }: Played, job: string): string | undefined {
+/** A lock goes along with a stash or a branch, so any success whose work and source are in the files will do. */
+function findReasonAgainstLock(game: Game, played: Played): string | undefined {
+  if (!passesChecks(game) && !played.text.includes("were not run")) return "its checks fail";
+  const { latest } = played.witness;
+  const isOfSource = (fact: string): boolean => pathOf(fact) === SOURCE && /\t(user|base) /.test(fact);
+  const fits = (session: Session): boolean => {
+    const all = anyOf([session.work.may, ...session.isInCopy ? [] : session.beside]);
+    return isEmpty(without(partOf(between(session.start, latest), isOfSource), all));
+  };
+  const mayBeSuccess = ({ id }: Session): boolean => {
+    const record = findRecord(played.historyBefore, id);
+    return !record || (record.program_id === "locked" && (record.status === "success" || record.result === "crashed"));
+  };
+  return game.sessions.values().filter(mayBeSuccess).some(fits) ? undefined : "no success has seen its source as it is";
+}
+
+function findReasonAgainst(game: Game, played: Played, job: string): string | undefined {
+  if (job === "locked") return findReasonAgainstLock(game, played);
+  const { witness, historyBefore } = played;
   const record = historyBefore.find((candidate) => candidate.kind === "apply" && jobName(candidate) === job);
   if (record?.status !== "success") return "its last session did not succeed";
   if (record.landing === "held" || record.landing === "continued") return "its work has not landed";

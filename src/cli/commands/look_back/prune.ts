@@ -2,13 +2,31 @@ import { usageError } from "../../../input/diagnostics.ts";
 import { performPrune, planPrune } from "../../../operations/prune.ts";
 import { stopOnSignals } from "../../../system/process/abort.ts";
 import { isInteractive } from "../../../system/terminal.ts";
+import { listSome, plural } from "../../../system/text.ts";
 import { describePrune, prunedLines } from "../../../views/commands/prune.ts";
+import { sanitizeName } from "../../../views/terminal/sanitize.ts";
 import { cannotAskWithJson, confirmOrRefuse, openProject } from "../../context.ts";
 import { EXIT, unlessSignalled } from "../../exit_codes.ts";
 
-export async function run(
-  flags: { keep?: number; olderThan?: number; held?: true; yes?: true; json?: true },
-): Promise<number> {
+type Flags = { keep?: number; olderThan?: number; held?: true; locks?: true; yes?: true; json?: true };
+
+async function pruneLocks(flags: Flags): Promise<number> {
+  const { dropGoneItems, findGoneItems } = await import("../../../operations/locks/items.ts");
+  const { project, printer } = await openProject(flags);
+  const locks = await findGoneItems(project);
+  printer.say(locks.map(({ lock, gone }) => sanitizeName(`This drops from ${lock}: ${listSome(gone)}`)));
+  using stopper = stopOnSignals();
+  if (locks.length > 0 && !await confirmOrRefuse(flags, stopper.signal)) {
+    return unlessSignalled(stopper.signal, EXIT.success);
+  }
+  await dropGoneItems(project, locks);
+  const lines = locks.reduce((sum, { gone }) => sum + gone.length, 0);
+  printer.report({ type: "result", lines }, () => [`Dropped ${plural(lines, "line")}.`]);
+  return EXIT.success;
+}
+
+export async function run(flags: Flags): Promise<number> {
+  if (flags.locks) return await pruneLocks(flags);
   const { keep, olderThan: olderThanMs } = flags;
   if (keep === undefined && olderThanMs === undefined) {
     throw usageError("prune needs a rule", "Pass --keep N or --older-than 30d.");

@@ -1,4 +1,4 @@
-import type { Judgement } from "../../../batch/judge.ts";
+import type { Judgement } from "../../../batch/inquiry.ts";
 import { usageError } from "../../../input/diagnostics.ts";
 import { judgeAllApplied, judgeNamed, type Refused, type StatusRequest } from "../../../operations/status.ts";
 import { stopOnSignals } from "../../../system/process/abort.ts";

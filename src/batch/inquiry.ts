@@ -1,0 +1,89 @@
+// What it takes to judge a job, by its history or by its lock alike.
+import { computeValues } from "../commands/compute_values.ts";
+import type { Skipping } from "../core/batch/stored.ts";
+import type { HistoryRecord } from "../core/record.ts";
+import { redactMessage } from "../core/redact.ts";
+import type { StaleReason, Status } from "../core/reports.ts";
+import type { FailedCommand } from "../core/result.ts";
+import { listUnapprovedKeys, wasApprovedHere } from "../freshness/approval.ts";
+import { findFingerprintFiles, type Fingerprint } from "../freshness/fingerprint.ts";
+import type { Job } from "../jobs/job.ts";
+import type { Project } from "../jobs/project.ts";
+import { readSessionOf } from "../store/journal.ts";
+import type { Acceptance } from "./accept.ts";
+import type { DependencyStates } from "./dependencies.ts";
+import { openCheckSandbox } from "./judge_checks.ts";
+
+/**
+ * A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. One
+ * that is `unconfirmed` can be judged only once the user has approved a command that is new to it. One that is up to
+ * date only because of `--unfinished` stays so once its `acceptance` is carried out.
+ */
+export type Judgement = {
+  type: "judged" | "cut_short" | "unconfirmed";
+  status: Status;
+  failedCommand?: FailedCommand;
+  acceptance?: Acceptance;
+};
+
+/** `isApproved` says that the user has approved the job's commands for this run. */
+export type Asking = { dryRun: boolean; isApproved: boolean; skipping?: Skipping };
+
+export type Inquiry = Asking & { project: Project; job: Job; dependencies: DependencyStates; signal: AbortSignal };
+
+export type Findings = Omit<Judgement, "status"> & { reasons: StaleReason[]; notRun?: string[] };
+
+export const UNCONFIRMED: Findings = {
+  type: "unconfirmed",
+  reasons: [{ cause: "check", message: "it has succeeded, and runs again only if what is new in its checks fails" }],
+};
+
+export const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });
+
+/** Runs a job's commands only if they are among the `approved` ones, which its last session ran. Without those, all are. */
+export async function withValues(
+  inquiry: Inquiry,
+  last: HistoryRecord | undefined,
+  approved: string[] | undefined,
+): Promise<{ job: Job; reasons: StaleReason[] }> {
+  const { project, job, dryRun, signal } = inquiry;
+  const stale = (message: string): { job: Job; reasons: StaleReason[] } => ({
+    job,
+    reasons: [{ cause: "variables", message }],
+  });
+  const commands = job.variables.filter(({ source }) => source?.type === "command");
+  const unapproved = approved && commands.find(({ name }) => !approved.includes(name));
+  if (unapproved) return stale(`its last session did not run the command of ${unapproved.name}`);
+  if (commands.length > 0 && dryRun) return stale("a dry run does not run the commands of its variables");
+  const sandbox = commands.length > 0 ? await openCheckSandbox(inquiry, last, () => {}) : undefined;
+  const computation = await computeValues(job, { workspace: project.root, sandbox, signal });
+  return computation.failure ? stale(computation.failure.message) : { job: computation.job, reasons: [] };
+}
+
+export async function findUnapproved(
+  { project: { store }, job, signal }: Inquiry,
+  last: HistoryRecord,
+  { seal }: Fingerprint,
+): Promise<StaleReason | undefined> {
+  const notRun = (why: string): StaleReason => ({
+    cause: "check",
+    message: `${why}, so its commands were not run. --yes approves them.`,
+  });
+  const { files, opened } = readSessionOf(store, last);
+  if (!await wasApprovedHere(findFingerprintFiles(files), seal, signal)) {
+    return notRun("its history did not begin here, as after a clone");
+  }
+  const keys = listUnapprovedKeys(job, opened.options, last.sandbox === "workspace");
+  return keys.length > 0 ? notRun(`the config has a new value for ${keys.join(" and ")}`) : undefined;
+}
+
+/** A value may have become sensitive since a session stored these texts. */
+export function redactFindings({ type, reasons, failedCommand: failed }: Findings, { redactor }: Job): Findings {
+  const { redact } = redactor;
+  return {
+    type,
+    reasons: reasons.map((reason) => redactMessage(reason, redactor)),
+    failedCommand: failed &&
+      { command: redact(failed.command), output: redact(failed.output), problem: redact(failed.problem) },
+  };
+}

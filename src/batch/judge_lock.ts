@@ -1,0 +1,156 @@
+// Whether a job with a lock is up to date. The lock takes the place of its history, and is no approval.
+import type { HistoryRecord } from "../core/record.ts";
+import type { StaleReason } from "../core/reports.ts";
+import { resultName } from "../core/result.ts";
+import { hasNewCommands, listCommands, parseEarlierProgram } from "../freshness/earlier_program.ts";
+import { hasCommands, loadFingerprint } from "../freshness/fingerprint.ts";
+import { formatEntry, type LockEntry, parseEntries } from "../freshness/lock/entry.ts";
+import {
+  digestNeeds,
+  digestOwnLines,
+  digestProgram,
+  digestSources,
+  digestValues,
+  entryOf,
+  lockKeyOf,
+  readOwnLines,
+} from "../freshness/lock/fingerprint.ts";
+import { isTakenBack } from "../freshness/lock/work.ts";
+import { type Job, lockPathOf } from "../jobs/job.ts";
+import { readJobSources } from "../jobs/sources.ts";
+import type { Program } from "../program/program.ts";
+import { loadFailure } from "../store/history/query.ts";
+import { newestFirst } from "../store/history/read.ts";
+import { readSessionOf } from "../store/journal.ts";
+import { SessionFiles } from "../store/session_files.ts";
+import { listSome } from "../system/text.ts";
+import {
+  type Findings,
+  findUnapproved,
+  type Inquiry,
+  judged,
+  redactFindings,
+  UNCONFIRMED,
+  withValues,
+} from "./inquiry.ts";
+import { judgeChecks } from "./judge_checks.ts";
+
+/** The newest success of each program in this project, if it ran the same commands as the program has now. */
+const approvals = new WeakMap<Program, Promise<HistoryRecord | undefined>>();
+
+async function findApproval(inquiry: Inquiry): Promise<HistoryRecord | undefined> {
+  const { project: { store }, job } = inquiry;
+  const success = newestFirst(store).find(({ kind, status, program_path }) =>
+    kind === "apply" && status === "success" && program_path === job.program.source.file
+  );
+  const fingerprint = success && loadFingerprint(SessionFiles.of(store, success));
+  const earlier = fingerprint && parseEarlierProgram(job, fingerprint);
+  if (!earlier || hasNewCommands(job, earlier)) return undefined;
+  const isComputed = job.variables.every(({ name, source }) =>
+    source?.type !== "command" || fingerprint.computed.includes(name)
+  );
+  return isComputed && !await findUnapproved(inquiry, success, fingerprint) ? success : undefined;
+}
+
+/** A failure is the later of the two if the lock has not changed for the job since that session began. */
+function isLaterFailure({ project, job }: Inquiry, last: HistoryRecord | undefined): last is HistoryRecord {
+  if (last?.kind !== "apply" || last.status !== "failure") return false;
+  return readSessionOf(project.store, last).opened.options.lockLine === digestOwnLines(project, job);
+}
+
+/** With `isRevised`, a new program is being overlooked, and so are the values that come with it. */
+function listChangedValues(job: Job, { values }: LockEntry, isRevised: boolean): string[] {
+  const comesWithProgram = (name: string): boolean =>
+    !values.has(name) ||
+    job.variables.find((variable) => variable.name === name)?.value ===
+      job.program.variables.find((variable) => variable.name === name)?.default;
+  const changed = [...digestValues(job)].filter(([name, digest]) => values.get(name) !== digest).map(([name]) => name);
+  return changed.filter((name) => !isRevised || !comesWithProgram(name));
+}
+
+function listReasons(inquiry: Inquiry, entry: LockEntry, sources: string): StaleReason[] {
+  const { project, job, dependencies, skipping } = inquiry;
+  const hasOtherProgram = entry.program !== digestProgram(job.program, job);
+  const isRevised = hasOtherProgram && skipping === "unfinished";
+  const values = listChangedValues(job, entry, isRevised);
+  const staleNeeds = job.needs.filter((id) => !dependencies.of(id)?.isUpToDate);
+  const hasOtherNeeds = staleNeeds.length === 0 && entry.needs !== digestNeeds(project, job) &&
+    !(isRevised && !entry.needs);
+  const reasons: (StaleReason | false)[] = [
+    isTakenBack(project.root, entry.work) && { cause: "undone", message: "the work in its lock is not in the files" },
+    hasOtherProgram && !isRevised &&
+    { cause: "program", message: "the program has changed since its lock was written" },
+    values.length > 0 && { cause: "variables", message: `variables changed: ${listSome(values)}` },
+    entry.sources !== sources && { cause: "sources", message: "its sources have changed since its lock was written" },
+    ...staleNeeds.map((id): StaleReason => ({ cause: "needs", message: `it needs "${id}", which is not up to date` })),
+    hasOtherNeeds && { cause: "needs", message: "what it needs has changed since its lock was written" },
+  ];
+  return reasons.filter((reason) => reason !== false);
+}
+
+/** After a merge of git's there may be several lines, and any that still matches counts. */
+async function findMatch(inquiry: Inquiry, entries: LockEntry[]): Promise<Findings & { entry?: LockEntry }> {
+  const { project, job, signal } = inquiry;
+  // The lock's own digests are made below, so these files need only be found.
+  const reading = await readJobSources(project.root, job, { signal, largestBytes: -1 });
+  if (reading.type === "cut_short") {
+    return { type: "cut_short", reasons: [{ cause: "sources", message: "its sources could not be read in time" }] };
+  }
+  const sources = await digestSources(project, job, reading.files);
+  const all = entries.map((entry) => ({ ...judged(...listReasons(inquiry, entry, sources)), entry }));
+  return all.reduce((best, other) => other.reasons.length < best.reasons.length ? other : best);
+}
+
+/** For a job that matches its line as far as that can be told without a command. */
+async function judgeCommands(
+  inquiry: Inquiry,
+  last: HistoryRecord | undefined,
+  entries: LockEntry[],
+): Promise<Findings & { job: Job }> {
+  const { job, isApproved, dryRun, skipping } = inquiry;
+  if (!hasCommands(job)) return { ...judged(), job };
+  if (!approvals.has(job.program)) approvals.set(job.program, findApproval(inquiry));
+  const approval = await approvals.get(job.program);
+  if (!isApproved && !approval) {
+    return {
+      ...skipping ? UNCONFIRMED : { ...judged(), notRun: listCommands(job.program).map(job.redactor.redact) },
+      job,
+    };
+  }
+  const success = last?.kind === "apply" && last.status === "success" ? last : undefined;
+  const filled = await withValues(inquiry, success ?? approval, undefined);
+  if (filled.reasons.length > 0) return { ...judged(...filled.reasons), job };
+  const withAll = { ...inquiry, job: filled.job };
+  const match = job.variables.some(({ isPending }) => isPending) ? await findMatch(withAll, entries) : judged();
+  if (match.reasons.length > 0 || job.program.checks.length === 0) return { ...match, job: filled.job };
+  if (dryRun) return { ...judged({ cause: "check", message: "a dry run does not run its checks" }), job };
+  const ofChecks = await judgeChecks(withAll, success, { isBeingAccepted: false, confinedLike: approval });
+  return { ...ofChecks, type: "judged", job: filled.job };
+}
+
+export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
+  const { project, job, dryRun } = inquiry;
+  if (isLaterFailure(inquiry, last)) {
+    const failed = judged({ cause: "last_failed", message: `its last session ended as "${resultName(last.result)}"` });
+    return redactFindings({ ...failed, failedCommand: loadFailure(project.store, last)?.failedCommand }, job);
+  }
+  const lines = readOwnLines(project, job);
+  const entries = parseEntries(lines).filter(({ each }) => each === job.itemVariable);
+  if (entries.length === 0) {
+    return judged({
+      cause: "never_applied",
+      message: lines ? "its line in the lock is damaged" : "its lock has no line for it",
+    });
+  }
+  const { entry, ...match } = await findMatch(inquiry, entries);
+  if (match.reasons.length > 0) return redactFindings(match, job);
+  const { job: withAll, ...findings } = await judgeCommands(inquiry, last, entries);
+  if (findings.reasons.length > 0) return redactFindings(findings, withAll);
+  if (dryRun || entry!.program === digestProgram(job.program, job)) return findings;
+  const key = lockKeyOf(job);
+  const line = formatEntry(
+    key,
+    entryOf(project, withAll, project.root, { sources: entry!.sources, work: entry!.work }),
+  );
+  return { ...findings, acceptance: { type: "lock", path: lockPathOf(job.program)!, key, line } };
+}

@@ -1,0 +1,102 @@
+// A job's fingerprint by content alone, as a lock has it.
+import { join, resolve } from "node:path";
+import { type Job, lockPathOf } from "../../jobs/job.ts";
+import type { Project } from "../../jobs/project.ts";
+import type { Program } from "../../program/program.ts";
+import type { SourceFiles } from "../../sources/read.ts";
+import { readLock } from "../../store/lock_file.ts";
+import { lstat, orNothing } from "../../system/files.ts";
+import { listIgnoredAmong, listUnignored } from "../../system/git/tracked.ts";
+import { neverAborted } from "../../system/process/abort.ts";
+import { withLineEnd } from "../fingerprint.ts";
+import { digestOf, keyOfName, type LockEntry } from "./entry.ts";
+
+export const lockKeyOf = ({ key }: Job): string => keyOfName(key.item ?? key.id);
+
+export function readOwnLines({ store }: Project, job: Job): string {
+  return readLock(store, lockPathOf(job.program)!).get(lockKeyOf(job)) ?? "";
+}
+
+export const digestOwnLines = (project: Project, job: Job): string => digestOf(readOwnLines(project, job));
+
+const programDigests = new WeakMap<Program, string>();
+
+export function digestProgram(program: Program, { redactor }: Job): string {
+  const digest = programDigests.get(program) ?? digestOf(withLineEnd(redactor.redact(program.source.text)));
+  programDigests.set(program, digest);
+  return digest;
+}
+
+/** The item is the line's key already. A value that is still to be worked out has none. */
+export function digestValues({ variables, itemVariable, redactor }: Job): Map<string, string> {
+  const known = variables.filter(({ name, sensitive, isPending }) => !sensitive && !isPending && name !== itemVariable);
+  return new Map(known.map(({ name, value }) => [name, digestOf(redactor.redact(value))]));
+}
+
+const lockDigests = new WeakMap<ReadonlyMap<string, string>, string>();
+
+/** A need counts by all that its own lock says. Of one without a lock, only the text can travel. */
+export function digestNeeds({ store }: Project, job: Job): string {
+  const digests = job.neededPrograms.map((program) => {
+    const path = lockPathOf(program);
+    if (path === undefined) return digestProgram(program, job);
+    const lines = readLock(store, path);
+    if (!lockDigests.has(lines)) lockDigests.set(lines, digestOf([...lines.values()].sort().join("\n")));
+    return lockDigests.get(lines)!;
+  });
+  return digests.length > 0 ? digestOf(digests.sort().join()) : "";
+}
+
+/** One listing serves all the items of a command, and git is asked again only about what that lacks. */
+const listings = new WeakMap<Project, Promise<ReadonlySet<string>>>();
+
+/** A file that git ignores is in no clone, and neither is one outside the repository. */
+export async function listTravelling(project: Project, paths: string[]): Promise<string[]> {
+  if (paths.length === 0) return paths;
+  if (!listings.has(project)) listings.set(project, listUnignored(project.root, neverAborted()));
+  const unignored = await listings.get(project)!;
+  const doubtful = paths.filter((path) =>
+    !unignored.has(path) && resolve(project.root, path) === join(project.root, path)
+  );
+  const ignored = await listIgnoredAmong(project.root, doubtful, neverAborted());
+  return paths.filter((path) => !ignored?.has(path));
+}
+
+/** `folderOf` says where each file is to be read. It is the same whatever secret a file holds. */
+export async function digestSources(
+  project: Project,
+  { redactor }: Job,
+  files: SourceFiles,
+  folderOf: (path: string) => string | undefined = () => project.root,
+): Promise<string> {
+  const parts = (await listTravelling(project, [...files.keys()])).map((path) => {
+    const folder = folderOf(path);
+    const bytes = folder === undefined ? undefined : orNothing(() => Deno.readFileSync(resolve(folder, path)));
+    const content = bytes && redactor.hasSecrets ? withoutSecrets(bytes, redactor) : bytes;
+    return `${redactor.redact(path).normalize()}\0${content ? digestOf(content) : "unknown"}`;
+  });
+  return parts.length > 0 ? digestOf(parts.sort().join("\0")) : "";
+}
+
+function withoutSecrets(bytes: Uint8Array, redactor: Job["redactor"]): string | Uint8Array {
+  const text = new TextDecoder().decode(bytes);
+  return redactor.findsSecretIn(text) ? redactor.redact(text) : bytes;
+}
+
+/** `folder` is the workspace, in which the item may have been renamed by now. */
+export function entryOf(
+  project: Project,
+  job: Job,
+  folder: string,
+  rest: Pick<LockEntry, "sources" | "work">,
+): LockEntry {
+  const { item } = job.key;
+  return {
+    each: job.itemVariable,
+    isPath: item !== undefined && lstat(resolve(folder, item)) !== undefined,
+    values: digestValues(job),
+    needs: digestNeeds(project, job),
+    program: digestProgram(job.program, job),
+    ...rest,
+  };
+}

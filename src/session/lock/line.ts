@@ -1,0 +1,90 @@
+// The line of the lock that a success adds to its changes.
+import { pathOfDelta, pathsIn } from "../../changes/change_set.ts";
+import { changeOfLine, parseLines, withLines } from "../../changes/lock/lines.ts";
+import { diffLock } from "../../changes/lock/patch.ts";
+import { NO_ORIGINS, type RecordedChanges } from "../../changes/record.ts";
+import { noChanges } from "../../core/changes.ts";
+import { formatEntry, parseEntries } from "../../freshness/lock/entry.ts";
+import { digestSources, entryOf, listTravelling, lockKeyOf, readOwnLines } from "../../freshness/lock/fingerprint.ts";
+import { describeWork, isTakenBack } from "../../freshness/lock/work.ts";
+import { lockPathOf } from "../../jobs/job.ts";
+import { readJobSources } from "../../jobs/sources.ts";
+import { readLockText, writeLines } from "../../store/lock_file.ts";
+import { openProjectTarget } from "../../store/project_target.ts";
+import { concat } from "../../system/files.ts";
+import { neverAborted } from "../../system/process/abort.ts";
+import type { OpenSession, SourceConclusion } from "../context.ts";
+
+/** For a session that needed no agent. */
+export const NO_WORK: RecordedChanges = {
+  record: noChanges(null),
+  patches: { reported: new Uint8Array(), unreported: new Uint8Array() },
+  patched: [],
+  unpatched: [],
+  redacted: [],
+  contents: new Map(),
+  secretIds: new Set(),
+  origins: NO_ORIGINS,
+};
+
+/** They are those that the session can answer for. One that someone else has edited since matches no later look. */
+async function digestOwnSources(
+  session: OpenSession,
+  sources: SourceConclusion,
+  work: RecordedChanges,
+): Promise<string> {
+  const { project, job, workspace } = session;
+  const expected = await sources.conclude(session, work.record);
+  if (expected.type === "cut_short") return "unread";
+  const folders = [...new Set([workspace.path, project.root])];
+  const readings = await Array.fromAsync(folders, (folder) => readJobSources(folder, job, { signal: neverAborted() }));
+  const folderOf = (path: string): string | undefined =>
+    folders.find((_, index) => {
+      const reading = readings[index]!;
+      return reading.type === "read" && reading.files.get(path)?.digest === expected.files.get(path)!.digest;
+    });
+  return await digestSources(project, job, expected.files, folderOf);
+}
+
+/** A success that found nothing left to do stands for the work that it found in place. */
+async function describeOwnWork({ project, job }: OpenSession, work: RecordedChanges): Promise<string> {
+  const { record, patched, secretIds, contents, origins } = work;
+  const reported = new Set((record.files.length > 0 ? record.files : record.unreported).map(({ path }) => path));
+  const plain = patched.filter(({ before, after }) => ![before, after].some((side) => side && secretIds.has(side.id)))
+    .filter((delta) => reported.has(pathOfDelta(delta)) && !origins.made_by_checks?.includes(pathOfDelta(delta)))
+    .filter((delta) => !pathsIn([delta]).some((path) => job.redactor.findsSecretIn(path)));
+  const travelling = new Set(await listTravelling(project, plain.map(pathOfDelta)));
+  const own = describeWork(plain.filter((delta) => travelling.has(pathOfDelta(delta))), contents, job.key.item);
+  const earlier = parseEntries(readOwnLines(project, job)).find(({ work }) => !isTakenBack(project.root, work));
+  return own || (earlier?.work ?? "");
+}
+
+/** In place it writes the line too. From a copy, the line lands with the rest. */
+export async function withLineOfLock(
+  session: OpenSession,
+  sources: SourceConclusion,
+  work: RecordedChanges,
+): Promise<RecordedChanges> {
+  const { project, job, workspace } = session;
+  const [path, key] = [lockPathOf(job.program)!, lockKeyOf(job)];
+  const found = { sources: await digestOwnSources(session, sources, work), work: await describeOwnWork(session, work) };
+  const line = formatEntry(key, entryOf(project, job, workspace.path, found));
+  const present = readLockText(project.root, path);
+  const { before, after } = workspace.isShared
+    ? await writeLines(project.store, path, [[key, line]])
+    : { before: present, after: withLines(present, [[key, line]]) };
+  const earlier = parseLines(before).get(key) ?? "";
+  if (earlier === line || workspace.git.type !== "usable") return work;
+
+  using open = await openProjectTarget(project.store, "a lock");
+  const { change, lines, patch } = (await diffLock(open.target, path, before, after))!;
+  const { delta, contents } = changeOfLine({ path, key, before: earlier, after: line }, open.target);
+  const file = { path, change, insertions: null, deletions: null, ...lines };
+  return {
+    ...work,
+    record: { ...work.record, files: [...work.record.files, file] },
+    patches: { ...work.patches, reported: concat([work.patches.reported, patch]) },
+    patched: [...work.patched, delta],
+    contents: new Map([...work.contents, ...contents]),
+  };
+}

@@ -1,0 +1,159 @@
+// A lock says what is up to date in any clone, and never calls an item done that is not.
+import assert from "node:assert/strict";
+import { filesHolding, worker } from "../../support/isolation.ts";
+import { addMigration, EACH, MIGRATE, migrator, namesOf, takeTurns } from "../../support/migration.ts";
+import { scenario } from "../../support/scenario.ts";
+
+const LOCKED = 'lock: true\nvariables: { F: {} }\nsources: ["${{ var.F }}"]';
+
+function begin(world, count = 3, frontmatter = LOCKED) {
+  addMigration(world, namesOf(count));
+  world.program(frontmatter, "Migrate ${{ var.F }}.");
+  world.sh(
+    "git config user.name Ada; git config user.email ada@example.com; git add -A; git commit -qm locked; git tag base",
+  );
+}
+
+const keysOf = (world) => world.sh("cut -f1 task.md.lock 2> /dev/null || true").trim().split("\n").filter(Boolean);
+const inClone = (world, line, flags = "") =>
+  world.bash(`rm -rf ../clone; git clone -q ${flags} . ../clone && cd ../clone && ${line}`);
+const staleIn = ({ events }) =>
+  events.filter(({ type, up_to_date }) => type === "status" && !up_to_date).map(({ item }) => item);
+
+for (const place of ["--no-isolate", "--isolate"]) {
+  scenario(`${place}: parallel items each add their line, which is committed and undone with them`, async (world) => {
+    begin(world, 4);
+    (await world.apply(...EACH, place, "--parallel", "4")).is(0, "4 success");
+    assert.deepEqual(keysOf(world), namesOf(4));
+    world.write("../patch", (await world.cf("diff", "--batch")).is(0).stdout);
+    world.sh("git apply -R --check ../patch");
+    (await world.cf("undo", "task[f2.js]", "-y")).is(0);
+    assert.deepEqual(keysOf(world), ["f1.js", "f3.js", "f4.js"]);
+    (await world.cf("commit", "task[f3.js]", "-y")).is(0);
+    assert.deepEqual(staleIn((await inClone(world, "cf status task.md --each 'F=*.js' --json")).is(3)), [
+      "f1.js",
+      "f2.js",
+      "f4.js",
+    ]);
+    (await world.cf("commit", "--batch", "task", "-y")).is(0);
+    assert.equal(world.sh("git status --short"), "");
+    (await inClone(world, "cf status", "-c core.autocrlf=true")).is(0, "3 items, 3 up to date", "only --each");
+    takeTurns(world);
+    (await inClone(world, "cf task.md --each 'F=*.js' --if-needed")).is(0);
+    assert.deepEqual(takeTurns(world), ["f2.js"]);
+  });
+
+  scenario(
+    `${place}: an agent's edit of the lock is one to a protected file, and a failure gets no line`,
+    async (world) => {
+      begin(world, 2);
+      (await world.apply("--each", "F=f1.js")).is(0);
+      const lock = world.read("task.md.lock");
+      migrator(world, "echo forged >> task.md.lock", "task.md.lock");
+      (await world.apply("--each", "F=f2.js", place)).is(2, "protected", "task.md.lock");
+      (await world.cf(place === "--isolate" ? "discard" : "undo", "-y")).is(0);
+      assert.equal(world.read("task.md.lock"), lock);
+    },
+  );
+
+  scenario(`${place}: a task that is done already gets its line`, async (world) => {
+    world.program("lock: true\nchecks: [{ run: 'true', before: fail }]");
+    (await world.apply(place)).is(0, "already");
+    assert.deepEqual(keysOf(world), ["task"]);
+    (await world.cf("status")).is(0);
+    (await world.cf("undo", "-y")).is(0);
+    assert.equal(world.has("task.md.lock"), false);
+  });
+}
+
+scenario("each kind of change costs only the items that it touches", async (world) => {
+  begin(world, 4, LOCKED.replace(/sources: .*/, 'sources: ["${{ var.F }}.in", "*.local", "*.lock"]'));
+  world.sh(
+    "for f in *.js; do echo in > $f.in; done; echo '*.local' > .gitignore; touch x.local; git add -A; git commit -qm in",
+  );
+  (await world.apply(...EACH)).is(0);
+  world.sh("git add -A; git commit -qm work");
+  const stale = async (line) => staleIn(await inClone(world, `${line}; cf status --json`));
+  assert.deepEqual(await stale("echo mine >> f1.js"), []);
+  assert.deepEqual(await stale("echo more >> f1.js.in"), ["f1.js"]);
+  assert.deepEqual(await stale("git checkout -q HEAD^ f2.js"), ["f2.js"]);
+  assert.deepEqual(await stale("sed -i.bak '/^f3/s/work=/wo/' task.md.lock"), ["f3.js"]);
+  assert.deepEqual(await stale("echo More. >> task.md"), namesOf(4));
+  (await inClone(world, "rm f4.js; cf status && cf prune --locks -y && cut -f1 task.md.lock | xargs")).is(
+    0,
+    "are gone: f4.js",
+    "f1.js f2.js f3.js\n",
+  );
+});
+
+scenario("four shards merge, with conflict markers or squashed, and a stash takes its lines along", async (world) => {
+  begin(world, 14);
+  const shards = [1, 2, 3, 4];
+  for (const shard of shards) {
+    const run = `cf task.md --each 'F=*.js' --shard ${shard}/4 --no-land && cf commit --batch --branch s${shard} -y`;
+    (await inClone(
+      world,
+      `git config user.name A; git config user.email a@example.com; ${run} && git push -q origin s${shard}`,
+    )).is(0);
+  }
+  for (const shard of shards) {
+    world.sh(`git merge -q --squash s${shard} > /dev/null || true; git add -A; git commit -qm s${shard}`);
+  }
+  assert.match(world.read("task.md.lock"), /^<<<<<<</m);
+  (await world.cf("status")).is(0, "14 items, 14 up to date");
+
+  world.sh("echo edit >> f1.js; git commit -qam edit");
+  (await world.apply(...EACH, "--if-needed")).is(0);
+  assert.deepEqual(keysOf(world), namesOf(14).sort());
+  world.sh("git stash -q");
+  assert.deepEqual(staleIn((await world.cf("status", "--json")).is(3)), ["f1.js"]);
+});
+
+scenario("a clone's lock has nothing run unasked", async (world) => {
+  const ran = `${world.outside}/ran`;
+  world.program(
+    `lock: true\nvariables: { V: { command: touch ${ran}; echo v }, KEY: { sensitive: true } }\nchecks: [touch ${ran}]`,
+  );
+  worker(world, "echo $CLAWFORM_VAR_KEY > made", "made");
+  (await world.apply("--var", "KEY=hunter2-0f9a")).is(0);
+  assert.deepEqual(filesHolding(world, "hunter2", "task.md.lock"), []);
+  world.sh(`git add -A; git commit -qm work; rm ${ran}`);
+  (await inClone(world, "cf status")).is(0, "up to date", "were not run", "touch");
+  (await inClone(world, "cf task.md --if-needed --dry-run --var KEY=other-value")).is(0);
+  assert.equal(world.has(ran), false);
+  (await inClone(world, "cf status --yes")).is(0);
+  assert.equal(world.has(ran), true);
+});
+
+scenario(
+  "a later failure here beats the lock, and the line of a failed session's held work never lands",
+  async (world) => {
+    begin(world, 1, `lock: true\n${MIGRATE}\n  - test ! -e theirs`);
+    (await world.apply(...EACH)).is(0);
+    const lock = world.read("task.md.lock");
+    world.sh("echo More. >> task.md");
+    migrator(world, world.meanwhile("touch theirs"));
+    (await world.apply(...EACH, "--isolate")).is(2, "conflict");
+    (await world.cf("land", "-y")).is(0);
+    assert.equal(world.read("task.md.lock"), lock);
+    world.sh("rm theirs; git checkout -q task.md");
+    (await world.cf("status")).is(3, "its last session ended");
+  },
+);
+
+scenario("--unfinished accepts a clone's items for a new program, and a need counts by its lock", async (world) => {
+  begin(world, 2);
+  world.program("lock: true\nneeds: [task.md]", "Sum up.", "sum.md");
+  migrator(world, `[ -n "$F" ] || F=summary`);
+  (await world.cf("sum.md", ...EACH)).is(0);
+  world.sh("git add -A; git commit -qm work");
+  takeTurns(world);
+  (await inClone(world, "cf status")).is(0, "sum: up to date");
+  (await inClone(world, "echo More. >> task.md; cf task.md --each 'F=*.js' --unfinished && cf status task.md")).is(0);
+  assert.deepEqual(takeTurns(world), []);
+  (await inClone(world, "echo edit >> f1.js; cf task.md --each 'F=*.js' --if-needed; cf status sum.md")).is(
+    3,
+    "what it needs has changed",
+  );
+  (await inClone(world, "echo More. >> sum.md; cf sum.md --each 'F=*.js' --if-needed && cf status")).is(0);
+});
