@@ -29,7 +29,14 @@ export type Judgement = {
 /** `isApproved` says that the user has approved the job's commands for this run. */
 export type Asking = { dryRun: boolean; isApproved: boolean; skipping?: Skipping };
 
-export type Inquiry = Asking & { project: Project; job: Job; dependencies: DependencyStates; signal: AbortSignal };
+/** With `isFreshClone`, it is known that no session has ever begun here, and thousands of items need not each ask. */
+export type Inquiry = Asking & {
+  project: Project;
+  job: Job;
+  dependencies: DependencyStates;
+  signal: AbortSignal;
+  isFreshClone?: boolean;
+};
 
 export type Findings = Omit<Judgement, "status"> & { reasons: StaleReason[]; notRun?: string[] };
 

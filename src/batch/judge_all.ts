@@ -1,6 +1,7 @@
 // Judging all the jobs of a command: program by program, and a program's items side by side.
 import type { Job } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
+import { activeSessions } from "../store/active_folder.ts";
 import { DependencyStates } from "./dependencies.ts";
 import type { Asking, Judgement } from "./inquiry.ts";
 import { judgeJob } from "./judge.ts";
@@ -21,10 +22,12 @@ export async function judgeJobs(
 ): Promise<Map<Job, Judgement>> {
   const dependencies = new DependencyStates(jobs);
   const judgements = new Map<Job, Judgement>();
+  const isFreshClone = project.store.findIndex() === undefined && activeSessions(project.store).length === 0;
 
   async function judgeInTurn(queue: Iterable<Job>): Promise<void> {
     for (const job of queue) {
-      const judgement = recall?.(job) ?? await judgeJob({ ...asking, project, job, dependencies, signal });
+      const judgement = recall?.(job) ??
+        await judgeJob({ ...asking, project, job, dependencies, signal, isFreshClone });
       if (signal.aborted) return;
       dependencies.set(job, { isUpToDate: judgement.status.up_to_date, session: judgement.status.session_id });
       judgements.set(job, judgement);

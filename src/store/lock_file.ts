@@ -23,6 +23,18 @@ export function readLock(store: Store, path: string): ReadonlyMap<string, string
   return byPath.get(path)!.lines;
 }
 
+/** The draft lies in the store, so that a kill leaves none among the user's files. That may be on another disk. */
+function replaceLock(store: Store, path: string, text: string): void {
+  const draft = join(store.history, `lock.${Deno.pid}.tmp`);
+  try {
+    Deno.writeTextFileSync(draft, text);
+    Deno.renameSync(draft, path);
+  } catch {
+    discard(draft);
+    replaceFile(path, text);
+  }
+}
+
 /** It waits for any landing or undo. An empty line removes its key. Returns the text before and after. */
 export async function writeLines(
   store: Store,
@@ -34,6 +46,6 @@ export async function writeLines(
   const before = readLockText(store.projectRoot, path);
   const after = withLines(before, lines);
   if (after === "") discard(join(store.projectRoot, path));
-  else if (after !== before) replaceFile(join(store.projectRoot, path), after);
+  else if (after !== before) replaceLock(store, join(store.projectRoot, path), after);
   return { before, after };
 }

@@ -1,6 +1,7 @@
 // How the jobs of a batch have ended. A run's closing table and `cf show --batch` are both made of this.
 import { isOutcome, type JobResult } from "../events.ts";
 import { type SessionFields, splitJobName } from "../record.ts";
+import type { ChangeRecord } from "../changes.ts";
 import type { Failure } from "../reports.ts";
 import { addTotals, totalUsage, type UsageTotals } from "../usage.ts";
 import { type FailedJob, groupByCause } from "./causes.ts";
@@ -9,7 +10,7 @@ import { type FailedJob, groupByCause } from "./causes.ts";
 export type BatchRow = {
   job: string;
   result: string;
-  session?: SessionFields & { isUndone?: boolean; overtaken?: boolean };
+  session?: SessionFields & { isUndone?: boolean; overtaken?: boolean; changes?: ChangeRecord };
   failure?: Failure;
   reason?: string;
 };

@@ -50,11 +50,16 @@ export function digestNeeds({ store }: Project, job: Job): string {
 /** One listing serves all the items of a command, and git is asked again only about what that lacks. */
 const listings = new WeakMap<Project, Promise<ReadonlySet<string>>>();
 
-/** A file that git ignores is in no clone, and neither is one outside the repository. */
+/** The project's files that git does not ignore. */
+export function listFilesOnce(project: Project): Promise<ReadonlySet<string>> {
+  if (!listings.has(project)) listings.set(project, listUnignored(project.root, neverAborted()));
+  return listings.get(project)!;
+}
+
+/** A file that git ignores is in no clone. */
 export async function listTravelling(project: Project, paths: string[]): Promise<string[]> {
   if (paths.length === 0) return paths;
-  if (!listings.has(project)) listings.set(project, listUnignored(project.root, neverAborted()));
-  const unignored = await listings.get(project)!;
+  const unignored = await listFilesOnce(project);
   const doubtful = paths.filter((path) =>
     !unignored.has(path) && resolve(project.root, path) === join(project.root, path)
   );

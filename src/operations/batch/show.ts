@@ -9,9 +9,10 @@ import { describeRunning } from "../../store/running/sessions.ts";
 import { type FoundBatch, latestOfEachJob, listFollowUps, recordsSince } from "./find.ts";
 
 function rowOfRecord(store: Store, record: HistoryRecord): BatchRow {
-  const isUndone = record.files_total > 0 && readSessionOf(store, record).undone !== undefined;
+  const session = record.files_total > 0 ? readSessionOf(store, record) : undefined;
+  const [isUndone, changes] = [session?.undone !== undefined, session?.files.changes()];
   const failure = loadFailure(store, record);
-  return { job: jobName(record), result: record.result, session: { ...record, isUndone }, failure };
+  return { job: jobName(record), result: record.result, session: { ...record, isUndone, changes }, failure };
 }
 
 /** A job without a session here was skipped, found up to date at its turn, or has been done by a later command. */

@@ -1,6 +1,8 @@
 // What the locks of a project say of its programs and their items, for the commands that are given none.
 import { resolve } from "node:path";
+import { isLockPath } from "../../changes/lock/lines.ts";
 import { nameOfKey, parseEntries } from "../../freshness/lock/entry.ts";
+import { listFilesOnce } from "../../freshness/lock/fingerprint.ts";
 import { Diagnostics } from "../../input/diagnostics.ts";
 import { findItemPaths } from "../../jobs/item_paths.ts";
 import { lockPathOf } from "../../jobs/job.ts";
@@ -9,17 +11,16 @@ import { loadGraph } from "../../program/graph.ts";
 import { loadProgram } from "../../program/program.ts";
 import { readLock, writeLines } from "../../store/lock_file.ts";
 import { lstat, stat } from "../../system/files.ts";
-import { listIgnoredAmong } from "../../system/git/tracked.ts";
-import { neverAborted } from "../../system/process/abort.ts";
+import { findRepository } from "../../system/git/repository.ts";
 
 /** The items that are `gone` were files or folders. They are given by their keys. */
 export type LockedItems = { lock: string; variable: string; values: string[]; gone: string[] };
 
 /** The files of the programs that have a lock. One that cannot be read is among them, so that its error shows. */
-export async function findLockedPrograms({ root }: Project): Promise<string[]> {
-  const locks = await findItemPaths(root, "{**,**/.*/**}/*.md.lock");
-  const ignored = await listIgnoredAmong(root, locks, neverAborted());
-  const files = locks.filter((lock) => !ignored?.has(lock)).map((lock) => lock.slice(0, -".lock".length));
+export async function findLockedPrograms(project: Project): Promise<string[]> {
+  const { root } = project;
+  const paths = findRepository(root) ? [...await listFilesOnce(project)] : await findItemPaths(root, "**/*.md.lock");
+  const files = paths.filter(isLockPath).map((lock) => lock.slice(0, -".lock".length));
   return files.filter((file) => {
     const diagnostics = new Diagnostics();
     return stat(resolve(root, file))?.isFile &&

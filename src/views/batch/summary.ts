@@ -106,12 +106,14 @@ export function batchStepLines({ rows }: BatchSummary, target: string, style: St
     session !== undefined && session.files_total > 0 && !session.isUndone && [null, "landed"].includes(session.landing);
   const applies = rows.filter(({ session }) => session?.kind === "apply");
   if (applies.length === 0 || rows.some(({ result }) => result === "running")) return [];
+  const arrived = applies.filter(hasArrived);
+  const isReversible = ({ session }: BatchRow): boolean =>
+    !session?.changes?.files.some(({ irreversible }) => irreversible);
   const steps = [
     ...rows.some(isHeldSuccess) ? [["Look at each, and land it", "cf diff SESSION, cf land SESSION"]] : [],
     ...rows.some(isOpen) ? [["Go on", `cf continue --batch${target && ` --session${target}`}`]] : [],
-    ...applies.some(hasArrived)
-      ? [["See the changes", `cf diff --batch${target}`], ["Take them back", `cf undo --batch${target}`]]
-      : [],
+    ...arrived.length > 0 ? [["See the changes", `cf diff --batch${target}`]] : [],
+    ...arrived.length > 0 && arrived.every(isReversible) ? [["Take them back", `cf undo --batch${target}`]] : [],
   ];
   const lines = steps.map(([label, command]) =>
     `${INDENT}${style.paint("dim", `${label}:`)} ${sanitizeName(command!)}`
