@@ -41,7 +41,8 @@ jobs:
         env:
           GH_TOKEN: ${{ github.token }}
         run: |
-          if [ -z "$(git status --porcelain -- programs/translate.md.lock)" ]; then exit 0; fi
+          successes=$(cf history --json --limit 0 | grep -c '"status":"success"') || exit 0
+          echo "$successes sessions have succeeded."
           cf commit --batch --branch "$BRANCH" --yes
           gh auth setup-git
           git push origin "$BRANCH"

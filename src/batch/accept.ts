@@ -1,5 +1,6 @@
 // `--unfinished` accepts the work of a success for a later version of its program. It is up to date from then on.
 import { acceptedIn, saveFingerprint } from "../freshness/fingerprint.ts";
+import type { Emit } from "../core/events.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import type { Job, MetNeeds } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
@@ -7,18 +8,24 @@ import { readJobSources } from "../jobs/sources.ts";
 import { SourceStamps } from "../sources/stamps.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { makePrivateFolder } from "../system/files.ts";
+import { plural } from "../system/text.ts";
 import type { DependencyStates } from "./dependencies.ts";
 
 /** A job with a lock gets a new line there. */
 export type Acceptance = { type: "history"; save(): Promise<void> } | {
   type: "lock";
+  programId: string;
   path: string;
   key: string;
   line: string;
 };
 
 /** Each lock is written once, however many of its items there are. */
-export async function acceptAll({ store }: Project, acceptances: (Acceptance | undefined)[]): Promise<void> {
+export async function acceptAll(
+  { store }: Project,
+  acceptances: (Acceptance | undefined)[],
+  emit: Emit,
+): Promise<void> {
   for (const acceptance of acceptances) {
     if (acceptance?.type === "history") await acceptance.save();
   }
@@ -26,6 +33,10 @@ export async function acceptAll({ store }: Project, acceptances: (Acceptance | u
   for (const [path, own] of Map.groupBy(ofLocks, ({ path }) => path)) {
     const { writeLines } = await import("../store/lock_file.ts");
     await writeLines(store, path, own.map(({ key, line }) => [key, line]));
+    const message = `${path} has ${
+      plural(own.length, "line")
+    } for the new program now. Commit it with that, since "cf commit" takes only a session's own line.`;
+    emit({ type: "notice", level: "info", message, program_id: own[0]!.programId });
   }
 }
 

@@ -4,7 +4,7 @@ import type { StaleReason } from "../core/reports.ts";
 import { resultName } from "../core/result.ts";
 import { hasNewCommands, listCommands, parseEarlierProgram } from "../freshness/earlier_program.ts";
 import { hasCommands, loadFingerprint } from "../freshness/fingerprint.ts";
-import { formatEntry, type LockEntry, parseEntries } from "../freshness/lock/entry.ts";
+import { formatEntry, type LockEntry, originOf, parseEntries } from "../freshness/lock/entry.ts";
 import {
   digestNeeds,
   digestOwnLines,
@@ -148,9 +148,11 @@ export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefi
   if (findings.reasons.length > 0) return redactFindings(findings, withAll);
   if (dryRun || entry!.program === digestProgram(job.program, job)) return findings;
   const key = lockKeyOf(job);
-  const line = formatEntry(
-    key,
-    entryOf(project, withAll, project.root, { sources: entry!.sources, work: entry!.work }),
-  );
-  return { ...findings, acceptance: { type: "lock", path: lockPathOf(job.program)!, key, line } };
+  const { sources, work } = entry!;
+  const origin = originOf(formatEntry(key, entry!));
+  const line = formatEntry(key, { ...entryOf(project, withAll, project.root, { sources, work }), origin });
+  return {
+    ...findings,
+    acceptance: { type: "lock", programId: job.program.id, path: lockPathOf(job.program)!, key, line },
+  };
 }

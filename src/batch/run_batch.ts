@@ -121,7 +121,7 @@ export async function runApproved(approved: Approved, signal: AbortSignal, emit:
   /** Nothing if another command has begun or ended a session of the job since it was judged. */
   async function runAsJudged(job: Job, { status, acceptance }: Judgement): Promise<JobResult["event"] | undefined> {
     if (status.up_to_date) {
-      await acceptAll(project, [acceptance]);
+      await acceptAll(project, [acceptance], emit);
       dependencies.set(job, loadDependencyState(project, job, true));
       return reportUpToDate(job, status, emit).event;
     }

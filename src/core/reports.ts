@@ -128,6 +128,8 @@ export type ListedProgram = {
   valid: boolean;
   last: HistoryRecord | null;
   changed: boolean | null;
+  /** Only for a program with a lock, which may have been applied in another checkout. */
+  lock?: boolean;
   running?: RunningSession[];
   /** Only people are shown the last session of each item. */
   display?: { items: HistoryRecord[] };

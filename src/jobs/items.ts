@@ -9,7 +9,9 @@ import { sha256 } from "../system/digest.ts";
 import { plural } from "../system/text.ts";
 import { matcherOf } from "../sources/read.ts";
 import { newestFirst } from "../store/history/read.ts";
+import { readLock } from "../store/lock_file.ts";
 import { findItemPaths } from "./item_paths.ts";
+import { lockPathOf } from "./job.ts";
 import type { Project } from "./project.ts";
 import { unquoteName } from "./quoted_names.ts";
 import type { ItemOptions, Shard } from "./options.ts";
@@ -20,7 +22,7 @@ const LARGEST_LIST_MIB = 16;
 const LONGEST_VALUE = 4096;
 
 /** With `mayBeFinished`, the command skips what is done, so there need be nothing left. */
-type ItemSearch = { project: Project; programs: Program[]; mayBeFinished?: boolean };
+type ItemSearch = { project: Project; programs: Program[]; mayBeFinished?: boolean; isForStatus?: boolean };
 
 async function readLines({ root }: Project, file: string, diagnostics: Diagnostics): Promise<string[]> {
   const name = nameOfInput(file);
@@ -59,11 +61,18 @@ function haveMatchesSucceeded({ root, store }: Project, programs: Program[], pat
   );
 }
 
+function haveMatchesLines({ root, store }: Project, programs: Program[], pattern: string): boolean {
+  const matches = matcherOf({ root, patterns: [pattern], values: new Map() });
+  const locks = programs.flatMap((program) => lockPathOf(program) ?? []);
+  return locks.some((path) => readLock(store, path).keys().some(matches));
+}
+
 async function findPaths(search: ItemSearch, pattern: string, diagnostics: Diagnostics): Promise<string[]> {
-  const { project, programs, mayBeFinished } = search;
+  const { project, programs, mayBeFinished, isForStatus } = search;
   const paths = await findItemPaths(project.root, pattern);
   if (paths.length > 0) return paths;
-  if (mayBeFinished && haveMatchesSucceeded(project, programs, pattern)) {
+  const isLocked = (mayBeFinished || isForStatus) && haveMatchesLines(project, programs, pattern);
+  if (isLocked || (mayBeFinished && haveMatchesSucceeded(project, programs, pattern))) {
     diagnostics.notice(undefined, `--each matches nothing any more, so no item is left to do: ${pattern}`);
   } else {
     diagnostics.add(undefined, `--each matches nothing: ${pattern}`, "Patterns start at the project's root.");

@@ -146,7 +146,8 @@ async function findItems(
   if (!options.items) return [];
   // The library for patterns takes a while to load.
   const { listItems } = await import("./items.ts");
-  return await listItems({ project, programs, mayBeFinished: options.mayBeFinished }, options.items, diagnostics);
+  const search = { project, programs, mayBeFinished: options.mayBeFinished, isForStatus: options.purpose === "status" };
+  return await listItems(search, options.items, diagnostics);
 }
 
 /** The jobs for the programs that the options name, and for all that those need. */

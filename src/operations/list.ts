@@ -77,6 +77,7 @@ async function describe(project: Project, file: string, known: AppliedProgram | 
     program_id: program?.id ?? known!.last.program_id,
     program_path: file,
     description: program?.description ?? null,
+    lock: program?.lock,
     required: program?.variables.filter(isRequired).map(({ name }) => name) ?? [],
     valid,
     last: last ? withPresentLanding(store, last) : null,

@@ -72,7 +72,9 @@ export async function findChanges(
 ): Promise<RecordedChanges> {
   const { active, workspace, redactor, steps } = watched;
   const isReport = recognizeByproducts(steps, redactor);
-  const reported = groupReported(reportedChanges.filter(({ path }) => !isReport(path)));
+  // An undo must put a lock right, whether or not the agent has owned up to it.
+  const locks = steps.findLast((step) => step.type === "protect")?.changed.filter(({ path }) => isLockPath(path)) ?? [];
+  const reported = groupReported([...reportedChanges.filter(({ path }) => !isReport(path)), ...locks]);
   const all = await workspace.findChanges(reported, signal, from);
   const found = all.type === "found" ? withoutFiles(all, isReport) : all;
   const overlapped = active.folder.overlapped();

@@ -13,6 +13,8 @@ export type LockEntry = {
   /** What tells whether the work has been taken back. */
   work: string;
   program: string;
+  /** For a line that `--unfinished` has rewritten: a digest of the one that its session wrote. */
+  origin?: string;
 };
 
 const DIGITS = 16;
@@ -38,7 +40,8 @@ export function nameOfKey(key: string): string {
   return typeof name === "string" ? name : key;
 }
 
-export function formatEntry(key: string, { each, isPath, values, sources, needs, work, program }: LockEntry): string {
+export function formatEntry(key: string, entry: LockEntry): string {
+  const { each, isPath, values, sources, needs, work, program, origin } = entry;
   const fields = {
     [isPath ? "each_path" : "each"]: each,
     program,
@@ -46,6 +49,7 @@ export function formatEntry(key: string, { each, isPath, values, sources, needs,
     sources,
     needs,
     work,
+    origin,
   };
   const text = Object.entries(fields).filter(([, value]) => value).map(([name, value]) => `${name}=${value}`).join(" ");
   return `${key}\t${text} sum=${digestOf(`${key}\t${text}`).slice(0, 8)}`;
@@ -70,8 +74,12 @@ function parseEntry(line: string): LockEntry | undefined {
     needs: fields.get("needs") ?? "",
     work: fields.get("work") ?? "",
     program: fields.get("program") ?? "",
+    origin: fields.get("origin"),
   };
 }
+
+/** It stays the same when a line is accepted for a new program, since the work does. */
+export const originOf = (line: string): string => line.match(/ origin=(\w+) sum=\w+$/)?.[1] ?? digestOf(line);
 
 /** `lines` are those of one key. */
 export const parseEntries = (lines = ""): LockEntry[] => lines.split("\n").flatMap((line) => parseEntry(line) ?? []);

@@ -9,7 +9,7 @@ import { lstat, orNothing } from "../../system/files.ts";
 import { listIgnoredAmong, listUnignored } from "../../system/git/tracked.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { withLineEnd } from "../fingerprint.ts";
-import { digestOf, keyOfName, type LockEntry } from "./entry.ts";
+import { digestOf, keyOfName, type LockEntry, originOf } from "./entry.ts";
 
 export const lockKeyOf = ({ key }: Job): string => keyOfName(key.item ?? key.id);
 
@@ -41,7 +41,12 @@ export function digestNeeds({ store }: Project, job: Job): string {
     const path = lockPathOf(program);
     if (path === undefined) return digestProgram(program, job);
     const lines = readLock(store, path);
-    if (!lockDigests.has(lines)) lockDigests.set(lines, digestOf([...lines.values()].sort().join("\n")));
+    if (!lockDigests.has(lines)) {
+      lockDigests.set(
+        lines,
+        digestOf([...lines.values()].flatMap((own) => own.split("\n")).map(originOf).sort().join()),
+      );
+    }
     return lockDigests.get(lines)!;
   });
   return digests.length > 0 ? digestOf(digests.sort().join()) : "";

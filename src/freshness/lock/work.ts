@@ -1,4 +1,4 @@
-// What a line keeps of a session's work: just enough to tell, with no history, whether all of it has been taken back.
+// What a line keeps of a session's work: just enough to tell, with no history, whether it is in the files.
 //
 // It has a sign for each of a few files, as `<path>:<kind>`. The kind is `made`, `gone`, or the digests of a changed
 // file before and after, followed by those of some lines that the session added.
@@ -31,29 +31,49 @@ function signOf({ before, after }: FileDelta, contents: Contents): string | unde
   return [from, to, ...added.slice(0, MOST_LINES)].map(shortDigest).join(".");
 }
 
-/** The `files` must hold no secret, and be ones that git does not ignore. Those of the `item` come first. */
-export function describeWork(files: readonly FileDelta[], contents: Contents, item = ""): string {
-  const rankOf = (delta: FileDelta): number => pathOfDelta(delta).startsWith(item) ? 0 : 1;
-  const sample = files.filter((delta) => !isOfFolder(delta) && !isOfSubmodule(delta))
-    .sort((one, other) => rankOf(one) - rankOf(other)).slice(0, MOST_FILES);
-  return sample.flatMap((delta) => {
+const nameOf = (path: string): string => encodeURIComponent(path).replaceAll("%2F", "/");
+
+/** By the file's name in the line. */
+export type Signs = Map<string, string>;
+
+/** The `files` must hold no secret, and be ones that git does not ignore. */
+export function signsOfChanges(files: readonly FileDelta[], contents: Contents): Signs {
+  const sample = files.filter((delta) => !isOfFolder(delta) && !isOfSubmodule(delta)).slice(0, MOST_FILES);
+  return new Map(sample.flatMap((delta) => {
     const sign = signOf(delta, contents);
-    return sign ? `${encodeURIComponent(pathOfDelta(delta)).replaceAll("%2F", "/")}:${sign}` : [];
-  }).sort().join();
+    return sign ? [[nameOf(pathOfDelta(delta)), sign]] : [];
+  }));
 }
 
-function isStillThere(root: string, sign: string): boolean {
-  const [name = "", kind = ""] = sign.split(":");
+/** For files of which it is only known that the work needs them. */
+export const signsOfPresence = (paths: string[]): Signs => new Map(paths.map((path) => [nameOf(path), "made"]));
+
+export function parseSigns(work: string): Signs {
+  return new Map(work.split(",").filter(Boolean).map((sign) => sign.split(":") as [string, string]));
+}
+
+/** Of two signs for a file the earlier counts, and those that no longer hold in `folder` are left out. */
+export function describeWork(folder: string, all: Signs[]): string {
+  const signs: Signs = new Map();
+  for (const [name, sign] of all.flatMap((some) => [...some])) {
+    if (signs.size < MOST_FILES && !signs.has(name) && holds(folder, name, sign)) signs.set(name, sign);
+  }
+  return [...signs].map(([name, sign]) => `${name}:${sign}`).sort().join();
+}
+
+/** A few added lines may all have been corrected by hand since, so they count only if there were enough of them. */
+function holds(root: string, name: string, sign = ""): boolean {
   const path = join(root, orNothing(() => decodeURIComponent(name)) ?? name);
-  if (kind === "made" || kind === "gone") return (lstat(path) !== undefined) === (kind === "made");
+  if (sign === "made" || sign === "gone") return (lstat(path) !== undefined) === (sign === "made");
   const bytes = stat(path)?.isFile ? orNothing(() => Deno.readFileSync(path)) : undefined;
-  const [before, after, ...added] = kind.split(".");
+  const [before, after, ...added] = sign.split(".");
   const present = bytes && shortDigest(bytes);
   if (!bytes || present === before) return false;
-  return present === after || added.length === 0 ||
-    linesOf(bytes).values().some((line) => added.includes(shortDigest(line)));
+  if (present === after || added.length < MOST_LINES) return true;
+  return linesOf(bytes).values().some((line) => added.includes(shortDigest(line)));
 }
 
+/** One file is enough, since a commit can have the line and only a part of the work. */
 export function isTakenBack(root: string, work: string): boolean {
-  return work !== "" && !work.split(",").some((sign) => isStillThere(root, sign));
+  return parseSigns(work).entries().some(([name, sign]) => !holds(root, name, sign));
 }

@@ -5,7 +5,7 @@ import { newestFirst } from "../../store/history/read.ts";
 import { isUnlanded, readSessionOf } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import { listSome, shellQuote } from "../../system/text.ts";
-import { type FoundBatch, latestOfEachJob, listFollowUps } from "./find.ts";
+import { type FoundBatch, latestOfEachJob, listFollowUps, widenToOrigin } from "./find.ts";
 
 const idsOf = (records: HistoryRecord[]): string => listSome(records.map(({ session_id }) => session_id ?? ""));
 
@@ -17,6 +17,15 @@ function describeFollowUps(store: Store, followUps: HistoryRecord[]): Diagnostic
   return [{
     message: `these follow-ups were commands of their own, so their changes are left out: ${idsOf(standing)}`,
     fix: `To cover all of the program's sessions, give its name: --batch ${shellQuote(standing[0]!.program_id)}`,
+  }];
+}
+
+function describeOrigin(store: Store, batch: FoundBatch): Diagnostic[] {
+  const origin = widenToOrigin(store, batch);
+  if (origin === batch) return [];
+  return [{
+    message: `this is a follow-up of one job, and the rest of ${origin.name} is left out`,
+    fix: `To cover all of the program's sessions, give its name: --batch ${shellQuote(batch.records[0]!.program_id)}`,
   }];
 }
 
@@ -34,7 +43,11 @@ function describePruned(store: Store, records: HistoryRecord[]): Diagnostic[] {
 
 export function listGaps(store: Store, batch: FoundBatch): Diagnostic[] {
   const followUps = listFollowUps(store, batch);
-  return [...describeFollowUps(store, followUps), ...describePruned(store, [...batch.records, ...followUps])];
+  return [
+    ...describeOrigin(store, batch),
+    ...describeFollowUps(store, followUps),
+    ...describePruned(store, [...batch.records, ...followUps]),
+  ];
 }
 
 /** A follow-up leaves a success alone, even one whose work the user has since taken back. */

@@ -64,6 +64,22 @@ async function withoutIgnored(
   );
 }
 
+/** The agent has reported these, and found them as they are, as when a failed session had written them. */
+async function listUncommitted(
+  { target }: OpenProject,
+  merger: TreeMerger,
+  tree: GitTree,
+  works: SessionWork[],
+): Promise<LeftOut[]> {
+  const left: LeftOut[] = [];
+  for (const name of new Set(works.flatMap(({ diff }) => diff.changes.unchanged))) {
+    const path = fromTop(target, name);
+    const present = await merger.readFromWorkTree(path, tree.get(path));
+    if (present !== null && present !== tree.get(path)) left.push({ name, why: "uncommitted" });
+  }
+  return left;
+}
+
 function nothingError({ subject }: CommitRequest, left: LeftOut[]): DiagnosticError {
   const name = subject.type === "batch" ? subject.batch.name : `session ${subject.diff.session.id}`;
   const namesOf = (why: LeftOut["why"]): string =>
@@ -71,9 +87,12 @@ function nothingError({ subject }: CommitRequest, left: LeftOut[]): DiagnosticEr
   const advice = [
     namesOf("unreported") && `With --unreported, it takes ${namesOf("unreported")}.`,
     namesOf("held") && `With --branch, it takes the held work of ${namesOf("held")}.`,
+    namesOf("undone") && `The work of ${namesOf("undone")} was undone, or is no longer in the files.`,
+    namesOf("uncommitted") &&
+    `These were as they are before it began, so commit them with git: ${namesOf("uncommitted")}.`,
     namesOf("ignored") && `Git ignores ${namesOf("ignored")}.`,
   ];
-  return refusal(`${name} has no changes that the branch lacks`, advice.filter(Boolean).join("\n") || NOTHING_CHANGED);
+  return refusal(`${name} has nothing left to commit`, advice.filter(Boolean).join("\n") || NOTHING_CHANGED);
 }
 
 async function findCommitter(git: Git): Promise<Committer> {
@@ -126,7 +145,12 @@ async function planCommits(project: Project, open: OpenProject, request: CommitR
 
   const { drafts } = drafter;
   const taken = new Set(chains.flat().flatMap(({ shown }) => shown.map(({ path }) => path)));
-  const left = [...selection.left, ...chains.flat().flatMap(({ left }) => left).filter(({ name }) => !taken.has(name))];
+  const found = await listUncommitted(open, merger, tree, chains.flat());
+  const left = [
+    ...selection.left,
+    ...found,
+    ...chains.flat().flatMap(({ left }) => left).filter(({ name }) => !taken.has(name)),
+  ];
   if (drafts.length === 0) throw nothingError(request, left);
   const committer = await findCommitter(git);
   const index = destination.place === "checked_out"

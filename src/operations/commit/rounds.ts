@@ -70,6 +70,10 @@ export async function listStages(
     const contents = await readObjects(target.git, sofar.flatMap(neededObjects));
     const redactor = recallRedactor(session);
     if (!redactor || findSecretContents(contents, redactor).size > 0) continue;
+    // The round's patch was redacted, so the file never held this.
+    if (redactor.hasSecrets && contents.values().some((bytes) => new TextDecoder().decode(bytes).includes("***"))) {
+      continue;
+    }
     stages.push({ round, work: { ...work, files: sofar, contents } });
   }
   return stages;

@@ -210,10 +210,8 @@ export async function apply(
     selection = await selectJobs(options.wanted.filter((job) => !reported.has(job)), judgements, options);
     upToDate.push(...reportAllUpToDate(command, selection.upToDate, judgements));
   }
-  await acceptAll(
-    project,
-    [...new Set([...reported, ...selection.upToDate])].map((job) => judgements.get(job)!.acceptance),
-  );
+  const accepted = [...new Set([...reported, ...selection.upToDate])].map((job) => judgements.get(job)!.acceptance);
+  await acceptAll(project, accepted, context.emit);
   if (selection.toRun.length === 0) return { type: "ended", results: upToDate };
 
   const { results, wasStopped } = await runSelected(command, selection, judgements, shown);

@@ -1,12 +1,10 @@
 // The line of the lock that a success adds to its changes.
-import { pathOfDelta, pathsIn } from "../../changes/change_set.ts";
 import { changeOfLine, parseLines, withLines } from "../../changes/lock/lines.ts";
 import { diffLock } from "../../changes/lock/patch.ts";
 import { NO_ORIGINS, type RecordedChanges } from "../../changes/record.ts";
 import { noChanges } from "../../core/changes.ts";
-import { formatEntry, parseEntries } from "../../freshness/lock/entry.ts";
-import { digestSources, entryOf, listTravelling, lockKeyOf, readOwnLines } from "../../freshness/lock/fingerprint.ts";
-import { describeWork, isTakenBack } from "../../freshness/lock/work.ts";
+import { formatEntry } from "../../freshness/lock/entry.ts";
+import { digestSources, entryOf, lockKeyOf } from "../../freshness/lock/fingerprint.ts";
 import { lockPathOf } from "../../jobs/job.ts";
 import { readJobSources } from "../../jobs/sources.ts";
 import { readLockText, writeLines } from "../../store/lock_file.ts";
@@ -14,6 +12,7 @@ import { openProjectTarget } from "../../store/project_target.ts";
 import { concat } from "../../system/files.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import type { OpenSession, SourceConclusion } from "../context.ts";
+import { describeOwnWork } from "./signs.ts";
 
 /** For a session that needed no agent. */
 export const NO_WORK: RecordedChanges = {
@@ -44,19 +43,6 @@ async function digestOwnSources(
       return reading.type === "read" && reading.files.get(path)?.digest === expected.files.get(path)!.digest;
     });
   return await digestSources(project, job, expected.files, folderOf);
-}
-
-/** A success that found nothing left to do stands for the work that it found in place. */
-async function describeOwnWork({ project, job }: OpenSession, work: RecordedChanges): Promise<string> {
-  const { record, patched, secretIds, contents, origins } = work;
-  const reported = new Set((record.files.length > 0 ? record.files : record.unreported).map(({ path }) => path));
-  const plain = patched.filter(({ before, after }) => ![before, after].some((side) => side && secretIds.has(side.id)))
-    .filter((delta) => reported.has(pathOfDelta(delta)) && !origins.made_by_checks?.includes(pathOfDelta(delta)))
-    .filter((delta) => !pathsIn([delta]).some((path) => job.redactor.findsSecretIn(path)));
-  const travelling = new Set(await listTravelling(project, plain.map(pathOfDelta)));
-  const own = describeWork(plain.filter((delta) => travelling.has(pathOfDelta(delta))), contents, job.key.item);
-  const earlier = parseEntries(readOwnLines(project, job)).find(({ work }) => !isTakenBack(project.root, work));
-  return own || (earlier?.work ?? "");
 }
 
 /** In place it writes the line too. From a copy, the line lands with the rest. */

@@ -12,6 +12,7 @@ const LEFT_OUT: Record<LeftOut["why"], string> = {
   ignored: "Left out, since git ignores them",
   of_check: "Left out, since only a check wrote them",
   not_stored: "Left out, since they were not tracked",
+  uncommitted: "Reported, but uncommitted from before the session, so commit them yourself",
   held: "Held, and left out unless you land them or give --branch",
   undone: "Left out, since their work was undone or has gone",
   committed: "On this branch already",

@@ -24,8 +24,9 @@ function describeItems(items: HistoryRecord[]): string {
   return `${plural(items.length, "item")}: ${counts.map(([end, { length }]) => `${length} ${end}`).join(", ")}`;
 }
 
-function describeLast({ last, running, display }: ListedProgram, style: Style): string {
-  if (!last) return running ? style.paint("cyan", "running") : style.paint("dim", "never applied");
+function describeLast({ last, lock, running, display }: ListedProgram, style: Style): string {
+  const never = lock ? "never applied here; cf status reads its lock" : "never applied";
+  if (!last) return running ? style.paint("cyan", "running") : style.paint("dim", never);
   const items = display && display.items.length > 1 ? display.items : undefined;
   const text = `${items ? describeItems(items) : describeEnd(last)}, ${formatAge(last.ts_unix)} ago`;
   return style.paint((items ?? [last]).every(isDone) ? "green" : "yellow", text);

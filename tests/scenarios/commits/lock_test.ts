@@ -49,7 +49,7 @@ for (const place of ["--no-isolate", "--isolate"]) {
       begin(world, 2);
       (await world.apply("--each", "F=f1.js")).is(0);
       const lock = world.read("task.md.lock");
-      migrator(world, "echo forged >> task.md.lock", "task.md.lock");
+      migrator(world, "echo forged >> task.md.lock");
       (await world.apply("--each", "F=f2.js", place)).is(2, "protected", "task.md.lock");
       (await world.cf(place === "--isolate" ? "discard" : "undo", "-y")).is(0);
       assert.equal(world.read("task.md.lock"), lock);
@@ -156,4 +156,42 @@ scenario("--unfinished accepts a clone's items for a new program, and a need cou
     "what it needs has changed",
   );
   (await inClone(world, "echo More. >> sum.md; cf sum.md --each 'F=*.js' --if-needed && cf status")).is(0);
+});
+
+scenario("a clone that has the line and not all of the work is out of date", async (world) => {
+  begin(world, 1, `${LOCKED}\nchecks: [test -e ${world.outside}/mended]`);
+  worker(world, "echo done > made", "made");
+  (await world.apply(...EACH)).is(2);
+  world.write("../outside/mended", "");
+  (await world.apply(...EACH)).is(0);
+  (await world.cf("commit", "-y")).is(0, "uncommitted from before the session, so commit them yourself: made");
+  (await inClone(world, "cf status")).is(3, "not in the files");
+
+  world.sh("git reset -q --hard base; rm made");
+  worker(world, "mkdir de; echo done > de/f1.js; echo done > index", "index");
+  (await world.apply(...EACH)).is(0);
+  (await world.cf("commit", "-y")).is(0, "--unreported: de/f1.js");
+  (await inClone(world, "cf status")).is(3, "not in the files");
+});
+
+scenario("a corrected line and an accepted need put nothing out of date", async (world) => {
+  begin(world, 1, "lock: true\nvariables: { F: {} }");
+  world.program("lock: true\nneeds: [task.md]", "Sum up.", "sum.md");
+  migrator(world, `[ -n "$F" ] || F=summary`);
+  (await world.cf("sum.md", ...EACH)).is(0);
+  world.sh("sed -i.bak s/new/corrected/ f1.js; echo More. >> task.md");
+  takeTurns(world);
+  (await world.cf("sum.md", ...EACH, "--unfinished")).is(0, "Commit it with that");
+  (await world.cf("status")).is(0);
+  assert.deepEqual(takeTurns(world), []);
+});
+
+scenario("a migration that has renamed every file is finished in a clone too", async (world) => {
+  begin(world, 2);
+  worker(world, 'mv $CLAWFORM_VAR_F "${CLAWFORM_VAR_F%js}ts"');
+  (await world.apply(...EACH, "--isolate")).is(0);
+  (await world.cf("commit", "--batch", "-y")).is(0);
+  (await inClone(world, "cf status && cf status task.md --each 'F=*.js' && cf task.md --each 'F=*.js' --if-needed")).is(
+    0,
+  );
 });

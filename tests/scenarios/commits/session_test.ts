@@ -144,3 +144,11 @@ scenario("each round that stands gets a commit", async (world) => {
   const lines = ["HEAD~2", "HEAD~1", "HEAD"].map((commit) => changedLines(world, `show --format= ${commit}`));
   assert.deepEqual([lines, world.sh("git status --short")], [["+gain1", "+gain3", "+gain4"], ""]);
 });
+
+scenario("a round that left a sensitive value in a file gets no commit of its own", async (world) => {
+  begin(world, "rounds: 2\nvariables: { KEY: { sensitive: true } }\nchecks: [grep -qx clean cfg]");
+  worker(world, "if [ -e cfg ]; then echo clean > cfg; else echo $CLAWFORM_VAR_KEY > cfg; fi", "cfg");
+  (await world.apply("--var", "KEY=hunter2-0f9a")).is(0);
+  (await world.cf("commit", "-y")).is(0, "Make 1 commit");
+  assert.equal(changedLines(world, "show --format="), "+clean");
+});
