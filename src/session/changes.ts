@@ -2,7 +2,7 @@
 import { readReport } from "../agent/report.ts";
 import { pathOfDelta } from "../changes/change_set.ts";
 import type { FileDiff } from "../changes/diff.ts";
-import { isLockPath } from "../changes/lock/lines.ts";
+import { findOwnLock, isLockPath } from "../changes/lock/lines.ts";
 import { recordChanges, type RecordedChanges, withoutFiles } from "../changes/record.ts";
 import { coverageOf, groupReported } from "../changes/reported_paths.ts";
 import type { Checkpoint } from "../changes/watch.ts";
@@ -35,12 +35,13 @@ export function watchedOf({ project, active, workspace, job, recorder }: OpenSes
 
 /**
  * Gives a test for the files that are not a session's work, whoever has written them: the reports of its checks, and
- * locks. A lock counts only once its agent has been found to have changed it, so that an undo can put that right.
+ * its own lock. That counts only once its agent has been found to have changed it, so that an undo can put that right.
  */
 export function recognizeByproducts(steps: readonly Step[], { redact }: Redactor): (path: string) => boolean {
   const reports = listReports(steps);
   const tampered = steps.findLast((step) => step.type === "protect")?.changed ?? [];
-  const isLock = (path: string): boolean => isLockPath(path) && !tampered.some((file) => file.path === path);
+  const lock = findOwnLock(steps.findLast((step) => step.type === "protect_start")?.patterns ?? []);
+  const isLock = (path: string): boolean => path === lock && !tampered.some((file) => file.path === path);
   return (path) => isLock(path) || (reports.size > 0 && reports.has(redact(path)));
 }
 

@@ -3,7 +3,7 @@
 import { dirname, join, resolve } from "node:path";
 import { originalsIn } from "../../agent/request.ts";
 import { OWNER_MAY_EXECUTE } from "../../changes/file_state.ts";
-import { isLockPath } from "../../changes/lock/lines.ts";
+import { findOwnLock } from "../../changes/lock/lines.ts";
 import { fromTop, treeOf } from "../../changes/tree.ts";
 import { listReports } from "../../core/checks/findings.ts";
 import type { Redactor } from "../../core/redactor.ts";
@@ -44,7 +44,7 @@ export async function readDigests(
   const digestOf = keyedDigest({ createKey: true });
   const digests: Digests = new Map();
   for (const [path, { digest, stamp, holdsSecret }] of [...reading.files].sort(([a], [b]) => a < b ? -1 : 1)) {
-    if (CACHE.test(path) || isLockPath(path)) continue;
+    if (CACHE.test(path) || path === findOwnLock(set.patterns)) continue;
     const shown = redactor.redact(path);
     // Several paths may look the same once they are redacted.
     const text = `${digests.get(shown) ?? ""}${digest}`;

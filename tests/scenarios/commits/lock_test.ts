@@ -195,3 +195,19 @@ scenario("a migration that has renamed every file is finished in a clone too", a
     0,
   );
 });
+
+scenario("another program's lock is a file like any other", async (world) => {
+  world.write("other.md.lock", "other\tline\n");
+  world.program("lock: true\nisolate: true");
+  worker(world, "mv other.md.lock renamed.md.lock");
+  (await world.apply()).is(0);
+  assert.deepEqual(["other", "renamed"].map((name) => world.has(`${name}.md.lock`)), [false, true]);
+});
+
+scenario("a status by the lock needs no agent", async (world) => {
+  begin(world, 1);
+  (await world.apply(...EACH)).is(0);
+  world.sh("git add -A . ':!.clawform'; git commit -qm work");
+  for (const agent of ["codex", "claude"]) Deno.removeSync(`${world.bin}/${agent}`);
+  (await inClone(world, "rm -rf .clawform; cf status")).is(0, "up to date");
+});
