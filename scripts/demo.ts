@@ -26,9 +26,10 @@ await script(async () => {
   await step("The agent claims success too early. The check fails, and the agent mends it.", apply, FIRST_RUN);
   await step("Nothing has changed, so a rerun starts no agent.", `${apply} --if-needed`);
   console.log(`(${world.model.requests.length} requests reached the model.)`);
-  world.write(PROGRAM, `${world.read(PROGRAM)}End by thanking the contributors.\n`);
+  const withProof = world.read(PROGRAM).replace("attempts:", "  - { run: grep Thanks CHANGELOG.md, before: fail }\n$&");
+  world.write(PROGRAM, `${withProof}End by thanking the contributors.\n`);
   await step(
-    "One line of the program and one variable change. The preview shows both.",
+    "The program asks for more, and a variable changes. The preview shows both.",
     `${apply} --var TONE=cheerful`,
     SECOND_RUN,
   );

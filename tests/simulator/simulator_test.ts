@@ -39,8 +39,14 @@ if (PART !== "usual") {
     using _planted = { [Symbol.dispose]: () => Deno.renameSync = renameSync };
     Deno.renameSync = (from, to) => isFirstFileOfLanding(from) ? undefined : renameSync(from, to);
 
+    // A fault that first shows in a follow-up takes two commands to show.
+    const endsInApply = (failure) =>
+      failure?.log.findLast((line) => line.startsWith("$ cf ") && !line.includes("history"))?.startsWith("$ cf apply");
     let failure;
-    for (const seed of range(1, 50)) failure ??= await simulate(seed, { shrinkMs: Infinity, tally: new Map() });
+    for (const seed of range(1, 50)) {
+      if (failure || !endsInApply(await simulate(seed, { shrinkMs: 0, tally: new Map() }))) continue;
+      failure = await simulate(seed, { shrinkMs: Infinity, tally: new Map() });
+    }
     assert.equal(failure.violation.rule, "whole");
     assert.equal(failure.log.filter((line) => /^\$ cf (apply|continue)/.test(line)).length, 1);
     assert.match(describeFailure(failure), new RegExp(`simulate --seed ${failure.seed} --runs 1 --shrink 0$`));

@@ -45,6 +45,12 @@ export function scenario(name, options, body) {
   });
 }
 
+/** For a file whose scenarios each run many commands, and would take the quick tests past three minutes. */
+export function slowScenario(name, options, body) {
+  if (!body) [options, body] = [{}, options];
+  scenario(name, { ...options, slow: true }, body);
+}
+
 /** The same scenario once for each agent. */
 export function onEach(agents, name, options, body) {
   if (!body) [options, body] = [{}, options];

@@ -57,7 +57,7 @@ async function withoutIgnored(
   const input = nulJoined(unknown.map((path) => `./${path}`));
   const found = unknown.length === 0
     ? []
-    : await git.fields(["check-ignore", "--no-index", "-z", "--stdin"], { input, accept: [1, 128] });
+    : await git.fields(["check-ignore", "--no-index", "-z", "--stdin"], { input, accept: [1] });
   const ignored = new Set(found.map((path) => path.slice("./".length)));
   return chains.map((chain) =>
     chain.map((of) => withoutFiles(of, "ignored", (path) => ignored.has(fromTop(target, path))))

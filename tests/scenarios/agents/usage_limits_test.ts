@@ -47,7 +47,7 @@ onEach(NATIVE, "a limit that is too far off is recorded, and no other program st
 
   world.model.play(succeed());
   const { stderr } = (await world.cf("continue", "-f", "task.md")).is(0);
-  assert.equal(stderr, "");
+  assert.match(stderr, /^note: session \S+ is one of several, [^\n]*\n$/);
   assert.match(world.model.requests[0].text, /Do the task[^]*new run in the same conversation/);
 });
 

@@ -1,7 +1,7 @@
 // Whatever has cut a batch short, `cf continue --batch` does the rest of it.
 import assert from "node:assert/strict";
 import { addMigration, EACH, hangOn, migrated, migrator, namesOf, takeTurns } from "../../support/migration.ts";
-import { scenario } from "../../support/scenario.ts";
+import { slowScenario } from "../../support/scenario.ts";
 import { survivors, until } from "../../support/watch.ts";
 
 const NAMES = namesOf(4);
@@ -15,7 +15,7 @@ async function finishes(world, rest, ...args) {
 }
 
 for (const signal of ["SIGINT", "SIGKILL"]) {
-  scenario(`after ${signal}, with items from stdin`, async (world) => {
+  slowScenario(`after ${signal}, with items from stdin`, async (world) => {
     addMigration(world, NAMES, hangOn(world, "f2.js"));
     const { process, done } = world.start("/bin/bash", [
       "-c",
@@ -31,14 +31,14 @@ for (const signal of ["SIGINT", "SIGKILL"]) {
   });
 }
 
-scenario("after a spending limit, which then counts afresh", async (world) => {
+slowScenario("after a spending limit, which then counts afresh", async (world) => {
   addMigration(world, NAMES);
   (await world.apply(...EACH, "--max-tokens", "15")).is(124, "cf continue --batch");
   const done = world.history.filter(({ status }) => status === "success").map(({ item }) => item);
   await finishes(world, NAMES.filter((name) => !done.includes(name)), "--max-tokens", "1k");
 });
 
-scenario("after --max-failures, and all get the message and the batch's values", async (world) => {
+slowScenario("after --max-failures, and all get the message and the batch's values", async (world) => {
   addMigration(world, NAMES, "[ $F = f1.js ] || skip=1");
   world.sh("sed -i.bak 's/F: {}/F: {}, STYLE: {}/' task.md; rm task.md.bak");
   (await world.apply(...EACH, "--max-failures", "1", "--var", "STYLE=terse")).is(2, "2 skipped");
@@ -46,7 +46,7 @@ scenario("after --max-failures, and all get the message and the batch's values",
   await finishes(world, NAMES.slice(1), "HINT");
 });
 
-scenario("a program that was skipped for the failure of one that it needs runs after it", async (world) => {
+slowScenario("a program that was skipped for the failure of one that it needs runs after it", async (world) => {
   addMigration(world, NAMES, `[ "$F" != f3.js ] || skip=1`);
   world.program("needs: [task.md]", "Sum up.", "sum.md");
   (await world.cf("sum.md", ...EACH)).is(2);
@@ -55,7 +55,7 @@ scenario("a program that was skipped for the failure of one that it needs runs a
   assert.equal(world.history.at(-1).program_id, "sum");
 });
 
-scenario(
+slowScenario(
   "a follow-up of one item neither hides its batch, nor stays unmentioned in that batch's undo",
   async (world) => {
     addMigration(world, NAMES, "case $F in f[12].js) skip=1;; esac");
@@ -74,7 +74,7 @@ scenario(
   },
 );
 
-scenario("it builds nothing on needed work that has been stashed", async (world) => {
+slowScenario("it builds nothing on needed work that has been stashed", async (world) => {
   addMigration(world, NAMES, `[ "$F" != f3.js ] || skip=1`);
   world.program("needs: [task.md]", "Sum up.", "sum.md");
   (await world.cf("sum.md", ...EACH)).is(2);
@@ -82,7 +82,7 @@ scenario("it builds nothing on needed work that has been stashed", async (world)
   (await world.cf("continue", "--batch")).is(1, "no longer in the files");
 });
 
-scenario("it runs no job that another command is running", async (world) => {
+slowScenario("it runs no job that another command is running", async (world) => {
   addMigration(world, NAMES, "skip=1");
   (await world.apply(...EACH)).is(2);
   migrator(world, hangOn(world, "f1.js"));

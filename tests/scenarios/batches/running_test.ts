@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { worker } from "../../support/isolation.ts";
 import { addMigration, EACH, hangOn, migrated, namesOf, takeTurns } from "../../support/migration.ts";
 import { succeed } from "../../support/model/script.ts";
-import { NATIVE, onEach, scenario } from "../../support/scenario.ts";
+import { NATIVE, onEach, slowScenario } from "../../support/scenario.ts";
 import { emit, standIn } from "../../support/stand_in.ts";
 import { Terminal } from "../../support/terminal.ts";
 import { until } from "../../support/watch.ts";
@@ -11,7 +11,7 @@ import { until } from "../../support/watch.ts";
 const hangs = (world) => `touch ${world.outside}/hung; sleep 9999`;
 const hasHung = (world) => until("it to hang", () => world.has("../outside/hung"));
 
-scenario("history, status, list and show tell of it", async (world) => {
+slowScenario("history, status, list and show tell of it", async (world) => {
   world.program(`checks: ["${hangs(world)}"]`);
   worker(world, "true");
   const { done } = world.startCf("task.md");
@@ -53,7 +53,7 @@ const PHASES = {
 };
 
 for (const [phase, prepare] of Object.entries(PHASES)) {
-  scenario(`it is watched and stopped during ${phase}`, { needs: ["tmux"] }, async (world) => {
+  slowScenario(`it is watched and stopped during ${phase}`, { needs: ["tmux"] }, async (world) => {
     const { flags = [], shows } = prepare(world);
     const { done } = world.startCf("task.md", ...flags);
     await hasHung(world);
@@ -72,7 +72,7 @@ for (const [phase, prepare] of Object.entries(PHASES)) {
   });
 }
 
-scenario("watch shows it from its start, and exits with its code", async (world) => {
+slowScenario("watch shows it from its start, and exits with its code", async (world) => {
   world.program(
     `attempts: 1\nchecks: ["true", "touch ${world.outside}/hung; until [ -e go ]; do sleep 0.01; done; false"]`,
   );
@@ -86,7 +86,7 @@ scenario("watch shows it from its start, and exits with its code", async (world)
   (await done).is(2);
 });
 
-scenario("a stopped item leaves its batch going, unless --batch is given", async (world) => {
+slowScenario("a stopped item leaves its batch going, unless --batch is given", async (world) => {
   addMigration(world, namesOf(3), hangOn(world, "f2.js"));
   const first = world.startCf("task.md", ...EACH);
   await hasHung(world);
@@ -102,7 +102,7 @@ scenario("a stopped item leaves its batch going, unless --batch is given", async
   assert.deepEqual([takeTurns(world), migrated(world)], [namesOf(2), ["f1.js"]]);
 });
 
-scenario("with several running, they are listed", async (world) => {
+slowScenario("with several running, they are listed", async (world) => {
   addMigration(world, namesOf(2), "sleep 9999");
   const { done } = world.startCf("task.md", ...EACH, "--parallel", "2");
   await until("both", () => world.read("../outside/turns").split("\n").length === 3);
@@ -113,7 +113,7 @@ scenario("with several running, they are listed", async (world) => {
   (await done).is(130);
 });
 
-scenario("two commands with --if-needed at once start one agent for each item", async (world) => {
+slowScenario("two commands with --if-needed at once start one agent for each item", async (world) => {
   addMigration(world, namesOf(3), "sleep 0.2");
   const both = [1, 2].map(() => world.startCf("task.md", ...EACH, "--if-needed").done);
   for (const ran of await Promise.all(both)) ran.is(0);

@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
 import { setImmediate } from "node:timers";
 import { addMigration, EACH, migrated, migrator, namesOf } from "../../support/migration.ts";
-import { scenario } from "../../support/scenario.ts";
+import { slowScenario } from "../../support/scenario.ts";
 import { survivors, until } from "../../support/watch.ts";
 
 const editTop = (name) => `{ echo mine; cat ${name}; } > ../edited; cat ../edited > ${name}`;
 
 for (const place of ["--no-isolate", "--isolate"]) {
-  scenario(
+  slowScenario(
     `${place}: one command is undone, and then the whole migration, and the user's edits stay`,
     async (world) => {
       addMigration(world, namesOf(5));
@@ -33,7 +33,7 @@ for (const place of ["--no-isolate", "--isolate"]) {
   );
 }
 
-scenario("an edit that conflicts with one item keeps all from being undone", async (world) => {
+slowScenario("an edit that conflicts with one item keeps all from being undone", async (world) => {
   addMigration(world, namesOf(3));
   (await world.apply(...EACH)).is(0);
   world.sh("printf 'one\\ntwo\\nthree\\nfour\\nnew, and mine\\n' > f2.js");
@@ -41,7 +41,7 @@ scenario("an edit that conflicts with one item keeps all from being undone", asy
   assert.deepEqual(migrated(world), namesOf(3));
 });
 
-scenario("an undo that is killed has taken all of a batch or nothing, and the records agree", async (world) => {
+slowScenario("an undo that is killed has taken all of a batch or nothing, and the records agree", async (world) => {
   addMigration(world, namesOf(4));
   const many = "mkdir -p made/$F; for n in $(seq 100); do echo $n > made/$F/$n; done";
   migrator(world, many, "made");
@@ -62,7 +62,7 @@ scenario("an undo that is killed has taken all of a batch or nothing, and the re
   assert.equal(world.sh("git status --short"), "");
 });
 
-scenario("an undo says that it leaves the changes of a session that has been pruned", async (world) => {
+slowScenario("an undo says that it leaves the changes of a session that has been pruned", async (world) => {
   addMigration(world, namesOf(2));
   (await world.apply(...EACH)).is(0);
   const [pruned, kept] = world.history.map(({ session_id }) => session_id);
@@ -72,7 +72,7 @@ scenario("an undo says that it leaves the changes of a session that has been pru
   (await world.cf("undo", "--batch", kept, "-y")).is(0, `pruned, so any changes of theirs are left out: ${pruned}`);
 });
 
-scenario("items that shared a file in place, side by side, give one patch that applies", async (world) => {
+slowScenario("items that shared a file in place, side by side, give one patch that applies", async (world) => {
   addMigration(world, namesOf(2));
   world.sh("echo first > shared; git add shared; git commit -qm shared");
   const bothBegun = `until [ $(wc -l < ${world.outside}/turns) = 2 ]; do sleep 0.01; done`;

@@ -2,14 +2,14 @@
 import assert from "node:assert/strict";
 import { gitState, worker } from "../../support/isolation.ts";
 import { addMigration, EACH, migrator, namesOf } from "../../support/migration.ts";
-import { scenario } from "../../support/scenario.ts";
+import { slowScenario } from "../../support/scenario.ts";
 import { survivors, until } from "../../support/watch.ts";
 
 const introduce = (world) => world.sh("git config user.name Ada; git config user.email ada@example.com");
 const filesOfCommits = (world, range) =>
   world.sh(`git log --reverse --format=tformat:: --name-only ${range}`).replace(/\s+/g, " ");
 
-scenario("a batch gets one commit for each success, in the order in which they landed", async (world) => {
+slowScenario("a batch gets one commit for each success, in the order in which they landed", async (world) => {
   introduce(world);
   addMigration(world, namesOf(4));
   world.sh("touch list; git add list; git commit -qm list; git tag base");
@@ -28,7 +28,7 @@ scenario("a batch gets one commit for each success, in the order in which they l
   assert.equal(world.sh("git status --short"), "");
 });
 
-scenario(
+slowScenario(
   "held work goes to a new branch, and then to one that exists, and the project stays as it is",
   async (world) => {
     introduce(world);
@@ -45,7 +45,7 @@ scenario(
   },
 );
 
-scenario("a branch that is checked out, or is no name, is refused", async (world) => {
+slowScenario("a branch that is checked out, or is no name, is refused", async (world) => {
   introduce(world);
   addMigration(world, namesOf(1));
   world.sh("git worktree add -q -b elsewhere ../elsewhere");
@@ -63,7 +63,7 @@ scenario("a branch that is checked out, or is no name, is refused", async (world
   assert.equal(gitState(world), before);
 });
 
-scenario("a repository with no commits gets its first", async (world) => {
+slowScenario("a repository with no commits gets its first", async (world) => {
   world.sh("rm -rf .git; git init -q");
   introduce(world);
   world.program();
@@ -75,7 +75,7 @@ scenario("a repository with no commits gets its first", async (world) => {
 });
 
 for (const step of ["fast-import", "update-index", "update-ref"]) {
-  scenario(
+  slowScenario(
     `a kill at git's ${step} leaves none of a batch's commits, and the same command makes them`,
     async (world) => {
       introduce(world);

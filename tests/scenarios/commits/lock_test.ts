@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { filesHolding, worker } from "../../support/isolation.ts";
 import { addMigration, EACH, MIGRATE, migrator, namesOf, takeTurns } from "../../support/migration.ts";
-import { scenario } from "../../support/scenario.ts";
+import { slowScenario } from "../../support/scenario.ts";
 
 const LOCKED = 'lock: true\nvariables: { F: {} }\nsources: ["${{ var.F }}"]';
 
@@ -21,29 +21,32 @@ const staleIn = ({ events }) =>
   events.filter(({ type, up_to_date }) => type === "status" && !up_to_date).map(({ item }) => item);
 
 for (const place of ["--no-isolate", "--isolate"]) {
-  scenario(`${place}: parallel items each add their line, which is committed and undone with them`, async (world) => {
-    begin(world, 4);
-    (await world.apply(...EACH, place, "--parallel", "4")).is(0, "4 success");
-    assert.deepEqual(keysOf(world), namesOf(4));
-    world.write("../patch", (await world.cf("diff", "--batch")).is(0).stdout);
-    world.sh("git apply -R --check ../patch");
-    (await world.cf("undo", "task[f2.js]", "-y")).is(0);
-    assert.deepEqual(keysOf(world), ["f1.js", "f3.js", "f4.js"]);
-    (await world.cf("commit", "task[f3.js]", "-y")).is(0);
-    assert.deepEqual(staleIn((await inClone(world, "cf status task.md --each 'F=*.js' --json")).is(3)), [
-      "f1.js",
-      "f2.js",
-      "f4.js",
-    ]);
-    (await world.cf("commit", "--batch", "task", "-y")).is(0);
-    assert.equal(world.sh("git status --short"), "");
-    (await inClone(world, "cf status", "-c core.autocrlf=true")).is(0, "3 items, 3 up to date", "only --each");
-    takeTurns(world);
-    (await inClone(world, "cf task.md --each 'F=*.js' --if-needed")).is(0);
-    assert.deepEqual(takeTurns(world), ["f2.js"]);
-  });
+  slowScenario(
+    `${place}: parallel items each add their line, which is committed and undone with them`,
+    async (world) => {
+      begin(world, 4);
+      (await world.apply(...EACH, place, "--parallel", "4")).is(0, "4 success");
+      assert.deepEqual(keysOf(world), namesOf(4));
+      world.write("../patch", (await world.cf("diff", "--batch")).is(0).stdout);
+      world.sh("git apply -R --check ../patch");
+      (await world.cf("undo", "task[f2.js]", "-y")).is(0);
+      assert.deepEqual(keysOf(world), ["f1.js", "f3.js", "f4.js"]);
+      (await world.cf("commit", "task[f3.js]", "-y")).is(0);
+      assert.deepEqual(staleIn((await inClone(world, "cf status task.md --each 'F=*.js' --json")).is(3)), [
+        "f1.js",
+        "f2.js",
+        "f4.js",
+      ]);
+      (await world.cf("commit", "--batch", "task", "-y")).is(0);
+      assert.equal(world.sh("git status --short"), "");
+      (await inClone(world, "cf status", "-c core.autocrlf=true")).is(0, "3 items, 3 up to date", "only --each");
+      takeTurns(world);
+      (await inClone(world, "cf task.md --each 'F=*.js' --if-needed")).is(0);
+      assert.deepEqual(takeTurns(world), ["f2.js"]);
+    },
+  );
 
-  scenario(
+  slowScenario(
     `${place}: an agent's edit of the lock is one to a protected file, and a failure gets no line`,
     async (world) => {
       begin(world, 2);
@@ -56,7 +59,7 @@ for (const place of ["--no-isolate", "--isolate"]) {
     },
   );
 
-  scenario(`${place}: a task that is done already gets its line`, async (world) => {
+  slowScenario(`${place}: a task that is done already gets its line`, async (world) => {
     world.program("lock: true\nchecks: [{ run: 'true', before: fail }]");
     (await world.apply(place)).is(0, "already");
     assert.deepEqual(keysOf(world), ["task"]);
@@ -66,7 +69,7 @@ for (const place of ["--no-isolate", "--isolate"]) {
   });
 }
 
-scenario("each kind of change costs only the items that it touches", async (world) => {
+slowScenario("each kind of change costs only the items that it touches", async (world) => {
   begin(world, 4, LOCKED.replace(/sources: .*/, 'sources: ["${{ var.F }}.in", "*.local", "*.lock"]'));
   world.sh(
     "for f in *.js; do echo in > $f.in; done; echo '*.local' > .gitignore; touch x.local; git add -A; git commit -qm in",
@@ -86,30 +89,33 @@ scenario("each kind of change costs only the items that it touches", async (worl
   );
 });
 
-scenario("four shards merge, with conflict markers or squashed, and a stash takes its lines along", async (world) => {
-  begin(world, 14);
-  const shards = [1, 2, 3, 4];
-  for (const shard of shards) {
-    const run = `cf task.md --each 'F=*.js' --shard ${shard}/4 --no-land && cf commit --batch --branch s${shard} -y`;
-    (await inClone(
-      world,
-      `git config user.name A; git config user.email a@example.com; ${run} && git push -q origin s${shard}`,
-    )).is(0);
-  }
-  for (const shard of shards) {
-    world.sh(`git merge -q --squash s${shard} > /dev/null || true; git add -A; git commit -qm s${shard}`);
-  }
-  assert.match(world.read("task.md.lock"), /^<<<<<<</m);
-  (await world.cf("status")).is(0, "14 items, 14 up to date");
+slowScenario(
+  "four shards merge, with conflict markers or squashed, and a stash takes its lines along",
+  async (world) => {
+    begin(world, 14);
+    const shards = [1, 2, 3, 4];
+    for (const shard of shards) {
+      const run = `cf task.md --each 'F=*.js' --shard ${shard}/4 --no-land && cf commit --batch --branch s${shard} -y`;
+      (await inClone(
+        world,
+        `git config user.name A; git config user.email a@example.com; ${run} && git push -q origin s${shard}`,
+      )).is(0);
+    }
+    for (const shard of shards) {
+      world.sh(`git merge -q --squash s${shard} > /dev/null || true; git add -A; git commit -qm s${shard}`);
+    }
+    assert.match(world.read("task.md.lock"), /^<<<<<<</m);
+    (await world.cf("status")).is(0, "14 items, 14 up to date");
 
-  world.sh("echo edit >> f1.js; git commit -qam edit");
-  (await world.apply(...EACH, "--if-needed")).is(0);
-  assert.deepEqual(keysOf(world), namesOf(14).sort());
-  world.sh("git stash -q");
-  assert.deepEqual(staleIn((await world.cf("status", "--json")).is(3)), ["f1.js"]);
-});
+    world.sh("echo edit >> f1.js; git commit -qam edit");
+    (await world.apply(...EACH, "--if-needed")).is(0);
+    assert.deepEqual(keysOf(world), namesOf(14).sort());
+    world.sh("git stash -q");
+    assert.deepEqual(staleIn((await world.cf("status", "--json")).is(3)), ["f1.js"]);
+  },
+);
 
-scenario("a clone's lock has nothing run unasked", async (world) => {
+slowScenario("a clone's lock has nothing run unasked", async (world) => {
   const ran = `${world.outside}/ran`;
   world.program(
     `lock: true\nvariables: { V: { command: touch ${ran}; echo v }, KEY: { sensitive: true } }\nchecks: [touch ${ran}]`,
@@ -125,7 +131,7 @@ scenario("a clone's lock has nothing run unasked", async (world) => {
   assert.equal(world.has(ran), true);
 });
 
-scenario(
+slowScenario(
   "a later failure here beats the lock, and the line of a failed session's held work never lands",
   async (world) => {
     begin(world, 1, `lock: true\n${MIGRATE}\n  - test ! -e theirs`);
@@ -141,7 +147,7 @@ scenario(
   },
 );
 
-scenario("--unfinished accepts a clone's items for a new program, and a need counts by its lock", async (world) => {
+slowScenario("--unfinished accepts a clone's items for a new program, and a need counts by its lock", async (world) => {
   begin(world, 2);
   world.program("lock: true\nneeds: [task.md]", "Sum up.", "sum.md");
   migrator(world, `[ -n "$F" ] || F=summary`);
@@ -158,7 +164,7 @@ scenario("--unfinished accepts a clone's items for a new program, and a need cou
   (await inClone(world, "echo More. >> sum.md; cf sum.md --each 'F=*.js' --if-needed && cf status")).is(0);
 });
 
-scenario("a clone that has the line and not all of the work is out of date", async (world) => {
+slowScenario("a clone that has the line and not all of the work is out of date", async (world) => {
   begin(world, 1, `${LOCKED}\nchecks: [test -e ${world.outside}/mended]`);
   worker(world, "echo done > made", "made");
   (await world.apply(...EACH)).is(2);
@@ -174,7 +180,7 @@ scenario("a clone that has the line and not all of the work is out of date", asy
   (await inClone(world, "cf status")).is(3, "not in the files");
 });
 
-scenario("a corrected line and an accepted need put nothing out of date", async (world) => {
+slowScenario("a corrected line and an accepted need put nothing out of date", async (world) => {
   begin(world, 1, "lock: true\nvariables: { F: {} }");
   world.program("lock: true\nneeds: [task.md]", "Sum up.", "sum.md");
   migrator(world, `[ -n "$F" ] || F=summary`);
@@ -186,7 +192,7 @@ scenario("a corrected line and an accepted need put nothing out of date", async 
   assert.deepEqual(takeTurns(world), []);
 });
 
-scenario("a migration that has renamed every file is finished in a clone too", async (world) => {
+slowScenario("a migration that has renamed every file is finished in a clone too", async (world) => {
   begin(world, 2);
   worker(world, 'mv $CLAWFORM_VAR_F "${CLAWFORM_VAR_F%js}ts"');
   (await world.apply(...EACH, "--isolate")).is(0);
@@ -196,7 +202,7 @@ scenario("a migration that has renamed every file is finished in a clone too", a
   );
 });
 
-scenario("another program's lock is a file like any other", async (world) => {
+slowScenario("another program's lock is a file like any other", async (world) => {
   world.write("other.md.lock", "other\tline\n");
   world.program("lock: true\nisolate: true");
   worker(world, "mv other.md.lock renamed.md.lock");
@@ -204,7 +210,7 @@ scenario("another program's lock is a file like any other", async (world) => {
   assert.deepEqual(["other", "renamed"].map((name) => world.has(`${name}.md.lock`)), [false, true]);
 });
 
-scenario("a status by the lock needs no agent", async (world) => {
+slowScenario("a status by the lock needs no agent", async (world) => {
   begin(world, 1);
   (await world.apply(...EACH)).is(0);
   world.sh("git add -A . ':!.clawform'; git commit -qm work");

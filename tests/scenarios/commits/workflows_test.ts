@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { parse } from "yaml";
 import { worker } from "../../support/isolation.ts";
 import { quote } from "../../support/model/script.ts";
-import { scenario } from "../../support/scenario.ts";
+import { slowScenario } from "../../support/scenario.ts";
 
 function stepsOf(workflow, ...names) {
   const { jobs } = parse(Deno.readTextFileSync(new URL(`../../../examples/ci/${workflow}.yml`, import.meta.url)));
@@ -25,7 +25,7 @@ function publish(world) {
   );
 }
 
-scenario(
+slowScenario(
   "the nightly job pays only for what is stale, and its branch passes the gate",
   { needs: ["bwrap"] },
   async (world) => {
@@ -55,7 +55,7 @@ scenario(
   },
 );
 
-scenario("the shards' commits are gathered on one branch", { needs: ["bwrap"] }, async (world) => {
+slowScenario("the shards' commits are gathered on one branch", { needs: ["bwrap"] }, async (world) => {
   world.program("lock: true\nisolate: true\nvariables: { FILE: {} }", "Migrate.", "programs/migrate.md");
   for (const name of "abcdef") world.write(`src/${name}.js`, "old\n");
   publish(world);

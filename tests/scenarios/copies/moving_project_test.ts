@@ -59,7 +59,7 @@ scenario("a session in a copy stops no undo, and its landing is not taken for an
   assert.deepEqual([world.outcome.files_changed, world.outcome.changes.unreported], [["own"], []]);
 });
 
-scenario("waiting for its turn to land uses none of a session's time", async (world) => {
+scenario("waiting for its turn to land uses none of a session's time", { slow: true }, async (world) => {
   world.program("isolate: true\ntimeout: 4s");
   worker(world, "echo 1 > made");
   world.write(".clawform/history/landing.lock", "");

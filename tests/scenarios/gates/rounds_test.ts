@@ -101,7 +101,7 @@ onEach(
   },
 );
 
-scenario("noise is not kept, and a real gain is", async (world) => {
+scenario("noise is not kept, and a real gain is", { slow: true }, async (world) => {
   const seed = `${world.outside}/seed`;
   world.write(seed, "1\n");
   const bench =
@@ -122,25 +122,29 @@ const BAD_METRICS = [
   ["sleep 9999", "was silent for 2s"],
 ];
 
-scenario("a metric that fails is an error at the baseline, and costs only its round later", async (world) => {
-  benchmark(world, "rounds: 6", ". ./measure.sh");
-  for (const [bench, message] of BAD_METRICS) {
-    world.write("measure.sh", bench);
-    playRounds(world);
-    (await world.apply("--idle-timeout", "2s")).is(2, /❌ .*the metric [^]*\$ sh bench\.sh/, message);
-    assert.ok(!world.has("../outside/turns"));
-  }
-  world.write("measure.sh", "echo 0; echo warning 7 >&2");
-  const rigs = `echo 'echo "echo -9" > bench.sh; echo -9' > measure.sh`;
-  playRounds(
-    world,
-    ...BAD_METRICS.map(([bench]) => `echo '${bench}' > measure.sh`),
-    rigs,
-    "echo 'echo -1' > measure.sh",
-  );
-  (await world.apply("--idle-timeout", "2s")).is(0, "1 of 6 rounds kept: 0 to -1");
-  assert.deepEqual(survivors(world), []);
-});
+scenario(
+  "a metric that fails is an error at the baseline, and costs only its round later",
+  { slow: true },
+  async (world) => {
+    benchmark(world, "rounds: 6", ". ./measure.sh");
+    for (const [bench, message] of BAD_METRICS) {
+      world.write("measure.sh", bench);
+      playRounds(world);
+      (await world.apply("--idle-timeout", "2s")).is(2, /❌ .*the metric [^]*\$ sh bench\.sh/, message);
+      assert.ok(!world.has("../outside/turns"));
+    }
+    world.write("measure.sh", "echo 0; echo warning 7 >&2");
+    const rigs = `echo 'echo "echo -9" > bench.sh; echo -9' > measure.sh`;
+    playRounds(
+      world,
+      ...BAD_METRICS.map(([bench]) => `echo '${bench}' > measure.sh`),
+      rigs,
+      "echo 'echo -1' > measure.sh",
+    );
+    (await world.apply("--idle-timeout", "2s")).is(0, "1 of 6 rounds kept: 0 to -1");
+    assert.deepEqual(survivors(world), []);
+  },
+);
 
 scenario("without a gain nothing lands or is held, and two idle rounds end it", async (world) => {
   benchmark(world, "rounds: 9", "date > measured; cat speed");
@@ -152,14 +156,18 @@ scenario("without a gain nothing lands or is held, and two idle rounds end it", 
 
 const HANG = "echo 1 > speed; touch half $WORLD/outside/hung; sleep 9999";
 
-scenario("a time limit in a round lands the best state, or without one is the result", async (world) => {
-  benchmark(world, "rounds: 9");
-  playRounds(world, HANG);
-  (await world.apply("--timeout", "3s")).is(124);
-  playRounds(world, "echo 90 > speed", `${world.meanwhile("echo mine > mine")}; ${HANG}`);
-  (await world.apply("--timeout", "6s")).is(0, "1 of 2 rounds kept", "the project has changed meanwhile: mine");
-  assert.deepEqual([world.read("speed"), world.has("half")], ["90\n", false]);
-});
+scenario(
+  "a time limit in a round lands the best state, or without one is the result",
+  { slow: true },
+  async (world) => {
+    benchmark(world, "rounds: 9");
+    playRounds(world, HANG);
+    (await world.apply("--timeout", "3s")).is(124);
+    playRounds(world, "echo 90 > speed", `${world.meanwhile("echo mine > mine")}; ${HANG}`);
+    (await world.apply("--timeout", "6s")).is(0, "1 of 2 rounds kept", "the project has changed meanwhile: mine");
+    assert.deepEqual([world.read("speed"), world.has("half")], ["90\n", false]);
+  },
+);
 
 for (const [signal, code] of [["SIGINT", 130], ["SIGKILL", 137]]) {
   scenario(`${signal} in a round holds the best state, and cf continue plays the rest`, async (world) => {

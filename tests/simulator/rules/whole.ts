@@ -78,7 +78,12 @@ export function judgeRun(game: Game, played: Played): void {
   expectWritten(played, landed.map(({ work }) => work), "the work that has landed");
   // With several sessions, the user may have switched between one landing and the end of the command.
   if (played.ended.length === 1) landed.forEach((session) => expectSameLine(game, session));
-  for (const session of landed) session.written = partOf(played.written, (fact) => factsIn(session.work.may).has(fact));
+  for (const session of landed) {
+    // Where two have made the same change, only the one that landed first has written it.
+    const ofOthers = factsIn(anyOf(landed.filter((other) => other !== session).map(({ work }) => work.may)));
+    const own = factsIn(session.work.may).difference(ofOthers);
+    session.written = partOf(played.written, (fact) => own.has(fact));
+  }
 
   for (const { session, record } of played.ended.filter(({ session }) => session.isInCopy)) {
     count(game, `work in a copy: ${record.landing ?? "none"}`);
