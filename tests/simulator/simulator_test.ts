@@ -34,7 +34,7 @@ function isFirstFileOfLanding(path) {
 }
 
 if (PART !== "usual") {
-  Deno.test("a landing that leaves a file out is found, and shrunk to one command", async () => {
+  Deno.test("a landing that leaves a file out is found, and shrunk to one move", async () => {
     const { renameSync } = Deno;
     using _planted = { [Symbol.dispose]: () => Deno.renameSync = renameSync };
     Deno.renameSync = (from, to) => isFirstFileOfLanding(from) ? undefined : renameSync(from, to);
@@ -48,7 +48,10 @@ if (PART !== "usual") {
       failure = await simulate(seed, { shrinkMs: Infinity, tally: new Map() });
     }
     assert.equal(failure.violation.rule, "whole");
-    assert.equal(failure.log.filter((line) => /^\$ cf (apply|continue)/.test(line)).length, 1);
+    // Every sequence opens with an apply, which can shrink to one that does nothing but cannot go.
+    const commands = failure.log.filter((line) => line.startsWith("$ cf "));
+    assert.deepEqual(commands.slice(1, -1), []);
+    assert.equal(failure.log.filter((line) => /^\s*(the agent of|the user) /i.test(line)).length, 1);
     assert.match(describeFailure(failure), new RegExp(`simulate --seed ${failure.seed} --runs 1 --shrink 0$`));
   });
 }
