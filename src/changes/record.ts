@@ -63,6 +63,17 @@ export type RecordedChanges = Pick<FoundChanges, "unpatched" | "contents" | "ori
   secretIds: ReadonlySet<string>;
 };
 
+export const NO_WORK: RecordedChanges = {
+  record: noChanges(null),
+  patches: { reported: new Uint8Array(), unreported: new Uint8Array() },
+  patched: [],
+  unpatched: [],
+  redacted: [],
+  contents: new Map(),
+  secretIds: new Set(),
+  origins: NO_ORIGINS,
+};
+
 export type Evidence = {
   reported: ReportedPaths;
   redactor: Redactor;
@@ -178,16 +189,7 @@ function recordFound(found: FoundChanges, evidence: Evidence): RecordedChanges {
 /** Without git, the agent's word is all there is, and lines are unknown. */
 function recordReported({ reason }: NotTracked, { reported }: Evidence): RecordedChanges {
   const files = [...reported.inside].map(([path, change]) => uncounted(path, change));
-  return {
-    record: { ...noChanges(reason), files: files.sort(byPath) },
-    patches: { reported: new Uint8Array(), unreported: new Uint8Array() },
-    patched: [],
-    unpatched: [],
-    redacted: [],
-    contents: new Map(),
-    secretIds: new Set(),
-    origins: NO_ORIGINS,
-  };
+  return { ...NO_WORK, record: { ...noChanges(reason), files: files.sort(byPath) } };
 }
 
 export function recordChanges(found: FoundChanges | NotTracked, evidence: Evidence): RecordedChanges {

@@ -1,5 +1,5 @@
 // The line of the lock, as a part of the work in a copy.
-import type { RecordedChanges } from "../../changes/record.ts";
+import { NO_WORK, type RecordedChanges } from "../../changes/record.ts";
 import { readSessionById } from "../../store/journal.ts";
 import { describeError } from "../../system/errors.ts";
 import { neverAborted } from "../../system/process/abort.ts";
@@ -11,19 +11,19 @@ import { holdWork, landWork, loadWork } from "./held_work.ts";
 export async function holdWithLine(
   session: OpenSession,
   toLock: SourceConclusion,
-  work?: RecordedChanges,
+  work: RecordedChanges,
 ): Promise<void> {
   const { project: { store }, job, active } = session;
-  const { NO_WORK, withLineOfLock } = await import("../lock/line.ts");
-  const changes = await withLineOfLock(session, toLock, work ?? NO_WORK);
-  if (changes !== (work ?? NO_WORK)) holdWork(store, readSessionById(store, active.id)!, changes, job.redactor);
+  const { withLineOfLock } = await import("../lock/line.ts");
+  const changes = await withLineOfLock(session, toLock, work);
+  if (changes !== work) holdWork(store, readSessionById(store, active.id)!, changes, job.redactor);
 }
 
 /** For a task that was done already. A line that cannot land costs only a second look at the checks. */
 export async function holdAndLandLine(session: OpenSession, toLock: SourceConclusion, copy: Copy): Promise<void> {
   const { project: { store }, job, active, recorder } = session;
   try {
-    await holdWithLine(session, toLock);
+    await holdWithLine(session, toLock, NO_WORK);
     const own = readSessionById(store, active.id)!;
     if (own.work !== "stored" || job.isolation === "hold") return;
     const signal = neverAborted();

@@ -1,7 +1,7 @@
 // The changes of a session in the project itself. They are there already, and are stored for an undo.
 import { resolve } from "node:path";
 import { readReport } from "../../agent/report.ts";
-import type { RecordedChanges } from "../../changes/record.ts";
+import { NO_WORK, type RecordedChanges } from "../../changes/record.ts";
 import type { FileChange } from "../../core/activity.ts";
 import type { ChangedFile, ChangeRecord } from "../../core/changes.ts";
 import type { SessionState } from "../../core/journal.ts";
@@ -23,12 +23,12 @@ import type { Death } from "../death.ts";
 async function withLine(
   session: OpenSession,
   toLock: SourceConclusion,
-  work?: RecordedChanges,
+  work: RecordedChanges,
 ): Promise<RecordedChanges> {
-  const { NO_WORK, withLineOfLock } = await import("../lock/line.ts");
-  return await withLineOfLock(session, toLock, work ?? NO_WORK).catch((error) => {
+  const { withLineOfLock } = await import("../lock/line.ts");
+  return await withLineOfLock(session, toLock, work).catch((error) => {
     session.recorder.warn(`the lock could not be written, so the program stays out of date: ${describeError(error)}`);
-    return work ?? NO_WORK;
+    return work;
   });
 }
 
@@ -53,7 +53,7 @@ export function custodyInPlace(failure?: FailedResult): Custody {
       const work = await changesSoFar(session, signal);
       return storeChanges(session, toLock ? await withLine(session, toLock, work) : work);
     },
-    storeLine: async (session, toLock) => storeChanges(session, await withLine(session, toLock)),
+    storeLine: async (session, toLock) => storeChanges(session, await withLine(session, toLock, NO_WORK)),
   };
 }
 

@@ -1,8 +1,7 @@
 // The line of the lock that a success adds to its changes.
 import { changeOfLine, parseLines, withLines } from "../../changes/lock/lines.ts";
 import { diffLock } from "../../changes/lock/patch.ts";
-import { NO_ORIGINS, type RecordedChanges } from "../../changes/record.ts";
-import { noChanges } from "../../core/changes.ts";
+import type { RecordedChanges } from "../../changes/record.ts";
 import { formatEntry } from "../../freshness/lock/entry.ts";
 import { digestSources, entryOf, lockKeyOf } from "../../freshness/lock/fingerprint.ts";
 import { lockPathOf } from "../../jobs/job.ts";
@@ -13,18 +12,6 @@ import { concat } from "../../system/files.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import type { OpenSession, SourceConclusion } from "../context.ts";
 import { describeOwnWork } from "./signs.ts";
-
-/** For a session that needed no agent. */
-export const NO_WORK: RecordedChanges = {
-  record: noChanges(null),
-  patches: { reported: new Uint8Array(), unreported: new Uint8Array() },
-  patched: [],
-  unpatched: [],
-  redacted: [],
-  contents: new Map(),
-  secretIds: new Set(),
-  origins: NO_ORIGINS,
-};
 
 /** They are those that the session can answer for. One that someone else has edited since matches no later look. */
 async function digestOwnSources(
