@@ -20,6 +20,14 @@ async function worldOfBatch(count: number, checks = "[]"): Promise<World> {
   return world;
 }
 
+/** Makes subjects that each begin from the state which the shell line `reset` brings back. */
+function afterReset(world: World, reset: string): (line: string[]) => Subject {
+  return (line) => () => {
+    world.sh(reset);
+    return { world, line };
+  };
+}
+
 export async function showBatch(): Promise<Row[]> {
   const checks = `['case $CLAWFORM_VAR_F in *[036]) echo "$CLAWFORM_VAR_F: no type"; exit 1;; esac']`;
   await using large = await worldOfBatch(1000, checks);
@@ -32,10 +40,7 @@ export async function showBatch(): Promise<Row[]> {
 export async function undoBatch(): Promise<Row[]> {
   await using world = await worldOfBatch(300);
   world.sh("git diff > ../patch; tar -cf ../state.tar .clawform file-*");
-  const afresh = (line: string[]): Subject => () => {
-    world.sh("rm -rf .clawform; tar -xf ../state.tar; git status");
-    return { world, line };
-  };
+  const afresh = afterReset(world, "rm -rf .clawform; tar -xf ../state.tar; git status");
   const { batch, one, git } = await interleave(5, {
     batch: afresh(cfLine("undo", "--batch", "--yes")),
     one: afresh(cfLine("undo", "--yes")),
@@ -53,10 +58,7 @@ export async function undoBatch(): Promise<Row[]> {
 export async function commitBatch(): Promise<Row[]> {
   await using world = await worldOfBatch(300);
   world.sh("git config user.name Ada; git config user.email ada@example.com; git config gc.auto 0; git tag base");
-  const afresh = (line: string[]): Subject => () => {
-    world.sh("git reset -q base");
-    return { world, line };
-  };
+  const afresh = afterReset(world, "git reset -q base");
   const { batch, loop } = await interleave(3, {
     batch: afresh(cfLine("commit", "--batch", "--yes")),
     loop: afresh(["/bin/sh", "-ec", "for file in $(cat ../list); do git add $file; git commit -qm $file; done"]),

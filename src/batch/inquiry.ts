@@ -1,4 +1,5 @@
 // What it takes to judge a job, by its history or by its lock alike.
+import type { LockLines } from "../changes/lock/lines.ts";
 import { computeValues } from "../commands/compute_values.ts";
 import type { Skipping } from "../core/batch/stored.ts";
 import type { HistoryRecord } from "../core/record.ts";
@@ -29,16 +30,22 @@ export type Judgement = {
 /** `isApproved` says that the user has approved the job's commands for this run. */
 export type Asking = { dryRun: boolean; isApproved: boolean; skipping?: Skipping };
 
-/** With `isFreshClone`, it is known that no session has ever begun here, and thousands of items need not each ask. */
+/**
+ * With `freshClone`, it is known that no session has ever begun here. Thousands of items then need not each look at
+ * the history, nor at whether their `lock` has changed.
+ */
 export type Inquiry = Asking & {
   project: Project;
   job: Job;
   dependencies: DependencyStates;
   signal: AbortSignal;
-  isFreshClone?: boolean;
+  freshClone?: { lock?: LockLines };
 };
 
-export type Findings = Omit<Judgement, "status"> & { reasons: StaleReason[]; notRun?: string[] };
+export type Findings = Omit<Judgement, "status"> & {
+  reasons: StaleReason[];
+  notRun?: { commands: string[]; why: Status["not_run_because"] };
+};
 
 export const UNCONFIRMED: Findings = {
   type: "unconfirmed",

@@ -153,12 +153,12 @@ function describeWait({ session_id, duration_ms, doing }: RunningSession): Stale
 
 /** The one test of being up to date, for `status` and `--if-needed` alike. The job's time limit covers all of it. */
 export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
-  const { project: { store }, job, dryRun, signal, isFreshClone } = inquiry;
+  const { project: { store }, job, dryRun, signal, freshClone } = inquiry;
   using limit = stopAfter(signal, job.limits.timeoutMs);
   // In this order, a session that ends meanwhile is seen in the one place or the other.
-  const found = isFreshClone ? undefined : findRunningApply(store, job.key);
+  const found = freshClone ? undefined : findRunningApply(store, job.key);
   const running = found && describeRunning(store, found);
-  const last = isFreshClone ? undefined : readLatest(store, job.key, { save: !dryRun }).last;
+  const last = freshClone ? undefined : readLatest(store, job.key, { save: !dryRun }).last;
   const { reasons, notRun, ...findings }: Findings = running
     ? judged(describeWait(running))
     : await findReasons({ ...inquiry, signal: limit.signal }, last);
@@ -170,7 +170,8 @@ export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
     session_id: last?.session_id ?? null,
     reasons,
     running,
-    not_run: notRun,
+    not_run: notRun?.commands,
+    not_run_because: notRun?.why,
   };
   return { ...findings, status };
 }

@@ -33,24 +33,31 @@ const againstItself: FindBaseline = (report, { check }) => ({
   exitCode: check.exit_code ?? 0,
 });
 
-/** A check with no earlier report is passed over, unless the job `isBeingAccepted` for a program to which it is new. */
+/**
+ * A check with no earlier report is passed over, unless the job `isBeingAccepted` for a program to which it is new.
+ * Tests that failed before the work began would otherwise count against it.
+ */
 export async function judgeChecks(
   setting: Setting,
   last: HistoryRecord | undefined,
   { isBeingAccepted, confinedLike }: { isBeingAccepted: boolean; confinedLike?: HistoryRecord },
-): Promise<{ reasons: StaleReason[]; failedCommand?: FailedCommand }> {
+): Promise<{ reasons: StaleReason[]; failedCommand?: FailedCommand; passedOver: string[] }> {
   const { project, job, signal } = setting;
   const reasons: StaleReason[] = [];
   const addReason = (message: string): void => void reasons.push({ cause: "check", message });
   const sandbox = await openCheckSandbox(setting, last ?? confinedLike, addReason);
 
   const config = copyConfig(project.store);
+  const passedOver: string[] = [];
   let failedCommand: FailedCommand | undefined;
   const hasReports = job.program.checks.some(({ junit }) => junit !== undefined);
   const stepsOfSuccess = hasReports && last ? readSessionOf(project.store, last).steps : [];
   for (const check of job.program.checks) {
     const baseline = findTestsAtEnd(stepsOfSuccess, redactCheck(check, job.redactor));
-    if (check.junit !== undefined && !baseline && !isBeingAccepted) continue;
+    if (check.junit !== undefined && !baseline && !isBeingAccepted) {
+      passedOver.push(job.redactor.redact(check.command));
+      continue;
+    }
     const place = { project, job, workspace: project.root, signal };
     const run = (): Promise<CheckRun> => runCheck(job, check.command, { ...place, sandbox });
     const { step } = await runJudged(check, place, baseline ? () => baseline : againstItself, run);
@@ -62,5 +69,5 @@ export async function judgeChecks(
     break;
   }
   if (config) restoreCleanedConfig(project.store, config);
-  return { reasons, failedCommand };
+  return { reasons, failedCommand, passedOver };
 }

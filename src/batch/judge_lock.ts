@@ -4,7 +4,7 @@ import type { StaleReason } from "../core/reports.ts";
 import { resultName } from "../core/result.ts";
 import { hasNewCommands, listCommands, parseEarlierProgram } from "../freshness/earlier_program.ts";
 import { hasCommands, loadFingerprint } from "../freshness/fingerprint.ts";
-import { formatEntry, type LockEntry, originOf, parseEntries } from "../freshness/lock/entry.ts";
+import { findEntries, formatEntry, type LockEntry, originOf } from "../freshness/lock/entry.ts";
 import {
   digestNeeds,
   digestOwnLines,
@@ -13,11 +13,11 @@ import {
   digestValues,
   entryOf,
   lockKeyOf,
-  readOwnLines,
+  readOwnLock,
 } from "../freshness/lock/fingerprint.ts";
 import { isTakenBack } from "../freshness/lock/work.ts";
 import { type Job, lockPathOf } from "../jobs/job.ts";
-import { readJobSources } from "../jobs/sources.ts";
+import { listJobSources } from "../jobs/sources.ts";
 import type { Program } from "../program/program.ts";
 import { loadFailure } from "../store/history/query.ts";
 import { newestFirst } from "../store/history/read.ts";
@@ -91,12 +91,11 @@ function listReasons(inquiry: Inquiry, entry: LockEntry, sources: string): Stale
 /** After a merge of git's there may be several lines, and any that still matches counts. */
 async function findMatch(inquiry: Inquiry, entries: LockEntry[]): Promise<Findings & { entry?: LockEntry }> {
   const { project, job, signal } = inquiry;
-  // The lock's own digests are made below, so these files need only be found.
-  const reading = await readJobSources(project.root, job, { signal, largestBytes: -1 });
-  if (reading.type === "cut_short") {
+  const paths = await listJobSources(project.root, job, signal);
+  if (!paths) {
     return { type: "cut_short", reasons: [{ cause: "sources", message: "its sources could not be read in time" }] };
   }
-  const sources = await digestSources(project, job, reading.files);
+  const sources = await digestSources(project, job, paths);
   const all = entries.map((entry) => ({ ...judged(...listReasons(inquiry, entry, sources)), entry }));
   return all.reduce((best, other) => other.reasons.length < best.reasons.length ? other : best);
 }
@@ -112,10 +111,9 @@ async function judgeCommands(
   if (!approvals.has(job.program)) approvals.set(job.program, findApproval(inquiry));
   const approval = await approvals.get(job.program);
   if (!isApproved && !approval) {
-    return {
-      ...skipping ? UNCONFIRMED : { ...judged(), notRun: listCommands(job.program).map(job.redactor.redact) },
-      job,
-    };
+    if (skipping) return { ...UNCONFIRMED, job };
+    const commands = listCommands(job.program).map(job.redactor.redact);
+    return { ...judged(), notRun: { commands, why: "not_approved" }, job };
   }
   const success = last?.kind === "apply" && last.status === "success" ? last : undefined;
   const filled = await withValues(inquiry, success ?? approval, undefined);
@@ -124,8 +122,12 @@ async function judgeCommands(
   const match = job.variables.some(({ isPending }) => isPending) ? await findMatch(withAll, entries) : judged();
   if (match.reasons.length > 0 || job.program.checks.length === 0) return { ...match, job: filled.job };
   if (dryRun) return { ...judged({ cause: "check", message: "a dry run does not run its checks" }), job };
-  const ofChecks = await judgeChecks(withAll, success, { isBeingAccepted: false, confinedLike: approval });
-  return { ...ofChecks, type: "judged", job: filled.job };
+  const { passedOver, ...ofChecks } = await judgeChecks(withAll, success, {
+    isBeingAccepted: false,
+    confinedLike: approval,
+  });
+  const notRun = passedOver.length > 0 ? { commands: passedOver, why: "no_baseline" as const } : undefined;
+  return { ...ofChecks, type: "judged", notRun, job: filled.job };
 }
 
 export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
@@ -134,12 +136,13 @@ export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefi
     const failed = judged({ cause: "last_failed", message: `its last session ended as "${resultName(last.result)}"` });
     return redactFindings({ ...failed, failedCommand: loadFailure(project.store, last)?.failedCommand }, job);
   }
-  const lines = readOwnLines(project, job);
-  const entries = parseEntries(lines).filter(({ each }) => each === job.itemVariable);
+  const lock = inquiry.freshClone?.lock ?? readOwnLock(project, job);
+  const key = lockKeyOf(job);
+  const entries = findEntries(lock, key).filter(({ each }) => each === job.itemVariable);
   if (entries.length === 0) {
     return judged({
       cause: "never_applied",
-      message: lines ? "its line in the lock is damaged" : "its lock has no line for it",
+      message: lock.has(key) ? "its line in the lock is damaged" : "its lock has no line for it",
     });
   }
   const { entry, ...match } = await findMatch(inquiry, entries);
@@ -147,7 +150,6 @@ export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefi
   const { job: withAll, ...findings } = await judgeCommands(inquiry, last, entries);
   if (findings.reasons.length > 0) return redactFindings(findings, withAll);
   if (dryRun || entry!.program === digestProgram(job.program, job)) return findings;
-  const key = lockKeyOf(job);
   const { sources, work } = entry!;
   const origin = originOf(formatEntry(key, entry!));
   const line = formatEntry(key, { ...entryOf(project, withAll, project.root, { sources, work }), origin });

@@ -4,7 +4,8 @@ import { isSystemError, messageOf } from "../system/errors.ts";
 import { onHost, THIS_PROCESS } from "../system/host.ts";
 import { forgetMissingTmpdir, removeNodeShim } from "../system/process/environment.ts";
 import { Printer } from "../views/printer.ts";
-import { addCommands, type Launcher } from "./commands.ts";
+import { addCommands } from "./commands.ts";
+import type { Launcher } from "./grammar/shared.ts";
 import { EXIT } from "./exit_codes.ts";
 import { looksLikeProgram, suggestProgram } from "./flags.ts";
 

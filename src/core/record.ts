@@ -1,4 +1,5 @@
 // The keys of a line of the history. Later releases keep every one of them, with its type.
+import { posix } from "node:path";
 import type { ResultType } from "./result.ts";
 import type { SessionSpending } from "./spending.ts";
 
@@ -69,4 +70,9 @@ export function jobName({ program_id, item }: { program_id: string; item?: strin
 export function splitJobName(name: string): { program: string; item: string } | undefined {
   const [, program, item] = /^([^[]+)\[(.+)\]$/s.exec(name) ?? [];
   return program === undefined || item === undefined ? undefined : { program, item };
+}
+
+/** Whether a file has the name of an item, as `de/intro.html` has that of `en/intro.md`. */
+export function isNamedAfter(path: string, item: string | null | undefined): boolean {
+  return typeof item === "string" && posix.parse(path).name === posix.parse(item).name;
 }

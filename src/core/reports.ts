@@ -66,6 +66,7 @@ export type Status = {
   reasons: StaleReason[];
   /** The commands that it was judged without, since only its lock speaks for them. */
   not_run?: string[];
+  not_run_because?: "not_approved" | "no_baseline";
   running?: RunningSession;
 };
 

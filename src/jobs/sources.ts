@@ -25,6 +25,17 @@ function excludeReports({ program }: Job): string[] {
   return program.checks.flatMap(({ junit }) => junit === undefined || junit.startsWith("*") ? [] : `!${junit}`);
 }
 
+function setOfSources(root: string, job: Job): SourceSet {
+  return withValuesOf(job, root, [...job.program.sources, ...excludeReports(job)]);
+}
+
+/** Their paths alone. Nothing if the search was stopped. */
+export async function listJobSources(root: string, job: Job, signal: AbortSignal): Promise<string[] | undefined> {
+  if (!hasSources(job)) return [];
+  const { listSources } = await import("../sources/read.ts");
+  return (await listSources(setOfSources(root, job), signal))?.filter((path) => !isLockPath(path));
+}
+
 export async function readJobSources(
   root: string,
   job: Job,
@@ -32,8 +43,7 @@ export async function readJobSources(
 ): Promise<SourceReading> {
   if (!hasSources(job)) return { type: "read", files: new Map() };
   const { readSources } = await import("../sources/read.ts");
-  const set = withValuesOf(job, root, [...job.program.sources, ...excludeReports(job)]);
-  const reading = await readSources(set, { ...options, redactor: job.redactor });
+  const reading = await readSources(setOfSources(root, job), { ...options, redactor: job.redactor });
   if (reading.type === "cut_short" || !reading.files.keys().some(isLockPath)) return reading;
   return { type: "read", files: new Map([...reading.files].filter(([path]) => !isLockPath(path))) };
 }

@@ -56,12 +56,23 @@ function toGlob(text: string): Glob {
   return text.startsWith("/") ? [{ type: "literal", name: "" }, ...segments] : segments;
 }
 
+/** A reference without a value must not widen the pattern, so it becomes a name that no file has. */
+function valueIn(values: ReadonlyMap<string, string>, { kind, name }: Reference): string {
+  return (kind === "var" ? values.get(name) : undefined) ?? "\0";
+}
+
+const PLAIN_PATH = /^(\w[\w.-]*\/)*\w[\w.-]*$/;
+
+/** The one path that a pattern names, if it has nothing in it that would have to be parsed. */
+export function asPlainPath(written: string, values: ReadonlyMap<string, string>): string | undefined {
+  const path = fillReferences(written, (reference) => valueIn(values, reference));
+  return PLAIN_PATH.test(path) ? path : undefined;
+}
+
 /** The values of the variables are filled in as literal text. A backslash that is written stands for a slash. */
 export function parsePattern(written: string, values: ReadonlyMap<string, string>): Pattern {
   const excludes = written.startsWith("!");
-  // A reference without a value must not widen the pattern, so it becomes a name that no file has.
-  const valueOf = ({ kind, name }: Reference): string => (kind === "var" ? values.get(name) : undefined) ?? "\0";
-  const filled = fillReferences(excludes ? written.slice(1) : written, (reference) => hide(valueOf(reference)));
+  const filled = fillReferences(excludes ? written.slice(1) : written, (reference) => hide(valueIn(values, reference)));
   const text = filled.replaceAll("\\", "/");
   // Braces may be part of a name, so the text as it stands is one of the alternatives.
   const alternatives = new Set([...expand(text), text]);

@@ -1,10 +1,11 @@
 // Reading a program's sources. As in git, a file whose size and times are as they were is not read again.
 import type { Redactor } from "../core/redactor.ts";
+import { stat } from "../system/files.ts";
 import { Pace } from "../system/pace.ts";
 import { advance, cursorAtStart, hasMatched } from "./cursor.ts";
 import { type Digester, openDigester } from "./digest_file.ts";
 import type { KnownDigests } from "./known_digests.ts";
-import { parsePattern, type Pattern } from "./pattern.ts";
+import { asPlainPath, parsePattern, type Pattern } from "./pattern.ts";
 import { type Sighting, Trail } from "./trail.ts";
 import { findFiles, locate, type Walk } from "./walk.ts";
 
@@ -21,8 +22,7 @@ export type SourceSet = { root: string; patterns: readonly string[]; values: Rea
 
 export type ReadOptions = {
   redactor: Redactor;
-  /** It is asked first, and is told what was read. */
-  /** Without it, every file is read. */
+  /** It is asked first, and is told what was read. Without it, every file is read. */
   known?: KnownDigests;
   signal: AbortSignal;
   largestBytes?: number;
@@ -82,6 +82,22 @@ export async function readSources(set: SourceSet, options: ReadOptions): Promise
     return { type: "read", files: await readFiles(set, options) };
   } catch (error) {
     if (options.signal.aborted) return { type: "cut_short" };
+    throw error;
+  }
+}
+
+/** Most items have a file or two of their own as their sources, and those need no search. */
+function listPlainFiles({ root, patterns, values }: SourceSet): string[] | undefined {
+  const paths = patterns.map((pattern) => asPlainPath(pattern, values));
+  return paths.every((path) => path !== undefined && stat(locate(root, path))?.isFile) ? paths as string[] : undefined;
+}
+
+/** Each path once. Nothing if `signal` is aborted first. */
+export async function listSources(set: SourceSet, signal: AbortSignal): Promise<string[] | undefined> {
+  try {
+    return [...new Set(listPlainFiles(set) ?? await listPaths(set, { pace: new Pace(signal), trail: new Trail() }))];
+  } catch (error) {
+    if (signal.aborted) return undefined;
     throw error;
   }
 }

@@ -12,7 +12,7 @@ export const readLockText = (folder: string, path: string): string => readText(j
 /** Each of thousands of items asks for the same file. */
 const parsed = new WeakMap<Store, Map<string, { stamp: string; lines: LockLines }>>();
 
-export function readLock(store: Store, path: string): ReadonlyMap<string, string> {
+export function readLock(store: Store, path: string): LockLines {
   const info = lstat(join(store.projectRoot, path));
   if (!info) return new Map();
   const byPath = parsed.get(store) ?? new Map<string, { stamp: string; lines: LockLines }>();

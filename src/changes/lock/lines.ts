@@ -5,7 +5,7 @@ import { bytesOfContent, type Contents, objectIdOf, verifyContent } from "../con
 import { toBytes } from "../../system/files.ts";
 
 /** The lines of each key, joined. After a merge of git's, a key can have several. */
-export type LockLines = Map<string, string>;
+export type LockLines = ReadonlyMap<string, string>;
 
 const CONFLICT_MARKER = /^(<{7}|={7}|>{7}|\|{7})( |$)/;
 
@@ -15,7 +15,7 @@ export const isLockPath = (path: string): boolean => path.endsWith(".md.lock");
 export const findOwnLock = (protect: readonly string[]): string | undefined => protect.slice(-1).find(isLockPath);
 
 export function parseLines(text: string): LockLines {
-  const lines: LockLines = new Map();
+  const lines = new Map<string, string>();
   for (const line of new Set(text.split(/\r?\n/))) {
     if (line === "" || CONFLICT_MARKER.test(line)) continue;
     const [key = ""] = line.split("\t", 1);

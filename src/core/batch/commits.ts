@@ -9,7 +9,16 @@ export type PlannedCommit = { subject: string; sessions: string[]; files: Change
 /** Something that no commit will have. `name` is a path or a session. */
 export type LeftOut = {
   name: string;
-  why: "unreported" | "ignored" | "of_check" | "not_stored" | "uncommitted" | "held" | "undone" | "committed";
+  why:
+    | "unreported"
+    | "shared"
+    | "ignored"
+    | "of_check"
+    | "not_stored"
+    | "uncommitted"
+    | "held"
+    | "undone"
+    | "committed";
 };
 
 export type CommitsPreview = {

@@ -1,5 +1,6 @@
 // One line of a lock. It is a stored format, and the same on every system.
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
+import type { LockLines } from "../../changes/lock/lines.ts";
 import { parseJson } from "../../system/json.ts";
 
 /** All but the names are digests. `values` has one for each variable that is not sensitive. */
@@ -29,7 +30,7 @@ function withPlainLineEnds(content: string | Uint8Array): string | Uint8Array {
 
 /** Line ends make no difference. */
 export function digestOf(content: string | Uint8Array): string {
-  return createHash("sha256").update(withPlainLineEnds(content)).digest("hex").slice(0, DIGITS);
+  return hash("sha256", withPlainLineEnds(content), "hex").slice(0, DIGITS);
 }
 
 /** A name stands as it is, unless it could be taken for a part of the line or for a marker of git's. */
@@ -55,21 +56,27 @@ export function formatEntry(key: string, entry: LockEntry): string {
   return `${key}\t${text} sum=${digestOf(`${key}\t${text}`).slice(0, 8)}`;
 }
 
+/** `between` stands between two pairs, and `within` between a name and its value. */
+export function parsePairs(text: string, between: string, within: string): Map<string, string> {
+  const pairs = new Map<string, string>();
+  for (const pair of text.split(between)) {
+    const at = pair.indexOf(within);
+    if (at !== -1) pairs.set(pair.slice(0, at), pair.slice(at + 1));
+  }
+  return pairs;
+}
+
 /** Nothing for a line that is damaged. A field that this release does not know is passed over. */
 function parseEntry(line: string): LockEntry | undefined {
   const sumAt = line.lastIndexOf(" sum=");
   if (sumAt === -1 || line.slice(sumAt).trim() !== `sum=${digestOf(line.slice(0, sumAt)).slice(0, 8)}`) {
     return undefined;
   }
-  const pairs = line.slice(line.indexOf("\t") + 1, sumAt).split(" ").map((field) =>
-    field.split("=") as [string, string]
-  );
-  const fields = new Map(pairs);
-  const values = fields.get("values")?.split(",").map((value) => value.split(":") as [string, string]);
+  const fields = parsePairs(line.slice(line.indexOf("\t") + 1, sumAt), " ", "=");
   return {
     each: fields.get("each_path") ?? fields.get("each"),
     isPath: fields.has("each_path"),
-    values: new Map(values),
+    values: parsePairs(fields.get("values") ?? "", ",", ":"),
     sources: fields.get("sources") ?? "",
     needs: fields.get("needs") ?? "",
     work: fields.get("work") ?? "",
@@ -81,5 +88,18 @@ function parseEntry(line: string): LockEntry | undefined {
 /** It stays the same when a line is accepted for a new program, since the work does. */
 export const originOf = (line: string): string => line.match(/ origin=(\w+) sum=\w+$/)?.[1] ?? digestOf(line);
 
-/** `lines` are those of one key. */
-export const parseEntries = (lines = ""): LockEntry[] => lines.split("\n").flatMap((line) => parseEntry(line) ?? []);
+/** A status lists a lock's items and then judges each, and checking a line's sum is much of the cost of both. */
+const parsed = new WeakMap<LockLines, Map<string, LockEntry[]>>();
+
+/** The lines of one key that are not damaged. */
+export function findEntries(lock: LockLines, key: string): LockEntry[] {
+  if (!parsed.has(lock)) parsed.set(lock, new Map());
+  const byKey = parsed.get(lock)!;
+  if (!byKey.has(key)) {
+    byKey.set(
+      key,
+      lock.get(key)?.split("\n").map(parseEntry).filter((one) => one !== undefined) ?? [],
+    );
+  }
+  return byKey.get(key)!;
+}

@@ -1,9 +1,10 @@
 // A job's fingerprint by content alone, as a lock has it.
 import { join, resolve } from "node:path";
+import type { LockLines } from "../../changes/lock/lines.ts";
 import { type Job, lockPathOf } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
 import type { Program } from "../../program/program.ts";
-import type { SourceFiles } from "../../sources/read.ts";
+import { locate } from "../../sources/walk.ts";
 import { readLock } from "../../store/lock_file.ts";
 import { lstat, orNothing } from "../../system/files.ts";
 import { listIgnoredAmong, listUnignored } from "../../system/git/tracked.ts";
@@ -13,11 +14,11 @@ import { digestOf, keyOfName, type LockEntry, originOf } from "./entry.ts";
 
 export const lockKeyOf = ({ key }: Job): string => keyOfName(key.item ?? key.id);
 
-export function readOwnLines({ store }: Project, job: Job): string {
-  return readLock(store, lockPathOf(job.program)!).get(lockKeyOf(job)) ?? "";
-}
+export const readOwnLock = ({ store }: Project, job: Job): LockLines => readLock(store, lockPathOf(job.program)!);
 
-export const digestOwnLines = (project: Project, job: Job): string => digestOf(readOwnLines(project, job));
+export function digestOwnLines(project: Project, job: Job): string {
+  return digestOf(readOwnLock(project, job).get(lockKeyOf(job)) ?? "");
+}
 
 const programDigests = new WeakMap<Program, string>();
 
@@ -33,7 +34,7 @@ export function digestValues({ variables, itemVariable, redactor }: Job): Map<st
   return new Map(known.map(({ name, value }) => [name, digestOf(redactor.redact(value))]));
 }
 
-const lockDigests = new WeakMap<ReadonlyMap<string, string>, string>();
+const lockDigests = new WeakMap<LockLines, string>();
 
 /** A need counts by all that its own lock says. Of one without a lock, only the text can travel. */
 export function digestNeeds({ store }: Project, job: Job): string {
@@ -76,12 +77,12 @@ export async function listTravelling(project: Project, paths: string[]): Promise
 export async function digestSources(
   project: Project,
   { redactor }: Job,
-  files: SourceFiles,
+  paths: string[],
   folderOf: (path: string) => string | undefined = () => project.root,
 ): Promise<string> {
-  const parts = (await listTravelling(project, [...files.keys()])).map((path) => {
+  const parts = (await listTravelling(project, paths)).map((path) => {
     const folder = folderOf(path);
-    const bytes = folder === undefined ? undefined : orNothing(() => Deno.readFileSync(resolve(folder, path)));
+    const bytes = folder === undefined ? undefined : orNothing(() => Deno.readFileSync(locate(folder, path)));
     const content = bytes && redactor.hasSecrets ? withoutSecrets(bytes, redactor) : bytes;
     return `${redactor.redact(path).normalize()}\0${content ? digestOf(content) : "unknown"}`;
   });

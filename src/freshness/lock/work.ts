@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { type FileDelta, isOfFolder, isOfSubmodule, LINK_MODE, pathOfDelta } from "../../changes/change_set.ts";
 import { bytesOfContent, type Contents } from "../../changes/contents.ts";
 import { lstat, orNothing, stat } from "../../system/files.ts";
-import { digestOf } from "./entry.ts";
+import { digestOf, parsePairs } from "./entry.ts";
 
 const MOST_FILES = 8;
 const MOST_LINES = 4;
@@ -48,9 +48,7 @@ export function signsOfChanges(files: readonly FileDelta[], contents: Contents):
 /** For files of which it is only known that the work needs them. */
 export const signsOfPresence = (paths: string[]): Signs => new Map(paths.map((path) => [nameOf(path), "made"]));
 
-export function parseSigns(work: string): Signs {
-  return new Map(work.split(",").filter(Boolean).map((sign) => sign.split(":") as [string, string]));
-}
+export const parseSigns = (work: string): Signs => parsePairs(work, ",", ":");
 
 /** Of two signs for a file the earlier counts, and those that no longer hold in `folder` are left out. */
 export function describeWork(folder: string, all: Signs[]): string {

@@ -24,7 +24,7 @@ import { type Draft, Drafter, listWorks } from "./draft.ts";
 import { listStages } from "./rounds.ts";
 import { selectBatch, type Selection, selectSession } from "./select.ts";
 import { planIndex } from "./staged.ts";
-import { loadSessionWork, refuseIfSecret, type SessionWork, withoutFiles } from "./work.ts";
+import { loadSessionWork, refuseIfSecret, type SessionWork, withoutFiles, withoutShared } from "./work.ts";
 
 export type CommitRequest = {
   subject: { type: "session"; diff: SessionDiff } | { type: "batch"; batch: FoundBatch };
@@ -90,6 +90,7 @@ function nothingError({ subject }: CommitRequest, left: LeftOut[]): DiagnosticEr
     namesOf("undone") && `The work of ${namesOf("undone")} was undone, or is no longer in the files.`,
     namesOf("uncommitted") &&
     `These were as they are before it began, so commit them with git: ${namesOf("uncommitted")}.`,
+    namesOf("shared") && `Any of several items may have changed ${namesOf("shared")}, so commit that with git.`,
     namesOf("ignored") && `Git ignores ${namesOf("ignored")}.`,
   ];
   return refusal(`${name} has nothing left to commit`, advice.filter(Boolean).join("\n") || NOTHING_CHANGED);
@@ -128,7 +129,7 @@ async function planCommits(project: Project, open: OpenProject, request: CommitR
     selection.chains,
     (chain) => Array.fromAsync(chain, (diff) => loadSessionWork(store, target, diff, choice)),
   );
-  const chains = await withoutIgnored(open, git, entries, loaded);
+  const chains = await withoutIgnored(open, git, entries, withoutShared(loaded));
   chains.flat().forEach(refuseIfSecret);
 
   const works = listWorks(chains);

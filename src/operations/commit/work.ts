@@ -9,6 +9,7 @@ import { describeDelta } from "../../changes/record.ts";
 import { findSecretContents } from "../../changes/redact.ts";
 import type { LeftOut } from "../../core/batch/commits.ts";
 import type { ChangedFile } from "../../core/changes.ts";
+import { isNamedAfter } from "../../core/record.ts";
 import type { Redactor } from "../../core/redactor.ts";
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import { findUnsettled, recallRedactor } from "../../session/custody/held_work.ts";
@@ -74,6 +75,21 @@ export function withoutFiles(of: SessionWork, why: LeftOut["why"], isLeftOut: (p
     shown: of.shown.filter(({ path }) => !isLeftOut(path)),
     left: [...of.left, ...names.map((name) => ({ name, why }))],
   };
+}
+
+/** Items that ran side by side in place have each seen what none reported. That goes to the one it is named after. */
+export function withoutShared(chains: SessionWork[][]): SessionWork[][] {
+  const unreported = new Map(
+    chains.flat().map(({ diff }) => [diff.session.id, new Set(diff.changes.unreported.map(({ path }) => path))]),
+  );
+  return chains.map((chain) =>
+    chain.map((of) => {
+      const { record, session, changes } = of.diff;
+      const isShared = (path: string): boolean =>
+        unreported.get(session.id)!.has(path) && changes.overlapped.some((other) => unreported.get(other)?.has(path));
+      return withoutFiles(of, "shared", (path) => isShared(path) && !isNamedAfter(path, record.item));
+    })
+  );
 }
 
 export async function loadSessionWork(

@@ -1,7 +1,7 @@
 // What the locks of a project say of its programs and their items, for the commands that are given none.
 import { resolve } from "node:path";
 import { isLockPath } from "../../changes/lock/lines.ts";
-import { nameOfKey, parseEntries } from "../../freshness/lock/entry.ts";
+import { findEntries, nameOfKey } from "../../freshness/lock/entry.ts";
 import { listFilesOnce } from "../../freshness/lock/fingerprint.ts";
 import { Diagnostics } from "../../input/diagnostics.ts";
 import { findItemPaths } from "../../jobs/item_paths.ts";
@@ -29,7 +29,8 @@ export async function findLockedPrograms(project: Project): Promise<string[]> {
 }
 
 function readItems({ root, store }: Project, lock: string): LockedItems | undefined {
-  const lines = [...readLock(store, lock)].map(([key, text]) => ({ key, text, entry: parseEntries(text)[0] }));
+  const byKey = readLock(store, lock);
+  const lines = [...byKey].map(([key, text]) => ({ key, text, entry: findEntries(byKey, key)[0] }));
   const variable = lines.find(({ entry }) => entry?.each)?.entry?.each;
   if (variable === undefined) return undefined;
   // A damaged line still names its item, as long as it has its tab.

@@ -1,10 +1,9 @@
 // The work of a session in a copy, from the held work that it takes over until the copy is deleted.
 import { join, resolve } from "node:path";
-import { type FileDelta, pathsIn } from "../../changes/change_set.ts";
-import { withoutLines } from "../../changes/lock/lines.ts";
+import { pathsIn } from "../../changes/change_set.ts";
 import { coverageOf, groupReported } from "../../changes/reported_paths.ts";
-import { type ChangeRecord, noChanges, pathsOf } from "../../core/changes.ts";
-import { type CopyRef, listDisplaced } from "../../core/journal.ts";
+import { type ChangeRecord, noChanges } from "../../core/changes.ts";
+import type { CopyRef } from "../../core/journal.ts";
 import { isUnreported, spoilsSuccess } from "../../core/left_behind.ts";
 import type { LandingState } from "../../core/record.ts";
 import { redactPaths } from "../../core/redact.ts";
@@ -16,7 +15,7 @@ import {
   reportedChanges,
   wasToldOfLeftBehind,
 } from "../../core/steps/queries.ts";
-import type { Step, TakeOverStep } from "../../core/steps/step.ts";
+import type { Step } from "../../core/steps/step.ts";
 import { wishesOf } from "../../jobs/copy_wishes.ts";
 import type { ActiveSession } from "../../store/active_session.ts";
 import { loadChanges } from "../../store/change_sets.ts";
@@ -38,9 +37,11 @@ import { noteFailedCheck, takeBackPrecheckWrites } from "../../workspace/copy/wo
 import type { Guest } from "../../workspace/workspace.ts";
 import { changesSoFar, recognizeByproducts } from "../changes.ts";
 import { type Aftermath, type Custody, type OpenSession, refuseIfStranded, type SourceConclusion } from "../context.ts";
-import { findLandedEarlier, holdWork, listUnsettled, loadWork, placesOf } from "./held_work.ts";
+import { holdWork, listUnsettled, placesOf } from "./held_work.ts";
 import { holdAndLandLine, holdWithLine } from "./held_line.ts";
 import { withLackNamed, withRemains } from "./remains.ts";
+import { restoreStashed } from "./stashed.ts";
+import { takeOver } from "./take_over.ts";
 import { commandsOf, WaysBack } from "./ways_back.ts";
 
 const listReported = (steps: readonly Step[]): string[] => [...groupReported(reportedChanges(steps)).inside.keys()];
@@ -109,7 +110,7 @@ export class CopyCustody implements Custody {
   /** From here on there may be work in the copy. */
   async begin(session: OpenSession): Promise<void> {
     const heldBy = session.chain?.heldBy;
-    if (heldBy !== undefined) session.recorder.addStep(await this.#takeOver(session, heldBy));
+    if (heldBy !== undefined) session.recorder.addStep(await takeOver(session, this.workspace, heldBy));
     appendEntry(session.active.files, { type: "work", place: "in_copy" });
   }
 
@@ -121,7 +122,7 @@ export class CopyCustody implements Custody {
   /** It comes before the checks, so that they see the files as they will land. */
   async afterTurn(session: OpenSession, steps: readonly Step[]): Promise<Aftermath> {
     const { job: { redactor }, signal } = session;
-    const displaced = await this.#restoreStashed(session, { isCutOff: false }, signal);
+    const displaced = await restoreStashed(session, this.workspace, { isCutOff: false }, signal);
     const reported = listReported(steps);
     const isReport = recognizeByproducts(steps, redactor);
     const leftBehind = (await this.workspace.listLeftBehind(reported, signal)).filter(({ path }) => !isReport(path));
@@ -201,7 +202,7 @@ export class CopyCustody implements Custody {
       if (readOwn(session).work === "in_copy" || (toLock && job.isolation === "hold")) {
         const paths = latestVerdict(recorder.steps)
           ? []
-          : await this.#restoreStashed(session, { isCutOff: true }, signal);
+          : await restoreStashed(session, this.workspace, { isCutOff: true }, signal);
         if (paths.length > 0) appendEntry(active.files, { type: "displaced", paths });
         await this.hold(session, signal, toLock);
       }
@@ -227,8 +228,8 @@ export class CopyCustody implements Custody {
     const hasBegun = recorder.steps.some(({ type }) => type === "ready");
     if (work === "in_copy" || (work === "none" && hasBegun)) return { landing: "held", keptAt: this.workspace.path };
 
-    const takeOver = recorder.steps.findLast((step) => step.type === "take_over");
-    const hasAllHeldWork = work !== "none" && takeOver?.from === chain?.heldBy && takeOver?.conflicts.length === 0;
+    const taken = recorder.steps.findLast((step) => step.type === "take_over");
+    const hasAllHeldWork = work !== "none" && taken?.from === chain?.heldBy && taken?.conflicts.length === 0;
     const held = hasAllHeldWork ? readSessionById(store, chain?.heldBy) : undefined;
     if (held) recorder.tryToStore(() => appendEntry(held.files, { type: "taken_over", by: id }));
     await this.workspace.removeDependencies();
@@ -262,43 +263,5 @@ export class CopyCustody implements Custody {
     if (naming) {
       recorder.warn(`the path of the copy, which is soon gone, stays in ${naming}. Make that anew in the project.`);
     }
-  }
-
-  async #takeOver({ project: { store }, job, recorder, signal }: OpenSession, heldBy: string): Promise<TakeOverStep> {
-    const held = readSessionById(store, heldBy);
-    if (!held) throw new Error(`the work of session ${heldBy} is gone`);
-    const work = await loadWork(store, this.workspace.targetIn(store, signal), held);
-    // These would merge cleanly, and take out the changes that were stashed.
-    const displaced = listDisplaced(held);
-    const isSound = (delta: FileDelta): boolean =>
-      !pathsIn([delta]).some((path) => displaced.includes(job.redactor.redact(path)));
-    const unfit = await this.workspace.takeOver({ ...work, files: withoutLines(work.files).filter(isSound) }, signal);
-    const conflicts = [...displaced, ...unfit.map(job.redactor.redact)];
-    if (conflicts.length > 0) {
-      const paths = listSome(conflicts);
-      recorder.warn(`the held changes to ${paths} conflict with the project, so the agent is asked to redo them`);
-    }
-    const landings = findLandedEarlier(store, recorder.steps).map(({ lastWriter }) => lastWriter!);
-    const marked = listUnsettled(held, work).map(job.redactor.redact).filter((path) => !conflicts.includes(path));
-    return { type: "take_over", from: held.id, conflicts, landings, ...marked.length > 0 && { marked } };
-  }
-
-  /** An agent that `isCutOff` may have meant to pop its stash. Returns the files that could not be brought back. */
-  async #restoreStashed(
-    { recorder, active, job }: OpenSession,
-    { isCutOff }: { isCutOff: boolean },
-    signal: AbortSignal,
-  ): Promise<string[]> {
-    const ofKeptRounds = new Set(active.files.changes()?.files.flatMap(pathsOf));
-    const isWanted = (path: string): boolean => isCutOff || ofKeptRounds.has(path);
-    const { restored, lost, abandoned } = await this.workspace.restoreStashed(isWanted, signal);
-    if (abandoned.length > 0) {
-      recorder.warn(`the agent left changes of its own to ${listSome(abandoned)} in git's stash, and they do not land`);
-    }
-    if (restored.length > 0) recorder.inform(`the agent stashed your changes to ${listSome(restored)}, and they stay`);
-    if (lost.length > 0) {
-      recorder.warn(`the agent stashed changes to ${listSome(lost)}, and its own have taken their place`);
-    }
-    return lost.map(job.redactor.redact);
   }
 }

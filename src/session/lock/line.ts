@@ -29,7 +29,7 @@ async function digestOwnSources(
       const reading = readings[index]!;
       return reading.type === "read" && reading.files.get(path)?.digest === expected.files.get(path)!.digest;
     });
-  return await digestSources(project, job, expected.files, folderOf);
+  return await digestSources(project, job, [...expected.files.keys()], folderOf);
 }
 
 /** In place it writes the line too. From a copy, the line lands with the rest. */

@@ -47,8 +47,11 @@ export function stopOnRequest(parent: AbortSignal, isRequested: () => boolean): 
 /** The time between `pause` and the disposal of its result does not count. */
 export type TimeLimit = Stopper & { pause(): Disposable };
 
+const NOTHING_TO_DISPOSE: Disposable = { [Symbol.dispose]() {} };
+
 /** A signal that follows `parent`, and also aborts after `ms` unless that is 0. */
 export function stopAfter(parent: AbortSignal, ms: number): TimeLimit {
+  if (ms === 0) return { signal: parent, pause: () => NOTHING_TO_DISPOSE, ...NOTHING_TO_DISPOSE };
   const limit = new AbortController();
   const reason: AbortReason = { stop: { type: "timeout", ms } };
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -56,7 +59,7 @@ export function stopAfter(parent: AbortSignal, ms: number): TimeLimit {
 
   function runFor(leftMs: number): void {
     endsAt = Date.now() + leftMs;
-    if (ms > 0) timer = setTimeout(() => limit.abort(reason), leftMs);
+    timer = setTimeout(() => limit.abort(reason), leftMs);
   }
 
   function pause(): Disposable {

@@ -9,6 +9,7 @@ const MOST_FILES = 40;
 
 const LEFT_OUT: Record<LeftOut["why"], string> = {
   unreported: "Not reported, and left out unless you add --unreported",
+  shared: "Not reported, and several items were at work, so commit them yourself",
   ignored: "Left out, since git ignores them",
   of_check: "Left out, since only a check wrote them",
   not_stored: "Left out, since they were not tracked",

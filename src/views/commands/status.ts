@@ -7,10 +7,14 @@ import { commandLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 import { describeRunningBriefly } from "./running.ts";
 
+const WHY_NOT_RUN = {
+  not_approved: "A lock is no approval, so these were not run. --yes runs them:",
+  no_baseline: `A lock has no earlier tests to judge these by, so they were not run. "cf check" runs them:`,
+};
+
 function notRunLines(statuses: Status[]): string[] {
-  const commands = statuses.find(({ not_run }) => not_run)?.not_run ?? [];
-  const lines = commands.map((command) => `    ${commandLine(command)}`);
-  return lines.length > 0 ? ["  A lock is no approval, so these were not run. --yes runs them:", ...lines] : [];
+  const { not_run: commands = [], not_run_because: why } = statuses.find(({ not_run }) => not_run) ?? {};
+  return why ? [`  ${WHY_NOT_RUN[why]}`, ...commands.map((command) => `    ${commandLine(command)}`)] : [];
 }
 
 export function statusLines(status: Status, failed: FailedCommand | undefined, style: Style): string[] {

@@ -217,3 +217,51 @@ slowScenario("a status by the lock needs no agent", async (world) => {
   for (const agent of ["codex", "claude"]) Deno.removeSync(`${world.bin}/${agent}`);
   (await inClone(world, "rm -rf .clawform; cf status")).is(0, "up to date");
 });
+
+slowScenario(
+  "two branches that each did some items are both done after a rebase, and only those items",
+  async (world) => {
+    begin(world, 4);
+    world.sh("echo '*.md.lock merge=union' > .gitattributes; git add -A; git commit -qm union; git branch theirs");
+    for (const [items, next] of [["f{1,3}.js", "git checkout -q theirs"], ["f2.js", "git rebase -q -"]]) {
+      (await world.apply("--each", `F=${items}`)).is(0);
+      (await world.cf("commit", "--batch", "-y")).is(0);
+      world.sh(next);
+    }
+    const status = "cf status task.md --each 'F=*.js' --json";
+    assert.deepEqual(staleIn(await inClone(world, status)), ["f4.js"]);
+    assert.deepEqual(staleIn(await inClone(world, `git reset -q --hard HEAD^; ${status}`)), ["f2.js", "f4.js"]);
+  },
+);
+
+for (const place of ["--no-isolate", "--isolate"]) {
+  slowScenario(`${place}: work that git ignores altogether is not done in a clone`, async (world) => {
+    world.program("lock: true");
+    world.write(".gitignore", "site\n");
+    worker(world, "mkdir -p site; echo page > site/a.html", "site/a.html");
+    (await world.apply(place)).is(0);
+    (await world.cf("status")).is(0);
+    world.sh("git add -A; git commit -qm work");
+    (await inClone(world, "cf status")).is(3, "not in the files");
+  });
+}
+
+slowScenario("a clone says that it has no earlier tests to judge a report by", async (world) => {
+  world.write("test.sh", `echo '<testsuite><testcase name="a"/></testsuite>' > report.xml`);
+  world.program("lock: true\nchecks: [{ run: sh test.sh, junit: report.xml }]");
+  worker(world, "echo done > made", "made");
+  (await world.apply()).is(0);
+  world.sh("git add -A; git commit -qm work");
+  (await inClone(world, "cf status --yes")).is(0, "no earlier tests", "sh test.sh");
+});
+
+slowScenario("what parallel items in place leave unreported goes into no other item's commit", async (world) => {
+  begin(world, 2, "variables: { F: {} }");
+  const meet = (name) =>
+    `touch ../${name}-$F; until [ -e ../${name}-f1.js -a -e ../${name}-f2.js ]; do sleep 0.01; done`;
+  migrator(world, `${meet("begun")}; echo page > \${F%js}html; echo $F > index; ${meet("done")}`);
+  (await world.apply(...EACH, "--parallel", "2")).is(0);
+  (await world.cf("commit", "--batch", "--unreported", "-y")).is(0, "commit them yourself: index");
+  const commits = ["HEAD", "HEAD^"].map((name) => world.sh(`git show --format= --name-only ${name} | xargs`).trim());
+  assert.deepEqual(commits.sort(), ["f1.html f1.js", "f2.html f2.js"]);
+});
