@@ -30,6 +30,8 @@ export type Continuation = {
   undone: boolean;
   /** Whether that session's work is held, so that this one starts with it in its copy. */
   held: boolean;
+  /** The first of the sources that differ from those of the job's last success. */
+  changed_sources: string[];
 };
 
 /**

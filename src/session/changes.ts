@@ -35,14 +35,12 @@ export function watchedOf({ project, active, workspace, job, recorder }: OpenSes
 
 /**
  * Gives a test for the files that are not a session's work, whoever has written them: the reports of its checks, and
- * its own lock. That counts only once its agent has been found to have changed it, so that an undo can put that right.
+ * its own lock.
  */
 export function recognizeByproducts(steps: readonly Step[], { redact }: Redactor): (path: string) => boolean {
   const reports = listReports(steps);
-  const tampered = steps.findLast((step) => step.type === "protect")?.changed ?? [];
   const lock = findOwnLock(steps.findLast((step) => step.type === "protect_start")?.patterns ?? []);
-  const isLock = (path: string): boolean => path === lock && !tampered.some((file) => file.path === path);
-  return (path) => isLock(path) || (reports.size > 0 && reports.has(redact(path)));
+  return (path) => path === lock || (reports.size > 0 && reports.has(redact(path)));
 }
 
 /**
@@ -72,9 +70,11 @@ export async function findChanges(
   from?: Checkpoint,
 ): Promise<RecordedChanges> {
   const { active, workspace, redactor, steps } = watched;
-  const isReport = recognizeByproducts(steps, redactor);
-  // An undo must put a lock right, whether or not the agent has owned up to it.
-  const locks = steps.findLast((step) => step.type === "protect")?.changed.filter(({ path }) => isLockPath(path)) ?? [];
+  // In place an undo must put a lock right, whether or not the agent has owned up to it. From a copy it never lands.
+  const tampered = workspace.isShared ? steps.findLast((step) => step.type === "protect")?.changed ?? [] : [];
+  const locks = tampered.filter(({ path }) => isLockPath(path));
+  const isByproduct = recognizeByproducts(steps, redactor);
+  const isReport = (path: string): boolean => isByproduct(path) && !locks.some((lock) => lock.path === path);
   const reported = groupReported([...reportedChanges.filter(({ path }) => !isReport(path)), ...locks]);
   const all = await workspace.findChanges(reported, signal, from);
   const found = all.type === "found" ? withoutFiles(all, isReport) : all;

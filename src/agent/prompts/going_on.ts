@@ -30,12 +30,19 @@ export function handoverSection({ files, commands, lastWords }: WorkSoFar): Prom
 }
 
 /** The request comes last in a prompt, after the task. */
-export function followUpSection({ message }: Continuation): string {
+export function followUpSection({ message, changed_sources: sources }: Continuation): string {
+  const heading = joinLines(
+    "## Now",
+    sources.length > 0 &&
+      `These files have changed since the task was last done, so bring its work up to date with them: ${
+        listSome(sources, MOST_FILES)
+      }`,
+  );
   if (message === null) {
-    return "## Now\nFinish the task, without repeating what is done. If it is finished already, make sure, and say so.";
+    return `${heading}\nFinish the task, without repeating what is done. If it is finished already, make sure, and say so.`;
   }
   return joinLines(
-    "## Now",
+    heading,
     "The user has seen the work so far, and adds this. It goes before the task where the two differ. " +
       "Do it, and finish whatever is still open of the task.",
     "",

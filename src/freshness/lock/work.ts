@@ -1,7 +1,7 @@
 // What a line keeps of a session's work: just enough to tell, with no history, whether it is in the files.
 //
 // It has a sign for each of a few files, as `<path>:<kind>`. The kind is `made`, `gone`, or the digests of a changed
-// file before and after, followed by those of some lines that the session added.
+// file before and after, followed by those of some lines that the session added. The first may be several, joined by `+`.
 import { join } from "node:path";
 import { type FileDelta, isOfFolder, isOfSubmodule, LINK_MODE, pathOfDelta } from "../../changes/change_set.ts";
 import { bytesOfContent, type Contents } from "../../changes/contents.ts";
@@ -10,6 +10,7 @@ import { digestOf, parsePairs } from "./entry.ts";
 
 const MOST_FILES = 8;
 const MOST_LINES = 4;
+const MOST_EARLIER_STATES = 4;
 const DIGITS = 8;
 
 const shortDigest = (content: string | Uint8Array): string => digestOf(content).slice(0, DIGITS);
@@ -50,6 +51,16 @@ export const signsOfPresence = (paths: string[]): Signs => new Map(paths.map((pa
 
 export const parseSigns = (work: string): Signs => parsePairs(work, ",", ":");
 
+/** A checkout after several runs that were not committed brings back a state from before the last one. */
+export function withEarlierStates(own: Signs, earlier: Signs[]): Signs {
+  const statesIn = (sign = ""): string[] => sign.includes(".") ? sign.slice(0, sign.indexOf(".")).split("+") : [];
+  return new Map([...own].map(([name, sign]) => {
+    if (statesIn(sign).length === 0) return [name, sign];
+    const states = new Set([sign, ...earlier.map((signs) => signs.get(name))].flatMap(statesIn));
+    return [name, [...states].slice(0, MOST_EARLIER_STATES).join("+") + sign.slice(sign.indexOf("."))];
+  }));
+}
+
 /** Of two signs for a file the earlier counts, and those that no longer hold in `folder` are left out. */
 export function describeWork(folder: string, all: Signs[]): string {
   const signs: Signs = new Map();
@@ -66,9 +77,10 @@ function holds(root: string, name: string, sign = ""): boolean {
   const bytes = stat(path)?.isFile ? orNothing(() => Deno.readFileSync(path)) : undefined;
   const [before, after, ...added] = sign.split(".");
   const present = bytes && shortDigest(bytes);
-  if (!bytes || present === before) return false;
-  if (present === after || added.length < MOST_LINES) return true;
-  return linesOf(bytes).values().some((line) => added.includes(shortDigest(line)));
+  if (present === after) return true;
+  if (!present || before!.split("+").includes(present)) return false;
+  if (added.length < MOST_LINES) return true;
+  return linesOf(bytes!).values().some((line) => added.includes(shortDigest(line)));
 }
 
 /** One file is enough, since a commit can have the line and only a part of the work. */

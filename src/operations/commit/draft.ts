@@ -9,7 +9,7 @@ import { decisiveSteps, latestChecks, latestVerdict } from "../../core/steps/que
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import { NOTHING_CHANGED } from "../../store/project_target.ts";
 import type { NewCommit } from "../../system/git/commit/write.ts";
-import { listSome } from "../../system/text.ts";
+import { listSome, shellQuote } from "../../system/text.ts";
 import { messageOf, type MessageParts, subjectOf } from "./message.ts";
 import type { Stage } from "./rounds.ts";
 import type { SessionWork } from "./work.ts";
@@ -18,12 +18,13 @@ export type Draft = PlannedCommit & NewCommit;
 
 export type StagedWork = SessionWork & { stages: Stage[] };
 
-function conflictError({ diff: { session } }: SessionWork, paths: string[]): DiagnosticError {
+function conflictError({ diff: { session, record } }: SessionWork, paths: string[]): DiagnosticError {
   return refusal(
     `the changes of session ${session.id} cannot be told apart from others that the branch lacks or has: ${
       listSome(paths, 20)
     }`,
-    `${NOTHING_CHANGED} Commit the earlier changes to those files first, or pick the lines yourself with "git add -p".`,
+    `${NOTHING_CHANGED} Commit the earlier changes to those files first, or pick the lines yourself with "git add -p". ` +
+      `If they are this program's, "cf commit --batch ${shellQuote(record.program_id)}" takes all of its sessions.`,
   );
 }
 

@@ -129,5 +129,7 @@ export async function loadSessionWork(
   const stillStored = { ...withoutFiles(all, "not_stored", (path) => unstored.includes(path)), left };
   const ofAgent = withoutFiles(stillStored, "of_check", (path) => stored.made_by_checks?.includes(path) ?? false);
   const unclaimed = new Set(choice.takesUnreported ? [] : unreported.map(({ path }) => path));
-  return withoutFiles(ofAgent, "unreported", (path) => unclaimed.has(path));
+  // A session is committed only once, so its line must not go ahead of all its work.
+  const isOnlyLine = unclaimed.size > 0 && ofAgent.shown.every(({ path }) => unclaimed.has(path) || isLockPath(path));
+  return withoutFiles(ofAgent, "unreported", (path) => unclaimed.has(path) || isOnlyLine);
 }

@@ -7,11 +7,13 @@ import { redactChangeRecord } from "../../core/redact.ts";
 import type { StoredSession } from "../../core/reports.ts";
 import type { Metric } from "../../core/rounds.ts";
 import { isLimited, type SpendingLimit } from "../../core/spending.ts";
+import { compareSources } from "../../freshness/compare_sources.ts";
 import { findDrift } from "../../freshness/drift.ts";
 import { loadFingerprint } from "../../freshness/fingerprint.ts";
 import { wishesOf } from "../../jobs/copy_wishes.ts";
 import { agentsOf, findReviewer, type Job, workersOf } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
+import { hasSources } from "../../jobs/sources.ts";
 import { listProgramsInProject } from "../../providers/own_path.ts";
 import type { Agent, SettingsNotes } from "../../providers/provider.ts";
 import { providerOf } from "../../providers/registry.ts";
@@ -19,6 +21,7 @@ import { readLatest } from "../../store/history/latest.ts";
 import { loadFailure, loadSession } from "../../store/history/query.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import { readGitState } from "../../system/git/state.ts";
+import { neverAborted } from "../../system/process/abort.ts";
 import { clip, shellLine } from "../../system/text.ts";
 import { type ContinuedSession, conversationFor } from "./continue.ts";
 import { describeForDisplay } from "./preview_display.ts";
@@ -40,6 +43,7 @@ export type PreviewOptions = {
 };
 
 const LONGEST_SUMMARY = 4000;
+const MOST_CHANGED_SOURCES = 100;
 
 /** The command line that the config gives a provider, without the values of its variables. Null if it gives none. */
 function describeCustomCommand({ config }: Agent): string | null {
@@ -147,6 +151,16 @@ async function describeHistory(project: Project, job: Job, dryRun: boolean): Pro
   };
 }
 
+/** A follow-up that succeeds makes the job up to date, so its agent must know what the work is behind. */
+async function listChangedSources(project: Project, job: Job): Promise<string[]> {
+  const success = hasSources(job) ? readLatest(project.store, job.key, { save: false }).success : undefined;
+  if (!success) return [];
+  const fingerprint = loadFingerprint(SessionFiles.of(project.store, success));
+  const options = { session: success.session_id, hasDrifted: true, dryRun: true, signal: neverAborted() };
+  const comparison = await compareSources(project, job, fingerprint, options);
+  return comparison.type === "compared" ? comparison.changed.slice(0, MOST_CHANGED_SOURCES) : [];
+}
+
 async function describeEarlier(project: Project, job: Job, earlier: ContinuedSession): Promise<Past> {
   const { record, session, message, isUndone } = earlier;
   const { session_id } = record;
@@ -161,6 +175,7 @@ async function describeEarlier(project: Project, job: Job, earlier: ContinuedSes
       conversation,
       undone: isUndone,
       held: earlier.holder !== undefined,
+      changed_sources: await listChangedSources(project, job),
     },
   };
 }

@@ -7,13 +7,17 @@ import { newestFirst } from "../../store/history/read.ts";
 import { readLockText } from "../../store/lock_file.ts";
 import { listRunning } from "../../store/running/sessions.ts";
 import type { OpenSession } from "../context.ts";
+import { noteStash } from "./missing.ts";
 
 /** In the journal, the lines of all items for each item would grow with the square of them. */
 const linesAtStart = new WeakMap<OpenSession["active"], LockLines>();
 
-export function noteLock({ job, active, workspace }: OpenSession): void {
+export function noteLock(session: OpenSession): void {
+  const { job, active, workspace } = session;
   const path = lockPathOf(job.program);
-  if (path !== undefined) linesAtStart.set(active, parseLines(readLockText(workspace.path, path)));
+  if (path === undefined) return;
+  linesAtStart.set(active, parseLines(readLockText(workspace.path, path)));
+  noteStash(session);
 }
 
 /** The keys of the program's jobs that other sessions have worked on since this one began. */

@@ -10,7 +10,9 @@ import { readLockText, writeLines } from "../../store/lock_file.ts";
 import { openProjectTarget } from "../../store/project_target.ts";
 import { concat } from "../../system/files.ts";
 import { neverAborted } from "../../system/process/abort.ts";
+import { listSome } from "../../system/text.ts";
 import type { OpenSession, SourceConclusion } from "../context.ts";
+import { listMissingWork } from "./missing.ts";
 import { describeOwnWork } from "./signs.ts";
 
 /** They are those that the session can answer for. One that someone else has edited since matches no later look. */
@@ -39,6 +41,13 @@ export async function withLineOfLock(
   work: RecordedChanges,
 ): Promise<RecordedChanges> {
   const { project, job, workspace } = session;
+  const missing = listMissingWork(session, work.record);
+  if (missing.length > 0) {
+    session.recorder.warn(
+      `the lock gets no line, since the files do not have the reported work on ${listSome(missing)}`,
+    );
+    return work;
+  }
   const [path, key] = [lockPathOf(job.program)!, lockKeyOf(job)];
   const found = { sources: await digestOwnSources(session, sources, work), work: await describeOwnWork(session, work) };
   const line = formatEntry(key, entryOf(project, job, workspace.path, found));

@@ -10,7 +10,14 @@ import { isNamedAfter } from "../../core/record.ts";
 import { reportedChanges } from "../../core/steps/queries.ts";
 import { findEntries } from "../../freshness/lock/entry.ts";
 import { listTravelling, lockKeyOf, readOwnLock } from "../../freshness/lock/fingerprint.ts";
-import { describeWork, parseSigns, type Signs, signsOfChanges, signsOfPresence } from "../../freshness/lock/work.ts";
+import {
+  describeWork,
+  parseSigns,
+  type Signs,
+  signsOfChanges,
+  signsOfPresence,
+  withEarlierStates,
+} from "../../freshness/lock/work.ts";
 import { loadChanges } from "../../store/change_sets.ts";
 import { isInside } from "../../system/paths.ts";
 import { recognizeByproducts } from "../changes.ts";
@@ -73,5 +80,6 @@ export async function describeOwnWork(session: OpenSession, work: RecordedChange
   const unchanged = signsOfPresence(
     await listFit(session, record.unchanged.filter((path) => path !== "." && path !== "")),
   );
-  return describeWork(workspace.path, [own, ...ofFailures, ...earlier, unchanged]) || describeIgnoredWork(session);
+  return describeWork(workspace.path, [withEarlierStates(own, earlier), ...ofFailures, ...earlier, unchanged]) ||
+    describeIgnoredWork(session);
 }

@@ -2,7 +2,7 @@
 import type { Preview, ProgramDiff, VariableChange } from "../../core/preview.ts";
 import type { StoredSession } from "../../core/reports.ts";
 import { resultName } from "../../core/result.ts";
-import { plural } from "../../system/text.ts";
+import { listSome, plural } from "../../system/text.ts";
 import { changeLines } from "../changes.ts";
 import { describeUsage, formatAge } from "../format.ts";
 import { oneLine, sanitizeName } from "../terminal/sanitize.ts";
@@ -68,10 +68,16 @@ function variableDriftLines(changes: VariableChange[] | null): string[] {
   return changes.length > MOST_VARIABLES ? [...lines, `    and ${changes.length - MOST_VARIABLES} more`] : lines;
 }
 
-export function driftLines({ drift, last }: Preview, style: Style): string[] {
+export function driftLines({ drift, last, continues }: Preview, style: Style): string[] {
   if (!drift) return [];
   const heading = drift.session_id === last?.session_id
     ? "Since then:"
     : `Since the last success, ${sanitizeName(drift.session_id ?? "unnamed")}:`;
-  return [heading, ...programDriftLines(drift.program, style), ...variableDriftLines(drift.variables)];
+  const sources = continues?.changed_sources ?? [];
+  return [
+    heading,
+    ...programDriftLines(drift.program, style),
+    ...variableDriftLines(drift.variables),
+    ...sources.length > 0 ? [sanitizeName(`  sources changed: ${listSome(sources)}`)] : [],
+  ];
 }

@@ -265,3 +265,42 @@ slowScenario("what parallel items in place leave unreported goes into no other i
   const commits = ["HEAD", "HEAD^"].map((name) => world.sh(`git show --format= --name-only ${name} | xargs`).trim());
   assert.deepEqual(commits.sort(), ["f1.html f1.js", "f2.html f2.js"]);
 });
+
+for (const place of ["--no-isolate", "--isolate"]) {
+  slowScenario(`${place}: reported work that is in a stash, or nowhere, gets no line`, async (world) => {
+    begin(world, 1);
+    for (const [work, file] of [["echo new >> f1.js; git stash -q", "f1.js"], ["true", "de/f1.js"]]) {
+      worker(world, work, file);
+      (await world.apply(...EACH, place)).is(0, `the lock gets no line`, file);
+      assert.deepEqual(keysOf(world), []);
+    }
+  });
+}
+
+slowScenario("a checkout after several runs that were not committed is seen", async (world) => {
+  begin(world, 1, "lock: true\nvariables: { F: {} }");
+  for (const _ of [1, 2, 3]) (await world.apply(...EACH)).is(0);
+  (await world.cf("status")).is(0);
+  world.sh("git checkout -q f1.js");
+  (await world.cf("status")).is(3, "not in the files");
+});
+
+slowScenario("a follow-up is told of the sources that it is about to answer for", async (world) => {
+  begin(world, 1);
+  (await world.apply(...EACH)).is(0);
+  world.sh("echo edit >> f1.js");
+  (await world.cf("continue", "Add notes", "--dry-run")).is(0, "sources changed: f1.js", "up to date with them: f1.js");
+});
+
+slowScenario("a line is not committed ahead of all of its work, and a forged lock does not land", async (world) => {
+  begin(world, 1);
+  worker(world, "echo done > made");
+  (await world.apply(...EACH)).is(0);
+  (await world.cf("commit", "-y")).is(1, "With --unreported, it takes");
+  (await world.cf("commit", "-y", "--unreported")).is(0);
+  const lock = world.read("task.md.lock");
+  worker(world, "echo more > made; echo junk > task.md.lock", "made", "task.md.lock");
+  (await world.apply(...EACH, "--isolate")).is(2, "protected");
+  (await world.cf("land", "-y")).is(0);
+  assert.deepEqual([world.read("made"), world.read("task.md.lock")], ["more\n", lock]);
+});
