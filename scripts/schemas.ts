@@ -3,7 +3,14 @@ import { join } from "node:path";
 import { type JsonSchema, toJsonSchema } from "@valibot/to-json-schema";
 import { CONFIG_FIELDS, MCP_FIELDS, PRICE_FIELDS, PROVIDER_FIELDS, ROOT_FIELDS } from "../src/config/fields.ts";
 import type { Fields } from "../src/input/fields.ts";
-import { CHECK_FIELDS, METRIC_FIELDS, PROGRAM_FIELDS, VARIABLE_FIELDS, VARIABLE_NAME } from "../src/program/fields.ts";
+import {
+  CHECK_FIELDS,
+  METRIC_FIELDS,
+  OUTPUT_FIELDS,
+  PROGRAM_FIELDS,
+  VARIABLE_FIELDS,
+  VARIABLE_NAME,
+} from "../src/program/fields.ts";
 import { prettyJson } from "../src/system/json.ts";
 import { ROOT, script } from "./lib/project.ts";
 
@@ -52,6 +59,7 @@ export const SCHEMAS: Record<string, JsonSchema> = {
     title: "Clawform program frontmatter",
     ...object(PROGRAM_FIELDS, {
       variables: VARIABLES,
+      outputs: { ...VARIABLES, additionalProperties: { ...object(OUTPUT_FIELDS), type: ["object", "null"] } },
       checks: { items: CHECK },
       metric: { ...object(METRIC_FIELDS), required: ["run", "better"] },
     }),

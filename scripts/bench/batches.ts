@@ -77,7 +77,16 @@ export async function lockedStatus(): Promise<Row[]> {
     const [source, made] = ["en", "de"].map((language) => `${language}/${n % 100}/${n}.md`) as [string, string];
     for (const path of [source, made]) world.write(path, `Page ${n}\n`);
     const sources = digestOf(`${source}\0${digestOf(`Page ${n}\n`)}`);
-    const entry = { each: "F", isPath: true, values: new Map(), needs: "", program, sources, work: `${made}:made` };
+    const entry = {
+      each: "F",
+      isPath: true,
+      values: new Map(),
+      needs: "",
+      outputs: "",
+      program,
+      sources,
+      work: `${made}:made`,
+    };
     return `${formatEntry(source, entry)}\n`;
   });
   world.write("task.md.lock", lines.sort().join(""));

@@ -3,6 +3,8 @@ import type { FileChange } from "../core/activity.ts";
 import type { Report, VerdictReading } from "../core/steps/step.ts";
 import { PROTOCOL, type ProtocolFolder, type ProtocolReading } from "../store/protocol_folder.ts";
 import { asObject, asText, isObject, type JsonObject, parseJson, showJson } from "../system/json.ts";
+import type { Program } from "../program/program.ts";
+import { parseOutputs } from "./outputs.ts";
 import { localizeChange } from "../changes/reported_paths.ts";
 
 const STATUSES = ["success", "partial", "failure"] as const;
@@ -53,26 +55,45 @@ function parseChange(entry: unknown): FileChange | undefined {
 }
 
 /** The files that the agent says it changed. What cannot be read costs only itself, and a warning. */
-function parseOutputs(reading: ProtocolReading): { files: FileChange[]; warnings: string[] } {
+function parseFiles(reading: ProtocolReading): { files: FileChange[]; warnings: string[] } {
   if (reading.type === "missing") return { files: [], warnings: [] };
-  if (reading.type === "refused") return { files: [], warnings: [`${PROTOCOL.outputs} ${reading.predicate}`] };
+  if (reading.type === "refused") return { files: [], warnings: [`${PROTOCOL.files} ${reading.predicate}`] };
   const entries = parseJson(reading.text);
-  if (!Array.isArray(entries)) return { files: [], warnings: [`${PROTOCOL.outputs} is not a JSON list`] };
+  if (!Array.isArray(entries)) return { files: [], warnings: [`${PROTOCOL.files} is not a JSON list`] };
   const files = entries.map(parseChange).filter((file) => file !== undefined);
   const unread = entries.length - files.length;
-  return { files, warnings: unread > 0 ? [`${unread} of the entries in ${PROTOCOL.outputs} could not be read`] : [] };
+  return { files, warnings: unread > 0 ? [`${unread} of the entries in ${PROTOCOL.files} could not be read`] : [] };
 }
 
 /** Its files and its summary count even without a verdict. */
 export function readReport(protocol: ProtocolFolder, workspace: string): { report: Report; warnings: string[] } {
-  const outputs = parseOutputs(protocol.read(PROTOCOL.outputs));
+  const listed = parseFiles(protocol.read(PROTOCOL.files));
   const summary = protocol.read(PROTOCOL.summary);
   const summaryWarnings = summary.type === "refused" ? [`${PROTOCOL.summary} ${summary.predicate}`] : [];
   const summaryText = summary.type === "read" ? summary.text.trim() : "";
   const report = {
     verdict: parseVerdict(protocol.read(PROTOCOL.result)),
     summary: summaryText || undefined,
-    files: outputs.files.map((file) => localizeChange(workspace, file)),
+    files: listed.files.map((file) => localizeChange(workspace, file)),
   };
-  return { report, warnings: [...outputs.warnings, ...summaryWarnings] };
+  return { report, warnings: [...listed.warnings, ...summaryWarnings] };
+}
+
+/** With a metric, a partial round may be the one that is kept. */
+function claimsSuccess({ verdict: reading }: Report, { metric }: Program): boolean {
+  if (reading.type !== "valid") return false;
+  return reading.verdict.status === "success" || (reading.verdict.status === "partial" && metric !== undefined);
+}
+
+/** Adds the outputs. A claim of success without all of the answer counts as an invalid verdict. */
+export function withAnswer(report: Report, protocol: ProtocolFolder, program: Program): Report {
+  if (!claimsSuccess(report, program)) return report;
+  const summary = program.read_only ? protocol.read(PROTOCOL.summary) : undefined;
+  const values = program.outputs.length > 0 ? parseOutputs(protocol.read(PROTOCOL.values), program.outputs) : undefined;
+  const faults = [
+    ...summary?.type === "refused" ? [`the answer in ${PROTOCOL.summary} ${summary.predicate}`] : [],
+    ...values?.type === "invalid" ? [values.message] : [],
+  ];
+  if (faults.length > 0) return { ...report, verdict: { type: "invalid", message: faults.join("; ") } };
+  return values?.type === "valid" ? { ...report, outputs: values.outputs } : report;
 }

@@ -1,21 +1,26 @@
 // How each job of a command stands, for those that need its program.
+import { type Answer, findOutput, joinOutputs } from "../core/answers/outputs.ts";
+import { refusal } from "../input/diagnostics.ts";
 import { shortHash } from "../system/digest.ts";
 import { clip } from "../system/text.ts";
-import type { Job, MetNeeds } from "../jobs/job.ts";
+import { type Job, listUsedAnswers, type MetNeeds } from "../jobs/job.ts";
 
 const LONGEST_ITEM_SUMMARY = 500;
 const LONGEST_JOINT_SUMMARY = 50_000;
 
-/** `session` is its last. The `summary` is kept only where a job will be told it. */
-export type DependencyState = { isUpToDate: boolean; session: string | null; summary?: string };
+/** `session` is its last. Its answer is kept only where a job will be told it. */
+export type DependencyState = { isUpToDate: boolean; session: string | null } & Partial<Answer>;
 
-function joinItems(items: [item: string | undefined, DependencyState][]): DependencyState {
+/** Summaries that `areAnswers` are the product of a read-only program, and stay whole. */
+function joinItems(items: [item: string | undefined, DependencyState][], areAnswers: boolean): DependencyState {
   const sorted = items.toSorted(([one = ""], [other = ""]) => one < other ? -1 : 1);
-  const lines = sorted.map(([item, { summary = "" }]) => `- ${item}: ${clip(summary, LONGEST_ITEM_SUMMARY)}`);
+  const [longest, longestInAll] = areAnswers ? [Infinity, Infinity] : [LONGEST_ITEM_SUMMARY, LONGEST_JOINT_SUMMARY];
+  const lines = sorted.map(([item, { summary = "" }]) => `- ${item}: ${clip(summary, longest)}`);
   return {
     isUpToDate: items.every(([, { isUpToDate }]) => isUpToDate),
     session: `items ${shortHash(sorted.map(([, { session }]) => session).join())}`,
-    summary: clip(lines.join("\n"), LONGEST_JOINT_SUMMARY),
+    summary: clip(lines.join("\n"), longestInAll),
+    outputs: joinOutputs(sorted.map(([item = "", { outputs }]) => [item, outputs])),
   };
 }
 
@@ -24,11 +29,16 @@ export class DependencyStates {
   /** Joining a program's items takes time, and each item of another program may ask. */
   readonly #joined = new Map<string, DependencyState>();
 
+  readonly #readOnly: Set<string>;
+
   /** A program whose items are all gone has no job among the `jobs`, and counts as done. */
   constructor(jobs: readonly Job[]) {
+    this.#readOnly = new Set(jobs.filter(({ isReadOnly }) => isReadOnly).map(({ program }) => program.id));
     const present = new Set(jobs.map(({ program }) => program.id));
-    for (const id of new Set(jobs.flatMap(({ needs }) => needs)).difference(present)) {
-      this.set({ key: { id } }, { isUpToDate: true, session: "no items", summary: "" });
+    for (const { id, outputs } of new Set(jobs.flatMap(({ neededPrograms }) => neededPrograms))) {
+      if (present.has(id)) continue;
+      const empty = Object.fromEntries(outputs.map(({ name }) => [name, "{}"]));
+      this.set({ key: { id } }, { isUpToDate: true, session: "no items", summary: "", outputs: empty });
     }
   }
 
@@ -42,7 +52,8 @@ export class DependencyStates {
   of(programId: string): DependencyState | undefined {
     const items = this.#byProgram.get(programId);
     if (!items) return undefined;
-    const state = items.get(undefined) ?? this.#joined.get(programId) ?? joinItems([...items]);
+    const state = items.get(undefined) ?? this.#joined.get(programId) ??
+      joinItems([...items], this.#readOnly.has(programId));
     this.#joined.set(programId, state);
     return state;
   }
@@ -50,8 +61,20 @@ export class DependencyStates {
   /** Those of a job's needs that are known so far. */
   needsOf({ needs }: Job): MetNeeds {
     return new Map(needs.flatMap((id) => {
-      const { session, summary } = this.of(id) ?? {};
-      return summary === undefined ? [] : [[id, { session: session ?? null, summary }]];
+      const { session, summary, outputs } = this.of(id) ?? {};
+      return summary === undefined ? [] : [[id, { session: session ?? null, summary, outputs }]];
     }));
+  }
+
+  /** No agent may be given a placeholder for a value. */
+  refuseIfLackingFor(job: Job): void {
+    for (const { name, output } of listUsedAnswers(job)) {
+      if (output === undefined || findOutput(this.of(name)?.outputs, output) !== undefined) continue;
+      const { file } = job.neededPrograms.find(({ id }) => id === name)!.source;
+      throw refusal(
+        `the output ${output} of "${name}" is needed, and its last success has none`,
+        `Apply ${file} again.`,
+      );
+    }
   }
 }

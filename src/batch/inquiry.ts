@@ -1,6 +1,7 @@
 // What it takes to judge a job, by its history or by its lock alike.
 import type { LockLines } from "../changes/lock/lines.ts";
 import { computeValues } from "../commands/compute_values.ts";
+import { type CheckSandbox, openCommandSandbox } from "../commands/run.ts";
 import type { Skipping } from "../core/batch/stored.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import { redactMessage } from "../core/redact.ts";
@@ -8,12 +9,12 @@ import type { StaleReason, Status } from "../core/reports.ts";
 import type { FailedCommand } from "../core/result.ts";
 import { listUnapprovedKeys, wasApprovedHere } from "../freshness/approval.ts";
 import { findFingerprintFiles, type Fingerprint } from "../freshness/fingerprint.ts";
+import { refusal } from "../input/diagnostics.ts";
 import type { Job } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
 import { readSessionOf } from "../store/journal.ts";
 import type { Acceptance } from "./accept.ts";
 import type { DependencyStates } from "./dependencies.ts";
-import { openCheckSandbox } from "./judge_checks.ts";
 
 /**
  * A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. One
@@ -53,6 +54,18 @@ export const UNCONFIRMED: Findings = {
 };
 
 export const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });
+
+/** Checks run code that an agent wrote, so they are confined if that agent was meant to be, or would be now. */
+export async function openCheckSandbox(
+  { project, job, signal }: Pick<Inquiry, "project" | "job" | "signal">,
+  last: HistoryRecord | undefined,
+  warn: CheckSandbox["warn"],
+): Promise<CheckSandbox | undefined> {
+  if (job.sandbox.mode !== "workspace" && last?.sandbox !== "workspace") return undefined;
+  const opened = await openCommandSandbox(project, job, warn, signal);
+  if (opened.type === "failed") throw refusal(opened.message, opened.fix);
+  return opened.sandbox;
+}
 
 /** Runs a job's commands only if they are among the `approved` ones, which its last session ran. Without those, all are. */
 export async function withValues(

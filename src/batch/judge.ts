@@ -142,7 +142,7 @@ async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): P
 
   const acceptance = isRevised && !inquiry.dryRun ? await prepareAcceptance({ ...inquiry, job }, last) : undefined;
   const ofChecks = hasChecks ? await judgeChecks({ ...inquiry, job }, last, { isBeingAccepted: isRevised }) : judged();
-  if (ofChecks.reasons.length > 0) return redactFindings({ ...ofChecks, type: "judged" }, job);
+  if (ofChecks.reasons.length > 0) return redactFindings(ofChecks, job);
   return { ...judged(), acceptance };
 }
 

@@ -122,12 +122,11 @@ async function judgeCommands(
   const match = job.variables.some(({ isPending }) => isPending) ? await findMatch(withAll, entries) : judged();
   if (match.reasons.length > 0 || job.program.checks.length === 0) return { ...match, job: filled.job };
   if (dryRun) return { ...judged({ cause: "check", message: "a dry run does not run its checks" }), job };
-  const { passedOver, ...ofChecks } = await judgeChecks(withAll, success, {
+  const ofChecks = await judgeChecks(withAll, success, {
     isBeingAccepted: false,
     confinedLike: approval,
   });
-  const notRun = passedOver.length > 0 ? { commands: passedOver, why: "no_baseline" as const } : undefined;
-  return { ...ofChecks, type: "judged", notRun, job: filled.job };
+  return { ...ofChecks, job: filled.job };
 }
 
 export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
@@ -150,9 +149,9 @@ export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefi
   const { job: withAll, ...findings } = await judgeCommands(inquiry, last, entries);
   if (findings.reasons.length > 0) return redactFindings(findings, withAll);
   if (dryRun || entry!.program === digestProgram(job.program, job)) return findings;
-  const { sources, work } = entry!;
+  const { sources, work, outputs } = entry!;
   const origin = originOf(formatEntry(key, entry!));
-  const line = formatEntry(key, { ...entryOf(project, withAll, project.root, { sources, work }), origin });
+  const line = formatEntry(key, { ...entryOf(project, withAll, project.root, { sources, work, outputs }), origin });
   return {
     ...findings,
     acceptance: { type: "lock", programId: job.program.id, path: lockPathOf(job.program)!, key, line },

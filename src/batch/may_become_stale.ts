@@ -10,9 +10,11 @@ export function findMayBecomeStale(jobs: readonly Job[], isStale: (job: Job) => 
   if (!firstStale) return new Set();
   const mayBecomeStale = new Set<Job>();
   const programIds = new Set<string>();
+  // A program that runs only for its answer may come to another one.
+  const staleIds = new Set(jobs.filter(isStale).map(({ program }) => program.id));
   for (const job of jobs.slice(jobs.findLastIndex(({ program }) => program === firstStale.program) + 1)) {
     const hasInputs = hasSources(job) || job.variables.some(({ source }) => source);
-    if (!hasInputs && !job.needs.some((id) => programIds.has(id))) continue;
+    if (!hasInputs && !job.needs.some((id) => programIds.has(id) || (!isStale(job) && staleIds.has(id)))) continue;
     mayBecomeStale.add(job);
     programIds.add(job.program.id);
   }

@@ -14,9 +14,9 @@ import type { Project } from "../jobs/project.ts";
 import { chooseAgent } from "../session/availability.ts";
 import type { ApprovedJob, Batch } from "../session/context.ts";
 import { runSession } from "../session/run_session.ts";
+import { loadAnswer } from "../store/history/answers.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { saveOffsets } from "../store/history/offsets.ts";
-import { loadSession } from "../store/history/query.ts";
 import { isUnlanded, withPresentLanding } from "../store/journal.ts";
 import { stopAfter } from "../system/process/abort.ts";
 import { FailureTally } from "./failure_tally.ts";
@@ -53,7 +53,7 @@ export function loadDependencyState(
   if (isUnlanded(store, last)) {
     throw refusal(`"${id}" is needed, and its work has not landed`, `Land it first: cf land ${last.session_id}`);
   }
-  return { isUpToDate: true, session: last.session_id, summary: loadSession(store, last).summary ?? "" };
+  return { isUpToDate: true, session: last.session_id, summary: last.summary_short ?? "", ...loadAnswer(store, last) };
 }
 
 export function reportUpToDate(job: Job, { session_id }: Status, emit: Emit): JobResult {
@@ -113,8 +113,8 @@ export async function runApproved(approved: Approved, signal: AbortSignal, emit:
     // The jobs that start together must all be counted before the first takes its share of the money.
     using _sharing = batch.budget.join();
     const outcome = await runSession({ ...await orderFor(job, stale), guard }, batch, signal, emit);
-    const summary = needed.has(job.program.id) ? outcome.summary ?? "" : undefined;
-    dependencies.set(job, { isUpToDate: outcome.status === "success", session: outcome.session_id, summary });
+    const answer = needed.has(job.program.id) && { summary: outcome.summary ?? "", outputs: outcome.outputs };
+    dependencies.set(job, { isUpToDate: outcome.status === "success", session: outcome.session_id, ...answer });
     return outcome;
   }
 
@@ -135,7 +135,9 @@ export async function runApproved(approved: Approved, signal: AbortSignal, emit:
   }
 
   async function runIfStale(job: Job, first: Judgement): Promise<JobResult["event"]> {
-    const early = mayBecomeStale.has(job) ? undefined : await runAsJudged(job, first);
+    // A second look would find it up to date, as the first did.
+    const isForAnswer = first.status.reasons.some(({ cause }) => cause === "answer");
+    const early = mayBecomeStale.has(job) && !isForAnswer ? undefined : await runAsJudged(job, first);
     if (early) return early;
     using patience = stopAfter(signal, job.limits.timeoutMs);
     while (true) {

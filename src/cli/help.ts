@@ -44,6 +44,10 @@ const EXAMPLES: Record<string, [line: string, meaning: string][]> = {
   list: [["list programs/", "list the programs in one folder"]],
   history: [["history fix.md -n 5", "list one program's last five sessions"]],
   show: [["show k3f9", "print the session whose id ends so"], ["show --markdown", "print the latest as markdown"]],
+  output: [["output audit.md summary", "print its whole answer"], [
+    "output audit.md FILES",
+    "print a list, one entry to a line",
+  ]],
   diff: [["diff > changes.patch", "save the latest session's patch"]],
   undo: [["undo", "preview, ask, and revert the latest session"]],
   land: [["land k3f9", "preview, ask, and land that session's work"]],

@@ -33,6 +33,8 @@ export type CheckSetting = {
   workspace: string;
   sandbox?: CheckSandbox;
   signal: AbortSignal;
+  /** Where it finds the agent's answer. */
+  protocolFolder?: string;
   enter?(line: CommandLine): Entered;
 };
 
@@ -64,9 +66,11 @@ export async function openCommandSandbox(
 }
 
 /** Variables reach the check through its environment only, so a value never becomes shell code. */
-export function enterCommand(job: Job, command: string, { workspace, sandbox, enter }: CheckSetting): Entered {
+export function enterCommand(job: Job, command: string, setting: CheckSetting): Entered {
+  const { workspace, sandbox, protocolFolder, enter } = setting;
   const inShell = shellCommand(command, job.shell ?? defaultShell(workspace));
-  const line = { ...inShell, env: { ...inShell.env, ...sandbox?.policy.cache?.env, ...toEnv(job.variables) } };
+  const own = { ...toEnv(job.variables), ...protocolFolder && { CLAWFORM_PROTOCOL_DIR: protocolFolder } };
+  const line = { ...inShell, env: { ...inShell.env, ...sandbox?.policy.cache?.env, ...own } };
   return enter?.(line) ?? enterInPlace(workspace, line, { type: "check", confinement: sandbox?.policy.confinement });
 }
 

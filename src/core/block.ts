@@ -20,9 +20,10 @@ export function describeBlock({ what, flag }: Block): string {
 }
 
 /** The fix for a session that the sandbox has ended, whether or not it is known what was blocked. */
-export function fixForBlocks(blocks: readonly Block[]): string {
+export function fixForBlocks(blocks: readonly Block[], { mayStepUp = true } = {}): string {
   const flags = new Set(blocks.map(({ flag }) => flag));
-  if (flags.size === 0) return "Widen the sandbox with --allow-network or --allow-write DIR, or pass --auto.";
+  const lastResort = mayStepUp ? "--auto" : "--full-access";
+  if (flags.size === 0) return `Widen the sandbox with --allow-network or --allow-write DIR, or pass ${lastResort}.`;
   if (flags.has("--full-access")) return "Run it again with --full-access.";
   // Providers tell of blocks in no fixed order.
   const sorted = [...flags].sort();

@@ -2,6 +2,7 @@
 import type { GitOperation, Head } from "../system/git/position.ts";
 import type { EntryPair } from "../system/git/status.ts";
 import { asObject, asTexts, isObject, type JsonObject } from "../system/json.ts";
+import type { Answer, Outputs } from "./answers/outputs.ts";
 import type { ChangedFile } from "./changes.ts";
 import type { SessionStart } from "./outcome.ts";
 import type { LandingState } from "./record.ts";
@@ -67,7 +68,7 @@ export type Opened = {
   options: StoredOptions;
   inputs: Inputs;
   /** What it was told of the programs that it needs. */
-  needs: { id: string; session: string | null; summary: string }[];
+  needs: ({ id: string; session: string | null } & Answer)[];
   /** Those of the sessions that it continues too. */
   secrets: SecretTrace[];
   /** Whether it has sensitive values for which there are no traces, as for want of a key. */
@@ -98,6 +99,10 @@ export type JournalEntry =
   | { type: "work"; place: WorkPlace }
   /** As in an author's step, for an agent that was cut off. */
   | { type: "displaced"; paths: string[] }
+  /** A digest of the line that it has for its program's lock. */
+  | { type: "locked"; line: string }
+  /** Those of a success, whole. In its steps, a long text is cut. */
+  | { type: "outputs"; outputs: Outputs }
   /** A success that changed no file `restsOn` the session whose changes it found in place. */
   | { type: "closed"; result: Result; restsOn?: string; at?: number }
   /** An undo of a batch is one write. Once that is committed, these get their records, if need be after a crash. */
@@ -132,6 +137,8 @@ export type SessionState = {
   /** The session that last wrote its work to the project, or took it out. */
   lastWriter?: string;
   overlapped: Map<string, string[]>;
+  outputs?: Outputs;
+  lockLine?: string;
   result?: Result;
   restsOn?: string;
   /** When its work last landed, or else when it closed. An earlier release did not note that. */
@@ -155,6 +162,12 @@ function advance(state: SessionState, entry: JournalEntry): void {
       break;
     case "displaced":
       state.displaced.push(...asTexts(entry.paths));
+      break;
+    case "locked":
+      state.lockLine = entry.line;
+      break;
+    case "outputs":
+      state.outputs = entry.outputs;
       break;
     case "closed":
       state.result = entry.result;

@@ -1,5 +1,6 @@
 // `outcome.json` and the history record, computed from a session's steps.
 import { clip } from "../system/text.ts";
+import type { Outputs } from "./answers/outputs.ts";
 import type { ChangeRecord } from "./changes.ts";
 import type { CheckResult } from "./checks/check.ts";
 import type { HistoryRecord, LandingState, SessionFields } from "./record.ts";
@@ -25,6 +26,8 @@ export type Outcome = SessionFields & {
   attempts: number;
   checks: CheckResult[];
   changes: ChangeRecord;
+  /** Only a success of a program that declares some has them. */
+  outputs?: Outputs;
 };
 
 /** What is known of a session when it begins. */
@@ -33,7 +36,7 @@ export type SessionStart =
     SessionFields,
     "kind" | "program_id" | "program_path" | "provider" | "model" | "sandbox" | "subject"
   >
-  & Partial<Pick<SessionFields, "continued" | "item" | "isolated" | "batch_id">>;
+  & Partial<Pick<SessionFields, "continued" | "item" | "isolated" | "batch_id" | "read_only">>;
 
 /** The start of a session that has no agent, and acts on the work of another. */
 export function startActingOn(subject: HistoryRecord, kind: "undo" | "land"): SessionStart {
@@ -47,6 +50,7 @@ export type SessionEnd = {
   result: Result;
   changes: ChangeRecord;
   landing?: LandingState | null;
+  outputs?: Outputs;
   /** As in the journal's `closed` entry. */
   restsOn?: string;
   /** For a session that was cut off in a turn, what it was last known to have spent. */
@@ -70,7 +74,7 @@ export function totalsOfChanges(
 export function buildOutcome(
   sessionId: string,
   start: SessionStart,
-  { steps, result, changes, spending, landing }: SessionEnd,
+  { steps, result, changes, spending, landing, outputs }: SessionEnd,
   durationMs: number | null,
 ): Outcome {
   const verdict = latestVerdict(decisiveSteps(steps));
@@ -111,12 +115,14 @@ export function buildOutcome(
     agents: usage.agents,
     escalated: authorSteps(steps).some(({ cause }) => cause === "escalation"),
     isolated: start.isolated ?? false,
+    read_only: start.read_only,
     landing: landing ?? null,
     duration_ms: durationMs,
     attempts: countAttempts(steps),
     checks: latestChecks(steps),
     result: result.type,
     changes,
+    outputs: failed ? undefined : outputs,
   };
 }
 
@@ -135,6 +141,7 @@ export function recordOf(outcome: Outcome, summary: string | undefined, endedAt:
     attempts: _attempts,
     checks: _checks,
     changes: _changes,
+    outputs: _outputs,
     error,
     files_changed,
     ...shared

@@ -50,6 +50,9 @@ export type ItemsPreview = {
 /** What a copy gets of the files that git ignores, and what it does not get of the project and its surroundings. */
 export type CopyPreview = { brings: string[]; lacks: string[] };
 
+/** What becomes of the work of a session in a copy, if it succeeds. Null for one in place. */
+export type Isolation = "land" | "hold" | "discard" | null;
+
 export type LimitPreview = { max_tokens: number | null; max_cost: number | null };
 
 export type SpendingPreview = {
@@ -93,8 +96,10 @@ export type Preview = {
   unconfined: string[];
   allow_network: boolean;
   allow_write: string[];
-  /** What becomes of the work of a session in a copy. Null for one in place. */
-  isolation: "land" | "hold" | null;
+  isolation: Isolation;
+  read_only: boolean;
+  /** Their names. */
+  outputs: string[];
   /** Only in the preview that is shown. */
   copy?: CopyPreview;
   setup: string[];

@@ -39,6 +39,8 @@ export type SessionFields = SessionSpending & {
   escalated: boolean;
   /** Whether it worked in a copy. */
   isolated: boolean;
+  /** Only for a program whose product is its answer. */
+  read_only?: true;
   /** Null unless it had work in a copy. The index has the state in which it ended. */
   landing: LandingState | null;
   program_path: string | null;

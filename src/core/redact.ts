@@ -2,6 +2,7 @@
 // that a very short secret cannot spoil a tag or an id.
 import type { Head } from "../system/git/position.ts";
 import type { Activity } from "./activity.ts";
+import { redactOutputs } from "./answers/outputs.ts";
 import type { Block } from "./block.ts";
 import type { ChangeRecord } from "./changes.ts";
 import type { Check } from "./checks/check.ts";
@@ -82,7 +83,8 @@ export function redactReport(report: Report, redactor: Redactor): Report {
   const verdict = reading.type === "valid"
     ? { ...reading, verdict: redactMessage(reading.verdict, redactor) }
     : redactMessage(reading, redactor);
-  return { ...report, verdict, summary: redactor.redact(report.summary) };
+  const outputs = report.outputs && redactOutputs(report.outputs, redactor);
+  return { ...report, verdict, summary: redactor.redact(report.summary), outputs };
 }
 
 export function redactChangeRecord(record: ChangeRecord, redactor: Redactor): ChangeRecord {

@@ -1,5 +1,6 @@
 // What the operations besides `apply` return for the views to show. Keys in snake case are printed by `--json`.
 import type { Diagnostic } from "../input/diagnostics.ts";
+import type { Outputs } from "./answers/outputs.ts";
 import type { RunningSession } from "./batch/running.ts";
 import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
 import type { CheckResult } from "./checks/check.ts";
@@ -18,6 +19,7 @@ export type StoredSession = HistoryRecord & {
   /** The checks that ran last. */
   checks?: CheckResult[];
   rounds?: Round[];
+  outputs?: Outputs;
 };
 
 /** Why a session failed, in full. Only people are shown it. */
@@ -53,6 +55,7 @@ export type StaleReason = {
     | "variables"
     | "sources"
     | "needs"
+    | "answer"
     | "check";
   message: string;
 };
@@ -66,7 +69,7 @@ export type Status = {
   reasons: StaleReason[];
   /** The commands that it was judged without, since only its lock speaks for them. */
   not_run?: string[];
-  not_run_because?: "not_approved" | "no_baseline";
+  not_run_because?: "not_approved" | "no_baseline" | "no_answer";
   running?: RunningSession;
 };
 

@@ -27,8 +27,11 @@ export function withoutProgramDrift(job: Job, earlier: Program, stored: Fingerpr
   };
 }
 
-export const listCommands = ({ checks, variables }: Program): string[] =>
-  [...checks, ...variables].flatMap(({ command }) => command ?? []);
+/** Those that it takes to judge a job. The checks of a read-only one run in a copy, after its setup. */
+export function listCommands({ checks, variables, setup, read_only }: Program): string[] {
+  const ofSetup = read_only && checks.length > 0 ? setup : [];
+  return [...ofSetup, ...[...checks, ...variables].flatMap(({ command }) => command ?? [])];
+}
 
 /** Whether it takes a command to judge the job that the user has not approved for it yet. */
 export function hasNewCommands({ program }: Job, earlier: Program): boolean {

@@ -1,12 +1,16 @@
 import type { McpServer } from "../config/mcp.ts";
+import type { Answer } from "../core/answers/outputs.ts";
 import type { Check } from "../core/checks/check.ts";
 import type { StoredOptions } from "../core/journal.ts";
+import type { Isolation } from "../core/preview.ts";
 import type { Redactor } from "../core/redactor.ts";
 import type { Metric } from "../core/rounds.ts";
 import type { SandboxMode } from "../core/sandbox_mode.ts";
 import type { SpendingLimit } from "../core/spending.ts";
 import type { Prices } from "../core/usage.ts";
-import type { Program } from "../program/program.ts";
+import { listAnswering } from "../program/graph.ts";
+import { type Program, taskOf } from "../program/program.ts";
+import { findReferences, type Reference } from "../program/references.ts";
 import type { Variable } from "../program/variables.ts";
 import type { Agent } from "../providers/provider.ts";
 import type { ProgramRef } from "../store/namesakes.ts";
@@ -57,8 +61,9 @@ export type Job = {
   readonly key: ProgramRef;
   /** The variable that has the item's value. */
   readonly itemVariable?: string;
-  /** What becomes of its work if it succeeds in a copy. Null for a job that works in place. */
-  readonly isolation: "land" | "hold" | null;
+  readonly isolation: Isolation;
+  /** Whether its product is its answer alone. Its copy is then discarded. */
+  readonly isReadOnly: boolean;
   /** The commands that prepare its workspace. The project itself needs none. */
   readonly setup: string[];
   readonly program: Program;
@@ -88,8 +93,13 @@ export type Job = {
   readonly ignoresHistory: boolean;
 };
 
-/** For each program that a job needs, by id: the session that it last succeeded in, and that session's summary. */
-export type MetNeeds = ReadonlyMap<string, { session: string | null; summary: string }>;
+/** For each program that a job needs, by id: the session that it last succeeded in, and that session's answer. */
+export type MetNeeds = ReadonlyMap<string, { session: string | null } & Answer>;
+
+/** The summaries and outputs of other programs that its task names. */
+export function listUsedAnswers({ program, neededPrograms }: Job): Reference[] {
+  return findReferences(taskOf(program), listAnswering(neededPrograms)).filter(({ kind }) => kind === "needs");
+}
 
 /** From the project. Nothing for a program without a lock. */
 export const lockPathOf = ({ lock, source }: Program): string | undefined => lock ? `${source.file}.lock` : undefined;

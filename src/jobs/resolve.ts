@@ -61,6 +61,7 @@ function gatesOf(program: Program, { reviewer }: JobAgents): Gate[] {
 /** A plan changes nothing, so it needs no copy. */
 function isolationOf(program: Program, { planning, hold, isolate }: JobOptions): Job["isolation"] {
   if (planning) return null;
+  if (program.read_only) return "discard";
   if (hold) return "hold";
   if (program.metric) return "land";
   return isolate ?? program.isolate ? "land" : null;
@@ -72,8 +73,13 @@ function checkIsolation({ root }: Project, program: Program, options: JobOptions
     const fix = "Leave out --no-isolate and isolate: false.";
     diagnostics.add(program.placeOf("metric"), "a metric needs a copy, in which rounds can be reverted", fix);
   }
+  if (program.read_only && (options.isolate ?? program.isolate) === false) {
+    const fix = "Leave out --no-isolate and isolate: false.";
+    diagnostics.add(program.placeOf("read_only"), "a read-only program needs a copy, which can be thrown away", fix);
+  }
   if (!mayRun || isolationOf(program, options) === null || findRepository(root)) return;
-  const place = options.isolate || options.hold ? undefined : program.placeOf(program.metric ? "metric" : "isolate");
+  const key = (["read_only", "metric", "isolate"] as const).find((key) => program[key]);
+  const place = key && program.placeOf(key);
   diagnostics.add(place, "working in a copy needs git, and this folder is in no repository", `Run "git init" first.`);
 }
 
@@ -101,6 +107,7 @@ function makeJob({ node, item, variables }: Instance, shared: Shared): Job {
     key: { id: program.id, idFile: program.idFile, item },
     itemVariable: item === undefined ? undefined : options.items?.variable,
     isolation,
+    isReadOnly: program.read_only ?? false,
     setup: isolation === null ? [] : program.setup,
     program,
     variables,

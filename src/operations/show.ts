@@ -29,6 +29,7 @@ export function showSession(
       ? withPresentState(store, newestFirst(store)).find(isSame)?.overtaken
       : undefined,
     copy: findKeptCopy(store, state),
+    outputs: state.outputs,
     checks: latestChecks(state.steps),
     rounds: rounds.length > 0 ? rounds : undefined,
   };

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { OUTPUT_TYPES } from "../core/answers/outputs.ts";
 import type { Metric } from "../core/rounds.ts";
 import { COST, COST_FIX, parseCost, parseTokens, TOKENS, TOKENS_FIX } from "../input/amounts.ts";
 import { DURATION, DURATION_FIX, parseLimit } from "../input/duration.ts";
@@ -41,6 +42,8 @@ const minGain = v.pipe(
   })),
 );
 
+const options = v.pipe(listOf(text), v.nonEmpty("is empty. List the allowed values."));
+
 /** The keys of a program's frontmatter. */
 export const PROGRAM_FIELDS = {
   id: about(word, "The name that history is kept under. By default, the file name without its extension."),
@@ -56,6 +59,8 @@ export const PROGRAM_FIELDS = {
   variables: about(mapping, "The variables that the task uses, by name."),
   checks: about(listOf(mapping), "Shell commands that must all pass for a session to succeed."),
   isolate: about(flag, "Has the agent work in a copy, from which all or nothing lands."),
+  read_only: about(flag, "Makes the answer the product. The agent works in a copy, which is thrown away."),
+  outputs: about(mapping, "The values that the agent must give, by name."),
   setup: about(commands, "Shell commands that prepare a copy, such as npm ci."),
   attempts: about(countUpTo(100, "attempts: 3"), "How many tries the agent gets at passing the checks and the review."),
   protect: about(listOf(word), "Glob patterns of the files that the agent must leave as they are."),
@@ -89,6 +94,13 @@ export const VARIABLE_FIELDS = {
   file: about(word, "A file in the project whose text is the default."),
   command: about(command, "A shell command whose output is the default. It runs after the question."),
   description: about(text, "Shown when the value is asked for."),
-  options: about(v.pipe(listOf(text), v.nonEmpty("is empty. List the allowed values.")), "The allowed values."),
+  options: about(options, "The allowed values."),
   sensitive: about(flag, "Keeps the value out of the prompt, all output and all stored files."),
+};
+
+/** The keys of one entry under `outputs`. */
+export const OUTPUT_FIELDS = {
+  type: about(oneOf(OUTPUT_TYPES), "What kind of value it is. By default, a string. A list has strings."),
+  description: about(text, "Tells the agent what it is to hold."),
+  options: about(options, "The allowed values, or for a list the allowed entries."),
 };

@@ -1,4 +1,5 @@
 import { dirname, resolve } from "node:path";
+import { SUMMARY } from "../core/answers/outputs.ts";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
 import { stat } from "../system/files.ts";
@@ -17,6 +18,29 @@ function checkSummaries({ program, needs }: GraphNode, diagnostics: Diagnostics)
     const fix = suggest(name, needs, `List its file under "needs", or put a backslash first for the literal text.`);
     diagnostics.add(place, `"${name}" is not a program that this one needs`, fix);
   }
+}
+
+/** The ids of those that declare outputs. */
+export const listAnswering = (needed: readonly Program[]): string[] =>
+  needed.filter(({ outputs }) => outputs.length > 0).map(({ id }) => id);
+
+function checkOutputs(program: Program, needed: Program[], diagnostics: Diagnostics): void {
+  const answering = listAnswering(needed);
+  for (const { name, output, offset } of findReferences(taskOf(program), answering)) {
+    const declared = needed.find(({ id }) => id === name)?.outputs.map(({ name }) => name) ?? [];
+    if (output === undefined || declared.includes(output)) continue;
+    const fix = output === SUMMARY ? `Write \${{ needs.${name}.summary }}.` : suggest(output, declared);
+    diagnostics.add(program.source.placeAt(program.bodyOffset + offset), `"${name}" has no output "${output}"`, fix);
+  }
+  for (const { name, output, offset } of findReferences(program.source.text.slice(0, program.bodyOffset), answering)) {
+    if (output === undefined || isInComment(program, offset)) continue;
+    const fix = `Use it in the task. A command can be given it with: --var NAME="$(cf output ${name} ${output})"`;
+    diagnostics.add(program.source.placeAt(offset), "an output is filled in only in the task", fix);
+  }
+}
+
+function isInComment({ source: { text } }: Program, offset: number): boolean {
+  return text.slice(text.lastIndexOf("\n", offset) + 1, offset).trimStart().startsWith("#");
 }
 
 function checkIdIsUnique(program: Program, earlier: GraphNode[], diagnostics: Diagnostics): void {
@@ -71,6 +95,7 @@ export function loadGraph(projectRoot: string, files: string[], diagnostics: Dia
     // The id of a program that was not loaded is unknown, so a reference to it would be reported wrongly.
     const hasAllNeeds = dependencies.length === program.needs.length;
     if (hasAllNeeds) checkSummaries(node, diagnostics);
+    checkOutputs(program, dependencies, diagnostics);
     nodes.push(node);
     return program;
   }

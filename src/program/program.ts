@@ -1,4 +1,5 @@
 import { isAbsolute, parse, resolve } from "node:path";
+import type { OutputDeclaration } from "../core/answers/outputs.ts";
 import type { Check } from "../core/checks/check.ts";
 import type { Metric } from "../core/rounds.ts";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
@@ -14,6 +15,7 @@ import { PROGRAM_FIELDS } from "./fields.ts";
 import { noteForeignFrontmatter, noteForeignPlaceholders, withoutForeignKeys } from "./foreign.ts";
 import { splitProgram } from "./frontmatter.ts";
 import { readMetric } from "./metric.ts";
+import { readOutputDeclarations } from "./outputs.ts";
 import { findReferences } from "./references.ts";
 
 const MOST_UNDECLARED_REPORTED = 100;
@@ -21,7 +23,7 @@ const MOST_UNDECLARED_REPORTED = 100;
 const FRONTMATTER_EXAMPLE =
   `"key: value", with a space after the colon. If it is part of the task, remove the --- above it.`;
 
-type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables" | "metric" | "checks">;
+type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables" | "metric" | "checks" | "outputs">;
 
 /** A program's file, read and checked. */
 export type Program =
@@ -41,12 +43,16 @@ export type Program =
     bodyOffset: number;
     variables: Declaration[];
     checks: Check[];
+    outputs: OutputDeclaration[];
     metric: Metric | undefined;
     /** Where a key of the frontmatter stands, or an entry of it. */
     placeOf(...path: (string | number)[]): Place;
   };
 
 export const taskOf = ({ source, bodyOffset }: Program): string => source.text.slice(bodyOffset);
+
+/** Whether a success is not complete without what its agent has said. */
+export const givesAnswer = ({ read_only, outputs }: Program): boolean => Boolean(read_only) || outputs.length > 0;
 
 /** Every shell command that is given the variables. */
 export function commandsOf({ checks, setup, metric, variables }: Program): string[] {
@@ -66,6 +72,15 @@ function checkLock({ lock, source: { file }, placeOf }: Program, diagnostics: Di
   if (!lock || (file.endsWith(".md") && !isAbsolute(file))) return;
   const fix = "Move or rename the program, or take the key out.";
   diagnostics.add(placeOf("lock"), "only a .md file in the project can have a lock", fix);
+}
+
+function checkReadOnly({ read_only, metric, placeOf }: Program, diagnostics: Diagnostics): void {
+  if (!read_only || !metric) return;
+  diagnostics.add(
+    placeOf("metric"),
+    "a metric keeps changes, and a read-only program makes none",
+    "Take one of them out.",
+  );
 }
 
 function checkRepeatedNames(program: Program, key: "skills" | "mcp" | "fallback", diagnostics: Diagnostics): void {
@@ -170,6 +185,7 @@ function buildProgram(source: Source, root: Node | undefined, bodyOffset: number
     bodyOffset,
     variables,
     checks: readChecks(nodeAt(root, "checks"), diagnostics),
+    outputs: readOutputDeclarations(nodeAt(root, "outputs"), diagnostics),
     metric: readMetric(nodeAt(root, "metric"), diagnostics),
     placeOf: (...path) => nodeAt(root, ...path)?.place ?? { file: source.file },
   };
@@ -192,6 +208,7 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
   const program = buildProgram(source, root, parts.body, diagnostics);
   checkEmptyKeys(root, diagnostics);
   checkLock(program, diagnostics);
+  checkReadOnly(program, diagnostics);
   checkRepeatedNames(program, "skills", diagnostics);
   checkRepeatedNames(program, "mcp", diagnostics);
   checkRepeatedNames(program, "fallback", diagnostics);

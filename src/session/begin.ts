@@ -1,6 +1,7 @@
 // What a session does before its first turn: the journal is opened, the workspace is made ready, and whatever would
 // stop it is found.
 import type { TurnSetting } from "../agent/request.ts";
+import { redactOutputs } from "../core/answers/outputs.ts";
 import { runsFirst } from "../core/checks/check.ts";
 import { JOURNAL_VERSION, type StoredOptions } from "../core/journal.ts";
 import { type FailedResult, type Result, resultOfStop } from "../core/result.ts";
@@ -54,7 +55,9 @@ export async function openJournal(session: OpenSession): Promise<void> {
     version: JOURNAL_VERSION,
     options: { ...optionsOf(job), lockLine: lock?.digestOwnLines(project, job) },
     inputs: await inputsOf(job, keyedDigest({ createKey: true })),
-    needs: [...needs].map(([id, { session, summary }]) => ({ id, session, summary: redactor.redact(summary) })),
+    needs: [...needs].map(([id, { session, summary, outputs }]) => (
+      { id, session, summary: redactor.redact(summary), outputs: outputs && redactOutputs(outputs, redactor) }
+    )),
     secrets: [...secrets.values()],
     hasUntracedSecrets: traces.length < redactor.spellings.length,
     heldBy: chain?.heldBy,

@@ -66,6 +66,8 @@ export interface Custody {
   giveUpTurn?(): void;
   /** After a turn with a verdict, which is the last of the `steps`. */
   afterTurn?(session: OpenSession, steps: readonly Step[]): Promise<Aftermath>;
+  /** Puts the project's path in the place of the workspace's. */
+  toProject?(text: string): string;
   /** Adds to a failure what the workspace may have had to do with it. */
   explain?(result: FailedResult): FailedResult;
   /** Stores the changes, whatever has happened, and returns their record. With `toLock`, they gain a line of the lock. */
@@ -88,27 +90,33 @@ export type Chain = {
   /** The session whose held work it starts with. */
   readonly heldBy?: string;
   readonly secrets: readonly SecretTrace[];
+  /** What the session before it has answered, if the program is read-only. */
+  readonly answer?: string;
   readonly leftChanged: ProtectedFiles["leftChanged"];
 };
 
-/** A job that the user has approved, and what its session is to be told. */
-export type ApprovedJob = {
+/** What a session is opened for. */
+export type Order = {
   /** A `check` only tries the checks. It has no agent, and is not recorded. */
   readonly kind: "apply" | "plan" | "check";
   readonly project: Project;
   readonly job: Job;
-  readonly preview: Preview;
+  /** A `check` needs none. */
+  readonly preview?: Preview;
   readonly needs: MetNeeds;
   readonly chain?: Chain;
   /** It is called just as the session begins, and throws if another command has been quicker. */
   guard?(): void;
 };
 
+/** A job that the user has approved, and what its session is to be told. */
+export type ApprovedJob = Order & { readonly preview: Preview };
+
 /** What the sessions of one command have in common. */
 export type Batch = { readonly id: string; readonly budget: Budget; readonly usageLimits: UsageLimits };
 
 /** A session that has begun. This much is enough to record it. */
-export type OpenSession = ApprovedJob & {
+export type OpenSession = Order & {
   readonly active: ActiveSession;
   readonly recorder: Recorder;
   readonly workspace: Workspace;

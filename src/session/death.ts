@@ -20,7 +20,7 @@ function changedAt(path: string): number {
 /** It must be called before anything is added to the journal. Paths are relative to the project. */
 export function findDeath({ projectRoot }: Store, { files, folder, protocol }: ActiveSession): Death {
   const writtenAt = (path: string): number => lstat(path)?.mtime?.getTime() ?? 0;
-  const report = join(protocol.path, PROTOCOL.outputs);
+  const report = join(protocol.path, PROTOCOL.files);
   const lastSign = Math.max(folder.lastPulse(), writtenAt(files.path("journal")), writtenAt(report));
   return {
     isBefore: (path) => changedAt(resolve(projectRoot, path)) <= lastSign,

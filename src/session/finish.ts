@@ -4,7 +4,7 @@ import type { OutcomeEvent } from "../core/events.ts";
 import { redactMessage } from "../core/redact.ts";
 import { isFailed, type Result } from "../core/result.ts";
 import { describeGain } from "../core/rounds.ts";
-import { roundsOf, summaryOf } from "../core/steps/queries.ts";
+import { outputsOf, roundsOf, summaryOf } from "../core/steps/queries.ts";
 import type { Step } from "../core/steps/step.ts";
 import { saveFingerprint, type Stamps } from "../freshness/fingerprint.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
@@ -46,9 +46,15 @@ async function storeFingerprint(session: OpenSession, watch: SourceWatch, record
 }
 
 /** A success that found nothing left to do is undone with the earlier changes that had done it. */
-async function findBasis({ kind, project, preview }: OpenSession, record: ChangeRecord): Promise<string | undefined> {
-  const earlier = preview.drift?.session_id;
-  if (kind !== "apply" || !earlier || record.files.length + record.unreported.length + record.untracked.length > 0) {
+async function findBasis(
+  { kind, project, job, preview }: OpenSession,
+  record: ChangeRecord,
+): Promise<string | undefined> {
+  const earlier = preview?.drift?.session_id;
+  if (
+    kind !== "apply" || job.isReadOnly || !earlier ||
+    record.files.length + record.unreported.length + record.untracked.length > 0
+  ) {
     return undefined;
   }
   const work = await findWorkOf(project.store, readSessionById(project.store, earlier)).catch(() => undefined);
@@ -80,7 +86,7 @@ function summarize(steps: readonly Step[]): string | undefined {
 
 /** A program that needs this one is told its summary. That of the session which did the task says most. */
 async function recallSummary({ project: { store }, job, preview }: OpenSession): Promise<string> {
-  const success = readSessionById(store, preview.drift?.session_id ?? undefined);
+  const success = readSessionById(store, preview?.drift?.session_id ?? undefined);
   const work = await findWorkOf(store, success).catch(() => undefined);
   const summary = work?.isTakenBack === false ? success?.files.text("summary")?.trim() : undefined;
   return job.redactor.redact(summary) || "The task was done already: every check passed before any agent started.";
@@ -114,6 +120,8 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
   // The patches may not use the reserve up: it is for the small files from here on.
   active.folder.releaseReserve();
   recorder.tryToStore(() => active.files.write("summary", `${summary ?? failed?.message ?? result.type}\n`));
+  const outputs = failed ? undefined : outputsOf(steps);
+  if (outputs) recorder.note({ type: "outputs", outputs });
   recorder.tryToStore(() => protocol.copyTo(active.files, job.redactor.redact));
   if (!failed) await storeFingerprint(session, ending.sources!, changes);
   const restsOn = failed ? undefined : await findBasis(session, changes);
@@ -121,7 +129,7 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
   const { landing, keptAt } = await custody.end?.(session) ?? {};
 
   refuseIfStranded(session);
-  const outcome = await active.finish({ steps, result, changes, landing, restsOn }, summary);
+  const outcome = await active.finish({ steps, result, changes, landing, restsOn, outputs }, summary);
   const rounds = roundsOf(steps);
   const event: OutcomeEvent = {
     type: "result",

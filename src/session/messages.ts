@@ -13,7 +13,7 @@ import {
 } from "../agent/prompts/author.ts";
 import { handoverSection, RESUMPTION, type WorkSoFar } from "../agent/prompts/going_on.ts";
 import { joinSections, type PromptPart } from "../agent/prompts/markdown.ts";
-import { reviewMessage, reviewReminderPrompt } from "../agent/prompts/reviewer.ts";
+import { answerReviewMessage, reviewMessage, reviewReminderPrompt } from "../agent/prompts/reviewer.ts";
 import type { Message } from "../agent/request.ts";
 import { describeWork } from "../agent/review.ts";
 import type { Step } from "../core/steps/step.ts";
@@ -26,6 +26,7 @@ import {
   stepsOfRound,
   summaryOf,
 } from "../core/steps/queries.ts";
+import type { Job } from "../jobs/job.ts";
 import { changesSoFar } from "./changes.ts";
 import { localJobOf, type SessionContext } from "./context.ts";
 import type { AuthorAction, PlanAction, ReviewAction } from "./policies/policy.ts";
@@ -43,14 +44,20 @@ async function findWorkSoFar(context: SessionContext, steps: readonly Step[]): P
   };
 }
 
-function promptOfCause({ job, setting }: SessionContext, { cause, access }: AuthorAction): PromptPart {
+/** An answer may be long, and is cheaper to mend than to write again. */
+export function keepsAnswer({ isReadOnly }: Job, { cause, isResumed, handover }: AuthorAction): boolean {
+  return isReadOnly && cause.type === "feedback" && !isResumed && !handover;
+}
+
+function promptOfCause({ job, setting }: SessionContext, action: AuthorAction): PromptPart {
+  const { cause, access } = action;
   switch (cause.type) {
     case "start":
       return undefined;
     case "escalation":
       return escalationPrompt(job, setting);
     case "feedback":
-      return feedbackPrompt(job, setting, cause.feedback);
+      return feedbackPrompt(job, setting, cause.feedback, keepsAnswer(job, action));
     case "left_behind":
       return leftBehindPrompt(job, setting, cause);
     case "reminder":
@@ -114,13 +121,12 @@ export async function reviewerMessage(
   context: SessionContext,
   action: ReviewAction,
 ): Promise<Message> {
-  const { needs, recorder: { steps } } = context;
+  const { job, needs, protocol, recorder: { steps } } = context;
   const { cause, isResumed } = action;
-  const first = reviewMessage(
-    localJobOf(context),
-    needs,
-    describeWork(summaryOf(steps) ?? "", await changesSoFar(context)),
-  );
+  const answer = { summary: summaryOf(steps) ?? "", outputs: authorSteps(steps).at(-1)?.report.outputs };
+  const first = job.isReadOnly
+    ? answerReviewMessage(localJobOf(context), needs, answer, protocol.path)
+    : reviewMessage(localJobOf(context), needs, describeWork(answer, await changesSoFar(context)));
   if (cause.type === "reminder") return followUp(first, reviewReminderPrompt(cause.message), cause.conversation);
   const conversation = isResumed ? steps.findLast(isTurnStep)?.turn.conversationId : undefined;
   return conversation === undefined ? first : followUp(first, RESUMPTION, conversation);

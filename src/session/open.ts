@@ -1,17 +1,24 @@
 // Giving a job all that a session has: its values, an id, a recorder, a workspace and its limits.
 import type { Computation } from "../commands/compute_values.ts";
 import { workOutValues } from "../commands/values.ts";
+import type { CommandFlags } from "../core/batch/stored.ts";
 import type { Emit } from "../core/events.ts";
 import type { SessionStart } from "../core/outcome.ts";
 import type { FailedResult } from "../core/result.ts";
 import { ActiveSession } from "../store/active_session.ts";
+import { newSessionId } from "../store/layout.ts";
 import { stopAfter, stopOnRequest } from "../system/process/abort.ts";
+import { UsageLimits } from "./availability.ts";
 import { Budget } from "./budget.ts";
-import type { ApprovedJob, Batch, OpenSession } from "./context.ts";
+import type { Batch, OpenSession, Order } from "./context.ts";
 import { planWorkspace } from "./custody/choose.ts";
 import { Recorder } from "./recorder.ts";
 
-function startOf({ kind, job, preview }: ApprovedJob, batch: Batch): SessionStart {
+export function makeBatch({ spending = {}, waitMs = 0 }: CommandFlags, id = newSessionId()): Batch {
+  return { id, budget: new Budget(spending, "command"), usageLimits: new UsageLimits(waitMs) };
+}
+
+function startOf({ kind, job, preview }: Order, batch: Batch): SessionStart {
   return {
     kind: kind === "plan" ? "plan" : "apply",
     batch_id: batch.id,
@@ -20,16 +27,17 @@ function startOf({ kind, job, preview }: ApprovedJob, batch: Batch): SessionStar
     program_path: job.program.source.file,
     provider: job.agent.config.name,
     model: job.agent.model ?? null,
-    sandbox: preview.sandbox,
+    sandbox: preview?.sandbox ?? job.sandbox.mode,
     isolated: job.isolation !== null,
-    subject: preview.continues?.session_id ?? preview.plan?.session_id ?? null,
-    continued: preview.continues !== null,
+    read_only: (job.isReadOnly && kind !== "plan") || undefined,
+    subject: preview?.continues?.session_id ?? preview?.plan?.session_id ?? null,
+    continued: Boolean(preview?.continues),
   };
 }
 
 /** `work` must end the session. It gets a `failure` if the job's values could not be worked out. */
 export async function withOpenSession<T>(
-  given: ApprovedJob,
+  given: Order,
   { batch, signal: commandSignal, emit }: { batch: Batch; signal: AbortSignal; emit: Emit },
   work: (session: OpenSession, failure?: FailedResult) => Promise<T>,
 ): Promise<T> {

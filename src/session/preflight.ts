@@ -14,7 +14,7 @@ import { planSandbox } from "../sandbox/policy.ts";
 import { Store } from "../store/layout.ts";
 import { stopOf } from "../system/process/abort.ts";
 import type { WorkspaceInfo } from "../workspace/workspace.ts";
-import type { ApprovedJob, OpenSession } from "./context.ts";
+import type { OpenSession, Order } from "./context.ts";
 
 export type Preflight = { type: "ready"; setting: TurnSetting } | { type: "failed"; result: FailedResult };
 
@@ -22,7 +22,7 @@ type ProbeResult = Extract<Readiness, { type: "ready" }> | { type: "failed"; res
 
 /** The setting as it will be if every probe goes well. */
 export function planSetting(
-  { project, job }: ApprovedJob,
+  { project, job }: Order,
   workspace: WorkspaceInfo,
   { id, scratch }: { id: string; scratch: string },
 ): TurnSetting {

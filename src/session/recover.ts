@@ -47,7 +47,7 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   const death = findDeath(store, active);
   folder.releaseReserve();
   const session = { id, files, ...readSession(files) };
-  const { steps, openTurn, restsOn } = session;
+  const { steps, openTurn, restsOn, outputs } = session;
   const redactor = recallRedactor(session, marker.secrets);
   if (redactor) orNothing(() => protocol.copyTo(files, redactor.redact));
   // A session whose changes cannot be found must still be recorded.
@@ -74,7 +74,7 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   const spending = readLegacySpending(folder.path) ??
     totalSpending([...spendersOf(steps), ...openTurn ? [openTurn] : []]);
   const result = session.result ?? (isCommittedUndo ? { type: "success" } as const : CRASHED);
-  const outcome = await active.finish({ steps, result, changes, landing, spending, restsOn }, undefined, null);
+  const outcome = await active.finish({ steps, result, changes, landing, spending, restsOn, outputs }, undefined, null);
   return recordOf(outcome, undefined, Date.now());
 }
 

@@ -2,6 +2,7 @@
 import type { LeftOut } from "../agent/prompts/going_on.ts";
 import type { TurnSetting } from "../agent/request.ts";
 import type { Emit, OutcomeEvent } from "../core/events.ts";
+import type { Preview } from "../core/preview.ts";
 import { type FailedResult, type Result, resultOfStop } from "../core/result.ts";
 import { listMarked, prechecksOf } from "../core/steps/queries.ts";
 import { readSessionById } from "../store/journal.ts";
@@ -59,21 +60,31 @@ function findLeftOut({ project, recorder }: OpenSession): LeftOut | undefined {
   return { paths: [...new Set(takeOvers.flatMap(({ conflicts }) => conflicts))], patch: patches.join(" and ") };
 }
 
-async function makeContext(session: OpenSession, setting: TurnSetting, sources: SourceWatch): Promise<SessionContext> {
-  const { kind, project, job, preview, needs } = session;
+async function makeContext(
+  session: OpenSession,
+  preview: Preview,
+  setting: TurnSetting,
+  sources: SourceWatch,
+): Promise<SessionContext> {
+  const { kind, project, job, needs, chain } = session;
   const memory = job.program.memory ? readMemory(project.store, job.key) : "";
   const hasRounds = kind === "apply" && job.limits.rounds !== undefined;
   const rounds = hasRounds ? new (await import("./steps/round.ts")).Keeper() : undefined;
   const { steps } = session.recorder;
   const prechecks = prechecksOf(steps);
-  const briefing = { preview, needs, memory, prechecks, leftOut: findLeftOut(session), marked: listMarked(steps) };
+  const ofChain = {
+    leftOut: findLeftOut(session),
+    marked: listMarked(steps),
+    hasEarlierAnswer: Boolean(chain?.answer),
+  };
+  const briefing = { preview, needs, memory, prechecks, ...ofChain };
   return { ...session, setting, rounds, briefing, sources };
 }
 
 type Start = { type: "ready"; context: SessionContext; sources: SourceWatch } | { type: "ended" } & Ending;
 
 /** With a `failure`, the session is only there to be recorded. */
-async function tryToBegin(session: OpenSession, failure?: FailedResult): Promise<Start> {
+async function tryToBegin(session: OpenSession, preview: Preview, failure?: FailedResult): Promise<Start> {
   try {
     await openJournal(session);
     if (failure) return { type: "ended", result: failure };
@@ -81,7 +92,7 @@ async function tryToBegin(session: OpenSession, failure?: FailedResult): Promise
     const sources = await SourceWatch.begin(session);
     const beginning = await begin(session, sources);
     if (beginning.type === "ended") return { ...beginning, sources };
-    return { type: "ready", context: await makeContext(session, beginning.setting, sources), sources };
+    return { type: "ready", context: await makeContext(session, preview, beginning.setting, sources), sources };
   } catch (error) {
     return { type: "ended", result: resultOfThrow(error, session.signal) };
   }
@@ -101,7 +112,7 @@ async function workAndFinish(context: SessionContext, sources: SourceWatch): Pro
 /** Throws only if the store cannot be written to. */
 export function runSession(job: ApprovedJob, batch: Batch, signal: AbortSignal, emit: Emit): Promise<OutcomeEvent> {
   return withOpenSession(job, { batch, signal, emit }, async (session, failure) => {
-    const start = await tryToBegin(session, failure);
+    const start = await tryToBegin(session, job.preview, failure);
     if (start.type === "ended") return await finishSession(session, start);
     return await workAndFinish(start.context, start.sources);
   });

@@ -36,6 +36,8 @@ const REQUIRED_KEYS: Record<JournalEntry["type"], string[]> = {
   land: ["end"],
   work: ["place"],
   displaced: ["paths"],
+  locked: ["line"],
+  outputs: ["outputs"],
   closed: ["result"],
   also_undoing: ["undos"],
   discarded: [],
@@ -58,7 +60,8 @@ function clipLongText(_key: string, value: unknown): unknown {
 
 /** The entry must be redacted. */
 export function appendEntry(files: SessionFiles, entry: JournalEntry): void {
-  const line = JSON.stringify(entry, entry.type === "opened" ? undefined : clipLongText);
+  const isKeptWhole = entry.type === "opened" || entry.type === "outputs";
+  const line = JSON.stringify(entry, isKeptWhole ? undefined : clipLongText);
   const path = files.path("journal");
   if (lstat(path)?.isFile === false) throw new Error(`${path} is not a regular file`);
   using file = Deno.openSync(path, { read: true, append: true, create: true, mode: 0o600 });

@@ -8,14 +8,18 @@ import type { SessionFiles } from "./session_files.ts";
 
 export const PROTOCOL = {
   result: "agent_result.json",
-  outputs: "agent_outputs.json",
+  files: "agent_outputs.json",
+  values: "agent_values.json",
   summary: "agent_output.md",
   memory: "agent_memory.md",
   variables: "agent_variables.json",
 } as const;
 
+/** For a follow-up to an answer, which its agent may no longer have in its conversation. */
+export const EARLIER_ANSWER = "earlier_answer.md";
+
 /** The files of the agent's that older wrappers write directly into `.clawform/`. */
-const SHARED: string[] = [PROTOCOL.result, PROTOCOL.outputs, PROTOCOL.summary];
+const SHARED: string[] = [PROTOCOL.result, PROTOCOL.files, PROTOCOL.summary];
 
 export type ProtocolReading =
   | { type: "read"; text: string }
@@ -94,6 +98,15 @@ export class ProtocolFolder {
     const own = readIn(this.path, name);
     const mayBeShared = own.type === "missing" && SHARED.includes(name) && this.#ownsSharedFiles;
     return mayBeShared ? readIn(this.store.root, name) : own;
+  }
+
+  /** Puts a file there, unless there is one, until the result is disposed of. */
+  lend(name: string, text: string): Disposable | undefined {
+    const path = join(this.path, name);
+    if (!lstat(this.path) && !this.#isBehindLink) makePrivateFolder(this.path);
+    if (!this.#isInPlace || lstat(path)) return undefined;
+    replaceFile(path, text, 0o600);
+    return { [Symbol.dispose]: () => void (this.#isInPlace && discard(path)) };
   }
 
   /** Copies the files into the session, through `redact`. */

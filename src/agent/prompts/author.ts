@@ -5,6 +5,7 @@ import type { Preview } from "../../core/preview.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
 import type { PrecheckStep } from "../../core/steps/step.ts";
 import type { Job, MetNeeds } from "../../jobs/job.ts";
+import { EARLIER_ANSWER } from "../../store/protocol_folder.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
 import { type Message, originalsIn, type TurnSetting } from "../request.ts";
 import { checksSection, describeFailedCheck, type FailedCheck, plannedChecksSection } from "./checks.ts";
@@ -43,6 +44,8 @@ export type Briefing = {
   readonly leftOut?: LeftOut;
   /** The files in which that work has the markers of a conflict. */
   readonly marked?: string[];
+  /** Whether the answer of the session that is continued lies beside the report. */
+  readonly hasEarlierAnswer?: boolean;
   readonly rounds?: RoundBriefing;
 };
 
@@ -63,6 +66,12 @@ const REPORT_AGAIN = "Your report files were cleared, so write them again.";
 /** The user gets only the last report. */
 const COVER_ALL = "They must cover the whole task, with what you did in earlier turns, and not this turn alone.";
 
+const MEND_ANSWER = "The files of your report are still there. Correct them, and write agent_result.json again.";
+
+const EARLIER_ANSWER_SECTION = "## Earlier answer\n" +
+  `The last run's answer is in ${EARLIER_ANSWER}, beside your report. Your new one replaces it, so it must be ` +
+  "complete, with all that still holds. The files of that run's copy are gone.";
+
 const WRONG_CHECK =
   `If the check itself is wrong, that is an acceptable ending: leave it failing, and report "failure" ` +
   `with the reason "program_blocked" and a message that starts "The check is wrong:" and says why.`;
@@ -72,6 +81,7 @@ function conditionSections(job: Job, { workspace }: TurnSetting, briefing: Brief
   const { preview, rounds, memory, prechecks } = briefing;
   return [
     copySection(job, workspace),
+    briefing.hasEarlierAnswer && EARLIER_ANSWER_SECTION,
     secretsSection(job),
     checksSection(job, prechecks),
     Boolean(briefing.marked?.length) && `## Markers\n${describeMarked(briefing.marked!)}`,
@@ -170,13 +180,13 @@ function describeFeedback(feedback: Feedback, { scratch }: TurnSetting): string 
   return describeFailedCheck(feedback);
 }
 
-export function feedbackPrompt(job: Job, setting: TurnSetting, feedback: Feedback): string {
+export function feedbackPrompt(job: Job, setting: TurnSetting, feedback: Feedback, keepsAnswer: boolean): string {
   return joinSections(
     describeFeedback(feedback, setting),
     joinLines(
       feedback.type !== "conflict" && "Mend the cause. Do not weaken a check to get past it.",
       feedback.type === "check" && WRONG_CHECK,
-      `${REPORT_AGAIN} ${COVER_ALL}`,
+      keepsAnswer ? MEND_ANSWER : `${REPORT_AGAIN} ${COVER_ALL}`,
     ),
     contract(job, setting.protocolFolder),
   );

@@ -9,6 +9,7 @@ import { providerOf } from "../../providers/registry.ts";
 import { isWindows } from "../../system/process/executable.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
 import type { WorkspaceInfo } from "../../workspace/workspace.ts";
+import { describeExpected } from "../outputs.ts";
 import { joinLines, type PromptPart } from "./markdown.ts";
 
 const LONGEST_SUMMARY = 2000;
@@ -26,6 +27,25 @@ export function skillLines(job: Job, ifMissing: string): PromptPart {
   return joinLines(...calls, `If a skill named above was not loaded, stop and ${ifMissing}.`);
 }
 
+const REPORT_OF_WORK = [
+  `- agent_outputs.json: each file that you or your commands changed, as [{"path":"a.txt","change":"created"}], ` +
+  `or "modified" or "deleted".`,
+  "- agent_output.md: a short summary for the user and the next run. If the task asks a question, answer it here.",
+];
+
+const REPORT_OF_ANSWER = [
+  "- agent_output.md: your full answer, up to 1 MiB. It is all that the user will read, so leave nothing out. " +
+  "Bad news is still a success: the status says only whether you could answer.",
+];
+
+function outputLines({ program: { outputs } }: Job): PromptPart {
+  const lines = outputs.map((output) =>
+    `  - "${output.name}": ${describeExpected(output)}.${output.description ? ` ${output.description.trim()}` : ""}`
+  );
+  return lines.length > 0 &&
+    joinLines("- agent_values.json, for a success: one JSON object with all of these keys.", ...lines);
+}
+
 /** Every turn gets it: in a long conversation, the provider may have compacted the first one away. */
 export function contract(job: Job, protocolFolder: string): string {
   const namesOldPaths = taskOf(job.program).includes(".clawform/agent_");
@@ -36,9 +56,8 @@ export function contract(job: Job, protocolFolder: string): string {
     `- agent_result.json, always: {"status":"success","message":"one line"} if the whole task is done. If not, ` +
       `the status is "partial" or "failure", and you add "reason": "sandbox_blocked" or "program_blocked" ` +
       "(any other cause).",
-    `- agent_outputs.json: each file that you or your commands changed, as [{"path":"a.txt","change":"created"}], ` +
-      `or "modified" or "deleted".`,
-    "- agent_output.md: a short summary for the user and the next run. If the task asks a question, answer it here.",
+    ...job.isReadOnly ? REPORT_OF_ANSWER : REPORT_OF_WORK,
+    outputLines(job),
     providerOf(job.agent).promptNote,
   );
 }
@@ -64,13 +83,21 @@ export function sandboxInstructions(job: Job, ownLoopback: boolean): string {
   );
 }
 
-export function copySection({ isolation, program }: Job, { git, origin }: WorkspaceInfo): PromptPart {
-  const namesProject = origin !== undefined && taskOf(program).includes(origin.root);
+function describeCopy({ isolation, isReadOnly }: Job): string {
+  if (isReadOnly) {
+    return "You are in a private copy of the project, which is thrown away afterwards. You may build, test and try " +
+      "things here. No file is kept, so all that you find must be in your report. Name files by their paths in the project.";
+  }
   const fate = isolation === "hold" ? "are kept for the user to look at" : "reach the project if you succeed";
-  return isolation !== null && joinLines(
+  return `You are in a private copy of the project. Change files only here. Your changes ${fate}, and need no commit. ` +
+    "A file that git ignores counts among them only if you list it in your report.";
+}
+
+export function copySection(job: Job, { git, origin }: WorkspaceInfo): PromptPart {
+  const namesProject = origin !== undefined && taskOf(job.program).includes(origin.root);
+  return job.isolation !== null && joinLines(
     "## Workspace",
-    `You are in a private copy of the project. Change files only here. Your changes ${fate}, and need no commit. ` +
-      "A file that git ignores counts among them only if you list it in your report.",
+    describeCopy(job),
     namesProject && `Where the task says ${origin.root}, use ${git.repository?.root} instead.`,
   );
 }

@@ -33,6 +33,15 @@ export function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
       launch(() => import("../commands/look_back/show.ts"), ({ run }) => run(session, flags))
     );
 
+  const output = new Command("output")
+    .description("print the outputs of a program's last success")
+    .argument("<program>", "a program's id or file")
+    .argument("[name]", `one output, as plain text; "summary" is the answer itself`)
+    .option("--json", JSON_HELP)
+    .action((program, name, flags) =>
+      launch(() => import("../commands/look_back/output.ts"), ({ run }) => run(program, name, flags))
+    );
+
   const diff = new Command("diff")
     .description("print a session's patch")
     .argument("[session]", SESSION_HELP)
@@ -114,5 +123,5 @@ export function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("--json", JSON_HELP)
     .action((flags) => launch(() => import("../commands/look_back/reset.ts"), ({ run }) => run(flags)));
 
-  return [history, show, diff, undo, land, commit, discard, memory, prune, reset];
+  return [history, show, output, diff, undo, land, commit, discard, memory, prune, reset];
 }

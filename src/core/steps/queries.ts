@@ -1,6 +1,7 @@
 // What can be told from a list of steps.
 import { formatDuration } from "../../input/duration.ts";
 import type { FileChange } from "../activity.ts";
+import type { Outputs } from "../answers/outputs.ts";
 import { type Block, fixForBlocks } from "../block.ts";
 import { type CheckResult, isSameCheck } from "../checks/check.ts";
 import { blameCommand, type FailedResult, resultOfInterruption } from "../result.ts";
@@ -140,6 +141,12 @@ export function summaryOf(steps: readonly Step[]): string | undefined {
     return step.type === "plan" ? step.turn.lastMessage : undefined;
   });
   return summaries.findLast(Boolean)?.trim() || latestVerdict(steps)?.message || undefined;
+}
+
+/** Those of the claim of success that the session stands on. */
+export function outputsOf(steps: readonly Step[]): Outputs | undefined {
+  const isAllReverted = steps.some(({ type }) => type === "measure") && !hasKeptRound(ownSteps(steps));
+  return isAllReverted ? undefined : authorSteps(decisiveSteps(steps)).at(-1)?.report.outputs;
 }
 
 function withoutRevertedRounds(steps: readonly Step[]): Step[] {

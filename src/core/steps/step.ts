@@ -2,6 +2,7 @@
 // Their texts are redacted. So are their paths, but for those that an agent has reported.
 import type { GitOperation } from "../../system/git/position.ts";
 import type { FileChange } from "../activity.ts";
+import type { Outputs } from "../answers/outputs.ts";
 import type { Block } from "../block.ts";
 import type { CheckResult } from "../checks/check.ts";
 import type { Baseline, TestProblem, TestTally } from "../checks/tests.ts";
@@ -41,6 +42,8 @@ export type Report = {
   verdict: VerdictReading;
   summary?: string;
   files: FileChange[];
+  /** Only with a claim of success. */
+  outputs?: Outputs;
   /** The program's new memory, if it wrote one that was kept. */
   memory?: string;
 };

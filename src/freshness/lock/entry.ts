@@ -13,6 +13,8 @@ export type LockEntry = {
   needs: string;
   /** What tells whether the work has been taken back. */
   work: string;
+  /** It makes the line differ, and with it the `needs` of other programs, when an answer does. */
+  outputs: string;
   program: string;
   /** For a line that `--unfinished` has rewritten: a digest of the one that its session wrote. */
   origin?: string;
@@ -42,7 +44,7 @@ export function nameOfKey(key: string): string {
 }
 
 export function formatEntry(key: string, entry: LockEntry): string {
-  const { each, isPath, values, sources, needs, work, program, origin } = entry;
+  const { each, isPath, values, sources, needs, work, outputs, program, origin } = entry;
   const fields = {
     [isPath ? "each_path" : "each"]: each,
     program,
@@ -50,6 +52,7 @@ export function formatEntry(key: string, entry: LockEntry): string {
     sources,
     needs,
     work,
+    outputs,
     origin,
   };
   const text = Object.entries(fields).filter(([, value]) => value).map(([name, value]) => `${name}=${value}`).join(" ");
@@ -80,6 +83,7 @@ function parseEntry(line: string): LockEntry | undefined {
     sources: fields.get("sources") ?? "",
     needs: fields.get("needs") ?? "",
     work: fields.get("work") ?? "",
+    outputs: fields.get("outputs") ?? "",
     program: fields.get("program") ?? "",
     origin: fields.get("origin"),
   };

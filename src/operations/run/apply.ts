@@ -1,5 +1,6 @@
 // One `cf apply`, `cf plan` or `cf continue`: which jobs will run, one preview and one question for all, then their sessions.
 import { acceptAll } from "../../batch/accept.ts";
+import { withAnswersNeeded } from "../../batch/answers.ts";
 import { DependencyStates } from "../../batch/dependencies.ts";
 import type { Judgement } from "../../batch/inquiry.ts";
 import { judgeJobs, type JudgingOptions } from "../../batch/judge_all.ts";
@@ -65,7 +66,8 @@ async function judgeAll(
   function onProgress({ program }: Job, done: number): void {
     if (all.length > 1) context.emit({ type: "judging", done, total: all.length, program_id: program.id });
   }
-  return await judgeJobs(project, all, { skipping, parallel, dryRun, isApproved, onProgress, ...more }, context.signal);
+  const asking = { skipping, parallel, dryRun, isApproved, onProgress, ...more };
+  return await withAnswersNeeded(project, await judgeJobs(project, all, asking, context.signal));
 }
 
 /** After the question, the checks may run that were new. That can change how the jobs stand which need those. */
@@ -166,6 +168,7 @@ async function runSelected(
   const { project, all, options, context } = command;
   const dependencies = loadDependencies(command, selection.toRun, judgements);
   async function orderFor(job: Job, stale = staleOf(judgements, job)): Promise<ApprovedJob> {
+    dependencies.refuseIfLackingFor(job);
     const preview = shown.get(job) ?? await previewJob(command, job, stale);
     return orderOf(command, job, { ...preview, stale }, dependencies);
   }

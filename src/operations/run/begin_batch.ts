@@ -4,20 +4,14 @@ import { jobName } from "../../core/record.ts";
 import { refusal } from "../../input/diagnostics.ts";
 import { firstOfEachProgram, type Job } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
-import { UsageLimits } from "../../session/availability.ts";
-import { Budget } from "../../session/budget.ts";
 import type { Batch } from "../../session/context.ts";
-import { newSessionId } from "../../store/layout.ts";
+import { makeBatch } from "../../session/open.ts";
 import { BatchFolder } from "../../store/running/batch_folder.ts";
 import { stopOnRequest } from "../../system/process/abort.ts";
 
 type Jobs = { all: Job[]; toRun: Job[] };
 
 type Options = { flags: CommandFlags; jobFlags: JobFlags; joins?: { batchId: string } };
-
-export function makeBatch({ spending = {}, waitMs = 0 }: CommandFlags, id = newSessionId()): Batch {
-  return { id, budget: new Budget(spending, "command"), usageLimits: new UsageLimits(waitMs) };
-}
 
 /** A default is left out, so that a job which begins later gets the one that its program has by then. */
 function listGivenValues(jobs: Job[]): Record<string, string> {

@@ -3,12 +3,11 @@ import { runJobs } from "../../batch/scheduler.ts";
 import { emitFor } from "../../batch/run_batch.ts";
 import { selectJobs } from "../../batch/select.ts";
 import type { JobResult } from "../../core/events.ts";
-import type { Preview } from "../../core/preview.ts";
 import { firstOfEachProgram, type Job } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
+import { makeBatch } from "../../session/open.ts";
 import { tryChecks } from "../../session/prechecks/alone.ts";
 import type { ApplyContext, ApplyResult } from "./apply.ts";
-import { makeBatch } from "./begin_batch.ts";
 import { buildPreview } from "./preview.ts";
 import { showPreview } from "./show_preview.ts";
 
@@ -23,18 +22,15 @@ export async function check(
   const { signal, emit } = context;
   const selection = await selectJobs(all, new Map(), { limit, dryRun: false });
   const jobs = selection.toRun;
-  const previews = new Map<string, Preview>();
   for (const job of firstOfEachProgram(jobs)) {
     const preview = await buildPreview(project, job, NO_AGENT);
-    previews.set(job.program.id, preview);
     await showPreview(project, job, preview, { selection, isOnlyChecks: true }, context);
   }
   if (jobs.length > 0 && !await context.confirm()) return { type: "not_started" };
 
   const batch = makeBatch({});
   function run(job: Job): Promise<JobResult["event"]> {
-    const preview = previews.get(job.program.id)!;
-    return tryChecks({ kind: "check", project, job, preview, needs: new Map() }, batch, signal, emit);
+    return tryChecks({ kind: "check", project, job, needs: new Map() }, batch, signal, emit);
   }
   const results = await runJobs(jobs, {
     parallel,

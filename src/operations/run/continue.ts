@@ -10,7 +10,7 @@ import { bestOf } from "../../core/rounds.ts";
 import { SANDBOX_MODES } from "../../core/sandbox_mode.ts";
 import type { Step } from "../../core/steps/step.ts";
 import { withMendedBy } from "../../core/checks/findings.ts";
-import { prechecksOf, roundEndsOf, roundsOf } from "../../core/steps/queries.ts";
+import { prechecksOf, roundEndsOf, roundsOf, summaryOf } from "../../core/steps/queries.ts";
 import { wasWrittenHere } from "../../freshness/approval.ts";
 import { reusableValues } from "../../freshness/fingerprint.ts";
 import { type Diagnostic, refusal } from "../../input/diagnostics.ts";
@@ -262,6 +262,9 @@ export function chainOf(project: Project, earlier: ContinuedSession, job: Job): 
     copy: findFreeCopy(project, earlier),
     heldBy: holder?.id,
     secrets: session.opened.secrets,
+    answer: job.isReadOnly && earlier.record.read_only && summaryOf(session.steps)
+      ? job.redactor.redact(session.files.text("summary"))
+      : undefined,
     leftChanged: earlier.record.isolated ? new Map() : leftChangedBy(session.id, session.steps),
   };
 }

@@ -200,6 +200,8 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     allow_network: job.sandbox.allowNetwork,
     allow_write: job.sandbox.allowWrite,
     isolation: job.isolation,
+    read_only: job.isReadOnly,
+    outputs: planning ? [] : program.outputs.map(({ name }) => name),
     setup: job.setup,
     items: null,
     skills: program.skills,

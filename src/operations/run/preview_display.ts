@@ -1,8 +1,9 @@
 // The parts of a preview that only people are shown.
 import type { PreviewDisplay } from "../../core/preview.ts";
 import type { Job } from "../../jobs/job.ts";
+import { listAnswering } from "../../program/graph.ts";
 import { taskOf } from "../../program/program.ts";
-import { fillReferences, type Reference } from "../../program/references.ts";
+import { fillReferences, placeholderOf, type Reference } from "../../program/references.ts";
 import { clip } from "../../system/text.ts";
 
 const MOST_TASK_LINES = 5;
@@ -13,14 +14,15 @@ export function describeForDisplay(job: Job, standsForItems: boolean): PreviewDi
   const { program, variables, itemVariable, limits, shell, redactor } = job;
   const known = variables.filter(({ name, source }) => !source && !(standsForItems && name === itemVariable));
 
-  function valueOf({ kind, name }: Reference): string {
-    if (kind === "needs") return `[the summary of ${name}]`;
+  function valueOf(reference: Reference): string {
+    const { kind, name } = reference;
+    if (kind === "needs") return placeholderOf(reference);
     const variable = known.find((candidate) => candidate.name === name);
     return variable && !variable.sensitive ? variable.value : `[${name}]`;
   }
 
   // A text is redacted before it is cut, since half a secret would not be found.
-  const task = redactor.redact(fillReferences(taskOf(program), valueOf));
+  const task = redactor.redact(fillReferences(taskOf(program), valueOf, listAnswering(job.neededPrograms)));
   const lines = task.split("\n").filter((line) => line.trim() !== "");
   const values = known.map(({ name, value, sensitive }) => ({
     name,

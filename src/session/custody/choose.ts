@@ -4,12 +4,12 @@ import { findOperationInProgress } from "../../system/git/position.ts";
 import { TOO_OLD } from "../../system/git/version.ts";
 import { InPlace } from "../../workspace/in_place.ts";
 import { lookAtProject, type Workspace } from "../../workspace/workspace.ts";
-import type { ApprovedJob, Custody } from "../context.ts";
+import type { Custody, Order } from "../context.ts";
 import { custodyInPlace } from "./in_place.ts";
 
 /** Nothing is written yet. `scratch` is the session's folder for working files. */
 export async function planWorkspace(
-  { project, job, chain }: ApprovedJob,
+  { project, job, chain }: Order,
   { id, scratch }: { id: string; scratch: string },
   signal: AbortSignal,
 ): Promise<{ workspace: Workspace; custody: Custody }> {
@@ -26,10 +26,12 @@ export async function planWorkspace(
     return { workspace: new InPlace(place, scratch), custody: custodyInPlace(failure) };
   }
   // Most sessions work in place, and should not pay for loading this.
-  const { CopyCustody } = await import("./in_copy.ts");
+  const InCopy = job.isReadOnly
+    ? (await import("./read_only.ts")).ReadOnlyCustody
+    : (await import("./in_copy.ts")).CopyCustody;
   const operation = await findOperationInProgress(git.settings.executable, git.repository, signal).catch(() =>
     undefined
   );
-  const custody = new CopyCustody(project.root, git, { ...chain?.copy ?? placeCopy(project.root, id), operation }, id);
+  const custody = new InCopy(project.root, git, { ...chain?.copy ?? placeCopy(project.root, id), operation }, id);
   return { workspace: custody.workspace, custody };
 }

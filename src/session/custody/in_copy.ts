@@ -146,9 +146,13 @@ export class CopyCustody implements Custody {
   async afterCommand(session: OpenSession, guest: Guest, failure?: string): Promise<{ runsAgain: boolean }> {
     // With the copy shown at the project's path, that is where the checks of parallel copies must find it.
     const isShown = this.workspace.entrance!.canShowCopy(guest) && !guest.needsRights;
-    if (guest.type === "setup" && isShown) this.#pointInstallationsBack(session);
+    if (guest.type === "setup" && isShown) this.pointInstallationsBack(session);
     if (failure !== undefined) noteFailedCheck(this.workspace.parts);
     return { runsAgain: failure !== undefined && await this.#waysBack.giveUpMounts(session, guest, failure) };
+  }
+
+  toProject(text: string): string {
+    return this.workspace.parts.relocation.toProject(text);
   }
 
   explain(result: FailedResult): FailedResult {
@@ -223,7 +227,7 @@ export class CopyCustody implements Custody {
     const { project: { store }, chain, recorder } = session;
     const own = readOwn(session);
     const { work, landing, id } = own;
-    this.#pointInstallationsBack(session);
+    this.pointInstallationsBack(session);
     // A full-access agent may have cleaned the journal away, and the copy is then all that is left of the work.
     const hasBegun = recorder.steps.some(({ type }) => type === "ready");
     if (work === "in_copy" || (work === "none" && hasBegun)) return { landing: "held", keptAt: this.workspace.path };
@@ -232,11 +236,15 @@ export class CopyCustody implements Custody {
     const hasAllHeldWork = work !== "none" && taken?.from === chain?.heldBy && taken?.conflicts.length === 0;
     const held = hasAllHeldWork ? readSessionById(store, chain?.heldBy) : undefined;
     if (held) recorder.tryToStore(() => appendEntry(held.files, { type: "taken_over", by: id }));
+    await this.clearAway(session, own);
+    return { landing };
+  }
+
+  protected async clearAway({ project: { store }, recorder }: OpenSession, own: StoredState): Promise<void> {
     await this.workspace.removeDependencies();
-    await removeCopy(placesOf(store, own), id).catch((error) =>
+    await removeCopy(placesOf(store, own), own.id).catch((error) =>
       recorder.warn(`the copy at ${this.copy.folder} could not be cleared away: ${messageOf(error)}`)
     );
-    return { landing };
   }
 
   async #listUnsettled(session: OpenSession): Promise<string[]> {
@@ -245,7 +253,7 @@ export class CopyCustody implements Custody {
     return listUnsettled(readOwn(session), work).map(session.job.redactor.redact);
   }
 
-  #pointInstallationsBack({ job }: OpenSession): void {
+  protected pointInstallationsBack({ job }: OpenSession): void {
     orNothing(() => pointInstallationsBack(this.workspace.parts, commandsOf(job)));
   }
 

@@ -2,8 +2,9 @@
 import { changeOfLine, parseLines, withLines } from "../../changes/lock/lines.ts";
 import { diffLock } from "../../changes/lock/patch.ts";
 import type { RecordedChanges } from "../../changes/record.ts";
-import { formatEntry } from "../../freshness/lock/entry.ts";
-import { digestSources, entryOf, lockKeyOf } from "../../freshness/lock/fingerprint.ts";
+import { outputsOf } from "../../core/steps/queries.ts";
+import { formatEntry, originOf } from "../../freshness/lock/entry.ts";
+import { digestOutputs, digestSources, entryOf, lockKeyOf } from "../../freshness/lock/fingerprint.ts";
 import { lockPathOf } from "../../jobs/job.ts";
 import { readJobSources } from "../../jobs/sources.ts";
 import { readLockText, writeLines } from "../../store/lock_file.ts";
@@ -13,7 +14,7 @@ import { neverAborted } from "../../system/process/abort.ts";
 import { listSome } from "../../system/text.ts";
 import type { OpenSession, SourceConclusion } from "../context.ts";
 import { listMissingWork } from "./missing.ts";
-import { describeOwnWork } from "./signs.ts";
+import { describeOwnWork, folderOfWork } from "./signs.ts";
 
 /** They are those that the session can answer for. One that someone else has edited since matches no later look. */
 async function digestOwnSources(
@@ -34,6 +35,10 @@ async function digestOwnSources(
   return await digestSources(project, job, [...expected.files.keys()], folderOf);
 }
 
+function imagineLine(before: string, key: string, line: string): { before: string; after: string } {
+  return { before, after: withLines(before, [[key, line]]) };
+}
+
 /** In place it writes the line too. From a copy, the line lands with the rest. */
 export async function withLineOfLock(
   session: OpenSession,
@@ -49,12 +54,16 @@ export async function withLineOfLock(
     return work;
   }
   const [path, key] = [lockPathOf(job.program)!, lockKeyOf(job)];
-  const found = { sources: await digestOwnSources(session, sources, work), work: await describeOwnWork(session, work) };
-  const line = formatEntry(key, entryOf(project, job, workspace.path, found));
-  const present = readLockText(project.root, path);
+  const found = {
+    sources: await digestOwnSources(session, sources, work),
+    work: await describeOwnWork(session, work),
+    outputs: digestOutputs(outputsOf(session.recorder.steps)),
+  };
+  const line = formatEntry(key, entryOf(project, job, folderOfWork(session), found));
+  session.recorder.note({ type: "locked", line: originOf(line) });
   const { before, after } = workspace.isShared
     ? await writeLines(project.store, path, [[key, line]])
-    : { before: present, after: withLines(present, [[key, line]]) };
+    : imagineLine(readLockText(project.root, path), key, line);
   const earlier = parseLines(before).get(key) ?? "";
   if (earlier === line || workspace.git.type !== "usable") return work;
 

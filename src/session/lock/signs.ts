@@ -44,7 +44,8 @@ const listFit = (session: OpenSession, paths: string[]): Promise<string[]> =>
 
 /** Work that git ignores is in no clone. Where there is no other, a clone must not take the job for done. */
 function describeIgnoredWork(session: OpenSession): string {
-  const { workspace, recorder } = session;
+  const { job, workspace, recorder } = session;
+  if (job.isReadOnly) return "";
   const reported = reportedChanges(recorder.steps).filter(({ change }) => change !== "deleted").map(({ path }) => path);
   const inProject = reported.filter((path) => path !== "." && isInside(workspace.path, resolve(workspace.path, path)));
   return describeWork(workspace.path, [signsOfPresence(listPlain(session, inProject))]);
@@ -65,8 +66,12 @@ async function signsOf(session: OpenSession, { record, files, contents, made_by_
   return signsOfChanges(paths.flatMap((path) => byPath.get(path) ?? []), contents);
 }
 
+/** Where the files are as the project will have them. */
+export const folderOfWork = ({ project, job, workspace }: OpenSession): string =>
+  job.isReadOnly ? project.root : workspace.path;
+
 export async function describeOwnWork(session: OpenSession, work: RecordedChanges): Promise<string> {
-  const { project, job, workspace } = session;
+  const { project, job } = session;
   const { record, patched, contents, origins } = work;
   const own = await signsOf(session, { record, files: patched, contents, made_by_checks: origins.made_by_checks });
   const ofFailures = await Array.fromAsync(
@@ -80,6 +85,6 @@ export async function describeOwnWork(session: OpenSession, work: RecordedChange
   const unchanged = signsOfPresence(
     await listFit(session, record.unchanged.filter((path) => path !== "." && path !== "")),
   );
-  return describeWork(workspace.path, [withEarlierStates(own, earlier), ...ofFailures, ...earlier, unchanged]) ||
+  return describeWork(folderOfWork(session), [withEarlierStates(own, earlier), ...ofFailures, ...earlier, unchanged]) ||
     describeIgnoredWork(session);
 }

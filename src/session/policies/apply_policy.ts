@@ -55,7 +55,9 @@ function noVerdict(steps: readonly Step[], last: AuthorStep, whatIsWrong: string
   const turnsOfAttempt = authorSteps(steps).slice(last.cause === "reminder" ? -2 : -1);
   const lastWords = turnsOfAttempt.findLast(({ turn }) => turn.lastMessage)?.turn.lastMessage;
   const quote = lastWords ? `\nIts last words: ${clip(lastWords.trim(), LONGEST_QUOTE)}` : "";
-  const fix = `If it needed an answer, put that in the program. "cf show" has the whole session.`;
+  // An agent that has written no verdict at all has most likely asked a question.
+  const advice = last.report.verdict.type === "missing" ? "If it needed an answer, put that in the program. " : "";
+  const fix = `${advice}"cf show" has the whole session.`;
   return { type: "no_verdict", message: `${whatIsWrong}${quote}`, fix };
 }
 
@@ -107,7 +109,7 @@ function withUnmendedCheck(result: FailedResult, steps: readonly Step[]): Failed
 function afterVerdict(rules: Rules, steps: readonly Step[], last: AuthorStep, verdict: Verdict): Action {
   if (verdict.status === "success") return afterClaimOfSuccess(rules, steps, last);
   const blockedBySandbox = verdict.reason === "sandbox_blocked" && last.access === "workspace";
-  if (blockedBySandbox && rules.sandbox.mode === "auto") {
+  if (blockedBySandbox && rules.sandbox.mode === "auto" && !rules.isReadOnly) {
     const cause = { type: "escalation", message: verdict.message } as const;
     return { type: "author", agent: rules.agent, access: "full-access", cause };
   }
@@ -115,7 +117,7 @@ function afterVerdict(rules: Rules, steps: readonly Step[], last: AuthorStep, ve
     type: verdict.status,
     reason: verdict.reason,
     message: verdict.message || `the agent reported ${verdict.status}`,
-    fix: blockedBySandbox ? fixForBlocks(distinctBlocks(blocksOf(steps))) : undefined,
+    fix: blockedBySandbox ? fixForBlocks(distinctBlocks(blocksOf(steps)), { mayStepUp: !rules.isReadOnly }) : undefined,
   };
   return finishWith(verdict.reason === "program_blocked" ? withUnmendedCheck(result, steps) : result);
 }

@@ -46,17 +46,17 @@ function checkEarlierBest({ gates }: Rules, steps: readonly Step[]): Action {
   return gates.filter((gate) => gate.type === "check")[run.length] ?? finishWith(SUCCESS);
 }
 
-function noGain(steps: readonly Step[]): FailedResult {
+function noGain(rules: Rules, steps: readonly Step[]): FailedResult {
   const baseline = formatFigure(bestOf(roundsOf(steps))!.figure!);
   const message = `no round was measurably better than the baseline of ${baseline}`;
-  return { type: "no_gain", message: isStuck(steps) ? `${message}, and two in a row changed no file` : message };
+  return { type: "no_gain", message: isStuck(rules, steps) ? `${message}, and two in a row changed no file` : message };
 }
 
 /** `cutShortBy` is what has ended the rounds early, if anything has. */
 function conclude(rules: Rules, steps: readonly Step[], cutShortBy?: Result): Action {
   const isAtLimit = cutShortBy?.type === "timeout" || cutShortBy?.type === "over_budget";
   if (cutShortBy && !isAtLimit) return finishWith(cutShortBy);
-  if (!hasGained(rules.metric!, steps)) return finishWith(cutShortBy ?? noGain(steps));
+  if (!hasGained(rules.metric!, steps)) return finishWith(cutShortBy ?? noGain(rules, steps));
   return hasKeptRound(ownSteps(steps)) ? finishWith(SUCCESS) : checkEarlierBest(rules, steps);
 }
 

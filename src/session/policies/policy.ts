@@ -61,7 +61,10 @@ export type StepAction =
 export type Action = StepAction | { type: "finish"; result: Result };
 
 /** The part of a job that decisions rest on. */
-export type Rules = Pick<Job, "agent" | "fallbacks" | "gates" | "sandbox" | "limits" | "isolation" | "metric">;
+export type Rules = Pick<
+  Job,
+  "agent" | "fallbacks" | "gates" | "sandbox" | "limits" | "isolation" | "isReadOnly" | "metric"
+>;
 
 /** What a session's own steps do not show, since other sessions have a part in it. */
 export type Conditions = Availability & { overrun?: Overrun };

@@ -28,11 +28,12 @@ export function lastRoundPlanned({ limits }: Rules, steps: readonly Step[]): num
   return lastRoundOf(steps) - playedIn(steps).length + (limits.rounds ?? 1);
 }
 
-export const isStuck = (steps: readonly Step[]): boolean =>
-  playedIn(steps).slice(-2).filter(({ files }) => files === 0).length === 2;
+/** A read-only agent can get on without changing a file. */
+export const isStuck = ({ isReadOnly }: Rules, steps: readonly Step[]): boolean =>
+  !isReadOnly && playedIn(steps).slice(-2).filter(({ files }) => files === 0).length === 2;
 
-export const hasRoundsLeft = ({ limits }: Rules, steps: readonly Step[]): boolean =>
-  playedIn(steps).length < (limits.rounds ?? 1) && !isStuck(steps);
+export const hasRoundsLeft = (rules: Rules, steps: readonly Step[]): boolean =>
+  playedIn(steps).length < (rules.limits.rounds ?? 1) && !isStuck(rules, steps);
 
 export function endRound(
   steps: readonly Step[],
@@ -72,7 +73,7 @@ function afterRound(
 ): Action {
   if (!isFailed(result) || result.type === "failure" || !allowsAnotherRound(steps)) return finishWith(result);
   if (hasRoundsLeft(rules, steps)) return startRound(policy, rules, steps, conditions);
-  const reason = isStuck(steps)
+  const reason = isStuck(rules, steps)
     ? "Two rounds in a row changed no file."
     : `That was the last round. "cf continue" plays more.`;
   return finishWith({ ...result, fix: result.fix ? `${reason}\n${result.fix}` : reason });

@@ -5,18 +5,22 @@ import { redactMessage } from "../../core/redact.ts";
 import type { FailedResult } from "../../core/result.ts";
 import { resultOfCommand } from "../../core/steps/queries.ts";
 import { openJournal, probeAndSetUp, resultOfThrow } from "../begin.ts";
-import { type ApprovedJob, type Batch, type OpenSession, refuseIfStranded } from "../context.ts";
+import { type Batch, type OpenSession, type Order, refuseIfStranded } from "../context.ts";
 import { withOpenSession } from "../open.ts";
+import type { Preflight } from "../preflight.ts";
 import { performPrecheck } from "./run.ts";
+
+export async function prepareForChecks(session: OpenSession): Promise<Preflight> {
+  // Whoever finds this process dead learns from the journal where its copy is.
+  await openJournal(session);
+  const result = await session.custody.prepare(session);
+  return result ? { type: "failed", result } : await probeAndSetUp(session);
+}
 
 /** Returns what has kept a check from running, if anything has. */
 async function runAll(session: OpenSession): Promise<FailedResult | undefined> {
-  const { job, custody, recorder, signal } = session;
-  // Whoever finds this process dead learns from the journal where its copy is.
-  await openJournal(session);
-  const failure = await custody.prepare(session);
-  if (failure) return failure;
-  const preflight = await probeAndSetUp(session);
+  const { job, recorder, signal } = session;
+  const preflight = await prepareForChecks(session);
   if (preflight.type === "failed") return preflight.result;
   for (const check of job.program.checks) {
     signal.throwIfAborted();
@@ -47,7 +51,7 @@ function describeEnd({ job, custody, recorder }: OpenSession, obstacle: FailedRe
   };
 }
 
-export function tryChecks(job: ApprovedJob, batch: Batch, signal: AbortSignal, emit: Emit): Promise<CheckedEvent> {
+export function tryChecks(job: Order, batch: Batch, signal: AbortSignal, emit: Emit): Promise<CheckedEvent> {
   return withOpenSession(job, { batch, signal, emit }, async (session, failure) => {
     const obstacle = failure ?? await runAll(session).catch((error) => resultOfThrow(error, session.signal));
     refuseIfStranded(session);

@@ -3,6 +3,7 @@ import { compareSources } from "../../freshness/compare_sources.ts";
 import { loadFingerprint } from "../../freshness/fingerprint.ts";
 import { findReviewer } from "../../jobs/job.ts";
 import { hasSources } from "../../jobs/sources.ts";
+import { givesAnswer } from "../../program/program.ts";
 import { readLatest } from "../../store/history/latest.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import type { OpenSession } from "../context.ts";
@@ -23,9 +24,10 @@ async function haveSourcesChanged({ project, job, signal }: OpenSession): Promis
 export async function findObstacleToDone(session: OpenSession): Promise<string | undefined> {
   const { project, job, chain } = session;
   if (chain) return "this goes on from an earlier session";
-  if (session.preview.message !== null) return "it has a message for the agent";
+  if (session.preview?.message) return "it has a message for the agent";
   if (job.ignoresHistory) return "--reset was given";
   if (findReviewer(job)) return "the program has a review";
+  if (givesAnswer(job.program)) return "only the agent can give the answer";
   if (job.metric) return "the program has a metric";
   if (await haveSourcesChanged(session)) return "its sources have changed after its last success";
   // Those changes may be just what makes the checks pass.

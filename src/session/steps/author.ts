@@ -1,12 +1,14 @@
 // A turn of the agent that does the task, or plans it.
-import { readReport } from "../../agent/report.ts";
+import { readReport, withAnswer } from "../../agent/report.ts";
+import { mapTexts } from "../../core/answers/outputs.ts";
 import { redactReport } from "../../core/redact.ts";
-import type { AuthorStep, PlanStep } from "../../core/steps/step.ts";
+import type { AuthorStep, PlanStep, Report } from "../../core/steps/step.ts";
 import { hasBegunLanding, reportedChanges, stepsOfRound } from "../../core/steps/queries.ts";
 import { plainVariables } from "../../freshness/fingerprint.ts";
+import { EARLIER_ANSWER } from "../../store/protocol_folder.ts";
 import { listSome } from "../../system/text.ts";
 import { localJobOf, type SessionContext } from "../context.ts";
-import { authorMessage, plannerMessage } from "../messages.ts";
+import { authorMessage, keepsAnswer, plannerMessage } from "../messages.ts";
 import type { AuthorAction, PlanAction, TurnAction } from "../policies/policy.ts";
 import { announceTurn, takeTurn } from "../take_turn.ts";
 import { keepMemory } from "./memory.ts";
@@ -27,13 +29,25 @@ function announceCause({ job, recorder }: SessionContext, { cause }: AuthorActio
   if (cause.type === "feedback") recorder.emit({ type: "retry", attempt: cause.attempt, of: job.limits.attempts });
 }
 
+/** The copy is soon gone, so a path in it would lead the reader of an answer nowhere. */
+function withProjectPaths({ job, custody }: SessionContext, report: Report): Report {
+  const toProject = (text: string): string => custody.toProject?.(text) ?? text;
+  const { summary, outputs } = report;
+  return {
+    ...report,
+    summary: job.isReadOnly && summary ? toProject(summary) : summary,
+    outputs: outputs && mapTexts(outputs, toProject),
+  };
+}
+
 export async function performAuthor(context: SessionContext, action: AuthorAction): Promise<AuthorStep> {
-  const { job, protocol, recorder, workspace, signal } = context;
+  const { job, chain, protocol, recorder, workspace, signal } = context;
   const { agent, access, cause, isResumed, handover } = action;
   const isPlainReminder = (cause.type === "reminder" || cause.type === "left_behind") && !isResumed && !handover;
   const variables = plainVariables(localJobOf(context));
-  if (isPlainReminder) protocol.clearVerdict(variables);
+  if (isPlainReminder || keepsAnswer(job, action)) protocol.clearVerdict(variables);
   else protocol.reset(variables);
+  using _earlier = chain?.answer ? protocol.lend(EARLIER_ANSWER, chain.answer) : undefined;
   if (!isResumed) announceCause(context, action);
   announceHandover(context, action);
   if (!isPlainReminder) announceTurn(context, "agent", agent, access);
@@ -41,7 +55,8 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
   context.custody.beforeTurn?.(context);
   await workspace.handTo("agent", signal);
   const turn = await takeTurn(context, { agent, role: "agent" }, access, await authorMessage(context, action));
-  const { report, warnings } = readReport(protocol, workspace.path);
+  const { report: written, warnings } = readReport(protocol, workspace.path);
+  const report = withProjectPaths(context, withAnswer(written, protocol, job.program));
   for (const warning of warnings) recorder.warn(warning);
   const hasVerdict = turn.end.type === "completed" && report.verdict.type === "valid";
   const step: AuthorStep = {

@@ -3,8 +3,10 @@ import { type FindBaseline, type Judged, runJudged } from "../../commands/judged
 import { type CheckRun, runCheck } from "../../commands/run.ts";
 import type { Check } from "../../core/checks/check.ts";
 import type { CheckStage } from "../../core/events.ts";
+import { summaryOf } from "../../core/steps/queries.ts";
 import type { CheckStep, SetupStep } from "../../core/steps/step.ts";
 import type { SandboxPolicy } from "../../sandbox/policy.ts";
+import { PROTOCOL } from "../../store/protocol_folder.ts";
 import { describeLeftProcess } from "../../system/process/child.ts";
 import type { CommandLine } from "../../system/process/executable.ts";
 import type { Entered, Guest } from "../../workspace/workspace.ts";
@@ -28,7 +30,8 @@ export async function runQuietly(
   const asked: Guest = { type, confinement: sandbox?.policy.confinement };
   const guest = await custody.admit?.(session, asked, command) ?? asked;
   const enter = (line: CommandLine): Entered => workspace.enter(line, guest);
-  const run = await runCheck(localJobOf(session), command, { workspace: workspace.path, sandbox, signal, enter });
+  const setting = { workspace: workspace.path, sandbox, signal, enter, protocolFolder: session.protocol.path };
+  const run = await runCheck(localJobOf(session), command, setting);
   const failure = run.step.check.passed || run.step.interruption ? undefined : run.output;
   const afterwards = await custody.afterCommand?.(session, guest, failure);
   if (afterwards?.runsAgain) return await runQuietly(session, policy, command, type);
@@ -72,6 +75,8 @@ export async function performSetup(session: OpenSession, policy: SandboxPolicy, 
 }
 
 export async function performCheck(context: SessionContext, check: Check): Promise<CheckStep> {
+  // An agent may have given its answer as its last message.
+  using _answer = context.protocol.lend(PROTOCOL.summary, `${summaryOf(context.recorder.steps) ?? ""}\n`);
   const { step } = await runAloud(context, context.setting.policy, check);
   if (context.job.program.protect.length === 0) return step;
   return { ...step, added: await (await import("./protect.ts")).listAdded(context) };

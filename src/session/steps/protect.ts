@@ -167,7 +167,7 @@ export async function performProtectStart(session: OpenSession): Promise<Protect
     );
     keepOriginals(session, intact.map(([path]) => path));
   }
-  const named = new Set(set.patterns.flatMap(findReferences).map(({ name }) => name));
+  const named = new Set(set.patterns.flatMap((pattern) => findReferences(pattern)).map(({ name }) => name));
   return {
     type: "protect_start",
     patterns: set.patterns.map(redact),

@@ -95,6 +95,7 @@ export function parseRecord(line: string): HistoryRecord | undefined {
     duration_ms: numberOrNull(raw.duration_ms),
     subject: textOrNull(raw.subject),
     continued: raw.continued === true,
+    ...raw.read_only === true && { read_only: true },
     ...(typeof raw.lineage === "string" ? { lineage: raw.lineage } : {}),
   };
 }

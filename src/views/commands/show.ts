@@ -6,6 +6,7 @@ import { plural } from "../../system/text.ts";
 import { changeLines, changeWarnings } from "../changes.ts";
 import { failedCommandLines, labelOf } from "../failure.ts";
 import { agentName, describeUsage, formatAge, formatClock } from "../format.ts";
+import { outputLines } from "../outputs.ts";
 import { roundsLines } from "../rounds.ts";
 import { oldFailureLines } from "../run/checks.ts";
 import { labelledLines, type LabelledRow } from "../terminal/labelled_rows.ts";
@@ -67,7 +68,9 @@ function detailRows(session: StoredSession): LabelledRow[] {
     { label: "agent", values: agentValues(session).map(sanitizeName) },
     rowOf("sandbox", [session.sandbox, session.escalated ? "went on to full access" : null]),
     rowOf("work", [
-      session.landing && LANDING_WORDS[session.landing],
+      session.read_only
+        ? "read-only, in a copy that was thrown away"
+        : session.landing && LANDING_WORDS[session.landing],
       session.overtaken ? "but a later session has landed" : null,
       session.copy ? `kept in ${session.copy}` : null,
     ]),
@@ -102,6 +105,7 @@ export function sessionLines(session: StoredSession, failure: Failure | undefine
     "",
     ...failureLines(failure, style),
     ...summaryLines(session, failure),
+    ...session.outputs ? [...outputLines(session.outputs), ""] : [],
     ...session.rounds ? [...roundsLines(session.rounds, session.folder, style), ""] : [],
     ...changeLines(session, style, Infinity),
     ...warnings,

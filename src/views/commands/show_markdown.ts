@@ -6,6 +6,7 @@ import { jobName } from "../../core/record.ts";
 import type { Failure, StoredSession } from "../../core/reports.ts";
 import { resultName } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
+import { prettyJson } from "../../system/json.ts";
 import { clip, fenced, longestBacktickRun, plural } from "../../system/text.ts";
 import { lastLinesOf } from "../failure.ts";
 import { agentName, describeUsage } from "../format.ts";
@@ -68,7 +69,7 @@ function errorLines({ error, failedCommand }: Failure): string[] {
 }
 
 export function markdownLines(session: StoredSession, failure: Failure | undefined): string[] {
-  const { status, result, kind, summary, checks = [], changes } = session;
+  const { status, result, kind, summary, checks = [], changes, outputs, read_only } = session;
   const ending = kind === "apply" ? resultName(result) : `${kind}, ${resultName(result)}`;
   return [
     `## ${status === "success" ? "✅" : "❌"} ${code(jobName(session))}: ${ending}`,
@@ -76,8 +77,9 @@ export function markdownLines(session: StoredSession, failure: Failure | undefin
     spendingLine(session),
     ...section("Error", failure ? errorLines(failure) : []),
     ...section("Summary", summary && summary !== failure?.error.trim() ? [block(summary)] : []),
+    ...section("Outputs", outputs ? [block(prettyJson(outputs))] : []),
     ...section("Checks", checks.map(checkLine)),
-    ...section("Changes", changeLines(session)),
+    ...section("Changes", read_only ? [] : changeLines(session)),
     ...section("Changed but not reported", fileLines(changes?.unreported ?? [])),
   ];
 }

@@ -9,6 +9,7 @@ import { describeRunningBriefly } from "./running.ts";
 
 const WHY_NOT_RUN = {
   not_approved: "A lock is no approval, so these were not run. --yes runs them:",
+  no_answer: "This checkout does not have the answer, so these were not run:",
   no_baseline: `A lock has no earlier tests to judge these by, so they were not run. "cf check" runs them:`,
 };
 

@@ -7,6 +7,7 @@ import { clip, listSome, plural } from "../../system/text.ts";
 import { changeWarnings, describeTotals, fileLines, gitChangeLines } from "../changes.ts";
 import { failedCommandLines, labelOf } from "../failure.ts";
 import { describeUsage, describeUsageBriefly } from "../format.ts";
+import { outputLines } from "../outputs.ts";
 import { indented, oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color, Style } from "../terminal/style.ts";
 import { lacksProof, oldFailureLines } from "./checks.ts";
@@ -111,7 +112,7 @@ function landingLines({ landing, copy }: OutcomeEvent, style: Style): string[] {
 function changeParagraph(event: OutcomeEvent, detail: Detail, style: Style): string[] {
   const { changes, files_total, landing } = event;
   const isUnchanged = files_total === 0 && changes.unreported.length === 0 && !changes.git;
-  const expectsNoChanges = event.kind === "plan" || event.attempts === 0;
+  const expectsNoChanges = event.kind === "plan" || event.attempts === 0 || event.read_only;
   if (isUnchanged && expectsNoChanges && !landing) return [];
 
   const notes = [
@@ -141,6 +142,7 @@ export function endingParagraphs(
   const paragraphs = [
     ...result,
     plain(summaryLines(event, detail, style)),
+    plain(indent(outputLines(event.outputs))),
     plain([...changeParagraph(event, detail, style), ...indent(oldFailureLines(event.checks))]),
     plain(detail === "full" ? indent([style.paint("dim", describeUsage(event))]) : []),
     error(event.fix ? indented(event.fix, INDENT) : []),
@@ -156,7 +158,7 @@ function listRemarks(event: OutcomeEvent): string[] {
   const oldFailures = oldFailureLines(event.checks);
   return [
     ...landing === "held" ? ["held"] : [],
-    ...status === "success" && isUnchanged && attempts > 0 ? ["no file changed"] : [],
+    ...status === "success" && isUnchanged && attempts > 0 && !event.read_only ? ["no file changed"] : [],
     ...changes.unreported.length > 0
       ? [`not reported: ${listSome(changes.unreported.map(({ path }) => path), 3)}`]
       : [],

@@ -1,5 +1,7 @@
 // The commands that a user may want after a session.
+import { SUMMARY } from "../../core/answers/outputs.ts";
 import type { OutcomeEvent } from "../../core/events.ts";
+import { jobName } from "../../core/record.ts";
 import type { ResultType } from "../../core/result.ts";
 import { shellQuote } from "../../system/text.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
@@ -56,12 +58,22 @@ function applySteps({ result, reason, landing, changes, attempts, display }: Out
   return steps;
 }
 
+function answerSteps(event: OutcomeEvent): NextStep[] {
+  const { status, read_only, outputs, program_path, program_id, item } = event;
+  if (status !== "success") return [];
+  const command = `cf output ${shellQuote(jobName({ program_id: program_path ?? program_id, item }))}`;
+  return [
+    ...read_only ? [{ label: "The answer", command: `${command} ${SUMMARY}` }] : [],
+    ...outputs ? [{ label: "The outputs", command }] : [],
+  ];
+}
+
 /** `isOneOfSeveral` says that other sessions of the same command may end later. */
 export function nextStepLines(event: OutcomeEvent, isOneOfSeveral: boolean, columns: number, style: Style): string[] {
   const shortId = event.session_id.split("-").at(-1)!;
   const mayNotBeLatest = isOneOfSeveral || event.changes.overlapped.length > 0;
   const steps = event.kind === "plan" ? planSteps(event) : applySteps(event, mayNotBeLatest ? shortId : "");
-  steps.push({ label: "Details", command: `cf show ${shortId}` });
+  steps.push(...answerSteps(event), { label: "Details", command: `cf show ${shortId}` });
 
   const rows: string[][] = [];
   let width = Infinity;

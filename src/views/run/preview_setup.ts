@@ -1,5 +1,5 @@
 // The part of a preview that says what will run, and how: the task, its agents, sandbox, tools, gates and limits.
-import type { AgentPreview, LimitPreview, Preview, PreviewDisplay } from "../../core/preview.ts";
+import type { AgentPreview, Isolation, LimitPreview, Preview, PreviewDisplay } from "../../core/preview.ts";
 import { writeTokens } from "../../input/amounts.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { listSome, plural } from "../../system/text.ts";
@@ -19,6 +19,12 @@ const SANDBOX_DESCRIPTIONS: Record<Preview["sandbox"], string> = {
   "read-only": "read-only",
 };
 
+const FATES: Record<NonNullable<Isolation>, string> = {
+  land: "all of it lands if it succeeds",
+  hold: `it is held for "cf land"`,
+  discard: "that is thrown away, and nothing lands",
+};
+
 function agentValues({ provider, model, effort, custom }: AgentPreview, note = ""): string[] {
   const effortNote = effort ? `, effort ${effort}` : "";
   const values = [`${agentName(provider, model)}${effortNote}${note}`];
@@ -26,8 +32,11 @@ function agentValues({ provider, model, effort, custom }: AgentPreview, note = "
   return values;
 }
 
-function sandboxValues({ sandbox, caveat, switched_off, unconfined, allow_network, allow_write }: Preview): string[] {
-  const values = [SANDBOX_DESCRIPTIONS[sandbox]];
+function sandboxValues(preview: Preview): string[] {
+  const { sandbox, caveat, switched_off, unconfined, allow_network, allow_write, read_only } = preview;
+  const values = [
+    sandbox === "auto" && read_only ? "auto: workspace, and never full access" : SANDBOX_DESCRIPTIONS[sandbox],
+  ];
   if (caveat && sandbox !== "full-access") values.push(caveat);
   for (const setting of switched_off) values.push(`off: ${setting}`);
   for (const setting of unconfined) values.push(`unconfined: ${setting}`);
@@ -131,8 +140,7 @@ function itemValues({ items }: Preview): string[] {
 
 function isolationValues({ isolation, copy, display }: Preview): string[] {
   if (isolation === null) return [];
-  const fate = isolation === "land" ? "all of it lands if it succeeds" : `it is held for "cf land"`;
-  const values = [`in a copy; ${display.isOnlyChecks ? "nothing lands" : fate}`];
+  const values = [`in a copy; ${display.isOnlyChecks ? "nothing lands" : FATES[isolation]}`];
   if (copy?.brings.length) values.push(`also gets ${listSome(copy.brings, MOST_NAMED)}`);
   if (copy?.lacks.length) values.push(`does not get ${listSome(copy.lacks, MOST_NAMED)}`);
   return values;
@@ -176,6 +184,7 @@ function listAllRows(preview: Preview): LabelledRow[] {
     sanitizedRow("needs", onOneLine(preview.needs)),
     sanitizedRow("rounds", preview.rounds === null ? [] : [`up to ${preview.rounds}, each a new conversation`]),
     sanitizedRow("metric", metricValues(preview)),
+    sanitizedRow("outputs", onOneLine(preview.outputs ?? [])),
     sanitizedRow("protect", onOneLine(preview.protect)),
     sanitizedRow("checks", checkValues(preview)),
     sanitizedRow("review", reviewer ? agentValues(reviewer) : []),

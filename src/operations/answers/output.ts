@@ -1,0 +1,88 @@
+// The answer of a program's last success, or that of each of its items.
+import { resolve } from "node:path";
+import { type Answer, findOutput, SUMMARY } from "../../core/answers/outputs.ts";
+import { type HistoryRecord, jobName } from "../../core/record.ts";
+import { isLineOf } from "../../freshness/lock/own_line.ts";
+import { type Diagnostic, Diagnostics, refusal } from "../../input/diagnostics.ts";
+import { suggest } from "../../input/suggest.ts";
+import type { Project } from "../../jobs/project.ts";
+import { loadProgram } from "../../program/program.ts";
+import { loadAnswer } from "../../store/history/answers.ts";
+import { newestFirst } from "../../store/history/read.ts";
+import { type ProgramRef, selectRecords } from "../../store/namesakes.ts";
+import { stat } from "../../system/files.ts";
+import { listSome } from "../../system/text.ts";
+import { findProgram } from "../program_id.ts";
+
+export type GivenAnswer = Answer & { record: HistoryRecord };
+
+/** With `areOfItems`, there is one for each item that has succeeded, in the order of their names. */
+export type Answers = { answers: GivenAnswer[]; areOfItems: boolean; notices: Diagnostic[] };
+
+/** `last` is a job's newest apply. */
+type Standing = { last: HistoryRecord; success?: HistoryRecord };
+
+/** The jobs are a program's items if its newest apply was of one. */
+function findStandings({ store }: Project, program: ProgramRef): Standing[] {
+  const byItem = new Map<string | null, Standing>();
+  const isOwn = selectRecords(store, program);
+  for (const record of newestFirst(store).filter((record) => record.kind === "apply" && isOwn(record))) {
+    const standing = byItem.get(record.item) ?? { last: record };
+    if (record.status === "success") standing.success ??= record;
+    byItem.set(record.item, standing);
+  }
+  const [newest] = byItem.values();
+  if (newest?.last.item === null) return [newest];
+  byItem.delete(null);
+  return [...byItem].sort(([one], [other]) => one! < other! ? -1 : 1).map(([, standing]) => standing);
+}
+
+function refuseWithoutSuccess({ root }: Project, word: string, [standing]: Standing[]): never {
+  if (standing) throw refusal(`${word} has not succeeded yet`, `"cf show ${standing.last.session_id}" says why.`);
+  const hasLock = stat(resolve(root, `${word}.lock`)) !== undefined;
+  const fix = hasLock ? "A lock does not hold the answer. Apply the program without --if-needed." : "Apply it first.";
+  throw refusal(`${word} has no success in this project`, fix);
+}
+
+function listNotices({ root, store }: Project, standings: Standing[]): Diagnostic[] {
+  const file = standings[0]!.last.program_path;
+  const program = file === null ? undefined : loadProgram(root, file, new Diagnostics());
+  const about = (predicate: string, holds: (standing: Standing) => unknown): Diagnostic[] => {
+    const names = standings.filter(holds).map(({ last }) => jobName(last));
+    return names.length > 0 ? [{ message: `${listSome(names)}: ${predicate}` }] : [];
+  };
+  return [
+    ...about("left out, for want of a success", ({ success }) => !success),
+    ...about(
+      "this is the last success, and a later session has failed",
+      ({ last, success }) => success && last !== success,
+    ),
+    ...about(
+      "the lock speaks of another run, so this may be out of date",
+      ({ success }) => success && program?.lock && !isLineOf(store, success, program),
+    ),
+  ];
+}
+
+function loadGivenAnswer({ store }: Project, record: HistoryRecord, name: string | undefined): GivenAnswer {
+  const answer = loadAnswer(store, record);
+  if (!answer) throw refusal(`the folder of session ${record.session_id} is gone`, `Apply ${jobName(record)} again.`);
+  if (name !== undefined && name !== SUMMARY && findOutput(answer.outputs, name) === undefined) {
+    const fix = suggest(name, [...Object.keys(answer.outputs ?? {}), SUMMARY]);
+    throw refusal(`the last success of ${jobName(record)} has no output "${name}"`, fix);
+  }
+  return { ...answer, record };
+}
+
+/** `word` names a program or an item. Refuses unless each answer has the output of that `name`. */
+export async function findAnswers(project: Project, word: string, name: string | undefined): Promise<Answers> {
+  const program = await findProgram(project, word);
+  const standings = findStandings(project, program);
+  const successes = standings.flatMap(({ success }) => success ?? []);
+  if (successes.length === 0) refuseWithoutSuccess(project, word, standings);
+  return {
+    answers: successes.map((record) => loadGivenAnswer(project, record, name)),
+    areOfItems: program.item === undefined && successes[0]!.item !== null,
+    notices: listNotices(project, standings),
+  };
+}

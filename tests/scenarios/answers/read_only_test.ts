@@ -1,0 +1,103 @@
+// A read-only program leaves the project as it is, and its answer comes out whole.
+import assert from "node:assert/strict";
+import { copies, gitState, privateFolders, worker } from "../../support/isolation.ts";
+import { blocked, succeed } from "../../support/model/script.ts";
+import { EVERY_AGENT, onEach, picture, scenario, SCRIPTED, slowScenario } from "../../support/scenario.ts";
+import { until } from "../../support/watch.ts";
+
+const ANSWER = '"$CLAWFORM_PROTOCOL_DIR/agent_output.md"';
+const BUILD = "mkdir -p build; echo object > build/a.o; echo probe >> README.md; rm task.md";
+
+onEach(
+  [SCRIPTED, ...EVERY_AGENT],
+  "an audit builds, mends a long answer, and leaves the project as it was",
+  async (world) => {
+    world.program(`read_only: true\nattempts: 2\nchecks:\n  - 'mkdir -p checked; grep -q Verdict ${ANSWER}'`);
+    world.write(".gitignore", "build\n");
+    const before = [picture(world), gitState(world)];
+    world.model.play([...succeed(`${BUILD}; seq 100000 180000 > ${ANSWER}`), ...succeed(`echo Verdict >> ${ANSWER}`)]);
+    const run = (await world.apply("--workspace")).is(0, "thrown away", "cf output task.md summary");
+    assert.doesNotMatch(run.text, /no file changed|held|would not land/);
+    assert.equal(world.model.requests.length, 4);
+    assert.match(world.model.requests[0].text, /your full answer/);
+    assert.doesNotMatch(world.model.requests[0].text, /short summary/);
+    assert.match(world.model.requests[2].text, /The files of your report are still there/);
+
+    const answer = world.sh("seq 100000 180000; echo Verdict");
+    assert.ok(answer.length > 500_000);
+    assert.equal((await world.cf("output", "task.md", "summary")).is(0).stdout, answer);
+    (await world.apply("--if-needed")).is(0, "up to date");
+    assert.deepEqual([picture(world), gitState(world)], before);
+    assert.deepEqual([copies(world), privateFolders(world), world.outcome.landing], [[], [], null]);
+  },
+);
+
+onEach([SCRIPTED, ...EVERY_AGENT], "a reviewer judges the answer, and a follow-up is given it", async (world) => {
+  world.program(`read_only: true\nreview: ${world.agent}`);
+  const approval = [{ say: JSON.stringify({ approved: true, message: "Sound" }) }];
+  const more = `{ cat "$CLAWFORM_PROTOCOL_DIR/earlier_answer.md"; echo Second; } > ${ANSWER}`;
+  world.model.play({
+    "You are reviewing": [approval, approval],
+    "": [...succeed(`echo First > ${ANSWER}`), ...succeed(more)],
+  });
+  (await world.apply()).is(0);
+  assert.match(world.model.requests[2].text, /another agent's answer[^]*First/);
+  (await world.cf("continue", "Go deeper")).is(0, "in the same conversation");
+  assert.equal((await world.cf("output", "task", "summary")).stdout, "First\nSecond\n");
+});
+
+scenario("it never steps up to full access, holds nothing, and cannot work in place", async (world) => {
+  world.program("read_only: true");
+  world.model.play(blocked("sandbox_blocked", "echo half > made", ["made"]));
+  (await world.apply("--no-land")).is(2, "never full access", "--full-access");
+  assert.deepEqual([world.outcome.escalated, world.outcome.landing, copies(world)], [false, null, []]);
+  (await world.cf("land", "-y")).is(1);
+  (await world.cf("output", "task.md", "summary")).is(1, "has not succeeded");
+  (await world.apply("--no-isolate")).is(1, "task.md:2", "needs a copy");
+});
+
+scenario(
+  "an answer in the last message is checked too, and a path in the copy becomes the project's",
+  async (world) => {
+    world.program(`read_only: true\nchecks:\n  - 'grep -q "Finished\\|README" ${ANSWER}'`);
+    world.model.play(succeed());
+    (await world.apply()).is(0);
+    worker(world, `echo "$PWD/README.md" > ${ANSWER}`);
+    (await world.apply()).is(0);
+    assert.equal((await world.cf("output", "task", "summary")).stdout, `${world.path("README.md")}\n`);
+  },
+);
+
+slowScenario("an answer over the limit is asked for once more", async (world) => {
+  world.program("read_only: true");
+  world.model.play([...succeed(`seq 300000 > ${ANSWER}`), ...succeed()]);
+  (await world.apply()).is(1, "agent_output.md is over 1 MiB");
+  assert.equal(world.outcome.result, "no_verdict");
+  assert.equal(world.model.requests.length, 4);
+  assert.match(world.model.requests[2].text, /cannot be accepted: the answer in agent_output.md is over 1 MiB/);
+});
+
+slowScenario("only its line of a lock lands, and a clone runs no check on an answer that it lacks", async (world) => {
+  world.program(`read_only: true\nlock: true\nsources: [README.md]\nchecks:\n  - 'grep -q Fine ${ANSWER}'`);
+  worker(world, `${BUILD}; echo Fine > ${ANSWER}`, "build/a.o", "README.md");
+  world.sh("git add task.md; git commit -qm task");
+  (await world.apply("--no-land")).is(0);
+  assert.equal(world.sh("git status --short -- . ':!.clawform'"), "?? task.md.lock\n");
+  (await world.cf("status")).is(0);
+  world.sh("git add -A; git commit -qm lock; git clone -q . ../clone");
+  (await world.bash("cd ../clone; cf status --yes")).is(0, "does not have the answer");
+  (await world.bash("cd ../clone; cf output task.md summary")).is(1, "A lock does not hold the answer");
+  world.sh("echo more >> README.md");
+  (await world.cf("status")).is(3, "sources");
+});
+
+slowScenario("after a kill nothing is held, and no copy is left", async (world) => {
+  world.program("read_only: true");
+  worker(world, `${BUILD}; touch ${world.outside}/busy; sleep 9999`);
+  const { process, done } = world.startCf("task.md", "--full-access");
+  await until("the agent", () => world.has("../outside/busy"));
+  process.kill("SIGKILL");
+  await done;
+  (await world.cf("history")).is(0, "crashed");
+  assert.deepEqual([world.outcome.landing, copies(world), world.read("README.md")], [null, [], "start\n"]);
+});
