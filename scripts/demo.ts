@@ -1,6 +1,7 @@
 // Applies an example in a scratch folder, with the real Codex CLI and its real sandbox. Only the model is scripted.
 import { join } from "node:path";
 import type { Turn } from "../tests/support/model/script.ts";
+import { addWordings, LADDER, TRIAL, TRIAL_RUNS } from "./lib/measuring_stage.ts";
 import { exec, script } from "./lib/project.ts";
 import { addSlowProject, ROUNDS } from "./lib/rounds_stage.ts";
 import { FIRST_RUN, PROGRAM, SECOND_RUN, setStage } from "./lib/stage.ts";
@@ -12,7 +13,7 @@ await script(async () => {
   );
   const env = { ...world.env, ...Object.fromEntries(terminalVariables) };
 
-  async function step(story: string, line: string, turns: Turn[] = []): Promise<void> {
+  async function step(story: string, line: string, turns: Turn[] | Record<string, Turn[]> = []): Promise<void> {
     console.log(`\n%c# ${story}\n%c$ cf ${line}`, "color: cyan", "font-weight: bold");
     world.model.play(turns);
     await exec(join(world.bin, "cf"), line.split(" "), { cwd: world.workspace, clearEnv: true, env, stdin: "null" });
@@ -39,6 +40,17 @@ await script(async () => {
     "Rounds speed up a slow script. One idea is slower, one is wrong, one rigs the benchmark, and one lands.",
     `-f faster.md --rounds ${ROUNDS.length}`,
     ROUNDS.flat(),
+  );
+  addWordings(world);
+  await step(
+    "A trial of two wordings. The model is scripted, so this shows the table, and says nothing of a real one.",
+    `trial vague.md exact.md --runs ${TRIAL_RUNS}`,
+    TRIAL,
+  );
+  await step(
+    "A ladder tries low effort first. The scripted model fails there, and passes on the next rung.",
+    "ladder.md",
+    LADDER,
   );
   await step("Every session is on record.", "history");
 });

@@ -8,6 +8,7 @@ import {
   METRIC_FIELDS,
   OUTPUT_FIELDS,
   PROGRAM_FIELDS,
+  RUNG_FIELDS,
   VARIABLE_FIELDS,
   VARIABLE_NAME,
 } from "../src/program/fields.ts";
@@ -60,6 +61,7 @@ export const SCHEMAS: Record<string, JsonSchema> = {
     ...object(PROGRAM_FIELDS, {
       variables: VARIABLES,
       outputs: { ...VARIABLES, additionalProperties: { ...object(OUTPUT_FIELDS), type: ["object", "null"] } },
+      ladder: { items: object(RUNG_FIELDS) },
       checks: { items: CHECK },
       metric: { ...object(METRIC_FIELDS), required: ["run", "better"] },
     }),

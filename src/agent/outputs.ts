@@ -50,11 +50,12 @@ function findFault(declaration: OutputDeclaration, values: JsonObject, strays: s
   }
   const value = values[name];
   if (!HAS_TYPE[type](value)) return `"${name}" is ${quote(value)}, but ${expected}`;
+  if (Number.isInteger(value) && !Number.isSafeInteger(value)) return `"${name}" is too large to be exact`;
   if (!Array.isArray(value)) {
     return isAllowed(declaration, value) ? undefined : `"${name}" is ${quote(value)}, but ${expected}`;
   }
   const broken = value.find((entry) => !isOneLine(entry));
-  if (broken !== undefined) return `"${name}" has a line break in its entry ${quote(broken)}`;
+  if (broken !== undefined) return `"${name}" has a line break or a NUL in its entry ${quote(broken)}`;
   const unlisted = value.find((entry) => !isAllowed(declaration, entry));
   return unlisted === undefined ? undefined : `"${name}" has the entry ${quote(unlisted)}, but ${expected}`;
 }

@@ -85,13 +85,24 @@ function claimsSuccess({ verdict: reading }: Report, { metric }: Program): boole
   return reading.verdict.status === "success" || (reading.verdict.status === "partial" && metric !== undefined);
 }
 
-/** Adds the outputs. A claim of success without all of the answer counts as an invalid verdict. */
-export function withAnswer(report: Report, protocol: ProtocolFolder, program: Program): Report {
+/**
+ * Adds the outputs. A claim of success without all of the answer counts as an invalid verdict. Where it `needsFile`, the
+ * agent's last message does not do for the answer.
+ */
+export function withAnswer(
+  report: Report,
+  protocol: ProtocolFolder,
+  program: Program,
+  { needsFile }: { needsFile: boolean },
+): Report {
   if (!claimsSuccess(report, program)) return report;
   const summary = program.read_only ? protocol.read(PROTOCOL.summary) : undefined;
   const values = program.outputs.length > 0 ? parseOutputs(protocol.read(PROTOCOL.values), program.outputs) : undefined;
   const faults = [
     ...summary?.type === "refused" ? [`the answer in ${PROTOCOL.summary} ${summary.predicate}`] : [],
+    ...needsFile && summary?.type === "missing"
+      ? [`${PROTOCOL.summary} is missing, and must have the whole answer`]
+      : [],
     ...values?.type === "invalid" ? [values.message] : [],
   ];
   if (faults.length > 0) return { ...report, verdict: { type: "invalid", message: faults.join("; ") } };

@@ -18,8 +18,8 @@ export class ItemTally {
   #hasGivenUp = false;
   #spent = totalUsage([]);
 
-  constructor(jobs: readonly Job[]) {
-    this.#total = jobs.filter(isItem).length;
+  constructor(jobs: readonly Job[], private readonly isCounted = isItem) {
+    this.#total = jobs.filter(isCounted).length;
   }
 
   get hasGivenUp(): boolean {
@@ -28,14 +28,14 @@ export class ItemTally {
 
   /** There is an event only for the first item. */
   begin(job: Job): ItemsEvent | undefined {
-    if (!isItem(job) || this.#startedAt !== undefined) return undefined;
+    if (!this.isCounted(job) || this.#startedAt !== undefined) return undefined;
     this.#startedAt = performance.now();
     return this.#describe();
   }
 
   /** There is an event for each item that was not skipped. */
   end(job: Job, event: JobResult["event"]): ItemsEvent | undefined {
-    if (!isItem(job) || event.result === "skipped") return undefined;
+    if (!this.isCounted(job) || event.result === "skipped") return undefined;
     this.#done++;
     if (!isOutcome(event)) return this.#describe();
     this.#sessions++;

@@ -11,7 +11,7 @@ import { type Fingerprint, hasCommands, loadFingerprint } from "../freshness/fin
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { formatDuration } from "../input/duration.ts";
 import type { Job } from "../jobs/job.ts";
-import type { Program } from "../program/program.ts";
+import { givesAnswer, type Program } from "../program/program.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { loadFailure } from "../store/history/query.ts";
 import { readSessionOf, withPresentLanding } from "../store/journal.ts";
@@ -20,6 +20,7 @@ import { SessionFiles } from "../store/session_files.ts";
 import { stopAfter } from "../system/process/abort.ts";
 import { listSome } from "../system/text.ts";
 import { prepareAcceptance } from "./accept.ts";
+import { findPresentAnswer } from "./answers.ts";
 import type { DependencyStates } from "./dependencies.ts";
 import {
   type Findings,
@@ -137,6 +138,9 @@ async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): P
   if (!last) return judged({ cause: "never_applied", message: "it has never been applied" });
   const { job, isRevised = false, ...ofHistory } = await judgeHistory(inquiry, last);
   if (ofHistory.reasons.length > 0) return redactFindings(ofHistory, job);
+  if (isRevised && givesAnswer(job.program) && !await findPresentAnswer(inquiry.project, job)) {
+    return judged({ cause: "program", message: "its last success lacks an output that it declares now" });
+  }
   const hasChecks = job.program.checks.length > 0;
   if (hasChecks && inquiry.dryRun) return judged({ cause: "check", message: "a dry run does not run its checks" });
 

@@ -9,7 +9,7 @@ import { redactMessage } from "../core/redact.ts";
 import type { Status } from "../core/reports.ts";
 import { describeOverrun } from "../core/result.ts";
 import { refusal } from "../input/diagnostics.ts";
-import { addressOf, firstOfEachProgram, type Job, workersOf } from "../jobs/job.ts";
+import { addressOf, firstOfEachProgram, type Job, nextWorkersOf } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
 import { chooseAgent } from "../session/availability.ts";
 import type { ApprovedJob, Batch } from "../session/context.ts";
@@ -48,7 +48,10 @@ export function loadDependencyState(
   if (isUpToDate && program.lock && !isDoneHere) return { isUpToDate, session: null, summary: DONE_ELSEWHERE };
   if (last?.kind !== "apply" || last.status !== "success" || withPresentLanding(store, last).landing === "discarded") {
     const how = key.item === undefined ? `: cf -f ${program.source.file}` : ", with its items and --unfinished.";
-    throw refusal(`"${id}" is needed, and has not been applied`, `Apply it first${how}`);
+    const lack = last?.kind === "apply" && last.status === "failure"
+      ? "its last session has failed"
+      : "has not been applied";
+    throw refusal(`"${id}" is needed, and ${lack}`, `Apply it first${how}`);
   }
   if (isUnlanded(store, last)) {
     throw refusal(`"${id}" is needed, and its work has not landed`, `Land it first: cf land ${last.session_id}`);
@@ -69,15 +72,20 @@ export function describeStale({ up_to_date, reasons }: Status): string[] {
 
 type Tallies = { items: ItemTally; failures: FailureTally };
 
-/** A job that could only fail for what an earlier one has met begins no session. */
-function findObstacle(job: Job, { budget, usageLimits }: Batch, tallies: Tallies): NoSessionEvent | undefined {
-  const { items, failures: { obstacle } } = tallies;
-  if (obstacle) return { ...SKIPPED, message: obstacle };
+/** A job that could only fail for a limit that an earlier one has met begins no session. */
+export function findLimitReached(job: Job, { budget, usageLimits }: Batch): NoSessionEvent | undefined {
   if (budget.overrun) return { ...SKIPPED, cause: "over_budget", message: describeOverrun(budget.overrun) };
-  if (chooseAgent(workersOf(job), usageLimits.at(Date.now())).type === "none") {
+  if (chooseAgent(nextWorkersOf(job), usageLimits.at(Date.now())).type === "none") {
     return { ...SKIPPED, cause: "usage_limit", message: `${job.agent.config.name} is at its usage limit` };
   }
-  return items.hasGivenUp ? { ...SKIPPED, message: "three items in a row ended in a provider error" } : undefined;
+  return undefined;
+}
+
+function findObstacle(job: Job, batch: Batch, { items, failures: { obstacle } }: Tallies): NoSessionEvent | undefined {
+  if (obstacle) return { ...SKIPPED, message: obstacle };
+  const limit = findLimitReached(job, batch);
+  if (limit || !items.hasGivenUp) return limit;
+  return { ...SKIPPED, message: "three items in a row ended in a provider error" };
 }
 
 /** What the user has agreed to. The `judgements` are from before any job ran, and there are none unless it skips some. */

@@ -56,3 +56,9 @@ export function exitCodeOfAll(results: JobResult[], signal: AbortSignal, { wasSt
   // Without a signal, it was `cf stop`.
   return unlessSignalled(signal, firstFailure || wasStopped ? EXIT.cancelled : EXIT.success);
 }
+
+/** A run that has failed was judged all the same. `apart` are those that were not. */
+export function exitCodeOfTrial(apart: JobResult[], signal: AbortSignal, ending: { wasStopped: boolean }): number {
+  if (apart.length === 0) return EXIT.success;
+  return unlessSignalled(signal, exitCodeOfAll(apart, signal, ending) || EXIT.not_ready);
+}

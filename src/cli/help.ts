@@ -3,9 +3,21 @@ import { type CommandUnknownOpts, Help, Option } from "@commander-js/extra-typin
 
 /** For the commands that take a program's values. A flag that is not listed goes under `OTHER_FLAGS`. */
 const FLAG_GROUPS: Record<string, string[]> = {
-  "What to run:": ["file", "session", "batch", "plan", "if-needed", "unfinished", "reset", "rounds", "yes", "dry-run"],
+  "What to run:": [
+    "file",
+    "session",
+    "batch",
+    "plan",
+    "if-needed",
+    "unfinished",
+    "reset",
+    "rounds",
+    "runs",
+    "yes",
+    "dry-run",
+  ],
   "Values:": ["var", "var-file", "var-from"],
-  "Agent:": ["provider", "model", "fallback", "wait"],
+  "Agent:": ["agent", "provider", "model", "fallback", "wait"],
   "Sandbox:": ["sandbox", "auto", "workspace", "full-access", "allow-network", "allow-write"],
   "Working in a copy:": ["isolate", "no-isolate", "no-land"],
   "Many at once:": ["each", "each-line", "shard", "limit", "parallel", "max-failures"],
@@ -36,6 +48,10 @@ const EXAMPLES: Record<string, [line: string, meaning: string][]> = {
     "check port.md --each 'FILE=*.js'",
     "try them for each file",
   ]],
+  trial: [
+    ["trial short.md long.md --runs 10", "compare two wordings"],
+    ["trial fix.md --agent codex --agent claude", "compare two agents"],
+  ],
   status: [["status", "look at every program that was applied"], ["status fix.md", "exit 3 if it is out of date"]],
   watch: [["watch", "follow the session that is running"]],
   stop: [["stop --batch", "stop the command that is running, with all its items"]],

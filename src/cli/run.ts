@@ -10,7 +10,7 @@ import { stopOnSignals } from "../system/process/abort.ts";
 import { isInteractive } from "../system/terminal.ts";
 import { askForValue, confirm } from "../views/questions.ts";
 import type { Progress } from "../views/run/human.ts";
-import { openRunView } from "../views/run/view.ts";
+import { openRunView, type RunViewOptions } from "../views/run/view.ts";
 import { printClosing } from "./closing.ts";
 import { cannotAskWithJson, type Context } from "./context.ts";
 import { EXIT, exitCodeOfAll, unlessSignalled } from "./exit_codes.ts";
@@ -88,12 +88,12 @@ export function keptFlagsOf(options: JobOptions): JobFlags {
   return { provider, model, fallbacks, ...ofSandbox, isolate, hold, rounds, timeoutMs, idleMs, trace, ignoreHistory };
 }
 
-/** Gives `work` a view, the signals and the question, and returns the exit code. */
-export async function runWithView(
+/** Gives `work` a view, the signals and the question. That returns the exit code, unless it has started nothing. */
+export async function withRunView(
   { project, printer }: Context,
-  showing: Showing,
+  layout: Partial<RunViewOptions>,
   flags: Flags,
-  work: (context: ApplyContext) => Promise<ApplyResult>,
+  work: (context: ApplyContext) => Promise<number | undefined>,
 ): Promise<number> {
   const { json, verbose, dryRun = false } = flags;
   const asks = asksFirst(flags);
@@ -105,18 +105,30 @@ export async function runWithView(
     verbose,
     progress: progressOf(flags),
     needsPreview: asks || dryRun,
-    ...layoutOf(showing),
+    ...layout,
   });
   const ended = await work({ signal, emit: view.emit, confirm: async () => !asks || await confirm(signal) });
 
-  if (ended.type === "ended") {
-    await printClosing(ended, printer);
-    return exitCodeOfAll(ended.results, signal, ended);
-  }
+  if (ended !== undefined) return ended;
   const code = unlessSignalled(signal, EXIT.success);
   // At the question, the view has said so already.
   if (code !== EXIT.success && !asks) printer.errors([{ message: "cancelled before anything was started" }], code);
   return code;
+}
+
+/** The same for jobs that end in a closing table. */
+export function runWithView(
+  context: Context,
+  showing: Showing,
+  flags: Flags,
+  work: (context: ApplyContext) => Promise<ApplyResult>,
+): Promise<number> {
+  return withRunView(context, layoutOf(showing), flags, async (applyContext) => {
+    const ended = await work(applyContext);
+    if (ended.type !== "ended") return undefined;
+    await printClosing(ended, context.printer);
+    return exitCodeOfAll(ended.results, applyContext.signal, ended);
+  });
 }
 
 export function previewAndRun(

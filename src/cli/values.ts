@@ -53,3 +53,15 @@ export function collect(value: string, earlier: string[] = []): string[] {
 export function collectName(text: string, earlier: string[] = []): string[] {
   return [...earlier, asName(text)];
 }
+
+type AgentName = { provider: string; model?: string };
+
+/** A model's own name may have a colon in it. */
+export function collectAgent(text: string, earlier: AgentName[] = []): AgentName[] {
+  const [, provider, model] = /^([^:\s]+)(?::(\S.*))?$/.exec(text.trim()) ?? [];
+  if (provider === undefined) throw invalidValue("Write a provider, or a provider and a model, as in claude:haiku.");
+  if (earlier.some((other) => other.provider === provider && other.model === model)) {
+    throw invalidValue("It is given twice.");
+  }
+  return [...earlier, { provider, model }];
+}

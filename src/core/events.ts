@@ -100,6 +100,8 @@ export type EventBody =
   | { type: "wait"; provider: string; cause: ErrorCause; until: number; resets_at: number | null }
   /** The commands of these variables are being run. */
   | { type: "computing"; variables: string[] }
+  /** The next rung of a ladder begins. `message` says why the last has failed. */
+  | { type: "climb"; rung: number; of: number; provider: string; model: string | null; message: string }
   | { type: "round_started"; round: number; of: number }
   | { type: "round" } & Round
   | { type: "measuring"; command: string; sample: number; of: number }

@@ -200,6 +200,11 @@ function advance(state: SessionState, entry: JournalEntry): void {
     case "overlapped":
       state.overlapped.set(entry.by, entry.reported);
       break;
+    case "climb":
+      state.steps.push(entry);
+      state.conversation = undefined;
+      state.reported = [];
+      break;
     default:
       state.steps.push(entry);
       if (isTurnStep(entry)) state.openTurn = undefined;

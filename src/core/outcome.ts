@@ -7,7 +7,7 @@ import type { HistoryRecord, LandingState, SessionFields } from "./record.ts";
 import { isFailed, type Result } from "./result.ts";
 import { type SessionSpending, spendersOf, totalSpending } from "./spending.ts";
 import type { Step } from "./steps/step.ts";
-import { authorSteps, decisiveSteps, latestChecks, latestVerdict, workerSteps } from "./steps/queries.ts";
+import { authorSteps, decisiveSteps, findClimb, latestChecks, latestVerdict, workerSteps } from "./steps/queries.ts";
 
 const FORMAT = 1;
 export const LONGEST_ERROR = 2000;
@@ -36,7 +36,7 @@ export type SessionStart =
     SessionFields,
     "kind" | "program_id" | "program_path" | "provider" | "model" | "sandbox" | "subject"
   >
-  & Partial<Pick<SessionFields, "continued" | "item" | "isolated" | "batch_id" | "read_only">>;
+  & Partial<Pick<SessionFields, "continued" | "item" | "isolated" | "batch_id" | "read_only" | "rung">>;
 
 /** The start of a session that has no agent, and acts on the work of another. */
 export function startActingOn(subject: HistoryRecord, kind: "undo" | "land"): SessionStart {
@@ -115,6 +115,7 @@ export function buildOutcome(
     agents: usage.agents,
     escalated: authorSteps(steps).some(({ cause }) => cause === "escalation"),
     isolated: start.isolated ?? false,
+    rung: result.type === "already_done" ? undefined : findClimb(steps)?.rung ?? start.rung,
     read_only: start.read_only,
     landing: landing ?? null,
     duration_ms: durationMs,

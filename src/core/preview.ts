@@ -82,6 +82,10 @@ export type Preview = {
   description: string | null;
   /** `guessed` says that the provider was picked for being the first on PATH. */
   agent: AgentPreview & { guessed: boolean };
+  /** All its rungs, and the one that it begins on, counted from 1. */
+  ladder?: { rungs: AgentPreview[]; start: number };
+  /** How often it runs on each of the `agents` and items, and the `total` for all programs. */
+  trial?: { runs: number; total: number; agents: AgentPreview[] };
   reviewer: AgentPreview | null;
   fallbacks: (AgentPreview & { caveat: string | null })[];
   /** The longest that the command waits for usage limits to end. */
@@ -134,12 +138,14 @@ export type Preview = {
 /** For the user to see. What it has of the past, and its `display`, are redacted as they are made, since they are cut short. */
 export function redactPreview(preview: Preview, redactor: Redactor): Preview {
   const { redact } = redactor;
-  const { agent, reviewer, metric, plan, continues, copy } = preview;
+  const { agent, ladder, trial, reviewer, metric, plan, continues, copy } = preview;
   const redactAgent = <T extends AgentPreview>(one: T): T => ({ ...one, custom: redact(one.custom) });
   return {
     ...preview,
     description: redact(preview.description),
     agent: redactAgent(agent),
+    ladder: ladder && { ...ladder, rungs: ladder.rungs.map(redactAgent) },
+    trial: trial && { ...trial, agents: trial.agents.map(redactAgent) },
     reviewer: reviewer && redactAgent(reviewer),
     fallbacks: preview.fallbacks.map(redactAgent),
     switched_off: preview.switched_off.map(redact),

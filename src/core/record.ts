@@ -5,7 +5,7 @@ import type { SessionSpending } from "./spending.ts";
 
 export const STORE_FOLDER = ".clawform";
 
-export type SessionKind = "apply" | "plan" | "undo" | "land";
+export type SessionKind = "apply" | "plan" | "undo" | "land" | "trial";
 
 /** Where an isolated session's work is. A later session has taken over the work of one that is `continued`. */
 export type LandingState = "landed" | "held" | "continued" | "discarded";
@@ -39,6 +39,8 @@ export type SessionFields = SessionSpending & {
   escalated: boolean;
   /** Whether it worked in a copy. */
   isolated: boolean;
+  /** Only on a ladder: the rung that it ended on, counted from 1. */
+  rung?: number;
   /** Only for a program whose product is its answer. */
   read_only?: true;
   /** Null unless it had work in a copy. The index has the state in which it ended. */

@@ -1,6 +1,7 @@
 // What the operations besides `apply` return for the views to show. Keys in snake case are printed by `--json`.
 import type { Diagnostic } from "../input/diagnostics.ts";
 import type { Outputs } from "./answers/outputs.ts";
+import type { RungTotals } from "./batch/rungs.ts";
 import type { RunningSession } from "./batch/running.ts";
 import type { ChangedFile, ChangeRecord, GitChange } from "./changes.ts";
 import type { CheckResult } from "./checks/check.ts";
@@ -40,6 +41,8 @@ export type ProgramTotals = {
   cost_usd: number | null;
   /** Whether some of the cost comes from the config's prices. */
   cost_estimated: boolean;
+  /** Only for a program that has been applied with a ladder. */
+  rungs?: RungTotals[];
 };
 
 /** One reason why a program is not up to date. */

@@ -9,10 +9,16 @@ export type SpendingLimit = { readonly maxTokens?: number; readonly maxCost?: nu
 export type Role = "agent" | "reviewer";
 
 /** The usage of a turn, with who took it. */
-export type Spender = TurnUsage & { provider: string; role: Role };
+export type Spender = TurnUsage & { provider: string; role: Role; rung?: number };
 
-/** One agent's part in a session. */
-export type AgentTotals = UsageTotals & { provider: string; model: string | null; role: Role; turns: number };
+/** One agent's part in a session, or on a ladder in one rung. */
+export type AgentTotals = UsageTotals & {
+  provider: string;
+  model: string | null;
+  role: Role;
+  turns: number;
+  rung?: number;
+};
 
 /** What a session has spent. The `agents` are in the order in which they came in. */
 export type SessionSpending = UsageTotals & { agents: AgentTotals[] };
@@ -24,17 +30,18 @@ export function spendersOf(steps: readonly Step[]): Spender[] {
   return steps.filter(isTurnStep).map((step) => {
     const { usage, isPartial, isEstimated, model } = step.turn;
     const role = step.type === "review" ? "reviewer" : "agent";
-    return { usage, isPartial, isEstimated, model, role, provider: step.provider };
+    const rung = step.type === "plan" ? undefined : step.rung;
+    return { usage, isPartial, isEstimated, model, role, provider: step.provider, rung };
   });
 }
 
 function totalOfAgent(turns: Spender[]): AgentTotals {
-  const { provider, role } = turns[0]!;
+  const { provider, role, rung } = turns[0]!;
   const model = turns.findLast((turn) => turn.model)?.model ?? null;
-  return { provider, model, role, turns: turns.length, ...totalUsage(turns) };
+  return { provider, model, role, turns: turns.length, ...rung && { rung }, ...totalUsage(turns) };
 }
 
 export function totalSpending(spenders: readonly Spender[]): SessionSpending {
-  const byAgent = Map.groupBy(spenders, ({ provider, role }) => `${role} ${provider}`);
+  const byAgent = Map.groupBy(spenders, ({ provider, role, rung }) => `${rung} ${role} ${provider}`);
   return { ...totalUsage(spenders), agents: [...byAgent.values()].map(totalOfAgent) };
 }

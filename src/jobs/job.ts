@@ -53,6 +53,9 @@ export type AgentChoice = {
   readonly hasTakenOver: boolean;
 };
 
+/** Rungs count from 1. Only a job that goes on from a session begins above the first. */
+export type Ladder = { readonly rungs: readonly Agent[]; readonly start: number };
+
 /** A program with its values, agents and limits. Only `resolveJobs` makes one. */
 export type Job = {
   /** Unique in its command: the program's id, with an item's value in brackets. */
@@ -71,7 +74,9 @@ export type Job = {
   /** The ids of the programs that must succeed first, each with all its items. */
   readonly needs: string[];
   readonly neededPrograms: readonly Program[];
+  /** On a ladder, it is that of the rung on which the job begins. */
   readonly agent: Agent;
+  readonly ladder?: Ladder;
   /** Whether the agent's provider was picked for being the first on PATH. */
   readonly isAgentGuessed: boolean;
   readonly agentChoice: AgentChoice;
@@ -108,10 +113,16 @@ export function findReviewer({ gates }: Job): Agent | undefined {
   return gates.find((gate) => gate.type === "review")?.agent;
 }
 
-/** Everyone who may be given the task, in order. */
-export function workersOf({ agent, fallbacks }: Pick<Job, "agent" | "fallbacks">): Agent[] {
-  return [agent, ...fallbacks];
+/** Who may be given the next turn at the task, in order. On a ladder, a fallback can be a rung's own provider. */
+export function nextWorkersOf({ agent, fallbacks }: Pick<Job, "agent" | "fallbacks">): Agent[] {
+  return [agent, ...fallbacks.filter(({ config }) => config.name !== agent.config.name)];
 }
+
+/** The rungs that the job can still climb to. */
+export const higherRungsOf = ({ ladder }: Job): Agent[] => ladder?.rungs.slice(ladder.start) ?? [];
+
+/** Everyone who may be given the task. */
+export const workersOf = (job: Job): Agent[] => [job.agent, ...higherRungsOf(job), ...job.fallbacks];
 
 /** Everyone who may take a turn. */
 export function agentsOf(job: Job): Agent[] {
@@ -121,7 +132,7 @@ export function agentsOf(job: Job): Agent[] {
 
 /** The keys that say whose an event is. */
 export function addressOf({ id, key }: Job): { program_id: string; job?: string } {
-  return key.item === undefined ? { program_id: key.id } : { program_id: key.id, job: id };
+  return id === key.id ? { program_id: key.id } : { program_id: key.id, job: id };
 }
 
 /** The jobs of one program differ only in their item, so the first can stand for them all. */

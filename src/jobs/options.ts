@@ -28,12 +28,16 @@ export type JobOptions = {
   mayBeFinished?: boolean;
   /** Without a choice, it is the program's. */
   isolate?: boolean;
+  /** Whether the session that is continued has worked in a copy. It gives way to a program that needs one. */
+  wasIsolated?: boolean;
   /** Whether work in a copy is held even if it succeeds. */
   hold?: boolean;
   provider?: string;
   model?: string;
   /** Whether `provider` is one that took over in the session that is continued. */
   hasTakenOver?: boolean;
+  /** The rung of a ladder that the session which is continued has ended on. */
+  rung?: number;
   fallbacks?: string[];
   /** What the whole command may spend. */
   spending?: SpendingLimit;
@@ -41,6 +45,8 @@ export type JobOptions = {
   onlyLast?: boolean;
   /** Whether the jobs will be planned, which takes no review. */
   planning?: boolean;
+  /** Whether the jobs will only be measured, in copies from which nothing lands. */
+  isTrial?: boolean;
   sandbox?: SandboxMode;
   allowNetwork?: boolean;
   allowWrite?: string[];

@@ -7,11 +7,11 @@ import { type Diagnostic, Diagnostics } from "../input/diagnostics.ts";
 import { loadGraph, onlyNamed } from "../program/graph.ts";
 import type { Program } from "../program/program.ts";
 import { stat } from "../system/files.ts";
-import { findRepository } from "../system/git/repository.ts";
 import { expandPath, realPath } from "../system/paths.ts";
 import { checkPrices } from "./check_prices.ts";
 import { checkSandboxes, resolveShell } from "./check_system.ts";
 import { type Instance, makeInstances, makeRedactor } from "./instances.ts";
+import { checkIsolation, isolationOf } from "./isolation.ts";
 import { firstOfEachProgram, type Gate, type Job, type SandboxSettings } from "./job.ts";
 import type { JobOptions } from "./options.ts";
 import type { Project } from "./project.ts";
@@ -58,31 +58,6 @@ function gatesOf(program: Program, { reviewer }: JobAgents): Gate[] {
   return [...protect, ...checks, ...checks.length > 0 ? protect : [], ...review];
 }
 
-/** A plan changes nothing, so it needs no copy. */
-function isolationOf(program: Program, { planning, hold, isolate }: JobOptions): Job["isolation"] {
-  if (planning) return null;
-  if (program.read_only) return "discard";
-  if (hold) return "hold";
-  if (program.metric) return "land";
-  return isolate ?? program.isolate ? "land" : null;
-}
-
-function checkIsolation({ root }: Project, program: Program, options: JobOptions, diagnostics: Diagnostics): void {
-  const mayRun = options.purpose !== "status" && options.purpose !== "validate";
-  if (program.metric && (options.isolate ?? program.isolate) === false) {
-    const fix = "Leave out --no-isolate and isolate: false.";
-    diagnostics.add(program.placeOf("metric"), "a metric needs a copy, in which rounds can be reverted", fix);
-  }
-  if (program.read_only && (options.isolate ?? program.isolate) === false) {
-    const fix = "Leave out --no-isolate and isolate: false.";
-    diagnostics.add(program.placeOf("read_only"), "a read-only program needs a copy, which can be thrown away", fix);
-  }
-  if (!mayRun || isolationOf(program, options) === null || findRepository(root)) return;
-  const key = (["read_only", "metric", "isolate"] as const).find((key) => program[key]);
-  const place = key && program.placeOf(key);
-  diagnostics.add(place, "working in a copy needs git, and this folder is in no repository", `Run "git init" first.`);
-}
-
 /** A session that goes on plays the rounds that were left, or as many again if none was. */
 function roundsFor({ rounds, metric }: Program, { rounds: given, roundsPlayed = 0 }: JobOptions): number | undefined {
   const count = given?.count ?? rounds ?? (metric ? 1 : undefined);
@@ -114,6 +89,7 @@ function makeJob({ node, item, variables }: Instance, shared: Shared): Job {
     needs,
     neededPrograms: programs.filter(({ id }) => needs.includes(id)),
     agent: agents.agent,
+    ladder: agents.ladder,
     isAgentGuessed: agents.isAgentGuessed,
     agentChoice: { model: options.model, hasTakenOver: options.hasTakenOver ?? false },
     roundsChoice: options.rounds,
@@ -189,8 +165,10 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
     ? []
     : instances.map((instance) => makeJob(instance, { programs, config, options, sandbox, shell, redactor }));
   const samples = firstOfEachProgram(jobs);
-  checkSandboxes(project.root, samples, options, diagnostics);
-  await checkPrices(project.root, samples, options, diagnostics);
+  // A trial has agents of its own, and runs none of the programs that it needs.
+  const toRun = options.isTrial ? [] : samples;
+  checkSandboxes(project.root, toRun, options, diagnostics);
+  await checkPrices(project.root, toRun, options, diagnostics);
   if (diagnostics.errorCount > 0) return refused();
   for (const job of samples) {
     noteUnlockedNeeds(job, diagnostics);

@@ -9,17 +9,20 @@ import {
   namedProvider,
   notInstalled,
 } from "../config/select_provider.ts";
-import { Diagnostics } from "../input/diagnostics.ts";
+import { Diagnostics, type Place } from "../input/diagnostics.ts";
 import { suggest } from "../input/suggest.ts";
+import type { Rung } from "../program/ladder.ts";
 import type { Program } from "../program/program.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
 import { mayBeTracked } from "../system/git/tracked.ts";
 import { neverAborted } from "../system/process/abort.ts";
+import type { Ladder } from "./job.ts";
 import type { JobOptions } from "./options.ts";
 
 export type JobAgents = {
   agent: Agent;
+  ladder?: Ladder;
   isAgentGuessed: boolean;
   fallbacks: Agent[];
   reviewer?: Agent;
@@ -74,6 +77,42 @@ function resolveAuthor(program: Program, sources: AgentSources, diagnostics: Dia
   return { ...agent, model: model ?? program.model ?? agent.model, effort: program.effort ?? agent.effort };
 }
 
+/** The program's `model` and `effort` are for its own provider, and mean nothing to another. */
+export function resolveRung(
+  program: Program,
+  { provider: name, model, effort }: Rung,
+  place: Place | undefined,
+  sources: AgentSources,
+  diagnostics: Diagnostics,
+): Agent | undefined {
+  const asWritten = { ...sources, options: { ...sources.options, provider: undefined } };
+  const own = selectProvider(program, asWritten, name === undefined ? diagnostics : new Diagnostics());
+  const provider = name === undefined ? own : namedProvider(sources.config, name, place, diagnostics);
+  if (!provider) return undefined;
+  const agent = resolveAgent(provider, sources, diagnostics);
+  checkSkillSupport(program, agent, diagnostics);
+  const inherited = provider.name === own?.name ? program : undefined;
+  return {
+    ...agent,
+    model: model ?? inherited?.model ?? agent.model,
+    effort: effort ?? inherited?.effort ?? agent.effort,
+  };
+}
+
+/** `-p` and `-m` replace a ladder. */
+export const usesLadder = ({ ladder }: Program, { provider, model }: JobOptions): boolean =>
+  ladder.length > 0 && provider === undefined && model === undefined;
+
+/** A plan has no checks to climb by, so it gets the strongest. */
+async function resolveLadder(program: Program, sources: AgentSources, diagnostics: Diagnostics): Promise<Ladder> {
+  const { options: { planning, rung = 1 }, projectRoot } = sources;
+  const agents = program.ladder.flatMap((rung, index) =>
+    resolveRung(program, rung, program.placeOf("ladder", index, "provider"), sources, diagnostics) ?? []
+  );
+  const rungs = await Promise.all(agents.map((agent) => withOwnership(agent, projectRoot)));
+  return { rungs, start: planning ? rungs.length : Math.min(rung, rungs.length) };
+}
+
 /** Each keeps its own model and effort, since those of one provider mean nothing to another. */
 function resolveFallbacks(
   program: Program,
@@ -119,7 +158,7 @@ function resolveServers(program: Program, { config, options }: AgentSources, dia
   });
 }
 
-async function withOwnership(agent: Agent, projectRoot: string): Promise<Agent> {
+export async function withOwnership(agent: Agent, projectRoot: string): Promise<Agent> {
   const files = providerOf(agent).localSettings?.(agent, projectRoot) ?? [];
   if (files.length === 0) return agent;
   const areTracked = await Promise.all(files.map((file) => mayBeTracked(file, neverAborted())));
@@ -131,13 +170,15 @@ export async function resolveAgents(program: Program, sources: AgentSources, for
   const { config, options, projectRoot } = sources;
   // These start no agent, so they answer even where none is installed or chosen.
   const diagnostics = options.purpose === "status" || options.purpose === "check" ? new Diagnostics() : forUser;
-  const author = resolveAuthor(program, sources, diagnostics);
-  const isNamed = (options.provider ?? program.provider) !== undefined;
+  const ladder = usesLadder(program, options) ? await resolveLadder(program, sources, diagnostics) : undefined;
+  const author = ladder ? ladder.rungs[ladder.start - 1] : resolveAuthor(program, sources, diagnostics);
+  const isNamed = (options.provider ?? program.ladder[0]?.provider ?? program.provider) !== undefined;
   const agent = author ?? resolveAgent(availableProviders(config)[0]!, sources, new Diagnostics());
-  const fallbacks = resolveFallbacks(program, author, sources, diagnostics);
+  const fallbacks = resolveFallbacks(program, ladder ? undefined : author, sources, diagnostics);
   const reviewer = resolveReviewer(program, sources, diagnostics);
   return {
     agent: await withOwnership(agent, projectRoot),
+    ladder: options.planning ? undefined : ladder,
     isAgentGuessed: !isNamed && config.providers.length === 0,
     fallbacks: await Promise.all(fallbacks.map((fallback) => withOwnership(fallback, projectRoot))),
     reviewer: reviewer && await withOwnership(reviewer, projectRoot),

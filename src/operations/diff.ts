@@ -25,6 +25,12 @@ export async function loadDiff(
   if (kind === "undo") {
     throw refusal(`session ${id} is itself an undo`, `"cf diff ${subject}" shows what it reverted.`);
   }
+  if (kind === "trial" && forUndo) {
+    throw refusal(
+      `session ${id} is a run of a trial, and its work was thrown away`,
+      `"cf diff ${id}" prints its patch.`,
+    );
+  }
   return diffOf(record, await withWorkStored(store, readSessionOf(store, record)), { forUndo });
 }
 

@@ -1,4 +1,5 @@
 // Listing and totalling the history.
+import { addToRungs } from "../core/batch/rungs.ts";
 import type { RunningSession } from "../core/batch/running.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import type { ProgramTotals } from "../core/reports.ts";
@@ -62,7 +63,8 @@ export function totalByProgram(records: Iterable<HistoryRecord>): ProgramTotals[
     totals.sessions++;
     if (record.kind === "apply") totals.applies++;
     if (record.kind === "apply" && record.result === "success") totals.successes++;
-    if (record.result === "already_done") totals.already_done++;
+    if (record.kind === "apply" && record.result === "already_done") totals.already_done++;
+    if (record.kind === "apply" && record.rung !== undefined) totals.rungs = addToRungs(totals.rungs ?? [], record);
     if (record.cost_estimated) totals.cost_estimated = true;
     for (const key of SUMMED) {
       const value = record[key];

@@ -43,6 +43,12 @@ async function refuseIfNothingToLand(store: Store, record: HistoryRecord, sessio
   if (landing === null && record.landing === "held" && work === "none") {
     throw refusal(`the work of session ${id} is gone`, `"cf show ${id}" lists the files that it changed.`);
   }
+  if (record.kind === "trial" || (record.read_only && landing === null)) {
+    throw refusal(
+      `the work of session ${id} was thrown away, so it has nothing to land`,
+      `"cf history" marks those that are held.`,
+    );
+  }
   if (landing === null) {
     const predicate = record.isolated ? "changed nothing" : "did not work in a copy";
     throw refusal(`session ${id} ${predicate}, so it has nothing to land`, `"cf history" marks those that are held.`);

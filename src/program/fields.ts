@@ -55,6 +55,10 @@ export const PROGRAM_FIELDS = {
   max_cost: about(amount(COST, parseCost, COST_FIX), "The dollars that a session may spend."),
   max_tokens: about(amount(TOKENS, parseTokens, TOKENS_FIX), "The tokens that a session may spend, such as 500k."),
   fallback: about(names, "The providers that take over, in order, at a usage limit or an outage."),
+  ladder: about(
+    v.pipe(listOf(mapping), v.nonEmpty("is empty. List the agents, the cheapest first.")),
+    "The agents to try in turn, the cheapest first, until one passes.",
+  ),
   skills: about(names, "The provider's skills to load."),
   variables: about(mapping, "The variables that the task uses, by name."),
   checks: about(listOf(mapping), "Shell commands that must all pass for a session to succeed."),
@@ -79,6 +83,13 @@ export const CHECK_FIELDS = {
   run: about(command, "The shell command."),
   before: about(oneOf(["pass", "fail"]), "What it does before the agent starts. One that fails proves the task."),
   junit: about(word, "The JUnit report that it writes, or a pattern for several. It is then judged test by test."),
+};
+
+/** The keys of one entry under `ladder`. */
+export const RUNG_FIELDS = {
+  provider: about(word, "The provider. By default, the program's."),
+  model: about(word, "Its model."),
+  effort: about(word, "Its reasoning effort."),
 };
 
 export const METRIC_FIELDS = {

@@ -14,6 +14,7 @@ import { type Declaration, readDeclarations } from "./declarations.ts";
 import { PROGRAM_FIELDS } from "./fields.ts";
 import { noteForeignFrontmatter, noteForeignPlaceholders, withoutForeignKeys } from "./foreign.ts";
 import { splitProgram } from "./frontmatter.ts";
+import { readLadder, type Rung } from "./ladder.ts";
 import { readMetric } from "./metric.ts";
 import { readOutputDeclarations } from "./outputs.ts";
 import { findReferences } from "./references.ts";
@@ -23,7 +24,7 @@ const MOST_UNDECLARED_REPORTED = 100;
 const FRONTMATTER_EXAMPLE =
   `"key: value", with a space after the colon. If it is part of the task, remove the --- above it.`;
 
-type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables" | "metric" | "checks" | "outputs">;
+type Frontmatter = Omit<Values<typeof PROGRAM_FIELDS>, "variables" | "metric" | "checks" | "outputs" | "ladder">;
 
 /** A program's file, read and checked. */
 export type Program =
@@ -44,6 +45,7 @@ export type Program =
     variables: Declaration[];
     checks: Check[];
     outputs: OutputDeclaration[];
+    ladder: Rung[];
     metric: Metric | undefined;
     /** Where a key of the frontmatter stands, or an entry of it. */
     placeOf(...path: (string | number)[]): Place;
@@ -53,6 +55,9 @@ export const taskOf = ({ source, bodyOffset }: Program): string => source.text.s
 
 /** Whether a success is not complete without what its agent has said. */
 export const givesAnswer = ({ read_only, outputs }: Program): boolean => Boolean(read_only) || outputs.length > 0;
+
+/** Whether anything but the agent's word decides on a success. */
+export const isJudged = ({ checks, review }: Program): boolean => checks.length > 0 || review !== undefined;
 
 /** Every shell command that is given the variables. */
 export function commandsOf({ checks, setup, metric, variables }: Program): string[] {
@@ -81,6 +86,24 @@ function checkReadOnly({ read_only, metric, placeOf }: Program, diagnostics: Dia
     "a metric keeps changes, and a read-only program makes none",
     "Take one of them out.",
   );
+}
+
+function checkLadder(program: Program, root: Node | undefined, diagnostics: Diagnostics): void {
+  const { ladder, rounds, metric, placeOf } = program;
+  if (ladder.length === 0) return;
+  // Checks that have an error of their own are left out of the program.
+  const written = nodeAt(root, "checks");
+  if (!isJudged(program) && !(written?.kind === "list" && written.items.length > 0)) {
+    const fix = `Add "checks" or a "review", which tell when a rung was not enough.`;
+    diagnostics.add(placeOf("ladder"), "a ladder needs checks or a review", fix);
+  }
+  if (rounds !== undefined || metric) {
+    diagnostics.add(
+      placeOf("ladder"),
+      `a ladder does not go with ${metric ? "a metric" : "rounds"}`,
+      "Take one of them out.",
+    );
+  }
 }
 
 function checkRepeatedNames(program: Program, key: "skills" | "mcp" | "fallback", diagnostics: Diagnostics): void {
@@ -186,6 +209,7 @@ function buildProgram(source: Source, root: Node | undefined, bodyOffset: number
     variables,
     checks: readChecks(nodeAt(root, "checks"), diagnostics),
     outputs: readOutputDeclarations(nodeAt(root, "outputs"), diagnostics),
+    ladder: readLadder(nodeAt(root, "ladder"), diagnostics),
     metric: readMetric(nodeAt(root, "metric"), diagnostics),
     placeOf: (...path) => nodeAt(root, ...path)?.place ?? { file: source.file },
   };
@@ -209,6 +233,7 @@ export function parseProgram(source: Source, diagnostics: Diagnostics): Program 
   checkEmptyKeys(root, diagnostics);
   checkLock(program, diagnostics);
   checkReadOnly(program, diagnostics);
+  checkLadder(program, root, diagnostics);
   checkRepeatedNames(program, "skills", diagnostics);
   checkRepeatedNames(program, "mcp", diagnostics);
   checkRepeatedNames(program, "fallback", diagnostics);

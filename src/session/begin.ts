@@ -13,7 +13,7 @@ import { appendEntry } from "../store/journal.ts";
 import { traceSecrets } from "../store/secret_traces.ts";
 import { CHECK_THE_DISK, isSystemError, messageOf } from "../system/errors.ts";
 import { stopOf } from "../system/process/abort.ts";
-import { type OpenSession, refuseIfStranded } from "./context.ts";
+import { doesTask, type OpenSession, refuseIfStranded } from "./context.ts";
 import { type Preflight, runPreflight } from "./preflight.ts";
 import type { SourceWatch } from "./source_watch.ts";
 import { performSetup } from "./steps/check.ts";
@@ -88,8 +88,8 @@ const beginningOf = (preflight: Preflight): Beginning =>
 
 /** What the setup and the checks before the agent change is not the session's work, so the watch starts after them. */
 async function setUpAndWatch(session: OpenSession, sources: SourceWatch): Promise<Beginning> {
-  const { kind, job, workspace, signal } = session;
-  const hasPrechecks = kind === "apply" && job.program.checks.some(runsFirst);
+  const { job, workspace, signal } = session;
+  const hasPrechecks = doesTask(session) && job.program.checks.some(runsFirst);
   if (job.setup.length === 0 && !hasPrechecks) {
     // Both wait for other processes, so they are done at once.
     const [preflight, watching] = await Promise.allSettled([runPreflight(session), workspace.startWatching(signal)]);
@@ -110,14 +110,14 @@ async function setUpAndWatch(session: OpenSession, sources: SourceWatch): Promis
 
 /** It may throw. */
 export async function begin(session: OpenSession, sources: SourceWatch): Promise<Beginning> {
-  const { kind, job, custody, recorder } = session;
+  const { job, custody, recorder } = session;
   const failure = await custody.prepare(session);
   if (failure) return { type: "ended", result: failure };
   const beginning = await setUpAndWatch(session, sources);
   if (beginning.type === "ended") return beginning;
 
   // This comes before a take-over, so that held work is judged by the project's protected files too.
-  if (kind === "apply" && job.program.protect.length > 0) {
+  if (doesTask(session) && job.program.protect.length > 0) {
     recorder.addStep(await (await import("./steps/protect.ts")).performProtectStart(session));
   }
   await custody.begin?.(session);

@@ -18,6 +18,7 @@ import type { ProtectedFiles } from "../store/protected_files.ts";
 import type { ProtocolFolder } from "../store/protocol_folder.ts";
 import type { PlacedCopy } from "../store/state_folder.ts";
 import type { TimeLimit } from "../system/process/abort.ts";
+import type { Original } from "../workspace/copy/original.ts";
 import type { Guest, Workspace } from "../workspace/workspace.ts";
 import type { UsageLimits } from "./availability.ts";
 import type { Budget } from "./budget.ts";
@@ -89,6 +90,8 @@ export type Chain = {
   readonly copy?: PlacedCopy;
   /** The session whose held work it starts with. */
   readonly heldBy?: string;
+  /** Whether some of that work is of a session that has succeeded. */
+  readonly hasHeldSuccess?: boolean;
   readonly secrets: readonly SecretTrace[];
   /** What the session before it has answered, if the program is read-only. */
   readonly answer?: string;
@@ -97,20 +100,24 @@ export type Chain = {
 
 /** What a session is opened for. */
 export type Order = {
-  /** A `check` only tries the checks. It has no agent, and is not recorded. */
-  readonly kind: "apply" | "plan" | "check";
+  /** A `check` only tries the checks, and is not recorded. A `trial` is an apply of which only the record is kept. */
+  readonly kind: "apply" | "plan" | "check" | "trial";
   readonly project: Project;
   readonly job: Job;
   /** A `check` needs none. */
   readonly preview?: Preview;
   readonly needs: MetNeeds;
   readonly chain?: Chain;
+  /** What its copy is made of, if that is not the project as it is now. */
+  readonly original?: Original;
   /** It is called just as the session begins, and throws if another command has been quicker. */
   guard?(): void;
 };
 
 /** A job that the user has approved, and what its session is to be told. */
 export type ApprovedJob = Order & { readonly preview: Preview };
+
+export const doesTask = ({ kind }: Order): boolean => kind === "apply" || kind === "trial";
 
 /** What the sessions of one command have in common. */
 export type Batch = { readonly id: string; readonly budget: Budget; readonly usageLimits: UsageLimits };

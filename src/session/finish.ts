@@ -63,7 +63,7 @@ async function findBasis(
 
 async function noteProtectedFiles(session: OpenSession): Promise<void> {
   const { project, job, active, recorder } = session;
-  if (!recorder.steps.some(({ type }) => type === "protect_start")) return;
+  if (session.kind === "trial" || !recorder.steps.some(({ type }) => type === "protect_start")) return;
   const { takeLastLook } = await import("./steps/protect_last_look.ts");
   const looker = {
     store: project.store,
@@ -123,7 +123,7 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
   const outputs = failed ? undefined : outputsOf(steps);
   if (outputs) recorder.note({ type: "outputs", outputs });
   recorder.tryToStore(() => protocol.copyTo(active.files, job.redactor.redact));
-  if (!failed) await storeFingerprint(session, ending.sources!, changes);
+  if (!failed && session.kind !== "trial") await storeFingerprint(session, ending.sources!, changes);
   const restsOn = failed ? undefined : await findBasis(session, changes);
   await noteProtectedFiles(session);
   const { landing, keptAt } = await custody.end?.(session) ?? {};

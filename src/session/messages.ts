@@ -20,6 +20,7 @@ import type { Step } from "../core/steps/step.ts";
 import {
   authorSteps,
   conversationOf,
+  findClimb,
   isTurnStep,
   ownSteps,
   roundsOf,
@@ -31,6 +32,7 @@ import { changesSoFar } from "./changes.ts";
 import { localJobOf, type SessionContext } from "./context.ts";
 import type { AuthorAction, PlanAction, ReviewAction } from "./policies/policy.ts";
 import { lastRoundPlanned } from "./policies/rounds_policy.ts";
+import { findEarlierAnswer } from "./steps/answer.ts";
 
 async function findWorkSoFar(context: SessionContext, steps: readonly Step[]): Promise<WorkSoFar> {
   const { record } = await changesSoFar(context);
@@ -76,8 +78,9 @@ async function messageForAuthor(context: SessionContext, action: AuthorAction): 
   const previous = authorSteps(steps).at(-1);
   const hasDoneNothing = authorSteps(steps).every(({ turn }) => turn.conversationId === undefined);
   if (cause.type === "start" && hasDoneNothing && (previous?.provider ?? provider) === provider) {
-    // Only the first round can go on in an earlier session's conversation.
-    const goesOn = chain?.conversation?.provider === provider && roundsOf(ownSteps(recorder.steps)).length === 0;
+    // Only the first round or rung can go on in an earlier session's conversation.
+    const goesOn = chain?.conversation?.provider === provider && roundsOf(ownSteps(recorder.steps)).length === 0 &&
+      !briefing.lowerRung;
     return goesOn ? openingMessage(job, setting, briefing, access) : first;
   }
   if (previous?.provider === provider) {
@@ -106,9 +109,23 @@ function briefingForRound({ job, briefing, recorder: { steps } }: SessionContext
   return { ...briefing, memory, rounds };
 }
 
+/** A higher rung is told why the last one failed, and nothing of the files that have gone with that. */
+function briefingForRung({ chain, recorder }: SessionContext, briefing: Briefing): Briefing {
+  const lowerRung = findClimb(recorder.steps)?.result;
+  if (!lowerRung || chain?.hasHeldSuccess) return { ...briefing, lowerRung };
+  const { preview } = briefing;
+  const withoutHeld = preview.continues?.held ? { ...preview, last: null } : preview;
+  return { ...briefing, lowerRung, preview: withoutHeld, leftOut: undefined, marked: undefined };
+}
+
 export function authorMessage(context: SessionContext, action: AuthorAction): Promise<Message> {
   const job = { ...localJobOf(context), agent: action.agent };
-  return messageForAuthor({ ...context, job, briefing: briefingForRound(context) }, action);
+  const briefing = briefingForRung(context, briefingForRound(context));
+  return messageForAuthor({
+    ...context,
+    job,
+    briefing: { ...briefing, hasEarlierAnswer: Boolean(findEarlierAnswer(context)) },
+  }, action);
 }
 
 export function plannerMessage({ job, briefing, recorder: { steps } }: SessionContext, { agent }: PlanAction): Message {

@@ -20,7 +20,7 @@ export function makeBatch({ spending = {}, waitMs = 0 }: CommandFlags, id = newS
 
 function startOf({ kind, job, preview }: Order, batch: Batch): SessionStart {
   return {
-    kind: kind === "plan" ? "plan" : "apply",
+    kind: kind === "check" ? "apply" : kind,
     batch_id: batch.id,
     program_id: job.program.id,
     item: job.key.item,
@@ -29,6 +29,7 @@ function startOf({ kind, job, preview }: Order, batch: Batch): SessionStart {
     model: job.agent.model ?? null,
     sandbox: preview?.sandbox ?? job.sandbox.mode,
     isolated: job.isolation !== null,
+    rung: job.ladder?.start,
     read_only: (job.isReadOnly && kind !== "plan") || undefined,
     subject: preview?.continues?.session_id ?? preview?.plan?.session_id ?? null,
     continued: Boolean(preview?.continues),

@@ -30,6 +30,8 @@ export async function perform(context: SessionContext, action: StepAction): Prom
       return await (await import("./steps/land.ts")).performCatchUp(context, action);
     case "land":
       return await (await import("./steps/land.ts")).performLand(context);
+    case "climb":
+      return await (await import("./steps/climb.ts")).performClimb(context, action);
     case "round_start":
       await context.rounds!.start(context, action);
       return action;

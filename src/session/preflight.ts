@@ -44,7 +44,7 @@ function requestsToProbe({ kind, job }: OpenSession, setting: TurnSetting): Turn
   const firsts = workersOf(job).map((agent) =>
     buildRequest(job, setting, agent, access, noMessage(job.program.skills))
   );
-  const reviewer = kind === "apply" ? findReviewer(job) : undefined;
+  const reviewer = kind !== "plan" ? findReviewer(job) : undefined;
   return reviewer ? [...firsts, buildRequest(job, setting, reviewer, "read-only", noMessage([]))] : firsts;
 }
 

@@ -13,6 +13,7 @@ import { orNothing } from "../system/files.ts";
 import { neverAborted } from "../system/process/abort.ts";
 import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./custody/held_work.ts";
 import { storeLeftChanges } from "./custody/in_place.ts";
+import { giveUpWork } from "./custody/trial.ts";
 import { findDeath } from "./death.ts";
 import { recordFurtherUndos } from "./further_undos.ts";
 import { noteLanded, takeLastLook } from "./steps/protect_last_look.ts";
@@ -46,6 +47,7 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   }
   const death = findDeath(store, active);
   folder.releaseReserve();
+  if (marker.opening.kind === "trial") giveUpWork(store, { id, files, ...readSession(files) });
   const session = { id, files, ...readSession(files) };
   const { steps, openTurn, restsOn, outputs } = session;
   const redactor = recallRedactor(session, marker.secrets);
@@ -54,7 +56,10 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   if (redactor && marker.opening.kind === "apply") {
     await storeLeftChanges(store, active, session, { redactor, death }).catch(() => {});
   }
-  if (redactor && session.opened?.version && steps.some(({ type }) => type === "protect_start")) {
+  if (
+    redactor && marker.opening.kind === "apply" && session.opened?.version &&
+    steps.some(({ type }) => type === "protect_start")
+  ) {
     await takeLastLook({ store, active, redactor, steps, isOthers: death.isLongAfter }, neverAborted());
   }
 

@@ -10,13 +10,21 @@ import { readMemory } from "../store/memory.ts";
 import { stopAfter, stopOf } from "../system/process/abort.ts";
 import { begin, openJournal, resultOfThrow } from "./begin.ts";
 import { findOverrun } from "./budget.ts";
-import { type ApprovedJob, type Batch, type OpenSession, refuseIfStranded, type SessionContext } from "./context.ts";
+import {
+  type ApprovedJob,
+  type Batch,
+  doesTask,
+  type OpenSession,
+  refuseIfStranded,
+  type SessionContext,
+} from "./context.ts";
 import { type Ending, finishSession } from "./finish.ts";
 import { withOpenSession } from "./open.ts";
 import { perform } from "./perform.ts";
 import { policyFor } from "./policies/choose.ts";
 import { hasGained } from "./policies/metric_policy.ts";
 import { SourceWatch } from "./source_watch.ts";
+import { keepMemoryOfLastRung } from "./steps/memory.ts";
 
 /** The least time that a session gets to land its best state in, after its own has run out. */
 const LEAST_OVERTIME_MS = 10 * 60_000;
@@ -66,18 +74,13 @@ async function makeContext(
   setting: TurnSetting,
   sources: SourceWatch,
 ): Promise<SessionContext> {
-  const { kind, project, job, needs, chain } = session;
+  const { project, job, needs } = session;
   const memory = job.program.memory ? readMemory(project.store, job.key) : "";
-  const hasRounds = kind === "apply" && job.limits.rounds !== undefined;
+  const hasRounds = doesTask(session) && job.limits.rounds !== undefined;
   const rounds = hasRounds ? new (await import("./steps/round.ts")).Keeper() : undefined;
   const { steps } = session.recorder;
   const prechecks = prechecksOf(steps);
-  const ofChain = {
-    leftOut: findLeftOut(session),
-    marked: listMarked(steps),
-    hasEarlierAnswer: Boolean(chain?.answer),
-  };
-  const briefing = { preview, needs, memory, prechecks, ...ofChain };
+  const briefing = { preview, needs, memory, prechecks, leftOut: findLeftOut(session), marked: listMarked(steps) };
   return { ...session, setting, rounds, briefing, sources };
 }
 
@@ -101,6 +104,7 @@ async function tryToBegin(session: OpenSession, preview: Preview, failure?: Fail
 async function workAndFinish(context: SessionContext, sources: SourceWatch): Promise<OutcomeEvent> {
   const ending = { sources, policy: context.setting.policy };
   const result = await runSteps(context, sources);
+  await keepMemoryOfLastRung(context);
   if (!deservesOvertime(context, result)) return await finishSession(context, { ...ending, result });
 
   using limit = stopAfter(context.commandSignal, Math.max(LEAST_OVERTIME_MS, context.job.limits.timeoutMs));

@@ -6,6 +6,7 @@ import { isTurnStep } from "../core/steps/queries.ts";
 import { addUsage, NO_USAGE, totalUsage, type Usage } from "../core/usage.ts";
 import type { Agent } from "../providers/provider.ts";
 import type { SessionContext } from "./context.ts";
+import { rungOf } from "./policies/ladder_policy.ts";
 
 /** A turn that is about to be taken. */
 export type TurnContext = { agent: Agent; role: Role };
@@ -31,7 +32,7 @@ export function publishState(context: SessionContext, { agent, role }: TurnConte
   const conversation = role === "agent" && id !== undefined
     ? { provider, id, usage: addUsage(spentIn(context, id), usage ?? NO_USAGE), folder: workspace.path }
     : undefined;
-  const spent = usage && { ...state.spent, provider, role };
+  const spent = usage && { ...state.spent, provider, role, rung: rungOf(context.job, recorder.steps) };
   recorder.note({ type: "progress", conversation, spent });
   if (spent) recorder.emit({ type: "usage", ...totalUsage([...spendersOf(recorder.steps), spent]) });
 }

@@ -34,6 +34,7 @@ export async function withVersionAdvice({ job, workspace, signal }: OpenSession,
 /** Names the command that goes on, with as much to spend again. A program's own limit starts anew by itself. */
 export function withWayToGoOn({ kind, active }: OpenSession, result: Result): Result {
   if (result.type !== "over_budget") return result;
+  if (kind === "trial") return result;
   if (kind === "plan") return { ...result, fix: "Raise the limit, and plan again." };
   const words = ["cf continue --session", active.id];
   const { overrun } = result;

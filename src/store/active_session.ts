@@ -27,7 +27,8 @@ function unusedId(store: Store, programId: string): string {
 /** The `lineage` for a session's record, if its path does not do. Needs the history's lock. */
 function settleLineage(store: Store, start: SessionStart): string | undefined {
   const file = idFileOf(start);
-  if (file === undefined) return undefined;
+  // A trial leaves its program as it was.
+  if (file === undefined || start.kind === "trial") return undefined;
   // An undo or a landing has the path of its subject, where another file may be by now.
   if (start.kind === "undo" || start.kind === "land") {
     return newestFirst(store).find(({ session_id }) => session_id === start.subject)?.lineage;

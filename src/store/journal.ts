@@ -30,6 +30,7 @@ const REQUIRED_KEYS: Record<JournalEntry["type"], string[]> = {
   measure: ["end"],
   round_start: ["round"],
   round_end: ["round", "result"],
+  climb: ["rung", "result"],
   wait: [],
   overtime: [],
   catch_up: ["found"],

@@ -15,7 +15,7 @@ export const PROTOCOL = {
   variables: "agent_variables.json",
 } as const;
 
-/** For a follow-up to an answer, which its agent may no longer have in its conversation. */
+/** For a follow-up or a later round of an answer, which its agent may no longer have in its conversation. */
 export const EARLIER_ANSWER = "earlier_answer.md";
 
 /** The files of the agent's that older wrappers write directly into `.clawform/`. */

@@ -37,7 +37,7 @@ function listSessionFolders(store: Store): SessionFolder[] {
 /** Later decisions rest on a program's newest record in each of these roles, so that one is always kept. */
 function rolesOf({ kind, status, subject, continued }: HistoryRecord): string[] {
   const roles: string[] = [];
-  if (kind === "land") return roles;
+  if (kind === "land" || kind === "trial") return roles;
   if (kind !== "plan") roles.push("apply or undo");
   // The undo after it may turn out not to count.
   if (kind === "apply") roles.push("apply");

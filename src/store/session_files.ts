@@ -89,6 +89,11 @@ export class SessionFiles {
     this.#replace(this.#pathOfRound(round), patch);
   }
 
+  /** What a rung of a ladder had changed when it was given up. */
+  writeRungPatch(rung: number, patch: Uint8Array): void {
+    this.#replace(join(this.folder, "rungs", `${rung}.patch`), patch);
+  }
+
   roundPatch(round: number): Uint8Array | undefined {
     const reading = readRegular(this.#pathOfRound(round), LARGEST_FILE_BYTES);
     return reading.type === "read" ? reading.bytes : undefined;

@@ -26,6 +26,8 @@ export function argsOf(command: RunCommand | SideCommand, history: HistoryRecord
       const { age, lands, batch } = command;
       return given("continue", "--session", pick(applies, age), batch && "--batch", lands && "--isolate", "Go on");
     }
+    case "trial":
+      return given("trial", `${command.program}.md`, "--runs", "2", command.json && "--json");
     case "discard":
       return given(
         "discard",

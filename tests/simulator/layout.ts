@@ -74,9 +74,11 @@ export const PROGRAMS = {
   items: { ...gated, attempts: 2, variables: { ...variables, ITEM: {} } },
   locked: { ...gated, lock: true, attempts: 2, sources: ["spec/**"] },
   rounds: { ...gated, rounds: 3 },
+  ladder: { ...gated, ladder: [{ model: "cheap" }, { model: "strong" }] },
+  audit: { variables, read_only: true, sources: ["spec/**"] },
   metric: { ...gated, rounds: 3, metric: { run: METRIC, better: "higher" } },
 };
 
 export const ITEMS = "src/*.txt";
 
-export const isGated = (program: string): boolean => program !== "plain" && program !== "suite";
+export const isGated = (program: string): boolean => !["plain", "suite", "audit"].includes(program);

@@ -158,7 +158,13 @@ const continueCommand = fc.record({
   ...run,
 });
 
-export type RunCommand = Of<typeof applyCommand> | Of<typeof continueCommand>;
+const trialCommand = fc.record({
+  type: fc.constant("trial" as const),
+  program: fc.constantFrom("checked", "ladder", "locked"),
+  ...run,
+});
+
+export type RunCommand = Of<typeof applyCommand> | Of<typeof continueCommand> | Of<typeof trialCommand>;
 
 /** How many writes of a command, at most, usually go to each zone. Most would otherwise fall while a copy is made. */
 const WRITES_BY_ZONE = { project: 3, landing: 20, session: 40, history: 50, anywhere: 200 };
@@ -186,6 +192,7 @@ const commandMove = fc.record({
   command: fc.oneof(
     { weight: 5, arbitrary: applyCommand },
     { weight: 4, arbitrary: continueCommand },
+    { weight: 1, arbitrary: trialCommand },
     { weight: 11, arbitrary: sideCommand },
   ),
   ...circumstances,

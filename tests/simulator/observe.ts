@@ -60,6 +60,7 @@ export async function observe(
   const run = new Run(game, witness, {
     command,
     hasMetric: args.includes("metric.md") || subject?.program_id === "metric",
+    isReadOnly: args.includes("audit.md") || subject?.program_id === "audit",
     isFollowUp: args[0] === "continue",
     findHolderOf: holders && ((item) => holders.get(item ?? null)),
     playBeside,
@@ -80,6 +81,8 @@ export async function observe(
   const ended = game.history.filter(isNew).reverse().map((record) => {
     const holder = holders ? holders.get(record.item) : held;
     const session = game.sessions.get(record.session_id!) ?? addUnseenSession(game, record, witness, holder);
+    // It may have been cut off between two rungs.
+    if (record.rung !== undefined && ending.mishap && !session.hasClimbed) session.giveUpRung("unsure");
     session.mayHaveDisplaced = text.includes("have taken their place") || ending.mishap !== undefined ||
       record.result === "crashed";
     session.wasShortOfRoom = ending.mishap === "full_disk";

@@ -15,6 +15,7 @@ import { judgeAdvice, judgeFreshness, listAdvice } from "./rules/truth.ts";
 import { judgeLosses } from "./rules/user.ts";
 import { expectNothingWritten, judgeLanding, judgeMarkers, judgeRun, judgeTakeOver, judgeUndo } from "./rules/whole.ts";
 import type { Session } from "./session.ts";
+import { judgeTrial } from "./rules/trial.ts";
 import { Witness } from "./witness.ts";
 
 /** The sessions of the subject's batch whose work has reached the project. */
@@ -40,6 +41,10 @@ function judgeWrites(game: Game, played: Played): Session[] {
       return ended.filter(({ record }) => !record.isolated || record.landing === "landed").map(({ session }) =>
         session
       );
+    case "trial":
+      judgeTrial(game, played);
+      expectNothingWritten(played);
+      return [];
     case "land":
       judgeLanding(game, played, subject!);
       return findRecord(game.history, subject!.id)?.landing === "landed" ? [subject!] : [];

@@ -5,12 +5,25 @@ import { sleep } from "../../src/system/process/abort.ts";
 import type { Turn } from "../support/in_process/scripted_codex.ts";
 import { addLine, isMarker, mend, playAgent, playUser, settle } from "./actors.ts";
 import type { Script } from "./command.ts";
-import { between, type Change, inTurn, partOf, pathOf, pathsIn, readFacts, select, textOf } from "./facts.ts";
+import {
+  between,
+  type Change,
+  describeChange,
+  inTurn,
+  isEmpty,
+  partOf,
+  pathOf,
+  pathsIn,
+  readFacts,
+  select,
+  textOf,
+} from "./facts.ts";
 import { count, type Game } from "./game.ts";
 import { CHECK, METRIC, PROOF, PROTECTED, SCORE, SECRET, SUITE } from "./layout.ts";
 import { writeFile } from "./machine.ts";
 import type { AgentTurn, Edit, Mishap, RunCommand, SideCommand, UserMove } from "./moves.ts";
 import { type Deed, Session } from "./session.ts";
+import { Violation } from "./violation.ts";
 import type { Witness } from "./witness.ts";
 
 const IDLE_TURN: AgentTurn = {
@@ -35,6 +48,7 @@ const VERDICTS = {
 export type RunOptions = {
   command?: RunCommand;
   hasMetric: boolean;
+  isReadOnly: boolean;
   isFollowUp: boolean;
   /** For the follow-up of a batch: whose held work an item's session takes over. */
   findHolderOf?(item: string | undefined): Session | undefined;
@@ -67,6 +81,7 @@ export class Run implements Script {
   readonly takeTurn = async (turn: Turn): Promise<number> => {
     const script = this.#turns.shift() ?? IDLE_TURN;
     const session = this.#sessionOf(turn);
+    if (!turn.resumed && turn.prompt.includes("## Earlier try") && !session.hasClimbed) this.#climb(session);
     if (!turn.resumed || session.round === 0) session.round++;
     this.#justKept = [];
     turn.print({ type: "thread.started", thread_id: turn.resumed ?? `conversation-${this.game.machine.nextNumber()}` });
@@ -157,6 +172,16 @@ export class Run implements Script {
     return session;
   }
 
+  #climb(session: Session): void {
+    count(this.game, "a ladder was climbed");
+    const left = between(session.start, readFacts(session.folder));
+    if (!this.options.isFollowUp && !isEmpty(left)) {
+      throw new Violation("whole", `the second rung of ${session.id} has something of the first`, describeChange(left));
+    }
+    session.hasClimbed = true;
+    session.giveUpRung("reverted");
+  }
+
   /** A marked file has lines that one side has deleted, so whatever it holds may land, and nothing of it must. */
   #meetConflicts(session: Session, { settles }: AgentTurn): void {
     const facts = readFacts(session.folder);
@@ -173,7 +198,7 @@ export class Run implements Script {
   #work(session: Session, { moves, mends, gains }: AgentTurn): string[] {
     const { machine, log } = this.game;
     const { folder, isInCopy, round } = session;
-    const { hasMetric } = this.options;
+    const { hasMetric, isReadOnly } = this.options;
     const gain = { path: SCORE, line: 0, flavour: "plain" } as const;
     const acts = moves.map((move) => ({ isStash: move.type === "stash", act: () => playAgent(machine, folder, move) }));
     if (mends) acts.push({ isStash: false, act: () => mend(folder) });
@@ -184,7 +209,12 @@ export class Run implements Script {
       if (!isInCopy) this.witness.beforeOthers();
       log.push(`  the agent of ${session.id} ${act()}`);
       const change = isInCopy ? between(before, readFacts(folder)) : this.#noteOthers(session, { isItsOwn: true });
-      session.deeds.push({ change, round, fate: hasMetric ? "reverted" : "stays", isStash: isStash && isInCopy });
+      session.deeds.push({
+        change,
+        round,
+        fate: hasMetric || isReadOnly ? "reverted" : "stays",
+        isStash: isStash && isInCopy,
+      });
       return change;
     });
     return [...pathsIn(inTurn(changes))];
@@ -199,6 +229,7 @@ export class Run implements Script {
     else print({ type: "item.completed", item: { type: "file_change", changes: paths.map((path) => ({ path })) } });
 
     const message = `Done with ${SECRET}`;
+    if (this.options.isReadOnly) write("agent_output.md", message);
     print({ type: "item.completed", item: { type: "agent_message", text: message } });
     if (verdict !== "none" && verdict !== "crash") write("agent_result.json", { ...VERDICTS[verdict], message });
     this.game.log.push(`  it reports ${paths.join(", ") || "no file"}, and its verdict is ${verdict}`);

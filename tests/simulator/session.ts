@@ -37,6 +37,8 @@ export class Session {
   /** What git had checked out in its copy when its agent began. */
   head?: { commit: string; branch: string };
   round = 0;
+  /** Whether its agent has been told that the rung below has failed. */
+  hasClimbed = false;
   /** Whether anyone else has changed the project since its last check. */
   isDisturbed = false;
   isUndone = false;
@@ -49,6 +51,11 @@ export class Session {
 
   /** `start` is what its agent first found in its `folder`. */
   constructor(readonly id: string, readonly folder: string, readonly isInCopy: boolean, readonly start: Facts) {}
+
+  /** Nothing of a rung that has failed may land. What it had taken over may, if that had passed before. */
+  giveUpRung(fate: "reverted" | "unsure"): void {
+    for (const deed of this.deeds) deed.fate = deed.round === 0 ? "unsure" : fate;
+  }
 
   get work(): Work {
     const changesOf = (test: (deed: Deed) => unknown): Change[] =>

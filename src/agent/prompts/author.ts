@@ -2,6 +2,7 @@
 import { describeChanges, type FileChange } from "../../core/activity.ts";
 import { describeLeftBehind, isUnreported, type LeftBehind } from "../../core/left_behind.ts";
 import type { Preview } from "../../core/preview.ts";
+import type { FailedResult } from "../../core/result.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
 import type { PrecheckStep } from "../../core/steps/step.ts";
 import type { Job, MetNeeds } from "../../jobs/job.ts";
@@ -14,6 +15,7 @@ import {
   followUpSection,
   type LeftOut,
   leftOutSection,
+  lowerRungSection,
   mayTaskDiffer,
   RESUMPTION,
   sinceThenSection,
@@ -44,8 +46,10 @@ export type Briefing = {
   readonly leftOut?: LeftOut;
   /** The files in which that work has the markers of a conflict. */
   readonly marked?: string[];
-  /** Whether the answer of the session that is continued lies beside the report. */
+  /** Whether the answer of an earlier round or session lies beside the report. */
   readonly hasEarlierAnswer?: boolean;
+  /** What the rung below has come to. */
+  readonly lowerRung?: FailedResult;
   readonly rounds?: RoundBriefing;
 };
 
@@ -69,8 +73,8 @@ const COVER_ALL = "They must cover the whole task, with what you did in earlier 
 const MEND_ANSWER = "The files of your report are still there. Correct them, and write agent_result.json again.";
 
 const EARLIER_ANSWER_SECTION = "## Earlier answer\n" +
-  `The last run's answer is in ${EARLIER_ANSWER}, beside your report. Your new one replaces it, so it must be ` +
-  "complete, with all that still holds. The files of that run's copy are gone.";
+  `The answer so far is in ${EARLIER_ANSWER}, beside your report. Your agent_output.md replaces it, so that must be ` +
+  "complete, with all that still holds. If nothing is to change, copy it there.";
 
 const WRONG_CHECK =
   `If the check itself is wrong, that is an acceptable ending: leave it failing, and report "failure" ` +
@@ -102,6 +106,7 @@ export function applyMessage(job: Job, setting: TurnSetting, briefing: Briefing,
     ...conditionSections(job, setting, briefing),
     // A later round has the table of rounds, and may find that run's error long mended.
     !briefing.rounds?.followsOwnRound && lastSessionSection(preview),
+    lowerRungSection(briefing.lowerRung),
     leftOutSection(leftOut),
     planSection(preview),
     taskSection(job, needs),

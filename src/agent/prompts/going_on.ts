@@ -1,5 +1,6 @@
 // What an agent is told when work goes on: after a break, after another agent, or in a later session.
 import type { Continuation, Preview } from "../../core/preview.ts";
+import type { FailedResult } from "../../core/result.ts";
 import type { Job } from "../../jobs/job.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
 import { joinLines, type PromptPart } from "./markdown.ts";
@@ -29,6 +30,15 @@ export function handoverSection({ files, commands, lastWords }: WorkSoFar): Prom
   );
 }
 
+export function lowerRungSection(result: FailedResult | undefined): PromptPart {
+  return result && joinLines(
+    "## Earlier try",
+    "Another agent has just tried this task and failed. All its changes were taken back, so start afresh. This is why it failed:",
+    fenced(clip(result.message, LONGEST_TEXT)),
+    result.command?.output.trim() && `The end of what the check printed:\n${fenced(result.command.output)}`,
+  );
+}
+
 /** The request comes last in a prompt, after the task. */
 export function followUpSection({ message, changed_sources: sources }: Continuation): string {
   const heading = joinLines(
@@ -52,9 +62,10 @@ export function followUpSection({ message, changed_sources: sources }: Continuat
 
 /** For an agent that remembers the session that is continued. */
 export function sinceThenSection(preview: Preview): string {
-  const { last, continues } = preview;
+  const { last, continues, read_only } = preview;
   return joinLines(
     "## Since your last turn",
+    read_only && "This is a fresh copy of the project, without the files that you wrote then.",
     `That run ended as: ${last?.result}.`,
     lastErrorLines(preview),
     continues?.undone ? "The user has undone its changes to the files." : "The user may have edited files since.",

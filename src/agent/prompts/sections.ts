@@ -83,13 +83,20 @@ export function sandboxInstructions(job: Job, ownLoopback: boolean): string {
   );
 }
 
+const FATES = {
+  land: "reach the project if you succeed",
+  hold: "are kept for the user to look at",
+  discard: "are judged when you have finished",
+};
+
 function describeCopy({ isolation, isReadOnly }: Job): string {
   if (isReadOnly) {
     return "You are in a private copy of the project, which is thrown away afterwards. You may build, test and try " +
       "things here. No file is kept, so all that you find must be in your report. Name files by their paths in the project.";
   }
-  const fate = isolation === "hold" ? "are kept for the user to look at" : "reach the project if you succeed";
-  return `You are in a private copy of the project. Change files only here. Your changes ${fate}, and need no commit. ` +
+  return `You are in a private copy of the project. Change files only here. Your changes ${
+    FATES[isolation!]
+  }, and need no commit. ` +
     "A file that git ignores counts among them only if you list it in your report.";
 }
 

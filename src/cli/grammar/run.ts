@@ -2,7 +2,7 @@
 import { Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
 import { jobCommand, type Operands, type RunFlags, withSandboxFlags, type WorkFlags } from "../flags.ts";
 import { withItemFlags } from "../item_flags.ts";
-import { asChoice, asCost, asCount, asLimit, asName, asTokens, collectName } from "../values.ts";
+import { asChoice, asCost, asCount, asLimit, asName, asTokens, collectAgent, collectName } from "../values.ts";
 import { JSON_HELP, type Launcher, SESSION_HELP } from "./shared.ts";
 
 const PROGRESS = ["rich", "plain", "off"] as const;
@@ -11,13 +11,10 @@ const RUNNING_HELP = "the start or end of a session's id, or a program (default:
 const LIMIT_HELP = "run only n of the items that need work";
 const FAILURES_HELP = "start nothing more once n jobs have failed";
 
-/** A command that starts an agent. */
-function runCommand(name: string, operands?: Operands): Command<[string[]], RunFlags> {
+/** A command that starts agents. */
+function agentsCommand(name: string, operands?: Operands): Command<[string[]], RunFlags> {
   return jobCommand(name, operands)
     .option("-y, --yes", "do not ask")
-    .option("-p, --provider <name>", "use this provider", asName)
-    .option("-m, --model <name>", "use this model", asName)
-    .option("--fallback <name>", "hand over to it at a usage limit or an outage; repeats", collectName)
     .option("--wait <time>", "wait up to this long for a usage limit or an outage to end", asLimit)
     .option("--max-cost <dollars>", "stop when the command has spent this much", asCost)
     .option("--max-tokens <n>", "the same in tokens, such as 500k or 2m", asTokens)
@@ -30,6 +27,14 @@ function runCommand(name: string, operands?: Operands): Command<[string[]], RunF
     .addOption(new Option("--no-progress").hideHelp())
     .addOption(new Option("--no-interactive").hideHelp())
     .addOption(new Option("--no-intermediate").hideHelp());
+}
+
+/** A command that has one agent for each program. */
+function runCommand(name: string, operands?: Operands): Command<[string[]], RunFlags> {
+  return agentsCommand(name, operands)
+    .option("-p, --provider <name>", "use this provider", asName)
+    .option("-m, --model <name>", "use this model", asName)
+    .option("--fallback <name>", "hand over to it at a usage limit or an outage; repeats", collectName);
 }
 
 /** A command whose agent may change files. */
@@ -88,6 +93,13 @@ export function runGroup(launch: Launcher): CommandUnknownOpts[] {
       launch(() => import("../commands/run/check.ts"), ({ run }) => run(files, withProgress));
     });
 
+  const trial = withItemFlags(withSandboxFlags(agentsCommand("trial")))
+    .description("measure how often programs pass, on which agent, at what cost")
+    .option("--runs <n>", "how often to run each, on each item (default 5)", asCount(1))
+    .option("--agent <provider[:model]>", "run on this agent; repeats", collectAgent)
+    .option("--parallel <n>", "have up to n runs at once", asCount(1))
+    .action((files, flags) => launch(() => import("../commands/run/trial.ts"), ({ run }) => run(files, flags)));
+
   const status = withItemFlags(withSandboxFlags(jobCommand("status")))
     .description("tell whether programs are up to date (default: all that were applied)")
     .option("-y, --yes", "run checks that were never approved in this project")
@@ -115,5 +127,5 @@ export function runGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("--json", JSON_HELP)
     .action((session, flags) => launch(() => import("../commands/run/stop.ts"), ({ run }) => run(session, flags)));
 
-  return [apply, goOn, plan, check, status, list, watch, stop];
+  return [apply, goOn, plan, check, trial, status, list, watch, stop];
 }

@@ -5,6 +5,7 @@ import type { ChangeRecord } from "../changes.ts";
 import type { Failure } from "../reports.ts";
 import { addTotals, totalUsage, type UsageTotals } from "../usage.ts";
 import { type FailedJob, groupByCause } from "./causes.ts";
+import { addToRungs, type RungTotals } from "./rungs.ts";
 
 /** Without a `session`, the `result` is `up_to_date`, `skipped`, `running` or `not_begun`, and a `reason` may say why. */
 export type BatchRow = {
@@ -41,3 +42,9 @@ export function asFailed(row: BatchRow): (BatchRow & FailedJob) | undefined {
 
 export const groupFailures = (rows: readonly BatchRow[]): (BatchRow & FailedJob)[][] =>
   groupByCause(rows.flatMap((row) => asFailed(row) ?? []));
+
+/** By the program's id. */
+export function totalRungs(rows: readonly BatchRow[]): Map<string, RungTotals[]> {
+  const sessions = Map.groupBy(rows.flatMap(({ session }) => session ?? []), ({ program_id }) => program_id);
+  return new Map([...sessions].map(([id, own]) => [id, own.reduce<RungTotals[]>(addToRungs, [])]));
+}

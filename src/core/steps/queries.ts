@@ -9,6 +9,7 @@ import type { Round } from "../rounds.ts";
 import type {
   AuthorStep,
   CheckStep,
+  ClimbStep,
   Merged,
   PlanStep,
   PrecheckStep,
@@ -38,6 +39,12 @@ function stepsAfter(steps: readonly Step[], ...types: Step["type"][]): Step[] {
 /** The steps that the policy has picked. Those of the sessions that it continues come before them. */
 export const ownSteps = (steps: readonly Step[]): Step[] => stepsAfter(steps, "ready");
 
+/** Without a ladder, they are all its own. */
+export const stepsOfRung = (steps: readonly Step[]): Step[] => stepsAfter(steps, "ready", "climb");
+
+export const findClimb = (steps: readonly Step[]): ClimbStep | undefined =>
+  steps.findLast((step) => step.type === "climb");
+
 /** The ends of the rounds along a chain of sessions. Figures no longer count once their work has been left out. */
 export function roundEndsOf(steps: readonly Step[]): RoundEndStep[] {
   const lostAt = steps.findLastIndex((step) => step.type === "take_over" && step.conflicts.length > 0);
@@ -51,10 +58,10 @@ export const roundsOf = (steps: readonly Step[]): Round[] => roundEndsOf(steps).
 /** Whether the work has been on its way to the project. It may have come back to the agent since. */
 export const hasBegunLanding = (steps: readonly Step[]): boolean => steps.some(({ type }) => type === "catch_up");
 
-/** The steps of the round in progress, or of the last one if its work is landing. Without rounds, all of its own. */
+/** The steps of the round in progress, or of the last one if its work is landing. Else those of its rung, or all its own. */
 export function stepsOfRound(steps: readonly Step[]): Step[] {
-  if (!hasBegunLanding(steps)) return stepsAfter(steps, "ready", "round_start", "round_end");
-  return stepsAfter(steps, "ready", "round_start").filter(({ type }) => type !== "round_end");
+  if (!hasBegunLanding(steps)) return stepsAfter(steps, "ready", "climb", "round_start", "round_end");
+  return stepsAfter(steps, "ready", "climb", "round_start").filter(({ type }) => type !== "round_end");
 }
 
 /** The steps since the agent's last turn. */
@@ -78,7 +85,7 @@ export function countAttemptsUsed(steps: readonly Step[]): number {
 
 /** The steps that a session's verdict, summary and checks come from. Rounds after the last kept one were reverted. */
 export function decisiveSteps(steps: readonly Step[]): readonly Step[] {
-  const own = ownSteps(steps);
+  const own = stepsOfRung(steps);
   const lastKept = own.findLastIndex((step) => step.type === "round_end" && step.round.outcome === "kept");
   return lastKept === -1 ? own : own.slice(0, lastKept);
 }
@@ -136,7 +143,7 @@ export function latestVerdict(steps: readonly Step[]): Verdict | undefined {
 
 /** The latest `agent_output.md` or last message, and without either the verdict's message. */
 export function summaryOf(steps: readonly Step[]): string | undefined {
-  const summaries = steps.map((step) => {
+  const summaries = stepsAfter(steps, "climb").map((step) => {
     if (step.type === "author") return step.report.summary ?? step.turn.lastMessage;
     return step.type === "plan" ? step.turn.lastMessage : undefined;
   });
@@ -152,7 +159,7 @@ export function outputsOf(steps: readonly Step[]): Outputs | undefined {
 function withoutRevertedRounds(steps: readonly Step[]): Step[] {
   const kept: Step[] = [];
   let roundStart = 0;
-  for (const step of steps) {
+  for (const step of stepsAfter(steps, "climb")) {
     if (step.type === "round_start") roundStart = kept.length;
     if (step.type === "round_end" && step.round.outcome === "reverted") kept.splice(roundStart);
     else kept.push(step);

@@ -62,6 +62,8 @@ export type AuthorStep = {
   access: AccessMode;
   /** The model that was asked for, if any. */
   model?: string;
+  /** On a ladder, counted from 1. */
+  rung?: number;
   cause: TurnCause;
   /** Whether it takes up a turn that was broken off. It then has that turn's cause, and uses no attempt. */
   isResumed?: boolean;
@@ -113,6 +115,8 @@ export type PrecheckStep = Omit<CheckStep, "type"> & {
 export type ReviewStep = {
   type: "review";
   provider: string;
+  /** That of the work which it judges. */
+  rung?: number;
   cause: "start" | "reminder";
   turn: Turn;
   answer: ReviewReading;
@@ -192,6 +196,9 @@ export type RoundStartStep = { type: "round_start"; round: number };
 /** Closes a round or a baseline. `result` is what the round would have been as a session of its own. */
 export type RoundEndStep = { type: "round_end"; round: Round; result: Result };
 
+/** The rung below has come to this `result`, the copy has been put back, and the work begins anew on `rung`. */
+export type ClimbStep = { type: "climb"; rung: number; result: FailedResult };
+
 export type TurnStep = AuthorStep | PlanStep | ReviewStep;
 
 export type Step =
@@ -207,5 +214,6 @@ export type Step =
   | LandStep
   | ProtectStep
   | MeasureStep
+  | ClimbStep
   | RoundStartStep
   | RoundEndStep;

@@ -1,7 +1,6 @@
 // A job's fingerprint by content alone, as a lock has it.
 import { join, resolve } from "node:path";
 import type { LockLines } from "../../changes/lock/lines.ts";
-import type { Outputs } from "../../core/answers/outputs.ts";
 import { type Job, lockPathOf } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
 import type { Program } from "../../program/program.ts";
@@ -34,8 +33,6 @@ export function digestValues({ variables, itemVariable, redactor }: Job): Map<st
   const known = variables.filter(({ name, sensitive, isPending }) => !sensitive && !isPending && name !== itemVariable);
   return new Map(known.map(({ name, value }) => [name, digestOf(redactor.redact(value))]));
 }
-
-export const digestOutputs = (outputs: Outputs | undefined): string => outputs ? digestOf(JSON.stringify(outputs)) : "";
 
 const lockDigests = new WeakMap<LockLines, string>();
 

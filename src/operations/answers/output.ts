@@ -9,6 +9,8 @@ import type { Project } from "../../jobs/project.ts";
 import { loadProgram } from "../../program/program.ts";
 import { loadAnswer } from "../../store/history/answers.ts";
 import { newestFirst } from "../../store/history/read.ts";
+import { isUnlanded, readSessionOf } from "../../store/journal.ts";
+import type { Store } from "../../store/layout.ts";
 import { type ProgramRef, selectRecords } from "../../store/namesakes.ts";
 import { stat } from "../../system/files.ts";
 import { listSome } from "../../system/text.ts";
@@ -44,6 +46,10 @@ function refuseWithoutSuccess({ root }: Project, word: string, [standing]: Stand
   throw refusal(`${word} has no success in this project`, fix);
 }
 
+function isWithdrawn(store: Store, success: HistoryRecord): boolean {
+  return !success.read_only && (isUnlanded(store, success) || readSessionOf(store, success).undone !== undefined);
+}
+
 function listNotices({ root, store }: Project, standings: Standing[]): Diagnostic[] {
   const file = standings[0]!.last.program_path;
   const program = file === null ? undefined : loadProgram(root, file, new Diagnostics());
@@ -52,6 +58,10 @@ function listNotices({ root, store }: Project, standings: Standing[]): Diagnosti
     return names.length > 0 ? [{ message: `${listSome(names)}: ${predicate}` }] : [];
   };
   return [
+    ...about(
+      "the work that this speaks of is not in the project",
+      ({ success }) => success && isWithdrawn(store, success),
+    ),
     ...about("left out, for want of a success", ({ success }) => !success),
     ...about(
       "this is the last success, and a later session has failed",

@@ -10,7 +10,7 @@ import { bestOf } from "../../core/rounds.ts";
 import { SANDBOX_MODES } from "../../core/sandbox_mode.ts";
 import type { Step } from "../../core/steps/step.ts";
 import { withMendedBy } from "../../core/checks/findings.ts";
-import { prechecksOf, roundEndsOf, roundsOf, summaryOf } from "../../core/steps/queries.ts";
+import { authorSteps, prechecksOf, roundEndsOf, roundsOf } from "../../core/steps/queries.ts";
 import { wasWrittenHere } from "../../freshness/approval.ts";
 import { reusableValues } from "../../freshness/fingerprint.ts";
 import { type Diagnostic, refusal } from "../../input/diagnostics.ts";
@@ -21,6 +21,8 @@ import { describeMetric } from "../../session/begin.ts";
 import type { Chain } from "../../session/context.ts";
 import { lastRoundOf } from "../../session/policies/rounds_policy.ts";
 import { ActiveFolder, activeSessions } from "../../store/active_folder.ts";
+import { loadAnswer } from "../../store/history/answers.ts";
+import { readLatest } from "../../store/history/latest.ts";
 import { findSession } from "../../store/history/query.ts";
 import { newestFirst } from "../../store/history/read.ts";
 import { readSessionById, readSessionOf, type StoredState } from "../../store/journal.ts";
@@ -36,7 +38,7 @@ import { findProgram } from "../program_id.ts";
 import { resolveSessionName } from "../session_name.ts";
 import { findUndone } from "../undo/plan.ts";
 
-const NAMES_OF_KINDS = { plan: "a plan", undo: "an undo", land: "a landing" };
+const NAMES_OF_KINDS = { plan: "a plan", undo: "an undo", land: "a landing", trial: "a run of a trial" };
 
 /** With a `file` and no `session`, it is that program's latest apply. A dry run stores nothing. */
 export type ContinueRequest = { session?: string; file?: string; message?: string; dryRun?: boolean };
@@ -162,17 +164,28 @@ function carrySandboxOver({ record, session, isForeign }: ContinuedSession, give
   };
 }
 
+function carryAgentOver({ record, session, conversation }: ContinuedSession, given: JobOptions): Partial<JobOptions> {
+  const { rung } = record;
+  if (rung !== undefined && given.provider === undefined && given.model === undefined) return { rung };
+  const { options } = session.opened;
+  const provider = given.provider ?? conversation?.provider ?? record.provider ?? undefined;
+  const isSameAgent = provider === options.provider;
+  return {
+    provider,
+    model: given.model ?? (isSameAgent ? options.model : undefined),
+    hasTakenOver: !isSameAgent || options.hasTakenOver,
+  };
+}
+
 /** The earlier session's settings, where the flags in `given` do not change them. Its limits were its command's. */
 export function carryOver(earlier: ContinuedSession, given: JobOptions): JobOptions {
-  const { record, session, conversation, holder } = earlier;
+  const { record, session, holder } = earlier;
   if (holder && given.isolate === false) {
     throw refusal(`the work of session ${holder.id} is held, so it can go on only in a copy`, `Run "cf land" first.`);
   }
   const { options, inputs, secrets } = session.opened;
   const { item } = record;
   const variable = options.itemVariable;
-  const provider = given.provider ?? conversation?.provider ?? record.provider ?? undefined;
-  const isSameAgent = provider === options.provider;
   const roundsPlayed = lastRoundOf(session.steps);
   return {
     ...given,
@@ -180,15 +193,13 @@ export function carryOver(earlier: ContinuedSession, given: JobOptions): JobOpti
     items: item === null || variable === undefined
       ? undefined
       : { variable, source: { type: "values", values: [item] } },
-    isolate: given.isolate ?? record.isolated,
+    wasIsolated: record.isolated,
     // Whoever wanted to look before anything lands still does, unless they now say how to work.
     hold: given.hold || (options.holds && given.isolate === undefined),
     rounds: given.rounds ? { ...given.rounds, after: roundsPlayed } : options.rounds,
     roundsPlayed,
     earlierSecrets: secrets,
-    provider,
-    model: given.model ?? (isSameAgent ? options.model : undefined),
-    hasTakenOver: !isSameAgent || options.hasTakenOver,
+    ...carryAgentOver(earlier, given),
     ...carrySandboxOver(earlier, given),
   };
 }
@@ -254,6 +265,21 @@ function findingsOf({ steps, result, undone }: StoredState, { program, redactor 
   return current.map((step) => ({ ...step, isCarried: true }));
 }
 
+/** A session that failed may have left no more than its agent's last remark. The last success then has the answer. */
+function findEarlierAnswer({ store }: Project, { record, session }: ContinuedSession, job: Job): string | undefined {
+  const hasOwn = record.status === "success" || authorSteps(session.steps).at(-1)?.report.summary !== undefined;
+  const answered = hasOwn ? record : readLatest(store, job.key, { save: false }).success;
+  return answered?.read_only && loadAnswer(store, answered)?.summary;
+}
+
+function hasSucceededOnce({ store }: Project, holder: StoredState): boolean {
+  const earlier = holder.steps.flatMap((step) =>
+    step.type === "take_over" ? readSessionById(store, step.from) ?? [] : []
+  );
+  // Work that ended in a conflict had passed its gates.
+  return [holder, ...earlier].some(({ result }) => result?.type === "success" || result?.type === "conflict");
+}
+
 export function chainOf(project: Project, earlier: ContinuedSession, job: Job): Chain {
   const { session, holder } = earlier;
   return {
@@ -261,10 +287,9 @@ export function chainOf(project: Project, earlier: ContinuedSession, job: Job): 
     conversation: conversationFor(project, earlier, job),
     copy: findFreeCopy(project, earlier),
     heldBy: holder?.id,
+    hasHeldSuccess: holder && hasSucceededOnce(project, holder),
     secrets: session.opened.secrets,
-    answer: job.isReadOnly && earlier.record.read_only && summaryOf(session.steps)
-      ? job.redactor.redact(session.files.text("summary"))
-      : undefined,
+    answer: job.isReadOnly ? job.redactor.redact(findEarlierAnswer(project, earlier, job)) : undefined,
     leftChanged: earlier.record.isolated ? new Map() : leftChangedBy(session.id, session.steps),
   };
 }

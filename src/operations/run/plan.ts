@@ -1,11 +1,14 @@
 // Deciding whether a program's latest plan may still be carried out.
+import { findOutput } from "../../core/answers/outputs.ts";
 import type { Plan } from "../../core/preview.ts";
 import { describeDrift, findChangedPaths, findDrift } from "../../freshness/drift.ts";
 import { type Fingerprint, loadFingerprint } from "../../freshness/fingerprint.ts";
 import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
-import type { Job } from "../../jobs/job.ts";
+import { type Job, listUsedAnswers } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
+import { loadAnswer } from "../../store/history/answers.ts";
 import { readLatest } from "../../store/history/latest.ts";
+import { readSession } from "../../store/journal.ts";
 import { SessionFiles } from "../../store/session_files.ts";
 import { type NotTracked, notTracked } from "../../system/git/state.ts";
 import { listSome } from "../../system/text.ts";
@@ -23,6 +26,20 @@ async function compareTree(project: Project, job: Job, { tree }: Fingerprint, si
   if (listing.type === "not_tracked") return listing;
   if (!tree) return notTracked("it was not recorded with the plan");
   return { type: "compared", changed: findChangedPaths(job, tree, listing.stamps) };
+}
+
+/** An output is filled into the task, as a variable is. */
+function listChangedOutputs({ store }: Project, job: Job, plan: SessionFiles): string[] {
+  return listUsedAnswers(job).flatMap(({ name, output }) => {
+    const { id, idFile } = job.neededPrograms.find(({ id }) => id === name)!;
+    const success = output === undefined ? undefined : readLatest(store, { id, idFile }, { save: false }).success;
+    if (output === undefined || !success) return [];
+    const then = readSession(plan).opened.needs.find((need) => need.id === id)?.outputs;
+    const [before, now] = [then, loadAnswer(store, success)?.outputs].map((outputs) =>
+      JSON.stringify(findOutput(outputs, output))
+    );
+    return before === now ? [] : [`the output ${output} of "${id}" changed`];
+  });
 }
 
 /** The fix follows the last of the reasons, so that it is said once. */
@@ -49,6 +66,7 @@ export async function loadPlan(project: Project, job: Job, signal: AbortSignal):
 
   const fingerprint = loadFingerprint(files);
   const reasons = describeDrift(await findDrift(job, fingerprint)).map(({ message }) => message);
+  reasons.push(...listChangedOutputs(project, job, files));
   const tree = await compareTree(project, job, fingerprint, signal);
   if (tree.type === "compared" && tree.changed.length > 0) {
     reasons.push(`the work tree changed: ${listSome(tree.changed)}`);

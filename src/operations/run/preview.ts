@@ -54,7 +54,7 @@ function describeCustomCommand({ config }: Agent): string | null {
   return state_dirs.length > 0 ? `${line} (writes to ${state_dirs.join(", ")})` : line;
 }
 
-function describeAgent(agent: Agent): AgentPreview {
+export function describeAgent(agent: Agent): AgentPreview {
   const { config, model, effort } = agent;
   return { provider: config.name, model: model ?? null, effort: effort ?? null, custom: describeCustomCommand(agent) };
 }
@@ -190,6 +190,7 @@ export async function buildPreview(project: Project, job: Job, options: PreviewO
     program_path: program.source.file,
     description: program.description ?? null,
     agent: { ...describeAgent(job.agent), guessed: job.isAgentGuessed },
+    ladder: job.ladder && { rungs: job.ladder.rungs.map(describeAgent), start: job.ladder.start },
     reviewer: reviewer ? describeAgent(reviewer) : null,
     fallbacks: job.fallbacks.map((agent) => ({ ...describeAgent(agent), caveat: caveatOf(agent) })),
     wait_ms: options.waitMs,
@@ -231,5 +232,5 @@ export async function describeCopy({ root }: Project, job: Job, signal: AbortSig
   // Whatever keeps git from listing the files keeps the copy from being made too, and the session then says so.
   const preview = await previewCopy(root, git, await wishesOf(root, job, signal), signal).catch(() => undefined);
   const ofAgents = workersOf(job).flatMap((agent) => providerOf(agent).lacksInCopy?.(agent, root) ?? []);
-  return preview && { ...preview, lacks: [...ofAgents, ...preview.lacks] };
+  return preview && { ...preview, lacks: [...new Set(ofAgents), ...preview.lacks] };
 }

@@ -3,17 +3,27 @@ import { placeCopy } from "../../store/state_folder.ts";
 import { findOperationInProgress } from "../../system/git/position.ts";
 import { TOO_OLD } from "../../system/git/version.ts";
 import { InPlace } from "../../workspace/in_place.ts";
-import { lookAtProject, type Workspace } from "../../workspace/workspace.ts";
+import { lookAtProject, type Workspace, type WorkspaceInfo } from "../../workspace/workspace.ts";
 import type { Custody, Order } from "../context.ts";
+import type { CopyCustody } from "./in_copy.ts";
 import { custodyInPlace } from "./in_place.ts";
+
+/** Most sessions work in place, and should not pay for loading these. */
+async function loadCustodyInCopy({ kind, job }: Order): Promise<typeof CopyCustody> {
+  if (job.isReadOnly) return (await import("./read_only.ts")).ReadOnlyCustody;
+  if (kind === "trial") return (await import("./trial.ts")).TrialCustody;
+  return (await import("./in_copy.ts")).CopyCustody;
+}
 
 /** Nothing is written yet. `scratch` is the session's folder for working files. */
 export async function planWorkspace(
-  { project, job, chain }: Order,
+  order: Order,
   { id, scratch }: { id: string; scratch: string },
   signal: AbortSignal,
 ): Promise<{ workspace: Workspace; custody: Custody }> {
-  const place = await lookAtProject(project.root, signal);
+  const { project, job, chain, original } = order;
+  const look = (): Promise<WorkspaceInfo> => lookAtProject(project.root, signal);
+  const place = await (original?.look("git", look) ?? look());
   const { git } = place;
   if (job.isolation === null) return { workspace: new InPlace(place, scratch), custody: custodyInPlace() };
   if (git.type === "not_tracked") {
@@ -25,13 +35,16 @@ export async function planWorkspace(
     const failure = { type: "crashed", message, fix } as const;
     return { workspace: new InPlace(place, scratch), custody: custodyInPlace(failure) };
   }
-  // Most sessions work in place, and should not pay for loading this.
-  const InCopy = job.isReadOnly
-    ? (await import("./read_only.ts")).ReadOnlyCustody
-    : (await import("./in_copy.ts")).CopyCustody;
+  const InCopy = await loadCustodyInCopy(order);
   const operation = await findOperationInProgress(git.settings.executable, git.repository, signal).catch(() =>
     undefined
   );
-  const custody = new InCopy(project.root, git, { ...chain?.copy ?? placeCopy(project.root, id), operation }, id);
+  const custody = new InCopy(
+    project.root,
+    git,
+    { ...chain?.copy ?? placeCopy(project.root, id), operation },
+    id,
+    original,
+  );
   return { workspace: custody.workspace, custody };
 }

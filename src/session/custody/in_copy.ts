@@ -17,6 +17,7 @@ import {
 } from "../../core/steps/queries.ts";
 import type { Step } from "../../core/steps/step.ts";
 import { wishesOf } from "../../jobs/copy_wishes.ts";
+import { higherRungsOf } from "../../jobs/job.ts";
 import type { ActiveSession } from "../../store/active_session.ts";
 import { loadChanges } from "../../store/change_sets.ts";
 import { appendEntry, readSession, readSessionById, type StoredState } from "../../store/journal.ts";
@@ -30,9 +31,11 @@ import { readPosition } from "../../system/git/position.ts";
 import type { UsableGit } from "../../system/git/state.ts";
 import { waitForLock } from "../../system/lock.ts";
 import { isInside } from "../../system/paths.ts";
+import { neverAborted } from "../../system/process/abort.ts";
 import { listSome } from "../../system/text.ts";
 import { Copy } from "../../workspace/copy/copy.ts";
 import { pointInstallationsBack } from "../../workspace/copy/entry/ways_back.ts";
+import type { Original } from "../../workspace/copy/original.ts";
 import { noteFailedCheck, takeBackPrecheckWrites } from "../../workspace/copy/work/precheck_writes.ts";
 import type { Guest } from "../../workspace/workspace.ts";
 import { changesSoFar, recognizeByproducts } from "../changes.ts";
@@ -72,10 +75,16 @@ export class CopyCustody implements Custody {
   readonly #waysBack: WaysBack;
   readonly #warnedOf = new Set<string>();
 
-  constructor(projectRoot: string, git: UsableGit, { top, ...place }: PlacedCopy, session: string) {
+  constructor(
+    projectRoot: string,
+    git: UsableGit,
+    { top, ...place }: PlacedCopy,
+    session: string,
+    original?: Original,
+  ) {
     const { head } = readPosition(git.repository, git.settings);
     this.copy = { ...place, head };
-    this.workspace = new Copy(projectRoot, git, { folder: place.folder, top }, session);
+    this.workspace = new Copy(projectRoot, git, { folder: place.folder, top }, session, { original });
     this.#waysBack = new WaysBack(this.workspace);
   }
 
@@ -109,9 +118,26 @@ export class CopyCustody implements Custody {
 
   /** From here on there may be work in the copy. */
   async begin(session: OpenSession): Promise<void> {
-    const heldBy = session.chain?.heldBy;
-    if (heldBy !== undefined) session.recorder.addStep(await takeOver(session, this.workspace, heldBy));
+    await this.putStartInPlace(session);
     appendEntry(session.active.files, { type: "work", place: "in_copy" });
+  }
+
+  /** A higher rung begins with the held work only if that has passed before. Else it is a failed rung's. */
+  protected async putStartInPlace(session: OpenSession): Promise<void> {
+    const { job, chain, recorder, signal } = session;
+    const mayClimb = higherRungsOf(job).length > 0;
+    if (mayClimb && !chain?.hasHeldSuccess) await this.workspace.keepState(signal);
+    if (chain?.heldBy !== undefined) recorder.addStep(await takeOver(session, this.workspace, chain.heldBy));
+    if (mayClimb && chain?.hasHeldSuccess) await this.workspace.keepState(signal);
+  }
+
+  /** A copy that is half put back must not be held as the work. So a kill finds none, and a stop waits. */
+  async putBack(session: OpenSession): Promise<void> {
+    const { files } = session.active;
+    const { work } = readOwn(session);
+    if (work !== "none") appendEntry(files, { type: "work", place: "empty" });
+    await this.workspace.putBack(neverAborted());
+    if (work !== "none") appendEntry(files, { type: "work", place: "in_copy" });
   }
 
   /** Work that has come back from its landing was stored, and is about to change. */

@@ -1,19 +1,26 @@
 // A copy whose changes are nobody's work. The journal never says that it has any, so a crash holds nothing either.
 import { type ChangeRecord, noChanges } from "../../core/changes.ts";
 import type { LandingState } from "../../core/record.ts";
+import { listSome } from "../../system/text.ts";
+import { changesSoFar } from "../changes.ts";
 import type { Aftermath, OpenSession, SourceConclusion } from "../context.ts";
 import { CopyCustody, readOwn } from "./in_copy.ts";
-import { takeOver } from "./take_over.ts";
 
 export class ReadOnlyCustody extends CopyCustody {
   /** The held work of a session that it continues is there to be looked at, and stays held. */
-  override async begin(session: OpenSession): Promise<void> {
-    const heldBy = session.chain?.heldBy;
-    if (heldBy !== undefined) session.recorder.addStep(await takeOver(session, this.workspace, heldBy));
+  override begin(session: OpenSession): Promise<void> {
+    return this.putStartInPlace(session);
   }
 
-  override afterTurn(): Promise<Aftermath> {
-    return Promise.resolve({});
+  /** A check may pass only for an edit that the project will never have. */
+  override async afterTurn(session: OpenSession): Promise<Aftermath> {
+    if (session.job.program.checks.length === 0) return {};
+    const { files, unreported } = (await changesSoFar(session)).record;
+    const edited = [...files, ...unreported].filter(({ change }) => change !== "created").map(({ path }) => path);
+    if (edited.length > 0) {
+      session.recorder.warn(`the checks see the agent's edits to ${listSome(edited)}, which are thrown away`);
+    }
+    return {};
   }
 
   override async store(session: OpenSession, _signal: AbortSignal, toLock?: SourceConclusion): Promise<ChangeRecord> {

@@ -2,9 +2,9 @@
 import { changeOfLine, parseLines, withLines } from "../../changes/lock/lines.ts";
 import { diffLock } from "../../changes/lock/patch.ts";
 import type { RecordedChanges } from "../../changes/record.ts";
-import { outputsOf } from "../../core/steps/queries.ts";
-import { formatEntry, originOf } from "../../freshness/lock/entry.ts";
-import { digestOutputs, digestSources, entryOf, lockKeyOf } from "../../freshness/lock/fingerprint.ts";
+import { outputsOf, summaryOf } from "../../core/steps/queries.ts";
+import { digestOf, formatEntry, originOf } from "../../freshness/lock/entry.ts";
+import { digestSources, entryOf, lockKeyOf } from "../../freshness/lock/fingerprint.ts";
 import { lockPathOf } from "../../jobs/job.ts";
 import { readJobSources } from "../../jobs/sources.ts";
 import { readLockText, writeLines } from "../../store/lock_file.ts";
@@ -35,6 +35,12 @@ async function digestOwnSources(
   return await digestSources(project, job, [...expected.files.keys()], folderOf);
 }
 
+/** No two answers are worded alike, so the words count only for a program that has no outputs to go by. */
+function digestAnswer({ job, recorder: { steps } }: OpenSession): string {
+  const answer = outputsOf(steps) ?? (job.isReadOnly ? summaryOf(steps) : undefined);
+  return answer === undefined ? "" : digestOf(JSON.stringify(answer));
+}
+
 function imagineLine(before: string, key: string, line: string): { before: string; after: string } {
   return { before, after: withLines(before, [[key, line]]) };
 }
@@ -57,7 +63,7 @@ export async function withLineOfLock(
   const found = {
     sources: await digestOwnSources(session, sources, work),
     work: await describeOwnWork(session, work),
-    outputs: digestOutputs(outputsOf(session.recorder.steps)),
+    outputs: digestAnswer(session),
   };
   const line = formatEntry(key, entryOf(project, job, folderOfWork(session), found));
   session.recorder.note({ type: "locked", line: originOf(line) });

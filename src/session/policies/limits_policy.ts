@@ -4,7 +4,7 @@ import { isOutage, isUnavailability, type ProviderError } from "../../core/provi
 import { resultOfOverrun, resultOfProviderError } from "../../core/result.ts";
 import type { Step } from "../../core/steps/step.ts";
 import { isTurnStep, workerSteps } from "../../core/steps/queries.ts";
-import { workersOf } from "../../jobs/job.ts";
+import { nextWorkersOf } from "../../jobs/job.ts";
 import type { Agent } from "../../providers/provider.ts";
 import { chooseAgent } from "../availability.ts";
 import {
@@ -43,7 +43,7 @@ export function withinBudget(policy: Policy): Policy {
 /** Whoever has the task keeps it while they can, since they know the work. No one stands in for a reviewer. */
 function candidatesFor(action: TurnAction, rules: Rules, steps: readonly Step[]): Agent[] {
   if (action.type === "review") return [action.agent];
-  const workers = workersOf(rules);
+  const workers = nextWorkersOf(rules);
   const current = workers.find(({ config }) => config.name === workerSteps(steps).at(-1)?.provider) ?? rules.agent;
   return [current, ...workers.filter((agent) => agent !== current)];
 }

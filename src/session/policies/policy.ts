@@ -5,7 +5,7 @@ import type { LeftBehind } from "../../core/left_behind.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import type { Overrun, Result } from "../../core/result.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";
-import type { RoundEndStep, RoundStartStep, Step } from "../../core/steps/step.ts";
+import type { ClimbStep, RoundEndStep, RoundStartStep, Step } from "../../core/steps/step.ts";
 import type { Availability } from "../availability.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { Agent } from "../../providers/provider.ts";
@@ -54,7 +54,8 @@ export type StepAction =
   | { type: "protect_start" | "protect" | "measure" | "land" }
   /** With `mayMark`, an attempt is left for the agent to settle a conflict in. */
   | { type: "catch_up"; mayMark: boolean }
-  // A round's start and end are all decided by the policy, so their actions hold what their steps will.
+  // A climb and a round's start and end are all decided by the policy, so their actions hold what their steps will.
+  | ClimbStep
   | RoundStartStep
   | RoundEndStep;
 
@@ -63,7 +64,7 @@ export type Action = StepAction | { type: "finish"; result: Result };
 /** The part of a job that decisions rest on. */
 export type Rules = Pick<
   Job,
-  "agent" | "fallbacks" | "gates" | "sandbox" | "limits" | "isolation" | "isReadOnly" | "metric"
+  "agent" | "ladder" | "fallbacks" | "gates" | "sandbox" | "limits" | "isolation" | "isReadOnly" | "metric"
 >;
 
 /** What a session's own steps do not show, since other sessions have a part in it. */

@@ -22,13 +22,14 @@ async function haveSourcesChanged({ project, job, signal }: OpenSession): Promis
 
 /** Why the agent must start even if every check passes. It finishes a sentence that ends in "since". */
 export async function findObstacleToDone(session: OpenSession): Promise<string | undefined> {
-  const { project, job, chain } = session;
+  const { kind, project, job, chain } = session;
   if (chain) return "this goes on from an earlier session";
   if (session.preview?.message) return "it has a message for the agent";
-  if (job.ignoresHistory) return "--reset was given";
+  if (job.ignoresHistory && kind !== "trial") return "--reset was given";
   if (findReviewer(job)) return "the program has a review";
   if (givesAnswer(job.program)) return "only the agent can give the answer";
   if (job.metric) return "the program has a metric";
+  if (kind === "trial") return undefined;
   if (await haveSourcesChanged(session)) return "its sources have changed after its last success";
   // Those changes may be just what makes the checks pass.
   const [failure] = await listOwnFailures(project.store, job.key);

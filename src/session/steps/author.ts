@@ -1,16 +1,16 @@
 // A turn of the agent that does the task, or plans it.
-import { readReport, withAnswer } from "../../agent/report.ts";
-import { mapTexts } from "../../core/answers/outputs.ts";
+import { readReport } from "../../agent/report.ts";
 import { redactReport } from "../../core/redact.ts";
-import type { AuthorStep, PlanStep, Report } from "../../core/steps/step.ts";
+import type { AuthorStep, PlanStep } from "../../core/steps/step.ts";
 import { hasBegunLanding, reportedChanges, stepsOfRound } from "../../core/steps/queries.ts";
 import { plainVariables } from "../../freshness/fingerprint.ts";
-import { EARLIER_ANSWER } from "../../store/protocol_folder.ts";
 import { listSome } from "../../system/text.ts";
 import { localJobOf, type SessionContext } from "../context.ts";
 import { authorMessage, keepsAnswer, plannerMessage } from "../messages.ts";
+import { rungOf } from "../policies/ladder_policy.ts";
 import type { AuthorAction, PlanAction, TurnAction } from "../policies/policy.ts";
 import { announceTurn, takeTurn } from "../take_turn.ts";
+import { AnswerInProgress } from "./answer.ts";
 import { keepMemory } from "./memory.ts";
 
 function announceHandover({ recorder }: SessionContext, { agent, handover }: TurnAction): void {
@@ -29,25 +29,14 @@ function announceCause({ job, recorder }: SessionContext, { cause }: AuthorActio
   if (cause.type === "feedback") recorder.emit({ type: "retry", attempt: cause.attempt, of: job.limits.attempts });
 }
 
-/** The copy is soon gone, so a path in it would lead the reader of an answer nowhere. */
-function withProjectPaths({ job, custody }: SessionContext, report: Report): Report {
-  const toProject = (text: string): string => custody.toProject?.(text) ?? text;
-  const { summary, outputs } = report;
-  return {
-    ...report,
-    summary: job.isReadOnly && summary ? toProject(summary) : summary,
-    outputs: outputs && mapTexts(outputs, toProject),
-  };
-}
-
 export async function performAuthor(context: SessionContext, action: AuthorAction): Promise<AuthorStep> {
-  const { job, chain, protocol, recorder, workspace, signal } = context;
+  const { job, protocol, recorder, workspace, signal } = context;
   const { agent, access, cause, isResumed, handover } = action;
   const isPlainReminder = (cause.type === "reminder" || cause.type === "left_behind") && !isResumed && !handover;
   const variables = plainVariables(localJobOf(context));
   if (isPlainReminder || keepsAnswer(job, action)) protocol.clearVerdict(variables);
   else protocol.reset(variables);
-  using _earlier = chain?.answer ? protocol.lend(EARLIER_ANSWER, chain.answer) : undefined;
+  using answer = new AnswerInProgress(context, action);
   if (!isResumed) announceCause(context, action);
   announceHandover(context, action);
   if (!isPlainReminder) announceTurn(context, "agent", agent, access);
@@ -56,13 +45,14 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
   await workspace.handTo("agent", signal);
   const turn = await takeTurn(context, { agent, role: "agent" }, access, await authorMessage(context, action));
   const { report: written, warnings } = readReport(protocol, workspace.path);
-  const report = withProjectPaths(context, withAnswer(written, protocol, job.program));
+  const report = answer.complete(written, turn);
   for (const warning of warnings) recorder.warn(warning);
   const hasVerdict = turn.end.type === "completed" && report.verdict.type === "valid";
   const step: AuthorStep = {
     type: "author",
     provider: agent.config.name,
     model: agent.model,
+    rung: rungOf(job, recorder.steps),
     access,
     cause: cause.type,
     isResumed,

@@ -1,7 +1,9 @@
 // Taking in the memory that an agent has written for later sessions.
-import { authorSteps } from "../../core/steps/queries.ts";
+import { authorSteps, stepsOfRung } from "../../core/steps/queries.ts";
+import type { Step } from "../../core/steps/step.ts";
 import { MEMORY_LIMIT, replaceMemory } from "../../store/memory.ts";
 import { PROTOCOL } from "../../store/protocol_folder.ts";
+import { messageOf } from "../../system/errors.ts";
 import { toBytes } from "../../system/files.ts";
 import { relativeTo } from "../../system/paths.ts";
 import type { SessionContext } from "../context.ts";
@@ -17,19 +19,38 @@ function readNewMemory({ job, protocol, recorder }: SessionContext): string | un
   return undefined;
 }
 
+async function replaceNotes(
+  { project, job, active, recorder }: SessionContext,
+  memory: string,
+  seen: string,
+): Promise<void> {
+  const replacement = await replaceMemory(project.store, job.key, active.files, memory, seen);
+  if (replacement.type !== "replaced_unseen") return;
+  recorder.warn(
+    `replaced notes that this session had not seen; they are in ${relativeTo(project.root, replacement.copy)}`,
+  );
+}
+
+function findWritten(steps: readonly Step[]): string | undefined {
+  return authorSteps(steps).findLast(({ report }) => report.memory !== undefined)?.report.memory;
+}
+
 /** Makes the agent's new memory the program's, and returns it. There is none to return if it wrote none. */
 export async function keepMemory(context: SessionContext): Promise<string | undefined> {
-  const { project, job, active, recorder, briefing } = context;
+  const { job, recorder, briefing } = context;
   const memory = job.program.memory ? readNewMemory(context) : undefined;
-  if (memory === undefined) return undefined;
-
-  const writtenEarlier = authorSteps(recorder.steps).findLast(({ report }) => report.memory !== undefined)?.report
-    .memory;
-  const seen = writtenEarlier ?? briefing.memory;
-  const replacement = await replaceMemory(project.store, job.key, active.files, memory, seen);
-  if (replacement.type === "replaced_unseen") {
-    const copy = relativeTo(project.root, replacement.copy);
-    recorder.warn(`replaced notes that this session had not seen; they are in ${copy}`);
+  if (memory !== undefined && !job.ladder) {
+    await replaceNotes(context, memory, findWritten(recorder.steps) ?? briefing.memory);
   }
   return memory;
+}
+
+/** Nothing is left of a rung that was given up, so on a ladder the notes wait for the end. */
+export async function keepMemoryOfLastRung(context: SessionContext): Promise<void> {
+  const { job, recorder, briefing } = context;
+  const memory = job.ladder && findWritten(stepsOfRung(recorder.steps));
+  if (memory === undefined) return;
+  await replaceNotes(context, memory, briefing.memory).catch((error) =>
+    recorder.warn(`the notes could not be kept: ${messageOf(error)}`)
+  );
 }

@@ -4,6 +4,7 @@ import { redactMessage } from "../../core/redact.ts";
 import type { ReviewStep } from "../../core/steps/step.ts";
 import type { SessionContext } from "../context.ts";
 import { reviewerMessage } from "../messages.ts";
+import { rungOf } from "../policies/ladder_policy.ts";
 import type { ReviewAction } from "../policies/policy.ts";
 import { announceTurn, takeTurn } from "../take_turn.ts";
 
@@ -19,5 +20,12 @@ export async function performReview(context: SessionContext, action: ReviewActio
   if (turn.end.type === "completed" && answer.type === "valid") {
     recorder.emit({ type: "review", approved: answer.approved, message: answer.message });
   }
-  return { type: "review", provider: agent.config.name, cause: cause.type, turn, answer };
+  return {
+    type: "review",
+    provider: agent.config.name,
+    rung: rungOf(job, recorder.steps),
+    cause: cause.type,
+    turn,
+    answer,
+  };
 }

@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { coverageOf } from "../../changes/reported_paths.ts";
 import type { Checkpoint } from "../../changes/watch.ts";
 import type { FileChange } from "../../core/activity.ts";
-import { STORE_FOLDER } from "../../core/record.ts";
 import type { Round } from "../../core/rounds.ts";
 import { roundsOf } from "../../core/steps/queries.ts";
 import type { RoundEndStep, RoundStartStep } from "../../core/steps/step.ts";
@@ -12,7 +11,6 @@ import { appendEntry } from "../../store/journal.ts";
 import { saveRounds } from "../../store/rounds/table.ts";
 import { concat, orNothing, stat } from "../../system/files.ts";
 import { neverAborted } from "../../system/process/abort.ts";
-import { Mirror } from "../../workspace/copy/mirror.ts";
 import { describeMetric } from "../begin.ts";
 import { findChanges, watchedOf } from "../changes.ts";
 import type { RoundKeeper, SessionContext } from "../context.ts";
@@ -40,7 +38,6 @@ const isBest = ({ outcome }: Round): boolean => outcome === "kept" || outcome ==
 
 export class Keeper implements RoundKeeper {
   #round: { number: number; start: Checkpoint | undefined } | undefined;
-  #mirror: Mirror | undefined;
 
   async start({ job, workspace, recorder, signal }: SessionContext, { round }: RoundStartStep): Promise<void> {
     recorder.emit({ type: "round_started", round, of: lastRoundPlanned(job, recorder.steps) });
@@ -73,8 +70,7 @@ export class Keeper implements RoundKeeper {
     recorder.emit({ type: "round", ...round });
     // After Ctrl+C nothing more is measured or landed, and the best state is stored already.
     if (round.outcome === "done" || commandSignal.aborted) return;
-    const { tree, place } = copyCustodyOf(context).workspace;
-    this.#mirror ??= new Mirror(tree.root, join(place.folder, "best"), tree.prefix + STORE_FOLDER);
-    await (isBest(round) ? this.#mirror.save(commandSignal) : this.#mirror.restore(commandSignal));
+    const copy = copyCustodyOf(context).workspace;
+    await (isBest(round) ? copy.keepState(commandSignal) : copy.restoreState(commandSignal));
   }
 }

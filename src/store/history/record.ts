@@ -34,6 +34,7 @@ function parseAgent(raw: JsonObject): AgentTotals {
     model: textOrNull(raw.model),
     role: raw.role === "reviewer" ? "reviewer" : "agent",
     turns: asNumber(raw.turns) ?? 0,
+    ...typeof raw.rung === "number" && { rung: raw.rung },
     ...parseTotals(raw),
   };
 }
@@ -62,7 +63,7 @@ export function parseRecord(line: string): HistoryRecord | undefined {
   const { ts_unix, program_id, status, kind = "apply" } = raw;
   if (typeof ts_unix !== "number" || !Number.isSafeInteger(ts_unix) || typeof program_id !== "string") return undefined;
   if (status !== "success" && status !== "failure") return undefined;
-  if (kind !== "apply" && kind !== "plan" && kind !== "undo" && kind !== "land") return undefined;
+  if (kind !== "apply" && kind !== "plan" && kind !== "undo" && kind !== "land" && kind !== "trial") return undefined;
 
   return {
     ts_unix,
@@ -95,6 +96,7 @@ export function parseRecord(line: string): HistoryRecord | undefined {
     duration_ms: numberOrNull(raw.duration_ms),
     subject: textOrNull(raw.subject),
     continued: raw.continued === true,
+    ...typeof raw.rung === "number" && { rung: raw.rung },
     ...raw.read_only === true && { read_only: true },
     ...(typeof raw.lineage === "string" ? { lineage: raw.lineage } : {}),
   };

@@ -2,6 +2,7 @@ import type { RunningSession } from "../../core/batch/running.ts";
 import { type HistoryRecord, jobName } from "../../core/record.ts";
 import type { ProgramTotals } from "../../core/reports.ts";
 import { resultName } from "../../core/result.ts";
+import { rungLines } from "../batch/rungs.ts";
 import { formatAge, formatCount } from "../format.ts";
 import type { Printer } from "../printer.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
@@ -28,12 +29,13 @@ function shortId({ session_id: id }: Listed): string {
 
 /** A plan or an undo that succeeded is shown by its kind, so that it is not taken for an apply. */
 function resultCell({ kind, result }: Listed): string {
-  if (result === "success" && kind !== "apply") return kind;
+  if (result === "success" && kind !== "apply" && kind !== "trial") return kind;
   return resultName(result);
 }
 
 /** The mark comes first, since a long name is cut at its end. */
 function programCell(record: Listed): string {
+  if (record.kind === "trial") return `(trial) ${jobName(record)}`;
   if (record.landing === "discarded") return `(discarded) ${jobName(record)}`;
   return record.landing === "held" && !record.overtaken ? `(held) ${jobName(record)}` : jobName(record);
 }
@@ -101,6 +103,7 @@ export function printTotals(printer: Printer, totals: ProgramTotals[], ifEmpty: 
     ...usageColumns((row: ProgramTotals) => row, 10),
   ];
   printRows(printer, "stats", columns, totals, ifEmpty);
+  printer.say(totals.flatMap(({ program_id, rungs = [] }) => rungLines(program_id, rungs, printer.style)));
 }
 
 /** With `isNarrowed`, flags have asked for only some of the sessions. */

@@ -57,7 +57,9 @@ function agentValues({ provider, model, agents }: StoredSession): string[] {
   if (agents.length < 2) return [agentName(provider, model ?? agents[0]?.model ?? null)].filter(Boolean);
   return agents.map((agent) => {
     const work = `${plural(agent.turns, "turn")} ${agent.role === "reviewer" ? "of review" : "at the task"}`;
-    return `${agentName(agent.provider, agent.model)}, ${work}, ${describeUsage(agent)}`;
+    return `${agent.rung ? `rung ${agent.rung}: ` : ""}${agentName(agent.provider, agent.model)}, ${work}, ${
+      describeUsage(agent)
+    }`;
   });
 }
 
@@ -66,6 +68,7 @@ function detailRows(session: StoredSession): LabelledRow[] {
     rowOf("program", [jobName(session), session.program_path]),
     rowOf("kind", kindParts(session)),
     { label: "agent", values: agentValues(session).map(sanitizeName) },
+    rowOf("ladder", [session.rung === undefined ? null : `ended on rung ${session.rung}`]),
     rowOf("sandbox", [session.sandbox, session.escalated ? "went on to full access" : null]),
     rowOf("work", [
       session.read_only

@@ -50,6 +50,7 @@ function figuresOf(event: OutcomeEvent): string {
   const { duration_ms, attempts, rounds, input_tokens, tokens_partial } = event;
   const parts = [formatDuration(duration_ms ?? 0)];
   if (attempts > 1 && !rounds) parts.push(plural(attempts, "attempt"));
+  if (event.rung !== undefined) parts.push(`rung ${event.rung}`);
   const spent = describeUsageBriefly(event);
   if (spent) parts.push(tokens_partial && input_tokens !== null ? `at least ${spent}` : spent);
   return `(${parts.join(", ")})`;
@@ -178,7 +179,8 @@ export function itemLine(jobId: string, event: OutcomeEvent): Line {
   return {
     text: `${sign} ${sanitizeName(jobId)}: ${[...remarks, text].join("; ")}`,
     color,
-    notes: [figuresOf(event).slice(1, -1)],
+    // A trial's runs have nothing else to tell them apart in "cf show" and "cf diff".
+    notes: [figuresOf(event).slice(1, -1), ...event.kind === "trial" ? [event.session_id.split("-").at(-1)!] : []],
   };
 }
 

@@ -34,7 +34,7 @@ export function previewLines(jobId: string, preview: Preview, style: Style): str
   // Each item has a history of its own, and `cf check` adds to none.
   const message = preview.message ?? preview.continues?.message;
   if (preview.items && message) return [...setup, "Each is told:", ...indented(message, "  "), ""];
-  if (preview.items || preview.display.isOnlyChecks) return setup;
+  if (preview.items || preview.trial || preview.display.isOnlyChecks) return setup;
   return [
     ...setup,
     ...lastSessionLines(preview, style),

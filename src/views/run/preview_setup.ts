@@ -32,6 +32,22 @@ function agentValues({ provider, model, effort, custom }: AgentPreview, note = "
   return values;
 }
 
+function ladderValues({ ladder }: Preview): string[] {
+  return ladder?.rungs.flatMap((rung, index) => {
+    const [name, ...rest] = agentValues(
+      rung,
+      ladder.start > 1 && index + 1 === ladder.start ? " (it goes on here)" : "",
+    );
+    return [`${index + 1}. ${name}`, ...rest];
+  }) ?? [];
+}
+
+function trialValues({ trial, items }: Preview): string[] {
+  if (!trial) return [];
+  const each = [trial.agents.length > 1 && "agent", items && "item"].filter(Boolean).join(" and ");
+  return [`${trial.runs}${each && ` for each ${each}`}; the whole trial has ${plural(trial.total, "run")}`];
+}
+
 function sandboxValues(preview: Preview): string[] {
   const { sandbox, caveat, switched_off, unconfined, allow_network, allow_write, read_only } = preview;
   const values = [
@@ -165,7 +181,7 @@ export function setupRows(preview: Preview): LabelledRow[] {
 }
 
 function listAllRows(preview: Preview): LabelledRow[] {
-  const { agent, reviewer } = preview;
+  const { agent, ladder, trial, reviewer } = preview;
   const agentNote = agent.guessed ? " (the first on PATH; none is configured)" : "";
   return [
     sanitizedRow("task", taskValues(preview)),
@@ -173,7 +189,9 @@ function listAllRows(preview: Preview): LabelledRow[] {
     sanitizedRow("stale", preview.items ? [] : preview.stale),
     sanitizedRow("items", itemValues(preview)),
     sanitizedRow("inputs", computedValues(preview)),
-    sanitizedRow("agent", agentValues(agent, agentNote)),
+    sanitizedRow("runs", trialValues(preview)),
+    sanitizedRow("agent", ladder ? [] : (trial?.agents ?? [agent]).flatMap((one) => agentValues(one, agentNote))),
+    sanitizedRow("ladder", ladderValues(preview)),
     sanitizedRow("fallback", fallbackValues(preview)),
     sanitizedRow("sandbox", sandboxValues(preview)),
     sanitizedRow("work", isolationValues(preview)),

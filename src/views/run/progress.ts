@@ -118,6 +118,15 @@ function fallbackLine({ from, to, cause, message }: Extract<EventBody, { type: "
   return { text: `🔀 ${names}: ${oneLine(message, LONGEST_NOTICE)}`, color: "yellow", whole: true };
 }
 
+function climbLine({ rung, of, provider, model, message }: Extract<EventBody, { type: "climb" }>): Line {
+  const agent = sanitizeName(agentName(provider, model));
+  return {
+    text: `🪜 up to rung ${rung} of ${of}, ${agent}: ${oneLine(message, LONGEST_NOTICE)}`,
+    color: "yellow",
+    whole: true,
+  };
+}
+
 function waitLine({ provider, cause, until, resets_at }: Extract<EventBody, { type: "wait" }>): Line {
   const limit = `${sanitizeName(provider)} ${isOutage(cause) ? "cannot serve" : "is at its usage limit"}`;
   const plan = resets_at === null ? " and names no end, so it is tried again at" : ", so the work goes on at";
@@ -169,6 +178,8 @@ export function progressLines(
       return [{ text: `🔁 back to the agent, attempt ${event.attempt} of ${event.of}`, color: "yellow" }];
     case "fallback":
       return [fallbackLine(event)];
+    case "climb":
+      return [climbLine(event)];
     case "round_started":
       return [{ text: `🔄 round ${event.round} of ${event.of}`, color: "bold" }];
     case "round":

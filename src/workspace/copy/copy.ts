@@ -10,6 +10,7 @@ import type { ReportedPaths } from "../../changes/reported_paths.ts";
 import { fromProject, fromTop, type Tree, treeOf } from "../../changes/tree.ts";
 import { type Checkpoint, Watch } from "../../changes/watch.ts";
 import type { LeftBehind } from "../../core/left_behind.ts";
+import { STORE_FOLDER } from "../../core/record.ts";
 import type { CatchUpStep } from "../../core/steps/step.ts";
 import { Store } from "../../store/layout.ts";
 import { readLegacyCopy } from "../../store/legacy/copy.ts";
@@ -32,6 +33,8 @@ import { above, listLevels, Neighbours } from "./furnish/neighbours.ts";
 import type { Furnishings } from "./furnish/plan.ts";
 import { hooksPathIn, repositoryAt } from "./git_folder.ts";
 import { withoutSlash } from "./ignored.ts";
+import { Mirror } from "./mirror.ts";
+import { LIVE, type Original } from "./original.ts";
 import { type CopyParts, inCopy, startMarkerOf } from "./parts.ts";
 import { pinnedFolderOf } from "./pinned_objects.ts";
 import { Relocation } from "./relocation.ts";
@@ -79,7 +82,8 @@ export class Copy implements Workspace {
   #untracked = new Set<string>();
   #authorship: Authorship | undefined;
   readonly #guests = new Set<Guest["type"]>();
-  readonly #strays: Strays;
+  #strays: Strays;
+  #mirror: Mirror | undefined;
   readonly #seenStashes = new Set<string>();
 
   /** Nothing is written yet. With `saved`, it is a copy that another process has made. */
@@ -88,7 +92,7 @@ export class Copy implements Workspace {
     readonly projectGit: UsableGit,
     readonly place: { folder: string; top: string },
     session: string,
-    saved?: SavedCopy,
+    { saved, original = LIVE }: { saved?: SavedCopy; original?: Original } = {},
   ) {
     const { repository, settings } = projectGit;
     const project = treeOf(repository, projectRoot);
@@ -102,6 +106,7 @@ export class Copy implements Workspace {
     this.parts = {
       project: new Watch(project, join(own, "project"), "tree"),
       copy: new Watch(this.tree, join(own, "copy"), "tree", state.mounts),
+      original,
       session,
       settings,
       relocation: relocationBetween(project, place.folder, this.tree.root),
@@ -121,7 +126,7 @@ export class Copy implements Workspace {
     for (const { settings } of saved.mounts) settings.executable = git.settings.executable;
     // The project's folder may have been renamed since.
     const top = saved.top ?? join("work", listFolder(join(folder, "work"))[0]?.name ?? basename(git.repository.root));
-    return new Copy(projectRoot, git, { folder, top }, session, saved);
+    return new Copy(projectRoot, git, { folder, top }, session, { saved });
   }
 
   /** `granted` are the folders outside the project that a sandbox may write to. */
@@ -171,12 +176,9 @@ export class Copy implements Workspace {
     saved.prepared = findPrepared(this.parts);
     // So far, any guest was a setup command or a check before the agent.
     const wasPrepared = this.#guests.size > 0;
-    this.#guests.clear();
     if (wasPrepared) await this.#noteUntold(signal);
-    this.#authorship = new Authorship(copy, saved.start);
-    this.#strays.beforeTurn(saved.start);
+    this.#beginAuthorship();
     if (wasPrepared) this.#strays.afterSetup();
-    stampOverlooked(this.parts);
     Deno.writeTextFileSync(startMarkerOf(this.parts), "");
     saveCopy(own, saved);
   }
@@ -187,6 +189,31 @@ export class Copy implements Workspace {
     await authorship.handTo(writer, signal);
     if (writer === "agent") this.#strays.beforeTurn(authorship.latest);
     else this.#strays.afterTurn(authorship.latest);
+  }
+
+  /** Keeps all of it as it is now, with what git ignores and the repository itself. */
+  async keepState(signal: AbortSignal): Promise<void> {
+    this.#mirror ??= new Mirror(this.tree.root, join(this.place.folder, "best"), this.tree.prefix + STORE_FOLDER);
+    await this.#mirror.save(signal);
+  }
+
+  async restoreState(signal: AbortSignal): Promise<void> {
+    await this.#mirror!.restore(signal);
+  }
+
+  /** Goes back to a state from before the first turn, and forgets who has written what since. */
+  async putBack(signal: AbortSignal): Promise<void> {
+    await this.restoreState(signal);
+    this.#strays = new Strays(this.parts);
+    this.#beginAuthorship();
+  }
+
+  #beginAuthorship(): void {
+    const { copy, saved } = this.parts;
+    this.#guests.clear();
+    this.#authorship = new Authorship(copy, saved.start);
+    this.#strays.beforeTurn(saved.start);
+    stampOverlooked(this.parts);
   }
 
   checkpoint(signal: AbortSignal): Promise<Checkpoint> {

@@ -58,8 +58,7 @@ async function listIndexByKind(git: Git): Promise<IndexListing> {
 }
 
 /** Copies a file or link, unless it has gone meanwhile or the copy has that path already. Says whether it did. */
-function give({ project, copy, saved }: CopyParts, path: string): boolean {
-  const source = join(project.tree.root, path);
+function give({ project, copy, saved }: CopyParts, path: string, source: string): boolean {
   const target = join(copy.tree.root, path);
   const info = lstat(source);
   if (!info?.isFile && !info?.isSymlink) return false;
@@ -73,7 +72,8 @@ function give({ project, copy, saved }: CopyParts, path: string): boolean {
     throw error;
   }
   giveTime(source, target);
-  saved.given.set(path, stampOf(info));
+  const inProject = join(project.tree.root, path);
+  saved.given.set(path, stampOf(source === inProject ? info : lstat(inProject) ?? info));
   return true;
 }
 
@@ -83,7 +83,8 @@ export async function giveFiles(parts: CopyParts, paths: string[], signal: Abort
   const added: string[] = [];
   for (const path of paths) {
     if (pace.isDue) await pace.pause();
-    if (give(parts, path)) added.push(path);
+    const source = await parts.original.locate(join(parts.project.tree.root, path), signal);
+    if (give(parts, path, source)) added.push(path);
   }
   return added;
 }
@@ -115,14 +116,14 @@ async function fillRepository(
   repository: Repository,
   signal: AbortSignal,
 ): Promise<void> {
-  const { project, copy, saved } = parts;
+  const { project, copy, original, saved } = parts;
   const { mount, settings } = mounted;
   const index = copy.mounts.push({ mount, settings }) - 1;
   const target = resolve(copy.tree.root, mount);
   const copied = repositoryAt(target);
   const [snapshot, refs] = await Promise.all([
-    project.add({ mount, settings }, repository, signal),
-    listRefs(settings, repository, signal),
+    original.startWatch(project, { mount, settings }, repository, signal),
+    original.look(`refs of ${mount}`, () => listRefs(settings, repository, signal)),
   ]);
   filled.snapshots.push(snapshot);
   filled.repositories.push(repository);
@@ -184,13 +185,8 @@ async function fillRepository(
       continue;
     }
     const isSubmodule = !untrackedRepositories.includes(path);
-    await fillRepository(
-      parts,
-      filled,
-      { mount: mount + path, settings: await readGitSettings(inner, signal), isSubmodule },
-      inner,
-      signal,
-    );
+    const ofInner = await original.look(`settings of ${root}`, () => readGitSettings(inner, signal));
+    await fillRepository(parts, filled, { mount: mount + path, settings: ofInner, isSubmodule }, inner, signal);
   }
 }
 
@@ -202,16 +198,19 @@ function readUsualPermissions({ own }: CopyParts): number {
 }
 
 export async function fillCopy(parts: CopyParts, repository: Repository, signal: AbortSignal): Promise<Filled> {
-  const { project, copy, saved, settings } = parts;
+  const { project, copy, original, saved, settings } = parts;
   const filled: Filled = { snapshots: [], repositories: [], files: [], links: [] };
   await fillRepository(parts, filled, { mount: "", settings }, repository, signal);
 
-  const bare = await listBareFolders(project, filled.snapshots, signal);
+  const bare = await original.look("bare folders", () => listBareFolders(project, filled.snapshots, signal));
   saved.bareFolders = bare.filter((path) => findObstacle(copy.tree.root, path) === undefined);
   for (const path of saved.bareFolders) Deno.mkdirSync(inCopy(parts, path), { recursive: true });
   if (keepsPermissions(settings) && !isWindows) {
     const paths = [...filled.files, ...saved.bareFolders];
-    const permissions = await readPermissions(project.tree.root, paths, readUsualPermissions(parts), signal);
+    const permissions = await original.look(
+      "permissions",
+      () => readPermissions(project.tree.root, paths, readUsualPermissions(parts), signal),
+    );
     saved.permissions = givePermissions(copy.tree.root, permissions);
   }
   return filled;

@@ -1,12 +1,16 @@
 // A second copy of a whole tree, to go back to. It knows nothing of git, so going back also restores what git ignores,
 // such as build output, and the repository itself.
 import { join } from "node:path";
-import { listFolder, lstat, makePrivateFolder } from "../../system/files.ts";
+import { listFolder, lstat, makePrivateFolder, orNothing } from "../../system/files.ts";
 import { stampOf } from "../../system/stamp.ts";
 import { copyEntry, removeTree } from "../../system/trees.ts";
 import { Pace } from "../../system/pace.ts";
 
 type Direction = { from: string; to: string; pace: Pace };
+
+const OWNER_MAY_ALL = 0o700;
+
+const setMode = (path: string, mode: number): void => orNothing(() => Deno.chmodSync(path, mode & 0o7777));
 
 export class Mirror {
   /** The stamp that each file of the tree had when it last matched the mirror. */
@@ -45,7 +49,11 @@ export class Mirror {
       }
       if (lstat(join(to, path))?.isDirectory === false) Deno.removeSync(join(to, path));
       Deno.mkdirSync(join(to, path), { recursive: true });
+      const [wantedMode, mode] = [from, to].map((root) => lstat(join(root, path))?.mode ?? OWNER_MAY_ALL);
+      // It may have been made read-only, on either side.
+      if ((mode! & OWNER_MAY_ALL) !== OWNER_MAY_ALL) setMode(join(to, path), mode! | OWNER_MAY_ALL);
       await this.#syncFolder(direction, `${path}/`);
+      if (wantedMode !== (mode! | OWNER_MAY_ALL)) setMode(join(to, path), wantedMode!);
     }
   }
 

@@ -3,12 +3,14 @@ import { join, sep } from "node:path";
 import type { Watch } from "../../changes/watch.ts";
 import type { SavedCopy } from "../../store/saved_copy.ts";
 import type { GitSettings } from "../../system/git/settings.ts";
+import type { Original } from "./original.ts";
 import type { Relocation } from "./relocation.ts";
 
 export type CopyParts = {
   /** The watches of the project and of its copy. Each has its side's work tree. */
   readonly project: Watch;
   readonly copy: Watch;
+  readonly original: Original;
   readonly session: string;
   readonly settings: GitSettings;
   readonly relocation: Relocation;

@@ -34,7 +34,7 @@ onEach(
     ]);
     (await world.cf("audit.md")).is(0, 'RISK = "low"');
     assert.match(world.model.requests[0].text, /FILES\W+a list of strings, each on one line\. the old files/);
-    assert.match(world.model.requests[2].text, /has a line break in its entry/);
+    assert.match(world.model.requests[2].text, /has a line break or a NUL in its entry/);
 
     world.program("variables: { FILE: {} }", "Fix ${{ var.FILE }}");
     worker(world, `printf '%s\\n' "$CLAWFORM_VAR_FILE" >> seen`, "seen");
@@ -142,7 +142,7 @@ slowScenario("a success from before an output was declared does not stand for it
   world.write("audit.md", audit.replace(/ {2}RISK.*\n/, ""));
   (await world.cf("audit.md")).is(0);
   world.write("audit.md", audit);
-  (await world.apply("--unfinished")).is(0, "needs its answer");
+  (await world.apply("--unfinished")).is(0, "lacks an output");
   assert.deepEqual(tasksOf(world), ["Audit.", "Audit.", "Fix these:\na b\nc\nat low risk."]);
 });
 
@@ -184,3 +184,23 @@ scenario("a declaration that makes no sense is refused with its place", async (w
     "makes none",
   );
 });
+
+slowScenario(
+  "a plan is stale once an output has changed, and undone work's outputs come with a note",
+  async (world) => {
+    world.program("outputs: { N: { type: number } }", "Count.", "count.md");
+    world.program("needs: [count.md]", "${{ needs.count.outputs.N }}");
+    world.model.play([
+      ...succeed(give({ N: 1 })),
+      [{ say: "The plan." }],
+      ...succeed(give('{"N": 12345678901234567890}')),
+      ...succeed(`${give({ N: 2 })}; touch made`, ["made"]),
+    ]);
+    (await world.cf("count.md")).is(0);
+    (await world.cf("plan", "task.md")).is(0);
+    (await world.cf("count.md")).is(0, "too large to be exact");
+    (await world.apply("--plan")).is(1, 'the output N of "count" changed');
+    (await world.cf("undo", "-y")).is(0);
+    (await world.cf("output", "count.md", "N")).is(0, "is not in the project");
+  },
+);

@@ -1,7 +1,7 @@
 // A read-only program leaves the project as it is, and its answer comes out whole.
 import assert from "node:assert/strict";
 import { copies, gitState, privateFolders, worker } from "../../support/isolation.ts";
-import { blocked, succeed } from "../../support/model/script.ts";
+import { blocked, report, succeed } from "../../support/model/script.ts";
 import { EVERY_AGENT, onEach, picture, scenario, SCRIPTED, slowScenario } from "../../support/scenario.ts";
 import { until } from "../../support/watch.ts";
 
@@ -100,4 +100,36 @@ slowScenario("after a kill nothing is held, and no copy is left", async (world) 
   await done;
   (await world.cf("history")).is(0, "crashed");
   assert.deepEqual([world.outcome.landing, copies(world), world.read("README.md")], [null, [], "start\n"]);
+});
+
+slowScenario("a remark never takes the place of an answer: in a later turn, round or session", async (world) => {
+  const answer = async () => (await world.cf("output", "task", "summary")).is(0).stdout.trim();
+  const spoken = "The whole answer, which is in no file and has some length.";
+  const copyOver = `cat "$CLAWFORM_PROTOCOL_DIR/earlier_answer.md" > ${ANSWER}`;
+  world.program("read_only: true");
+  world.model.play([[{ say: spoken }], ...succeed()]);
+  (await world.apply()).is(0);
+  assert.equal(await answer(), spoken);
+
+  world.model.play(blocked("program_blocked"));
+  (await world.cf("continue", "More")).is(2);
+  world.model.play([...succeed(), ...succeed(copyOver)]);
+  (await world.cf("continue")).is(0, "must have the whole answer");
+  assert.equal(await answer(), spoken);
+
+  const partial = { status: "partial", reason: "program_blocked", message: "One part" };
+  world.model.play([...report(partial, [], `echo One > ${ANSWER}`), ...succeed(`${copyOver}; echo Two >> ${ANSWER}`)]);
+  (await world.apply("--rounds", "2")).is(0);
+  assert.equal(await answer(), "One\nTwo");
+});
+
+slowScenario("a program that needs a read-only one goes on in place, and is behind a changed answer", async (world) => {
+  world.program("read_only: true\nlock: true\nchecks: ['true']", "Audit.", "audit.md");
+  world.program("needs: [audit.md]\nlock: true", "${{ needs.audit.summary }}");
+  worker(world, `echo $$ > ${ANSWER}; echo edit >> README.md`, "README.md");
+  (await world.apply()).is(0, "the checks see the agent's edits to README.md");
+  (await world.cf("continue", "More")).is(0);
+  assert.equal(world.outcome.isolated, false);
+  (await world.cf("audit.md")).is(0);
+  (await world.cf("status", "task.md")).is(3, "what it needs has changed");
 });

@@ -94,6 +94,6 @@ scenario("the demo mends a failed check, reruns for free, shows both diffs, and 
 }, async () => {
   assert.match(
     await task("demo"),
-    /Only the model is scripted[^]*✗ check[^]*✓ check[^]*up to date[^]*\(0 requests[^]*\+ End by thanking[^]*"plain" -> "cheerful"[^]*round 3 reverted: protected[^]*round 4 kept[^]*landed/,
+    /Only the model is scripted[^]*✗ check[^]*✓ check[^]*up to date[^]*\(0 requests[^]*\+ End by thanking[^]*"plain" -> "cheerful"[^]*round 3 reverted: protected[^]*round 4 kept[^]*landed[^]*vague +1\/4[^]*exact +4\/4[^]*cannot tell[^]*up to rung 2[^]*landed/,
   );
 });

@@ -52,7 +52,7 @@ function findReasonAgainst(game: Game, played: Played, job: string): string | un
     partOf(sinceStart, isSource),
     anyOf([session.work.may, ...session.isInCopy ? [] : session.beside]),
   );
-  return record.program_id === "checked" && !isEmpty(drift)
+  return ["checked", "audit"].includes(record.program_id) && !isEmpty(drift)
     ? `its source has changed:\n${describeChange(drift)}`
     : undefined;
 }

@@ -29,7 +29,8 @@ export async function run(word: string | undefined, flags: { batch?: true; json?
   for (const record of records) {
     printer.report({ type: "session", ...record }, () => [stoppedLine(record, { hadEnded })]);
   }
-  if (flags.batch) printer.say([`The batch has ended. "cf continue --batch" goes on with what is left of it.`]);
+  if (flags.batch && records[0]?.kind === "trial") printer.say(["The trial has ended."]);
+  else if (flags.batch) printer.say([`The batch has ended. "cf continue --batch" goes on with what is left of it.`]);
   else if (records[0]?.result === "cancelled" && records[0].kind === "apply") printer.say([steeringLine(records[0])]);
   return EXIT.success;
 }

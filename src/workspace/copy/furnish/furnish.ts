@@ -21,9 +21,10 @@ const counterpartsOf = (parts: CopyParts, path: string): Counterparts => ({
 
 async function bring(parts: CopyParts, pair: Counterparts, signal: AbortSignal): Promise<void> {
   Deno.mkdirSync(dirname(pair.copy), { recursive: true });
+  const source = await parts.original.locate(pair.original, signal);
   const [cloning, listing] = await Promise.allSettled([
-    cloneTree(pair.original, pair.copy, signal),
-    listPointing(pair.original, signal),
+    cloneTree(source, pair.copy, signal),
+    listPointing(source, signal),
   ]);
   if (cloning.status === "rejected") throw cloning.reason;
   if (listing.status === "rejected") throw listing.reason;
@@ -68,10 +69,9 @@ export async function furnishCopy(
   const { project, copy, relocation, saved, settings } = parts;
   const top = project.tree.root;
   const ignored = listIgnored(project, filled.snapshots);
-  const plan = await planFurnishings(project.git(signal), project.tree, ignored, {
-    ...wishes,
-    hooksPath: settings.hooksPath,
-  });
+  const makePlan = (): Promise<Furnishings> =>
+    planFurnishings(project.git(signal), project.tree, ignored, { ...wishes, hooksPath: settings.hooksPath });
+  const plan = await parts.original.look(`furnishings for ${JSON.stringify(wishes)}`, makePlan);
   const local = plan.lacking.filter((path) => kindOfIgnored(top, path) === "local").map(withoutSlash);
   relocation.keep([".git", copy.tree.prefix + STORE_FOLDER, ...local].map((path) => inCopy(parts, path)));
   const environment = plan.environment && { original: plan.environment.path, copy: besideFiles(parts, "venv") };

@@ -1,0 +1,29 @@
+import type { RungTotals } from "../../core/batch/rungs.ts";
+import { agentName } from "../format.ts";
+import { sanitizeName } from "../terminal/sanitize.ts";
+import type { Style } from "../terminal/style.ts";
+import { makeTable } from "../terminal/table.ts";
+import { usageColumns } from "../usage_columns.ts";
+
+/** Nothing for a program without a ladder. */
+export function rungLines(programId: string, rungs: RungTotals[], style: Style): string[] {
+  if (rungs.length === 0) return [];
+  const [_time, ...spending] = usageColumns((row: RungTotals) => row, 7);
+  const table = makeTable<RungTotals>([
+    { title: "RUNG", cell: ({ rung, provider, model }) => `${rung}. ${agentName(provider, model)}` },
+    { title: "TRIED", width: 6, align: "right", cell: ({ tried }) => `${tried}` },
+    {
+      title: "ENOUGH",
+      width: 12,
+      align: "right",
+      cell: ({ tried, enough }) => `${enough} (${Math.round(100 * enough / tried)}%)`,
+    },
+    ...spending,
+  ], rungs);
+  return [
+    "",
+    `The ladder of ${sanitizeName(programId)}:`,
+    table.heading(style),
+    ...rungs.map((row) => table.row(row, style)),
+  ];
+}
