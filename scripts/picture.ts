@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import stringWidth from "string-width";
 import { Terminal } from "../tests/support/terminal.ts";
+import { CONVERSIONS, PROGRAM, setBatchStage } from "./lib/batch_stage.ts";
 import { ROOT, script } from "./lib/project.ts";
-import { FIRST_RUN, PROGRAM, setStage } from "./lib/stage.ts";
 
 const COLUMNS = 80;
 
@@ -83,17 +83,19 @@ ${rows.map(drawRow).join("\n")}
 }
 
 await script(async () => {
-  await using world = await setStage();
+  await using world = await setBatchStage();
   using terminal = new Terminal(world, COLUMNS);
-  const line = `cf -f ${PROGRAM} --var VERSION=1.3`;
-  world.model.play(FIRST_RUN);
+  const line = `cf ${PROGRAM} --each 'FILE=src/*.js'`;
+  world.model.play(CONVERSIONS);
   await terminal.shows(/\$$/);
   terminal.type(line);
   await terminal.shows(/Proceed/);
   terminal.type("y");
-  await terminal.shows(/Details:[^]*\$$/);
-  terminal.type(`${line} --if-needed`);
-  await terminal.shows(/up to date.*\n\$$/);
+  await terminal.shows(/3 success[^]*\$$/);
+  terminal.type("cf commit --batch --yes");
+  await terminal.shows(/cf commit --batch --yes\n[^]*\$$/);
+  terminal.type(`cf status ${PROGRAM}`);
+  await terminal.shows(/up to date[^]*\$$/);
   const screenWithColors = terminal.screen("-e");
   const withoutLastPrompt = screenWithColors.replace(/\n.*$/, "");
   await Deno.writeTextFile(join(ROOT, "docs", "run.svg"), drawScreen(withoutLastPrompt));

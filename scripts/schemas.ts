@@ -15,12 +15,21 @@ import {
 import { prettyJson } from "../src/system/json.ts";
 import { ROOT, script } from "./lib/project.ts";
 
+function orSingleValue({ description, ...schema }: JsonSchema): JsonSchema {
+  const kinds = schema.type === "array" ? { anyOf: [schema, schema.items as JsonSchema] } : schema;
+  return { description, ...kinds };
+}
+
 /** `inner` describes the mappings whose entries the validators check one by one. */
 function object(fields: Fields, inner: Record<string, JsonSchema> = {}): JsonSchema {
   const properties = Object.entries(fields).map(([key, field]) => {
     // The errors that are ignored come from steps with no counterpart in JSON Schema, such as trimming.
-    const { $schema: _, ...schema } = toJsonSchema(field, { errorMode: "ignore", typeMode: "input" });
-    return [key, { ...schema, ...inner[key] }];
+    const { $schema: _, ...schema } = toJsonSchema(field, {
+      errorMode: "ignore",
+      typeMode: "input",
+      ignoreActions: ["metadata"],
+    });
+    return [key, orSingleValue({ ...schema, ...inner[key] })];
   });
   return { type: "object", properties: Object.fromEntries(properties), additionalProperties: false };
 }

@@ -3,7 +3,14 @@ import assert from "node:assert/strict";
 import { globSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ROOT } from "../scripts/lib/project.ts";
+import { docOf } from "../scripts/lib/reference_keys.ts";
+import { KEYS_OF_CONFIGS, KEYS_OF_PROGRAMS, makePages } from "../scripts/reference.ts";
 import { SCHEMAS } from "../scripts/schemas.ts";
+import { Diagnostics } from "../src/input/diagnostics.ts";
+import { checkFields } from "../src/input/fields.ts";
+import { parseJsonc } from "../src/input/jsonc.ts";
+import { Source } from "../src/input/source.ts";
+import { parseYaml } from "../src/input/yaml.ts";
 
 const filesOf = (pattern) =>
   globSync(pattern, { cwd: ROOT }).map((path) => [path, Deno.readTextFileSync(join(ROOT, path))]);
@@ -29,12 +36,33 @@ Deno.test("the schemas are those that the validators give", () => {
 
 const PAGES = new Map(filesOf("{README.md,CONTRIBUTING.md,docs/**/*.md}"));
 
-const flagsIn = (text) => new Set(text.match(/(?<![\w-])--[a-z][a-z-]+/g));
+Deno.test("the reference is what the validators and the commands give", () => {
+  for (const [path, text] of makePages()) assert.equal(PAGES.get(path), text, "run: deno task reference");
+});
 
-Deno.test("the docs name every key and flag, and give cf no flag that it lacks", () => {
+Deno.test("each key's example is a value that the key takes", () => {
+  const syntaxes = [
+    [KEYS_OF_PROGRAMS, parseYaml, (key, example) => `${key}: ${example}`],
+    [KEYS_OF_CONFIGS, parseJsonc, (key, example) => `{ "${key}": ${example} }`],
+  ];
+  for (const [groups, parse, write] of syntaxes) {
+    for (const fields of Object.values(groups)) {
+      for (const [key, schema] of Object.entries(fields)) {
+        const diagnostics = new Diagnostics();
+        const { entries } = parse(new Source("example", write(key, docOf(schema).example)), diagnostics);
+        assert.deepEqual([Object.keys(checkFields([...entries], fields, diagnostics)), diagnostics.list()], [
+          [key],
+          [],
+        ]);
+      }
+    }
+  }
+});
+
+const flagsIn = (text) => new Set(text.match(/(?<![\w!-])--[a-z][a-z-]+/g));
+
+Deno.test("the docs name every flag, and give cf no flag that it lacks", () => {
   const docs = [...PAGES.values()].join("\n");
-  const keys = [...JSON.stringify(SCHEMAS).matchAll(/"(\w+)":\{[^{}]*"description"/g)].map(([, key]) => `\`${key}\``);
-  assert.deepEqual(keys.filter((key) => !docs.includes(key)), []);
   const flags = flagsIn(Deno.readTextFileSync(join(ROOT, "tests/snapshots/help.txt")));
   assert.deepEqual(flagsIn(PAGES.get("docs/reference/cli.md")), flags);
   const commands = docs.match(/\bcf [^`|\n]*/g).join("\n");

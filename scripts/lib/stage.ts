@@ -1,4 +1,4 @@
-// The small project and the model's lines that the demo and the README's picture share.
+// The small project and the model's lines with which the demo begins.
 import { join } from "node:path";
 import { install } from "../../tests/support/agents.ts";
 import { protocolFile, report, type Turn } from "../../tests/support/model/script.ts";

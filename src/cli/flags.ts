@@ -72,7 +72,7 @@ export type WorkFlags = SandboxFlags & { rounds?: number; isolate?: boolean; lan
 /** What the bare arguments of a command and its `-f` stand for. */
 export type Operands = { words: "[program...]" | "[message...]"; ofWords: string; ofFile: string };
 
-const PROGRAMS: Operands = { words: "[program...]", ofWords: "the same as -f", ofFile: "the program" };
+const PROGRAMS: Operands = { words: "[program...]", ofWords: "the same as -f", ofFile: "a program; repeats" };
 
 /** A command that takes programs and their values. */
 export function jobCommand(name: string, { words, ofWords, ofFile } = PROGRAMS): Command<[string[]], JobFlags> {
@@ -82,7 +82,7 @@ export function jobCommand(name: string, { words, ofWords, ofFile } = PROGRAMS):
     .option("--var <NAME=VALUE>", "set a variable; repeats", collect)
     .option("--var-file <file>", "set variables from a .env, YAML or JSON file", collect)
     .option("--var-from <NAME=FILE>", "set a variable to a file's text; - is stdin", collect)
-    .option("--timeout <time>", "stop after this long, such as 20m", asLimit)
+    .option("--timeout <time>", "stop a session after this long, such as 20m", asLimit)
     .option("--idle-timeout <time>", "stop after this much silence (default 1h; 0 for none)", asLimit)
     .option("--json", "print one JSON object a line");
 }
@@ -91,7 +91,7 @@ export function withSandboxFlags<F extends JobFlags>(
   command: Command<[string[]], F>,
 ): Command<[string[]], F & SandboxFlags> {
   const options = [
-    new Option("-s, --sandbox <mode>", "the mode, auto by default")
+    new Option("-s, --sandbox <mode>", "the sandbox mode, auto by default")
       .choices(SANDBOX_MODES)
       .argParser(collectMode),
     new Option("--sandbox-mode <mode>").argParser(collectMode).hideHelp(),

@@ -27,7 +27,7 @@ const FLAG_GROUPS: Record<string, string[]> = {
 const OTHER_FLAGS = "Output:";
 
 /** A command line and what it does, by command. */
-const EXAMPLES: Record<string, [line: string, meaning: string][]> = {
+export const EXAMPLES: Record<string, [line: string, meaning: string][]> = {
   cf: [
     ["init", "set up this folder, with a first program"],
     ["-f notes.md --var VERSION=1.3", "preview a program, ask, and run it"],

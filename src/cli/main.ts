@@ -8,6 +8,7 @@ import { addCommands } from "./commands.ts";
 import type { Launcher } from "./grammar/shared.ts";
 import { EXIT } from "./exit_codes.ts";
 import { looksLikeProgram, suggestProgram } from "./flags.ts";
+import { findOneDashFlag, suggestCommand } from "./near_misses.ts";
 
 /** What the command line asks for. It resolves to the exit code. */
 type Work = () => Promise<number>;
@@ -49,8 +50,9 @@ function toUsageError(error: CommanderError, command = ""): DiagnosticError {
   // The lines after the first are a fix from `flags.ts`, or a suggestion of Commander's own in parentheses.
   const [message = "", ...fixLines] = error.message.replace(/^error: /, "").split("\n");
   const fix = fixLines.join(" ").replace(/^\((.*)\)$/, "$1");
-  const program = error.code === "commander.unknownCommand" ? suggestProgram(command) : undefined;
-  return usageError(message.trim(), program || fix || whereToFindHelp(error, command));
+  const isUnknown = error.code === "commander.unknownCommand";
+  const meant = isUnknown ? suggestProgram(command) ?? suggestCommand(command) : undefined;
+  return usageError(message.trim(), meant || fix || whereToFindHelp(error, command));
 }
 
 function parse(given: string[]): Work {
@@ -65,6 +67,8 @@ function parse(given: string[]): Work {
   });
   addCommands(root, launch);
   const args = withCommandFirst(given, root);
+  const flag = findOneDashFlag(args, root);
+  if (flag) throw usageError(`unknown option '${flag}'`, `Did you mean -${flag}?`);
   try {
     root.parse(args, { from: "user" });
   } catch (error) {

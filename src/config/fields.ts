@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { SANDBOX_MODES } from "../core/sandbox_mode.ts";
-import { about, flag, listOf, mapping, oneOf, text, word } from "../input/fields.ts";
+import { about, called, flag, listOf, mapping, oneOf, SEPARATORS, text, word } from "../input/fields.ts";
 import { isObject } from "../system/json.ts";
 
 const PROVIDER_TYPES = ["codex", "claude", "acp"] as const;
@@ -15,50 +15,108 @@ const textByName = v.pipe(
   v.record(entryName, text),
 );
 
+const folders = listOf(word, SEPARATORS.comma);
+
+const args = listOf(text, SEPARATORS.space);
+
+const BAD_PRICE = "must be a number of dollars, 0 or more. Write it with a point, as in 1.25.";
+
+// A number such as 2.50 arrives as text, since values keep their spelling.
+const dollars = called(
+  "dollars",
+  v.pipe(
+    v.union([v.number(), v.pipe(v.string(), v.regex(/^\$?\d+(\.\d+)?(e[+-]?\d+)?$/i, BAD_PRICE))], BAD_PRICE),
+    v.transform((price) => Number(String(price).replace("$", ""))),
+    v.finite(BAD_PRICE),
+    v.minValue(0, BAD_PRICE),
+  ),
+);
+
 export const ROOT_FIELDS = {
-  $schema: about(text, "For editors; Clawform ignores it."),
+  $schema: v.pipe(text, v.description("For editors; Clawform ignores it.")),
   clawform: mapping,
-  claudeform: about(mapping, "The former name of the clawform key."),
+  claudeform: v.pipe(mapping, v.description("The former name of the clawform key.")),
 };
 
 export const CONFIG_FIELDS = {
-  providers: about(mapping, "The agent CLIs, by a name of your choice."),
-  sandbox: about(oneOf(SANDBOX_MODES), "The default sandbox mode in this workspace."),
-  allow_network: about(flag, "Lets sandboxed commands use the network."),
-  allow_write: about(listOf(word), "More folders that the sandbox may write to."),
-  shell: about(word, "What runs checks and other commands of programs. By default bash, and on Windows cmd.exe."),
-  trace: about(flag, "Keeps events.ndjson for every session."),
-  mcp_servers: about(mapping, "MCP servers that programs can pick, by name."),
-  prices: about(mapping, "What models cost, by name, for providers that do not say."),
+  providers: about(mapping, {
+    meaning: "The agents, by a name of your choice. Only those listed can be used.",
+    example: '{ "codex": { "type": "codex" } }',
+    byDefault: "those on PATH",
+  }),
+  sandbox: about(oneOf(SANDBOX_MODES), { meaning: "The sandbox mode.", example: '"workspace"', byDefault: "auto" }),
+  allow_network: about(flag, {
+    meaning: "Lets sandboxed commands use the network.",
+    example: "true",
+    byDefault: "false",
+  }),
+  allow_write: about(folders, { meaning: "More folders that the sandbox may write to.", example: '["~/.m2"]' }),
+  shell: about(word, {
+    meaning: "What runs the programs' commands.",
+    example: '"zsh"',
+    byDefault: "bash, or cmd.exe on Windows",
+  }),
+  trace: about(flag, { meaning: "Keeps every session's events.", example: "true", byDefault: "false" }),
+  mcp_servers: about(mapping, {
+    meaning: "The MCP servers that programs can pick, by name.",
+    example: '{ "notes": { "command": "notes" } }',
+  }),
+  prices: about(mapping, {
+    meaning: "What models cost, by name.",
+    example: '{ "MODEL": { "input": 1, "output": 8 } }',
+  }),
 };
 
-const BAD_PRICE = "must be a number of dollars, 0 or more. Write it without quotes, as in 1.25.";
-
-const dollars = v.pipe(v.number(BAD_PRICE), v.finite(BAD_PRICE), v.minValue(0, BAD_PRICE));
-
 export const PRICE_FIELDS = {
-  input: about(dollars, "Dollars for a million input tokens."),
-  cached: about(dollars, "Dollars for a million cached input tokens. By default, the same as input."),
-  output: about(dollars, "Dollars for a million output tokens."),
+  input: about(dollars, { meaning: "The price of a million input tokens.", example: "1.25", isRequired: true }),
+  cached: about(dollars, { meaning: "The same for cached input.", example: "0.125", byDefault: "that of input" }),
+  output: about(dollars, { meaning: "The same for output.", example: "10", isRequired: true }),
 };
 
 export const PROVIDER_FIELDS = {
-  type: about(oneOf(PROVIDER_TYPES), "Which kind of CLI this is."),
-  default: about(flag, "Used when neither the command line nor the program names a provider."),
-  default_model: about(word, "Used when neither the command line nor the program names a model."),
-  effort: about(word, "The reasoning effort, in the provider's own words."),
-  command: about(word, "The executable. Needed for acp."),
-  args: about(listOf(text), "More arguments."),
-  env: about(textByName, "More environment variables."),
-  bare: about(flag, "Claude only: start it with --bare."),
-  state_dirs: about(listOf(word), "ACP only: the agent's own folders, which stay writable in the sandbox."),
+  type: about(oneOf(PROVIDER_TYPES), { meaning: "The kind of CLI.", example: '"claude"', isRequired: true }),
+  default: about(flag, {
+    meaning: "Marks the one provider to use when none is named.",
+    example: "true",
+    byDefault: "false",
+  }),
+  default_model: about(word, {
+    meaning: "The model to use when none is named.",
+    example: '"sonnet"',
+    byDefault: "the agent's own",
+  }),
+  effort: about(word, {
+    meaning: "The reasoning effort to use when none is named.",
+    example: '"high"',
+    byDefault: "the agent's own",
+  }),
+  command: about(word, {
+    meaning: "The executable. An ACP provider needs it.",
+    example: '"opencode"',
+    byDefault: "as the type",
+  }),
+  args: about(args, { meaning: "More arguments.", example: '["acp"]' }),
+  env: about(textByName, { meaning: "More environment variables.", example: '{ "NO_PROXY": "*" }' }),
+  bare: about(flag, {
+    meaning: "For Claude only: starts it without CLAUDE.md, user skills or its Write tool.",
+    example: "true",
+    byDefault: "false",
+  }),
+  state_dirs: about(folders, {
+    meaning: "For ACP only: the agent's own folders, which stay writable.",
+    example: '["~/.agent"]',
+  }),
 };
 
 export const MCP_FIELDS = {
-  type: about(oneOf(["stdio", "http"]), "By default, http if there is a url."),
-  command: about(word, "The executable of a stdio server."),
-  args: about(listOf(text), "Its arguments."),
-  env: about(textByName, "Its environment. ${NAME} takes a value from yours."),
-  url: about(word, "The address of an HTTP server."),
-  headers: about(textByName, "Its request headers. ${NAME} takes a value from your environment."),
+  type: about(oneOf(["stdio", "http"]), {
+    meaning: "The transport.",
+    example: '"http"',
+    byDefault: "http if there is a url",
+  }),
+  command: about(word, { meaning: "The executable of a stdio server.", example: '"node"' }),
+  args: about(args, { meaning: "Its arguments.", example: '["server.mjs"]' }),
+  env: about(textByName, { meaning: "Its environment.", example: '{ "KEY": "${NOTES_KEY}" }' }),
+  url: about(word, { meaning: "The address of an HTTP server.", example: '"https://example.com/mcp"' }),
+  headers: about(textByName, { meaning: "Its request headers.", example: '{ "X-Key": "${KEY}" }' }),
 };

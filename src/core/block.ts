@@ -1,7 +1,12 @@
 // Something that the sandbox blocked, and the words in which the user hears of it.
 
 /** `what` finishes the sentence "the sandbox blocked …". `flag` lets it through. */
-export type Block = { what: string; flag: string };
+export type Block = {
+  what: string;
+  flag: string;
+  /** Whether the flag names a folder that does not exist yet. */
+  needsFolder?: boolean;
+};
 
 const MOST_BLOCKS = 5;
 
@@ -15,8 +20,8 @@ export function distinctBlocks(blocks: readonly Block[]): Block[] {
   return [...distinct.values()].slice(0, MOST_BLOCKS);
 }
 
-export function describeBlock({ what, flag }: Block): string {
-  return `the sandbox blocked ${what}; ${flag} allows it`;
+export function describeBlock({ what, flag, needsFolder }: Block): string {
+  return `the sandbox blocked ${what}; ${flag} allows it${needsFolder ? ", once you have created that folder" : ""}`;
 }
 
 /** The fix for a session that the sandbox has ended, whether or not it is known what was blocked. */
@@ -27,5 +32,6 @@ export function fixForBlocks(blocks: readonly Block[], { mayStepUp = true } = {}
   if (flags.has("--full-access")) return "Run it again with --full-access.";
   // Providers tell of blocks in no fixed order.
   const sorted = [...flags].sort();
-  return `Run it again with ${sorted.join(" ")}.`;
+  const start = blocks.some(({ needsFolder }) => needsFolder) ? "Create the folder, and run" : "Run";
+  return `${start} it again with ${sorted.join(" ")}.`;
 }

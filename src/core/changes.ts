@@ -1,6 +1,6 @@
 // What a session changed. The keys are stored in `changes.json` and `outcome.json`.
 import type { Head } from "../system/git/position.ts";
-import type { LeftBehind } from "./left_behind.ts";
+import type { LeftBehind } from "./files/left_behind.ts";
 
 export type ChangedFile = {
   path: string;

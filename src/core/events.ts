@@ -35,8 +35,13 @@ export type OutcomeEvent = {
   copy?: string;
   /** With those of the sessions that it continues. */
   rounds?: Round[];
-  /** An undo leaves the files that may be the `onlyCopies` of the user's data. */
-  display?: { failedCommand?: FailedCommand; onlyCopies?: string[] };
+  display?: {
+    failedCommand?: FailedCommand;
+    /** The files that an undo leaves, since they may be the only copies of the user's data. */
+    onlyCopies?: string[];
+    /** The first few changed files that the task or its values name. */
+    askedFor?: string[];
+  };
 } & Outcome;
 
 /** The end of `cf check` for one job. It has an `error` if something has kept the checks from running to their end. */

@@ -1,11 +1,5 @@
 // Telling the agent's writing of its report, which is hidden from the user, from its work, which never is.
-import {
-  joinStatements,
-  type SimpleCommand,
-  splitStatements,
-  type Statement,
-  unquote,
-} from "../input/shell_statements.ts";
+import { type SimpleCommand, splitStatements, type Statement, unquote } from "../input/shell_statements.ts";
 import type { Activity } from "./activity.ts";
 
 const REPORT_PATH = /^\$\{?(?:env:)?CLAWFORM_PROTOCOL_DIR\b|\.clawform[\\/](?:run[\\/]|agent_)/;
@@ -26,8 +20,8 @@ const LONGEST_COMMAND = 50_000;
 /** What the statements so far have set up: variables that lead to the report's folder, and a `cd` into it. */
 type Scope = { variables: Set<string>; isInFolder: boolean };
 
-/** A statement that `prepares`, such as a `cd`, is shown wherever work follows that it may bear on. */
-type StatementRole = { type: "work" | "report" } | { type: "prepares"; variable?: string };
+/** A statement that `prepares`, such as a `cd`, changes nothing by itself. */
+type StatementRole = "work" | "report" | "prepares";
 
 function isReportPath(word: string, { variables, isInFolder }: Scope): boolean {
   const path = unquote(word);
@@ -58,35 +52,34 @@ function roleOf(statement: Statement, scope: Scope): StatementRole {
   const { words, outputs } = statement.pipeline[0]!;
   const [name = "", ...args] = words;
   const isPlain = !statement.hasInnerCommand && statement.pipeline.length === 1 && outputs.length === 0;
+  const leadsToReport = (word: string): boolean => isPlain && isReportPath(word, { ...scope, isInFolder: false });
   if (name === "cd") {
-    scope.isInFolder = isPlain && isReportPath(args[0] ?? "", { ...scope, isInFolder: false });
-    return { type: scope.isInFolder ? "prepares" : "work" };
+    scope.isInFolder = leadsToReport(args[0] ?? "");
+    return isPlain ? "prepares" : "work";
   }
   const [, variable, value = ""] = ASSIGNMENT.exec(name) ?? [];
   if (variable) {
     scope.variables.delete(variable);
-    if (!isPlain || args.length > 0 || !isReportPath(value, { ...scope, isInFolder: false })) return { type: "work" };
-    scope.variables.add(variable);
-    return { type: "prepares", variable };
+    if (args.length > 0 || !isPlain) return "work";
+    if (leadsToReport(value)) scope.variables.add(variable);
+    return "prepares";
   }
-  if (name === "set" && isPlain) return { type: "prepares" };
-  return { type: !statement.hasInnerCommand && onlyReports(statement, scope) ? "report" : "work" };
+  if (isPlain && (name === "set" || words.length === 0)) return "prepares";
+  return !statement.hasInnerCommand && onlyReports(statement, scope) ? "report" : "work";
 }
 
-/** A command without the statements that only write the report. It is empty if they all do. */
-function withoutReport(command: string): string {
-  if (command.length > LONGEST_COMMAND || !MENTION.test(command)) return command;
-  const scope: Scope = { variables: new Set(), isInFolder: false };
-  const parts = splitStatements(command).map((statement) => ({ statement, role: roleOf(statement, scope) }));
-  if (!parts.some(({ role }) => role.type === "report")) return command;
+/** Braces only group statements. Where a group's output is sent somewhere, what is left of its `}` counts as work. */
+function withoutBrace(statement: Statement): Statement {
+  const [first, ...rest] = statement.pipeline;
+  const [name, ...words] = first!.words;
+  return name === "{" || name === "}" ? { ...statement, pipeline: [{ ...first!, words }, ...rest] } : statement;
+}
 
-  const kept = parts.filter(({ role }, index) => {
-    if (role.type !== "prepares") return role.type === "work";
-    const laterWork = parts.slice(index).filter((part) => part.role.type === "work").map(({ statement }) => statement);
-    if (role.variable === undefined) return laterWork.length > 0;
-    return new RegExp(String.raw`\$\{?${role.variable}\b`).test(joinStatements(laterWork));
-  });
-  return joinStatements(kept.map(({ statement }) => statement));
+function doesOnlyReport(command: string): boolean {
+  if (command.length > LONGEST_COMMAND || !MENTION.test(command)) return false;
+  const scope: Scope = { variables: new Set(), isInFolder: false };
+  const roles = splitStatements(command).map((statement) => roleOf(withoutBrace(statement), scope));
+  return roles.includes("report") && !roles.includes("work");
 }
 
 function withoutReportFiles(item: Activity): Activity | undefined {
@@ -94,13 +87,11 @@ function withoutReportFiles(item: Activity): Activity | undefined {
   return changes?.length === 0 && item.changes?.length !== 0 ? undefined : { ...item, changes };
 }
 
-function withoutReportStatements(item: Activity): Activity | undefined {
-  const text = withoutReport(item.text);
-  return text === "" && item.text !== "" ? undefined : { ...item, text };
-}
-
-/** The part of an activity that is work, if there is any. A report that could not be written is worth seeing too. */
+/**
+ * The part of an activity that is work, if there is any. A command is kept whole, since a part of one would not be what
+ * ran. A report that could not be written is worth seeing too.
+ */
 export function workIn(item: Activity): Activity | undefined {
-  const work = item.kind === "command" ? withoutReportStatements(item) : withoutReportFiles(item);
-  return work ?? (item.failed ? item : undefined);
+  if (item.kind === "command") return item.failed || !doesOnlyReport(item.text) ? item : undefined;
+  return withoutReportFiles(item) ?? (item.failed ? item : undefined);
 }

@@ -1,7 +1,12 @@
 // Amounts of money and of tokens, as people write them.
 
 export const COST = /^\$?(?:\d+(?:\.\d+)?|\.\d+)$/;
-export const TOKENS = /^(\d+(?:\.\d+)?)([kKmM]?)$/;
+
+/** No token is ever split, so the point in `500.000` can only group its digits. */
+const GROUPED_TOKENS = /^[1-9]\d{0,2}(?:[.,_ ']\d{3})+$/;
+const SCALED_TOKENS = /^(\d+(?:\.\d+)?)([kKmM]?)$/;
+
+export const TOKENS = new RegExp(`${GROUPED_TOKENS.source}|${SCALED_TOKENS.source}`);
 
 export const COST_FIX = "Write an amount of dollars above 0, such as 5 or 0.50.";
 export const TOKENS_FIX = "Write a whole number above 0, such as 80000, 500k or 2m.";
@@ -15,10 +20,11 @@ export function parseCost(text: string): number | undefined {
   return dollars > 0 && Number.isFinite(dollars) ? dollars : undefined;
 }
 
-/** The count for `80000`, `500k` or `1.5m`. */
+/** The count for `80000`, `80,000`, `500k` or `1.5m`. */
 export function parseTokens(text: string): number | undefined {
-  const [, digits, suffix = ""] = TOKENS.exec(text) ?? [];
-  if (digits === undefined) return undefined;
+  const ungrouped = GROUPED_TOKENS.test(text) ? text.replace(/\D/g, "") : text;
+  const [, digits, suffix = ""] = SCALED_TOKENS.exec(ungrouped) ?? [];
+  if (digits === undefined || (suffix === "" && /\.\d\d/.test(digits))) return undefined;
   // 1.1 times 1000 is not quite 1100 in binary.
   const count = Number((Number(digits) * MULTIPLES[suffix.toLowerCase()]!).toFixed(3));
   return count > 0 && Number.isSafeInteger(count) ? count : undefined;

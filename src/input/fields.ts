@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { Diagnostics } from "./diagnostics.ts";
-import { isNull, type Node, nodeAt, plainValue } from "./node.ts";
+import { isNull, itemsOf, type Node, nodeAt, plainValue } from "./node.ts";
 import { suggest } from "./suggest.ts";
 
 /** The keys that a mapping may have. Each schema's messages finish the sentence `"key" …`, then give the fix. */
@@ -16,10 +16,18 @@ export const text = v.pipe(
 
 export const word = v.pipe(text, v.trim(), v.nonEmpty("is empty. Give it a value, or remove it."));
 
-export const flag = v.boolean("must be true or false. Write it in lower case, without quotes.");
+export const flag = v.boolean("must be true or false. Write one of those two words.");
 
-export const listOf = <S extends v.GenericSchema>(item: S): v.ArraySchema<S, string> =>
-  v.array(item, `must be a list. Write it as ["one", "two"].`);
+/** What people put between the entries of a list when they forget its brackets. A glob has commas in its braces. */
+export const SEPARATORS = { comma: /\s*(?:,(?![^{]*\})|\n)\s*/, space: /\s+/ };
+
+/** A single value is a list of one, unless it is a text that `separator` would split. */
+export function listOf<S extends v.GenericSchema>(
+  item: S,
+  separator?: RegExp,
+): v.GenericSchema<unknown, v.InferOutput<S>[]> {
+  return v.pipe(v.array(item, `must be a list. Write it as ["one", "two"].`), v.metadata({ separator }));
+}
 
 export function oneOf<const T extends readonly string[]>(choices: T): v.GenericSchema<T[number]> {
   return v.picklist(choices, ({ input }) => {
@@ -31,12 +39,17 @@ export function oneOf<const T extends readonly string[]>(choices: T): v.GenericS
 /** A mapping whose entries the caller checks, so that one bad entry does not hide the next. */
 export const mapping = v.unknown();
 
-/** Adds what the JSON Schema says about a key. */
-export function about<S extends v.GenericSchema>(
-  schema: S,
-  description: string,
-): v.GenericSchema<unknown, v.InferOutput<S>> {
-  return v.pipe(schema, v.description(description));
+/** What the reference says of a key. The `example` is its value as YAML or JSON. A key needs no `byDefault`. */
+export type KeyDoc = { meaning: string; example: string; byDefault?: string; isRequired?: true };
+
+/** Adds what the reference and the JSON Schemas say about a key. */
+export function about<S extends v.GenericSchema>(schema: S, doc: KeyDoc): v.GenericSchema<unknown, v.InferOutput<S>> {
+  return v.pipe(schema, v.description(doc.meaning), v.metadata({ doc }));
+}
+
+/** Names a type for the reference, where "text" or "list" would say too little. */
+export function called<S extends v.GenericSchema>(kind: string, schema: S): v.GenericSchema<unknown, v.InferOutput<S>> {
+  return v.pipe(schema, v.metadata({ kind }));
 }
 
 /** The entries of a mapping. A key with nothing after it has none; any other value is an error. */
@@ -71,7 +84,8 @@ function reportMessage(subject: string, { place }: Node, message: string, diagno
 
 function reportIssue(key: string, node: Node, issue: v.GenericIssue, diagnostics: Diagnostics): void {
   const path = issue.path?.map((item) => item.key) ?? [];
-  const subject = path.length > 0 ? `an entry of "${key}"` : `"${key}"`;
+  const isOfEntry = path.length > 0 && node.kind !== "scalar";
+  const subject = isOfEntry ? `an entry of "${key}"` : `"${key}"`;
   reportMessage(subject, nodeAt(node, ...path) ?? node, issue.message, diagnostics);
 }
 
@@ -85,6 +99,23 @@ export function checkEntry<S extends v.GenericSchema>(
   const result = v.safeParse(schema, plainValue(node));
   for (const { message } of result.issues ?? []) reportMessage(`an entry of "${key}"`, node, message, diagnostics);
   return result.success ? result.output : undefined;
+}
+
+/** The entries of a single text that was meant as a list of several. */
+function findRunTogether(node: Node, schema: v.GenericSchema): string[] | undefined {
+  const { separator }: Record<string, unknown> = v.getMetadata(schema);
+  if (!(separator instanceof RegExp) || node.kind !== "scalar" || typeof node.value !== "string") return undefined;
+  const entries = node.value.trim().split(separator).filter(Boolean);
+  return entries.length > 1 ? entries : undefined;
+}
+
+/** A value in another spelling than its key's own, where only one thing can be meant. */
+function valueFor({ type }: v.GenericSchema, node: Node): unknown {
+  const value = plainValue(node);
+  if (type === "array") return itemsOf(node).length > 0 ? itemsOf(node).map(plainValue) : value;
+  if (typeof value !== "string") return value;
+  if (type === "boolean" && /^(?:true|false)$/i.test(value)) return value.toLowerCase() === "true";
+  return type === "number" && /^\d+$/.test(value) ? Number(value) : value;
 }
 
 /** Checks a mapping key by key, and returns the valid values. A null stands for a list or text left out. */
@@ -101,7 +132,13 @@ export function checkFields<F extends Fields>(
       continue;
     }
     if (isNull(node)) continue;
-    const result = v.safeParse(schema, plainValue(node));
+    const runTogether = findRunTogether(node, schema);
+    if (runTogether) {
+      const fix = `Write it as a list: [${runTogether.map((entry) => JSON.stringify(entry)).join(", ")}]`;
+      diagnostics.add(node.place, `"${key}" is one text, but looks like several entries`, fix);
+      continue;
+    }
+    const result = v.safeParse(schema, valueFor(schema, node));
     if (result.success) values[key] = result.output;
     for (const issue of result.issues ?? []) reportIssue(key, node, issue, diagnostics);
   }

@@ -35,10 +35,16 @@ export function plainValue(node: Node): unknown {
 
 export const isNull = (node: Node): boolean => node.kind === "scalar" && node.value === null;
 
+/** Where a list is wanted, a single value is a list of one. `true` and `false` are none: they read as a switch. */
+export function itemsOf(node: Node | undefined): Node[] {
+  if (node?.kind === "list") return node.items;
+  const isEntry = node !== undefined && !isNull(node) && !(node.kind === "scalar" && typeof node.value === "boolean");
+  return isEntry ? [node] : [];
+}
+
 function childOf(parent: Node | undefined, key: unknown): Node | undefined {
-  if (parent?.kind === "mapping") return parent.entries.get(String(key));
-  if (parent?.kind === "list") return parent.items[Number(key)];
-  return undefined;
+  if (typeof key === "number") return itemsOf(parent)[key];
+  return parent?.kind === "mapping" ? parent.entries.get(String(key)) : undefined;
 }
 
 /** The node at a path of keys and positions, if there is one. */

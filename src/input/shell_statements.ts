@@ -1,4 +1,4 @@
-// Cutting a shell command into its statements. It serves to show a command, and never to decide what may run.
+// Cutting a shell command into its statements. It decides whether a command is shown, never whether it may run.
 
 /** One command of a pipeline. The words keep their quotes. */
 export type SimpleCommand = { words: string[]; outputs: string[] };
@@ -6,9 +6,6 @@ export type SimpleCommand = { words: string[]; outputs: string[] };
 export type Statement = {
   /** As it was written, without its here-documents. */
   text: string;
-  /** What follows it: `;`, `&`, `&&`, `||`, a line feed, or nothing. */
-  separator: string;
-  hereDocuments: string[];
   pipeline: SimpleCommand[];
   /** Whether it has a command substitution or a subshell, in which anything may happen. */
   hasInnerCommand: boolean;
@@ -39,7 +36,7 @@ const runsCommand = (expanded: string): boolean => SUBSTITUTION.test(expanded.re
 export const unquote = (word: string): string => word.replace(/["']/g, "");
 
 function emptyStatement(): Statement {
-  return { text: "", separator: "", hereDocuments: [], pipeline: [{ words: [], outputs: [] }], hasInnerCommand: false };
+  return { text: "", pipeline: [{ words: [], outputs: [] }], hasInnerCommand: false };
 }
 
 /** The here-document that starts at `start`, with its closing line. */
@@ -61,12 +58,10 @@ export function splitStatements(script: string): Statement[] {
     const { space, redirection, target, separator, pipe, word } = token.groups!;
     const statement = statements.at(-1)!;
     if (separator) {
-      statement.separator = separator;
       statements.push(emptyStatement());
       for (const { statement, delimiter } of separator === "\n" ? awaited.splice(0) : []) {
         const document = readHereDocument(script, at, delimiter);
         at += document.length + 1;
-        statement.hereDocuments.push(document);
         statement.hasInnerCommand ||= !/["'\\]/.test(delimiter) && runsCommand(document);
       }
       continue;
@@ -82,15 +77,4 @@ export function splitStatements(script: string): Statement[] {
     else if (!redirection && !space) statement.hasInnerCommand = true;
   }
   return statements.filter(({ text }) => text.trim() !== "");
-}
-
-/** A script of these statements. */
-export function joinStatements(statements: Statement[]): string {
-  const parts = statements.map(({ text, separator, hereDocuments }, index) => {
-    const lines = [text.trim(), ...hereDocuments].join("\n");
-    if (index === statements.length - 1) return separator === "&" ? `${lines} &` : lines;
-    if (separator === "\n" || hereDocuments.length > 0) return `${lines}\n`;
-    return separator === ";" ? `${lines}; ` : `${lines} ${separator} `;
-  });
-  return parts.join("");
 }

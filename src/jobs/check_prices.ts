@@ -1,5 +1,6 @@
 // A limit on cost can hold only where the cost is known: from the provider itself, or from the config's prices.
 import { CONFIG_FILE } from "../config/config.ts";
+import { findProviderExecutable } from "../config/select_provider.ts";
 import type { Diagnostics } from "../input/diagnostics.ts";
 import type { Agent } from "../providers/provider.ts";
 import { providerOf } from "../providers/registry.ts";
@@ -19,11 +20,17 @@ export async function checkPrices(
   options: JobOptions,
   diagnostics: Diagnostics,
 ): Promise<void> {
-  if (options.purpose !== "run" && options.purpose !== "dry_run") return;
+  if (options.purpose === "status" || options.purpose === "check") return;
   const defaultModels = new Map<string, string | undefined>();
 
+  /** Validating needs no agent, and starts nothing that a config, which may have come with a clone, has chosen. */
+  function mayAsk({ config }: Agent): boolean {
+    if (options.purpose !== "validate") return true;
+    return !config.command && !config.env && findProviderExecutable(config, projectRoot) !== undefined;
+  }
+
   async function findModel(agent: Agent): Promise<string | undefined> {
-    if (agent.model) return agent.model;
+    if (agent.model || !mayAsk(agent)) return agent.model;
     const { name } = agent.config;
     if (!defaultModels.has(name)) {
       defaultModels.set(name, await providerOf(agent).findDefaultModel?.(agent, projectRoot));
@@ -40,6 +47,8 @@ export async function checkPrices(
       if (providerOf(agent).capsCost) continue;
       const { name } = agent.config;
       const model = await findModel(agent);
+      // Any of the prices may be that of a model which could not be asked for.
+      if (model === undefined && !mayAsk(agent) && job.prices.size > 0) continue;
       if (model === undefined) {
         const fix = `Name it as the provider's "default_model". ${howToPrice("MODEL")}`;
         diagnostics.add(place, `${limit} needs a price, and the model of "${name}" is not known`, fix);

@@ -28,7 +28,7 @@ export function resolveShell(
   if (shell === undefined) return undefined;
   if (!stopsAtFailure(shell)) { for (const program of programs) checkLines(program, shell, diagnostics); }
   const executable = findExecutable(shell, projectRoot);
-  if (!executable && (purpose === "run" || purpose === "check")) {
+  if (!executable && purpose !== "status") {
     diagnostics.add({ file: CONFIG_FILE }, `the shell "${shell}" was not found`, `Install it, or correct "shell".`);
   }
   return executable ?? shell;

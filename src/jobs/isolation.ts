@@ -47,8 +47,7 @@ export function checkIsolation(
       "Leave that out, or name one agent with -p or -m.",
     );
   }
-  const mayRun = options.purpose !== "status" && options.purpose !== "validate";
-  if (!mayRun || isolationOf(program, options) === null || findRepository(root)) return;
+  if (options.purpose === "status" || isolationOf(program, options) === null || findRepository(root)) return;
   const isByFlag = options.isolate || options.hold || options.isTrial;
   const place = isByFlag ? undefined : program.placeOf(key ?? "isolate");
   diagnostics.add(place, "working in a copy needs git, and this folder is in no repository", `Run "git init" first.`);

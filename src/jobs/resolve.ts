@@ -10,6 +10,7 @@ import { stat } from "../system/files.ts";
 import { expandPath, realPath } from "../system/paths.ts";
 import { checkPrices } from "./check_prices.ts";
 import { checkSandboxes, resolveShell } from "./check_system.ts";
+import { noteIdleKeys, noteIdleSettings } from "./idle_keys.ts";
 import { type Instance, makeInstances, makeRedactor } from "./instances.ts";
 import { checkIsolation, isolationOf } from "./isolation.ts";
 import { firstOfEachProgram, type Gate, type Job, type SandboxSettings } from "./job.ts";
@@ -170,7 +171,9 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   checkSandboxes(project.root, toRun, options, diagnostics);
   await checkPrices(project.root, toRun, options, diagnostics);
   if (diagnostics.errorCount > 0) return refused();
+  noteIdleSettings(config, options, diagnostics);
   for (const job of samples) {
+    noteIdleKeys(job, options, diagnostics);
     noteUnlockedNeeds(job, diagnostics);
     await noteUnmatched(project.root, job, "sources", diagnostics);
     await noteUnmatched(project.root, job, "protect", diagnostics);

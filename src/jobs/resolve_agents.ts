@@ -56,8 +56,10 @@ function selectProvider(program: Program, sources: AgentSources, diagnostics: Di
   if (program.provider !== undefined) {
     return namedProvider(config, program.provider, program.placeOf("provider"), diagnostics);
   }
-  // Which of the built-in providers is installed makes no difference to whether a program is valid.
-  if (options.purpose === "validate" && config.providers.length === 0) return availableProviders(config)[0];
+  // A program is valid on a machine that has no agent, too.
+  if (options.purpose === "validate" && config.providers.length === 0) {
+    return defaultProvider(config, projectRoot, new Diagnostics()) ?? availableProviders(config)[0];
+  }
   return defaultProvider(config, projectRoot, diagnostics);
 }
 

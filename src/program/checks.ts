@@ -2,7 +2,7 @@
 import type { Check } from "../core/checks/check.ts";
 import type { Diagnostics } from "../input/diagnostics.ts";
 import { checkEntry, checkFields } from "../input/fields.ts";
-import { type Node, nodeAt } from "../input/node.ts";
+import { itemsOf, type Node, nodeAt } from "../input/node.ts";
 import { CHECK_FIELDS, command } from "./fields.ts";
 
 const EXAMPLE = "{ run: npm test, before: pass }";
@@ -36,6 +36,6 @@ function readCheck(node: Node, diagnostics: Diagnostics): Check | undefined {
 
 /** None if one of them has no command, so that each keeps its place in the list. */
 export function readChecks(node: Node | undefined, diagnostics: Diagnostics): Check[] {
-  const checks = node?.kind === "list" ? node.items.map((item) => readCheck(item, diagnostics)) : [];
+  const checks = itemsOf(node).map((item) => readCheck(item, diagnostics));
   return checks.every((check) => check !== undefined) ? checks : [];
 }

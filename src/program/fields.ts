@@ -3,18 +3,23 @@ import { OUTPUT_TYPES } from "../core/answers/outputs.ts";
 import type { Metric } from "../core/rounds.ts";
 import { COST, COST_FIX, parseCost, parseTokens, TOKENS, TOKENS_FIX } from "../input/amounts.ts";
 import { DURATION, DURATION_FIX, parseLimit } from "../input/duration.ts";
-import { about, flag, listOf, mapping, oneOf, text, word } from "../input/fields.ts";
+import { about, called, flag, listOf, mapping, oneOf, SEPARATORS, text, word } from "../input/fields.ts";
 
 export const VARIABLE_NAME = /^[A-Za-z_][A-Za-z0-9_]*$/;
 
-const names = listOf(v.pipe(word, v.regex(/^\S+$/, "has a space in it. Separate names with commas.")));
+const names = listOf(v.pipe(word, v.regex(/^\S+$/, "has a space in it. Separate names with commas.")), /[\s,]+/);
+
+const paths = listOf(word, SEPARATORS.comma);
 
 // YAML reads `- echo a: b` as a mapping, which is the usual way for a command to go wrong.
-export const command = v.pipe(word, v.excludes("\0", "has a NUL character in it. Remove it."));
+export const command = called("command", v.pipe(word, v.excludes("\0", "has a NUL character in it. Remove it.")));
 
 const commands = listOf(command);
 
-const timeLimit = v.pipe(text, v.regex(DURATION, `is not a time. ${DURATION_FIX}`), v.transform(parseLimit));
+const timeLimit = called(
+  "time",
+  v.pipe(text, v.regex(DURATION, `is not a time. ${DURATION_FIX}`), v.transform(parseLimit)),
+);
 
 function amount(
   pattern: RegExp,
@@ -27,7 +32,8 @@ function amount(
 
 function countUpTo(most: number, example: string): v.GenericSchema<unknown, number> {
   const message = `must be a whole number from 1 to ${most}. Write, for example, ${example}.`;
-  return v.pipe(v.number(message), v.integer(message), v.minValue(1, message), v.maxValue(most, message));
+  const count = v.pipe(v.number(message), v.integer(message), v.minValue(1, message), v.maxValue(most, message));
+  return called(`1 to ${most}`, count);
 }
 
 const minGain = v.pipe(
@@ -42,76 +48,137 @@ const minGain = v.pipe(
   })),
 );
 
-const options = v.pipe(listOf(text), v.nonEmpty("is empty. List the allowed values."));
+const options = v.pipe(listOf(text, SEPARATORS.comma), v.nonEmpty("is empty. List the allowed values."));
 
 /** The keys of a program's frontmatter. */
 export const PROGRAM_FIELDS = {
-  id: about(word, "The name that history is kept under. By default, the file name without its extension."),
-  description: about(text, "One line for people, shown in the preview."),
-  provider: about(word, "The provider to use, unless --provider names another."),
-  model: about(word, "The model to use, unless --model names another."),
-  effort: about(word, "The reasoning effort, in the provider's own words."),
-  timeout: about(timeLimit, "The longest that a session may take, such as 20m."),
-  max_cost: about(amount(COST, parseCost, COST_FIX), "The dollars that a session may spend."),
-  max_tokens: about(amount(TOKENS, parseTokens, TOKENS_FIX), "The tokens that a session may spend, such as 500k."),
-  fallback: about(names, "The providers that take over, in order, at a usage limit or an outage."),
-  ladder: about(
-    v.pipe(listOf(mapping), v.nonEmpty("is empty. List the agents, the cheapest first.")),
-    "The agents to try in turn, the cheapest first, until one passes.",
-  ),
-  skills: about(names, "The provider's skills to load."),
-  variables: about(mapping, "The variables that the task uses, by name."),
-  checks: about(listOf(mapping), "Shell commands that must all pass for a session to succeed."),
-  isolate: about(flag, "Has the agent work in a copy, from which all or nothing lands."),
-  read_only: about(flag, "Makes the answer the product. The agent works in a copy, which is thrown away."),
-  outputs: about(mapping, "The values that the agent must give, by name."),
-  setup: about(commands, "Shell commands that prepare a copy, such as npm ci."),
-  attempts: about(countUpTo(100, "attempts: 3"), "How many tries the agent gets at passing the checks and the review."),
-  protect: about(listOf(word), "Glob patterns of the files that the agent must leave as they are."),
-  rounds: about(countUpTo(10_000, "rounds: 20"), "How many fresh conversations the agent gets at the task."),
-  metric: about(mapping, "A figure that each round must improve, or else be reverted."),
-  sources: about(listOf(word), "Glob patterns. The program is out of date when a matching file changes."),
-  lock: about(flag, "Notes each success in a file beside the program, so that a clone knows what is up to date."),
-  memory: about(flag, "Gives the program notes that last between sessions."),
-  mcp: about(names, "The MCP servers from the config that the agent may use."),
-  needs: about(listOf(word), "Programs to run first, relative to this file."),
-  review: about(word, "A provider that judges the changes after the checks pass."),
+  id: about(word, {
+    meaning: "The name that its history is kept under.",
+    example: "notes",
+    byDefault: "the file's name",
+  }),
+  description: about(text, { meaning: "One line for the preview and for cf list.", example: "Write the notes" }),
+  provider: about(word, { meaning: "The agent to use.", example: "codex", byDefault: "the config's" }),
+  model: about(word, { meaning: "The model to use.", example: "sonnet", byDefault: "the provider's" }),
+  effort: about(word, {
+    meaning: "The reasoning effort, in the provider's own words.",
+    example: "high",
+    byDefault: "the provider's",
+  }),
+  timeout: about(timeLimit, { meaning: "The longest that a session may take.", example: "20m" }),
+  max_cost: about(called("dollars", amount(COST, parseCost, COST_FIX)), {
+    meaning: "The most that a session may spend.",
+    example: "2.50",
+  }),
+  max_tokens: about(called("count", amount(TOKENS, parseTokens, TOKENS_FIX)), {
+    meaning: "The most tokens that a session may use.",
+    example: "500k",
+  }),
+  fallback: about(names, {
+    meaning: "The providers that take over at a usage limit or an outage.",
+    example: "[claude]",
+  }),
+  ladder: about(v.pipe(listOf(mapping), v.nonEmpty("is empty. List the agents, the cheapest first.")), {
+    meaning: "The agents to try in turn, the cheapest first.",
+    example: "[{ model: haiku }, { model: sonnet }]",
+  }),
+  skills: about(names, { meaning: "The skills to load.", example: "[changelog]" }),
+  variables: about(mapping, { meaning: "The variables, by name.", example: "{ VERSION: {} }" }),
+  checks: about(listOf(mapping), {
+    meaning: "The commands that must pass for a session to succeed.",
+    example: "npm test",
+  }),
+  isolate: about(flag, { meaning: "Has the agent work in a copy.", example: "true", byDefault: "false" }),
+  read_only: about(flag, {
+    meaning: "Has the agent give an answer, and throws its copy away.",
+    example: "true",
+    byDefault: "false",
+  }),
+  outputs: about(mapping, { meaning: "The values that the agent must give, by name.", example: "{ RISK: {} }" }),
+  setup: about(commands, { meaning: "The commands that prepare a copy.", example: "npm ci" }),
+  attempts: about(countUpTo(100, "attempts: 3"), {
+    meaning: "How many tries the agent gets at passing.",
+    example: "3",
+    byDefault: "1",
+  }),
+  protect: about(paths, { meaning: "Patterns of the files that must not change.", example: "tests" }),
+  rounds: about(countUpTo(10_000, "rounds: 20"), {
+    meaning: "How many fresh conversations the agent gets.",
+    example: "20",
+  }),
+  metric: about(mapping, {
+    meaning: "A figure that each round must improve.",
+    example: "{ run: ./bench, better: lower }",
+  }),
+  sources: about(paths, {
+    meaning: "Patterns of the files whose change puts the program out of date.",
+    example: "src/**/*.ts",
+  }),
+  lock: about(flag, {
+    meaning: "Notes each success in a file beside the program.",
+    example: "true",
+    byDefault: "false",
+  }),
+  memory: about(flag, { meaning: "Lets the agent keep notes between sessions.", example: "true", byDefault: "false" }),
+  mcp: about(names, { meaning: "The config's MCP servers that the agent may use.", example: "[tracker]" }),
+  needs: about(paths, { meaning: "The programs to run first, relative to this file.", example: "./design.md" }),
+  review: about(word, { meaning: "A provider that judges the work once the checks pass.", example: "claude" }),
 };
 
 /** The keys of an entry under `checks` that is more than a command. */
 export const CHECK_FIELDS = {
-  run: about(command, "The shell command."),
-  before: about(oneOf(["pass", "fail"]), "What it does before the agent starts. One that fails proves the task."),
-  junit: about(word, "The JUnit report that it writes, or a pattern for several. It is then judged test by test."),
+  run: about(command, { meaning: "The command.", example: "npm test", isRequired: true }),
+  before: about(oneOf(["pass", "fail"]), { meaning: "What it must do before the agent starts.", example: "fail" }),
+  junit: about(word, { meaning: "The path or pattern of the test report that it writes.", example: "report.xml" }),
 };
 
 /** The keys of one entry under `ladder`. */
 export const RUNG_FIELDS = {
-  provider: about(word, "The provider. By default, the program's."),
-  model: about(word, "Its model."),
-  effort: about(word, "Its reasoning effort."),
+  provider: about(word, { meaning: "The agent.", example: "claude", byDefault: "the program's" }),
+  model: about(word, { meaning: "Its model.", example: "haiku", byDefault: "the program's" }),
+  effort: about(word, { meaning: "Its reasoning effort.", example: "low", byDefault: "the program's" }),
 };
 
 export const METRIC_FIELDS = {
-  run: about(command, "A shell command that prints the figure on its last line."),
-  better: about(oneOf(["lower", "higher"]), "Which way is an improvement."),
-  samples: about(countUpTo(100, "samples: 5"), "How often it is run for each figure. By default, once."),
-  min_gain: about(minGain, "The gain that a round must exceed, such as 2% or 0.5. By default, 0."),
+  run: about(command, { meaning: "Prints the figure on its last line.", example: "node bench.js", isRequired: true }),
+  better: about(oneOf(["lower", "higher"]), {
+    meaning: "Which way is an improvement.",
+    example: "lower",
+    isRequired: true,
+  }),
+  samples: about(countUpTo(100, "samples: 5"), {
+    meaning: "How often it is run. The figure is the median.",
+    example: "5",
+    byDefault: "1",
+  }),
+  min_gain: about(called("share or amount", minGain), {
+    meaning: "The gain that a round must exceed.",
+    example: "2%",
+    byDefault: "0",
+  }),
 };
 
 /** The keys of one entry under `variables`. */
 export const VARIABLE_FIELDS = {
-  default: about(text, "Makes the variable optional."),
-  file: about(word, "A file in the project whose text is the default."),
-  command: about(command, "A shell command whose output is the default. It runs after the question."),
-  description: about(text, "Shown when the value is asked for."),
-  options: about(options, "The allowed values."),
-  sensitive: about(flag, "Keeps the value out of the prompt, all output and all stored files."),
+  default: about(text, { meaning: "The value if none is given.", example: "plain" }),
+  file: about(word, { meaning: "A file in the project whose text is the default.", example: "docs/style.md" }),
+  command: about(command, { meaning: "A command whose output is the default.", example: "git describe" }),
+  description: about(text, { meaning: "Shown when the value is asked for.", example: "The release" }),
+  options: about(options, { meaning: "The allowed values.", example: "[plain, cheerful]" }),
+  sensitive: about(flag, {
+    meaning: "Keeps the value out of the prompt, the output and the history.",
+    example: "true",
+    byDefault: "false",
+  }),
 };
 
 /** The keys of one entry under `outputs`. */
 export const OUTPUT_FIELDS = {
-  type: about(oneOf(OUTPUT_TYPES), "What kind of value it is. By default, a string. A list has strings."),
-  description: about(text, "Tells the agent what it is to hold."),
-  options: about(options, "The allowed values, or for a list the allowed entries."),
+  type: about(oneOf(OUTPUT_TYPES), {
+    meaning: "The kind of value. A list has strings.",
+    example: "list",
+    byDefault: "string",
+  }),
+  description: about(text, { meaning: "Tells the agent what to give.", example: "The slow files" }),
+  options: about(options, { meaning: "The allowed values or entries.", example: "[low, high]" }),
 };

@@ -4,7 +4,7 @@ import type { Check } from "../core/checks/check.ts";
 import type { Metric } from "../core/rounds.ts";
 import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { checkFields, entriesOf, type Values } from "../input/fields.ts";
-import { isNull, type Node, nodeAt } from "../input/node.ts";
+import { isNull, itemsOf, type Node, nodeAt } from "../input/node.ts";
 import { readSource, type Source } from "../input/source.ts";
 import { suggest } from "../input/suggest.ts";
 import { parseYaml } from "../input/yaml.ts";
@@ -92,8 +92,7 @@ function checkLadder(program: Program, root: Node | undefined, diagnostics: Diag
   const { ladder, rounds, metric, placeOf } = program;
   if (ladder.length === 0) return;
   // Checks that have an error of their own are left out of the program.
-  const written = nodeAt(root, "checks");
-  if (!isJudged(program) && !(written?.kind === "list" && written.items.length > 0)) {
+  if (!isJudged(program) && itemsOf(nodeAt(root, "checks")).length === 0) {
     const fix = `Add "checks" or a "review", which tell when a rung was not enough.`;
     diagnostics.add(placeOf("ladder"), "a ladder needs checks or a review", fix);
   }

@@ -1,6 +1,6 @@
 // Saying what the sandbox blocked, and which flag would let it through. This reads commands' output, which can say
 // anything, so the result is only used for advice and never for a decision.
-import { dirname, resolve } from "node:path";
+import { dirname, extname, resolve } from "node:path";
 import type { Block } from "../core/block.ts";
 import { stat } from "../system/files.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
@@ -48,27 +48,43 @@ const TRANSLATED =
 const VIRTUAL_PATH = /^\/(dev|proc|sys)(\/|$)/;
 const SETTINGS_PATH = /\/\.(claude|codex|gitconfig)\b/;
 
-const nearestFolder = (path: string): string => stat(path)?.isDirectory ? path : nearestFolder(dirname(path));
+const NAMES_FOLDER = /mkdir|makedirs|\bdir(?:ectory)?\b/i;
+const NAMES_FILE = /\b(?:touch|open|unlink|cannot create|line \d+:)/i;
+
+/** Some tools, Python among them, do not say what they tried to make. A name without an extension is then a folder. */
+function isOfFolder(line: string, path: string): boolean {
+  const words = line.replace(path, "");
+  return NAMES_FOLDER.test(words) || (!NAMES_FILE.test(words) && extname(path) === "");
+}
+
+/** A folder that exists, or else the outermost that would have to be made for it. All of its parent would be too much. */
+function narrowestFolder(folder: string): string {
+  return stat(folder) || stat(dirname(folder)) ? folder : narrowestFolder(dirname(folder));
+}
 
 /** Opening `/`, or a folder with settings of an agent or of git, amounts to full access, so the advice says that. */
-function flagToWrite(path: string, confinement: Confinement): string {
-  const folder = nearestFolder(path);
+function adviseWrite(path: string, isFolder: boolean, confinement: Confinement): Omit<Block, "what"> {
+  const folder = narrowestFolder((stat(path)?.isDirectory ?? isFolder) ? path : dirname(path));
   const isFileSystemRoot = folder === dirname(folder);
   const isClosed = confinement.readOnly.some((closed) => isInside(closed, path));
-  if (isFileSystemRoot || isClosed || SETTINGS_PATH.test(path)) return "--full-access";
-  return `--allow-write ${shellQuote(folder)}`;
+  if (isFileSystemRoot || isClosed || SETTINGS_PATH.test(path)) return { flag: "--full-access" };
+  return { flag: `--allow-write ${shellQuote(folder)}`, ...stat(folder) ? {} : { needsFolder: true } };
 }
 
 /** The block, if the sandbox would refuse a write to this path. */
-export function blockedWrite(given: string, confinement: Confinement, workspace: string): Block | undefined {
+export function blockedWrite(
+  given: string,
+  confinement: Confinement,
+  workspace: string,
+  isFolder = false,
+): Block | undefined {
   const path = realPath(resolve(workspace, given));
   if (isWritable(confinement, path) || VIRTUAL_PATH.test(path)) return undefined;
-  if (isInside(workspace, path)) {
-    return { what: `a write to ${relativeTo(workspace, path)}`, flag: flagToWrite(path, confinement) };
-  }
+  const advice = adviseWrite(path, isFolder, confinement);
+  if (isInside(workspace, path)) return { what: `a write to ${relativeTo(workspace, path)}`, ...advice };
   // Opening the project to its copy would undo what the copy is for.
   const isInOriginal = confinement.original !== undefined && isInside(confinement.original, path);
-  return { what: `a write to ${path}`, flag: isInOriginal ? "--no-isolate" : flagToWrite(path, confinement) };
+  return { what: `a write to ${path}`, ...isInOriginal ? { flag: "--no-isolate" } : advice };
 }
 
 /** A line may start with the path of the program that printed it, so the last path is the likeliest. */
@@ -94,7 +110,7 @@ function findBlockIn(line: string, confinement: Confinement, workspace: string):
   if (hidden) return { what: `git from reading ${hidden}, which a deny rule of yours hides`, flag: "--full-access" };
   if (WRITE_REFUSED.test(line)) {
     const path = findRefusedPath(line);
-    return path === undefined ? undefined : blockedWrite(path, confinement, workspace);
+    return path === undefined ? undefined : blockedWrite(path, confinement, workspace, isOfFolder(line, path));
   }
   return confinement.network ? undefined : findNetworkBlock(line);
 }

@@ -1,6 +1,7 @@
 // Recording a session, whatever happened in it.
 import { type ChangeRecord, noChanges } from "../core/changes.ts";
 import type { OutcomeEvent } from "../core/events.ts";
+import { listNamed } from "../core/files/named_files.ts";
 import { redactMessage } from "../core/redact.ts";
 import { isFailed, type Result } from "../core/result.ts";
 import { describeGain } from "../core/rounds.ts";
@@ -9,6 +10,7 @@ import type { Step } from "../core/steps/step.ts";
 import { saveFingerprint, type Stamps } from "../freshness/fingerprint.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { sourceSetOf } from "../jobs/sources.ts";
+import { taskOf } from "../program/program.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import { listOnlyCopiesOf } from "../store/change_sets.ts";
 import { readSessionById } from "../store/journal.ts";
@@ -21,6 +23,8 @@ import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice, withWayToGoOn
 
 /** What a session has come to. It has a `policy` if it got past its preflight, and `sources` if it has read them. */
 export type Ending = { result: Result; sources?: SourceWatch; policy?: SandboxPolicy };
+
+const MOST_ASKED_FOR = 20;
 
 /** A stopped session gets its change record too. Only a second Ctrl+C gives up on it. */
 const forceSignal = ({ signal }: OpenSession): AbortSignal => forceSignalOf(signal) ?? neverAborted();
@@ -100,6 +104,11 @@ async function storeChanges(session: OpenSession, { result, sources }: Ending): 
   return await custody.store(session, forceSignal(session), toLock);
 }
 
+function listAskedFor({ job }: OpenSession, { files }: ChangeRecord): string[] {
+  const values = job.variables.filter(({ sensitive }) => !sensitive).map(({ value }) => value);
+  return listNamed(files, [taskOf(job.program), ...values].join("\n")).slice(0, MOST_ASKED_FOR);
+}
+
 export async function finishSession(session: OpenSession, ending: Ending): Promise<OutcomeEvent> {
   const { job, active, custody, protocol, recorder } = session;
   const { steps } = recorder;
@@ -138,7 +147,11 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
     folder: active.files.folder,
     copy: keptAt,
     rounds: rounds.length > 0 ? rounds : undefined,
-    display: { failedCommand: failed?.command, onlyCopies: listOnlyCopiesOf(active.files) },
+    display: {
+      failedCommand: failed?.command,
+      onlyCopies: listOnlyCopiesOf(active.files),
+      askedFor: listAskedFor(session, changes),
+    },
   };
   recorder.emit(event);
   return event;

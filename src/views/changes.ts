@@ -1,13 +1,19 @@
 // The one way a change record is shown: after a session, in the next preview, by `cf show` and before an undo.
 import type { ChangedFile, ChangeRecord, GitChange } from "../core/changes.ts";
-import { describeLeftBehind } from "../core/left_behind.ts";
+import { describeLeftBehind } from "../core/files/left_behind.ts";
+import { listNamed, pickFiles } from "../core/files/named_files.ts";
 import type { SessionFields } from "../core/record.ts";
 import { listSome, plural } from "../system/text.ts";
 import { sanitizeName } from "./terminal/sanitize.ts";
 import type { Color, Style } from "./terminal/style.ts";
 
 /** `changes` is null for a session of 0.0.11, whose record holds only a few of the paths, in `files_sample`. */
-type SessionWithChanges = SessionFields & { changes: ChangeRecord | null; files_sample?: string[] };
+type SessionWithChanges = SessionFields & {
+  changes: ChangeRecord | null;
+  files_sample?: string[];
+  summary?: string | null;
+  display?: { askedFor?: string[] };
+};
 
 const MARKS: Record<ChangedFile["change"], { letter: string; color: Color }> = {
   created: { letter: "A", color: "green" },
@@ -31,9 +37,11 @@ export function describeTotals({ files_total, lines_counted, insertions, deletio
   return `${plural(files_total, "file")}, ${lineCounts}`;
 }
 
-function listedLines({ changes, files_sample }: SessionWithChanges, style: Style, mostFiles: number): string[] {
-  if (changes) return changes.files.slice(0, mostFiles).map((file) => fileLine(file, style));
-  return (files_sample ?? []).map((path) => `  ${sanitizeName(path)}`);
+function listedLines(session: SessionWithChanges, style: Style, mostFiles: number): string[] {
+  const { changes, files_sample, summary, display } = session;
+  if (!changes) return (files_sample ?? []).map((path) => `  ${sanitizeName(path)}`);
+  const named = [...display?.askedFor ?? [], ...listNamed(changes.files, summary ?? "")];
+  return pickFiles(changes.files, mostFiles, named).map((file) => fileLine(file, style));
 }
 
 export function fileLines(session: SessionWithChanges, style: Style, mostFiles: number): string[] {

@@ -42,7 +42,7 @@ Deno.test("each mistake gets its place and a fix", () => {
       [inside(`"providers": {"a": {}}`), /^2:15 .*no type/],
       [inside(`"providers": {"a": {"type": "acp"}}`), /no command/],
       [inside(`"providers": {"a": {"type": "codex", "bare": true}}`), /only for type claude/],
-      [inside(`"providers": {"a": {"type": "codex", "default": "true"}}`), /true or false/],
+      [inside(`"providers": {"a": {"type": "codex", "default": "yes"}}`), /true or false/],
       [inside(`"providers": {"a": {"type": "codex", "env": ["A=1"]}}`), /keys with values/],
       [inside(`"providers": {"a": {"type": "codex"}}`), /no provider is the default/],
       [

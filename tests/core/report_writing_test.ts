@@ -29,28 +29,27 @@ const WORK = [
   `python3 - <<'PY'\nopen(os.environ["CLAWFORM_PROTOCOL_DIR"] + "/agent_result.json", "w")\nPY`,
 ];
 
-Deno.test("of any mix of work and report, all the work is shown and none of the report", async () => {
+Deno.test("a command with any work in it is shown whole, and one that only reports is not shown", async () => {
   const statement = fc.constantFrom(...REPORTS, ...WORK);
-  await holds(fc.property(fc.array(statement, { minLength: 1 }), (statements) => {
-    const work = statements.filter((statement) => WORK.includes(statement));
-    assert.equal(shown(statements.join("\n")), work.join("\n") || undefined);
+  await holds(fc.property(fc.array(statement, { minLength: 1 }), fc.boolean(), (statements, isGrouped) => {
+    const script = isGrouped ? `cd /w && {\n${statements.join("\n")}\n}` : statements.join("\n");
+    assert.equal(shown(script), statements.some((one) => WORK.includes(one)) ? script : undefined);
   }));
 });
 
 Deno.test("work that is joined to the report on one line is shown", () => {
   for (
-    const [text, expected] of [
-      [`npm test && git add -A && ${VERDICT}`, "npm test && git add -A"],
-      [`${VERDICT}; rm -r src`, "rm -r src"],
-      [`cat > "$CLAWFORM_PROTOCOL_DIR/a" <<'A' && rm b\ntext\nA\nrm c`, "rm b\nrm c"],
-      [`set -e\ncd "$CLAWFORM_PROTOCOL_DIR" && echo a > agent_result.json`, undefined],
-      [`cd "$CLAWFORM_PROTOCOL_DIR"; echo a > b; cd -; echo c > d`, `cd "$CLAWFORM_PROTOCOL_DIR"; cd -; echo c > d`],
-      [
-        `D=$CLAWFORM_PROTOCOL_DIR; echo a > $D/b; D=src; echo c > $D/d`,
-        "D=$CLAWFORM_PROTOCOL_DIR; D=src; echo c > $D/d",
-      ],
+    const text of [
+      `npm test && git add -A && ${VERDICT}`,
+      `${VERDICT}; rm -r src`,
+      `${VERDICT}; { rm -r src; }`,
+      `{ cat "$CLAWFORM_PROTOCOL_DIR/a"; } > src/a`,
+      `cat > "$CLAWFORM_PROTOCOL_DIR/a" <<'A' && rm b\ntext\nA`,
+      `cd "$CLAWFORM_PROTOCOL_DIR"; echo a > b; cd -; echo c > d`,
+      `D=$CLAWFORM_PROTOCOL_DIR; echo a > $D/b; D=src; echo c > $D/d`,
     ]
-  ) assert.equal(shown(text), expected, text);
+  ) assert.equal(shown(text), text);
+  assert.equal(shown(`set -e\ncd "$CLAWFORM_PROTOCOL_DIR" && { echo a > agent_result.json; }`), undefined);
 });
 
 Deno.test("a report that could not be written is shown, and so is the work in a patch that has both", () => {

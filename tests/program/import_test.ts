@@ -110,6 +110,56 @@ Deno.test("an argument that may be left out has a default", () => {
   });
 });
 
+Deno.test("an argument that the hint or the text calls optional has a default, and no other has", () => {
+  const hasDefault = (text, file = CLAUDE) => Object.values(imported(file, text).variables).map((v) => "default" in v);
+  for (const hint of ["Optional area", "[area] (optional)", "[--fast] [--all]", "path, defaults to src", "[area?]"]) {
+    assert.deepEqual(hasDefault(hinted(`"${hint}"`, "$ARGUMENTS")), [true], hint);
+  }
+  for (const hint of ["<area> [optional note]", "[area]", "the area"]) {
+    assert.deepEqual(hasDefault(hinted(`"${hint}"`, "$ARGUMENTS")), [false], hint);
+  }
+  assert.deepEqual(hasDefault("Tidy $ARGUMENTS. If `$ARGUMENTS` is empty, tidy all."), [true]);
+  assert.deepEqual(imported(CLAUDE, hinted("[a] [optional b]", "$1 $2")).variables, { A: {}, B: { default: "" } });
+  assert.deepEqual(hasDefault("${input:a:The area} ${input:b:A note (optional)}", COPILOT), [false, true]);
+});
+
+Deno.test("beside single arguments, $ARGUMENTS is all of them, so that none is given twice", () => {
+  for (
+    const [text, task, required] of [
+      [hinted("<a> <b>", "Given $ARGUMENTS, do $1."), "Given «A» «B», do «A».", ["A", "B"]],
+      ["Given $ARGUMENTS, do $1.", "Given «ARGUMENT_1» «MORE_ARGUMENTS», do «ARGUMENT_1».", ["ARGUMENT_1"]],
+      ["---\narguments: [from, to]\n---\n$ARGUMENTS: $to", "«FROM» «TO»: «TO»", ["FROM", "TO"]],
+    ]
+  ) {
+    const program = imported(CLAUDE, text);
+    const names = Object.keys(program.variables).filter((name) => !("default" in program.variables[name]));
+    assert.deepEqual([program.task, names], [task, required]);
+  }
+  const { LS } = imported(CLAUDE, hinted("<a> <b>", "$2 !`ls $ARGUMENTS`")).variables;
+  assert.equal(LS.command, `ls "$CLAWFORM_VAR_A" "$CLAWFORM_VAR_B"`);
+});
+
+Deno.test("each placeholder that is not converted is named, whichever tool's it is", () => {
+  const marks = [
+    ...["${{ github.repository }}", "{{ _1 }}", "{{{raw}}}", "{{#if a}}", "{% endif %}", "<%= a %>", "!{git diff}"],
+    ...["@{a.md}", "{SCRIPT}", "{project-root}", "__AGENT__", "<<name>>", "%TARGET%", "$FILES", "${topic}", "$@"],
+  ];
+  for (const mark of marks) {
+    for (const text of [`Tidy ${mark}, please.`, `Tidy \`${mark}\`.`]) {
+      assert.ok(convert("a.md", text).dropped.includes(` ${mark} was not converted, so the agent`), text);
+    }
+  }
+  const { dropped } = convert("a.md", marks.join(" and "));
+  assert.deepEqual(marks.filter((mark) => !dropped.includes(mark)), []);
+  assert.match(convert(CLAUDE, "!`wc {{ _1 }} $FILES`").dropped, /^1:6 \{\{ _1 \}\} .* the shell .*\n1:15 \$FILES /);
+
+  const example = "```\nls {SCRIPT}\n```";
+  assert.match(convert("a.md", example).dropped, /^2:4 \{SCRIPT\}/);
+  for (const text of [example, "$ARGUMENTS in $HOME for $5", "!`for f in *; do wc $f; done`", "Write \\$NAME."]) {
+    assert.equal(convert(CLAUDE, text).dropped, "", text);
+  }
+});
+
 Deno.test("whatever its quotes, a command gets any argument as text", () => {
   const commands = [
     "printf %s $ARGUMENTS",

@@ -82,6 +82,28 @@ Deno.test("odd but legal frontmatter is accepted", () => {
   }
 });
 
+Deno.test("a single value is a list of one, and a flag or a count may be spelt in any way that has one meaning", () => {
+  for (
+    const [short, long] of [
+      ["checks: npm test -- a, b", "checks: ['npm test -- a, b']"],
+      ["checks: { run: make, before: fail }", "checks: [{ run: make, before: fail }]"],
+      ["checks: make\nladder: { model: a }", "checks: [make]\nladder: [{ model: a }]"],
+      ["setup: |\n  npm ci\n  make", 'setup: ["npm ci\\nmake"]'],
+      ["skills: a\nmcp: b\nfallback: c\nneeds: my d.md", "skills: [a]\nmcp: [b]\nfallback: [c]\nneeds: [my d.md]"],
+      ["protect: src/*.{a,b}\nsources: 2024", "protect: ['src/*.{a,b}']\nsources: ['2024']"],
+      ["outputs: { A: { options: x } }", "outputs: { A: { options: [x] } }"],
+      ["isolate: True\nmemory: FALSE\nattempts: '3'", "isolate: true\nmemory: false\nattempts: 3"],
+    ]
+  ) {
+    const [first, second] = [short, long].map((yaml) => {
+      const { errors, program: { source: _, bodyOffset: __, placeOf: ___, ...values } } = withFrontmatter(yaml);
+      assert.equal(errors, "", yaml);
+      return values;
+    });
+    assert.deepEqual(first, second);
+  }
+});
+
 Deno.test("near-miss YAML gets its place, its cause and a fix", () => {
   for (
     const [yaml, expected] of [
@@ -92,7 +114,13 @@ Deno.test("near-miss YAML gets its place, its cause and a fix", () => {
       ["variables:\n\u00a0 A: {}", /^3:1 .*no-break/],
       ["model:\u00a0a", /^2:7 .*no-break/],
       ["id:", /^2:1 "id" is empty/],
-      ["skills: one", /^2:9 "skills" must be a list/],
+      ["skills: one two", /^2:9 "skills" is one text, but looks like several entries.*\["one", "two"\]/],
+      ["protect: a.js, b/*.{c,h}", /^2:10 .*several entries.*\["a\.js", "b\/\*\.\{c,h\}"\]/],
+      ["sources: |\n  a\n  b", /^2:10 .*several entries.*\["a", "b"\]/],
+      ["setup: true", /^2:8 "setup" must be a list/],
+      ["checks: 'make ${{ var.A }}'", /^2:9 a check cannot hold/],
+      ["checks: { run: make, junti: r.xml }", /^2:22 unknown key "junti"/],
+      ["rounds: 1.000", /^2:9 .*whole number/],
       ["skills: [a b]", /^2:10 .*space.*commas/],
       ["skills: [a, a]", /^2:13 .*twice/],
       ["variables: [A]", /^2:12 .*keys with values/],

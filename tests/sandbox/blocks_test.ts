@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { onlyRestricts } from "../../src/providers/codex/settings/guards.ts";
+import { describeBlock, fixForBlocks } from "../../src/core/block.ts";
 import { findBlocks } from "../../src/sandbox/blocks.ts";
 
 const CONFINEMENT = { writable: ["/project"], readOnly: ["/project/.claude"], network: false };
@@ -8,7 +9,7 @@ const found = (line, confinement = CONFINEMENT) =>
   findBlocks(`before\n${line}\nafter`, confinement, "/project").map(({ what, flag }) => `${what}: ${flag}`);
 
 Deno.test("the path or host is found in what common tools print", () => {
-  const write = ["a write to /usr/no/such: --allow-write /usr"];
+  const write = ["a write to /usr/no/such: --allow-write /usr/no"];
   const connection = ["a connection to host.invalid: --allow-network"];
   for (
     const [line, expected] of [
@@ -27,6 +28,24 @@ Deno.test("the path or host is found in what common tools print", () => {
       ["[Errno -3] Temporary failure in name resolution", ["the network: --allow-network"]],
     ]
   ) assert.deepEqual(found(line), expected, line);
+});
+
+Deno.test("the advice opens the one folder that was wanted, and says if that is still to be made", () => {
+  for (
+    const [line, folder] of [
+      ["mkdir: cannot create directory ‘/usr/tool.d’: Read-only file system", "/usr/tool.d"],
+      ["OSError: [Errno 30] Read-only file system: '/usr/tool'", "/usr/tool"],
+      ["OSError: [Errno 30] Read-only file system: '/usr/tool.db'", "/usr"],
+      ["touch: cannot touch '/usr/tool': Read-only file system", "/usr"],
+      ["chmod: changing permissions of '/usr/lib': Read-only file system", "/usr/lib"],
+    ]
+  ) {
+    const blocks = findBlocks(line, CONFINEMENT, "/project");
+    assert.deepEqual(blocks.map(({ flag }) => flag), [`--allow-write ${folder}`], line);
+    const isNew = folder.includes("tool");
+    assert.equal(describeBlock(blocks[0]).endsWith("once you have created that folder"), isNew, line);
+    assert.equal(fixForBlocks(blocks).startsWith("Create the folder"), isNew, line);
+  }
 });
 
 Deno.test("what the sandbox does not block is not blamed on it", () => {

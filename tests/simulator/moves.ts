@@ -116,6 +116,7 @@ export type SideCommand = Of<typeof sideCommand>;
 
 const turn = fc.record({
   moves: fc.oneof(
+    { withCrossShrink: true },
     { weight: 1, arbitrary: fc.constant<AgentMove[]>([]) },
     { weight: 9, arbitrary: fc.array(agentMove, { minLength: 1, maxLength: 4, size: "max" }) },
   ),

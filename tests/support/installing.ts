@@ -7,6 +7,15 @@ import { picture } from "./scenario.ts";
 
 export const ARCHIVE = `clawform_${Deno.build.os}_${Deno.build.arch}.tar.gz`;
 
+/** Each is run as it stands here, and a test holds that the docs spell no other. */
+export const INSTALL_COMMANDS = {
+  checkout: "sh scripts/install.sh --from .",
+  gitUrl: "sh scripts/install.sh --from GIT_URL",
+  tarball: "npm install -g ./dist/npm.tgz",
+  npm: "npm install -g @clawform/cli",
+  jsr: "deno run -A jsr:@clawform/cli",
+};
+
 /** Runs a build step as a developer would: in the checkout, with their own caches. */
 export async function build(command, args, options = {}) {
   const { code, stdout, stderr } = await new Deno.Command(command, {

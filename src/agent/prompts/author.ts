@@ -1,6 +1,6 @@
 // What Clawform says to the agent that plans or does a task.
 import { describeChanges, type FileChange } from "../../core/activity.ts";
-import { describeLeftBehind, isUnreported, type LeftBehind } from "../../core/left_behind.ts";
+import { describeLeftBehind, isUnreported, type LeftBehind } from "../../core/files/left_behind.ts";
 import type { Preview } from "../../core/preview.ts";
 import type { FailedResult } from "../../core/result.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";

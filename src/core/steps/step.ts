@@ -6,7 +6,7 @@ import type { Outputs } from "../answers/outputs.ts";
 import type { Block } from "../block.ts";
 import type { CheckResult } from "../checks/check.ts";
 import type { Baseline, TestProblem, TestTally } from "../checks/tests.ts";
-import type { LeftBehind } from "../left_behind.ts";
+import type { LeftBehind } from "../files/left_behind.ts";
 import type { ProviderError } from "../provider_error.ts";
 import type { BlockReason, FailedResult, Interruption, Result } from "../result.ts";
 import type { Round } from "../rounds.ts";

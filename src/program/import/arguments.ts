@@ -6,6 +6,8 @@ export type NewVariable = { name: string; description?: string; default?: string
 
 export type Arguments = {
   hint: string | undefined;
+  /** Whether the file works with no arguments at all. */
+  areOptional: boolean;
   /** In order. Empty unless the file lists them. */
   positional: NewVariable[];
   /** By the name that follows a `$` in the text. */
@@ -16,6 +18,17 @@ const BRACKETED = /<[^<>]+>|\[[^[\]]+\]/g;
 
 /** Codex's `FILES=<paths>`, in square brackets if it may be left out. */
 const NAMED = /(\[?)\b([A-Z][A-Z0-9_]*)="?(?:<([^<>]*)>)?/g;
+
+const CALLED_OPTIONAL = /\boptional|\bdefaults?\b|\b(?:empty|blank|omit)|\?[\]>]/i;
+
+/** As in "If $ARGUMENTS is empty", "If no argument is given" and "$ARGUMENTS (optional)". */
+const TEXT_DOES_WITHOUT = [
+  /\b(?:if|when|unless)\b[^.\n]{0,40}(?:\$ARGUMENTS|\barguments?\b)[^.\n]{0,30}\b(?:empty|blank|provided|given|specified|present)\b/i,
+  /\b(?:if|when|with) no arguments?\b/i,
+  /\$ARGUMENTS\W{0,4}(?:optional|if any)|\boptional\b[^.\n]{0,40}\$ARGUMENTS/i,
+];
+
+export const isCalledOptional = (words: string | undefined): boolean => CALLED_OPTIONAL.test(words ?? "");
 
 const LONGEST_NAME = 30;
 
@@ -31,22 +44,29 @@ function readPositional(hint: string): NewVariable[] {
   const words = hint.match(BRACKETED) ?? [];
   if (hint.includes("=") || hint.replace(BRACKETED, "").trim() !== "") return [];
   const marksRequired = words.some((word) => word.startsWith("<"));
-  const names = words.map(toVariableName);
+  const names = words.map((word) => toVariableName(word.replace(/\boptional\b/i, "")));
   return words.map((word, index) => {
     const name = names.indexOf(names[index]) === index ? names[index] : undefined;
     return {
       name: name ?? `ARGUMENT_${index + 1}`,
       description: name ? undefined : word.slice(1, -1),
-      default: marksRequired && word.startsWith("[") ? "" : undefined,
+      default: (marksRequired && word.startsWith("[")) || isCalledOptional(word) ? "" : undefined,
     };
   });
 }
 
-export function readArguments({ header }: PromptFile): Arguments {
+function needsNoArguments(hint: string, body: string): boolean {
+  const required = hint.match(BRACKETED)?.filter((word) => word.startsWith("<") && !isCalledOptional(word)) ?? [];
+  if (required.length > 0) return /^\W*optional/i.test(hint);
+  const hasOnlyFlags = /^(?:\[--[^[\]]*\]\s*)+$/.test(hint);
+  return isCalledOptional(hint) || hasOnlyFlags || TEXT_DOES_WITHOUT.some((sign) => sign.test(body));
+}
+
+export function readArguments({ header, body }: PromptFile): Arguments {
   const hint = (header.get("argument-hint") ?? header.get("argument_hint"))?.value || undefined;
   const named = new Map<string, NewVariable>();
   for (const [, bracket, name, description] of hint?.matchAll(NAMED) ?? []) {
-    named.set(name!, { name: name!, description, default: bracket ? "" : undefined });
+    named.set(name!, { name: name!, description, default: bracket || isCalledOptional(description) ? "" : undefined });
   }
 
   // A Claude skill can list names for its positions.
@@ -55,5 +75,6 @@ export function readArguments({ header }: PromptFile): Arguments {
   const declared = words.map((word, index) => ({ name: toVariableName(word) ?? `ARGUMENT_${index + 1}` }));
   for (const [index, word] of words.entries()) named.set(word, declared[index]!);
 
-  return { hint, named, positional: declared.length > 0 ? declared : readPositional(hint ?? "") };
+  const positional = declared.length > 0 ? declared : readPositional(hint ?? "");
+  return { hint, areOptional: needsNoArguments(hint ?? "", body), named, positional };
 }

@@ -1,11 +1,14 @@
 // Finding the placeholders of other tools, and telling them from a shell's variables and from sums of money.
 import { isInlineCommand, type Piece } from "../markdown_code.ts";
-import { type Arguments, type NewVariable, toVariableName } from "./arguments.ts";
+import { type Arguments, isCalledOptional, type NewVariable, toVariableName } from "./arguments.ts";
 import type { Tool } from "./prompt_file.ts";
 import { quotingAfter } from "./shell.ts";
 
 /** A text `isDoubtful` if it was left as it is, but may have been meant as an argument. */
-export type Meaning = { type: "variable"; variable: NewVariable } | { type: "text"; text: string; isDoubtful?: true };
+export type Meaning =
+  /** Several stand in a row, with spaces between them. */
+  | { type: "variables"; variables: NewVariable[] }
+  | { type: "text"; text: string; isDoubtful?: true };
 
 /** `index` is where it stands in its piece. */
 export type Placeholder = { index: number; written: string; meaning: Meaning };
@@ -23,7 +26,7 @@ const MONEY = /^(?:%|[.,]\d| (?:a|an|per|each|million|billion)\b)/;
 /** In a script or a function, `$1` is the shell's. */
 const HAS_OWN_ARGUMENTS = /^\s*#!|^\s*function\s|\w ?\(\) *\{/m;
 
-const OF_THE_ENVIRONMENT = /^(?:PATH|PWD|USER|SHELL|EDITOR|TMPDIR|LANG|TERM|(?:\w+_)?HOME|XDG_\w+)$/;
+export const OF_THE_ENVIRONMENT = /^(?:PATH|PWD|USER|SHELL|EDITOR|TMPDIR|LANG|TERM|(?:\w+_)?HOME|XDG_\w+)$/;
 
 /** What only the other tool knew. The user gives it now. */
 const ASKED_FOR = new Map<string, NewVariable>(Object.entries({
@@ -39,7 +42,9 @@ const ASKED_FOR = new Map<string, NewVariable>(Object.entries({
   CLAUDE_PLUGIN_DATA: { name: "PLUGIN_DATA", description: "The folder of the plugin's data" },
 }));
 
-const asVariable = (variable: NewVariable): Meaning => ({ type: "variable", variable });
+const MORE_ARGUMENTS: NewVariable = { name: "MORE_ARGUMENTS", default: "" };
+
+const asVariable = (variable: NewVariable): Meaning => ({ type: "variables", variables: [variable] });
 
 const isDigit = (word: string): boolean => /^\d$/.test(word);
 
@@ -68,6 +73,7 @@ function findCandidates(pieces: Piece[], pieceIndex: number): Candidate[] {
 
 /** Decides for a whole file, since a `$1` in an example is an argument only if the file has such an argument. */
 class Interpreter {
+  #words: Set<string>;
   /** The words that stand somewhere outside an example. */
   #inEarnest: Set<string>;
   #inProse: Set<string>;
@@ -77,20 +83,47 @@ class Interpreter {
 
   constructor(candidates: Candidate[], readonly surroundings: Surroundings) {
     const wordsOf = (some: Candidate[]): Set<string> => new Set(some.map(({ word }) => word));
+    this.#words = wordsOf(candidates);
     this.#inEarnest = wordsOf(candidates.filter(({ context }) => context !== "example"));
     this.#inProse = wordsOf(candidates.filter(({ context }) => context === "prose"));
     const countsFromZero = this.#inEarnest.has("0") || this.#inEarnest.has("ARGUMENTS[0]");
     this.#firstDigit = surroundings.tool === "claude" && countsFromZero ? 0 : 1;
   }
 
-  #atPosition(position: number): Meaning {
-    return asVariable(this.surroundings.arguments.positional[position] ?? { name: `ARGUMENT_${position + 1}` });
+  #atPosition(position: number): NewVariable {
+    const { positional, areOptional } = this.surroundings.arguments;
+    return positional[position] ?? { name: `ARGUMENT_${position + 1}`, default: areOptional ? "" : undefined };
+  }
+
+  /** How many of the arguments the file takes one by one. */
+  #countPositions(): number {
+    const { positional, named } = this.surroundings.arguments;
+    const used = [...this.#words].map((word) => {
+      if (isDigit(word)) return this.#isArgument(Number(word)) ? Number(word) - this.#firstDigit : -1;
+      const index = /^ARGUMENTS\[(\d)\]$/.exec(word)?.[1];
+      return index === undefined ? positional.findIndex((variable) => variable === named.get(word)) : Number(index);
+    });
+    const count = used.reduce((most, position) => Math.max(most, position + 1), 0);
+    return count === 0 ? 0 : Math.max(count, positional.length);
+  }
+
+  /** Where the arguments also have names or positions, nobody should have to give them twice. */
+  #allArguments(fallback: string | undefined, context: Candidate["context"]): Meaning {
+    const { hint, named, positional, areOptional } = this.surroundings.arguments;
+    const variables = Array.from({ length: this.#countPositions() }, (_, position) => this.#atPosition(position));
+    if (variables.length === 0) {
+      const isOptional = areOptional || named.size > 0;
+      return asVariable({ name: "ARGUMENTS", description: hint, default: fallback ?? (isOptional ? "" : undefined) });
+    }
+    // A command would get an empty word for the rest.
+    const mayHaveMore = positional.length === 0 && context !== "command";
+    return { type: "variables", variables: mayHaveMore ? [...variables, MORE_ARGUMENTS] : variables };
   }
 
   /** A `$5` with no `$4` is a price. */
   #isArgument(digit: number): boolean {
     const position = digit - this.#firstDigit;
-    if (position < 0) return false;
+    if (position < 0 || this.surroundings.tool === "copilot") return false;
     if (position < this.surroundings.arguments.positional.length) return true;
     if (this.#inEarnest.has(`ARGUMENTS[${position}]`)) return true;
     return this.#inEarnest.has(String(digit)) && (position === 0 || this.#isArgument(digit - 1));
@@ -99,21 +132,20 @@ class Interpreter {
   /** A name in another script than Latin cannot be a variable's, so it becomes the description. */
   #input(written: string, description: string | undefined): Meaning {
     const name = toVariableName(written);
-    if (name) return asVariable({ name, description: description || undefined });
+    const fallback = isCalledOptional(description) ? "" : undefined;
+    if (name) return asVariable({ name, description: description || undefined, default: fallback });
     if (!this.#numberedInputs.includes(written)) this.#numberedInputs.push(written);
     const number = this.#numberedInputs.indexOf(written) + 1;
     return asVariable({ name: `INPUT_${number}`, description: [written, description].filter(Boolean).join(": ") });
   }
 
   /** For the words that no shell example would have. */
-  #unmistakable(word: string): Meaning | undefined {
-    const { arguments: { hint, named }, folder, projectName } = this.surroundings;
+  #unmistakable(word: string, context: Candidate["context"]): Meaning | undefined {
+    const { arguments: { named }, folder, projectName } = this.surroundings;
     const all = /^ARGUMENTS(?::-(.*))?$/.exec(word);
-    // Where the arguments also have names, nobody should have to give them twice.
-    const fallback = named.size > 0 ? "" : undefined;
-    if (all) return asVariable({ name: "ARGUMENTS", description: hint, default: all[1] ?? fallback });
+    if (all) return this.#allArguments(all[1], context);
     const indexed = /^ARGUMENTS\[(\d)\]$/.exec(word);
-    if (indexed) return this.#atPosition(Number(indexed[1]));
+    if (indexed) return asVariable(this.#atPosition(Number(indexed[1])));
     const input = /^input:([^:|]*)(?:[:|](.*))?$/.exec(word);
     if (input) return this.#input(input[1]!, input[2]);
     if (word === "CLAUDE_SKILL_DIR") return { type: "text", text: folder };
@@ -125,11 +157,11 @@ class Interpreter {
 
   meaningOf({ word, written, context }: Candidate): Meaning | undefined {
     const { tool } = this.surroundings;
-    const unmistakable = this.#unmistakable(word);
+    const unmistakable = this.#unmistakable(word, context);
     if (unmistakable) return unmistakable;
     if (isDigit(word)) {
       if (tool === "copilot") return undefined;
-      if (this.#isArgument(Number(word))) return this.#atPosition(Number(word) - this.#firstDigit);
+      if (this.#isArgument(Number(word))) return asVariable(this.#atPosition(Number(word) - this.#firstDigit));
       return context === "example" && word === "1" ? { type: "text", text: written, isDoubtful: true } : undefined;
     }
     const ofEditor = written.startsWith("${") ? ASKED_FOR.get(word) : undefined;

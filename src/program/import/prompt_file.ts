@@ -10,6 +10,8 @@ export type HeaderEntry = { value: string; place: Place };
 export type PromptFile = {
   source: Source;
   tool: Tool;
+  /** Whether its path shows the tool. Any other file is read as Claude's, but may be of a tool that fills in more. */
+  isToolKnown: boolean;
   header: Map<string, HeaderEntry>;
   body: string;
   bodyOffset: number;
@@ -20,9 +22,10 @@ const FRONTMATTER = /^(\s*---[ \t]*\n)((?:.*\n)*?)---[ \t]*(?:\n|$)/;
 /** A key, with the lines below it up to the next key. */
 const ENTRY = /^([\w-]+):(.*(?:\n(?![\w-]+:).*)*)/gm;
 
-function toolOf(path: string): Tool {
+function toolOf(path: string): Tool | undefined {
   if (path.endsWith(".prompt.md")) return "copilot";
-  return /(^|\/)\.?codex\/prompts\//.test(path) ? "codex" : "claude";
+  if (/(^|[\\/])\.?codex[\\/]prompts[\\/]/.test(path)) return "codex";
+  return /(^|[\\/])(\.claude[\\/]commands[\\/]|SKILL\.md$)/.test(path) ? "claude" : undefined;
 }
 
 /** Each entry is parsed alone, so that one bad line costs no other. What is not a YAML text stays as it was written. */
@@ -40,5 +43,7 @@ export function readPromptFile(source: Source, path: string): PromptFile {
   }
   // Text between two rules is part of the task.
   const bodyOffset = header.size > 0 || entries.trim() === "" ? whole.length : 0;
-  return { source, tool: toolOf(path), header, body: source.text.slice(bodyOffset), bodyOffset };
+  const tool = toolOf(path);
+  const body = source.text.slice(bodyOffset);
+  return { source, tool: tool ?? "claude", isToolKnown: tool !== undefined, header, body, bodyOffset };
 }

@@ -5,6 +5,7 @@ import { lstat } from "../../system/files.ts";
 import { isInlineCommand, type Piece, splitCode } from "../markdown_code.ts";
 import { findReferences } from "../references.ts";
 import { type NewVariable, toVariableName } from "./arguments.ts";
+import { noteLeftovers } from "./leftovers.ts";
 import { findPlaceholders, type Meaning, type Placeholder, type Surroundings } from "./placeholders.ts";
 import type { PromptFile } from "./prompt_file.ts";
 import { quotingAfter, takesValuesAsText, textInShell, variableInShell } from "./shell.ts";
@@ -41,12 +42,12 @@ function replacePlaceholders(
 }
 
 const inTask = (meaning: Meaning): string =>
-  meaning.type === "text" ? meaning.text : referenceTo(meaning.variable.name);
+  meaning.type === "text" ? meaning.text : meaning.variables.map(({ name }) => referenceTo(name)).join(" ");
 
 function inShell(meaning: Meaning, before: string): string {
   const quoting = quotingAfter(before);
   if (meaning.type === "text") return textInShell(meaning.text, quoting);
-  return variableInShell(meaning.variable.name, quoting);
+  return meaning.variables.map(({ name }) => variableInShell(name, quoting)).join(" ");
 }
 
 function commandOf({ type, text }: Piece, placeholders: Placeholder[]): string {
@@ -68,9 +69,8 @@ function nameCommand(command: string, taken: Map<string, NewVariable>): string {
 /** One mention of a variable may describe it, and another give its default. */
 function collectVariables(placeholders: Placeholder[]): Map<string, NewVariable> {
   const variables = new Map<string, NewVariable>();
-  for (const { meaning } of placeholders) {
-    if (meaning.type !== "variable") continue;
-    const { name, description, default: fallback } = meaning.variable;
+  const mentions = placeholders.flatMap(({ meaning }) => meaning.type === "variables" ? meaning.variables : []);
+  for (const { name, description, default: fallback } of mentions) {
     const earlier = variables.get(name);
     variables.set(name, {
       name,
@@ -91,11 +91,12 @@ function rewriteProse(text: string, projectRoot: string, { folder }: Surrounding
 }
 
 export function rewriteTask(
-  { source, body, bodyOffset }: PromptFile,
+  file: PromptFile,
   projectRoot: string,
   surroundings: Surroundings,
   diagnostics: Diagnostics,
 ): Task {
+  const { source, body, bodyOffset } = file;
   const pieces = splitCode(body);
   const placeholders = findPlaceholders(pieces, surroundings);
   const variables = collectVariables(placeholders.flat());
@@ -108,8 +109,10 @@ export function rewriteTask(
     diagnostics.notice(place, `${doubtful.written} was taken for the shell's, and left as it is`, fix);
   }
 
+  noteLeftovers(file, pieces, placeholders, diagnostics);
+
   function declareCommand(piece: Piece, inIt: Placeholder[]): string {
-    if (inIt.some(({ meaning }) => meaning.type === "variable") && !takesValuesAsText(piece.text)) {
+    if (inIt.some(({ meaning }) => meaning.type === "variables") && !takesValuesAsText(piece.text)) {
       const message = "this command puts an argument into code or a here-document, where it cannot stay text";
       const fix = `Pass the argument as a word of its own, as in: ./script.sh "$ARGUMENTS". Then import it again.`;
       diagnostics.add(source.placeAt(bodyOffset + piece.offset), message, fix);

@@ -4,7 +4,7 @@ import { pathsIn } from "../../changes/change_set.ts";
 import { coverageOf, groupReported } from "../../changes/reported_paths.ts";
 import { type ChangeRecord, noChanges } from "../../core/changes.ts";
 import type { CopyRef } from "../../core/journal.ts";
-import { isUnreported, spoilsSuccess } from "../../core/left_behind.ts";
+import { isUnreported, spoilsSuccess } from "../../core/files/left_behind.ts";
 import type { LandingState } from "../../core/record.ts";
 import { redactPaths } from "../../core/redact.ts";
 import type { FailedResult } from "../../core/result.ts";

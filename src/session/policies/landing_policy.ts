@@ -1,6 +1,6 @@
 // After a success in a copy: what lands must have passed its checks together with what is in the project by then.
 import { describeChanges } from "../../core/activity.ts";
-import { describeLeftBehind, type LeftBehind } from "../../core/left_behind.ts";
+import { describeLeftBehind, type LeftBehind } from "../../core/files/left_behind.ts";
 import { resultOfSetback } from "../../core/setback.ts";
 import {
   authorSteps,

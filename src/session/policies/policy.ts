@@ -1,7 +1,7 @@
 // A policy picks a session's next action from its steps so far. It does no I/O, so a table can test it.
 import type { Feedback } from "../../agent/prompts/author.ts";
 import type { Check } from "../../core/checks/check.ts";
-import type { LeftBehind } from "../../core/left_behind.ts";
+import type { LeftBehind } from "../../core/files/left_behind.ts";
 import type { ProviderError } from "../../core/provider_error.ts";
 import type { Overrun, Result } from "../../core/result.ts";
 import type { AccessMode } from "../../core/sandbox_mode.ts";

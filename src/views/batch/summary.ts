@@ -45,14 +45,17 @@ function tableLines(rows: BatchRow[], style: Style): string[] {
   return [table.heading(style), ...rows.map((row) => table.row(row, style))];
 }
 
+const WITHOUT_AGENT = ["up_to_date", "already_done", "not_ready", "skipped", "not_begun"];
+
 /** `298 success, 2 check failed | tokens: in=1.2M …` */
 function totalLines({ rows, spent }: BatchSummary): string[] {
   const counts = [...Map.groupBy(rows, describeResult)].map(([result, own]) =>
     `${own.length} ${result.replace(", ", " and ")}`
   );
   const skipped = Map.groupBy(rows.filter(({ result }) => result === "skipped"), ({ reason = "" }) => reason);
+  const hadAgent = spent.input_tokens !== null || rows.some(({ result }) => !WITHOUT_AGENT.includes(result));
   return [
-    `${counts.join(", ")} | ${describeUsage(spent)}`,
+    hadAgent ? `${counts.join(", ")} | ${describeUsage(spent)}` : counts.join(", "),
     ...[...skipped].map(([reason, own]) => sanitizeName(`${own.length} skipped: ${reason}`)),
   ];
 }

@@ -10,6 +10,7 @@ import { describeUsage, describeUsageBriefly } from "../format.ts";
 import { outputLines } from "../outputs.ts";
 import { indented, oneLine, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color, Style } from "../terminal/style.ts";
+import { roughWidthOf } from "../terminal/wrap.ts";
 import { lacksProof, oldFailureLines } from "./checks.ts";
 import type { Line } from "./line.ts";
 import { nextStepLines } from "./next_steps.ts";
@@ -17,7 +18,15 @@ import { nextStepLines } from "./next_steps.ts";
 /** An ending is `brief` among those of several jobs, and `full` with --verbose. */
 type Detail = "brief" | "usual" | "full";
 
-type EndingOptions = { detail: Detail; isOneOfSeveral: boolean; columns: number; style: Style; errorStyle: Style };
+type EndingOptions = {
+  detail: Detail;
+  isOneOfSeveral: boolean;
+  columns: number;
+  style: Style;
+  errorStyle: Style;
+  /** The agent's last message, if the progress has shown it. */
+  lastMessage?: string;
+};
 
 /** A failure's cause and its fix are errors, and go to stderr. */
 type Paragraph = { lines: string[]; isError: boolean };
@@ -32,6 +41,9 @@ const LONGEST_ERROR = 1000;
 const LONGEST_MESSAGE = 400;
 const LONGEST_SUMMARY_LINE = 1000;
 const INDENT = "  ";
+
+/** The room that a line of progress needs for its sign and its link. */
+const BESIDE_MESSAGE = 10;
 
 const MARKS: Partial<Record<ResultType, { sign: string; color: Color }>> = {
   success: { sign: "✅", color: "green" },
@@ -85,10 +97,26 @@ function hasSummaryOfWork({ agent_status, kind, status, rounds }: OutcomeEvent):
   return kind === "plan" ? status === "success" : agent_status !== null;
 }
 
-function summaryLines(event: OutcomeEvent, detail: Detail, style: Style): string[] {
-  const { summary, agent_message, kind, status, agent_status } = event;
-  const isInHeadline = summary === agent_message && (status === "success" || agent_status !== "success");
-  if (!summary || isInHeadline || !hasSummaryOfWork(event)) return [];
+const wordsOf = (text: string): string => text.toLowerCase().replace(/[\s.!*`]+/g, " ").trim();
+
+/** The summary, less what the reader has just read in the headline or in the agent's last line of progress. */
+function newsIn(event: OutcomeEvent, { lastMessage, columns }: EndingOptions): string {
+  const { agent_message, kind, status, agent_status } = event;
+  const summary = event.summary?.trim() ?? "";
+  if (kind === "plan") return summary;
+  const isMessageInHeadline = status === "success" || agent_status !== "success";
+  const headline = isMessageInHeadline ? wordsOf(oneLine(agent_message ?? "", LONGEST_MESSAGE)) : undefined;
+  const wasShownWhole = summary === oneLine(summary) && roughWidthOf(summary) + BESIDE_MESSAGE <= columns;
+  if (wordsOf(summary) === headline || (wasShownWhole && summary === lastMessage?.trim())) return "";
+  const [firstLine = "", ...rest] = summary.split("\n");
+  return wordsOf(firstLine) === headline ? rest.join("\n").replace(/^\s*\n/, "") : summary;
+}
+
+function summaryLines(event: OutcomeEvent, options: EndingOptions): string[] {
+  const { detail, style } = options;
+  const { kind, status, agent_status } = event;
+  const summary = newsIn(event, options);
+  if (!summary || !hasSummaryOfWork(event)) return [];
   const all = indented(summary, INDENT).map((line) => line.trimEnd());
   if (kind === "plan") return all;
 
@@ -130,10 +158,8 @@ function changeParagraph(event: OutcomeEvent, detail: Detail, style: Style): str
   return [...fileLines(event, style, MOST_LINES[detail].files), ...indent(notes)];
 }
 
-export function endingParagraphs(
-  event: OutcomeEvent,
-  { detail, isOneOfSeveral, columns, style, errorStyle }: EndingOptions,
-): Paragraph[] {
+export function endingParagraphs(event: OutcomeEvent, options: EndingOptions): Paragraph[] {
+  const { detail, isOneOfSeveral, columns, style, errorStyle } = options;
   const plain = (lines: string[]): Paragraph => ({ lines, isError: false });
   const error = (lines: string[]): Paragraph => ({ lines, isError: true });
   const result = event.status === "success"
@@ -142,7 +168,7 @@ export function endingParagraphs(
   const hasNextSteps = detail !== "brief" || event.status === "failure" || event.landing === "held";
   const paragraphs = [
     ...result,
-    plain(summaryLines(event, detail, style)),
+    plain(summaryLines(event, options)),
     plain(indent(outputLines(event.outputs))),
     plain([...changeParagraph(event, detail, style), ...indent(oldFailureLines(event.checks))]),
     plain(detail === "full" ? indent([style.paint("dim", describeUsage(event))]) : []),

@@ -69,6 +69,8 @@ export class HumanView {
   #jobsWithFolder = new Set<string>();
   /** By job, the output of a failed check. It waits, since an ending that follows at once shows more of it. */
   #checkOutputs = new Map<string, Line[]>();
+  /** By job, the agent's last message that was shown. Its ending need not say that again. */
+  #lastMessages = new Map<string, string>();
 
   static async open(options: HumanViewOptions): Promise<HumanView> {
     const { projectRoot, progress = "rich" } = options;
@@ -115,7 +117,7 @@ export class HumanView {
         return this.#showProgress(event, jobId, label);
       case "result":
         this.#jobsWithFolder.delete(jobId);
-        if (isOutcome(event)) return this.#showOutcome(event, label);
+        if (isOutcome(event)) return this.#showOutcome(event, jobId, label);
         if (isChecked(event)) return this.#print(stdout, checkedLines(event, !this.#isVerbose, this.style), label);
         return this.#print(stdout, [noSessionLine(jobId, event, this.style)]);
       default:
@@ -157,6 +159,7 @@ export class HumanView {
   #showProgress(event: RunEvent, jobId: string, label: string): void {
     // The user must learn that the agent has left the sandbox, even with progress off.
     if (this.#isQuiet && event.type !== "escalation") return;
+    if (event.type === "item_completed" && event.item.kind === "text") this.#lastMessages.set(jobId, event.item.text);
     const lines = progressLines(event, { verbose: this.#isVerbose, isOnlyChecks: this.#isOnlyChecks });
     const checkOutput = event.type === "check" && !this.#isVerbose ? lines.splice(1) : undefined;
     // The end of `cf check` shows the output of each failure.
@@ -179,7 +182,7 @@ export class HumanView {
     if (lines && !isInEnding) this.#printProgress(lines, label);
   }
 
-  #showOutcome(event: OutcomeEvent, label: string): void {
+  #showOutcome(event: OutcomeEvent, jobId: string, label: string): void {
     const { isSequential = false, parallelJobIds = [] } = this.options;
     const isOneOfSeveral = isSequential || parallelJobIds.length > 0;
     const usual = isOneOfSeveral ? "brief" : "usual";
@@ -187,7 +190,10 @@ export class HumanView {
     if (event.rounds && !this.#isQuiet) this.#print(stdout, roundsLines(event.rounds, event.folder, this.style), label);
 
     const columns = stdout.columns - roughWidthOf(label);
-    const options = { detail, isOneOfSeveral, columns, style: this.style, errorStyle: this.errorStyle } as const;
+    const { style, errorStyle } = this;
+    const lastMessage = this.#lastMessages.get(jobId);
+    this.#lastMessages.delete(jobId);
+    const options = { detail, isOneOfSeveral, columns, style, errorStyle, lastMessage } as const;
     let hasLinesAbove = !this.#isQuiet && (event.attempts > 0 || event.checks.length > 0);
     for (const { lines, isError } of endingParagraphs(event, options)) {
       if (hasLinesAbove && detail !== "brief") this.#print(stdout, [""], label);

@@ -25,20 +25,25 @@ export function fit(text: string, width: number): string {
   return kept + ELLIPSIS;
 }
 
-/** The same for a name such as `migrate[src/a.js]`. Items differ most at their ends, so the cut is in the middle. */
-export function fitName(text: string, width: number): string {
-  if (stringWidth(text) <= width) return text;
-  const itemAt = text.indexOf("[") + 1;
-  if (itemAt === 0) return fit(text, width);
-  const besideFileName = width - stringWidth(text.slice(Math.max(itemAt, text.lastIndexOf("/") + 1)));
-  const startWidth = Math.min(Math.floor(width / 2), Math.max(NARROWEST_START, besideFileName));
-  const start = fit(text.slice(0, itemAt) + ELLIPSIS, startWidth);
+/** `start`, and as much of the text's end as still fits. */
+function withEndOf(text: string, start: string, width: number): string {
   let end = "";
-  for (const { segment } of [...graphemes.segment(text.slice(itemAt))].reverse()) {
+  for (const { segment } of [...graphemes.segment(text)].reverse()) {
     if (stringWidth(start + segment + end) > width) break;
     end = segment + end;
   }
   return start + end;
+}
+
+/** The same for a name such as `migrate[src/a.js]`. Names differ most at their ends, so the cut is in the middle. */
+export function fitName(text: string, width: number): string {
+  if (stringWidth(text) <= width) return text;
+  const itemAt = text.indexOf("[") + 1;
+  if (itemAt === 0) return withEndOf(text, fit(text, Math.ceil(width / 2)), width);
+  const besideFileName = width - stringWidth(text.slice(Math.max(itemAt, text.lastIndexOf("/") + 1)));
+  const startWidth = Math.min(Math.floor(width / 2), Math.max(NARROWEST_START, besideFileName));
+  const start = fit(text.slice(0, itemAt) + ELLIPSIS, startWidth);
+  return withEndOf(text.slice(itemAt), start, width);
 }
 
 /** Fits text to exactly this width. */

@@ -9,7 +9,7 @@ import type { FoundChanges } from "../../changes/record.ts";
 import type { ReportedPaths } from "../../changes/reported_paths.ts";
 import { fromProject, fromTop, type Tree, treeOf } from "../../changes/tree.ts";
 import { type Checkpoint, Watch } from "../../changes/watch.ts";
-import type { LeftBehind } from "../../core/left_behind.ts";
+import type { LeftBehind } from "../../core/files/left_behind.ts";
 import { STORE_FOLDER } from "../../core/record.ts";
 import type { CatchUpStep } from "../../core/steps/step.ts";
 import { Store } from "../../store/layout.ts";

@@ -200,7 +200,7 @@ scenario("a bad amount, price or fallback is an error before anything starts", a
   world.program("max_cost: -1\nmax_tokens: lots\nfallback: [nobody]");
   (await world.apply()).is(1, /task.md:2:\d+.*"max_cost"/, /task.md:3:\d+.*"max_tokens"/, /task.md:4:\d+.*"nobody"/);
   world.program();
-  world.config({ prices: { a: { input: 1 }, b: { input: "1", output: 2 } } });
+  world.config({ prices: { a: { input: 1 }, b: { input: "one", output: 2 } } });
   (await world.apply()).is(1, `the price of "a" has no "output"`, `"input" must be a number of dollars`);
   assert.deepEqual([world.has("started"), world.history], [false, []]);
 });

@@ -53,6 +53,28 @@ for (
   });
 }
 
+const inUtf16 = (text) => new Uint8Array(Uint16Array.from(`\ufeff${text}`, (letter) => letter.charCodeAt(0)).buffer);
+
+for (
+  const [encoding, encode] of Object.entries({
+    "UTF-8": (text) => text,
+    "UTF-16": (text) => inUtf16(text.replaceAll("\n", "\r\n")),
+    "Windows-1252": (text) => Uint8Array.from(text.replaceAll("\n", "\r"), (letter) => letter.charCodeAt(0)),
+  })
+) {
+  scenario(`a .worktreeinclude in ${encoding} is read as git reads its own lists`, async (world) => {
+    const wanted = ["a.env", "d[1]/a.env", "d[1]/b.key", "d[1]/e/b.key", "top.key", "é.key"];
+    for (const path of [...wanted, "no.env", "b.key", "d[1]/top.key", "d[1]/c.env"]) world.write(path, "");
+    world.write(".gitignore", "*.env\n*.key\n");
+    world.write(".worktreeinclude", encode("# ours\n*.env\n!no.env\n/top.key \né.key\n"));
+    world.write("d[1]/.worktreeinclude", encode("b.key\n!c.env\n"));
+    world.program("isolate: true");
+    worker(world, "find . -name '*.env' -o -name '*.key' | cut -c3- > seen", "seen");
+    (await world.apply()).is(0);
+    assert.deepEqual(world.read("seen").trim().split("\n").sort(), wanted);
+  });
+}
+
 for (const bump of ["echo 2 > node_modules/dep/version", "rm -r node_modules/dep", "mkdir node_modules/new"]) {
   scenario(`after ${bump}, the ending and a landing say that the project's packages are behind`, async (world) => {
     installForNode(world);

@@ -1,4 +1,5 @@
 // What is wrong with a program or a config is found before anything starts.
+import assert from "node:assert/strict";
 import { join } from "node:path";
 import { ROOT } from "../../../scripts/lib/project.ts";
 import { scenario } from "../../support/scenario.ts";
@@ -46,6 +47,7 @@ scenario(
       const [frontmatter, config, message] of [
         ["skills: [any]", {}, "no way to call up a skill"],
         ["", { allow_write: ["nowhere"] }, `"nowhere", does not exist`],
+        ["max_cost: 2", {}, "needs a price"],
         [huge, {}, "does not fit in an environment variable"],
       ]
     ) {
@@ -54,6 +56,19 @@ scenario(
       (await world.apply("--dry-run")).is(1, message);
       (await world.cf("validate", "task.md")).is(1, message);
     }
+    world.config({ shell: "no-such-shell" });
+    world.program("");
+    (await world.apply()).is(1, `"no-such-shell" was not found`);
+    (await world.cf("validate", "task.md")).is(1, `"no-such-shell" was not found`);
+
+    world.config({});
+    world.sh("rm -rf .git");
+    for (const frontmatter of ["isolate: true", "read_only: true", "metric: { run: date, better: lower }"]) {
+      world.program(frontmatter);
+      (await world.apply("--dry-run")).is(1, "needs git");
+      (await world.cf("validate", "task.md")).is(1, "needs git");
+    }
+
     world.program("variables: { V: {} }\nmcp: [notes]");
     world.config({ mcp_servers: { notes: { command: "true", env: { KEY: "${NOT_SET}" } } } }, {
       command: "not-installed",
@@ -61,3 +76,45 @@ scenario(
     (await world.cf("validate", "task.md")).is(0, "✓ task.md", /note: .*needs NOT_SET/);
   },
 );
+
+scenario("a key that will have no effect gets a notice, and one that has an effect gets none", async (world) => {
+  for (
+    const [key, idle, effective] of [
+      ["setup", "setup: make", "setup: make\nisolate: true"],
+      ["attempts", "attempts: 3", "attempts: 3\nchecks: make"],
+      ["model", "model: a\nchecks: make\nladder: { model: b }", "model: a\nchecks: make\nladder: { effort: low }"],
+    ]
+  ) {
+    world.program(idle);
+    for (const args of [["validate", "task.md"], ["task.md", "--dry-run"]]) {
+      (await world.cf(...args)).is(0, new RegExp(`task.md:2:\\d+: "${key}" has no effect`));
+    }
+    world.program(effective);
+    assert.equal((await world.cf("validate", "task.md")).is(0).stderr, "");
+  }
+  world.config({ sandbox: "full-access", allow_network: true });
+  (await world.cf("validate")).is(0, `"allow_network" has no effect`);
+});
+
+scenario("a price is a number however it is spelt, and a list of one needs no brackets", async (world) => {
+  const write = (price, more) =>
+    world.write(".clawform/config.json", `{"clawform": {"prices": {"m": {"input": ${price}, "output": 1}}${more}}}`);
+  for (const price of ["2.50", "15.00", "1e-1", `"$2.50"`]) {
+    write(price, `, "allow_write": "."`);
+    (await world.cf("validate")).is(0);
+  }
+  for (const price of ["-1", "-1.50", `"2,50"`, "true"]) {
+    write(price, "");
+    (await world.cf("validate")).is(1, "must be a number of dollars");
+  }
+  write(1, `, "mcp_servers": {"a": {"command": "npx", "args": "-y server"}}`);
+  (await world.cf("validate")).is(1, `Write it as a list: ["-y", "server"]`);
+});
+
+scenario("another tool's word for a command, or a flag with one dash, leads to ours", async (world) => {
+  (await world.cf("run", "task.md")).is(2, `Did you mean "cf apply"?`);
+  (await world.cf("revert")).is(2, `Did you mean "cf undo"?`);
+  (await world.cf("-f", "task.md", "-var", "A=1")).is(2, "'-var'", "Did you mean --var?");
+  (await world.cf("task.md", "-var-file=a.env")).is(2, "Did you mean --var-file?");
+  (await world.cf("history", "-json")).is(2, "Did you mean --json?");
+});

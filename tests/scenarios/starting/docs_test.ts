@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { globSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "../../../scripts/lib/project.ts";
-import { task } from "../../support/installing.ts";
+import { INSTALL_COMMANDS, task } from "../../support/installing.ts";
 import { protocolFile, report } from "../../support/model/script.ts";
 import { scenario } from "../../support/scenario.ts";
 import { Terminal } from "../../support/terminal.ts";
@@ -82,11 +82,20 @@ scenario("every program and config in the docs is valid", async (world) => {
 
   const configs = blocks.filter(({ language }) => language.startsWith("json"));
   assert.ok(configs.length > 4);
-  for (const { code } of configs) {
+  for (const code of configs.map(({ code }) => code.replace(/C:.*bash\.exe/, "bash"))) {
     const isProvider = !code.includes(`"clawform"`);
     world.write(".clawform/config.json", isProvider ? `{ "clawform": { "providers": { "a": ${code} } } }` : code);
     (await world.cf("validate")).is(0);
   }
+});
+
+scenario("the docs spell each install command as the tests run it", () => {
+  const pages = globSync("{*.md,docs/**/*.md,examples/ci/*}", { cwd: ROOT });
+  const text = pages.map((page) => Deno.readTextFileSync(join(ROOT, page))).join("\n");
+  const spelt = text.match(
+    /sh \S*install\.sh \S+ [^\s`]+|npm i\w* \S+ [^\s`]*(?:clawform|tgz)[^\s`]*|deno .*jsr:[^\s`]+/g,
+  );
+  assert.deepEqual(new Set(spelt), new Set(Object.values(INSTALL_COMMANDS)));
 });
 
 scenario("the demo mends a failed check, reruns for free, shows both diffs, and keeps the one real gain", {

@@ -7,7 +7,7 @@ import { findExecutable } from "../../../src/system/process/executable.ts";
 import { quote } from "../../support/model/script.ts";
 import { picture, scenario } from "../../support/scenario.ts";
 import { BASE_PATH } from "../../support/system_tools.ts";
-import { ARCHIVE, assertApplies, build, serve } from "../../support/installing.ts";
+import { ARCHIVE, assertApplies, build, INSTALL_COMMANDS, serve } from "../../support/installing.ts";
 
 const INSTALLER = join(ROOT, "scripts/install.sh");
 
@@ -184,12 +184,13 @@ scenario("install.sh --from builds a folder or a git URL", { slow: true }, async
       quote(ROOT)
     }; cp -R deno.json deno.lock main.ts src scripts ${source}; cd ${source}; git init -q; git add .; git commit -qm x`,
   );
-  for (const [n, from] of [source, `file://${source}`].entries()) {
+  const { checkout, gitUrl } = INSTALL_COMMANDS;
+  for (const [n, command] of [checkout, gitUrl.replace("GIT_URL", `file://${source}`)].entries()) {
     const env = {
       CLAWFORM_INSTALL_DIR: `${world.root}/it's here ${n}`,
       PATH: `${join(Deno.execPath(), "..")}:${Deno.env.get("PATH")}`,
     };
-    await build("sh", [INSTALLER, "--from", from], { env });
+    await build("sh", ["-c", command], { env, cwd: source });
     world.sh("rm -f made.txt");
     await assertApplies(world, quote(`${env.CLAWFORM_INSTALL_DIR}/clawform`));
   }

@@ -8,7 +8,7 @@ import { quote } from "../../support/model/script.ts";
 import { isLinux, scenario } from "../../support/scenario.ts";
 import { survivors, until } from "../../support/watch.ts";
 import { standIn } from "../../support/stand_in.ts";
-import { ARCHIVE, assertApplies, build, serve, task } from "../../support/installing.ts";
+import { ARCHIVE, assertApplies, build, INSTALL_COMMANDS, serve, task } from "../../support/installing.ts";
 
 scenario("the bundle imports nothing, and its permissions leave out the network and FFI", async () => {
   const { modules } = JSON.parse(await build(Deno.execPath(), ["info", "--json", "--no-config", "dist/cf.js"]));
@@ -49,32 +49,41 @@ scenario(
     world.write(`${files}/meta.json`, { scope: "clawform", name: "cli", latest: VERSION, versions: { [VERSION]: {} } });
     world.write(`${files}/${VERSION}_meta.json`, { manifest, exports: { ".": "./scripts/jsr/main.ts" } });
     await using registry = serve(join(world.root, "registry"));
-    await assertApplies(
-      world,
-      `DENO_DIR=$WORLD/deno JSR_URL=${registry.url} ${quote(Deno.execPath())} run -A jsr:@clawform/cli`,
-      "",
-    );
+    world.script("deno", `exec ${quote(Deno.execPath())} "$@"`);
+    await assertApplies(world, `DENO_DIR=$WORLD/deno JSR_URL=${registry.url} ${INSTALL_COMMANDS.jsr}`, "");
   },
 );
+
+/** Returns the folder that it is installed in. */
+async function installWithNpm(world, command, more = {}) {
+  const prefix = join(world.root, "npm");
+  const settings = { prefix, prefer_offline: "true", audit: "false", update_notifier: "false" };
+  const env = Object.fromEntries(Object.entries(settings).map(([key, value]) => [`npm_config_${key}`, value]));
+  await build("bash", ["-c", command], { cwd: world.root, env: { ...env, ...more } });
+  Deno.symlinkSync((await build("node", ["-p", "process.execPath"])).trim(), join(world.bin, "node"));
+  return prefix;
+}
+
+scenario("the npm package installs by its name from a registry", { slow: true, needs: ["npm"] }, async (world) => {
+  const folder = join(world.root, "registry");
+  await task("package", folder);
+  await using registry = serve(folder);
+  const manifest = JSON.parse(world.sh(`tar -xzOf ${quote(folder)}/npm.tgz package/package.json`));
+  world.write(`${folder}/@clawform%2fcli`, {
+    name: manifest.name,
+    "dist-tags": { latest: VERSION },
+    versions: { [VERSION]: { ...manifest, dist: { tarball: `${registry.url}/npm.tgz` } } },
+  });
+  const prefix = await installWithNpm(world, INSTALL_COMMANDS.npm, { "npm_config_@clawform:registry": registry.url });
+  await assertApplies(world, `${prefix}/bin/cf`);
+});
 
 scenario(
   "the npm tarball brings Deno, and its launcher passes signals on",
   { slow: true, needs: ["npm"] },
   async (world) => {
-    await task("package", world.root);
-    const prefix = join(world.root, "npm");
-    await build("npm", [
-      "install",
-      "--global",
-      "--prefix",
-      prefix,
-      "--prefer-offline",
-      "--ignore-scripts",
-      "--no-audit",
-      "--no-update-notifier",
-      join(world.root, "npm.tgz"),
-    ]);
-    Deno.symlinkSync((await build("node", ["-p", "process.execPath"])).trim(), join(world.bin, "node"));
+    await task("package", join(world.root, "dist"));
+    const prefix = await installWithNpm(world, INSTALL_COMMANDS.tarball);
     await assertApplies(world, `${prefix}/bin/clawform apply`);
 
     standIn(world, "touch started; sleep 9999");

@@ -1,19 +1,13 @@
 // The installed dependencies that a copy gets. Paths are from the top of the work tree, and a folder's ends in a slash.
 import { basename, join } from "node:path";
-// @ts-types="@types/picomatch"
-import picomatch from "picomatch";
 import type { Tree } from "../../../changes/tree.ts";
-import { decodeLeniently } from "../../../system/decode.ts";
-import { listFolder, lstat, readRegular, readText } from "../../../system/files.ts";
-import { foldersAbove, isCovered } from "../../../system/git/unseen.ts";
+import { listFolder, lstat, readText } from "../../../system/files.ts";
+import { isCovered } from "../../../system/git/unseen.ts";
 import { asObject, parseJson } from "../../../system/json.ts";
 import { isInside, pathFromEnv, realPath, relativeTo } from "../../../system/paths.ts";
-import { isVirtualEnvironment, pinsPackages, withoutSlash } from "../ignored.ts";
+import { isVirtualEnvironment, pinsPackages } from "../ignored.ts";
+import { isIncluded } from "./include_file.ts";
 import { isInstallProduct } from "./python.ts";
-
-export const INCLUDE_FILE = ".worktreeinclude";
-
-const LARGEST_INCLUDE_FILE_BYTES = 1 << 20;
 
 /** What a package manager installs for Node: `node_modules`, or the files of Yarn's Plug'n'Play. */
 const OF_NODE = /(^|\/)(node_modules\/?|\.pnp\.[^/]+|\.yarn\/(cache\/|unplugged\/|install-state\.gz)?)$/;
@@ -22,23 +16,6 @@ const HOLDS_ENVIRONMENTS = /env[^/]*\/$/i;
 
 const ENTRY_KEYS = ["main", "module", "types", "typings", "bin", "exports"];
 const COMPILED_SCRIPT = /\.([cm]?js|d\.[cm]?ts|node|wasm)$/;
-
-/** What the last matching line of a `.worktreeinclude` says of a path itself: in, out, or nothing. */
-export function isIncluded(root: string, path: string): boolean | undefined {
-  let verdict: boolean | undefined;
-  for (const folder of ["", ...foldersAbove(withoutSlash(path)).map((above) => `${above}/`)]) {
-    const reading = readRegular(join(root, folder, INCLUDE_FILE), LARGEST_INCLUDE_FILE_BYTES, "follow");
-    const lines = reading.type === "read" ? decodeLeniently(reading.bytes).split("\n") : [];
-    for (const line of lines.map((text) => text.trim()).filter((text) => /^[^#]/.test(text))) {
-      const pattern = line.replace(/^!/, "").replace(/\/(\*\*?)?$/, "");
-      const anchored = pattern.includes("/") ? pattern.replace(/^\//, "") : `**/${pattern}`;
-      const matches = anchored !== "" &&
-        picomatch.isMatch(withoutSlash(path).slice(folder.length), anchored, { dot: true });
-      if (matches) verdict = !line.startsWith("!");
-    }
-  }
-  return verdict;
-}
 
 /** The packages of the work tree itself that are installed, as links, in a `node_modules`. */
 function listLinkedPackages(root: string, modules: string): string[] {

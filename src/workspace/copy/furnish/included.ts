@@ -10,7 +10,7 @@ import { host } from "../../../system/host.ts";
 import { isInside, relativeTo } from "../../../system/paths.ts";
 import { listFiles } from "../../../system/trees.ts";
 import { withoutSlash } from "../ignored.ts";
-import { INCLUDE_FILE, isIncluded } from "./dependencies.ts";
+import { foldersOver, INCLUDE_FILE, isIncluded, readPatternsFromTop } from "./include_file.ts";
 
 /** Where agents look for a project's settings, instructions and skills. */
 const AGENT_SETTINGS = [
@@ -44,7 +44,7 @@ const LARGEST_NAMED_BYTES = 64 << 20;
 
 export const isAgentSetting = (path: string): boolean => path.split("/").some((name) => AGENT_SETTINGS.includes(name));
 
-const foldersDownTo = ({ prefix }: Tree): string[] => ["", ...foldersAbove(prefix).map((folder) => `${folder}/`)];
+const foldersDownTo = ({ prefix }: Tree): string[] => foldersOver(prefix);
 
 /** Those of the absolute paths that are in the work tree, from its top. */
 function within(root: string, paths: string[]): string[] {
@@ -78,9 +78,13 @@ function listNamedInSubmodules({ root }: Tree, ignored: string[]): string[] {
   );
 }
 
-async function listNamedByUser(git: Git, tree: Tree): Promise<string[]> {
+/** Git could read the files itself, but only those in UTF-8. */
+async function listNamedByUser(git: Git, tree: Tree, ignored: string[]): Promise<string[]> {
   if (!foldersDownTo(tree).some((folder) => lstat(join(tree.root, folder, INCLUDE_FILE)))) return [];
-  const list = ["ls-files", "-z", "--others", "--ignored", `--exclude-per-directory=${INCLUDE_FILE}`];
+  const folders = [...foldersDownTo(tree), ...ignored.flatMap(foldersOver)];
+  const patterns = readPatternsFromTop(tree.root, folders);
+  if (patterns.length === 0) return [];
+  const list = ["ls-files", "-z", "--others", "--ignored", ...patterns.map((pattern) => `--exclude=${pattern}`)];
   const named = await git.fields(["-c", "core.fsmonitor=", ...list]);
   // Git names a folder that holds a repository, and not its files.
   return named.flatMap((path) => path.endsWith("/") ? listFiles(tree.root, withoutSlash(path), [".git"]) : path);
@@ -105,7 +109,7 @@ export async function listIncluded(git: Git, tree: Tree, ignored: string[], want
   const { root } = tree;
   const files = [
     ...listAgentSettings(tree, ignored),
-    ...await listNamedByUser(git, tree),
+    ...await listNamedByUser(git, tree, ignored),
     ...lstat(join(root, ".gitmodules")) ? listNamedInSubmodules(tree, ignored) : [],
     ...listNamedByEnvironment(root),
     ...within(root, wanted).flatMap((path) => listFiles(root, path, [".git"])),

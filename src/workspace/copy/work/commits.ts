@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { Contents } from "../../../changes/contents.ts";
 import { fromProject } from "../../../changes/tree.ts";
-import type { LeftBehind } from "../../../core/left_behind.ts";
+import type { LeftBehind } from "../../../core/files/left_behind.ts";
 import { discard, readText } from "../../../system/files.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { readObjects } from "../../../system/git/objects.ts";

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { fromProject, fromTop } from "../../../changes/tree.ts";
 import type { Checkpoint } from "../../../changes/watch.ts";
-import type { LeftBehind } from "../../../core/left_behind.ts";
+import type { LeftBehind } from "../../../core/files/left_behind.ts";
 import { equalBytes, listFolder, lstat, orNothing, readRegular, readText } from "../../../system/files.ts";
 import { listWrittenSince } from "../../../system/large_trees.ts";
 import { kindOfIgnored, listIgnored, withoutSlash } from "../ignored.ts";

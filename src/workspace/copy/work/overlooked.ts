@@ -5,7 +5,7 @@ import { entryOf, pathOfDelta, pathsIn } from "../../../changes/change_set.ts";
 import { readState } from "../../../changes/file_state.ts";
 import { fromProject, fromTop } from "../../../changes/tree.ts";
 import type { Difference, Unseen } from "../../../changes/watch.ts";
-import type { LeftBehind } from "../../../core/left_behind.ts";
+import type { LeftBehind } from "../../../core/files/left_behind.ts";
 import { listFolder, lstat } from "../../../system/files.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { listIndex, SUBMODULE_MODE } from "../../../system/git/status.ts";

@@ -3,7 +3,7 @@
 import { findObstacle } from "../../../changes/file_state.ts";
 import { fromProject, fromTop } from "../../../changes/tree.ts";
 import type { Checkpoint } from "../../../changes/watch.ts";
-import type { LeftBehind } from "../../../core/left_behind.ts";
+import type { LeftBehind } from "../../../core/files/left_behind.ts";
 import { discard, discardEmpty, lstat } from "../../../system/files.ts";
 import { foldersAbove, isCovered, withFoldersAbove } from "../../../system/git/unseen.ts";
 import { stampOf } from "../../../system/stamp.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { FileDelta, FileVersion } from "../../../changes/change_set.ts";
 import { objectIdOf } from "../../../changes/contents.ts";
 import { fromProject } from "../../../changes/tree.ts";
-import type { LeftBehind } from "../../../core/left_behind.ts";
+import type { LeftBehind } from "../../../core/files/left_behind.ts";
 import { discard, listFolder } from "../../../system/files.ts";
 import { findRepository, type Repository } from "../../../system/git/repository.ts";
 import { readBranch, readGitSettings, resolveRef } from "../../../system/git/settings.ts";

@@ -1,5 +1,5 @@
 // What a copy has that the project does not get, and the words for it.
-import { listSome } from "../system/text.ts";
+import { listSome } from "../../system/text.ts";
 
 const REASONS_IN_WORDS = {
   new_ignored: "new, ignored by git, and not reported",
