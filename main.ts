@@ -1,5 +1,8 @@
 import { main, reportError } from "./src/cli/main.ts";
 
+// No stack trace is ever shown, and each look at a file that is not there would pay for one.
+Error.stackTraceLimit = 0;
+
 // Whatever slips past a command still ends as a message. The next `cf` records a session that it cuts off.
 addEventListener("unhandledrejection", ({ reason }) => Deno.exit(reportError(reason, Deno.args)));
 addEventListener("error", ({ error }) => Deno.exit(reportError(error, Deno.args)));

@@ -5,7 +5,9 @@ import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { sha256 } from "../src/system/digest.ts";
 import { bundle } from "./bundle.ts";
-import { BUNDLE, DIST, exec, ISOLATION, PERMISSIONS, script } from "./lib/project.ts";
+import { DIST, exec, ISOLATION, PERMISSIONS, script } from "./lib/project.ts";
+
+const UNCACHED_BUNDLE = join(DIST, "cf_uncached.js");
 
 const PLATFORMS = new Map([
   ["x86_64-unknown-linux-gnu", "linux_x86_64"],
@@ -42,7 +44,7 @@ async function compile(target: string, out: string): Promise<string> {
       target,
       "--output",
       join(folder, cf),
-      BUNDLE,
+      UNCACHED_BUNDLE,
     ]);
     await refuseCodeCache(join(folder, cf));
     // A hard link takes no room in the archive.
@@ -59,7 +61,7 @@ await script(async () => {
   const { values } = parseArgs({ args: Deno.args, options });
   const out = resolve(values.out ?? join(DIST, "release"));
   await Deno.mkdir(out, { recursive: true });
-  await bundle();
+  await bundle({ output: UNCACHED_BUNDLE, hasCodeCache: false });
   let sums = "";
   for (const target of values.target ?? PLATFORMS.keys()) {
     const archive = await compile(target, out);

@@ -37,5 +37,12 @@ export function findGitChange(root: string, folder: string, change: RepositoryCh
   const staged = fromFolder(root, folder, pairs.map(({ path }) => path));
   if (isSameHead(before, after) && staged.length === 0) return undefined;
   const command = isSameHead(before, after) ? commandToUnstage(staged) : commandToMoveBack(change);
-  return { before, after, staged: staged.slice(0, MOST_STAGED), command };
+  return {
+    before,
+    after,
+    staged: staged.slice(0, MOST_STAGED),
+    ...staged.length > MOST_STAGED && { more_staged: staged.length - MOST_STAGED },
+    command,
+    ...(!isSameHead(before, after) || staged.length > MOST_PATHS_IN_COMMAND) && { unstages_all: true },
+  };
 }

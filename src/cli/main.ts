@@ -2,13 +2,14 @@ import { Command, CommanderError } from "@commander-js/extra-typings";
 import { DiagnosticError, usageError } from "../input/diagnostics.ts";
 import { isSystemError, messageOf } from "../system/errors.ts";
 import { onHost, THIS_PROCESS } from "../system/host.ts";
+import { finishPending } from "../system/process/background.ts";
 import { forgetMissingTmpdir, removeNodeShim } from "../system/process/environment.ts";
 import { Printer } from "../views/printer.ts";
 import { addCommands } from "./commands.ts";
 import type { Launcher } from "./grammar/shared.ts";
 import { EXIT } from "./exit_codes.ts";
 import { looksLikeProgram, suggestProgram } from "./flags.ts";
-import { findOneDashFlag, suggestCommand } from "./near_misses.ts";
+import { findOneDashFlag, suggestCommand, suggestFlag } from "./near_misses.ts";
 
 /** What the command line asks for. It resolves to the exit code. */
 type Work = () => Promise<number>;
@@ -43,16 +44,19 @@ function whereToFindHelp({ code }: CommanderError, command: string): string {
   return `See "cf help ${command}".`;
 }
 
-function toUsageError(error: CommanderError, command = ""): DiagnosticError {
+function suggestMeant({ code }: CommanderError, [command = "", ...args]: string[]): string | undefined {
+  if (code === "commander.unknownCommand") return suggestProgram(command) ?? suggestCommand(command);
+  return code === "commander.unknownOption" && command === "apply" ? suggestFlag(args) : undefined;
+}
+
+function toUsageError(error: CommanderError, args: string[]): DiagnosticError {
   if (error.code === "commander.help") {
     return usageError("there is no help for that", `"cf --help" lists the commands.`);
   }
   // The lines after the first are a fix from `flags.ts`, or a suggestion of Commander's own in parentheses.
   const [message = "", ...fixLines] = error.message.replace(/^error: /, "").split("\n");
   const fix = fixLines.join(" ").replace(/^\((.*)\)$/, "$1");
-  const isUnknown = error.code === "commander.unknownCommand";
-  const meant = isUnknown ? suggestProgram(command) ?? suggestCommand(command) : undefined;
-  return usageError(message.trim(), meant || fix || whereToFindHelp(error, command));
+  return usageError(message.trim(), suggestMeant(error, args) || fix || whereToFindHelp(error, args[0] ?? ""));
 }
 
 function parse(given: string[]): Work {
@@ -73,7 +77,7 @@ function parse(given: string[]): Work {
     root.parse(args, { from: "user" });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
-    if (error.exitCode !== 0) throw toUsageError(error, args[0]);
+    if (error.exitCode !== 0) throw toUsageError(error, args);
   }
   return chosen;
 }
@@ -102,6 +106,8 @@ async function run(args: string[]): Promise<number> {
     return await work();
   } catch (error) {
     return reportError(error, args);
+  } finally {
+    await finishPending();
   }
 }
 

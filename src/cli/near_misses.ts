@@ -20,6 +20,19 @@ const OTHER_NAMES: Record<string, string[]> = {
   "--version": ["version"],
 };
 
+/** What takes the place of the flags of agents' CLIs and of other tools. */
+const OTHER_FLAGS: [flags: string[], fix: string][] = [
+  [["--yolo", "--dangerously-skip-permissions"], "Did you mean --full-access?"],
+  [["--auto-approve", "-auto-approve", "--force"], "Did you mean --yes?"],
+  [["-j", "--jobs", "--concurrency"], "Did you mean --parallel?"],
+  [["--max-budget-usd", "--budget"], "Did you mean --max-cost?"],
+  [["--effort"], `Set "effort" in the program or the config.`],
+];
+
+export function suggestFlag(args: string[]): string | undefined {
+  return OTHER_FLAGS.find(([flags]) => args.some((arg) => flags.includes(arg.replace(/=.*|\d+$/, ""))))?.[1];
+}
+
 export function suggestCommand(word: string): string | undefined {
   const [command] = Object.entries(OTHER_NAMES).find(([, names]) => names.includes(word)) ?? [];
   return command && `Did you mean "cf ${command}"?`;

@@ -22,8 +22,12 @@ export type GitChange = {
   after: Head;
   /** The first of the paths that were staged. None are listed if HEAD moved to another commit. */
   staged: string[];
+  /** How many more there are. */
+  more_staged?: number;
   /** The git command that takes it back, and changes no file. */
   command: string;
+  /** Whether that command also unstages what was staged before the session. */
+  unstages_all?: true;
 };
 
 /** The branches, tags and stashes that an agent has made in one repository of its copy. */

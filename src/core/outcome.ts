@@ -70,6 +70,14 @@ export function totalsOfChanges(
   return { files_total: files.length, insertions: sum("insertions"), deletions: sum("deletions"), lines_counted };
 }
 
+/** A rung has the task from the climb on, even if the session ends before it has finished a turn. */
+function findLastWorker(steps: readonly Step[]): { provider: string; model?: string } | undefined {
+  const worker = workerSteps(steps).at(-1);
+  const climb = findClimb(steps);
+  const hasWorkedSince = worker?.type === "author" && worker.rung === climb?.rung;
+  return hasWorkedSince ? worker : climb?.agent ?? worker;
+}
+
 /** `durationMs` is null for a session whose end nobody saw. */
 export function buildOutcome(
   sessionId: string,
@@ -80,7 +88,7 @@ export function buildOutcome(
   const verdict = latestVerdict(decisiveSteps(steps));
   const failed = isFailed(result) ? result : undefined;
   const usage = spending ?? totalSpending(spendersOf(steps));
-  const lastWorker = workerSteps(steps).at(-1) ?? start;
+  const lastWorker = findLastWorker(steps) ?? start;
   return {
     program_id: start.program_id,
     item: start.item ?? null,
@@ -152,6 +160,7 @@ export function recordOf(outcome: Outcome, summary: string | undefined, endedAt:
     ...shared,
     summary_short: shorten(summary),
     files_sample: files_changed.slice(0, SAMPLE_SIZE),
-    error_short: shorten(error),
+    // Its lines become one, and the first has no full stop.
+    error_short: shorten(error?.replace(/(?<=\w)\n(?=[A-Z])/, ". ") ?? null),
   };
 }

@@ -1,5 +1,5 @@
 // How a session ended.
-import { writeTokens } from "../input/amounts.ts";
+import { writeCost, writeTokens } from "../input/amounts.ts";
 import { formatDuration } from "../input/duration.ts";
 import type { Stop } from "../system/process/abort.ts";
 import type { ErrorCause, ProviderError } from "./provider_error.ts";
@@ -103,7 +103,7 @@ export function resultOfProviderError(provider: string, error: ProviderError): F
 
 /** `the limit of $5 was reached`, or `the program's limit of 500k tokens was reached` */
 export function describeOverrun({ scope, of, limit }: Overrun): string {
-  const amount = of === "cost" ? `$${limit}` : `${writeTokens(limit)} tokens`;
+  const amount = of === "cost" ? writeCost(limit) : `${writeTokens(limit)} tokens`;
   return `${scope === "command" ? "the" : "the program's"} limit of ${amount} was reached`;
 }
 

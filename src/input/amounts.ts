@@ -30,6 +30,9 @@ export function parseTokens(text: string): number | undefined {
   return count > 0 && Number.isSafeInteger(count) ? count : undefined;
 }
 
+/** `$5` or `$2.50`, with nothing rounded away. */
+export const writeCost = (dollars: number): string => `$${dollars}`.replace(/\.\d$/, "$&0");
+
 /** A count as `parseTokens` reads it, with nothing rounded away. */
 export function writeTokens(count: number): string {
   if (count % 1e6 === 0) return `${count / 1e6}m`;

@@ -17,6 +17,10 @@ function listIdleKeys(job: Job, options: JobOptions): IdleKey[] {
   if (program.attempts > 1 && gates.length === 0 && isolation !== "land" && !program.isolate) {
     idle.push({ key: "attempts", reason: "nothing sends the work back", fix: `Add "checks" or a "review".` });
   }
+  for (const key of ["sources", "protect"] as const) {
+    if (program[key].length === 0 || !program[key].every((pattern) => pattern.startsWith("!"))) continue;
+    idle.push({ key, reason: "its patterns only exclude", fix: `Add one that matches, such as "**".` });
+  }
   const hasOwnAgents = options.provider === undefined && options.fallbacks === undefined;
   if (hasOwnAgents && program.fallback.length > 0 && fallbacks.length === 0) {
     idle.push({ key: "fallback", reason: "it names the program's own provider", fix: "Name another." });

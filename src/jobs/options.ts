@@ -36,8 +36,8 @@ export type JobOptions = {
   model?: string;
   /** Whether `provider` is one that took over in the session that is continued. */
   hasTakenOver?: boolean;
-  /** The rung of a ladder that the session which is continued has ended on. */
-  rung?: number;
+  /** The rung of a ladder that the session which is continued has ended on, and who had the task there. */
+  rung?: { number: number; provider: string | null; model: string | null };
   fallbacks?: string[];
   /** What the whole command may spend. */
   spending?: SpendingLimit;

@@ -121,6 +121,15 @@ function noteUnlockedNeeds({ program, neededPrograms }: Job, diagnostics: Diagno
   }
 }
 
+/** The program with the weakest checks would win. */
+function noteOtherGates([first, ...others]: Program[], diagnostics: Diagnostics): void {
+  const gatesIn = ({ checks, review }: Program): string => JSON.stringify([checks, review]);
+  for (const other of others.filter((program) => gatesIn(program) !== gatesIn(first!))) {
+    const message = `"${other.id}" is judged by other checks than "${first!.id}", so their pass rates do not compare`;
+    diagnostics.notice(other.placeOf("checks"), message, "Give them the same checks and review.");
+  }
+}
+
 async function findItems(
   project: Project,
   programs: Program[],
@@ -171,6 +180,9 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   checkSandboxes(project.root, toRun, options, diagnostics);
   await checkPrices(project.root, toRun, options, diagnostics);
   if (diagnostics.errorCount > 0) return refused();
+  if (options.isTrial) {
+    noteOtherGates(onlyNamed(project.root, options.files, whole).map(({ program }) => program), diagnostics);
+  }
   noteIdleSettings(config, options, diagnostics);
   for (const job of samples) {
     noteIdleKeys(job, options, diagnostics);

@@ -105,14 +105,25 @@ export function resolveRung(
 export const usesLadder = ({ ladder }: Program, { provider, model }: JobOptions): boolean =>
   ladder.length > 0 && provider === undefined && model === undefined;
 
+/** A follow-up goes on with its agent, even if rungs have been added or removed since. */
+function findStart(rungs: Agent[], ended: JobOptions["rung"]): number {
+  if (!ended) return 1;
+  const isSame = ({ config, model }: Agent): boolean =>
+    config.name === ended.provider && (model ?? null) === ended.model;
+  const numbers = rungs.flatMap((agent, index) => isSame(agent) ? index + 1 : []);
+  return numbers.length === 0 || numbers.includes(ended.number)
+    ? Math.min(ended.number, rungs.length)
+    : numbers.at(-1)!;
+}
+
 /** A plan has no checks to climb by, so it gets the strongest. */
 async function resolveLadder(program: Program, sources: AgentSources, diagnostics: Diagnostics): Promise<Ladder> {
-  const { options: { planning, rung = 1 }, projectRoot } = sources;
+  const { options: { planning, rung }, projectRoot } = sources;
   const agents = program.ladder.flatMap((rung, index) =>
     resolveRung(program, rung, program.placeOf("ladder", index, "provider"), sources, diagnostics) ?? []
   );
   const rungs = await Promise.all(agents.map((agent) => withOwnership(agent, projectRoot)));
-  return { rungs, start: planning ? rungs.length : Math.min(rung, rungs.length) };
+  return { rungs, start: planning ? rungs.length : findStart(rungs, rung) };
 }
 
 /** Each keeps its own model and effort, since those of one provider mean nothing to another. */

@@ -36,7 +36,8 @@ export function listRecords(project: Project, query: HistoryQuery): Iterable<His
 }
 
 export function listRunningSessions({ store }: Project, { program, batch }: HistoryQuery): RunningSession[] {
-  const running = batch?.running ?? listRunning(store).filter((session) => !program || isOfProgram(session, program));
+  const running = batch?.running ??
+    listRunning(store, { withTrials: true }).filter((session) => !program || isOfProgram(session, program));
   return running.map((session) => describeRunning(store, session));
 }
 

@@ -35,7 +35,7 @@ export async function resolveSessionName(
 
 /** The running sessions that a word names: by their id, their item or their program. Without a word, all. */
 export async function findNamedRunning(project: Project, word: string | undefined): Promise<Running[]> {
-  const running = listRunning(project.store);
+  const running = listRunning(project.store, { withTrials: true });
   if (word === undefined || running.length === 0) return running;
   const program = splitJobName(word) ? await findProgram(project, word) : await findNamedProgram(project, word);
   if (program) return running.filter((session) => isOfProgram(session, program));

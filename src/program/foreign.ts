@@ -26,9 +26,13 @@ const FOREIGN_KEYS = [
 const ARGUMENTS = /(?<!\\)\$ARGUMENTS\b(?:\[\d+\])?/g;
 /** VS Code's own files have this one, so in a block it may be an example. */
 const INPUT = /\$\{input:[^{}\n]{1,200}\}/g;
-/** A sum of money, such as $1.50 or $1 a month, is none. */
-const IN_PROSE =
-  /(?<![\w$\\])\$1(?![\w%]|[.,]\d| (?:a|an|per|each|million|billion)\b)|\$\{(?:selection|selectedText|file|workspaceFolder)\}/g;
+/** What follows the first digit of a sum of money, as in $1.50 or $1 a month. */
+export const REST_OF_SUM =
+  /%|[.,]\d| (?:a|an|per|each) (?:hour|day|week|month|year|user|seat|call|request|run)\b| (?:million|billion)\b/;
+const IN_PROSE = new RegExp(
+  String.raw`(?<![\w$\\])\$1(?!\w|${REST_OF_SUM.source})|\$\{(?:selection|selectedText|file|workspaceFolder)\}`,
+  "g",
+);
 
 /** `${{ vars.X }}`, `{{ X }}`, `${var.X}` and the like. The one group is the name. */
 const NEAR_MISS = /(?<![\\$])(?:\$?\{\{|\$\{) {0,9}(?:(?:vars?|variables?|inputs?|env)[.:])?(\w{1,100}) {0,9}\}\}?/g;

@@ -18,6 +18,7 @@ import { readLadder, type Rung } from "./ladder.ts";
 import { readMetric } from "./metric.ts";
 import { readOutputDeclarations } from "./outputs.ts";
 import { findReferences } from "./references.ts";
+import { listBareVariables } from "./variable_env.ts";
 
 const MOST_UNDECLARED_REPORTED = 100;
 
@@ -128,6 +129,13 @@ function checkReferencesInCommands(
     })),
   ];
   for (const { command, subject, place } of commands) {
+    for (const name of listBareVariables(command, variables.map(({ name }) => name))) {
+      diagnostics.notice(
+        place,
+        `in ${subject}, $${name} is not the variable ${name}`,
+        `Write "$CLAWFORM_VAR_${name}".`,
+      );
+    }
     for (const { kind, name } of findReferences(command)) {
       const fix = kind === "var" ? `Write "$CLAWFORM_VAR_${name}" instead.` : "Use it in the task instead.";
       diagnostics.add(place, `${subject} cannot hold \${{ … }}, since the value would become shell code`, fix);

@@ -1,5 +1,5 @@
 // Variables as the agent's commands and the checks get them: in their environment.
-import { Buffer } from "node:buffer";
+import { toBytes } from "../system/files.ts";
 import type { EnvChanges } from "../system/process/environment.ts";
 
 /** The environment variable that carries a variable, in both directions. */
@@ -11,7 +11,11 @@ const VALUE_LIMIT = 120_000;
 /** A process's arguments and environment must fit in 1 MiB on macOS, and a sandbox adds many of both. */
 const TOTAL_LIMIT = 750_000;
 
-export const fitsInEnv = (value: string): boolean => !value.includes("\0") && Buffer.byteLength(value) <= VALUE_LIMIT;
+/** The items of a batch share their large values, so it would be slow to encode those. Most are ASCII. */
+const sizeOf = (value: string): number => /[\u0080-\uffff]/.test(value) ? toBytes(value).length : value.length;
+
+export const fitsInEnv = (value: string): boolean =>
+  value.length <= VALUE_LIMIT && !value.includes("\0") && sizeOf(value) <= VALUE_LIMIT;
 
 /** `needed` says that the program cannot run unless the variable is in the environment. */
 type Candidate = { name: string; value: string; needed: boolean };
@@ -20,7 +24,7 @@ type Candidate = { name: string; value: string; needed: boolean };
 export function chooseForEnv(candidates: Candidate[]): Set<string> {
   const ranked = candidates
     .filter(({ value }) => fitsInEnv(value))
-    .map((candidate) => ({ ...candidate, size: Buffer.byteLength(candidate.value) }))
+    .map((candidate) => ({ ...candidate, size: sizeOf(candidate.value) }))
     .sort((a, b) => Number(b.needed) - Number(a.needed) || a.size - b.size);
   const chosen = new Set<string>();
   let total = 0;
@@ -34,4 +38,12 @@ export function chooseForEnv(candidates: Candidate[]): Set<string> {
 /** A variable that does not fit is unset. Otherwise commands would inherit a value that the user has overridden. */
 export function toEnv(variables: { name: string; value: string; inEnv: boolean }[]): EnvChanges {
   return Object.fromEntries(variables.map(({ name, value, inEnv }) => [envName(name), inEnv ? value : undefined]));
+}
+
+/** The variables that a command reads as `$NAME`, which the shell takes for empty. A check may then pass by mistake. */
+export function listBareVariables(command: string, declared: readonly string[]): string[] {
+  const read = new Set(command.matchAll(/\$\{?(\w+)/g).map(([, name]) => name));
+  const isSetThere = (name: string): boolean =>
+    new RegExp(`\\b${name}=|\\b(?:for|read(?: -r)?) ${name}\\b`).test(command);
+  return declared.filter((name) => read.has(name) && !isSetThere(name));
 }

@@ -104,9 +104,9 @@ async function storeChanges(session: OpenSession, { result, sources }: Ending): 
   return await custody.store(session, forceSignal(session), toLock);
 }
 
-function listAskedFor({ job }: OpenSession, { files }: ChangeRecord): string[] {
+function listAskedFor({ job }: OpenSession, { files, unreported }: ChangeRecord): string[] {
   const values = job.variables.filter(({ sensitive }) => !sensitive).map(({ value }) => value);
-  return listNamed(files, [taskOf(job.program), ...values].join("\n")).slice(0, MOST_ASKED_FOR);
+  return listNamed([...files, ...unreported], [taskOf(job.program), ...values].join("\n")).slice(0, MOST_ASKED_FOR);
 }
 
 export async function finishSession(session: OpenSession, ending: Ending): Promise<OutcomeEvent> {

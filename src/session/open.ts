@@ -8,10 +8,11 @@ import type { FailedResult } from "../core/result.ts";
 import { ActiveSession } from "../store/active_session.ts";
 import { newSessionId } from "../store/layout.ts";
 import { stopAfter, stopOnRequest } from "../system/process/abort.ts";
+import { finishLater } from "../system/process/background.ts";
 import { UsageLimits } from "./availability.ts";
 import { Budget } from "./budget.ts";
 import type { Batch, OpenSession, Order } from "./context.ts";
-import { planWorkspace } from "./custody/choose.ts";
+import { lookAtOrigin, planWorkspace } from "./custody/choose.ts";
 import { Recorder } from "./recorder.ts";
 
 export function makeBatch({ spending = {}, waitMs = 0 }: CommandFlags, id = newSessionId()): Batch {
@@ -52,6 +53,9 @@ export async function withOpenSession<T>(
     ? await workOutValues(given.project, given.job, limit.signal, emit)
     : { job: given.job };
   const approved = { ...given, job };
+  // Git answers while the session's folders are made.
+  const place = lookAtOrigin(approved, limit.signal);
+  finishLater(place);
   using active = await ActiveSession.begin(given.project.store, startOf(approved, batch), {
     hasSecrets: job.redactor.hasSecrets,
     unrecorded: given.kind === "check" || undefined,
@@ -61,7 +65,7 @@ export async function withOpenSession<T>(
   using _pulse = active.folder.startPulse();
   using recorder = new Recorder(job, active, emit);
   const names = { id: active.id, scratch: active.folder.scratch };
-  const { workspace, custody } = await planWorkspace(approved, names, limit.signal);
+  const { workspace, custody } = await planWorkspace(approved, await place, names, limit.signal);
   const session: OpenSession = {
     ...approved,
     active,

@@ -69,14 +69,25 @@ export function writeAll(target: { writeSync(bytes: Uint8Array): number }, data:
   while (written < bytes.length) written += target.writeSync(bytes.subarray(written));
 }
 
+/** The folder is usually there and no earlier draft is, so neither is looked for until the first try has failed. */
+function createDraft(path: string, mode: number): Deno.FsFile {
+  const create = (): Deno.FsFile => Deno.openSync(path, { write: true, createNew: true, mode });
+  try {
+    return create();
+  } catch (error) {
+    if (!(error instanceof Deno.errors.NotFound || error instanceof Deno.errors.AlreadyExists)) throw error;
+    Deno.mkdirSync(dirname(path), { recursive: true });
+    discard(path);
+    return create();
+  }
+}
+
 /** Gives `path` the content that `fill` writes. A reader sees the old file or the new one, never a part. */
 export function replaceFileWith(path: string, fill: (file: Deno.FsFile) => void, mode = 0o666): void {
   const draft = `${path}.${Deno.pid}.tmp`;
   try {
-    Deno.mkdirSync(dirname(path), { recursive: true });
-    discard(draft);
     {
-      using file = Deno.openSync(draft, { write: true, createNew: true, mode });
+      using file = createDraft(draft, mode);
       fill(file);
     }
     Deno.renameSync(draft, path);

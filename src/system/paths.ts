@@ -3,8 +3,12 @@ import { shortHash } from "./digest.ts";
 import { lstat } from "./files.ts";
 import { host } from "./host.ts";
 
+/** An absolute POSIX path with nothing to resolve in it. Nearly all are, and comparing those is many times quicker. */
+const isPlain = (path: string): boolean => sep === "/" && path.startsWith("/") && !/\/\.{0,2}(?:\/|$)/.test(path);
+
 /** Whether `path` is `folder` or lies below it, by spelling alone. */
 export function isInside(folder: string, path: string): boolean {
+  if (isPlain(folder) && isPlain(path)) return path === folder || path.startsWith(`${folder}/`);
   const rest = relative(folder, path);
   return rest !== ".." && !rest.startsWith(`..${sep}`) && !isAbsolute(rest);
 }

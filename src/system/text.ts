@@ -10,9 +10,10 @@ export function clip(text: string, limit: number, mark = "…"): string {
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** `a, b, c and 4 more` */
-export function listSome(items: readonly string[], most = 8): string {
+export function listSome(items: readonly string[], most = 8, unlisted = 0): string {
   const shown = items.slice(0, most).join(", ");
-  return items.length > most ? `${shown} and ${items.length - most} more` : shown;
+  const more = Math.max(0, items.length - most) + unlisted;
+  return more > 0 ? `${shown} and ${more} more` : shown;
 }
 
 /** A word as a POSIX shell would need it typed. */

@@ -15,6 +15,8 @@ type SessionWithChanges = SessionFields & {
   display?: { askedFor?: string[] };
 };
 
+const MOST_NAMED = 8;
+
 const MARKS: Record<ChangedFile["change"], { letter: string; color: Color }> = {
   created: { letter: "A", color: "green" },
   modified: { letter: "M", color: "yellow" },
@@ -37,11 +39,14 @@ export function describeTotals({ files_total, lines_counted, insertions, deletio
   return `${plural(files_total, "file")}, ${lineCounts}`;
 }
 
+function listNamedIn(files: ChangedFile[], { summary, display }: SessionWithChanges): string[] {
+  return [...display?.askedFor ?? [], ...listNamed(files, summary ?? "")];
+}
+
 function listedLines(session: SessionWithChanges, style: Style, mostFiles: number): string[] {
-  const { changes, files_sample, summary, display } = session;
+  const { changes, files_sample } = session;
   if (!changes) return (files_sample ?? []).map((path) => `  ${sanitizeName(path)}`);
-  const named = [...display?.askedFor ?? [], ...listNamed(changes.files, summary ?? "")];
-  return pickFiles(changes.files, mostFiles, named).map((file) => fileLine(file, style));
+  return pickFiles(changes.files, mostFiles, listNamedIn(changes.files, session)).map((file) => fileLine(file, style));
 }
 
 export function fileLines(session: SessionWithChanges, style: Style, mostFiles: number): string[] {
@@ -50,7 +55,11 @@ export function fileLines(session: SessionWithChanges, style: Style, mostFiles: 
 }
 
 export function changeLines(session: SessionWithChanges, style: Style, mostFiles: number): string[] {
-  return [`changes: ${describeTotals(session)}`, ...fileLines(session, style, mostFiles)];
+  const hasOnlyUnreported = session.files_total === 0 && Boolean(session.changes?.unreported.length);
+  return [
+    `changes: ${hasOnlyUnreported ? "none reported" : describeTotals(session)}`,
+    ...fileLines(session, style, mostFiles),
+  ];
 }
 
 function warningLines(heading: string, paths: string[], style: Style): string[] {
@@ -75,9 +84,12 @@ function keptCommitLines({ kept_commits = [] }: ChangeRecord, style: Style): str
 }
 
 /** What a change record names apart from its files. Of work in a copy, what git does not track is stored too. */
-export function changeWarnings(changes: ChangeRecord, isolated: boolean, style: Style): string[] {
+export function changeWarnings(session: SessionWithChanges, style: Style): string[] {
+  const { changes, isolated } = session;
+  if (!changes) return [];
   const byOthers = changes.overlapped.length > 0 ? ", perhaps by another session" : "";
-  const unreported = changes.unreported.map(({ path }) => path);
+  const first = pickFiles(changes.unreported, MOST_NAMED, listNamedIn(changes.unreported, session));
+  const unreported = [...new Set([...first, ...changes.unreported])].map(({ path }) => path);
   const untracked = changes.untracked.map((file) => `${file.path} (${file.why})`);
   const lines = [
     ...warningLines(`changed but not reported${byOthers}`, unreported, style),
@@ -100,16 +112,17 @@ function describeHead({ branch, commit }: GitChange["before"]): string {
 }
 
 /** A clause in the past tense. It names nobody, since the user may have used git during the session too. */
-export function describeGitChange({ before, after, staged }: GitChange): string {
+export function describeGitChange({ before, after, staged, more_staged }: GitChange): string {
   const move = `from ${describeHead(before)} to ${describeHead(after)}`;
   if (before.branch !== after.branch) return `the branch changed ${move}`;
   if (before.commit !== after.commit) return `HEAD moved to another commit, ${move}`;
-  return `changes were staged: ${listSome(staged)}`;
+  return `changes were staged: ${listSome(staged, MOST_NAMED, more_staged)}`;
 }
 
 /** Only for the end of a session. Later on, the command could drop commits that have been made since. */
 export function gitChangeLines({ git }: ChangeRecord, style: Style): string[] {
   if (!git) return [];
   const lines = [`git: ${describeGitChange(git)}`, `  to take that back and keep the files: ${git.command}`];
+  if (git.unstages_all) lines.push("  that also unstages whatever you had staged");
   return lines.map((line) => style.paint("yellow", sanitizeName(line)));
 }

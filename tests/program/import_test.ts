@@ -62,6 +62,8 @@ Deno.test("each tool's placeholders become variables or text", () => {
   const cases = [
     [CLAUDE, "Do $ARGUMENTS, `$ARGUMENTS`.", "Do «ARGUMENTS», `«ARGUMENTS»`."],
     [CLAUDE, "Copy `$1` to `$2`", "Copy `«ARGUMENT_1»` to `«ARGUMENT_2»`"],
+    [CLAUDE, "Give $1 a name, $2 per the rules", "Give «ARGUMENT_1» a name, «ARGUMENT_2» per the rules"],
+    [CODEX, "Use $GITHUB_TOKEN on $REPO", "Use $GITHUB_TOKEN on «REPO»"],
     [CLAUDE, "$0 to $1", "«ARGUMENT_1» to «ARGUMENT_2»"],
     [CLAUDE, "$1 to $2\n```\ngit tag v$1\n```", "«ARGUMENT_1» to «ARGUMENT_2»\n```\ngit tag v«ARGUMENT_1»\n```"],
     [CLAUDE, "$ARGUMENTS[1] for $ARGUMENTS[0]", "«ARGUMENT_2» for «ARGUMENT_1»"],
@@ -139,13 +141,33 @@ Deno.test("beside single arguments, $ARGUMENTS is all of them, so that none is g
   assert.equal(LS.command, `ls "$CLAWFORM_VAR_A" "$CLAWFORM_VAR_B"`);
 });
 
+Deno.test("the parts of Copilot's file are worked out from one value", () => {
+  const { FILE, ...parts } = imported(COPILOT, "${fileDirname} ${fileBasename} ${fileBasenameNoExtension}").variables;
+  const options = { clearEnv: true, env: { CLAWFORM_VAR_FILE: "my src/a.b.ts", PATH: "/usr/bin:/bin" } };
+  const printed = Object.values(parts).map(({ command }) =>
+    new TextDecoder().decode(new Deno.Command("/bin/sh", { ...options, args: ["-c", command] }).outputSync().stdout)
+  );
+  assert.deepEqual([Object.keys(FILE), printed], [["description"], ["my src\n", "a.b.ts\n", "a.b\n"]]);
+});
+
 Deno.test("each placeholder that is not converted is named, whichever tool's it is", () => {
   const marks = [
     ...["${{ github.repository }}", "{{ _1 }}", "{{{raw}}}", "{{#if a}}", "{% endif %}", "<%= a %>", "!{git diff}"],
-    ...["@{a.md}", "{SCRIPT}", "{project-root}", "__AGENT__", "<<name>>", "%TARGET%", "$FILES", "${topic}", "$@"],
+    ...[
+      "@{a.md}",
+      "{SCRIPT}",
+      "{project-root}",
+      "__AGENT__",
+      "<<name>>",
+      "%TARGET%",
+      "$FILES",
+      "${topic}",
+      "$@",
+      "@./src/*.ts",
+    ],
   ];
   for (const mark of marks) {
-    for (const text of [`Tidy ${mark}, please.`, `Tidy \`${mark}\`.`]) {
+    for (const text of [`Tidy ${mark} now.`, `Tidy \`${mark}\`.`]) {
       assert.ok(convert("a.md", text).dropped.includes(` ${mark} was not converted, so the agent`), text);
     }
   }

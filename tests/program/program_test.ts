@@ -104,6 +104,16 @@ Deno.test("a single value is a list of one, and a flag or a count may be spelt i
   }
 });
 
+Deno.test("a command that reads a variable by its bare name gets a notice, unless it sets that name itself", () => {
+  const noticesOf = (check) => withFrontmatter(`variables: { FILE: {} }\nchecks: ${JSON.stringify(check)}`).notices;
+  for (const check of ["! grep TODO $FILE", 'wc "${FILE%.js}"']) {
+    assert.match(noticesOf(check), /^3:9 in a check, \$FILE is not the variable FILE.*CLAWFORM_VAR_FILE/);
+  }
+  for (const check of ["wc $CLAWFORM_VAR_FILE $FILES", "FILE=$CLAWFORM_VAR_FILE; wc $FILE"]) {
+    assert.equal(noticesOf(check), "");
+  }
+});
+
 Deno.test("near-miss YAML gets its place, its cause and a fix", () => {
   for (
     const [yaml, expected] of [

@@ -4,13 +4,13 @@ import { asAge, asCount, asName } from "../values.ts";
 import { JSON_HELP, type Launcher, SESSION_HELP } from "./shared.ts";
 
 const HELD_HELP = "the start or end of a session's id, or a program (default: the latest that is held)";
-const BATCH_HELP = "take its whole batch, or all of the program's";
+const BATCH_HELP = "take its whole batch; for a program, all its batches";
 
 export function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
   const history = new Command("history")
     .description("list sessions, newest first")
     .argument("[program]", "a program's id or file; with --batch, also a session")
-    .option("--batch", "list the latest batch, or that one, or what stands of a program's")
+    .option("--batch", "list one batch; for a program, each item's latest session and its successes")
     .addOption(new Option("--running", "list only those that are running").conflicts(["failed", "stats"]))
     .option("--failed", "list only those that failed")
     .option("--since <age>", "list only those that are younger, such as 2h", asAge)
@@ -24,7 +24,9 @@ export function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
   const show = new Command("show")
     .description("print one session")
     .argument("[session]", SESSION_HELP)
-    .addOption(new Option("--batch", "sum up its batch, or all of the program's").conflicts(["events", "markdown"]))
+    .addOption(
+      new Option("--batch", "sum up its batch; for a program, all its batches").conflicts(["events", "markdown"]),
+    )
     .addOption(new Option("--markdown", "print it for a pull request or a CI summary").conflicts(["events", "json"]))
     .option("--events", "replay its trace")
     .option("-v, --verbose", "replay full texts")
@@ -117,11 +119,12 @@ export function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
 
   const reset = new Command("reset")
     .description("forget history; session folders stay")
+    .argument("[program]", "the same as --program")
     .option("-p, --program <id>", "of this program, by its id or file", asName)
     .option("-a, --all", "of all programs")
     .option("-y, --yes", "do not ask")
     .option("--json", JSON_HELP)
-    .action((flags) => launch(() => import("../commands/look_back/reset.ts"), ({ run }) => run(flags)));
+    .action((word, flags) => launch(() => import("../commands/look_back/reset.ts"), ({ run }) => run(word, flags)));
 
   return [history, show, output, diff, undo, land, commit, discard, memory, prune, reset];
 }

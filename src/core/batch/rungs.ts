@@ -2,7 +2,7 @@
 import type { SessionFields } from "../record.ts";
 import { addTotals, totalUsage, type UsageTotals } from "../usage.ts";
 
-/** It was `enough` for those that succeeded on it. The agent is the one that first worked on it. */
+/** It was `enough` for those that succeeded on it. Each agent that has ended a rung has its own. */
 export type RungTotals = UsageTotals & {
   rung: number;
   provider: string;
@@ -13,14 +13,21 @@ export type RungTotals = UsageTotals & {
 
 /** Adds a session to the `totals`, which stay in the order of their rungs. */
 export function addToRungs(totals: readonly RungTotals[], session: SessionFields): RungTotals[] {
-  const byRung = new Map(totals.map((one) => [one.rung, one]));
+  const keyOf = ({ rung, provider, model }: RungTotals): string => JSON.stringify([rung, provider, model]);
+  const byRung = new Map(totals.map((one) => [keyOf(one), one]));
   for (const [rung, agents] of Map.groupBy(session.agents, ({ rung }) => rung)) {
     if (rung === undefined) continue;
-    const { provider, model } = agents[0]!;
-    const earlier = byRung.get(rung) ?? { rung, provider, model, tried: 0, enough: 0, ...totalUsage([]) };
+    const { provider, model } = agents.findLast(({ role }) => role === "agent") ?? agents[0]!;
+    const untried = { rung, provider, model, tried: 0, enough: 0, ...totalUsage([]) };
+    const earlier = byRung.get(keyOf(untried)) ?? untried;
     const wasEnough = session.status === "success" && session.rung === rung;
     const spent = agents.reduce<UsageTotals>(addTotals, earlier);
-    byRung.set(rung, { ...earlier, ...spent, tried: earlier.tried + 1, enough: earlier.enough + Number(wasEnough) });
+    byRung.set(keyOf(untried), {
+      ...earlier,
+      ...spent,
+      tried: earlier.tried + 1,
+      enough: earlier.enough + Number(wasEnough),
+    });
   }
   return [...byRung.values()].sort((one, other) => one.rung - other.rung);
 }

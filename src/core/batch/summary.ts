@@ -16,8 +16,8 @@ export type BatchRow = {
   reason?: string;
 };
 
-/** `spent` covers the earlier sessions of a job too. */
-export type BatchSummary = { rows: BatchRow[]; spent: UsageTotals };
+/** `spent` and `rungs` cover the earlier sessions of a job too. The rungs are by the program's id. */
+export type BatchSummary = { rows: BatchRow[]; spent: UsageTotals; rungs: Map<string, RungTotals[]> };
 
 export const sumSpending = (sessions: readonly UsageTotals[]): UsageTotals =>
   sessions.reduce<UsageTotals>(addTotals, totalUsage([]));
@@ -33,7 +33,8 @@ export function rowOfResult({ jobId, event }: JobResult): BatchRow {
 
 export function summarizeResults(results: readonly JobResult[]): BatchSummary {
   const rows = results.map(rowOfResult);
-  return { rows, spent: sumSpending(rows.flatMap(({ session }) => session ?? [])) };
+  const sessions = rows.flatMap(({ session }) => session ?? []);
+  return { rows, spent: sumSpending(sessions), rungs: totalRungs(sessions) };
 }
 
 export function asFailed(row: BatchRow): (BatchRow & FailedJob) | undefined {
@@ -43,8 +44,7 @@ export function asFailed(row: BatchRow): (BatchRow & FailedJob) | undefined {
 export const groupFailures = (rows: readonly BatchRow[]): (BatchRow & FailedJob)[][] =>
   groupByCause(rows.flatMap((row) => asFailed(row) ?? []));
 
-/** By the program's id. */
-export function totalRungs(rows: readonly BatchRow[]): Map<string, RungTotals[]> {
-  const sessions = Map.groupBy(rows.flatMap(({ session }) => session ?? []), ({ program_id }) => program_id);
-  return new Map([...sessions].map(([id, own]) => [id, own.reduce<RungTotals[]>(addToRungs, [])]));
+export function totalRungs(sessions: readonly SessionFields[]): Map<string, RungTotals[]> {
+  const byProgram = Map.groupBy(sessions, ({ program_id }) => program_id);
+  return new Map([...byProgram].map(([id, own]) => [id, own.reduce<RungTotals[]>(addToRungs, [])]));
 }

@@ -22,8 +22,11 @@ function interleave<T>(lists: T[][]): T[] {
  */
 export function pickFiles(files: readonly ChangedFile[], most: number, named: readonly string[]): ChangedFile[] {
   if (files.length <= most) return [...files];
-  const byTopFolder = Map.groupBy(files.map(({ path }) => path), (path) => dirname(path).split("/")[0]);
+  const paths = new Set(files.map(({ path }) => path));
+  const byTopFolder = Map.groupBy(paths, (path) => dirname(path).split("/")[0]);
   const smallestFirst = [...byTopFolder.values()].sort((a, b) => a.length - b.length);
-  const picked = new Set([...new Set([...named, ...interleave(smallestFirst)])].slice(0, most));
+  const picked = new Set(
+    [...new Set([...named.filter((path) => paths.has(path)), ...interleave(smallestFirst)])].slice(0, most),
+  );
   return files.filter(({ path }) => picked.has(path));
 }

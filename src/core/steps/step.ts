@@ -197,7 +197,12 @@ export type RoundStartStep = { type: "round_start"; round: number };
 export type RoundEndStep = { type: "round_end"; round: Round; result: Result };
 
 /** The rung below has come to this `result`, the copy has been put back, and the work begins anew on `rung`. */
-export type ClimbStep = { type: "climb"; rung: number; result: FailedResult };
+export type ClimbStep = {
+  type: "climb";
+  rung: number;
+  result: FailedResult;
+  agent?: { provider: string; model?: string };
+};
 
 export type TurnStep = AuthorStep | PlanStep | ReviewStep;
 

@@ -52,6 +52,9 @@ const CLASSES: Partial<Record<ResultType, RunClass>> = {
 /** An agent that overruns the limits of one run has failed. Leaving such runs out would flatter the slow ones. */
 function classOf({ result }: SessionFields, steps: readonly Step[], isOutOfBudget: boolean): RunClass {
   if (result === "over_budget" && isOutOfBudget) return "stopped";
+  const last = steps.findLast(({ type }) => type === "author" || type === "review");
+  // The candidate was never judged.
+  if (last?.type === "review" && last.answer.type === "invalid" && result === "check_failed") return "provider_error";
   return CLASSES[result] ?? (steps.some(({ type }) => type === "author") ? "failed" : "no_agent");
 }
 

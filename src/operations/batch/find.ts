@@ -49,7 +49,7 @@ export function* recordsSince(store: Store, batchId: string): Generator<HistoryR
 
 export function findBatchById(store: Store, id: string): FoundBatch {
   // In this order, a session that ends meanwhile is seen in the one place or the other.
-  const running = listRunning(store).filter((session) => batchIdOfRunning(session) === id);
+  const running = listRunning(store, { withTrials: true }).filter((session) => batchIdOfRunning(session) === id);
   const records = [...withPresentState(store, recordsSince(store, id)).filter((record) => batchIdOf(record) === id)];
   const stored = new BatchFolder(store, id).read();
   return { name: `batch ${id}`, id, stored, records, running: withoutRecorded(running, records) };

@@ -1,5 +1,5 @@
 // Looking at a batch as a whole.
-import { type BatchRow, type BatchSummary, sumSpending } from "../../core/batch/summary.ts";
+import { type BatchRow, type BatchSummary, sumSpending, totalRungs } from "../../core/batch/summary.ts";
 import { type HistoryRecord, jobName } from "../../core/record.ts";
 import type { Project } from "../../jobs/project.ts";
 import { loadFailure } from "../../store/history/query.ts";
@@ -39,6 +39,7 @@ export function summarizeBatch({ store }: Project, batch: FoundBatch): BatchSumm
   return {
     rows: [...rows, ...listWithoutSession(store, batch, new Set(rows.map(({ job }) => job)))],
     spent: sumSpending([...records, ...running]),
+    rungs: totalRungs(records),
   };
 }
 

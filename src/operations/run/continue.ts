@@ -165,8 +165,9 @@ function carrySandboxOver({ record, session, isForeign }: ContinuedSession, give
 }
 
 function carryAgentOver({ record, session, conversation }: ContinuedSession, given: JobOptions): Partial<JobOptions> {
-  const { rung } = record;
-  if (rung !== undefined && given.provider === undefined && given.model === undefined) return { rung };
+  if (record.rung !== undefined && given.provider === undefined && given.model === undefined) {
+    return { rung: { number: record.rung, provider: record.provider, model: record.model } };
+  }
   const { options } = session.opened;
   const provider = given.provider ?? conversation?.provider ?? record.provider ?? undefined;
   const isSameAgent = provider === options.provider;

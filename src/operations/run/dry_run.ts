@@ -5,7 +5,7 @@ import type { EventBody } from "../../core/events.ts";
 import { firstAccess } from "../../core/sandbox_mode.ts";
 import { providerOf } from "../../providers/registry.ts";
 import type { ApprovedJob } from "../../session/context.ts";
-import { planWorkspace } from "../../session/custody/choose.ts";
+import { lookAtOrigin, planWorkspace } from "../../session/custody/choose.ts";
 import { planSetting } from "../../session/preflight.ts";
 import { ActiveFolder } from "../../store/active_folder.ts";
 import { newSessionId } from "../../store/layout.ts";
@@ -15,7 +15,7 @@ import { readMemory } from "../../store/memory.ts";
 async function imagineSetting(order: ApprovedJob, signal: AbortSignal): Promise<TurnSetting> {
   const id = newSessionId();
   const { scratch } = new ActiveFolder(order.project.store, id);
-  const { workspace } = await planWorkspace(order, { id, scratch }, signal);
+  const { workspace } = await planWorkspace(order, await lookAtOrigin(order, signal), { id, scratch }, signal);
   return planSetting(order, workspace, { id, scratch });
 }
 

@@ -119,7 +119,7 @@ export async function watchBatch(
   while (!signal.aborted) {
     const wasRunning = folder.isRunning;
     showEndings();
-    for (const session of listRunning(store).filter((one) => batchIdOfRunning(one) === id)) {
+    for (const session of listRunning(store, { withTrials: true }).filter((one) => batchIdOfRunning(one) === id)) {
       if (followed.has(session.id) || ended.has(session.id)) continue;
       followed.set(session.id, { session, feed: new FeedReader(session.folder.feed) });
     }

@@ -1,8 +1,14 @@
 // What a prompt file's frontmatter says about its arguments.
 import type { PromptFile } from "./prompt_file.ts";
 
-/** A variable of the program that is being written. */
-export type NewVariable = { name: string; description?: string; default?: string; command?: string };
+/** A variable of the program that is being written. Its command may read another, which it `needs`. */
+export type NewVariable = {
+  name: string;
+  description?: string;
+  default?: string;
+  command?: string;
+  needs?: NewVariable;
+};
 
 export type Arguments = {
   hint: string | undefined;
@@ -24,7 +30,7 @@ const CALLED_OPTIONAL = /\boptional|\bdefaults?\b|\b(?:empty|blank|omit)|\?[\]>]
 /** As in "If $ARGUMENTS is empty", "If no argument is given" and "$ARGUMENTS (optional)". */
 const TEXT_DOES_WITHOUT = [
   /\b(?:if|when|unless)\b[^.\n]{0,40}(?:\$ARGUMENTS|\barguments?\b)[^.\n]{0,30}\b(?:empty|blank|provided|given|specified|present)\b/i,
-  /\b(?:if|when|with) no arguments?\b/i,
+  /\b(?:if|when|with) no arguments?\b|\binput\b[^.\n]{0,40}\(if not empty\)/i,
   /\$ARGUMENTS\W{0,4}(?:optional|if any)|\boptional\b[^.\n]{0,40}\$ARGUMENTS/i,
 ];
 

@@ -84,5 +84,9 @@ export function convertPromptFile(source: Source, path: string, projectRoot: str
   const text = programText(description, task.text === "" ? task : withAdditions(task, path, surroundings));
   if (diagnostics.errorCount === 0) checkProgram(text, source.file, diagnostics);
   if (diagnostics.errorCount === 0) reportDropped(file, diagnostics);
+  if (/\.(?:toml|ya?ml|json)$/i.test(path)) {
+    const fix = "Cut the program down to the prompt, and drop the keys round it.";
+    diagnostics.notice({ file: source.file }, "this is not markdown, so all of its text has become the task", fix);
+  }
   return text;
 }

@@ -14,6 +14,8 @@ const OF_TEMPLATES = [
   /<%[^\n]{1,300}?%>/,
   // Gemini CLI's commands and files
   /[!@]\{[^{}\n]{1,300}\}/,
+  // Imports of several files, or of a part of one
+  /(?<![^\s`])@\.{1,2}\/[^\s`]*(?:\*|#\w|:\d)[^\s`]*/,
   // Scripts that replace a word
   /(?<![$\w])\{[A-Z][A-Z0-9_]+\}/,
   /\b__[A-Z][A-Z0-9_]*__\b/,

@@ -1,4 +1,5 @@
 // Finding the placeholders of other tools, and telling them from a shell's variables and from sums of money.
+import { REST_OF_SUM } from "../foreign.ts";
 import { isInlineCommand, type Piece } from "../markdown_code.ts";
 import { type Arguments, isCalledOptional, type NewVariable, toVariableName } from "./arguments.ts";
 import type { Tool } from "./prompt_file.ts";
@@ -21,12 +22,22 @@ type Candidate = { index: number; written: string; word: string; context: "prose
 
 const CANDIDATE = /(?<!\\)\$(?:\$|\{([^{}\n]{1,300})\}|(ARGUMENTS\[\d\]|\w+))/g;
 
-const MONEY = /^(?:%|[.,]\d| (?:a|an|per|each|million|billion)\b)/;
+const MONEY = new RegExp(`^(?:${REST_OF_SUM.source})`);
 
 /** In a script or a function, `$1` is the shell's. */
 const HAS_OWN_ARGUMENTS = /^\s*#!|^\s*function\s|\w ?\(\) *\{/m;
 
 export const OF_THE_ENVIRONMENT = /^(?:PATH|PWD|USER|SHELL|EDITOR|TMPDIR|LANG|TERM|(?:\w+_)?HOME|XDG_\w+)$/;
+
+/** Unless the hint names one, it is left and pointed out. A secret would otherwise be put into the prompt. */
+const PROBABLY_OF_THE_ENVIRONMENT = /(?:^|_)(?:TOKEN|SECRET|PASSWORD|API_KEY)$|_ENV$/;
+
+/** The parts of Copilot's `${file}`, as commands, for a text that would otherwise ask for one file several times. */
+const PARTS_OF_FILE = new Map(Object.entries({
+  fileBasename: `basename -- "$CLAWFORM_VAR_FILE"`,
+  fileBasenameNoExtension: `name=$(basename -- "$CLAWFORM_VAR_FILE"); echo "\${name%.*}"`,
+  fileDirname: `dirname -- "$CLAWFORM_VAR_FILE"`,
+}));
 
 /** What only the other tool knew. The user gives it now. */
 const ASKED_FOR = new Map<string, NewVariable>(Object.entries({
@@ -56,7 +67,7 @@ function findCandidates(pieces: Piece[], pieceIndex: number): Candidate[] {
 
   function isOtherDigit(index: number, written: string): boolean {
     const end = index + written.length;
-    if (context === "prose") return MONEY.test(text.slice(end, end + 10));
+    if (context === "prose") return MONEY.test(text.slice(end, end + 20));
     const lineStart = text.slice(text.lastIndexOf("\n", index) + 1, index);
     return isScript || (quotingAfter(lineStart) === "single" && /\b(?:[gm]?awk|sed|perl|sh|bash)\b/.test(lineStart));
   }
@@ -155,6 +166,12 @@ class Interpreter {
     return variable && asVariable(variable);
   }
 
+  #withCommand(word: string, variable: NewVariable): NewVariable {
+    const command = PARTS_OF_FILE.get(word);
+    const isAlone = ["file", ...PARTS_OF_FILE.keys()].filter((other) => this.#inProse.has(other)).length < 2;
+    return !command || isAlone ? variable : { name: variable.name, command, needs: ASKED_FOR.get("file") };
+  }
+
   meaningOf({ word, written, context }: Candidate): Meaning | undefined {
     const { tool } = this.surroundings;
     const unmistakable = this.#unmistakable(word, context);
@@ -165,11 +182,11 @@ class Interpreter {
       return context === "example" && word === "1" ? { type: "text", text: written, isDoubtful: true } : undefined;
     }
     const ofEditor = written.startsWith("${") ? ASKED_FOR.get(word) : undefined;
-    if (ofEditor) return this.#inProse.has(word) ? asVariable(ofEditor) : undefined;
+    if (ofEditor) return this.#inProse.has(word) ? asVariable(this.#withCommand(word, ofEditor)) : undefined;
     if (tool !== "codex") return undefined;
     if (word === "$") return context === "prose" ? { type: "text", text: "\\$" } : undefined;
     const isNamed = /^[A-Z][A-Z0-9_]*$/.test(word) && this.#inProse.has(word) && !OF_THE_ENVIRONMENT.test(word);
-    return isNamed ? asVariable({ name: word }) : undefined;
+    return isNamed && !PROBABLY_OF_THE_ENVIRONMENT.test(word) ? asVariable({ name: word }) : undefined;
   }
 }
 

@@ -70,12 +70,14 @@ function nameCommand(command: string, taken: Map<string, NewVariable>): string {
 function collectVariables(placeholders: Placeholder[]): Map<string, NewVariable> {
   const variables = new Map<string, NewVariable>();
   const mentions = placeholders.flatMap(({ meaning }) => meaning.type === "variables" ? meaning.variables : []);
-  for (const { name, description, default: fallback } of mentions) {
+  const needed = mentions.flatMap(({ needs }) => needs ?? []);
+  for (const { name, description, default: fallback, command } of [...needed, ...mentions]) {
     const earlier = variables.get(name);
     variables.set(name, {
       name,
       description: earlier?.description ?? description,
       default: earlier?.default ?? fallback,
+      command,
     });
   }
   return variables;

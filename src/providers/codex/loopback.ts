@@ -8,17 +8,22 @@ import { isDenial, proxySettingOf } from "./settings/denials.ts";
 import { sandboxCommandArgs } from "./profile.ts";
 import { readLayers, readManagedLayers } from "./settings/layers.ts";
 
-export type Loopback = { type: "available" } | { type: "unavailable"; reason: string };
+/** With `hasSandboxStarted`, the probe has at least shown that. */
+export type Loopback = { type: "available" } | { type: "unavailable"; reason: string; hasSandboxStarted?: boolean };
 
 /** Adds the network namespace that we are in to the command's arguments. `cf` itself may not read /proc. */
 const WITH_OUR_NETWORK = `exec "$@" "$(readlink /proc/self/ns/net)"`;
 
-/** Says "shut" if the command is in a network of its own, and the one way out, the proxy, refuses a request. */
+/**
+ * Says "shut" if the command is in a network of its own, and the one way out, the proxy, refuses a request.
+ * It exits 0 either way, so that only a sandbox that does not start gives another code.
+ */
 const IS_NETWORK_SHUT = String.raw`
 ours=$(readlink /proc/self/ns/net) && [[ $1 == net:* && $ours != "$1" ]] &&
 exec 3<>"/dev/tcp/127.0.0.1/${"$"}{HTTP_PROXY##*:}" &&
 printf 'CONNECT 127.0.0.2:9 HTTP/1.1\r\nHost: 127.0.0.2:9\r\n\r\n' >&3 &&
-read -r -t 10 _ status _ <&3 && [[ $status == 403 ]] && echo shut`;
+read -r -t 10 _ status _ <&3 && [[ $status == 403 ]] && echo shut
+exit 0`;
 
 function isOpeningSetting(key: string, value: unknown): boolean {
   if (key === "domains") return !Object.values(asObject(value)).every(isDenial);
@@ -52,7 +57,8 @@ export async function probeLoopback(request: TurnRequest, signal: AbortSignal): 
   }
   const test = [bash, "--norc", "-c", IS_NETWORK_SHUT, "bash"];
   const args = ["-c", WITH_OUR_NETWORK, "sh", agent.executable, ...sandboxCommandArgs(request, test)];
-  const { stdout } = await probe({ command: "/bin/sh", args, env: probeEnv(request) }, workspace, signal);
+  const { code, stdout } = await probe({ command: "/bin/sh", args, env: probeEnv(request) }, workspace, signal);
   if (/^shut$/m.test(stdout)) return { type: "available" };
-  return { type: "unavailable", reason: "this Codex did not show that it keeps the network shut then" };
+  const reason = "this Codex did not show that it keeps the network shut then";
+  return { type: "unavailable", reason, hasSandboxStarted: code === 0 };
 }

@@ -49,12 +49,11 @@ async function checkSandbox(request: TurnRequest, signal: AbortSignal): Promise<
   const { access } = request;
   if (access.mode !== "workspace" || access.confinement.network) return await checkSandboxStarts(request, signal);
 
-  // This probe runs in the sandbox, so its success also shows that the sandbox starts.
   const loopback = await probeLoopback(request, signal);
   if (loopback.type === "available") return READY;
 
   const withoutLoopback = { ...request, access: { ...access, ownLoopback: false } };
-  const sandbox = await checkSandboxStarts(withoutLoopback, signal);
+  const sandbox = loopback.hasSandboxStarted ? READY : await checkSandboxStarts(withoutLoopback, signal);
   if (sandbox.type === "failed") return sandbox;
   return { type: "ready", noLoopback: loopback.reason };
 }

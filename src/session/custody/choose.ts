@@ -15,15 +15,20 @@ async function loadCustodyInCopy({ kind, job }: Order): Promise<typeof CopyCusto
   return (await import("./in_copy.ts")).CopyCustody;
 }
 
+/** A trial's runs all have the project as it was at its start. */
+export function lookAtOrigin({ project, original }: Order, signal: AbortSignal): Promise<WorkspaceInfo> {
+  const look = (): Promise<WorkspaceInfo> => lookAtProject(project.root, signal);
+  return original?.look("git", look) ?? look();
+}
+
 /** Nothing is written yet. `scratch` is the session's folder for working files. */
 export async function planWorkspace(
   order: Order,
+  place: WorkspaceInfo,
   { id, scratch }: { id: string; scratch: string },
   signal: AbortSignal,
 ): Promise<{ workspace: Workspace; custody: Custody }> {
   const { project, job, chain, original } = order;
-  const look = (): Promise<WorkspaceInfo> => lookAtProject(project.root, signal);
-  const place = await (original?.look("git", look) ?? look());
   const { git } = place;
   if (job.isolation === null) return { workspace: new InPlace(place, scratch), custody: custodyInPlace() };
   if (git.type === "not_tracked") {

@@ -16,5 +16,5 @@ export async function performClimb(context: SessionContext, step: ClimbStep): Pr
   const { config, model = null } = job.ladder!.rungs[rung - 1]!;
   const of = job.ladder!.rungs.length;
   recorder.emit({ type: "climb", rung, of, provider: config.name, model, message: result.message });
-  return step;
+  return { ...step, agent: { provider: config.name, model: model ?? undefined } };
 }

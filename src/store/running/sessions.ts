@@ -17,12 +17,16 @@ const LAST_FEED_BYTES = 1 << 18;
 
 export type Running = { id: string; marker: Marker; folder: ActiveFolder };
 
+/** A trial's runs can be listed, watched and stopped, but bear on no program's status. */
+type Selection = { withTrials?: boolean };
+
 /** The applies and plans that have begun and have no record, the newest first. Some may be dead. */
-export function listUnrecorded(store: Store): Running[] {
+export function listUnrecorded(store: Store, { withTrials }: Selection = {}): Running[] {
+  const kinds = ["apply", "plan", ...withTrials ? ["trial"] : []];
   const sessions = activeSessions(store).flatMap((id) => {
     const folder = new ActiveFolder(store, id);
     const marker = folder.readMarker();
-    const hasAgent = marker && !marker.unrecorded && ["apply", "plan"].includes(marker.opening.kind);
+    const hasAgent = marker && !marker.unrecorded && kinds.includes(marker.opening.kind);
     return hasAgent ? { id, marker, folder } : [];
   });
   return sessions.sort((one, other) => other.marker.startedAt - one.marker.startedAt);
@@ -31,7 +35,8 @@ export function listUnrecorded(store: Store): Running[] {
 /** Where the store cannot be written to, as in a sandbox, no session is seen to run. */
 export const isAlive = ({ folder }: Running): boolean => orNothing(() => folder.isAlive) === true;
 
-export const listRunning = (store: Store): Running[] => listUnrecorded(store).filter(isAlive);
+export const listRunning = (store: Store, selection?: Selection): Running[] =>
+  listUnrecorded(store, selection).filter(isAlive);
 
 /** Without an `item`, a program stands for all of its items. */
 export function isOfProgram({ marker: { opening } }: Running, { id, idFile, item }: ProgramRef): boolean {

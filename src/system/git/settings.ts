@@ -88,6 +88,18 @@ export async function readBranch(
   return head?.match(/^(?:ref: )?refs\/heads\/(.+)$/m)?.[1] ?? null;
 }
 
+/** The commit that is checked out. A branch's own file, where it has one, saves starting git. */
+async function readHead(
+  executable: string,
+  repository: Repository,
+  branch: string | null,
+  signal: AbortSignal,
+): Promise<string | null> {
+  const hasFile = branch !== null && !branch.includes("..") && !hasRefsInTable(repository);
+  const written = hasFile ? readText(join(repository.commonDir, "refs/heads", branch)) : undefined;
+  return written?.match(/^([0-9a-f]{40,64})\n$/)?.[1] ?? await resolveRef(executable, repository, "HEAD", signal);
+}
+
 /** Whether the history of HEAD has the commit. */
 export function isBehindHead(
   { executable }: GitSettings,
@@ -105,13 +117,13 @@ export async function readGitSettings(repository: Repository, signal: AbortSigna
   const executable = findTool("git", root);
   if (!executable) throw new Error("git is not installed");
   const git = gitOf(executable, repository, signal);
-  const [entries, head, branch] = await Promise.all([
+  const branch = await readBranch(executable, repository, signal);
+  const [entries, head] = await Promise.all([
     git.fields(["config", "-z", "--get-regexp", "^(core|extensions|includeif)\\."], {
       accept: [1],
       env: versionProbe(),
     }),
-    resolveRef(executable, repository, "HEAD", signal),
-    readBranch(executable, repository, signal),
+    readHead(executable, repository, branch, signal),
   ]);
   const config = parseConfig(entries);
 

@@ -38,6 +38,8 @@ const COUNT_LIMIT = 20_000;
 const MOST_LOOSE_OBJECTS = 100;
 const PACK_SETTINGS = ["-c", "core.bigFileThreshold=0", "-c", "pack.compression=0", "-c", "core.sparseCheckout=false"];
 
+const PLAIN_PATH = /^(?!.*(?:^|\/)\.git\.*(?:\/|$))[\w./@+-]+$/i;
+
 /** Gives what is at a path of the work tree. Git does not look behind a link to a folder, so neither does this. */
 export function inspectorOf(root: string): (path: string) => Deno.FileInfo | undefined {
   const realFolders = new Map<string, boolean>([["", true]]);
@@ -122,6 +124,23 @@ export async function storeObjects(git: Git, draftIndex: string, paths: string[]
   return await listIndex(git, [], env);
 }
 
+/** Neither executable nor a link, and with a name that git takes as it is on every system. */
+function isPlain({ path, info }: PresentFile): boolean {
+  return info.isFile && (attributesOf(info).permissions & 0o111) === 0 && PLAIN_PATH.test(path);
+}
+
+/** A few plain files, which is the usual case, take one call of git and not two. */
+async function storeFiles(git: Git, draftIndex: string, files: PresentFile[]): Promise<Map<string, string>> {
+  const paths = files.map(({ path }) => path);
+  const inIndex = (): Promise<Map<string, string>> => storeObjects(git, draftIndex, paths);
+  if (files.length === 0 || files.length > MOST_LOOSE_OBJECTS || !files.every(isPlain)) return await inIndex();
+  const input = paths.map((path) => `${path}\n`).join("");
+  // It fails if a file has gone meanwhile, which the other way takes in its stride.
+  const ids = await git.text(["hash-object", "-w", "--no-filters", "--stdin-paths"], { input }).catch(() => undefined);
+  if (ids === undefined) return await inIndex();
+  return new Map(ids.trim().split("\n").map((id, index) => [paths[index]!, `100644 ${id}`]));
+}
+
 /** Git does not see a rename that changes only a letter's case. Such a file is gone under one name, and new under another. */
 function addRespelled({ indexed }: Status, tracked: ReadonlyMap<string, string>, spell: Speller): void {
   for (const path of [...tracked.keys(), ...indexed.keys()]) {
@@ -157,16 +176,17 @@ export async function takeSnapshot(
   const entries = new Map<string, Entry>(absent.map((path) => [path, null]));
   const attributes = new Map<string, Attributes>();
   const settled = new Map<string, string>();
-  const toRead: string[] = [];
-  for (const { path, info } of toStore) {
+  const toRead: PresentFile[] = [];
+  for (const file of toStore) {
+    const { path, info } = file;
     const stamp = stampOf(info);
     attributes.set(path, attributesOf(info));
     if (isSettled(info, startedAt)) settled.set(path, stamp);
     if (earlier?.settled.get(path) === stamp) entries.set(path, earlier.entries.get(path) ?? null);
-    else toRead.push(path);
+    else toRead.push(file);
   }
 
-  const stored = await storeObjects(git, scope.draftIndex, toRead);
-  for (const path of toRead) entries.set(path, stored.get(path) ?? null);
+  const stored = await storeFiles(git, scope.draftIndex, toRead);
+  for (const { path } of toRead) entries.set(path, stored.get(path) ?? null);
   return { ...status, entries, attributes, skipped, settled };
 }

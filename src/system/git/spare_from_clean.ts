@@ -1,6 +1,15 @@
 // Keeping folders from `git clean -fdx`, which deletes ignored files but leaves nested repositories alone.
 import { basename, dirname, join } from "node:path";
-import { createFile, discard, discardEmpty, lstat, makePrivateFolder, orNothing, readText } from "../files.ts";
+import {
+  createFile,
+  discard,
+  discardEmpty,
+  listFolder,
+  lstat,
+  makePrivateFolder,
+  orNothing,
+  readText,
+} from "../files.ts";
 import { relativeTo } from "../paths.ts";
 import { findRepository, type Repository } from "./repository.ts";
 
@@ -39,10 +48,10 @@ const excludeFileOf = ({ commonDir }: Repository): string => join(commonDir, "in
 const patternOf = (folder: string): string => `**/${basename(dirname(folder))}/${basename(folder)}/`;
 
 /** Any `.gitignore` outranks `info/exclude`, and so does a later line there. */
-function mayBeLetThrough(repository: Repository, folder: string): boolean {
-  const path = relativeTo(repository.root, folder);
-  const files = [excludeFileOf(repository), ...ignoreFilesAbove(folder, repository.root)];
-  return files.flatMap(linesOf).some((line) => mayLetThrough(line, path));
+function listHideable(repository: Repository, siblings: string[]): string[] {
+  const { root } = repository;
+  const lines = [excludeFileOf(repository), ...ignoreFilesAbove(siblings[0]!, root)].flatMap(linesOf);
+  return siblings.filter((folder) => !lines.some((line) => mayLetThrough(line, relativeTo(root, folder))));
 }
 
 /** Adds the lines that `info/exclude` lacks, and says whether it now has them all. */
@@ -67,7 +76,9 @@ export function exclude(repository: Repository, patterns: string[], comment: str
 /** Makes the least that git takes for a repository. */
 function mark(folder: string): void {
   const marker = join(folder, ".git");
-  if (lstat(marker)?.isDirectory === false) return;
+  const parts = listFolder(marker).map(({ name }) => name);
+  const isWhole = ["objects", "refs", "HEAD"].every((name) => parts.includes(name));
+  if (isWhole || lstat(marker)?.isDirectory === false) return;
   makePrivateFolder(join(marker, "objects"));
   makePrivateFolder(join(marker, "refs"));
   createFile(join(marker, "HEAD"), MARKER_HEAD);
@@ -93,7 +104,7 @@ export function spareFromClean(parent: string, names: string[], comment: string)
   const repository = findRepository(parent);
   // Where `parent` is a link, git sees the folders under another path or not at all.
   const isSeenByGit = repository !== undefined && repository.root !== parent && !lstat(parent)?.isSymlink;
-  const hideable = isSeenByGit ? folders.filter((folder) => !mayBeLetThrough(repository, folder)) : [];
+  const hideable = isSeenByGit ? listHideable(repository, folders) : [];
   const isHidden = isSeenByGit && exclude(repository, hideable.map(patternOf), comment);
   for (const folder of folders) {
     if (isHidden && hideable.includes(folder)) orNothing(() => mark(folder));

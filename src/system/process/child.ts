@@ -2,6 +2,7 @@ import { dirname, join } from "node:path";
 import { orNothing, readText, toBytes } from "../files.ts";
 import { host } from "../host.ts";
 import { atMost, forceSignalOf } from "./abort.ts";
+import { finishLater } from "./background.ts";
 import { applyEnv } from "./environment.ts";
 import { type CommandLine, findExecutable, isWindows, launcherTarget } from "./executable.ts";
 import { type Reaper, startReaper } from "./reaper.ts";
@@ -48,6 +49,8 @@ export type Child = {
   stop(delayMs?: number): void;
   /** Resolves when the process and its descendants are gone and their output has been handed over. */
   ended: Promise<ProcessExit>;
+  /** Resolves when the process has exited by itself and its output has ended, or else with `ended`. */
+  answered: Promise<ProcessExit>;
 };
 
 /** On Windows, replaces one of npm's `.cmd` launchers with what it starts. */
@@ -153,6 +156,12 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
   const ended = exit.promise.then(letStop).finally(cleanUp)
     .then((ending) => isDrained ? ending : { ...ending, hasLeftProcess: true });
 
+  const answered = exit.promise.then((ending) =>
+    ending.cause === "exit" ? Promise.race([pumps.then(() => ending), ended]) : ended
+  );
+  // Whoever awaits only one of the two hears of a failure there.
+  for (const promise of [ended, answered]) promise.catch(() => {});
+
   return {
     write(text) {
       stdin.write(toBytes(text)).catch(() => {});
@@ -169,6 +178,7 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
       if (!hasEnded) stopTimer = setTimeout(() => exit.resolve({ cause: "stopped" }), delayMs);
     },
     ended,
+    answered,
   };
 }
 
@@ -187,7 +197,9 @@ export async function probe(line: CommandLine, cwd: string, signal: AbortSignal,
   if (input) child.write(input);
   child.closeInput();
   child.stop(PROBE_LIMIT_MS);
-  const exit = await child.ended;
+  // The search for what it has left running goes on beside the work that follows.
+  finishLater(child.ended);
+  const exit = await child.answered;
   const code = exit.cause === "exit" ? exit.code : undefined;
   return { code, stdout: stdout.text(), stderr: stderr.text() };
 }

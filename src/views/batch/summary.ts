@@ -1,5 +1,5 @@
 // A batch as a whole: a row for each job, the totals, and the failures by their cause. It closes a run too.
-import { type BatchRow, type BatchSummary, groupFailures, totalRungs } from "../../core/batch/summary.ts";
+import { type BatchRow, type BatchSummary, groupFailures } from "../../core/batch/summary.ts";
 import type { ProjectionEvent } from "../../core/events.ts";
 import { splitJobName } from "../../core/record.ts";
 import { resultName } from "../../core/result.ts";
@@ -94,7 +94,7 @@ export function batchLines(summary: BatchSummary, detail: "brief" | "full", styl
   return [
     ...tableLines(summary.rows, style),
     ...totalLines(summary),
-    ...[...totalRungs(summary.rows)].flatMap(([program, rungs]) => rungLines(program, rungs, style)),
+    ...[...summary.rungs].flatMap(([program, rungs]) => rungLines(program, rungs, style)),
     ...groups.slice(0, most.causes).flatMap((rows) => causeLines(rows, most.jobs, style)),
     ...notShown > 0 ? ["", `and ${plural(notShown, "more cause")}, which "cf show --batch" lists`] : [],
   ];
@@ -136,7 +136,8 @@ export function describeProjection({ items, tokens, cost_usd, duration_ms, paral
 }
 
 /** For `--json`. */
-export function batchData({ rows, spent }: BatchSummary): object {
+export function batchData(summary: BatchSummary): object {
+  const { rows, spent } = summary;
   const identify = ({ job, session }: BatchRow): object => ({
     job,
     item: splitJobName(job)?.item ?? null,
@@ -148,7 +149,7 @@ export function batchData({ rows, spent }: BatchSummary): object {
     const { command = null, output = null } = failedCommand ?? {};
     return { result, count: own.length, error, command, output, jobs: own.map(identify) };
   });
-  const rungs = [...totalRungs(rows)].flatMap(([program_id, own]) => own.map((rung) => ({ program_id, ...rung })));
+  const rungs = [...summary.rungs].flatMap(([program_id, own]) => own.map((rung) => ({ program_id, ...rung })));
   const jobs = rows.map((row) => ({ ...identify(row), result: row.result, landing: row.session?.landing ?? null }));
   return { results: Object.fromEntries(results), ...spent, ...rungs.length > 0 && { rungs }, failures, jobs };
 }

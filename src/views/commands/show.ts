@@ -101,7 +101,7 @@ function summaryLines({ summary }: StoredSession, failure: Failure | undefined):
 }
 
 export function sessionLines(session: StoredSession, failure: Failure | undefined, style: Style): string[] {
-  const warnings = session.changes ? changeWarnings(session.changes, session.isolated, style) : [];
+  const warnings = changeWarnings(session, style);
   return [
     headingLine(session, style),
     ...labelledLines(detailRows(session), style),

@@ -145,7 +145,7 @@ function changeParagraph(event: OutcomeEvent, detail: Detail, style: Style): str
   if (isUnchanged && expectsNoChanges && !landing) return [];
 
   const notes = [
-    ...changeWarnings(changes, event.isolated, style),
+    ...changeWarnings(event, style),
     ...gitChangeLines(changes, style),
     ...landingLines(event, style),
   ];
@@ -182,6 +182,7 @@ export function endingParagraphs(event: OutcomeEvent, options: EndingOptions): P
 function listRemarks(event: OutcomeEvent): string[] {
   const { changes, landing, status, files_total, attempts } = event;
   const isUnchanged = files_total + changes.unreported.length + changes.untracked.length === 0;
+  const hasMoreToShow = changes.left_behind || changes.kept_commits || changes.git || event.copy;
   const oldFailures = oldFailureLines(event.checks);
   return [
     ...landing === "held" ? ["held"] : [],
@@ -189,9 +190,7 @@ function listRemarks(event: OutcomeEvent): string[] {
     ...changes.unreported.length > 0
       ? [`not reported: ${listSome(changes.unreported.map(({ path }) => path), 3)}`]
       : [],
-    ...changes.left_behind || changes.kept_commits || changes.git || event.copy
-      ? [`see cf show ${event.session_id.split("-").at(-1)}`]
-      : [],
+    ...hasMoreToShow && event.kind !== "trial" ? [`see cf show ${event.session_id.split("-").at(-1)}`] : [],
     ...oldFailures,
   ];
 }

@@ -68,12 +68,18 @@ function answerSteps(event: OutcomeEvent): NextStep[] {
   ];
 }
 
+/** Nothing goes on from a trial's run, and the commands would take the latest apply instead. */
+function stepsByKind(event: OutcomeEvent, id: string): NextStep[] {
+  if (event.kind === "trial") return [];
+  return [...event.kind === "plan" ? planSteps(event) : applySteps(event, id), ...answerSteps(event)];
+}
+
 /** `isOneOfSeveral` says that other sessions of the same command may end later. */
 export function nextStepLines(event: OutcomeEvent, isOneOfSeveral: boolean, columns: number, style: Style): string[] {
   const shortId = event.session_id.split("-").at(-1)!;
   const mayNotBeLatest = isOneOfSeveral || event.changes.overlapped.length > 0;
-  const steps = event.kind === "plan" ? planSteps(event) : applySteps(event, mayNotBeLatest ? shortId : "");
-  steps.push(...answerSteps(event), { label: "Details", command: `cf show ${shortId}` });
+  const details = { label: "Details", command: `cf show ${shortId}` };
+  const steps = [...stepsByKind(event, mayNotBeLatest ? shortId : ""), details];
 
   const rows: string[][] = [];
   let width = Infinity;

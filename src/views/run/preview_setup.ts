@@ -1,6 +1,6 @@
 // The part of a preview that says what will run, and how: the task, its agents, sandbox, tools, gates and limits.
 import type { AgentPreview, Isolation, LimitPreview, Preview, PreviewDisplay } from "../../core/preview.ts";
-import { writeTokens } from "../../input/amounts.ts";
+import { writeCost, writeTokens } from "../../input/amounts.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { listSome, plural } from "../../system/text.ts";
 import { agentName } from "../format.ts";
@@ -97,7 +97,7 @@ function fallbackValues({ fallbacks, sandbox, wait_ms }: Preview): string[] {
 
 function amountValues({ max_cost, max_tokens }: LimitPreview, scope: string): string[] {
   const amounts: string[] = [];
-  if (max_cost !== null) amounts.push(`$${max_cost}`);
+  if (max_cost !== null) amounts.push(writeCost(max_cost));
   if (max_tokens !== null) amounts.push(`${writeTokens(max_tokens)} tokens`);
   return amounts.length > 0 ? [`up to ${amounts.join(" and ")} ${scope}`] : [];
 }

@@ -1,4 +1,3 @@
-import { styleText } from "node:util";
 import { host } from "../../system/host.ts";
 import { isInside, relativeTo } from "../../system/paths.ts";
 import type { Output } from "../../system/terminal.ts";
@@ -6,6 +5,16 @@ import { supportsLinks } from "./links.ts";
 import { sanitizeName } from "./sanitize.ts";
 
 export type Color = "dim" | "bold" | "red" | "green" | "yellow" | "cyan";
+
+/** The codes that turn each on and off. `node:util` has them too, but every command would wait for it to load. */
+const CODES: Record<Color, [on: number, off: number]> = {
+  bold: [1, 22],
+  dim: [2, 22],
+  red: [31, 39],
+  green: [32, 39],
+  yellow: [33, 39],
+  cyan: [36, 39],
+};
 
 function fileUrl(file: string): string {
   // encodeURIComponent throws on a lone surrogate.
@@ -31,7 +40,9 @@ export class Style {
 
   paint(color: Color | undefined, text: string): string {
     if (!this.#hasColor || !color || !text) return text;
-    return styleText(color, text, { validateStream: false });
+    const [on, off] = CODES[color].map((code) => `\x1b[${code}m`) as [string, string];
+    // Painted text within it must not end the colour early.
+    return on + text.replaceAll(off, off + on) + off;
   }
 
   /** A path for showing: relative to the project if it is inside it. */

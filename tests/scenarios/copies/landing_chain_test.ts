@@ -1,7 +1,7 @@
 // Landing work that an agent has gone on with, or has stashed.
 import assert from "node:assert/strict";
 import { worker } from "../../support/isolation.ts";
-import { scenario } from "../../support/scenario.ts";
+import { slowScenario } from "../../support/scenario.ts";
 
 /** Holds a first session, which edits `list` and adds `x`, and returns its id. */
 async function holdFirst(world) {
@@ -21,7 +21,7 @@ for (
     ["sed -i s/five/FIVE/ list", "FIVE\nx", true],
   ]
 ) {
-  scenario(`a follow-up that lands after the session before it ends in its own state: ${work}`, async (world) => {
+  slowScenario(`a follow-up that lands after the session before it ends in its own state: ${work}`, async (world) => {
     const first = await holdFirst(world);
     worker(world, work);
     (await world.cf("continue", "more", "-y")).is(0);
@@ -36,7 +36,7 @@ for (
   });
 }
 
-scenario("work that had landed before a follow-up began is not in its way", async (world) => {
+slowScenario("work that had landed before a follow-up began is not in its way", async (world) => {
   const first = await holdFirst(world);
   worker(world, "echo y > y");
   (await world.cf("continue", "more", "-y")).is(0);
@@ -47,14 +47,14 @@ scenario("work that had landed before a follow-up began is not in its way", asyn
   assert.equal(state(world), "five\ny");
 });
 
-scenario("held work that a follow-up stashes lands with it", async (world) => {
+slowScenario("held work that a follow-up stashes lands with it", async (world) => {
   await holdFirst(world);
   worker(world, "git stash -qu -- list x; echo y > y");
   (await world.cf("continue", "more", "--isolate", "-y")).is(0);
   assert.equal(state(world), "five\nx\ny");
 });
 
-scenario("a kept round that a later one stashes lands with it", async (world) => {
+slowScenario("a kept round that a later one stashes lands with it", async (world) => {
   world.sh("echo 1 | tee a > b; git add a b; git commit -qm start");
   world.program("rounds: 2\nmetric: { run: 'cat a b | wc -l', better: higher }");
   worker(world, "if [ $(wc -l < a) = 1 ]; then echo 2 >> a; else git stash -q -- a; seq 5 > b; fi");
@@ -62,7 +62,7 @@ scenario("a kept round that a later one stashes lands with it", async (world) =>
   assert.equal(world.sh("cat a b | wc -l").trim(), "7");
 });
 
-scenario("work that has taken the place of the user's stashed changes is held", async (world) => {
+slowScenario("work that has taken the place of the user's stashed changes is held", async (world) => {
   world.sh("seq 9 > list; git add list; git commit -qm list; sed -i s/5/mine/ list");
   world.program("isolate: true");
   worker(world, "git stash -q -- list; sed -i s/5/five/ list");
@@ -78,7 +78,7 @@ for (
     ["that is killed", [], "; kill -KILL $PPID"],
   ]
 ) {
-  scenario(`the user's changes that a run ${name} has displaced outlast a follow-up`, {
+  slowScenario(`the user's changes that a run ${name} has displaced outlast a follow-up`, {
     inProcess: !ending.includes("kill"),
   }, async (world) => {
     world.sh("seq 9 > list; git add list; git commit -qm list; sed -i s/5/mine/ list");
@@ -93,20 +93,23 @@ for (
   });
 }
 
-scenario("a stash in a round that was reverted is no conflict", async (world) => {
+slowScenario("a stash in a round that was reverted is no conflict", async (world) => {
   world.program("rounds: 3\nmetric: { run: wc -l < README.md, better: higher }");
   const stashOnce = `[ -e $WORLD/stashed ] || { touch $WORLD/stashed; git stash -q -- README.md; }`;
   worker(world, `[ $(wc -l < README.md) = 1 ] || ${stashOnce}; echo $$ >> README.md`);
   (await world.apply("--full-access")).is(0, "2 of 3 rounds kept", "landed in the project");
 });
 
-scenario("an ignored file that the agent stashes is not deleted, and one that it deletes is named", async (world) => {
-  world.sh("echo .env | tee .gitignore > .worktreeinclude; echo mine > .env; git add -A; git commit -qm more");
-  world.program("isolate: true");
-  worker(world, "echo theirs >> .env; git stash -qa; echo y > y", ".env", "y");
-  (await world.apply("--full-access")).is(0, "changes of its own to .env in git's stash");
-  assert.equal(world.read(".env"), "mine\n");
+slowScenario(
+  "an ignored file that the agent stashes is not deleted, and one that it deletes is named",
+  async (world) => {
+    world.sh("echo .env | tee .gitignore > .worktreeinclude; echo mine > .env; git add -A; git commit -qm more");
+    world.program("isolate: true");
+    worker(world, "echo theirs >> .env; git stash -qa; echo y > y", ".env", "y");
+    (await world.apply("--full-access")).is(0, "changes of its own to .env in git's stash");
+    assert.equal(world.read(".env"), "mine\n");
 
-  worker(world, "rm .env", ".env");
-  (await world.apply("--full-access")).is(0, ".env (deleted; git ignores it)");
-});
+    worker(world, "rm .env", ".env");
+    (await world.apply("--full-access")).is(0, ".env (deleted; git ignores it)");
+  },
+);

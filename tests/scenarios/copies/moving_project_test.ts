@@ -1,7 +1,7 @@
 // Work in a copy, while the project moves on.
 import assert from "node:assert/strict";
 import { copies, worker } from "../../support/isolation.ts";
-import { isLinux, picture, scenario } from "../../support/scenario.ts";
+import { isLinux, picture, slowScenario } from "../../support/scenario.ts";
 import { until } from "../../support/watch.ts";
 
 const BRANCHES = `echo 1 > c; git add c; git commit -qm c; git checkout -qb release; echo r > c; git commit -qam r
@@ -17,7 +17,7 @@ for (
     ["merge release", "in the middle of a merge", "merge --abort"],
   ]
 ) {
-  scenario(`after git ${user} during the run, the work ${heldBecause ? "is held" : "lands"}`, async (world) => {
+  slowScenario(`after git ${user} during the run, the work ${heldBecause ? "is held" : "lands"}`, async (world) => {
     world.sh(BRANCHES);
     world.program("isolate: true");
     worker(world, `echo 1 > made; ${world.meanwhile(`git ${user} || [ $? = 1 ]`)}`);
@@ -33,7 +33,7 @@ for (
   });
 }
 
-scenario("a session in a copy stops no undo, and its landing is not taken for another's work", async (world) => {
+slowScenario("a session in a copy stops no undo, and its landing is not taken for another's work", async (world) => {
   world.program("", "Wait.", "other.md");
   world.program();
   const waitFor = (name) =>
@@ -59,7 +59,7 @@ scenario("a session in a copy stops no undo, and its landing is not taken for an
   assert.deepEqual([world.outcome.files_changed, world.outcome.changes.unreported], [["own"], []]);
 });
 
-scenario("waiting for its turn to land uses none of a session's time", { slow: true }, async (world) => {
+slowScenario("waiting for its turn to land uses none of a session's time", { slow: true }, async (world) => {
   world.program("isolate: true\ntimeout: 4s");
   worker(world, "echo 1 > made");
   world.write(".clawform/history/landing.lock", "");
@@ -72,7 +72,7 @@ scenario("waiting for its turn to land uses none of a session's time", { slow: t
   (await run).is(0, "landed");
 });
 
-scenario("work is not stranded when the project is renamed, even during the run", async (world) => {
+slowScenario("work is not stranded when the project is renamed, even during the run", async (world) => {
   world.sh("echo out > .gitignore");
   world.program("isolate: true");
   worker(world, `echo more >> README.md; echo 1 > out; ${world.meanwhile(`mv "$PWD" "$PWD-moved"`)}`, "out");
@@ -86,7 +86,7 @@ scenario("work is not stranded when the project is renamed, even during the run"
   assert.deepEqual([world.read("README.md"), world.read("out"), copies(world)], ["start\nmore\n", "1\n", []]);
 });
 
-scenario("a duplicate of the project leaves the original's running copy alone", async (world) => {
+slowScenario("a duplicate of the project leaves the original's running copy alone", async (world) => {
   world.program("isolate: true");
   worker(
     world,
@@ -98,7 +98,7 @@ scenario("a duplicate of the project leaves the original's running copy alone", 
   assert.equal(world.read("made"), "1\n");
 });
 
-scenario("work that a full disk kept from being stored lands once there is room", {
+slowScenario("work that a full disk kept from being stored lands once there is room", {
   needs: ["bwrap"],
   unless: !isLinux && "needs Linux",
 }, async (world) => {
@@ -123,7 +123,7 @@ for (
     ["its new file and its deletion", "echo new > new; rm old"],
   ]
 ) {
-  scenario(`an undo leaves what the user did before the landing: ${name}`, async (world) => {
+  slowScenario(`an undo leaves what the user did before the landing: ${name}`, async (world) => {
     world.sh("seq 9 > list; echo old > old; git add list old; git commit -qm list");
     world.program("isolate: true");
     worker(world, "sed -i 's/^2$/two/; s/^8$/eight/' list; chmod +x list; echo new > new; rm old");
@@ -138,7 +138,7 @@ for (
   });
 }
 
-scenario("of two commands that land the same work, one does, and an undo takes it back", async (world) => {
+slowScenario("of two commands that land the same work, one does, and an undo takes it back", async (world) => {
   world.program("isolate: true");
   worker(world, "echo new > new");
   (await world.apply("--no-land")).is(0);
@@ -148,7 +148,7 @@ scenario("of two commands that land the same work, one does, and an undo takes i
   assert.ok(!world.has("new"));
 });
 
-scenario("a new file in the place of an ignored one is held, with advice that works", async (world) => {
+slowScenario("a new file in the place of an ignored one is held, with advice that works", async (world) => {
   world.sh("echo local > .gitignore; echo mine > local");
   world.program("isolate: true");
   worker(world, "echo agent > local", "local");
@@ -160,7 +160,7 @@ scenario("a new file in the place of an ignored one is held, with advice that wo
   assert.equal(world.sh("cat local"), "mine\nagent\n");
 });
 
-scenario("a protected file that lands changed is held against later sessions", async (world) => {
+slowScenario("a protected file that lands changed is held against later sessions", async (world) => {
   world.sh("echo strict | tee rule > other; git add rule other; git commit -qm rule");
   world.program("isolate: true\nprotect: [rule, other]");
   worker(world, "echo lax > rule");
@@ -173,7 +173,7 @@ scenario("a protected file that lands changed is held against later sessions", a
   (await world.apply()).is(0);
 });
 
-scenario("held work says so if its program has succeeded since", async (world) => {
+slowScenario("held work says so if its program has succeeded since", async (world) => {
   world.program("isolate: true");
   worker(world, "echo new > new");
   (await world.apply("--no-land")).is(0);

@@ -20,7 +20,7 @@ const checks = (...commands) => `checks: ${JSON.stringify(commands)}`;
 /** A machine on which the copy cannot be shown at the project's path. */
 const withoutMounts = (world) => world.script("bwrap", "exit 1");
 
-scenario("a path to the project leads to the copy in the environment, a value and a link", async (world) => {
+slowScenario("a path to the project leads to the copy in the environment, a value and a link", async (world) => {
   withoutMounts(world);
   const project = world.workspace;
   world.sh(`mkdir src '../work copy'; echo old > src/n; ln -s ${project}/src linked; git add -A; git commit -qm more`);
@@ -44,7 +44,7 @@ scenario("a path to the project leads to the copy in the environment, a value an
   assert.deepEqual(world.outcome.files_changed, ["src/n"]);
 });
 
-scenario(
+slowScenario(
   "the copy's own path lands as the project's, in a link and in a text, and leads to the next copy",
   async (world) => {
     withoutMounts(world);
@@ -61,7 +61,7 @@ scenario(
   },
 );
 
-scenario("git's variables from a hook do not send a commit to the project", async (world) => {
+slowScenario("git's variables from a hook do not send a commit to the project", async (world) => {
   world.program();
   const before = gitState(world);
   worker(world, "echo more >> README.md; git commit -qam agent");
@@ -86,7 +86,7 @@ for (
     ],
   ]
 ) {
-  scenario(`each copy has a build folder of its own in the place of one that ${name} names`, async (world) => {
+  slowScenario(`each copy has a build folder of its own in the place of one that ${name} names`, async (world) => {
     share(world);
     world.program("variables: { N: {} }");
     world.write("items", "a\nb\n");
@@ -96,7 +96,7 @@ for (
   });
 }
 
-scenario("an ignored item is copied, and lands without being reported", async (world) => {
+slowScenario("an ignored item is copied, and lands without being reported", async (world) => {
   world.sh("echo local.js > .gitignore; echo old > local.js");
   world.program("variables: { F: {} }");
   worker(world, `sed s/old/new/ "$CLAWFORM_VAR_F" > next; mv next "$CLAWFORM_VAR_F"`);
@@ -104,7 +104,7 @@ scenario("an ignored item is copied, and lands without being reported", async (w
   assert.equal(world.read("local.js"), "new\n");
 });
 
-scenario("a variable's ignored file is copied, and its ignored folder is named as shared", async (world) => {
+slowScenario("a variable's ignored file is copied, and its ignored folder is named as shared", async (world) => {
   world.sh("printf 'dev.db\\nstore\\n' > .gitignore; echo mine > dev.db; mkdir store; touch store/a");
   Object.assign(world.env, { DATABASE: `sqlite://${world.path("dev.db")}`, STORE: world.path("store") });
   world.program(checks('echo test >> "${DATABASE#sqlite://}"', 'touch "$STORE/b"'));
@@ -115,7 +115,7 @@ scenario("a variable's ignored file is copied, and its ignored folder is named a
 
 for (const mode of ["--auto", "--workspace"]) {
   for (const ignored of ["", ".env"]) {
-    scenario(
+    slowScenario(
       `${mode}: a script's path leads to the copy, ${ignored ? "beside an" : "with no"} ignored file`,
       WITH_MOUNTS,
       async (world) => {
@@ -147,7 +147,7 @@ for (const mode of ["--auto", "--workspace"]) {
   }
 }
 
-scenario("a setup can copy, or link to, what only the project has", WITH_MOUNTS, async (world) => {
+slowScenario("a setup can copy, or link to, what only the project has", WITH_MOUNTS, async (world) => {
   const project = world.workspace;
   world.sh(
     "printf '.env\\nnode_modules\\ndist\\n' > .gitignore; echo key > .env; mkdir node_modules dist; touch node_modules/a dist/b",
@@ -158,7 +158,7 @@ scenario("a setup can copy, or link to, what only the project has", WITH_MOUNTS,
   (await world.apply("--isolate")).is(0);
 });
 
-scenario(
+slowScenario(
   "a confined check cannot reach the agents' settings or git's config by the project's path",
   WITH_MOUNTS,
   async (world) => {
@@ -171,7 +171,7 @@ scenario(
   },
 );
 
-scenario(
+slowScenario(
   "where the copy cannot be shown, the known ways back are named before the agent starts",
   WITH_MOUNTS,
   async (world) => {
@@ -194,7 +194,7 @@ scenario(
   },
 );
 
-scenario("a shared installation that a setup points at the copy is pointed back", async (world) => {
+slowScenario("a shared installation that a setup points at the copy is pointed back", async (world) => {
   const pointer = world.path("../conda/lib/python3.12/site-packages/calc.pth");
   world.write(pointer, "");
   world.env.CONDA_PREFIX = world.path("../conda");
@@ -204,7 +204,7 @@ scenario("a shared installation that a setup points at the copy is pointed back"
   assert.equal(world.read(pointer), `${world.workspace}/src\n`);
 });
 
-scenario("for an ordinary user, a check that needs sudo works, by name or through a script", {
+slowScenario("for an ordinary user, a check that needs sudo works, by name or through a script", {
   ...WITH_MOUNTS,
   inProcess: false,
 }, async (world) => {
@@ -221,7 +221,7 @@ scenario("for an ordinary user, a check that needs sudo works, by name or throug
   assert.equal(text.split("so it runs again without").length, 2);
 });
 
-scenario(
+slowScenario(
   "for an ordinary user too, a stop leaves nothing behind the mounts",
   { ...WITH_MOUNTS, inProcess: false },
   async (world) => {
@@ -250,7 +250,7 @@ onEach(
   },
 );
 
-scenario("behind the mounts, Claude is still asked to stop, and says what it has spent", {
+slowScenario("behind the mounts, Claude is still asked to stop, and says what it has spent", {
   ...WITH_MOUNTS,
   agent: "claude",
 }, async (world) => {
@@ -263,7 +263,7 @@ scenario("behind the mounts, Claude is still asked to stop, and says what it has
   assert.ok(world.outcome.cost_usd > 0 && !world.outcome.cost_estimated);
 });
 
-scenario("parallel checks that want one port get a hint, and a lone one does not", async (world) => {
+slowScenario("parallel checks that want one port get a hint, and a lone one does not", async (world) => {
   const wait =
     `touch ${world.outside}/$CLAWFORM_VAR_N; until [ -e ${world.outside}/a -a -e ${world.outside}/b ]; do sleep 0.01; done`;
   world.program(`variables: { N: {} }\n${checks(`${wait}; echo 'listen EADDRINUSE :::3000'; false`)}`);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { filesHolding, worker } from "../../support/isolation.ts";
-import { scenario } from "../../support/scenario.ts";
+import { slowScenario } from "../../support/scenario.ts";
 import { standIn } from "../../support/stand_in.ts";
 import { addSuite, notingWorker, promptsOf, SUITE } from "../../support/suite.ts";
 import { survivors, until } from "../../support/watch.ts";
@@ -8,7 +8,7 @@ import { survivors, until } from "../../support/watch.ts";
 const BREAK = "echo fail got 3 > t/good";
 
 function withSuite(name, frontmatter, body) {
-  scenario(name, async (world) => {
+  slowScenario(name, async (world) => {
     addSuite(world);
     world.program(frontmatter);
     world.sh("git add -A; git commit -qm program");
@@ -215,7 +215,7 @@ withSuite("names and messages stay text, and hold no secret", "", async (world) 
 const MEND_OLD = "echo pass > t/old";
 const BREAK_OLD = "echo fail again > t/old";
 
-scenario("an old failure that a success has mended may not fail again in its follow-up", async (world) => {
+slowScenario("an old failure that a success has mended may not fail again in its follow-up", async (world) => {
   addSuite(world);
   world.program(`checks: [${SUITE}]\nattempts: 1`);
   worker(world, MEND_OLD, "t/old");
@@ -224,7 +224,7 @@ scenario("an old failure that a success has mended may not fail again in its fol
   (await world.cf("continue", "Tidy up")).is(2, "failing: suite › old");
 });
 
-scenario("an old failure that another session has mended meanwhile may not fail again", async (world) => {
+slowScenario("an old failure that another session has mended meanwhile may not fail again", async (world) => {
   addSuite(world);
   world.write("items", "mends\nbreaks\n");
   world.program(`variables: { N: {} }\nchecks: [${SUITE}]\nattempts: 1`);
@@ -234,7 +234,7 @@ scenario("an old failure that another session has mended meanwhile may not fail 
   (await world.apply("--each-line", "N=items", "--parallel", "2")).is(2, "failing: suite › old");
 });
 
-scenario(
+slowScenario(
   "a broken test stays its breaker's debt: through a prune, a stash, and no further than an undo",
   async (world) => {
     addSuite(world);
@@ -259,7 +259,7 @@ scenario(
   },
 );
 
-scenario("a report is not among the work that a killed session has left in its copy", async (world) => {
+slowScenario("a report is not among the work that a killed session has left in its copy", async (world) => {
   addSuite(world);
   world.sh("echo stale > report.xml; git add report.xml; git commit -qm report");
   world.program(`isolate: true\nchecks: [${SUITE}]`);

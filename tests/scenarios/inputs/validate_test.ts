@@ -81,6 +81,7 @@ scenario("a key that will have no effect gets a notice, and one that has an effe
   for (
     const [key, idle, effective] of [
       ["setup", "setup: make", "setup: make\nisolate: true"],
+      ["protect", "protect: '!task.md'", "protect: ['**', '!task.md']"],
       ["attempts", "attempts: 3", "attempts: 3\nchecks: make"],
       ["model", "model: a\nchecks: make\nladder: { model: b }", "model: a\nchecks: make\nladder: { effort: low }"],
     ]
@@ -116,5 +117,7 @@ scenario("another tool's word for a command, or a flag with one dash, leads to o
   (await world.cf("revert")).is(2, `Did you mean "cf undo"?`);
   (await world.cf("-f", "task.md", "-var", "A=1")).is(2, "'-var'", "Did you mean --var?");
   (await world.cf("task.md", "-var-file=a.env")).is(2, "Did you mean --var-file?");
+  (await world.cf("task.md", "-j4")).is(2, "Did you mean --parallel?");
+  (await world.cf("task.md", "A=1")).is(2, "write --var before it");
   (await world.cf("history", "-json")).is(2, "Did you mean --json?");
 });

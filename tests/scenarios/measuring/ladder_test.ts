@@ -76,12 +76,24 @@ slowScenario("one budget covers all rungs, and cf continue goes on where the lad
   begin(world);
   world.model.play(wrong());
   (await world.apply("--max-tokens", "1500")).is(124);
-  assertEntries(world.history, [{ rung: 2, landing: null, files_total: 0 }]);
+  assertEntries(world.history, [{ rung: 2, model: "strong", landing: null, files_total: 0 }]);
   world.model.play(wrong());
   (await world.cf("continue")).is(2, "strong, effort high (it goes on here)", "held");
+  world.program(LADDER.replace("[{ model", "[{ model: tiny }, { model"));
   world.model.play(succeed("echo right > made", ["made"]));
   (await world.cf("continue")).is(0, "in the same conversation");
-  assert.deepEqual([world.outcome.rung, world.outcome.model], [2, "strong"]);
+  assert.deepEqual([world.outcome.rung, world.outcome.model], [3, "strong"]);
+});
+
+scenario("a batch's table of rungs still has the failures that a follow-up has mended", async (world) => {
+  begin(world, `${LADDER}\nvariables: { N: {} }`);
+  world.write("list", "1\n2\n");
+  world.model.play([...wrong(), ...wrong(), ...right()]);
+  (await world.apply("--each-line", "N=list")).is(2);
+  world.model.play(succeed("git reset -q --hard; echo right > made", ["made"]));
+  await world.cf("continue", "--batch");
+  const [{ rungs }] = (await world.cf("show", "--batch", "--json")).events;
+  assertEntries(rungs, [{ rung: 1, tried: 2, enough: 1 }, { rung: 2, tried: 2 }]);
 });
 
 slowScenario(

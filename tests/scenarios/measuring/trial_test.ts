@@ -139,6 +139,19 @@ slowScenario(
   },
 );
 
+scenario("a trial's run is listed while it runs, and can be watched and stopped by itself", async (world) => {
+  addWordings(world);
+  world.program("checks: 'true'", "Be lax.", "lax.md");
+  const hung = `${world.outside}/hung`;
+  worker(world, `[ -e ${hung} ] || { touch ${hung}; sleep 9999; }`);
+  const { done } = world.startCf("trial", "vague.md", "lax.md", "--runs", "1", "--full-access");
+  await until("the first run", () => world.has(hung));
+  (await world.cf("history")).is(0, /\(trial\) vague +running/);
+  const { session_id } = (await world.cf("stop", "--json")).is(0).events[0];
+  assert.doesNotMatch((await world.cf("watch", session_id)).is(130).text, /cf continue/);
+  (await done).is(130, `"lax" is judged by other checks than "vague"`, /lax +1\/1/);
+});
+
 slowScenario("runs that needed no agent or met a broken provider are counted apart", async (world) => {
   world.program("checks: [{ run: 'true', before: fail }]");
   assertEntries(rowsOf((await world.cf("trial", "task.md", "--runs", "2", "--json")).is(2)), [{

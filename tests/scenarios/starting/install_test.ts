@@ -5,7 +5,7 @@ import { ROOT, VERSION } from "../../../scripts/lib/project.ts";
 import { sha256 } from "../../../src/system/digest.ts";
 import { findExecutable } from "../../../src/system/process/executable.ts";
 import { quote } from "../../support/model/script.ts";
-import { picture, scenario } from "../../support/scenario.ts";
+import { picture, slowScenario } from "../../support/scenario.ts";
 import { BASE_PATH } from "../../support/system_tools.ts";
 import { ARCHIVE, assertApplies, build, INSTALL_COMMANDS, serve } from "../../support/installing.ts";
 
@@ -17,7 +17,7 @@ const WITH_CURL_AND_NO_CF = {
   unless: findExecutable("cf", "/", BASE_PATH) && "the machine has a cf of its own",
 };
 
-scenario(
+slowScenario(
   "install.sh installs a release, and leaves it whole when a later install fails",
   WITH_CURL_AND_NO_CF,
   async (world) => {
@@ -78,7 +78,7 @@ function assertBothAreNew(world) {
   assert.equal(world.sh("local/cf --version; local/clawform --version"), `${NEW_VERSION}\n${NEW_VERSION}\n`);
 }
 
-scenario("install.sh leaves another program called cf in its folder alone", WITH_CURL_AND_NO_CF, async (world) => {
+slowScenario("install.sh leaves another program called cf in its folder alone", WITH_CURL_AND_NO_CF, async (world) => {
   prepareInstall(world);
   writeCommand(world, "other", OTHER_CF);
   writeCommand(world, "mentions", "echo cf version 8.7.0 # not clawform");
@@ -106,7 +106,7 @@ scenario("install.sh leaves another program called cf in its folder alone", WITH
   assert.ok(!world.has("../other-ran"));
 });
 
-scenario("install.sh replaces both names of an earlier Clawform", WITH_CURL_AND_NO_CF, async (world) => {
+slowScenario("install.sh replaces both names of an earlier Clawform", WITH_CURL_AND_NO_CF, async (world) => {
   prepareInstall(world);
   writeCommand(world, "old", OLD_CLAWFORM);
   await build(Deno.execPath(), ["run", "-A", "scripts/launcher.ts", world.path("no-deno"), world.path("broken")]);
@@ -124,32 +124,36 @@ scenario("install.sh replaces both names of an earlier Clawform", WITH_CURL_AND_
   }
 });
 
-scenario("install.sh adds no cf while another program on PATH has that name", WITH_CURL_AND_NO_CF, async (world) => {
-  prepareInstall(world);
-  writeCommand(world, "other tools/cf", OTHER_CF);
-  const other = world.path("other tools");
-  const cases = [
-    [`$PATH:${other}`, "Next: clawform init"],
-    [`${other}:$PATH`, "Next: clawform init"],
-    [`${other}:\${PATH#*:}`, "Add it, then run clawform init"],
-  ];
-  for (const [path, hint] of cases) {
-    (await runInstaller(world, path)).is(0, "as clawform only", `${other}/cf is another program`, hint);
-    assert.deepEqual(Object.keys(picture(world, "local")), ["clawform"]);
-  }
+slowScenario(
+  "install.sh adds no cf while another program on PATH has that name",
+  WITH_CURL_AND_NO_CF,
+  async (world) => {
+    prepareInstall(world);
+    writeCommand(world, "other tools/cf", OTHER_CF);
+    const other = world.path("other tools");
+    const cases = [
+      [`$PATH:${other}`, "Next: clawform init"],
+      [`${other}:$PATH`, "Next: clawform init"],
+      [`${other}:\${PATH#*:}`, "Add it, then run clawform init"],
+    ];
+    for (const [path, hint] of cases) {
+      (await runInstaller(world, path)).is(0, "as clawform only", `${other}/cf is another program`, hint);
+      assert.deepEqual(Object.keys(picture(world, "local")), ["clawform"]);
+    }
 
-  writeCommand(world, "local/cf", OLD_CLAWFORM);
-  (await runInstaller(world, `$PATH:${other}`)).is(
-    0,
-    "as cf and clawform",
-    `delete ${world.path("local/cf")}`,
-    "Next: clawform init",
-  );
-  assertBothAreNew(world);
-  assert.ok(!world.has("../other-ran"));
-});
+    writeCommand(world, "local/cf", OLD_CLAWFORM);
+    (await runInstaller(world, `$PATH:${other}`)).is(
+      0,
+      "as cf and clawform",
+      `delete ${world.path("local/cf")}`,
+      "Next: clawform init",
+    );
+    assertBothAreNew(world);
+    assert.ok(!world.has("../other-ran"));
+  },
+);
 
-scenario("install.sh says when another Clawform comes earlier on PATH", WITH_CURL_AND_NO_CF, async (world) => {
+slowScenario("install.sh says when another Clawform comes earlier on PATH", WITH_CURL_AND_NO_CF, async (world) => {
   prepareInstall(world);
   writeCommand(world, "earlier/cf", OLD_CLAWFORM);
   (await runInstaller(world, `${world.path("earlier")}:$PATH`)).is(
@@ -160,7 +164,7 @@ scenario("install.sh says when another Clawform comes earlier on PATH", WITH_CUR
   assertBothAreNew(world);
 });
 
-scenario("install.sh asks for the right address, and does nothing when it is cut short", async (world) => {
+slowScenario("install.sh asks for the right address, and does nothing when it is cut short", async (world) => {
   world.script("curl", `echo "$@" >&2; exit 22`);
   world.script("uname", `[ "$1" = -s ] && echo Darwin || echo arm64`);
   const install = (env) => world.bash(`${env} sh ${quote(INSTALLER)}`);
@@ -177,7 +181,7 @@ scenario("install.sh asks for the right address, and does nothing when it is cut
   assert.ok(!world.has("target"));
 });
 
-scenario("install.sh --from builds a folder or a git URL", { slow: true }, async (world) => {
+slowScenario("install.sh --from builds a folder or a git URL", async (world) => {
   const source = join(world.root, "source");
   world.sh(
     `mkdir ${source}; cd ${

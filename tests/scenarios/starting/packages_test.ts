@@ -2,12 +2,12 @@
 import assert from "node:assert/strict";
 import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
-import { PERMISSIONS, ROOT, VERSION } from "../../../scripts/lib/project.ts";
+import { BUNDLE, PERMISSIONS, ROOT, RUN_FLAGS, VERSION } from "../../../scripts/lib/project.ts";
 import { sha256 } from "../../../src/system/digest.ts";
-import { quote } from "../../support/model/script.ts";
+import { protocolFile, quote } from "../../support/model/script.ts";
 import { isLinux, scenario } from "../../support/scenario.ts";
 import { survivors, until } from "../../support/watch.ts";
-import { standIn } from "../../support/stand_in.ts";
+import { standIn, succeedingStandIn } from "../../support/stand_in.ts";
 import { ARCHIVE, assertApplies, build, INSTALL_COMMANDS, serve, task } from "../../support/installing.ts";
 
 scenario("the bundle imports nothing, and its permissions leave out the network and FFI", async () => {
@@ -17,6 +17,16 @@ scenario("the bundle imports nothing, and its permissions leave out the network 
     [],
   );
   assert.deepEqual(PERMISSIONS, ["--allow-read", "--allow-write", "--allow-env", "--allow-run", "--allow-sys=uid"]);
+});
+
+// Each takes about a tenth of the time of a whole apply.
+scenario("a plain apply loads none of Node's modules on the way", { inProcess: false }, async (world) => {
+  const trap = `process.getBuiltinModule = (id) => { throw new Error("it loads " + id); };`;
+  world.write("../trapped.js", trap + Deno.readTextFileSync(BUNDLE));
+  world.program("variables: { NAME: { default: Ada } }\nchecks: 'true'");
+  succeedingStandIn(world, "echo more >> README.md", protocolFile("agent_outputs.json", ["README.md"]));
+  const line = [Deno.execPath(), ...RUN_FLAGS, "../trapped.js", "task.md"].map(quote).join(" ");
+  assert.doesNotMatch((await world.bash(line)).is(0, "M README.md  +1").text, /it loads/);
 });
 
 // With Deno itself in the place of its runtime, nothing is downloaded. What comes out proves the step, and does not run.

@@ -9,9 +9,11 @@ import { cannotAskWithJson, openProject } from "../../context.ts";
 import { EXIT, unlessSignalled } from "../../exit_codes.ts";
 
 export async function run(
-  { program, all, yes, json }: { program?: string; all?: true; yes?: true; json?: true },
+  word: string | undefined,
+  { program: named, all, yes, json }: { program?: string; all?: true; yes?: true; json?: true },
 ): Promise<number> {
-  const choices = [program, all].filter((choice) => choice !== undefined);
+  const program = named ?? word;
+  const choices = [word, named, all].filter((choice) => choice !== undefined);
   if (choices.length !== 1) {
     throw usageError("reset needs exactly one of --program and --all", "Pass --program ID, or --all.");
   }

@@ -6,12 +6,16 @@ import { acceptJobs, makeContext } from "../../context.ts";
 import { looksLikeProgram, suggestProgram } from "../../flags.ts";
 import { type Flags, keptFlagsOf, previewAndRun, readCommandFlags, readJobOptions } from "../../run.ts";
 
+function fixForStray(word: string, command: string, { each }: Flags): string {
+  if (/^\w+=/.test(word)) return "To set a variable, write --var before it.";
+  if (each) return "Put the pattern of --each in quotes, or the shell expands it.";
+  return suggestProgram(word, command) ?? "Name any other program with -f.";
+}
+
 export async function run(goal: "apply" | "plan" | "apply_plan", programs: string[], flags: Flags): Promise<number> {
   const stray = programs.find((word) => !looksLikeProgram(word));
   if (stray !== undefined) {
-    const fix = flags.each
-      ? "Put the pattern of --each in quotes, or the shell expands it."
-      : suggestProgram(stray, goal === "plan" ? "cf plan" : "cf") ?? "Name any other program with -f.";
+    const fix = fixForStray(stray, goal === "plan" ? "cf plan" : "cf", flags);
     throw usageError("a bare argument must end in .md or hold a slash", fix);
   }
   const options = readJobOptions(programs, flags);

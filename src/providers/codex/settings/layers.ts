@@ -84,7 +84,9 @@ export function trustedFolders(place: SettingsPlace): string[] {
 
 /** The settings files that Codex merges, from the weakest to the strongest. */
 export function readLayers(place: SettingsPlace): JsonObject[] {
-  return [...readOwnLayers(place.agent), ...trustedFolders(place).map((folder) => readConfig(folder))];
+  const ofProject = projectFolders(place).map((folder) => readConfig(folder));
+  const hasSettings = ofProject.some((layer) => Object.keys(layer).length > 0);
+  return [...readOwnLayers(place.agent), ...hasSettings && mayBeTrusted(place) ? ofProject : []];
 }
 
 /** The settings that an administrator imposes on this machine. */
