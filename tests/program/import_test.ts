@@ -64,6 +64,7 @@ Deno.test("each tool's placeholders become variables or text", () => {
     [CLAUDE, "Copy `$1` to `$2`", "Copy `«ARGUMENT_1»` to `«ARGUMENT_2»`"],
     [CLAUDE, "Give $1 a name, $2 per the rules", "Give «ARGUMENT_1» a name, «ARGUMENT_2» per the rules"],
     [CODEX, "Use $GITHUB_TOKEN on $REPO", "Use $GITHUB_TOKEN on «REPO»"],
+    [CLAUDE, hinted("<área>", "$1"), "«AREA»"],
     [CLAUDE, "$0 to $1", "«ARGUMENT_1» to «ARGUMENT_2»"],
     [CLAUDE, "$1 to $2\n```\ngit tag v$1\n```", "«ARGUMENT_1» to «ARGUMENT_2»\n```\ngit tag v«ARGUMENT_1»\n```"],
     [CLAUDE, "$ARGUMENTS[1] for $ARGUMENTS[0]", "«ARGUMENT_2» for «ARGUMENT_1»"],

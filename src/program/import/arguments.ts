@@ -40,7 +40,8 @@ const LONGEST_NAME = 30;
 
 /** `issue-number` and `issueNumber` both give ISSUE_NUMBER. */
 export function toVariableName(words: string): string | undefined {
-  const parts = words.replace(/([a-z])([A-Z])/g, "$1 $2").match(/[A-Za-z0-9]+/g) ?? [];
+  const withoutAccents = words.normalize("NFD").replace(/\p{Mark}/gu, "");
+  const parts = withoutAccents.replace(/([a-z])([A-Z])/g, "$1 $2").match(/[A-Za-z0-9]+/g) ?? [];
   const name = parts.join("_").toUpperCase();
   return /^[A-Z]/.test(name) && name.length <= LONGEST_NAME ? name : undefined;
 }

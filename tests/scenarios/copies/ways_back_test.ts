@@ -8,7 +8,7 @@ import {
   isLinux,
   onEach,
   picture,
-  scenario,
+  slowScenario,
   withoutNamespaces,
 } from "../../support/scenario.ts";
 import { survivors, until } from "../../support/watch.ts";
