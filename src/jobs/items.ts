@@ -39,6 +39,11 @@ async function readLines({ root }: Project, file: string, diagnostics: Diagnosti
   const unfit = lines.findIndex((line) => line.includes("\0") || line.length > LONGEST_VALUE);
   const names = lines.map((line) => line.length > LONGEST_VALUE ? line : unquoteName(root, line));
   const values = [...new Set(names.flatMap((line) => line?.trim() ? line : []))];
+  const padded = lines.findIndex((line) => /\S[ \t]+$/.test(line));
+  if (padded !== -1) {
+    const message = "this line ends in a space, which is a part of its value";
+    diagnostics.notice({ file: name, line: padded + 1 }, message, "Remove it, unless it is meant.");
+  }
   if (names.includes(undefined)) {
     const place = { file: name, line: names.indexOf(undefined) + 1 };
     const fix = "List the files from the project's folder, or with git -c core.quotePath=false.";

@@ -15,13 +15,8 @@ import { BatchFolder } from "../../store/running/batch_folder.ts";
 import { listRunning } from "../../store/running/sessions.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { refuseRunningBatch } from "../run/begin_batch.ts";
-import {
-  carryOver,
-  checkContinuation,
-  type ContinuedSession,
-  type ContinueRequest,
-  goOnFrom,
-} from "../run/continue.ts";
+import { checkContinuation } from "../run/chain.ts";
+import { carryOver, type ContinuedSession, type ContinueRequest, goOnFrom } from "../run/continue.ts";
 import { batchIdOf, batchIdOfRunning, type FoundBatch, latestOfEachJob, recordsSince } from "./find.ts";
 
 /** A job that is not done. Without a `record`, it never began. */

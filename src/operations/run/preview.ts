@@ -23,7 +23,8 @@ import { SessionFiles } from "../../store/session_files.ts";
 import { readGitState } from "../../system/git/state.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { clip, shellLine } from "../../system/text.ts";
-import { type ContinuedSession, conversationFor } from "./continue.ts";
+import { conversationFor } from "./chain.ts";
+import type { ContinuedSession } from "./continue.ts";
 import { describeForDisplay } from "./preview_display.ts";
 
 export type PreviewOptions = {

@@ -121,3 +121,9 @@ scenario("another tool's word for a command, or a flag with one dash, leads to o
   (await world.cf("task.md", "A=1")).is(2, "write --var before it");
   (await world.cf("history", "-json")).is(2, "Did you mean --json?");
 });
+
+scenario("an item that ends in a space keeps it, with a notice", async (world) => {
+  world.program("variables: { V: {} }");
+  world.write("list", "b \n");
+  (await world.apply("--each-line", "V=list", "--dry-run", "--json")).is(0, "this line ends in a space", "task[b ]");
+});
