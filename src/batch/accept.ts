@@ -54,7 +54,7 @@ export async function prepareAcceptance(
   const needs: MetNeeds = new Map(job.needs.map((id) => [id, { session: dependencies.of(id)!.session, summary: "" }]));
   async function save(): Promise<void> {
     const files = acceptedIn(SessionFiles.of(project.store, success));
-    // They may be of other patterns.
+    // The cached stamps may be those of the earlier program's patterns.
     new SourceStamps(project.store, job.key, success.session_id).remove();
     makePrivateFolder(files.folder);
     await saveFingerprint(job, files, { needs, sources });

@@ -67,7 +67,7 @@ export async function openCheckSandbox(
   return opened.sandbox;
 }
 
-/** Runs a job's commands only if they are among the `approved` ones, which its last session ran. Without those, all are. */
+/** Works out a job's values. With `approved`, only the commands of those variables may run. */
 export async function withValues(
   inquiry: Inquiry,
   last: HistoryRecord | undefined,

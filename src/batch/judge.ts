@@ -114,7 +114,7 @@ async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Hist
     const unapproved = await findUnapproved(inquiry, last, fingerprint);
     if (unapproved) return { ...judged(unapproved), job };
   }
-  if (drift.length === 0 && job.variables.some(({ isPending }) => isPending)) {
+  if (drift.length === 0 && job.variables.some(({ source }) => source)) {
     const filled = await withValues(inquiry, last, earlier && isApproved ? undefined : fingerprint.computed);
     job = filled.job;
     drift = [...filled.reasons, ...reasonsOf(await findDrift(job, fingerprint))];
@@ -147,7 +147,17 @@ async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): P
   const acceptance = isRevised && !inquiry.dryRun ? await prepareAcceptance({ ...inquiry, job }, last) : undefined;
   const ofChecks = hasChecks ? await judgeChecks({ ...inquiry, job }, last, { isBeingAccepted: isRevised }) : judged();
   if (ofChecks.reasons.length > 0) return redactFindings(ofChecks, job);
-  return { ...judged(), acceptance };
+  return { ...judged(), notRun: ofChecks.notRun, acceptance };
+}
+
+/** A stop that comes while a check's reports are being looked for is thrown. */
+async function findReasonsInTime(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
+  try {
+    return await findReasons(inquiry, last);
+  } catch (error) {
+    if (!inquiry.signal.aborted || error !== inquiry.signal.reason) throw error;
+    return { type: "cut_short", reasons: [{ cause: "check", message: "its checks could not be run in time" }] };
+  }
 }
 
 function describeWait({ session_id, duration_ms, doing }: RunningSession): StaleReason {
@@ -165,7 +175,7 @@ export async function judgeJob(inquiry: Inquiry): Promise<Judgement> {
   const last = freshClone ? undefined : readLatest(store, job.key, { save: !dryRun }).last;
   const { reasons, notRun, ...findings }: Findings = running
     ? judged(describeWait(running))
-    : await findReasons({ ...inquiry, signal: limit.signal }, last);
+    : await findReasonsInTime({ ...inquiry, signal: limit.signal }, last);
   const status = {
     program_id: job.program.id,
     item: job.key.item ?? null,

@@ -82,8 +82,8 @@ const mayReadAnswer = ({ isReadOnly }: Job, { command }: Check): boolean =>
   isReadOnly || command.includes("CLAWFORM_PROTOCOL_DIR");
 
 /**
- * A check with no earlier report is passed over, unless the job `isBeingAccepted` for a program to which it is new.
- * Tests that failed before the work began would otherwise count against it. So is one whose answer is elsewhere.
+ * Two kinds of check are passed over. One has no earlier report to compare with, so tests that failed before the work
+ * began would count against it; it does run if the job `isBeingAccepted`. The other reads an answer that this clone lacks.
  */
 export async function judgeChecks(
   setting: Setting,

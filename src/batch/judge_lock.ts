@@ -52,7 +52,7 @@ async function findApproval(inquiry: Inquiry): Promise<HistoryRecord | undefined
   return isComputed && !await findUnapproved(inquiry, success, fingerprint) ? success : undefined;
 }
 
-/** A failure is the later of the two if the lock has not changed for the job since that session began. */
+/** Whether a failure is newer than the job's line. It is if that line has not changed since the session began. */
 function isLaterFailure({ project, job }: Inquiry, last: HistoryRecord | undefined): last is HistoryRecord {
   if (last?.kind !== "apply" || last.status !== "failure") return false;
   return readSessionOf(project.store, last).opened.options.lockLine === digestOwnLines(project, job);
@@ -107,10 +107,11 @@ async function judgeCommands(
   entries: LockEntry[],
 ): Promise<Findings & { job: Job }> {
   const { job, isApproved, dryRun, skipping } = inquiry;
-  if (!hasCommands(job)) return { ...judged(), job };
+  const hasValuesToWorkOut = job.variables.some(({ source }) => source);
+  if (!hasCommands(job) && !hasValuesToWorkOut) return { ...judged(), job };
   if (!approvals.has(job.program)) approvals.set(job.program, findApproval(inquiry));
   const approval = await approvals.get(job.program);
-  if (!isApproved && !approval) {
+  if (hasCommands(job) && !isApproved && !approval) {
     if (skipping) return { ...UNCONFIRMED, job };
     const commands = listCommands(job.program).map(job.redactor.redact);
     return { ...judged(), notRun: { commands, why: "not_approved" }, job };
@@ -119,7 +120,7 @@ async function judgeCommands(
   const filled = await withValues(inquiry, success ?? approval, undefined);
   if (filled.reasons.length > 0) return { ...judged(...filled.reasons), job };
   const withAll = { ...inquiry, job: filled.job };
-  const match = job.variables.some(({ isPending }) => isPending) ? await findMatch(withAll, entries) : judged();
+  const match = hasValuesToWorkOut ? await findMatch(withAll, entries) : judged();
   if (match.reasons.length > 0 || job.program.checks.length === 0) return { ...match, job: filled.job };
   if (dryRun) return { ...judged({ cause: "check", message: "a dry run does not run its checks" }), job };
   const ofChecks = await judgeChecks(withAll, success, {

@@ -63,8 +63,8 @@ async function planAndWrite(
 }
 
 /**
- * Merges a change set into the files, three ways, or several in turn. It changes all of the files or none. Throws only
- * if it is stopped.
+ * Merges a change set into the files, three ways, or several in turn. It changes all of the files or none. A conflict or a
+ * failed write is a result, and a stop is thrown.
  */
 export async function applyChanges(
   target: Target,

@@ -34,7 +34,7 @@ export class Authorship {
     this.#writer = writer;
   }
 
-  /** During a turn, any file may be. */
+  /** While the agent has the files, any of them may be its own. */
   isAgents(path: string): boolean {
     return this.#writer === "agent" || this.#ofAgent.has(path);
   }

@@ -54,7 +54,7 @@ export function contentIdOf(version: FileVersion | null): string | undefined {
   return version?.mode === SUBMODULE_MODE ? version.pack : version?.id;
 }
 
-/** Only permissions. To a merge, the null owner is one that has been changed since, and so it stays. */
+/** Attributes that set only the permissions. No real owner matches null, so a merge leaves the owner as it is. */
 export const withoutOwner = (permissions: number): Attributes => ({ permissions, uid: null, gid: null });
 
 /** The contents that it takes to merge a change. A file that only moved or changed its mode needs none. */

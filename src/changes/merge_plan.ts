@@ -65,7 +65,10 @@ export type Writes = { writes: Write[]; folders?: FolderWrite[]; respellings?: R
 
 export type MergePlan = Writes & { type: "ready"; departures: Departures } | Conflicts;
 
-/** With `areOccupied`, each path is that of a new file, and something else is in its place. Of several change sets, the one at `index` has them. */
+/**
+ * With `areOccupied`, each path is that of a new file, and something else is in its place. Where several change sets
+ * are merged in turn, `index` says which of them has the conflicts.
+ */
 export type Conflicts = { type: "conflicts"; paths: string[]; areOccupied?: boolean; index?: number };
 
 const ABSENT = { type: "absent" } as const;

@@ -15,7 +15,7 @@ export function findCreatedFolders({ folder, since }: Period, deltas: ChangeSet)
   return [...new Set(paths)].filter((path) => (lstat(join(folder, path))?.birthtime?.getTime() ?? 0) >= since);
 }
 
-/** A file that is moved keeps its times. One with a second name is no only copy. */
+/** A file keeps its times when it is moved. One with a second hard link survives an undo, so it counts as new. */
 function ageOf({ folder, since }: Period, path: string): "new" | "old" | "old_but_written" {
   const info = lstat(join(folder, path));
   if (!info?.isFile || (info.nlink ?? 1) > 1) return "new";

@@ -20,7 +20,9 @@ export function localizeChange(workspace: string, { path, change }: FileChange):
   const absolute = resolve(workspace, isExact ? path : path.trim());
   // Of a link, only the way to it is resolved. Anything else also gets its letters' case as the file system has it.
   const real = lstat(absolute)?.isSymlink ? join(realPath(dirname(absolute)), basename(absolute)) : realPath(absolute);
-  return { path: isInside(workspace, real) ? relativeTo(workspace, real) : real, change };
+  // The way to a copy can lead through a link, as where the state folder has been moved to another disk.
+  const root = isInside(workspace, real) ? workspace : realPath(workspace);
+  return { path: isInside(root, real) ? relativeTo(root, real) : real, change };
 }
 
 /** Gives a test for whether a file is among `paths`, or in a folder that is. A renamed file is if either name is. */

@@ -1,4 +1,4 @@
-// The command line's grammar. Each command's work is in the file of its name.
+// Putting the command line together from the groups in `grammar/`. A command's work is in `commands/`.
 import type { Command, CommandUnknownOpts } from "@commander-js/extra-typings";
 import manifest from "../../deno.json" with { type: "json" };
 import { lookBackGroup } from "./grammar/look_back.ts";

@@ -25,6 +25,8 @@ export type Inputs = {
   digests: JsonObject;
   /** Without it, texts can only be compared masked, and patterns may have matched less. */
   masked?: MaskedDigests;
+  /** The variables whose values came from their file or command. */
+  workedOut?: string[];
 };
 
 /** Enough to recognise a sensitive value in a text, for whoever has the user's key. */

@@ -102,6 +102,7 @@ export function redactChangeRecord(record: ChangeRecord, redactor: Redactor): Ch
     left_behind: record.left_behind && redactPaths(record.left_behind, redactor),
     not_compared: redact(record.not_compared),
     git: git && {
+      ...git,
       before: redactHead(git.before),
       after: redactHead(git.after),
       staged: git.staged.map(redact),

@@ -61,12 +61,19 @@ export async function inputsOf(job: Job, digestOf: KeyedDigest): Promise<Require
     variables: plainVariables(job),
     digests: await digestVariables(job.variables.filter(({ sensitive }) => sensitive), digestOf),
     masked: await digestMasked(job, digestOf),
+    workedOut: job.variables.filter(({ source }) => source).map(({ name }) => name),
   };
 }
 
-/** The values that can be used again. One that had a secret masked in it is no longer what it was. */
-export function reusableValues({ variables = {}, masked }: Inputs = { digests: {} }): Record<string, string> {
-  const values = Object.entries(variables).map(([name, value]) => [name, String(value)] as const);
+/**
+ * The values that can be used again. One that had a secret masked in it is no longer what it was, and one from a file or
+ * a command is worked out for each run.
+ */
+export function reusableValues(
+  { variables = {}, masked, workedOut }: Inputs = { digests: {} },
+): Record<string, string> {
+  const given = Object.entries(variables).filter(([name]) => !asTexts(workedOut).includes(name));
+  const values = given.map(([name, value]) => [name, String(value)] as const);
   const isIntact = (name: string, value: string): boolean =>
     masked ? !Object.hasOwn(masked.variables, name) : !value.includes("***");
   return Object.fromEntries(values.filter(([name, value]) => isIntact(name, value)));

@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { messageOf } from "../system/errors.ts";
 import { concat } from "../system/files.ts";
-import { host } from "../system/host.ts";
+import { type Host, host } from "../system/host.ts";
 
 const STDIN = "-";
 
@@ -18,7 +18,7 @@ function describeFailure(error: unknown): string {
 }
 
 /** It stops reading at the limit, so an input without end fails quickly. */
-export async function readStream(path: string, limitMib: number): Promise<StreamReading> {
+async function readToEnd(path: string, limitMib: number): Promise<StreamReading> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   try {
@@ -32,4 +32,15 @@ export async function readStream(path: string, limitMib: number): Promise<Stream
     return { type: "failed", predicate: describeFailure(error) };
   }
   return { type: "read", bytes: concat(chunks) };
+}
+
+/** A pipe gives its bytes only once, and one command may work out the values of several groups of jobs. */
+const readingsOfCommand = new WeakMap<Host, Map<string, StreamReading>>();
+
+export async function readStream(path: string, limitMib: number): Promise<StreamReading> {
+  const readings = readingsOfCommand.get(host()) ?? new Map<string, StreamReading>();
+  readingsOfCommand.set(host(), readings);
+  const reading = readings.get(path) ?? await readToEnd(path, limitMib);
+  readings.set(path, reading);
+  return reading;
 }

@@ -45,8 +45,9 @@ function checkSubjects(subjects: Job[][], diagnostics: Diagnostics): void {
 }
 
 /** A fallback's passes would count as the candidate's, and notes would let one run learn from another. */
-function asMeasured(job: Job): Job {
-  return { ...job, fallbacks: [], ignoresHistory: true, program: { ...job.program, memory: false } };
+function asMeasured(jobsOfProgram: Job[]): Job[] {
+  const program = { ...jobsOfProgram[0]!.program, memory: false };
+  return jobsOfProgram.map((job) => ({ ...job, fallbacks: [], ignoresHistory: true, program }));
 }
 
 function describeCandidate({ program, agent, ladder }: Job, nameParts: (string | false)[]): Candidate {
@@ -69,7 +70,7 @@ export async function resolveEntrants(
 ): Promise<Entrant[]> {
   const diagnostics = new Diagnostics();
   const sources = { projectRoot: project.root, config: loadConfig(project.root, diagnostics), options };
-  const subjects = listSubjects(project, jobs, options.files).map((own) => own.map(asMeasured));
+  const subjects = listSubjects(project, jobs, options.files).map(asMeasured);
   checkSubjects(subjects, diagnostics);
   const entrants: Entrant[] = [];
   for (const own of subjects) {

@@ -1,4 +1,5 @@
 // The values that `--each` and `--each-line` give a variable. A program that declares it runs once for each.
+import { isAbsolute } from "node:path";
 import { isLockPath } from "../changes/lock/lines.ts";
 import type { Diagnostics } from "../input/diagnostics.ts";
 import { nameOfInput, readStream } from "../input/stream.ts";
@@ -6,6 +7,7 @@ import { suggest } from "../input/suggest.ts";
 import type { Program } from "../program/program.ts";
 import { decodeLeniently } from "../system/decode.ts";
 import { sha256 } from "../system/digest.ts";
+import { isInside, realPath, relativeTo } from "../system/paths.ts";
 import { plural } from "../system/text.ts";
 import { matcherOf } from "../sources/read.ts";
 import { newestFirst } from "../store/history/read.ts";
@@ -58,7 +60,7 @@ async function readLines({ root }: Project, file: string, diagnostics: Diagnosti
 }
 
 /** A migration that renames its files ends with a pattern that matches nothing. */
-function haveMatchesSucceeded({ root, store }: Project, programs: Program[], pattern: string): boolean {
+function matchesSucceededItem({ root, store }: Project, programs: Program[], pattern: string): boolean {
   const matches = matcherOf({ root, patterns: [pattern], values: new Map() });
   const ids = new Set(programs.map(({ id }) => id));
   return newestFirst(store).some(({ kind, status, program_id, item }) =>
@@ -66,7 +68,7 @@ function haveMatchesSucceeded({ root, store }: Project, programs: Program[], pat
   );
 }
 
-function haveMatchesLines({ root, store }: Project, programs: Program[], pattern: string): boolean {
+function matchesLockedItem({ root, store }: Project, programs: Program[], pattern: string): boolean {
   const matches = matcherOf({ root, patterns: [pattern], values: new Map() });
   const locks = programs.flatMap((program) => lockPathOf(program) ?? []);
   return locks.some((path) => readLock(store, path).keys().some(matches));
@@ -76,8 +78,8 @@ async function findPaths(search: ItemSearch, pattern: string, diagnostics: Diagn
   const { project, programs, mayBeFinished, isForStatus } = search;
   const paths = await findItemPaths(project.root, pattern);
   if (paths.length > 0) return paths;
-  const isLocked = (mayBeFinished || isForStatus) && haveMatchesLines(project, programs, pattern);
-  if (isLocked || (mayBeFinished && haveMatchesSucceeded(project, programs, pattern))) {
+  const isLocked = (mayBeFinished || isForStatus) && matchesLockedItem(project, programs, pattern);
+  if (isLocked || (mayBeFinished && matchesSucceededItem(project, programs, pattern))) {
     diagnostics.notice(undefined, `--each matches nothing any more, so no item is left to do: ${pattern}`);
   } else {
     diagnostics.add(undefined, `--each matches nothing: ${pattern}`, "Patterns start at the project's root.");
@@ -117,6 +119,19 @@ function checkVariable(name: string, programs: Program[], diagnostics: Diagnosti
   }
 }
 
+/** A lock names each item as it was given, and a clone has its files in another place. */
+function checkFitForLock(
+  { project: { root }, programs }: ItemSearch,
+  values: string[],
+  diagnostics: Diagnostics,
+): void {
+  if (!programs.some(({ lock }) => lock)) return;
+  const absolute = values.find((value) => isAbsolute(value) && isInside(root, realPath(value)));
+  if (absolute === undefined) return;
+  const fix = `Give paths from the project's root, as in ${relativeTo(root, realPath(absolute))}.`;
+  diagnostics.add(undefined, `the item ${absolute} is a path of this machine, which a lock cannot hold`, fix);
+}
+
 /** With a shard, there may be none although nothing is wrong. */
 export async function listItems(
   search: ItemSearch,
@@ -129,6 +144,10 @@ export async function listItems(
     ? await findPaths(search, source.pattern, diagnostics)
     : await readLines(search.project, source.file, diagnostics);
   const values = found.filter((value) => !isLockPath(value));
+  if (values.length === 0 && found.length > 0) {
+    diagnostics.add(undefined, `${found[0]} is a lock, and a lock is never an item`, "Name other files.");
+  }
+  checkFitForLock(search, values, diagnostics);
   if (!shard) return values;
 
   const isOwn = await Promise.all(values.map((value) => isInShard(value, shard)));

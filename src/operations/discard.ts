@@ -12,7 +12,7 @@ import { discard } from "../system/files.ts";
 import { waitForLock } from "../system/lock.ts";
 import { writingLockOf } from "../changes/apply.ts";
 import { findBatch } from "./batch/find.ts";
-import { findHeld } from "./find_held.ts";
+import { findHeld, refuseIfSuperseded } from "./find_held.ts";
 
 function refuseIfBeingContinued(store: Store, { session_id }: HistoryRecord): void {
   const other = listUnrecorded(store).find(({ id, marker }) =>
@@ -29,6 +29,7 @@ export async function findToDiscard(
   const batch = isBatch ? await findBatch(project, name) : undefined;
   const records = batch?.records ?? [withPresentLanding(project.store, await findHeld(project, name))];
   const held = records.filter(({ landing }) => landing === "held" || (landing === "continued" && !batch));
+  if (!batch && held[0]) refuseIfSuperseded(readSessionOf(project.store, held[0]));
   if (held.length > 0) return held;
   const subject = batch?.name ?? `session ${records[0]!.session_id}`;
   throw refusal(

@@ -7,7 +7,6 @@ import { Diagnostics } from "../input/diagnostics.ts";
 import { resolveShell } from "../jobs/check_system.ts";
 import type { Project } from "../jobs/project.ts";
 import { findRedirectingFile } from "../system/git/repository.ts";
-import { TOO_OLD } from "../system/git/version.ts";
 import { findTool } from "../system/process/executable.ts";
 import { lookAtProject, type WorkspaceInfo } from "../workspace/workspace.ts";
 import { type DoctorSetting, examineProvider } from "./doctor_provider.ts";
@@ -69,7 +68,7 @@ async function examineProviders(config: Config, setting: DoctorSetting): Promise
 
 function fixForNoGit({ path, git }: WorkspaceInfo): string {
   if (!findTool("git", path)) return "Install git.";
-  if (git.type === "not_tracked" && git.reason.includes(TOO_OLD)) return "Upgrade git.";
+  if (git.type === "not_tracked" && git.isTooOld) return "Upgrade git.";
   return git.repository ? `Check that "git status" works.` : `Run "git init".`;
 }
 

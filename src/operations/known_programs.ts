@@ -15,13 +15,13 @@ import { describeRunning, findRunningApply, listRunning } from "../store/running
 import { SessionFiles } from "../store/session_files.ts";
 import { stat } from "../system/files.ts";
 
-/** `last` is its newest apply, and `items` has that of each item. One that has none yet has the one that is running. */
+/** `last` is its newest apply, and `items` has that of each item. A running session stands in until there is one. */
 export type AppliedProgram = { last: Apply; items: Map<string, Apply> };
 
 type Apply = HistoryRecord | RunningSession;
 
-/** By file, for the files that are still there. */
-export function findAppliedPrograms({ root, store }: Project): Map<string, AppliedProgram> {
+/** By the file that each was applied from, which may be gone. */
+export function findEverApplied({ store }: Project): Map<string, AppliedProgram> {
   const programs = new Map<string, AppliedProgram>();
   function add(record: Apply): void {
     const { kind, program_path: file, item } = record;
@@ -33,7 +33,12 @@ export function findAppliedPrograms({ root, store }: Project): Map<string, Appli
   const running = listRunning(store).map((session) => describeRunning(store, session));
   for (const record of newestFirst(store)) add(record);
   running.forEach(add);
-  const present = [...programs].filter(([file]) => stat(resolve(root, file))?.isFile);
+  return programs;
+}
+
+/** By file, for the files that are still there. */
+export function findAppliedPrograms(project: Project, all = findEverApplied(project)): Map<string, AppliedProgram> {
+  const present = [...all].filter(([file]) => stat(resolve(project.root, file))?.isFile);
   return new Map(present.sort(([one], [other]) => one < other ? -1 : 1));
 }
 

@@ -24,6 +24,7 @@ import {
 import { noteLanded } from "../session/steps/protect_last_look.ts";
 import { ActiveSession, finishActing } from "../store/active_session.ts";
 import type { LoadedChanges } from "../store/change_sets.ts";
+import { hasArrived } from "../store/history/overtaken.ts";
 import { newestFirst } from "../store/history/read.ts";
 import { readSessionOf, type StoredState, withPresentLanding } from "../store/journal.ts";
 import type { Store } from "../store/layout.ts";
@@ -62,7 +63,7 @@ function setbackError(setback: Setback, session?: string): DiagnosticError {
   return new DiagnosticError([{ message, fix: `${NOTHING_CHANGED} ${fix}` }], "conflict");
 }
 
-/** The user may want the work on another branch. But to abort a rebase or merge that has begun since would delete it. */
+/** Another branch is no obstacle. A rebase or merge that has begun since is one, as aborting it would delete the work. */
 async function findLanding(store: Store, { target, git }: OpenProject, record: HistoryRecord): Promise<Landing> {
   const session = await withWorkStored(store, readSessionOf(store, record));
   await refuseIfNothingToLand(store, record, session);
@@ -105,11 +106,8 @@ function judgeChecks({ status, result }: HistoryRecord, { steps }: SessionState)
 function findLaterSuccess(store: Store, held: HistoryRecord): string | undefined {
   for (const record of newestFirst(store)) {
     if (record.session_id === held.session_id) break;
-    if (record.kind !== "apply" || jobName(record) !== jobName(held)) continue;
-    const { landing } = withPresentLanding(store, record);
-    if (landing === "landed" || (landing === null && record.status === "success")) {
-      return record.session_id ?? undefined;
-    }
+    if (jobName(record) !== jobName(held) || !hasArrived(withPresentLanding(store, record))) continue;
+    if (!readSessionOf(store, record).undone) return record.session_id ?? undefined;
   }
   return undefined;
 }

@@ -1,4 +1,4 @@
-// Clearing up after a `cf` that was killed. Every command does this first.
+// Clearing up after a `cf` that was killed. A command that opens the store does this first.
 import { recoverWrite } from "../changes/apply.ts";
 import type { Rollback } from "../changes/write/settle.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";

@@ -9,7 +9,13 @@ import type { Project } from "../jobs/project.ts";
 import { resolveJobs } from "../jobs/resolve.ts";
 import { stat } from "../system/files.ts";
 import { listSome } from "../system/text.ts";
-import { findAppliedPrograms, recallItems, recallValues } from "./known_programs.ts";
+import {
+  type AppliedProgram,
+  findAppliedPrograms,
+  findEverApplied,
+  recallItems,
+  recallValues,
+} from "./known_programs.ts";
 import { findItem } from "./program_id.ts";
 
 export type StatusRequest = {
@@ -69,13 +75,29 @@ export async function judgeNamed(request: StatusRequest, options: JobOptions): P
   return await judge(request, { ...options, files: [file], items });
 }
 
+/** A program keeps its history when its file moves, as long as its id stays. */
+async function findWithMoved({ project, onNotices }: StatusRequest): Promise<Map<string, AppliedProgram>> {
+  const all = findEverApplied(project);
+  const applied = findAppliedPrograms(project, all);
+  if (applied.size === all.size) return applied;
+  const { listPrograms } = await import("./list.ts");
+  for (const { program_path: file, program_id } of await listPrograms(project)) {
+    const moved = [...all].find(([earlier, { last }]) => !applied.has(earlier) && last.program_id === program_id);
+    if (moved && !applied.has(file)) applied.set(file, moved[1]);
+  }
+  if (applied.size === 0) {
+    onNotices([{ message: `the programs that have history are gone: ${listSome([...all.keys()])}` }]);
+  }
+  return applied;
+}
+
 /** One by one, since programs that are never run together may share an id. One that is refused hides no other. */
 export async function* judgeAllApplied(
   request: StatusRequest,
   optionsFor: (file: string) => JobOptions,
 ): AsyncGenerator<Judgement | Refused> {
   const { project, signal } = request;
-  const applied = findAppliedPrograms(project);
+  const applied = await findWithMoved(request);
   const judgedFiles = new Set<string>();
   const judgedJobs = new Set<string>();
   const locked = await (await import("./locks/items.ts")).findLockedPrograms(project);

@@ -108,7 +108,7 @@ async function setUpAndWatch(session: OpenSession, sources: SourceWatch): Promis
   return preflight;
 }
 
-/** It may throw. */
+/** Everything that comes before the first step. A throw is the caller's to turn into a result. */
 export async function begin(session: OpenSession, sources: SourceWatch): Promise<Beginning> {
   const { job, custody, recorder } = session;
   const failure = await custody.prepare(session);

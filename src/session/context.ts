@@ -54,17 +54,17 @@ export interface Custody {
   protocolFor(active: ActiveSession): ProtocolFolder;
   /** Puts the workspace's files in place. A failure ends the session before any token is spent. */
   prepare(session: OpenSession): Promise<FailedResult | undefined>;
-  /** Gives what takes back the changes that the checks make before the agent, and that returns their paths. */
+  /** Returns a function that takes back what the checks have written since, and lists those paths. */
   beforePrechecks?(session: OpenSession): Promise<() => Promise<string[]>>;
   /** The last thing before the first step. */
   begin?(session: OpenSession): Promise<void>;
   /** Says how a process is to enter the workspace. `script` is that of one of the program's commands. */
   admit?(session: OpenSession, guest: Guest, script?: string): Promise<Guest>;
-  /** `failure` is the output of one that has failed. */
+  /** After a setup command or a check. `failure` is its output, if it has failed. */
   afterCommand?(session: OpenSession, guest: Guest, failure?: string): Promise<{ runsAgain: boolean }>;
   beforeTurn?(session: OpenSession): void;
-  /** Lets other sessions land meanwhile, if it was this one's turn. */
-  giveUpTurn?(): void;
+  /** Lets other sessions land meanwhile. It does nothing unless this one holds the lock. */
+  releaseLandingLock?(): void;
   /** After a turn with a verdict, which is the last of the `steps`. */
   afterTurn?(session: OpenSession, steps: readonly Step[]): Promise<Aftermath>;
   /** Puts the project's path in the place of the workspace's. */

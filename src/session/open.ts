@@ -48,6 +48,7 @@ export async function withOpenSession<T>(
   using stopper = stopOnRequest(commandSignal, () => isStopRequested());
   const { signal } = stopper;
   using limit = stopAfter(signal, given.job.limits.timeoutMs);
+  const startedAt = Date.now();
   const hasSources = given.job.variables.some(({ source }) => source);
   const { job, failure }: Computation = hasSources
     ? await workOutValues(given.project, given.job, limit.signal, emit)
@@ -60,6 +61,7 @@ export async function withOpenSession<T>(
     hasSecrets: job.redactor.hasSecrets,
     unrecorded: given.kind === "check" || undefined,
     guard: given.guard,
+    startedAt: hasSources ? startedAt : undefined,
   });
   isStopRequested = () => active.folder.isStopRequested;
   using _pulse = active.folder.startPulse();

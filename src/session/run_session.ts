@@ -113,7 +113,7 @@ async function workAndFinish(context: SessionContext, sources: SourceWatch): Pro
   return await finishSession(inOvertime, { ...ending, result: await runSteps(inOvertime, sources) });
 }
 
-/** Throws only if the store cannot be written to. */
+/** Throws only if the session cannot be recorded, as when the store is not writable or the project has moved. */
 export function runSession(job: ApprovedJob, batch: Batch, signal: AbortSignal, emit: Emit): Promise<OutcomeEvent> {
   return withOpenSession(job, { batch, signal, emit }, async (session, failure) => {
     const start = await tryToBegin(session, job.preview, failure);

@@ -46,8 +46,14 @@ export function listSessionsInPlace(store: Store): string[] {
   });
 }
 
-/** `guard` is called while no other session can begin or end, and may throw to keep this one from beginning. */
-type BeginOptions = { hasSecrets?: boolean; unrecorded?: boolean; guard?(): void };
+type BeginOptions = {
+  hasSecrets?: boolean;
+  unrecorded?: boolean;
+  /** Is called while no other session can begin or end, and may throw to keep this one from beginning. */
+  guard?(): void;
+  /** For a session that has spent time on working out its values. */
+  startedAt?: number;
+};
 
 export class ActiveSession implements Disposable {
   readonly files: SessionFiles;
@@ -73,13 +79,13 @@ export class ActiveSession implements Disposable {
   static async begin(
     store: Store,
     opening: SessionStart,
-    { hasSecrets = false, unrecorded, guard }: BeginOptions = {},
+    { hasSecrets = false, unrecorded, guard, startedAt }: BeginOptions = {},
   ): Promise<ActiveSession> {
     store.prepare();
     return await withHistoryLock(store, () => {
       guard?.();
       const lineage = unrecorded ? undefined : settleLineage(store, opening);
-      const marker = { opening, startedAt: Date.now(), secrets: hasSecrets, lineage, unrecorded };
+      const marker = { opening, startedAt: startedAt ?? Date.now(), secrets: hasSecrets, lineage, unrecorded };
       const others = opening.isolated || unrecorded ? [] : listSessionsInPlace(store);
       const id = unusedId(store, opening.program_id);
       const folder = new ActiveFolder(store, id);

@@ -1,13 +1,12 @@
 import { dirname, join } from "node:path";
 import { randomHex } from "../system/digest.ts";
 import { discard, isDraft, listFolder, makePrivateFolder, orNothing, readText } from "../system/files.ts";
-import { host } from "../system/host.ts";
-import { homeFolder } from "../system/paths.ts";
+import { homeFolder, pathFromEnv } from "../system/paths.ts";
 
 const KEY_BYTES = 32;
 
 function keyPath(): string {
-  return join(host().env.get("XDG_STATE_HOME") || join(homeFolder(), ".local", "state"), "clawform", "digest.key");
+  return join(pathFromEnv("XDG_STATE_HOME") ?? join(homeFolder(), ".local", "state"), "clawform", "digest.key");
 }
 
 /** Deletes what a kill has left of making the key. A process that is making it just now does without it for one run. */

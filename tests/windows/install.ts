@@ -38,7 +38,9 @@ export async function installPackages(): Promise<string> {
   removeTree(own);
   await Deno.mkdir(own, { recursive: true });
   // Some tars take the colon of a drive for that of a host.
-  await exec("tar", ["-xzf", relativeTo(own, join(DIST, "npm.tgz")), "--strip-components=1"], { cwd: own });
+  await exec("tar", ["-xzf", relativeTo(Deno.realPathSync(own), join(DIST, "npm.tgz")), "--strip-components=1"], {
+    cwd: own,
+  });
   return folder;
 }
 

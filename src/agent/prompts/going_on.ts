@@ -55,7 +55,6 @@ export function followUpSection({ message, changed_sources: sources }: Continuat
     heading,
     "The user has seen the work so far, and adds this. It goes before the task where the two differ. " +
       "Do it, and finish whatever is still open of the task.",
-    "",
     message,
   );
 }

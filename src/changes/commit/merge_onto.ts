@@ -14,7 +14,7 @@ import type { Mergeable } from "../merge_plan.ts";
 import { fromTop } from "../tree.ts";
 import type { Edits, GitTree } from "./git_tree.ts";
 
-/** The `conflicts` are paths from the project. */
+/** The `conflicts` are paths for a message. */
 export type Merged = { edits: Edits; conflicts: string[] };
 
 /** With `hasArrived`, a file that the work deletes is gone from the project, whatever it held. */

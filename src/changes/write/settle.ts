@@ -1,6 +1,6 @@
 // Ending a transaction, also one whose process has died: it is finished if it was committed, and otherwise taken back.
 import { join } from "node:path";
-import { discard, discardEmpty, lstat, readText } from "../../system/files.ts";
+import { discard, discardEmpty, equalBytes, lstat, orNothing, readText } from "../../system/files.ts";
 import { foldersAbove } from "../../system/git/unseen.ts";
 import { parseJson } from "../../system/json.ts";
 import { readState } from "../file_state.ts";
@@ -43,6 +43,14 @@ function isNewFileInPlace(site: Site, { path, stamp }: Move, index: number): boo
   return !lstat(newFileOf(site, index)) || isSameAsStaged(site, path, `new.${index}`);
 }
 
+/** A write in place, or the taking back of one, may have been cut off. The file then has the start of a staged one. */
+function isOwnWriting(site: Site, path: string, index: number): boolean {
+  const read = (file: string): Uint8Array | undefined => orNothing(() => Deno.readFileSync(file));
+  const present = read(join(site.root, path));
+  const staged = [newFileOf(site, index), oldFileOf(site, index)].flatMap((file) => read(file) ?? []);
+  return present !== undefined && staged.some((whole) => equalBytes(whole.subarray(0, present.length), present));
+}
+
 /** A file that somebody has edited since it was put there is theirs, and stays. The old one is put beside it. */
 function rollBack(site: Site, { moves, folders = [], respellings = [], newFolders, session }: Moves): Rollback {
   const { root } = site;
@@ -71,7 +79,7 @@ function rollBack(site: Site, { moves, folders = [], respellings = [], newFolder
     const target = join(root, path);
     if (!lstat(old) || stampAt(old) === stampIn(root, path)) continue;
     makeFolders(root, foldersAbove(path));
-    if (isInPlace) {
+    if (isInPlace && isOwnWriting(site, path, index)) {
       overwrite(target, old);
       putBack.add(path);
     } else if (!lstat(target)) {

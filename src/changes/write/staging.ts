@@ -8,7 +8,7 @@ import { chunksOf } from "../contents.ts";
 import { findObstacle } from "../file_state.ts";
 import type { Writes } from "../merge_plan.ts";
 
-/** Where a transaction takes place. It holds the lock that goes with `staging`. */
+/** Where a transaction takes place. Whoever uses it must hold the lock that goes with `staging`. */
 export type Site = { root: string; staging: string };
 
 /** The session whose work is written, and the session that writes it. */

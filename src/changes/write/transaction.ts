@@ -133,8 +133,8 @@ export function writeFiles(
     seen: seen.get(write.path) ?? null,
   }));
   const aboveFiles = moves.filter(({ stamp }) => stamp !== null).flatMap(({ path }) => foldersAbove(path));
-  const withoutFiles = pathsOfType(folders, "make").flatMap(withFoldersAbove);
-  const newFolders = [...new Set([...aboveFiles, ...withoutFiles])].filter((folder) =>
+  const emptyFolders = pathsOfType(folders, "make").flatMap(withFoldersAbove);
+  const newFolders = [...new Set([...aboveFiles, ...emptyFolders])].filter((folder) =>
     !lstat(join(site.root, folder))?.isDirectory
   );
   const list: Moves = { ...about, inode: lstat(site.staging)!.ino, moves, folders, respellings, newFolders };
@@ -146,7 +146,7 @@ export function writeFiles(
   for (const [index, move] of moves.entries()) carryOut(site, move, index);
   const editedLate = moves.find((move, index) => wasEditedLate(site, move, index));
   if (editedLate) throw new EditedMeanwhile(editedLate.path);
-  makeFolders(site.root, withoutFiles);
+  makeFolders(site.root, emptyFolders);
   for (const respelling of respellings) respell(site.root, respelling);
   setPermissions(site.root, folders);
   return newFolders;

@@ -52,7 +52,7 @@ function listSuites(tests: readonly TestTally[]): Set<string> {
   return suites;
 }
 
-/** Gives a test for whether a name that has gone stood for tests that the report now has one by one. */
+/** A file that fails to load is reported as one test. This recognizes such a name, once its tests are listed one by one. */
 function recognizeReplaced(added: readonly TestTally[], after: readonly TestTally[]): (name: string) => boolean {
   const [newSuites, allSuites] = [listSuites(added), listSuites(after)];
   // Where names do not start with their file, there is no telling which tests are a file's.

@@ -4,6 +4,8 @@ import type { LockLines } from "../../changes/lock/lines.ts";
 import { type Job, lockPathOf } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
 import type { Program } from "../../program/program.ts";
+import { envName } from "../../program/variable_env.ts";
+import type { Variable } from "../../program/variables.ts";
 import { locate } from "../../sources/walk.ts";
 import { readLock } from "../../store/lock_file.ts";
 import { lstat, orNothing } from "../../system/files.ts";
@@ -28,9 +30,22 @@ export function digestProgram(program: Program, { redactor }: Job): string {
   return digest;
 }
 
+/** The sensitive variables, and those whose commands name one, since such a command may print a part of the secret. */
+function listSecretNames(variables: readonly Variable[]): string[] {
+  const names = variables.filter(({ sensitive }) => sensitive).map(({ name }) => name);
+  for (const { name, source } of variables) {
+    const words: string[] = source?.type === "command" ? source.command.match(/\w+/g) ?? [] : [];
+    if (names.some((secret) => words.includes(envName(secret)))) names.push(name);
+  }
+  return names;
+}
+
 /** The item is the line's key already. A value that is still to be worked out has none. */
 export function digestValues({ variables, itemVariable, redactor }: Job): Map<string, string> {
-  const known = variables.filter(({ name, sensitive, isPending }) => !sensitive && !isPending && name !== itemVariable);
+  const secret = listSecretNames(variables);
+  const known = variables.filter(({ name, isPending }) =>
+    !secret.includes(name) && !isPending && name !== itemVariable
+  );
   return new Map(known.map(({ name, value }) => [name, digestOf(redactor.redact(value))]));
 }
 

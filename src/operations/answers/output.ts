@@ -22,25 +22,25 @@ export type GivenAnswer = Answer & { record: HistoryRecord };
 export type Answers = { answers: GivenAnswer[]; areOfItems: boolean; notices: Diagnostic[] };
 
 /** `last` is a job's newest apply. */
-type Standing = { last: HistoryRecord; success?: HistoryRecord };
+type LatestApplies = { last: HistoryRecord; success?: HistoryRecord };
 
 /** The jobs are a program's items if its newest apply was of one. */
-function findStandings({ store }: Project, program: ProgramRef): Standing[] {
-  const byItem = new Map<string | null, Standing>();
+function findLatestApplies({ store }: Project, program: ProgramRef): LatestApplies[] {
+  const byItem = new Map<string | null, LatestApplies>();
   const isOwn = selectRecords(store, program);
   for (const record of newestFirst(store).filter((record) => record.kind === "apply" && isOwn(record))) {
-    const standing = byItem.get(record.item) ?? { last: record };
-    if (record.status === "success") standing.success ??= record;
-    byItem.set(record.item, standing);
+    const latest = byItem.get(record.item) ?? { last: record };
+    if (record.status === "success") latest.success ??= record;
+    byItem.set(record.item, latest);
   }
   const [newest] = byItem.values();
   if (newest?.last.item === null) return [newest];
   byItem.delete(null);
-  return [...byItem].sort(([one], [other]) => one! < other! ? -1 : 1).map(([, standing]) => standing);
+  return [...byItem].sort(([one], [other]) => one! < other! ? -1 : 1).map(([, latest]) => latest);
 }
 
-function refuseWithoutSuccess({ root }: Project, word: string, [standing]: Standing[]): never {
-  if (standing) throw refusal(`${word} has not succeeded yet`, `"cf show ${standing.last.session_id}" says why.`);
+function refuseWithoutSuccess({ root }: Project, word: string, [latest]: LatestApplies[]): never {
+  if (latest) throw refusal(`${word} has not succeeded yet`, `"cf show ${latest.last.session_id}" says why.`);
   const hasLock = stat(resolve(root, `${word}.lock`)) !== undefined;
   const fix = hasLock ? "A lock does not hold the answer. Apply the program without --if-needed." : "Apply it first.";
   throw refusal(`${word} has no success in this project`, fix);
@@ -50,11 +50,11 @@ function isWithdrawn(store: Store, success: HistoryRecord): boolean {
   return !success.read_only && (isUnlanded(store, success) || readSessionOf(store, success).undone !== undefined);
 }
 
-function listNotices({ root, store }: Project, standings: Standing[]): Diagnostic[] {
-  const file = standings[0]!.last.program_path;
+function listNotices({ root, store }: Project, ofItems: LatestApplies[]): Diagnostic[] {
+  const file = ofItems[0]!.last.program_path;
   const program = file === null ? undefined : loadProgram(root, file, new Diagnostics());
-  const about = (predicate: string, holds: (standing: Standing) => unknown): Diagnostic[] => {
-    const names = standings.filter(holds).map(({ last }) => jobName(last));
+  const about = (predicate: string, holds: (latest: LatestApplies) => unknown): Diagnostic[] => {
+    const names = ofItems.filter(holds).map(({ last }) => jobName(last));
     return names.length > 0 ? [{ message: `${listSome(names)}: ${predicate}` }] : [];
   };
   return [
@@ -87,12 +87,12 @@ function loadGivenAnswer({ store }: Project, record: HistoryRecord, name: string
 /** `word` names a program or an item. Refuses unless each answer has the output of that `name`. */
 export async function findAnswers(project: Project, word: string, name: string | undefined): Promise<Answers> {
   const program = await findProgram(project, word);
-  const standings = findStandings(project, program);
-  const successes = standings.flatMap(({ success }) => success ?? []);
-  if (successes.length === 0) refuseWithoutSuccess(project, word, standings);
+  const ofItems = findLatestApplies(project, program);
+  const successes = ofItems.flatMap(({ success }) => success ?? []);
+  if (successes.length === 0) refuseWithoutSuccess(project, word, ofItems);
   return {
     answers: successes.map((record) => loadGivenAnswer(project, record, name)),
     areOfItems: program.item === undefined && successes[0]!.item !== null,
-    notices: listNotices(project, standings),
+    notices: listNotices(project, ofItems),
   };
 }

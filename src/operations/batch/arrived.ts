@@ -9,7 +9,7 @@ import type { FoundBatch } from "./find.ts";
 
 const timeOf = ({ record, session }: SessionDiff): number => session.arrivedAt ?? record.ts_unix * 1000;
 
-/** One that has no patch and reported no file, as when it failed before its agent began, hides nothing. */
+/** A session with no patch and no reported file has none, as when it failed before its agent began. */
 function hasChanges(record: HistoryRecord, session: StoredState): boolean {
   const changes = session.files.changes();
   if (record.files_total > 0 || session.work === "stored") return true;
@@ -17,7 +17,7 @@ function hasChanges(record: HistoryRecord, session: StoredState): boolean {
     (changes.unreported.length > 0 || Boolean(changes.git));
 }
 
-/** In the order in which they did. Of all a program's batches, it leaves out what has long gone again. */
+/** The sessions whose work has reached the project, in that order. For a whole program, work that has gone again is left out. */
 export async function listArrived(store: Store, { name, program, records }: FoundBatch): Promise<SessionDiff[]> {
   const other = records.find(({ kind }) => kind !== "apply");
   if (other) {

@@ -3,11 +3,12 @@ import type { BatchJob, CommandFlags, JobFlags, StoredBatch } from "../../core/b
 import { type HistoryRecord, jobName } from "../../core/record.ts";
 import { wasWrittenHere } from "../../freshness/approval.ts";
 import { findWorkOf } from "../../freshness/taken_back.ts";
-import { type Diagnostic, DiagnosticError, refusal } from "../../input/diagnostics.ts";
+import { type Diagnostic, DiagnosticError, Diagnostics, refusal } from "../../input/diagnostics.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { JobOptions } from "../../jobs/options.ts";
 import type { Project } from "../../jobs/project.ts";
 import { resolveJobs } from "../../jobs/resolve.ts";
+import { loadGraph } from "../../program/graph.ts";
 import { readLatest } from "../../store/history/latest.ts";
 import { isUnlanded, readSessionOf } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
@@ -52,7 +53,7 @@ async function listOpenOfBatch(store: Store, id: string, records: HistoryRecord[
   const own = new Set(records.map(({ session_id }) => session_id));
   const startedAt = stored ? Math.floor(stored.startedAt / 1000) : Math.min(...records.map(({ ts_unix }) => ts_unix));
   const applies = [...recordsSince(store, id).filter(({ kind }) => kind === "apply")];
-  // Within the second in which it began, only the order tells what came before it.
+  // Times are whole seconds, so the records older than the batch's first are cut off by their order.
   const since = applies.slice(0, applies.findLastIndex((record) => own.has(record.session_id)) + 1 || undefined)
     .filter(({ ts_unix }) => ts_unix >= startedAt);
   const keyOf = (job: BatchJob): string => `${job.program_path}\0${jobName(job)}`;
@@ -69,7 +70,7 @@ async function listOpen(store: Store, { id, program, records }: FoundBatch): Pro
   for (const [batchId, own] of Map.groupBy(records, batchIdOf)) {
     const isOfProgram = ({ job }: Open): boolean => own.some(({ program_path }) => program_path === job.program_path);
     for (const one of (await listOpenOfBatch(store, batchId, own)).filter(isOfProgram)) {
-      // Only its latest batch has the flags that it last ran with, and one that has ever succeeded is left alone.
+      // Only its latest batch has the flags that it last ran with, and one whose latest session succeeded is done.
       const last = latest.get(jobName(one.job));
       const isLatest = last ? last.status === "failure" && batchIdOf(last) === batchId : !open.has(jobName(one.job));
       if (isLatest) open.set(jobName(one.job), { ...one, record: last });
@@ -98,6 +99,22 @@ function optionsFor({ job, stored }: Open, earlier: ContinuedSession | undefined
   return { ...options, files, items, variables: { ...options.variables, earlier: values }, onlyLast: true };
 }
 
+/** A program that others need, and that comes before those with items, knows nothing of the batch's variable. */
+function isDeclared({ root }: Project, files: string[], variable: string): boolean {
+  const graph = loadGraph(root, files, new Diagnostics());
+  return graph.some(({ program }) => program.variables.some(({ name }) => name === variable));
+}
+
+/** Each group of jobs is resolved by itself, and nobody should have to type a secret for each. */
+function askingOnce(ask: JobOptions["ask"]): JobOptions["ask"] {
+  const answers = new Map<string, string>();
+  return ask && (async (declaration) => {
+    const answer = answers.get(declaration.name) ?? await ask(declaration);
+    answers.set(declaration.name, answer);
+    return answer;
+  });
+}
+
 /** Resolves the jobs that have the same options together. */
 async function resolveAll(
   project: Project,
@@ -111,7 +128,8 @@ async function resolveAll(
     const own = group.flatMap(({ job }) => job.item ?? []);
     // A program that needs another with items needs them all.
     const values = [...new Set([...stored?.items?.values ?? [], ...own])];
-    const items = options.items && { ...options.items, source: { type: "values" as const, values } };
+    const hasItems = options.items && isDeclared(project, options.files, options.items.variable);
+    const items = hasItems ? { ...options.items!, source: { type: "values" as const, values } } : undefined;
     const resolution = await resolveJobs(project, { ...options, items });
     if (resolution.type === "refused") throw new DiagnosticError(resolution.errors);
     for (const notice of resolution.notices) notices.set(JSON.stringify(notice), notice);
@@ -178,7 +196,7 @@ export async function findBatchToContinue(
   const batchId = batch.id ?? batchIdOf(batch.records[0]!);
   const stored = await loadStored(project.store, batchId);
   const flags = withGiven(stored?.command, given.flags);
-  const options = { ...given.options, spending: flags.spending };
+  const options = { ...given.options, spending: flags.spending, ask: askingOnce(given.options.ask) };
 
   const earlier = new Map<string, ContinuedSession>();
   for (const { job, record } of open) {
@@ -187,7 +205,7 @@ export async function findBatchToContinue(
   const withOptions = open.map((one) => ({ ...one, options: optionsFor(one, earlier.get(jobName(one.job)), options) }));
   const { jobs, needed, notices } = await resolveAll(project, withOptions);
   await refuseIfNeedIsGone(project.store, needed);
-  // The notices about lost conversations would be one for each item.
+  // Only the refusals matter here. The notices about lost conversations would be one for each item.
   for (const [index, job] of jobs.entries()) {
     const from = earlier.get(jobName(open[index]!.job));
     if (from) checkContinuation(project, from, job);

@@ -85,9 +85,13 @@ export async function findBatch(
   return findBatchById(store, batchIdOf(record));
 }
 
+/** A job's later session takes the place of its earlier one, but each run of a trial stands for itself. */
+export const rowKeyOf = (record: HistoryRecord): string =>
+  record.kind === "trial" ? `${jobName(record)}\0${record.session_id}` : jobName(record);
+
 /** The newest record of each job among records that have the newest first. */
 export function latestOfEachJob(records: readonly HistoryRecord[]): HistoryRecord[] {
-  return [...Map.groupBy(records, jobName).values()].map(([latest]) => latest!);
+  return [...Map.groupBy(records, rowKeyOf).values()].map(([latest]) => latest!);
 }
 
 /** The sessions of later commands that go on from the batch's jobs. The newest comes first. */

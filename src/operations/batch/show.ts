@@ -31,7 +31,9 @@ export function summarizeBatch({ store }: Project, batch: FoundBatch): BatchSumm
   const running = batch.running.map((session) => describeRunning(store, session));
   const runningJobs = new Set(running.map(jobName));
   const records = [...listFollowUps(store, batch), ...batch.records].sort((one, other) => other.ts_unix - one.ts_unix);
-  const ended = latestOfEachJob(records).filter((record) => !runningJobs.has(jobName(record))).reverse();
+  const ended = latestOfEachJob(records).filter((record) =>
+    record.kind === "trial" || !runningJobs.has(jobName(record))
+  ).reverse();
   const rows = [
     ...ended.map((record) => rowOfRecord(store, record)),
     ...running.map((session): BatchRow => ({ job: jobName(session), result: "running" })),

@@ -53,7 +53,7 @@ async function withoutIgnored(
 ): Promise<SessionWork[][]> {
   const names = chains.flat().flatMap(({ work }) => work.files.filter(({ after }) => after).map(pathOfDelta));
   const unknown = [...new Set(names)].map((path) => fromTop(target, path)).filter((path) => !tree.has(path));
-  // The start keeps git from taking a colon in a name for magic.
+  // With `./` before it, git does not read a name that starts with a colon as a special pathspec.
   const input = nulJoined(unknown.map((path) => `./${path}`));
   const found = unknown.length === 0
     ? []

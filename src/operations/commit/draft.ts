@@ -1,7 +1,8 @@
 // From the work of sessions to commits, on a tree in memory.
+import { versionOf } from "../../changes/change_set.ts";
 import type { Edits, GitTree } from "../../changes/commit/git_tree.ts";
 import type { TreeMerger, Work } from "../../changes/commit/merge_onto.ts";
-import { fromProject, type Tree } from "../../changes/tree.ts";
+import { fromProject, fromTop, type Tree } from "../../changes/tree.ts";
 import type { PlannedCommit } from "../../core/batch/commits.ts";
 import type { ChangedFile } from "../../core/changes.ts";
 import { jobName } from "../../core/record.ts";
@@ -9,6 +10,8 @@ import { decisiveSteps, latestChecks, latestVerdict } from "../../core/steps/que
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import { NOTHING_CHANGED } from "../../store/project_target.ts";
 import type { NewCommit } from "../../system/git/commit/write.ts";
+import { SUBMODULE_MODE } from "../../system/git/status.ts";
+import { foldersAbove } from "../../system/git/unseen.ts";
 import { listSome, shellQuote } from "../../system/text.ts";
 import { messageOf, type MessageParts, subjectOf } from "./message.ts";
 import type { Stage } from "./rounds.ts";
@@ -47,12 +50,23 @@ export class Drafter {
     for (const of of chain) {
       sessions.push(of.diff.session.id);
       const whole = await this.merger.merge(this.tree, of.work);
+      this.#refuseIfInSubmodule(of, whole.conflicts);
       if (whole.conflicts.length > 0) throw conflictError(of, whole.conflicts);
       if (await this.#addEarlyRounds(of, sessions)) sessions = [of.diff.session.id];
       this.#apply(whole.edits);
     }
     const hasRounds = chain.some(({ stages }) => stages.length > 0);
     this.#close(partsOfEnd(chain.at(-1)!, sessions), hasRounds ? [] : chain.flatMap(({ shown }) => shown));
+  }
+
+  #refuseIfInSubmodule({ diff: { session } }: SessionWork, paths: string[]): void {
+    const isSubmodule = (folder: string): boolean => versionOf(folder, this.tree.get(folder))?.mode === SUBMODULE_MODE;
+    const inside = paths.filter((path) => foldersAbove(fromTop(this.project, path)).some(isSubmodule));
+    if (inside.length === 0) return;
+    throw refusal(
+      `session ${session.id} has changed files of a submodule, which has commits of its own: ${listSome(inside, 20)}`,
+      `${NOTHING_CHANGED} Commit them in the submodule with git, and then the rest.`,
+    );
   }
 
   /** The last round is the session's end. One that cannot be merged by itself goes with the next. */
@@ -87,11 +101,11 @@ export class Drafter {
     const edits = new Map(changed.map(([path]) => [path, this.tree.get(path)]));
     const byPath = Map.groupBy(known, ({ path }) => path);
     const renamed = new Set(known.flatMap(({ from }) => from ?? []));
-    const files = changed.flatMap(([fromTop, earlier]): ChangedFile[] => {
-      const path = fromProject(this.project, fromTop);
+    const files = changed.flatMap(([inTree, earlier]): ChangedFile[] => {
+      const path = fromProject(this.project, inTree);
       if (byPath.get(path)?.length === 1) return byPath.get(path)!;
-      if (renamed.has(path) && edits.get(fromTop) === null) return [];
-      const change = earlier === null ? "created" : edits.get(fromTop) === null ? "deleted" : "modified";
+      if (renamed.has(path) && edits.get(inTree) === null) return [];
+      const change = earlier === null ? "created" : edits.get(inTree) === null ? "deleted" : "modified";
       return [{ path, change, insertions: null, deletions: null }];
     });
     this.drafts.push({ subject: parts.subject, sessions: parts.sessions, files, message: messageOf(parts), edits });

@@ -21,7 +21,7 @@ import type { SessionWork } from "./work.ts";
 /** The `work` is all of it from the session's start. */
 export type Stage = { round: Round; work: Work };
 
-/** Those whose changes are in the session's own work. Some may be of sessions that it has taken over. */
+/** The rounds whose changes are still in the session's work. Some may be of sessions that it has taken over. */
 function listStanding(store: Store, session: StoredState): { round: Round; patch: Uint8Array }[] {
   const takenOver = session.steps.flatMap((step) =>
     step.type === "take_over" ? readSessionById(store, step.from) ?? [] : []

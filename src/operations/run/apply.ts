@@ -71,7 +71,7 @@ async function judgeAll(
   return await withAnswersNeeded(project, await judgeJobs(project, all, asking, context.signal));
 }
 
-/** After the question, the checks may run that were new. That can change how the jobs stand which need those. */
+/** Once the user has said yes, the new checks may run. Their results can also put the jobs that need them out of date. */
 function judgeAgain(command: Command, first: Judgements): Promise<Judgements> {
   function recall(job: Job): Judgement | undefined {
     const judgement = first.get(job)!;
@@ -81,7 +81,7 @@ function judgeAgain(command: Command, first: Judgements): Promise<Judgements> {
   return judgeAll(command, { isApproved: true, recall });
 }
 
-/** How the jobs stand that will not run, and that one which will run needs. */
+/** The states of the jobs that are needed by one that will run, but will not run themselves. */
 function loadDependencies(
   { project, all, options: { earlier } }: Command,
   toRun: Job[],
@@ -115,7 +115,7 @@ async function previewJob({ project, options, context }: Command, job: Job, stal
   });
 }
 
-function orderOf(
+function toApprovedJob(
   { project, options }: Command,
   job: Job,
   preview: Preview,
@@ -150,7 +150,7 @@ async function previewAll(command: Command, selection: Selection, judgements: Ju
     shown.set(job, preview);
     await showPreview(project, job, preview, { selection }, context);
     if (!options.dryRun) continue;
-    const order = orderOf(command, job, preview, dependencies);
+    const order = toApprovedJob(command, job, preview, dependencies);
     for (const body of await describeDryRun(order, context.signal)) emitFor(job, body, context.emit);
   }
   return shown;
@@ -171,7 +171,7 @@ async function runSelected(
   async function orderFor(job: Job, stale = staleOf(judgements, job)): Promise<ApprovedJob> {
     dependencies.refuseIfLackingFor(job);
     const preview = shown.get(job) ?? await previewJob(command, job, stale);
-    return orderOf(command, job, { ...preview, stale }, dependencies);
+    return toApprovedJob(command, job, { ...preview, stale }, dependencies);
   }
   using begun = await beginBatch(project, { all, toRun: selection.toRun }, options, context.signal);
   const { batch, signal } = begun;

@@ -113,7 +113,7 @@ export function chainOf(project: Project, earlier: ContinuedSession, job: Job): 
   };
 }
 
-/** Refuses a job that is another program's. Returns what the user should know about the one that is not. */
+/** Refuses a job of another program. Otherwise it returns a notice if the conversation cannot go on. */
 export function checkContinuation(project: Project, earlier: ContinuedSession, job: Job): Diagnostic[] {
   const { session_id, program_id } = earlier.record;
   if (job.program.id !== program_id) {

@@ -162,7 +162,7 @@ function carryAgentOver({ record, session, conversation }: ContinuedSession, giv
   };
 }
 
-/** The earlier session's settings, where the flags in `given` do not change them. Its limits were its command's. */
+/** The earlier session's settings, where the flags in `given` do not change them. Limits are not carried over. */
 export function carryOver(earlier: ContinuedSession, given: JobOptions): JobOptions {
   const { record, session, holder } = earlier;
   if (holder && given.isolate === false) {

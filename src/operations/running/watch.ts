@@ -13,7 +13,7 @@ import { isAlive, listRunning, type Running } from "../../store/running/sessions
 import { noChanges } from "../../core/changes.ts";
 import { stat } from "../../system/files.ts";
 import { sleep } from "../../system/process/abort.ts";
-import { batchIdOf, batchIdOfRunning, recordsSince } from "../batch/find.ts";
+import { batchIdOf, batchIdOfRunning, recordsSince, rowKeyOf } from "../batch/find.ts";
 import { recover } from "../recover.ts";
 import type { SessionTarget } from "./target.ts";
 
@@ -21,10 +21,10 @@ const POLL_MS = 50;
 
 /** The ending comes from what is stored, so that it is there for a session which was killed too. */
 function emitEnding(store: Store, record: HistoryRecord, emit: Emit): JobResult {
-  const { steps, result = { type: "success" } } = readSessionOf(store, record);
+  const { steps, outputs, result = { type: "success" } } = readSessionOf(store, record);
   const { summary, changes, folder, ...fields } = loadSession(store, record);
   const failure = loadFailure(store, record);
-  const end = { steps, result, changes: changes ?? noChanges("its folder is gone") };
+  const end = { steps, result, outputs, changes: changes ?? noChanges("its folder is gone") };
   const { ts_unix: _time, summary_short: _summary, error_short: _error, files_sample: _files, ...shared } = fields;
   const rounds = roundsOf(steps);
   const event: OutcomeEvent = {
@@ -112,7 +112,7 @@ export async function watchBatch(
       own?.feed[Symbol.dispose]();
       followed.delete(record.session_id!);
       ended.add(record.session_id);
-      results.set(jobName(record), emitEnding(store, record, emit));
+      results.set(rowKeyOf(record), emitEnding(store, record, emit));
     }
   }
 

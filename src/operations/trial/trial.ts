@@ -121,7 +121,7 @@ async function playAll(
   const original = new FrozenOriginal(kept.path);
 
   const runsOf = new Map([...previews.keys()].map((candidate): [Candidate, TrialRun[]] => [candidate, []]));
-  // What they need is done, also where that is another of the candidates.
+  // Their needs have been met before the trial, so no run waits for another.
   const byJob = new Map(planned.map((run): [Job, Run] => [{ ...run.job, needs: [] }, run]));
   const tally = new ItemTally([...byJob.keys()], () => true);
   const apart: JobResult[] = [];

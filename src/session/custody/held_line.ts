@@ -19,7 +19,7 @@ export async function holdWithLine(
   if (changes !== work) holdWork(store, readSessionById(store, active.id)!, changes, job.redactor);
 }
 
-/** For a task that was done already. A line that cannot land costs only a second look at the checks. */
+/** For a session whose only change is its line in the lock. If that cannot land, the job just stays out of date. */
 export async function holdAndLandLine(session: OpenSession, toLock: SourceConclusion, copy: Copy): Promise<void> {
   const { project: { store }, job, active, recorder } = session;
   try {

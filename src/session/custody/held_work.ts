@@ -90,7 +90,7 @@ async function readCopy(store: Store, session: StoredState, folder: string, hasS
   const { report } = readReport(new ProtocolFolder(new Store(copy.path), session.id, () => true), copy.path);
   const noted = session.reported.map((path): FileChange => ({ path, change: "modified" }));
   const reported = groupReported([...noted, ...report.files]);
-  const isCutOff = !latestVerdict(session.steps);
+  const isCutOff = session.openTurn !== undefined || !latestVerdict(session.steps);
   const { lost } = await copy.restoreStashed(() => isCutOff, limit.signal);
   const redactor = recallRedactor(session, hasSecrets);
   const isReport = recognizeByproducts(session.steps, redactor ?? new Redactor([]));

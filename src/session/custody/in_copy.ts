@@ -69,8 +69,8 @@ export function copyCustodyOf({ custody }: OpenSession): CopyCustody {
 export class CopyCustody implements Custody {
   readonly copy: CopyRef;
   readonly workspace: Copy;
-  /** Held while it is this session's turn to land, and so also while its checks run again. */
-  #turnToLand: Disposable | undefined;
+  /** One session lands at a time. It holds this also while its checks run again. */
+  #landingLock: Disposable | undefined;
 
   readonly #waysBack: WaysBack;
   readonly #warnedOf = new Set<string>();
@@ -131,7 +131,7 @@ export class CopyCustody implements Custody {
     if (mayClimb && chain?.hasHeldSuccess) await this.workspace.keepState(signal);
   }
 
-  /** A copy that is half put back must not be held as the work. So a kill finds none, and a stop waits. */
+  /** A half-reverted copy must not be held as work, so the journal calls it empty meanwhile, and a stop has to wait. */
   async putBack(session: OpenSession): Promise<void> {
     const { files } = session.active;
     const { work } = readOwn(session);
@@ -211,28 +211,28 @@ export class CopyCustody implements Custody {
   }
 
   /** One landing at a time. The one before may be running its checks, so the wait uses none of the time limit. */
-  async waitForTurn({ project, recorder, pause, signal }: OpenSession): Promise<void> {
-    if (this.#turnToLand) return;
+  async takeLandingLock({ project, recorder, pause, signal }: OpenSession): Promise<void> {
+    if (this.#landingLock) return;
     recorder.emit({ type: "copy", stage: "waiting_to_land" });
     using _paused = pause();
-    this.#turnToLand = await waitForLock(join(project.store.history, "landing.lock"), Infinity, signal);
+    this.#landingLock = await waitForLock(join(project.store.history, "landing.lock"), Infinity, signal);
     signal.throwIfAborted();
   }
 
-  giveUpTurn(): void {
-    this.#turnToLand?.[Symbol.dispose]();
-    this.#turnToLand = undefined;
+  releaseLandingLock(): void {
+    this.#landingLock?.[Symbol.dispose]();
+    this.#landingLock = undefined;
   }
 
   /** Work that cannot be stored stays in the copy. */
   async store(session: OpenSession, signal: AbortSignal, toLock?: SourceConclusion): Promise<ChangeRecord> {
     const { job, active, recorder } = session;
-    this.giveUpTurn();
+    this.releaseLandingLock();
     try {
       if (readOwn(session).work === "in_copy" || (toLock && job.isolation === "hold")) {
-        const paths = latestVerdict(recorder.steps)
-          ? []
-          : await restoreStashed(session, this.workspace, { isCutOff: true }, signal);
+        // A stop can also come between a verdict and the look at the stash that follows it.
+        const isCutOff = !latestVerdict(recorder.steps);
+        const paths = await restoreStashed(session, this.workspace, { isCutOff }, signal);
         if (paths.length > 0) appendEntry(active.files, { type: "displaced", paths });
         await this.hold(session, signal, toLock);
       }

@@ -1,4 +1,4 @@
-// A copy whose changes are nobody's work. The journal never says that it has any, so a crash holds nothing either.
+// A copy whose changes are nobody's work. The journal never says that there is work in it, so a crash holds nothing either.
 import { type ChangeRecord, noChanges } from "../../core/changes.ts";
 import type { LandingState } from "../../core/record.ts";
 import { listSome } from "../../system/text.ts";

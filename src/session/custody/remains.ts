@@ -43,7 +43,7 @@ async function keepCommits(
   return { ...kept, command: shellLine([...git, "fetch", "--tags", path, branches]) };
 }
 
-/** Adds them to the record of the work. `reported` are paths from the project. */
+/** Adds what will not land to the record of the work. `reported` are paths from the project. */
 export async function withRemains(
   store: Store,
   session: StoredState,
@@ -59,12 +59,12 @@ export async function withRemains(
   const { commits, bareRefs } = await copy.packCommits(ofAgent, signal);
   const kept = await Array.fromAsync(commits, (one, index) => keepCommits(store, session, one, index, redactor));
   const leftBehind = [...dependencies, ...ofAgent, ...bareRefs];
-  const unseen = changes.unpatched.filter(({ before, after }) =>
+  const inTheWay = changes.unpatched.filter(({ before, after }) =>
     !before && lstat(join(store.projectRoot, after!.path))?.isFile
   );
   const record = {
     ...changes.record,
-    ...unseen.length > 0 && { in_the_way: pathsIn(unseen).map(redactor.redact) },
+    ...inTheWay.length > 0 && { in_the_way: pathsIn(inTheWay).map(redactor.redact) },
     ...leftBehind.length > 0 && { left_behind: redactPaths(leftBehind, redactor) },
     ...kept.length > 0 && { kept_commits: kept },
   };

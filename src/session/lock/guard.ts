@@ -9,7 +9,7 @@ import { listRunning } from "../../store/running/sessions.ts";
 import type { OpenSession } from "../context.ts";
 import { noteStash } from "./missing.ts";
 
-/** In the journal, the lines of all items for each item would grow with the square of them. */
+/** Kept in memory only. If each item's journal held the whole lock, the store would grow with the square of the items. */
 const linesAtStart = new WeakMap<OpenSession["active"], LockLines>();
 
 export function noteLock(session: OpenSession): void {

@@ -16,7 +16,7 @@ import type { OpenSession, SourceConclusion } from "../context.ts";
 import { listMissingWork } from "./missing.ts";
 import { describeOwnWork, folderOfWork } from "./signs.ts";
 
-/** They are those that the session can answer for. One that someone else has edited since matches no later look. */
+/** Digests the sources as the session left them. One that someone else has edited meanwhile is to match no later digest. */
 async function digestOwnSources(
   session: OpenSession,
   sources: SourceConclusion,

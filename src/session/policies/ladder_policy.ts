@@ -1,8 +1,8 @@
 // A ladder: when one agent has not passed, the next begins anew. The inner policy sees only the steps of one rung.
-import { isFailed, type Result } from "../../core/result.ts";
+import { isFailed, type Result, resultOfOverrun } from "../../core/result.ts";
 import { findClimb, stepsOfRound } from "../../core/steps/queries.ts";
 import type { Step } from "../../core/steps/step.ts";
-import type { Policy, Rules } from "./policy.ts";
+import { finishWith, type Policy, type Rules } from "./policy.ts";
 
 /** Nothing for a job without a ladder. */
 export function rungOf({ ladder }: Pick<Rules, "ladder">, steps: readonly Step[]): number | undefined {
@@ -31,7 +31,10 @@ export function withClimbing(policy: Policy): Policy {
     const action = policy(rules, own, conditions);
     const rung = rungOf(rules, steps)!;
     if (action.type !== "finish" || !isFailed(action.result) || rung === rules.ladder!.rungs.length) return action;
-    return mayDoBetter(action.result, own.at(-1)) ? { type: "climb", rung: rung + 1, result: action.result } : action;
+    if (!mayDoBetter(action.result, own.at(-1))) return action;
+    // To climb would throw this rung's work away, for an agent that may not begin.
+    if (conditions.overrun) return finishWith(resultOfOverrun(conditions.overrun));
+    return { type: "climb", rung: rung + 1, result: action.result };
   };
 }
 

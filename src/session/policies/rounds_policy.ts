@@ -6,7 +6,7 @@ import type { RoundEndStep, Step } from "../../core/steps/step.ts";
 import { authorSteps, latestVerdict, ownSteps, roundEndsOf, roundsOf, stepsOfRound } from "../../core/steps/queries.ts";
 import { type Action, type Conditions, finishWith, type Policy, type Rules } from "./policy.ts";
 
-const MAY_NOT_RECUR: ResultType[] = ["success", "partial", "failure", "check_failed", "no_verdict"];
+const ALLOWING_ANOTHER_ROUND: ResultType[] = ["success", "partial", "failure", "check_failed", "no_verdict"];
 
 /** An agent that has crashed, or whose context was full. */
 const isCrash = (result: Result | undefined): boolean => result?.type === "provider_error" && result.cause === "other";
@@ -14,7 +14,7 @@ const isCrash = (result: Result | undefined): boolean => result?.type === "provi
 /** A usage limit or a bad login would recur, so it ends the session. So does a second crash in a row. */
 export function allowsAnotherRound(steps: readonly Step[]): boolean {
   const [last, before] = roundEndsOf(ownSteps(steps)).map(({ result }) => result).reverse();
-  return MAY_NOT_RECUR.includes(last!.type) || (isCrash(last) && !isCrash(before));
+  return ALLOWING_ANOTHER_ROUND.includes(last!.type) || (isCrash(last) && !isCrash(before));
 }
 
 /** The session's own rounds. */

@@ -78,7 +78,7 @@ export async function listFailuresFor(store: Store, key: ProgramRef, check: Chec
   return [...new Map(all.map((failure) => [failure.id, failure])).values()];
 }
 
-/** Those that a later session's checks would have to go by. Without their records, their harm would pass for old. */
+/** The failed sessions that must not be pruned. Without their records, a test that they broke would pass for one that always failed. */
 export async function listUnsettledFailures(store: Store): Promise<Set<string>> {
   const programOf = groupByProgram(store);
   const succeeded = new Set<string>();

@@ -36,7 +36,7 @@ async function catchUp(
   }
   const own = readOwn(session);
   if (own.work === "empty") return { type: "unchanged" };
-  await custody.waitForTurn(session);
+  await custody.takeLandingLock(session);
   const hindrance = await findHindrance(copy.projectGit, own.opened?.copy?.head, signal);
   // With no check to run again, the landing itself finds any conflict.
   const hasMetConflict = session.recorder.steps.at(-1)?.type === "land";
@@ -79,6 +79,6 @@ export async function performLand(session: OpenSession): Promise<LandStep> {
   const custody = copyCustodyOf(session);
   const end = await land(session, custody.workspace).catch((error) => asSetback(error, session));
   // A conflict may go back to the agent, and the session keeps its turn for that.
-  if (end.type !== "conflicts") custody.giveUpTurn();
+  if (end.type !== "conflicts") custody.releaseLandingLock();
   return { type: "land", end: end.type === "applied" ? end : redactSetback(end, session.job.redactor) };
 }

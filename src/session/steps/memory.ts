@@ -24,8 +24,11 @@ async function replaceNotes(
   memory: string,
   seen: string,
 ): Promise<void> {
-  const replacement = await replaceMemory(project.store, job.key, active.files, memory, seen);
-  if (replacement.type !== "replaced_unseen") return;
+  // The turn has been paid for, so its work must not be lost over its notes.
+  const replacement = await replaceMemory(project.store, job.key, active.files, memory, seen).catch((error) =>
+    recorder.warn(`the notes could not be kept: ${messageOf(error)}`)
+  );
+  if (replacement?.type !== "replaced_unseen") return;
   recorder.warn(
     `replaced notes that this session had not seen; they are in ${relativeTo(project.root, replacement.copy)}`,
   );
@@ -49,8 +52,5 @@ export async function keepMemory(context: SessionContext): Promise<string | unde
 export async function keepMemoryOfLastRung(context: SessionContext): Promise<void> {
   const { job, recorder, briefing } = context;
   const memory = job.ladder && findWritten(stepsOfRung(recorder.steps));
-  if (memory === undefined) return;
-  await replaceNotes(context, memory, briefing.memory).catch((error) =>
-    recorder.warn(`the notes could not be kept: ${messageOf(error)}`)
-  );
+  if (memory !== undefined) await replaceNotes(context, memory, briefing.memory);
 }

@@ -10,6 +10,7 @@ import type { Redactor } from "../../core/redactor.ts";
 import type { ProtectStartStep, ProtectStep, Step } from "../../core/steps/step.ts";
 import { keyedDigest } from "../../freshness/keyed_digest.ts";
 import { sourceSetOf } from "../../jobs/sources.ts";
+import { commandsOf } from "../../program/program.ts";
 import { findReferences } from "../../program/references.ts";
 import { matcherOf, readSources, type SourceSet } from "../../sources/read.ts";
 import { listSessionsInPlace } from "../../store/active_session.ts";
@@ -187,15 +188,19 @@ export async function findProtectedChanges(
 ): Promise<ProtectStep["changed"]> {
   const present = await readDigests(setOf(session), session.job.redactor, session.signal);
   const changed = compare(steps, present);
-  // A runner may pass over a test that cannot be run.
   const { executable = [], exempt, expected } = startOf(steps)!;
-  const disabled = executable.filter((path) =>
-    present.get(path) === expected[path] && !exempt.includes(path) && !isExecutable(session, path)
+  const wereExecutable = new Set(executable);
+  // A check may make its own script executable. To take that right away could have a runner pass over a test.
+  const mayGainRight = commandsOf(session.job.program).some((command) => /\bchmod\b/.test(command));
+  const hasOtherMode = (path: string): boolean =>
+    wereExecutable.has(path) ? !isExecutable(session, path) : !mayGainRight && isExecutable(session, path);
+  const withOtherMode = [...present.keys()].filter((path) =>
+    present.get(path) === expected[path] && hasOtherMode(path) && !exempt.includes(path)
   );
   return [
     ...changed,
     ...findLockChange(session),
-    ...disabled.map((path) => ({ path, change: "modified" as const, digest: present.get(path) ?? null })),
+    ...withOtherMode.map((path) => ({ path, change: "modified" as const, digest: present.get(path) ?? null })),
   ];
 }
 

@@ -10,7 +10,7 @@ export async function performWait(context: SessionContext, { agent, until, error
   usageLimits.noteWait(provider, until, Date.now());
   const { cause, resetsAt = null } = error;
   recorder.emit({ type: "wait", provider, cause, until: Math.round(until / 1000), resets_at: resetsAt });
-  custody.giveUpTurn?.();
+  custody.releaseLandingLock?.();
   await sleepUntil(until, signal);
   return { type: "wait", provider };
 }

@@ -4,17 +4,25 @@ import { readSessionOf, withPresentLanding } from "../journal.ts";
 import type { Store } from "../layout.ts";
 import { groupByProgram } from "../namesakes.ts";
 
-/** Gives each record its present `landing`, and marks the `overtaken` ones. They must have all of a job's, newest first. */
+/** Whether an apply's work has reached the project, by landing or by succeeding in place. It may be undone by now. */
+export function hasArrived({ kind, landing, status }: HistoryRecord): boolean {
+  return kind === "apply" && (landing === "landed" || (landing === null && status === "success"));
+}
+
+/** Gives each record its present `landing`, and marks the `overtaken` ones. `records` has all of a job's, newest first. */
 export function* withPresentState(store: Store, records: Iterable<HistoryRecord>): Generator<HistoryRecord> {
   const jobOf = groupByProgram(store);
   // Whether such a session has been undone is looked up only for a job that has held work.
-  const arrived = new Map<string, HistoryRecord>();
+  const arrived = new Map<string, HistoryRecord[]>();
   for (const stored of records) {
     const record = withPresentLanding(store, stored);
-    const later = record.landing === "held" ? arrived.get(jobOf(record)) : undefined;
-    const hasArrived = record.landing === "landed" || (record.status === "success" && record.landing === null);
-    if (record.kind === "apply" && hasArrived) arrived.set(jobOf(record), record);
-    yield later && !readSessionOf(store, later).undone ? { ...record, overtaken: true } : record;
+    const later = arrived.get(jobOf(record)) ?? [];
+    const isOvertaken = record.landing === "held" && later.some((other) => !readSessionOf(store, other).undone);
+    if (hasArrived(record)) {
+      later.push(record);
+      arrived.set(jobOf(record), later);
+    }
+    yield isOvertaken ? { ...record, overtaken: true } : record;
   }
 }
 

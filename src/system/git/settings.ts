@@ -101,7 +101,7 @@ async function readHead(
 }
 
 /** Whether the history of HEAD has the commit. */
-export function isBehindHead(
+export function isAncestorOfHead(
   { executable }: GitSettings,
   repository: Repository,
   commit: string,

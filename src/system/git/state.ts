@@ -10,7 +10,7 @@ export type NotTracked = { type: "not_tracked"; reason: string };
 export type UsableGit = { type: "usable"; repository: Repository; settings: GitSettings };
 
 /** A folder can be in a repository that git cannot read. A git that is too old still says where its hooks are. */
-export type GitState = UsableGit | NotTracked & { repository?: Repository; hooksPath?: string };
+export type GitState = UsableGit | NotTracked & { repository?: Repository; hooksPath?: string; isTooOld?: true };
 
 const GIT_LIMIT_MS = 60_000;
 
@@ -39,7 +39,7 @@ export async function readGitState(folder: string, signal: AbortSignal): Promise
     const settings = await readGitSettings(repository, limited);
     if (!settings.isTooOld) return { type: "usable", repository, settings };
     const reason = await describeTooOld(gitOf(settings.executable, repository, limited));
-    return { ...notTracked(reason), hooksPath: settings.hooksPath };
+    return { ...notTracked(reason), hooksPath: settings.hooksPath, isTooOld: true };
   });
   return { ...state, repository };
 }

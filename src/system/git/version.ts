@@ -5,8 +5,6 @@ import type { Git } from "./git.ts";
 /** An older one takes no settings from the environment, so it would go by other ignore rules than the user's. */
 export const OLDEST_GIT = "2.31.0";
 
-export const TOO_OLD = "is too old: Clawform needs";
-
 const PROBE_KEY = "core.clawform";
 
 /** Git reads settings from these variables since the oldest version, and an older one passes them over without a word. */
@@ -31,5 +29,5 @@ export const isTooOld = (probedConfig: ReadonlyMap<string, string>): boolean => 
 
 export async function describeTooOld(git: Git): Promise<string> {
   const version = /\d+(\.\d+)+/.exec(await git.text(["--version"]))?.[0];
-  return `git ${version} ${TOO_OLD} ${OLDEST_GIT} or later`;
+  return `git ${version} is too old: Clawform needs ${OLDEST_GIT} or later`;
 }

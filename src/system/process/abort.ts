@@ -15,6 +15,18 @@ export const stopOf = (signal: AbortSignal): Stop | undefined => reasonOf(signal
 /** For work that goes on after a stop, such as a clean-up: a signal that only a second Ctrl+C aborts. */
 export const forceSignalOf = (signal: AbortSignal): AbortSignal | undefined => reasonOf(signal)?.forceSignal;
 
+/** The force signal of the command that a signal belongs to, for a stop that is not itself a Ctrl+C. */
+const forceSignals = new WeakMap<AbortSignal, AbortSignal | undefined>();
+
+/** A signal that follows `parent`, and a function that aborts it for this `stop`. */
+function follow(parent: AbortSignal, stop: Stop): { signal: AbortSignal; abort(): void } {
+  const own = new AbortController();
+  const signal = AbortSignal.any([parent, own.signal]);
+  const reason: AbortReason = { stop, forceSignal: forceSignals.get(parent) };
+  forceSignals.set(signal, reason.forceSignal);
+  return { signal, abort: () => own.abort(reason) };
+}
+
 export const neverAborted = (): AbortSignal => new AbortController().signal;
 
 export type Stopper = { signal: AbortSignal } & Disposable;
@@ -29,6 +41,7 @@ export function stopOnSignals(): Stopper {
     else if (signal === "SIGINT") force.abort();
   }
 
+  forceSignals.set(stop.signal, force.signal);
   const listening = host().listen(receive);
   return { signal: stop.signal, [Symbol.dispose]: () => listening[Symbol.dispose]() };
 }
@@ -37,11 +50,10 @@ const REQUEST_POLL_MS = 100;
 
 /** A signal that follows `parent`, and also aborts as Ctrl+C would once `isRequested` holds. */
 export function stopOnRequest(parent: AbortSignal, isRequested: () => boolean): Stopper {
-  const request = new AbortController();
-  const reason: AbortReason = { stop: { type: "signal", signal: "SIGINT", isRequested: true } };
-  const timer = setInterval(() => isRequested() && request.abort(reason), REQUEST_POLL_MS);
+  const { signal, abort } = follow(parent, { type: "signal", signal: "SIGINT", isRequested: true });
+  const timer = setInterval(() => isRequested() && abort(), REQUEST_POLL_MS);
   Deno.unrefTimer(timer);
-  return { signal: AbortSignal.any([parent, request.signal]), [Symbol.dispose]: () => clearInterval(timer) };
+  return { signal, [Symbol.dispose]: () => clearInterval(timer) };
 }
 
 /** The time between `pause` and the disposal of its result does not count. */
@@ -52,14 +64,13 @@ const NOTHING_TO_DISPOSE: Disposable = { [Symbol.dispose]() {} };
 /** A signal that follows `parent`, and also aborts after `ms` unless that is 0. */
 export function stopAfter(parent: AbortSignal, ms: number): TimeLimit {
   if (ms === 0) return { signal: parent, pause: () => NOTHING_TO_DISPOSE, ...NOTHING_TO_DISPOSE };
-  const limit = new AbortController();
-  const reason: AbortReason = { stop: { type: "timeout", ms } };
+  const { signal, abort } = follow(parent, { type: "timeout", ms });
   let timer: ReturnType<typeof setTimeout> | undefined;
   let endsAt = 0;
 
   function runFor(leftMs: number): void {
     endsAt = Date.now() + leftMs;
-    timer = setTimeout(() => limit.abort(reason), leftMs);
+    timer = setTimeout(abort, leftMs);
   }
 
   function pause(): Disposable {
@@ -69,7 +80,7 @@ export function stopAfter(parent: AbortSignal, ms: number): TimeLimit {
   }
 
   runFor(ms);
-  return { signal: AbortSignal.any([parent, limit.signal]), pause, [Symbol.dispose]: () => clearTimeout(timer) };
+  return { signal, pause, [Symbol.dispose]: () => clearTimeout(timer) };
 }
 
 /** Waits for `work`, but no longer than `ms`. Says whether the work was done by then. */

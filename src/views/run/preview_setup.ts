@@ -9,7 +9,7 @@ import { sanitizeName } from "../terminal/sanitize.ts";
 
 const MOST_NAMED = 6;
 
-/** What a sandbox says of its agent's own settings. */
+/** Where only checks run, there are no agent's settings to warn of. */
 const NO_AGENT = { caveat: null, switched_off: [], unconfined: [] };
 
 const SANDBOX_DESCRIPTIONS: Record<Preview["sandbox"], string> = {

@@ -228,10 +228,11 @@ export class Copy implements Workspace {
   }
 
   /** Brings back what the agent has stashed since the last call. */
-  restoreStashed(isWanted: (path: string) => boolean, signal: AbortSignal): Promise<Stashed> {
+  async restoreStashed(isWanted: (path: string) => boolean, signal: AbortSignal): Promise<Stashed> {
     const stashes = listAllStashes(this.parts.copy).filter(({ commit }) => !this.#seenStashes.has(commit));
+    const stashed = await restoreStashes(this.parts, stashes, isWanted, signal);
     for (const { commit } of stashes) this.#seenStashes.add(commit);
-    return restoreStashes(this.parts, stashes, isWanted, signal);
+    return stashed;
   }
 
   /** What the agent has made and will not land, as of the end of its last turn. */

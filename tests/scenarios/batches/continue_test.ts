@@ -92,3 +92,15 @@ slowScenario("it runs no job that another command is running", async (world) => 
   (await world.cf("stop", "--batch")).is(0);
   (await done).is(130);
 });
+
+slowScenario("a needed program without items goes on too, and a value from stdin reaches both", async (world) => {
+  addMigration(world, NAMES);
+  world.program("variables: { NOTE: {} }\nchecks: [test -e ../outside/ready]", "Prepare.", "prepare.md");
+  world.sh(`sed -i.bak 's/F: {}/F: {}, NOTE: {}/; 1a\\\nneeds: [prepare.md]' task.md; rm task.md.bak`);
+  migrator(world, `[ -n "$F" ] || F=prepared; echo "$CLAWFORM_VAR_NOTE" >> ../outside/notes`);
+  (await world.apply(...EACH, "--var", "NOTE=old", "--full-access")).is(2);
+  world.sh("touch ../outside/ready; rm ../outside/notes");
+  (await world.bash("echo new | cf continue --batch --var-from NOTE=- --yes")).is(0);
+  assert.deepEqual(migrated(world), NAMES);
+  assert.equal(world.read("../outside/notes"), "new\n".repeat(NAMES.length + 1));
+});

@@ -304,3 +304,14 @@ slowScenario("a line is not committed ahead of all of its work, and a forged loc
   (await world.cf("land", "-y")).is(0);
   assert.deepEqual([world.read("made"), world.read("task.md.lock")], ["more\n", lock]);
 });
+
+slowScenario("a lock holds nothing that a command has made of a secret, and no path of this machine", async (world) => {
+  const variables = `{ F: {}, S: { sensitive: true }, D: { command: 'echo "$CLAWFORM_VAR_S" | cut -c1-4' } }`;
+  begin(world, 1, `lock: true\nvariables: ${variables}`);
+  const flags = ["--full-access", "--var", "S=first-secret"];
+  (await world.apply(...flags, "--each", `F=${world.workspace}/f1.js`)).is(1, "a path of this machine", "as in f1.js");
+  (await world.apply(...flags, ...EACH)).is(0);
+  assert.doesNotMatch(world.read("task.md.lock"), /\bD:/);
+  (await world.cf("status", "task.md", "--full-access", "--var", "S=other-secret")).is(0);
+  (await world.apply(...flags, "--each", "F=*.lock")).is(1, "a lock is never an item");
+});

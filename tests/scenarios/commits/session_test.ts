@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { gitState, worker } from "../../support/isolation.ts";
 import { protocolFile } from "../../support/model/script.ts";
-import { scenario } from "../../support/scenario.ts";
+import { scenario, slowScenario } from "../../support/scenario.ts";
 import { FINAL_EVENT, standIn } from "../../support/stand_in.ts";
 
 function begin(world, frontmatter = "", setUp = "seq 30 > a") {
@@ -151,4 +151,12 @@ scenario("a round that left a sensitive value in a file gets no commit of its ow
   (await world.apply("--var", "KEY=hunter2-0f9a")).is(0);
   (await world.cf("commit", "-y")).is(0, "Make 1 commit");
   assert.equal(changedLines(world, "show --format="), "+clean");
+});
+
+slowScenario("work in a submodule is refused for what it is", async (world) => {
+  const submodule = "git init -q sub; echo 1 > sub/s; git -C sub add s; git -C sub commit -qm s";
+  begin(world, "", `${submodule}; git submodule add -q ./sub sub`);
+  worker(world, "echo 2 > sub/s; echo new > b", "sub/s", "b");
+  (await world.apply("--isolate", "--full-access")).is(0);
+  (await world.cf("commit", "-y")).is(1, "files of a submodule", "sub/s");
 });

@@ -113,3 +113,24 @@ slowScenario(
     (await world.apply("--full-access")).is(0, ".env (deleted; git ignores it)");
   },
 );
+
+slowScenario("work that has gone on and landed cannot be discarded", async (world) => {
+  const first = await holdFirst(world);
+  worker(world, "echo y > y");
+  (await world.cf("continue", "--isolate", "-y")).is(0, "landed");
+  (await world.cf("discard", first, "-y")).is(1, "has gone on in a later session");
+});
+
+slowScenario("held work stays overtaken as long as any later session stands", async (world) => {
+  await holdFirst(world);
+  for (const name of ["one", "two"]) {
+    worker(world, `touch ${name}`);
+    (await world.apply("--full-access")).is(0);
+  }
+  const [held, one, two] = world.history.map(({ session_id }) => session_id);
+  (await world.cf("undo", one, "-y")).is(0);
+  (await world.cf("land", "-y")).is(1, "no session is held");
+  (await world.cf("undo", two, "-y")).is(0);
+  const landing = (await world.cf("land", "-y")).is(0, held);
+  assert.ok(!landing.stdout.includes(two));
+});

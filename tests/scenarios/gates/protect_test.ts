@@ -19,6 +19,7 @@ for (const git of [true, false]) {
       for (
         const [work, named] of [
           ["cp -p bench.js old; echo fake > bench.js; touch -r old bench.js", "bench.js (modified)"],
+          ["chmod +x bench.js", "bench.js (modified)"],
           ["rm -r tests", "tests/a.js (deleted)"],
           ["echo 1 > tests/.hidden; echo .hidden > .gitignore", "tests/.hidden (created)"],
           ["echo fake > tests/a.js; git add -A && git commit -qm rig || true", "tests/a.js (modified)"],

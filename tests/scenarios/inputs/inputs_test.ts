@@ -1,7 +1,7 @@
 // Values from files, commands and stdin.
 import assert from "node:assert/strict";
 import { succeed } from "../../support/model/script.ts";
-import { NATIVE, onEach, scenario } from "../../support/scenario.ts";
+import { NATIVE, onEach, scenario, slowScenario } from "../../support/scenario.ts";
 import { succeedingStandIn } from "../../support/stand_in.ts";
 import { Terminal } from "../../support/terminal.ts";
 import { survivors } from "../../support/watch.ts";
@@ -144,3 +144,27 @@ scenario("an imported command runs, and the import overwrites nothing", async (w
   (await world.cf("programs/fix.md", "--full-access", "--var", "ARGUMENTS=a; exit 3")).is(0);
   assert.match(prompt(), /Fix a; exit 3: seen a; exit 3/);
 });
+
+slowScenario("a follow-up works its values out afresh, and is then up to date", async (world) => {
+  world.sh("echo old > a");
+  world.program(declaring("A: { file: a }", "B: { command: cat a; sleep 0.2 }"), "Use ${{ var.A }} ${{ var.B }}.");
+  const prompt = keepPrompt(world);
+  (await world.apply("--full-access")).is(0);
+  assert.ok(world.outcome.duration_ms >= 200);
+  world.sh("echo new > a");
+  (await world.cf("continue")).is(0);
+  assert.match(prompt(), /\bnew\b/);
+  (await world.cf("status", "task.md", "--full-access")).is(0);
+});
+
+for (const lock of [false, true]) {
+  slowScenario(`a file that an earlier program rewrites is read again, with lock: ${lock}`, async (world) => {
+    world.sh("echo old > a");
+    world.program(`lock: ${lock}\n${declaring("A: { file: a }")}`, "Use ${{ var.A }}.");
+    const prompt = keepPrompt(world, 'case "$prompt" in *Rewrite*) echo new > a;; esac');
+    (await world.apply("--full-access")).is(0);
+    world.program("", "Rewrite it.", "first.md");
+    (await world.cf("first.md", "task.md", "--if-needed", "--full-access")).is(0);
+    assert.match(prompt(), /Use new\./);
+  });
+}

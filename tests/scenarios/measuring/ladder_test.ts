@@ -76,9 +76,9 @@ slowScenario("one budget covers all rungs, and cf continue goes on where the lad
   begin(world);
   world.model.play(wrong());
   (await world.apply("--max-tokens", "1500")).is(124);
-  assertEntries(world.history, [{ rung: 2, model: "strong", landing: null, files_total: 0 }]);
-  world.model.play(wrong());
-  (await world.cf("continue")).is(2, "strong, effort high (it goes on here)", "held");
+  assertEntries(world.history, [{ rung: 1, model: "cheap", landing: "held" }]);
+  world.model.play([...wrong(), ...wrong()]);
+  (await world.cf("continue")).is(2, "up to rung 2", "held");
   world.program(LADDER.replace("[{ model", "[{ model: tiny }, { model"));
   world.model.play(succeed("echo right > made", ["made"]));
   (await world.cf("continue")).is(0, "in the same conversation");

@@ -178,3 +178,16 @@ scenario("a trial needs checks, the same items, and needs that are up to date", 
   (await world.cf("trial", "later.md", "--runs", "1")).is(0, "1/1");
   assert.match(promptsOf(world)[1], /Say All done/);
 });
+
+slowScenario("a trial's preview counts its items, and its batch has a row for each run", async (world) => {
+  world.program(`${CHECKED}\nvariables: { N: {} }`);
+  world.write("list", "1\n2\n");
+  worker(world, "echo right > made");
+  (await world.cf("trial", "task.md", "--each-line", "N=list", "--runs", "2", "--full-access")).is(0, "2 values of N");
+  const [{ session_id: run }] = (await world.cf("history", "--batch", world.history[0].session_id, "--json")).events;
+  (await world.cf("show", "--batch", run)).is(0, "4 success");
+  assert.equal(
+    (await world.cf("watch", "--batch", run, "--json")).events.filter(({ session_id }) => session_id).length,
+    4,
+  );
+});

@@ -1,6 +1,6 @@
 // What `cf list` and a bare `cf status` say of a whole project.
 import assert from "node:assert/strict";
-import { scenario } from "../../support/scenario.ts";
+import { scenario, slowScenario } from "../../support/scenario.ts";
 import { succeedingStandIn } from "../../support/stand_in.ts";
 
 scenario("cf list shows programs with history or our frontmatter, and no documents", async (world) => {
@@ -48,4 +48,14 @@ scenario("a bare status covers what was applied, with the values and items that 
   task("two");
   world.program("oops: 1", "Go.", "each.md");
   (await world.cf("status")).is(1, 'unknown key "oops"', /task.*\n?.*changed/);
+});
+
+slowScenario("a bare status follows a program that has moved, and says so if all are gone", async (world) => {
+  world.program("id: kept\nchecks: ['false']");
+  succeedingStandIn(world);
+  (await world.apply("--full-access")).is(2);
+  world.sh("mkdir jobs; mv task.md jobs/moved.md");
+  (await world.cf("status")).is(3, "check failed");
+  world.sh("rm -r jobs");
+  (await world.cf("status")).is(0, "are gone: task.md");
 });

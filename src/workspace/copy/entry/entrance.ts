@@ -85,7 +85,7 @@ export class Entrance {
     );
   }
 
-  /** It reads every file, so it is spared where no ignored file could be missed. */
+  /** This reads every file, so it is skipped unless the copy lacks an ignored file that one of them could name. */
   async findNamedFiles(signal: AbortSignal): Promise<void> {
     if (this.#support === "none" || !this.#lacking.some(({ isLocal }) => isLocal)) return;
     const { root } = this.parts.project.tree;

@@ -36,7 +36,7 @@ export async function takeBackPrecheckWrites(
   return pathsIn(rewritten);
 }
 
-/** A check that mends a file and fails passes the next time, but only where it has that file. So it must land. */
+/** A check such as a formatter may mend a file and fail, and then pass because of that edit. So its edits must land. */
 export function noteFailedCheck({ saved }: CopyParts): void {
   saved.byPrechecks = saved.byPrechecks.filter(({ before }) => !before);
 }
