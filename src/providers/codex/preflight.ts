@@ -26,6 +26,12 @@ function sandboxErrorFrom(stderr: string): ProviderError {
     .map((line) => line.trim())
     .filter((line) => line !== "" && !line.startsWith("WARNING"));
   const reason = lines.find((line) => SANDBOX_WORDS.test(line)) ?? lines[0] ?? "it exited without saying why";
+  if (/Can't write data to file .*: Bad file descriptor/.test(reason)) {
+    return sandboxError(
+      "this Codex cannot deny more than one file",
+      "Upgrade Codex, or deny the files' folder instead.",
+    );
+  }
   const link = /crosses writable symlink (.+)$/.exec(reason)?.[1];
   if (!link) return sandboxError(reason);
   const fix = "Put a real folder in its place (links inside it are fine), use another agent, or pass --full-access.";

@@ -115,6 +115,13 @@ onEach(NATIVE, "in a copy, a file is denied by both of its paths", { unless: CLA
     `":workspace_roots" = { ".env" = "deny", absent = "deny", "*.pem" = "deny" }\n`;
   world.write(config, `default_permissions = "own"\n${world.read(config)}\n${profile}`);
   using _turn = await takeTurnAtWideSandbox(world);
+  if (onOldestAgents && world.agent === "codex") {
+    return void (await world.apply("--workspace", "--isolate")).is(
+      1,
+      "cannot deny more than one file",
+      "Upgrade Codex",
+    );
+  }
   const flags = onOldestAgents ? ["--workspace"] : ["--workspace", "--full-access"];
   for (const flag of flags) {
     world.model.play(succeed(`cat secret .env a.pem ${world.workspace}/{secret,.env,a.pem} || echo ran >> seen`));
