@@ -185,7 +185,9 @@ scenario("work in a copy is held when it fails, and lands when it succeeds", asy
 
   world.model.play(writeAndSucceed({ "good.txt": "good\n" }));
   const run = (await world.cf("task.md")).is(0, "A good.txt");
-  assert.doesNotMatch(run.text, /warning/);
+  // Windows cannot show the copy at the project's path.
+  assert.deepEqual(run.text.match(/warning: [^,]*/g), ["warning: with full access"]);
+  assert.doesNotMatch(run.text, /stays behind/);
   assert.equal(world.read("good.txt"), "good\n");
   assert.equal(existsSync(world.path("bad.txt")), false);
 });

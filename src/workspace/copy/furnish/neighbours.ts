@@ -3,7 +3,7 @@
 import { basename, dirname, join } from "node:path";
 import { copyWhole } from "../../../changes/write/staging.ts";
 import { STORE_FOLDER } from "../../../core/record.ts";
-import { listFolder, lstat, orNothing } from "../../../system/files.ts";
+import { discardEmpty, listFolder, lstat, orNothing } from "../../../system/files.ts";
 import { isInside, realPath } from "../../../system/paths.ts";
 import { listFiles, removeTree } from "../../../system/trees.ts";
 import type { Counterparts } from "../relocation.ts";
@@ -105,6 +105,8 @@ export class Neighbours {
     if (lstat(link)) return;
     // Windows lets every user make a junction, and few a link. A command that misses one fails aloud.
     orNothing(() => Deno.symlinkSync(leadsToOriginal ? copy : neighbour, link, { type: isFile ? "file" : "junction" }));
+    // A junction begins as an empty folder. Where the rest fails, that would pass for one of the agent's.
+    if (lstat(link)?.isDirectory) discardEmpty([link]);
     if (!leadsToOriginal) this.#links.add(link);
   }
 }
