@@ -11,8 +11,19 @@ const VALUE_LIMIT = 120_000;
 /** A process's arguments and environment must fit in 1 MiB on macOS, and a sandbox adds many of both. */
 const TOTAL_LIMIT = 750_000;
 
-/** The items of a batch share their large values, so it would be slow to encode those. Most are ASCII. */
-const sizeOf = (value: string): number => /[\u0080-\uffff]/.test(value) ? toBytes(value).length : value.length;
+const LARGE_VALUE = 1000;
+
+/** The items of a batch share their large values, so these few are not encoded anew for each. */
+const sizesOfLarge = new Map<string, number>();
+const MOST_SIZES_KEPT = 16;
+
+function sizeOf(value: string): number {
+  if (value.length < LARGE_VALUE) return toBytes(value).length;
+  if (sizesOfLarge.size >= MOST_SIZES_KEPT) sizesOfLarge.clear();
+  const size = sizesOfLarge.get(value) ?? toBytes(value).length;
+  sizesOfLarge.set(value, size);
+  return size;
+}
 
 export const fitsInEnv = (value: string): boolean =>
   value.length <= VALUE_LIMIT && !value.includes("\0") && sizeOf(value) <= VALUE_LIMIT;

@@ -4,6 +4,9 @@ import { readSessionOf, withPresentLanding } from "../journal.ts";
 import type { Store } from "../layout.ts";
 import { groupByProgram } from "../namesakes.ts";
 
+/** A job can have any number of sessions, so only the few that came next after its held work are asked. */
+const MOST_ARRIVALS_KEPT = 4;
+
 /** Whether an apply's work has reached the project, by landing or by succeeding in place. It may be undone by now. */
 export function hasArrived({ kind, landing, status }: HistoryRecord): boolean {
   return kind === "apply" && (landing === "landed" || (landing === null && status === "success"));
@@ -18,10 +21,7 @@ export function* withPresentState(store: Store, records: Iterable<HistoryRecord>
     const record = withPresentLanding(store, stored);
     const later = arrived.get(jobOf(record)) ?? [];
     const isOvertaken = record.landing === "held" && later.some((other) => !readSessionOf(store, other).undone);
-    if (hasArrived(record)) {
-      later.push(record);
-      arrived.set(jobOf(record), later);
-    }
+    if (hasArrived(record)) arrived.set(jobOf(record), [...later.slice(1 - MOST_ARRIVALS_KEPT), record]);
     yield isOvertaken ? { ...record, overtaken: true } : record;
   }
 }

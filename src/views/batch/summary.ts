@@ -112,13 +112,15 @@ export function batchStepLines({ rows }: BatchSummary, target: string, style: St
   const applies = rows.filter(({ session }) => session?.kind === "apply");
   if (applies.length === 0 || rows.some(({ result }) => result === "running")) return [];
   const arrived = applies.filter(hasArrived);
+  // One session without a patch, as outside git or after a full disk, is enough for both commands to refuse.
+  const hasPatches = arrived.length > 0 && arrived.every(({ session }) => !session?.changes?.not_compared);
   const isReversible = ({ session }: BatchRow): boolean =>
     !session?.changes?.files.some(({ irreversible }) => irreversible);
   const steps = [
     ...rows.some(isHeldSuccess) ? [["Look at each, and land it", "cf diff SESSION, cf land SESSION"]] : [],
     ...rows.some(isOpen) ? [["Go on", `cf continue --batch${target && ` --session${target}`}`]] : [],
-    ...arrived.length > 0 ? [["See the changes", `cf diff --batch${target}`]] : [],
-    ...arrived.length > 0 && arrived.every(isReversible) ? [["Take them back", `cf undo --batch${target}`]] : [],
+    ...hasPatches ? [["See the changes", `cf diff --batch${target}`]] : [],
+    ...hasPatches && arrived.every(isReversible) ? [["Take them back", `cf undo --batch${target}`]] : [],
   ];
   const lines = steps.map(([label, command]) =>
     `${INDENT}${style.paint("dim", `${label}:`)} ${sanitizeName(command!)}`

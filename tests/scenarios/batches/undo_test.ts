@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { setImmediate } from "node:timers";
+import { worker } from "../../support/isolation.ts";
 import { addMigration, EACH, migrated, migrator, namesOf } from "../../support/migration.ts";
 import { slowScenario } from "../../support/scenario.ts";
 import { survivors, until } from "../../support/watch.ts";
@@ -81,4 +82,12 @@ slowScenario("items that shared a file in place, side by side, give one patch th
   (await world.apply(...EACH, "--parallel", "2")).is(0);
   world.write("../patch", (await world.cf("diff", "--batch")).is(0).stdout);
   world.sh("git apply -R ../patch; git diff --quiet");
+});
+
+slowScenario("a batch without patches offers neither a diff nor an undo", { git: false }, async (world) => {
+  world.program("variables: { N: {} }");
+  world.write("list", "1\n2\n");
+  worker(world, "echo 1 > made", "made");
+  const run = (await world.apply("--each-line", "N=list", "--full-access")).is(0, "2 success");
+  assert.doesNotMatch(run.text, /cf (diff|undo) --batch/);
 });
