@@ -12,6 +12,7 @@ import { findWorkOf } from "../freshness/taken_back.ts";
 import { formatDuration } from "../input/duration.ts";
 import type { Job } from "../jobs/job.ts";
 import { givesAnswer, type Program } from "../program/program.ts";
+import { hasValuesToWorkOut } from "../program/variables.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { loadFailure } from "../store/history/query.ts";
 import { readSessionOf, withPresentLanding } from "../store/journal.ts";
@@ -114,7 +115,7 @@ async function judgeHistory(inquiry: Inquiry, last: HistoryRecord): Promise<Hist
     const unapproved = await findUnapproved(inquiry, last, fingerprint);
     if (unapproved) return { ...judged(unapproved), job };
   }
-  if (drift.length === 0 && job.variables.some(({ source }) => source)) {
+  if (drift.length === 0 && hasValuesToWorkOut(job.variables)) {
     const filled = await withValues(inquiry, last, earlier && isApproved ? undefined : fingerprint.computed);
     job = filled.job;
     drift = [...filled.reasons, ...reasonsOf(await findDrift(job, fingerprint))];

@@ -19,6 +19,7 @@ import { isTakenBack } from "../freshness/lock/work.ts";
 import { type Job, lockPathOf } from "../jobs/job.ts";
 import { listJobSources } from "../jobs/sources.ts";
 import type { Program } from "../program/program.ts";
+import { hasValuesToWorkOut } from "../program/variables.ts";
 import { loadFailure } from "../store/history/query.ts";
 import { newestFirst } from "../store/history/read.ts";
 import { readSessionOf } from "../store/journal.ts";
@@ -107,8 +108,7 @@ async function judgeCommands(
   entries: LockEntry[],
 ): Promise<Findings & { job: Job }> {
   const { job, isApproved, dryRun, skipping } = inquiry;
-  const hasValuesToWorkOut = job.variables.some(({ source }) => source);
-  if (!hasCommands(job) && !hasValuesToWorkOut) return { ...judged(), job };
+  if (!hasCommands(job) && !hasValuesToWorkOut(job.variables)) return { ...judged(), job };
   if (!approvals.has(job.program)) approvals.set(job.program, findApproval(inquiry));
   const approval = await approvals.get(job.program);
   if (hasCommands(job) && !isApproved && !approval) {
@@ -120,7 +120,7 @@ async function judgeCommands(
   const filled = await withValues(inquiry, success ?? approval, undefined);
   if (filled.reasons.length > 0) return { ...judged(...filled.reasons), job };
   const withAll = { ...inquiry, job: filled.job };
-  const match = hasValuesToWorkOut ? await findMatch(withAll, entries) : judged();
+  const match = hasValuesToWorkOut(job.variables) ? await findMatch(withAll, entries) : judged();
   if (match.reasons.length > 0 || job.program.checks.length === 0) return { ...match, job: filled.job };
   if (dryRun) return { ...judged({ cause: "check", message: "a dry run does not run its checks" }), job };
   const ofChecks = await judgeChecks(withAll, success, {

@@ -51,10 +51,19 @@ export function toEnv(variables: { name: string; value: string; inEnv: boolean }
   return Object.fromEntries(variables.map(({ name, value, inEnv }) => [envName(name), inEnv ? value : undefined]));
 }
 
+/** Whether a command has the variable's `CLAWFORM_VAR_` name among its words. */
+export function namesVariable(command: string, name: string): boolean {
+  const words: string[] = command.match(/\w+/g) ?? [];
+  return words.includes(envName(name));
+}
+
+/** Whether a script gives the shell's variable a value itself. */
+export function setsShellVariable(script: string, name: string): boolean {
+  return new RegExp(`\\b${name}=|\\b(?:for|read(?: -r)?) ${name}\\b`).test(script);
+}
+
 /** The variables that a command reads as `$NAME`, which the shell takes for empty. A check may then pass by mistake. */
 export function listBareVariables(command: string, declared: readonly string[]): string[] {
   const read = new Set(command.matchAll(/\$\{?(\w+)/g).map(([, name]) => name));
-  const isSetThere = (name: string): boolean =>
-    new RegExp(`\\b${name}=|\\b(?:for|read(?: -r)?) ${name}\\b`).test(command);
-  return declared.filter((name) => read.has(name) && !isSetThere(name));
+  return declared.filter((name) => read.has(name) && !setsShellVariable(command, name));
 }

@@ -5,7 +5,7 @@ import { host } from "../system/host.ts";
 import { type Declaration, isRequired } from "./declarations.ts";
 import { commandsOf, type Program } from "./program.ts";
 import { decodeValue, LARGEST_VALUE_MIB } from "./value_text.ts";
-import { chooseForEnv, envName, fitsInEnv } from "./variable_env.ts";
+import { chooseForEnv, envName, fitsInEnv, namesVariable } from "./variable_env.ts";
 import { type Assignment, readVariableFile } from "./variable_file.ts";
 
 /** `inEnv` is false for a value that the environment has no room for, which then reaches the prompt only. */
@@ -20,6 +20,10 @@ export type Variable = {
 };
 
 export type ValueSource = { type: "file"; path: string } | { type: "command"; command: string };
+
+/** Whether any value comes from a file or a command, and so is worked out for each run. */
+export const hasValuesToWorkOut = (variables: readonly Pick<Variable, "source">[]): boolean =>
+  variables.some(({ source }) => source !== undefined);
 
 /** The values that the command line gives, and the `earlier` ones of a session that is continued. */
 export type GivenValues = { pairs: string[]; files: string[]; streams?: string[]; earlier?: Record<string, string> };
@@ -148,13 +152,6 @@ export function reportMissing(program: Program, values: Map<string, Assignment>,
 /** A variable with its value. `needed` says that the program cannot run unless it is in the environment. */
 type Resolved = { name: string; value: string; sensitive: boolean; needed: boolean; place: Place };
 
-function isUsedInChecks(name: string, checks: string[]): boolean {
-  return checks.some((command) => {
-    const words: string[] = command.match(/\w+/g) ?? [];
-    return words.includes(envName(name));
-  });
-}
-
 function resolveVariable(
   declaration: Declaration,
   given: Assignment | undefined,
@@ -167,7 +164,7 @@ function resolveVariable(
   if (given && declaration.valid && options && !options.includes(value)) {
     diagnostics.add(place, `the value of ${name} is not one of its options`, `Use one of: ${options.join(", ")}.`);
   }
-  const needed = sensitive || isUsedInChecks(name, checks);
+  const needed = sensitive || checks.some((command) => namesVariable(command, name));
   if (needed && !fitsInEnv(value)) {
     const fix = "Keep it under 120 kB and free of NUL, or pass the path of a file that holds it.";
     diagnostics.add(place, `the value of ${name} does not fit in an environment variable`, fix);

@@ -5,6 +5,7 @@ import type { CommandFlags } from "../core/batch/stored.ts";
 import type { Emit } from "../core/events.ts";
 import type { SessionStart } from "../core/outcome.ts";
 import type { FailedResult } from "../core/result.ts";
+import { hasValuesToWorkOut } from "../program/variables.ts";
 import { ActiveSession } from "../store/active_session.ts";
 import { newSessionId } from "../store/layout.ts";
 import { stopAfter, stopOnRequest } from "../system/process/abort.ts";
@@ -49,8 +50,8 @@ export async function withOpenSession<T>(
   const { signal } = stopper;
   using limit = stopAfter(signal, given.job.limits.timeoutMs);
   const startedAt = Date.now();
-  const hasSources = given.job.variables.some(({ source }) => source);
-  const { job, failure }: Computation = hasSources
+  const mustWorkOut = hasValuesToWorkOut(given.job.variables);
+  const { job, failure }: Computation = mustWorkOut
     ? await workOutValues(given.project, given.job, limit.signal, emit)
     : { job: given.job };
   const approved = { ...given, job };
@@ -61,7 +62,7 @@ export async function withOpenSession<T>(
     hasSecrets: job.redactor.hasSecrets,
     unrecorded: given.kind === "check" || undefined,
     guard: given.guard,
-    startedAt: hasSources ? startedAt : undefined,
+    startedAt: mustWorkOut ? startedAt : undefined,
   });
   isStopRequested = () => active.folder.isStopRequested;
   using _pulse = active.folder.startPulse();

@@ -1,6 +1,7 @@
 // A session's `journal.jsonl`.
 import { type JournalEntry, type Opened, replay, type SessionState } from "../core/journal.ts";
 import type { HistoryRecord } from "../core/record.ts";
+import type { Step } from "../core/steps/step.ts";
 import { appendLine, lstat, orNothing } from "../system/files.ts";
 import { asObject, asText, parseJson } from "../system/json.ts";
 import { readLines } from "../system/lines.ts";
@@ -130,4 +131,9 @@ export function withPresentLanding<T extends HistoryRecord>(store: Store, record
 export function isUnlanded(store: Store, record: HistoryRecord): boolean {
   const { landing } = withPresentLanding(store, record);
   return landing !== null && landing !== "landed";
+}
+
+/** The sessions whose held work these steps have taken over, as far as they are still stored. */
+export function readTakenOver(store: Store, steps: readonly Step[]): StoredState[] {
+  return steps.flatMap((step) => step.type === "take_over" ? readSessionById(store, step.from) ?? [] : []);
 }

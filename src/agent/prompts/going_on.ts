@@ -2,6 +2,7 @@
 import type { Continuation, Preview } from "../../core/preview.ts";
 import type { FailedResult } from "../../core/result.ts";
 import type { Job } from "../../jobs/job.ts";
+import { hasValuesToWorkOut } from "../../program/variables.ts";
 import { clip, fenced, listSome } from "../../system/text.ts";
 import { joinLines, type PromptPart } from "./markdown.ts";
 import { lastErrorLines } from "./sections.ts";
@@ -95,6 +96,6 @@ export function leftOutSection(leftOut: LeftOut | undefined): PromptPart {
 
 /** Whether the task may read differently now. Values and other programs' summaries are filled into it. */
 export function mayTaskDiffer({ needs, variables }: Job, { drift }: Preview): boolean {
-  return needs.length > 0 || variables.some(({ source }) => source) || drift?.program?.lines.length !== 0 ||
+  return needs.length > 0 || hasValuesToWorkOut(variables) || drift?.program?.lines.length !== 0 ||
     drift.variables?.length !== 0;
 }

@@ -4,7 +4,7 @@ import type { LockLines } from "../../changes/lock/lines.ts";
 import { type Job, lockPathOf } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
 import type { Program } from "../../program/program.ts";
-import { envName } from "../../program/variable_env.ts";
+import { namesVariable } from "../../program/variable_env.ts";
 import type { Variable } from "../../program/variables.ts";
 import { locate } from "../../sources/walk.ts";
 import { readLock } from "../../store/lock_file.ts";
@@ -34,8 +34,7 @@ export function digestProgram(program: Program, { redactor }: Job): string {
 function listSecretNames(variables: readonly Variable[]): string[] {
   const names = variables.filter(({ sensitive }) => sensitive).map(({ name }) => name);
   for (const { name, source } of variables) {
-    const words: string[] = source?.type === "command" ? source.command.match(/\w+/g) ?? [] : [];
-    if (names.some((secret) => words.includes(envName(secret)))) names.push(name);
+    if (source?.type === "command" && names.some((secret) => namesVariable(source.command, secret))) names.push(name);
   }
   return names;
 }

@@ -11,7 +11,7 @@ import type { Round } from "../../core/rounds.ts";
 import { roundsOf } from "../../core/steps/queries.ts";
 import { recallRedactor } from "../../session/custody/held_work.ts";
 import { loadChanges } from "../../store/change_sets.ts";
-import { readSessionById, type StoredState } from "../../store/journal.ts";
+import { readTakenOver, type StoredState } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import { discard } from "../../system/files.ts";
 import { readObjects, writeObject } from "../../system/git/objects.ts";
@@ -23,9 +23,7 @@ export type Stage = { round: Round; work: Work };
 
 /** The rounds whose changes are still in the session's work. Some may be of sessions that it has taken over. */
 function listStanding(store: Store, session: StoredState): { round: Round; patch: Uint8Array }[] {
-  const takenOver = session.steps.flatMap((step) =>
-    step.type === "take_over" ? readSessionById(store, step.from) ?? [] : []
-  );
+  const takenOver = readTakenOver(store, session.steps);
   return roundsOf(session.steps).filter(({ outcome }) => outcome === "kept" || outcome === "done").flatMap((round) => {
     const patch = [session, ...takenOver].map(({ files }) => files.roundPatch(round.round)).find(Boolean);
     return patch?.length ? { round, patch } : [];

@@ -16,7 +16,7 @@ import { describeMetric } from "../../session/begin.ts";
 import type { Chain } from "../../session/context.ts";
 import { loadAnswer } from "../../store/history/answers.ts";
 import { readLatest } from "../../store/history/latest.ts";
-import { readSessionById, type StoredState } from "../../store/journal.ts";
+import { readTakenOver, type StoredState } from "../../store/journal.ts";
 import { placeLegacyCopy } from "../../store/legacy/copy.ts";
 import { leftChangedBy } from "../../store/protected_files.ts";
 import { placeCopy, type PlacedCopy, topOf } from "../../store/state_folder.ts";
@@ -92,9 +92,7 @@ function findEarlierAnswer({ store }: Project, { record, session }: ContinuedSes
 }
 
 function hasSucceededOnce({ store }: Project, holder: StoredState): boolean {
-  const earlier = holder.steps.flatMap((step) =>
-    step.type === "take_over" ? readSessionById(store, step.from) ?? [] : []
-  );
+  const earlier = readTakenOver(store, holder.steps);
   // Work that ended in a conflict had passed its gates.
   return [holder, ...earlier].some(({ result }) => result?.type === "success" || result?.type === "conflict");
 }

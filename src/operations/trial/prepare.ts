@@ -8,6 +8,7 @@ import { refusal } from "../../input/diagnostics.ts";
 import type { Entrant } from "../../jobs/entrants.ts";
 import type { Job } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
+import { hasValuesToWorkOut } from "../../program/variables.ts";
 import { stopAfter } from "../../system/process/abort.ts";
 
 /** `all` has each job after those that it needs. A trial runs none of those, since that would change the project. */
@@ -39,7 +40,7 @@ export async function requireNeeds(
 }
 
 async function withFixedValues(project: Project, given: Job, signal: AbortSignal, emit: Emit): Promise<Job> {
-  if (!given.variables.some(({ source }) => source)) return given;
+  if (!hasValuesToWorkOut(given.variables)) return given;
   using limit = stopAfter(signal, given.limits.timeoutMs);
   const { job, failure } = await workOutValues(project, given, limit.signal, emit);
   if (failure && !signal.aborted) {

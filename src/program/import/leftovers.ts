@@ -2,6 +2,7 @@
 import type { Diagnostics, Place } from "../../input/diagnostics.ts";
 import { clip } from "../../system/text.ts";
 import { isInlineCommand, type Piece } from "../markdown_code.ts";
+import { setsShellVariable } from "../variable_env.ts";
 import { OF_THE_ENVIRONMENT, type Placeholder } from "./placeholders.ts";
 import type { PromptFile } from "./prompt_file.ts";
 
@@ -43,7 +44,7 @@ type Leftover = { text: string; offset: number; isInCommand: boolean };
 function isSet(text: string, document: string): boolean {
   const name = /^\$\{?(\w+)/.exec(text)?.[1];
   if (name === undefined) return false;
-  return OF_THE_ENVIRONMENT.test(name) || new RegExp(`\\b${name}=|\\b(?:for|read(?: -r)?) ${name}\\b`).test(document);
+  return OF_THE_ENVIRONMENT.test(name) || setsShellVariable(document, name);
 }
 
 function findLeftovers(file: PromptFile, pieces: Piece[], index: number, converted: Placeholder[]): Leftover[] {

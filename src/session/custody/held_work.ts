@@ -34,7 +34,14 @@ import {
   saveDepartures,
   savePatches,
 } from "../../store/change_sets.ts";
-import { appendEntry, commitWrite, readSession, readSessionById, type StoredState } from "../../store/journal.ts";
+import {
+  appendEntry,
+  commitWrite,
+  readSession,
+  readSessionById,
+  readTakenOver,
+  type StoredState,
+} from "../../store/journal.ts";
 import { Store } from "../../store/layout.ts";
 import { GIT_LIMIT_MS } from "../../store/project_target.ts";
 import { ProtocolFolder } from "../../store/protocol_folder.ts";
@@ -151,8 +158,7 @@ export function finishLanding(store: Store, session: StoredState): void {
 
 /** The sessions whose work a chain has taken over, and that have landed by themselves too. */
 export function findLandedEarlier(store: Store, steps: readonly Step[]): StoredState[] {
-  const earlier = steps.flatMap((step) => step.type === "take_over" ? readSessionById(store, step.from) ?? [] : []);
-  return earlier.filter(({ landing, undone }) => landing === "landed" && !undone);
+  return readTakenOver(store, steps).filter(({ landing, undone }) => landing === "landed" && !undone);
 }
 
 /**

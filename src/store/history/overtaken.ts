@@ -19,9 +19,10 @@ export function* withPresentState(store: Store, records: Iterable<HistoryRecord>
   const arrived = new Map<string, HistoryRecord[]>();
   for (const stored of records) {
     const record = withPresentLanding(store, stored);
-    const later = arrived.get(jobOf(record)) ?? [];
+    const job = jobOf(record);
+    const later = arrived.get(job) ?? [];
     const isOvertaken = record.landing === "held" && later.some((other) => !readSessionOf(store, other).undone);
-    if (hasArrived(record)) arrived.set(jobOf(record), [...later.slice(1 - MOST_ARRIVALS_KEPT), record]);
+    if (hasArrived(record)) arrived.set(job, [...later.slice(1 - MOST_ARRIVALS_KEPT), record]);
     yield isOvertaken ? { ...record, overtaken: true } : record;
   }
 }

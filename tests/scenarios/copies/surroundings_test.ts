@@ -154,12 +154,12 @@ scenario(
   { folder: "code/team/app" },
   async (world) => {
     world.sh(
-      "mkdir ../library ../../shared; echo 1 | tee ../library/a ../../shared/b > ../.editorconfig; ln -s ../library vendor",
+      "mkdir ../library ../../common; echo 1 | tee ../library/a ../../common/b > ../.editorconfig; ln -s ../library vendor",
     );
-    world.program(checks("cat ../library/a vendor/a ../../shared/b ../.editorconfig", "test -f ../../team/app/made"));
+    world.program(checks("cat ../library/a vendor/a ../../common/b ../.editorconfig", "test -f ../../team/app/made"));
     worker(world, "echo 1 > made; pwd > where");
     (await world.apply()).is(0);
-    assert.equal(world.sh("cat ../library/a ../../shared/b"), "1\n1\n");
+    assert.equal(world.sh("cat ../library/a ../../common/b"), "1\n1\n");
   },
 );
 
