@@ -56,6 +56,7 @@ function findFault(declaration: OutputDeclaration, values: JsonObject, strays: s
   }
   const broken = value.find((entry) => !isOneLine(entry));
   if (broken !== undefined) return `"${name}" has a line break or a NUL in its entry ${quote(broken)}`;
+  if (value.some((entry) => entry.trim() === "")) return `"${name}" has an empty entry; a list of nothing is []`;
   const unlisted = value.find((entry) => !isAllowed(declaration, entry));
   return unlisted === undefined ? undefined : `"${name}" has the entry ${quote(unlisted)}, but ${expected}`;
 }

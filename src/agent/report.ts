@@ -1,8 +1,9 @@
 // Making sense of what an agent wrote into its protocol folder.
 import type { FileChange } from "../core/activity.ts";
-import type { Report, VerdictReading } from "../core/steps/step.ts";
+import type { Report, Verdict, VerdictReading } from "../core/steps/step.ts";
 import { PROTOCOL, type ProtocolFolder, type ProtocolReading } from "../store/protocol_folder.ts";
 import { asObject, asText, isObject, type JsonObject, parseJson, showJson } from "../system/json.ts";
+import { trimBlankLines } from "../system/text.ts";
 import type { Program } from "../program/program.ts";
 import { parseOutputs } from "./outputs.ts";
 import { localizeChange } from "../changes/reported_paths.ts";
@@ -70,7 +71,7 @@ export function readReport(protocol: ProtocolFolder, workspace: string): { repor
   const listed = parseFiles(protocol.read(PROTOCOL.files));
   const summary = protocol.read(PROTOCOL.summary);
   const summaryWarnings = summary.type === "refused" ? [`${PROTOCOL.summary} ${summary.predicate}`] : [];
-  const summaryText = summary.type === "read" ? summary.text.trim() : "";
+  const summaryText = summary.type === "read" ? trimBlankLines(summary.text) : "";
   const report = {
     verdict: parseVerdict(protocol.read(PROTOCOL.result)),
     summary: summaryText || undefined,
@@ -80,31 +81,32 @@ export function readReport(protocol: ProtocolFolder, workspace: string): { repor
 }
 
 /** With a metric, a partial round may be the one that is kept. */
-function claimsSuccess({ verdict: reading }: Report, { metric }: Program): boolean {
-  if (reading.type !== "valid") return false;
-  return reading.verdict.status === "success" || (reading.verdict.status === "partial" && metric !== undefined);
+function claimsSuccess({ status }: Verdict, { metric }: Program): boolean {
+  return status === "success" || (status === "partial" && metric !== undefined);
+}
+
+/** An answer that is in no file has to be `spoken`. */
+function findAnswerFault(reading: ProtocolReading, spoken: string | undefined): string | undefined {
+  if (reading.type === "refused") return `the answer in ${PROTOCOL.summary} ${reading.predicate}`;
+  if (reading.type === "read" ? reading.text.trim() : spoken !== undefined) return undefined;
+  return `${PROTOCOL.summary} is ${reading.type === "read" ? "empty" : "missing"}, and must have the whole answer`;
 }
 
 /**
- * Adds the outputs. A claim of success without all of the answer counts as an invalid verdict. Where it `needsFile`, the
- * agent's last message does not do for the answer.
+ * Adds the outputs. A claim of success without all of the answer counts as an invalid verdict. `spoken` is what the agent
+ * has said, if that may stand for a read-only program's answer.
  */
-export function withAnswer(
-  report: Report,
-  protocol: ProtocolFolder,
-  program: Program,
-  { needsFile }: { needsFile: boolean },
-): Report {
-  if (!claimsSuccess(report, program)) return report;
-  const summary = program.read_only ? protocol.read(PROTOCOL.summary) : undefined;
+export function withAnswer(report: Report, protocol: ProtocolFolder, program: Program, spoken?: string): Report {
+  if (report.verdict.type !== "valid" || !claimsSuccess(report.verdict.verdict, program)) return report;
   const values = program.outputs.length > 0 ? parseOutputs(protocol.read(PROTOCOL.values), program.outputs) : undefined;
+  const said = spoken === undefined ? undefined : spoken || report.verdict.verdict.message;
+  // Outputs can be all of the answer, and otherwise there must be words.
+  const standIn = said || values ? said : undefined;
   const faults = [
-    ...summary?.type === "refused" ? [`the answer in ${PROTOCOL.summary} ${summary.predicate}`] : [],
-    ...needsFile && summary?.type === "missing"
-      ? [`${PROTOCOL.summary} is missing, and must have the whole answer`]
-      : [],
-    ...values?.type === "invalid" ? [values.message] : [],
-  ];
+    program.read_only && findAnswerFault(protocol.read(PROTOCOL.summary), standIn),
+    values?.type === "invalid" && values.message,
+  ].filter(Boolean);
   if (faults.length > 0) return { ...report, verdict: { type: "invalid", message: faults.join("; ") } };
-  return values?.type === "valid" ? { ...report, outputs: values.outputs } : report;
+  const outputs = values?.type === "valid" ? values.outputs : undefined;
+  return { ...report, summary: report.summary ?? (standIn || undefined), ...outputs && { outputs } };
 }

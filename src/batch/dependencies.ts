@@ -9,7 +9,7 @@ const LONGEST_ITEM_SUMMARY = 500;
 const LONGEST_JOINT_SUMMARY = 50_000;
 
 /** `session` is its last. Its answer is kept only where a job will be told it. */
-export type DependencyState = { isUpToDate: boolean; session: string | null } & Partial<Answer>;
+export type DependencyState = { isUpToDate: boolean; session: string | null; items?: string[] } & Partial<Answer>;
 
 /** Summaries that `areAnswers` are the product of a read-only program, and stay whole. */
 function joinItems(items: [item: string | undefined, DependencyState][], areAnswers: boolean): DependencyState {
@@ -19,6 +19,7 @@ function joinItems(items: [item: string | undefined, DependencyState][], areAnsw
   return {
     isUpToDate: items.every(([, { isUpToDate }]) => isUpToDate),
     session: `items ${shortHash(sorted.map(([, { session }]) => session).join())}`,
+    items: sorted.map(([item = ""]) => item),
     summary: clip(lines.join("\n"), longestInAll),
     outputs: joinOutputs(sorted.map(([item = "", { outputs }]) => [item, outputs])),
   };
@@ -38,7 +39,7 @@ export class DependencyStates {
     for (const { id, outputs } of new Set(jobs.flatMap(({ neededPrograms }) => neededPrograms))) {
       if (present.has(id)) continue;
       const empty = Object.fromEntries(outputs.map(({ name }) => [name, "{}"]));
-      this.set({ key: { id } }, { isUpToDate: true, session: "no items", summary: "", outputs: empty });
+      this.set({ key: { id } }, { isUpToDate: true, session: "no items", items: [], summary: "", outputs: empty });
     }
   }
 
@@ -61,8 +62,8 @@ export class DependencyStates {
   /** Those of a job's needs that are known so far. */
   needsOf({ needs }: Job): MetNeeds {
     return new Map(needs.flatMap((id) => {
-      const { session, summary, outputs } = this.of(id) ?? {};
-      return summary === undefined ? [] : [[id, { session: session ?? null, summary, outputs }]];
+      const { session, summary, outputs, items } = this.of(id) ?? {};
+      return summary === undefined ? [] : [[id, { session: session ?? null, summary, outputs, items }]];
     }));
   }
 

@@ -44,7 +44,8 @@ function reasonsOfNeeds(
   return job.needs.flatMap((id): StaleReason[] => {
     const needed = dependencies.of(id);
     if (!needed?.isUpToDate) return [{ cause: "needs", message: `it needs "${id}", which is not up to date` }];
-    return needs[id] === needed.session || isNew(id) ? [] : [{ cause: "needs", message: `"${id}" has run since` }];
+    if (needs[id] === needed.session || isNew(id)) return [];
+    return [{ cause: "needs", message: `"${id}" has run since${needed.items ? ", or has other items now" : ""}` }];
   });
 }
 

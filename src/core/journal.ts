@@ -44,6 +44,8 @@ export type StoredOptions = {
   /** The config's, or null for none. An earlier release did not note it. */
   shell?: string | null;
   itemVariable?: string;
+  /** Whether its item was a file or folder when it began. */
+  isItemPath?: true;
   /** A digest of what its lock said of the job when it began. */
   lockLine?: string;
   /** Whether the work was to be held even after a success. */
@@ -69,8 +71,8 @@ export type Opened = {
   version: number;
   options: StoredOptions;
   inputs: Inputs;
-  /** What it was told of the programs that it needs. */
-  needs: ({ id: string; session: string | null } & Answer)[];
+  /** What it was told of the programs that it needs. A job that is no item itself also notes their `items`. */
+  needs: ({ id: string; session: string | null; items?: string[] } & Answer)[];
   /** Those of the sessions that it continues too. */
   secrets: SecretTrace[];
   /** Whether it has sensitive values for which there are no traces, as for want of a key. */

@@ -6,7 +6,7 @@ import type { CheckResult } from "./checks/check.ts";
 import type { HistoryRecord, LandingState, SessionFields } from "./record.ts";
 import { isFailed, type Result } from "./result.ts";
 import { type SessionSpending, spendersOf, totalSpending } from "./spending.ts";
-import type { Step } from "./steps/step.ts";
+import { isReminder, type Step } from "./steps/step.ts";
 import { authorSteps, decisiveSteps, findClimb, latestChecks, latestVerdict, workerSteps } from "./steps/queries.ts";
 
 const FORMAT = 1;
@@ -59,7 +59,7 @@ export type SessionEnd = {
 
 function countAttempts(steps: readonly Step[]): number {
   const begun = workerSteps(steps).filter(({ isResumed }) => !isResumed);
-  return begun.filter((step) => step.type === "plan" || !["reminder", "left_behind"].includes(step.cause)).length;
+  return begun.filter((step) => step.type === "plan" || !isReminder(step.cause)).length;
 }
 
 export function totalsOfChanges(

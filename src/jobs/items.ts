@@ -7,6 +7,7 @@ import { suggest } from "../input/suggest.ts";
 import type { Program } from "../program/program.ts";
 import { decodeLeniently } from "../system/decode.ts";
 import { sha256 } from "../system/digest.ts";
+import { parseJson } from "../system/json.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
 import { plural } from "../system/text.ts";
 import { matcherOf } from "../sources/read.ts";
@@ -37,7 +38,14 @@ async function readLines({ root }: Project, file: string, diagnostics: Diagnosti
     );
     return [];
   }
-  const lines = decodeLeniently(reading.bytes).split(/\r\n?|\n/);
+  const text = decodeLeniently(reading.bytes);
+  const lines = text.split(/\r\n?|\n/);
+  // That is how "cf output" prints the outputs of items. Lines that are each a JSON value are fine.
+  if (/^[[{]$/.test(lines[0]!) && parseJson(text) !== undefined) {
+    const fix = "Give one value a line. This takes the texts out of JSON: jq -r '.. | strings'";
+    diagnostics.add(undefined, `the list for --each-line, ${name}, is one JSON value`, fix);
+    return [];
+  }
   const unfit = lines.findIndex((line) => line.includes("\0") || line.length > LONGEST_VALUE);
   const names = lines.map((line) => line.length > LONGEST_VALUE ? line : unquoteName(root, line));
   const values = [...new Set(names.flatMap((line) => line?.trim() ? line : []))];

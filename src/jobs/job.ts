@@ -99,7 +99,7 @@ export type Job = {
 };
 
 /** For each program that a job needs, by id: the session that it last succeeded in, and that session's answer. */
-export type MetNeeds = ReadonlyMap<string, { session: string | null } & Answer>;
+export type MetNeeds = ReadonlyMap<string, { session: string | null; items?: string[] } & Answer>;
 
 /** The summaries and outputs of other programs that its task names. */
 export function listUsedAnswers({ program, neededPrograms }: Job): Reference[] {

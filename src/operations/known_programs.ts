@@ -1,12 +1,14 @@
 // What the history knows of the project's programs, for the commands that are given none.
 import { resolve } from "node:path";
 import type { RunningSession } from "../core/batch/running.ts";
+import type { Opened } from "../core/journal.ts";
 import type { HistoryRecord } from "../core/record.ts";
 import { reusableValues } from "../freshness/fingerprint.ts";
 import { Diagnostics } from "../input/diagnostics.ts";
 import type { ItemOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
 import { loadGraph } from "../program/graph.ts";
+import { isItemGone } from "../store/history/gone_items.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { newestFirst } from "../store/history/read.ts";
 import { readSession } from "../store/journal.ts";
@@ -18,21 +20,22 @@ import { stat } from "../system/files.ts";
 /** `last` is its newest apply, and `items` has that of each item. A running session stands in until there is one. */
 export type AppliedProgram = { last: Apply; items: Map<string, Apply> };
 
-type Apply = HistoryRecord | RunningSession;
+/** Of two applies, the later has the lower `age`. */
+type Apply = (HistoryRecord | RunningSession) & { age: number };
 
 /** By the file that each was applied from, which may be gone. */
 export function findEverApplied({ store }: Project): Map<string, AppliedProgram> {
   const programs = new Map<string, AppliedProgram>();
-  function add(record: Apply): void {
+  function add(record: HistoryRecord | RunningSession, age: number): void {
     const { kind, program_path: file, item } = record;
     if (kind !== "apply" || file === null) return;
-    const program = programs.get(file) ?? { last: record, items: new Map() };
-    if (item !== null && !program.items.has(item)) program.items.set(item, record);
+    const program = programs.get(file) ?? { last: { ...record, age }, items: new Map() };
+    if (item !== null && !program.items.has(item)) program.items.set(item, { ...record, age });
     programs.set(file, program);
   }
   const running = listRunning(store).map((session) => describeRunning(store, session));
-  for (const record of newestFirst(store)) add(record);
-  running.forEach(add);
+  newestFirst(store).forEach(add);
+  for (const session of running) add(session, -1);
   return programs;
 }
 
@@ -42,17 +45,36 @@ export function findAppliedPrograms(project: Project, all = findEverApplied(proj
   return new Map(present.sort(([one], [other]) => one < other ? -1 : 1));
 }
 
-/** The items that a program, or one that it needs, was last applied to. */
+/** Takes the items whose files are gone out of a program's, and returns them. */
+export function takeOutGoneItems({ store }: Project, { items }: AppliedProgram): string[] {
+  const gone = [...items].filter(([, last]) => last.status !== "running" && isItemGone(store, last)).map(([item]) =>
+    item
+  );
+  for (const item of gone) items.delete(item);
+  return gone.sort();
+}
+
+/**
+ * The items that a program, or one that it needs, has been applied to. A list may have grown shorter, so an item does
+ * not count for a program that has run without it since.
+ */
 export function recallItems(
   { root, store }: Project,
   file: string,
   applied: Map<string, AppliedProgram>,
 ): ItemOptions | undefined {
+  const users: { age: number; needs: Opened["needs"] }[] = [];
   for (const { program } of loadGraph(root, [file], new Diagnostics()).reverse()) {
     const { last, items } = applied.get(program.source.file) ?? {};
-    if (!last || !items || last.item === null) continue;
-    const variable = readSession(SessionFiles.of(store, last)).opened.options.itemVariable;
-    if (variable !== undefined) return { variable, source: { type: "values", values: [...items.keys()].sort() } };
+    if (!last || !items) continue;
+    const { options: { itemVariable: variable }, needs } = readSession(SessionFiles.of(store, last)).opened;
+    if (last.item === null) users.push({ age: last.age, needs });
+    if (last.item === null || variable === undefined) continue;
+    const isOfProgram = (need: Opened["needs"][number]): boolean => need.id === program.id && need.items !== undefined;
+    const user = users.find(({ needs }) => needs.some(isOfProgram));
+    const used = new Set(user?.needs.find(isOfProgram)?.items);
+    const counted = [...items].filter(([item, { age }]) => !user || age < user.age || used.has(item));
+    return { variable, source: { type: "values", values: counted.map(([item]) => item).sort() } };
   }
   return undefined;
 }

@@ -15,6 +15,7 @@ import {
   findEverApplied,
   recallItems,
   recallValues,
+  takeOutGoneItems,
 } from "./known_programs.ts";
 import { findItem } from "./program_id.ts";
 
@@ -101,18 +102,28 @@ export async function* judgeAllApplied(
   const judgedFiles = new Set<string>();
   const judgedJobs = new Set<string>();
   const locked = await (await import("./locks/items.ts")).findLockedPrograms(project);
+  for (const [file, program] of applied) {
+    const gone = takeOutGoneItems(project, program);
+    // A lock has its own notice, with the way to drop their lines.
+    if (gone.length === 0 || locked.includes(file)) continue;
+    request.onNotices([{ message: `these items of ${file} are gone, and are left out: ${listSome(gone)}` }]);
+  }
   for (const file of [...new Set([...applied.keys(), ...locked])].sort()) {
     if (judgedFiles.has(file) || signal.aborted) continue;
     try {
       const given = optionsFor(file);
       const tried = recallItems(project, file, applied);
       const options = { ...given, items: locked.length > 0 ? await recallLocked(request, file, given, tried) : tried };
-      for (const judgement of await judge(request, options)) {
+      const judgements = await judge(request, options);
+      for (const judgement of judgements) {
         const { status } = judgement;
         const key = `${status.program_path}\0${jobName(status)}`;
         if (!judgedJobs.has(key)) yield judgement;
         judgedJobs.add(key);
-        judgedFiles.add(status.program_path);
+      }
+      for (const [path, own] of Map.groupBy(judgements, ({ status }) => status.program_path)) {
+        // A program may have more items than this one has needed of it.
+        if (own.length >= (applied.get(path)?.items.size ?? 0)) judgedFiles.add(path);
       }
     } catch (error) {
       if (!(error instanceof DiagnosticError) || error.kind === "usage") throw error;

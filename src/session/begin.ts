@@ -1,5 +1,6 @@
 // What a session does before its first turn: the journal is opened, the workspace is made ready, and whatever would
 // stop it is found.
+import { resolve } from "node:path";
 import type { TurnSetting } from "../agent/request.ts";
 import { redactOutputs } from "../core/answers/outputs.ts";
 import { runsFirst } from "../core/checks/check.ts";
@@ -12,6 +13,7 @@ import type { Job } from "../jobs/job.ts";
 import { appendEntry } from "../store/journal.ts";
 import { traceSecrets } from "../store/secret_traces.ts";
 import { CHECK_THE_DISK, isSystemError, messageOf } from "../system/errors.ts";
+import { lstat } from "../system/files.ts";
 import { stopOf } from "../system/process/abort.ts";
 import { doesTask, type OpenSession, refuseIfStranded } from "./context.ts";
 import { type Preflight, runPreflight } from "./preflight.ts";
@@ -29,7 +31,8 @@ export function describeMetric({ metric, redactor }: Job): string | undefined {
   return metric && redactor.redact(`${metric.run} (${metric.better} is better)`);
 }
 
-function optionsOf(job: Job): StoredOptions {
+function optionsOf({ project, job }: OpenSession): StoredOptions {
+  const { item } = job.key;
   return {
     provider: job.agent.config.name,
     ...job.agentChoice,
@@ -37,6 +40,7 @@ function optionsOf(job: Job): StoredOptions {
     allowWrite: job.sandbox.allowWrite,
     shell: job.shell ?? null,
     itemVariable: job.itemVariable,
+    isItemPath: (item !== undefined && lstat(resolve(project.root, item)) !== undefined) || undefined,
     holds: job.isolation === "hold",
     rounds: job.roundsChoice,
     metric: describeMetric(job),
@@ -53,11 +57,15 @@ export async function openJournal(session: OpenSession): Promise<void> {
   appendEntry(active.files, {
     type: "opened",
     version: JOURNAL_VERSION,
-    options: { ...optionsOf(job), lockLine: lock?.digestOwnLines(project, job) },
+    options: { ...optionsOf(session), lockLine: lock?.digestOwnLines(project, job) },
     inputs: await inputsOf(job, keyedDigest({ createKey: true })),
-    needs: [...needs].map(([id, { session, summary, outputs }]) => (
-      { id, session, summary: redactor.redact(summary), outputs: outputs && redactOutputs(outputs, redactor) }
-    )),
+    needs: [...needs].map(([id, { session, summary, outputs, items }]) => ({
+      id,
+      session,
+      summary: redactor.redact(summary),
+      outputs: outputs && redactOutputs(outputs, redactor),
+      items: job.key.item === undefined ? items : undefined,
+    })),
     secrets: [...secrets.values()],
     hasUntracedSecrets: traces.length < redactor.spellings.length,
     heldBy: chain?.heldBy,

@@ -41,7 +41,7 @@ export interface RoundKeeper {
 }
 
 /** What a look at a copy after a turn adds to the turn's step. */
-export type Aftermath = Pick<AuthorStep, "displaced" | "unreported" | "unfit" | "unsettled">;
+export type Aftermath = Pick<AuthorStep, "displaced" | "unreported" | "unfit" | "unsettled" | "thrownAway">;
 
 /**
  * What becomes of a session's changes. In place they are only recorded, and in a copy they are held until they land.
@@ -67,6 +67,8 @@ export interface Custody {
   releaseLandingLock?(): void;
   /** After a turn with a verdict, which is the last of the `steps`. */
   afterTurn?(session: OpenSession, steps: readonly Step[]): Promise<Aftermath>;
+  /** Before a check or a review. Returns the files that it will see, and that the project will never have. */
+  beforeGate?(session: OpenSession): Promise<string[]>;
   /** Puts the project's path in the place of the workspace's. */
   toProject?(text: string): string;
   /** Adds to a failure what the workspace may have had to do with it. */

@@ -2,6 +2,7 @@
 import {
   applyMessage,
   type Briefing,
+  EARLIER_ANSWER_SECTION,
   escalationPrompt,
   feedbackPrompt,
   followUp,
@@ -10,6 +11,7 @@ import {
   planMessage,
   reminderPrompt,
   resumptionPrompt,
+  thrownAwayPrompt,
 } from "../agent/prompts/author.ts";
 import { handoverSection, RESUMPTION, type WorkSoFar } from "../agent/prompts/going_on.ts";
 import { joinSections, type PromptPart } from "../agent/prompts/markdown.ts";
@@ -32,7 +34,7 @@ import { changesSoFar } from "./changes.ts";
 import { localJobOf, type SessionContext } from "./context.ts";
 import type { AuthorAction, PlanAction, ReviewAction } from "./policies/policy.ts";
 import { lastRoundPlanned } from "./policies/rounds_policy.ts";
-import { findEarlierAnswer } from "./steps/answer.ts";
+import { isEarlierAnswerApart } from "./steps/answer.ts";
 
 async function findWorkSoFar(context: SessionContext, steps: readonly Step[]): Promise<WorkSoFar> {
   const { record } = await changesSoFar(context);
@@ -51,7 +53,8 @@ export function keepsAnswer({ isReadOnly }: Job, { cause, isResumed, handover }:
   return isReadOnly && cause.type === "feedback" && !isResumed && !handover;
 }
 
-function promptOfCause({ job, setting }: SessionContext, action: AuthorAction): PromptPart {
+function promptOfCause(context: SessionContext, action: AuthorAction): PromptPart {
+  const { job, setting } = context;
   const { cause, access } = action;
   switch (cause.type) {
     case "start":
@@ -62,6 +65,8 @@ function promptOfCause({ job, setting }: SessionContext, action: AuthorAction): 
       return feedbackPrompt(job, setting, cause.feedback, keepsAnswer(job, action));
     case "left_behind":
       return leftBehindPrompt(job, setting, cause);
+    case "thrown_away":
+      return thrownAwayPrompt(job, setting, cause.paths);
     case "reminder":
       return reminderPrompt(job, setting, cause.message, access);
   }
@@ -87,7 +92,8 @@ async function messageForAuthor(context: SessionContext, action: AuthorAction): 
     // A turn that named its conversation has taken its message in.
     const hasMessage = isResumed && previous.turn.conversationId !== undefined;
     const prompt = hasMessage ? undefined : promptOfCause(context, action);
-    return followUp(first, prompt || resumptionPrompt(job, setting), conversation);
+    const ofAnswer = briefing.hasEarlierAnswer && conversation !== undefined && EARLIER_ANSWER_SECTION;
+    return followUp(first, joinSections(prompt || resumptionPrompt(job, setting), ofAnswer), conversation);
   }
 
   const handover = handoverSection(await findWorkSoFar(context, steps));
@@ -124,7 +130,7 @@ export function authorMessage(context: SessionContext, action: AuthorAction): Pr
   return messageForAuthor({
     ...context,
     job,
-    briefing: { ...briefing, hasEarlierAnswer: Boolean(findEarlierAnswer(context)) },
+    briefing: { ...briefing, hasEarlierAnswer: isEarlierAnswerApart(context) },
   }, action);
 }
 
@@ -134,15 +140,17 @@ export function plannerMessage({ job, briefing, recorder: { steps } }: SessionCo
   return conversation === undefined ? first : followUp(first, RESUMPTION, conversation);
 }
 
+/** The `foreign` files are in the workspace, and no part of the project. */
 export async function reviewerMessage(
   context: SessionContext,
   action: ReviewAction,
+  foreign: string[],
 ): Promise<Message> {
   const { job, needs, protocol, recorder: { steps } } = context;
   const { cause, isResumed } = action;
   const answer = { summary: summaryOf(steps) ?? "", outputs: authorSteps(steps).at(-1)?.report.outputs };
   const first = job.isReadOnly
-    ? answerReviewMessage(localJobOf(context), needs, answer, protocol.path)
+    ? answerReviewMessage(localJobOf(context), needs, { ...answer, foreign }, protocol.path)
     : reviewMessage(localJobOf(context), needs, describeWork(answer, await changesSoFar(context)));
   if (cause.type === "reminder") return followUp(first, reviewReminderPrompt(cause.message), cause.conversation);
   const conversation = isResumed ? steps.findLast(isTurnStep)?.turn.conversationId : undefined;

@@ -7,6 +7,12 @@ export function clip(text: string, limit: number, mark = "…"): string {
   return points.slice(0, limit - mark.length).join("") + mark;
 }
 
+/** Like `trim`, but the first line keeps its indentation, which has a meaning in markdown. */
+export function trimBlankLines(text: string): string {
+  const lineEndBefore = text.lastIndexOf("\n", text.length - text.trimStart().length);
+  return text.slice(lineEndBefore + 1).trimEnd();
+}
+
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** `a, b, c and 4 more` */

@@ -46,7 +46,7 @@ export type Briefing = {
   readonly leftOut?: LeftOut;
   /** The files in which that work has the markers of a conflict. */
   readonly marked?: string[];
-  /** Whether the answer of an earlier round or session lies beside the report. */
+  /** Whether the answer of an earlier turn, round or session lies beside the report. */
   readonly hasEarlierAnswer?: boolean;
   /** What the rung below has come to. */
   readonly lowerRung?: FailedResult;
@@ -72,7 +72,7 @@ const COVER_ALL = "They must cover the whole task, with what you did in earlier 
 
 const MEND_ANSWER = "The files of your report are still there. Correct them, and write agent_result.json again.";
 
-const EARLIER_ANSWER_SECTION = "## Earlier answer\n" +
+export const EARLIER_ANSWER_SECTION = "## Earlier answer\n" +
   `The answer so far is in ${EARLIER_ANSWER}, beside your report. Your agent_output.md replaces it, so that must be ` +
   "complete, with all that still holds. If nothing is to change, copy it there.";
 
@@ -228,6 +228,17 @@ export function leftBehindPrompt(
       "If the task can be done without them, do it so. If not, leave them, and the user will be told.",
     ),
     "Then write agent_result.json again. The rest of your report is still there.",
+    contract(job, setting.protocolFolder),
+  );
+}
+
+export function thrownAwayPrompt(job: Job, setting: TurnSetting, paths: string[]): string {
+  return joinSections(
+    `You wrote these files in the copy. It is thrown away, so the user will never see them: ${
+      listSome(paths, MOST_LEFT_BEHIND)
+    }`,
+    "Put all that the user needs from them into agent_output.md itself, and do not send the reader to them. " +
+      "Then write agent_result.json again. The rest of your report is still there.",
     contract(job, setting.protocolFolder),
   );
 }

@@ -11,6 +11,9 @@ import { taskMentions, taskSection } from "./task.ts";
 /** Without git the `patch` is empty. */
 export type ReviewedWork = Answer & { files: string[]; patch: string };
 
+/** The `foreign` files are in the workspace, and not in the project. */
+export type ReviewedAnswer = Answer & { foreign: string[] };
+
 const LONGEST_SUMMARY = 4000;
 const LONGEST_QUOTE = 100_000;
 const MOST_FILES = 200;
@@ -45,7 +48,12 @@ export function reviewMessage(job: Job, needs: MetNeeds, work: ReviewedWork): Me
 }
 
 /** For a read-only program. The whole of a long answer is in the `protocolFolder`. */
-export function answerReviewMessage(job: Job, needs: MetNeeds, answer: Answer, protocolFolder: string): Message {
+export function answerReviewMessage(
+  job: Job,
+  needs: MetNeeds,
+  answer: ReviewedAnswer,
+  protocolFolder: string,
+): Message {
   const cut = `\n[cut here; read ${join(protocolFolder, PROTOCOL.summary)} for the rest]`;
   const prompt = joinSections(
     "You are reviewing another agent's answer, unattended and read-only. The task below asks for an answer, and for " +
@@ -55,6 +63,8 @@ export function answerReviewMessage(job: Job, needs: MetNeeds, answer: Answer, p
     taskSection(job, needs),
     `## The author's answer\n${fenced(clip(answer.summary, LONGEST_QUOTE, cut))}`,
     outputsSection(answer),
+    answer.foreign.length > 0 &&
+      `These files were made during this run, and are no part of the project: ${listSome(answer.foreign, MOST_FILES)}`,
   );
   return { prompt, mentions: taskMentions(job, needs), skills: [] };
 }

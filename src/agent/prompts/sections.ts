@@ -89,10 +89,12 @@ const FATES = {
   discard: "are judged when you have finished",
 };
 
-function describeCopy({ isolation, isReadOnly }: Job): string {
+function describeCopy({ isolation, isReadOnly, gates }: Job): string {
   if (isReadOnly) {
+    const isJudged = gates.some(({ type }) => type !== "protect");
     return "You are in a private copy of the project, which is thrown away afterwards. You may build, test and try " +
-      "things here. No file is kept, so all that you find must be in your report. Name files by their paths in the project.";
+      "things here. No file is kept, so all that you find must be in your report. Name files by their paths in the project." +
+      (isJudged ? " Any edit to the project's files is taken back before your answer is judged." : "");
   }
   return `You are in a private copy of the project. Change files only here. Your changes ${
     FATES[isolation!]

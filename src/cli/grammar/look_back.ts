@@ -38,7 +38,7 @@ export function lookBackGroup(launch: Launcher): CommandUnknownOpts[] {
   const output = new Command("output")
     .description("print the outputs of a program's last success")
     .argument("<program>", "a program's id or file")
-    .argument("[name]", `one output, as plain text; "summary" is the answer itself`)
+    .argument("[name]", `one output: plain text, or JSON by item; "summary" is the answer itself`)
     .option("--json", JSON_HELP)
     .action((program, name, flags) =>
       launch(() => import("../commands/look_back/output.ts"), ({ run }) => run(program, name, flags))

@@ -3,7 +3,7 @@ import { basename, dirname } from "node:path/posix";
 import type { ChangedFile } from "../changes.ts";
 
 /** The paths that a text names, in full or by their file name. Those that it names in full come first. */
-export function listNamed(files: readonly ChangedFile[], text: string): string[] {
+export function listNamed(files: readonly { path: string }[], text: string): string[] {
   const words = new Set(text.split(/[\s"'`()[\]<>,;:*]+/).map((word) => word.replace(/^\.\/|[.!?]+$/g, "")));
   const paths = files.map(({ path }) => path);
   const inFull = paths.filter((path) => words.has(path) || (path.includes(" ") && text.includes(path)));

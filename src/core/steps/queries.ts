@@ -1,5 +1,6 @@
 // What can be told from a list of steps.
 import { formatDuration } from "../../input/duration.ts";
+import { trimBlankLines } from "../../system/text.ts";
 import type { FileChange } from "../activity.ts";
 import type { Outputs } from "../answers/outputs.ts";
 import { type Block, fixForBlocks } from "../block.ts";
@@ -147,7 +148,7 @@ export function summaryOf(steps: readonly Step[]): string | undefined {
     if (step.type === "author") return step.report.summary ?? step.turn.lastMessage;
     return step.type === "plan" ? step.turn.lastMessage : undefined;
   });
-  return summaries.findLast(Boolean)?.trim() || latestVerdict(steps)?.message || undefined;
+  return trimBlankLines(summaries.findLast(Boolean) ?? "") || latestVerdict(steps)?.message || undefined;
 }
 
 /** Those of the claim of success that the session stands on. */
@@ -190,9 +191,8 @@ export function blocksOf(steps: readonly Step[]): Block[] {
 export const hasKeptRound = (steps: readonly Step[]): boolean =>
   roundsOf(steps).some(({ outcome }) => outcome === "kept");
 
-/** Whether the agent has heard, in its latest attempt, of the files that would not land. */
-export function wasToldOfLeftBehind(steps: readonly Step[]): boolean {
+/** Whether the agent has heard, in its latest attempt, of the files that would not land or be kept. */
+export function wasToldOf(matter: "left_behind" | "thrown_away", steps: readonly Step[]): boolean {
   const causes = authorSteps(steps).map(({ cause }) => cause);
-  return causes.findLast((cause) => cause === "start" || cause === "feedback" || cause === "left_behind") ===
-    "left_behind";
+  return causes.findLast((cause) => cause === "start" || cause === "feedback" || cause === matter) === matter;
 }

@@ -52,8 +52,15 @@ export type ReviewReading =
   | { type: "valid"; approved: boolean; message: string }
   | { type: "invalid"; message: string };
 
-/** Why a turn was taken. A `reminder` asks once more for an answer, and `left_behind` about files that would not land. Neither uses an attempt. */
-export type TurnCause = "start" | "escalation" | "feedback" | "reminder" | "left_behind";
+/**
+ * Why a turn was taken. A `reminder` asks once more for a report, `left_behind` about files that would not land, and
+ * `thrown_away` about the files that an answer leans on.
+ */
+export type TurnCause = "start" | "escalation" | "feedback" | "reminder" | "left_behind" | "thrown_away";
+
+/** Such a turn only completes the report, and uses no attempt. */
+export const isReminder = (cause: TurnCause): boolean =>
+  cause === "reminder" || cause === "left_behind" || cause === "thrown_away";
 
 /** A turn of the agent that does the task. */
 export type AuthorStep = {
@@ -79,6 +86,8 @@ export type AuthorStep = {
   unfit?: LeftBehind[];
   /** In a copy, the files that still have the markers of a conflict. */
   unsettled?: string[];
+  /** For a read-only program, the documents that it has written in the copy, and that seem to hold part of its answer. */
+  thrownAway?: string[];
 };
 
 /** A read-only turn whose last message is the plan. */

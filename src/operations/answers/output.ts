@@ -8,12 +8,13 @@ import { suggest } from "../../input/suggest.ts";
 import type { Project } from "../../jobs/project.ts";
 import { loadProgram } from "../../program/program.ts";
 import { loadAnswer } from "../../store/history/answers.ts";
+import { isItemGone } from "../../store/history/gone_items.ts";
 import { newestFirst } from "../../store/history/read.ts";
 import { isUnlanded, readSessionOf } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import { type ProgramRef, selectRecords } from "../../store/namesakes.ts";
 import { stat } from "../../system/files.ts";
-import { listSome } from "../../system/text.ts";
+import { listSome, shellQuote } from "../../system/text.ts";
 import { findProgram } from "../program_id.ts";
 
 export type GivenAnswer = Answer & { record: HistoryRecord };
@@ -24,8 +25,13 @@ export type Answers = { answers: GivenAnswer[]; areOfItems: boolean; notices: Di
 /** `last` is a job's newest apply. */
 type LatestApplies = { last: HistoryRecord; success?: HistoryRecord };
 
-/** The jobs are a program's items if its newest apply was of one. */
-function findLatestApplies({ store }: Project, program: ProgramRef): LatestApplies[] {
+function noteAbout(jobs: LatestApplies[], predicate: string): Diagnostic[] {
+  const names = jobs.map(({ last }) => jobName(last));
+  return names.length > 0 ? [{ message: `${listSome(names)}: ${predicate}` }] : [];
+}
+
+/** The jobs are a program's items if its newest apply was of one. `notices` say which others are left out. */
+function findLatestApplies({ store }: Project, program: ProgramRef): { jobs: LatestApplies[]; notices: Diagnostic[] } {
   const byItem = new Map<string | null, LatestApplies>();
   const isOwn = selectRecords(store, program);
   for (const record of newestFirst(store).filter((record) => record.kind === "apply" && isOwn(record))) {
@@ -34,9 +40,21 @@ function findLatestApplies({ store }: Project, program: ProgramRef): LatestAppli
     byItem.set(record.item, latest);
   }
   const [newest] = byItem.values();
-  if (newest?.last.item === null) return [newest];
   byItem.delete(null);
-  return [...byItem].sort(([one], [other]) => one! < other! ? -1 : 1).map(([, latest]) => latest);
+  const items = [...byItem].sort(([one], [other]) => one! < other! ? -1 : 1).map(([, latest]) => latest);
+  if (newest?.last.item === null) {
+    return { jobs: [newest], notices: noteAbout(items, "left out, since the program was last applied without items") };
+  }
+  // One item that is asked for by name is given, whatever has become of its file.
+  const isGone = ({ last }: LatestApplies): boolean => program.item === undefined && isItemGone(store, last);
+  const { present = [], gone = [] } = Object.groupBy(items, (latest) => isGone(latest) ? "gone" : "present");
+  if (present.length === 0 && gone.length > 0) {
+    throw refusal(
+      `the files of all items of ${program.id} are gone`,
+      `To print one, name it: ${shellQuote(jobName(gone[0]!.last))}`,
+    );
+  }
+  return { jobs: present, notices: noteAbout(gone, "left out, since the file is gone") };
 }
 
 function refuseWithoutSuccess({ root }: Project, word: string, [latest]: LatestApplies[]): never {
@@ -53,10 +71,8 @@ function isWithdrawn(store: Store, success: HistoryRecord): boolean {
 function listNotices({ root, store }: Project, ofItems: LatestApplies[]): Diagnostic[] {
   const file = ofItems[0]!.last.program_path;
   const program = file === null ? undefined : loadProgram(root, file, new Diagnostics());
-  const about = (predicate: string, holds: (latest: LatestApplies) => unknown): Diagnostic[] => {
-    const names = ofItems.filter(holds).map(({ last }) => jobName(last));
-    return names.length > 0 ? [{ message: `${listSome(names)}: ${predicate}` }] : [];
-  };
+  const about = (predicate: string, holds: (latest: LatestApplies) => unknown): Diagnostic[] =>
+    noteAbout(ofItems.filter(holds), predicate);
   return [
     ...about(
       "the work that this speaks of is not in the project",
@@ -87,12 +103,12 @@ function loadGivenAnswer({ store }: Project, record: HistoryRecord, name: string
 /** `word` names a program or an item. Refuses unless each answer has the output of that `name`. */
 export async function findAnswers(project: Project, word: string, name: string | undefined): Promise<Answers> {
   const program = await findProgram(project, word);
-  const ofItems = findLatestApplies(project, program);
+  const { jobs: ofItems, notices } = findLatestApplies(project, program);
   const successes = ofItems.flatMap(({ success }) => success ?? []);
   if (successes.length === 0) refuseWithoutSuccess(project, word, ofItems);
   return {
     answers: successes.map((record) => loadGivenAnswer(project, record, name)),
     areOfItems: program.item === undefined && successes[0]!.item !== null,
-    notices: listNotices(project, ofItems),
+    notices: [...notices, ...listNotices(project, ofItems)],
   };
 }

@@ -8,13 +8,7 @@ import { isUnreported, spoilsSuccess } from "../../core/files/left_behind.ts";
 import type { LandingState } from "../../core/record.ts";
 import { redactPaths } from "../../core/redact.ts";
 import type { FailedResult } from "../../core/result.ts";
-import {
-  hasBegunLanding,
-  latestVerdict,
-  listMarked,
-  reportedChanges,
-  wasToldOfLeftBehind,
-} from "../../core/steps/queries.ts";
+import { hasBegunLanding, latestVerdict, listMarked, reportedChanges, wasToldOf } from "../../core/steps/queries.ts";
 import type { Step } from "../../core/steps/step.ts";
 import { wishesOf } from "../../jobs/copy_wishes.ts";
 import { higherRungsOf } from "../../jobs/job.ts";
@@ -47,7 +41,9 @@ import { restoreStashed } from "./stashed.ts";
 import { takeOver } from "./take_over.ts";
 import { commandsOf, WaysBack } from "./ways_back.ts";
 
-const listReported = (steps: readonly Step[]): string[] => [...groupReported(reportedChanges(steps)).inside.keys()];
+export const listReported = (
+  steps: readonly Step[],
+): string[] => [...groupReported(reportedChanges(steps)).inside.keys()];
 
 /** Git may ignore such a file, and the job is there to work on it all the same. */
 function listLandedByNeeds({ project: { store, root }, needs }: OpenSession): string[] {
@@ -152,7 +148,7 @@ export class CopyCustody implements Custody {
     const reported = listReported(steps);
     const isReport = recognizeByproducts(steps, redactor);
     const leftBehind = (await this.workspace.listLeftBehind(reported, signal)).filter(({ path }) => !isReport(path));
-    if (wasToldOfLeftBehind(steps)) await this.workspace.takeBackUnreported(reported, signal);
+    if (wasToldOf("left_behind", steps)) await this.workspace.takeBackUnreported(reported, signal);
     const isReported = coverageOf(reportedChanges(steps).map(({ path }) => path));
     const unfit = leftBehind.filter((file) => spoilsSuccess(file, (path) => isReported({ path })));
     const unreported = leftBehind.filter(isUnreported).map(({ path }) => redactor.redact(path));

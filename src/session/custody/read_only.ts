@@ -1,26 +1,73 @@
 // A copy whose changes are nobody's work. The journal never says that there is work in it, so a crash holds nothing either.
+import { resolve } from "node:path";
+import { type ChangeSet, pathsIn } from "../../changes/change_set.ts";
 import { type ChangeRecord, noChanges } from "../../core/changes.ts";
+import { listNamed } from "../../core/files/named_files.ts";
 import type { LandingState } from "../../core/record.ts";
+import { authorSteps, conversationOf, latestVerdict, wasToldOf } from "../../core/steps/queries.ts";
+import type { Step } from "../../core/steps/step.ts";
+import { PROTOCOL } from "../../store/protocol_folder.ts";
+import { lstat } from "../../system/files.ts";
 import { listSome } from "../../system/text.ts";
-import { changesSoFar } from "../changes.ts";
+import type { Copy } from "../../workspace/copy/copy.ts";
+import { listWrites, takeBackEdits } from "../../workspace/copy/work/edits.ts";
 import type { Aftermath, OpenSession, SourceConclusion } from "../context.ts";
-import { CopyCustody, readOwn } from "./in_copy.ts";
+import { CopyCustody, listReported, readOwn } from "./in_copy.ts";
+
+/** A script or a build's output that an answer names is evidence. A file of these kinds is there to be read. */
+const DOCUMENT = /\.(md|markdown|rst|txt|html|pdf|csv|json)$/i;
+
+const listNew = (written: ChangeSet): string[] => pathsIn(written.filter(({ before }) => !before));
+
+/** The new documents that the answer sends its reader to, or that may have been written in the place of one. */
+async function listThrownAway(session: OpenSession, { parts, path }: Copy, steps: readonly Step[]): Promise<string[]> {
+  const { project, job, protocol, signal } = session;
+  const seenByGit = listNew(await listWrites(parts, parts.saved.start, signal));
+  const isNew = (file: string): boolean => Boolean(lstat(resolve(path, file))) && !lstat(resolve(project.root, file));
+  const written = new Set([...seenByGit, ...listReported(steps).filter(isNew)]);
+  const documents = [...written].filter((file) => DOCUMENT.test(file)).map(job.redactor.redact);
+  const answer = authorSteps(steps).at(-1)!.report.summary ?? "";
+  const named = listNamed(documents.map((file) => ({ path: file })), answer);
+  const hasOwnFile = protocol.read(PROTOCOL.summary).type === "read";
+  const substitutes = hasOwnFile ? [] : documents.filter((file) => /\.md$/i.test(file));
+  return [...new Set([...named, ...substitutes])];
+}
 
 export class ReadOnlyCustody extends CopyCustody {
+  /** What the first gate since the agent's turn has found. */
+  #newFiles: string[] | undefined;
+
   /** The held work of a session that it continues is there to be looked at, and stays held. */
   override begin(session: OpenSession): Promise<void> {
     return this.putStartInPlace(session);
   }
 
-  /** A check may pass only for an edit that the project will never have. */
-  override async afterTurn(session: OpenSession): Promise<Aftermath> {
-    if (session.job.program.checks.length === 0) return {};
-    const { files, unreported } = (await changesSoFar(session)).record;
-    const edited = [...files, ...unreported].filter(({ change }) => change !== "created").map(({ path }) => path);
-    if (edited.length > 0) {
-      session.recorder.warn(`the checks see the agent's edits to ${listSome(edited)}, which are thrown away`);
+  override beforeTurn(): void {
+    this.#newFiles = undefined;
+  }
+
+  override async afterTurn(session: OpenSession, steps: readonly Step[]): Promise<Aftermath> {
+    if (latestVerdict(steps)?.status !== "success") return {};
+    const thrownAway = await listThrownAway(session, this.workspace, steps);
+    if (thrownAway.length === 0) return {};
+    const { provider } = authorSteps(steps).at(-1)!;
+    if (wasToldOf("thrown_away", steps) || conversationOf(steps, provider) === undefined) {
+      session.recorder.warn(
+        `the answer may lack what is in these files, which are thrown away: ${listSome(thrownAway)}`,
+      );
     }
-    return {};
+    return { thrownAway };
+  }
+
+  /** The answer is about the project, so no gate may pass because of an edit that the project will never have. */
+  async beforeGate({ job, recorder, signal }: OpenSession): Promise<string[]> {
+    if (this.#newFiles) return this.#newFiles;
+    const { parts } = this.workspace;
+    const written = await listWrites(parts, parts.saved.start, signal);
+    const restored = await takeBackEdits(parts, written, signal);
+    if (restored.length > 0) recorder.inform(`the answer is judged without the edits to ${listSome(restored)}`);
+    this.#newFiles = listNew(written).map(job.redactor.redact);
+    return this.#newFiles;
   }
 
   override async store(session: OpenSession, _signal: AbortSignal, toLock?: SourceConclusion): Promise<ChangeRecord> {

@@ -16,7 +16,7 @@ import {
   mergesIn,
   resultOfCommand,
   stepsSinceAuthor,
-  wasToldOfLeftBehind,
+  wasToldOf,
 } from "../../core/steps/queries.ts";
 import { clip } from "../../system/text.ts";
 import { type Action, finishWith, type Rules } from "./policy.ts";
@@ -85,13 +85,16 @@ function afterConflict(rules: Rules, steps: readonly Step[], paths: string[], { 
   );
 }
 
-/** The agent hears once in each attempt of what would not land, and the gates come after its answer. */
+/** The agent hears once in each attempt of what would not reach the user, and the gates come after its answer. */
 function afterClaimOfSuccess(rules: Rules, steps: readonly Step[], last: AuthorStep): Action {
-  const { unreported = [], unfit = [], unsettled, provider, access } = last;
+  const { unreported = [], unfit = [], unsettled, thrownAway, provider, access } = last;
   if (unsettled) return afterConflict(rules, steps, unsettled, { isNew: false });
-  const canTell = !wasToldOfLeftBehind(steps) && conversationOf(steps, provider) !== undefined;
-  if (unreported.length + unfit.length === 0 || !canTell) return nextGate(rules, steps);
-  return { type: "author", agent: rules.agent, access, cause: { type: "left_behind", unreported, unfit } };
+  if (!thrownAway && unreported.length + unfit.length === 0) return nextGate(rules, steps);
+  const cause = thrownAway
+    ? { type: "thrown_away", paths: thrownAway } as const
+    : { type: "left_behind", unreported, unfit } as const;
+  const canTell = !wasToldOf(cause.type, steps) && conversationOf(steps, provider) !== undefined;
+  return canTell ? { type: "author", agent: rules.agent, access, cause } : nextGate(rules, steps);
 }
 
 /** An agent that gives up after a failed check may be saying that the check is wrong, so the user is shown that too. */

@@ -21,6 +21,7 @@ export type AuthorCause =
   /** `attempt` counts from 1, and is the one that begins. */
   | { type: "feedback"; feedback: Feedback; attempt: number }
   | { type: "left_behind"; unreported: string[]; unfit: LeftBehind[] }
+  | { type: "thrown_away"; paths: string[] }
   | Reminder;
 
 /** Who takes a turn. */

@@ -1,7 +1,7 @@
 // A turn of the agent that does the task, or plans it.
 import { readReport } from "../../agent/report.ts";
 import { redactReport } from "../../core/redact.ts";
-import type { AuthorStep, PlanStep } from "../../core/steps/step.ts";
+import { type AuthorStep, isReminder, type PlanStep } from "../../core/steps/step.ts";
 import { hasBegunLanding, reportedChanges, stepsOfRound } from "../../core/steps/queries.ts";
 import { plainVariables } from "../../freshness/fingerprint.ts";
 import { listSome } from "../../system/text.ts";
@@ -10,7 +10,7 @@ import { authorMessage, keepsAnswer, plannerMessage } from "../messages.ts";
 import { rungOf } from "../policies/ladder_policy.ts";
 import type { AuthorAction, PlanAction, TurnAction } from "../policies/policy.ts";
 import { announceTurn, takeTurn } from "../take_turn.ts";
-import { AnswerInProgress } from "./answer.ts";
+import { completeReport, lendEarlierAnswer } from "./answer.ts";
 import { keepMemory } from "./memory.ts";
 
 function announceHandover({ recorder }: SessionContext, { agent, handover }: TurnAction): void {
@@ -25,6 +25,7 @@ function announceCause({ job, recorder }: SessionContext, { cause }: AuthorActio
     const paths = new Set([...cause.unreported, ...cause.unfit.map(({ path }) => path)]);
     recorder.inform(`asking about what would not land: ${listSome([...paths])}`);
   }
+  if (cause.type === "thrown_away") recorder.inform(`asking about what would be thrown away: ${listSome(cause.paths)}`);
   if (cause.type === "escalation") recorder.emit({ type: "escalation", message: cause.message });
   if (cause.type === "feedback") recorder.emit({ type: "retry", attempt: cause.attempt, of: job.limits.attempts });
 }
@@ -32,11 +33,11 @@ function announceCause({ job, recorder }: SessionContext, { cause }: AuthorActio
 export async function performAuthor(context: SessionContext, action: AuthorAction): Promise<AuthorStep> {
   const { job, protocol, recorder, workspace, signal } = context;
   const { agent, access, cause, isResumed, handover } = action;
-  const isPlainReminder = (cause.type === "reminder" || cause.type === "left_behind") && !isResumed && !handover;
+  const isPlainReminder = isReminder(cause.type) && !isResumed && !handover;
   const variables = plainVariables(localJobOf(context));
   if (isPlainReminder || keepsAnswer(job, action)) protocol.clearVerdict(variables);
   else protocol.reset(variables);
-  using answer = new AnswerInProgress(context, action);
+  using _earlierAnswer = lendEarlierAnswer(context);
   if (!isResumed) announceCause(context, action);
   announceHandover(context, action);
   if (!isPlainReminder) announceTurn(context, "agent", agent, access);
@@ -45,7 +46,7 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
   await workspace.handTo("agent", signal);
   const turn = await takeTurn(context, { agent, role: "agent" }, access, await authorMessage(context, action));
   const { report: written, warnings } = readReport(protocol, workspace.path);
-  const report = answer.complete(written, turn);
+  const report = completeReport(context, written, turn);
   for (const warning of warnings) recorder.warn(warning);
   const hasVerdict = turn.end.type === "completed" && report.verdict.type === "valid";
   const step: AuthorStep = {

@@ -3,16 +3,15 @@ import { type FindBaseline, type Judged, runJudged } from "../../commands/judged
 import { type CheckRun, runCheck } from "../../commands/run.ts";
 import type { Check } from "../../core/checks/check.ts";
 import type { CheckStage } from "../../core/events.ts";
-import { summaryOf } from "../../core/steps/queries.ts";
 import type { CheckStep, SetupStep } from "../../core/steps/step.ts";
 import type { SandboxPolicy } from "../../sandbox/policy.ts";
-import { PROTOCOL } from "../../store/protocol_folder.ts";
 import { describeLeftProcess } from "../../system/process/child.ts";
 import type { CommandLine } from "../../system/process/executable.ts";
 import type { Entered, Guest } from "../../workspace/workspace.ts";
 import { localJobOf, type OpenSession, type SessionContext } from "../context.ts";
 import { findPresentBaseline } from "../prechecks/mended.ts";
 import { warnOfSharedPort } from "../warnings.ts";
+import { lendAnswer } from "./answer.ts";
 
 /** `file` has its output, if that could be stored. */
 export async function runQuietly(
@@ -75,8 +74,8 @@ export async function performSetup(session: OpenSession, policy: SandboxPolicy, 
 }
 
 export async function performCheck(context: SessionContext, check: Check): Promise<CheckStep> {
-  // An agent may have given its answer as its last message.
-  using _answer = context.protocol.lend(PROTOCOL.summary, `${summaryOf(context.recorder.steps) ?? ""}\n`);
+  await context.custody.beforeGate?.(context);
+  using _answer = lendAnswer(context);
   const { step } = await runAloud(context, context.setting.policy, check);
   if (context.job.program.protect.length === 0) return step;
   return { ...step, added: await (await import("./protect.ts")).listAdded(context) };

@@ -7,11 +7,14 @@ import { reviewerMessage } from "../messages.ts";
 import { rungOf } from "../policies/ladder_policy.ts";
 import type { ReviewAction } from "../policies/policy.ts";
 import { announceTurn, takeTurn } from "../take_turn.ts";
+import { lendAnswer } from "./answer.ts";
 
 export async function performReview(context: SessionContext, action: ReviewAction): Promise<ReviewStep> {
   const { job, recorder } = context;
   const { agent, cause } = action;
-  const message = await reviewerMessage(context, action);
+  const foreign = await context.custody.beforeGate?.(context) ?? [];
+  using _answer = lendAnswer(context);
+  const message = await reviewerMessage(context, action, foreign);
   if (cause.type === "start") announceTurn(context, "reviewer", agent, "read-only");
   else recorder.inform(`asking once more for the review: ${cause.message}`);
 

@@ -157,6 +157,36 @@ slowScenario("a program with items has one entry for each", async (world) => {
   assert.deepEqual(await output("size.md"), { one: { SIZE: 3 }, three: { SIZE: 5 } });
   assert.deepEqual(await output("size", "SIZE"), { one: 3, three: 5 });
   assert.equal(await output("size[three]", "SIZE"), 5);
+  (await world.bash("cf output size.md SIZE | cf size.md --each-line F=-")).is(1, "is one JSON value");
+  (await world.cf("size.md", "--var", "F=four")).is(0);
+  (await world.cf("output", "size.md", "SIZE")).is(0, "size[one], size[three]: left out");
+});
+
+slowScenario("an item that is gone, or has left its list, keeps no program out of date", async (world) => {
+  world.program("variables: { F: {} }\noutputs: { SIZE: { type: number } }", "Measure.", "size.md");
+  world.program("needs: [size.md]", "${{ needs.size.outputs.SIZE }}");
+  world.sh("touch a.js b.js c.js");
+  const renaming = `if [ "$CLAWFORM_VAR_F" = c.js ]; then mv c.js c.ts; fi`;
+  notingWorker(world, `${renaming}; echo '{"SIZE": 1}' > ${VALUES}`);
+  (await world.apply("--each", "F=*.js")).is(0);
+  world.sh("rm b.js");
+  const { stdout } = (await world.cf("output", "size", "SIZE")).is(0, "size[b.js]: left out, since the file is gone");
+  assert.deepEqual(JSON.parse(stdout), { "a.js": 1, "c.js": 1 });
+  (await world.cf("status")).is(3, "gone, and are left out: b.js", "has other items now");
+  (await world.apply("--each", "F=*.js", "--if-needed")).is(0);
+  (await world.cf("status")).is(0, "size: 2 items");
+
+  (await world.bash("printf 'x\\ny\\n' | cf task.md --each-line F=-")).is(0);
+  (await world.bash("echo x | cf task.md --each-line F=- --if-needed")).is(0);
+  (await world.cf("status")).is(0);
+  (await world.bash("echo y | cf size.md --each-line F=-")).is(0);
+  (await world.cf("status")).is(3, "has run since");
+});
+
+slowScenario("an empty entry of a list is refused", async (world) => {
+  world.program(OUTPUTS);
+  worker(world, give({ FILES: ["a", " "], RISK: "low" }));
+  (await world.apply()).is(1, '"FILES" has an empty entry');
 });
 
 slowScenario(
@@ -166,7 +196,7 @@ slowScenario(
     world.program(`variables: { KEY: { sensitive: true } }\noutputs: { TEXT: {} }\nchecks:\n  - '${check}'`);
     worker(world, `printf '{"TEXT": "%s %s"}' "$(seq -s ' ' 20000)" "$CLAWFORM_VAR_KEY" > ${VALUES}`);
     const key = ["--var", "KEY=hunter2-0f9a"];
-    (await world.apply(...key, "--workspace")).is(0);
+    (await world.apply(...key, "--workspace")).is(0, "replaced by *** in the outputs: TEXT");
     assert.equal((await world.cf("output", "task", "TEXT")).stdout, `${world.sh("seq -s ' ' 20000").trim()} ***\n`);
     assert.deepEqual(filesHolding(world, "hunter2", ".clawform"), []);
     (await world.cf("status", "task.md", ...key)).is(0);

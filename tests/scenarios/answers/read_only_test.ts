@@ -1,7 +1,7 @@
 // A read-only program leaves the project as it is, and its answer comes out whole.
 import assert from "node:assert/strict";
 import { copies, gitState, privateFolders, worker } from "../../support/isolation.ts";
-import { blocked, report, succeed } from "../../support/model/script.ts";
+import { blocked, protocolFile, report, succeed } from "../../support/model/script.ts";
 import { EVERY_AGENT, onEach, picture, scenario, SCRIPTED, slowScenario } from "../../support/scenario.ts";
 import { until } from "../../support/watch.ts";
 
@@ -108,14 +108,14 @@ slowScenario("a remark never takes the place of an answer: in a later turn, roun
   const copyOver = `cat "$CLAWFORM_PROTOCOL_DIR/earlier_answer.md" > ${ANSWER}`;
   world.program("read_only: true");
   world.model.play([[{ say: spoken }], ...succeed()]);
-  (await world.apply()).is(0);
-  assert.equal(await answer(), spoken);
+  (await world.apply()).is(0, "its closing words are kept as the answer");
+  assert.equal(await answer(), `${spoken}\n\nFinished.`);
 
   world.model.play(blocked("program_blocked"));
   (await world.cf("continue", "More")).is(2);
   world.model.play([...succeed(), ...succeed(copyOver)]);
   (await world.cf("continue")).is(0, "must have the whole answer");
-  assert.equal(await answer(), spoken);
+  assert.equal(await answer(), `${spoken}\n\nFinished.`);
 
   const partial = { status: "partial", reason: "program_blocked", message: "One part" };
   world.model.play([...report(partial, [], `echo One > ${ANSWER}`), ...succeed(`${copyOver}; echo Two >> ${ANSWER}`)]);
@@ -127,9 +127,72 @@ slowScenario("a program that needs a read-only one goes on in place, and is behi
   world.program("read_only: true\nlock: true\nchecks: ['true']", "Audit.", "audit.md");
   world.program("needs: [audit.md]\nlock: true", "${{ needs.audit.summary }}");
   worker(world, `echo $$ > ${ANSWER}; echo edit >> README.md`, "README.md");
-  (await world.apply()).is(0, "the checks see the agent's edits to README.md");
+  (await world.apply()).is(0, "judged without the edits to README.md");
   (await world.cf("continue", "More")).is(0);
   assert.equal(world.outcome.isolated, false);
   (await world.cf("audit.md")).is(0);
   (await world.cf("status", "task.md")).is(3, "what it needs has changed");
+});
+
+const answerOf = async (world) => (await world.cf("output", "task", "summary")).is(0).stdout;
+const saying = (words, command) => [succeed(command)[0], [{ say: words }]];
+
+slowScenario(
+  "after a failed check the answer must be in its file, so none that was taken back is kept",
+  async (world) => {
+    const give = (risk) => protocolFile("agent_values.json", { RISK: risk });
+    const check = `grep -q high "$CLAWFORM_PROTOCOL_DIR/agent_values.json"`;
+    world.program(`read_only: true\nattempts: 2\noutputs: { RISK: {} }\nchecks:\n  - '${check}'`);
+    const retraction = [
+      ...saying("All is well, as I have seen at length.", give("low")),
+      ...saying("No.", give("high")),
+    ];
+    world.model.play([...retraction, ...saying("Done.")]);
+    (await world.apply()).is(1, "agent_output.md is missing");
+    assert.match(world.model.requests[2].text, /The answer so far is in earlier_answer.md/);
+
+    world.model.play([...retraction, ...saying("Done.", `printf '\\n    No.\\n' > ${ANSWER}`)]);
+    (await world.apply()).is(0);
+    assert.equal(await answerOf(world), "    No.\n");
+  },
+);
+
+slowScenario("a success needs an answer: an empty file is none", async (world) => {
+  world.program("read_only: true");
+  world.model.play([...succeed(`echo > ${ANSWER}`), ...succeed()]);
+  (await world.apply()).is(1, "agent_output.md is empty");
+  world.model.play(saying("Fine."));
+  (await world.apply()).is(0, "wrote no agent_output.md");
+  assert.equal(await answerOf(world), "Fine.\n");
+});
+
+slowScenario("a report that is written into the copy is asked for once, and then warned of", async (world) => {
+  world.program("read_only: true");
+  world.write(".gitignore", "out\n");
+  world.model.play([...succeed("echo Findings > report.md"), ...succeed(`cat report.md > ${ANSWER}`)]);
+  const run = (await world.apply()).is(0, "asking about what would be thrown away: report.md");
+  assert.doesNotMatch(run.text, /may lack/);
+  assert.deepEqual([await answerOf(world), world.outcome.attempts], ["Findings\n", 1]);
+
+  const pointing =
+    `mkdir out; echo a > out/all.csv; echo b > probe.js; echo 'Ran probe.js. See out/all.csv.' > ${ANSWER}`;
+  world.model.play([...succeed(pointing, ["out/all.csv"]), ...succeed()]);
+  (await world.apply()).is(0, /which are thrown away: out\/all.csv$/m);
+  assert.equal(world.model.requests.length, 4);
+});
+
+slowScenario("the checks and the reviewer see the project without the agent's edits", async (world) => {
+  world.program("read_only: true\nchecks: grep -q mended README.md");
+  world.model.play(succeed(`echo mended > README.md; echo Fine > ${ANSWER}`));
+  (await world.apply()).is(2, "judged without the edits to README.md");
+  assert.equal(world.outcome.result, "check_failed");
+
+  world.program(`read_only: true\nreview: ${world.agent}`);
+  world.model.play({
+    "You are reviewing": [[{ run: "wc -c README.md" }], [{ say: '{"approved":true,"message":"Sound"}' }]],
+    "": succeed(`mv README.md moved; echo 1 > probe.js; echo Fine > ${ANSWER}`),
+  });
+  (await world.apply()).is(0);
+  assert.match(world.model.requests[3].text, /6 README.md/);
+  assert.match(world.model.requests[2].text, /no part of the project: .*probe.js/);
 });

@@ -1,39 +1,20 @@
 // What the checks write in a copy before the agent. It is not the work, and yet no check may pass only because of it.
-import {
-  type ChangeSet,
-  entryOf,
-  type FileDelta,
-  isOfFolder,
-  isOfSubmodule,
-  pathOfDelta,
-  pathsIn,
-  reverse,
-} from "../../../changes/change_set.ts";
+import { type ChangeSet, entryOf, type FileDelta, pathOfDelta, pathsIn } from "../../../changes/change_set.ts";
 import type { ReportedPaths } from "../../../changes/reported_paths.ts";
 import type { Checkpoint } from "../../../changes/watch.ts";
 import type { CopyParts } from "../parts.ts";
-import { applyWhatFits } from "./write.ts";
+import { listWrites, takeBackEdits } from "./edits.ts";
 
-/**
- * Puts back the files that the checks have changed or deleted since `start`, so that the agent finds them as the
- * project has them, and returns their paths. New files stay, since they are most often a build's output.
- */
+/** So that the agent finds the files as the project has them. Returns those that the checks had changed or deleted. */
 export async function takeBackPrecheckWrites(
   parts: CopyParts,
   start: Checkpoint,
   isReport: (path: string) => boolean,
   signal: AbortSignal,
 ): Promise<string[]> {
-  const { changes } = await parts.copy.since(start, signal);
-  const written = changes.filter((delta) =>
-    !isOfFolder(delta) && !isOfSubmodule(delta) && !isReport(pathOfDelta(delta))
-  );
+  const written = (await listWrites(parts, start, signal)).filter((delta) => !isReport(pathOfDelta(delta)));
   parts.saved.byPrechecks = written;
-  const rewritten = written.filter(({ before }) => before);
-  if (rewritten.length === 0) return [];
-  const contents = await parts.copy.readContents(rewritten, signal);
-  await applyWhatFits(parts, { files: reverse(rewritten), contents }, signal);
-  return pathsIn(rewritten);
+  return await takeBackEdits(parts, written, signal);
 }
 
 /** A check such as a formatter may mend a file and fail, and then pass because of that edit. So its edits must land. */
