@@ -62,6 +62,8 @@ export const SUITE = `code=0; { echo '<testsuite><testcase name="sound"/>'; for 
   `if grep -q broken $test; then echo '<failure/>'; code=1; fi; echo '</testcase>'; ` +
   `done; echo '</testsuite>'; } > ${TEST_REPORT}; exit $code`;
 
+const HAS_ANSWER = `test -s "$CLAWFORM_PROTOCOL_DIR/agent_output.md"`;
+
 const variables = { TOKEN: { sensitive: true } };
 const gated = { variables, checks: [`echo $$ > ${REPORT}; ${CHECK}`], protect: ["rules/**"] };
 
@@ -75,7 +77,7 @@ export const PROGRAMS = {
   locked: { ...gated, lock: true, attempts: 2, sources: ["spec/**"] },
   rounds: { ...gated, rounds: 3 },
   ladder: { ...gated, ladder: [{ model: "cheap" }, { model: "strong" }] },
-  audit: { variables, read_only: true, sources: ["spec/**"] },
+  audit: { variables, read_only: true, checks: [HAS_ANSWER], attempts: 2, sources: ["spec/**"] },
   metric: { ...gated, rounds: 3, metric: { run: METRIC, better: "higher" } },
 };
 
