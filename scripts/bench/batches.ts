@@ -83,6 +83,7 @@ export async function lockedStatus(): Promise<Row[]> {
       values: new Map(),
       needs: "",
       outputs: "",
+      answer: "",
       program,
       sources,
       work: `${made}:made`,

@@ -1,6 +1,8 @@
 // How each job of a command stands, for those that need its program.
-import { type Answer, findOutput, joinOutputs } from "../core/answers/outputs.ts";
+import { findOutput, joinOutputs, type MetNeed } from "../core/answers/outputs.ts";
 import { refusal } from "../input/diagnostics.ts";
+import type { Program } from "../program/program.ts";
+import type { Store } from "../store/layout.ts";
 import { shortHash } from "../system/digest.ts";
 import { clip } from "../system/text.ts";
 import { type Job, listUsedAnswers, type MetNeeds } from "../jobs/job.ts";
@@ -9,7 +11,7 @@ const LONGEST_ITEM_SUMMARY = 500;
 const LONGEST_JOINT_SUMMARY = 50_000;
 
 /** `session` is its last. Its answer is kept only where a job will be told it. */
-export type DependencyState = { isUpToDate: boolean; session: string | null; items?: string[] } & Partial<Answer>;
+export type DependencyState = { isUpToDate: boolean; session: string | null } & Partial<MetNeed>;
 
 /** Summaries that `areAnswers` are the product of a read-only program, and stay whole. */
 function joinItems(items: [item: string | undefined, DependencyState][], areAnswers: boolean): DependencyState {
@@ -29,6 +31,8 @@ export class DependencyStates {
   readonly #byProgram = new Map<string, Map<string | undefined, DependencyState>>();
   /** Joining a program's items takes time, and each item of another program may ask. */
   readonly #joined = new Map<string, DependencyState>();
+  /** For each program with a lock, what its first job was told. */
+  readonly #firstTold = new Map<Program, MetNeeds>();
 
   readonly #readOnly: Set<string>;
 
@@ -62,9 +66,26 @@ export class DependencyStates {
   /** Those of a job's needs that are known so far. */
   needsOf({ needs }: Job): MetNeeds {
     return new Map(needs.flatMap((id) => {
-      const { session, summary, outputs, items } = this.of(id) ?? {};
-      return summary === undefined ? [] : [[id, { session: session ?? null, summary, outputs, items }]];
+      const { session, summary, outputs, items, digest } = this.of(id) ?? {};
+      return summary === undefined ? [] : [[id, { session: session ?? null, summary, outputs, items, digest }]];
     }));
+  }
+
+  /**
+   * The same for a job that is about to run. Its line of a lock must speak of the needs as it is told them, though
+   * another command may run them again meanwhile. So their digests are taken before the program's first job starts.
+   */
+  async toTell(store: Store, job: Job): Promise<MetNeeds> {
+    const needs = this.needsOf(job);
+    const { program, neededPrograms } = job;
+    if (!program.lock || needs.size === 0) return needs;
+    const { digestNeed } = await import("../freshness/lock/needs.ts");
+    const withDigest = ([id, need]: [string, MetNeed]): [string, MetNeed] => {
+      const needed = neededPrograms.find((other) => other.id === id)!;
+      return [id, { ...need, digest: need.digest ?? digestNeed(store, job, needed, needs) }];
+    };
+    if (!this.#firstTold.has(program)) this.#firstTold.set(program, new Map([...needs].map(withDigest)));
+    return this.#firstTold.get(program)!;
   }
 
   /** No agent may be given a placeholder for a value. */

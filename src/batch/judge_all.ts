@@ -1,10 +1,12 @@
 // Judging all the jobs of a command: program by program, and a program's items side by side.
-import { type Job, lockPathOf } from "../jobs/job.ts";
+import { firstOfEachProgram, type Job, listUsedAnswers, lockPathOf } from "../jobs/job.ts";
 import type { Project } from "../jobs/project.ts";
+import { givesAnswer } from "../program/program.ts";
 import { activeSessions } from "../store/active_folder.ts";
 import { readLock } from "../store/lock_file.ts";
 import { Pace } from "../system/pace.ts";
 import { neverAborted } from "../system/process/abort.ts";
+import { findPresentAnswer } from "./answers.ts";
 import { DependencyStates } from "./dependencies.ts";
 import type { Asking, Inquiry, Judgement } from "./inquiry.ts";
 import { judgeJob } from "./judge.ts";
@@ -16,6 +18,14 @@ export type JudgingOptions = Asking & {
   onProgress?(job: Job, done: number): void;
 };
 
+/** The programs whose answers are in no lock of their own, and count for the lock of one that is told them. */
+function findAnsweringForLocks(jobs: Job[]): Set<string> {
+  const firsts = firstOfEachProgram(jobs);
+  const used = new Set(firsts.filter(({ program }) => program.lock).flatMap(listUsedAnswers).map(({ name }) => name));
+  const answering = firsts.map(({ program }) => program).filter((program) => !program.lock && givesAnswer(program));
+  return used.intersection(new Set(answering.map(({ id }) => id)));
+}
+
 /** Each job must come after those that it needs. After a signal, only the jobs that were judged before it are given. */
 export async function judgeJobs(
   project: Project,
@@ -25,6 +35,7 @@ export async function judgeJobs(
 ): Promise<Map<Job, Judgement>> {
   const dependencies = new DependencyStates(jobs);
   const judgements = new Map<Job, Judgement>();
+  const answering = findAnsweringForLocks(jobs);
   const pace = new Pace(neverAborted());
   const isFreshClone = project.store.findIndex() === undefined && activeSessions(project.store).length === 0;
 
@@ -35,7 +46,9 @@ export async function judgeJobs(
       const judgement = recall?.(job) ??
         await judgeJob({ ...asking, project, job, dependencies, signal, freshClone });
       if (signal.aborted) return;
-      dependencies.set(job, { isUpToDate: judgement.status.up_to_date, session: judgement.status.session_id });
+      const { up_to_date: isUpToDate, session_id: session } = judgement.status;
+      const answer = isUpToDate && answering.has(job.program.id) ? await findPresentAnswer(project, job) : undefined;
+      dependencies.set(job, { isUpToDate, session, ...answer });
       judgements.set(job, judgement);
       onProgress?.(job, judgements.size);
     }

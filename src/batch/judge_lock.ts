@@ -6,7 +6,6 @@ import { hasNewCommands, listCommands, parseEarlierProgram } from "../freshness/
 import { hasCommands, loadFingerprint } from "../freshness/fingerprint.ts";
 import { findEntries, formatEntry, type LockEntry, originOf } from "../freshness/lock/entry.ts";
 import {
-  digestNeeds,
   digestOwnLines,
   digestProgram,
   digestSources,
@@ -15,6 +14,7 @@ import {
   lockKeyOf,
   readOwnLock,
 } from "../freshness/lock/fingerprint.ts";
+import { digestNeeds } from "../freshness/lock/needs.ts";
 import { isTakenBack } from "../freshness/lock/work.ts";
 import { type Job, lockPathOf } from "../jobs/job.ts";
 import { listJobSources } from "../jobs/sources.ts";
@@ -69,13 +69,17 @@ function listChangedValues(job: Job, { values }: LockEntry, isRevised: boolean):
   return changed.filter((name) => !isRevised || !comesWithProgram(name));
 }
 
+function digestPresentNeeds({ project, job, dependencies }: Inquiry): string {
+  return digestNeeds(project.store, job, dependencies.needsOf(job));
+}
+
 function listReasons(inquiry: Inquiry, entry: LockEntry, sources: string): StaleReason[] {
   const { project, job, dependencies, skipping } = inquiry;
   const hasOtherProgram = entry.program !== digestProgram(job.program, job);
   const isRevised = hasOtherProgram && skipping === "unfinished";
   const values = listChangedValues(job, entry, isRevised);
   const staleNeeds = job.needs.filter((id) => !dependencies.of(id)?.isUpToDate);
-  const hasOtherNeeds = staleNeeds.length === 0 && entry.needs !== digestNeeds(project, job) &&
+  const hasOtherNeeds = staleNeeds.length === 0 && entry.needs !== digestPresentNeeds(inquiry) &&
     !(isRevised && !entry.needs);
   const reasons: (StaleReason | false)[] = [
     isTakenBack(project.root, entry.work) && { cause: "undone", message: "the work in its lock is not in the files" },
@@ -150,9 +154,10 @@ export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefi
   const { job: withAll, ...findings } = await judgeCommands(inquiry, last, entries);
   if (findings.reasons.length > 0) return redactFindings(findings, withAll);
   if (dryRun || entry!.program === digestProgram(job.program, job)) return findings;
-  const { sources, work, outputs } = entry!;
+  const { sources, work, outputs, answer } = entry!;
+  const kept = { sources, work, outputs, answer, needs: digestPresentNeeds(inquiry) };
   const origin = originOf(formatEntry(key, entry!));
-  const line = formatEntry(key, { ...entryOf(project, withAll, project.root, { sources, work, outputs }), origin });
+  const line = formatEntry(key, { ...entryOf(withAll, project.root, kept), origin });
   return {
     ...findings,
     acceptance: { type: "lock", programId: job.program.id, path: lockPathOf(job.program)!, key, line },

@@ -2,7 +2,7 @@
 import type { GitOperation, Head } from "../system/git/position.ts";
 import type { EntryPair } from "../system/git/status.ts";
 import { asObject, asTexts, isObject, type JsonObject } from "../system/json.ts";
-import type { Answer, Outputs } from "./answers/outputs.ts";
+import type { MetNeed, Outputs } from "./answers/outputs.ts";
 import type { ChangedFile } from "./changes.ts";
 import type { SessionStart } from "./outcome.ts";
 import type { LandingState } from "./record.ts";
@@ -72,7 +72,7 @@ export type Opened = {
   options: StoredOptions;
   inputs: Inputs;
   /** What it was told of the programs that it needs. A job that is no item itself also notes their `items`. */
-  needs: ({ id: string; session: string | null; items?: string[] } & Answer)[];
+  needs: ({ id: string } & MetNeed)[];
   /** Those of the sessions that it continues too. */
   secrets: SecretTrace[];
   /** Whether it has sensitive values for which there are no traces, as for want of a key. */

@@ -72,6 +72,8 @@ export type PreviewDisplay = {
   idleMs: number;
   /** The executable that the config names for the program's commands. */
   shell?: string;
+  /** Whether a success adds a line to a lock. */
+  isLocked?: boolean;
   /** Whether it is for `cf check`, so that nothing about the agent matters. */
   isOnlyChecks?: boolean;
 };

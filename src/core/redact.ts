@@ -57,7 +57,7 @@ export function redactPrecheck({ check, baseline, reports, added }: PrecheckStep
 }
 
 export function redactBlocks(blocks: Block[], { redact }: Redactor): Block[] {
-  return blocks.map((block) => ({ ...block, what: redact(block.what), flag: redact(block.flag) }));
+  return blocks.map((block) => ({ ...block, what: redact(block.what), flag: block.flag && redact(block.flag) }));
 }
 
 function redactEnd(end: Turn["end"], redactor: Redactor): Turn["end"] {

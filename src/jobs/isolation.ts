@@ -20,6 +20,10 @@ function findKeyNeedingCopy(program: Program, options: JobOptions): keyof typeof
   return usesLadder(program, options) ? "ladder" : undefined;
 }
 
+export function needsCopy(program: Program, options: JobOptions): boolean {
+  return Boolean(options.isTrial) || findKeyNeedingCopy(program, options) !== undefined;
+}
+
 /** A plan changes nothing, so it needs no copy. A program whose ladder has been replaced stays in one. */
 export function isolationOf(program: Program, options: JobOptions): Isolation {
   const { planning, isTrial, hold, isolate, wasIsolated } = options;

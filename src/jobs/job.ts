@@ -1,5 +1,5 @@
 import type { McpServer } from "../config/mcp.ts";
-import type { Answer } from "../core/answers/outputs.ts";
+import type { MetNeed } from "../core/answers/outputs.ts";
 import type { Check } from "../core/checks/check.ts";
 import type { StoredOptions } from "../core/journal.ts";
 import type { Isolation } from "../core/preview.ts";
@@ -65,6 +65,8 @@ export type Job = {
   /** The variable that has the item's value. */
   readonly itemVariable?: string;
   readonly isolation: Isolation;
+  /** Whether it cannot be told to work in place. */
+  readonly needsCopy: boolean;
   /** Whether its product is its answer alone. Its copy is then discarded. */
   readonly isReadOnly: boolean;
   /** The commands that prepare its workspace. The project itself needs none. */
@@ -98,8 +100,8 @@ export type Job = {
   readonly ignoresHistory: boolean;
 };
 
-/** For each program that a job needs, by id: the session that it last succeeded in, and that session's answer. */
-export type MetNeeds = ReadonlyMap<string, { session: string | null; items?: string[] } & Answer>;
+/** For each program that a job needs, by id. */
+export type MetNeeds = ReadonlyMap<string, MetNeed>;
 
 /** The summaries and outputs of other programs that its task names. */
 export function listUsedAnswers({ program, neededPrograms }: Job): Reference[] {
@@ -139,3 +141,6 @@ export function addressOf({ id, key }: Job): { program_id: string; job?: string 
 export function firstOfEachProgram(jobs: readonly Job[]): Job[] {
   return jobs.filter((job, index) => job.program !== jobs[index - 1]?.program);
 }
+
+/** The end of a sentence of advice, for a job that can follow it. */
+export const orInPlace = ({ needsCopy }: Job): string => needsCopy ? "" : ", or pass --no-isolate";

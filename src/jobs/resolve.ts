@@ -12,7 +12,7 @@ import { checkPrices } from "./check_prices.ts";
 import { checkSandboxes, resolveShell } from "./check_system.ts";
 import { noteIdleKeys, noteIdleSettings } from "./idle_keys.ts";
 import { type Instance, makeInstances, makeRedactor } from "./instances.ts";
-import { checkIsolation, isolationOf } from "./isolation.ts";
+import { checkIsolation, isolationOf, needsCopy } from "./isolation.ts";
 import { firstOfEachProgram, type Gate, type Job, type SandboxSettings } from "./job.ts";
 import type { JobOptions } from "./options.ts";
 import type { Project } from "./project.ts";
@@ -83,6 +83,7 @@ function makeJob({ node, item, variables }: Instance, shared: Shared): Job {
     key: { id: program.id, idFile: program.idFile, item },
     itemVariable: item === undefined ? undefined : options.items?.variable,
     isolation,
+    needsCopy: needsCopy(program, options),
     isReadOnly: program.read_only ?? false,
     setup: isolation === null ? [] : program.setup,
     program,

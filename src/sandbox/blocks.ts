@@ -84,7 +84,8 @@ export function blockedWrite(
   if (isInside(workspace, path)) return { what: `a write to ${relativeTo(workspace, path)}`, ...advice };
   // Opening the project to its copy would undo what the copy is for.
   const isInOriginal = confinement.original !== undefined && isInside(confinement.original, path);
-  return { what: `a write to ${path}`, ...isInOriginal ? { flag: "--no-isolate" } : advice };
+  if (!isInOriginal) return { what: `a write to ${path}`, ...advice };
+  return { what: `a write to ${path}`, flag: confinement.needsCopy ? undefined : "--no-isolate" };
 }
 
 /** A line may start with the path of the program that printed it, so the last path is the likeliest. */

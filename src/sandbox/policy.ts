@@ -64,7 +64,7 @@ function settingsFolders(
 export function planSandbox(
   project: { root: string; store: Store },
   { path: workspace, git, origin }: { path: string; git: GitState; origin?: Repository },
-  { allowNetwork: network, allowWrite }: Widening,
+  { allowNetwork: network, allowWrite, needsCopy }: Widening & { needsCopy?: boolean },
 ): SandboxPolicy {
   const { repository } = git;
   const gitFolders = repository ? unique([repository.commonDir, repository.gitDir]) : [];
@@ -95,7 +95,13 @@ export function planSandbox(
 
   const withLinkTargets = unique(toProtect.flatMap((path) => [path, realPath(path)]));
   return {
-    confinement: { writable, readOnly: withLinkTargets.filter(shouldClose), network, original: origin?.root },
+    confinement: {
+      writable,
+      readOnly: withLinkTargets.filter(shouldClose),
+      network,
+      original: origin?.root,
+      needsCopy,
+    },
     cache,
     placeholders: folders.filter(shouldClose),
     swappable: toProtect.filter(shouldClose).filter(isSwappable),

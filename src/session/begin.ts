@@ -59,12 +59,13 @@ export async function openJournal(session: OpenSession): Promise<void> {
     version: JOURNAL_VERSION,
     options: { ...optionsOf(session), lockLine: lock?.digestOwnLines(project, job) },
     inputs: await inputsOf(job, keyedDigest({ createKey: true })),
-    needs: [...needs].map(([id, { session, summary, outputs, items }]) => ({
+    needs: [...needs].map(([id, { session, summary, outputs, items, digest }]) => ({
       id,
       session,
       summary: redactor.redact(summary),
       outputs: outputs && redactOutputs(outputs, redactor),
       items: job.key.item === undefined ? items : undefined,
+      digest,
     })),
     secrets: [...secrets.values()],
     hasUntracedSecrets: traces.length < redactor.spellings.length,

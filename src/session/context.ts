@@ -72,7 +72,7 @@ export interface Custody {
   /** Puts the project's path in the place of the workspace's. */
   toProject?(text: string): string;
   /** Adds to a failure what the workspace may have had to do with it. */
-  explain?(result: FailedResult): FailedResult;
+  explain?(result: FailedResult, job: Job): FailedResult;
   /** Stores the changes, whatever has happened, and returns their record. With `toLock`, they gain a line of the lock. */
   store(session: OpenSession, signal: AbortSignal, toLock?: SourceConclusion): Promise<ChangeRecord>;
   /** The same for a task that was done already, of which that line is the only change. */

@@ -122,7 +122,9 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
   const mayHeadHaveMoved = changes.git !== undefined || changes.not_compared !== null;
   if (ending.policy && mayHeadHaveMoved) await warnOfStaleFiles(session, ending.policy, steps);
   warnOfRedirectedGit(session);
-  const failed = isFailed(advised) ? redactMessage(custody.explain?.(advised) ?? advised, job.redactor) : undefined;
+  const failed = isFailed(advised)
+    ? redactMessage(custody.explain?.(advised, job) ?? advised, job.redactor)
+    : undefined;
   const result = failed ?? advised;
   const summary = isDone ? await recallSummary(session) : summarize(steps);
 

@@ -31,7 +31,7 @@ export function planSetting(
     workspace,
     protocolFolder: new Store(workspace.path).protocolFolder(id),
     scratch,
-    policy: planSandbox(project, workspace, job.sandbox),
+    policy: planSandbox(project, workspace, { ...job.sandbox, needsCopy: job.needsCopy }),
     ownLoopback: true,
     hasWriteFence: true,
   };

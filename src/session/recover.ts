@@ -13,6 +13,7 @@ import { orNothing } from "../system/files.ts";
 import { neverAborted } from "../system/process/abort.ts";
 import { finishLanding, placesOf, recallRedactor, storeLeftWork } from "./custody/held_work.ts";
 import { storeLeftChanges } from "./custody/in_place.ts";
+import { storeLeftAnswer } from "./custody/left_answer.ts";
 import { giveUpWork } from "./custody/trial.ts";
 import { findDeath } from "./death.ts";
 import { recordFurtherUndos } from "./further_undos.ts";
@@ -52,6 +53,7 @@ async function recordDead(store: Store, active: ActiveSession): Promise<HistoryR
   const { steps, openTurn, restsOn, outputs } = session;
   const redactor = recallRedactor(session, marker.secrets);
   if (redactor) orNothing(() => protocol.copyTo(files, redactor.redact));
+  if (redactor && marker.opening.read_only) await storeLeftAnswer(store, session, redactor).catch(() => {});
   // A session whose changes cannot be found must still be recorded.
   if (redactor && marker.opening.kind === "apply") {
     await storeLeftChanges(store, active, session, { redactor, death }).catch(() => {});

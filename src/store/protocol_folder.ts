@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { decodeLeniently } from "../system/decode.ts";
-import { discard, lstat, makePrivateFolder, orNothing, readRegular, replaceFile } from "../system/files.ts";
+import { discard, listFolder, lstat, makePrivateFolder, orNothing, readRegular, replaceFile } from "../system/files.ts";
 import { prettyJson } from "../system/json.ts";
 import { realPath } from "../system/paths.ts";
 import type { Store } from "./layout.ts";
@@ -98,6 +98,15 @@ export class ProtocolFolder {
     const own = readIn(this.path, name);
     const mayBeShared = own.type === "missing" && SHARED.includes(name) && this.#ownsSharedFiles;
     return mayBeShared ? readIn(this.store.root, name) : own;
+  }
+
+  /** The paths of the files that the agent has put there under names which are never read. */
+  listStrays(): string[] {
+    const known: string[] = [...Object.values(PROTOCOL), EARLIER_ANSWER];
+    const entries = this.#isInPlace ? listFolder(this.path) : [];
+    return entries.filter(({ name, isFile }) => isFile && !known.includes(name)).map(({ name }) =>
+      join(this.path, name)
+    );
   }
 
   /** Puts a file there, unless there is one, until the result is disposed of. */

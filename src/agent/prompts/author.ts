@@ -70,7 +70,8 @@ const REPORT_AGAIN = "Your report files were cleared, so write them again.";
 /** The user gets only the last report. */
 const COVER_ALL = "They must cover the whole task, with what you did in earlier turns, and not this turn alone.";
 
-const MEND_ANSWER = "The files of your report are still there. Correct them, and write agent_result.json again.";
+const MEND_ANSWER = "The files of your report are still there. Correct them so that they agree with each other, " +
+  "and write agent_result.json again.";
 
 export const EARLIER_ANSWER_SECTION = "## Earlier answer\n" +
   `The answer so far is in ${EARLIER_ANSWER}, beside your report. Your agent_output.md replaces it, so that must be ` +

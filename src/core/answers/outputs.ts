@@ -52,3 +52,6 @@ export function joinOutputs(items: [item: string, outputs: Outputs | undefined][
   const valuesOf = (name: string): object => Object.fromEntries(items.map(([item, outputs]) => [item, outputs![name]]));
   return Object.fromEntries(names.map((name) => [name, JSON.stringify(valuesOf(name), null, 2)]));
 }
+
+/** The session that a needed program last succeeded in, and its answer. `digest` is what a line of a lock has of it. */
+export type MetNeed = { session: string | null; items?: string[]; digest?: string } & Answer;

@@ -15,6 +15,8 @@ export type LockEntry = {
   work: string;
   /** It makes the line differ, and with it the `needs` of other programs, when an answer does. */
   outputs: string;
+  /** The words of an answer that has outputs too. They count only for a program that is told them. */
+  answer: string;
   program: string;
   /** For a line that `--unfinished` has rewritten: a digest of the one that its session wrote. */
   origin?: string;
@@ -44,7 +46,7 @@ export function nameOfKey(key: string): string {
 }
 
 export function formatEntry(key: string, entry: LockEntry): string {
-  const { each, isPath, values, sources, needs, work, outputs, program, origin } = entry;
+  const { each, isPath, values, sources, needs, work, outputs, answer, program, origin } = entry;
   const fields = {
     [isPath ? "each_path" : "each"]: each,
     program,
@@ -53,6 +55,7 @@ export function formatEntry(key: string, entry: LockEntry): string {
     needs,
     work,
     outputs,
+    answer,
     origin,
   };
   const text = Object.entries(fields).filter(([, value]) => value).map(([name, value]) => `${name}=${value}`).join(" ");
@@ -84,13 +87,21 @@ function parseEntry(line: string): LockEntry | undefined {
     needs: fields.get("needs") ?? "",
     work: fields.get("work") ?? "",
     outputs: fields.get("outputs") ?? "",
+    answer: fields.get("answer") ?? "",
     program: fields.get("program") ?? "",
     origin: fields.get("origin"),
   };
 }
 
-/** It stays the same when a line is accepted for a new program, since the work does. */
-export const originOf = (line: string): string => line.match(/ origin=(\w+) sum=\w+$/)?.[1] ?? digestOf(line);
+const ANSWER_FIELD = / answer=(\w+)(?: origin=\w+)? sum=\w+$/;
+
+/** It stays the same when a line is accepted for a new program, since the work does, and when an answer is reworded. */
+export function originOf(line: string): string {
+  return line.match(/ origin=(\w+) sum=\w+$/)?.[1] ?? digestOf(line.replace(ANSWER_FIELD, ""));
+}
+
+/** The same, but it changes with the words of an answer too. */
+export const identityOf = (line: string): string => originOf(line) + (line.match(ANSWER_FIELD)?.[1] ?? "");
 
 /** A status lists a lock's items and then judges each, and checking a line's sum is much of the cost of both. */
 const parsed = new WeakMap<LockLines, Map<string, LockEntry[]>>();

@@ -12,7 +12,7 @@ import { lstat, orNothing } from "../../system/files.ts";
 import { listIgnoredAmong, listUnignored } from "../../system/git/tracked.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { withLineEnd } from "../fingerprint.ts";
-import { digestOf, keyOfName, type LockEntry, originOf } from "./entry.ts";
+import { digestOf, keyOfName, type LockEntry } from "./entry.ts";
 
 export const lockKeyOf = ({ key }: Job): string => keyOfName(key.item ?? key.id);
 
@@ -46,25 +46,6 @@ export function digestValues({ variables, itemVariable, redactor }: Job): Map<st
     !secret.includes(name) && !isPending && name !== itemVariable
   );
   return new Map(known.map(({ name, value }) => [name, digestOf(redactor.redact(value))]));
-}
-
-const lockDigests = new WeakMap<LockLines, string>();
-
-/** A need counts by all that its own lock says. Of one without a lock, only the text can travel. */
-export function digestNeeds({ store }: Project, job: Job): string {
-  const digests = job.neededPrograms.map((program) => {
-    const path = lockPathOf(program);
-    if (path === undefined) return digestProgram(program, job);
-    const lines = readLock(store, path);
-    if (!lockDigests.has(lines)) {
-      lockDigests.set(
-        lines,
-        digestOf([...lines.values()].flatMap((own) => own.split("\n")).map(originOf).sort().join()),
-      );
-    }
-    return lockDigests.get(lines)!;
-  });
-  return digests.length > 0 ? digestOf(digests.sort().join()) : "";
 }
 
 /** One listing serves all the items of a command, and git is asked again only about what that lacks. */
@@ -110,17 +91,15 @@ function withoutSecrets(bytes: Uint8Array, redactor: Job["redactor"]): string | 
 
 /** `folder` is the workspace, in which the item may have been renamed by now. */
 export function entryOf(
-  project: Project,
   job: Job,
   folder: string,
-  rest: Pick<LockEntry, "sources" | "work" | "outputs">,
+  rest: Pick<LockEntry, "sources" | "needs" | "work" | "outputs" | "answer">,
 ): LockEntry {
   const { item } = job.key;
   return {
     each: job.itemVariable,
     isPath: item !== undefined && lstat(resolve(folder, item)) !== undefined,
     values: digestValues(job),
-    needs: digestNeeds(project, job),
     program: digestProgram(job.program, job),
     ...rest,
   };

@@ -5,10 +5,10 @@ import type { Program } from "../../program/program.ts";
 import { readSessionOf } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import { readLock } from "../../store/lock_file.ts";
-import { keyOfName, originOf } from "./entry.ts";
+import { identityOf, keyOfName } from "./entry.ts";
 
 export function isLineOf(store: Store, success: HistoryRecord, program: Program): boolean {
   const { lockLine } = readSessionOf(store, success);
   const lines = readLock(store, lockPathOf(program)!).get(keyOfName(success.item ?? program.id)) ?? "";
-  return lines.split("\n").some((line) => originOf(line) === lockLine);
+  return lines.split("\n").some((line) => identityOf(line) === lockLine);
 }

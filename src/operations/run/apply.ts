@@ -10,7 +10,7 @@ import { type Selection, selectJobs } from "../../batch/select.ts";
 import type { CommandFlags, JobFlags } from "../../core/batch/stored.ts";
 import type { Emit, JobResult, ProjectionEvent } from "../../core/events.ts";
 import type { Preview } from "../../core/preview.ts";
-import { firstOfEachProgram, type Job } from "../../jobs/job.ts";
+import { firstOfEachProgram, type Job, type MetNeeds } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
 import type { ApprovedJob } from "../../session/context.ts";
 import { recover } from "../recover.ts";
@@ -115,19 +115,14 @@ async function previewJob({ project, options, context }: Command, job: Job, stal
   });
 }
 
-function toApprovedJob(
-  { project, options }: Command,
-  job: Job,
-  preview: Preview,
-  dependencies: DependencyStates,
-): ApprovedJob {
+function toApprovedJob({ project, options }: Command, job: Job, preview: Preview, needs: MetNeeds): ApprovedJob {
   const earlier = options.earlier?.get(job.id);
   return {
     kind: options.goal === "plan" ? "plan" : "apply",
     project,
     job,
     preview,
-    needs: dependencies.needsOf(job),
+    needs,
     chain: earlier && chainOf(project, earlier, job),
   };
 }
@@ -150,7 +145,7 @@ async function previewAll(command: Command, selection: Selection, judgements: Ju
     shown.set(job, preview);
     await showPreview(project, job, preview, { selection }, context);
     if (!options.dryRun) continue;
-    const order = toApprovedJob(command, job, preview, dependencies);
+    const order = toApprovedJob(command, job, preview, dependencies.needsOf(job));
     for (const body of await describeDryRun(order, context.signal)) emitFor(job, body, context.emit);
   }
   return shown;
@@ -171,7 +166,7 @@ async function runSelected(
   async function orderFor(job: Job, stale = staleOf(judgements, job)): Promise<ApprovedJob> {
     dependencies.refuseIfLackingFor(job);
     const preview = shown.get(job) ?? await previewJob(command, job, stale);
-    return toApprovedJob(command, job, { ...preview, stale }, dependencies);
+    return toApprovedJob(command, job, { ...preview, stale }, await dependencies.toTell(project.store, job));
   }
   using begun = await beginBatch(project, { all, toRun: selection.toRun }, options, context.signal);
   const { batch, signal } = begun;

@@ -86,7 +86,10 @@ function findingsOf({ steps, result, undone }: StoredState, { program, redactor 
 
 /** A session that failed may have left no more than its agent's last remark. The last success then has the answer. */
 function findEarlierAnswer({ store }: Project, { record, session }: ContinuedSession, job: Job): string | undefined {
-  const hasOwn = record.status === "success" || authorSteps(session.steps).at(-1)?.report.summary !== undefined;
+  // Of a session whose end nobody saw, nothing is stored as a summary but an answer.
+  const wasLeftByCrash = record.duration_ms === null && session.files.text("summary") !== undefined;
+  const hasOwn = record.status === "success" || wasLeftByCrash ||
+    authorSteps(session.steps).at(-1)?.report.summary !== undefined;
   const answered = hasOwn ? record : readLatest(store, job.key, { save: false }).success;
   return answered?.read_only && loadAnswer(store, answered)?.summary;
 }
@@ -109,6 +112,17 @@ export function chainOf(project: Project, earlier: ContinuedSession, job: Job): 
     answer: job.isReadOnly ? job.redactor.redact(findEarlierAnswer(project, earlier, job)) : undefined,
     leftChanged: earlier.record.isolated ? new Map() : leftChangedBy(session.id, session.steps),
   };
+}
+
+/** A follow-up is told the same of its needs as the session before it. */
+export function noteNewerNeeds({ store }: Project, { session }: ContinuedSession, job: Job): Diagnostic[] {
+  return job.neededPrograms.flatMap(({ id, idFile }) => {
+    const told = session.opened.needs.find((need) => need.id === id);
+    const { success } = readLatest(store, { id, idFile }, { save: false });
+    if (!told?.session || !success || success.session_id === told.session) return [];
+    const message = `"${id}" has run since, but the follow-up is told what it said before`;
+    return [{ message, fix: `To go by its latest run, apply ${job.program.source.file} anew.` }];
+  });
 }
 
 /** Refuses a job of another program. Otherwise it returns a notice if the conversation cannot go on. */

@@ -34,5 +34,6 @@ export function describeForDisplay(job: Job, standsForItems: boolean): PreviewDi
     timeoutMs: limits.timeoutMs,
     idleMs: limits.idleMs,
     shell,
+    isLocked: program.lock,
   };
 }

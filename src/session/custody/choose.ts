@@ -1,4 +1,5 @@
 // Choosing where a session works, and with that what becomes of its changes.
+import { orInPlace } from "../../jobs/job.ts";
 import { placeCopy } from "../../store/state_folder.ts";
 import { findOperationInProgress } from "../../system/git/position.ts";
 import { InPlace } from "../../workspace/in_place.ts";
@@ -33,7 +34,7 @@ export async function planWorkspace(
   if (git.type === "not_tracked") {
     // An isolated session never falls back on working in place.
     const message = `working in a copy needs git: ${git.reason}`;
-    const fix = git.isTooOld ? "Upgrade git, or pass --no-isolate." : `Check that "git status" works here.`;
+    const fix = git.isTooOld ? `Upgrade git${orInPlace(job)}.` : `Check that "git status" works here.`;
     const failure = { type: "crashed", message, fix } as const;
     return { workspace: new InPlace(place, scratch), custody: custodyInPlace(failure) };
   }

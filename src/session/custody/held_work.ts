@@ -20,7 +20,7 @@ import type { FileChange } from "../../core/activity.ts";
 import { noChanges } from "../../core/changes.ts";
 import type { SessionState } from "../../core/journal.ts";
 import { Redactor } from "../../core/redactor.ts";
-import type { Setback, Step } from "../../core/steps/step.ts";
+import type { Report, Setback, Step } from "../../core/steps/step.ts";
 import { latestVerdict, listMarked } from "../../core/steps/queries.ts";
 import { findWorkOf } from "../../freshness/taken_back.ts";
 import { ActiveFolder } from "../../store/active_folder.ts";
@@ -86,15 +86,27 @@ function recordBlindly({ files }: StoredState, found: FoundChanges, evidence: Ev
   return { ...changes, record, patches: loadPatches(files) };
 }
 
+/** Nothing if the copy was never finished. The `report` is that of a turn that was cut off, and has not been read yet. */
+export async function reopenCopy(
+  { projectRoot }: Store,
+  { id }: StoredState,
+  folder: string,
+  signal: AbortSignal,
+): Promise<{ copy: Copy; report: Report } | undefined> {
+  const git = await readGitState(projectRoot, signal);
+  if (git.type === "not_tracked") throw new Error(git.reason);
+  const copy = Copy.reopen(projectRoot, git, folder, id);
+  if (!copy) return undefined;
+  const { report } = readReport(new ProtocolFolder(new Store(copy.path), id, () => true), copy.path);
+  return { copy, report };
+}
+
 async function readCopy(store: Store, session: StoredState, folder: string, hasSecrets: boolean): Promise<void> {
   using limit = stopAfter(neverAborted(), GIT_LIMIT_MS);
-  const git = await readGitState(store.projectRoot, limit.signal);
-  if (git.type === "not_tracked") throw new Error(git.reason);
-  const copy = Copy.reopen(store.projectRoot, git, folder, session.id);
-  if (!copy) return appendEntry(session.files, { type: "work", place: "empty" });
+  const reopened = await reopenCopy(store, session, folder, limit.signal);
+  if (!reopened) return appendEntry(session.files, { type: "work", place: "empty" });
 
-  // The report of a turn that was cut off has not been read yet.
-  const { report } = readReport(new ProtocolFolder(new Store(copy.path), session.id, () => true), copy.path);
+  const { copy, report } = reopened;
   const noted = session.reported.map((path): FileChange => ({ path, change: "modified" }));
   const reported = groupReported([...noted, ...report.files]);
   const isCutOff = session.openTurn !== undefined || !latestVerdict(session.steps);

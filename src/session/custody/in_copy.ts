@@ -11,7 +11,7 @@ import type { FailedResult } from "../../core/result.ts";
 import { hasBegunLanding, latestVerdict, listMarked, reportedChanges, wasToldOf } from "../../core/steps/queries.ts";
 import type { Step } from "../../core/steps/step.ts";
 import { wishesOf } from "../../jobs/copy_wishes.ts";
-import { higherRungsOf } from "../../jobs/job.ts";
+import { higherRungsOf, type Job, orInPlace } from "../../jobs/job.ts";
 import type { ActiveSession } from "../../store/active_session.ts";
 import { loadChanges } from "../../store/change_sets.ts";
 import { appendEntry, readSession, readSessionById, type StoredState } from "../../store/journal.ts";
@@ -99,9 +99,8 @@ export class CopyCustody implements Custody {
       return undefined;
     } catch (error) {
       signal.throwIfAborted();
-      const fix =
-        `${NOTHING_CHANGED} Pass --no-isolate, or check that there is room for it at ${this.workspace.path}, ` +
-        "which XDG_STATE_HOME can move.";
+      const fix = `${NOTHING_CHANGED} Check that there is room for it at ${this.workspace.path}, ` +
+        `which XDG_STATE_HOME can move${orInPlace(job)}.`;
       return { type: "crashed", message: `the copy could not be made: ${describeError(error)}`, fix };
     }
   }
@@ -177,8 +176,8 @@ export class CopyCustody implements Custody {
     return this.workspace.parts.relocation.toProject(text);
   }
 
-  explain(result: FailedResult): FailedResult {
-    return withLackNamed(result, this.workspace);
+  explain(result: FailedResult, job: Job): FailedResult {
+    return withLackNamed(result, this.workspace, job);
   }
 
   /** Stores the work as it is now, in the place of any that was stored before. */

@@ -2,12 +2,14 @@
 import { resolve } from "node:path";
 import { type ChangeSet, pathsIn } from "../../changes/change_set.ts";
 import { type ChangeRecord, noChanges } from "../../core/changes.ts";
+import { isUnreported } from "../../core/files/left_behind.ts";
 import { listNamed } from "../../core/files/named_files.ts";
 import type { LandingState } from "../../core/record.ts";
 import { authorSteps, conversationOf, latestVerdict, wasToldOf } from "../../core/steps/queries.ts";
 import type { Step } from "../../core/steps/step.ts";
 import { PROTOCOL } from "../../store/protocol_folder.ts";
 import { lstat } from "../../system/files.ts";
+import { relativeTo } from "../../system/paths.ts";
 import { listSome } from "../../system/text.ts";
 import type { Copy } from "../../workspace/copy/copy.ts";
 import { listWrites, takeBackEdits } from "../../workspace/copy/work/edits.ts";
@@ -24,12 +26,13 @@ async function listThrownAway(session: OpenSession, { parts, path }: Copy, steps
   const { project, job, protocol, signal } = session;
   const seenByGit = listNew(await listWrites(parts, parts.saved.start, signal));
   const isNew = (file: string): boolean => Boolean(lstat(resolve(path, file))) && !lstat(resolve(project.root, file));
-  const written = new Set([...seenByGit, ...listReported(steps).filter(isNew)]);
-  const documents = [...written].filter((file) => DOCUMENT.test(file)).map(job.redactor.redact);
+  const misnamed = protocol.listStrays().map((file) => job.redactor.redact(relativeTo(path, file)));
+  const written = [...seenByGit, ...listReported(steps).filter(isNew)].map(job.redactor.redact);
+  const documents = [...written, ...misnamed].filter((file) => DOCUMENT.test(file));
   const answer = authorSteps(steps).at(-1)!.report.summary ?? "";
   const named = listNamed(documents.map((file) => ({ path: file })), answer);
   const hasOwnFile = protocol.read(PROTOCOL.summary).type === "read";
-  const substitutes = hasOwnFile ? [] : documents.filter((file) => /\.md$/i.test(file));
+  const substitutes = hasOwnFile ? [] : [...documents.filter((file) => /\.md$/i.test(file)), ...misnamed];
   return [...new Set([...named, ...substitutes])];
 }
 
@@ -59,6 +62,14 @@ export class ReadOnlyCustody extends CopyCustody {
     return { thrownAway };
   }
 
+  /** What stays for the checks to see, though the project lacks it. A build's ignored output goes without saying. */
+  async #listRemaining(newFiles: string[], signal: AbortSignal): Promise<string[]> {
+    const ignored = (await this.workspace.listLeftBehind([], signal)).filter(isUnreported);
+    const installed = await this.workspace.listChangedDependencies([], signal);
+    const patched = installed.filter(({ reason }) => reason === "dependencies");
+    return [...patched, ...ignored].map(({ path }) => path).concat(newFiles);
+  }
+
   /** The answer is about the project, so no gate may pass because of an edit that the project will never have. */
   async beforeGate({ job, recorder, signal }: OpenSession): Promise<string[]> {
     if (this.#newFiles) return this.#newFiles;
@@ -66,6 +77,10 @@ export class ReadOnlyCustody extends CopyCustody {
     const written = await listWrites(parts, parts.saved.start, signal);
     const restored = await takeBackEdits(parts, written, signal);
     if (restored.length > 0) recorder.inform(`the answer is judged without the edits to ${listSome(restored)}`);
+    const remaining = job.program.checks.length > 0 ? await this.#listRemaining(listNew(written), signal) : [];
+    if (remaining.length > 0) {
+      recorder.inform(`the checks also see what the agent has written to ${listSome(remaining)}`);
+    }
     this.#newFiles = listNew(written).map(job.redactor.redact);
     return this.#newFiles;
   }

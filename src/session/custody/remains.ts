@@ -7,6 +7,7 @@ import type { KeptCommits } from "../../core/changes.ts";
 import { redactPaths } from "../../core/redact.ts";
 import type { Redactor } from "../../core/redactor.ts";
 import type { FailedResult } from "../../core/result.ts";
+import { type Job, orInPlace } from "../../jobs/job.ts";
 import type { StoredState } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import { lstat } from "../../system/files.ts";
@@ -72,7 +73,7 @@ export async function withRemains(
 }
 
 /** A failure that names something which only the project has is likely the copy's doing, and nothing else would say so. */
-export function withLackNamed(result: FailedResult, copy: Copy): FailedResult {
+export function withLackNamed(result: FailedResult, copy: Copy, job: Job): FailedResult {
   const { root } = copy.parts.project.tree;
   const text = result.command?.output ?? (result.type === "failure" || result.type === "partial" ? result.message : "");
   const lacking = (copy.furnishings?.lacking ?? []).filter((path) => {
@@ -84,6 +85,6 @@ export function withLackNamed(result: FailedResult, copy: Copy): FailedResult {
   });
   if (lacking.length === 0) return result;
   const advice = `The copy lacks ${listSome(lacking)}, which git ignores. ` +
-    `Name that in .worktreeinclude, have "setup" make it, or pass --no-isolate.`;
+    `Name that in .worktreeinclude, or have "setup" make it${orInPlace(job)}.`;
   return { ...result, fix: result.fix ? `${advice}\n${result.fix}` : advice };
 }

@@ -1,5 +1,5 @@
 // Deciding which of a session's processes see its copy at the project's path, and saying what stays open for the others.
-import type { Job } from "../../jobs/job.ts";
+import { type Job, orInPlace } from "../../jobs/job.ts";
 import { findToolNeedingRights, findUsableToolNeedingRights, hasLackedRights } from "../../system/process/namespace.ts";
 import { listSome } from "../../system/text.ts";
 import type { Copy } from "../../workspace/copy/copy.ts";
@@ -86,7 +86,7 @@ export class WaysBack {
     if (ways.length === 0) return;
     recorder.warn(
       `the checks may test the project and not its copy. These name the project's path, at which the copy cannot be shown ${where}: ` +
-        `${listSome(ways)}. Use relative paths or a virtual environment, or pass --no-isolate.`,
+        `${listSome(ways)}. Use relative paths or a virtual environment${orInPlace(job)}.`,
     );
   }
 }

@@ -3,8 +3,9 @@ import { changeOfLine, parseLines, withLines } from "../../changes/lock/lines.ts
 import { diffLock } from "../../changes/lock/patch.ts";
 import type { RecordedChanges } from "../../changes/record.ts";
 import { outputsOf, summaryOf } from "../../core/steps/queries.ts";
-import { digestOf, formatEntry, originOf } from "../../freshness/lock/entry.ts";
+import { digestOf, formatEntry, identityOf, type LockEntry } from "../../freshness/lock/entry.ts";
 import { digestSources, entryOf, lockKeyOf } from "../../freshness/lock/fingerprint.ts";
+import { digestNeeds } from "../../freshness/lock/needs.ts";
 import { lockPathOf } from "../../jobs/job.ts";
 import { readJobSources } from "../../jobs/sources.ts";
 import { readLockText, writeLines } from "../../store/lock_file.ts";
@@ -35,10 +36,12 @@ async function digestOwnSources(
   return await digestSources(project, job, [...expected.files.keys()], folderOf);
 }
 
-/** No two answers are worded alike, so the words count only for a program that has no outputs to go by. */
-function digestAnswer({ job, recorder: { steps } }: OpenSession): string {
-  const answer = outputsOf(steps) ?? (job.isReadOnly ? summaryOf(steps) : undefined);
-  return answer === undefined ? "" : digestOf(JSON.stringify(answer));
+/** No two answers are worded alike, so the words are kept apart where there are outputs to go by. */
+function digestAnswer({ job, recorder: { steps } }: OpenSession): Pick<LockEntry, "outputs" | "answer"> {
+  const digest = (value: unknown): string => value === undefined ? "" : digestOf(JSON.stringify(value));
+  const outputs = digest(outputsOf(steps));
+  const words = job.isReadOnly ? digest(summaryOf(steps)) : "";
+  return outputs ? { outputs, answer: words } : { outputs: words, answer: "" };
 }
 
 function imagineLine(before: string, key: string, line: string): { before: string; after: string } {
@@ -63,10 +66,11 @@ export async function withLineOfLock(
   const found = {
     sources: await digestOwnSources(session, sources, work),
     work: await describeOwnWork(session, work),
-    outputs: digestAnswer(session),
+    needs: digestNeeds(project.store, job, session.needs),
+    ...digestAnswer(session),
   };
-  const line = formatEntry(key, entryOf(project, job, folderOfWork(session), found));
-  session.recorder.note({ type: "locked", line: originOf(line) });
+  const line = formatEntry(key, entryOf(job, folderOfWork(session), found));
+  session.recorder.note({ type: "locked", line: identityOf(line) });
   const { before, after } = workspace.isShared
     ? await writeLines(project.store, path, [[key, line]])
     : imagineLine(readLockText(project.root, path), key, line);

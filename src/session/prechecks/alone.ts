@@ -4,6 +4,8 @@ import type { CheckedEvent, Emit } from "../../core/events.ts";
 import { redactMessage } from "../../core/redact.ts";
 import type { FailedResult } from "../../core/result.ts";
 import { resultOfCommand } from "../../core/steps/queries.ts";
+import { filesOfAnswer, loadAnswer } from "../../store/history/answers.ts";
+import { readLatest } from "../../store/history/latest.ts";
 import { openJournal, probeAndSetUp, resultOfThrow } from "../begin.ts";
 import { type Batch, type OpenSession, type Order, refuseIfStranded } from "../context.ts";
 import { withOpenSession } from "../open.ts";
@@ -17,11 +19,22 @@ export async function prepareForChecks(session: OpenSession): Promise<Preflight>
   return result ? { type: "failed", result } : await probeAndSetUp(session);
 }
 
+/** No agent runs, so a check on the answer gets that of the last success, as it does from `cf status`. */
+function lendLastAnswer({ project: { store }, job, protocol, recorder }: OpenSession): void {
+  if (!job.program.checks.some(({ command }) => command.includes("CLAWFORM_PROTOCOL_DIR"))) return;
+  const { success } = readLatest(store, job.key, { save: false });
+  const answer = success && loadAnswer(store, success);
+  if (!answer) return recorder.inform("there is no answer yet, so a check that reads one will not find it");
+  recorder.inform(`a check on the answer gets that of session ${success.session_id}`);
+  for (const [name, text] of filesOfAnswer(answer)) protocol.lend(name, text);
+}
+
 /** Returns what has kept a check from running, if anything has. */
 async function runAll(session: OpenSession): Promise<FailedResult | undefined> {
   const { job, recorder, signal } = session;
   const preflight = await prepareForChecks(session);
   if (preflight.type === "failed") return preflight.result;
+  lendLastAnswer(session);
   for (const check of job.program.checks) {
     signal.throwIfAborted();
     const step = await performPrecheck(session, preflight.setting.policy, check);
@@ -37,7 +50,7 @@ function describeEnd({ job, custody, recorder }: OpenSession, obstacle: FailedRe
     interruption?.type !== "stopped"
   );
   const failures = [...ran.filter(({ check }) => !check.passed).map((step) => resultOfCommand(step)), obstacle ?? []]
-    .flat().map((failure) => redactMessage(custody.explain?.(failure) ?? failure, job.redactor));
+    .flat().map((failure) => redactMessage(custody.explain?.(failure, job) ?? failure, job.redactor));
   const fixes = new Set(failures.flatMap(({ fix }) => fix ?? []));
   return {
     type: "result",

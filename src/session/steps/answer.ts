@@ -50,6 +50,14 @@ function warnOfMasks({ job, recorder }: SessionContext, outputs: Outputs): void 
   }
 }
 
+/** After a failed gate the files of an answer stay, so the agent may correct the words and forget the values. */
+export function noteKeptOutputs({ job, recorder }: SessionContext, { summary, outputs }: Report): void {
+  const earlier = authorSteps(stepsOfRound(recorder.steps)).at(-1)?.report;
+  if (!job.isReadOnly || !outputs || earlier?.summary === summary) return;
+  if (JSON.stringify(earlier?.outputs) !== JSON.stringify(outputs)) return;
+  recorder.inform("the answer has changed, and the outputs are still those of the attempt before");
+}
+
 /** Adds the answer and the outputs to what the agent has `written`, or makes its verdict invalid for want of them. */
 export function completeReport(context: SessionContext, written: Report, turn: Turn): Report {
   const { job, protocol, custody, recorder } = context;
@@ -64,7 +72,7 @@ export function completeReport(context: SessionContext, written: Report, turn: T
   const toProject = (text: string): string => custody.toProject?.(text) ?? text;
   return {
     ...report,
-    summary: job.isReadOnly && report.summary ? toProject(report.summary) : report.summary,
+    summary: report.summary && toProject(report.summary),
     outputs: report.outputs && mapTexts(report.outputs, toProject),
   };
 }

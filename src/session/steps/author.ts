@@ -10,7 +10,7 @@ import { authorMessage, keepsAnswer, plannerMessage } from "../messages.ts";
 import { rungOf } from "../policies/ladder_policy.ts";
 import type { AuthorAction, PlanAction, TurnAction } from "../policies/policy.ts";
 import { announceTurn, takeTurn } from "../take_turn.ts";
-import { completeReport, lendEarlierAnswer } from "./answer.ts";
+import { completeReport, lendEarlierAnswer, noteKeptOutputs } from "./answer.ts";
 import { keepMemory } from "./memory.ts";
 
 function announceHandover({ recorder }: SessionContext, { agent, handover }: TurnAction): void {
@@ -60,6 +60,7 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
     turn,
     report: { ...redactReport(report, job.redactor), memory: hasVerdict ? await keepMemory(context) : undefined },
   };
+  if (keepsAnswer(job, action)) noteKeptOutputs(context, step.report);
   try {
     const aftermath = hasVerdict ? await context.custody.afterTurn?.(context, [...recorder.steps, step]) : undefined;
     // The rounds are over once their work is landing.

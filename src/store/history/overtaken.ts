@@ -22,7 +22,7 @@ export function* withPresentState(store: Store, records: Iterable<HistoryRecord>
     const job = jobOf(record);
     const later = arrived.get(job) ?? [];
     const isOvertaken = record.landing === "held" && later.some((other) => !readSessionOf(store, other).undone);
-    if (hasArrived(record)) arrived.set(job, [...later.slice(1 - MOST_ARRIVALS_KEPT), record]);
+    if (hasArrived(record) && !record.read_only) arrived.set(job, [...later.slice(1 - MOST_ARRIVALS_KEPT), record]);
     yield isOvertaken ? { ...record, overtaken: true } : record;
   }
 }

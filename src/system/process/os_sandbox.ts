@@ -14,6 +14,8 @@ export type Confinement = {
   network: boolean;
   /** Where the process works in a copy: the folder that was copied. */
   original?: string;
+  /** Whether the process could not work in that folder itself. */
+  needsCopy?: boolean;
   /** On Linux, more arguments for bubblewrap. These mounts lie over all others. */
   mounts?: string[];
   /** On macOS, a folder whose files cannot even be read, but for those at the `except` paths. */

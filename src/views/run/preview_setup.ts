@@ -154,9 +154,15 @@ function itemValues({ items }: Preview): string[] {
   ];
 }
 
-function isolationValues({ isolation, copy, display }: Preview): string[] {
+function describeFate(isolation: NonNullable<Isolation>, { read_only, display }: Preview): string {
+  if (display.isOnlyChecks) return "nothing lands";
+  return read_only && display.isLocked ? "that is thrown away, and only a line of the lock lands" : FATES[isolation];
+}
+
+function isolationValues(preview: Preview): string[] {
+  const { isolation, copy } = preview;
   if (isolation === null) return [];
-  const values = [`in a copy; ${display.isOnlyChecks ? "nothing lands" : FATES[isolation]}`];
+  const values = [`in a copy; ${describeFate(isolation, preview)}`];
   if (copy?.brings.length) values.push(`also gets ${listSome(copy.brings, MOST_NAMED)}`);
   if (copy?.lacks.length) values.push(`does not get ${listSome(copy.lacks, MOST_NAMED)}`);
   return values;

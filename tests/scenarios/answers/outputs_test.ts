@@ -4,6 +4,7 @@ import { filesHolding, worker } from "../../support/isolation.ts";
 import { protocolFile, succeed } from "../../support/model/script.ts";
 import { EVERY_AGENT, onEach, scenario, SCRIPTED, slowScenario } from "../../support/scenario.ts";
 import { notingWorker, promptsOf } from "../../support/suite.ts";
+import { until } from "../../support/watch.ts";
 
 const OUTPUTS = "outputs:\n  FILES: { type: list, description: the old files }\n  RISK: { options: [low, high] }";
 const VALUES = '"$CLAWFORM_PROTOCOL_DIR/agent_values.json"';
@@ -234,3 +235,51 @@ slowScenario(
     (await world.cf("output", "count.md", "N")).is(0, "is not in the project");
   },
 );
+
+slowScenario(
+  "a line of a lock speaks of the outputs that its session was told, whatever has run since",
+  async (world) => {
+    addFindAndFix(world, "lock: true");
+    (await world.apply()).is(0);
+    world.write("../outside/values", { FILES: ["new"], RISK: "low" });
+    (await world.cf("audit.md")).is(0, "only a line of the lock lands");
+    (await world.cf("continue", "-f", "task.md", "More")).is(0, `"audit" has run since`);
+    (await world.cf("status", "task.md")).is(3, "what it needs has changed");
+
+    const waiting = `case "$prompt" in *"Fix these"*) touch ${world.outside}/busy; ` +
+      `until [ -e ${world.outside}/go ]; do sleep 0.05; done;; esac`;
+    notingWorker(world, `${waiting}; cp ${world.outside}/values ${VALUES}`);
+    const { done } = world.startCf("task.md", "--full-access", "--if-needed");
+    await until("the agent", () => world.has("../outside/busy"));
+    world.write("../outside/values", { FILES: ["newer"], RISK: "low" });
+    (await world.cf("audit.md")).is(0);
+    world.write("../outside/go", "");
+    (await done).is(0);
+    (await world.cf("status", "task.md")).is(3, "what it needs has changed");
+    (await world.apply("--if-needed")).is(0);
+    (await world.cf("status", "task.md")).is(0);
+  },
+);
+
+for (const lock of [true, false]) {
+  const kind = lock ? "a locked" : "an unlocked";
+  slowScenario(`only the part of ${kind} answer that a locked program uses puts it out of date`, async (world) => {
+    world.program(`lock: ${lock}\nread_only: true\noutputs: { RISK: {} }`, "Audit.", "audit.md");
+    world.program("lock: true\nneeds: [audit.md]", "${{ needs.audit.summary }}", "words.md");
+    world.program("lock: true\nneeds: [audit.md]", "${{ needs.audit.outputs.RISK }}", "value.md");
+    const answer = (words, RISK) =>
+      worker(world, `echo ${words} > "$CLAWFORM_PROTOCOL_DIR/agent_output.md"; ${give({ RISK })}`);
+    const codes =
+      async () => [(await world.cf("status", "words.md")).code, (await world.cf("status", "value.md")).code];
+    answer("One", "low");
+    (await world.cf("-f", "words.md", "-f", "value.md")).is(0);
+    (await world.cf("audit.md")).is(0);
+    assert.deepEqual(await codes(), [0, 0]);
+    answer("Two", "low");
+    (await world.cf("audit.md")).is(0);
+    assert.deepEqual(await codes(), [3, 0]);
+    answer("Two", "high");
+    (await world.cf("audit.md")).is(0);
+    assert.deepEqual(await codes(), [3, 3]);
+  });
+}

@@ -91,15 +91,19 @@ slowScenario("only its line of a lock lands, and a clone runs no check on an ans
   (await world.cf("status")).is(3, "sources");
 });
 
-slowScenario("after a kill nothing is held, and no copy is left", async (world) => {
+slowScenario("after a kill nothing is held, no copy is left, and the answer so far is kept", async (world) => {
   world.program("read_only: true");
-  worker(world, `${BUILD}; touch ${world.outside}/busy; sleep 9999`);
+  worker(world, `${BUILD}; echo Half > ${ANSWER}; touch ${world.outside}/busy; sleep 9999`);
   const { process, done } = world.startCf("task.md", "--full-access");
   await until("the agent", () => world.has("../outside/busy"));
   process.kill("SIGKILL");
   await done;
   (await world.cf("history")).is(0, "crashed");
   assert.deepEqual([world.outcome.landing, copies(world), world.read("README.md")], [null, [], "start\n"]);
+  (await world.cf("show")).is(0, "Half");
+  worker(world, `cp "$CLAWFORM_PROTOCOL_DIR/earlier_answer.md" ${ANSWER}`);
+  (await world.cf("continue")).is(0);
+  assert.equal(await answerOf(world), "Half\n");
 });
 
 slowScenario("a remark never takes the place of an answer: in a later turn, round or session", async (world) => {
@@ -195,4 +199,46 @@ slowScenario("the checks and the reviewer see the project without the agent's ed
   (await world.apply()).is(0);
   assert.match(world.model.requests[3].text, /6 README.md/);
   assert.match(world.model.requests[2].text, /no part of the project: .*probe.js/);
+});
+
+slowScenario("a report under another name beside the verdict is asked for once", async (world) => {
+  world.program("read_only: true");
+  const misnamed = '"$CLAWFORM_PROTOCOL_DIR/answer.txt"';
+  world.model.play([...succeed(`echo Findings > ${misnamed}`), ...succeed(`cat ${misnamed} > ${ANSWER}`)]);
+  (await world.apply()).is(0, /asking about what would be thrown away: .*answer.txt/);
+  assert.equal(await answerOf(world), "Findings\n");
+});
+
+slowScenario("the user hears what the checks see that the project lacks, and of outputs that stay", async (world) => {
+  world.program(`read_only: true\nattempts: 2\noutputs: { N: {} }\nchecks:\n  - 'grep -q Five ${ANSWER}'`);
+  world.write(".gitignore", "node_modules\n.env\n");
+  world.write("node_modules/m/index.js", "old");
+  const writes = `echo 1 | tee config.js .env node_modules/m/index.js; ${
+    protocolFile("agent_values.json", { N: "1" })
+  }`;
+  world.model.play([...succeed(`${writes}; echo One > ${ANSWER}`), ...succeed(`echo Five > ${ANSWER}`)]);
+  (await world.apply()).is(
+    0,
+    "has written to node_modules/, .env, config.js",
+    "outputs are still those of the attempt",
+  );
+  (await world.cf("check", "task.md")).is(0, "a check on the answer gets that of session");
+});
+
+onEach(["codex"], "a write to the project gets no advice to work in place", async (world) => {
+  world.program("read_only: true");
+  world.model.play([[{ run: `touch ${world.path("made")}` }], ...blocked("sandbox_blocked")]);
+  const run = (await world.apply("--workspace")).is(2, "in the project and not in the copy", "relative paths");
+  assert.doesNotMatch(run.text, /--no-isolate/);
+});
+
+slowScenario("an answer does not overtake work that is held", async (world) => {
+  world.program();
+  worker(world, "echo work > made", "made");
+  (await world.apply("--no-land")).is(0);
+  world.program("read_only: true");
+  worker(world, `echo Fine > ${ANSWER}`);
+  (await world.apply()).is(0);
+  (await world.cf("land", "-y")).is(0);
+  assert.equal(world.read("made"), "work\n");
 });

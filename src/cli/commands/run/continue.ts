@@ -3,7 +3,7 @@ import { resolveJobs } from "../../../jobs/resolve.ts";
 import { listWithdrawn } from "../../../operations/batch/beyond.ts";
 import { findBatchToContinue } from "../../../operations/batch/continue.ts";
 import { findBatch, widenToOrigin } from "../../../operations/batch/find.ts";
-import { checkContinuation } from "../../../operations/run/chain.ts";
+import { checkContinuation, noteNewerNeeds } from "../../../operations/run/chain.ts";
 import { carryOver, type ContinueRequest, findEarlier } from "../../../operations/run/continue.ts";
 import { sanitizeName } from "../../../views/terminal/sanitize.ts";
 import { acceptJobs, type Context, makeContext, noteIfOneOfSeveral, openProject } from "../../context.ts";
@@ -16,7 +16,7 @@ async function continueSession(context: Context, request: ContinueRequest, flags
   const given = readJobOptions([], { ...flags, file: [earlier.file] });
   const jobs = acceptJobs(await resolveJobs(project, { ...carryOver(earlier, given), onlyLast: true }), printer);
   const job = jobs.at(-1)!;
-  printer.notices(checkContinuation(project, earlier, job));
+  printer.notices([...checkContinuation(project, earlier, job), ...noteNewerNeeds(project, earlier, job)]);
   noteIfOneOfSeveral(context, earlier.record);
   const kept = { flags: readCommandFlags(flags), jobFlags: {} };
   return await previewAndRun(context, jobs, {

@@ -1,0 +1,46 @@
+// What a line of a lock says of the programs that its job needs.
+import type { LockLines } from "../../changes/lock/lines.ts";
+import { findOutput } from "../../core/answers/outputs.ts";
+import { type Job, listUsedAnswers, lockPathOf, type MetNeeds } from "../../jobs/job.ts";
+import type { Program } from "../../program/program.ts";
+import type { Store } from "../../store/layout.ts";
+import { readLock } from "../../store/lock_file.ts";
+import { digestOf, identityOf, originOf } from "./entry.ts";
+import { digestProgram } from "./fingerprint.ts";
+
+type LockDigests = { withWords: string; withoutWords: string };
+
+const lockDigests = new WeakMap<LockLines, LockDigests>();
+
+function digestLock(lock: LockLines): LockDigests {
+  if (!lockDigests.has(lock)) {
+    const lines = [...lock.values()].flatMap((own) => own.split("\n"));
+    const digestBy = (name: (line: string) => string): string => digestOf(lines.map(name).sort().join());
+    lockDigests.set(lock, { withWords: digestBy(identityOf), withoutWords: digestBy(originOf) });
+  }
+  return lockDigests.get(lock)!;
+}
+
+/** A need counts by all that its own lock says. Of one without a lock, only the text and the answer can travel. */
+export function digestNeed(store: Store, job: Job, needed: Program, told: MetNeeds): string {
+  const used = listUsedAnswers(job).filter(({ name }) => name === needed.id);
+  // The summary of work on files is no answer, and is worded anew by every run.
+  const usesWords = Boolean(needed.read_only) && used.some(({ output }) => output === undefined);
+  const path = lockPathOf(needed);
+  if (path !== undefined) {
+    const { withWords, withoutWords } = digestLock(readLock(store, path));
+    return usesWords ? withWords : withoutWords;
+  }
+  const answer = told.get(needed.id);
+  const outputs = used.flatMap(({ output }) => output === undefined ? [] : [findOutput(answer?.outputs, output)]);
+  const values = usesWords ? [...outputs, answer?.summary] : outputs;
+  return digestProgram(needed, job) + (values.length > 0 ? digestOf(JSON.stringify(values)) : "");
+}
+
+/** A need that was `told` with a digest counts as it was then, whatever has become of it since. */
+export function digestNeeds(store: Store, job: Job, told: MetNeeds): string {
+  const digests = job.neededPrograms.map((needed) =>
+    told.get(needed.id)?.digest ?? digestNeed(store, job, needed, told)
+  );
+  return digests.length > 0 ? digestOf(digests.sort().join()) : "";
+}
