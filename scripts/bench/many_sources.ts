@@ -1,5 +1,5 @@
 // What `cf status` costs for a program with very many sources.
-import { sleep } from "../../src/system/process/abort.ts";
+import { sleep } from "../../src/system/process/timers.ts";
 import { interleave, type Row } from "./measure.ts";
 import { cf, standInWorld } from "./subjects.ts";
 

@@ -5,7 +5,7 @@ import type { Job } from "../jobs/job.ts";
 import { readLatest } from "../store/history/latest.ts";
 import type { Store } from "../store/layout.ts";
 import { findRunningApply } from "../store/running/sessions.ts";
-import { sleep } from "../system/process/abort.ts";
+import { sleep } from "../system/process/timers.ts";
 
 const POLL_MS = 100;
 

@@ -2,7 +2,7 @@
 import type { Command, CommandUnknownOpts } from "@commander-js/extra-typings";
 import manifest from "../../deno.json" with { type: "json" };
 import { lookBackGroup } from "./grammar/look_back.ts";
-import { runGroup } from "./grammar/run.ts";
+import { applyCommand, runGroup } from "./grammar/run.ts";
 import { setUpGroup } from "./grammar/set_up.ts";
 import type { Launcher } from "./grammar/shared.ts";
 import { examplesOf, groupItems } from "./help.ts";
@@ -18,8 +18,7 @@ function addGroup(root: Command, heading: string, commands: CommandUnknownOpts[]
   }
 }
 
-/** `root` comes with its output and error handling set, which every command inherits. */
-export function addCommands(root: Command, launch: Launcher): void {
+function describeRoot(root: Command): void {
   root
     .name("cf")
     .usage("-f <program.md> [flags]\n       cf <command> [flags]")
@@ -30,6 +29,17 @@ export function addCommands(root: Command, launch: Launcher): void {
     .helpCommand("help [command]", "print help for a command")
     .configureHelp({ subcommandTerm: (command) => command.name(), groupItems })
     .addHelpText("afterAll", examplesOf);
+}
+
+/** The same as `addCommands`, with `apply` alone. It is the usual command, and the others take time to put together. */
+export function addApply(root: Command, launch: Launcher): void {
+  describeRoot(root);
+  addGroup(root, "Run:", [applyCommand(launch)]);
+}
+
+/** `root` comes with its output and error handling set, which every command inherits. */
+export function addCommands(root: Command, launch: Launcher): void {
+  describeRoot(root);
   addGroup(root, "Run:", runGroup(launch));
   addGroup(root, "Look back:", lookBackGroup(launch));
   addGroup(root, "Set up:", setUpGroup(launch, root));

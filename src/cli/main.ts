@@ -5,7 +5,7 @@ import { onHost, THIS_PROCESS } from "../system/host.ts";
 import { finishPending } from "../system/process/background.ts";
 import { forgetMissingTmpdir, removeNodeShim } from "../system/process/environment.ts";
 import { Printer } from "../views/printer.ts";
-import { addCommands } from "./commands.ts";
+import { addApply, addCommands } from "./commands.ts";
 import type { Launcher } from "./grammar/shared.ts";
 import { EXIT } from "./exit_codes.ts";
 import { looksLikeProgram, suggestProgram } from "./flags.ts";
@@ -21,12 +21,17 @@ function impliesApply(firstArg: string): boolean {
   return looksLikeProgram(firstArg);
 }
 
-/** Where a command's name stands after flags, as in `cf --json history`. */
-function findLateCommand(args: string[], root: Command): number | undefined {
+/** Where the first argument stands that is neither a flag nor a flag's value, or -1. */
+function findFirstWord(args: string[], root: Command): number {
   const flags = root.commands.flatMap(({ options }) => options);
   const takesValue = (arg: string): boolean =>
     flags.some(({ short, long, required }) => required && [short, long].includes(arg));
-  const at = args.findIndex((arg, index) => arg === "--" || !arg.startsWith("-") && !takesValue(args[index - 1] ?? ""));
+  return args.findIndex((arg, index) => arg === "--" || !arg.startsWith("-") && !takesValue(args[index - 1] ?? ""));
+}
+
+/** Where a command's name stands after flags, as in `cf --json history`. */
+function findLateCommand(args: string[], root: Command): number | undefined {
+  const at = findFirstWord(args, root);
   return root.commands.some((command) => command.name() === args[at]) ? at : undefined;
 }
 
@@ -59,17 +64,30 @@ function toUsageError(error: CommanderError, args: string[]): DiagnosticError {
   return usageError(message.trim(), suggestMeant(error, args) || fix || whereToFindHelp(error, args[0] ?? ""));
 }
 
+/** Whether no other command can be meant. `root` need have none but `apply`. */
+function isPlainlyApply(args: string[], root: Command): boolean {
+  const [first = "--help"] = args;
+  if (first === "apply") return true;
+  return impliesApply(first) && (!first.startsWith("-") || findFirstWord(args, root) === -1);
+}
+
+function makeRoot(add: typeof addCommands, launch: Launcher): Command {
+  const root = new Command().exitOverride().configureOutput({
+    writeOut: (text) => new Printer("", false).pass(text),
+    writeErr() {},
+  });
+  add(root, launch);
+  return root;
+}
+
 function parse(given: string[]): Work {
   // Commander prints help and the version while it parses, which leaves no work to do.
   let chosen: Work = () => Promise.resolve(EXIT.success);
   const launch: Launcher = (load, work) => {
     chosen = () => load().then(work);
   };
-  const root = new Command().exitOverride().configureOutput({
-    writeOut: (text) => new Printer("", false).pass(text),
-    writeErr() {},
-  });
-  addCommands(root, launch);
+  const withApply = makeRoot(addApply, launch);
+  const root = isPlainlyApply(given, withApply) ? withApply : makeRoot(addCommands, launch);
   const args = withCommandFirst(given, root);
   const flag = findOneDashFlag(args, root);
   if (flag) throw usageError(`unknown option '${flag}'`, `Did you mean -${flag}?`);

@@ -10,7 +10,7 @@ import { pin, revertSwap } from "./swaps.ts";
 export async function enterSandbox(
   store: Store,
   policy: SandboxPolicy,
-  own: Partial<Omit<Wanted, "whenAlone">>,
+  own: Partial<Omit<Wanted, "whenAlone" | "isFollowed">>,
   warn: (message: string) => void,
 ): Promise<AsyncDisposable> {
   const held = await holdPlaceholders(store, {

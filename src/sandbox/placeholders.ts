@@ -9,6 +9,7 @@ import { discard, discardEmpty, lstat, orNothing, readText } from "../system/fil
 import { asObject, asText, parseJson } from "../system/json.ts";
 import { isHeld, lockShared, waitForLock } from "../system/lock.ts";
 import { isInside, relativeTo } from "../system/paths.ts";
+import { every } from "../system/process/timers.ts";
 
 /**
  * A line of the list. A `temporary` folder is removed with its contents. The inode tells ours from a later one, and is
@@ -74,8 +75,7 @@ function keepFile(store: Store, path: string): Disposable {
     addToList(store, path, { temporary: false });
   }
   orNothing(make);
-  const timer = setInterval(() => orNothing(make), CONTESTED_POLL_MS);
-  return { [Symbol.dispose]: () => clearInterval(timer) };
+  return every(CONTESTED_POLL_MS, () => orNothing(make));
 }
 
 function makeIfMissing(store: Store, path: string): void {
@@ -113,13 +113,15 @@ export type Wanted = {
   leftovers?: string[];
   /** Work that is safe only while no sandbox runs. It is left undone otherwise. */
   whenAlone?(): void;
+  /** The folders stay for a sandbox that is about to follow. `removePlaceholders` must be called in case none does. */
+  isFollowed?: boolean;
 };
 
 /** Makes the folders, and keeps them in place until the result is disposed of. */
 export async function holdPlaceholders(store: Store, wanted: Wanted): Promise<AsyncDisposable> {
   const { placeholders, temporary = [], leftovers = [], contested } = wanted;
   await using held = new AsyncDisposableStack();
-  held.defer(() => removePlaceholders(store, leftovers));
+  if (!wanted.isFollowed) held.defer(() => removePlaceholders(store, leftovers));
   // No other sandbox has a mount in this one's copy, so these need not wait until all have ended.
   held.defer(() => discardEmpty(leftovers.filter((path) => !isInside(store.projectRoot, path))));
   await withPlaceholderLock(store, () => {

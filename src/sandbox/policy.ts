@@ -45,7 +45,7 @@ function canBeMade(folder: string): boolean {
 
 /** A tool whose cache points at a folder that cannot be made is worse off than with the user's read-only one. */
 function planUsableCache(projectRoot: string, network: boolean, granted: string[]): Cache | undefined {
-  const cache = planCache({ project: projectRoot, network, writable: [...granted, ...temporaryFolders()] });
+  const cache = planCache({ project: projectRoot, network, writable: granted });
   return cache && canBeMade(cache.folder) ? cache : undefined;
 }
 
@@ -94,16 +94,12 @@ export function planSandbox(
   }
 
   const withLinkTargets = unique(toProtect.flatMap((path) => [path, realPath(path)]));
+  const readOnly = withLinkTargets.filter(shouldClose);
+  const isClosed = (path: string): boolean => readOnly.includes(path);
   return {
-    confinement: {
-      writable,
-      readOnly: withLinkTargets.filter(shouldClose),
-      network,
-      original: origin?.root,
-      needsCopy,
-    },
+    confinement: { writable, readOnly, network, original: origin?.root, needsCopy },
     cache,
-    placeholders: folders.filter(shouldClose),
-    swappable: toProtect.filter(shouldClose).filter(isSwappable),
+    placeholders: folders.filter(isClosed),
+    swappable: toProtect.filter(isClosed).filter(isSwappable),
   };
 }

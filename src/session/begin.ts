@@ -10,6 +10,7 @@ import { resultOfCommand } from "../core/steps/queries.ts";
 import { inputsOf } from "../freshness/fingerprint.ts";
 import { keyedDigest } from "../freshness/keyed_digest.ts";
 import type { Job } from "../jobs/job.ts";
+import { removePlaceholders } from "../sandbox/placeholders.ts";
 import { appendEntry } from "../store/journal.ts";
 import { traceSecrets } from "../store/secret_traces.ts";
 import { CHECK_THE_DISK, isSystemError, messageOf } from "../system/errors.ts";
@@ -81,7 +82,7 @@ export type Beginning = { type: "ready"; setting: TurnSetting } | { type: "ended
 
 /** Probes what the session needs, and runs the setup commands. */
 export async function probeAndSetUp(session: OpenSession): Promise<Preflight> {
-  const preflight = await runPreflight(session);
+  const preflight = await runPreflight(session).finally(() => removePlaceholders(session.project.store));
   if (preflight.type === "failed") return preflight;
   for (const command of session.job.setup) {
     const step = await performSetup(session, preflight.setting.policy, command);

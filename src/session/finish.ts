@@ -11,6 +11,7 @@ import { saveFingerprint, type Stamps } from "../freshness/fingerprint.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
 import { sourceSetOf } from "../jobs/sources.ts";
 import { taskOf } from "../program/program.ts";
+import { removePlaceholders } from "../sandbox/placeholders.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
 import { listOnlyCopiesOf } from "../store/change_sets.ts";
 import { readSessionById } from "../store/journal.ts";
@@ -113,6 +114,8 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
   const { job, active, custody, protocol, recorder } = session;
   const { steps } = recorder;
   refuseIfStranded(session);
+  // Those of the preflight are still there if no sandboxed turn has followed it.
+  await removePlaceholders(session.project.store);
   const isDone = ending.result.type === "already_done";
   const [changes, advised] = await Promise.all([
     storeChanges(session, ending),

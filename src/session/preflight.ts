@@ -57,7 +57,9 @@ async function askProvider(
     // The probe is a sandbox too, and must not race with another session's on the paths that do not exist.
     const isSandboxed = request.access.mode === "workspace";
     const { placeholders } = setting.policy;
-    await using _held = isSandboxed ? await holdPlaceholders(project.store, { placeholders }) : undefined;
+    await using _held = isSandboxed
+      ? await holdPlaceholders(project.store, { placeholders, isFollowed: true })
+      : undefined;
     return await providerOf(request.agent).preflight(request, signal);
   } catch (error) {
     return { type: "failed", error: errorOfThrow(error) };
@@ -80,6 +82,7 @@ async function probeChecks({ kind, job, workspace, signal }: OpenSession): Promi
   return { type: "failed", result: { type: "provider_error", message: readiness.message, fix: readiness.fix } };
 }
 
+/** It leaves the placeholders of its probes to the first turn, or else to the caller. */
 export async function runPreflight(session: OpenSession): Promise<Preflight> {
   const { workspace, active } = session;
   const setting = planSetting(session, workspace, { id: active.id, scratch: active.folder.scratch });

@@ -6,6 +6,7 @@ import type { HistoryRecord } from "../core/record.ts";
 import { discard, listFolder, lstat, makePrivateFolder, orNothing, readText, replaceFile } from "../system/files.ts";
 import { asObject, isObject, parseJson } from "../system/json.ts";
 import { isHeld, tryLock } from "../system/lock.ts";
+import { every } from "../system/process/timers.ts";
 import { parseRecord } from "./history/record.ts";
 import type { Store } from "./layout.ts";
 
@@ -72,9 +73,7 @@ export class ActiveFolder {
   /** Until it is disposed of, it keeps showing that the session is alive. */
   startPulse(): Disposable {
     const beat = (): void => orNothing(() => Deno.utimeSync(join(this.path, "lock"), new Date(), new Date()));
-    const timer = setInterval(beat, PULSE_MS);
-    Deno.unrefTimer(timer);
-    return { [Symbol.dispose]: () => clearInterval(timer) };
+    return every(PULSE_MS, beat);
   }
 
   /** In milliseconds since 1970. A dead session has died within a pulse of that. */

@@ -1,4 +1,4 @@
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { STORE_FOLDER } from "../core/record.ts";
 import { refusal } from "../input/diagnostics.ts";
 import { shortHash } from "../system/digest.ts";
@@ -172,7 +172,7 @@ export class Store {
    */
   #withoutLinks(...parts: string[]): string {
     const path = join(...parts);
-    for (let at = path; at.length > this.root.length; at = join(at, "..")) {
+    for (let at = path; at.length > this.root.length; at = dirname(at)) {
       if (lstat(at)?.isSymlink) {
         throw refusal(`${at} is a link, which Clawform does not follow in its own data`, "Remove the link.");
       }

@@ -21,10 +21,21 @@ export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && a.every((byte, index) => byte === b[index]);
 }
 
+/** How many of the innermost calls Deno has V8 describe for every error, whatever `Error.stackTraceLimit` is. */
+const DESCRIBED_CALLS = 10;
+
+/**
+ * Runs an operation that often throws. To describe a call, V8 compiles its function a second time, which in a short
+ * command takes longer than the file operations. So the calls that it gets to see are all of this one function.
+ */
+function attempt<T>(operation: () => T, calls = DESCRIBED_CALLS): T {
+  return calls === 0 ? operation() : attempt(operation, calls - 1);
+}
+
 /** Runs a file operation whose failure only means "nothing there". */
 export function orNothing<T>(operation: () => T): T | undefined {
   try {
-    return operation();
+    return attempt(operation);
   } catch {
     return undefined;
   }
@@ -73,7 +84,7 @@ export function writeAll(target: { writeSync(bytes: Uint8Array): number }, data:
 function createDraft(path: string, mode: number): Deno.FsFile {
   const create = (): Deno.FsFile => Deno.openSync(path, { write: true, createNew: true, mode });
   try {
-    return create();
+    return attempt(create);
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound || error instanceof Deno.errors.AlreadyExists)) throw error;
     Deno.mkdirSync(dirname(path), { recursive: true });
@@ -134,7 +145,7 @@ const notRead = (obstacle: ReadObstacle): Reading => ({ type: "not_read", obstac
 /** Reads a regular file of at most `limit` bytes. It never opens a pipe or device, which could block for ever. */
 export function readRegular(path: string, limit: number, links: "follow" | "refuse" = "refuse"): Reading {
   try {
-    const info = links === "follow" ? Deno.statSync(path) : Deno.lstatSync(path);
+    const info = attempt(() => links === "follow" ? Deno.statSync(path) : Deno.lstatSync(path));
     if (info.isSymlink) return notRead("link");
     if (info.isDirectory) return notRead("folder");
     if (!info.isFile) return notRead("special");

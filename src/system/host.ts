@@ -33,10 +33,14 @@ export const THIS_PROCESS: Host = {
 };
 
 // Nearly every layer reads the environment or starts a process, so the host goes with the command's asynchronous
-// context, and not through each call.
-const hosts = new AsyncLocalStorage<Host>();
+// context, and not through each call. A process with no other host never loads what that takes.
+let hosts: AsyncLocalStorage<Host> | undefined;
 
-export const host = (): Host => hosts.getStore() ?? THIS_PROCESS;
+export const host = (): Host => hosts?.getStore() ?? THIS_PROCESS;
 
 /** All that `work` starts, however much later, has this host. */
-export const onHost = <T>(chosen: Host, work: () => T): T => hosts.run(chosen, work);
+export function onHost<T>(chosen: Host, work: () => T): T {
+  if (chosen === host()) return work();
+  hosts ??= new AsyncLocalStorage();
+  return hosts.run(chosen, work);
+}

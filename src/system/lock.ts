@@ -1,5 +1,5 @@
 import { orNothing } from "./files.ts";
-import { sleep } from "./process/abort.ts";
+import { sleep } from "./process/timers.ts";
 
 /** Closing the file would not release its lock while a child that is just being started still has it open. */
 function holding(file: Deno.FsFile): Disposable {

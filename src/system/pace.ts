@@ -1,4 +1,4 @@
-import { sleep } from "./process/abort.ts";
+import { sleep } from "./process/timers.ts";
 
 const LONGEST_STRETCH_MS = 50;
 

@@ -1,6 +1,6 @@
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { shortHash } from "./digest.ts";
-import { lstat } from "./files.ts";
+import { lstat, orNothing } from "./files.ts";
 import { host } from "./host.ts";
 
 /** An absolute POSIX path with nothing to resolve in it. Nearly all are, and comparing those is many times quicker. */
@@ -20,12 +20,10 @@ export function relativeTo(folder: string, path: string): string {
 
 /** Resolves the links in as much of an absolute path as exists. */
 export function realPath(path: string): string {
-  try {
-    return Deno.realPathSync(path);
-  } catch {
-    const parent = dirname(path);
-    return parent === path ? path : join(realPath(parent), basename(path));
-  }
+  const real = orNothing(() => Deno.realPathSync(path));
+  if (real !== undefined) return real;
+  const parent = dirname(path);
+  return parent === path ? path : join(realPath(parent), basename(path));
 }
 
 export function homeFolder(): string {

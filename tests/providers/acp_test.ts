@@ -7,7 +7,7 @@ import { openAcp } from "../../src/providers/acp/connection.ts";
 import { changesInPatch } from "../../src/providers/acp/file_changes.ts";
 import { acp } from "../../src/providers/acp/provider.ts";
 import { readTokens } from "../../src/providers/acp/usage.ts";
-import { sleep } from "../../src/system/process/abort.ts";
+import { sleep } from "../../src/system/process/timers.ts";
 import { assertSnapshot } from "../support/snapshot.ts";
 import { until } from "../support/watch.ts";
 

@@ -1,7 +1,7 @@
 // The agent's part in one command, and what the user does meanwhile.
 import { basename, join } from "node:path";
 import { lstat } from "../../src/system/files.ts";
-import { sleep } from "../../src/system/process/abort.ts";
+import { sleep } from "../../src/system/process/timers.ts";
 import type { Turn } from "../support/in_process/scripted_codex.ts";
 import { addLine, isMarker, mend, playAgent, playUser, settle } from "./actors.ts";
 import type { Script } from "./command.ts";

@@ -1,6 +1,6 @@
 // From a seed to a verdict. Each seed stands for one sequence.
 import * as fc from "fast-check";
-import { sleep } from "../../src/system/process/abort.ts";
+import { sleep } from "../../src/system/process/timers.ts";
 import { type Move, sequences } from "./moves.ts";
 import { play } from "./play.ts";
 import { RULES, Violation } from "./violation.ts";

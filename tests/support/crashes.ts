@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { sleep } from "../../src/system/process/abort.ts";
+import { sleep } from "../../src/system/process/timers.ts";
 import { copies, worker } from "./isolation.ts";
 import { survivors, until } from "./watch.ts";
 import { item, succeedingStandIn } from "./stand_in.ts";

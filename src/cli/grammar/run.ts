@@ -46,8 +46,8 @@ function workCommand(name: string, operands?: Operands): Command<[string[]], Run
     .option("--no-land", "work in a copy, and hold the result for cf land");
 }
 
-export function runGroup(launch: Launcher): CommandUnknownOpts[] {
-  const apply = withItemFlags(workCommand("apply"))
+export function applyCommand(launch: Launcher): CommandUnknownOpts {
+  return withItemFlags(workCommand("apply"))
     .description("run programs (the default command)")
     .option("-r, --reset", RESET_HELP)
     .option("--if-needed", "skip programs that are up to date")
@@ -60,7 +60,9 @@ export function runGroup(launch: Launcher): CommandUnknownOpts[] {
       const goal = flags.plan ? "apply_plan" : "apply";
       launch(() => import("../commands/run/apply.ts"), ({ run }) => run(goal, files, flags));
     });
+}
 
+export function runGroup(launch: Launcher): CommandUnknownOpts[] {
   const plan = runCommand("plan")
     .description("have the agent plan a program, read-only")
     .option("-r, --reset", RESET_HELP)
@@ -127,5 +129,5 @@ export function runGroup(launch: Launcher): CommandUnknownOpts[] {
     .option("--json", JSON_HELP)
     .action((session, flags) => launch(() => import("../commands/run/stop.ts"), ({ run }) => run(session, flags)));
 
-  return [apply, goOn, plan, check, trial, status, list, watch, stop];
+  return [applyCommand(launch), goOn, plan, check, trial, status, list, watch, stop];
 }

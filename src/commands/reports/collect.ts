@@ -11,7 +11,8 @@ import { stat } from "../../system/files.ts";
 import { findRepository } from "../../system/git/repository.ts";
 import { waitForLock } from "../../system/lock.ts";
 import { isInside, relativeTo } from "../../system/paths.ts";
-import { sleep, type TimeLimit } from "../../system/process/abort.ts";
+import type { TimeLimit } from "../../system/process/abort.ts";
+import { sleep } from "../../system/process/timers.ts";
 import { msUntilNextTick } from "../../system/stamp.ts";
 import { readReports } from "./read.ts";
 

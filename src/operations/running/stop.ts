@@ -5,7 +5,7 @@ import { findSession } from "../../store/history/query.ts";
 import { BatchFolder } from "../../store/running/batch_folder.ts";
 import { isAlive, type Running } from "../../store/running/sessions.ts";
 import { lstat } from "../../system/files.ts";
-import { sleep } from "../../system/process/abort.ts";
+import { sleep } from "../../system/process/timers.ts";
 import { findBatchById } from "../batch/find.ts";
 import { recover } from "../recover.ts";
 

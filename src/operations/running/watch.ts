@@ -12,7 +12,7 @@ import { FeedReader } from "../../store/running/feed.ts";
 import { isAlive, listRunning, type Running } from "../../store/running/sessions.ts";
 import { noChanges } from "../../core/changes.ts";
 import { stat } from "../../system/files.ts";
-import { sleep } from "../../system/process/abort.ts";
+import { sleep } from "../../system/process/timers.ts";
 import { batchIdOf, batchIdOfRunning, recordsSince, rowKeyOf } from "../batch/find.ts";
 import { recover } from "../recover.ts";
 import type { SessionTarget } from "./target.ts";

@@ -7,7 +7,7 @@ import {
 } from "@agentclientprotocol/sdk";
 import { messageOf } from "../../system/errors.ts";
 import { asObject, asText, type JsonObject, parseJson, showJson } from "../../system/json.ts";
-import { sleep } from "../../system/process/abort.ts";
+import { sleep } from "../../system/process/timers.ts";
 import { errorFromText } from "../errors.ts";
 import { completed, detail } from "../events.ts";
 import type { Channel, Dialogue, TurnRequest } from "../provider.ts";

@@ -3,6 +3,7 @@ import type { ProviderEvent } from "../events.ts";
 import type { Channel, Dialogue, TurnRequest } from "../provider.ts";
 import { RolloutWatch } from "./rollout_watch.ts";
 import { translateCodex } from "./translate.ts";
+import { cancel, every } from "../../system/process/timers.ts";
 
 /** A limit must stop Codex before its next request. Without one, only the status line waits for the figures. */
 const LIMITED_POLL_MS = 20;
@@ -23,7 +24,7 @@ export function openCodex({ agent, prompt, resume, isLimited }: TurnRequest, cha
     rollouts.read().forEach(pass);
   }
 
-  const timer = setInterval(readRollouts, isLimited ? LIMITED_POLL_MS : POLL_MS);
+  const timer = every(isLimited ? LIMITED_POLL_MS : POLL_MS, readRollouts);
   channel.send(prompt);
   channel.close();
   return {
@@ -34,7 +35,7 @@ export function openCodex({ agent, prompt, resume, isLimited }: TurnRequest, cha
       events.forEach(pass);
     },
     end() {
-      clearInterval(timer);
+      cancel(timer);
       readRollouts();
       return Promise.resolve();
     },

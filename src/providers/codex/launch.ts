@@ -8,7 +8,7 @@ import { findDenials, listPaths } from "./settings/denials.ts";
 import { findGuards } from "./settings/guards.ts";
 import { mcpLaunch } from "./mcp.ts";
 import { withoutProxy } from "./no_proxy.ts";
-import { CLOSED_BY_CODEX, profileFor } from "./profile.ts";
+import { CLOSED_BY_CODEX, type Profile, profileFor } from "./profile.ts";
 import { overrideCommands, pathForCommands, variableArgs } from "./settings/project_commands.ts";
 import { findTrustLevel, readLayers } from "./settings/layers.ts";
 import { set } from "./toml.ts";
@@ -55,11 +55,10 @@ function loginShellArgs(request: TurnRequest): string[] {
   return isChosen ? [] : set("allow_login_shell", false);
 }
 
-function profileArgs(request: TurnRequest): string[] {
-  const profile = profileFor(request);
+function profileArgs({ access }: TurnRequest, profile: Profile | undefined): string[] {
   // `-s` would silently replace a profile, so it is one or the other.
   if (profile) return [...set("default_permissions", profile.name), ...profile.args];
-  return ["-s", request.access.mode === "full-access" ? "danger-full-access" : "read-only"];
+  return ["-s", access.mode === "full-access" ? "danger-full-access" : "read-only"];
 }
 
 /** What workspace mode adds to the launch besides its profile. */
@@ -99,8 +98,9 @@ export function launchCodex(request: TurnRequest): Launch {
     ? workspaceLaunch(request, access, commandEnv)
     : { args: variableArgs(commandEnv) };
   const mcp = mcpLaunch(request, OS);
+  const profile = profileFor(request);
 
-  const args = [...COMMON_ARGS, ...guardArgs(request), ...profileArgs(request), ...sandbox.args];
+  const args = [...COMMON_ARGS, ...guardArgs(request), ...profileArgs(request, profile), ...sandbox.args];
   // A table replaces what the arguments before it have set in it, so our own servers come after the overrides.
   args.push(...overrides.args, ...mcp.args, ...trustArgs(request), ...loginShellArgs(request));
   if (agent.model) args.push(`--model=${agent.model}`);
@@ -114,7 +114,7 @@ export function launchCodex(request: TurnRequest): Launch {
     command: agent.executable,
     args,
     env: { ...mcp.env, ...request.paths && { PATH: request.paths.own } },
-    startsSandbox: profileFor(request) !== undefined,
+    startsSandbox: profile !== undefined,
     denied,
     leftovers: listLeftovers(request, denied),
   };

@@ -1,6 +1,7 @@
 // One AbortSignal runs through a command. This is what it carries, and what aborts it.
 import { host } from "../host.ts";
 import type { StopSignal } from "./signals.ts";
+import { after, cancel, every, type Timer } from "./timers.ts";
 
 /** Why work is being stopped. One that `isRequested` by another process counts as a signal. */
 export type Stop = { type: "signal"; signal: StopSignal; isRequested?: boolean } | { type: "timeout"; ms: number };
@@ -51,9 +52,8 @@ const REQUEST_POLL_MS = 100;
 /** A signal that follows `parent`, and also aborts as Ctrl+C would once `isRequested` holds. */
 export function stopOnRequest(parent: AbortSignal, isRequested: () => boolean): Stopper {
   const { signal, abort } = follow(parent, { type: "signal", signal: "SIGINT", isRequested: true });
-  const timer = setInterval(() => isRequested() && abort(), REQUEST_POLL_MS);
-  Deno.unrefTimer(timer);
-  return { signal, [Symbol.dispose]: () => clearInterval(timer) };
+  const timer = every(REQUEST_POLL_MS, () => isRequested() && abort());
+  return { signal, [Symbol.dispose]: () => cancel(timer) };
 }
 
 /** The time between `pause` and the disposal of its result does not count. */
@@ -65,32 +65,30 @@ const NOTHING_TO_DISPOSE: Disposable = { [Symbol.dispose]() {} };
 export function stopAfter(parent: AbortSignal, ms: number): TimeLimit {
   if (ms === 0) return { signal: parent, pause: () => NOTHING_TO_DISPOSE, ...NOTHING_TO_DISPOSE };
   const { signal, abort } = follow(parent, { type: "timeout", ms });
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  let timer: Timer | undefined;
   let endsAt = 0;
 
   function runFor(leftMs: number): void {
     endsAt = Date.now() + leftMs;
-    timer = setTimeout(abort, leftMs);
+    timer = after(leftMs, abort);
   }
 
   function pause(): Disposable {
     const leftMs = Math.max(0, endsAt - Date.now());
-    clearTimeout(timer);
+    cancel(timer);
     return { [Symbol.dispose]: () => runFor(leftMs) };
   }
 
   runFor(ms);
-  return { signal, pause, [Symbol.dispose]: () => clearTimeout(timer) };
+  return { signal, pause, [Symbol.dispose]: () => cancel(timer) };
 }
 
 /** Waits for `work`, but no longer than `ms`. Says whether the work was done by then. */
 export async function atMost(ms: number, work: Promise<unknown>): Promise<boolean> {
   const late = Promise.withResolvers<boolean>();
-  const timer = setTimeout(() => late.resolve(false), ms);
-  return await Promise.race([work.then(() => true), late.promise]).finally(() => clearTimeout(timer));
+  using _timer = after(ms, () => late.resolve(false));
+  return await Promise.race([work.then(() => true), late.promise]);
 }
-
-export const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
 const CLOCK_POLL_MS = 1000;
 

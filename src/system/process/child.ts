@@ -8,6 +8,7 @@ import { type CommandLine, findExecutable, isWindows, launcherTarget } from "./e
 import { type Reaper, startReaper } from "./reaper.ts";
 import type { Process } from "./spawn.ts";
 import { Tail } from "./tail.ts";
+import { after, cancel, type Timer } from "./timers.ts";
 
 /** How long pipes may stay open after the last process that we can find is gone. */
 const DRAIN_MS = 1000;
@@ -101,8 +102,8 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
   // The first cause to resolve this is the one that counts.
   const exit = Promise.withResolvers<ProcessExit>();
   let lastOutputAt = performance.now();
-  let idleTimer: ReturnType<typeof setTimeout> | undefined;
-  let stopTimer: ReturnType<typeof setTimeout> | undefined;
+  let idleTimer: Timer | undefined;
+  let stopTimer: Timer | undefined;
   let hasEnded = false;
 
   async function pump(reader: ReadableStreamDefaultReader<Uint8Array>, take: ChildOptions["stdout"]): Promise<void> {
@@ -117,7 +118,7 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
   function watchSilence(limitMs: number): void {
     const leftMs = lastOutputAt + limitMs - performance.now();
     if (leftMs <= 0) exit.resolve({ cause: "idle" });
-    else idleTimer = setTimeout(() => watchSilence(limitMs), leftMs);
+    else idleTimer = after(leftMs, () => watchSilence(limitMs));
   }
 
   function onAbort(): void {
@@ -146,8 +147,8 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
   let isDrained = false;
   async function cleanUp(): Promise<void> {
     hasEnded = true;
-    clearTimeout(idleTimer);
-    clearTimeout(stopTimer);
+    cancel(idleTimer);
+    cancel(stopTimer);
     signal.removeEventListener("abort", onAbort);
     await reaper.reap(forceSignalOf(signal));
     isDrained = await atMost(DRAIN_MS, pumps).finally(closePipes);
@@ -174,8 +175,8 @@ export function startChild(line: CommandLine, options: ChildOptions): Child {
       else if (!isWindows) orNothing(() => process.kill("SIGINT"));
     },
     stop(delayMs = 0) {
-      clearTimeout(stopTimer);
-      if (!hasEnded) stopTimer = setTimeout(() => exit.resolve({ cause: "stopped" }), delayMs);
+      cancel(stopTimer);
+      if (!hasEnded) stopTimer = after(delayMs, () => exit.resolve({ cause: "stopped" }));
     },
     ended,
     answered,

@@ -4,6 +4,7 @@ import { orNothing, toBytes } from "../files.ts";
 import { host } from "../host.ts";
 import { isWindows, trustedPath, windowsProgram } from "./executable.ts";
 import type { Process } from "./spawn.ts";
+import { every } from "./timers.ts";
 
 // Each of these lists the living processes of the tree. Agents start commands in sessions of their own, which a signal
 // to the group misses; but every descendant inherits a marker ($0) in its environment. Zombies are left out, since in a
@@ -97,9 +98,8 @@ function posixReaper(cwd: string): Reaper {
     },
     async reap(forceSignal) {
       await input.close().catch(() => {});
-      const timer = forceSignal ? setInterval(() => endGraceIfForced(forceSignal), FORCE_POLL_MS) : undefined;
+      using _timer = forceSignal && every(FORCE_POLL_MS, () => endGraceIfForced(forceSignal));
       await shell.status;
-      clearInterval(timer);
     },
   };
 }

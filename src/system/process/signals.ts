@@ -1,4 +1,5 @@
 // The signals that stop this process.
+import { every } from "./timers.ts";
 
 export const SIGNAL_NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 } as const;
 
@@ -10,9 +11,11 @@ const LAUNCHER_POLL_MS = 200;
  * Whether this process was started to outlive its terminal, as by `nohup`. Deno has no way to read that, but a child
  * inherits it until a listener is added.
  */
-function ignoresHangUp(): boolean {
+async function ignoresHangUp(): Promise<boolean> {
+  const streams = { stdin: "null", stdout: "null", stderr: "null" } as const;
   try {
-    return new Deno.Command("/bin/sh", { args: ["-c", "kill -HUP $$"], clearEnv: true }).outputSync().success;
+    const shell = new Deno.Command("/bin/sh", { args: ["-c", "kill -HUP $$"], clearEnv: true, ...streams }).spawn();
+    return (await shell.status).success;
   } catch {
     return false;
   }
@@ -23,22 +26,22 @@ export function listenForSignals(receive: (signal: StopSignal) => void): Disposa
   const names: StopSignal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"];
   const launcher = Number(Deno.env.get("CLAWFORM_LAUNCHER"));
   const isLaunched = launcher === Deno.ppid;
+  // Only a hang-up has to wait for the answer.
   const outlivesTerminal = names.includes("SIGHUP") && (isLaunched ? Deno.env.has("CLAWFORM_NOHUP") : ignoresHangUp());
 
   const listening = new DisposableStack();
   for (const name of names) {
-    const isIgnored = name === "SIGHUP" && outlivesTerminal;
-    const listener = (): void => {
+    const listener = async (): Promise<void> => {
+      const isIgnored = name === "SIGHUP" && await outlivesTerminal;
       if (!isIgnored) receive(name);
     };
     Deno.addSignalListener(name, listener);
     listening.defer(() => Deno.removeSignalListener(name, listener));
   }
   if (isLaunched) {
-    const watch = setInterval(() => {
+    listening.use(every(LAUNCHER_POLL_MS, () => {
       if (Deno.ppid !== launcher) receive("SIGHUP");
-    }, LAUNCHER_POLL_MS);
-    listening.defer(() => clearInterval(watch));
+    }));
   }
   return listening;
 }

@@ -1,4 +1,5 @@
 import type { RunEvent } from "../../core/events.ts";
+import { cancel, every, type Timer } from "../../system/process/timers.ts";
 import { type Output, stdout } from "../../system/terminal.ts";
 import type { Style } from "../terminal/style.ts";
 import { describeItems, describeJudging } from "./items.ts";
@@ -16,7 +17,7 @@ export class PlainScreen implements Screen {
   #states = new Map<string, "running" | "waiting">();
   #printedAt = 0;
   #countedAt = performance.now();
-  #timer: ReturnType<typeof setInterval> | undefined;
+  #timer: Timer | undefined;
 
   constructor(private style: Style, private options: { heartbeat: boolean }) {}
 
@@ -39,12 +40,12 @@ export class PlainScreen implements Screen {
     if (type === "result") this.#states.delete(label);
     if ((type === "attempt" || type === "wait" || type === "copy" || type === "computing") && this.options.heartbeat) {
       this.#states.set(label, type === "wait" ? "waiting" : "running");
-      this.#timer ??= setInterval(() => this.#printHeartbeatIfSilent(), SILENCE_POLL_MS);
+      this.#timer ??= every(SILENCE_POLL_MS, () => this.#printHeartbeatIfSilent());
     }
   }
 
   close(): void {
-    clearInterval(this.#timer);
+    cancel(this.#timer);
   }
 
   /** A count is for a long run, and would else come between every two lines. */

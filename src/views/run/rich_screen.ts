@@ -1,6 +1,7 @@
 import type { ItemsEvent, RunEvent } from "../../core/events.ts";
 import { isOutage } from "../../core/provider_error.ts";
 import { formatDuration } from "../../input/duration.ts";
+import { cancel, every, type Timer } from "../../system/process/timers.ts";
 import { type Output, stdout, terminalSize } from "../../system/terminal.ts";
 import { describeUsageBriefly } from "../format.ts";
 import { fit, widthOf } from "../terminal/fit.ts";
@@ -71,7 +72,7 @@ function describeStatus(job: JobActivity, now: number): { status: string; time: 
 export class RichScreen implements Screen {
   readonly showsPaths = false;
   #jobsByLabel = new Map<string, JobActivity>();
-  #timer: ReturnType<typeof setInterval> | undefined;
+  #timer: Timer | undefined;
   #items: { event: ItemsEvent; at: number } | undefined;
   #isStatusDrawn = false;
 
@@ -146,7 +147,7 @@ export class RichScreen implements Screen {
   }
 
   close(): void {
-    clearInterval(this.#timer);
+    cancel(this.#timer);
     this.#jobsByLabel.clear();
     this.#items = undefined;
     this.#eraseStatus();
@@ -157,7 +158,7 @@ export class RichScreen implements Screen {
     const job = this.#jobsByLabel.get(label) ?? new JobActivity();
     job.endAll();
     this.#jobsByLabel.set(label, job);
-    this.#timer ??= setInterval(() => this.#drawStatus(), FRAME_MS);
+    this.#timer ??= every(FRAME_MS, () => this.#drawStatus());
     return job;
   }
 

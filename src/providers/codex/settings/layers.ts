@@ -69,25 +69,39 @@ function mayBeTrusted(place: SettingsPlace): boolean {
   return isUnclear || findTrustLevel(place) === "trusted";
 }
 
-/** The project's `.codex` folders, outermost first. They can arrive with a clone. */
-export function projectFolders({ agent, workspace }: SettingsPlace): string[] {
-  return foldersDownTo(workspace)
-    .map((folder) => join(folder, ".codex"))
-    .filter((folder) => folder !== codexHome(agent) && stat(folder));
+/** Each launch has a `place` of its own. So all its arguments come from one reading, and the next launch reads anew. */
+function oncePerPlace<T extends object>(read: (place: SettingsPlace) => T): (place: SettingsPlace) => T {
+  const known = new WeakMap<SettingsPlace, T>();
+  return (place) => {
+    const value = known.get(place) ?? read(place);
+    known.set(place, value);
+    return value;
+  };
 }
+
+/** The project's `.codex` folders, outermost first. They can arrive with a clone. */
+const projectFolders = oncePerPlace(({ agent, workspace }): string[] =>
+  foldersDownTo(workspace)
+    .map((folder) => join(folder, ".codex"))
+    .filter((folder) => folder !== codexHome(agent) && stat(folder))
+);
 
 /** Codex reads them only where the user trusts the project. */
-export function trustedFolders(place: SettingsPlace): string[] {
+export const trustedFolders = oncePerPlace((place): string[] => {
   const folders = projectFolders(place);
   return folders.length > 0 && mayBeTrusted(place) ? folders : [];
-}
+});
+
+/** The project's settings files that set something, whether or not Codex will read them. */
+export const readProjectLayers = oncePerPlace((place): JsonObject[] =>
+  projectFolders(place).map((folder) => readConfig(folder)).filter((layer) => Object.keys(layer).length > 0)
+);
 
 /** The settings files that Codex merges, from the weakest to the strongest. */
-export function readLayers(place: SettingsPlace): JsonObject[] {
-  const ofProject = projectFolders(place).map((folder) => readConfig(folder));
-  const hasSettings = ofProject.some((layer) => Object.keys(layer).length > 0);
-  return [...readOwnLayers(place.agent), ...hasSettings && mayBeTrusted(place) ? ofProject : []];
-}
+export const readLayers = oncePerPlace((place): JsonObject[] => {
+  const ofProject = readProjectLayers(place);
+  return [...readOwnLayers(place.agent), ...ofProject.length > 0 && mayBeTrusted(place) ? ofProject : []];
+});
 
 /** The settings that an administrator imposes on this machine. */
 export function readManagedLayers(): JsonObject[] {

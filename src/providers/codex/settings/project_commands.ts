@@ -6,7 +6,7 @@ import { host } from "../../../system/host.ts";
 import { asObject, asText, type JsonObject } from "../../../system/json.ts";
 import { keepsProjectInside, type SettingsNotes, type SettingsPlace, type TurnRequest } from "../../provider.ts";
 import { findGuards, hasHooks } from "./guards.ts";
-import { codexHome, projectFolders, readConfig, readOwnLayers, trustedFolders } from "./layers.ts";
+import { codexHome, readConfig, readOwnLayers, readProjectLayers, trustedFolders } from "./layers.ts";
 import { set, type TomlTable } from "../toml.ts";
 
 /** The programs that set a command's sandbox up get its variables too, and these make them load or run other code. */
@@ -50,10 +50,9 @@ function serverSwitchedOff(name: string, layers: JsonObject[]): TomlTable {
 export function overrideCommands(request: TurnRequest): { args: string[]; commandEnv: Record<string, string> } {
   const { agent, access } = request;
   const isStrict = keepsProjectInside(access);
-  const approved = isStrict ? [] : trustedFolders(request);
-  const ofProject = projectFolders(request).filter((folder) => !approved.includes(folder)).map((folder) =>
-    readConfig(folder)
-  );
+  const layers = readProjectLayers(request);
+  const isApproved = !isStrict && layers.length > 0 && trustedFolders(request).length > 0;
+  const ofProject = isApproved ? [] : layers;
   const own = ofProject.length > 0 ? readOwnLayers(agent) : [];
   const all = (kind: keyof Commands): string[] => [...new Set(ofProject.flatMap((layer) => listCommands(layer)[kind]))];
   const servers = all("servers").filter((name) =>
