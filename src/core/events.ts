@@ -105,8 +105,18 @@ export type EventBody =
   | { type: "wait"; provider: string; cause: ErrorCause; until: number; resets_at: number | null }
   /** The commands of these variables are being run. */
   | { type: "computing"; variables: string[] }
+  /** Only in a trial, where no session follows under the job's own name. */
+  | { type: "computed" }
   /** The next rung of a ladder begins. `message` says why the last has failed. */
-  | { type: "climb"; rung: number; of: number; provider: string; model: string | null; message: string }
+  | {
+    type: "climb";
+    rung: number;
+    of: number;
+    provider: string;
+    model: string | null;
+    effort?: string;
+    message: string;
+  }
   | { type: "round_started"; round: number; of: number }
   | { type: "round" } & Round
   | { type: "measuring"; command: string; sample: number; of: number }

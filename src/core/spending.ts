@@ -9,7 +9,7 @@ export type SpendingLimit = { readonly maxTokens?: number; readonly maxCost?: nu
 export type Role = "agent" | "reviewer";
 
 /** The usage of a turn, with who took it. */
-export type Spender = TurnUsage & { provider: string; role: Role; rung?: number };
+export type Spender = TurnUsage & { provider: string; role: Role; rung?: number; effort?: string };
 
 /** One agent's part in a session, or on a ladder in one rung. */
 export type AgentTotals = UsageTotals & {
@@ -18,6 +18,8 @@ export type AgentTotals = UsageTotals & {
   role: Role;
   turns: number;
   rung?: number;
+  /** Only on a ladder, whose rungs may differ in nothing else. */
+  effort?: string;
 };
 
 /** What a session has spent. The `agents` are in the order in which they came in. */
@@ -31,14 +33,24 @@ export function spendersOf(steps: readonly Step[]): Spender[] {
     const { usage, isPartial, isEstimated, model } = step.turn;
     const role = step.type === "review" ? "reviewer" : "agent";
     const rung = step.type === "plan" ? undefined : step.rung;
-    return { usage, isPartial, isEstimated, model, role, provider: step.provider, rung };
+    const effort = step.type === "author" ? step.effort : undefined;
+    return { usage, isPartial, isEstimated, model, role, provider: step.provider, rung, effort };
   });
 }
 
 function totalOfAgent(turns: Spender[]): AgentTotals {
   const { provider, role, rung } = turns[0]!;
+  const effort = turns.findLast((turn) => turn.effort)?.effort;
   const model = turns.findLast((turn) => turn.model)?.model ?? null;
-  return { provider, model, role, turns: turns.length, ...rung && { rung }, ...totalUsage(turns) };
+  return {
+    provider,
+    model,
+    role,
+    turns: turns.length,
+    ...rung && { rung },
+    ...rung && effort && { effort },
+    ...totalUsage(turns),
+  };
 }
 
 export function totalSpending(spenders: readonly Spender[]): SessionSpending {

@@ -25,6 +25,13 @@ function excludeReports({ program }: Job): string[] {
   return program.checks.flatMap(({ junit }) => junit === undefined || junit.startsWith("*") ? [] : `!${junit}`);
 }
 
+/** What a job protects. Its own `lock` is among the patterns, but has a guard of its own. */
+export type ProtectedSet = SourceSet & { lock?: string };
+
+export function protectedSetOf(root: string, job: Job): ProtectedSet {
+  return { ...sourceSetOf(root, job, "protect"), lock: lockPathOf(job.program) };
+}
+
 function setOfSources(root: string, job: Job): SourceSet {
   return withValuesOf(job, root, [...job.program.sources, ...excludeReports(job)]);
 }

@@ -5,7 +5,7 @@ import { noChanges, pathsOf } from "../core/changes.ts";
 import { listDisplaced, listUnwritten, type SessionState } from "../core/journal.ts";
 import { withoutLines } from "../changes/lock/lines.ts";
 import { startActingOn } from "../core/outcome.ts";
-import { type HistoryRecord, jobName } from "../core/record.ts";
+import type { HistoryRecord } from "../core/record.ts";
 import type { HeldWork } from "../core/reports.ts";
 import { describeHindrance, resultOfSetback } from "../core/setback.ts";
 import { hasBegunLanding, hasKeptRound, latestChecks, ownSteps, stepsSinceAuthor } from "../core/steps/queries.ts";
@@ -24,9 +24,8 @@ import {
 import { noteLanded } from "../session/steps/protect_last_look.ts";
 import { ActiveSession, finishActing } from "../store/active_session.ts";
 import type { LoadedChanges } from "../store/change_sets.ts";
-import { hasArrived } from "../store/history/overtaken.ts";
-import { newestFirst } from "../store/history/read.ts";
-import { readSessionOf, type StoredState, withPresentLanding } from "../store/journal.ts";
+import { findOvertaker } from "../store/history/overtaken.ts";
+import { readSessionOf, type StoredState } from "../store/journal.ts";
 import type { Store } from "../store/layout.ts";
 import { NOTHING_CHANGED, type OpenProject, openProjectTarget } from "../store/project_target.ts";
 import { describeError } from "../system/errors.ts";
@@ -103,15 +102,6 @@ function judgeChecks({ status, result }: HistoryRecord, { steps }: SessionState)
   return result === "conflict" || hasBegunLanding(stepsSinceAuthor(steps)) ? "passed" : "not_run";
 }
 
-function findLaterSuccess(store: Store, held: HistoryRecord): string | undefined {
-  for (const record of newestFirst(store)) {
-    if (record.session_id === held.session_id) break;
-    if (jobName(record) !== jobName(held) || !hasArrived(withPresentLanding(store, record))) continue;
-    if (!readSessionOf(store, record).undone) return record.session_id ?? undefined;
-  }
-  return undefined;
-}
-
 /** Works out a landing and proves that it applies. It changes none of the project's files. */
 export async function prepareLanding(project: Project, sessionName: string | undefined): Promise<HeldWork> {
   const record = await findHeld(project, sessionName);
@@ -128,7 +118,7 @@ export async function prepareLanding(project: Project, sessionName: string | und
   const isListed = (path: string): boolean =>
     inPatch.has(path) || inPatch.has(recallRedactor(session)?.redact(path) ?? path);
   const others = work.files.map(pathOfDelta).filter((path) => !isListed(path));
-  const overtakenBy = findLaterSuccess(project.store, record);
+  const overtakenBy = findOvertaker(project.store, record);
   const displaced = listDisplaced(session);
   return {
     record,

@@ -2,7 +2,7 @@
 import { readReport } from "../agent/report.ts";
 import { pathOfDelta } from "../changes/change_set.ts";
 import type { FileDiff } from "../changes/diff.ts";
-import { findOwnLock, isLockPath } from "../changes/lock/lines.ts";
+import { isLockPath } from "../changes/lock/lines.ts";
 import { recordChanges, type RecordedChanges, withoutFiles } from "../changes/record.ts";
 import { coverageOf, groupReported } from "../changes/reported_paths.ts";
 import type { Checkpoint } from "../changes/watch.ts";
@@ -39,7 +39,7 @@ export function watchedOf({ project, active, workspace, job, recorder }: OpenSes
  */
 export function recognizeByproducts(steps: readonly Step[], { redact }: Redactor): (path: string) => boolean {
   const reports = listReports(steps);
-  const lock = findOwnLock(steps.findLast((step) => step.type === "protect_start")?.patterns ?? []);
+  const lock = steps.findLast((step) => step.type === "protect_start")?.lock;
   return (path) => path === lock || (reports.size > 0 && reports.has(redact(path)));
 }
 

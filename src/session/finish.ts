@@ -9,7 +9,7 @@ import { outputsOf, roundsOf, summaryOf } from "../core/steps/queries.ts";
 import type { Step } from "../core/steps/step.ts";
 import { saveFingerprint, type Stamps } from "../freshness/fingerprint.ts";
 import { findWorkOf } from "../freshness/taken_back.ts";
-import { sourceSetOf } from "../jobs/sources.ts";
+import { protectedSetOf } from "../jobs/sources.ts";
 import { taskOf } from "../program/program.ts";
 import { removePlaceholders } from "../sandbox/placeholders.ts";
 import type { SandboxPolicy } from "../sandbox/policy.ts";
@@ -75,7 +75,7 @@ async function noteProtectedFiles(session: OpenSession): Promise<void> {
     active,
     redactor: job.redactor,
     steps: recorder.steps,
-    set: sourceSetOf(project.root, job, "protect"),
+    set: protectedSetOf(project.root, job),
   };
   await takeLastLook(looker, forceSignal(session));
 }

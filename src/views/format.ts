@@ -81,3 +81,8 @@ export function formatClock(unixSeconds: number): string {
 export function agentName(provider: string | null, model: string | null): string {
   return [provider, model].filter(Boolean).join(":");
 }
+
+export function agentWithEffort(agent: { provider: string; model: string | null; effort?: string | null }): string {
+  const name = agentName(agent.provider, agent.model);
+  return agent.effort ? `${name}, effort ${agent.effort}` : name;
+}

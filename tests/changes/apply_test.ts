@@ -6,7 +6,7 @@ import { applyChanges } from "../../src/changes/apply.ts";
 import { compose, reverse } from "../../src/changes/change_set.ts";
 import { objectIdOf } from "../../src/changes/contents.ts";
 import { settle } from "../../src/changes/write/settle.ts";
-import { stampIn } from "../../src/changes/write/staging.ts";
+import { listOf, newFileOf, oldFileOf, stampIn } from "../../src/changes/write/staging.ts";
 import { writeFiles } from "../../src/changes/write/transaction.ts";
 import { Git } from "../../src/system/git/git.ts";
 import { listFiles } from "../../src/system/trees.ts";
@@ -177,6 +177,25 @@ Deno.test("a rollback leaves what has been edited since, and puts an old file be
   assert.deepEqual(settle(site, () => false), { session: "s", putBack: 1, putBeside: 1, keptNew: 0 });
   const old = file("old\n");
   assert.deepEqual(bench.tree, { kept: old, reset: old, edited: file("mine\n"), "edited.before-s": old });
+});
+
+Deno.test("a rollback puts back a write in place that was cut off, and not an edit made since", () => {
+  using bench = new Bench({ cut: file("old\n"), edited: file("old\n") });
+  const site = { root: bench.root, staging: join(bench.scratch.path, "landing") };
+  const paths = Object.keys(bench.tree);
+  const moves = paths.map((path) => ({ path, seen: stampIn(bench.root, path), stamp: "staged", isInPlace: true }));
+  Deno.mkdirSync(site.staging);
+  for (const index of paths.keys()) {
+    Deno.writeTextFileSync(oldFileOf(site, index), "old\n");
+    Deno.writeTextFileSync(newFileOf(site, index), "new and longer\n");
+  }
+  const list = { session: "s", inode: Deno.lstatSync(site.staging).ino, moves, newFolders: [] };
+  Deno.writeTextFileSync(listOf(site), JSON.stringify(list));
+  Deno.writeTextFileSync(join(bench.root, "cut"), "new and");
+  Deno.writeTextFileSync(join(bench.root, "edited"), "mine\n");
+
+  assert.deepEqual(settle(site, () => false), { session: "s", putBack: 1, putBeside: 1, keptNew: 0 });
+  assert.deepEqual(bench.tree, { cut: file("old\n"), edited: file("mine\n"), "edited.before-s": file("old\n") });
 });
 
 Deno.test("a rollback does not take a saved file for the staged one that has its size and its time", () => {

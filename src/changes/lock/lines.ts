@@ -11,9 +11,6 @@ const CONFLICT_MARKER = /^(<{7}|={7}|>{7}|\|{7})( |$)/;
 
 export const isLockPath = (path: string): boolean => path.endsWith(".md.lock");
 
-/** A program's own lock comes after the patterns that it protects. */
-export const findOwnLock = (protect: readonly string[]): string | undefined => protect.slice(-1).find(isLockPath);
-
 export function parseLines(text: string): LockLines {
   const lines = new Map<string, string>();
   for (const line of new Set(text.split(/\r?\n/))) {

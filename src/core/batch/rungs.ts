@@ -7,18 +7,20 @@ export type RungTotals = UsageTotals & {
   rung: number;
   provider: string;
   model: string | null;
+  effort?: string;
   tried: number;
   enough: number;
 };
 
 /** Adds a session to the `totals`, which stay in the order of their rungs. */
 export function addToRungs(totals: readonly RungTotals[], session: SessionFields): RungTotals[] {
-  const keyOf = ({ rung, provider, model }: RungTotals): string => JSON.stringify([rung, provider, model]);
+  const keyOf = ({ rung, provider, model, effort }: RungTotals): string =>
+    JSON.stringify([rung, provider, model, effort]);
   const byRung = new Map(totals.map((one) => [keyOf(one), one]));
   for (const [rung, agents] of Map.groupBy(session.agents, ({ rung }) => rung)) {
     if (rung === undefined) continue;
-    const { provider, model } = agents.findLast(({ role }) => role === "agent") ?? agents[0]!;
-    const untried = { rung, provider, model, tried: 0, enough: 0, ...totalUsage([]) };
+    const { provider, model, effort } = agents.findLast(({ role }) => role === "agent") ?? agents[0]!;
+    const untried = { rung, provider, model, ...effort && { effort }, tried: 0, enough: 0, ...totalUsage([]) };
     const earlier = byRung.get(keyOf(untried)) ?? untried;
     const wasEnough = session.status === "success" && session.rung === rung;
     const spent = agents.reduce<UsageTotals>(addTotals, earlier);

@@ -71,6 +71,8 @@ export type AuthorStep = {
   model?: string;
   /** On a ladder, counted from 1. */
   rung?: number;
+  /** The effort that was asked for, if any. */
+  effort?: string;
   cause: TurnCause;
   /** Whether it takes up a turn that was broken off. It then has that turn's cause, and uses no attempt. */
   isResumed?: boolean;
@@ -179,6 +181,8 @@ export type ProtectStartStep = {
   /** What names the files, so that whoever finds the session dead can take the last look. */
   patterns: string[];
   values: Record<string, string>;
+  /** The program's own lock, which parallel items change too, and which is therefore looked at line by line. */
+  lock?: string;
   /** A digest for each path. */
   expected: Record<string, string>;
   /** Those of them that could be run. An earlier release did not note that. */

@@ -6,7 +6,7 @@ import { workOutValues } from "../../commands/values.ts";
 import type { Emit } from "../../core/events.ts";
 import { refusal } from "../../input/diagnostics.ts";
 import type { Entrant } from "../../jobs/entrants.ts";
-import type { Job } from "../../jobs/job.ts";
+import { addressOf, type Job } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
 import { hasValuesToWorkOut } from "../../program/variables.ts";
 import { stopAfter } from "../../system/process/abort.ts";
@@ -43,6 +43,7 @@ async function withFixedValues(project: Project, given: Job, signal: AbortSignal
   if (!hasValuesToWorkOut(given.variables)) return given;
   using limit = stopAfter(signal, given.limits.timeoutMs);
   const { job, failure } = await workOutValues(project, given, limit.signal, emit);
+  emit({ type: "computed", ...addressOf(given) });
   if (failure && !signal.aborted) {
     throw refusal(job.redactor.redact(failure.message), failure.fix ?? "No run was started.");
   }

@@ -54,6 +54,7 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
     provider: agent.config.name,
     model: agent.model,
     rung: rungOf(job, recorder.steps),
+    effort: agent.effort,
     access,
     cause: cause.type,
     isResumed,

@@ -13,8 +13,8 @@ export async function performClimb(context: SessionContext, step: ClimbStep): Pr
     recorder.tryToStore(() => active.files.writeRungPatch(rung - 1, concat([patches.reported, patches.unreported])));
   }
   await copyCustodyOf(context).putBack(context);
-  const { config, model = null } = job.ladder!.rungs[rung - 1]!;
+  const { config, model = null, effort } = job.ladder!.rungs[rung - 1]!;
   const of = job.ladder!.rungs.length;
-  recorder.emit({ type: "climb", rung, of, provider: config.name, model, message: result.message });
+  recorder.emit({ type: "climb", rung, of, provider: config.name, model, effort, message: result.message });
   return { ...step, agent: { provider: config.name, model: model ?? undefined } };
 }

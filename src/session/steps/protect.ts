@@ -3,16 +3,15 @@
 import { dirname, join, resolve } from "node:path";
 import { originalsIn } from "../../agent/request.ts";
 import { OWNER_MAY_EXECUTE } from "../../changes/file_state.ts";
-import { findOwnLock } from "../../changes/lock/lines.ts";
 import { fromTop, treeOf } from "../../changes/tree.ts";
 import { listReports } from "../../core/checks/findings.ts";
 import type { Redactor } from "../../core/redactor.ts";
 import type { ProtectStartStep, ProtectStep, Step } from "../../core/steps/step.ts";
 import { keyedDigest } from "../../freshness/keyed_digest.ts";
-import { sourceSetOf } from "../../jobs/sources.ts";
+import { type ProtectedSet, protectedSetOf } from "../../jobs/sources.ts";
 import { commandsOf } from "../../program/program.ts";
 import { findReferences } from "../../program/references.ts";
-import { matcherOf, readSources, type SourceSet } from "../../sources/read.ts";
+import { matcherOf, readSources } from "../../sources/read.ts";
 import { listSessionsInPlace } from "../../store/active_session.ts";
 import { readSessionById } from "../../store/journal.ts";
 import { type LeftChanged, loadProtectedFiles, type ProtectedFiles } from "../../store/protected_files.ts";
@@ -35,7 +34,7 @@ type Digests = Map<string, string>;
 const SECRET_MARK = "keyed ";
 
 export async function readDigests(
-  set: SourceSet,
+  set: ProtectedSet,
   redactor: Redactor,
   signal: AbortSignal,
   largestBytes?: number,
@@ -45,7 +44,7 @@ export async function readDigests(
   const digestOf = keyedDigest({ createKey: true });
   const digests: Digests = new Map();
   for (const [path, { digest, stamp, holdsSecret }] of [...reading.files].sort(([a], [b]) => a < b ? -1 : 1)) {
-    if (CACHE.test(path) || path === findOwnLock(set.patterns)) continue;
+    if (CACHE.test(path) || path === set.lock) continue;
     const shown = redactor.redact(path);
     // Several paths may look the same once they are redacted.
     const text = `${digests.get(shown) ?? ""}${digest}`;
@@ -54,7 +53,7 @@ export async function readDigests(
   return digests;
 }
 
-const setOf = (session: OpenSession): SourceSet => sourceSetOf(session.workspace.path, localJobOf(session), "protect");
+const setOf = (session: OpenSession): ProtectedSet => protectedSetOf(session.workspace.path, localJobOf(session));
 
 const isExecutable = ({ workspace }: OpenSession, path: string): boolean =>
   ((stat(resolve(workspace.path, path))?.mode ?? 0) & OWNER_MAY_EXECUTE) !== 0;
@@ -175,6 +174,7 @@ export async function performProtectStart(session: OpenSession): Promise<Protect
     values: Object.fromEntries(
       [...set.values].filter(([name]) => named.has(name)).map(([name, value]) => [name, redact(value)]),
     ),
+    lock: set.lock,
     expected: Object.fromEntries(expected),
     executable: [...present.keys()].filter((path) => isExecutable(session, path)),
     exempt: await listExempt(session, isProtected),

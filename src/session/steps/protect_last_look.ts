@@ -2,7 +2,8 @@
 import { pathsIn } from "../../changes/change_set.ts";
 import type { Redactor } from "../../core/redactor.ts";
 import type { ProtectStartStep, ProtectStep, Step } from "../../core/steps/step.ts";
-import { matcherOf, type SourceSet } from "../../sources/read.ts";
+import type { ProtectedSet } from "../../jobs/sources.ts";
+import { matcherOf } from "../../sources/read.ts";
 import type { ActiveSession } from "../../store/active_session.ts";
 import { loadChanges } from "../../store/change_sets.ts";
 import { withHistoryLock } from "../../store/history/write.ts";
@@ -13,8 +14,8 @@ import { neverAborted } from "../../system/process/abort.ts";
 import { compare, listAddedIn, readDigests, startOf } from "./protect.ts";
 
 /** For a look without the session's job. */
-function setInProject({ projectRoot }: Store, { patterns, values }: ProtectStartStep): SourceSet {
-  return { root: projectRoot, patterns, values: new Map(Object.entries(values)) };
+function setInProject({ projectRoot }: Store, { patterns, values, lock }: ProtectStartStep): ProtectedSet {
+  return { root: projectRoot, patterns, values: new Map(Object.entries(values)), lock };
 }
 
 /** Without a `set`, the patterns are those of the steps. `isOthers` tells a file that it cannot have changed. */
@@ -23,7 +24,7 @@ type Looker = {
   active: ActiveSession;
   redactor: Redactor;
   steps: readonly Step[];
-  set?: SourceSet;
+  set?: ProtectedSet;
   isOthers?(path: string): boolean;
 };
 

@@ -35,6 +35,7 @@ function parseAgent(raw: JsonObject): AgentTotals {
     role: raw.role === "reviewer" ? "reviewer" : "agent",
     turns: asNumber(raw.turns) ?? 0,
     ...typeof raw.rung === "number" && { rung: raw.rung },
+    ...typeof raw.effort === "string" && { effort: raw.effort },
     ...parseTotals(raw),
   };
 }

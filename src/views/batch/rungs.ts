@@ -1,5 +1,5 @@
 import type { RungTotals } from "../../core/batch/rungs.ts";
-import { agentName } from "../format.ts";
+import { agentWithEffort } from "../format.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 import type { Style } from "../terminal/style.ts";
 import { makeTable } from "../terminal/table.ts";
@@ -10,7 +10,7 @@ export function rungLines(programId: string, rungs: RungTotals[], style: Style):
   if (rungs.length === 0) return [];
   const [_time, ...spending] = usageColumns((row: RungTotals) => row, 7);
   const table = makeTable<RungTotals>([
-    { title: "RUNG", cell: ({ rung, provider, model }) => `${rung}. ${agentName(provider, model)}` },
+    { title: "RUNG", cell: (row) => `${row.rung}. ${agentWithEffort(row)}` },
     { title: "TRIED", width: 6, align: "right", cell: ({ tried }) => `${tried}` },
     {
       title: "ENOUGH",

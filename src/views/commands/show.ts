@@ -5,7 +5,7 @@ import { formatDuration } from "../../input/duration.ts";
 import { plural } from "../../system/text.ts";
 import { changeLines, changeWarnings } from "../changes.ts";
 import { failedCommandLines, labelOf } from "../failure.ts";
-import { agentName, describeUsage, formatAge, formatClock } from "../format.ts";
+import { agentName, agentWithEffort, describeUsage, formatAge, formatClock } from "../format.ts";
 import { outputLines } from "../outputs.ts";
 import { roundsLines } from "../rounds.ts";
 import { oldFailureLines } from "../run/checks.ts";
@@ -57,9 +57,7 @@ function agentValues({ provider, model, agents }: StoredSession): string[] {
   if (agents.length < 2) return [agentName(provider, model ?? agents[0]?.model ?? null)].filter(Boolean);
   return agents.map((agent) => {
     const work = `${plural(agent.turns, "turn")} ${agent.role === "reviewer" ? "of review" : "at the task"}`;
-    return `${agent.rung ? `rung ${agent.rung}: ` : ""}${agentName(agent.provider, agent.model)}, ${work}, ${
-      describeUsage(agent)
-    }`;
+    return `${agent.rung ? `rung ${agent.rung}: ` : ""}${agentWithEffort(agent)}, ${work}, ${describeUsage(agent)}`;
   });
 }
 

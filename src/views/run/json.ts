@@ -4,7 +4,7 @@ import { stdout } from "../../system/terminal.ts";
 import { jsonLine } from "../terminal/sanitize.ts";
 
 function isDetail(event: RunEvent): boolean {
-  return event.type === "usage" || event.type === "judging" || (event.type === "notice" && event.level === "detail");
+  return ["usage", "judging", "computed"].includes(event.type) || (event.type === "notice" && event.level === "detail");
 }
 
 function withoutItemOutput(event: RunEvent): RunEvent {

@@ -37,8 +37,10 @@ export class PlainScreen implements Screen {
       this.#printCount(`items: ${describeItems(event)}`);
     }
     if (type === "judging" && event.done < event.total) this.#printCount(describeJudging(event));
-    if (type === "result") this.#states.delete(label);
-    if ((type === "attempt" || type === "wait" || type === "copy" || type === "computing") && this.options.heartbeat) {
+    if (type === "result" || type === "computed") this.#states.delete(label);
+    if (
+      (type === "attempt" || type === "wait" || type === "copy" || type === "computing") && this.options.heartbeat
+    ) {
       this.#states.set(label, type === "wait" ? "waiting" : "running");
       this.#timer ??= every(SILENCE_POLL_MS, () => this.#printHeartbeatIfSilent());
     }

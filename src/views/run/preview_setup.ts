@@ -3,7 +3,7 @@ import type { AgentPreview, Isolation, LimitPreview, Preview, PreviewDisplay } f
 import { writeCost, writeTokens } from "../../input/amounts.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { listSome, plural } from "../../system/text.ts";
-import { agentName } from "../format.ts";
+import { agentWithEffort } from "../format.ts";
 import type { LabelledRow } from "../terminal/labelled_rows.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 
@@ -25,10 +25,9 @@ const FATES: Record<NonNullable<Isolation>, string> = {
   discard: "that is thrown away, and nothing lands",
 };
 
-function agentValues({ provider, model, effort, custom }: AgentPreview, note = ""): string[] {
-  const effortNote = effort ? `, effort ${effort}` : "";
-  const values = [`${agentName(provider, model)}${effortNote}${note}`];
-  if (custom) values.push(`runs: ${custom}`);
+function agentValues(agent: AgentPreview, note = ""): string[] {
+  const values = [`${agentWithEffort(agent)}${note}`];
+  if (agent.custom) values.push(`runs: ${agent.custom}`);
   return values;
 }
 

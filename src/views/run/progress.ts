@@ -8,7 +8,7 @@ import { resultName } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { listSome, shellLine } from "../../system/text.ts";
 import { lastLinesOf } from "../failure.ts";
-import { agentName, formatClock } from "../format.ts";
+import { agentName, agentWithEffort, formatClock } from "../format.ts";
 import { describeRound, ROUND_COLORS } from "../rounds.ts";
 import { commandLine, indented, oneLine, sanitize, sanitizeName } from "../terminal/sanitize.ts";
 import type { Color } from "../terminal/style.ts";
@@ -118,8 +118,8 @@ function fallbackLine({ from, to, cause, message }: Extract<EventBody, { type: "
   return { text: `🔀 ${names}: ${oneLine(message, LONGEST_NOTICE)}`, color: "yellow", whole: true };
 }
 
-function climbLine({ rung, of, provider, model, message }: Extract<EventBody, { type: "climb" }>): Line {
-  const agent = sanitizeName(agentName(provider, model));
+function climbLine({ rung, of, message, ...next }: Extract<EventBody, { type: "climb" }>): Line {
+  const agent = sanitizeName(agentWithEffort(next));
   return {
     text: `🪜 up to rung ${rung} of ${of}, ${agent}: ${oneLine(message, LONGEST_NOTICE)}`,
     color: "yellow",

@@ -140,6 +140,7 @@ export class RichScreen implements Screen {
       case "check":
         job?.endAll();
         break;
+      case "computed":
       case "result":
         this.#jobsByLabel.delete(label);
         break;

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { filesHolding, worker } from "../../support/isolation.ts";
 import { addMigration, EACH, MIGRATE, migrator, namesOf, takeTurns } from "../../support/migration.ts";
 import { slowScenario } from "../../support/scenario.ts";
+import { succeedingStandIn } from "../../support/stand_in.ts";
 
 const LOCKED = 'lock: true\nvariables: { F: {} }\nsources: ["${{ var.F }}"]';
 
@@ -314,4 +315,11 @@ slowScenario("a lock holds nothing that a command has made of a secret, and no p
   assert.doesNotMatch(world.read("task.md.lock"), /\bD:/);
   (await world.cf("status", "task.md", "--full-access", "--var", "S=other-secret")).is(0);
   (await world.apply(...flags, "--each", "F=*.lock")).is(1, "a lock is never an item");
+});
+
+slowScenario("another program's lock can be protected like any file", async (world) => {
+  world.write("other.md.lock", "line\n");
+  world.program("protect: [other.md.lock]");
+  succeedingStandIn(world, "echo forged >> other.md.lock");
+  (await world.apply()).is(2, "protected", "other.md.lock");
 });

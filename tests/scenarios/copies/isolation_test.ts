@@ -2,7 +2,16 @@
 import assert from "node:assert/strict";
 import { copies, gitState, worker } from "../../support/isolation.ts";
 import { blocked, succeed } from "../../support/model/script.ts";
-import { EVERY_AGENT, NATIVE, occurrences, onEach, picture, scenario, SCRIPTED } from "../../support/scenario.ts";
+import {
+  EVERY_AGENT,
+  NATIVE,
+  occurrences,
+  onEach,
+  picture,
+  scenario,
+  SCRIPTED,
+  slowScenario,
+} from "../../support/scenario.ts";
 
 function makeUntidy(world) {
   world.sh(`printf '.env\\nbuild/\\nprivate\\n' > .gitignore; echo .env > .worktreeinclude; echo old > gone
@@ -187,3 +196,14 @@ scenario("without git, isolation is refused before anything starts", { git: fals
   (await world.apply()).is(1, /task.md:2:\d+: working in a copy needs git/);
   assert.deepEqual(world.history, []);
 });
+
+for (const link of [".local/state", ".local/state/clawform"]) {
+  slowScenario(`work lands from a copy, which is then removed, where ~/${link} is a link`, async (world) => {
+    world.sh(`mkdir -p ~/other-disk $(dirname ~/${link}); ln -s ~/other-disk ~/${link}`);
+    world.program("isolate: true\nchecks: [test -f made]");
+    worker(world, `pwd -P > "$WORLD/where"; touch made`, "made");
+    (await world.apply()).is(0, "landed");
+    assert.match(world.read("../where"), /other-disk/);
+    assert.deepEqual([world.has("made"), copies(world)], [true, []]);
+  });
+}

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { tryLock } from "../../../src/system/lock.ts";
+import { sleep } from "../../../src/system/process/timers.ts";
 import { filesHolding, worker } from "../../support/isolation.ts";
 import { slowScenario } from "../../support/scenario.ts";
 import { standIn } from "../../support/stand_in.ts";
@@ -272,3 +274,20 @@ slowScenario("a report is not among the work that a killed session has left in i
   (await world.cf("land", "-y")).is(0);
   assert.deepEqual([world.has("work"), world.read("report.xml")], [true, "stale\n"]);
 });
+
+withSuite(
+  "status can be stopped while it waits for another check's report",
+  `checks: ['touch "$WORLD/began"', ${SUITE}]`,
+  async (world) => {
+    worker(world, "true");
+    (await world.apply()).is(0);
+    world.sh("rm ../began");
+    using _otherCheck = tryLock(world.path(".clawform/history/reports.lock"));
+    const { process, done } = world.startCf("status");
+    await until("the first check", () => world.has("../began"));
+    // Nothing shows that the wait has begun. A stop that comes too soon must end the same way.
+    await sleep(500);
+    process.kill("SIGINT");
+    assert.doesNotMatch((await done).is(130).text, /up to date|fault|object Object/);
+  },
+);

@@ -163,3 +163,11 @@ slowScenario("a ladder can be the subject of a trial", async (world) => {
     { ladder: false, passed: 2, first_attempt: 2, cost_per_pass: 0.5 },
   ]);
 });
+
+slowScenario("rungs that differ only in their effort are told apart", async (world) => {
+  begin(world, `${CHECKED}\nladder: [{ model: one, effort: low }, { model: one, effort: high }]`);
+  standIn(world, `case "$*" in *high*) echo right > made ;; esac`, SUCCESS, emit({ type: "turn.completed" }));
+  (await world.apply()).is(0, "up to rung 2 of 2, codex:one, effort high");
+  (await world.cf("show")).is(0, "rung 1: codex:one, effort low", "rung 2: codex:one, effort high");
+  (await world.cf("history", "--stats")).is(0, /1\. codex:one, effort low +1 +0/, /2\. codex:one, effort high +1 +1/);
+});

@@ -4,7 +4,9 @@ import { assertEntries } from "../../support/assert.ts";
 import { copies, gitState, privateFolders, worker } from "../../support/isolation.ts";
 import { succeed } from "../../support/model/script.ts";
 import { picture, scenario, slowScenario } from "../../support/scenario.ts";
+import { emit, succeedingStandIn } from "../../support/stand_in.ts";
 import { notingWorker, promptsOf } from "../../support/suite.ts";
+import { Terminal } from "../../support/terminal.ts";
 import { until } from "../../support/watch.ts";
 
 const CHECKED = "checks: [grep -q right made]";
@@ -190,4 +192,18 @@ slowScenario("a trial's preview counts its items, and its batch has a row for ea
     (await world.cf("watch", "--batch", run, "--json")).events.filter(({ session_id }) => session_id).length,
     4,
   );
+});
+
+slowScenario("the status line says no more that values are worked out once they are", async (world) => {
+  world.program("variables: { V: { command: cat README.md } }\nchecks: ['true']");
+  succeedingStandIn(
+    world,
+    emit({ type: "item.started", item: { id: "1", type: "command_execution", command: "patience" } }),
+    `until [ -e "$WORLD/go" ]; do sleep 0.05; done`,
+  );
+  using terminal = new Terminal(world);
+  terminal.type("cf trial task.md --runs 1 -y");
+  assert.doesNotMatch(await terminal.shows(/patience/), /work out V/);
+  world.write("../go", "");
+  await terminal.shows(/1\/1/);
 });

@@ -61,3 +61,11 @@ scenario("the later of two writers says that it replaced notes it had not seen, 
     "quick",
   ]);
 });
+
+scenario("notes that cannot be saved cost the session nothing else", async (world) => {
+  world.program("memory: true");
+  world.write(`${NOTES}/in-the-way`, "");
+  succeedingStandIn(world, note("new"));
+  (await world.apply()).is(0, "the notes could not be kept");
+  assert.equal(world.read(world.stored("memory.md")), "new");
+});
