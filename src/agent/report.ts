@@ -45,6 +45,9 @@ function parseVerdict(reading: ProtocolReading): VerdictReading {
   return isObject(value) ? checkVerdictFields(value) : invalid("it is not a JSON object");
 }
 
+export const hasValidVerdict = (protocol: ProtocolFolder): boolean =>
+  parseVerdict(protocol.read(PROTOCOL.result)).type === "valid";
+
 /** An entry is a path, or an object with a path and the kind of change. */
 function parseChange(entry: unknown): FileChange | undefined {
   const fields = typeof entry === "string" ? { path: entry } : asObject(entry);

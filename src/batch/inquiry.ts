@@ -18,7 +18,7 @@ import type { DependencyStates } from "./dependencies.ts";
 
 /**
  * A job that is `cut_short` had its sources still unread at the time limit or a signal, and counts as out of date. One
- * that is `unconfirmed` can be judged only once the user has approved a command that is new to it. One that is up to
+ * that is `unconfirmed` can be judged only by a command that the user has yet to approve, or that a dry run skips. One that is up to
  * date only because of `--unfinished` stays so once its `acceptance` is carried out.
  */
 export type Judgement = {
@@ -51,6 +51,11 @@ export type Findings = Omit<Judgement, "status"> & {
 export const UNCONFIRMED: Findings = {
   type: "unconfirmed",
   reasons: [{ cause: "check", message: "it has succeeded, and runs again only if what is new in its checks fails" }],
+};
+
+export const UNCHECKED: Findings = {
+  type: "unconfirmed",
+  reasons: [{ cause: "check", message: "a dry run does not run its checks" }],
 };
 
 export const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });

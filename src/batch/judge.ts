@@ -30,6 +30,7 @@ import {
   judged,
   type Judgement,
   redactFindings,
+  UNCHECKED,
   UNCONFIRMED,
   withValues,
 } from "./inquiry.ts";
@@ -144,7 +145,7 @@ async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): P
     return judged({ cause: "program", message: "its last success lacks an output that it declares now" });
   }
   const hasChecks = job.program.checks.length > 0;
-  if (hasChecks && inquiry.dryRun) return judged({ cause: "check", message: "a dry run does not run its checks" });
+  if (hasChecks && inquiry.dryRun) return UNCHECKED;
 
   const acceptance = isRevised && !inquiry.dryRun ? await prepareAcceptance({ ...inquiry, job }, last) : undefined;
   const ofChecks = hasChecks ? await judgeChecks({ ...inquiry, job }, last, { isBeingAccepted: isRevised }) : judged();

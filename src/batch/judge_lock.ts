@@ -31,6 +31,7 @@ import {
   type Inquiry,
   judged,
   redactFindings,
+  UNCHECKED,
   UNCONFIRMED,
   withValues,
 } from "./inquiry.ts";
@@ -126,7 +127,7 @@ async function judgeCommands(
   const withAll = { ...inquiry, job: filled.job };
   const match = hasValuesToWorkOut(job.variables) ? await findMatch(withAll, entries) : judged();
   if (match.reasons.length > 0 || job.program.checks.length === 0) return { ...match, job: filled.job };
-  if (dryRun) return { ...judged({ cause: "check", message: "a dry run does not run its checks" }), job };
+  if (dryRun) return { ...UNCHECKED, job };
   const ofChecks = await judgeChecks(withAll, success, {
     isBeingAccepted: false,
     confinedLike: approval,
@@ -136,6 +137,7 @@ async function judgeCommands(
 
 export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
   const { project, job, dryRun } = inquiry;
+  const undone = last?.kind === "undo" ? last.subject : null;
   if (isLaterFailure(inquiry, last)) {
     const failed = judged({ cause: "last_failed", message: `its last session ended as "${resultName(last.result)}"` });
     return redactFindings({ ...failed, failedCommand: loadFailure(project.store, last)?.failedCommand }, job);
@@ -144,6 +146,7 @@ export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefi
   const key = lockKeyOf(job);
   const entries = findEntries(lock, key).filter(({ each }) => each === job.itemVariable);
   if (entries.length === 0) {
+    if (undone) return judged({ cause: "undone", message: `session ${undone} was undone` });
     return judged({
       cause: "never_applied",
       message: lock.has(key) ? "its line in the lock is damaged" : "its lock has no line for it",

@@ -1,12 +1,15 @@
 // What every command works with.
+import { dirname } from "node:path";
 import type { HistoryRecord } from "../core/record.ts";
-import { DiagnosticError, refusal, usageError } from "../input/diagnostics.ts";
+import { type Diagnostic, DiagnosticError, refusal, usageError } from "../input/diagnostics.ts";
 import type { Job } from "../jobs/job.ts";
 import { type Project, projectAt } from "../jobs/project.ts";
 import type { Resolution } from "../jobs/resolve.ts";
 import { recover } from "../operations/recover.ts";
 import { BatchFolder } from "../store/running/batch_folder.ts";
+import { findRepository } from "../system/git/repository.ts";
 import { host } from "../system/host.ts";
+import { relativeTo } from "../system/paths.ts";
 import { isInteractive } from "../system/terminal.ts";
 import { Printer } from "../views/printer.ts";
 import { confirm } from "../views/questions.ts";
@@ -19,10 +22,22 @@ export function makeContext({ json = false }: { json?: boolean } = {}): Context 
   return { project, printer: new Printer(project.root, json) };
 }
 
+/** Unlike git, `cf` does not look upwards for its project. Whoever expects that would think the history lost. */
+function noteHistoryAbove({ root, store }: Project): Diagnostic[] {
+  const top = store.findIndex() ? root : findRepository(root)?.root ?? root;
+  for (let folder = root; folder.length > top.length;) {
+    folder = dirname(folder);
+    if (!projectAt(folder).store.findIndex()) continue;
+    return [{ message: `this folder has no history, and ${relativeTo(root, folder)} has one`, fix: "Run cf there." }];
+  }
+  return [];
+}
+
 /** The same, with the history brought up to date. */
 export async function openProject(flags: { json?: boolean } = {}): Promise<Context> {
   const context = makeContext(flags);
   context.printer.notices(await recover(context.project));
+  if (!flags.json) context.printer.notices(noteHistoryAbove(context.project));
   return context;
 }
 

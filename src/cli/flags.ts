@@ -3,6 +3,7 @@ import { Command, Option } from "@commander-js/extra-typings";
 import { resolve } from "node:path";
 import { SANDBOX_MODES, type SandboxMode } from "../core/sandbox_mode.ts";
 import { usageError } from "../input/diagnostics.ts";
+import { isStdin } from "../input/stream.ts";
 import type { JobOptions, Purpose } from "../jobs/options.ts";
 import { stat } from "../system/files.ts";
 import { host } from "../system/host.ts";
@@ -136,7 +137,7 @@ export function jobOptionsFrom(
     throw usageError("no program was given", `Name one with -f program.md. "cf init" writes a first one.`);
   }
   const streams = [...flags.varFrom ?? [], ...(flags.eachLine ?? []).map(({ name, value }) => `${name}=${value}`)];
-  if (streams.filter((pair) => /^[^=]*=-$/.test(pair)).length > 1) {
+  if (streams.filter((pair) => isStdin(pair.slice(pair.indexOf("=") + 1))).length > 1) {
     throw usageError("stdin can be read only once", "Put one of the inputs in a file.");
   }
   const modes = requestedModes(flags);

@@ -5,7 +5,7 @@ import { checkFields, entriesOf, type Values } from "../input/fields.ts";
 import { parseJsonc } from "../input/jsonc.ts";
 import { isNull, type Node, nodeAt } from "../input/node.ts";
 import { readSource } from "../input/source.ts";
-import { lstat } from "../system/files.ts";
+import { listFolder, lstat } from "../system/files.ts";
 import { relativeTo } from "../system/paths.ts";
 import { CONFIG_FIELDS, PRICE_FIELDS, PROVIDER_FIELDS, type ProviderType, ROOT_FIELDS } from "./fields.ts";
 import { type McpEntry, readMcpEntry } from "./mcp.ts";
@@ -117,16 +117,20 @@ function noteConfigAbove(projectRoot: string, diagnostics: Diagnostics): void {
   }
 }
 
+/** While a sandbox runs, an empty folder keeps the agent from writing a config where there is none. */
+export const isPlaceholder = (path: string): boolean =>
+  lstat(path)?.isDirectory === true && listFolder(path).length === 0;
+
 /** Nothing if the file is missing, empty or cannot be parsed. */
 function parseConfigFile(projectRoot: string, diagnostics: Diagnostics): Node | undefined {
   const path = join(projectRoot, CONFIG_FILE);
   const info = lstat(path);
-  if (!info) {
+  if (!info || isPlaceholder(path)) {
     checkFormerLocation(projectRoot, diagnostics);
     noteConfigAbove(projectRoot, diagnostics);
     return undefined;
   }
-  // No error, because Claude's sandbox keeps an empty file in the place of a missing one that it protects.
+  // No error, because a sandbox can leave an empty file in the place of a missing one that it protects.
   if (info.isFile && info.size === 0) {
     const message = "the file is empty, so the defaults are used";
     diagnostics.notice({ file: CONFIG_FILE }, message, "Fill it in, or delete it.");

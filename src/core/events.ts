@@ -26,6 +26,8 @@ export type TurnEvent = {
 /** `detail` is known noise. A `warning` is shown even when progress is off; a provider's own is only `info`. */
 export type NoticeEvent = { type: "notice"; level: "warning" | "info" | "detail"; message: string };
 
+export type GivenValue = { name: string; value?: string; isSensitive: boolean };
+
 /** The end of a session. */
 export type OutcomeEvent = {
   type: "result";
@@ -41,6 +43,10 @@ export type OutcomeEvent = {
     onlyCopies?: string[];
     /** The first few changed files that the task or its values name. */
     askedFor?: string[];
+    /** The values that were given. A sensitive or a long one has only its name. */
+    given?: GivenValue[];
+    /** Whether a protected file is among the changes that were not reported. */
+    hasHiddenTampering?: boolean;
   };
 } & Outcome;
 

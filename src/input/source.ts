@@ -65,7 +65,11 @@ export function readSource(path: string, file: string, diagnostics: Diagnostics)
     diagnostics.add({ file }, message, lacksExtension ? `Did you mean "${file}.md"?` : fix);
     return undefined;
   }
-  const decoded = decodeText(reading.bytes);
+  return decodeSource(reading.bytes, file, diagnostics);
+}
+
+export function decodeSource(bytes: Uint8Array, file: string, diagnostics: Diagnostics): Source | undefined {
+  const decoded = decodeText(bytes);
   if (!decoded) {
     const message = "this is not text: it has NUL bytes, or is broken UTF-16";
     diagnostics.add({ file }, message, "Save it as plain UTF-8 text.");

@@ -9,7 +9,9 @@ const STDIN = "-";
 /** `predicate` finishes a sentence that starts with the input's name. */
 export type StreamReading = { type: "read"; bytes: Uint8Array } | { type: "failed"; predicate: string };
 
-export const nameOfInput = (path: string): string => path === STDIN ? "stdin" : path;
+export const isStdin = (path: string): boolean => [STDIN, "/dev/stdin", "/dev/fd/0"].includes(path);
+
+export const nameOfInput = (path: string): string => isStdin(path) ? "stdin" : path;
 
 function describeFailure(error: unknown): string {
   if (error instanceof Deno.errors.NotFound) return "does not exist";
@@ -22,7 +24,7 @@ async function readToEnd(path: string, limitMib: number): Promise<StreamReading>
   const chunks: Uint8Array[] = [];
   let size = 0;
   try {
-    const { readable } = path === STDIN ? host().stdin : await Deno.open(resolve(host().folder(), path));
+    const { readable } = isStdin(path) ? host().stdin : await Deno.open(resolve(host().folder(), path));
     for await (const chunk of readable) {
       size += chunk.length;
       if (size > limitMib * 2 ** 20) return { type: "failed", predicate: `is over ${limitMib} MiB` };

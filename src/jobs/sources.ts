@@ -16,7 +16,7 @@ export function withValuesOf({ variables }: Job, root: string, patterns: readonl
   return { root, patterns, values };
 }
 
-export function sourceSetOf(root: string, job: Job, key: "sources" | "protect"): SourceSet {
+function sourceSetOf(root: string, job: Job, key: "sources" | "protect"): SourceSet {
   return withValuesOf(job, root, job.program[key]);
 }
 

@@ -1,11 +1,11 @@
 // Setting a folder up as a project.
 import { join } from "node:path";
-import { CONFIG_FILE, loadConfig, type ProviderConfig } from "../config/config.ts";
+import { CONFIG_FILE, isPlaceholder, loadConfig, type ProviderConfig } from "../config/config.ts";
 import { installedProviders } from "../config/select_provider.ts";
 import type { Initialized } from "../core/reports.ts";
 import { Diagnostics } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
-import { createFile, lstat } from "../system/files.ts";
+import { createFile, discardEmpty, lstat } from "../system/files.ts";
 import { prettyJson } from "../system/json.ts";
 import { isWindows } from "../system/process/executable.ts";
 import { dialectOf } from "../system/process/shell.ts";
@@ -45,6 +45,7 @@ function configText(providers: ProviderConfig[]): string {
 /** Writes a config for the providers that are installed, and a first program. It overwrites nothing. */
 export function initialize({ root, store }: Project): Initialized {
   const installed = installedProviders(root);
+  if (isPlaceholder(join(root, CONFIG_FILE))) discardEmpty([join(root, CONFIG_FILE)]);
   // With no config, whichever provider gets installed later is found by itself.
   const wantsConfig = installed.length > 0 || lstat(join(root, CONFIG_FILE)) !== undefined;
   const files = new Map<string, string>();

@@ -8,6 +8,7 @@ import { Diagnostics } from "../input/diagnostics.ts";
 import type { ItemOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
 import { loadGraph } from "../program/graph.ts";
+import { listRequired } from "../program/variables.ts";
 import { isItemGone } from "../store/history/gone_items.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { newestFirst } from "../store/history/read.ts";
@@ -67,9 +68,14 @@ export function recallItems(
   for (const { program } of loadGraph(root, [file], new Diagnostics()).reverse()) {
     const { last, items } = applied.get(program.source.file) ?? {};
     if (!last || !items) continue;
-    const { options: { itemVariable: variable }, needs } = readSession(SessionFiles.of(store, last)).opened;
-    if (last.item === null) users.push({ age: last.age, needs });
-    if (last.item === null || variable === undefined) continue;
+    const openedOf = (apply: Apply): Opened => readSession(SessionFiles.of(store, apply)).opened;
+    if (last.item === null) users.push({ age: last.age, needs: openedOf(last).needs });
+    const [newestItem] = last.item === null ? items.values() : [last];
+    const variable = newestItem && openedOf(newestItem).options.itemVariable;
+    if (variable === undefined) continue;
+    // A run with `--var` was for one more value, and is not one that has taken the place of the items.
+    const isForOneValue = program.source.file === file && listRequired(program).includes(variable);
+    if (last.item === null && !isForOneValue) continue;
     const isOfProgram = (need: Opened["needs"][number]): boolean => need.id === program.id && need.items !== undefined;
     const user = users.find(({ needs }) => needs.some(isOfProgram));
     const used = new Set(user?.needs.find(isOfProgram)?.items);

@@ -3,11 +3,16 @@ import { resolve } from "node:path";
 import type { Judgement } from "../batch/inquiry.ts";
 import { judgeJobs } from "../batch/judge_all.ts";
 import { jobName, splitJobName } from "../core/record.ts";
-import { type Diagnostic, DiagnosticError } from "../input/diagnostics.ts";
+import { type Diagnostic, DiagnosticError, Diagnostics } from "../input/diagnostics.ts";
 import type { ItemOptions, JobOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
 import { resolveJobs } from "../jobs/resolve.ts";
+import { loadProgram } from "../program/program.ts";
+import { envName } from "../program/variable_env.ts";
+import { listRequired } from "../program/variables.ts";
 import { stat } from "../system/files.ts";
+import { host } from "../system/host.ts";
+import { relativeTo } from "../system/paths.ts";
 import { listSome } from "../system/text.ts";
 import {
   type AppliedProgram,
@@ -62,16 +67,51 @@ async function recallLocked(
   return { variable, source: { type: "values", values: [...new Set([...values, ...others.filter(isHere)])].sort() } };
 }
 
+/** With the items that it has had. A run with `--var` is no item, and is judged beside them if it is the latest. */
+async function judgeWithItems(
+  request: StatusRequest,
+  file: string,
+  options: JobOptions,
+  { applied, mayBeLocked }: { applied: Map<string, AppliedProgram>; mayBeLocked: boolean },
+): Promise<Judgement[]> {
+  const tried = recallItems(request.project, file, applied);
+  const items = mayBeLocked ? await recallLocked(request, file, options, tried) : tried;
+  const judgements = await judge(request, { ...options, items });
+  const isOwn = ({ status }: Judgement): boolean => status.program_path === file;
+  const hasItems = judgements.some((judgement) => isOwn(judgement) && judgement.status.item !== null);
+  if (!hasItems || applied.get(file)?.last.item !== null) return judgements;
+  const ofLatest = await judge({ ...request, onNotices() {} }, options);
+  return [...judgements, ...ofLatest.filter(isOwn)];
+}
+
+/** Whether a required variable is given no value, so that it may stand for items. A file of values may give any. */
+function lacksValue(
+  { root }: Project,
+  file: string,
+  { variables: { pairs, streams = [], files } }: JobOptions,
+): boolean {
+  const program = loadProgram(root, file, new Diagnostics());
+  const isGiven = (name: string): boolean =>
+    host().env.get(envName(name)) !== undefined || [...pairs, ...streams].some((pair) => pair.startsWith(`${name}=`));
+  return program !== undefined && files.length === 0 && !listRequired(program).every(isGiven);
+}
+
+async function judgeOne(request: StatusRequest, name: string, options: JobOptions): Promise<Judgement[]> {
+  const { project } = request;
+  const file = relativeTo(project.root, resolve(project.root, name));
+  // To find the items, all of the history has to be read.
+  const applied = lacksValue(project, file, options) ? findAppliedPrograms(project) : new Map();
+  for (const program of applied.values()) takeOutGoneItems(project, program);
+  const mayBeLocked = stat(resolve(project.root, `${file}.lock`)) !== undefined;
+  return await judgeWithItems(request, file, options, { applied, mayBeLocked });
+}
+
 /** `cf status 'migrate[a.js]'` is short for that program's file with that one item. */
 export async function judgeNamed(request: StatusRequest, options: JobOptions): Promise<Judgement[]> {
   const [name = "", ...others] = options.files;
-  const namesItem = others.length === 0 && !options.items && splitJobName(name) &&
-    !stat(resolve(request.project.root, name));
-  if (!namesItem) {
-    const mayRecall = others.length === 0 && !options.items && stat(resolve(request.project.root, `${name}.lock`));
-    const items = mayRecall ? await recallLocked(request, name, options) : undefined;
-    return await judge(request, { ...options, items: options.items ?? items });
-  }
+  const namesItem = splitJobName(name) && !stat(resolve(request.project.root, name));
+  if (others.length > 0 || options.items) return await judge(request, options);
+  if (!namesItem) return await judgeOne(request, name, options);
   const { file, items } = findItem(request.project, name);
   return await judge(request, { ...options, files: [file], items });
 }
@@ -111,10 +151,10 @@ export async function* judgeAllApplied(
   for (const file of [...new Set([...applied.keys(), ...locked])].sort()) {
     if (judgedFiles.has(file) || signal.aborted) continue;
     try {
-      const given = optionsFor(file);
-      const tried = recallItems(project, file, applied);
-      const options = { ...given, items: locked.length > 0 ? await recallLocked(request, file, given, tried) : tried };
-      const judgements = await judge(request, options);
+      const judgements = await judgeWithItems(request, file, optionsFor(file), {
+        applied,
+        mayBeLocked: locked.length > 0,
+      });
       for (const judgement of judgements) {
         const { status } = judgement;
         const key = `${status.program_path}\0${jobName(status)}`;

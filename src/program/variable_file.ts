@@ -3,7 +3,8 @@ import type { Diagnostics, Place } from "../input/diagnostics.ts";
 import { entriesOf } from "../input/fields.ts";
 import { parseJsonc } from "../input/jsonc.ts";
 import type { Node } from "../input/node.ts";
-import { readSource, type Source } from "../input/source.ts";
+import { decodeSource, readSource, type Source } from "../input/source.ts";
+import { readStream } from "../input/stream.ts";
 import { parseYaml } from "../input/yaml.ts";
 import { host } from "../system/host.ts";
 
@@ -95,9 +96,21 @@ function readMapping(root: Node | undefined, diagnostics: Diagnostics): Assignme
   return assignments;
 }
 
+/** What a shell puts in the place of `<(…)`, which keeps secrets off the disk, and stdin. */
+const PIPE = /^\/(?:dev\/stdin|(?:dev|proc\/self)\/fd\/\d+)$/;
+const LARGEST_PIPED_MIB = 1;
+
+async function readFileOrPipe(path: string, diagnostics: Diagnostics): Promise<Source | undefined> {
+  if (!PIPE.test(path)) return readSource(resolve(host().folder(), path), path, diagnostics);
+  const reading = await readStream(path, LARGEST_PIPED_MIB);
+  if (reading.type === "read") return decodeSource(reading.bytes, path, diagnostics);
+  diagnostics.add({ file: path }, `this ${reading.predicate}`, "Put the values in a file.");
+  return undefined;
+}
+
 /** Reads a `.env`, YAML or JSON file of values. The extension decides which. */
 export async function readVariableFile(path: string, diagnostics: Diagnostics): Promise<Assignment[]> {
-  const source = readSource(resolve(host().folder(), path), path, diagnostics);
+  const source = await readFileOrPipe(path, diagnostics);
   if (!source) return [];
   if (JSON_EXTENSION.test(path)) return readMapping(parseJsonc(source, diagnostics), diagnostics);
   if (YAML_EXTENSION.test(path)) return readMapping(parseYaml(source, diagnostics), diagnostics);

@@ -134,6 +134,8 @@ export async function collectValues(
   return new Map(assignments.map((assignment) => [assignment.name, assignment]));
 }
 
+export const listRequired = ({ variables }: Program): string[] => variables.filter(isRequired).map(({ name }) => name);
+
 /** The required variables that have no value yet. */
 export function missingFrom(program: Program, values: Map<string, Assignment>): Declaration[] {
   const required = program.variables.filter((declaration) => declaration.valid && isRequired(declaration));

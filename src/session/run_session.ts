@@ -18,7 +18,7 @@ import {
   refuseIfStranded,
   type SessionContext,
 } from "./context.ts";
-import { type Ending, finishSession } from "./finish.ts";
+import { type Ending, finishSession } from "./ending/finish.ts";
 import { withOpenSession } from "./open.ts";
 import { perform } from "./perform.ts";
 import { policyFor } from "./policies/choose.ts";

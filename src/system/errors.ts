@@ -1,11 +1,19 @@
-export const messageOf = (error: unknown): string => error instanceof Error ? error.message : String(error);
+/** Deno keeps some paths, as in /proc, for a program that has every permission, and advises a flag that is not ours. */
+const NEEDS_ALL_ACCESS = /Requires all access to (".*"), run again with the --allow-all flag/;
+
+export function messageOf(error: unknown): string {
+  const message = error instanceof Error ? error.message : String(error);
+  return message.replace(NEEDS_ALL_ACCESS, "cf has no permission to open special files such as $1");
+}
 
 /** Whether the operating system refused a call, as opposed to a mistake in the code. */
-export const isSystemError = (error: unknown): boolean => /\(os error \d+\)/.test(messageOf(error));
+export const isSystemError = (error: unknown): boolean =>
+  error instanceof Deno.errors.NotCapable || /\(os error \d+\)/.test(messageOf(error));
 
 /** The first line of an error. What is not an Error is the reason of a signal that stopped git. */
 export function describeError(error: unknown): string {
-  return error instanceof Error ? error.message.split("\n")[0]! : "stopped before git was done";
+  const isStop = !(error instanceof Error) || error.name === "AbortError";
+  return isStop ? "stopped before git was done" : error.message.split("\n")[0]!;
 }
 
 /** The fix for most system errors. */

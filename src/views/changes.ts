@@ -33,7 +33,16 @@ export function fileLine({ path, from, change, insertions, deletions }: ChangedF
   return `  ${style.paint(color, letter)} ${name}${style.paint("dim", lineCounts)}`;
 }
 
-export function describeTotals({ files_total, lines_counted, insertions, deletions }: SessionFields): string {
+/** Null for work that was held before it could be counted, as after a second Ctrl+C. It must not pass for none. */
+export function countFiles(
+  { files_total, lines_counted, landing }: Pick<SessionFields, "files_total" | "lines_counted" | "landing">,
+): number | null {
+  return landing === "held" && files_total === 0 && !lines_counted ? null : files_total;
+}
+
+export function describeTotals(session: SessionFields): string {
+  const { files_total, lines_counted, insertions, deletions } = session;
+  if (countFiles(session) === null) return `not counted yet; "cf diff" shows them`;
   if (files_total === 0) return "none";
   const lineCounts = lines_counted ? `+${insertions} -${deletions}` : "lines unknown";
   return `${plural(files_total, "file")}, ${lineCounts}`;

@@ -72,7 +72,7 @@ Deno.test("each tool's placeholders become variables or text", () => {
     [CLAUDE, "---\narguments: [from, to]\n---\n$from $to $total", "«FROM» «TO» $total"],
     [CLAUDE, "${CLAUDE_SKILL_DIR}/a ${CLAUDE_PROJECT_DIR}/b", ".claude/commands/a ./b"],
     [CLAUDE, hinted("[a note]", "Commit."), "Commit.\n\nArguments, if any: «ARGUMENTS»"],
-    [CODEX, hinted("ID=<id>", "`gh view $ID` on $BRANCH for $$5"), "`gh view «ID»` on «BRANCH» for \\$5"],
+    [CODEX, hinted("ID=<id>", "`gh view $ID` on $BRANCH for $$5"), "`gh view «ID»` on «BRANCH» for $5"],
     [COPILOT, "${input:pageName:A name} `${input:pageName}`", "«PAGE_NAME» `«PAGE_NAME»`"],
     [COPILOT, "${input:名前} ${input:年} ${input:名前}", "«INPUT_1» «INPUT_2» «INPUT_1»"],
     [COPILOT, "${selection} in `${file}`, ${workspaceFolder}/a", "«SELECTION» in `«FILE»`, ./a"],

@@ -12,24 +12,33 @@ export type RungTotals = UsageTotals & {
   enough: number;
 };
 
+type RungAgent = Pick<RungTotals, "rung" | "provider" | "model" | "effort">;
+
+/** An agent that is stopped early has not yet said which model it is. */
+function isSameAgent(one: RungAgent, other: RungAgent): boolean {
+  const mayHaveSameModel = one.model === other.model || one.model === null || other.model === null;
+  return one.rung === other.rung && one.provider === other.provider && one.effort === other.effort && mayHaveSameModel;
+}
+
 /** Adds a session to the `totals`, which stay in the order of their rungs. */
 export function addToRungs(totals: readonly RungTotals[], session: SessionFields): RungTotals[] {
-  const keyOf = ({ rung, provider, model, effort }: RungTotals): string =>
-    JSON.stringify([rung, provider, model, effort]);
-  const byRung = new Map(totals.map((one) => [keyOf(one), one]));
+  const all = new Set(totals);
   for (const [rung, agents] of Map.groupBy(session.agents, ({ rung }) => rung)) {
     if (rung === undefined) continue;
     const { provider, model, effort } = agents.findLast(({ role }) => role === "agent") ?? agents[0]!;
     const untried = { rung, provider, model, ...effort && { effort }, tried: 0, enough: 0, ...totalUsage([]) };
-    const earlier = byRung.get(keyOf(untried)) ?? untried;
-    const wasEnough = session.status === "success" && session.rung === rung;
-    const spent = agents.reduce<UsageTotals>(addTotals, earlier);
-    byRung.set(keyOf(untried), {
+    const earlier = totals.find((one) => isSameAgent(one, untried)) ?? untried;
+    const isLast = session.rung === rung;
+    // What it has spent counts, but a rung that the user has stopped has not failed.
+    const wasStopped = isLast && session.result === "cancelled";
+    all.delete(earlier);
+    all.add({
       ...earlier,
-      ...spent,
-      tried: earlier.tried + 1,
-      enough: earlier.enough + Number(wasEnough),
+      ...agents.reduce<UsageTotals>(addTotals, earlier),
+      model: earlier.model ?? model,
+      tried: earlier.tried + Number(!wasStopped),
+      enough: earlier.enough + Number(isLast && session.status === "success"),
     });
   }
-  return [...byRung.values()].sort((one, other) => one.rung - other.rung);
+  return [...all].sort((one, other) => one.rung - other.rung);
 }

@@ -7,6 +7,7 @@ import { fromTop } from "../../changes/tree.ts";
 import { type CommitsPreview, type LeftOut, SESSION_TRAILER } from "../../core/batch/commits.ts";
 import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Project } from "../../jobs/project.ts";
+import { newestFirst } from "../../store/history/read.ts";
 import { NOTHING_CHANGED, type OpenProject, openProjectTarget } from "../../store/project_target.ts";
 import { describeError } from "../../system/errors.ts";
 import { listTrailers, listTree, moveRef } from "../../system/git/commit/branches.ts";
@@ -137,7 +138,13 @@ async function planCommits(project: Project, open: OpenProject, request: CommitR
   const gits = { user: git, shadow: target.git, scratch: target.scratch, autocrlf: settings.autocrlf };
   const merger = new TreeMerger(target, await Conversions.read(gits, paths));
   const tree = new GitTree(entries);
-  const drafter = new Drafter(target, tree, merger);
+  const isOfOneBatch = request.subject.type === "session" || request.subject.batch.id !== undefined;
+  const hasMore = (programId: string): boolean =>
+    isOfOneBatch &&
+    newestFirst(store).some(({ program_id, kind, status, session_id }) =>
+      program_id === programId && kind === "apply" && status === "success" && !together.has(session_id ?? "")
+    );
+  const drafter = new Drafter(target, tree, merger, hasMore);
   for (const chain of chains) {
     await drafter.add(
       await Array.fromAsync(chain, async (of) => ({ ...of, stages: await listStages(store, target, of) })),

@@ -21,13 +21,19 @@ export type Draft = PlannedCommit & NewCommit;
 
 export type StagedWork = SessionWork & { stages: Stage[] };
 
-function conflictError({ diff: { session, record } }: SessionWork, paths: string[]): DiagnosticError {
+/** Says whether a program has other successes, which a wider commit would take too. */
+type HasMore = (programId: string) => boolean;
+
+function conflictError({ diff: { session, record } }: SessionWork, paths: string[], hasMore: HasMore): DiagnosticError {
+  const wider = `If they are this program's, "cf commit --batch ${
+    shellQuote(record.program_id)
+  }" takes all of its sessions.`;
   return refusal(
-    `the changes of session ${session.id} cannot be told apart from others that the branch lacks or has: ${
+    `the changes of session ${session.id} cannot be told apart from other changes to the same lines: ${
       listSome(paths, 20)
     }`,
-    `${NOTHING_CHANGED} Commit the earlier changes to those files first, or pick the lines yourself with "git add -p". ` +
-      `If they are this program's, "cf commit --batch ${shellQuote(record.program_id)}" takes all of its sessions.`,
+    `${NOTHING_CHANGED} Commit the earlier changes to those files first, or pick the lines yourself with "git add -p".` +
+      (hasMore(record.program_id) ? ` ${wider}` : ""),
   );
 }
 
@@ -42,7 +48,12 @@ export class Drafter {
   /** What each path that has changed since the last draft was then. */
   #wayBack: Edits = new Map();
 
-  constructor(private readonly project: Tree, private readonly tree: GitTree, private readonly merger: TreeMerger) {}
+  constructor(
+    private readonly project: Tree,
+    private readonly tree: GitTree,
+    private readonly merger: TreeMerger,
+    private readonly hasMore: HasMore,
+  ) {}
 
   /** The chain's last session gives the message. Throws a refusal for a conflict. */
   async add(chain: StagedWork[]): Promise<void> {
@@ -51,7 +62,7 @@ export class Drafter {
       sessions.push(of.diff.session.id);
       const whole = await this.merger.merge(this.tree, of.work);
       this.#refuseIfInSubmodule(of, whole.conflicts);
-      if (whole.conflicts.length > 0) throw conflictError(of, whole.conflicts);
+      if (whole.conflicts.length > 0) throw conflictError(of, whole.conflicts, this.hasMore);
       if (await this.#addEarlyRounds(of, sessions)) sessions = [of.diff.session.id];
       this.#apply(whole.edits);
     }

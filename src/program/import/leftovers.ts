@@ -79,10 +79,16 @@ export function noteLeftovers(
     .sort((a, b) => Number(b.isInCommand) - Number(a.isInCommand));
   const placeOf = ({ offset }: Leftover): Place => file.source.placeAt(file.bodyOffset + offset);
 
-  for (const leftover of distinct.slice(0, MOST_WITH_PLACE)) {
+  const placed = distinct.slice(0, MOST_WITH_PLACE);
+  for (const leftover of placed) {
+    const isLastOfKind = leftover === placed.findLast(({ isInCommand }) => isInCommand === leftover.isInCommand);
     const [reader, spelling] = leftover.isInCommand ? ["shell", `"$CLAWFORM_VAR_NAME"`] : ["agent", "${{ var.NAME }}"];
     const fix = `If it stands for a value, declare a variable in the program, and write ${spelling} there.`;
-    diagnostics.notice(placeOf(leftover), `${leftover.text} was not converted, so the ${reader} gets it as it is`, fix);
+    diagnostics.notice(
+      placeOf(leftover),
+      `${leftover.text} was not converted, so the ${reader} gets it as it is`,
+      isLastOfKind ? fix : undefined,
+    );
   }
   const rest = distinct.slice(MOST_WITH_PLACE);
   if (rest.length > 0) {

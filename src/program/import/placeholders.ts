@@ -184,7 +184,7 @@ class Interpreter {
     const ofEditor = written.startsWith("${") ? ASKED_FOR.get(word) : undefined;
     if (ofEditor) return this.#inProse.has(word) ? asVariable(this.#withCommand(word, ofEditor)) : undefined;
     if (tool !== "codex") return undefined;
-    if (word === "$") return context === "prose" ? { type: "text", text: "\\$" } : undefined;
+    if (word === "$") return context === "prose" ? { type: "text", text: "$" } : undefined;
     const isNamed = /^[A-Z][A-Z0-9_]*$/.test(word) && this.#inProse.has(word) && !OF_THE_ENVIRONMENT.test(word);
     return isNamed && !PROBABLY_OF_THE_ENVIRONMENT.test(word) ? asVariable({ name: word }) : undefined;
   }

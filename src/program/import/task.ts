@@ -13,7 +13,7 @@ import { quotingAfter, takesValuesAsText, textInShell, variableInShell } from ".
 /** The commands come last, so that they have the arguments in their environment. */
 export type Task = { text: string; variables: NewVariable[] };
 
-const COPILOT_MENTION = /(?<=^|[\s(])#(?:file|folder|tool):(?=\S)/g;
+const COPILOT_MENTION = /(?<=^|[\s(])#(?:file|folder|tool):(\S*[^\s.,;:)])/g;
 const RELATIVE_LINK = /(?<=\]\()(?![a-z]+:|[/#])[^()\s#]+(?=[)#])/g;
 
 export const referenceTo = (name: string): string => `\${{ var.${name} }}`;
@@ -89,7 +89,10 @@ function rewriteProse(text: string, projectRoot: string, { folder }: Surrounding
     const path = join(folder, link);
     return lstat(path.startsWith("/") ? path : join(projectRoot, path)) ? path : link;
   };
-  return escapeReferences(text).replace(COPILOT_MENTION, "").replace(RELATIVE_LINK, fromProject);
+  return escapeReferences(text).replace(COPILOT_MENTION, (_, name) => fromProject(name)).replace(
+    RELATIVE_LINK,
+    fromProject,
+  );
 }
 
 export function rewriteTask(

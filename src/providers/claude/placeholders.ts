@@ -1,4 +1,5 @@
 import { dirname, join } from "node:path";
+import { CONFIG_FILE } from "../../config/config.ts";
 import { lstat } from "../../system/files.ts";
 import { homeFolder, realPath } from "../../system/paths.ts";
 import { excludeFromGit } from "../git_excludes.ts";
@@ -46,6 +47,8 @@ export function planPlaceholders(
   ];
   // In the home folder these names are in use: a folder called .bash_profile would spoil every login.
   const placeholders = closedByClaude.filter((path) => dirname(path) !== realPath(homeFolder()));
+  // Claude's own stand-in for it would be an empty file, which the user's git could commit.
+  placeholders.push(...closed.filter((path) => path === join(workspace, CONFIG_FILE)));
   const excludes = excludeFromGit(request, [...closed, ...closedByClaude], hiddenPatterns(layers));
 
   const leftovers = [join(workspace, ".claude", ".cc-writes")];

@@ -56,9 +56,12 @@ function noVerdict(steps: readonly Step[], last: AuthorStep, whatIsWrong: string
   const lastWords = turnsOfAttempt.findLast(({ turn }) => turn.lastMessage)?.turn.lastMessage;
   const quote = lastWords ? `\nIts last words: ${clip(lastWords.trim(), LONGEST_QUOTE)}` : "";
   // An agent that has written no verdict at all has most likely asked a question.
-  const advice = last.report.verdict.type === "missing" ? "If it needed an answer, put that in the program. " : "";
+  const invalid = turnsOfAttempt.map(({ report }) => report.verdict).findLast((verdict) => verdict.type === "invalid");
+  const advice = invalid ? "" : "If it needed an answer, put that in the program. ";
   const fix = `${advice}"cf show" has the whole session.`;
-  return { type: "no_verdict", message: `${whatIsWrong}${quote}`, fix };
+  // An invalid verdict is removed before the reminder, and it is still what went wrong.
+  const fault = invalid && "message" in invalid ? invalid.message : whatIsWrong;
+  return { type: "no_verdict", message: `${fault}${quote}`, fix };
 }
 
 /** What went wrong in a turn that its provider ended as if all were well. */

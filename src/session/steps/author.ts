@@ -1,5 +1,5 @@
 // A turn of the agent that does the task, or plans it.
-import { readReport } from "../../agent/report.ts";
+import { hasValidVerdict, readReport } from "../../agent/report.ts";
 import { redactReport } from "../../core/redact.ts";
 import { type AuthorStep, isReminder, type PlanStep } from "../../core/steps/step.ts";
 import { hasBegunLanding, reportedChanges, stepsOfRound } from "../../core/steps/queries.ts";
@@ -35,8 +35,10 @@ export async function performAuthor(context: SessionContext, action: AuthorActio
   const { agent, access, cause, isResumed, handover } = action;
   const isPlainReminder = isReminder(cause.type) && !isResumed && !handover;
   const variables = plainVariables(localJobOf(context));
-  if (isPlainReminder || keepsAnswer(job, action)) protocol.clearVerdict(variables);
-  else protocol.reset(variables);
+  // An agent that is told of a fault in its answer alone may well mend only that.
+  const keepsVerdict = isPlainReminder && cause.type === "reminder" && hasValidVerdict(protocol);
+  if (!isPlainReminder && !keepsAnswer(job, action)) protocol.reset(variables);
+  else if (!keepsVerdict) protocol.clearVerdict(variables);
   using _earlierAnswer = lendEarlierAnswer(context);
   if (!isResumed) announceCause(context, action);
   announceHandover(context, action);

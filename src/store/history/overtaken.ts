@@ -9,7 +9,7 @@ import { newestFirst } from "./read.ts";
 const MOST_ARRIVALS_KEPT = 4;
 
 /** Whether an apply's work has reached the project, by landing or by succeeding in place. It may be undone by now. */
-export function hasArrived({ kind, landing, status }: HistoryRecord): boolean {
+function hasArrived({ kind, landing, status }: HistoryRecord): boolean {
   return kind === "apply" && (landing === "landed" || (landing === null && status === "success"));
 }
 

@@ -16,7 +16,7 @@ export function rungLines(programId: string, rungs: RungTotals[], style: Style):
       title: "ENOUGH",
       width: 12,
       align: "right",
-      cell: ({ tried, enough }) => `${enough} (${Math.round(100 * enough / tried)}%)`,
+      cell: ({ tried, enough }) => tried === 0 ? "-" : `${enough} (${Math.round(100 * enough / tried)}%)`,
     },
     ...spending,
   ], rungs);

@@ -5,6 +5,7 @@ import { splitJobName } from "../../core/record.ts";
 import { resultName } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { listSome, plural } from "../../system/text.ts";
+import { countFiles } from "../changes.ts";
 import { failedCommandLines, labelOf } from "../failure.ts";
 import { describeCost, describeUsage, formatCount } from "../format.ts";
 import { indented, oneLine, sanitizeName } from "../terminal/sanitize.ts";
@@ -39,7 +40,12 @@ function tableLines(rows: BatchRow[], style: Style): string[] {
   const table = makeTable<BatchRow>([
     { title: "PROGRAM", cell: ({ job }) => job, isItem: ({ job }) => splitJobName(job) !== undefined },
     { title: "RESULT", width: 25, cell: describeResult, color: colorOf },
-    { title: "FILES", width: 5, align: "right", cell: ({ session }) => showIfKnown(session?.files_total, formatCount) },
+    {
+      title: "FILES",
+      width: 5,
+      align: "right",
+      cell: ({ session }) => showIfKnown(session && countFiles(session), formatCount),
+    },
     ...usageColumns(({ session }: BatchRow) => session ?? {}, 7),
   ], rows);
   return [table.heading(style), ...rows.map((row) => table.row(row, style))];

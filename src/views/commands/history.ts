@@ -3,11 +3,12 @@ import { type HistoryRecord, jobName } from "../../core/record.ts";
 import type { ProgramTotals } from "../../core/reports.ts";
 import { resultName } from "../../core/result.ts";
 import { rungLines } from "../batch/rungs.ts";
+import { countFiles } from "../changes.ts";
 import { formatAge, formatCount } from "../format.ts";
 import type { Printer } from "../printer.ts";
 import { sanitizeName } from "../terminal/sanitize.ts";
 import { type Column, makeTable, type Table } from "../terminal/table.ts";
-import { usageColumns } from "../usage_columns.ts";
+import { showIfKnown, usageColumns } from "../usage_columns.ts";
 
 export type Listed = HistoryRecord | RunningSession;
 
@@ -84,7 +85,7 @@ export function printHistory(printer: Printer, records: Iterable<Listed>, ifEmpt
       color: ({ status }) => COLORS[status],
     },
     { title: "AGE", width: 4, align: "right", cell: ageCell },
-    { title: "FILES", width: 5, align: "right", cell: ({ files_total }) => formatCount(files_total) },
+    { title: "FILES", width: 5, align: "right", cell: (record) => showIfKnown(countFiles(record), formatCount) },
     ...usageColumns((record: Listed) => record, 6),
   ];
   printRows(printer, "session", columns, records, ifEmpty);

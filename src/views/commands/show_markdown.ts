@@ -8,6 +8,7 @@ import { resultName } from "../../core/result.ts";
 import { formatDuration } from "../../input/duration.ts";
 import { prettyJson } from "../../system/json.ts";
 import { clip, fenced, longestBacktickRun, plural } from "../../system/text.ts";
+import { countFiles } from "../changes.ts";
 import { lastLinesOf } from "../failure.ts";
 import { agentName, describeUsage } from "../format.ts";
 import { sanitize, sanitizeName } from "../terminal/sanitize.ts";
@@ -40,7 +41,9 @@ function fileLines(files: ChangedFile[]): string[] {
   return files.length > MOST_FILES ? [...lines, `- and ${files.length - MOST_FILES} more`] : lines;
 }
 
-function changeLines({ changes, files_total, landing }: StoredSession): string[] {
+function changeLines(session: StoredSession): string[] {
+  const { changes, files_total, landing } = session;
+  if (countFiles(session) === null) return ["Its changes are held, and have not been counted."];
   if (files_total === 0) return ["No file was changed or reported."];
   const lines = changes ? fileLines(changes.files) : [plural(files_total, "file")];
   return landing === "held" ? ["These are held, and have not landed.", "", ...lines] : lines;

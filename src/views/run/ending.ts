@@ -64,7 +64,8 @@ function figuresOf(event: OutcomeEvent): string {
   if (attempts > 1 && !rounds) parts.push(plural(attempts, "attempt"));
   if (event.rung !== undefined) parts.push(`rung ${event.rung}`);
   const spent = describeUsageBriefly(event);
-  if (spent) parts.push(tokens_partial && input_tokens !== null ? `at least ${spent}` : spent);
+  const isUnknown = tokens_partial && !input_tokens && !event.output_tokens && !event.cost_usd;
+  if (spent && !isUnknown) parts.push(tokens_partial && input_tokens !== null ? `at least ${spent}` : spent);
   return `(${parts.join(", ")})`;
 }
 
@@ -199,7 +200,9 @@ function listRemarks(event: OutcomeEvent): string[] {
 export function itemLine(jobId: string, event: OutcomeEvent): Line {
   const { sign, color } = MARKS[event.result] ?? { sign: "❌", color: "red" };
   const problem = [labelOf(event), event.display?.failedCommand?.problem ?? event.error].filter(Boolean).join(": ");
-  const text = event.status === "success" ? describeSuccess(event) : oneLine(problem, LONGEST_MESSAGE);
+  const text = event.status === "success"
+    ? describeSuccess(event)
+    : oneLine(problem.replace(/(?<=\w)\n(?=[A-Z])/, ". "), LONGEST_MESSAGE);
   const remarks = listRemarks(event).map(sanitizeName);
   return {
     text: `${sign} ${sanitizeName(jobId)}: ${[...remarks, text].join("; ")}`,

@@ -1,6 +1,6 @@
 // The commands that a user may want after a session.
 import { SUMMARY } from "../../core/answers/outputs.ts";
-import type { OutcomeEvent } from "../../core/events.ts";
+import type { GivenValue, OutcomeEvent } from "../../core/events.ts";
 import { jobName } from "../../core/record.ts";
 import type { ResultType } from "../../core/result.ts";
 import { shellQuote } from "../../system/text.ts";
@@ -28,8 +28,14 @@ const LANDING_LABELS: Partial<Record<ResultType, string>> = {
   conflict: "Land them, once that is settled",
 };
 
-function planSteps({ status, program_path }: OutcomeEvent): NextStep[] {
-  const command = `cf apply -f ${shellQuote(program_path ?? "")} --plan`;
+function asFlag({ name, value }: GivenValue): string {
+  return `--var ${value === undefined ? `${name}=…` : shellQuote(`${name}=${value}`)}`;
+}
+
+function planSteps({ status, program_path, display }: OutcomeEvent): NextStep[] {
+  const command = [`cf apply -f ${shellQuote(program_path ?? "")} --plan`, ...display?.given?.map(asFlag) ?? []].join(
+    " ",
+  );
   return status === "success" ? [{ label: "Carry it out", command }] : [];
 }
 
@@ -41,12 +47,14 @@ function applySteps({ result, reason, landing, changes, attempts, display }: Out
   };
   const mayGoOn = WORTH_GOING_ON.includes(result) && reason !== "sandbox_blocked" && attempts > 0;
   if (result === "already_done") steps.push({ label: "To start the agent anyway, add", command: "--reset" });
-  if (mayGoOn) add("Go on", "continue", id && `--session ${id}`);
+  // The other values are stored with the session.
+  const secrets = display?.given?.filter(({ isSensitive }) => isSensitive) ?? [];
+  if (mayGoOn) add("Go on", "continue", id && `--session ${id}`, ...secrets.map(asFlag));
   const hasPatch = changes.not_compared === null && changes.files.length + changes.unreported.length > 0;
-  const unreported = changes.files.length === 0 ? "--unreported" : "";
+  const unreported = changes.files.length === 0 || display?.hasHiddenTampering ? "--unreported" : "";
   if (hasPatch) add("See the changes", "diff", id, unreported);
   const mayBeAnothers = unreported !== "" && changes.overlapped.length > 0;
-  const toUndo = (unreported ? changes.unreported : changes.files).filter(({ path }) =>
+  const toUndo = [...changes.files, ...unreported ? changes.unreported : []].filter(({ path }) =>
     !display?.onlyCopies?.includes(path)
   );
   const canUndo = !toUndo.some(({ irreversible }) => irreversible);

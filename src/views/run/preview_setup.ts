@@ -148,7 +148,7 @@ function itemValues({ items }: Preview): string[] {
     `${plural(count, "value")} of ${variable}${rest}`,
     ...first.map((value) => `  ${value}`),
     ...count > first.length ? [`  and ${count - first.length} more`] : [],
-    ...unconfirmed > 0 ? [`${unconfirmed} more have succeeded, and run again only if a new check fails`] : [],
+    ...unconfirmed > 0 ? [`${unconfirmed} more have succeeded, and run again only if a check fails`] : [],
     ...left_out > 0 ? [`--limit leaves out ${left_out} more`] : [],
   ];
 }

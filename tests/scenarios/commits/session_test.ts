@@ -60,7 +60,7 @@ scenario("changes that cannot be told from uncommitted work are not committed", 
     worker(world, `echo agent >> ${path}`, path);
     (await world.apply()).is(0);
     const before = gitState(world);
-    (await world.cf("commit", "-y")).is(1, `cannot be told apart from others that the branch lacks or has: ${path}`);
+    (await world.cf("commit", "-y")).is(1, `cannot be told apart from other changes to the same lines: ${path}`);
     assert.equal(gitState(world), before);
   }
 });

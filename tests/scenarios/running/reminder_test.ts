@@ -86,3 +86,20 @@ scenario("only a task that names the old protocol paths is told about them", asy
   world.program("", "Write .clawform/agent_result.json at the end.");
   (await world.apply("--dry-run")).is(0, "They replace the .clawform/agent_* paths");
 });
+
+scenario("an agent that is told of a fault in its outputs need mend only that", async (world) => {
+  world.program("outputs: { RISK: {} }");
+  const mend = [{ run: protocolFile("agent_values.json", { RISK: "low" }) }];
+  world.model.play([...succeed(), mend, [{ say: "Mended." }]]);
+  (await world.apply()).is(0, "asking once more");
+  assert.deepEqual(world.outcome.outputs, { RISK: "low" });
+
+  world.model.play([...succeed(), [{ say: "I cannot." }]]);
+  (await world.apply()).is(1, /❌.*RISK/);
+});
+
+scenario("an invalid verdict that is never mended is not called a missing one", async (world) => {
+  world.program();
+  world.model.play([...report({ status: "done" }), [{ say: "It is written." }]]);
+  assert.doesNotMatch((await world.apply()).is(1, /❌.*"status" is "done"/).text, /it wrote no|needed an answer/);
+});

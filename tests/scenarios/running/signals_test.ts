@@ -84,3 +84,21 @@ scenario("under nohup, a hang-up does not stop the run", async (world) => {
   world.write("go", "");
   (await done).is(0, "✅");
 });
+
+scenario("held work that a second Ctrl+C has left uncounted is never shown as no files", {
+  slow: true,
+  inProcess: false,
+}, async (world) => {
+  world.program("isolate: true");
+  standIn(world, `trap 'touch "$WORLD/asked"; sleep 9999' TERM`, `touch made "$WORLD/started"`, "sleep 9999 & wait");
+  const { process, done } = world.startCf("task.md");
+  await until("the start", () => world.has("../started"));
+  process.kill("SIGINT");
+  await until("SIGTERM", () => world.has("../asked"));
+  process.kill("SIGINT");
+  (await done).is(130, "held");
+  (await world.cf("show")).is(0, "changes: not counted yet");
+  (await world.cf("discard")).is(1, "files that were not counted");
+  (await world.cf("diff")).is(0, "made");
+  (await world.cf("show")).is(0, "changes: 1 file");
+});

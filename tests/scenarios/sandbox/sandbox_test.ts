@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { succeed } from "../../support/model/script.ts";
 import { dropRoot, EVERY_AGENT, NATIVE, onEach, openPort, picture, scenario } from "../../support/scenario.ts";
+import { until } from "../../support/watch.ts";
 
 const CLOSED = [
   ...[".clawform/config.json", ".clawform/history/index.jsonl", ".clawform/programs/old/sessions/one/output.md"],
@@ -174,3 +175,17 @@ for (
     },
   );
 }
+
+onEach(NATIVE, "where there is no config, the agent cannot write one, and the user's git sees none", async (world) => {
+  world.sh("rm .clawform/config.json");
+  world.program();
+  world.sh("git add -A; git commit -qm program");
+  const wait = "touch .git/waiting; until [ -e .git/go ]; do sleep 0.05; done";
+  world.model.play(succeed(`echo {} > .clawform/config.json; ${wait}`));
+  const run = world.apply("--workspace", "-p", world.agent);
+  await until("the command", () => world.has(".git/waiting"));
+  const [status, validation] = [world.sh("git status --porcelain"), await world.cf("validate", "task.md")];
+  world.write(".git/go", "");
+  (await run).is(0);
+  assert.deepEqual([status, validation.is(0).stderr, world.has(".clawform/config.json")], ["", "", false]);
+});

@@ -1,13 +1,19 @@
+import { resolve } from "node:path";
 import { usageError } from "../../../input/diagnostics.ts";
 import { resolveJobs } from "../../../jobs/resolve.ts";
 import { listWithdrawn } from "../../../operations/batch/beyond.ts";
 import { findBatchToContinue } from "../../../operations/batch/continue.ts";
 import { findBatch, widenToOrigin } from "../../../operations/batch/find.ts";
+import { findEverApplied } from "../../../operations/known_programs.ts";
 import { checkContinuation, noteNewerNeeds } from "../../../operations/run/chain.ts";
 import { carryOver, type ContinueRequest, findEarlier } from "../../../operations/run/continue.ts";
+import { stat } from "../../../system/files.ts";
+import { relativeTo } from "../../../system/paths.ts";
+import { shellQuote } from "../../../system/text.ts";
 import { sanitizeName } from "../../../views/terminal/sanitize.ts";
 import { acceptJobs, type Context, makeContext, noteIfOneOfSeveral, openProject } from "../../context.ts";
 import { EXIT } from "../../exit_codes.ts";
+import { looksLikeProgram } from "../../flags.ts";
 import { type Flags, keptFlagsOf, previewAndRun, readCommandFlags, readJobOptions } from "../../run.ts";
 
 async function continueSession(context: Context, request: ContinueRequest, flags: Flags): Promise<number> {
@@ -53,6 +59,16 @@ async function continueBatch(context: Context, request: ContinueRequest, flags: 
   );
 }
 
+/** Other commands take a program there, and this one would send its name to the latest session of any. */
+function refuseProgramAsMessage({ project }: Context, message: string | undefined): void {
+  if (message === undefined || !looksLikeProgram(message) || !stat(resolve(project.root, message))?.isFile) return;
+  if (!findEverApplied(project).has(relativeTo(project.root, resolve(project.root, message)))) return;
+  throw usageError(
+    `${message} is a program, and would be the message to the agent`,
+    `To go on with that program: cf continue -f ${shellQuote(message)}`,
+  );
+}
+
 export async function run(words: string[], flags: Flags & { session?: string; batch?: true }): Promise<number> {
   const [file, anotherFile] = flags.file ?? [];
   if (anotherFile !== undefined) throw usageError("a session is of one program", "Give one -f.");
@@ -62,6 +78,7 @@ export async function run(words: string[], flags: Flags & { session?: string; ba
 
   // A session that crashed is the latest only once it has been recorded.
   const context = flags.dryRun ? makeContext(flags) : await openProject(flags);
+  if (file === undefined && flags.session === undefined) refuseProgramAsMessage(context, message);
   const request = { session: flags.session, file, message, dryRun: flags.dryRun };
   return await (flags.batch ? continueBatch : continueSession)(context, request, flags);
 }

@@ -4,7 +4,8 @@ import { sanitizeName } from "../../../views/terminal/sanitize.ts";
 import { makeContext } from "../../context.ts";
 import { EXIT } from "../../exit_codes.ts";
 
-export function run(file: string, { output }: { output?: string }): number {
+export function run(file: string, flags: { output?: string }): number {
+  const output = flags.output === "-" || flags.output === "/dev/stdout" ? undefined : flags.output;
   const { project, printer } = makeContext();
   const { text, notices } = importFile(project, file, output);
   printer.notices(notices);

@@ -1,31 +1,27 @@
 // Recording a session, whatever happened in it.
-import { type ChangeRecord, noChanges } from "../core/changes.ts";
-import type { OutcomeEvent } from "../core/events.ts";
-import { listNamed } from "../core/files/named_files.ts";
-import { redactMessage } from "../core/redact.ts";
-import { isFailed, type Result } from "../core/result.ts";
-import { describeGain } from "../core/rounds.ts";
-import { outputsOf, roundsOf, summaryOf } from "../core/steps/queries.ts";
-import type { Step } from "../core/steps/step.ts";
-import { saveFingerprint, type Stamps } from "../freshness/fingerprint.ts";
-import { findWorkOf } from "../freshness/taken_back.ts";
-import { protectedSetOf } from "../jobs/sources.ts";
-import { taskOf } from "../program/program.ts";
-import { removePlaceholders } from "../sandbox/placeholders.ts";
-import type { SandboxPolicy } from "../sandbox/policy.ts";
-import { listOnlyCopiesOf } from "../store/change_sets.ts";
-import { readSessionById } from "../store/journal.ts";
-import { messageOf } from "../system/errors.ts";
-import { forceSignalOf, neverAborted } from "../system/process/abort.ts";
-import { InPlace } from "../workspace/in_place.ts";
-import { type OpenSession, refuseIfStranded } from "./context.ts";
-import type { SourceWatch } from "./source_watch.ts";
-import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice, withWayToGoOn } from "./warnings.ts";
+import { type ChangeRecord, noChanges } from "../../core/changes.ts";
+import type { OutcomeEvent } from "../../core/events.ts";
+import { redactMessage } from "../../core/redact.ts";
+import { isFailed, type Result } from "../../core/result.ts";
+import { describeGain } from "../../core/rounds.ts";
+import { outputsOf, roundsOf, summaryOf } from "../../core/steps/queries.ts";
+import type { Step } from "../../core/steps/step.ts";
+import { saveFingerprint, type Stamps } from "../../freshness/fingerprint.ts";
+import { findWorkOf } from "../../freshness/taken_back.ts";
+import { protectedSetOf } from "../../jobs/sources.ts";
+import { removePlaceholders } from "../../sandbox/placeholders.ts";
+import type { SandboxPolicy } from "../../sandbox/policy.ts";
+import { readSessionById } from "../../store/journal.ts";
+import { messageOf } from "../../system/errors.ts";
+import { forceSignalOf, neverAborted } from "../../system/process/abort.ts";
+import { InPlace } from "../../workspace/in_place.ts";
+import { type OpenSession, refuseIfStranded } from "../context.ts";
+import { describeEnding } from "./display.ts";
+import type { SourceWatch } from "../source_watch.ts";
+import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice, withWayToGoOn } from "../warnings.ts";
 
 /** What a session has come to. It has a `policy` if it got past its preflight, and `sources` if it has read them. */
 export type Ending = { result: Result; sources?: SourceWatch; policy?: SandboxPolicy };
-
-const MOST_ASKED_FOR = 20;
 
 /** A stopped session gets its change record too. Only a second Ctrl+C gives up on it. */
 const forceSignal = ({ signal }: OpenSession): AbortSignal => forceSignalOf(signal) ?? neverAborted();
@@ -69,7 +65,7 @@ async function findBasis(
 async function noteProtectedFiles(session: OpenSession): Promise<void> {
   const { project, job, active, recorder } = session;
   if (session.kind === "trial" || !recorder.steps.some(({ type }) => type === "protect_start")) return;
-  const { takeLastLook } = await import("./steps/protect_last_look.ts");
+  const { takeLastLook } = await import("../steps/protect_last_look.ts");
   const looker = {
     store: project.store,
     active,
@@ -103,11 +99,6 @@ async function storeChanges(session: OpenSession, { result, sources }: Ending): 
   if (result.type === "already_done" && toLock) return await custody.storeLine(session, toLock);
   if (result.type === "already_done" || result.type === "not_ready") return noChanges(null);
   return await custody.store(session, forceSignal(session), toLock);
-}
-
-function listAskedFor({ job }: OpenSession, { files, unreported }: ChangeRecord): string[] {
-  const values = job.variables.filter(({ sensitive }) => !sensitive).map(({ value }) => value);
-  return listNamed([...files, ...unreported], [taskOf(job.program), ...values].join("\n")).slice(0, MOST_ASKED_FOR);
 }
 
 export async function finishSession(session: OpenSession, ending: Ending): Promise<OutcomeEvent> {
@@ -152,11 +143,7 @@ export async function finishSession(session: OpenSession, ending: Ending): Promi
     folder: active.files.folder,
     copy: keptAt,
     rounds: rounds.length > 0 ? rounds : undefined,
-    display: {
-      failedCommand: failed?.command,
-      onlyCopies: listOnlyCopiesOf(active.files),
-      askedFor: listAskedFor(session, changes),
-    },
+    display: { failedCommand: failed?.command, ...describeEnding(session, changes) },
   };
   recorder.emit(event);
   return event;
