@@ -53,11 +53,13 @@ for (const [stop, code, result] of STOPS) {
     { unless: countsLate },
     async (world) => {
       world.program();
-      world.model.play([[{ run: "echo EARLIER-WORK" }], [{ run: "sleep 9999" }]]);
+      world.model.play([[{ run: "echo EARLIER-WORK" }], [{ run: "touch began; sleep 9999" }]]);
       const flags = stop === "a time-out" ? ["--idle-timeout", "6s"] : [];
       const { process, done } = world.startCf("task.md", "--full-access", "--trace", ...flags);
       const traced = () => world.sh("cat .clawform/programs/*/sessions/*/events.ndjson 2>/dev/null || true");
       await until("both responses to be counted", () => traced().includes(`"output_tokens":100`));
+      // Stopped between a response and the start of its command, Claude may leave without the result that has the cost.
+      await until("the command", () => world.has("began"));
       if (flags.length === 0) process.kill(stop);
       (await done).is(code);
       await until("the agent to be gone", () => survivors(world).length === 0);
