@@ -13,7 +13,7 @@ import { removePlaceholders } from "../../sandbox/placeholders.ts";
 import type { SandboxPolicy } from "../../sandbox/policy.ts";
 import { readSessionById } from "../../store/journal.ts";
 import { messageOf } from "../../system/errors.ts";
-import { forceSignalOf, neverAborted } from "../../system/process/abort.ts";
+import { forceSignalOf, neverAborted, stopAfter, type Stopper } from "../../system/process/abort.ts";
 import { InPlace } from "../../workspace/in_place.ts";
 import { type OpenSession, refuseIfStranded } from "../context.ts";
 import { describeEnding } from "./display.ts";
@@ -23,8 +23,16 @@ import { warnOfRedirectedGit, warnOfStaleFiles, withVersionAdvice, withWayToGoOn
 /** What a session has come to. It has a `policy` if it got past its preflight, and `sources` if it has read them. */
 export type Ending = { result: Result; sources?: SourceWatch; policy?: SandboxPolicy };
 
-/** A stopped session gets its change record too. Only a second Ctrl+C gives up on it. */
-const forceSignal = ({ signal }: OpenSession): AbortSignal => forceSignalOf(signal) ?? neverAborted();
+const AFTER_FORCE_MS = 2000;
+
+/**
+ * A stopped session gets its change record too, and a second Ctrl+C gives up on that. One that came before was meant
+ * for the agent, and must not cost the undo. It leaves a moment, which is enough in all but the largest projects.
+ */
+function limitForRecord({ signal }: OpenSession): Stopper {
+  const force = forceSignalOf(signal) ?? neverAborted();
+  return force.aborted ? stopAfter(neverAborted(), AFTER_FORCE_MS) : stopAfter(force, 0);
+}
 
 /** The work tree that a plan was made for. An apply's fingerprint has none, and neither has a plan's without git. */
 async function listPlannedTree({ kind, workspace }: OpenSession): Promise<Stamps | undefined> {
@@ -73,7 +81,8 @@ async function noteProtectedFiles(session: OpenSession): Promise<void> {
     steps: recorder.steps,
     set: protectedSetOf(project.root, job),
   };
-  await takeLastLook(looker, forceSignal(session));
+  using limit = limitForRecord(session);
+  await takeLastLook(looker, limit.signal);
 }
 
 /** With a metric, no one round speaks for the session. */
@@ -98,7 +107,8 @@ async function storeChanges(session: OpenSession, { result, sources }: Ending): 
   const toLock = kind === "apply" && job.program.lock && !isFailed(result) ? sources : undefined;
   if (result.type === "already_done" && toLock) return await custody.storeLine(session, toLock);
   if (result.type === "already_done" || result.type === "not_ready") return noChanges(null);
-  return await custody.store(session, forceSignal(session), toLock);
+  using limit = limitForRecord(session);
+  return await custody.store(session, limit.signal, toLock);
 }
 
 export async function finishSession(session: OpenSession, ending: Ending): Promise<OutcomeEvent> {

@@ -85,20 +85,34 @@ scenario("under nohup, a hang-up does not stop the run", async (world) => {
   (await done).is(0, "✅");
 });
 
-scenario("held work that a second Ctrl+C has left uncounted is never shown as no files", {
-  slow: true,
-  inProcess: false,
-}, async (world) => {
-  world.program("isolate: true");
+async function stopTwice(world, ...flags) {
+  world.program();
   standIn(world, `trap 'touch "$WORLD/asked"; sleep 9999' TERM`, `touch made "$WORLD/started"`, "sleep 9999 & wait");
-  const { process, done } = world.startCf("task.md");
+  const { process, done } = world.startCf("task.md", ...flags);
   await until("the start", () => world.has("../started"));
   process.kill("SIGINT");
   await until("SIGTERM", () => world.has("../asked"));
   process.kill("SIGINT");
-  (await done).is(130, "held");
-  (await world.cf("show")).is(0, "changes: not counted yet");
-  (await world.cf("discard")).is(1, "files that were not counted");
-  (await world.cf("diff")).is(0, "made");
-  (await world.cf("show")).is(0, "changes: 1 file");
+  return (await done).is(130);
+}
+
+scenario("a second Ctrl+C for a slow agent does not cost the undo", { slow: true, inProcess: false }, async (world) => {
+  await stopTwice(world);
+  (await world.cf("undo", "--unreported", "-y")).is(0);
+  assert.equal(world.has("made"), false);
 });
+
+scenario(
+  "held work that git was too slow to count is never shown as no files",
+  { slow: true, inProcess: false },
+  async (world) => {
+    world.script("git", `[ ! -e ${world.root}/asked ] || sleep 9999; exec ${world.sh("command -v git").trim()} "$@"`);
+    (await stopTwice(world, "--isolate")).is(130, "held");
+    assert.deepEqual(survivors(world), []);
+    world.sh("rm ../asked");
+    (await world.cf("show")).is(0, "changes: not counted yet");
+    (await world.cf("discard")).is(1, "files that were not counted");
+    (await world.cf("diff")).is(0, "made");
+    (await world.cf("show")).is(0, "changes: 1 file");
+  },
+);
