@@ -22,7 +22,7 @@ import type { Program } from "../program/program.ts";
 import { hasValuesToWorkOut } from "../program/variables.ts";
 import { loadFailure } from "../store/history/query.ts";
 import { newestFirst } from "../store/history/read.ts";
-import { readSessionOf } from "../store/journal.ts";
+import { readSessionOf, withPresentLanding } from "../store/journal.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { listSome } from "../system/text.ts";
 import {
@@ -54,10 +54,18 @@ async function findApproval(inquiry: Inquiry): Promise<HistoryRecord | undefined
   return isComputed && !await findUnapproved(inquiry, success, fingerprint) ? success : undefined;
 }
 
-/** Whether a failure is newer than the job's line. It is if that line has not changed since the session began. */
-function isLaterFailure({ project, job }: Inquiry, last: HistoryRecord | undefined): last is HistoryRecord {
-  if (last?.kind !== "apply" || last.status !== "failure") return false;
-  return readSessionOf(project.store, last).opened.options.lockLine === digestOwnLines(project, job);
+/** A failure or held work beats the job's line if it is newer, which it is if the line has not changed since it began. */
+function findLaterSetback({ project, job }: Inquiry, last: HistoryRecord | undefined): Findings | undefined {
+  const { store } = project;
+  if (last?.kind !== "apply") return undefined;
+  const hasFailed = last.status === "failure";
+  if (!hasFailed && withPresentLanding(store, last).landing !== "held") return undefined;
+  if (readSessionOf(store, last).opened.options.lockLine !== digestOwnLines(project, job)) return undefined;
+  if (!hasFailed) {
+    return judged({ cause: "held", message: `the work of its last session, ${last.session_id}, has not landed` });
+  }
+  const failed = judged({ cause: "last_failed", message: `its last session ended as "${resultName(last.result)}"` });
+  return { ...failed, failedCommand: loadFailure(store, last)?.failedCommand };
 }
 
 /** With `isRevised`, a new program is being overlooked, and so are the values that come with it. */
@@ -137,16 +145,13 @@ async function judgeCommands(
 
 export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
   const { project, job, dryRun } = inquiry;
-  const undone = last?.kind === "undo" ? last.subject : null;
-  if (isLaterFailure(inquiry, last)) {
-    const failed = judged({ cause: "last_failed", message: `its last session ended as "${resultName(last.result)}"` });
-    return redactFindings({ ...failed, failedCommand: loadFailure(project.store, last)?.failedCommand }, job);
-  }
+  const setback = findLaterSetback(inquiry, last);
+  if (setback) return redactFindings(setback, job);
   const lock = inquiry.freshClone?.lock ?? readOwnLock(project, job);
   const key = lockKeyOf(job);
   const entries = findEntries(lock, key).filter(({ each }) => each === job.itemVariable);
   if (entries.length === 0) {
-    if (undone) return judged({ cause: "undone", message: `session ${undone} was undone` });
+    if (last?.kind === "undo") return judged({ cause: "undone", message: `session ${last.subject} was undone` });
     return judged({
       cause: "never_applied",
       message: lock.has(key) ? "its line in the lock is damaged" : "its lock has no line for it",

@@ -1,10 +1,11 @@
 // What the history knows of the project's programs, for the commands that are given none.
 import { resolve } from "node:path";
 import type { RunningSession } from "../core/batch/running.ts";
+import type { BatchJob } from "../core/batch/stored.ts";
 import type { Opened } from "../core/journal.ts";
-import type { HistoryRecord } from "../core/record.ts";
+import { type HistoryRecord, jobName } from "../core/record.ts";
 import { reusableValues } from "../freshness/fingerprint.ts";
-import { Diagnostics } from "../input/diagnostics.ts";
+import { type Diagnostic, Diagnostics } from "../input/diagnostics.ts";
 import type { ItemOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
 import { loadGraph } from "../program/graph.ts";
@@ -12,14 +13,28 @@ import { listRequired } from "../program/variables.ts";
 import { isItemGone } from "../store/history/gone_items.ts";
 import { readLatest } from "../store/history/latest.ts";
 import { newestFirst } from "../store/history/read.ts";
-import { readSession } from "../store/journal.ts";
+import { isUnlanded, readSession } from "../store/journal.ts";
 import type { ProgramRef } from "../store/namesakes.ts";
+import { BatchFolder } from "../store/running/batch_folder.ts";
 import { describeRunning, findRunningApply, listRunning } from "../store/running/sessions.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { stat } from "../system/files.ts";
+import { listSome } from "../system/text.ts";
 
-/** `last` is its newest apply, and `items` has that of each item. A running session stands in until there is one. */
-export type AppliedProgram = { last: Apply; items: Map<string, Apply> };
+/**
+ * `last` is its newest apply, `whole` the newest that was of no item, and `items` has that of each item. A running
+ * session stands in until there is one. `batches` has the ids of its last few, and `gone` the items that were taken out.
+ */
+export type AppliedProgram = {
+  last: Apply;
+  whole?: Apply;
+  items: Map<string, Apply>;
+  batches: Set<string>;
+  gone?: string[];
+};
+
+/** Enough to get past the follow-ups of single sessions, each of which is a batch of its own. */
+const MOST_BATCHES_KEPT = 20;
 
 /** Of two applies, the later has the lower `age`. */
 type Apply = (HistoryRecord | RunningSession) & { age: number };
@@ -30,7 +45,10 @@ export function findEverApplied({ store }: Project): Map<string, AppliedProgram>
   function add(record: HistoryRecord | RunningSession, age: number): void {
     const { kind, program_path: file, item } = record;
     if (kind !== "apply" || file === null) return;
-    const program = programs.get(file) ?? { last: { ...record, age }, items: new Map() };
+    const program: AppliedProgram = programs.get(file) ??
+      { last: { ...record, age }, items: new Map(), batches: new Set() };
+    if (item === null) program.whole ??= { ...record, age };
+    if (record.batch_id !== null && program.batches.size < MOST_BATCHES_KEPT) program.batches.add(record.batch_id);
     if (item !== null && !program.items.has(item)) program.items.set(item, { ...record, age });
     programs.set(file, program);
   }
@@ -47,12 +65,14 @@ export function findAppliedPrograms(project: Project, all = findEverApplied(proj
 }
 
 /** Takes the items whose files are gone out of a program's, and returns them. */
-export function takeOutGoneItems({ store }: Project, { items }: AppliedProgram): string[] {
+export function takeOutGoneItems({ store }: Project, program: AppliedProgram): string[] {
+  const { items } = program;
   const gone = [...items].filter(([, last]) => last.status !== "running" && isItemGone(store, last)).map(([item]) =>
     item
   );
   for (const item of gone) items.delete(item);
-  return gone.sort();
+  program.gone = gone.sort();
+  return gone;
 }
 
 /**
@@ -83,6 +103,39 @@ export function recallItems(
     return { variable, source: { type: "values", values: counted.map(([item]) => item).sort() } };
   }
   return undefined;
+}
+
+/** A run with `--var` counts if it is the latest. One that did not get through counts until its value has been an item. */
+export function countsBesideItems(
+  { store }: Project,
+  { last, whole, items }: AppliedProgram,
+  variable: string,
+): boolean {
+  if (last.item === null || whole?.status === "running") return true;
+  if (!whole || (whole.status === "success" && !isUnlanded(store, whole))) return false;
+  const value = reusableValues(readSession(SessionFiles.of(store, whole)).opened.inputs)[variable];
+  return value !== undefined && (items.get(value)?.age ?? Infinity) > whole.age;
+}
+
+/** Jobs that a limit, a failure or a stop has kept from beginning have no history, so no status would name them. */
+export function noteNotBegun(
+  { store }: Project,
+  { batches }: AppliedProgram,
+  applied: Map<string, AppliedProgram>,
+): Diagnostic[] {
+  function hasNotBegun({ program_path: file, item }: BatchJob): boolean {
+    const program = applied.get(file);
+    if (item !== null && program?.gone?.includes(item)) return false;
+    return stat(resolve(store.projectRoot, file)) !== undefined &&
+      !(item === null ? program?.whole : program?.items.has(item));
+  }
+  for (const id of batches) {
+    const names = new BatchFolder(store, id).read()?.jobs.filter(hasNotBegun).map(jobName) ?? [];
+    if (names.length === 0) continue;
+    const message = `these jobs of batch ${id} have not begun: ${listSome(names)}`;
+    return [{ message, fix: `"cf continue --batch --session ${id}" starts them.` }];
+  }
+  return [];
 }
 
 export function recallValues({ store }: Project, key: ProgramRef): Record<string, string> {

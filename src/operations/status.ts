@@ -7,7 +7,7 @@ import { type Diagnostic, DiagnosticError, Diagnostics } from "../input/diagnost
 import type { ItemOptions, JobOptions } from "../jobs/options.ts";
 import type { Project } from "../jobs/project.ts";
 import { resolveJobs } from "../jobs/resolve.ts";
-import { loadProgram } from "../program/program.ts";
+import { loadGraph } from "../program/graph.ts";
 import { envName } from "../program/variable_env.ts";
 import { listRequired } from "../program/variables.ts";
 import { stat } from "../system/files.ts";
@@ -16,8 +16,10 @@ import { relativeTo } from "../system/paths.ts";
 import { listSome } from "../system/text.ts";
 import {
   type AppliedProgram,
+  countsBesideItems,
   findAppliedPrograms,
   findEverApplied,
+  noteNotBegun,
   recallItems,
   recallValues,
   takeOutGoneItems,
@@ -45,7 +47,12 @@ async function judge(
   return [...judgements.values()];
 }
 
-/** The items of a lock, with those that have been `tried` here. Nothing if the variable has been given a value. */
+function isGiven(name: string, { variables: { pairs, streams = [] } }: JobOptions): boolean {
+  const isInFlags = [...pairs, ...streams].some((pair) => pair.startsWith(`${name}=`));
+  return isInFlags || host().env.get(envName(name)) !== undefined;
+}
+
+/** The items of a lock, with those that have been `tried` here. */
 async function recallLocked(
   { project, onNotices }: StatusRequest,
   file: string,
@@ -63,57 +70,63 @@ async function recallLocked(
     }]);
   }
   const others = tried?.source.type === "values" && tried.variable === variable ? tried.source.values : [];
-  const isHere = (value: string): boolean => stat(resolve(project.root, value)) !== undefined;
-  return { variable, source: { type: "values", values: [...new Set([...values, ...others.filter(isHere)])].sort() } };
+  return { variable, source: { type: "values", values: [...new Set([...values, ...others])].sort() } };
 }
 
-/** With the items that it has had. A run with `--var` is no item, and is judged beside them if it is the latest. */
+type Recalled = { applied: Map<string, AppliedProgram>; tried: ItemOptions | undefined; mayBeLocked: boolean };
+
+/** With the items that it has had. A run with `--var` is no item, and is judged beside them while it still counts. */
 async function judgeWithItems(
   request: StatusRequest,
   file: string,
   options: JobOptions,
-  { applied, mayBeLocked }: { applied: Map<string, AppliedProgram>; mayBeLocked: boolean },
+  { applied, tried, mayBeLocked }: Recalled,
 ): Promise<Judgement[]> {
-  const tried = recallItems(request.project, file, applied);
+  const { project, onNotices } = request;
   const items = mayBeLocked ? await recallLocked(request, file, options, tried) : tried;
   const judgements = await judge(request, { ...options, items });
+  const program = applied.get(file);
+  if (program) onNotices(noteNotBegun(project, program, applied));
   const isOwn = ({ status }: Judgement): boolean => status.program_path === file;
   const hasItems = judgements.some((judgement) => isOwn(judgement) && judgement.status.item !== null);
-  if (!hasItems || applied.get(file)?.last.item !== null) return judgements;
-  const ofLatest = await judge({ ...request, onNotices() {} }, options);
-  return [...judgements, ...ofLatest.filter(isOwn)];
+  if (!hasItems || !program || !countsBesideItems(project, program, items!.variable)) return judgements;
+  return [...judgements, ...(await judge(request, options)).filter(isOwn)];
 }
 
-/** Whether a required variable is given no value, so that it may stand for items. A file of values may give any. */
-function lacksValue(
-  { root }: Project,
-  file: string,
-  { variables: { pairs, streams = [], files } }: JobOptions,
-): boolean {
-  const program = loadProgram(root, file, new Diagnostics());
-  const isGiven = (name: string): boolean =>
-    host().env.get(envName(name)) !== undefined || [...pairs, ...streams].some((pair) => pair.startsWith(`${name}=`));
-  return program !== undefined && files.length === 0 && !listRequired(program).every(isGiven);
-}
-
+/** A program that is named without a value for its items' variable is judged as a bare `cf status` would judge it. */
 async function judgeOne(request: StatusRequest, name: string, options: JobOptions): Promise<Judgement[]> {
   const { project } = request;
   const file = relativeTo(project.root, resolve(project.root, name));
-  // To find the items, all of the history has to be read.
-  const applied = lacksValue(project, file, options) ? findAppliedPrograms(project) : new Map();
+  const programs = loadGraph(project.root, [file], new Diagnostics()).map(({ program }) => program);
+  const mayBeLocked = programs.some(({ lock }) => lock);
+  const lacksValue = programs.flatMap(listRequired).some((variable) => !isGiven(variable, options));
+  // To find the items, all of the history has to be read. A file of values may give any variable.
+  const mayHaveItems = (lacksValue || mayBeLocked) && options.variables.files.length === 0;
+  const applied = mayHaveItems ? findAppliedPrograms(project) : new Map<string, AppliedProgram>();
   for (const program of applied.values()) takeOutGoneItems(project, program);
-  const mayBeLocked = stat(resolve(project.root, `${file}.lock`)) !== undefined;
-  return await judgeWithItems(request, file, options, { applied, mayBeLocked });
+  const found = recallItems(project, file, applied);
+  const tried = found && !isGiven(found.variable, options) ? found : undefined;
+  return await judgeWithItems(request, file, { ...options, files: [name] }, { applied, tried, mayBeLocked });
 }
+
+const keyOf = ({ status }: Judgement): string => `${status.program_path}\0${jobName(status)}`;
 
 /** `cf status 'migrate[a.js]'` is short for that program's file with that one item. */
 export async function judgeNamed(request: StatusRequest, options: JobOptions): Promise<Judgement[]> {
-  const [name = "", ...others] = options.files;
-  const namesItem = splitJobName(name) && !stat(resolve(request.project.root, name));
-  if (others.length > 0 || options.items) return await judge(request, options);
-  if (!namesItem) return await judgeOne(request, name, options);
-  const { file, items } = findItem(request.project, name);
-  return await judge(request, { ...options, files: [file], items });
+  const { files: names, items, variables: { pairs, files, streams = [] } } = options;
+  // A value is refused if none of the programs declares it, so they have to be taken together.
+  const sharesValues = names.length > 1 && pairs.length + files.length + streams.length > 0;
+  if (items || sharesValues) return await judge(request, options);
+  const judgements = new Map<string, Judgement>();
+  for (const name of names) {
+    const namesItem = splitJobName(name) && !stat(resolve(request.project.root, name));
+    const item = namesItem ? findItem(request.project, name) : undefined;
+    const own = item
+      ? await judge(request, { ...options, files: [item.file], items: item.items })
+      : await judgeOne(request, name, options);
+    for (const judgement of own) judgements.set(keyOf(judgement), judgement);
+  }
+  return [...judgements.values()];
 }
 
 /** A program keeps its history when its file moves, as long as its id stays. */
@@ -151,19 +164,17 @@ export async function* judgeAllApplied(
   for (const file of [...new Set([...applied.keys(), ...locked])].sort()) {
     if (judgedFiles.has(file) || signal.aborted) continue;
     try {
-      const judgements = await judgeWithItems(request, file, optionsFor(file), {
-        applied,
-        mayBeLocked: locked.length > 0,
-      });
+      const recalled = { applied, tried: recallItems(project, file, applied), mayBeLocked: locked.length > 0 };
+      const judgements = await judgeWithItems(request, file, optionsFor(file), recalled);
       for (const judgement of judgements) {
-        const { status } = judgement;
-        const key = `${status.program_path}\0${jobName(status)}`;
+        const key = keyOf(judgement);
         if (!judgedJobs.has(key)) yield judgement;
         judgedJobs.add(key);
       }
       for (const [path, own] of Map.groupBy(judgements, ({ status }) => status.program_path)) {
         // A program may have more items than this one has needed of it.
-        if (own.length >= (applied.get(path)?.items.size ?? 0)) judgedFiles.add(path);
+        const { items, whole } = applied.get(path) ?? {};
+        if (!items?.size || (own.length >= items.size && !whole)) judgedFiles.add(path);
       }
     } catch (error) {
       if (!(error instanceof DiagnosticError) || error.kind === "usage") throw error;

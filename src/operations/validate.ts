@@ -1,6 +1,6 @@
 // Checking programs and the config as an apply would, with no agent.
 import { join } from "node:path";
-import { CONFIG_FILE } from "../config/config.ts";
+import { CONFIG_FILE, isPlaceholder } from "../config/config.ts";
 import { type Diagnostic, Diagnostics } from "../input/diagnostics.ts";
 import type { Project } from "../jobs/project.ts";
 import { resolveJobs } from "../jobs/resolve.ts";
@@ -33,6 +33,7 @@ export async function validate(project: Project, programFiles: string[]): Promis
 
   const { notices } = diagnostics;
   if (diagnostics.errorCount > 0) return { type: "invalid", errors: diagnostics.list(), notices };
-  if (lstat(join(project.root, CONFIG_FILE))) files.add(CONFIG_FILE);
+  const config = join(project.root, CONFIG_FILE);
+  if (lstat(config) && !isPlaceholder(config)) files.add(CONFIG_FILE);
   return { type: "valid", files: [...files], notices };
 }

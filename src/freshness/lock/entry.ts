@@ -1,6 +1,8 @@
 // One line of a lock. It is a stored format, and the same on every system.
 import { hash } from "node:crypto";
+import { resolve } from "node:path";
 import type { LockLines } from "../../changes/lock/lines.ts";
+import { lstat } from "../../system/files.ts";
 import { parseJson } from "../../system/json.ts";
 
 /** All but the names are digests. `values` has one for each variable that is not sensitive. */
@@ -117,4 +119,9 @@ export function findEntries(lock: LockLines, key: string): LockEntry[] {
     );
   }
   return byKey.get(key)!;
+}
+
+/** Whether the line with this key is of a file or a folder that is no longer there. */
+export function isGoneItem(root: string, lock: LockLines, key: string): boolean {
+  return Boolean(findEntries(lock, key)[0]?.isPath) && !lstat(resolve(root, nameOfKey(key)));
 }

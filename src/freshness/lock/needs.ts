@@ -5,16 +5,18 @@ import { type Job, listUsedAnswers, lockPathOf, type MetNeeds } from "../../jobs
 import type { Program } from "../../program/program.ts";
 import type { Store } from "../../store/layout.ts";
 import { readLock } from "../../store/lock_file.ts";
-import { digestOf, identityOf, originOf } from "./entry.ts";
+import { digestOf, identityOf, isGoneItem, originOf } from "./entry.ts";
 import { digestProgram } from "./fingerprint.ts";
 
 type LockDigests = { withWords: string; withoutWords: string };
 
 const lockDigests = new WeakMap<LockLines, LockDigests>();
 
-function digestLock(lock: LockLines): LockDigests {
+/** The line of an item that is gone stays until it is pruned, but no program is told of that item any more. */
+function digestLock(root: string, lock: LockLines): LockDigests {
   if (!lockDigests.has(lock)) {
-    const lines = [...lock.values()].flatMap((own) => own.split("\n"));
+    const present = [...lock].filter(([key]) => !isGoneItem(root, lock, key));
+    const lines = present.flatMap(([, own]) => own.split("\n"));
     const digestBy = (name: (line: string) => string): string => digestOf(lines.map(name).sort().join());
     lockDigests.set(lock, { withWords: digestBy(identityOf), withoutWords: digestBy(originOf) });
   }
@@ -28,7 +30,7 @@ export function digestNeed(store: Store, job: Job, needed: Program, told: MetNee
   const usesWords = Boolean(needed.read_only) && used.some(({ output }) => output === undefined);
   const path = lockPathOf(needed);
   if (path !== undefined) {
-    const { withWords, withoutWords } = digestLock(readLock(store, path));
+    const { withWords, withoutWords } = digestLock(store.projectRoot, readLock(store, path));
     return usesWords ? withWords : withoutWords;
   }
   const answer = told.get(needed.id);

@@ -15,6 +15,7 @@ import type { Store } from "../../store/layout.ts";
 import { type ProgramRef, selectRecords } from "../../store/namesakes.ts";
 import { stat } from "../../system/files.ts";
 import { listSome, shellQuote } from "../../system/text.ts";
+import { findLockedItems } from "../locks/items.ts";
 import { findProgram } from "../program_id.ts";
 
 export type GivenAnswer = Answer & { record: HistoryRecord };
@@ -68,6 +69,16 @@ function isWithdrawn(store: Store, success: HistoryRecord): boolean {
   return !success.read_only && (isUnlanded(store, success) || readSessionOf(store, success).undone !== undefined);
 }
 
+/** The lock counts the items that were done in another clone, whose answers are only there. */
+function noteLockedElsewhere(project: Project, ofItems: LatestApplies[]): Diagnostic[] {
+  const file = ofItems[0]!.last.program_path;
+  const locked = file === null ? undefined : findLockedItems(project, file);
+  if (locked?.lock !== `${file}.lock`) return [];
+  const absent = [...new Set(locked.values).difference(new Set(ofItems.map(({ last }) => last.item)))];
+  const message = `${listSome(absent)}: left out, since only the lock knows of that, and it holds no answer`;
+  return absent.length > 0 ? [{ message, fix: "Apply the program without --if-needed." }] : [];
+}
+
 function listNotices({ root, store }: Project, ofItems: LatestApplies[]): Diagnostic[] {
   const file = ofItems[0]!.last.program_path;
   const program = file === null ? undefined : loadProgram(root, file, new Diagnostics());
@@ -106,9 +117,10 @@ export async function findAnswers(project: Project, word: string, name: string |
   const { jobs: ofItems, notices } = findLatestApplies(project, program);
   const successes = ofItems.flatMap(({ success }) => success ?? []);
   if (successes.length === 0) refuseWithoutSuccess(project, word, ofItems);
+  const areOfItems = program.item === undefined && successes[0]!.item !== null;
   return {
     answers: successes.map((record) => loadGivenAnswer(project, record, name)),
-    areOfItems: program.item === undefined && successes[0]!.item !== null,
-    notices: [...notices, ...listNotices(project, ofItems)],
+    areOfItems,
+    notices: [...notices, ...listNotices(project, ofItems), ...areOfItems ? noteLockedElsewhere(project, ofItems) : []],
   };
 }

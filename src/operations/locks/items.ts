@@ -1,7 +1,7 @@
 // What the locks of a project say of its programs and their items, for the commands that are given none.
 import { resolve } from "node:path";
 import { isLockPath } from "../../changes/lock/lines.ts";
-import { findEntries, nameOfKey } from "../../freshness/lock/entry.ts";
+import { findEntries, isGoneItem, nameOfKey } from "../../freshness/lock/entry.ts";
 import { listFilesOnce } from "../../freshness/lock/fingerprint.ts";
 import { Diagnostics } from "../../input/diagnostics.ts";
 import { findItemPaths } from "../../jobs/item_paths.ts";
@@ -10,7 +10,7 @@ import type { Project } from "../../jobs/project.ts";
 import { loadGraph } from "../../program/graph.ts";
 import { loadProgram } from "../../program/program.ts";
 import { readLock, writeLines } from "../../store/lock_file.ts";
-import { lstat, stat } from "../../system/files.ts";
+import { stat } from "../../system/files.ts";
 import { findRepository } from "../../system/git/repository.ts";
 
 /** The items that are `gone` were files or folders. They are given by their keys. */
@@ -35,9 +35,10 @@ function readItems({ root, store }: Project, lock: string): LockedItems | undefi
   if (variable === undefined) return undefined;
   // A damaged line still names its item, as long as it has its tab.
   const ofItems = lines.filter(({ text, entry }) => entry ? entry.each === variable : text.includes("\t"));
-  const isGone = ({ key, entry }: typeof lines[number]): boolean =>
-    Boolean(entry?.isPath) && !lstat(resolve(root, nameOfKey(key)));
-  const { present = [], gone = [] } = Object.groupBy(ofItems, (line) => isGone(line) ? "gone" : "present");
+  const { present = [], gone = [] } = Object.groupBy(
+    ofItems,
+    ({ key }) => isGoneItem(root, byKey, key) ? "gone" : "present",
+  );
   return { lock, variable, values: present.map(({ key }) => nameOfKey(key)), gone: gone.map(({ key }) => key) };
 }
 

@@ -1,7 +1,7 @@
 // A status never loses sight of an item that has not succeeded.
 import assert from "node:assert/strict";
 import { addMigration, EACH, MIGRATE, migrator, namesOf, takeTurns } from "../../support/migration.ts";
-import { slowScenario } from "../../support/scenario.ts";
+import { occurrences, slowScenario } from "../../support/scenario.ts";
 
 const staleIn = ({ events }) => events.filter(({ type, up_to_date }) => type === "status" && !up_to_date);
 
@@ -41,4 +41,76 @@ for (const lock of ["lock: false", "lock: true"]) {
       .is(0, /1 value of F\s+f2.js\s+2 more have succeeded, and run again only if a check fails/, "Migrate f2.js");
     assert.deepEqual(takeTurns(world), []);
   });
+
+  slowScenario(
+    `${lock}: a failed item counts whether or not it is a file, and however its program is named`,
+    async (world) => {
+      (await begin(world, lock, "[ $F != ticket ] || skip=1")).is(0);
+      world.program(`${lock}\nneeds: [task.md]`, "Use it.", "user.md");
+      world.program(lock, "Do another thing.", "other.md");
+      migrator(world, '[ -n "$F" -a "$F" != ticket ] || skip=1');
+      (await world.cf("user.md", "other.md", ...EACH, "--if-needed")).is(0);
+      (await world.cf("status", "user.md", "other.md")).is(0);
+      world.write("../list", "ticket\n");
+      (await world.apply("--each-line", "F=../list")).is(2);
+      for (const names of [[], ["task.md"], ["user.md"], ["other.md", "task.md"], ["task.md", "user.md"]]) {
+        const { stderr } = (await world.cf("status", ...names)).is(3, "ticket");
+        assert.ok(occurrences(stderr, "only --each") <= 1);
+      }
+      const { text } = (await world.cf("status", "task.md", "--var", "F=f1.js")).is(3, "task: out of date");
+      assert.doesNotMatch(text, /ticket/);
+    },
+  );
+
+  slowScenario(`${lock}: a failed run with --var counts until its value has been an item`, async (world) => {
+    (await begin(world, lock)).is(0);
+    world.write("late.txt", "old\n");
+    migrator(world, "skip=1");
+    (await world.apply("--var", "F=late.txt")).is(2);
+    migrator(world);
+    (await world.apply("--each", "F=f1.js")).is(0);
+    (await world.cf("status")).is(3, "check failed");
+    (await world.apply("--each", "F=late.txt")).is(0);
+    (await world.cf("status")).is(0);
+  });
+
+  slowScenario(`${lock}: held work is called that, also after a success`, async (world) => {
+    (await begin(world, lock)).is(0);
+    (await world.apply("--each", "F=f2.js", "--no-land")).is(0);
+    assert.deepEqual(staleIn((await world.cf("status", "--json")).is(3)).map(({ reasons }) => reasons[0].cause), [
+      "held",
+    ]);
+    (await world.cf("land", "-y")).is(0);
+    (await world.cf("status")).is(0);
+  });
+
+  slowScenario(`${lock}: items that never began are named, with the command that starts them`, async (world) => {
+    addMigration(world, namesOf(3), "skip=1");
+    world.program(`${MIGRATE}\n${lock}`, "Migrate ${{ var.F }}.");
+    (await world.apply(...EACH, "--max-failures", "1")).is(2);
+    migrator(world);
+    (await world.cf("continue")).is(0);
+    const { stderr } = (await world.cf("status")).is(0, "have not begun: task[f2.js], task[f3.js]");
+    (await world.bash(/"(cf continue .*)"/.exec(stderr)[1])).is(0);
+    assert.doesNotMatch((await world.cf("status")).is(0, "3 up to date").text, /not begun/);
+  });
+
+  slowScenario(`${lock}: an item that is gone puts the programs that needed it out of date`, async (world) => {
+    (await begin(world, lock)).is(0);
+    world.program(`${lock}\nneeds: [task.md]`, "Use it.", "user.md");
+    migrator(world, '[ -n "$F" ] || skip=1');
+    (await world.cf("user.md", ...EACH, "--if-needed")).is(0);
+    world.sh("rm f3.js");
+    (await world.cf("status")).is(3, "user");
+    (await world.cf("user.md", ...EACH, "--if-needed")).is(0);
+    (await world.cf("prune", "--locks", "-y")).is(0);
+    (await world.cf("status")).is(0);
+  });
 }
+
+slowScenario("cf output names the items that only the lock knows of", async (world) => {
+  (await begin(world, "lock: true")).is(0);
+  world.sh("rm -rf .clawform/history .clawform/programs");
+  (await world.apply("--each", "F=f1.js")).is(0);
+  (await world.cf("output", "task.md", "summary")).is(0, "f2.js, f3.js: left out");
+});

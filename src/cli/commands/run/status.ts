@@ -1,5 +1,5 @@
 import type { Judgement } from "../../../batch/inquiry.ts";
-import { usageError } from "../../../input/diagnostics.ts";
+import { type Diagnostic, usageError } from "../../../input/diagnostics.ts";
 import { judgeAllApplied, judgeNamed, type Refused, type StatusRequest } from "../../../operations/status.ts";
 import { stopOnSignals } from "../../../system/process/abort.ts";
 import { itemStatusLines, statusLines } from "../../../views/commands/status.ts";
@@ -43,12 +43,18 @@ export async function run(programs: string[], flags: Flags): Promise<number> {
   const { project, printer } = await openProject(flags);
   using stopper = stopOnSignals();
   const { signal } = stopper;
+  // A program is looked at again with each one that needs it.
+  const told = new Set<string>();
+  function onNotices(notices: Diagnostic[]): void {
+    printer.notices(notices.filter((notice) => !told.has(JSON.stringify(notice))));
+    for (const notice of notices) told.add(JSON.stringify(notice));
+  }
   const request: StatusRequest = {
     project,
     isApproved: flags.yes ?? false,
     parallel: flags.parallel,
     signal,
-    onNotices: (notices) => printer.notices(notices),
+    onNotices,
   };
   const answers = isBare
     ? judgeAllApplied(request, (file) => jobOptionsFrom("status", [file], flags))
