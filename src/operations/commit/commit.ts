@@ -25,7 +25,7 @@ import { type Draft, Drafter, listWorks } from "./draft.ts";
 import { listStages } from "./rounds.ts";
 import { selectBatch, type Selection, selectSession } from "./select.ts";
 import { planIndex } from "./staged.ts";
-import { loadSessionWork, refuseIfSecret, type SessionWork, withoutFiles, withoutShared } from "./work.ts";
+import { loadChainWork, refuseIfSecret, type SessionWork, withoutFiles, withoutShared } from "./work.ts";
 
 export type CommitRequest = {
   subject: { type: "session"; diff: SessionDiff } | { type: "batch"; batch: FoundBatch };
@@ -126,10 +126,7 @@ async function planCommits(project: Project, open: OpenProject, request: CommitR
 
   const together = new Set(selection.chains.flat().map(({ session }) => session.id));
   const choice = { takesUnreported: request.takesUnreported, together };
-  const loaded = await Array.fromAsync(
-    selection.chains,
-    (chain) => Array.fromAsync(chain, (diff) => loadSessionWork(store, target, diff, choice)),
-  );
+  const loaded = await Array.fromAsync(selection.chains, (chain) => loadChainWork(store, target, chain, choice));
   const chains = await withoutIgnored(open, git, entries, withoutShared(loaded));
   chains.flat().forEach(refuseIfSecret);
 

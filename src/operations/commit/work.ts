@@ -7,8 +7,9 @@ import { withContentsFromPatch } from "../../changes/from_patch.ts";
 import { isLockPath } from "../../changes/lock/lines.ts";
 import { describeDelta } from "../../changes/record.ts";
 import { findSecretContents } from "../../changes/redact.ts";
+import { coverageOf } from "../../changes/reported_paths.ts";
 import type { LeftOut } from "../../core/batch/commits.ts";
-import type { ChangedFile } from "../../core/changes.ts";
+import { type ChangedFile, pathsOf } from "../../core/changes.ts";
 import { isNamedAfter } from "../../core/record.ts";
 import type { Redactor } from "../../core/redactor.ts";
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
@@ -92,11 +93,11 @@ export function withoutShared(chains: SessionWork[][]): SessionWork[][] {
   );
 }
 
-export async function loadSessionWork(
+async function loadSessionWork(
   store: Store,
   target: Target,
   diff: SessionDiff,
-  choice: Choice,
+  choice: Choice & { reportedLater: string[] },
 ): Promise<SessionWork> {
   const { record, session, changes, patches } = diff;
   const stored = loadChanges(store, session, session.departures) ?? readChangesFromPatches(store, record, changes);
@@ -128,8 +129,26 @@ export async function loadSessionWork(
   const all = { diff, work: { files, contents, hasArrived: !isUnlanded(store, record) }, shown, left };
   const stillStored = { ...withoutFiles(all, "not_stored", (path) => unstored.includes(path)), left };
   const ofAgent = withoutFiles(stillStored, "of_check", (path) => stored.made_by_checks?.includes(path) ?? false);
-  const unclaimed = new Set(choice.takesUnreported ? [] : unreported.map(({ path }) => path));
+  const isReportedLater = coverageOf(choice.reportedLater);
+  const neverReported = unreported.filter((file) => !isReportedLater(file));
+  const unclaimed = new Set(choice.takesUnreported ? [] : neverReported.map(({ path }) => path));
+  return withoutFiles(ofAgent, "unreported", (path) => unclaimed.has(path));
+}
+
+/** An agent that is stopped reports nothing. What a follow-up reports is the agent's work in the earlier sessions too. */
+export async function loadChainWork(
+  store: Store,
+  target: Target,
+  chain: SessionDiff[],
+  choice: Choice,
+): Promise<SessionWork[]> {
+  const works = await Array.fromAsync(chain, (diff, index) => {
+    const later = chain.slice(index + 1);
+    const reportedLater = later.flatMap(({ changes }) => [...changes.files.flatMap(pathsOf), ...changes.unchanged]);
+    return loadSessionWork(store, target, diff, { ...choice, reportedLater });
+  });
   // A session is committed only once, so its line must not go ahead of all its work.
-  const isOnlyLine = unclaimed.size > 0 && ofAgent.shown.every(({ path }) => unclaimed.has(path) || isLockPath(path));
-  return withoutFiles(ofAgent, "unreported", (path) => unclaimed.has(path) || isOnlyLine);
+  const hasUnreported = works.some(({ left }) => left.some(({ why }) => why === "unreported"));
+  const isOnlyLine = hasUnreported && works.every(({ shown }) => shown.every(({ path }) => isLockPath(path)));
+  return isOnlyLine ? works.map((of) => withoutFiles(of, "unreported", () => true)) : works;
 }

@@ -160,3 +160,27 @@ slowScenario("work in a submodule is refused for what it is", async (world) => {
   (await world.apply("--isolate", "--full-access")).is(0);
   (await world.cf("commit", "-y")).is(1, "files of a submodule", "sub/s");
 });
+
+for (const [name, again] of [["leaves as it is", ":"], ["finishes", "echo rest >> made"]]) {
+  slowScenario(`a commit has the file that a session never reported and its follow-up ${name}`, async (world) => {
+    begin(world, "lock: true");
+    standIn(world, "echo half > made; echo stray > stray; exit 1");
+    (await world.apply()).is(1, "changed but not reported");
+    worker(world, again, "made");
+    (await world.cf("continue")).is(0);
+    (await world.cf("commit", "-y")).is(0, "--unreported: stray");
+    assert.equal(world.sh("git show --format= --name-only"), "made\ntask.md.lock\n");
+    assert.equal(world.sh("git show HEAD:made"), world.read("made"));
+  });
+}
+
+slowScenario("a follow-up's line of the lock is not committed ahead of all the work", async (world) => {
+  begin(world, "lock: true");
+  standIn(world, "echo all > made; exit 1");
+  (await world.apply()).is(1, "changed but not reported");
+  worker(world, ":");
+  (await world.cf("continue")).is(0);
+  (await world.cf("commit", "-y")).is(1, "With --unreported, it takes made");
+  (await world.cf("commit", "-y", "--unreported")).is(0);
+  assert.equal(world.sh("git show --format= --name-only"), "made\ntask.md.lock\n");
+});
