@@ -8,13 +8,15 @@ import { readLatest } from "../store/history/latest.ts";
 import type { Judgement } from "./inquiry.ts";
 import { findMayBecomeStale } from "./may_become_stale.ts";
 
+export function lacksOutput({ program }: Job, { outputs }: Answer): boolean {
+  return program.outputs.some(({ name }) => findOutput(outputs, name) === undefined);
+}
+
 /** That of the job's last success, if it has every output, and is the one that the lock speaks of. */
 export async function findPresentAnswer(project: Project, job: Job): Promise<Answer | undefined> {
   const { success } = readLatest(project.store, job.key, { save: false });
   const answer = success && loadAnswer(project.store, success);
-  if (!answer || job.program.outputs.some(({ name }) => findOutput(answer.outputs, name) === undefined)) {
-    return undefined;
-  }
+  if (!answer || lacksOutput(job, answer)) return undefined;
   if (!job.program.lock || !givesAnswer(job.program)) return answer;
   const { isLineOf } = await import("../freshness/lock/own_line.ts");
   return isLineOf(project.store, success, job.program) ? answer : undefined;

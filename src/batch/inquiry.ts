@@ -58,6 +58,11 @@ export const UNCHECKED: Findings = {
   reasons: [{ cause: "check", message: "a dry run does not run its checks" }],
 };
 
+export const LACKS_OUTPUT: Findings = {
+  type: "judged",
+  reasons: [{ cause: "program", message: "its last success lacks an output that it declares now" }],
+};
+
 export const judged = (...reasons: StaleReason[]): Findings => ({ type: "judged", reasons });
 
 /** Checks run code that an agent wrote, so they are confined if that agent was meant to be, or would be now. */

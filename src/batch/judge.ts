@@ -29,6 +29,7 @@ import {
   type Inquiry,
   judged,
   type Judgement,
+  LACKS_OUTPUT,
   redactFindings,
   UNCHECKED,
   UNCONFIRMED,
@@ -141,9 +142,7 @@ async function findReasons(inquiry: Inquiry, last: HistoryRecord | undefined): P
   if (!last) return judged({ cause: "never_applied", message: "it has never been applied" });
   const { job, isRevised = false, ...ofHistory } = await judgeHistory(inquiry, last);
   if (ofHistory.reasons.length > 0) return redactFindings(ofHistory, job);
-  if (isRevised && givesAnswer(job.program) && !await findPresentAnswer(inquiry.project, job)) {
-    return judged({ cause: "program", message: "its last success lacks an output that it declares now" });
-  }
+  if (isRevised && givesAnswer(job.program) && !await findPresentAnswer(inquiry.project, job)) return LACKS_OUTPUT;
   const hasChecks = job.program.checks.length > 0;
   if (hasChecks && inquiry.dryRun) return UNCHECKED;
 

@@ -20,16 +20,19 @@ import { type Job, lockPathOf } from "../jobs/job.ts";
 import { listJobSources } from "../jobs/sources.ts";
 import type { Program } from "../program/program.ts";
 import { hasValuesToWorkOut } from "../program/variables.ts";
+import { loadAnswer } from "../store/history/answers.ts";
 import { loadFailure } from "../store/history/query.ts";
 import { newestFirst } from "../store/history/read.ts";
 import { readSessionOf, withPresentLanding } from "../store/journal.ts";
 import { SessionFiles } from "../store/session_files.ts";
 import { listSome } from "../system/text.ts";
+import { lacksOutput } from "./answers.ts";
 import {
   type Findings,
   findUnapproved,
   type Inquiry,
   judged,
+  LACKS_OUTPUT,
   redactFindings,
   UNCHECKED,
   UNCONFIRMED,
@@ -143,6 +146,25 @@ async function judgeCommands(
   return { ...ofChecks, job: filled.job };
 }
 
+function explainNoLine(
+  { project: { store } }: Inquiry,
+  last: HistoryRecord | undefined,
+  isDamaged: boolean,
+): StaleReason {
+  if (last?.kind === "undo") return { cause: "undone", message: `session ${last.subject} was undone` };
+  if (last && withPresentLanding(store, last).landing === "discarded") {
+    return { cause: "held", message: `the work of its last session, ${last.session_id}, was discarded` };
+  }
+  const message = isDamaged ? "its line in the lock is damaged" : "its lock has no line for it";
+  return { cause: "never_applied", message };
+}
+
+/** A line does not name the outputs, so this can be told only where the success took place. */
+function hasAnswerWithoutOutput({ project: { store }, job }: Inquiry, last: HistoryRecord | undefined): boolean {
+  const answer = last?.kind === "apply" && last.status === "success" && loadAnswer(store, last);
+  return answer ? lacksOutput(job, answer) : false;
+}
+
 export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefined): Promise<Findings> {
   const { project, job, dryRun } = inquiry;
   const setback = findLaterSetback(inquiry, last);
@@ -150,18 +172,14 @@ export async function judgeByLock(inquiry: Inquiry, last: HistoryRecord | undefi
   const lock = inquiry.freshClone?.lock ?? readOwnLock(project, job);
   const key = lockKeyOf(job);
   const entries = findEntries(lock, key).filter(({ each }) => each === job.itemVariable);
-  if (entries.length === 0) {
-    if (last?.kind === "undo") return judged({ cause: "undone", message: `session ${last.subject} was undone` });
-    return judged({
-      cause: "never_applied",
-      message: lock.has(key) ? "its line in the lock is damaged" : "its lock has no line for it",
-    });
-  }
+  if (entries.length === 0) return judged(explainNoLine(inquiry, last, lock.has(key)));
   const { entry, ...match } = await findMatch(inquiry, entries);
   if (match.reasons.length > 0) return redactFindings(match, job);
+  const isRevised = entry!.program !== digestProgram(job.program, job);
+  if (isRevised && hasAnswerWithoutOutput(inquiry, last)) return LACKS_OUTPUT;
   const { job: withAll, ...findings } = await judgeCommands(inquiry, last, entries);
   if (findings.reasons.length > 0) return redactFindings(findings, withAll);
-  if (dryRun || entry!.program === digestProgram(job.program, job)) return findings;
+  if (dryRun || !isRevised) return findings;
   const { sources, work, outputs, answer } = entry!;
   const kept = { sources, work, outputs, answer, needs: digestPresentNeeds(inquiry) };
   const origin = originOf(formatEntry(key, entry!));

@@ -1,7 +1,7 @@
 // What the history knows of the project's programs, for the commands that are given none.
 import { resolve } from "node:path";
 import type { RunningSession } from "../core/batch/running.ts";
-import type { BatchJob } from "../core/batch/stored.ts";
+import type { BatchJob, StoredBatch } from "../core/batch/stored.ts";
 import type { Opened } from "../core/journal.ts";
 import { type HistoryRecord, jobName } from "../core/record.ts";
 import { reusableValues } from "../freshness/fingerprint.ts";
@@ -23,13 +23,14 @@ import { listSome } from "../system/text.ts";
 
 /**
  * `last` is its newest apply, `whole` the newest that was of no item, and `items` has that of each item. A running
- * session stands in until there is one. `batches` has the ids of its last few, and `gone` the items that were taken out.
+ * session stands in until there is one. `batches` has its last few, each with the age of its first apply there.
+ * `gone` has the items that were taken out.
  */
 export type AppliedProgram = {
   last: Apply;
   whole?: Apply;
   items: Map<string, Apply>;
-  batches: Set<string>;
+  batches: Map<string, number>;
   gone?: string[];
 };
 
@@ -43,12 +44,15 @@ type Apply = (HistoryRecord | RunningSession) & { age: number };
 export function findEverApplied({ store }: Project): Map<string, AppliedProgram> {
   const programs = new Map<string, AppliedProgram>();
   function add(record: HistoryRecord | RunningSession, age: number): void {
-    const { kind, program_path: file, item } = record;
+    const { kind, program_path: file, item, batch_id: batch } = record;
     if (kind !== "apply" || file === null) return;
     const program: AppliedProgram = programs.get(file) ??
-      { last: { ...record, age }, items: new Map(), batches: new Set() };
+      { last: { ...record, age }, items: new Map(), batches: new Map() };
     if (item === null) program.whole ??= { ...record, age };
-    if (record.batch_id !== null && program.batches.size < MOST_BATCHES_KEPT) program.batches.add(record.batch_id);
+    const { batches } = program;
+    if (batch !== null && (batches.has(batch) || batches.size < MOST_BATCHES_KEPT)) {
+      batches.set(batch, Math.max(age, batches.get(batch) ?? age));
+    }
     if (item !== null && !program.items.has(item)) program.items.set(item, { ...record, age });
     programs.set(file, program);
   }
@@ -117,20 +121,30 @@ export function countsBesideItems(
   return value !== undefined && (items.get(value)?.age ?? Infinity) > whole.age;
 }
 
-/** Jobs that a limit, a failure or a stop has kept from beginning have no history, so no status would name them. */
+/**
+ * Jobs that a limit, a failure or a stop has kept from beginning have no history, or only one with other values than the
+ * batch's. So no status would name them.
+ */
 export function noteNotBegun(
   { store }: Project,
   { batches }: AppliedProgram,
   applied: Map<string, AppliedProgram>,
 ): Diagnostic[] {
-  function hasNotBegun({ program_path: file, item }: BatchJob): boolean {
-    const program = applied.get(file);
-    if (item !== null && program?.gone?.includes(item)) return false;
-    return stat(resolve(store.projectRoot, file)) !== undefined &&
-      !(item === null ? program?.whole : program?.items.has(item));
+  function hadOtherValues(last: Apply, { values }: StoredBatch): boolean {
+    if (Object.keys(values).length === 0) return false;
+    const own = reusableValues(readSession(SessionFiles.of(store, last)).opened.inputs);
+    return Object.entries(values).some(([name, value]) => Object.hasOwn(own, name) && own[name] !== value);
   }
-  for (const id of batches) {
-    const names = new BatchFolder(store, id).read()?.jobs.filter(hasNotBegun).map(jobName) ?? [];
+  for (const [id, age] of batches) {
+    const stored = new BatchFolder(store, id).read();
+    const hasNotBegun = ({ program_path: file, item }: BatchJob): boolean => {
+      const program = applied.get(file);
+      const last = item === null ? program?.whole : program?.items.get(item);
+      if (last) return last.batch_id !== id && last.age > age && hadOtherValues(last, stored!);
+      const isGone = item !== null && program?.gone?.includes(item);
+      return !isGone && stat(resolve(store.projectRoot, file)) !== undefined;
+    };
+    const names = stored?.jobs.filter(hasNotBegun).map(jobName) ?? [];
     if (names.length === 0) continue;
     const message = `these jobs of batch ${id} have not begun: ${listSome(names)}`;
     return [{ message, fix: `"cf continue --batch --session ${id}" starts them.` }];

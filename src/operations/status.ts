@@ -13,7 +13,7 @@ import { listRequired } from "../program/variables.ts";
 import { stat } from "../system/files.ts";
 import { host } from "../system/host.ts";
 import { relativeTo } from "../system/paths.ts";
-import { listSome } from "../system/text.ts";
+import { listSome, shellQuote } from "../system/text.ts";
 import {
   type AppliedProgram,
   countsBesideItems,
@@ -85,8 +85,10 @@ async function judgeWithItems(
   const { project, onNotices } = request;
   const items = mayBeLocked ? await recallLocked(request, file, options, tried) : tried;
   const judgements = await judge(request, { ...options, items });
+  for (const path of new Set([file, ...judgements.map(({ status }) => status.program_path)])) {
+    if (applied.has(path)) onNotices(noteNotBegun(project, applied.get(path)!, applied));
+  }
   const program = applied.get(file);
-  if (program) onNotices(noteNotBegun(project, program, applied));
   const isOwn = ({ status }: Judgement): boolean => status.program_path === file;
   const hasItems = judgements.some((judgement) => isOwn(judgement) && judgement.status.item !== null);
   if (!hasItems || !program || !countsBesideItems(project, program, items!.variable)) return judgements;
@@ -145,6 +147,16 @@ async function findWithMoved({ project, onNotices }: StatusRequest): Promise<Map
   return applied;
 }
 
+/** A bare `cf status` takes no `--var`, so advice to pass one needs the rest of the command. */
+function withProgramNamed(diagnostic: Diagnostic, file: string): Diagnostic {
+  const { fix } = diagnostic;
+  if (!fix?.includes("--var ")) return diagnostic;
+  return {
+    ...diagnostic,
+    fix: `${fix} A value goes with its program, as in "cf status -f ${shellQuote(file)} --var …".`,
+  };
+}
+
 /** One by one, since programs that are never run together may share an id. One that is refused hides no other. */
 export async function* judgeAllApplied(
   request: StatusRequest,
@@ -178,7 +190,7 @@ export async function* judgeAllApplied(
       }
     } catch (error) {
       if (!(error instanceof DiagnosticError) || error.kind === "usage") throw error;
-      yield { type: "refused", errors: error.diagnostics };
+      yield { type: "refused", errors: error.diagnostics.map((diagnostic) => withProgramNamed(diagnostic, file)) };
     }
   }
 }

@@ -5,22 +5,29 @@ import { type Job, listUsedAnswers, lockPathOf, type MetNeeds } from "../../jobs
 import type { Program } from "../../program/program.ts";
 import type { Store } from "../../store/layout.ts";
 import { readLock } from "../../store/lock_file.ts";
-import { digestOf, identityOf, isGoneItem, originOf } from "./entry.ts";
+import { digestOf, findEntries, identityOf, isGoneItem, keyOfName, originOf } from "./entry.ts";
 import { digestProgram } from "./fingerprint.ts";
 
-type LockDigests = { withWords: string; withoutWords: string };
+/** `items` are those that they were taken for, unless that is all. */
+type LockDigests = { withWords: string; withoutWords: string; items?: readonly string[] };
 
 const lockDigests = new WeakMap<LockLines, LockDigests>();
 
-/** The line of an item that is gone stays until it is pruned, but no program is told of that item any more. */
-function digestLock(root: string, lock: LockLines): LockDigests {
-  if (!lockDigests.has(lock)) {
-    const present = [...lock].filter(([key]) => !isGoneItem(root, lock, key));
-    const lines = present.flatMap(([, own]) => own.split("\n"));
-    const digestBy = (name: (line: string) => string): string => digestOf(lines.map(name).sort().join());
-    lockDigests.set(lock, { withWords: digestBy(identityOf), withoutWords: digestBy(originOf) });
-  }
-  return lockDigests.get(lock)!;
+/**
+ * The line of an item that is gone stays until it is pruned, but no program is told of that item any more. Nor is it told
+ * of a file that its command has left out of the `items`. Any other item may have left its list for good.
+ */
+function digestLock(root: string, lock: LockLines, items: readonly string[] | undefined): LockDigests {
+  const known = lockDigests.get(lock);
+  if (known && known.items === items) return known;
+  const keys = items && new Set(items.map(keyOfName));
+  const isLeftOut = (key: string): boolean => Boolean(keys && !keys.has(key) && findEntries(lock, key)[0]?.isPath);
+  const present = [...lock].filter(([key]) => !isLeftOut(key) && !isGoneItem(root, lock, key));
+  const lines = present.flatMap(([, own]) => own.split("\n"));
+  const digestBy = (name: (line: string) => string): string => digestOf(lines.map(name).sort().join());
+  const digests = { withWords: digestBy(identityOf), withoutWords: digestBy(originOf), items };
+  lockDigests.set(lock, digests);
+  return digests;
 }
 
 /** A need counts by all that its own lock says. Of one without a lock, only the text and the answer can travel. */
@@ -29,11 +36,13 @@ export function digestNeed(store: Store, job: Job, needed: Program, told: MetNee
   // The summary of work on files is no answer, and is worded anew by every run.
   const usesWords = Boolean(needed.read_only) && used.some(({ output }) => output === undefined);
   const path = lockPathOf(needed);
+  const answer = told.get(needed.id);
   if (path !== undefined) {
-    const { withWords, withoutWords } = digestLock(store.projectRoot, readLock(store, path));
+    // An item has only its share of the others in a shard, and its line must hold once the shards are merged.
+    const items = used.length > 0 && job.key.item === undefined ? answer?.items : undefined;
+    const { withWords, withoutWords } = digestLock(store.projectRoot, readLock(store, path), items);
     return usesWords ? withWords : withoutWords;
   }
-  const answer = told.get(needed.id);
   const outputs = used.flatMap(({ output }) => output === undefined ? [] : [findOutput(answer?.outputs, output)]);
   const values = usesWords ? [...outputs, answer?.summary] : outputs;
   return digestProgram(needed, job) + (values.length > 0 ? digestOf(JSON.stringify(values)) : "");

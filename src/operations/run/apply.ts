@@ -18,6 +18,7 @@ import { beginBatch } from "./begin_batch.ts";
 import { chainOf } from "./chain.ts";
 import type { ContinuedSession } from "./continue.ts";
 import { describeDryRun } from "./dry_run.ts";
+import { describeFewerItems } from "./fewer_items.ts";
 import { loadPlan } from "./plan.ts";
 import { buildPreview } from "./preview.ts";
 import { showPreview } from "./show_preview.ts";
@@ -134,7 +135,7 @@ function staleOf(judgements: Judgements, job: Job): string[] {
 
 /** The preview of each program's first job stands for its other items. Theirs are made only when their turn comes. */
 async function previewAll(command: Command, selection: Selection, judgements: Judgements): Promise<Map<Job, Preview>> {
-  const { project, options, context } = command;
+  const { project, all, options, context } = command;
   const mayRun = new Set([...selection.toRun, ...selection.unconfirmed]);
   const jobs = options.wanted.filter((job) => mayRun.has(job));
   const dependencies = loadDependencies(command, jobs, judgements);
@@ -144,6 +145,9 @@ async function previewAll(command: Command, selection: Selection, judgements: Ju
     const preview = await previewJob(command, job, staleOf(judgements, job));
     shown.set(job, preview);
     await showPreview(project, job, preview, { selection }, context);
+    // A plan or a follow-up runs none of what it needs, so the command's items say nothing of what it is told.
+    const warnings = options.goal === "apply" && !options.earlier ? describeFewerItems(project, job, all) : [];
+    for (const message of warnings) emitFor(job, { type: "notice", level: "warning", message }, context.emit);
     if (!options.dryRun) continue;
     const order = toApprovedJob(command, job, preview, dependencies.needsOf(job));
     for (const body of await describeDryRun(order, context.signal)) emitFor(job, body, context.emit);

@@ -150,3 +150,12 @@ export function readLineages(
   if (isWorthSaving) saveOffsets(store);
   return findByOffsets(index, offsets, job) ?? [];
 }
+
+/** Every item that an id has a record of. */
+export function listRecordedItems(store: Store, programId: string): string[] {
+  using index = openIndex(store);
+  if (!index) return [];
+  const offsets = loadOffsets(store, stampOfIndex(index)) ?? scanOffsets(index);
+  const prefix = jobKey(programId, "");
+  return [...offsets.keys()].filter((job) => job.startsWith(prefix)).map((job) => job.slice(prefix.length));
+}

@@ -283,3 +283,32 @@ for (const lock of [true, false]) {
     assert.deepEqual(await codes(), [3, 3]);
   });
 }
+
+for (const lock of ["lock: false", "lock: true"]) {
+  slowScenario(`${lock}: a program that will be told of fewer items than last time says so first`, async (world) => {
+    const size = "variables: { F: {} }\nsources: ${{ var.F }}\noutputs: { SIZE: { type: number } }";
+    world.program(`${lock}\n${size}`, "Measure.", "size.md");
+    world.program(`${lock}\nneeds: [size.md]`, "${{ needs.size.outputs.SIZE }}");
+    world.sh("touch a.js b.js c.js");
+    notingWorker(world, `echo '{"SIZE": 1}' > ${VALUES}`);
+    (await world.apply("--each", "F=*.js")).is(0);
+    world.sh("echo more > b.js; rm c.js");
+    (await world.apply("--each", "F=b.js", "--if-needed")).is(0, 'items of "size", as it was last time: a.js. ');
+    // A lock speaks for all of its items, in every clone.
+    if (lock === "lock: true") (await world.cf("status")).is(3, "what it needs has changed");
+    const { text } = (await world.apply("--each", "F=*.js", "--if-needed")).is(0);
+    assert.doesNotMatch(text, /will not be told/);
+    assert.deepEqual(JSON.parse(tasksOf(world).at(-1)), { "a.js": 1, "b.js": 1 });
+    (await world.cf("status")).is(0);
+  });
+
+  slowScenario(`${lock}: --unfinished accepts no success that lacks a new output`, async (world) => {
+    world.program(`${lock}\noutputs: { OLD: {} }`);
+    worker(world, give({ OLD: "one" }));
+    (await world.apply()).is(0);
+    world.program(`${lock}\noutputs: { OLD: {}, NEW: {} }`);
+    worker(world, give({ OLD: "one", NEW: "two" }));
+    (await world.apply("--unfinished")).is(0, "lacks an output");
+    assert.equal((await world.cf("output", "task.md", "NEW")).stdout, "two\n");
+  });
+}

@@ -95,6 +95,53 @@ for (const lock of ["lock: false", "lock: true"]) {
     assert.doesNotMatch((await world.cf("status")).is(0, "3 up to date").text, /not begun/);
   });
 
+  slowScenario(
+    `${lock}: items that never began are named behind another program, and with a new value`,
+    async (world) => {
+      addMigration(world, namesOf(3));
+      world.program(`${MIGRATE.replace("F: {}", "F: {}, TO: {}")}\n${lock}`, "Migrate ${{ var.F }} to ${{ var.TO }}.");
+      world.program(`${lock}\nneeds: [task.md]`, "Use it.", "index.md");
+      migrator(world, '[ -n "$F" ] || skip=1');
+      const run = (to, ...flags) => world.cf("index.md", ...EACH, "--var", `TO=${to}`, ...flags);
+      (await run("de")).is(0);
+      (await run("de", "--max-tokens", "5")).is(124);
+      assert.doesNotMatch((await world.cf("status")).is(3, "3 up to date").text, /not begun/);
+      (await run("fr", "--max-tokens", "5")).is(124);
+      for (const names of [[], ["index.md"]]) {
+        assert.match((await world.cf("status", ...names)).stderr, /have not begun: task\[f2.js\], task\[f3.js\]/);
+      }
+      (await world.cf("continue", "--batch", "--max-tokens", "1k")).is(0);
+      assert.doesNotMatch((await world.cf("status")).is(0).text, /not begun/);
+    },
+  );
+
+  slowScenario(`${lock}: an item is not done because its failed session has renamed its file`, async (world) => {
+    addMigration(world, namesOf(3));
+    world.program(`variables: { F: {} }\nattempts: 1\nchecks: grep -q new "$CLAWFORM_VAR_F.ts"\n${lock}`);
+    const rename = (unless) => migrator(world, `skip=1; mv $F $F.ts; ${unless} || echo new >> $F.ts`);
+    rename("[ $F != f1.js ]");
+    (await world.apply(...EACH)).is(2);
+    (await world.cf("status", "task.md", ...EACH)).is(3, "check failed", "f2.js, f3.js");
+    const { stderr } = (await world.apply(...EACH, "--unfinished")).is(
+      2,
+      "a failed session removed them: f2.js, f3.js",
+    );
+    (await world.bash(`${/"(cf reset .*)"/.exec(stderr)[1]} --yes`)).is(0);
+    takeTurns(world);
+    rename("false");
+    (await world.apply(...EACH, "--if-needed")).is(0);
+    assert.deepEqual(takeTurns(world), ["f3.js"]);
+    (await world.apply(...EACH, "--if-needed")).is(0, "no item is left to do");
+  });
+
+  slowScenario(`${lock}: discarded work is called that`, async (world) => {
+    addMigration(world, namesOf(1));
+    world.program(`${MIGRATE}\n${lock}`, "Migrate ${{ var.F }}.");
+    (await world.apply(...EACH, "--no-land")).is(0);
+    (await world.cf("discard", "-y")).is(0);
+    (await world.cf("status")).is(3, "was discarded");
+  });
+
   slowScenario(`${lock}: an item that is gone puts the programs that needed it out of date`, async (world) => {
     (await begin(world, lock)).is(0);
     world.program(`${lock}\nneeds: [task.md]`, "Use it.", "user.md");
@@ -113,4 +160,13 @@ slowScenario("cf output names the items that only the lock knows of", async (wor
   world.sh("rm -rf .clawform/history .clawform/programs");
   (await world.apply("--each", "F=f1.js")).is(0);
   (await world.cf("output", "task.md", "summary")).is(0, "f2.js, f3.js: left out");
+});
+
+slowScenario("a bare status that lacks a value says how to give one", async (world) => {
+  world.program("lock: true\nvariables: { TO: {} }");
+  migrator(world, "skip=1");
+  (await world.apply("--var", "TO=de")).is(0);
+  world.sh("rm -rf .clawform/history .clawform/programs");
+  (await world.cf("status")).is(1, "TO has no value", '"cf status -f task.md --var …"');
+  (await world.cf("status", "-f", "task.md", "--var", "TO=de")).is(0);
 });
