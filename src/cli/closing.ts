@@ -1,5 +1,5 @@
 // What a command says once all of its jobs have ended.
-import { summarizeResults } from "../core/batch/summary.ts";
+import { type BatchRow, summarizeResults } from "../core/batch/summary.ts";
 import { isChecked, type JobResult, type ProjectionEvent } from "../core/events.ts";
 import type { Printer } from "../views/printer.ts";
 
@@ -8,7 +8,7 @@ const LAND_FIRST = "Land what is held first, or that runs again.";
 
 /** Measuring text for a table takes a while to load, so a single job does without. */
 export async function printClosing(
-  { results, projection }: { results: JobResult[]; projection?: ProjectionEvent },
+  { results, earlier, projection }: { results: JobResult[]; earlier?: BatchRow[]; projection?: ProjectionEvent },
   printer: Printer,
 ): Promise<void> {
   if (printer.json) return projection && printer.report(projection, () => []);
@@ -19,7 +19,7 @@ export async function printClosing(
     return printer.say(["", ...checkedTableLines(results, style)]);
   }
   const { batchLines, batchStepLines, describeProjection, isHeldSuccess } = await import("../views/batch/summary.ts");
-  const summary = summarizeResults(results);
+  const summary = summarizeResults(results, earlier);
   if (results.length > 1) printer.say(["", ...batchLines(summary, "brief", style)]);
   const advice = summary.rows.some(isHeldSuccess) ? `${TO_RUN_THE_REST} ${LAND_FIRST}` : TO_RUN_THE_REST;
   if (projection) printer.say(["", describeProjection(projection), style.paint("dim", advice)]);

@@ -17,7 +17,13 @@ export type BatchRow = {
 };
 
 /** `spent` and `rungs` cover the earlier sessions of a job too. The rungs are by the program's id. */
-export type BatchSummary = { rows: BatchRow[]; spent: UsageTotals; rungs: Map<string, RungTotals[]> };
+export type BatchSummary = {
+  rows: BatchRow[];
+  /** The batch's sessions that have no row. A diff or an undo of the batch covers them too. */
+  earlier: BatchRow[];
+  spent: UsageTotals;
+  rungs: Map<string, RungTotals[]>;
+};
 
 export const sumSpending = (sessions: readonly UsageTotals[]): UsageTotals =>
   sessions.reduce<UsageTotals>(addTotals, totalUsage([]));
@@ -31,10 +37,10 @@ export function rowOfResult({ jobId, event }: JobResult): BatchRow {
   return { job: jobId, result, session: event, failure };
 }
 
-export function summarizeResults(results: readonly JobResult[]): BatchSummary {
+export function summarizeResults(results: readonly JobResult[], earlier: BatchRow[] = []): BatchSummary {
   const rows = results.map(rowOfResult);
   const sessions = rows.flatMap(({ session }) => session ?? []);
-  return { rows, spent: sumSpending(sessions), rungs: totalRungs(sessions) };
+  return { rows, earlier, spent: sumSpending(sessions), rungs: totalRungs(sessions) };
 }
 
 export function asFailed(row: BatchRow): (BatchRow & FailedJob) | undefined {

@@ -1,6 +1,6 @@
 // Looking at a batch as a whole.
 import { type BatchRow, type BatchSummary, sumSpending, totalRungs } from "../../core/batch/summary.ts";
-import { type HistoryRecord, jobName } from "../../core/record.ts";
+import { type HistoryRecord, jobName, type SessionFields } from "../../core/record.ts";
 import type { Project } from "../../jobs/project.ts";
 import { loadFailure } from "../../store/history/query.ts";
 import { readSessionOf } from "../../store/journal.ts";
@@ -26,6 +26,13 @@ function listWithoutSession(store: Store, { id, stored }: FoundBatch, seen: Read
   return jobs.map((job) => ({ job, result: done.has(job) ? "done_since" : "not_begun" }));
 }
 
+/** The sessions of a batch that have changed files, and are not among those `shown`. */
+export function listEarlier(store: Store, { records }: FoundBatch, shown: readonly SessionFields[]): BatchRow[] {
+  const ids = new Set(shown.map(({ session_id }) => session_id));
+  const earlier = records.filter(({ session_id, files_total }) => files_total > 0 && !ids.has(session_id));
+  return earlier.map((record) => rowOfRecord(store, record));
+}
+
 /** Each job has one row, for its latest session, which may be a follow-up of its own. They are in the order in which they ended. */
 export function summarizeBatch({ store }: Project, batch: FoundBatch): BatchSummary {
   const running = batch.running.map((session) => describeRunning(store, session));
@@ -40,6 +47,7 @@ export function summarizeBatch({ store }: Project, batch: FoundBatch): BatchSumm
   ];
   return {
     rows: [...rows, ...listWithoutSession(store, batch, new Set(rows.map(({ job }) => job)))],
+    earlier: listEarlier(store, batch, ended),
     spent: sumSpending([...records, ...running]),
     rungs: totalRungs(records),
   };

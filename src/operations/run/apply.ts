@@ -8,7 +8,8 @@ import { projectRest } from "../../batch/projection.ts";
 import { describeStale, emitFor, loadDependencyState, reportUpToDate, runApproved } from "../../batch/run_batch.ts";
 import { type Selection, selectJobs } from "../../batch/select.ts";
 import type { CommandFlags, JobFlags } from "../../core/batch/stored.ts";
-import type { Emit, JobResult, ProjectionEvent } from "../../core/events.ts";
+import type { BatchRow } from "../../core/batch/summary.ts";
+import { type Emit, isOutcome, type JobResult, type ProjectionEvent } from "../../core/events.ts";
 import type { Preview } from "../../core/preview.ts";
 import { firstOfEachProgram, type Job, type MetNeeds } from "../../jobs/job.ts";
 import type { Project } from "../../jobs/project.ts";
@@ -49,8 +50,11 @@ export type ApplyContext = {
 };
 
 export type ApplyResult =
-  /** The results are in the order in which the jobs ended. It `wasStopped` by `cf stop --batch`. */
-  | { type: "ended"; results: JobResult[]; projection?: ProjectionEvent; wasStopped?: boolean }
+  /**
+   * The results are in the order in which the jobs ended. `earlier` is of a batch that they have joined. It `wasStopped`
+   * by `cf stop --batch`.
+   */
+  | { type: "ended"; results: JobResult[]; earlier?: BatchRow[]; projection?: ProjectionEvent; wasStopped?: boolean }
   /** It was a dry run, the user said no, or a signal came first. */
   | { type: "not_started" };
 
@@ -189,6 +193,12 @@ async function runSelected(
   return { results, wasStopped: signal.aborted && !context.signal.aborted };
 }
 
+async function listEarlierOfBatch({ store }: Project, batchId: string, results: JobResult[]): Promise<BatchRow[]> {
+  const { findBatchById } = await import("../batch/find.ts");
+  const { listEarlier } = await import("../batch/show.ts");
+  return listEarlier(store, findBatchById(store, batchId), results.map(({ event }) => event).filter(isOutcome));
+}
+
 /** `all` has each job after those that it needs. */
 export async function apply(
   project: Project,
@@ -220,5 +230,6 @@ export async function apply(
   const { results, wasStopped } = await runSelected(command, selection, judgements, shown);
   const itemsLeft = selection.leftOut.filter(({ key }) => key.item !== undefined).length;
   const projection = projectRest(results, itemsLeft, options.flags.parallel ?? 1);
-  return { type: "ended", results: [...upToDate, ...results], projection, wasStopped };
+  const earlier = options.joins && await listEarlierOfBatch(project, options.joins.batchId, results);
+  return { type: "ended", results: [...upToDate, ...results], earlier, projection, wasStopped };
 }

@@ -110,14 +110,14 @@ export const isHeldSuccess = ({ session }: BatchRow): boolean =>
   session?.status === "success" && session.landing === "held" && !session.overtaken;
 
 /** `target` names the batch, and is empty where it is the latest. */
-export function batchStepLines({ rows }: BatchSummary, target: string, style: Style): string[] {
+export function batchStepLines({ rows, earlier }: BatchSummary, target: string, style: Style): string[] {
   const isOpen = ({ result, failure }: BatchRow): boolean =>
     Boolean(failure) || result === "skipped" || result === "not_begun";
   const hasArrived = ({ session }: BatchRow): boolean =>
     session !== undefined && session.files_total > 0 && !session.isUndone && [null, "landed"].includes(session.landing);
   const applies = rows.filter(({ session }) => session?.kind === "apply");
   if (applies.length === 0 || rows.some(({ result }) => result === "running")) return [];
-  const arrived = applies.filter(hasArrived);
+  const arrived = [...earlier, ...applies].filter(hasArrived);
   // One session without a patch, as outside git or after a full disk, is enough for both commands to refuse.
   const hasPatches = arrived.length > 0 && arrived.every(({ session }) => !session?.changes?.not_compared);
   const isReversible = ({ session }: BatchRow): boolean =>

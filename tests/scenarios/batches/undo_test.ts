@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { setImmediate } from "node:timers";
 import { worker } from "../../support/isolation.ts";
-import { addMigration, EACH, migrated, migrator, namesOf } from "../../support/migration.ts";
+import { addMigration, EACH, MIGRATE, migrated, migrator, namesOf } from "../../support/migration.ts";
 import { slowScenario } from "../../support/scenario.ts";
 import { survivors, until } from "../../support/watch.ts";
 
@@ -91,3 +91,19 @@ slowScenario("a batch without patches offers neither a diff nor an undo", { git:
   const run = (await world.apply("--each-line", "N=list", "--full-access")).is(0, "2 success");
   assert.doesNotMatch(run.text, /cf (diff|undo) --batch/);
 });
+
+slowScenario(
+  "no undo of a batch is offered if an earlier session of one of its jobs cannot be undone",
+  async (world) => {
+    addMigration(world, namesOf(2), 'skip=1; echo "$CLAWFORM_VAR_KEY" >> $F');
+    world.program(MIGRATE.replace("F: {}", "F: {}, KEY: { sensitive: true }"), "Migrate ${{ var.F }}.");
+    const key = ["--var", "KEY=hunter2-0f9a"];
+    (await world.apply(...EACH, ...key)).is(2);
+    migrator(world, "skip=1; echo new > $F.ts; F=$F.ts");
+    world.program("variables: { F: {}, KEY: { sensitive: true } }", "Migrate ${{ var.F }}.");
+    for (const ran of [await world.cf("continue", "--batch", ...key), await world.cf("show", "--batch")]) {
+      assert.doesNotMatch(ran.is(0, "cf diff --batch").text, /cf undo/);
+    }
+    (await world.cf("undo", "--batch", "-y")).is(1, "cannot be undone");
+  },
+);
