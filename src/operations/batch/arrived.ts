@@ -7,7 +7,7 @@ import type { Store } from "../../store/layout.ts";
 import { diffOf, type SessionDiff } from "../diff.ts";
 import type { FoundBatch } from "./find.ts";
 
-const timeOf = ({ record, session }: SessionDiff): number => session.arrivedAt ?? record.ts_unix * 1000;
+export const arrivalOf = ({ record, session }: SessionDiff): number => session.arrivedAt ?? record.ts_unix * 1000;
 
 /** A session with no patch and no reported file has none, as when it failed before its agent began. */
 function hasChanges(record: HistoryRecord, session: StoredState): boolean {
@@ -30,5 +30,5 @@ export async function listArrived(store: Store, { name, program, records }: Foun
     if (!hasChanges(record, session) || (program && !await isAnyChangeLeft(store, session))) continue;
     diffs.push(diffOf(record, session, { forUndo: true }));
   }
-  return diffs.sort((one, other) => timeOf(one) - timeOf(other));
+  return diffs.sort((one, other) => arrivalOf(one) - arrivalOf(other));
 }

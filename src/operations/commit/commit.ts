@@ -2,7 +2,7 @@
 // own: git has it, in each commit's trailer.
 import { pathOfDelta, pathsIn } from "../../changes/change_set.ts";
 import { type Edits, GitTree } from "../../changes/commit/git_tree.ts";
-import { TreeMerger } from "../../changes/commit/merge_onto.ts";
+import { TreeMerger, type Work } from "../../changes/commit/merge_onto.ts";
 import { fromTop } from "../../changes/tree.ts";
 import { type CommitsPreview, type LeftOut, SESSION_TRAILER } from "../../core/batch/commits.ts";
 import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
@@ -18,6 +18,7 @@ import { type Git, nulJoined } from "../../system/git/git.ts";
 import { setEntries } from "../../system/git/status.ts";
 import { neverAborted } from "../../system/process/abort.ts";
 import { listSome } from "../../system/text.ts";
+import { arrivalOf } from "../batch/arrived.ts";
 import type { FoundBatch } from "../batch/find.ts";
 import type { SessionDiff } from "../diff.ts";
 import { type Destination, findDestination } from "./destination.ts";
@@ -116,6 +117,22 @@ async function select(
     : await selectSession(store, subject.diff, circumstances);
 }
 
+type Drafted = { drafts: Draft[]; tree: GitTree; works: Work[] };
+
+/** Other items may have built on what a job changed before it failed. Its commit then has to come where it began. */
+async function draftInEitherOrder(
+  chains: SessionWork[][],
+  draftInOrder: (chains: SessionWork[][]) => Promise<Drafted>,
+): Promise<Drafted> {
+  try {
+    return await draftInOrder(chains);
+  } catch (error) {
+    const byStart = chains.toSorted(([one], [other]) => arrivalOf(one!.diff) - arrivalOf(other!.diff));
+    if (!(error instanceof DiagnosticError) || byStart.every((chain, index) => chain === chains[index])) throw error;
+    return await draftInOrder(byStart);
+  }
+}
+
 async function planCommits(project: Project, open: OpenProject, request: CommitRequest): Promise<Plan> {
   const { store } = project;
   const { target, git: { repository, settings } } = open;
@@ -130,25 +147,29 @@ async function planCommits(project: Project, open: OpenProject, request: CommitR
   const chains = await withoutIgnored(open, git, entries, withoutShared(loaded));
   chains.flat().forEach(refuseIfSecret);
 
-  const works = listWorks(chains);
-  const paths = [...new Set(works.flatMap(({ files }) => pathsIn(files)))].map((path) => fromTop(target, path));
+  const paths = [...new Set(listWorks(chains).flatMap(({ files }) => pathsIn(files)))].map((path) =>
+    fromTop(target, path)
+  );
   const gits = { user: git, shadow: target.git, scratch: target.scratch, autocrlf: settings.autocrlf };
   const merger = new TreeMerger(target, await Conversions.read(gits, paths));
-  const tree = new GitTree(entries);
   const isOfOneBatch = request.subject.type === "session" || request.subject.batch.id !== undefined;
   const hasMore = (programId: string): boolean =>
     isOfOneBatch &&
     newestFirst(store).some(({ program_id, kind, status, session_id }) =>
       program_id === programId && kind === "apply" && status === "success" && !together.has(session_id ?? "")
     );
-  const drafter = new Drafter(target, tree, merger, hasMore);
-  for (const chain of chains) {
-    await drafter.add(
-      await Array.fromAsync(chain, async (of) => ({ ...of, stages: await listStages(store, target, of) })),
-    );
+  async function draftInOrder(ordered: SessionWork[][]): Promise<Drafted> {
+    const tree = new GitTree(entries);
+    const drafter = new Drafter(target, tree, merger, hasMore);
+    for (const chain of ordered) {
+      await drafter.add(
+        await Array.fromAsync(chain, async (of) => ({ ...of, stages: await listStages(store, target, of) })),
+      );
+    }
+    return { drafts: drafter.drafts, tree, works: listWorks(ordered) };
   }
+  const { drafts, tree, works } = await draftInEitherOrder(chains, draftInOrder);
 
-  const { drafts } = drafter;
   const taken = new Set(chains.flat().flatMap(({ shown }) => shown.map(({ path }) => path)));
   const found = await listUncommitted(open, merger, tree, chains.flat());
   const left = [

@@ -16,7 +16,7 @@ import { listSome } from "../../system/text.ts";
 /** No commit of a session is older than it, unless a clock is wrong. The limit spares a walk through all of history. */
 const CLOCK_MARGIN_SECONDS = 24 * 3600;
 
-const FIX = `The undo leaves the branch as it is, and shows as uncommitted changes. "git commit -a" would record it.`;
+const FIX = "The undo leaves the branch as it is. To record it, add the reverted files with git and commit them.";
 
 async function findCommitted(store: Store, undos: Undo[]): Promise<Diagnostic[]> {
   const state = await readGitState(store.projectRoot, neverAborted());

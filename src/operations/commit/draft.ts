@@ -24,7 +24,11 @@ export type StagedWork = SessionWork & { stages: Stage[] };
 /** Says whether a program has other successes, which a wider commit would take too. */
 type HasMore = (programId: string) => boolean;
 
-function conflictError({ diff: { session, record } }: SessionWork, paths: string[], hasMore: HasMore): DiagnosticError {
+function conflictError(chain: SessionWork[], paths: string[], hasMore: HasMore): DiagnosticError {
+  const { session, record } = chain.at(-1)!.diff;
+  const unreported = chain.flatMap(({ left }) => left).filter(({ why }) => why === "unreported").map(({ name }) =>
+    name
+  );
   const wider = `If they are this program's, "cf commit --batch ${
     shellQuote(record.program_id)
   }" takes all of its sessions.`;
@@ -32,8 +36,10 @@ function conflictError({ diff: { session, record } }: SessionWork, paths: string
     `the changes of session ${session.id} cannot be told apart from other changes to the same lines: ${
       listSome(paths, 20)
     }`,
-    `${NOTHING_CHANGED} Commit the earlier changes to those files first, or pick the lines yourself with "git add -p".` +
-      (hasMore(record.program_id) ? ` ${wider}` : ""),
+    unreported.some((name) => paths.includes(name))
+      ? `${NOTHING_CHANGED} An earlier session of this job changed that without reporting it, and --unreported takes it too.`
+      : `${NOTHING_CHANGED} Commit the earlier changes to those files first, or pick the lines yourself with "git add -p".` +
+        (hasMore(record.program_id) ? ` ${wider}` : ""),
   );
 }
 
@@ -62,7 +68,9 @@ export class Drafter {
       sessions.push(of.diff.session.id);
       const whole = await this.merger.merge(this.tree, of.work);
       this.#refuseIfInSubmodule(of, whole.conflicts);
-      if (whole.conflicts.length > 0) throw conflictError(of, whole.conflicts, this.hasMore);
+      if (whole.conflicts.length > 0) {
+        throw conflictError(chain.slice(0, chain.indexOf(of) + 1), whole.conflicts, this.hasMore);
+      }
       if (await this.#addEarlyRounds(of, sessions)) sessions = [of.diff.session.id];
       this.#apply(whole.edits);
     }
@@ -115,6 +123,9 @@ export class Drafter {
     const files = changed.flatMap(([inTree, earlier]): ChangedFile[] => {
       const path = fromProject(this.project, inTree);
       if (byPath.get(path)?.length === 1) return byPath.get(path)!;
+      // One session has renamed it, and a later one has edited it.
+      const rename = byPath.get(path)?.find(({ from }) => from !== undefined);
+      if (rename && earlier === null) return [{ ...rename, insertions: null, deletions: null }];
       if (renamed.has(path) && edits.get(inTree) === null) return [];
       const change = earlier === null ? "created" : edits.get(inTree) === null ? "deleted" : "modified";
       return [{ path, change, insertions: null, deletions: null }];

@@ -6,14 +6,16 @@ import { refusal } from "../../input/diagnostics.ts";
 import { newestFirst } from "../../store/history/read.ts";
 import { isUnlanded, readSessionOf, type StoredState } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
+import { arrivalOf } from "../batch/arrived.ts";
 import { batchIdOfRunning, type FoundBatch } from "../batch/find.ts";
 import { diffOf, type SessionDiff } from "../diff.ts";
 import { refuseIfSuperseded } from "../find_held.ts";
 import { refuseRunningBatch } from "../run/begin_batch.ts";
 import { findUndone } from "../undo/plan.ts";
+import { findEarlierTries, type Link, withEarlierTries } from "./earlier_tries.ts";
 
-/** What makes one commit, or one for each round: a session, after those that it continues. */
-export type Chain = SessionDiff[];
+/** What makes one commit, or one for each round: a session, after those that it continues or has built on. */
+export type Chain = Link[];
 
 export type Selection = { chains: Chain[]; left: LeftOut[] };
 
@@ -46,6 +48,19 @@ function listContinued(store: Store, record: HistoryRecord, isTaken: (id: string
   );
 }
 
+/** A session is in one chain at most, and in none if the branch has it already. */
+function chainsOf(store: Store, diffs: SessionDiff[], { committed }: Circumstances): Chain[] {
+  const taken = new Set(committed.keys());
+  const tries = findEarlierTries(store, diffs.map(({ record }) => record));
+  return diffs.map((diff) => {
+    const continued = listContinued(store, diff.record, (id) => taken.has(id));
+    const open = tries.get(diff.session.id)?.filter(({ session_id }) => !taken.has(session_id ?? "")) ?? [];
+    const chain = withEarlierTries(store, [...continued, diff], open);
+    for (const { session } of chain) taken.add(session.id);
+    return chain;
+  });
+}
+
 export async function selectSession(store: Store, diff: SessionDiff, circumstances: Circumstances): Promise<Selection> {
   const { record, session } = diff;
   const { id } = session;
@@ -70,7 +85,7 @@ export async function selectSession(store: Store, diff: SessionDiff, circumstanc
   } else if (isCheckedOut && await isGone(store, session)) {
     throw refusal(`the changes of session ${id} are no longer in the files`, "Bring them back, or give --branch.");
   }
-  return { chains: [[...listContinued(store, record, (earlier) => committed.has(earlier)), diff]], left: [] };
+  return { chains: chainsOf(store, [diff], circumstances), left: [] };
 }
 
 async function findObstacle(
@@ -92,7 +107,6 @@ export async function selectBatch(store: Store, batch: FoundBatch, circumstances
   const successes = batch.records.toReversed().filter(({ kind, status, landing, overtaken }) =>
     kind === "apply" && status === "success" && !overtaken && landing !== "continued" && landing !== "discarded"
   );
-  const timeOf = ({ record, session }: SessionDiff): number => session.arrivedAt ?? record.ts_unix * 1000;
   const diffs: SessionDiff[] = [];
   const left: LeftOut[] = [];
   for (const record of successes) {
@@ -101,11 +115,6 @@ export async function selectBatch(store: Store, batch: FoundBatch, circumstances
     if (why) left.push({ name: session.id, why });
     else if (session.files.changes()) diffs.push(diffOf(record, session, { forUndo: true }));
   }
-  const taken = new Set(circumstances.committed.keys());
-  const chains = diffs.sort((one, other) => timeOf(one) - timeOf(other)).map((diff) => {
-    const chain = [...listContinued(store, diff.record, (id) => taken.has(id)), diff];
-    for (const { session } of chain) taken.add(session.id);
-    return chain;
-  });
-  return { chains, left };
+  diffs.sort((one, other) => arrivalOf(one) - arrivalOf(other));
+  return { chains: chainsOf(store, diffs, circumstances), left };
 }

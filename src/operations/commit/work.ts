@@ -12,6 +12,7 @@ import type { LeftOut } from "../../core/batch/commits.ts";
 import { type ChangedFile, pathsOf } from "../../core/changes.ts";
 import { isNamedAfter } from "../../core/record.ts";
 import type { Redactor } from "../../core/redactor.ts";
+import { latestVerdict } from "../../core/steps/queries.ts";
 import { type DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import { findUnsettled, recallRedactor } from "../../session/custody/held_work.ts";
 import { loadChanges } from "../../store/change_sets.ts";
@@ -23,6 +24,7 @@ import { concat } from "../../system/files.ts";
 import { listSome } from "../../system/text.ts";
 import type { SessionDiff } from "../diff.ts";
 import { loadClaimsOfOthers, refuseIfShared } from "../undo/guards.ts";
+import type { Link } from "./earlier_tries.ts";
 
 /** `shown` has the same files as the work, for the preview. */
 export type SessionWork = { diff: SessionDiff; work: Work; shown: ChangedFile[]; left: LeftOut[] };
@@ -96,10 +98,11 @@ export function withoutShared(chains: SessionWork[][]): SessionWork[][] {
 async function loadSessionWork(
   store: Store,
   target: Target,
-  diff: SessionDiff,
+  diff: Link,
   choice: Choice & { reportedLater: string[] },
 ): Promise<SessionWork> {
-  const { record, session, changes, patches } = diff;
+  const { record, session, changes, patches, standing } = diff;
+  const isStanding = ({ path }: ChangedFile): boolean => standing?.has(path) ?? true;
   const stored = loadChanges(store, session, session.departures) ?? readChangesFromPatches(store, record, changes);
   const deltas = new Map(
     stored.files.filter((delta) => !isOfFolder(delta)).map((delta) => [pathOfDelta(delta), delta]),
@@ -108,12 +111,12 @@ async function loadSessionWork(
   const unpatched = [...deltas.values()].filter((delta) => !inPatches.has(pathOfDelta(delta))).map(describeDelta);
 
   const claims = loadClaimsOfOthers(store, session, changes.overlapped.filter((id) => !choice.together.has(id)));
-  refuseIfShared(changes.files, claims);
+  refuseIfShared(changes.files.filter(isStanding), claims);
   const unreported = changes.unreported.filter((file) => !claims.some((claim) => claim.covers(file)));
   // The project had some changes already when the work landed.
   const unwritten = new Set(session.departures?.map(({ path }) => path)).difference(deltas);
   const isVoidLine = (path: string): boolean => isLockPath(path) && record.status !== "success";
-  const shown = [...changes.files, ...unpatched, ...unreported].filter(({ path }) =>
+  const shown = [...changes.files, ...unpatched, ...unreported].filter(isStanding).filter(({ path }) =>
     !unwritten.has(path) && !isVoidLine(path)
   );
   const files = shown.flatMap(({ path }) => deltas.get(path) ?? []);
@@ -135,16 +138,23 @@ async function loadSessionWork(
   return withoutFiles(ofAgent, "unreported", (path) => unclaimed.has(path));
 }
 
-/** An agent that is stopped reports nothing. What a follow-up reports is the agent's work in the earlier sessions too. */
+/**
+ * An agent that is cut off reports nothing, so what a later session reports counts for it too. That does not hold for a
+ * crash, whose changes were found only later, along with the user's.
+ */
+function listReportedLater({ record, session }: Link, later: Link[]): string[] {
+  if (record.result === "crashed" || latestVerdict(session.steps)) return [];
+  return later.flatMap(({ changes }) => [...changes.files.flatMap(pathsOf), ...changes.unchanged]);
+}
+
 export async function loadChainWork(
   store: Store,
   target: Target,
-  chain: SessionDiff[],
+  chain: Link[],
   choice: Choice,
 ): Promise<SessionWork[]> {
   const works = await Array.fromAsync(chain, (diff, index) => {
-    const later = chain.slice(index + 1);
-    const reportedLater = later.flatMap(({ changes }) => [...changes.files.flatMap(pathsOf), ...changes.unchanged]);
+    const reportedLater = listReportedLater(diff, chain.slice(index + 1));
     return loadSessionWork(store, target, diff, { ...choice, reportedLater });
   });
   // A session is committed only once, so its line must not go ahead of all its work.

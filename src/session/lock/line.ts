@@ -87,5 +87,7 @@ export async function withLineOfLock(
     patches: { ...work.patches, reported: concat([work.patches.reported, patch]) },
     patched: [...work.patched, delta],
     contents: new Map([...work.contents, ...contents]),
+    // Another item may have made the lock while this one's checks ran. A commit or an undo would then pass over the line.
+    origins: { ...work.origins, made_by_checks: work.origins.made_by_checks?.filter((other) => other !== path) },
   };
 }

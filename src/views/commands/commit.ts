@@ -26,12 +26,8 @@ function describeBranch({ branch, place }: CommitsPreview): string {
 
 function commitLines({ subject, files }: PlannedCommit, isAlone: boolean, style: Style): string[] {
   if (!isAlone) {
-    return [`  ${sanitizeName(subject)} ${
-      style.paint(
-        "dim",
-        sanitizeName(`(${listSome(files.map(({ path }) => path), 2)})`),
-      )
-    }`];
+    const names = files.map(({ path, from }) => from === undefined ? path : `${from} → ${path}`);
+    return [`  ${sanitizeName(subject)} ${style.paint("dim", sanitizeName(`(${listSome(names, 2)})`))}`];
   }
   const rest = files.length > MOST_FILES ? [`  and ${files.length - MOST_FILES} more`] : [];
   return [`  ${sanitizeName(subject)}`, ...files.slice(0, MOST_FILES).map((file) => fileLine(file, style)), ...rest];

@@ -166,10 +166,9 @@ slowScenario("--unfinished accepts a clone's items for a new program, and a need
 });
 
 slowScenario("a clone that has the line and not all of the work is out of date", async (world) => {
-  begin(world, 1, `${LOCKED}\nchecks: [test -e ${world.outside}/mended]`);
+  begin(world, 1);
+  world.write("made", "done\n");
   worker(world, "echo done > made", "made");
-  (await world.apply(...EACH)).is(2);
-  world.write("../outside/mended", "");
   (await world.apply(...EACH)).is(0);
   (await world.cf("commit", "-y")).is(0, "uncommitted from before the session, so commit them yourself: made");
   (await inClone(world, "cf status")).is(3, "not in the files");
@@ -323,3 +322,18 @@ slowScenario("another program's lock can be protected like any file", async (wor
   succeedingStandIn(world, "echo forged >> other.md.lock");
   (await world.apply()).is(2, "protected", "other.md.lock");
 });
+
+for (const command of ["commit", "undo"]) {
+  slowScenario(
+    `cf ${command} has the line of an item that was in its check when another made the lock`,
+    async (world) => {
+      const waits =
+        `test $CLAWFORM_VAR_F = f1.js || { touch ../checking; until test -e task.md.lock; do sleep 0.05; done; }`;
+      begin(world, 2, `${LOCKED}\nchecks:\n  - '${waits}'`);
+      migrator(world, "test $F = f2.js || until test -e ../checking; do sleep 0.05; done");
+      (await world.apply(...EACH, "--parallel", "2")).is(0);
+      (await world.cf(command, "--batch", "-y")).is(0);
+      assert.equal(world.sh("git status --short"), "");
+    },
+  );
+}

@@ -184,3 +184,14 @@ slowScenario("a follow-up's line of the lock is not committed ahead of all the w
   (await world.cf("commit", "-y", "--unreported")).is(0);
   assert.equal(world.sh("git show --format= --name-only"), "made\ntask.md.lock\n");
 });
+
+slowScenario("what an agent left out of its own report is not taken for its follow-up's", async (world) => {
+  begin(world, "attempts: 1\nchecks: grep -q rest made");
+  worker(world, "echo half > made");
+  (await world.apply()).is(2);
+  worker(world, "echo rest >> made", "made");
+  (await world.cf("continue")).is(0);
+  (await world.cf("commit", "-y")).is(1, "--unreported takes it too");
+  (await world.cf("commit", "-y", "--unreported")).is(0);
+  assert.equal(world.sh("git status --short"), "");
+});
