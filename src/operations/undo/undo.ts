@@ -19,9 +19,18 @@ function refuseWith(error: unknown): never {
   throw refusal(`the undo could not be worked out: ${describeError(error)}`, NOTHING_CHANGED);
 }
 
-async function refuseIfConflicting({ target }: OpenProject, plans: UndoPlan[]): Promise<void> {
+/** Work that is in a stash or on another branch is still there, so it must not be recorded as undone. */
+async function refuseUnlessApplying({ target }: OpenProject, plans: UndoPlan[]): Promise<void> {
   const merge = await planInTurn(target, plans.map(({ reversed }) => reversed)).catch(refuseWith);
   if (merge.type === "conflicts") throw conflictOf(plans, merge);
+  const { writes, folders = [], respellings = [] } = merge;
+  const isVoid = writes.length + folders.length + respellings.length === 0 &&
+    plans.every(({ indexEntries }) => indexEntries.length === 0);
+  if (!isVoid) return;
+  throw refusal(
+    `the changes of session ${listSome(plans.map(({ session }) => session.id))} are no longer in the files`,
+    `${NOTHING_CHANGED} If they are in a stash or on another branch, undo them there.`,
+  );
 }
 
 async function planOne(project: Project, name: string | undefined, choice: UnreportedChoice): Promise<Planned> {
@@ -31,7 +40,7 @@ async function planOne(project: Project, name: string | undefined, choice: Unrep
   const open = resources.use(await openProjectTarget(store, "an undo"));
   const plan = await planUndo(store, open, diff, choice).catch(refuseWith);
   if (isEmptyUndo(plan)) throw nothingToUndo(store, plan.undo, findUndone(store, diff.session));
-  await refuseIfConflicting(open, [plan]);
+  await refuseUnlessApplying(open, [plan]);
   resources.move();
   return { open, plans: [plan], [Symbol.dispose]: () => open[Symbol.dispose]() };
 }
@@ -81,7 +90,7 @@ export async function undoBatch(
 
   using first = await openProjectTarget(store, "an undo");
   const { all, plans } = await planAll(first);
-  await refuseIfConflicting(first, plans);
+  await refuseUnlessApplying(first, plans);
   if (!await approve(all.map(({ undo }) => undo))) return undefined;
   if (!asks) return await writeUndos(store, first, plans);
   // The question may have stood for longer than git's time limit, and the index may have changed meanwhile.

@@ -9,7 +9,7 @@ import type { Style } from "../terminal/style.ts";
 
 const MOST_NAMED = 20;
 
-const COMMIT_ADVICE = "  To take it out of git too, commit the reverted files: git commit -a";
+const COMMIT_ADVICE = "  To take it out of git too, add the reverted files and commit them.";
 
 function headWarnings({ head, isCommittedSince }: GitUndo): string[] {
   if (head.type === "in_place") {
@@ -81,10 +81,19 @@ function sumByPath(files: ChangedFile[]): ChangedFile[] {
   );
 }
 
-/** Sessions that ran side by side have each seen the others' files change. */
+/**
+ * Sessions that ran side by side have each seen the others' files change. But a follow-up's undo leaves a file as the
+ * earlier session of its own job had left it.
+ */
 export function listLeftByAll(undos: Undo[]): string[] {
-  const reverted = new Set(undos.flatMap(({ files }) => files.map(({ path }) => path)));
-  return [...new Set(undos.flatMap(({ left }) => left)).difference(reverted)];
+  const reverted = Map.groupBy(
+    undos.flatMap(({ record, files }) => files.map(({ path }) => ({ path, job: jobName(record) }))),
+    ({ path }) => path,
+  );
+  const left = undos.flatMap(({ record, left }) =>
+    left.filter((path) => reverted.get(path)?.some(({ job }) => job === jobName(record)) ?? true)
+  );
+  return [...new Set(left)];
 }
 
 /** The same for a batch. The `undos` have the latest first. */

@@ -107,3 +107,22 @@ slowScenario(
     (await world.cf("undo", "--batch", "-y")).is(1, "cannot be undone");
   },
 );
+
+slowScenario("an undo names what an earlier session left unreported in its follow-up's file", async (world) => {
+  addMigration(world, namesOf(2), "test $F = f1.js || { echo half >> $F; exit 1; }");
+  (await world.apply(...EACH)).is(1);
+  migrator(world);
+  (await world.cf("continue", "--batch")).is(0);
+  (await world.cf("undo", "--batch", "-y")).is(0, "unless you add --unreported: f2.js");
+});
+
+slowScenario("work that is on another branch is not recorded as undone", async (world) => {
+  addMigration(world, namesOf(2));
+  (await world.apply(...EACH)).is(0);
+  world.sh("git checkout -qb work; git commit -qam work; git checkout -q -");
+  for (const flags of [[], ["--batch"]]) (await world.cf("undo", "-y", ...flags)).is(1, "no longer in the files");
+  world.sh("git checkout -q work");
+  (await world.cf("status")).is(0);
+  (await world.cf("undo", "--batch", "-y")).is(0, "add the reverted files");
+  assert.deepEqual(migrated(world), []);
+});

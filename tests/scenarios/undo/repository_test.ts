@@ -50,6 +50,10 @@ for (
 scenario("after a later commit, an undo advises no command that would drop it", async (world) => {
   (await act(world, "echo two >> README.md; git commit -qam work", "README.md")).is(0);
   world.sh("git commit -q --allow-empty -m mine");
-  const { text } = (await world.cf("undo", "-y")).is(0, "HEAD has moved since", "git commit -a");
+  const { text } = (await world.cf("undo", "-y")).is(
+    0,
+    "HEAD has moved since",
+    "add the reverted files and commit them",
+  );
   assert.doesNotMatch(text, /git reset/);
 });
