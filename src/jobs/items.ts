@@ -1,28 +1,23 @@
 // The values that `--each` and `--each-line` give a variable. A program that declares it runs once for each.
-import { isAbsolute, resolve } from "node:path";
+import { isAbsolute } from "node:path";
 import { isLockPath } from "../changes/lock/lines.ts";
-import { type HistoryRecord, jobName } from "../core/record.ts";
 import type { Diagnostics } from "../input/diagnostics.ts";
 import { nameOfInput, readStream } from "../input/stream.ts";
 import { suggest } from "../input/suggest.ts";
 import type { Program } from "../program/program.ts";
 import { decodeLeniently } from "../system/decode.ts";
 import { sha256 } from "../system/digest.ts";
-import { lstat } from "../system/files.ts";
 import { parseJson } from "../system/json.ts";
 import { isInside, realPath, relativeTo } from "../system/paths.ts";
-import { listSome, plural, shellQuote } from "../system/text.ts";
+import { plural } from "../system/text.ts";
 import { matcherOf } from "../sources/read.ts";
-import { isItemGone } from "../store/history/gone_items.ts";
-import { readLatest } from "../store/history/latest.ts";
-import { listRecordedItems } from "../store/history/offsets.ts";
 import { newestFirst } from "../store/history/read.ts";
 import { readLock } from "../store/lock_file.ts";
 import { findItemPaths } from "./item_paths.ts";
 import { lockPathOf } from "./job.ts";
 import type { Project } from "./project.ts";
 import { unquoteName } from "./quoted_names.ts";
-import type { ItemOptions, Shard } from "./options.ts";
+import type { ItemOptions, JobOptions, Shard } from "./options.ts";
 
 const LARGEST_LIST_MIB = 16;
 
@@ -30,7 +25,9 @@ const LARGEST_LIST_MIB = 16;
 const LONGEST_VALUE = 4096;
 
 /** With `mayBeFinished`, the command skips what is done, so there need be nothing left. */
-type ItemSearch = { project: Project; programs: Program[]; mayBeFinished?: boolean; isForStatus?: boolean };
+type ItemSearch =
+  & { project: Project; programs: Program[]; isForStatus?: boolean }
+  & Pick<JobOptions, "mayBeFinished" | "findRemoved">;
 
 async function readLines({ root }: Project, file: string, diagnostics: Diagnostics): Promise<string[]> {
   const name = nameOfInput(file);
@@ -87,31 +84,10 @@ function matchesLockedItem({ root, store }: Project, programs: Program[], patter
   return locks.some((path) => readLock(store, path).keys().some(matches));
 }
 
-/** An item is not done just because its failed session has renamed or deleted its file. */
-function findFailedWithoutFile({ root, store }: Project, programs: Program[], pattern: string): HistoryRecord[] {
-  const matches = matcherOf({ root, patterns: [pattern], values: new Map() });
-  return programs.flatMap(({ id, idFile }) => {
-    const missing = listRecordedItems(store, id).filter((item) => matches(item) && !lstat(resolve(root, item)));
-    const lasts = missing.flatMap((item) => readLatest(store, { id, idFile, item }, { save: false }).last ?? []);
-    return lasts.filter((last) => last.kind === "apply" && last.status === "failure" && !isItemGone(store, last));
-  });
-}
-
-function addFailedWithoutFile(paths: string[], failed: HistoryRecord[], diagnostics: Diagnostics): string[] {
-  if (failed.length === 0) return paths;
-  const items = failed.map(({ item }) => item!);
-  diagnostics.notice(
-    undefined,
-    `these items count although their files are gone, since a failed session removed them: ${listSome(items)}`,
-    `To give one up, use "cf reset ${shellQuote(jobName(failed[0]!))}".`,
-  );
-  return [...new Set([...paths, ...items])].sort();
-}
-
 async function findPaths(search: ItemSearch, pattern: string, diagnostics: Diagnostics): Promise<string[]> {
   const { project, programs, mayBeFinished, isForStatus } = search;
-  const failed = mayBeFinished || isForStatus ? findFailedWithoutFile(project, programs, pattern) : [];
-  const paths = addFailedWithoutFile(await findItemPaths(project.root, pattern), failed, diagnostics);
+  const removed = await search.findRemoved?.(programs, pattern, diagnostics) ?? [];
+  const paths = [...await findItemPaths(project.root, pattern), ...removed];
   if (paths.length > 0) return paths;
   const isLocked = (mayBeFinished || isForStatus) && matchesLockedItem(project, programs, pattern);
   if (isLocked || (mayBeFinished && matchesSucceededItem(project, programs, pattern))) {

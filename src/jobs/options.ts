@@ -1,7 +1,9 @@
 import type { SecretTrace, StoredOptions } from "../core/journal.ts";
 import type { SandboxMode } from "../core/sandbox_mode.ts";
 import type { SpendingLimit } from "../core/spending.ts";
+import type { Diagnostics } from "../input/diagnostics.ts";
 import type { Declaration } from "../program/declarations.ts";
+import type { Program } from "../program/program.ts";
 import type { GivenValues } from "../program/variables.ts";
 import type { ProgramRef } from "../store/namesakes.ts";
 import type { TraceLevel } from "./job.ts";
@@ -26,6 +28,8 @@ export type JobOptions = {
   items?: ItemOptions;
   /** Whether the command skips what is done, so that a pattern of items need match nothing any more. */
   mayBeFinished?: boolean;
+  /** Finds the items that a pattern no longer matches, since their own sessions have renamed or deleted their files. */
+  findRemoved?(programs: Program[], pattern: string, diagnostics: Diagnostics): Promise<string[]>;
   /** Without a choice, it is the program's. */
   isolate?: boolean;
   /** Whether the session that is continued has worked in a copy. It gives way to a program that needs one. */

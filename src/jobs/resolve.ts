@@ -6,6 +6,7 @@ import type { Redactor } from "../core/redactor.ts";
 import { type Diagnostic, Diagnostics } from "../input/diagnostics.ts";
 import { loadGraph, onlyNamed } from "../program/graph.ts";
 import type { Program } from "../program/program.ts";
+import { readLatest } from "../store/history/latest.ts";
 import { stat } from "../system/files.ts";
 import { expandPath, realPath } from "../system/paths.ts";
 import { checkPrices } from "./check_prices.ts";
@@ -140,7 +141,8 @@ async function findItems(
   if (!options.items) return [];
   // The library for patterns takes a while to load.
   const { listItems } = await import("./items.ts");
-  const search = { project, programs, mayBeFinished: options.mayBeFinished, isForStatus: options.purpose === "status" };
+  const { mayBeFinished, findRemoved, purpose } = options;
+  const search = { project, programs, mayBeFinished, findRemoved, isForStatus: purpose === "status" };
   return await listItems(search, options.items, diagnostics);
 }
 
@@ -188,7 +190,10 @@ export async function resolveJobs(project: Project, options: JobOptions): Promis
   for (const job of samples) {
     noteIdleKeys(job, options, diagnostics);
     noteUnlockedNeeds(job, diagnostics);
-    await noteUnmatched(project.root, job, "sources", diagnostics);
+    // An item that has been applied before may have renamed its own file.
+    const mayHaveMoved = options.findRemoved && job.key.item !== undefined &&
+      readLatest(project.store, job.key, { save: false }).last;
+    if (!mayHaveMoved) await noteUnmatched(project.root, job, "sources", diagnostics);
     await noteUnmatched(project.root, job, "protect", diagnostics);
   }
   return { type: "resolved", jobs, notices: diagnostics.notices };

@@ -40,7 +40,14 @@ async function judge(
   { project, isApproved, parallel, signal, onNotices }: StatusRequest,
   options: JobOptions,
 ): Promise<Judgement[]> {
-  const resolution = await resolveJobs(project, { ...options, recall: (key) => recallValues(project, key) });
+  const resolution = await resolveJobs(project, {
+    ...options,
+    recall: (key) => recallValues(project, key),
+    async findRemoved(programs, pattern, diagnostics) {
+      const { findRemovedItems } = await import("./run/removed_items.ts");
+      return await findRemovedItems(project, { programs, pattern }, diagnostics);
+    },
+  });
   onNotices(resolution.notices);
   if (resolution.type === "refused") throw new DiagnosticError(resolution.errors);
   const judgements = await judgeJobs(project, resolution.jobs, { dryRun: false, isApproved, parallel }, signal);

@@ -46,7 +46,7 @@ const MOST_NAMED = 5;
 const REASONS_OF_ITEMS: Partial<Record<StaleReason["cause"], string>> = {
   never_applied: "never applied",
   undone: "undone, or no longer in the files",
-  held: "not landed",
+  held: "not landed, or discarded",
   sources: "sources changed",
 };
 

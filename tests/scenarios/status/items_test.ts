@@ -1,7 +1,8 @@
 // A status never loses sight of an item that has not succeeded.
 import assert from "node:assert/strict";
-import { addMigration, EACH, MIGRATE, migrator, namesOf, takeTurns } from "../../support/migration.ts";
-import { occurrences, slowScenario } from "../../support/scenario.ts";
+import { addMigration, EACH, hangOn, MIGRATE, migrator, namesOf, takeTurns } from "../../support/migration.ts";
+import { occurrences, scenario, slowScenario } from "../../support/scenario.ts";
+import { survivors, until } from "../../support/watch.ts";
 
 const staleIn = ({ events }) => events.filter(({ type, up_to_date }) => type === "status" && !up_to_date);
 
@@ -131,7 +132,30 @@ for (const lock of ["lock: false", "lock: true"]) {
     rename("false");
     (await world.apply(...EACH, "--if-needed")).is(0);
     assert.deepEqual(takeTurns(world), ["f3.js"]);
-    (await world.apply(...EACH, "--if-needed")).is(0, "no item is left to do");
+    (await world.apply(...EACH, "--if-needed")).is(0);
+    assert.deepEqual(takeTurns(world), []);
+    assert.doesNotMatch((await world.cf("status")).text, /not begun/);
+  });
+
+  slowScenario(`${lock}: --unfinished checks and accepts the items that have renamed their files`, async (world) => {
+    addMigration(world, namesOf(2), "skip=1; mv $F $F.ts; echo new >> $F.ts; F=$F.ts");
+    const frontmatter =
+      `variables: { F: {} }\nsources: \${{ var.F }}\nchecks: grep -q new "$CLAWFORM_VAR_F.ts"\n${lock}`;
+    world.program(frontmatter);
+    (await world.apply(...EACH, "--limit", "1")).is(0);
+    world.program(frontmatter, "Do it better.");
+    takeTurns(world);
+    assert.doesNotMatch((await world.apply(...EACH, "--unfinished")).is(0).text, /matches no file/);
+    assert.equal(takeTurns(world).length, 1);
+    (await world.cf("status")).is(0, "2 up to date");
+    world.sh("echo one > f1.js.ts; git add -A; git commit -qm later; echo changed > f1.js.ts");
+    if (lock === "lock: true") (await world.cf("status", "task.md", ...EACH)).is(3, "f1.js");
+    (await world.apply(...EACH, "--unfinished")).is(0);
+    assert.deepEqual(takeTurns(world), ["f1.js"]);
+    // What is moved on later is no reason to look for the old file again.
+    world.sh("git add -A; git commit -qm done; git mv f2.js.ts other.ts");
+    (await world.apply(...EACH, "--unfinished")).is(0);
+    assert.deepEqual(takeTurns(world), []);
   });
 
   slowScenario(`${lock}: discarded work is called that`, async (world) => {
@@ -170,3 +194,20 @@ slowScenario("a bare status that lacks a value says how to give one", async (wor
   (await world.cf("status")).is(1, "TO has no value", '"cf status -f task.md --var …"');
   (await world.cf("status", "-f", "task.md", "--var", "TO=de")).is(0);
 });
+
+scenario(
+  "the next command sees a crashed item that had renamed its file",
+  { slow: true, inProcess: false },
+  async (world) => {
+    addMigration(world, namesOf(2), `skip=1; mv $F $F.ts; ${hangOn(world, "f2.js")}`);
+    world.program("variables: { F: {} }");
+    const { process, done } = world.startCf("task.md", ...EACH);
+    await until("the hang", () => world.has("../outside/hung"));
+    process.kill("SIGKILL");
+    await done;
+    await until("the watchdog", () => survivors(world).length === 0);
+    takeTurns(world);
+    (await world.apply(...EACH, "--if-needed")).is(0, "recorded as crashed");
+    assert.deepEqual(takeTurns(world), ["f2.js"]);
+  },
+);

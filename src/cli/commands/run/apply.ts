@@ -1,6 +1,8 @@
 // `cf apply` and `cf plan`.
 import { extname } from "node:path";
 import { usageError } from "../../../input/diagnostics.ts";
+import type { JobOptions } from "../../../jobs/options.ts";
+import type { Project } from "../../../jobs/project.ts";
 import { resolveJobs } from "../../../jobs/resolve.ts";
 import { recover } from "../../../operations/recover.ts";
 import { acceptJobs, makeContext } from "../../context.ts";
@@ -22,6 +24,13 @@ function fixForStray(word: string, command: string, { each }: Flags): string {
   return suggestProgram(word, command) ?? "Name any other program with -f.";
 }
 
+function finderOfRemoved(project: Project, { unfinished: acceptsEdits }: Flags): JobOptions["findRemoved"] {
+  return async (programs, pattern, diagnostics) => {
+    const { findRemovedItems } = await import("../../../operations/run/removed_items.ts");
+    return await findRemovedItems(project, { programs, pattern, acceptsEdits }, diagnostics);
+  };
+}
+
 export async function run(goal: "apply" | "plan" | "apply_plan", programs: string[], flags: Flags): Promise<number> {
   const stray = programs.find((word) => !looksLikeProgram(word));
   if (stray !== undefined) {
@@ -40,8 +49,11 @@ export async function run(goal: "apply" | "plan" | "apply_plan", programs: strin
   if (goal !== "apply" && options.items) throw usageError("a plan is not for items", "Leave out --each, or --plan.");
   const context = makeContext(flags);
   const { project, printer } = context;
-  const jobs = acceptJobs(await resolveJobs(project, { ...options, planning: goal === "plan" }), printer);
-  if (!flags.dryRun) printer.notices(await recover(project));
+  const findRemoved = options.items && options.mayBeFinished ? finderOfRemoved(project, flags) : undefined;
+  // A session that crashed may have removed its item's file, and is in the history only once it has been recorded.
+  if (!flags.dryRun && findRemoved) printer.notices(await recover(project));
+  const jobs = acceptJobs(await resolveJobs(project, { ...options, planning: goal === "plan", findRemoved }), printer);
+  if (!flags.dryRun && !findRemoved) printer.notices(await recover(project));
   // A plan is made and carried out without what its program needs.
   const wanted = goal === "apply" ? jobs : jobs.slice(-1);
   const kept = { flags: readCommandFlags(flags), jobFlags: keptFlagsOf(options) };
