@@ -107,7 +107,8 @@ export type Undo = {
   git: GitUndo;
 };
 
-export type Undone = { fileCount: number; besideCount: number; warnings: Diagnostic[] };
+/** It `isVoid` if the files had none of the changes, and then leaves no record. */
+export type Undone = { fileCount: number; besideCount: number; warnings: Diagnostic[]; isVoid?: boolean };
 
 /** A landing that has been worked out, and not yet carried out. */
 export type HeldWork = {

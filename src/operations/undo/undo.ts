@@ -19,19 +19,25 @@ function refuseWith(error: unknown): never {
   throw refusal(`the undo could not be worked out: ${describeError(error)}`, NOTHING_CHANGED);
 }
 
-/** Work that is in a stash or on another branch is still there, so it must not be recorded as undone. */
-async function refuseUnlessApplying({ target }: OpenProject, plans: UndoPlan[]): Promise<void> {
+/** Refuses a conflict. Says whether there is anything to write. */
+async function tryOut({ target }: OpenProject, plans: UndoPlan[]): Promise<{ isVoid: boolean }> {
   const merge = await planInTurn(target, plans.map(({ reversed }) => reversed)).catch(refuseWith);
   if (merge.type === "conflicts") throw conflictOf(plans, merge);
   const { writes, folders = [], respellings = [] } = merge;
-  const isVoid = writes.length + folders.length + respellings.length === 0 &&
-    plans.every(({ indexEntries }) => indexEntries.length === 0);
-  if (!isVoid) return;
-  throw refusal(
-    `the changes of session ${listSome(plans.map(({ session }) => session.id))} are no longer in the files`,
-    `${NOTHING_CHANGED} If they are in a stash or on another branch, undo them there.`,
-  );
+  const hasWrites = writes.length + folders.length + respellings.length > 0;
+  return { isVoid: !hasWrites && plans.every(({ indexEntries }) => indexEntries.length === 0) };
 }
+
+/** Work that is in a stash or on another branch is still there, so it must not be recorded as undone. */
+const VOID_UNDO: Undone = {
+  fileCount: 0,
+  besideCount: 0,
+  isVoid: true,
+  warnings: [{
+    message: "these changes are no longer in the files, so no undo is recorded",
+    fix: "If they are in a stash or on another branch, undo them there.",
+  }],
+};
 
 async function planOne(project: Project, name: string | undefined, choice: UnreportedChoice): Promise<Planned> {
   const { store } = project;
@@ -40,12 +46,12 @@ async function planOne(project: Project, name: string | undefined, choice: Unrep
   const open = resources.use(await openProjectTarget(store, "an undo"));
   const plan = await planUndo(store, open, diff, choice).catch(refuseWith);
   if (isEmptyUndo(plan)) throw nothingToUndo(store, plan.undo, findUndone(store, diff.session));
-  await refuseUnlessApplying(open, [plan]);
+  const { isVoid } = await tryOut(open, [plan]);
   resources.move();
-  return { open, plans: [plan], [Symbol.dispose]: () => open[Symbol.dispose]() };
+  return { open, plans: [plan], isVoid, [Symbol.dispose]: () => open[Symbol.dispose]() };
 }
 
-type Planned = { open: OpenProject; plans: UndoPlan[] } & Disposable;
+type Planned = { open: OpenProject; plans: UndoPlan[]; isVoid: boolean } & Disposable;
 
 /** Works out an undo and proves that it applies. It changes nothing. */
 export async function prepareUndo(project: Project, name: string | undefined, choice: UnreportedChoice): Promise<Undo> {
@@ -57,7 +63,7 @@ export async function prepareUndo(project: Project, name: string | undefined, ch
 export async function performUndo(project: Project, { record, takesUnreported }: Undo): Promise<Undone> {
   // The history and the files may have changed while the question stood.
   using planned = await planOne(project, record.session_id ?? undefined, takesUnreported ? "take" : "leave");
-  return await writeUndos(project.store, planned.open, planned.plans);
+  return planned.isVoid ? VOID_UNDO : await writeUndos(project.store, planned.open, planned.plans);
 }
 
 function nothingInBatch({ name }: FoundBatch, plans: UndoPlan[]): DiagnosticError {
@@ -90,8 +96,9 @@ export async function undoBatch(
 
   using first = await openProjectTarget(store, "an undo");
   const { all, plans } = await planAll(first);
-  await refuseUnlessApplying(first, plans);
+  const { isVoid } = await tryOut(first, plans);
   if (!await approve(all.map(({ undo }) => undo))) return undefined;
+  if (isVoid) return VOID_UNDO;
   if (!asks) return await writeUndos(store, first, plans);
   // The question may have stood for longer than git's time limit, and the index may have changed meanwhile.
   using second = await openProjectTarget(store, "an undo");

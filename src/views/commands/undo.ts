@@ -60,7 +60,8 @@ export function offerLines({ files }: Undo, style: Style): string[] {
   return ["These changed during the session, and were not reported:", ...files.map((file) => fileLine(file, style))];
 }
 
-export function undoneLine({ fileCount, besideCount }: Undone, style: Style): string {
+export function undoneLine({ fileCount, besideCount, isVoid }: Undone, style: Style): string {
+  if (isVoid) return "Nothing was left to revert.";
   if (fileCount === 0 && besideCount > 0) {
     return style.paint("green", `✅ Brought back ${plural(besideCount, "file")}.`);
   }

@@ -120,7 +120,9 @@ slowScenario("work that is on another branch is not recorded as undone", async (
   addMigration(world, namesOf(2));
   (await world.apply(...EACH)).is(0);
   world.sh("git checkout -qb work; git commit -qam work; git checkout -q -");
-  for (const flags of [[], ["--batch"]]) (await world.cf("undo", "-y", ...flags)).is(1, "no longer in the files");
+  for (const flags of [[], ["--batch"]]) {
+    (await world.cf("undo", "-y", ...flags)).is(0, "Nothing was left to revert", "no undo is recorded");
+  }
   world.sh("git checkout -q work");
   (await world.cf("status")).is(0);
   (await world.cf("undo", "--batch", "-y")).is(0, "add the reverted files");

@@ -15,7 +15,8 @@ import { EXIT, unlessSignalled } from "../../exit_codes.ts";
 async function carryOut({ project, printer }: Context, undo: Undo): Promise<void> {
   const undone = await performUndo(project, undo);
   const { warnings } = undone;
-  const { record, files, left, kept, beside, untracked, git } = undo;
+  const { record, left, kept, beside, untracked, git } = undo;
+  const files = undone.isVoid ? [] : undo.files;
   const result = { type: "result", subject: record.session_id, files, left, kept, beside, untracked, git };
   // The result is the last line of JSON, and people read a warning best at the end.
   if (printer.json) printer.notices(warnings);
@@ -60,8 +61,9 @@ async function runForBatch(
     approve,
   );
   if (!undone) return unlessSignalled(signal, EXIT.success);
-  const subjects = approved.filter(({ files }) => files.length > 0).map(({ record }) => record.session_id);
-  const [files, left] = [approved.flatMap(({ files }) => files), listLeftByAll(approved)];
+  const reverting = undone.isVoid ? [] : approved.filter(({ files }) => files.length > 0);
+  const subjects = reverting.map(({ record }) => record.session_id);
+  const [files, left] = [reverting.flatMap(({ files }) => files), listLeftByAll(approved)];
   printer.notices(undone.warnings);
   printer.report({ type: "result", subjects, files, left }, (style) => [undoneLine(undone, style)]);
   return EXIT.success;
