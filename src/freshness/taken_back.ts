@@ -18,7 +18,7 @@ type Finding = "present" | "gone" | "unclear";
 const LARGEST_COMPARED_BYTES = 32 << 20;
 
 /** How often each line occurs. Spaces do not count, since a formatter takes nothing back. */
-function countLines(content: Content | undefined): Map<string, number> | undefined {
+export function countLines(content: Content | undefined): Map<string, number> | undefined {
   if (!content || sizeOfContent(content) > LARGEST_COMPARED_BYTES) return undefined;
   const counts = new Map<string, number>();
   for (const line of new TextDecoder().decode(bytesOfContent(content)).split("\n")) {

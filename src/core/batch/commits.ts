@@ -16,6 +16,7 @@ export type LeftOut = {
     | "of_check"
     | "not_stored"
     | "uncommitted"
+    | "edited"
     | "held"
     | "undone"
     | "committed";

@@ -66,18 +66,35 @@ async function withoutIgnored(
   );
 }
 
-/** The agent has reported these, and found them as they are, as when a failed session had written them. */
+const withoutRepeats = (left: LeftOut[]): LeftOut[] => [...new Map(left.map((one) => [one.name, one])).values()];
+
+/** The files that the commits may have only in part, or not at all, although the sessions have dealt with them. */
+function listSuspects({ chains: selected }: Selection, chains: SessionWork[][]): LeftOut[] {
+  // The agent has reported these, and found them as they are.
+  const unchanged = chains.flat().flatMap(({ diff }) => diff.changes.unchanged);
+  const partlyReported = chains.flatMap((chain) => {
+    const taken = new Set(chain.flatMap(({ shown }) => shown.map(({ path }) => path)));
+    return chain.flatMap(({ left }) => left).filter(({ name, why }) => why === "unreported" && taken.has(name));
+  });
+  return [
+    ...unchanged.map((name): LeftOut => ({ name, why: "uncommitted" })),
+    ...selected.flatMap(({ edited }) => edited).map((name): LeftOut => ({ name, why: "edited" })),
+    ...partlyReported,
+  ];
+}
+
+/** Those of the files that the commits will not have as they are now. */
 async function listUncommitted(
   { target }: OpenProject,
   merger: TreeMerger,
   tree: GitTree,
-  works: SessionWork[],
+  suspects: LeftOut[],
 ): Promise<LeftOut[]> {
   const left: LeftOut[] = [];
-  for (const name of new Set(works.flatMap(({ diff }) => diff.changes.unchanged))) {
+  for (const { name, why } of withoutRepeats(suspects)) {
     const path = fromTop(target, name);
     const present = await merger.readFromWorkTree(path, tree.get(path));
-    if (present !== null && present !== tree.get(path)) left.push({ name, why: "uncommitted" });
+    if (present !== null && present !== tree.get(path)) left.push({ name, why });
   }
   return left;
 }
@@ -92,6 +109,7 @@ function nothingError({ subject }: CommitRequest, left: LeftOut[]): DiagnosticEr
     namesOf("undone") && `The work of ${namesOf("undone")} was undone, or is no longer in the files.`,
     namesOf("uncommitted") &&
     `These were as they are before it began, so commit them with git: ${namesOf("uncommitted")}.`,
+    namesOf("edited") && `These were edited after an earlier session, so commit them with git: ${namesOf("edited")}.`,
     namesOf("shared") && `Any of several items may have changed ${namesOf("shared")}, so commit that with git.`,
     namesOf("ignored") && `Git ignores ${namesOf("ignored")}.`,
   ];
@@ -141,9 +159,9 @@ async function planCommits(project: Project, open: OpenProject, request: CommitR
   const selection = await select(project, request, git, destination);
   const entries = await listTree(git, destination.parent);
 
-  const together = new Set(selection.chains.flat().map(({ session }) => session.id));
+  const together = new Set(selection.chains.flatMap(({ links }) => links).map(({ session }) => session.id));
   const choice = { takesUnreported: request.takesUnreported, together };
-  const loaded = await Array.fromAsync(selection.chains, (chain) => loadChainWork(store, target, chain, choice));
+  const loaded = await Array.fromAsync(selection.chains, ({ links }) => loadChainWork(store, target, links, choice));
   const chains = await withoutIgnored(open, git, entries, withoutShared(loaded));
   chains.flat().forEach(refuseIfSecret);
 
@@ -171,7 +189,7 @@ async function planCommits(project: Project, open: OpenProject, request: CommitR
   const { drafts, tree, works } = await draftInEitherOrder(chains, draftInOrder);
 
   const taken = new Set(chains.flat().flatMap(({ shown }) => shown.map(({ path }) => path)));
-  const found = await listUncommitted(open, merger, tree, chains.flat());
+  const found = await listUncommitted(open, merger, tree, listSuspects(selection, chains));
   const left = [
     ...selection.left,
     ...found,
@@ -188,7 +206,7 @@ async function planCommits(project: Project, open: OpenProject, request: CommitR
     author: committer.author.replace(/> .*$/, ">"),
     signs: committer.signs,
     commits: drafts.map(({ subject, sessions, files }) => ({ subject, sessions, files })),
-    left: [...new Map(left.map((one) => [one.name, one])).values()],
+    left: withoutRepeats(left),
     failed: chains.map((chain) => chain.at(-1)!.diff).filter(({ record }) => record.status !== "success").map((
       { session },
     ) => session.id),

@@ -1,18 +1,22 @@
-// A job that failed in place and was then applied anew has built on what the failure left, as a follow-up would have.
-import { type FileDelta, isOfFolder, pathOfDelta, pathsIn } from "../../changes/change_set.ts";
-import { SHA256_DIGITS } from "../../changes/contents.ts";
-import { holds, readState } from "../../changes/file_state.ts";
-import { withoutLines } from "../../changes/lock/lines.ts";
+// What a commit takes of a job's earlier sessions. One that failed in place has left files that a new apply builds on,
+// just as a follow-up would. The user may have edited those in between, or thrown them away.
+import { pathOfDelta } from "../../changes/change_set.ts";
 import { type HistoryRecord, jobName } from "../../core/record.ts";
-import { loadChanges } from "../../store/change_sets.ts";
 import { newestFirst } from "../../store/history/read.ts";
-import { isUnlanded, readSessionOf, type StoredState } from "../../store/journal.ts";
+import { isUnlanded, readSessionOf } from "../../store/journal.ts";
 import type { Store } from "../../store/layout.ts";
 import { diffOf, type SessionDiff } from "../diff.ts";
 import { findUndone } from "../undo/plan.ts";
+import { type Changes, type Fate, findFates, type FoundFiles, loadFileChanges, noteFound } from "./fate.ts";
 
-/** Of an earlier try, only the files that are `standing` count. The user may have taken the others back. */
-export type Link = SessionDiff & { standing?: ReadonlySet<string> };
+/** Its changes to the paths that are `dropped` stay out of the commit. */
+export type Link = SessionDiff & { dropped?: ReadonlySet<string> };
+
+/**
+ * What makes one commit, or one for each round: a session, after those that it continues or has built on. The `edited`
+ * files were changed by someone else between two of them.
+ */
+export type Chain = { links: Link[]; edited: string[] };
 
 const keyOf = (record: HistoryRecord): string => `${record.program_path}\0${jobName(record)}`;
 
@@ -34,44 +38,65 @@ export function findEarlierTries(store: Store, records: HistoryRecord[]): Map<st
   return tries;
 }
 
-function listDeltas(store: Store, session: StoredState): FileDelta[] {
-  const files = loadChanges(store, session, session.departures)?.files ?? [];
-  return withoutLines(files).filter((delta) => !isOfFolder(delta));
+function pathsWith(fates: Map<string, Fate>, ...wanted: Fate[]): string[] {
+  return [...fates].filter(([, fate]) => wanted.includes(fate)).map(([path]) => path);
 }
 
-/** Only the very same contents will do, since a commit must not bring back what the user has thrown away. */
-function isStanding({ projectRoot }: Store, { before, after }: FileDelta, next: FileDelta | undefined): boolean {
-  if (next) return after ? next.before?.path === after.path && next.before.id === after.id : next.before === null;
-  const { path, id } = (after ?? before)!;
-  const state = readState(projectRoot, path, { sha256: id.length === SHA256_DIGITS });
-  return after ? holds(state, after) : state.type === "absent";
+/** It is built from its last session backwards. */
+class ChainBuilder {
+  readonly chain: Chain;
+  readonly #found: FoundFiles = new Map();
+
+  constructor(private readonly store: Store, last: SessionDiff) {
+    this.chain = { links: [last], edited: [] };
+    noteFound(this.#found, loadFileChanges(store, last.session));
+  }
+
+  /**
+   * It is a part of the work, but for the files that the user has put back as they were. Another branch takes work that
+   * is no longer checked out, so there the present files prove nothing.
+   */
+  addContinued(diff: SessionDiff, isCheckedOut: boolean): void {
+    const changes = loadFileChanges(this.store, diff.session);
+    const fates = findFates(this.store, changes, this.#found);
+    this.chain.edited.push(...pathsWith(fates, "edited").filter((path) => this.#found.has(path)));
+    this.#add(diff, changes, pathsWith(fates, "taken_back").filter((path) => isCheckedOut || this.#found.has(path)));
+  }
+
+  /** It may be long past and given up, so it takes evidence: a change that is still whole, and that the rest rely on. */
+  addTry(record: HistoryRecord): void {
+    const { store } = this;
+    const session = readSessionOf(store, record);
+    if (isUnlanded(store, record) || findUndone(store, session)) return;
+    const changes = loadFileChanges(store, session);
+    const fates = findFates(store, changes, this.#found);
+    const reported = new Set(this.chain.links.flatMap(({ changes }) => changes.unchanged));
+    const hadNothingToAdd = this.#found.size === 0;
+    const isReliedOn = (path: string): boolean => hadNothingToAdd || reported.has(path) || this.#found.has(path);
+    const isBuiltOn = pathsWith(fates, "kept", "extended").some(isReliedOn);
+    this.chain.edited.push(...pathsWith(fates, "edited").filter((path) => isBuiltOn || isReliedOn(path)));
+    if (!isBuiltOn) return;
+    this.#add(diffOf(record, session, { forUndo: true }), changes, pathsWith(fates, "edited", "taken_back"));
+  }
+
+  #add(diff: SessionDiff, { deltas, contents }: Changes, paths: string[]): void {
+    const dropped = new Set(paths);
+    this.chain.links.unshift({ ...diff, dropped });
+    noteFound(this.#found, { deltas: deltas.filter((delta) => !dropped.has(pathOfDelta(delta))), contents });
+  }
 }
 
-/** Nothing unless the `later` sessions rest on it: they go on with one of its files, report one, or had nothing to add. */
-function linkOf(store: Store, record: HistoryRecord, later: Link[]): Link | undefined {
-  const session = readSessionOf(store, record);
-  if (isUnlanded(store, record) || findUndone(store, session)) return undefined;
-  const laterDeltas = later.flatMap(({ session, standing }) =>
-    listDeltas(store, session).filter((delta) => standing?.has(pathOfDelta(delta)) ?? true)
-  );
-  // The first change of a path is the one that has found it as the try left it.
-  const nextAt = new Map(laterDeltas.toReversed().flatMap((delta) => pathsIn([delta]).map((path) => [path, delta])));
-  const standing = listDeltas(store, session)
-    .filter((delta) => isStanding(store, delta, nextAt.get(pathOfDelta(delta))))
-    .map(pathOfDelta);
-  const reported = new Set(later.flatMap(({ changes }) => changes.unchanged));
-  const isBuiltOn = standing.some((path) => nextAt.size === 0 || nextAt.has(path) || reported.has(path));
-  return isBuiltOn ? { ...diffOf(record, session, { forUndo: true }), standing: new Set(standing) } : undefined;
-}
+/** The `continued` sessions are in their order, and the `tries` have the newest first. */
+type Earlier = { continued: SessionDiff[]; tries: HistoryRecord[] };
 
-/** Puts those of the `tries` that came before a chain in front of it. A read-only program has built on nothing. */
-export function withEarlierTries(store: Store, chain: Link[], tries: HistoryRecord[]): Link[] {
-  if (chain.at(-1)!.record.read_only) return chain;
-  const first = tries.findIndex(({ session_id }) => session_id === chain[0]!.session.id);
-  // The chain begins with a success, and nothing before that is open.
-  if (chain.length > 1 && first === -1) return chain;
-  return tries.slice(first + 1).reduce((later, record) => {
-    const link = linkOf(store, record, later);
-    return link ? [link, ...later] : later;
-  }, chain);
+export function chainOf(store: Store, last: SessionDiff, { continued, tries }: Earlier, isCheckedOut: boolean): Chain {
+  const first = tries.findIndex(({ session_id }) => session_id === continued[0]?.session.id);
+  // A read-only program builds on nothing, and neither does a chain that begins with a success.
+  const hasNoTries = last.record.read_only || (continued.length > 0 && first === -1);
+  const before = hasNoTries ? [] : tries.slice(first + 1);
+  if (continued.length + before.length === 0) return { links: [last], edited: [] };
+  const builder = new ChainBuilder(store, last);
+  for (const diff of continued.toReversed()) builder.addContinued(diff, isCheckedOut);
+  for (const record of before) builder.addTry(record);
+  return builder.chain;
 }

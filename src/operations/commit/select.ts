@@ -12,10 +12,7 @@ import { diffOf, type SessionDiff } from "../diff.ts";
 import { refuseIfSuperseded } from "../find_held.ts";
 import { refuseRunningBatch } from "../run/begin_batch.ts";
 import { findUndone } from "../undo/plan.ts";
-import { findEarlierTries, type Link, withEarlierTries } from "./earlier_tries.ts";
-
-/** What makes one commit, or one for each round: a session, after those that it continues or has built on. */
-export type Chain = Link[];
+import { type Chain, chainOf, findEarlierTries } from "./earlier_tries.ts";
 
 export type Selection = { chains: Chain[]; left: LeftOut[] };
 
@@ -49,14 +46,14 @@ function listContinued(store: Store, record: HistoryRecord, isTaken: (id: string
 }
 
 /** A session is in one chain at most, and in none if the branch has it already. */
-function chainsOf(store: Store, diffs: SessionDiff[], { committed }: Circumstances): Chain[] {
+function chainsOf(store: Store, diffs: SessionDiff[], { committed, isCheckedOut }: Circumstances): Chain[] {
   const taken = new Set(committed.keys());
   const tries = findEarlierTries(store, diffs.map(({ record }) => record));
   return diffs.map((diff) => {
     const continued = listContinued(store, diff.record, (id) => taken.has(id));
     const open = tries.get(diff.session.id)?.filter(({ session_id }) => !taken.has(session_id ?? "")) ?? [];
-    const chain = withEarlierTries(store, [...continued, diff], open);
-    for (const { session } of chain) taken.add(session.id);
+    const chain = chainOf(store, diff, { continued, tries: open }, isCheckedOut);
+    for (const { session } of chain.links) taken.add(session.id);
     return chain;
   });
 }

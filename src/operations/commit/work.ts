@@ -101,8 +101,8 @@ async function loadSessionWork(
   diff: Link,
   choice: Choice & { reportedLater: string[] },
 ): Promise<SessionWork> {
-  const { record, session, changes, patches, standing } = diff;
-  const isStanding = ({ path }: ChangedFile): boolean => standing?.has(path) ?? true;
+  const { record, session, changes, patches, dropped } = diff;
+  const isStanding = ({ path }: ChangedFile): boolean => !dropped?.has(path);
   const stored = loadChanges(store, session, session.departures) ?? readChangesFromPatches(store, record, changes);
   const deltas = new Map(
     stored.files.filter((delta) => !isOfFolder(delta)).map((delta) => [pathOfDelta(delta), delta]),

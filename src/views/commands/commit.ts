@@ -14,6 +14,7 @@ const LEFT_OUT: Record<LeftOut["why"], string> = {
   of_check: "Left out, since only a check wrote them",
   not_stored: "Left out, since they were not tracked",
   uncommitted: "Reported, but uncommitted from before the session, so commit them yourself",
+  edited: "Edited between two sessions, and not committed as the checks saw them, so commit the rest yourself",
   held: "Held, and left out unless you land them or give --branch",
   undone: "Left out, since their work was undone or has gone",
   committed: "On this branch already",
