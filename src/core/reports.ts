@@ -107,7 +107,7 @@ export type Undo = {
   git: GitUndo;
 };
 
-/** It `isVoid` if the files had none of the changes, and then leaves no record. */
+/** It `isVoid` if the files had none of the changes. */
 export type Undone = { fileCount: number; besideCount: number; warnings: Diagnostic[]; isVoid?: boolean };
 
 /** A landing that has been worked out, and not yet carried out. */

@@ -3,6 +3,7 @@ import { planInTurn } from "../../changes/merge_in_turn.ts";
 import type { Undo, Undone } from "../../core/reports.ts";
 import { DiagnosticError, refusal } from "../../input/diagnostics.ts";
 import type { Project } from "../../jobs/project.ts";
+import type { Store } from "../../store/layout.ts";
 import { NOTHING_CHANGED, type OpenProject, openProjectTarget } from "../../store/project_target.ts";
 import { describeError } from "../../system/errors.ts";
 import { listSome } from "../../system/text.ts";
@@ -28,16 +29,16 @@ async function tryOut({ target }: OpenProject, plans: UndoPlan[]): Promise<{ isV
   return { isVoid: !hasWrites && plans.every(({ indexEntries }) => indexEntries.length === 0) };
 }
 
-/** Work that is in a stash or on another branch is still there, so it must not be recorded as undone. */
-const VOID_UNDO: Undone = {
-  fileCount: 0,
-  besideCount: 0,
-  isVoid: true,
-  warnings: [{
-    message: "these changes are no longer in the files, so no undo is recorded",
-    fix: "If they are in a stash or on another branch, undo them there.",
-  }],
+const VOID_WARNING = {
+  message: "these changes were no longer in the files, and now count as undone",
+  fix: "If they are in a stash or on another branch, they are still there.",
 };
+
+/** One with nothing to write is recorded too, since only that lets landed work land again. */
+async function write(store: Store, open: OpenProject, plans: UndoPlan[], isVoid: boolean): Promise<Undone> {
+  const undone = await writeUndos(store, open, plans);
+  return isVoid ? { ...undone, isVoid, warnings: [...undone.warnings, VOID_WARNING] } : undone;
+}
 
 async function planOne(project: Project, name: string | undefined, choice: UnreportedChoice): Promise<Planned> {
   const { store } = project;
@@ -63,7 +64,7 @@ export async function prepareUndo(project: Project, name: string | undefined, ch
 export async function performUndo(project: Project, { record, takesUnreported }: Undo): Promise<Undone> {
   // The history and the files may have changed while the question stood.
   using planned = await planOne(project, record.session_id ?? undefined, takesUnreported ? "take" : "leave");
-  return planned.isVoid ? VOID_UNDO : await writeUndos(project.store, planned.open, planned.plans);
+  return await write(project.store, planned.open, planned.plans, planned.isVoid);
 }
 
 function nothingInBatch({ name }: FoundBatch, plans: UndoPlan[]): DiagnosticError {
@@ -98,9 +99,8 @@ export async function undoBatch(
   const { all, plans } = await planAll(first);
   const { isVoid } = await tryOut(first, plans);
   if (!await approve(all.map(({ undo }) => undo))) return undefined;
-  if (isVoid) return VOID_UNDO;
-  if (!asks) return await writeUndos(store, first, plans);
+  if (!asks) return await write(store, first, plans, isVoid);
   // The question may have stood for longer than git's time limit, and the index may have changed meanwhile.
   using second = await openProjectTarget(store, "an undo");
-  return await writeUndos(store, second, (await planAll(second)).plans);
+  return await write(store, second, (await planAll(second)).plans, isVoid);
 }

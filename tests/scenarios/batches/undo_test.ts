@@ -116,15 +116,12 @@ slowScenario("an undo names what an earlier session left unreported in its follo
   (await world.cf("undo", "--batch", "-y")).is(0, "unless you add --unreported: f2.js");
 });
 
-slowScenario("work that is on another branch is not recorded as undone", async (world) => {
+slowScenario("an undo of work that is on another branch does not claim to have reverted it", async (world) => {
   addMigration(world, namesOf(2));
   (await world.apply(...EACH)).is(0);
   world.sh("git checkout -qb work; git commit -qam work; git checkout -q -");
   for (const flags of [[], ["--batch"]]) {
-    (await world.cf("undo", "-y", ...flags)).is(0, "Nothing was left to revert", "no undo is recorded");
+    const { text } = (await world.cf("undo", "-y", ...flags)).is(0, "Nothing was left to revert", "another branch");
+    assert.doesNotMatch(text, /Reverted/);
   }
-  world.sh("git checkout -q work");
-  (await world.cf("status")).is(0);
-  (await world.cf("undo", "--batch", "-y")).is(0, "add the reverted files");
-  assert.deepEqual(migrated(world), []);
 });

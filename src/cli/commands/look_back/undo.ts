@@ -15,8 +15,7 @@ import { EXIT, unlessSignalled } from "../../exit_codes.ts";
 async function carryOut({ project, printer }: Context, undo: Undo): Promise<void> {
   const undone = await performUndo(project, undo);
   const { warnings } = undone;
-  const { record, left, kept, beside, untracked, git } = undo;
-  const files = undone.isVoid ? [] : undo.files;
+  const { record, files, left, kept, beside, untracked, git } = undo;
   const result = { type: "result", subject: record.session_id, files, left, kept, beside, untracked, git };
   // The result is the last line of JSON, and people read a warning best at the end.
   if (printer.json) printer.notices(warnings);
@@ -61,7 +60,7 @@ async function runForBatch(
     approve,
   );
   if (!undone) return unlessSignalled(signal, EXIT.success);
-  const reverting = undone.isVoid ? [] : approved.filter(({ files }) => files.length > 0);
+  const reverting = approved.filter(({ files }) => files.length > 0);
   const subjects = reverting.map(({ record }) => record.session_id);
   const [files, left] = [reverting.flatMap(({ files }) => files), listLeftByAll(approved)];
   printer.notices(undone.warnings);
